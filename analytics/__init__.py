@@ -1,0 +1,1 @@
+"""Pure computation and the core types. Nothing here draws, reads or writes."""

@@ -1,0 +1,9 @@
+"""The failures that a user can cause, and should read about."""
+
+
+class GlucoscopeError(Exception):
+    """Unusable input. The message names the cause in words fit for the user."""
+
+
+class NotEnoughDataError(GlucoscopeError):
+    """There are too few readings to answer."""

@@ -1,0 +1,1 @@
+"""Glucose events: detection, B-S-E codes, patterns, corrections and tuning."""

@@ -1,0 +1,1 @@
+"""What a period or a day has to say, with its evidence."""

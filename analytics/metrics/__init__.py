@@ -1,0 +1,1 @@
+"""The consensus metrics, episodes and the ambulatory glucose profile."""

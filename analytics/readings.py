@@ -1,0 +1,159 @@
+"""Sensor readings as columns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from datetime import datetime, timedelta, timezone
+from enum import IntFlag
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .arrays import Bools, Floats, Ints, Times, nearest, true_runs
+from .units import MGDL_PER_MMOL, Limit, Unit
+
+# A longer silence is a gap: nothing is interpolated or drawn across it (iglu's default).
+MAX_BRIDGED_GAP_MIN = 45
+
+# 10 is left out: it is what a 5-minute sensor with dropouts looks like.
+_SENSOR_INTERVALS_MIN = (1, 2, 3, 5, 15)
+_STEPS_THAT_PROVE_AN_INTERVAL = 6
+_QUARTER_HOUR_S = 900
+
+
+class Flag(IntFlag):
+    """What is known about one reading. The values are stored, so they never change."""
+
+    BELOW_RANGE = 1  # The device said "Low"; the value is the sensor's floor.
+    ABOVE_RANGE = 2  # The device said "High"; the value is the sensor's ceiling.
+    MMOL = 4  # The device reported mmol/L; the value is that number times MGDL_PER_MMOL.
+    SECOND_PASS = 8  # The clock was set back, and shows this time for the second time.
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """One person's sensor readings, in the order in which they happened. Make them with `Readings.of`."""
+
+    time: Times  # The wearer's clock, in whole seconds. It steps back where the clock was set back.
+    glucose_mgdl: Floats
+    utc_offset_min: Floats  # Clock minus UTC; NaN where the zone is unknown.
+    interval_min: Floats  # How often this reading's sensor reports.
+    flags: NDArray[np.uint8]
+
+    @classmethod
+    def of(
+        cls,
+        time: ArrayLike,
+        glucose: ArrayLike,
+        *,
+        unit: Unit = Unit.MGDL,
+        utc_offset_min: ArrayLike = np.nan,
+        flags: ArrayLike = 0,
+    ) -> "Readings":
+        """Build the readings of one device from clock times in any order, and work out its interval."""
+        clock = np.asarray(time, dtype="datetime64[s]")
+        readings = cls(
+            time=clock,
+            glucose_mgdl=np.asarray(glucose, dtype=float) * unit.in_mgdl,
+            utc_offset_min=np.full(clock.shape, utc_offset_min, dtype=float),
+            interval_min=np.full(clock.shape, 5.0),
+            flags=np.full(clock.shape, flags, dtype=np.uint8) | np.uint8(Flag.MMOL if unit is Unit.MMOL else 0),
+        ).in_order()
+        readings.interval_min[:] = _sensor_intervals_min(readings.elapsed_s)
+        return readings
+
+    @classmethod
+    def concatenate(cls, parts: Sequence["Readings"]) -> "Readings":
+        """Put readings one after another, without sorting them or removing copies."""
+        parts = parts or [cls.of([], [])]
+        return cls(*(np.concatenate([getattr(part, column.name) for part in parts]) for column in fields(cls)))
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __getitem__(self, rows: slice | Bools | Ints) -> "Readings":
+        return Readings(*(getattr(self, column.name)[rows] for column in fields(self)))
+
+    def has(self, flag: Flag) -> Bools:
+        return (self.flags & np.uint8(flag)) != 0
+
+    @property
+    def clock_s(self) -> Ints:
+        return self.time.view(np.int64)
+
+    @property
+    def day(self) -> Times:
+        return self.time.astype("datetime64[D]")
+
+    @property
+    def minute_of_day(self) -> Floats:
+        return self.clock_s % 86_400 / 60
+
+    @property
+    def zone_known(self) -> bool:
+        return len(self) > 0 and not np.isnan(self.utc_offset_min).any()
+
+    @cached_property
+    def elapsed_s(self) -> Ints:
+        """Seconds on a line that never steps back: UTC where known, else the clock with its set-backs undone."""
+        if self.zone_known:
+            return self.clock_s - (self.utc_offset_min * 60).astype(np.int64)
+        step_s = np.diff(self.clock_s, prepend=self.clock_s[:1])
+        set_back_s = np.where(step_s < 0, (-step_s // _QUARTER_HOUR_S + 1) * _QUARTER_HOUR_S, 0)
+        return self.clock_s + np.cumsum(set_back_s)
+
+    def stretches(self) -> tuple[Ints, Ints]:
+        """Return where each gap-free stretch starts, and the index just after it."""
+        if not len(self):
+            return np.empty(0, np.int64), np.empty(0, np.int64)
+        breaks = np.flatnonzero(np.diff(self.elapsed_s) > MAX_BRIDGED_GAP_MIN * 60) + 1
+        return np.r_[0, breaks], np.r_[breaks, len(self)]
+
+    def moment(self, row: int) -> datetime:
+        """Return a reading's clock time, with its offset where that is known."""
+        clock: datetime = self.time[row].item()
+        offset_min = self.utc_offset_min[row]
+        return clock if np.isnan(offset_min) else clock.replace(tzinfo=timezone(timedelta(minutes=offset_min)))
+
+    def below(self, limit: Limit) -> Bools:
+        return self.glucose_mgdl < self._limit_mgdl(limit)
+
+    def above(self, limit: Limit) -> Bools:
+        return self.glucose_mgdl > self._limit_mgdl(limit)
+
+    def _limit_mgdl(self, limit: Limit) -> Floats:
+        return np.where(self.has(Flag.MMOL), limit.mmol * MGDL_PER_MMOL, limit.mgdl)
+
+    def in_order(self) -> "Readings":
+        """Return the readings in the order in which they happened; ties keep their places."""
+        if self.zone_known:
+            ordered = self[np.argsort(self.clock_s - self.utc_offset_min * 60, kind="stable")]
+            # Marked, so that the order survives a merge with readings that have no zone.
+            ordered.flags[ordered.clock_s < np.maximum.accumulate(ordered.clock_s)] |= np.uint8(Flag.SECOND_PASS)
+            return ordered
+        by_clock = self[np.argsort(self.clock_s, kind="stable")]
+        again = np.flatnonzero(by_clock.has(Flag.SECOND_PASS))
+        if not len(again):
+            return by_clock
+        # Each second pass goes, whole, after the first pass over the same clock times.
+        place_s = by_clock.clock_s.astype(float)
+        for run in np.split(again, np.flatnonzero(np.diff(place_s[again]) > 12 * 3600) + 1):
+            place_s[run] = place_s[run[-1]] + by_clock.interval_min[run[-1]] * 30
+        return by_clock[np.argsort(place_s, kind="stable")]
+
+
+def _sensor_intervals_min(elapsed_s: Ints) -> Floats:
+    """Give each reading the interval of the nearest regular run, so that dropouts do not pass for a slower sensor."""
+    distinct_s, position = np.unique(elapsed_s, return_inverse=True)
+    step_min = np.diff(distinct_s) / 60
+    proven = np.zeros(len(distinct_s))
+    for interval in _SENSOR_INTERVALS_MIN:
+        starts, stops = true_runs(np.abs(step_min - interval) <= max(0.25, interval * 0.2))
+        long_enough = stops - starts >= _STEPS_THAT_PROVE_AN_INTERVAL
+        for start, stop in zip(starts[long_enough], stops[long_enough], strict=True):
+            proven[start : stop + 1] = interval
+    known = np.flatnonzero(proven)
+    if len(known):
+        return proven[known[nearest(distinct_s[known], distinct_s)]][position]
+    usual_min = np.median(step_min) if len(step_min) else 5
+    return np.full(len(elapsed_s), np.clip(np.round(usual_min), 1, 60), dtype=float)

@@ -1,0 +1,105 @@
+"""One person's data, and what the reader has to say about it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from enum import StrEnum
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .arrays import Bools, Floats, Ints, Times
+from .readings import Readings
+from .units import Unit
+
+
+class EntryKind(StrEnum):
+    """What was logged. The values are stored, so they never change."""
+
+    CARBS = "carbs"  # grams
+    BOLUS = "bolus"  # units of rapid insulin
+    LONG_INSULIN = "long_insulin"  # units of injected long-acting insulin
+    EXERCISE = "exercise"  # minutes
+    NOTE = "note"
+
+
+@dataclass(frozen=True, eq=False)
+class Logbook:
+    """Meals, insulin, exercise and notes, by the wearer's clock. Make one with `Logbook.of`."""
+
+    time: Times
+    kind: NDArray[np.str_]
+    amount: Floats  # NaN where something was logged without an amount.
+    text: NDArray[np.object_]
+
+    @classmethod
+    def of(cls, time: ArrayLike, kind: ArrayLike, amount: ArrayLike = np.nan, text: ArrayLike = "") -> "Logbook":
+        """Build entries in time order. One kind, amount or text may stand for all."""
+        clock = np.asarray(time, dtype="datetime64[s]")
+        entries = cls(
+            clock,
+            np.full(clock.shape, kind, dtype="U16"),
+            np.full(clock.shape, amount, dtype=float),
+            np.full(clock.shape, text, dtype=object),
+        )
+        return entries[np.argsort(clock, kind="stable")]
+
+    @classmethod
+    def concatenate(cls, parts: Sequence["Logbook"]) -> "Logbook":
+        """Join logbooks in time order, without removing copies."""
+        parts = parts or [cls.of([], [])]
+        return cls.of(*(np.concatenate([getattr(part, column.name) for part in parts]) for column in fields(cls)))
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __getitem__(self, rows: slice | Bools | Ints) -> "Logbook":
+        return Logbook(*(getattr(self, column.name)[rows] for column in fields(self)))
+
+    def only(self, kind: EntryKind) -> "Logbook":
+        return self[self.kind == kind.value]
+
+
+@dataclass(frozen=True)
+class Identity:
+    """What a file says about whose it is."""
+
+    name: str | None = None  # The wearer's name or study id; never the name of whoever made the download.
+    birth_date: str | None = None  # As the file writes it: it is compared, not interpreted.
+    serials: tuple[str, ...] = ()  # Of devices that one person keeps; not of a clinic's shared reader.
+
+
+Topic = Literal["date_order", "unit", "zone", "columns", "other"]
+
+
+@dataclass(frozen=True)
+class Assumption:
+    """Something that the file did not state, and how it was settled."""
+
+    topic: Topic
+    text: str  # A sentence for the user, with the evidence.
+    unconfirmed: bool = False  # There was no evidence: the page asks first, and the command names its flag.
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """Rows that were not used."""
+
+    rows: int
+    reason: str  # Completes "12 rows skipped: ...".
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """One person's readings and logbook. Only `id`, `source` and `unit` are public."""
+
+    id: str  # The person's id in a table of several; otherwise a fixed word, never a file name.
+    source: str  # The vendor, in lower case, such as "dexcom" or "generic".
+    unit: Unit | None  # The file's glucose unit; None where it has no glucose.
+    readings: Readings
+    logbook: Logbook = field(default_factory=lambda: Logbook.of([], []))
+    identity: Identity = Identity()
+    format_name: str = ""  # For people to read, such as "Dexcom Clarity".
+    devices: tuple[str, ...] = ()  # Models, without serial numbers.
+    assumptions: tuple[Assumption, ...] = ()
+    skipped: tuple[Skipped, ...] = ()

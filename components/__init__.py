@@ -1,0 +1,1 @@
+"""Figures, cards and tables: values in, something to look at out."""

@@ -1,0 +1,30 @@
+"""What a user can settle about a file."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ...analytics.units import Unit
+
+DateOrder = Literal["dmy", "mdy"]
+
+
+@dataclass(frozen=True)
+class ColumnMapping:
+    """Which column of an unknown table holds what, by position from 0."""
+
+    time: int  # Date and time, or the time alone where `date` is given.
+    glucose: int
+    date: int | None = None
+    person: int | None = None
+    carbs: int | None = None
+    insulin: int | None = None
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Answers to what a file leaves open. None leaves the matter to the evidence."""
+
+    zone: str | None = None  # An IANA name, such as "Europe/Berlin".
+    date_order: DateOrder | None = None
+    unit: Unit | None = None
+    columns: ColumnMapping | None = None

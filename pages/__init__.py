@@ -1,0 +1,1 @@
+"""One module for each screen: its layout and its thin callbacks."""

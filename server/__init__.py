@@ -1,0 +1,1 @@
+"""Settings, routes, imports and background jobs."""
