@@ -1,0 +1,56 @@
+"""Time in ranges, and the index built on it."""
+
+from dataclasses import astuple, dataclass
+
+import numpy as np
+
+from ..arrays import Bools
+from ..errors import NotEnoughDataError
+from ..readings import Readings
+from ..targets import STANDARD, VERY_HIGH, VERY_LOW, Targets
+
+
+@dataclass(frozen=True)
+class Ranges:
+    """Percentages that do not overlap, and total 100."""
+
+    very_low_pct: float
+    low_pct: float
+    in_range_pct: float
+    high_pct: float
+    very_high_pct: float
+
+    @property
+    def below_pct(self) -> float:
+        return self.very_low_pct + self.low_pct
+
+    @property
+    def above_pct(self) -> float:
+        return self.high_pct + self.very_high_pct
+
+    @property
+    def gri(self) -> float:
+        """The Glycemia Risk Index (Klonoff et al., 2023). It is defined on the standard ranges only."""
+        hypo = self.very_low_pct + 0.8 * self.low_pct
+        hyper = self.very_high_pct + 0.5 * self.high_pct
+        return min(100.0, 3.0 * hypo + 1.6 * hyper)
+
+    def rounded(self) -> "Ranges":
+        """Round to tenths that still total 100. The largest share takes the remainder, so a zero stays zero."""
+        tenths = [round(share * 10) for share in astuple(self)]
+        tenths[tenths.index(max(tenths))] += 1000 - sum(tenths)
+        return Ranges(*(share / 10 for share in tenths))
+
+
+def share_pct(readings: Readings, chosen: Bools) -> float:
+    """Return the percentage of measured time that the chosen readings stand for. Gaps count for nothing."""
+    if not len(readings):
+        raise NotEnoughDataError("There are no glucose readings in this period.")
+    return 100 * float(np.sum(readings.interval_min, where=chosen) / readings.interval_min.sum())
+
+
+def time_in_ranges(readings: Readings, targets: Targets = STANDARD) -> Ranges:
+    very_low, below = readings.below(VERY_LOW), readings.below(targets.low)
+    above, very_high = readings.above(targets.high), readings.above(VERY_HIGH)
+    bands = (very_low, below & ~very_low, ~below & ~above, above & ~very_high, very_high)
+    return Ranges(*(share_pct(readings, band) for band in bands))

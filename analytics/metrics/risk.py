@@ -1,0 +1,33 @@
+"""Indices that weigh each reading by its distance from normal."""
+
+import numpy as np
+
+from ..arrays import Floats
+from ..readings import Readings
+
+
+def risk_indices(readings: Readings) -> tuple[float, float, float]:
+    """Return LBGI, HBGI and ADRR (Kovatchev et al., 2006)."""
+    symmetric = 1.509 * (np.log(np.maximum(readings.glucose_mgdl, 1)) ** 1.084 - 5.381)
+    risk = 10 * symmetric**2
+    low, high = np.where(symmetric < 0, risk, 0), np.where(symmetric > 0, risk, 0)
+    days, day = np.unique(readings.day, return_inverse=True)
+
+    def daily_worst(side: Floats) -> Floats:
+        worst = np.zeros(len(days))
+        np.maximum.at(worst, day, side)
+        return worst
+
+    return (
+        float(np.average(low, weights=readings.interval_min)),
+        float(np.average(high, weights=readings.interval_min)),
+        float(np.mean(daily_worst(low) + daily_worst(high))),
+    )
+
+
+def grade(readings: Readings) -> float:
+    """Return GRADE (Hill et al., 2007), with the 18 mg/dL to a mmol/L of its definition."""
+    # The formula has no value at or under 18 mg/dL, and has reached its cap of 50 well above that.
+    glucose_mmol = np.maximum(readings.glucose_mgdl, 19) / 18
+    score = np.minimum(50, 425 * (np.log10(np.log10(glucose_mmol)) + 0.16) ** 2)
+    return float(np.average(score, weights=readings.interval_min))

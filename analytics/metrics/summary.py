@@ -1,0 +1,83 @@
+"""Every headline metric of a set of readings."""
+
+from dataclasses import asdict, dataclass
+from datetime import datetime
+
+import numpy as np
+
+from ..grid import on_grid
+from ..period import Period
+from ..readings import Readings
+from ..targets import LOW, TIGHT_HIGH
+from .episodes import episode_bounds
+from .ranges import share_pct, time_in_ranges
+from .risk import grade, risk_indices
+from .variability import conga_mgdl, mag_mgdl_per_h, mage_mgdl, modd_mgdl
+from .wear import active_pct
+
+
+@dataclass(frozen=True)
+class Metrics:
+    """The fields are the keys of `glucoscope summary --json`, so they are never renamed."""
+
+    readings: int
+    first: datetime
+    last: datetime
+    active_pct: float
+    mean_mgdl: float
+    sd_mgdl: float | None
+    cv_pct: float | None
+    gmi_pct: float
+    very_low_pct: float
+    low_pct: float
+    in_range_pct: float
+    high_pct: float
+    very_high_pct: float
+    tight_range_pct: float
+    gri: float
+    lbgi: float
+    hbgi: float
+    adrr: float
+    j_index: float | None
+    grade: float
+    mage_mgdl: float | None
+    modd_mgdl: float | None
+    mag_mgdl_per_h: float | None
+    conga_1h_mgdl: float | None
+    episodes: dict[str, int]
+
+
+def measure(readings: Readings, period: Period | None = None) -> Metrics:
+    """Measure the readings in a period, or all of them. Each is weighted by its sensor's interval."""
+    if period:
+        readings = readings[period.holds(readings.time)]
+    ranges = time_in_ranges(readings)
+    count = len(readings)
+    mean_mgdl = float(np.average(readings.glucose_mgdl, weights=readings.interval_min))
+    variance = np.average((readings.glucose_mgdl - mean_mgdl) ** 2, weights=readings.interval_min)
+    sd_mgdl = float(np.sqrt(variance * count / (count - 1))) if count > 1 else None
+    lbgi, hbgi, adrr = risk_indices(readings)
+    grid = on_grid(readings)
+    return Metrics(
+        readings=count,
+        first=readings.moment(0),
+        last=readings.moment(-1),
+        active_pct=active_pct(readings, period),
+        mean_mgdl=mean_mgdl,
+        sd_mgdl=sd_mgdl,
+        cv_pct=None if sd_mgdl is None else 100 * sd_mgdl / mean_mgdl,
+        gmi_pct=3.31 + 0.02392 * mean_mgdl,  # Bergenstal et al., 2018
+        **asdict(ranges),
+        tight_range_pct=share_pct(readings, ~readings.below(LOW) & ~readings.above(TIGHT_HIGH)),
+        gri=ranges.gri,
+        lbgi=lbgi,
+        hbgi=hbgi,
+        adrr=adrr,
+        j_index=None if sd_mgdl is None else 0.001 * (mean_mgdl + sd_mgdl) ** 2,  # Wojcicki, 1995
+        grade=grade(readings),
+        mage_mgdl=mage_mgdl(grid),
+        modd_mgdl=modd_mgdl(grid),
+        mag_mgdl_per_h=mag_mgdl_per_h(grid),
+        conga_1h_mgdl=conga_mgdl(grid, hours=1),
+        episodes={name: len(starts) for name, (starts, _) in episode_bounds(grid).items()},
+    )

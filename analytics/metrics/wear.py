@@ -1,0 +1,27 @@
+"""How much of the time the sensor measured."""
+
+import numpy as np
+
+from ..arrays import Floats
+from ..period import Period
+from ..readings import MAX_BRIDGED_GAP_MIN, Readings
+
+# What a report needs to stand for a person's usual glucose (Battelino et al., 2019).
+ENOUGH_DAYS = 14
+ENOUGH_WEAR_PCT = 70.0
+
+
+def active_pct(readings: Readings, period: Period | None = None) -> float:
+    """Return the share of the period with readings; without a period, of the time from the first to the last."""
+    step_min = np.diff(readings.elapsed_s, append=np.inf) / 60
+    # Two devices that are worn together measure the same minutes.
+    measured_min = np.where(step_min < 0.75 * readings.interval_min, step_min, readings.interval_min).sum()
+    whole_min = period.days * 1440 if period else np.ptp(readings.elapsed_s) / 60 + readings.interval_min[-1]
+    return min(100.0, float(100 * measured_min / whole_min))
+
+
+def minutes_around(readings: Readings) -> Floats:
+    """Return the minutes that lie nearer to each reading than to any other, gaps left out."""
+    step_min = np.diff(readings.elapsed_s, prepend=-np.inf, append=np.inf) / 60
+    sides_min = np.stack([step_min[:-1], step_min[1:]])
+    return np.where(sides_min > MAX_BRIDGED_GAP_MIN, readings.interval_min, sides_min).mean(axis=0)

@@ -1,0 +1,38 @@
+"""Times and counts as they are written in sentences."""
+
+from datetime import date, datetime
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def duration(minutes: float) -> str:
+    hours, rest = divmod(round(minutes), 60)
+    if not hours:
+        return f"{rest} min"
+    return f"{hours} h {rest} min" if rest else f"{hours} h"
+
+
+def percent(share_pct: float) -> str:
+    """Write a share in whole numbers, but never round a little down to nothing, or nearly all up to all."""
+    if 0 < share_pct < 0.05:
+        return "<0.1%"
+    if 0 < share_pct < 9.95 or 99.5 <= share_pct < 100:
+        return f"{min(share_pct, 99.9):.1f}%"
+    return f"{share_pct:.0f}%"
+
+
+def day_text(day: date, *, weekday: bool = False, year: bool = False) -> str:
+    """Write a date with its month's name, which no country misreads."""
+    return f"{f'{day:%a} ' if weekday else ''}{day.day} {day:%b}{f' {day.year}' if year else ''}"
+
+
+def days_text(first: date, last: date) -> str:
+    if first == last:
+        return day_text(first, year=True)
+    return f"{day_text(first, year=first.year != last.year)} – {day_text(last, year=True)}"
+
+
+def moment_text(moment: datetime, *, weekday: bool = False) -> str:
+    return f"{day_text(moment, weekday=weekday)} {moment:%H:%M}"
