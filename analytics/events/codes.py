@@ -1,0 +1,103 @@
+"""What an event is, and its B-S-E code (Shomali et al., 2024)."""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from ..metrics.wear import minutes_around
+from ..period import Span
+from ..readings import Readings
+from ..targets import HIGH, LOW, VERY_HIGH, VERY_LOW
+
+LEVELS = ("VL", "L", "N", "H")
+
+# The paper's table of points is not available, so these steps are our own.
+POINTS_FROM_MIN_OVER_180 = (1, 60, 120, 180, 300)
+POINTS_FROM_MIN_OVER_250 = (1, 60, 180)
+
+
+def severity(above_180_min: int, above_250_min: int, *, further_peak: bool) -> int:
+    """Rate a high from 0 to 9. Lows play no part: they show in B and E."""
+    points = bisect_right(POINTS_FROM_MIN_OVER_180, above_180_min)
+    return points + bisect_right(POINTS_FROM_MIN_OVER_250, above_250_min) + further_peak
+
+
+@dataclass(frozen=True)
+class Event:
+    """A rise, its peak or peaks, and the fall until it levels off."""
+
+    first_row: int  # Of the readings that it was found in.
+    last_row: int
+    start: datetime
+    peak: datetime
+    end: datetime
+    minutes: int
+    start_mgdl: float
+    peak_mgdl: float
+    end_mgdl: float
+    begin_level: str
+    end_level: str
+    lowest_level: str
+    above_180_min: int
+    above_250_min: int
+    severity: int
+    cut_by_gap: bool
+    pattern: str = ""
+    corrected: bool = False
+    note: str = ""
+
+    @property
+    def code(self) -> str:
+        return f"{self.begin_level}-{self.severity}-{self.end_level}"
+
+    @property
+    def rows(self) -> slice:
+        return slice(self.first_row, self.last_row + 1)
+
+    @property
+    def span(self) -> Span:
+        start = self.start.replace(tzinfo=None)
+        return Span(start, max(start, self.end.replace(tzinfo=None)))
+
+    @property
+    def concern(self) -> tuple[int, int]:
+        """A key for ranking, larger for worse: a very low reading first, then a low one, then severity."""
+        return {"VL": 2, "L": 1}.get(self.lowest_level, 0), self.severity
+
+
+class Coder:
+    """Codes stretches of one set of readings. Levels and minutes are measured ones, never smoothed."""
+
+    def __init__(self, readings: Readings) -> None:
+        self.readings = readings
+        minutes = minutes_around(readings)
+        high = readings.above(HIGH)
+        self._level = 2 - readings.below(LOW).astype(int) - readings.below(VERY_LOW) + high
+        self._over_180_min = np.r_[0, np.cumsum(minutes * high)]
+        self._over_250_min = np.r_[0, np.cumsum(minutes * readings.above(VERY_HIGH))]
+
+    def event(self, first: int, last: int, *, further_peak: bool, cut_by_gap: bool) -> Event:
+        readings, glucose_mgdl = self.readings, self.readings.glucose_mgdl
+        peak = first + int(glucose_mgdl[first : last + 1].argmax())
+        above_180_min = round(self._over_180_min[last + 1] - self._over_180_min[first])
+        above_250_min = round(self._over_250_min[last + 1] - self._over_250_min[first])
+        return Event(
+            first_row=first,
+            last_row=last,
+            start=readings.moment(first),
+            peak=readings.moment(peak),
+            end=readings.moment(last),
+            minutes=round((readings.elapsed_s[last] - readings.elapsed_s[first]) / 60),
+            start_mgdl=float(glucose_mgdl[first]),
+            peak_mgdl=float(glucose_mgdl[peak]),
+            end_mgdl=float(glucose_mgdl[last]),
+            begin_level=LEVELS[self._level[first]],
+            end_level=LEVELS[self._level[last]],
+            lowest_level=LEVELS[self._level[first : last + 1].min()],
+            above_180_min=above_180_min,
+            above_250_min=above_250_min,
+            severity=severity(above_180_min, above_250_min, further_peak=further_peak),
+            cut_by_gap=cut_by_gap,
+        )

@@ -1,0 +1,155 @@
+"""Finding events from the sign of the smoothed slope (Shomali et al., 2024)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, nearest, true_runs, turning_points
+from ..grid import STEP_MIN, on_grid
+from ..readings import Readings
+from ..targets import HIGH
+from .codes import Coder, Event
+
+MIN_RISE_MGDL = 40.0  # A smaller rise is an event only where it goes over 180.
+MIN_RISE_OVER_180_MGDL = 15.0
+SHOULDER_MGDL = 15.0  # A shallower dip on the way up or down does not split an event.
+FURTHER_PEAK_MGDL = 20.0  # How far a further peak must stand above the dip before it.
+PAUSE_MIN = 45  # A longer flat stretch on the way up or down means that glucose has levelled off.
+PLATEAU_MIN = 180  # A longer flat top in range means that no fall belongs to the rise.
+_END_SEARCH_S = 15 * 60
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """The method's two parameters."""
+
+    smoothing_min: float = 15.0  # The SD of the Gaussian.
+    slope_mgdl_per_min: float = 0.1  # Anything gentler is flat.
+
+
+@dataclass
+class _Hump:
+    """Grid indices within one stretch."""
+
+    start: int
+    peak: int
+    end: int
+
+
+class Detector:
+    """Finds and codes the events in one set of readings."""
+
+    def __init__(self, readings: Readings, tuning: Tuning) -> None:
+        self.readings = readings
+        self._tuning = tuning
+        self._coder = Coder(readings)
+        self._grid = on_grid(readings)
+        self._grid_s = self._grid.slot * STEP_MIN * 60
+        self._smooth_mgdl = np.empty(len(self._grid_s))
+        for start, stop in self._grid.stretches():
+            self._smooth_mgdl[start:stop] = _smooth(self._grid.glucose_mgdl[start:stop], tuning.smoothing_min)
+        starts, stops = readings.stretches()
+        self._stretch_edges = {*starts.tolist(), *(stops - 1).tolist()}
+
+    def events(self) -> list[Event]:
+        events: list[Event] = []
+        for start, stop in self._grid.stretches():
+            rows = self._grid.source_rows(start, stop - 1)
+            earliest = rows.start
+            for hump in _humps(self._smooth_mgdl[start:stop], self._tuning.slope_mgdl_per_min):
+                times_s = self._grid_s[[start + hump.start, start + hump.peak, start + hump.end]]
+                first, peak, last = nearest(self.readings.elapsed_s, times_s).tolist()
+                first = self._lowest_near(first, earliest, max(first, peak - 1), prefer_later=True)
+                last = self._lowest_near(last, min(last, peak + 1), rows.stop - 1, prefer_later=False)
+                if first < last:
+                    events.append(self.event(first, last))
+                    earliest = last
+        return events
+
+    def event(self, first: int, last: int) -> Event:
+        """Code the readings from `first` to `last`, which must hold no gap."""
+        start, stop = np.searchsorted(self._grid_s, self.readings.elapsed_s[[first, last]])
+        return self._coder.event(
+            first,
+            last,
+            further_peak=_has_further_peak(self._smooth_mgdl[start : stop + 1]),
+            cut_by_gap=first in self._stretch_edges or last in self._stretch_edges,
+        )
+
+    def _lowest_near(self, row: int, earliest: int, latest: int, *, prefer_later: bool) -> int:
+        """Smoothing moves an event's end and can hide a low there, so move it to the lowest reading close by."""
+        elapsed_s = self.readings.elapsed_s
+        first = max(earliest, int(np.searchsorted(elapsed_s, elapsed_s[row] - _END_SEARCH_S)))
+        last = min(latest, int(np.searchsorted(elapsed_s, elapsed_s[row] + _END_SEARCH_S, side="right")) - 1)
+        if first >= last:
+            return first
+        close_by = self.readings.glucose_mgdl[first : last + 1]
+        return last - int(close_by[::-1].argmin()) if prefer_later else first + int(close_by.argmin())
+
+
+def _smooth(glucose_mgdl: Floats, sd_min: float) -> Floats:
+    reach = int(np.ceil(3 * sd_min / STEP_MIN))
+    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) * STEP_MIN / sd_min) ** 2)
+    return np.convolve(np.pad(glucose_mgdl, reach, mode="edge"), kernel / kernel.sum(), mode="valid")
+
+
+def _humps(smooth_mgdl: Floats, flat_mgdl_per_min: float) -> list[_Hump]:
+    """Read one stretch's events from its rising and falling runs."""
+    slope = np.diff(smooth_mgdl) / STEP_MIN
+    runs = sorted(
+        (start, stop, rising)
+        for rising, moving in ((True, slope > flat_mgdl_per_min), (False, slope < -flat_mgdl_per_min))
+        for start, stop in zip(*(ends.tolist() for ends in true_runs(moving)), strict=True)
+    )
+    level = smooth_mgdl.tolist()
+    humps: list[_Hump] = []
+    was_rising = False
+    for start, stop, rising in runs:
+        top = stop if rising else start
+        if humps and _goes_on(smooth_mgdl, humps[-1], start, was_rising=was_rising, rising=rising):
+            humps[-1].end = stop
+            humps[-1].peak = max(humps[-1].peak, top, key=level.__getitem__)
+        else:
+            humps.append(_Hump(start, top, stop))
+        was_rising = rising
+    return [hump for hump in _join_shoulders(humps, level) if _counts(hump, level)]
+
+
+def _goes_on(smooth_mgdl: Floats, hump: _Hump, start: int, *, was_rising: bool, rising: bool) -> bool:
+    """Tell whether the run from `start` belongs to the hump before it."""
+    if smooth_mgdl[hump.end : start + 1].min() > HIGH.mgdl:
+        return True
+    flat_min = (start - hump.end) * STEP_MIN
+    if was_rising == rising:
+        return flat_min <= PAUSE_MIN
+    return was_rising and (flat_min <= PLATEAU_MIN or smooth_mgdl[start] > HIGH.mgdl)
+
+
+def _join_shoulders(humps: list[_Hump], level: list[float]) -> list[_Hump]:
+    joined = humps[:1]
+    for hump in humps[1:]:
+        before = joined[-1]
+        dip = min(level[before.end], level[hump.start])
+        shallow = min(level[before.peak], level[hump.peak]) - dip < SHOULDER_MGDL
+        raised = dip - max(level[before.start], level[hump.end]) > SHOULDER_MGDL
+        on_the_way_up = level[hump.peak] > level[before.peak] and dip - level[before.start] > SHOULDER_MGDL
+        if shallow and (raised or on_the_way_up) and (hump.start - before.end) * STEP_MIN <= PAUSE_MIN:
+            before.end = hump.end
+            before.peak = max(before.peak, hump.peak, key=level.__getitem__)
+        else:
+            joined.append(hump)
+    return joined
+
+
+def _counts(hump: _Hump, level: list[float]) -> bool:
+    peak_mgdl = level[hump.peak]
+    if peak_mgdl > HIGH.mgdl:
+        # The rise to a high may lie in a gap, or be too slow to count as one: the fall shows it all the same.
+        return peak_mgdl - min(level[hump.start], level[hump.end]) >= MIN_RISE_OVER_180_MGDL
+    return peak_mgdl - level[hump.start] >= MIN_RISE_MGDL
+
+
+def _has_further_peak(smooth_mgdl: Floats) -> bool:
+    """Tell whether glucose fell and rose again without coming back into range."""
+    turns = turning_points(smooth_mgdl.tolist(), FURTHER_PEAK_MGDL)
+    return any(HIGH.mgdl < turns[dip] < turns[dip + 1] for dip in range(1, len(turns) - 1))
