@@ -1,0 +1,79 @@
+"""One person's record with their own choices applied: what every page starts from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from .doubtful import Doubt, find_doubts
+from .events.codes import Event
+from .events.corrections import Correction, corrected_events
+from .events.detection import Detector, Tuning
+from .events.patterns import Pattern, with_patterns
+from .grid import Grid, on_grid
+from .metrics.episodes import LowEpisode, low_episodes
+from .period import Period, Span, within_any
+from .readings import Readings
+from .recording import Logbook
+from .targets import LOW, STANDARD, Targets
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """Events and episodes come from the whole record, so choosing another period never changes them."""
+
+    all_readings: Readings
+    logbook: Logbook
+    patterns: Sequence[Pattern]
+    targets: Targets = STANDARD
+    tuning: Tuning = Tuning()
+    corrections: Sequence[Correction] = ()
+    exclusions: Sequence[Span] = ()
+    real_dates: bool = True  # False where a study gave day numbers only, so that weekdays mean nothing.
+
+    @cached_property
+    def readings(self) -> Readings:
+        """The readings that count: all but the excluded ones."""
+        return self.all_readings[~within_any(self.all_readings.time, self.exclusions)]
+
+    @cached_property
+    def excluded(self) -> Readings:
+        return self.all_readings[within_any(self.all_readings.time, self.exclusions)]
+
+    @cached_property
+    def grid(self) -> Grid:
+        return on_grid(self.readings)
+
+    @cached_property
+    def events(self) -> list[Event]:
+        events = corrected_events(Detector(self.readings, self.tuning), self.corrections)
+        return with_patterns(self.readings, events, self.patterns)
+
+    @cached_property
+    def consensus_lows(self) -> list[LowEpisode]:
+        return low_episodes(self.grid)
+
+    @cached_property
+    def lows(self) -> list[LowEpisode]:
+        """Low episodes by the person's own lower limit."""
+        return self.consensus_lows if self.targets.low == LOW else low_episodes(self.grid, self.targets.low)
+
+    @cached_property
+    def doubts(self) -> list[Doubt]:
+        return find_doubts(self.grid, self.logbook)
+
+    def within(self, period: Period) -> Readings:
+        return self.readings[period.holds(self.readings.time)]
+
+    def events_in(self, period: Period) -> list[Event]:
+        """Return the events that start in a period."""
+        return [event for event in self.events if event.start.date() in period]
+
+    def by_day(self, period: Period) -> dict[date, Readings]:
+        """Return the readings of each day of a period that has any."""
+        readings = self.within(period)
+        order = np.argsort(readings.day, kind="stable")
+        days, starts = np.unique(readings.day[order], return_index=True)
+        return {day.item(): readings[rows] for day, rows in zip(days, np.split(order, starts[1:]), strict=False)}

@@ -1,0 +1,87 @@
+"""Findings that compare two sets of days. The day is the unit of evidence, since readings are not independent."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+from scipy.special import stdtr
+
+from ..metrics.ranges import Ranges, time_in_ranges
+from ..metrics.wear import ENOUGH_WEAR_PCT, active_pct
+from ..period import Period
+from ..wording import percent
+from .finding import Finding, Search, Urgency
+
+_MOST_P = 0.01
+# Five points of time in range is the least that the consensus calls clinically meaningful (Battelino et al., 2019).
+_LEAST_IN_RANGE_POINTS = 5.0
+_LEAST_BELOW_POINTS = 2.0
+_LEAST_WEEKEND_DAYS = 4
+_LEAST_PERIOD_DAYS = 5
+
+Days = dict[date, Ranges]
+
+
+def weekends(search: Search) -> Iterator[Finding]:
+    """Find a difference between Saturday and Sunday and the rest of the week."""
+    days = _full_days(search, search.period)
+    weekend = {day: ranges for day, ranges in days.items() if day.weekday() >= 5}
+    week = {day: ranges for day, ranges in days.items() if day.weekday() < 5}
+    if not search.analysis.real_dates or min(len(weekend), len(week)) < _LEAST_WEEKEND_DAYS:
+        return
+    for (worse, worse_name), (better, better_name) in (
+        ((weekend, "weekend days"), (week, "weekdays")),
+        ((week, "weekdays"), (weekend, "weekend days")),
+    ):
+        for urgency, title, evidence, shown in _contrast(worse, better, f"{len(better)} {better_name}"):
+            if urgency is not Urgency.GOOD:
+                yield Finding("weekend", urgency, f"{title} on {worse_name}", evidence, shown, len(shown) / len(worse))
+
+
+def change(search: Search) -> Iterator[Finding]:
+    """Find a change from the previous period that day-to-day variation does not explain."""
+    now, before = _full_days(search, search.period), _full_days(search, search.period.previous())
+    if min(len(now), len(before)) >= _LEAST_PERIOD_DAYS:
+        for urgency, title, evidence, shown in _contrast(now, before, f"{len(before)} days of the previous period"):
+            yield Finding("change", urgency, f"{title} than before", evidence, shown, 1 + len(shown) / len(now))
+
+
+def _full_days(search: Search, period: Period) -> Days:
+    return {
+        day: time_in_ranges(readings, search.analysis.targets)
+        for day, readings in search.analysis.by_day(period).items()
+        if active_pct(readings, Period(day, day)) >= ENOUGH_WEAR_PCT
+    }
+
+
+def _contrast(days: Days, others: Days, others_name: str) -> Iterator[tuple[Urgency, str, str, tuple[date, ...]]]:
+    """Yield the urgency, title, evidence and days of each real difference from the other days."""
+    for field, name, least_points in (
+        ("below_pct", "time below range", _LEAST_BELOW_POINTS),
+        ("in_range_pct", "time in range", _LEAST_IN_RANGE_POINTS),
+    ):
+        own, other = (np.array([getattr(ranges, field) for ranges in group.values()]) for group in (days, others))
+        points = own.mean() - other.mean()
+        if abs(points) < least_points or _welch_p(own, other) >= _MOST_P:
+            continue
+        shown = tuple(day for day, share in zip(days, own, strict=True) if (share - other.mean()) * points > 0)
+        if (points > 0) == (field == "in_range_pct"):
+            urgency = Urgency.GOOD
+        elif field == "in_range_pct":
+            urgency = Urgency.HIGH
+        else:
+            urgency = Urgency.VERY_LOW if any(days[day].very_low_pct for day in shown) else Urgency.LOW
+        evidence = (
+            f"Daily {name} averaged {percent(own.mean())}, against {percent(other.mean())} on {others_name}. "
+            f"It was {'higher' if points > 0 else 'lower'} than that on {len(shown)} of {len(days)} days."
+        )
+        yield urgency, f"{'More' if points > 0 else 'Less'} {name}", evidence, shown
+
+
+def _welch_p(first: np.ndarray, second: np.ndarray) -> float:
+    """Welch's two-sided t test. Importing scipy.stats for it would add a second to the app's start."""
+    errors = np.array([group.var(ddof=1) / len(group) for group in (first, second)])
+    if not errors.any():
+        return float(first.mean() == second.mean())
+    freedom = errors.sum() ** 2 / (errors**2 / [len(first) - 1, len(second) - 1]).sum()
+    return float(2 * stdtr(freedom, -abs(first.mean() - second.mean()) / np.sqrt(errors.sum())))

@@ -1,0 +1,153 @@
+"""One day in plain words, for the person who lived it. It describes; it never advises a dose."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+import numpy as np
+
+from ..analysis import Analysis
+from ..arrays import true_runs
+from ..events.codes import Event
+from ..metrics.episodes import LowEpisode
+from ..metrics.ranges import Ranges, time_in_ranges
+from ..metrics.wear import ENOUGH_WEAR_PCT, active_pct, minutes_around
+from ..period import Period, Span
+from ..readings import MAX_BRIDGED_GAP_MIN, Flag, Readings
+from ..recording import EntryKind
+from ..targets import NIGHT_ENDS_HOUR, VERY_HIGH, VERY_LOW
+from ..units import Unit
+from ..wording import duration, percent
+from .finding import Urgency
+
+_MEAL_BEFORE = timedelta(minutes=60)  # Glucose follows a meal within the hour.
+_LONG_HIGH_MIN = 120
+
+
+@dataclass(frozen=True)
+class Story:
+    start: datetime
+    label: str  # The event's code, or "Low".
+    urgency: Urgency
+    text: str
+
+
+@dataclass(frozen=True)
+class DaySummary:
+    day: date
+    ranges: Ranges
+    headline: str
+    stories: tuple[Story, ...]
+    went_well: tuple[str, ...]
+
+
+def summarize_day(analysis: Analysis, day: date, unit: Unit) -> DaySummary:
+    """Describe a day by the person's own targets. Raises NotEnoughDataError for a day without readings."""
+    period = Period(day, day)
+    readings = analysis.within(period)
+    ranges = time_in_ranges(readings, analysis.targets)
+    wear_pct = active_pct(readings, period)
+    measured_min = wear_pct * 14.4
+
+    def share(share_pct: float) -> str:
+        return f"{percent(share_pct)} ({duration(share_pct * measured_min / 100)})" if share_pct else "0%"
+
+    headline = (
+        f"In range {share(ranges.in_range_pct)}, below {share(ranges.below_pct)} and above {share(ranges.above_pct)}."
+    )
+    if wear_pct < ENOUGH_WEAR_PCT:
+        headline += f" The sensor measured only {duration(measured_min)} of this day."
+    span = period.span
+    stories = [_low_story(analysis, low, day, unit) for low in analysis.lows if low.span.touches(span)]
+    stories += [_event_story(analysis, event, day, unit) for event in analysis.events if event.span.shared_s(span)]
+    went_well = _went_well(analysis, readings, ranges, full_day=wear_pct >= ENOUGH_WEAR_PCT)
+    return DaySummary(day, ranges, headline, tuple(sorted(stories, key=lambda story: story.start)), went_well)
+
+
+def _when(moment: datetime, day: date) -> str:
+    days = (moment.date() - day).days
+    other_day = {0: "", -1: " the day before", 1: " the next day"}
+    return f"{moment:%H:%M}{other_day.get(days, f' on {moment.day} {moment:%b}')}"
+
+
+def _low_story(analysis: Analysis, low: LowEpisode, day: date, unit: Unit) -> Story:
+    text = (
+        f"From {_when(low.span.start, day)} glucose was under {analysis.targets.low.text(unit)} for "
+        f"{duration(low.minutes)}, down to {unit.text(low.lowest_mgdl)}. "
+    )
+    if low.very_low:
+        text += f"Under {VERY_LOW.text(unit)} thinking can suffer, so this is one to mention to the care team."
+    elif low.span.start.hour < NIGHT_ENDS_HOUR:
+        text += "Lows at night matter because they are easy to sleep through."
+    else:
+        text += "Even mild lows matter: when they are frequent, their warning signs can fade."
+    return Story(low.span.start, "Low", Urgency.VERY_LOW if low.very_low else Urgency.LOW, text)
+
+
+def _event_story(analysis: Analysis, event: Event, day: date, unit: Unit) -> Story:
+    readings, targets = analysis.readings[event.rows], analysis.targets
+    high_min = float(minutes_around(readings)[readings.above(targets.high)].sum())
+    peak = f"{'over ' if readings.has(Flag.ABOVE_RANGE).any() else ''}{unit.text(event.peak_mgdl)}"
+    if event.peak == event.start:
+        text = f"At {_when(event.start, day)} glucose stood at {peak}"
+    else:
+        text = (
+            f"From {_when(event.start, day)}{_meal(analysis, event)} glucose rose from "
+            f"{unit.number(event.start_mgdl)} to {peak} at {_when(event.peak, day)}"
+        )
+    text += f", and was above range for {duration(high_min)}. " if high_min else ", without going above range. "
+    end = f"{unit.text(event.end_mgdl)} at {_when(event.end, day)}"
+    ended_low = bool(readings.below(targets.low)[-1])
+    if event.last_row + 1 in analysis.readings.stretches()[1]:
+        text += f"The readings stop at {end}, so its end is not known"
+    elif ended_low:
+        text += f"It ended below range, at {end}"
+    elif readings.above(targets.high)[-1]:
+        text += f"It levelled off above range, at {end}"
+    else:
+        text += f"It settled in range, at {end}"
+    if ended_low:
+        text += "; a fall that ends in a low matters more than the peak before it."
+    elif readings.above(VERY_HIGH).any():
+        text += f"; time over {VERY_HIGH.text(unit)} can bring thirst and tiredness, and adds most to long-term risk."
+    elif high_min >= _LONG_HIGH_MIN:
+        text += "; long highs add more to the average than brief peaks do."
+    else:
+        text += "; a short high like this adds little to the average." if high_min else "."
+    if readings.below(VERY_LOW).any():
+        urgency = Urgency.VERY_LOW
+    elif readings.below(targets.low).any():
+        urgency = Urgency.LOW
+    else:
+        urgency = Urgency.HIGH if high_min else Urgency.GOOD
+    return Story(event.span.start, event.code, urgency, text)
+
+
+def _meal(analysis: Analysis, event: Event) -> str:
+    """Name what was logged as eaten around the start of the rise, and before its peak."""
+    start, peak = event.span.start, event.peak.replace(tzinfo=None)
+    meals = analysis.logbook.only(EntryKind.CARBS)
+    meals = meals[Span(start - _MEAL_BEFORE, peak).holds(meals.time)]
+    if not len(meals):
+        return ""
+    grams = "" if np.isnan(meals.amount[0]) else f" of {meals.amount[0]:.0f} g carbohydrate"
+    more = f" and {len(meals) - 1} more" if len(meals) > 1 else ""
+    return f", with a meal{grams} logged at {meals.time[0].item():%H:%M}{more},"
+
+
+def _went_well(analysis: Analysis, readings: Readings, ranges: Ranges, *, full_day: bool) -> tuple[str, ...]:
+    """Say only what the readings show: a day that was hardly measured earns no "no lows"."""
+    targets, good = analysis.targets, []
+    in_range = ~readings.below(targets.low) & ~readings.above(targets.high)
+    if full_day and targets.in_range_over_pct and ranges.in_range_pct > targets.in_range_over_pct:
+        good.append(f"Time in range met the goal of over {targets.in_range_over_pct:g}%.")
+    if full_day and not ranges.below_pct:
+        good.append("No reading was below range.")
+    night = readings.minute_of_day < NIGHT_ENDS_HOUR * 60
+    if in_range[night].all() and minutes_around(readings)[night].sum() >= 5 * 60:
+        good.append("The night stayed in range.")
+    steps_s = np.diff(readings.elapsed_s)
+    firsts, lasts = true_runs(in_range[:-1] & in_range[1:] & (steps_s <= MAX_BRIDGED_GAP_MIN * 60))
+    hours = int((readings.elapsed_s[lasts] - readings.elapsed_s[firsts]).max(initial=0) // 3600)
+    if not good and hours >= 2:
+        good.append(f"Glucose stayed in range for {hours} hours in a row.")
+    return tuple(good)

@@ -1,0 +1,81 @@
+"""Findings about highs that recur."""
+
+from collections.abc import Iterator
+from datetime import date, datetime, time
+
+import numpy as np
+
+from ..events.detection import MIN_RISE_MGDL
+from ..grid import STEP_MIN
+from ..metrics.wear import minutes_around
+from ..period import Span
+from ..recording import EntryKind
+from ..targets import HIGH
+from .finding import LEAST_DAYS, Finding, Search, Urgency
+
+_MEALS = (("breakfast", 6, 11), ("lunch", 11, 16), ("dinner", 17, 23))
+# In grid points: a meal's rise is half done in 30 minutes and complete in two hours, and is followed for three.
+_ONSET, _RISE, _FOLLOW = 30 // STEP_MIN, 120 // STEP_MIN, 180 // STEP_MIN
+_STAY = 30 // STEP_MIN
+_LEAST_SHARE = 0.5
+_DAWN_RISE_MGDL = 30.0
+_DAWN_ENDS_OVER_MGDL = 130.0  # The upper end of the usual fasting goal; a rise that stays under it needs no look.
+
+
+def meal_highs(search: Search) -> Iterator[Finding]:
+    """Find meal times after which glucose rises and stays above target. Meals need not be logged.
+
+    This goes by rises, not by events: after a high lunch, the rise at dinner is part of the same event.
+    """
+    grid, targets = search.analysis.grid, search.analysis.targets
+    starts = np.flatnonzero(search.period.holds(grid.points.time[:-_FOLLOW]))
+    starts = starts[grid.slot[starts + _FOLLOW] - grid.slot[starts] == _FOLLOW]
+    starts = starts[grid.glucose_mgdl[starts + _ONSET] - grid.glucose_mgdl[starts] >= MIN_RISE_MGDL / 2]
+    ahead = starts[:, None] + np.arange(_FOLLOW + 1)
+    curves = grid.glucose_mgdl[ahead]
+    rises = curves[:, : _RISE + 1].max(axis=1) - curves[:, 0] >= MIN_RISE_MGDL
+    stays_high = grid.points.above(targets.high)[ahead].sum(axis=1) >= _STAY
+    hour, day = grid.points.minute_of_day[starts] / 60, grid.points.day[starts]
+    for meal, from_hour, to_hour in _MEALS:
+        found = np.flatnonzero(rises & stays_high & (hour >= from_hour) & (hour < to_hour))
+        days, first_of_day = np.unique(day[found], return_index=True)
+        measured = len(search.days_measured(from_hour, to_hour) | set(days.tolist()))
+        if len(days) < max(LEAST_DAYS, _LEAST_SHARE * measured):
+            continue
+        peak_mgdl = float(np.median(np.maximum.reduceat(curves[found].max(axis=1), first_of_day)))
+        evidence = (
+            f"A rise that began between {from_hour:02}:00 and {to_hour:02}:00 stayed over "
+            f"{targets.high.text(search.unit)} for half an hour or more on {len(days)} of {measured} days, "
+            f"typically reaching {search.unit.text(peak_mgdl)}."
+        )
+        strength = len(days) / measured * peak_mgdl / targets.high.mgdl
+        yield Finding(
+            f"{meal}_highs", Urgency.HIGH, f"Highs after {meal} time", evidence, tuple(days.tolist()), strength
+        )
+
+
+def dawn_rise(search: Search) -> Iterator[Finding]:
+    """Find a rise before waking that no low and no logged meal explains."""
+    targets, meals = search.analysis.targets, search.analysis.logbook.only(EntryKind.CARBS)
+    # A tighter target range comes with a lower fasting goal.
+    ends_over_mgdl = _DAWN_ENDS_OVER_MGDL * targets.high.mgdl / HIGH.mgdl
+    rises: dict[date, float] = {}
+    measured = 0
+    for day, readings in search.analysis.by_day(search.period).items():
+        night = readings[readings.minute_of_day <= 6.5 * 60]
+        early = night.glucose_mgdl[(night.minute_of_day >= 2 * 60) & (night.minute_of_day <= 4 * 60)]
+        waking = night.glucose_mgdl[night.minute_of_day >= 6 * 60]
+        if not len(early) or not len(waking) or minutes_around(night).sum() < 4 * 60:
+            continue
+        measured += 1
+        ate = Span(datetime.combine(day, time(1)), datetime.combine(day, time(6, 30))).holds(meals.time).any()
+        rise_mgdl = float(np.median(waking) - np.median(early))
+        explained = ate or night.below(targets.low).any()
+        if not explained and rise_mgdl >= _DAWN_RISE_MGDL and np.median(waking) > ends_over_mgdl:
+            rises[day] = rise_mgdl
+    if len(rises) >= max(LEAST_DAYS, _LEAST_SHARE * measured):
+        evidence = (
+            f"Glucose rose by about {search.unit.text(float(np.median(list(rises.values()))))} between 03:00 and 06:30 "
+            f"on {len(rises)} of {measured} days, with no low and no logged meal before it."
+        )
+        yield Finding("dawn_rise", Urgency.HIGH, "Glucose rises at dawn", evidence, tuple(rises), len(rises) / measured)

@@ -1,0 +1,89 @@
+"""Findings about lows that recur."""
+
+from collections.abc import Iterator
+from datetime import date, datetime, time, timedelta
+
+import numpy as np
+
+from ..metrics.episodes import LowEpisode
+from ..period import Span
+from ..targets import NIGHT_ENDS_HOUR, VERY_LOW
+from ..wording import count, duration
+from .finding import LEAST_DAYS, Finding, Search, Urgency
+
+_PARTS_OF_DAY = (
+    ("night_lows", "Lows recur at night", 0, NIGHT_ENDS_HOUR, 0.15),
+    ("morning_lows", "Lows recur in the morning", NIGHT_ENDS_HOUR, 12, 0.25),
+    ("afternoon_lows", "Lows recur in the afternoon", 12, 18, 0.25),
+    ("evening_lows", "Lows recur in the evening", 18, 24, 0.25),
+)
+_SWING_WITHIN = timedelta(hours=3)
+_LEAST_SHARE_OF_LOWS = 1 / 3
+_LEAST_SHARE_OF_DAYS = 0.1
+
+
+def recurring_lows(search: Search) -> Iterator[Finding]:
+    """Find the parts of the day in which lows come back. People sleep through night lows, so fewer are enough."""
+    for kind, title, from_hour, to_hour, least_share in _PARTS_OF_DAY:
+        by_day: dict[date, list[LowEpisode]] = {}
+        for low in _lows(search):
+            if from_hour == 0:  # A low that began before midnight belongs to the night that it runs into.
+                day = low.span.end.date() if low.span.end.date() in search.period else low.span.start.date()
+                belongs = low.span.touches(Span(datetime.combine(day, time.min), datetime.combine(day, time(5, 59))))
+            else:
+                day, belongs = low.span.start.date(), from_hour <= low.span.start.hour < to_hour
+            if belongs and day in search.period:
+                by_day.setdefault(day, []).append(low)
+        measured = len(search.days_measured(from_hour, to_hour) | set(by_day))
+        if len(by_day) < max(LEAST_DAYS, least_share * measured):
+            continue
+        lows = [low for of_day in by_day.values() for low in of_day]
+        evidence = (
+            f"Under {search.analysis.targets.low.text(search.unit)} between {from_hour:02}:00 and {to_hour:02}:00 on "
+            f"{len(by_day)} of {count(measured, 'night' if from_hour == 0 else 'day')}, typically for "
+            f"{duration(float(np.median([low.minutes for low in lows])))}. {_depth(search, lows)}"
+        )
+        yield Finding(kind, _urgency(lows), title, evidence, tuple(by_day), len(by_day) / measured / least_share)
+
+
+def swings(search: Search) -> Iterator[Finding]:
+    """Find lows that a high tends to follow, and lows that tend to follow a high."""
+    readings, targets = search.analysis.readings, search.analysis.targets
+    high_times = np.sort(readings.time[readings.above(targets.high)])
+    lows = _lows(search)
+
+    def high_between(start: datetime, end: datetime) -> bool:
+        first, last = np.searchsorted(high_times, np.array([start, end], dtype="datetime64[s]"))
+        return bool(last > first)
+
+    rebounds = [low for low in lows if high_between(low.span.end, low.span.end + _SWING_WITHIN)]
+    crashes = [low for low in lows if high_between(low.span.start - _SWING_WITHIN, low.span.start)]
+    over = f"over {targets.high.text(search.unit)}"
+    for kind, title, matching, how in (
+        ("high_then_low", "Highs end in a low", crashes, f"began within 3 hours of a reading {over}"),
+        ("rebound", "Lows rebound into a high", rebounds, f"were followed within 3 hours by a reading {over}"),
+    ):
+        days = sorted({max(low.span.start.date(), search.period.first) for low in matching})
+        measured = len(search.days_measured() | set(days))
+        often = len(days) >= max(LEAST_DAYS, _LEAST_SHARE_OF_DAYS * measured)
+        if often and len(matching) >= _LEAST_SHARE_OF_LOWS * len(lows):
+            evidence = (
+                f"{len(matching)} of {len(lows)} lows {how}, on {len(days)} of {measured} days. "
+                f"{_depth(search, matching)}"
+            )
+            yield Finding(kind, _urgency(matching), title, evidence, tuple(days), 4 * len(days) / measured)
+
+
+def _lows(search: Search) -> list[LowEpisode]:
+    span = search.period.span
+    return [low for low in search.analysis.lows if low.span.touches(span)]
+
+
+def _urgency(lows: list[LowEpisode]) -> Urgency:
+    return Urgency.VERY_LOW if any(low.very_low for low in lows) else Urgency.LOW
+
+
+def _depth(search: Search, lows: list[LowEpisode]) -> str:
+    lowest = f"he lowest was {search.unit.text(min(low.lowest_mgdl for low in lows))}."
+    very_low = sum(low.very_low for low in lows)
+    return f"{very_low} went under {VERY_LOW.number(search.unit)}; t{lowest}" if very_low else f"T{lowest}"

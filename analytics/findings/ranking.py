@@ -1,0 +1,23 @@
+"""The few findings that lead the overview."""
+
+from ..analysis import Analysis
+from ..period import Period
+from ..units import Unit
+from .contrasts import change, weekends
+from .finding import Finding, Search
+from .highs import dawn_rise, meal_highs
+from .lows import recurring_lows, swings
+
+MOST_SHOWN = 3
+
+
+def all_findings(analysis: Analysis, period: Period, unit: Unit) -> list[Finding]:
+    """Return everything that recurs, by the person's own targets, lows first. An empty list is a valid result."""
+    search = Search(analysis, period, unit)
+    looks = (recurring_lows, swings, meal_highs, dawn_rise, weekends, change)
+    found = [finding for look in looks for finding in look(search)]
+    return sorted(found, key=lambda finding: (finding.urgency, -finding.strength))
+
+
+def top_findings(analysis: Analysis, period: Period, unit: Unit) -> list[Finding]:
+    return all_findings(analysis, period, unit)[:MOST_SHOWN]
