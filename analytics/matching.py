@@ -1,0 +1,96 @@
+"""Whether two recordings are one person's. Pooling two people is far worse than keeping one person twice."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+import numpy as np
+
+from .merge import COPY_WITHIN_MGDL, merge_logbooks, merge_readings, nearest_held
+from .recording import Recording
+
+_LEAST_SHARED_READINGS = 12
+_SHARE_THAT_AGREES = 0.9
+# Two sensors on one body differ by about 10%; two people by much more.
+_CONFLICT_FROM_DIFFERENCE = 0.25
+_CONFLICT_FROM_READINGS = 72
+
+
+class Likeness(IntEnum):
+    DIFFERENT = 0
+    UNKNOWN = 1
+    PERHAPS = 2  # Worth suggesting; the user decides.
+    SAME = 3
+
+
+@dataclass(frozen=True)
+class Match:
+    likeness: Likeness
+    reason: str = ""  # Completes "because ...".
+
+
+def match(new: Recording, held: Sequence[Recording]) -> Match:
+    """Compare a recording with all that is held about one person. A name alone is never enough."""
+    names = {_plain_name(other.identity.name) for other in held if other.identity.name}
+    births = {_plain_date(other.identity.birth_date) for other in held if other.identity.birth_date}
+    name, birth = new.identity.name, new.identity.birth_date
+    same_name = bool(name and _plain_name(name) in names)
+    same_birth = bool(birth and _plain_date(birth) in births)
+    same_device = any(set(new.identity.serials) & set(other.identity.serials) for other in held)
+    overlaps = {_compare_readings(new, other) for other in held}
+
+    if name and names and not same_name:
+        if Likeness.SAME in overlaps:
+            return Match(Likeness.PERHAPS, "they hold the same readings, though under different names")
+        return Match(Likeness.DIFFERENT, "the names differ")
+    if birth and births and not same_birth:
+        return Match(Likeness.DIFFERENT, "the birth dates differ")
+    if Likeness.SAME in overlaps:
+        return Match(Likeness.SAME, "they hold the same readings where they overlap")
+    if Likeness.DIFFERENT in overlaps:
+        return Match(Likeness.DIFFERENT, "they show different glucose at the same times")
+    if same_name and same_birth:
+        return Match(Likeness.SAME, "the name and birth date match")
+    if same_name and same_device:
+        return Match(Likeness.SAME, "the name and the device's serial number match")
+    if same_device and not name and not names:
+        return Match(Likeness.SAME, "the device's serial number matches")
+    if same_name or same_device:
+        return Match(Likeness.PERHAPS, f"the {'name' if same_name else 'serial number'} matches")
+    return Match(Likeness.UNKNOWN)
+
+
+def join(recordings: Sequence[Recording]) -> Recording:
+    """Merge one person's recordings. The first that has readings lends its id, source and unit."""
+    return replace(
+        next((recording for recording in recordings if len(recording.readings)), recordings[0]),
+        readings=merge_readings([recording.readings for recording in recordings]),
+        logbook=merge_logbooks([recording.logbook for recording in recordings]),
+    )
+
+
+def _compare_readings(new: Recording, held: Recording) -> Likeness:
+    apart_s, differ_mgdl, reach_s = nearest_held(new.readings, held.readings)
+    paired = apart_s <= reach_s
+    glucose_mgdl = new.readings.glucose_mgdl[paired]
+    agree = differ_mgdl[paired] <= COPY_WITHIN_MGDL
+    # A flat hour can agree by chance.
+    if paired.sum() >= _LEAST_SHARED_READINGS and agree.mean() >= _SHARE_THAT_AGREES and np.ptp(glucose_mgdl) >= 10:
+        return Likeness.SAME
+    concurrent = apart_s <= 8 * 60
+    if concurrent.sum() >= _CONFLICT_FROM_READINGS:
+        difference = differ_mgdl[concurrent] / new.readings.glucose_mgdl[concurrent]
+        if difference.mean() > _CONFLICT_FROM_DIFFERENCE:
+            return Likeness.DIFFERENT
+    return Likeness.UNKNOWN
+
+
+def _plain_name(name: str) -> tuple[str, ...]:
+    """Vendors differ in case, and in which name comes first."""
+    return tuple(sorted(name.casefold().replace(",", " ").split()))
+
+
+def _plain_date(text: str) -> tuple[str, ...]:
+    """Vendors and spreadsheets differ in order, separators, zeros and century."""
+    parts = "".join(letter if letter.isdigit() else " " for letter in text).split()[:3]
+    return tuple(sorted(f"{int(part) % 100}" for part in parts)) or (text,)

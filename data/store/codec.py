@@ -1,0 +1,84 @@
+"""How a recording is kept: its columns as a compressed NumPy archive, and the rest as JSON. Nothing is pickled."""
+
+import io
+import json
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from ...analytics.readings import Readings
+from ...analytics.recording import Assumption, Identity, Logbook, Recording, Skipped
+from ...analytics.units import Unit
+from ..readers.options import ColumnMapping, ReadOptions
+
+
+def pack_columns(recording: Recording) -> bytes:
+    readings, logbook, archive = recording.readings, recording.logbook, io.BytesIO()
+    words = json.dumps({"kind": logbook.kind.tolist(), "text": logbook.text.tolist()})
+    np.savez_compressed(
+        archive,
+        clock_steps_s=np.diff(readings.clock_s, prepend=0),
+        glucose_mgdl=readings.glucose_mgdl,
+        utc_offset_min=readings.utc_offset_min,
+        interval_min=readings.interval_min,
+        flags=readings.flags,
+        log_time=logbook.time,
+        log_amount=logbook.amount,
+        log_words=np.frombuffer(words.encode(), np.uint8),
+    )
+    return archive.getvalue()
+
+
+def pack_report(recording: Recording) -> dict[str, Any]:
+    return {
+        "id": recording.id,
+        "source": recording.source,
+        "unit": recording.unit,
+        "identity": asdict(recording.identity),
+        "format_name": recording.format_name,
+        "devices": recording.devices,
+        "assumptions": [asdict(assumption) for assumption in recording.assumptions],
+        "skipped": [asdict(skipped) for skipped in recording.skipped],
+    }
+
+
+def unpack(report: dict[str, Any], columns: bytes | None) -> Recording:
+    """Rebuild a recording. Without its columns it is empty, but still says whose it is."""
+    readings, logbook = _unpack_columns(columns) if columns else (Readings.of([], []), Logbook.of([], []))
+    identity = report["identity"]
+    return Recording(
+        id=report["id"],
+        source=report["source"],
+        unit=Unit(report["unit"]) if report["unit"] else None,
+        readings=readings,
+        logbook=logbook,
+        identity=Identity(identity["name"], identity["birth_date"], tuple(identity["serials"])),
+        format_name=report["format_name"],
+        devices=tuple(report["devices"]),
+        assumptions=tuple(Assumption(**assumption) for assumption in report["assumptions"]),
+        skipped=tuple(Skipped(**skipped) for skipped in report["skipped"]),
+    )
+
+
+def _unpack_columns(columns: bytes) -> tuple[Readings, Logbook]:
+    with np.load(io.BytesIO(columns), allow_pickle=False) as archive:
+        words = json.loads(archive["log_words"].tobytes())
+        readings = Readings(
+            time=np.cumsum(archive["clock_steps_s"]).astype("datetime64[s]"),
+            glucose_mgdl=archive["glucose_mgdl"],
+            utc_offset_min=archive["utc_offset_min"],
+            interval_min=archive["interval_min"],
+            flags=archive["flags"],
+        )
+        text = np.array(words["text"], dtype=object)
+        return readings, Logbook.of(archive["log_time"], words["kind"], archive["log_amount"], text)
+
+
+def unpack_options(options: dict[str, Any]) -> ReadOptions:
+    return ReadOptions(
+        zone=options.get("zone"),
+        date_order=options.get("date_order"),
+        unit=Unit(options["unit"]) if options.get("unit") else None,
+        columns=ColumnMapping(**options["columns"]) if options.get("columns") else None,
+    )

@@ -1,0 +1,107 @@
+"""Imports: one person's part of one file."""
+
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Row, case, select
+
+from ...analytics.recording import Recording
+from . import originals, people
+from .codec import pack_columns, pack_report, unpack
+from .database import Session, new_id, now
+from .schema import files, imports
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Why an import is in the record that it is in."""
+
+    reason: str
+    perhaps_person_id: str | None = None  # A record that may be the same person's.
+    perhaps_reason: str = ""
+
+
+@dataclass(frozen=True)
+class Import:
+    id: str
+    file_id: str
+    person_id: str
+    recording: Recording
+    placement: Placement
+
+
+def add(session: Session, file_id: str, person_id: str, recording: Recording, placement: Placement) -> None:
+    session.row(files, file_id)
+    session.change_person(person_id)
+    keys = {"id": new_id(), "file_id": file_id, "person_id": person_id}
+    session.connection.execute(
+        imports.insert().values(placement=asdict(placement), created_at=now(), **keys, **_content(recording))
+    )
+
+
+def replace(session: Session, import_id: str, recording: Recording) -> None:
+    session.change_person(session.row(imports, import_id).person_id)
+    session.connection.execute(imports.update().where(imports.c.id == import_id).values(**_content(recording)))
+
+
+def get(session: Session, import_id: str) -> Import:
+    return _import(session.row(imports, import_id))
+
+
+def of_person(session: Session, person_id: str) -> list[Import]:
+    """Return a person's imports, oldest first."""
+    return [_import(row) for row in session.rows(imports, imports.c.person_id == person_id)]
+
+
+def of_file(session: Session, file_id: str) -> list[Import]:
+    return [_import(row) for row in session.rows(imports, imports.c.file_id == file_id)]
+
+
+def people_in(session: Session, file_id: str) -> list[str]:
+    query = select(imports.c.person_id).where(session.may_see(imports), imports.c.file_id == file_id)
+    return list(session.connection.scalars(query.order_by(imports.c.created_at)))
+
+
+def candidates(session: Session, first: datetime, last: datetime) -> dict[str, list[Recording]]:
+    """Return everyone's recordings for matching. Only those that reach into these times come with their readings."""
+    columns = case(((imports.c.first <= last) & (imports.c.last >= first), imports.c["columns"]), else_=None)
+    query = select(imports.c.person_id, imports.c.report, columns).where(session.may_see(imports))
+    held: dict[str, list[Recording]] = {}
+    for person_id, report, packed in session.connection.execute(query.order_by(imports.c.created_at)):
+        held.setdefault(person_id, []).append(unpack(report, packed))
+    return held
+
+
+def move(session: Session, import_id: str, person_id: str) -> None:
+    source_id = session.row(imports, import_id).person_id
+    session.change_person(source_id)
+    session.change_person(person_id)
+    moved = {"person_id": person_id, "placement": asdict(Placement("It was moved to this record."))}
+    session.connection.execute(imports.update().where(imports.c.id == import_id).values(**moved))
+    people.delete_if_empty(session, source_id)
+
+
+def remove(session: Session, import_id: str) -> None:
+    person_id = session.row(imports, import_id).person_id
+    session.change_person(person_id)
+    session.delete(imports, imports.c.id == import_id)
+    people.delete_if_empty(session, person_id)
+
+
+def undo(session: Session, file_id: str) -> None:
+    """Take back a whole file: its readings from every record, and its original."""
+    for row in session.rows(imports, imports.c.file_id == file_id):
+        remove(session, row.id)
+    originals.erase(session, file_id)
+
+
+def _content(recording: Recording) -> dict[str, Any]:
+    time = recording.readings.time
+    first, last = (time.min().item(), time.max().item()) if len(time) else (None, None)
+    packed = {"report": pack_report(recording), "columns": pack_columns(recording)}
+    return {"count": len(time), "first": first, "last": last, **packed}
+
+
+def _import(row: Row[Any]) -> Import:
+    return Import(row.id, row.file_id, row.person_id, unpack(row.report, row.columns), Placement(**row.placement))

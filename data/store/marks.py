@@ -1,0 +1,79 @@
+"""What a user marked on a person's trace: corrections to events, and excluded spans."""
+
+from collections.abc import Sequence
+from datetime import date, datetime
+
+from ...analytics.events.corrections import Correction, Verdict
+from ...analytics.period import Span
+from .database import Session, new_id, now
+from .schema import corrections, exclusions, reviewed_days
+
+
+def add_correction(session: Session, person_id: str, correction: Correction) -> None:
+    session.change_person(person_id)
+    moved_from = correction.moved_from
+    session.connection.execute(
+        corrections.insert().values(
+            id=new_id(),
+            person_id=person_id,
+            verdict=correction.verdict,
+            start=correction.span.start,
+            end=correction.span.end,
+            moved_from_start=moved_from.start if moved_from else None,
+            moved_from_end=moved_from.end if moved_from else None,
+            note=correction.note,
+            created_at=now(),
+        )
+    )
+
+
+def remove_correction(session: Session, person_id: str, correction_id: str) -> None:
+    session.change_person(person_id)
+    session.delete(corrections, corrections.c.person_id == person_id, corrections.c.id == correction_id)
+
+
+def corrections_of(session: Session, person_id: str) -> list[Correction]:
+    """Return a person's corrections, oldest first."""
+    return [
+        Correction(
+            verdict=Verdict(row.verdict),
+            span=Span(row.start, row.end),
+            moved_from=Span(row.moved_from_start, row.moved_from_end) if row.moved_from_start else None,
+            note=row.note,
+            id=row.id,
+        )
+        for row in session.rows(corrections, corrections.c.person_id == person_id)
+    ]
+
+
+def set_reviewed_day(session: Session, person_id: str, day: date, events: Sequence[Span] | None) -> None:
+    """Keep the events that truly start on a day; None means that the day is no longer reviewed."""
+    session.change_person(person_id)
+    session.delete(reviewed_days, reviewed_days.c.person_id == person_id, reviewed_days.c.day == day)
+    if events is not None:
+        spans = [[span.start.isoformat(), span.end.isoformat()] for span in events]
+        session.connection.execute(reviewed_days.insert().values(person_id=person_id, day=day, events=spans))
+
+
+def reviewed_days_of(session: Session, person_id: str) -> dict[date, list[Span]]:
+    return {
+        row.day: [Span(*map(datetime.fromisoformat, ends)) for ends in row.events]
+        for row in session.rows(reviewed_days, reviewed_days.c.person_id == person_id)
+    }
+
+
+def add_exclusion(session: Session, person_id: str, span: Span) -> None:
+    session.change_person(person_id)
+    session.connection.execute(
+        exclusions.insert().values(id=new_id(), person_id=person_id, start=span.start, end=span.end)
+    )
+
+
+def remove_exclusion(session: Session, person_id: str, exclusion_id: str) -> None:
+    session.change_person(person_id)
+    session.delete(exclusions, exclusions.c.person_id == person_id, exclusions.c.id == exclusion_id)
+
+
+def exclusions_of(session: Session, person_id: str) -> dict[str, Span]:
+    rows = sorted(session.rows(exclusions, exclusions.c.person_id == person_id), key=lambda row: row.start)
+    return {row.id: Span(row.start, row.end) for row in rows}

@@ -1,0 +1,121 @@
+"""The tables. Each change to them, or to what their JSON and binary columns hold, needs a migration."""
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Column,
+    Date,
+    DateTime,
+    ForeignKey,
+    Integer,
+    LargeBinary,
+    MetaData,
+    String,
+    Table,
+    Text,
+)
+
+metadata = MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_name)s",
+    }
+)
+
+
+def _person(*, primary_key: bool = False) -> Column[str]:
+    key = ForeignKey("people.id", ondelete="CASCADE")
+    return Column("person_id", String(32), key, nullable=False, primary_key=primary_key, index=not primary_key)
+
+
+people = Table(
+    "people",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    Column("owner", String(64), nullable=False, index=True),
+    Column("name", Text, nullable=False),
+    Column("sample", String(32)),  # The persona's key, for a simulated person.
+    Column("targets", JSON(none_as_null=True)),
+    Column("tuning", JSON(none_as_null=True)),
+    Column("patterns", JSON(none_as_null=True)),
+    Column("revision", String(32), nullable=False),  # New with every change, so that it can key a cache.
+    Column("created_at", DateTime, nullable=False),
+)
+
+files = Table(
+    "files",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    Column("owner", String(64), nullable=False, index=True),
+    Column("name", Text, nullable=False),
+    Column("sha256", String(64)),  # Empty where no original is kept.
+    Column("size", BigInteger, nullable=False),
+    Column("options", JSON, nullable=False),
+    Column("created_at", DateTime, nullable=False),
+)
+
+# An original is kept in zlib-compressed pieces, so that neither writing nor reading holds it all in memory.
+file_chunks = Table(
+    "file_chunks",
+    metadata,
+    Column("file_id", String(32), ForeignKey("files.id", ondelete="CASCADE"), primary_key=True),
+    Column("position", Integer, primary_key=True),
+    Column("content", LargeBinary, nullable=False),
+)
+
+# One person's part of one file. Overlaps are merged on loading, which is what lets an import be moved or undone.
+imports = Table(
+    "imports",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    Column("file_id", String(32), ForeignKey("files.id", ondelete="CASCADE"), nullable=False, index=True),
+    _person(),
+    Column("count", Integer, nullable=False),
+    Column("first", DateTime),
+    Column("last", DateTime),
+    Column("report", JSON, nullable=False),
+    Column("placement", JSON, nullable=False),
+    Column("created_at", DateTime, nullable=False),
+    Column("columns", LargeBinary, nullable=False),
+)
+
+corrections = Table(
+    "corrections",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    _person(),
+    Column("verdict", String(16), nullable=False),
+    Column("start", DateTime, nullable=False),
+    Column("end", DateTime, nullable=False),
+    Column("moved_from_start", DateTime),
+    Column("moved_from_end", DateTime),
+    Column("note", Text, nullable=False),
+    Column("created_at", DateTime, nullable=False),
+)
+
+# The events of a corrected day as the user left them. Tuning learns from these, whatever the detector finds later.
+reviewed_days = Table(
+    "reviewed_days",
+    metadata,
+    _person(primary_key=True),
+    Column("day", Date, primary_key=True),
+    Column("events", JSON, nullable=False),
+)
+
+exclusions = Table(
+    "exclusions",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    _person(),
+    Column("start", DateTime, nullable=False),
+    Column("end", DateTime, nullable=False),
+)
+
+preferences = Table(
+    "preferences",
+    metadata,
+    Column("owner", String(64), primary_key=True),
+    Column("key", String(128), primary_key=True),
+    Column("value", JSON, nullable=False),
+)
