@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from .arrays import Bools, Ints, nearest
+from .arrays import Bools, Floats, Ints, nearest
 from .readings import Flag, Readings
 from .recording import Logbook
 
@@ -26,6 +27,21 @@ def already_held(new: Readings, held: Readings) -> Bools:
     """Mark the new readings that are copies of held ones, or claim the very same instant."""
     apart_s, differ_mgdl, reach_s = nearest_held(new, held)
     return (apart_s == 0) | ((apart_s <= reach_s) & (differ_mgdl <= COPY_WITHIN_MGDL))
+
+
+def repeats_within(moment_s: Ints, glucose_mgdl: Floats) -> Bools:
+    """Mark the rows of one source that repeat an earlier row's instant, or are a second uploader's copy."""
+    _, rows = np.unique(moment_s, return_index=True)
+    repeats = np.ones(len(moment_s), dtype=bool)
+    repeats[rows] = False
+    step_s = np.diff(moment_s[rows])
+    alike = np.flatnonzero((step_s <= COPY_WITHIN_S) & (np.abs(np.diff(glucose_mgdl[rows])) <= COPY_WITHIN_MGDL))
+    if len(alike):
+        # Even with three uploaders, a third of the steps nearby are the sensor's own. A copy comes much sooner.
+        nearby_s = sliding_window_view(np.pad(step_s, 4, mode="reflect"), 9)[alike]
+        sensor_step_s = np.sort(nearby_s, axis=1)[:, -3]
+        repeats[rows[alike[step_s[alike] < sensor_step_s * 0.45] + 1]] = True
+    return repeats
 
 
 def nearest_held(new: Readings, held: Readings) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

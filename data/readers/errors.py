@@ -10,6 +10,26 @@ class UnreadableFileError(GlucoscopeError):
     """The file is not an export, is damaged, or is past a limit."""
 
 
+class NotAnExportError(UnreadableFileError):
+    """The file is whole, but of another kind. In a zip, such a file is passed over."""
+
+    def __init__(self, kind: str, advice: str = "Export the data as CSV from the sensor's app or website.") -> None:
+        super().__init__(f"This file is {kind}, not a glucose export. {advice}")
+        self.kind = kind  # Such as "a PDF".
+
+
+def cut_off(evidence: str) -> UnreadableFileError:
+    return UnreadableFileError(f"This file is cut off: {evidence}. Download or copy it again.")
+
+
+def damaged(evidence: str) -> UnreadableFileError:
+    return UnreadableFileError(f"This file is damaged: {evidence}. Download or copy it again.")
+
+
+def past_limit(limit: str) -> UnreadableFileError:
+    return UnreadableFileError(f"This file is past the limit of {limit}.")
+
+
 class OpenQuestionError(GlucoscopeError):
     """The file can be read in more than one way. The message is one plain question."""
 

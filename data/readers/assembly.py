@@ -1,0 +1,244 @@
+"""From a draft to recordings: the rules that hold for every format."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...analytics.arrays import Bools, Floats, Ints
+from ...analytics.merge import COPY_WITHIN_MGDL, merge_readings, repeats_within
+from ...analytics.readings import Flag, Readings
+from ...analytics.recording import Assumption, Logbook, Recording, Skipped
+from ...analytics.units import Unit
+from . import limits
+from .clock_changes import second_passes
+from .column import Column
+from .dates import Stamps, parse_times
+from .draft import Draft, EntryRows, SensorRows
+from .errors import UnreadableFileError, cut_off, past_limit
+from .glucose import read_cells, settle_unit, to_mgdl
+from .options import ReadOptions
+from .zones import offsets_at_clock_times_min, to_local, zone_named
+
+ANONYMOUS_ID = "patient"
+COPIES = "they repeat the time of another reading, or are copies of it"
+
+# More bad rows than both of these mean that the file is not what it seems, and the rest cannot be trusted either.
+_FEW_BAD_ROWS = 3
+_FEW_BAD_SHARE = 0.05
+_MAX_CONFLICTING_SHARE = 1 / 3
+
+
+@dataclass(eq=False)
+class _Notes:
+    """What there is to say about one person's rows."""
+
+    assumptions: list[Assumption] = field(default_factory=list)
+    skipped: Counter[str] = field(default_factory=Counter)
+    units: Counter[Unit] = field(default_factory=Counter)
+
+
+def assemble(draft: Draft, options: ReadOptions, *, open_ended: bool = False) -> list[Recording]:
+    """Return one recording a person. `open_ended` says that the file's last cell may be incomplete."""
+    rows = _Rows(draft, options)
+    if open_ended:
+        rows.check_last_value()
+    person = rows.texts("person")
+    names = person.coded[0]
+    if len(names) > limits.MAX_PEOPLE:
+        raise past_limit(f"{limits.MAX_PEOPLE:,} people in a table")
+    people = [(names[code], own, _Notes()) for code, own in _groups(person.coded[1])] or [("", np.arange(0), _Notes())]
+    for _, own, notes in people:
+        rows.convert_glucose(own, notes)
+    rows.check_bad_rows()
+    return [rows.recording(name, own, notes) for name, own, notes in people]
+
+
+def _groups(codes: Ints) -> Iterator[tuple[int, Ints]]:
+    """Yield each code with its positions, which keep their order."""
+    order = np.argsort(codes, kind="stable")
+    for positions in np.split(order, np.flatnonzero(np.diff(codes[order])) + 1):
+        if len(positions):
+            yield int(codes[positions[0]]), positions
+
+
+class _Rows:
+    """All rows of a draft in one set of columns: the sensor rows first, then the logbook's."""
+
+    def __init__(self, draft: Draft, options: ReadOptions) -> None:
+        self.draft, self.options = draft, options
+        self.zone: ZoneInfo | None = zone_named(options.zone) if options.zone else None
+        self.parts: Sequence[SensorRows | EntryRows] = [*draft.sensor_rows, *draft.entry_rows]
+        self.part = np.repeat(np.arange(len(self.parts)), [len(part.time) for part in self.parts])
+        self.is_sensor = self.part < len(draft.sensor_rows)
+
+        self.time = self.texts("time")
+        stamps, self.date_assumptions = parse_times(
+            Column.concatenate([self.time, *draft.other_times]), order=options.date_order, clues=draft.date_clues
+        )
+        self.stamps: Stamps = stamps[: len(self.time)]
+        if draft.in_utc:
+            self.stamps.zulu[np.isnan(self.stamps.offset_min)] = True
+            self.stamps.offset_min[self.stamps.zulu] = 0
+        self.timed = ~np.isnan(self.stamps.clock_s)
+        self.own_offset_min = self.numbers("offset_min")
+
+        self.glucose = self.texts("glucose")
+        self.cells = read_cells(self.glucose, draft.scale)
+        self.flags = self.cells.flags | np.nan_to_num(self.numbers("flags")).astype(np.uint8)
+        self.glucose_mgdl = np.full(len(self.time), np.nan)
+        self.device, self.transmitter = (self.texts(name).coded[1] for name in ("device", "transmitter"))
+        self.counter_s = self.numbers("counter_s")
+        self.amount, self.text = self.numbers("amount"), self.texts("text")
+
+    def texts(self, name: str) -> Column:
+        columns = ((getattr(part, name, None), len(part.time)) for part in self.parts)
+        return Column.concatenate([Column.blank(length) if column is None else column for column, length in columns])
+
+    def numbers(self, name: str) -> Floats:
+        columns = ((getattr(part, name, None), len(part.time)) for part in self.parts)
+        return np.concatenate(
+            [[], *(np.full(length, np.nan) if column is None else column for column, length in columns)]
+        )
+
+    def check_last_value(self) -> None:
+        """A file cut inside its last number would end in a severe low that never happened: 15 for 153."""
+        values = self.cells.value[self.is_sensor][-2:]
+        if len(values) == 2 and values[1] < values[0] / 4:
+            raise cut_off("its last value is incomplete")
+
+    def convert_glucose(self, own: Ints, notes: _Notes) -> None:
+        """Settle the unit for each person and section, since a pooled study may mix them."""
+        own = own[self.is_sensor[own]]
+        for part, positions in _groups(self.part[own]):
+            rows = own[positions]
+            value = self.cells.value[rows]
+            stated = self.draft.sensor_rows[part].unit
+            unit, assumption = settle_unit(value[self.timed[rows]], stated, self.options.unit)
+            self.glucose_mgdl[rows], self.flags[rows] = to_mgdl(
+                value, self.flags[rows], unit or Unit.MGDL, self.draft.scale
+            )
+            notes.assumptions += [assumption] if assumption else []
+            notes.units.update({unit: len(rows)} if unit else {})
+
+    @property
+    def empty(self) -> Bools:
+        return self.is_sensor & self.cells.empty & (self.flags & np.uint8(Flag.BELOW_RANGE | Flag.ABOVE_RANGE) == 0)
+
+    def check_bad_rows(self) -> None:
+        wanted = ~self.empty
+        bad_time = wanted & ~self.timed
+        bad_value = wanted & self.is_sensor & self.timed & np.isnan(self.glucose_mgdl)
+        bad, total = int((bad_time | bad_value).sum()), int(wanted.sum())
+        if bad > max(_FEW_BAD_ROWS, _FEW_BAD_SHARE * total) or bad > total / 2:
+            what, cells, rows = (
+                ("date or time", self.time, bad_time)
+                if bad_time.sum() >= bad_value.sum()
+                else ("glucose value", self.glucose, bad_value)
+            )
+            example = cells[rows].first()[:40]
+            raise UnreadableFileError(
+                f"{bad:,} of {total:,} rows cannot be read, which is too many to trust the rest. "
+                + (f'For example, "{example}" is not a {what}.' if example else f"They have no {what}.")
+            )
+
+    def recording(self, name: str, own: Ints, notes: _Notes) -> Recording:
+        empty = self.cells.empty[own] & self.is_sensor[own] & np.isnan(self.glucose_mgdl[own])
+        usable = self.timed[own] & (~self.is_sensor[own] | ~np.isnan(self.glucose_mgdl[own]))
+        notes.skipped["they hold no glucose value"] += int(empty.sum())
+        notes.skipped["their date or time cannot be read"] += int((~empty & ~self.timed[own]).sum())
+        notes.skipped["their value is not a possible glucose reading"] += int(
+            (~empty & self.timed[own] & ~usable).sum()
+        )
+        own = own[usable]
+
+        clock_s, offset_min = self.stamps.clock_s[own].astype(np.int64), np.full(len(own), np.nan)
+        if np.any(~np.isnan(self.stamps.offset_min[own])):
+            clock_s, offset_min, assumption = to_local(self.stamps[own], self.own_offset_min[own], self.zone)
+            notes.assumptions.append(assumption)
+        sensor = self.is_sensor[own]
+        readings = self._readings(own[sensor], clock_s[sensor], offset_min[sensor], notes)
+        logbook = self._logbook(own[~sensor], clock_s[~sensor], notes)
+
+        draft = self.draft
+        stated_units = (part.unit for part in draft.sensor_rows if part.unit)
+        return Recording(
+            id=name or ANONYMOUS_ID,
+            source=draft.source,
+            unit=notes.units.most_common(1)[0][0] if notes.units else next(stated_units, None),
+            readings=readings,
+            logbook=logbook,
+            identity=replace(draft.identity, name=name) if name else draft.identity,
+            format_name=draft.format_name,
+            devices=tuple(dict.fromkeys(filter(None, draft.devices))),
+            assumptions=tuple(dict.fromkeys([*draft.assumptions, *self.date_assumptions, *notes.assumptions])),
+            skipped=tuple(Skipped(count, reason) for reason, count in (draft.skipped + notes.skipped).items()),
+        )
+
+    def _readings(self, rows: Ints, clock_s: Ints, offset_min: Floats, notes: _Notes) -> Readings:
+        on_the_clock = bool(np.isnan(offset_min).all())
+        fresh = np.flatnonzero(~self._shown_by_another_device(rows))
+        devices = [
+            self._device_readings(rows[at], clock_s[at], offset_min[at], on_the_clock=on_the_clock)
+            for at in (fresh[positions] for _, positions in _groups(self.device[rows[fresh]]))
+        ]
+        readings = merge_readings(devices)
+        notes.skipped[COPIES] += len(rows) - len(readings)
+        again = readings.has(Flag.SECOND_PASS)
+        if on_the_clock and again.any():
+            text = f"The device's clock was set back, so {again.sum():,} readings repeat clock times. All were kept."
+            notes.assumptions.append(Assumption("other", text))
+        if on_the_clock and self.zone and len(readings):
+            readings = replace(readings, utc_offset_min=offsets_at_clock_times_min(readings.clock_s, again, self.zone))
+            notes.assumptions.append(
+                Assumption("zone", f"Clock times were taken to be in {self.zone.key}, as you chose.")
+            )
+        return readings
+
+    def _shown_by_another_device(self, rows: Ints) -> Bools:
+        """A phone and a receiver show one transmitter's reading under their own clocks, however far apart."""
+        copies = np.zeros(len(rows), bool)
+        if len(rows) and np.ptp(self.device[rows]):
+            order = np.lexsort((self.counter_s[rows], self.transmitter[rows]))
+            ordered = rows[order]
+            same = [np.diff(column[ordered]) == 0 for column in (self.transmitter, self.counter_s, self.glucose_mgdl)]
+            same_day = np.abs(np.diff(self.stamps.clock_s[ordered])) < 86_400
+            copies[order[1:]] = np.all(same, axis=0) & same_day & (np.diff(self.device[ordered]) != 0)
+        return copies
+
+    def _device_readings(self, rows: Ints, clock_s: Ints, offset_min: Floats, *, on_the_clock: bool) -> Readings:
+        glucose_mgdl, flags = self.glucose_mgdl[rows], self.flags[rows]
+        if on_the_clock:
+            again = second_passes(clock_s, glucose_mgdl, self.counter_s[rows], self.transmitter[rows])
+            flags[again] |= np.uint8(Flag.SECOND_PASS)
+            moment_s = clock_s + again * np.int64(10**11)
+        else:
+            moment_s = clock_s - (offset_min * 60).astype(np.int64)
+        _check_one_series(moment_s, glucose_mgdl)
+        keep = ~repeats_within(moment_s, glucose_mgdl)
+        return Readings.of(
+            clock_s[keep].view("datetime64[s]"), glucose_mgdl[keep], utc_offset_min=offset_min[keep], flags=flags[keep]
+        )
+
+    def _logbook(self, rows: Ints, clock_s: Ints, notes: _Notes) -> Logbook:
+        kinds = np.array([getattr(part, "kind", "") for part in self.parts], dtype=str)[self.part[rows]]
+        texts: NDArray[Any] = self.text[rows].map(str, object)
+        amount = self.amount[rows]
+        entries = zip(clock_s.tolist(), kinds.tolist(), np.nan_to_num(amount).tolist(), texts.tolist(), strict=True)
+        keep = np.array(sorted({entry: at for at, entry in enumerate(entries)}.values()), np.int64)
+        notes.skipped["they repeat another logbook entry"] += len(rows) - len(keep)
+        return Logbook.of(clock_s[keep].view("datetime64[s]"), kinds[keep], amount[keep], texts[keep])
+
+
+def _check_one_series(moment_s: Ints, glucose_mgdl: Floats) -> None:
+    order = np.argsort(moment_s, kind="stable")
+    conflicts = int(((np.diff(moment_s[order]) == 0) & (np.abs(np.diff(glucose_mgdl[order])) > COPY_WITHIN_MGDL)).sum())
+    if conflicts > max(_FEW_BAD_ROWS, _MAX_CONFLICTING_SHARE * len(order)):
+        raise UnreadableFileError(
+            f"{conflicts:,} of {len(order):,} rows give a different value for a time that another row has. "
+            "The file may hold several people without a column to tell them apart, or have lost the times of day."
+        )

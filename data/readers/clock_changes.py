@@ -1,0 +1,130 @@
+"""Finding the readings that a device made after its clock was set back, in autumn or on a journey west."""
+
+from datetime import datetime
+from itertools import pairwise
+
+import numpy as np
+
+from ...analytics.arrays import Bools, Floats, Ints, true_runs
+from ...analytics.merge import COPY_WITHIN_MGDL
+
+_HOUR_S = 3600
+_MAX_SET_BACK_S = 14 * _HOUR_S
+_MAX_DRIFT_S = 600  # Between a clock and a transmitter's counter, from one reading to the next.
+_MIN_SET_BACK_S = 1500
+_MAX_CHANGE_MGDL_PER_MIN = 3  # About the fastest that glucose moves.
+
+
+def second_passes(clock_s: Ints, glucose_mgdl: Floats, counter_s: Floats, transmitter: Ints) -> Bools:
+    """Mark the second passes among one device's readings, given in the order of the file.
+
+    `counter_s` runs on through clock changes, from a start of its own for each transmitter, and is NaN if unknown.
+    """
+    if len(clock_s) < 4:
+        return np.zeros(len(clock_s), bool)
+    step_s = np.diff(clock_s)
+    if (step_s < 0).sum() > (step_s > 0).sum():
+        return second_passes(clock_s[::-1], glucose_mgdl[::-1], counter_s[::-1], transmitter[::-1])[::-1]
+    distinct_steps_s = np.diff(np.unique(clock_s))
+    if not len(distinct_steps_s):
+        return np.zeros(len(clock_s), bool)
+    interval_s = float(np.quantile(distinct_steps_s, 0.7, method="higher"))
+    again = _by_counter(clock_s, counter_s, transmitter, interval_s)
+    if not again.any():
+        again = _by_file_order(clock_s, glucose_mgdl, interval_s)
+    rest = np.flatnonzero(~again)
+    rest = rest[np.argsort(clock_s[rest], kind="stable")]
+    again[rest] = _by_interleaving(clock_s[rest], glucose_mgdl[rest], interval_s)
+    return again
+
+
+def _by_counter(clock_s: Ints, counter_s: Floats, transmitter: Ints, interval_s: float) -> Bools:
+    again = np.zeros(len(clock_s), bool)
+    counted = np.flatnonzero(~np.isnan(counter_s))
+    rows = counted[np.lexsort((counter_s[counted], transmitter[counted]))]
+    clock_change_s = np.diff(clock_s[rows] - counter_s[rows])
+    same_transmitter = np.diff(transmitter[rows]) == 0
+    edges = np.r_[0, np.flatnonzero((np.abs(clock_change_s) > _MAX_DRIFT_S) | ~same_transmitter) + 1, len(rows)]
+    set_back = same_transmitter & (np.diff(counter_s[rows]) > 0) & (clock_change_s >= -24 * _HOUR_S)
+    for at in np.flatnonzero((set_back & (np.diff(clock_s[rows]) <= 0))[edges[1:-1] - 1]):
+        before, after = rows[edges[at] : edges[at + 1]], rows[edges[at + 1] : edges[at + 2]]
+        again[after] = _repeated(clock_s[before], clock_s[after], interval_s)
+    return again
+
+
+def _repeated(before_s: Ints, after_s: Ints, interval_s: float) -> Bools:
+    """Mark the later run's times that the earlier run had already reached, if the two overlap at all."""
+    return (after_s < before_s[-1] + interval_s / 2) & (after_s[-1] >= before_s[0])
+
+
+def _by_file_order(clock_s: Ints, glucose_mgdl: Floats, interval_s: float) -> Bools:
+    """A file in the order of events steps back where the clock did."""
+    again = np.zeros(len(clock_s), bool)
+    edges = np.r_[0, np.flatnonzero(np.diff(clock_s) < 0) + 1, len(clock_s)]
+    if len(edges) > 3 + len(clock_s) / 50:
+        return again  # Sorted by something else.
+    for (start, middle), (_, stop) in pairwise(pairwise(edges)):
+        set_back_s = clock_s[middle - 1] + interval_s - clock_s[middle]
+        if not _MIN_SET_BACK_S <= set_back_s <= _MAX_SET_BACK_S:
+            continue
+        rows = middle + np.flatnonzero(_repeated(clock_s[start:middle], clock_s[middle:stop], interval_s))
+        first_pass_mgdl = np.interp(clock_s[rows], clock_s[start:middle], glucose_mgdl[start:middle])
+        # Overlapping exports that were pasted together step back too, but repeat the values.
+        is_copy = np.all(np.abs(glucose_mgdl[rows] - first_pass_mgdl) <= COPY_WITHIN_MGDL)
+        # So does a row that was merely filed late.
+        again[rows] = len(rows) > 1 and (not is_copy or _is_autumn_hour(clock_s[middle], set_back_s, interval_s))
+    return again
+
+
+def _by_interleaving(clock_s: Ints, glucose_mgdl: Floats, interval_s: float) -> Bools:
+    """A file sorted by the clock holds two series at once for as long as the clock was set back."""
+    again = np.zeros(len(clock_s), bool)
+    crowded = clock_s[2:] - clock_s[:-2] <= interval_s * 1.25
+    for start, stop in zip(*true_runs(crowded), strict=True):
+        rows = np.arange(start, stop + 2)
+        if len(rows) % 2:
+            continue
+        # Either the outermost rows belong to the pairs, or they are the single readings next to them.
+        for pairs in (rows[1:-1].reshape(-1, 2), rows.reshape(-1, 2)):
+            if len(pairs) >= 2 and _lasts_whole_hours(clock_s[pairs[:, 0]], interval_s):
+                again[_later_series(clock_s, glucose_mgdl, pairs, interval_s)] = True
+                break
+    return again
+
+
+def _lasts_whole_hours(clock_s: Ints, interval_s: float) -> bool:
+    length_s = len(clock_s) * interval_s
+    hours = max(1, round(length_s / _HOUR_S))
+    regular = np.all(np.abs(np.diff(clock_s) - interval_s) <= interval_s / 4)
+    whole = abs(length_s - hours * _HOUR_S) < interval_s / 2 and length_s <= _MAX_SET_BACK_S
+    # The autumn hour is expected, so a few readings may be missing from it.
+    return bool(regular and (whole or _is_autumn_hour(clock_s[0], length_s, _HOUR_S / 2)))
+
+
+def _later_series(clock_s: Ints, glucose_mgdl: Floats, pairs: Ints, interval_s: float) -> Ints:
+    """Return the rows of the second pass, or none if the pairs are copies or come from two sensors."""
+    before, after = max(pairs[0, 0] - 1, 0), min(pairs[-1, 1] + 1, len(clock_s) - 1)
+    nothing = np.empty(0, np.int64)
+    expected = _is_autumn_hour(clock_s[pairs[0, 0]], len(pairs) * interval_s, _HOUR_S / 2)
+    inside = before < pairs[0, 0] and after > pairs[-1, 1]
+    if not expected and (not inside or np.all(np.abs(np.diff(glucose_mgdl[pairs])) <= COPY_WITHIN_MGDL)):
+        return nothing
+
+    def roughness(passes: Ints) -> float:
+        path = np.r_[before, passes[:, 0], passes[:, 1], after]
+        off_beat_s = (np.diff(clock_s[path]) + interval_s / 2) % interval_s - interval_s / 2
+        return float(np.square(np.diff(glucose_mgdl[path])).sum() + np.square(off_beat_s).sum())
+
+    by_value = np.take_along_axis(pairs, np.argsort(glucose_mgdl[pairs], kind="stable"), axis=1)
+    passes = min((pairs, pairs[:, ::-1], by_value, by_value[:, ::-1]), key=roughness)
+    seam_mgdl = abs(glucose_mgdl[passes[-1, 0]] - glucose_mgdl[passes[0, 1]])
+    return passes[:, 1] if expected or seam_mgdl <= _MAX_CHANGE_MGDL_PER_MIN * interval_s / 60 else nothing
+
+
+def _is_autumn_hour(start_s: int, length_s: float, tolerance_s: float) -> bool:
+    """Tell whether this is the small hours of a Sunday on which Europe, North America or Australasia sets clocks back."""
+    start: datetime = np.datetime64(int(start_s), "s").item()
+    that_sunday = start.weekday() == 6 and (
+        start.day >= 25 if start.month == 10 else start.month in (4, 11) and start.day <= 7
+    )
+    return that_sunday and 1 <= start.hour <= 3 and abs(length_s - _HOUR_S) <= tolerance_s

@@ -1,0 +1,143 @@
+"""A column of text cells. Every kind of file becomes these, so that words and numbers are understood in one place."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from datetime import datetime, time, timedelta
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import DTypeLike, NDArray
+
+from ...analytics.arrays import Bools, Floats, Ints
+
+_PADDING = " \t\n\r\u00a0\u202f\u3000\u200b\u200e\u200f\u202a\u202b\u202c\ufeff"
+_PLAIN_NUMBER = r"^-?\d{1,20}(\.\d+)?$"
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,2})?", re.IGNORECASE)
+_GROUPED = re.compile(r"[-+]?\d{1,3}([.,])\d{3}(\1\d{3})*(?P<fraction>(?!\1)[.,]\d+)?")
+
+
+def fold(text: str) -> str:
+    """Reduce text to lower-case letters and digits without accents: "Glycémie (mg/dL)" gives "glycemiemgdl"."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
+
+
+def number(text: str) -> float:
+    """Read a number of any locale, or return NaN. A lone comma or point is the decimal mark."""
+    text = re.sub(r"[\s']", "", unicodedata.normalize("NFKC", text))
+    grouped = _GROUPED.fullmatch(text)
+    if grouped and (grouped[2] or grouped["fraction"]):
+        text = text.replace(grouped[1], "")
+    text = text.replace(",", ".")
+    return float(text) if _NUMBER.fullmatch(text) else np.nan
+
+
+def cell_text(value: object) -> str:
+    """Write a typed cell as a CSV would."""
+    match value:
+        case str():
+            return value
+        case None:
+            return ""
+        case float():
+            return repr(value).removesuffix(".0")
+        case datetime():
+            # Spreadsheets hold times as fractions of a day, which may fall just short of the second.
+            return (value + timedelta(seconds=0.5)).isoformat(" ", "seconds")
+        case time():
+            return cell_text(datetime.combine(datetime.min, value))[-8:]
+        case _:
+            return str(value)
+
+
+class Column:
+    """Trimmed text, with "" for an empty cell."""
+
+    def __init__(self, cells: pa.Array) -> None:
+        self.cells = cells
+
+    @classmethod
+    def of(cls, values: Iterable[object]) -> "Column":
+        return cls.trimmed(pa.array([cell_text(value) for value in values], pa.string()))
+
+    @classmethod
+    def trimmed(cls, cells: pa.Array) -> "Column":
+        return cls(pc.utf8_trim(cells, _PADDING))
+
+    @classmethod
+    def blank(cls, length: int) -> "Column":
+        return cls(pa.repeat("", length))
+
+    @classmethod
+    def concatenate(cls, parts: Sequence["Column"]) -> "Column":
+        return cls(pa.concat_arrays([part.cells for part in parts])) if parts else cls.blank(0)
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def __getitem__(self, rows: slice | Bools | Ints) -> "Column":
+        if isinstance(rows, slice):
+            return Column(self.cells[rows])
+        return Column(self.cells.filter(rows) if rows.dtype == bool else self.cells.take(rows))
+
+    def at(self, row: int) -> str:
+        return self.cells[row].as_py()
+
+    def first(self) -> str:
+        """Return the first filled cell, or ""."""
+        return self.at(int(self.filled.argmax())) if len(self) else ""
+
+    @cached_property
+    def filled(self) -> Bools:
+        return pc.binary_length(self.cells).to_numpy() > 0
+
+    @cached_property
+    def coded(self) -> tuple[list[str], Ints]:
+        """The distinct texts in order of appearance, and each cell's place among them."""
+        encoded = self.cells.dictionary_encode()
+        return encoded.dictionary.to_pylist(), encoded.indices.to_numpy().astype(np.int64)
+
+    def distinct(self) -> list[str]:
+        return [text for text in self.coded[0] if text]
+
+    def map(self, convert: Callable[[str], Any], dtype: DTypeLike = float) -> NDArray[Any]:
+        """Convert every cell, calling `convert` once for each distinct text."""
+        texts, codes = self.coded
+        return np.array([convert(text) for text in texts], dtype=dtype)[codes]
+
+    def rewritten(self, convert: Callable[[str], str]) -> "Column":
+        texts, codes = self.coded
+        return Column.of(map(convert, texts))[codes]
+
+    def says(self, pattern: str) -> Bools:
+        """Mark the cells that match the pattern in full once folded. For columns of keywords."""
+        return self.map(lambda text: bool(re.fullmatch(pattern, fold(text))), bool)
+
+    def contains(self, pattern: str) -> Bools:
+        """Mark the cells in which the pattern occurs as written, whatever the letter case."""
+        return pc.match_substring_regex(self.cells, pattern, ignore_case=True).to_numpy(zero_copy_only=False)
+
+    def without(self, pattern: str) -> "Column":
+        return Column(pc.replace_substring_regex(self.cells, pattern, ""))
+
+    def numbers(self) -> Floats:
+        """Return each cell's number, or NaN."""
+        values = np.full(len(self), np.nan)
+        plain = self.contains(_PLAIN_NUMBER)
+        values[plain] = self[plain].cells.cast(pa.float64()).to_numpy()
+        other = self.filled & ~plain
+        values[other] = self[other].map(number)
+        return values
+
+    def where(self, keep: Bools, other: "Column | None" = None) -> "Column":
+        """Keep the marked cells, and take the rest from the other column or leave them empty."""
+        return Column(pc.if_else(keep, self.cells, "" if other is None else other.cells))
+
+    def or_else(self, other: "Column") -> "Column":
+        return self.where(self.filled, other)
+
+    def joined(self, other: "Column") -> "Column":
+        return Column.trimmed(pc.binary_join_element_wise(self.cells, other.cells, " "))

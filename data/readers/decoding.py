@@ -1,0 +1,64 @@
+"""From the encodings that files are saved in to UTF-8."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from typing import IO
+
+from .errors import cut_off
+
+CHUNK_BYTES = 1 << 20
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_OTHER_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "gbk", "big5", "cp932", "cp949"]
+
+codecs.register_error(
+    "glucoscope.cp1252",
+    lambda error: (error.object[error.start : error.end].decode("cp1252", "replace"), error.end),  # type: ignore[attr-defined]
+)
+
+
+def encoding_of(head: bytes) -> str:
+    """Name the encoding of a file from its first bytes."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even_nuls, odd_nuls = head[::2].count(0), head[1::2].count(0)
+    if max(even_nuls, odd_nuls) > len(head) / 4 and min(even_nuls, odd_nuls) < len(head) / 50:
+        return "utf-16-be" if even_nuls > odd_nuls else "utf-16-le"
+    # A little of the end is left out, since the head may stop inside a character.
+    text = head.decode("utf-8", "replace")[:-1]
+    invalid = text.count("\ufffd")
+    if invalid <= len(text) - len(text.encode("ascii", "ignore")) - invalid:
+        return "utf-8"
+    return _code_page(head)
+
+
+def _code_page(head: bytes) -> str:
+    """Guess a legacy code page. A wrong guess garbles names and notes, but never digits."""
+    if not re.search(rb"[\x80-\xff]{4}", head):
+        return "cp1252"  # Accents one or two at a time: a Latin script.
+    from charset_normalizer import from_bytes
+
+    words = b" ".join(dict.fromkeys(re.findall(rb"[^,;\t\r\n]{0,80}[\x80-\xff][^,;\t\r\n]*", head[:65_536])))
+    best = from_bytes(words, cp_isolation=_OTHER_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"
+
+
+def utf8_chunks(stream: IO[bytes], encoding: str) -> Iterator[bytes]:
+    """Yield the stream as valid UTF-8 without a byte-order mark."""
+    # Stray bytes in UTF-8 come from an edit on Windows.
+    errors = "glucoscope.cp1252" if encoding.startswith("utf-8") else "replace"
+    decoder = codecs.getincrementaldecoder(encoding)(errors)
+    while chunk := stream.read(CHUNK_BYTES):
+        yield decoder.decode(chunk).encode()
+    if decoder.getstate()[0] and encoding.startswith(("utf-16", "utf-32")):
+        raise cut_off("it ends in the middle of a character")
+    yield decoder.decode(b"", final=True).encode()

@@ -1,0 +1,148 @@
+"""Text with any delimiter and line end, and rows of any length, as a grid."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from .column import Column
+from .errors import cut_off, damaged
+from .table import VALUE_PATTERN, Grid, check_size
+
+_DELIMITERS = "\t;|,"  # In order of preference: a comma may be a decimal mark.
+_SAMPLE_BYTES = 65_536
+_SAMPLE_LINES = 300
+_BLOCK_BYTES = 1 << 23
+_LOST_BLOCK = b"\0" * 256
+_VALUE = re.compile(VALUE_PATTERN, re.IGNORECASE)
+
+
+def read_grid(text: bytes) -> Grid:
+    """Split UTF-8 text into cells."""
+    if b"\0" in text:
+        if _LOST_BLOCK in text:
+            raise cut_off("part of it is blank, as after an interrupted download")
+        text = text.replace(b"\0", b"")
+    if b"\r" in text:
+        text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    sample = text[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")[:_SAMPLE_LINES]
+    delimiter = max(_DELIMITERS, key=lambda candidate: _fit(sample, candidate))
+    widths = Counter(len(row) for row in _split(sample, delimiter) if len(row) > 1)
+    width = widths.most_common(1)[0][0] if widths else 1
+    open_ended = not text.endswith(b"\n")
+    lines = text.count(b"\n") + open_ended
+    check_size(lines, width)
+    if open_ended:
+        _check_last_line(text, delimiter, width)
+
+    grid = _read_quickly(text, delimiter, width)
+    if grid is None or (len(grid) != lines and _swallowed_rows(grid, delimiter, width)):
+        grid = Grid.of(_split(text.decode().split("\n"), delimiter))
+    return replace(grid, open_ended=open_ended)
+
+
+def unpack_single_column(grid: Grid) -> Grid:
+    """Split again where a spreadsheet, expecting another delimiter, put each whole line into one cell."""
+    used = [column for column in grid.columns if column.filled.any()]
+    if len(used) != 1 or used[0].contains(f"[{_DELIMITERS}]").mean() < 0.5:
+        return grid
+    return replace(read_grid("\n".join([*used[0].cells.to_pylist(), ""]).encode()), name=grid.name)
+
+
+def _split(lines: Iterable[str], delimiter: str) -> list[list[str]]:
+    """Split each line on its own, so that a stray quotation mark spoils only that line."""
+    try:
+        return [next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), []) for line in lines]
+    except csv.Error:
+        raise damaged("one of its cells is far too long for a table") from None
+
+
+def _fit(sample: list[str], delimiter: str) -> tuple[int, int]:
+    """The right delimiter is the one that sets the most numbers and dates free."""
+    cells = [cell.strip() for row in _split(sample, delimiter) if len(row) > 1 for cell in row]
+    return sum(bool(_VALUE.match(cell)) for cell in cells), len(cells)
+
+
+def _read_quickly(text: bytes, delimiter: str, width: int) -> Grid | None:
+    """Let Arrow read the rows of the usual width, and put the others back in their places."""
+    odd_lines: dict[int, str] = {}
+
+    def set_aside(row: pyarrow.csv.InvalidRow) -> str:
+        odd_lines[row.number - 1] = row.text
+        return "skip"
+
+    names = [str(position) for position in range(width)]
+    try:
+        usual = pyarrow.csv.read_csv(
+            pa.BufferReader(text),
+            # Arrow numbers the odd rows only when it works on one thread.
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=_BLOCK_BYTES),
+            pyarrow.csv.ParseOptions(
+                delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False, invalid_row_handler=set_aside
+            ),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+        ).columns
+    except pa.ArrowInvalid:
+        return None
+    odd = Grid.of(_split(odd_lines.values(), delimiter))
+    count = len(usual[0])
+    check_size(count + len(odd_lines), max(width, len(odd.columns)))
+    order = np.insert(
+        np.arange(count),
+        np.fromiter(odd_lines, np.int64) - np.arange(len(odd_lines)),
+        count + np.arange(len(odd_lines)),
+    )
+    spaced_quotes = f'{delimiter} "'.encode() in text
+    columns = []
+    for position in range(max(width, len(odd.columns))):
+        column = Column.trimmed(usual.pop(0).combine_chunks()) if usual else Column.blank(count)
+        if spaced_quotes:
+            column = column.without('^"|"$')
+        if odd_lines:
+            rest = odd.columns[position] if position < len(odd.columns) else Column.blank(len(odd_lines))
+            column = Column.concatenate([column, rest])[order]
+        columns.append(column)
+    return Grid(columns)
+
+
+def _swallowed_rows(grid: Grid, delimiter: str, width: int) -> bool:
+    """Tell a quotation mark that was never closed from a note of several lines."""
+    long_cells = (cell for column in grid.columns for cell in column[column.contains(r"\n")].distinct())
+    return any(
+        cell.count(delimiter) >= width - 1 or re.search(rf"\n.*\d:\d\d.*[{delimiter}]", cell) for cell in long_cells
+    )
+
+
+def _check_last_line(text: bytes, delimiter: str, width: int) -> None:
+    """Refuse a last line that is visibly the beginning of a row."""
+    *lines, last_line = text[-_SAMPLE_BYTES:].decode(errors="ignore").split("\n")
+    rows = [row for row in _split(lines[-_SAMPLE_LINES:], delimiter) if row]
+    (last,) = _split([last_line], delimiter)
+    if not rows or not last_line.strip() or lines[-1].count('"') % 2:
+        return
+    in_quotes = last_line.count('"') % 2 and re.search(rf'(^|[{delimiter}])"[^"]*$', last_line)
+    # Some vendors write rows of several lengths. Titles, which stand above the first full row, do not count.
+    opening = _split(text[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")[:-1][:_SAMPLE_LINES], delimiter)
+    widths = [len(row) for row in opening + rows[-min(len(rows), max(1, text.count(b"\n") - len(opening))) :]]
+    known_widths = widths[widths.index(width) :] if width in widths else widths
+    like_a_row = last[0][:1].isdigit() or rows[-1][0].startswith(last[0])
+    too_short = len(last) < min(width, len(rows[-1])) and len(last) not in known_widths and like_a_row
+    if in_quotes or too_short or (len(last) == len(rows[-1]) and _ends_inside_a_time(last[-1], rows[-1][-1])):
+        raise cut_off("it ends in the middle of a row")
+
+
+def _ends_inside_a_time(cell: str, cell_above: str) -> bool:
+    shape, shape_above = (re.sub(r"\d+", "9", text.strip()).replace("P", "A") for text in (cell, cell_above))
+    could_be_midnight = re.search(r"(23|11|12|\b0?0):\d\d", cell_above) and ":" not in cell
+    return bool(
+        cell
+        and "9:9" in shape_above
+        and shape != shape_above
+        and shape_above.startswith(shape)
+        and not could_be_midnight
+    )

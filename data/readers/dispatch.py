@@ -1,0 +1,128 @@
+"""Finding the format of each file, alone or in a zip."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from ...analytics.recording import Assumption, Recording
+from .archives import open_document, unpacking, walk
+from .assembly import assemble
+from .document import Document, Kind
+from .draft import Draft
+from .errors import NotAnExportError, OpenQuestionError, TablePreview, UnknownTableError, UnreadableFileError, cut_off
+from .formats import VENDOR_READERS, generic
+from .options import ColumnMapping, ReadOptions
+from .people import join_people
+from .zones import zone_named
+
+_LOCATION_ROOTS = ("gpx", "kml", "TrainingCenterDatabase")
+_LOCATION_MARKS = re.compile(
+    rb'"(latitudeE7|timelineObjects|semanticSegments|rawSignals|timelineEdits|FeatureCollection|coordinates)"'
+    rb'|"geo:-?\d|"_type": ?"location"|^Geolife trajectory'
+)
+
+
+def read(path: Path, options: ReadOptions, remembered: Mapping[str, ColumnMapping]) -> list[Recording]:
+    if options.zone:
+        zone_named(options.zone)  # A mistyped zone is reported before a long read.
+    with unpacking():
+        document = open_document(path)
+        if document.kind in (Kind.ZIP, Kind.GZIP):
+            return _read_archive(document, options, remembered)
+        _check_kind(document)
+        draft = None if options.columns and document.grids else _vendor_draft(document)
+        return _assemble(document, draft or generic.read(document, options.columns, remembered), options)
+
+
+def preview(path: Path) -> TablePreview | None:
+    with unpacking():
+        document = open_document(path)
+        for member in walk(document):
+            if (member is document or not _vendor_draft(member)) and (table := generic.preview(member)):
+                return table
+    return None
+
+
+def _check_kind(document: Document) -> None:
+    kind = document.kind
+    if kind is Kind.EMPTY:
+        raise UnreadableFileError("This file is empty. Download or copy it again.")
+    is_text = kind in (Kind.TEXT, Kind.JSON)
+    if (
+        kind is Kind.FIT
+        or document.xml_root in _LOCATION_ROOTS
+        or (is_text and _LOCATION_MARKS.search(document.head[:20_000]))
+    ):
+        raise NotAnExportError("a location history")
+    if kind is Kind.XML and not document.xml_root:
+        raise cut_off("its XML stops before the first element")
+    if not is_text and kind not in (Kind.XML, Kind.WORKBOOK, Kind.PARQUET):
+        raise NotAnExportError(kind.value)
+
+
+def _vendor_draft(document: Document) -> Draft | None:
+    return next(filter(None, (read_format(document) for read_format in VENDOR_READERS)), None)
+
+
+def _assemble(document: Document, draft: Draft, options: ReadOptions) -> list[Recording]:
+    return assemble(draft, options, open_ended=any(grid.open_ended for grid in document.grids))
+
+
+def _read_archive(archive: Document, options: ReadOptions, remembered: Mapping[str, ColumnMapping]) -> list[Recording]:
+    """Read every export in a zip. Files of other kinds are passed over, but a damaged export stops the import."""
+    recordings: list[Recording] = []
+    passed_over: list[NotAnExportError | UnknownTableError] = []
+    undated: list[tuple[Draft, OpenQuestionError]] = []
+    for member in walk(archive):
+        if member.kind is Kind.EMPTY:
+            continue
+        try:
+            _check_kind(member)
+            draft = _vendor_draft(member) or generic.read(member, options.columns, remembered)
+        except (NotAnExportError, UnknownTableError) as error:
+            passed_over.append(error.with_traceback(None))
+            continue
+        try:
+            recordings += _assemble(member, draft, options)
+        except OpenQuestionError as question:
+            if question.topic != "date_order":
+                raise
+            undated.append((draft, question))
+    for draft, unanswered in undated:
+        recordings += _dated_like_its_companions(draft, unanswered, recordings, options)
+
+    unknown_tables = [error for error in passed_over if isinstance(error, UnknownTableError)]
+    if unknown_tables and not any(len(recording.readings) for recording in recordings):
+        raise unknown_tables[0]
+    kinds = Counter(getattr(error, "kind", "a table of unknown columns") for error in passed_over)
+    listing = "; ".join(kind if count == 1 else f"{kind} ({count:,} files)" for kind, count in kinds.items())
+    if not recordings:
+        raise UnreadableFileError(
+            f"This zip holds no glucose export, only {listing}." if kinds else "This zip is empty."
+        )
+    notes = (Assumption("other", f"Not read from the zip: {listing}."),) if kinds else ()
+    return [replace(person, assumptions=person.assumptions + notes) for person in join_people(recordings)]
+
+
+def _dated_like_its_companions(
+    draft: Draft, question: OpenQuestionError, recordings: list[Recording], options: ReadOptions
+) -> list[Recording]:
+    """A vendor's short file of doses takes the date order under which it falls among that vendor's readings."""
+    held = [
+        part.readings.time for part in recordings if part.source == draft.source != "generic" and len(part.readings)
+    ]
+    fitting = []
+    for order in ("dmy", "mdy"):
+        clues = replace(draft.date_clues, usual=order, usual_because="that fits the other files in the zip")
+        candidates = assemble(replace(draft, date_clues=clues), options)
+        days = [
+            times.astype("datetime64[D]") for part in candidates for times in (part.readings.time, part.logbook.time)
+        ]
+        spans = [(times.min().astype("datetime64[D]") - 1, times.max().astype("datetime64[D]") + 1) for times in held]
+        if any(all(((day >= first) & (day <= last)).all() for day in days) for first, last in spans):
+            fitting.append(candidates)
+    if len(fitting) != 1:
+        raise question
+    return fitting[0]

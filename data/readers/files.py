@@ -1,0 +1,60 @@
+"""The way in. Whatever a file holds, the outcome is recordings or an error in plain words."""
+
+import logging
+import traceback
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from ...analytics.errors import GlucoscopeError
+from ...analytics.recording import Recording
+from .errors import TablePreview, UnreadableFileError
+from .options import ColumnMapping, ReadOptions
+
+logger = logging.getLogger(__name__)
+
+_NO_ANSWERS = ReadOptions()
+
+
+def read_file(
+    path: Path, options: ReadOptions = _NO_ANSWERS, *, remembered: Mapping[str, ColumnMapping] | None = None
+) -> list[Recording]:
+    """Read an export by its content, and return one recording for each person in it.
+
+    `remembered` maps the signature of a table's preview to the columns that the user named for that layout.
+    """
+    from . import dispatch  # Arrow is loaded by the first file, not by every page and command.
+
+    with _plain_errors():
+        return dispatch.read(Path(path), options, remembered or {})
+
+
+def preview_table(path: Path) -> TablePreview | None:
+    """Return the top of the table that a `ColumnMapping` would apply to, or None if there is none."""
+    from . import dispatch
+
+    try:
+        with _plain_errors():
+            return dispatch.preview(Path(path))
+    except UnreadableFileError:
+        return None
+
+
+@contextmanager
+def _plain_errors() -> Iterator[None]:
+    try:
+        yield
+    except GlucoscopeError:
+        raise
+    except MemoryError:
+        raise UnreadableFileError("This file is too large for this computer's memory.") from None
+    except Exception as error:
+        if isinstance(error, OSError) and error.strerror:
+            raise UnreadableFileError(f"This file could not be opened: {error.strerror.lower()}.") from None
+        # The error's own message may quote a cell, so only its type and place are logged.
+        logger.error(
+            "A reader failed with %s\n%s", type(error).__name__, "".join(traceback.format_tb(error.__traceback__))
+        )
+        raise UnreadableFileError(
+            "This file could not be read: it is damaged, or laid out in an unknown way."
+        ) from None

@@ -1,0 +1,210 @@
+"""Plain tables of one person or many: a time, a glucose value, and perhaps an id."""
+
+import hashlib
+import re
+from collections.abc import Mapping
+from dataclasses import asdict
+
+import numpy as np
+
+from ....analytics.arrays import Bools
+from ....analytics.recording import Assumption, EntryKind
+from ..column import Column, fold
+from ..dates import join_date_and_time, looks_like_times
+from ..document import Document, Kind
+from ..draft import Draft, SensorRows
+from ..errors import NotAnExportError, TablePreview, UnknownTableError, UnreadableFileError
+from ..glucose import Scale, unit_in
+from ..json_records import tabulate
+from ..options import ColumnMapping
+from ..table import VALUE_PATTERN, Grid, Header, Table
+from .generic_columns import CLOCK, RECORD_TYPE, SENSOR_TYPES, UNIT, guess_mapping, names_a_table
+
+_PREVIEW_ROWS = 8
+_ROWS_SEARCHED = 200
+_ROLES = {
+    "date": "date",
+    "time": "time",
+    "glucose": "glucose",
+    "person": "person",
+    "carbs": "carbohydrate",
+    "insulin": "insulin",
+}
+# Dexcom's own interfaces write Low and High as 39 and 401, and research tables inherit that.
+SCALE = Scale(stops_at_mgdl=(39, 401))
+
+
+def preview(document: Document) -> TablePreview | None:
+    tables = _tables(document)
+    return _preview(tables[0]) if tables else None
+
+
+def read(document: Document, chosen: ColumnMapping | None, remembered: Mapping[str, ColumnMapping]) -> Draft:
+    """Read a table by the user's mapping, else by one remembered for its layout, else by its column names."""
+    tables = _tables(document)
+    if not tables:
+        raise NotAnExportError(_describe(document))
+    table, *others = tables
+    shown = _preview(table)
+    mapping = chosen or remembered.get(shown.signature)
+    how = (
+        "as you chose" if chosen else "as you chose for an earlier file of this layout" if mapping else "by their names"
+    )
+    if mapping is None:
+        if table.header.has("^lat(itude)?", "^lo?ng?(itude)?") and not names_a_table(table.header):
+            raise NotAnExportError("a location history")
+        mapping = guess_mapping(table, shown)
+    columns = {role: position for role, position in asdict(mapping).items() if position is not None}
+    if not all(0 <= position < len(table.columns) for position in columns.values()) or mapping.time == mapping.glucose:
+        raise UnknownTableError(
+            "Those columns do not fit this table. Which hold the time and the glucose value?", shown
+        )
+
+    draft = Draft(
+        "generic", "Table", scale=SCALE, in_utc=bool(re.search("utc|gmt$|zulu", table.header.names[mapping.time]))
+    )
+    used = ", ".join(f'{_ROLES[role]} from "{shown.header[position]}"' for role, position in columns.items())
+    draft.assumptions.append(Assumption("columns", f"Columns were taken {how}: {used}."))
+    alike = [other for other in others if other.header.names == table.header.names]
+    for part in [table, *alike]:
+        # Sheets of one layout without an id may each be another person, so they are not pooled.
+        sheet = part.sheet if alike and mapping.person is None else ""
+        _read_rows(part, mapping, draft, sheet)
+    if len(others) > len(alike):
+        draft.assumptions.append(Assumption("other", f'Only the sheets laid out like "{table.sheet}" were read.'))
+    return draft
+
+
+def _describe(document: Document) -> str:
+    if document.kind is Kind.JSON and not document.record_keys:
+        return "JSON without any records"
+    if document.grids:
+        return f"{document.kind.value} without a table of times and values"
+    return document.kind.value
+
+
+def _tables(document: Document) -> list[Table]:
+    """Return each sheet's table, those with known column names first."""
+    if document.record_keys:
+        table = tabulate(document.records(), document.record_keys)
+        return [table] if any(looks_like_times(column[:_ROWS_SEARCHED]).any() for column in table.columns) else []
+    tables = [table for table in map(_find_table, document.grids) if table is not None]
+    return sorted(tables, key=lambda table: (not names_a_table(table.header), not len(table)))
+
+
+def _find_table(grid: Grid) -> Table | None:
+    top = slice(_ROWS_SEARCHED)
+    dated = np.any([looks_like_times(column[top]) for column in grid.columns], axis=0) & (grid.cells_filled[top] >= 2)
+    valued = np.sum([column[top].contains(VALUE_PATTERN) for column in grid.columns], axis=0)
+    data_rows = np.flatnonzero(dated & (valued >= 2)) if np.any(dated & (valued >= 2)) else np.flatnonzero(dated)
+    named = [row for row, header in grid.headers.items() if row < _ROWS_SEARCHED and names_a_table(header)]
+    if named:
+        # Of a title and a header that both name glucose and time, the header is the one next to the data.
+        below = data_rows[data_rows > named[0]]
+        row = max(row for row in named if not len(below) or row < below[0])
+    else:
+        first_data = data_rows if len(data_rows) else np.flatnonzero(valued >= 2)
+        if not len(first_data):
+            return None
+        middle = first_data[len(first_data) // 2]
+        row = max((row for row in grid.headers if row < middle), default=-1)
+        if row < 0:
+            return grid.table(Header(("",) * len(grid.columns)), int(first_data[0]) - 1, len(grid))
+    header = grid.headers[row]
+    units = grid.headers.get(row + 1) or Header(grid.line(row + 1) if row + 1 < len(grid) else ())
+    if any(map(unit_in, units.titles)) and not re.search(r"\d", "".join(units.titles)):
+        titles = (
+            f"{name} {unit}" if unit_in(unit) else name for name, unit in zip(header.titles, units.titles, strict=True)
+        )
+        header, row = Header(tuple(titles)), row + 1
+    return grid.table(header, row, len(grid))
+
+
+def _preview(table: Table) -> TablePreview:
+    top = table.rows(slice(_ROWS_SEARCHED))
+    top = top.rows(np.flatnonzero(np.any([column.filled for column in top.columns], axis=0))[:_PREVIEW_ROWS])
+    rows = tuple(zip(*(column.cells.to_pylist() for column in top.columns), strict=True))
+    # Columns without a name are told apart by what they hold.
+    layout = [
+        name
+        or ("<time>" if looks_like_times(column).any() else "<number>" if column.contains(VALUE_PATTERN).any() else "")
+        for name, column in zip(table.header.names, top.columns, strict=True)
+    ]
+    titles = tuple(title or f"Column {position}" for position, title in enumerate(table.header.titles, 1))
+    return TablePreview(titles, rows, hashlib.sha256("|".join(layout).rstrip("|").encode()).hexdigest())
+
+
+def _read_rows(table: Table, mapping: ColumnMapping, draft: Draft, sheet: str) -> None:
+    _check_alignment(table, mapping)
+    time, glucose = table[mapping.time], table[mapping.glucose]
+    title = table.header.titles[mapping.glucose]
+    is_header_again = glucose.map(lambda text: bool(text) and fold(text) == fold(title), bool)
+    is_total = np.zeros(len(table), bool)
+    undated = np.flatnonzero(~time.contains(r"\d") & glucose.filled)
+    for column in table.columns:
+        is_total[undated] |= column[undated].says("(grand)?totals?|sum|summe|mean|average|mittelwert")
+    draft.skipped["totals are not readings"] += int(is_total.sum())
+    table = table.rows(
+        (time.filled | glucose.filled) & ~is_header_again & ~is_total & (time.contains(r"\d") | glucose.filled)
+    )
+
+    time, glucose = table[mapping.time], table[mapping.glucose]
+    if mapping.date is not None:
+        time = join_date_and_time(table[mapping.date], time)
+    elif len(time) and time[:_ROWS_SEARCHED].contains(CLOCK).all():
+        raise UnknownTableError("The time column has no dates. Which column holds the date?", _preview(table))
+    person = Column.of([sheet])[np.zeros(len(table), np.int64)]
+    if mapping.person is not None:
+        person = _people(table[mapping.person])
+        if person.filled.any() and not person.filled.all():
+            draft.skipped["they name no person"] += int((~person.filled).sum())
+            table, time, glucose, person = (
+                table.rows(person.filled),
+                *(part[person.filled] for part in (time, glucose, person)),
+            )
+
+    is_reading = _sensor_rows(table)
+    draft.skipped["their type is not that of a sensor reading"] += int((~is_reading & glucose.filled).sum())
+    logged = draft.log(EntryKind.CARBS, time, table[mapping.carbs], person=person)
+    logged |= draft.log(EntryKind.BOLUS, time, table[mapping.insulin], person=person)
+    rows = SensorRows(time, glucose, unit_in(title), person=person)
+    draft.add_readings(rows, is_reading & (glucose.filled | ~logged), units=table[UNIT])
+
+
+def _check_alignment(table: Table, mapping: ColumnMapping) -> None:
+    """Refuse 8,5 split over two cells, of which the glucose column would get the 8."""
+    named = [position for position, title in enumerate(table.header.titles) if title]
+    if not named or named[-1] + 1 >= len(table.columns) or not len(table):
+        return
+    overflow = table[named[-1] + 1].filled
+    fractions = table[mapping.glucose + 1][overflow].contains(r"^\d{1,3}$")
+    if overflow.mean() > 0.3 and fractions.all() and not table[mapping.glucose].contains("[.,]").any():
+        raise UnreadableFileError(
+            "The rows of this table are longer than its header, as with decimal commas without quotes."
+        )
+
+
+def _sensor_rows(table: Table) -> Bools:
+    """Where a column tells sensor readings from other records, keep to it."""
+    for position in table.header.find_all(RECORD_TYPE):
+        is_reading = table[position].says(SENSOR_TYPES)
+        if is_reading.any():
+            return is_reading
+    others = ".*(calibration|finger|meter|strip|scan|manual).*|smbg|mbg|bgm"
+    return ~table[RECORD_TYPE].says(others)
+
+
+def _people(ids: Column) -> Column:
+    """Return each row's person, also where an id stands only on the first of their rows."""
+    ids = ids.rewritten(
+        lambda text: "" if fold(text) in ("na", "nan", "null") else re.sub(r"^(\d+)[.,]0+$", r"\1", text)
+    )
+    if not len(ids) or (ids.filled.mean() > 0.5 and len(ids.distinct()) > 1):
+        return ids
+    if ids.filled.mean() <= 0.5:
+        # The cgmanalysis package notes the sensor's first and last times below the id.
+        ids = ids.where(~ids.contains(r"^\d+[-/.]\d+[-/.]\d+ \d+:\d\d"))
+    source = np.maximum.accumulate(np.where(ids.filled, np.arange(len(ids)), -1))
+    if source[0] < 0 and len(ids.distinct()) > 1:
+        return ids  # Sorted anew, so that the blanks could be anyone's.
+    return ids[np.where(source < 0, ids.filled.argmax(), source)]

@@ -1,0 +1,139 @@
+"""Guessing the columns of a plain table from their names. Where two could be meant, the user is asked."""
+
+import numpy as np
+
+from ..column import Column
+from ..dates import looks_like_times
+from ..errors import TablePreview, UnknownTableError
+from ..options import ColumnMapping
+from ..table import Header, Table
+
+UNIT = "^(glucose|gl|bg)?(units?|uom|einheit)$"
+RECORD_TYPE = "^(record|event|reading|measurement|data)?(type|kind)$|^source$|^description$"
+SENSOR_TYPES = "egv|cgm|sgv|cbg|sensor(glucose)?|historic(glucose)?"
+CLOCK = r"^(\d{1,2}[:.]\d\d([:.]\d\d(\.\d+)?)? ?([AP]\.?M\.?)?)?$"
+
+_UNIT_SUFFIX = "(in)?(mg(per)?dl|mmol(per)?l?)?$"
+_GLUCOSE_WORD = "glu[ckz]|glyc[ae]|glicem|blutzucker|bloodsugar|血糖|глюкоз"
+_NOT_SENSOR_GLUCOSE = (
+    "finger|meter|calib|strip|scan|manual|smbg|capillary|keton|rate|trend|target|delta|change|mean|average|avg|"
+    "pred|forecast|alert|alarm|input|raw|time|date|units?$|type|status|source|device|serial|id$|min$|max$"
+)
+# From the most to the least certain. The first that matches decides.
+_GLUCOSE = (
+    f"^(cgm|sgv|egv|cbg|sg)(value|reading|glucose)?s?{_UNIT_SUFFIX}|(sensor|cgm|historic|interstitial).*({_GLUCOSE_WORD})",
+    f"{_GLUCOSE_WORD}|^(gl|glc|glu|bg|bgl)(value|level)?{_UNIT_SUFFIX}",
+    "(mgdl|mmoll?)$",
+)
+_TIME = "time|date|dttm|^ts$|^dt$|^t$|zeit|datum|fecha|hora|heure|tijd|^data$|^ora$|^day$|^tag$|^epoch|时间|日期|日時|время|дата"
+_NOT_THE_READINGS_TIME = "birth|dob|zone|offset|creat|upload|updat|modif|insert|export|enrol|^internal|^system"
+_PERSON = (
+    "^(subject|subj|patient|pat|pt|participant|person|user|usubj|individual|proband|paciente|case)"
+    "(id|no|nr|num|number|code|name|identifier)?$|^(pid|sid|pnum|mrn|deidentid|studyid)$",
+    "^(id|name)$",
+)
+_NOT_A_PERSON = (
+    "date|time|day|week|month|year|device|serial|sensor|transmitter|visit|period|phase|session|mode|type|unit|zone|"
+    "^tz|offset|source|note|comment|trend|basal|bolus|insulin|carb|meal|event|status|flag"
+)
+_CARBS = "^(carbs?|carbohydrates?|cho|kohlenhydrate)(size|input|intake|value|amount)?(g|grams?|gramm)?$"
+_INSULIN = "^(total)?(bolus|insulin|bolusinsulin|insulinbolus)(volume|dose|value)?(delivered)?(u|iu|units?)?$"
+_SAMPLE_ROWS = 200
+
+
+def names_a_table(header: Header) -> bool:
+    return bool(_glucose_columns(header)) and header.has(_TIME)
+
+
+def guess_mapping(table: Table, shown: TablePreview) -> ColumnMapping:
+    glucose = _glucose_columns(table.header)
+    if len(glucose) > 1:
+        glucose = [position for position in glucose if table[position].filled.any()] or glucose[:1]
+    if len(glucose) == 2 and _same_in_two_units(table[glucose[0]], table[glucose[1]]):
+        glucose = [min(glucose, key=lambda position: "mmol" in table.header.names[position])]
+    if len(glucose) > 1:
+        raise UnknownTableError("Several columns of this table could hold the sensor's glucose. Which is it?", shown)
+    times = _time_columns(table, table[glucose[0]]) if glucose else None
+    if times is None:
+        raise UnknownTableError("Which columns of this table hold the time and the glucose value?", shown)
+    mapping = ColumnMapping(
+        time=times[0],
+        date=times[1],
+        glucose=glucose[0],
+        person=_person_column(table),
+        carbs=table.header.find(_CARBS),
+        insulin=table.header.find(_INSULIN),
+    )
+    if mapping.person is None and (position := _grouping_column(table, mapping)) is not None:
+        raise UnknownTableError(f'Does the column "{shown.header[position]}" tell different people apart?', shown)
+    return mapping
+
+
+def _glucose_columns(header: Header) -> list[int]:
+    excluded = set(header.find_all(_NOT_SENSOR_GLUCOSE))
+    candidates = ([at for at in header.find_all(pattern) if at not in excluded] for pattern in _GLUCOSE)
+    return next(filter(None, candidates), [])
+
+
+def _same_in_two_units(one: Column, other: Column) -> bool:
+    first, second = one[:_SAMPLE_ROWS].numbers(), other[:_SAMPLE_ROWS].numbers()
+    both = (first > 0) & (second > 0)
+    ratio = np.maximum(first, second)[both] / np.minimum(first, second)[both]
+    return bool(both.any() and np.all(np.abs(ratio - 18) < 1))
+
+
+def _time_columns(table: Table, glucose: Column) -> tuple[int, int | None] | None:
+    """Return the column of the time and, if it stands apart, that of the date."""
+    header = table.header
+    named = header.find_all(_TIME)
+    named = [position for position in named if position not in header.find_all(_NOT_THE_READINGS_TIME)] or named
+    rows = np.flatnonzero(glucose.filled if glucose.filled.any() else table[named[0] if named else None].filled)
+    if not len(rows):
+        return (named[0], None) if named else None
+    whole, numeric, dates, clocks = [], [], [], []
+    for position in named or range(len(table.columns)):
+        sample = table[position][rows[:_SAMPLE_ROWS]]
+        sample = sample[sample.filled]
+        if not len(sample):
+            continue
+        if looks_like_times(sample).mean() > 0.5:
+            changes = len(sample.distinct()) > len(sample) / 4
+            if changes and sample.contains(r"\d[ T_:,]+\d{1,2}[:.h]\d\d").mean() > 0.5:
+                whole.append(position)
+            elif changes and sample.contains(r"^[\d\s.,E+]{9,}$").mean() > 0.5 and named:
+                numeric.append(position)
+            else:
+                dates.append(position)
+        elif sample.contains(CLOCK + r"|^0[.,]\d+$|^1899-12-3. ").mean() > 0.5:
+            clocks.append(position)
+    # The wearer's own clock is better than UTC, which would need a zone.
+    local = [position for position in whole if position not in header.find_all("utc|gmt|zulu")]
+    if not local and dates and clocks:
+        return clocks[0], dates[0]
+    candidates = local or whole or numeric or dates
+    return (candidates[0], None) if candidates else None
+
+
+def _person_column(table: Table) -> int | None:
+    for pattern in _PERSON:
+        for position in table.header.find_all(pattern):
+            ids = table[position]
+            # "ID" is also what tables call a row's own number.
+            numbers_rows = len(ids.distinct()) > max(1, len(ids) / 2) and pattern == _PERSON[-1]
+            if ids.filled.any() and not numbers_rows:
+                return position
+    return None
+
+
+def _grouping_column(table: Table, mapping: ColumnMapping) -> int | None:
+    """Find an unused column that cuts the table into blocks, as an id by an unknown name would."""
+    known = {*vars(mapping).values(), *table.header.find_all(_NOT_A_PERSON)}
+    rows = table[mapping.glucose].contains(r"\d") & table[mapping.time].filled
+    for position in sorted(set(range(len(table.columns))) - known):
+        column = table[position][rows]
+        if len(column) and column.filled.all():
+            labels, codes = column.coded
+            in_blocks = np.count_nonzero(np.diff(codes)) == len(labels) - 1
+            if 1 < len(labels) <= len(column) / 6 and (in_blocks or table.header.names[position].endswith("id")):
+                return position
+    return None

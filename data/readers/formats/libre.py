@@ -1,0 +1,127 @@
+"""Abbott: LibreView, Libre Pro and the old FreeStyle Libre desktop program."""
+
+import re
+
+import numpy as np
+
+from ....analytics.recording import EntryKind
+from ..column import fold
+from ..date_order import DateClues, could_be_date
+from ..document import Document
+from ..draft import FINGER_STICKS, Draft, SensorRows
+from ..errors import UnreadableFileError
+from ..glucose import Scale, unit_in
+from ..table import Header, Table
+
+_UNIT = "(mgdl|mmoll)$"
+_NAMES = {
+    "model": "^(device|meter|gerat|appareil|apparaat|dispositivo)$",
+    "serial": "^serial|^serie|deserie",
+    "time": "timestamp|zeitstempel|horodatage|tijdstempel|sellodetiempo|^(time|uhrzeit|hora|heure|tijd)$",
+    "type": "^recordtype|aufzeichnungstyp|artdeseintrags|typedenregistrement|gegevenstype|tipoderegistro",
+    "historic": "histori|verlauf|storic",
+    "scan": "scan|escane|numeris|leida",
+    "rapid_flag": "^nonnumericrapid|^nichtnumerischesschnell",
+    "rapid": "^rapidacting|^schnellwirkendes",
+    "food_flag": "^nonnumericfood|^nichtnumerischenahrung",
+    "grams": "^carbohydratesgrams|^kohlenhydrategramm",
+    "servings": "^carbohydratesservings|^kohlenhydrateportionen",
+    "long_flag": "^nonnumericlong|^nichtnumerischesdepot",
+    "long": "^longacting|^depotinsulin",
+    "notes": "^notes$|^notizen$",
+    "strip": "^strip|teststreifen",
+    "ketone": "^keton",
+    "meal_dose": "^mealinsulin|^mahlzeiteninsulin",
+    "correction_dose": "^correctioninsulin|^korrekturinsulin",
+    "changed_dose": "^userchange|^insulinanderung",
+}
+_LIBREVIEW = tuple(_NAMES)
+_DESKTOP = tuple(role for role in _NAMES if role not in ("model", "serial", "servings"))
+
+_SCALE = Scale(ceiling_mgdl=500, stops_at_mgdl=(40, 500))
+
+
+def read(document: Document) -> Draft | None:
+    tables = document.tables(_is_header)
+    if not tables:
+        return None
+    desktop = tables[0].header.has("^id$") and not tables[0].header.has(_NAMES["serial"])
+    draft = Draft("libre", "FreeStyle Libre desktop" if desktop else "LibreView", scale=_SCALE)
+    for table in tables:
+        _read_table(table, _locate(table.header, desktop=desktop), draft)
+        _read_preamble(table, draft, desktop=desktop)
+    return draft
+
+
+def _is_header(header: Header) -> bool:
+    if header.has(_NAMES["historic"]) and (header.has(_NAMES["type"]) or header.has(_NAMES["scan"])):
+        return True
+    # In any language, the historic and scan columns stand side by side, and the strip and ketone columns further on.
+    with_unit = header.find_all(_UNIT)
+    return len(with_unit) == 4 and tuple(np.diff(with_unit)) in ((1, 9, 1), (1, 8, 1))
+
+
+def _locate(header: Header, *, desktop: bool) -> dict[str, int | None]:
+    with_unit = header.find_all(_UNIT)
+    order = _DESKTOP if desktop or (len(with_unit) == 4 and with_unit[2] - with_unit[1] == 8) else _LIBREVIEW
+    layout = {role: (_NAMES[role], position) for position, role in enumerate(order)}
+    if not header.has(_NAMES["historic"]) and with_unit:
+        layout["historic"] = (f"^{re.escape(header.names[with_unit[0]])}$", layout["historic"][1])
+    return dict.fromkeys(_NAMES) | header.locate(layout)
+
+
+def _read_table(table: Table, at: dict[str, int | None], draft: Draft) -> None:
+    if at["time"] is None and at["type"]:
+        at["time"] = at["type"] - 1
+    time, historic, scan, serial = (table[at[role]] for role in ("time", "historic", "scan", "serial"))
+    record_type = table[at["type"]].numbers()
+    if (historic.filled & scan.filled).sum() > historic.filled.sum() / 2:
+        raise UnreadableFileError("The columns of this export are shifted, as by decimal commas without quotes.")
+    # Libre Pro has written its automatic readings as type 1, so the filled column counts for more than the type.
+    is_reading = historic.filled | (record_type == 0)
+    unit = unit_in(table.header.title(at["historic"]))
+    draft.add_readings(SensorRows(time, historic, unit, device=serial), is_reading)
+    models = table[at["model"]]
+    draft.devices += models[~np.isnan(record_type)].distinct()
+    # A clinic uses one Pro reader for all its patients.
+    draft.identify(serials=serial[~np.isnan(record_type) & ~models.contains(r"\bpro\b")].distinct())
+
+    rest = table.rows(~is_reading & time.filled & ~np.isnan(record_type))
+    time = rest[at["time"]]
+    draft.other_times.append(time)
+    rapid = rest[at["rapid"]].numbers()
+    calculated = np.nansum(
+        [rest[at[role]].numbers() for role in ("meal_dose", "correction_dose", "changed_dose")], axis=0
+    )
+    logged = draft.log(
+        EntryKind.BOLUS, time, np.where(rapid > 0, rapid, calculated), also=rest[at["rapid_flag"]].filled
+    )
+    logged |= draft.log(EntryKind.LONG_INSULIN, time, rest[at["long"]], also=rest[at["long_flag"]].filled)
+    ate = rest[at["food_flag"]].filled | rest[at["servings"]].filled
+    logged |= draft.log(EntryKind.CARBS, time, rest[at["grams"]], also=ate)
+    logged |= draft.log_notes(time, rest[at["notes"]])
+    draft.skip(
+        ~logged,
+        {
+            "scans cluster around worrying moments, and would bias the statistics": rest[at["scan"]].filled,
+            FINGER_STICKS: rest[at["strip"]].filled,
+        },
+    )
+
+
+def _read_preamble(table: Table, draft: Draft, *, desktop: bool) -> None:
+    lines = [[cell for cell in line if cell] for line in table.above]
+    if desktop:
+        if len(lines) == 2 and len(lines[0]) == 1 and lines[1][0].startswith("#"):
+            draft.identify(name=lines[0][0])
+        return
+    for row, cells in enumerate(lines):
+        # The title's name is whoever made the download. Only a clinic's download names the wearer, on the next line.
+        if len(cells) >= 4 and not could_be_date(cells[0]) and _is_title(cells):
+            draft.date_clues = DateClues(made_on=cells[2].split()[0])
+            if row == len(lines) - 2 and len(lines[-1]) <= 2:
+                draft.identify(name=lines[-1][0], birth_date="".join(lines[-1][1:]))
+
+
+def _is_title(cells: list[str]) -> bool:
+    return could_be_date(cells[2].split()[0]) and not fold(cells[3]).isdigit()

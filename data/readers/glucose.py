@@ -1,0 +1,141 @@
+"""Glucose cells: their unit, the words and numbers that stand for Low and High, and what cannot be glucose."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...analytics.arrays import Bools, Floats
+from ...analytics.readings import Flag
+from ...analytics.recording import Assumption
+from ...analytics.units import MGDL_PER_MMOL, Unit
+from .column import Column, fold, number
+from .errors import OpenQuestionError, UnreadableFileError
+
+LOW_WORDS = "lo|low|niedrig|basso|bass?a|(glycemie)?basse|bas|baj[oa]|baix[oa]|laag|lag|lavt?|matala|niski|nizka"
+HIGH_WORDS = "hi|high|hoch|alt[oa]|(glycemie)?(haute|elevee)|haut|eleve|hoog|hog|høyt?|højt?|korkea|wysoki|vysoka"
+_NO_VALUE_WORDS = "|na|nan|null|none|nil|missing"
+
+# Dexcom's error codes go up to 12. No sensor or meter reports beyond the upper limit.
+MAX_ERROR_CODE = 12
+_MAX_PLAUSIBLE_MGDL = 1000
+
+# Sensors span 2.2 to 27.8 mmol/L, or 40 to 500 mg/dL. A median between the two spans could be either.
+_MEDIAN_MMOL = (2.0, 28)
+_MEDIAN_MGDL = (39, 600)
+
+# Tidepool and Apple Health convert by the molar mass of glucose.
+_PLATFORM_MGDL_PER_MMOL = 18.01559
+
+
+@dataclass(frozen=True)
+class Scale:
+    """How a vendor writes values beyond its sensor's range."""
+
+    floor_mgdl: float = 40
+    ceiling_mgdl: float = 400
+    stops_at_mgdl: tuple[float, float] | None = None  # Values that mean "this or beyond", if none lies beyond.
+    codes: Mapping[float, Flag] = field(default_factory=dict)  # Numbers, in any unit, that stand for Low or High.
+    converted: bool = False  # A platform changed the device's unit, and left long decimals.
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Glucose cells, before the unit is known."""
+
+    value: Floats  # NaN where there is no number.
+    flags: NDArray[np.uint8]
+    empty: Bools  # Says that nothing was measured.
+
+
+def unit_in(text: str) -> Unit | None:
+    """Return the unit that a header or a cell names, if it names just one."""
+    name = fold(text)
+    mgdl, mmol = bool(re.search("mg(per)?dl|mg100ml|мгдл", name)), bool(re.search("mmol|ммоль", name))
+    return None if mgdl == mmol else Unit.MGDL if mgdl else Unit.MMOL
+
+
+def read_cells(cells: Column, scale: Scale) -> Cells:
+    value = cells.map(lambda text: number(re.sub(r"(?i)^[<>]=?|(mg/dl|mmol/l)$", "", text)))
+    low = cells.says(LOW_WORDS) | cells.map(lambda text: text.startswith("<"), bool) & ~np.isnan(value)
+    high = cells.says(HIGH_WORDS) | cells.map(lambda text: text.startswith(">"), bool) & ~np.isnan(value)
+    flags = (low * Flag.BELOW_RANGE.value + high * Flag.ABOVE_RANGE.value).astype(np.uint8)
+    for code, flag in scale.codes.items():
+        flags[value == code] = flag
+        value[value == code] = np.nan
+    empty = cells.says(_NO_VALUE_WORDS) | (value == 0) | (value == -1)
+    return Cells(np.where(empty, np.nan, value), flags, empty)
+
+
+def settle_unit(values: Floats, stated: Unit | None, chosen: Unit | None) -> tuple[Unit | None, Assumption | None]:
+    """Return the unit of the values. They have the last word, since a wrong unit is an eighteenfold error."""
+    values = values[~np.isnan(values)]
+    if not len(values):
+        return stated or chosen, None
+    median = float(np.median(values))
+    evident = None
+    if _MEDIAN_MMOL[0] <= median <= _MEDIAN_MMOL[1]:
+        evident = Unit.MMOL
+    elif _MEDIAN_MGDL[0] <= median <= _MEDIAN_MGDL[1]:
+        evident = Unit.MGDL
+    elif not _MEDIAN_MMOL[1] < median < _MEDIAN_MGDL[0] and not (stated and len(values) < 12):
+        raise UnreadableFileError(f"The glucose values are typically {median:g}, which fits neither mg/dL nor mmol/L.")
+
+    typical = f"the values are typically {median:.3g}"
+    if stated and evident in (None, stated):
+        ignored = f"The file states {stated}, so the choice of {chosen} was not used."
+        return stated, Assumption("unit", ignored) if chosen not in (None, stated) else None
+    if stated and evident:
+        conflict = f"The file says {stated}, but {typical}, which is possible only in {evident}."
+        if chosen is None:
+            raise OpenQuestionError(
+                "unit", f"{conflict} Which unit are they in?", {unit.value: unit.value for unit in Unit}
+            )
+        if chosen is not evident:
+            raise UnreadableFileError(conflict)
+        return evident, Assumption("unit", f"{conflict} They were read as {evident}, as you chose.")
+    if evident:
+        ignored = f" The choice of {chosen} does not fit, and was not used." if chosen not in (None, evident) else ""
+        return evident, Assumption("unit", f"The file states no unit. It was read as {evident}: {typical}.{ignored}")
+    if chosen:
+        return chosen, Assumption("unit", f"The file states no unit. It was read as {chosen}, as you chose.")
+    raise OpenQuestionError(
+        "unit",
+        f"The file states no unit, and {typical}. Are they in mg/dL or mmol/L?",
+        {unit.value: unit.value for unit in Unit},
+    )
+
+
+def to_mgdl(value: Floats, flags: NDArray[np.uint8], unit: Unit, scale: Scale) -> tuple[Floats, NDArray[np.uint8]]:
+    """Return mg/dL, NaN for what cannot be glucose, and the completed flags."""
+    glucose_mgdl = value * unit.in_mgdl
+    from_mmol = np.full(len(value), unit is Unit.MMOL)
+    if scale.converted:
+        glucose_mgdl, from_mmol = _as_the_device_reported(value, unit)
+    glucose_mgdl[(glucose_mgdl <= MAX_ERROR_CODE) | (glucose_mgdl > _MAX_PLAUSIBLE_MGDL)] = np.nan
+    flags = flags | (from_mmol * Flag.MMOL.value).astype(np.uint8)
+    if scale.stops_at_mgdl:
+        # In mmol/L the stops are rounded to a tenth.
+        tolerance_mgdl = np.where(from_mmol, MGDL_PER_MMOL / 20, 0)
+        for stop_mgdl, outward, flag in zip(
+            scale.stops_at_mgdl, (-1, 1), (Flag.BELOW_RANGE, Flag.ABOVE_RANGE), strict=True
+        ):
+            beyond_mgdl = (glucose_mgdl - stop_mgdl) * outward
+            if not np.any(beyond_mgdl > tolerance_mgdl):
+                flags[np.abs(beyond_mgdl) <= tolerance_mgdl] |= np.uint8(flag)
+    for flag, limit_mgdl in ((Flag.BELOW_RANGE, scale.floor_mgdl), (Flag.ABOVE_RANGE, scale.ceiling_mgdl)):
+        glucose_mgdl[np.isnan(value) & (flags & np.uint8(flag) != 0)] = limit_mgdl
+    return glucose_mgdl, flags
+
+
+def _as_the_device_reported(value: Floats, unit: Unit) -> tuple[Floats, Bools]:
+    """Undo a platform's conversion: 70 mg/dL is stored as 3.88552 mmol/L, which would count as below 3.9."""
+    mgdl = value * _PLATFORM_MGDL_PER_MMOL if unit is Unit.MMOL else value
+    mmol = mgdl / _PLATFORM_MGDL_PER_MMOL
+    whole = np.abs(mgdl - np.round(mgdl)) < 0.002
+    tenths = np.abs(mmol - np.round(mmol, 1)) < 0.0001
+    from_mmol = tenths | ~whole if unit is Unit.MMOL else tenths & ~whole
+    mmol_as_mgdl = np.where(tenths, np.round(mmol, 1), mmol) * MGDL_PER_MMOL
+    return np.where(from_mmol, mmol_as_mgdl, np.where(whole, np.round(mgdl), mgdl)), from_mmol

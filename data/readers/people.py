@@ -1,0 +1,67 @@
+"""Which members of a zip belong to one person. Without a sign that they do, they stay apart."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ...analytics.merge import merge_logbooks, merge_readings
+from ...analytics.recording import Identity, Recording, Skipped
+from .assembly import COPIES
+from .column import fold
+
+
+def join_people(recordings: Sequence[Recording]) -> list[Recording]:
+    groups: list[list[Recording]] = []
+    # Readings come first, so that a file of treatments finds its person.
+    for recording in sorted(recordings, key=lambda recording: not len(recording.readings)):
+        possible = [group for group in groups if not any(_differ(recording.identity, held.identity) for held in group)]
+        matches = [group for group in possible if any(_agree(recording.identity, held.identity) for held in group)]
+        if not matches and not len(recording.readings):
+            # A vendor's files of treatments may name nobody. They join that vendor's readings if there is no choice.
+            matches = [group for group in possible if group[0].source == recording.source != "generic"]
+        if len(matches) == 1:
+            matches[0].append(recording)
+        else:
+            groups.append([recording])
+    return [group[0] if len(group) == 1 else _joined(group) for group in groups]
+
+
+def _name_parts(identity: Identity) -> list[str]:
+    return sorted(map(fold, (identity.name or "").split()))
+
+
+def _differ(one: Identity, other: Identity) -> bool:
+    names = one.name and other.name and _name_parts(one) != _name_parts(other)
+    return bool(names or (one.birth_date and other.birth_date and one.birth_date != other.birth_date))
+
+
+def _agree(one: Identity, other: Identity) -> bool:
+    return bool((one.name and _name_parts(one) == _name_parts(other)) or set(one.serials) & set(other.serials))
+
+
+def _joined(group: list[Recording]) -> Recording:
+    readings = merge_readings([part.readings for part in group])
+    skipped = Counter({COPIES: sum(len(part.readings) for part in group) - len(readings)})
+    for part in group:
+        skipped.update({skip.reason: skip.rows for skip in part.skipped})
+    identities = [part.identity for part in group]
+    # Where members came to the same conclusion, the first one's evidence is enough.
+    assumptions = {
+        (note.topic, note.unconfirmed, note.text.partition(":")[0]): note
+        for part in reversed(group)
+        for note in part.assumptions
+    }
+    return replace(
+        group[0],
+        unit=next((part.unit for part in group if part.unit), None),
+        readings=readings,
+        logbook=merge_logbooks([part.logbook for part in group]),
+        identity=Identity(
+            next((identity.name for identity in identities if identity.name), None),
+            next((identity.birth_date for identity in identities if identity.birth_date), None),
+            tuple(dict.fromkeys(serial for identity in identities for serial in identity.serials)),
+        ),
+        devices=tuple(dict.fromkeys(device for part in group for device in part.devices)),
+        assumptions=tuple(assumptions.values()),
+        skipped=tuple(Skipped(rows, reason) for reason, rows in skipped.items() if rows),
+    )

@@ -1,0 +1,143 @@
+"""Grids of cells, and the tables with a header that stand in them."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from ...analytics.arrays import Bools, Ints
+from . import limits
+from .column import Column, fold
+from .errors import past_limit
+
+# A cell that is wholly a number, a date or a time.
+VALUE_PATTERN = r"^[-+]?\d[\d\s.,:/TZ+-]*([AP]M)?$"
+
+_LINES_ABOVE_A_HEADER = 30
+_MAX_HEADER_CANDIDATES = 20_000
+
+
+def check_size(rows: int, columns: int) -> None:
+    for count, limit, what in (
+        (rows, limits.MAX_ROWS, "rows"),
+        (columns, limits.MAX_COLUMNS, "columns"),
+        (rows * columns, limits.MAX_CELLS, "cells"),
+    ):
+        if count > limit:
+            raise past_limit(f"{limit:,} {what}")
+
+
+@dataclass(frozen=True, eq=False)
+class Header:
+    """Column names. Patterns are searched for in their folded form, such as "glucosevaluemgdl"."""
+
+    titles: tuple[str, ...]
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [fold(title) for title in self.titles]
+
+    def find_all(self, pattern: str) -> list[int]:
+        return [position for position, name in enumerate(self.names) if name and re.search(pattern, name)]
+
+    def find(self, *patterns: str) -> int | None:
+        """Return the first column that matches, trying the patterns in turn."""
+        return next((position for pattern in patterns for position in self.find_all(pattern)), None)
+
+    def has(self, *patterns: str) -> bool:
+        return all(self.find_all(pattern) for pattern in patterns)
+
+    def title(self, column: str | int | None) -> str:
+        position = self.find(column) if isinstance(column, str) else column
+        return "" if position is None else self.titles[position]
+
+    def locate(self, layout: Mapping[str, tuple[str, int]]) -> dict[str, int | None]:
+        """Find columns, given as a pattern and the usual position of each.
+
+        A translated or renamed column is taken from its usual place, but only if the columns that were found by name
+        show that nothing was moved.
+        """
+        found = {role: self.find(pattern) for role, (pattern, _) in layout.items()}
+        shifts = {position - layout[role][1] for role, position in found.items() if position is not None}
+        if len(shifts) == 1:
+            shift = shifts.pop()
+            for role, (_, usual) in layout.items():
+                if 0 <= usual + shift < len(self.titles):
+                    found[role] = usual + shift
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Rows under one header."""
+
+    header: Header
+    columns: Sequence[Column]
+    above: tuple[tuple[str, ...], ...] = ()  # The filled lines just above the header.
+    sheet: str = ""
+
+    def __len__(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    def __getitem__(self, column: str | int | None) -> Column:
+        """Return a column by pattern or position. One that is absent reads as empty."""
+        position = self.header.find(column) if isinstance(column, str) else column
+        return Column.blank(len(self)) if position is None else self.columns[position]
+
+    def rows(self, keep: slice | Bools | Ints) -> "Table":
+        return replace(self, columns=[column[keep] for column in self.columns])
+
+    def stated(self, label: str) -> str:
+        """Return the cell that follows a label in the lines above the header, or ""."""
+        lines = (line for line in reversed(self.above) if len(line) > 1)
+        pairs = (pair for line in lines for pair in pairwise(line))
+        return next((value for name, value in pairs if re.fullmatch(label, fold(name))), "")
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """All cells of a text file or a sheet."""
+
+    columns: Sequence[Column]
+    name: str = ""  # Of a sheet.
+    open_ended: bool = False  # The last line has no line end, so its last cell may be incomplete.
+
+    @classmethod
+    def of(cls, rows: Sequence[Sequence[object]], name: str = "") -> "Grid":
+        width = max(map(len, rows), default=0)
+        check_size(len(rows), width)
+        return cls([Column.of(row[at] if at < len(row) else "" for row in rows) for at in range(width)], name)
+
+    def __len__(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    def line(self, row: int) -> tuple[str, ...]:
+        return tuple(column.at(row) for column in self.columns)
+
+    @cached_property
+    def cells_filled(self) -> Ints:
+        return sum((column.filled for column in self.columns), np.zeros(len(self), np.int64))
+
+    @cached_property
+    def headers(self) -> dict[int, Header]:
+        """The rows that could be a header: two cells or more, and no number or date."""
+        rows = np.flatnonzero(self.cells_filled >= 2)
+        for column in self.columns:
+            rows = rows[~column[rows].contains(VALUE_PATTERN)]
+        rows = rows[:_MAX_HEADER_CANDIDATES]
+        lines = zip(*(column[rows].cells.to_pylist() for column in self.columns), strict=True)
+        return {int(row): Header(line) for row, line in zip(rows, lines, strict=True)}
+
+    def tables(self, is_header: Callable[[Header], bool]) -> list[Table]:
+        """Cut the grid at every header, since files have sections, and people paste one export under another."""
+        starts = [row for row, header in self.headers.items() if is_header(header)]
+        stops = [*starts[1:], len(self)]
+        return [self.table(self.headers[row], row, stop) for row, stop in zip(starts, stops, strict=False)]
+
+    def table(self, header: Header, header_row: int, stop: int) -> Table:
+        before = range(max(0, header_row - _LINES_ABOVE_A_HEADER), header_row)
+        above = tuple(self.line(row) for row in before if self.cells_filled[row])
+        return Table(header, [column[header_row + 1 : stop] for column in self.columns], above, self.name)

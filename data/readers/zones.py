@@ -1,0 +1,109 @@
+"""Between UTC and the wearer's clock."""
+
+from zoneinfo import ZoneInfo, available_timezones
+
+import numpy as np
+
+from ...analytics.arrays import Bools, Floats, Ints, nearest
+from ...analytics.errors import GlucoscopeError
+from ...analytics.recording import Assumption
+from .date_order import DAY_S
+from .dates import Stamps
+
+_QUARTER_HOUR_S = 900
+
+
+def zone_named(name: str) -> ZoneInfo:
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        for known in available_timezones():
+            if known.casefold() == name.strip().replace(" ", "_").casefold():
+                return ZoneInfo(known)
+    raise GlucoscopeError(f'"{name}" is not a known time zone. Use a name such as Europe/Berlin or America/New_York.')
+
+
+def offsets_at_instants_min(utc_s: Ints, zone: ZoneInfo) -> Floats:
+    import pandas as pd
+
+    local = pd.DatetimeIndex(utc_s.astype("datetime64[s]"), tz="UTC").tz_convert(zone).tz_localize(None)
+    return np.round((local.to_numpy().astype("datetime64[s]").view(np.int64) - utc_s) / 60)
+
+
+def offsets_at_clock_times_min(clock_s: Ints, second_pass: Bools, zone: ZoneInfo) -> Floats:
+    """Give offsets to clock times that are in the order in which they happened, so that UTC never steps back."""
+    before_min, after_min = (offsets_at_instants_min(clock_s + shift_s, zone) for shift_s in (-DAY_S, DAY_S))
+    fits_before, fits_after = (
+        offsets_at_instants_min(clock_s - (offset_min * 60).astype(np.int64), zone) == offset_min
+        for offset_min in (before_min, after_min)
+    )
+    # A time that the zone skips comes from a clock that was not yet put forward.
+    offset_min = np.where(fits_after & (second_pass | ~fits_before), after_min, before_min)
+    for row in np.flatnonzero(np.diff(clock_s - offset_min * 60) <= 0):
+        _follow_the_device(clock_s, offset_min, int(row))
+    return offset_min
+
+
+def _follow_the_device(clock_s: Ints, offset_min: Floats, row: int) -> None:
+    """Mend a step back in UTC, where the device's clock changed at another moment than the zone's, or on a journey.
+
+    The device disagreed with the zone between this step and the jump forward that matches it.
+    """
+    step_s = np.diff(clock_s - offset_min * 60)
+    if step_s[row] > 0:
+        return
+    usual_s = max(float(np.median(step_s)), 1)
+    shift_s = (
+        max(round((usual_s - step_s[row]) / _QUARTER_HOUR_S), -step_s[row] // _QUARTER_HOUR_S + 1) * _QUARTER_HOUR_S
+    )
+    jumps = np.flatnonzero(np.abs(step_s - usual_s - shift_s) <= usual_s / 2)
+    if not len(jumps):
+        later_gaps = np.flatnonzero(step_s[row:] > shift_s) + row
+        jumps = np.r_[later_gaps, len(step_s)]
+    jump = jumps[np.abs(jumps - row).argmin()]
+    if jump > row:
+        offset_min[row + 1 : jump + 1] -= shift_s / 60
+    else:
+        offset_min[jump + 1 : row + 1] += shift_s / 60
+
+
+def to_local(stamps: Stamps, own_offset_min: Floats, zone: ZoneInfo | None) -> tuple[Ints, Floats, Assumption]:
+    """Turn instants into the wearer's clock times and offsets.
+
+    `own_offset_min` is what records state apart from their times, and NaN where they do not.
+    """
+    written = np.flatnonzero(~np.isnan(stamps.offset_min))
+    written_min = _borrow(stamps.offset_min, written, stamps.clock_s.astype(np.int64))[0]
+    utc_s = (stamps.clock_s - written_min * 60).astype(np.int64)
+    # "+00:00" throughout is how programs write UTC. Among other offsets, it is a British winter.
+    in_the_times = np.where(stamps.zulu | (not written_min.any()), np.nan, stamps.offset_min)
+    stated_min = np.where(np.abs(own_offset_min) <= 14 * 60, np.round(own_offset_min), in_the_times)
+    stated = np.flatnonzero(~np.isnan(stated_min))
+    if zone:
+        offset_min = offsets_at_instants_min(utc_s, zone)
+        assumption = Assumption("zone", f"Times are shown in {zone.key}, as you chose.")
+    elif not len(stated):
+        offset_min = np.zeros(len(utc_s))
+        text = "The file is in UTC and does not say where the wearer was, so times of day are shown in UTC."
+        assumption = Assumption("zone", text, unconfirmed=True)
+    else:
+        offset_min, distance_s = _borrow(stated_min, stated, utc_s)
+        names = ", ".join(_offset_name(offset) for offset in np.unique(offset_min)[:6])
+        text = f"Times are shown with the file's own offsets from UTC ({names})."
+        guessed = int((distance_s > DAY_S).sum())
+        if guessed:
+            text += f" {guessed:,} rows are over a day from any that states an offset, and were given the nearest."
+        assumption = Assumption("zone", text, unconfirmed=guessed > 0)
+    return utc_s + (offset_min * 60).astype(np.int64), offset_min, assumption
+
+
+def _borrow(values: Floats, known: Ints, time_s: Ints) -> tuple[Floats, Ints]:
+    """Fill in missing values from the nearest known row, and say how many seconds away that is."""
+    known = known[np.argsort(time_s[known], kind="stable")]
+    source = known[nearest(time_s[known], time_s)]
+    return np.where(np.isnan(values), values[source], values), np.abs(time_s - time_s[source])
+
+
+def _offset_name(offset_min: float) -> str:
+    hours, minutes = divmod(int(abs(offset_min)), 60)
+    return f"{'-' if offset_min < 0 else '+'}{hours:02}:{minutes:02}"
