@@ -46,6 +46,7 @@ def _by_counter(clock_s: Ints, counter_s: Floats, transmitter: Ints, interval_s:
     same_transmitter = np.diff(transmitter[rows]) == 0
     edges = np.r_[0, np.flatnonzero((np.abs(clock_change_s) > _MAX_DRIFT_S) | ~same_transmitter) + 1, len(rows)]
     set_back = same_transmitter & (np.diff(counter_s[rows]) > 0) & (clock_change_s >= -24 * _HOUR_S)
+    set_back &= clock_change_s <= -_MIN_SET_BACK_S
     for at in np.flatnonzero((set_back & (np.diff(clock_s[rows]) <= 0))[edges[1:-1] - 1]):
         before, after = rows[edges[at] : edges[at + 1]], rows[edges[at + 1] : edges[at + 2]]
         again[after] = _repeated(clock_s[before], clock_s[after], interval_s)
@@ -82,30 +83,32 @@ def _by_interleaving(clock_s: Ints, glucose_mgdl: Floats, interval_s: float) -> 
     crowded = clock_s[2:] - clock_s[:-2] <= interval_s * 1.25
     for start, stop in zip(*true_runs(crowded), strict=True):
         rows = np.arange(start, stop + 2)
-        if len(rows) % 2:
+        if len(rows) % 2 or len(rows) < 4:
             continue
         # Either the outermost rows belong to the pairs, or they are the single readings next to them.
-        for pairs in (rows[1:-1].reshape(-1, 2), rows.reshape(-1, 2)):
-            if len(pairs) >= 2 and _lasts_whole_hours(clock_s[pairs[:, 0]], interval_s):
-                again[_later_series(clock_s, glucose_mgdl, pairs, interval_s)] = True
-                break
+        candidates = (rows[1:-1].reshape(-1, 2), rows.reshape(-1, 2))
+        pairs = min(candidates, key=lambda pairs: _misfit_s(clock_s[pairs], interval_s))
+        misfit_s = _misfit_s(clock_s[pairs], interval_s)
+        # The autumn hour is expected, so a few readings may be missing from it.
+        expected = _is_autumn_hour(clock_s[pairs[0, 0]], len(pairs) * interval_s, _HOUR_S / 2)
+        if misfit_s < interval_s / 2 or (expected and np.isfinite(misfit_s)):
+            again[_later_series(clock_s, glucose_mgdl, pairs, interval_s, expected=expected)] = True
     return again
 
 
-def _lasts_whole_hours(clock_s: Ints, interval_s: float) -> bool:
-    length_s = len(clock_s) * interval_s
-    hours = max(1, round(length_s / _HOUR_S))
-    regular = np.all(np.abs(np.diff(clock_s) - interval_s) <= interval_s / 4)
-    whole = abs(length_s - hours * _HOUR_S) < interval_s / 2 and length_s <= _MAX_SET_BACK_S
-    # The autumn hour is expected, so a few readings may be missing from it.
-    return bool(regular and (whole or _is_autumn_hour(clock_s[0], length_s, _HOUR_S / 2)))
+def _misfit_s(pairs_s: Ints, interval_s: float) -> float:
+    """Return how far a stretch of pairs is from lasting whole hours; infinity if they are no regular pairs."""
+    length_s = len(pairs_s) * interval_s
+    regular = np.all(np.abs(np.diff(pairs_s[:, 0]) - interval_s) <= interval_s / 4)
+    if len(pairs_s) < 2 or length_s > _MAX_SET_BACK_S or not regular or np.diff(pairs_s).max() > interval_s * 0.9:
+        return np.inf
+    return abs(length_s - max(1, round(length_s / _HOUR_S)) * _HOUR_S)
 
 
-def _later_series(clock_s: Ints, glucose_mgdl: Floats, pairs: Ints, interval_s: float) -> Ints:
+def _later_series(clock_s: Ints, glucose_mgdl: Floats, pairs: Ints, interval_s: float, *, expected: bool) -> Ints:
     """Return the rows of the second pass, or none if the pairs are copies or come from two sensors."""
     before, after = max(pairs[0, 0] - 1, 0), min(pairs[-1, 1] + 1, len(clock_s) - 1)
     nothing = np.empty(0, np.int64)
-    expected = _is_autumn_hour(clock_s[pairs[0, 0]], len(pairs) * interval_s, _HOUR_S / 2)
     inside = before < pairs[0, 0] and after > pairs[-1, 1]
     if not expected and (not inside or np.all(np.abs(np.diff(glucose_mgdl[pairs])) <= COPY_WITHIN_MGDL)):
         return nothing

@@ -67,6 +67,14 @@ def join_date_and_time(date: Column, time: Column) -> Column:
     return date.joined(time).where(date.filled & time.filled)
 
 
+def written_offsets_min(cells: Column) -> Floats:
+    """Return the offset from UTC that each time is written with, or NaN."""
+    offset_min = np.full(len(cells), np.nan)
+    signed = cells.contains(r":\d\d\S* ?\w*[-+]\d")
+    offset_min[signed] = _parts(_normalised(cells[signed]))[2].map(lambda tail: _read_tail(tail)[1])
+    return offset_min
+
+
 def looks_like_times(cells: Column) -> Bools:
     """Mark the cells that hold a date, with or without a time, in either order."""
     cells = _normalised(cells)

@@ -4,7 +4,10 @@ from collections.abc import Callable
 
 from ..document import Document
 from ..draft import Draft
-from . import dexcom, libre
+from . import apple_health, dexcom, glooko, jaeb, libre, medtronic, nightscout, ohio, tandem, tidepool, xdrip
 
-# Plain tables come last, and are not listed: `generic` takes whatever no vendor claims.
-VENDOR_READERS: tuple[Callable[[Document], Draft | None], ...] = (dexcom.read, libre.read)
+# Plain tables are not listed: `generic` takes whatever no vendor claims.
+VENDOR_READERS: tuple[Callable[[Document], Draft | None], ...] = tuple(
+    module.read
+    for module in (dexcom, libre, medtronic, tidepool, nightscout, glooko, tandem, xdrip, jaeb, apple_health, ohio)
+)
