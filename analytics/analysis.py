@@ -1,7 +1,7 @@
 """One person's record with their own choices applied: what every page starts from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
@@ -28,10 +28,10 @@ class Analysis:
     logbook: Logbook
     patterns: Sequence[Pattern]
     targets: Targets = STANDARD
-    tuning: Tuning = Tuning()
+    tuning: Tuning = field(default_factory=Tuning)
     corrections: Sequence[Correction] = ()
     exclusions: Sequence[Span] = ()
-    real_dates: bool = True  # False where a study gave day numbers only, so that weekdays mean nothing.
+    real_dates: bool = True
 
     @cached_property
     def readings(self) -> Readings:

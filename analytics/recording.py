@@ -103,3 +103,4 @@ class Recording:
     devices: tuple[str, ...] = ()  # Models, without serial numbers.
     assumptions: tuple[Assumption, ...] = ()
     skipped: tuple[Skipped, ...] = ()
+    real_dates: bool = True  # False where a study gave day numbers only, so that weekdays mean nothing.

@@ -2,6 +2,8 @@
 
 from datetime import date, datetime
 
+from .period import Span
+
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
@@ -36,3 +38,12 @@ def days_text(first: date, last: date) -> str:
 
 def moment_text(moment: datetime, *, weekday: bool = False) -> str:
     return f"{day_text(moment, weekday=weekday)} {moment:%H:%M}"
+
+
+def span_text(span: Span) -> str:
+    end = f"{span.end:%H:%M}" if span.end.date() == span.start.date() else moment_text(span.end)
+    return f"{moment_text(span.start)} – {end}"
+
+
+def no_readings(format_name: str) -> str:
+    return f"This is a valid export ({format_name}), but it holds no sensor readings."

@@ -39,7 +39,6 @@ class Event:
     end_mgdl: float
     begin_level: str
     end_level: str
-    lowest_level: str
     above_180_min: int
     above_250_min: int
     severity: int
@@ -60,11 +59,6 @@ class Event:
     def span(self) -> Span:
         start = self.start.replace(tzinfo=None)
         return Span(start, max(start, self.end.replace(tzinfo=None)))
-
-    @property
-    def concern(self) -> tuple[int, int]:
-        """A key for ranking, larger for worse: a very low reading first, then a low one, then severity."""
-        return {"VL": 2, "L": 1}.get(self.lowest_level, 0), self.severity
 
 
 class Coder:
@@ -95,7 +89,6 @@ class Coder:
             end_mgdl=float(glucose_mgdl[last]),
             begin_level=LEVELS[self._level[first]],
             end_level=LEVELS[self._level[last]],
-            lowest_level=LEVELS[self._level[first : last + 1].min()],
             above_180_min=above_180_min,
             above_250_min=above_250_min,
             severity=severity(above_180_min, above_250_min, further_peak=further_peak),

@@ -33,17 +33,23 @@ def weekends(search: Search) -> Iterator[Finding]:
         ((weekend, "weekend days"), (week, "weekdays")),
         ((week, "weekdays"), (weekend, "weekend days")),
     ):
-        for urgency, title, evidence, shown in _contrast(worse, better, f"{len(better)} {better_name}"):
+        for field, urgency, title, evidence, shown in _contrast(worse, better, f"{len(better)} {better_name}"):
             if urgency is not Urgency.GOOD:
-                yield Finding("weekend", urgency, f"{title} on {worse_name}", evidence, shown, len(shown) / len(worse))
+                yield Finding(
+                    f"week_{field}", urgency, f"{title} on {worse_name}", evidence, shown, len(shown) / len(worse)
+                )
 
 
 def change(search: Search) -> Iterator[Finding]:
     """Find a change from the previous period that day-to-day variation does not explain."""
     now, before = _full_days(search, search.period), _full_days(search, search.period.previous())
     if min(len(now), len(before)) >= _LEAST_PERIOD_DAYS:
-        for urgency, title, evidence, shown in _contrast(now, before, f"{len(before)} days of the previous period"):
-            yield Finding("change", urgency, f"{title} than before", evidence, shown, 1 + len(shown) / len(now))
+        for field, urgency, title, evidence, shown in _contrast(
+            now, before, f"{len(before)} days of the previous period"
+        ):
+            yield Finding(
+                f"change_{field}", urgency, f"{title} than before", evidence, shown, 1 + len(shown) / len(now)
+            )
 
 
 def _full_days(search: Search, period: Period) -> Days:
@@ -54,8 +60,8 @@ def _full_days(search: Search, period: Period) -> Days:
     }
 
 
-def _contrast(days: Days, others: Days, others_name: str) -> Iterator[tuple[Urgency, str, str, tuple[date, ...]]]:
-    """Yield the urgency, title, evidence and days of each real difference from the other days."""
+def _contrast(days: Days, others: Days, others_name: str) -> Iterator[tuple[str, Urgency, str, str, tuple[date, ...]]]:
+    """Yield the measure, urgency, title, evidence and days of each real difference from the other days."""
     for field, name, least_points in (
         ("below_pct", "time below range", _LEAST_BELOW_POINTS),
         ("in_range_pct", "time in range", _LEAST_IN_RANGE_POINTS),
@@ -75,7 +81,7 @@ def _contrast(days: Days, others: Days, others_name: str) -> Iterator[tuple[Urge
             f"Daily {name} averaged {percent(own.mean())}, against {percent(other.mean())} on {others_name}. "
             f"It was {'higher' if points > 0 else 'lower'} than that on {len(shown)} of {len(days)} days."
         )
-        yield urgency, f"{'More' if points > 0 else 'Less'} {name}", evidence, shown
+        yield field, urgency, f"{'More' if points > 0 else 'Less'} {name}", evidence, shown
 
 
 def _welch_p(first: np.ndarray, second: np.ndarray) -> float:

@@ -18,6 +18,7 @@ from ..targets import NIGHT_ENDS_HOUR, VERY_HIGH, VERY_LOW
 from ..units import Unit
 from ..wording import duration, percent
 from .finding import Urgency
+from .worst import event_urgency, low_urgency
 
 _MEAL_BEFORE = timedelta(minutes=60)  # Glucose follows a meal within the hour.
 _LONG_HIGH_MIN = 120
@@ -29,6 +30,7 @@ class Story:
     label: str  # The event's code, or "Low".
     urgency: Urgency
     text: str
+    severity: int | None = None
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,7 @@ def _low_story(analysis: Analysis, low: LowEpisode, day: date, unit: Unit) -> St
         text += "Lows at night matter because they are easy to sleep through."
     else:
         text += "Even mild lows matter: when they are frequent, their warning signs can fade."
-    return Story(low.span.start, "Low", Urgency.VERY_LOW if low.very_low else Urgency.LOW, text)
+    return Story(low.span.start, "Low", low_urgency(low), text)
 
 
 def _event_story(analysis: Analysis, event: Event, day: date, unit: Unit) -> Story:
@@ -113,13 +115,7 @@ def _event_story(analysis: Analysis, event: Event, day: date, unit: Unit) -> Sto
         text += "; long highs add more to the average than brief peaks do."
     else:
         text += "; a short high like this adds little to the average." if high_min else "."
-    if readings.below(VERY_LOW).any():
-        urgency = Urgency.VERY_LOW
-    elif readings.below(targets.low).any():
-        urgency = Urgency.LOW
-    else:
-        urgency = Urgency.HIGH if high_min else Urgency.GOOD
-    return Story(event.span.start, event.code, urgency, text)
+    return Story(event.span.start, event.code, event_urgency(analysis, event), text, event.severity)
 
 
 def _meal(analysis: Analysis, event: Event) -> str:

@@ -27,7 +27,7 @@ class Urgency(IntEnum):
 
 @dataclass(frozen=True)
 class Finding:
-    kind: str
+    key: str  # Names it in a link; no two findings of a period share one.
     urgency: Urgency
     title: str
     evidence: str

@@ -40,6 +40,7 @@ def pack_report(recording: Recording) -> dict[str, Any]:
         "devices": recording.devices,
         "assumptions": [asdict(assumption) for assumption in recording.assumptions],
         "skipped": [asdict(skipped) for skipped in recording.skipped],
+        "real_dates": recording.real_dates,
     }
 
 
@@ -58,6 +59,7 @@ def unpack(report: dict[str, Any], columns: bytes | None) -> Recording:
         devices=tuple(report["devices"]),
         assumptions=tuple(Assumption(**assumption) for assumption in report["assumptions"]),
         skipped=tuple(Skipped(**skipped) for skipped in report["skipped"]),
+        real_dates=report["real_dates"],
     )
 
 

@@ -115,4 +115,5 @@ def _person(row: Row[Any]) -> Person:
 def _targets(stored: dict[str, Any]) -> Targets:
     if stored["key"] in PRESETS:
         return PRESETS[stored["key"]]
-    return Targets(**stored | {"low": Limit(**stored["low"]), "high": Limit(**stored["high"])})
+    limits: dict[str, Any] = {end: Limit(**stored[end]) for end in ("low", "high")}
+    return Targets(**stored | limits)

@@ -1,0 +1,42 @@
+"""Severity over time, beside time in range and GRI."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+from statistics import fmean
+
+from ..analysis import Analysis
+from ..metrics.ranges import time_in_ranges
+from ..period import Period
+
+
+@dataclass(frozen=True)
+class TrendPoint:
+    """The values are None for a step without readings, and severity also for one without events."""
+
+    period: Period
+    mean_severity: float | None
+    in_range_pct: float | None
+    gri: float | None
+
+
+def trend_step_days(period: Period) -> int:
+    return 1 if period.days <= 31 else 7 if period.days <= 240 else 30
+
+
+def trend(analysis: Analysis, period: Period) -> list[TrendPoint]:
+    """Cut a period into equal steps that end on its last day."""
+    step_days = trend_step_days(period)
+    points = []
+    for last in period.dates()[::-step_days][::-1]:
+        step = Period(max(period.first, last - timedelta(days=step_days - 1)), last)
+        readings = analysis.within(step)
+        severities = [event.severity for event in analysis.events_in(step)]
+        points.append(
+            TrendPoint(
+                step,
+                fmean(severities) if severities else None,
+                time_in_ranges(readings, analysis.targets).in_range_pct if len(readings) else None,
+                time_in_ranges(readings).gri if len(readings) else None,
+            )
+        )
+    return points

@@ -1,0 +1,72 @@
+"""Ranking events and lows together. Severity rates highs alone, so it never decides before a low does."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from ..analysis import Analysis
+from ..events.codes import Event
+from ..metrics.episodes import LowEpisode
+from ..period import Period
+from ..targets import HIGH, VERY_LOW
+from .finding import Urgency
+
+
+@dataclass(frozen=True)
+class WorstOfDay:
+    urgency: Urgency
+    severity: int | None  # The highest of the events that reach into the day; None without one.
+
+
+def low_urgency(low: LowEpisode) -> Urgency:
+    return Urgency.VERY_LOW if low.very_low else Urgency.LOW
+
+
+def event_urgency(analysis: Analysis, event: Event) -> Urgency:
+    readings = analysis.readings[event.rows]
+    if readings.below(VERY_LOW).any():
+        return Urgency.VERY_LOW
+    if readings.below(analysis.targets.low).any():
+        return Urgency.LOW
+    return Urgency.HIGH if readings.above(analysis.targets.high).any() else Urgency.GOOD
+
+
+def worst_lows(analysis: Analysis, period: Period) -> list[LowEpisode]:
+    """Return the lows that reach into a period, deepest first."""
+    span = period.span
+    lows = [low for low in analysis.lows if low.span.touches(span)]
+    return sorted(lows, key=lambda low: (low.lowest_mgdl, -low.minutes))
+
+
+def worst_first(analysis: Analysis, period: Period) -> list[Event | LowEpisode]:
+    """Return the events and lows that reach into a period: under 54 first, then other lows, then by severity."""
+
+    def rank(item: Event | LowEpisode) -> tuple[float, ...]:
+        if isinstance(item, LowEpisode):
+            return low_urgency(item), 0
+        return event_urgency(analysis, item), 1, -item.severity, -item.peak_mgdl
+
+    span = period.span
+    events = [event for event in analysis.events if event.span.touches(span)]
+    return sorted([*worst_lows(analysis, period), *events], key=rank)
+
+
+def worst_of_days(analysis: Analysis, period: Period) -> dict[date, WorstOfDay]:
+    """Rate each day that has readings. A low belongs to the day on which it was measured."""
+    span = period.span
+    severities: dict[date, int] = {}
+    for event in analysis.events:
+        if event.span.touches(span):
+            high = analysis.readings[event.rows]
+            days = high.day[high.above(HIGH)].tolist() or [event.peak.date()]
+            severities |= {day: max(severities.get(day, 0), event.severity) for day in set(days)}
+    low_days = {day for low in analysis.lows for day in Period(low.span.start.date(), low.span.end.date()).dates()}
+    worst = {}
+    for day, readings in analysis.by_day(period).items():
+        if readings.below(VERY_LOW).any():
+            urgency = Urgency.VERY_LOW
+        elif day in low_days:
+            urgency = Urgency.LOW
+        else:
+            urgency = Urgency.HIGH if readings.above(analysis.targets.high).any() else Urgency.GOOD
+        worst[day] = WorstOfDay(urgency, severities.get(day))
+    return worst

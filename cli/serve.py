@@ -1,0 +1,27 @@
+"""`glucoscope serve`."""
+
+from pathlib import Path
+
+import click
+
+
+@click.command()
+@click.option("--mode", type=click.Choice(["personal"]), help="personal: no sign-in, this machine only.")
+@click.option("--host", default="127.0.0.1", show_default=True, help="A loopback address.")
+@click.option("--port", default=8050, show_default=True, type=click.IntRange(1, 65535))
+@click.option("--data-dir", type=click.Path(file_okay=False, path_type=Path), help="Where everything is stored.")
+@click.option("--no-browser", is_flag=True, help="Do not open the app in a browser.")
+def serve(mode: str | None, host: str, port: int, data_dir: Path | None, no_browser: bool) -> None:
+    """Start the app and open it."""
+    # Imported here, so that the other commands start without loading the web stack.
+    from ..server.serving import run_server
+    from ..server.settings import Settings
+
+    settings = Settings.from_environment(mode=mode, data_dir=data_dir)
+
+    def build() -> object:
+        from ..pages.site import create_app
+
+        return create_app(settings).server
+
+    run_server(build, settings, host=host, port=port, open_browser=not no_browser)

@@ -1,0 +1,69 @@
+"""Results as text for a terminal, in the file's own unit."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ..analytics.targets import HIGH, LOW, TIGHT_HIGH, VERY_HIGH, VERY_LOW
+from ..analytics.units import Unit
+
+
+def summary_table(summary: dict[str, Any], unit: Unit) -> str:
+    very_low, low, tight, high, very_high = (
+        limit.number(unit) for limit in (VERY_LOW, LOW, TIGHT_HIGH, HIGH, VERY_HIGH)
+    )
+    percent, index = "{:.1f}%".format, "{:.1f}".format
+    lines: list[tuple[str, str, Callable[[Any], str]]] = [
+        ("Source", "source", str),
+        ("Readings", "readings", str),
+        ("First", "first", str),
+        ("Last", "last", str),
+        ("Sensor active", "active_pct", percent),
+        (f"Very high (over {very_high})", "very_high_pct", percent),
+        (f"High (over {high}, to {very_high})", "high_pct", percent),
+        (f"In range ({low}-{high})", "in_range_pct", percent),
+        (f"Low ({very_low} to under {low})", "low_pct", percent),
+        (f"Very low (under {very_low})", "very_low_pct", percent),
+        (f"Tight range ({low}-{tight})", "tight_range_pct", percent),
+        ("Mean", "mean_mgdl", unit.text),
+        ("SD", "sd_mgdl", unit.text),
+        ("CV", "cv_pct", percent),
+        ("GMI", "gmi_pct", percent),
+        ("GRI", "gri", index),
+        ("LBGI", "lbgi", index),
+        ("HBGI", "hbgi", index),
+        ("ADRR", "adrr", index),
+        ("J-index", "j_index", index),
+        ("GRADE", "grade", index),
+        ("MAGE", "mage_mgdl", unit.text),
+        ("MODD", "modd_mgdl", unit.text),
+        ("MAG (per hour)", "mag_mgdl_per_h", unit.text),
+        ("CONGA (1 hour)", "conga_1h_mgdl", unit.text),
+        ("Low episodes", "episodes", "{0[low_l1]} ({0[low_l2]} level 2, {0[low_extended]} extended)".format),
+        ("High episodes", "episodes", "{0[high_l1]} ({0[high_l2]} level 2, {0[high_extended]} extended)".format),
+    ]
+    rows = [(label, "too little data" if summary[key] is None else write(summary[key])) for label, key, write in lines]
+    return _aligned([("Person", summary["id"]), *rows])
+
+
+def events_table(person: dict[str, Any], unit: Unit) -> str:
+    over = [f"Min >{limit.number(unit)}" for limit in (HIGH, VERY_HIGH)]
+    rows = [
+        (
+            *(event[end][:16].replace("T", " ") for end in ("start", "end")),
+            event["code"],
+            unit.text(event["peak_mgdl"]),
+            str(event["above_180_min"]),
+            str(event["above_250_min"]),
+            event["pattern"] + (" (cut by a gap)" if event["cut_by_gap"] else ""),
+        )
+        for event in person["events"]
+    ]
+    table = _aligned([("Start", "End", "Code", "Peak", *over, "Pattern"), *rows]) if rows else "No events."
+    return f"{_aligned([('Person', person['id'])])}\n{table}"
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> str:
+    # An id comes from the file, and must not be able to steer the terminal.
+    rows = [["".join(letter for letter in cell if letter.isprintable()) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
