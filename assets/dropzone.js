@@ -1,0 +1,67 @@
+// Streams each chosen file to the server, with progress, and then hands Dash the tokens.
+(function () {
+  const glucoscope = (window.glucoscope = window.glucoscope || {});
+  const h = React.createElement;
+
+  function send(url, file, onProgress) {
+    return new Promise((resolve) => {
+      const request = new XMLHttpRequest();
+      request.open("POST", url);
+      request.responseType = "json";
+      request.upload.onprogress = (event) => onProgress(event.loaded / (event.total || 1));
+      request.onload = () => resolve(request.response || { error: `The upload failed (status ${request.status}).` });
+      request.onerror = () =>
+        resolve({ error: "It could not be sent. If it is a folder, zip it first; otherwise check that the app runs." });
+      request.send(file);
+    });
+  }
+
+  glucoscope.DropZone = function ({ setProps, url, maxBytes, tooLarge, hint, reading }) {
+    const [sending, setSending] = React.useState(null);
+    const [over, setOver] = React.useState(false);
+    const [count, setCount] = React.useState(0);
+    const busy = Boolean(sending || reading);
+
+    async function take(list) {
+      const chosen = Array.from(list);
+      if (busy || !chosen.length) return;
+      setCount(chosen.length);
+      const files = [];
+      for (const [index, file] of chosen.entries()) {
+        const show = (share) => setSending({ name: file.name, index, share });
+        show(0);
+        const result = file.size > maxBytes ? { error: tooLarge } : await send(url, file, show);
+        files.push({ name: file.name, ...result });
+      }
+      setProps({ batch: { files, at: Date.now() } });
+      setSending(null);
+    }
+
+    const status = sending
+      ? `Uploading ${sending.name} (${sending.index + 1} of ${count}): ${Math.round(sending.share * 100)}%`
+      : count > 1
+        ? `Reading ${count} files…`
+        : "Reading the file…";
+    return h(
+      "label",
+      {
+        className: "dropzone" + (over ? " over" : ""),
+        onDragOver: (event) => (event.preventDefault(), setOver(true)),
+        onDragLeave: () => setOver(false),
+        onDrop: (event) => (event.preventDefault(), setOver(false), take(event.dataTransfer.files)),
+      },
+      h("input", {
+        type: "file",
+        multiple: true,
+        className: "visually-hidden",
+        // Clearing it lets the same file be chosen twice in a row.
+        onChange: (event) => (take(event.target.files), (event.target.value = "")),
+      }),
+      h("strong", { role: "status" }, busy ? status : "Drop CGM exports here"),
+      busy
+        ? h("progress", { value: sending ? (sending.index + sending.share) / count : undefined })
+        : h("span", { className: "button" }, "Choose files"),
+      h("span", { className: "quiet" }, hint),
+    );
+  };
+})();

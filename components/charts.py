@@ -1,0 +1,66 @@
+"""What every chart shares. Figures are plain dicts, since plotly's classes are slow to check their input."""
+
+from typing import Any
+
+from dash import dcc
+from dash.development.base_component import Component
+
+from ..analytics.targets import VERY_HIGH, VERY_LOW, Targets
+from ..analytics.units import Unit
+from . import colours
+
+Figure = dict[str, Any]
+
+FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
+_USUAL_TOP_MGDL = 350.0
+
+
+def chart(traces: list[Figure], layout: Figure, *, height: int, zoomable: bool = False, **props: Any) -> Component:
+    """The only place that makes a graph: by default each one has a button that sends its data to Plotly's cloud."""
+    config: Any = {
+        "showSendToCloud": False,
+        "displaylogo": False,
+        "displayModeBar": False,
+        "doubleClick": "reset" if zoomable else False,
+        "showTips": False,
+    }
+    shared = {
+        "font": {"family": FONT, "size": 12, "color": colours.QUIET},
+        "showlegend": False,
+        "height": height,
+        "dragmode": "zoom" if zoomable else False,
+        "hoverlabel": {"bgcolor": "#fff", "bordercolor": colours.LINE, "font": {"color": colours.INK}},
+    }
+    return dcc.Graph(
+        figure={"data": traces, "layout": shared | layout}, config=config, style={"height": height}, **props
+    )
+
+
+def glucose_axis(targets: Targets, unit: Unit, highest_mgdl: float) -> Figure:
+    """An axis labelled at the clinical limits. It grows rather than cut a high off."""
+    top_mgdl = max(_USUAL_TOP_MGDL, highest_mgdl * 1.04)
+    limits = (VERY_LOW, targets.low, targets.high, VERY_HIGH)
+    top_tick = int(top_mgdl // 50 * 50) / unit.in_mgdl
+    # In pregnancy the two low limits are too close together for both labels.
+    crowded = targets.low.mgdl - VERY_LOW.mgdl < 12
+    return {
+        "range": [0, top_mgdl / unit.in_mgdl],
+        "tickvals": [*(limit.value(unit) for limit in limits), top_tick],
+        "ticktext": [
+            *("" if crowded and limit is VERY_LOW else limit.number(unit) for limit in limits),
+            unit.number(top_tick * unit.in_mgdl),
+        ],
+        "tickfont": {"size": 11},
+        "gridcolor": colours.LINE,
+        "zeroline": False,
+        "fixedrange": True,
+    }
+
+
+def target_lines(targets: Targets, unit: Unit) -> list[Figure]:
+    line = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "line": {"color": colours.IN_RANGE, "width": 1.5}}
+    return [line | {"y0": limit.value(unit), "y1": limit.value(unit)} for limit in (targets.low, targets.high)]
+
+
+def hover_value(unit: Unit) -> str:
+    return f"%{{y:.{1 if unit is Unit.MMOL else 0}f}} {unit.value}"

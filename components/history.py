@@ -1,0 +1,88 @@
+"""The calendar of worst events, and severity over time."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import Any
+
+from dash.development.base_component import Component
+
+from ..analytics.findings.finding import Urgency
+from ..analytics.findings.trend import TrendPoint
+from ..analytics.findings.worst import WorstOfDay
+from ..analytics.period import Period
+from ..analytics.wording import day_text, days_text
+from . import colours
+from .blocks import Link
+from .charts import Figure, chart
+from .widgets import DayGrid
+
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+
+
+def calendar(days: Mapping[date, WorstOfDay], period: Period, link: Link, *, weekdays: bool) -> Component:
+    cells: list[dict[str, Any]] = []
+    if weekdays:
+        cells = [{"label": name, "className": "heading"} for name in _WEEKDAYS] + [{}] * period.first.weekday()
+    for day in period.dates():
+        cell = {"label": day_text(day) if day.day == 1 or day == period.first else str(day.day)}
+        cells.append(cell | (_rated(day, days[day], link) if day in days else {"title": "No readings"}))
+    return DayGrid(cells=cells, className="calendar")
+
+
+def _rated(day: date, worst: WorstOfDay, link: Link) -> dict[str, Any]:
+    text = "–" if worst.severity is None else str(worst.severity)
+    title = "no event" if worst.severity is None else f"highest severity {worst.severity}"
+    style = colours.severity_style(worst.severity or 0)
+    if worst.urgency <= Urgency.LOW:
+        very_low = worst.urgency is Urgency.VERY_LOW
+        text = f"{colours.low_symbol(very_low=very_low)} {text}"
+        title = f"{'very low' if very_low else 'low'}, {title}"
+        style = colours.low_style(very_low=very_low)
+    return {"text": text, "title": f"{day_text(day)}: {title}", "style": style, "href": link("/events", day=day)}
+
+
+def trend_chart(points: Sequence[TrendPoint]) -> Component:
+    panels = (
+        ("Mean severity (0–9)", "mean_severity", colours.VERY_HIGH, 9, ".1f"),
+        ("Time in range (%)", "in_range_pct", colours.IN_RANGE, 100, ".0f"),
+        ("Risk index, GRI (0–100)", "gri", colours.INK, 100, ".0f"),
+    )
+    traces = []
+    layout: Figure = {
+        "margin": {"l": 30, "r": 14, "t": 20, "b": 26},
+        "xaxis": {
+            "type": "date",
+            "anchor": "y3",
+            "tickformat": "%-d %b",
+            "nticks": min(6, len(points)),
+            "showgrid": False,
+            "fixedrange": True,
+        },
+        "annotations": [],
+    }
+    for place, (name, field, colour, top, digits) in enumerate(panels):
+        number = str(place + 1) if place else ""
+        traces.append(
+            {
+                "x": [point.period.last for point in points],
+                "y": [getattr(point, field) for point in points],
+                "text": [days_text(point.period.first, point.period.last) for point in points],
+                "yaxis": f"y{number}",
+                "mode": "lines+markers",
+                "line": {"color": colour},
+                "cliponaxis": False,
+                "hovertemplate": f"%{{text}}<br>{name}: %{{y:{digits}}}<extra></extra>",
+            }
+        )
+        upper = 1 - place * 0.37
+        layout[f"yaxis{number}"] = {
+            "domain": [max(0, upper - 0.26), upper],
+            "range": [0, top],
+            "tickvals": [0, 3, 6, 9] if top == 9 else [0, 50, 100],
+            "gridcolor": colours.LINE,
+            "zerolinecolor": colours.LINE,
+            "fixedrange": True,
+        }
+        title = {"xref": "paper", "yref": "paper", "x": 0, "y": upper, "xanchor": "left", "yanchor": "bottom"}
+        layout["annotations"].append(title | {"text": f"<b>{name}</b>", "showarrow": False})
+    return chart(traces, layout, height=330, id="trend")

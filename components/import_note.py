@@ -1,0 +1,42 @@
+"""What an import found, assumed and skipped."""
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from ..analytics.period import Period
+from ..analytics.readings import Flag
+from ..analytics.recording import EntryKind, Recording
+from ..analytics.wording import count, days_text
+from .blocks import stack
+
+_LOGGED = {
+    "meal": (EntryKind.CARBS,),
+    "insulin dose": (EntryKind.BOLUS, EntryKind.LONG_INSULIN),
+    "exercise session": (EntryKind.EXERCISE,),
+    "note": (EntryKind.NOTE,),
+}
+
+
+def import_note(recording: Recording, *, already_held: int) -> Component:
+    readings = recording.readings
+    found = ["no sensor readings"]
+    if len(readings):
+        days = Period.covering(readings.time)
+        found = [f"{count(len(readings), 'reading')} in {recording.unit}, {days_text(days.first, days.last)}"]
+    for noun, kinds in _LOGGED.items():
+        if logged := int(np.isin(recording.logbook.kind, kinds).sum()):
+            found.append(count(logged, noun))
+    devices = f" ({', '.join(recording.devices)})" if recording.devices else ""
+    details = [assumption.text for assumption in recording.assumptions]
+    if already_held:
+        details.insert(0, f"{already_held:,} of the readings were already in this record, and count once.")
+    for flag, side in ((Flag.BELOW_RANGE, "under"), (Flag.ABOVE_RANGE, "over")):
+        if beyond := int(readings.has(flag).sum()):
+            details.append(f"{count(beyond, 'reading')} {side} the sensor's range, counted at its limit.")
+    details += [f"{count(skipped.rows, 'row')} skipped: {skipped.reason}." for skipped in recording.skipped]
+    return stack(
+        html.P(f"{recording.format_name}{devices}: {'; '.join(found)}."),
+        html.Ul([html.Li(detail) for detail in details or ["Nothing was assumed or skipped."]], className="quiet"),
+        style={"gap": 2},
+    )

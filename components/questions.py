@@ -1,0 +1,60 @@
+"""The fields with which a user settles what a file leaves open."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from zoneinfo import available_timezones
+
+import dash_mantine_components as dmc
+from dash.development.base_component import Component
+
+from .blocks import table
+from .forms import choice, field_id
+
+COLUMN_ROLES = {
+    "time": "Time, or date and time",
+    "glucose": "Glucose",
+    "date": "Date, if separate",
+    "person": "Person, if several",
+    "carbs": "Carbohydrate (g)",
+    "insulin": "Insulin (units)",
+}
+_REQUIRED_ROLES = ("time", "glucose")
+
+
+def options_field(
+    form: str, target: str, name: str, choices: Mapping[str, str], *, label: str = "", value: str | None = None
+) -> Component:
+    radios = dmc.Group([dmc.Radio(text, value=key) for key, text in choices.items()], py=6)
+    return dmc.RadioGroup(radios, id=field_id(form, target, name), label=label, value=value)
+
+
+def zone_field(form: str, target: str, value: str | None) -> Component:
+    zones = _zones()
+    return choice(
+        field_id(form, target, "zone"), "Time zone", zones, value if value in zones else None, searchable=True, limit=60
+    )
+
+
+def column_fields(form: str, target: str, header: Sequence[str], chosen: Mapping[str, int | None]) -> list[Component]:
+    names = {str(place): f"{place + 1}. {name}" for place, name in enumerate(header)}
+    return [
+        choice(
+            field_id(form, target, role),
+            label,
+            names,
+            None if chosen.get(role) is None else str(chosen[role]),
+            clearable=role not in _REQUIRED_ROLES,
+            withAsterisk=role in _REQUIRED_ROLES,
+            w=170,
+        )
+        for role, label in COLUMN_ROLES.items()
+    ]
+
+
+def preview(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Component:
+    return table([f"{place + 1}. {name}" for place, name in enumerate(header)], rows)
+
+
+@cache
+def _zones() -> dict[str, str]:
+    return {zone: zone.replace("_", " ") for zone in sorted(available_timezones()) if "/" in zone or zone == "UTC"}

@@ -1,0 +1,37 @@
+"""The Python side of the few components that are written in `assets/*.js`."""
+
+from typing import Any, ClassVar
+
+from dash.development.base_component import Component
+
+
+class _Widget(Component):
+    _namespace = "glucoscope"
+    _children_props: ClassVar[list[str]] = []  # type: ignore[misc]
+    props: ClassVar[tuple[str, ...]]
+
+    def __init__(self, **props: Any) -> None:
+        self._type = type(self).__name__
+        self._prop_names = self.available_properties = ["id", *self.props]
+        self._valid_wildcard_attributes = self.available_wildcard_properties = []
+        super().__init__(**props)
+
+
+class Router(_Widget):
+    """Reports `location`, follows `go`, and is told by `drawn` that a page is ready."""
+
+    props = ("location", "go", "drawn")
+
+
+class DropZone(_Widget):
+    """Uploads to `url`, then reports a `batch` of file names, each with a token or an error."""
+
+    props = ("url", "maxBytes", "tooLarge", "hint", "reading", "batch")
+
+
+class DayGrid(_Widget):
+    props = ("cells", "className")
+
+
+class SortableTable(_Widget):
+    props = ("columns", "rows", "firstRows", "label")

@@ -1,0 +1,95 @@
+"""The bar on every page: the person, the period and the unit."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, callback, clientside_callback, html
+from dash.development.base_component import Component
+
+from ..analytics.units import Unit
+from ..data.store import preferences
+from ..data.store.people import Person
+from ..server.workspace import current_workspace
+from .actions import navigate
+from .view import Address, View, href
+
+_HERE = "here"
+_PERIODS = {"7": "Last 7 days", "14": "Last 14 days", "30": "Last 30 days", "90": "Last 90 days", "all": "All data"}
+
+
+def top_bar(address: Address, view: View | None, everyone: Sequence[Person], pages: Mapping[str, str]) -> Component:
+    brand = html.A(
+        [html.Img(src="/assets/icon.svg", alt=""), html.Span("Glucoscope")], href="/", className="brand", title="Start"
+    )
+    if view is None:
+        return html.Div(brand)
+    links = []
+    for path, name in {**pages, "/": "Add files"}.items():
+        current: dict[str, Any] = {"aria-current": "page"} if path == address.path else {}
+        links.append(html.A(name, href=view.link(path), **current))
+    # On the first page there is nothing for a choice to change, so it leads to the overview.
+    path = address.path if address.path in pages else "/overview"
+    days = address.params.get("days")
+    names = {href(path, person=one.id, days=days): one.name for one in everyone}
+    controls = [_go_to("person", names, href(path, person=view.person.id, days=days), searchable=len(names) > 8)]
+    if len(view.analysis.all_readings):
+        controls += _period_controls(view, path)
+    controls.append(
+        dmc.SegmentedControl(
+            id="unit", data=[unit.value for unit in Unit], value=view.unit.value, size="sm", transitionDuration=0
+        )
+    )
+    return html.Div([brand, html.Nav(links), html.Div(controls, className="bar")])
+
+
+def _period_controls(view: View, path: str) -> list[Component]:
+    base, chosen, period = href(path, person=view.person.id), view.period_choice, view.period
+    addresses = {days: f"{base}&days={days}" for days in (*_PERIODS, chosen)}
+    addresses["custom"] = f"{base}&from={period.first}&to={period.last}"
+    labels = {
+        url: _PERIODS.get(days, "Custom" if days == "custom" else f"Last {days} days")
+        for days, url in addresses.items()
+    }
+    controls = [_go_to("period", labels, addresses[chosen])]
+    if chosen == "custom":
+        dates = [period.first.isoformat(), period.last.isoformat()]
+        name: dict[str, Any] = {"aria-label": "First and last day"}
+        controls.append(
+            dmc.DatePickerInput(
+                id="dates", type="range", value=dates, valueFormat="D MMM YYYY", allowSingleDateInRange=True, **name
+            )
+        )
+    return controls
+
+
+def _go_to(name: str, labels: Mapping[str, str], current: str, **props: Any) -> Component:
+    """A menu whose values are addresses."""
+    data = [{"value": _HERE if url == current else url, "label": label} for url, label in labels.items()]
+    props["aria-label"] = name.capitalize()
+    return dmc.Select(id={"menu": name}, data=data, value=_HERE, allowDeselect=False, className=name, **props)
+
+
+clientside_callback(
+    f"urls => {{ const url = urls.find(url => url && url !== '{_HERE}'); if (url) glucoscope.go(url); }}",
+    Input({"menu": ALL}, "value"),
+    prevent_initial_call=True,
+)
+
+clientside_callback(
+    """dates => {
+        const url = new URL(location.href);
+        if (!dates || !dates[0] || !dates[1]) return;
+        if (dates[0] === url.searchParams.get("from") && dates[1] === url.searchParams.get("to")) return;
+        glucoscope.go(`${url.pathname}?person=${url.searchParams.get("person")}&from=${dates[0]}&to=${dates[1]}`);
+    }""",
+    Input("dates", "value"),
+    prevent_initial_call=True,
+)
+
+
+@callback(Input("unit", "value"), prevent_initial_call=True)
+def choose_unit(unit: str) -> None:
+    with current_workspace().writing() as session:
+        preferences.set_unit(session, Unit(unit))
+    navigate()

@@ -1,0 +1,178 @@
+"""The events page: what happened?"""
+
+from datetime import date, timedelta
+
+from dash import Input, clientside_callback, html
+from dash.development.base_component import Component
+
+from ..analytics.events.codes import Event
+from ..analytics.findings.daily import summarize_day
+from ..analytics.findings.ranking import all_findings
+from ..analytics.findings.trend import trend, trend_step_days
+from ..analytics.findings.worst import worst_first, worst_of_days
+from ..analytics.period import Period
+from ..analytics.targets import VERY_LOW
+from ..analytics.wording import count, day_text, days_text, moment_text
+from ..components.blocks import Content, card, columns, folded, heading, notice, quiet, row, stack, step
+from ..components.event_table import code_key, event_table
+from ..components.findings import day_stories
+from ..components.history import calendar, trend_chart
+from ..components.trace import trace_chart
+from . import corrections, doubtful, patterns
+from .view import View
+
+_WEEK_DAYS = 7
+_MOST_CALENDAR_DAYS = 371
+# What the page's and the card's padding and a scroll bar take from the window; see style.css.
+_PAGE_PX, _AROUND_PX, _NARROW_AROUND_PX = 1200, 82, 62
+
+
+def layout(view: View) -> list[Content]:
+    view.require_readings()
+    analysis, period, window = view.analysis, view.period, _window(view)
+    chosen = view.address.params.get("event")
+    selected = next((event for event in analysis.events if chosen and event.span.start.isoformat() == chosen), None)
+    ranked = worst_first(analysis, period)
+    review = doubtful.section(view, window)
+    review_first = view.address.params.get("show") == "doubtful"
+    return [
+        heading(view.person.name, view.period_text, _lead(view, window)),
+        review if review_first else view.exclusion_notice(),
+        _finding_days(view, window),
+        _trace(view, window, selected),
+        selected and corrections.editor(view, selected),
+        _summaries(view, window),
+        card(
+            f"Events and lows in the period ({view.unit.value})",
+            event_table(ranked, view.unit, view.link, weekdays=analysis.real_dates)
+            if ranked
+            else html.P("There are none."),
+            caption=f"Choose a row to open it. Rank puts lows under {VERY_LOW.number(view.unit)} first, then other "
+            f"lows, then severity. {view.excluded_text()}",
+        ),
+        _history(view),
+        patterns.section(view),
+        not review_first and review,
+        corrections.advanced(view, window),
+    ]
+
+
+def _window(view: View) -> Period:
+    """The day or week on show: the period's last week with readings, unless the address names another."""
+    period = view.period
+    if day := view.address.date("day"):
+        return Period(day, day)
+    times = view.analysis.all_readings.time
+    last = view.address.date("week") or Period.covering(times[period.holds(times)]).last
+    last = min(max(last, period.first + timedelta(days=_WEEK_DAYS - 1)), period.last)
+    return Period(max(period.first, last - timedelta(days=_WEEK_DAYS - 1)), last)
+
+
+def _lead(view: View, window: Period) -> str:
+    when = "On this day" if window.days == 1 else f"In these {window.days} days"
+    if not len(view.analysis.within(window)):
+        return f"{when} there are no readings to count."
+    ranked = worst_first(view.analysis, window)
+    events = sum(isinstance(item, Event) for item in ranked)
+    lead = f"{when}: {count(events, 'rise')} and {count(len(ranked) - events, 'low')}."
+    if not ranked:
+        return lead
+    worst, began = ranked[0], moment_text(ranked[0].span.start, weekday=view.analysis.real_dates)
+    if isinstance(worst, Event):
+        return f"{lead} Look first at {worst.code} from {began}, which reached {view.unit.text(worst.peak_mgdl)}."
+    return f"{lead} Look first at the low from {began}, down to {view.unit.text(worst.lowest_mgdl)}."
+
+
+def _day_step(view: View, day: date, window: Period, **params: object) -> Component:
+    label = day_text(day, weekday=view.analysis.real_dates and not view.narrow)
+    return step(label, view.link("/events", day=day, **params), current=window == Period(day, day))
+
+
+def _finding_days(view: View, window: Period) -> Component | None:
+    key = view.address.params.get("finding")
+    for finding in all_findings(view.analysis, view.period, view.unit) if key else []:
+        if finding.key == key:
+            days = [_day_step(view, day, window, finding=key) for day in finding.days]
+            return notice(html.H2(finding.title), html.P(finding.evidence), row(*days))
+    return None
+
+
+def _navigation(view: View, window: Period) -> Component:
+    one_day = view.address.date("day") is not None
+    name, size = ("day", 1) if one_day else ("week", _WEEK_DAYS)
+    finding = view.address.params.get("finding")
+
+    def to(days: int, *, possible: bool) -> str | None:
+        return view.link("/events", finding=finding, **{name: window.last + timedelta(days=days)}) if possible else None
+
+    return row(
+        row(
+            step(f"← Previous {name}", to(-size, possible=window.first > view.period.first)),
+            step(f"Next {name} →", to(size, possible=window.last < view.period.last)),
+        ),
+        row(
+            step("Day", view.link("/events", finding=finding, day=window.last), current=one_day),
+            step("Week", view.link("/events", finding=finding, week=window.last), current=not one_day),
+        ),
+    )
+
+
+def _trace(view: View, window: Period, selected: Event | None) -> Component:
+    width_px = min(view.address.width_px, _PAGE_PX) - (_NARROW_AROUND_PX if view.narrow else _AROUND_PX)
+    weekday = f"{window.first:%A} " if window.days == 1 and view.analysis.real_dates else ""
+    title = html.H2(f"{weekday}{days_text(window.first, window.last)} ({view.unit.value})")
+    marks = "▼ low · ● meal · ◇ insulin · □ long-acting · ★ exercise · + note"
+    return stack(
+        row(title, _navigation(view, window), className="apart"),
+        trace_chart(view.analysis, window, view.unit, view.link, width_px=max(width_px, 200), selected=selected),
+        quiet(f"{marks}. Drag to zoom, double-click to go back; a code opens its event. {view.excluded_text(window)}"),
+        code_key(view.person.targets, view.unit),
+        className="card",
+        **{"data-fits-width": ""},
+    )
+
+
+def _summaries(view: View, window: Period) -> Component | None:
+    days = list(view.analysis.by_day(window))
+    parts = []
+    for day in reversed(days):
+        summary = summarize_day(view.analysis, day, view.unit)
+        if window.days == 1:
+            parts += [html.P(summary.headline, className="lead"), day_stories(summary)]
+        else:
+            title = [
+                f"{day_text(day, weekday=view.analysis.real_dates)}: ",
+                html.Span(summary.headline, style={"fontWeight": 400}),
+            ]
+            parts.append(
+                folded(title, day_stories(summary), row(_day_step(view, day, window)), is_open=day == days[-1])
+            )
+    content = stack(*parts, className="divided")
+    return card("Daily summary", content, caption=view.excluded_text(window)) if days else None
+
+
+def _history(view: View) -> Component:
+    analysis, period, excluded = view.analysis, view.period, view.excluded_text()
+    # A custom period may reach far beyond the record.
+    period = Period(max(period.first, view.whole.first), min(period.last, view.whole.last))
+    shown = Period.ending(period.last, min(period.days, _MOST_CALENDAR_DAYS))
+    each = {1: "day", 7: "week", 30: "30 days"}[trend_step_days(period)]
+    return columns(
+        card(
+            "Each day's worst",
+            calendar(worst_of_days(analysis, shown), shown, view.link, weekdays=analysis.real_dates),
+            caption=f"{'The last year is shown. ' * (shown != period)}▼▼ a reading under {VERY_LOW.text(view.unit)}; "
+            f"▼ a low of 15 minutes or more. The number is the day's highest severity. {excluded}",
+        ),
+        card(
+            "Severity over time", trend_chart(trend(analysis, period)), caption=f"One point for each {each}. {excluded}"
+        ),
+        className="halves",
+    )
+
+
+clientside_callback(
+    "clicked => { if (clicked) glucoscope.go(clicked.annotation.name, {keepScroll: true}); }",
+    Input("trace", "clickAnnotationData"),
+    prevent_initial_call=True,
+)

@@ -1,0 +1,75 @@
+"""The first page: how do I start?"""
+
+from datetime import date, timedelta
+
+from dash import html
+from dash.development.base_component import Component
+
+from ..analytics.wording import days_text
+from ..components.blocks import Content, card, columns, folded, heading, notice, quiet, stack, table
+from ..components.charts import chart
+from ..components.forms import form
+from ..data.demo import PERSONAS
+from ..data.store import people
+from ..server.importing import open_sample
+from ..server.workspace import Workspace, current_workspace
+from .actions import Fields, action, navigate
+from .upload import drop_zone
+from .view import Address, href
+
+_HOW_TO_EXPORT = {
+    "Dexcom": "Sign in to the Clarity website, choose the dates, and use Export to get a CSV file.",
+    "FreeStyle Libre": "Sign in to the LibreView website, open Glucose History, and choose Download glucose data.",
+    "Medtronic": "Sign in to the CareLink website, open Reports, choose the dates, and use Data Export (CSV).",
+    "Tandem": "In Tandem Source, choose the dates and export as CSV. The zip can be dropped as it is.",
+    "Glooko": "On the Glooko website choose Export to CSV. The zip can be dropped as it is.",
+    "Tidepool": "On the Tidepool website open the patient's data and choose Export, as JSON or Excel.",
+    "Nightscout": "Save /api/v1/entries.json from your site with a large count, and treatments.json for meals.",
+    "xDrip+": "Open the Import / Export menu and choose Export CSV (SiDiary format).",
+    "Apple Health": "In the Health app, tap your picture, then Export All Health Data.",
+    "Anything else": "Any CSV, Excel or Parquet table with a time and a glucose column.",
+}
+
+
+def layout(workspace: Workspace, address: Address) -> list[Content]:
+    with workspace.reading() as session:
+        everyone, extents = people.everyone(session), people.extents(session)
+    meant_for = next((person for person in everyone if person.id == address.params.get("for")), None)
+    records = [
+        (
+            html.A(person.name, href=href("/overview", person=person.id)),
+            days_text(*extents[person.id]) if person.id in extents else "no readings",
+            html.A("Files and settings", href=href("/record", person=person.id)),
+        )
+        for person in reversed(everyone)
+    ]
+    return [
+        heading(
+            "See what your glucose data says",
+            "",
+            "Drop in a CGM export to get the standard report and what to look at first.",
+        ),
+        meant_for
+        and notice(html.P([f"Files that you drop here are added to {meant_for.name}. ", html.A("Cancel", href="/")])),
+        drop_zone(workspace, meant_for.id if meant_for else None),
+        card("No file at hand? Open a simulated patient", columns(*map(_sample, PERSONAS))),
+        records and card("Earlier imports", table(("Person", "Readings", "Manage"), records)),
+        folded(
+            "How to export from your device",
+            *(html.P([html.B(f"{vendor}: "), how]) for vendor, how in _HOW_TO_EXPORT.items()),
+            quiet("A PDF report cannot be read: it holds pictures of the readings, not the readings."),
+            className="card",
+        ),
+        # Loads the charting library while a file is being chosen, so that the report does not wait for it.
+        html.Div(chart([], {"width": 10}, height=10), hidden=True),
+    ]
+
+
+def _sample(key: str) -> Component:
+    return stack(form("sample", key, PERSONAS[key].name), quiet(PERSONAS[key].story), style={"gap": 4})
+
+
+@action("sample")
+def show_sample(key: str, _: Fields) -> None:
+    person_id = open_sample(current_workspace(), key, last_day=date.today() - timedelta(days=1))
+    navigate(href("/overview", person=person_id))

@@ -1,0 +1,156 @@
+"""An import's note, with the ways to undo, move or re-read it. The overview and the record both show it."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from dash import html
+from dash.development.base_component import Component
+
+from ..analytics.errors import GlucoscopeError
+from ..analytics.merge import already_held, merge_readings
+from ..analytics.units import Unit
+from ..components.blocks import Content, folded, notice, quiet, row, stack
+from ..components.forms import choice, field_id, form
+from ..components.import_note import import_note
+from ..components.questions import column_fields, options_field, preview, zone_field
+from ..data.store import NotFoundError, Session, imports, originals, people
+from ..data.store.imports import Import
+from ..data.store.originals import Original
+from ..server.importing import preview_original, read_again
+from ..server.workspace import current_workspace
+from .actions import Fields, action, navigate, toast
+from .answers import with_answers
+from .view import View, href
+
+_NEW_RECORD = "new"
+_MOST_LINKS = 12
+
+
+def fresh_notes(view: View) -> list[Content]:
+    """The notes on the files that the address names as just uploaded."""
+    params, notes = view.address.params, []
+    with view.workspace.reading() as session:
+        for key in ("imported", "repeated"):
+            for file_id in dict.fromkeys(filter(None, params.get(key, "").split(","))):
+                try:
+                    original = originals.get(session, file_id)
+                except NotFoundError:  # Undone since, and reached by Back.
+                    continue
+                notes.append(_fresh_note(view, session, original, repeated=key == "repeated"))
+    return notes
+
+
+def _fresh_note(view: View, session: Session, original: Original, *, repeated: bool) -> Component:
+    names = {person.id: person.name for person in people.everyone(session)}
+    held = imports.of_person(session, view.person.id)
+    kept = {key: view.address.params.get(key) for key in ("imported", "repeated")}
+    others = [one for one in imports.people_in(session, original.id) if one != view.person.id]
+    links = [html.A(names[one], href=href("/overview", person=one, **kept)) for one in others[:_MOST_LINKS]]
+    more = len(others) > _MOST_LINKS and html.A(f"and {len(others) - _MOST_LINKS} more", href="/")
+    own = next((one for one in held if one.file_id == original.id), None)
+    if own is None:
+        return notice(
+            row(html.P(f"{original.name} went to another record:"), *links, more, form("undo", original.id, "Undo"))
+        )
+    title = (
+        f"{original.name} was imported before, so nothing changed for" if repeated else f"Imported {original.name} for"
+    )
+    change = html.A("Wrong person or reading? Change it", href=view.link("/record"))
+    return notice(
+        row(html.H3(f"{title} {view.person.name}"), row(change, form("undo", original.id, "Undo")), className="apart"),
+        *_note(own, held, names),
+        others
+        and row(
+            html.P("This file holds other people too, each in their own record (Undo takes back all):"), *links, more
+        ),
+    )
+
+
+def _note(one: Import, held: Sequence[Import], names: dict[str, str]) -> list[Content]:
+    earlier = merge_readings([other.recording.readings for other in held[: held.index(one)]])
+    note = import_note(one.recording, already_held=int(already_held(one.recording.readings, earlier).sum()))
+    perhaps_id, suggestion = one.placement.perhaps_person_id, None
+    if perhaps_id in names and perhaps_id != one.person_id:
+        why = f"This may be the same person as the record “{names[perhaps_id]}”: {one.placement.perhaps_reason}."
+        suggestion = row(html.B(why), form("move", f"{one.id} {perhaps_id}", "Same person: move it there"))
+    return [note, quiet(one.placement.reason), suggestion]
+
+
+def all_imports(view: View) -> list[Content]:
+    """Each import of a person, newest first, with everything that can be done to it."""
+    with view.workspace.reading() as session:
+        held, everyone = imports.of_person(session, view.person.id), people.everyone(session)
+        files = {one.file_id: originals.get(session, one.file_id) for one in held}
+        shared = {file_id: len(imports.people_in(session, file_id)) > 1 for file_id in files}
+    names = {person.id: person.name for person in everyone}
+    places = {_NEW_RECORD: "A new record"} | {p.id: p.name for p in everyone if p.id != view.person.id and not p.sample}
+    return [
+        stack(
+            html.H3(files[one.file_id].name),
+            *_note(one, held, names),
+            not view.person.sample
+            and row(
+                form("move", one.id, "Move", choice(field_id("move", one.id, "to"), "Move to", places, None, w=220)),
+                form(
+                    "undo", one.file_id, "Undo for everyone in this file" if shared[one.file_id] else "Undo this import"
+                ),
+                className="fields",
+            ),
+            files[one.file_id].kept and _reading_options(view, one, files[one.file_id]),
+        )
+        for one in reversed(held)
+    ]
+
+
+def _reading_options(view: View, one: Import, original: Original) -> Component:
+    topics, options, target = (
+        {assumption.topic for assumption in one.recording.assumptions},
+        original.options,
+        original.id,
+    )
+    fields, shown = [], None
+    if "date_order" in topics or options.date_order:
+        orders = {"dmy": "Day first", "mdy": "Month first"}
+        fields.append(options_field("reread", target, "date_order", orders, label="Dates", value=options.date_order))
+    if "unit" in topics or options.unit:
+        units = {unit.value: unit.value for unit in Unit}
+        fields.append(options_field("reread", target, "unit", units, label="Unit", value=options.unit))
+    if ("columns" in topics or options.columns) and (table := preview_original(view.workspace, target)):
+        fields += column_fields("reread", target, table.header, asdict(options.columns) if options.columns else {})
+        shown = preview(table.header, table.rows)
+    fields.append(zone_field("reread", target, options.zone))
+    hint = quiet("What you leave empty is settled from the file.")
+    return folded("Change how this file is read", hint, shown, form("reread", target, "Read it again", *fields))
+
+
+@action("undo")
+def undo(file_id: str, _: Fields) -> None:
+    workspace = current_workspace()
+    with workspace.reading() as session:
+        affected = imports.people_in(session, file_id)
+    workspace.undo_file(file_id)
+    with workspace.reading() as session:
+        left = [person_id for person_id in affected if person_id in people.extents(session)]
+    toast("The import was undone, and its file erased.")
+    navigate(href("/overview", person=left[0]) if left else "/")
+
+
+@action("move")
+def move(target: str, fields: Fields) -> None:
+    import_id, _, suggested = target.partition(" ")
+    if not (person_id := suggested or fields.get("to")):
+        raise GlucoscopeError("Choose where to move it.")
+    with current_workspace().writing() as session:
+        one = imports.get(session, import_id)
+        if person_id == _NEW_RECORD:
+            person_id = people.create(session, one.recording.identity.name or originals.get(session, one.file_id).name)
+        imports.move(session, import_id, person_id)
+    navigate(href("/overview", person=person_id, imported=one.file_id))
+
+
+@action("reread")
+def reread(file_id: str, fields: Fields) -> None:
+    workspace = current_workspace()
+    with workspace.reading() as session:
+        options = with_answers(originals.get(session, file_id).options, fields)
+    navigate(href("/overview", person=read_again(workspace, file_id, options)[0], imported=file_id))

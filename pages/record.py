@@ -1,0 +1,119 @@
+"""A person's record: their name, targets and files."""
+
+import dash_mantine_components as dmc
+from dash import html
+from dash.development.base_component import Component
+
+from ..analytics.errors import GlucoscopeError
+from ..analytics.targets import PRESETS, STANDARD, custom_targets
+from ..analytics.units import Limit, Unit
+from ..components.blocks import Content, card, columns, folded, heading, row, stack, step
+from ..components.forms import choice, field_id, form
+from ..data.store import people
+from ..server.workspace import current_workspace
+from .actions import Fields, action, navigate, toast
+from .imports import all_imports
+from .view import View
+
+
+def layout(view: View) -> list[Content]:
+    person = view.person
+    name = dmc.TextInput(id=field_id("rename", person.id, "name"), label="Shown as", value=person.name, w=250)
+    add = not person.sample and row(
+        step("Add a file to this record", view.link("/", **{"for": person.id}), keep_scroll=False)
+    )
+    return [
+        heading(person.name, "Targets, files and name"),
+        _targets(view),
+        card("Files", add, stack(*all_imports(view), className="divided")),
+        columns(
+            card("Name", form("rename", person.id, "Rename", name)),
+            card(
+                "Delete",
+                folded(
+                    "Delete this person…",
+                    html.P(
+                        "This erases their readings, original files, corrections and results for good. Anyone else in "
+                        "the same file keeps their readings, but that file can no longer be read again."
+                    ),
+                    form("delete", person.id, "Delete for good", primary=True),
+                ),
+            ),
+        ),
+    ]
+
+
+def _targets(view: View) -> Component:
+    person_id, targets, unit = view.person.id, view.person.targets, view.unit
+    custom = targets.key not in PRESETS
+    labels = {key: f"{one.label} ({one.low.number(unit)}–{one.high.number(unit)})" for key, one in PRESETS.items()}
+    preset = choice(
+        field_id("preset", person_id, "key"),
+        "Consensus targets",
+        labels,
+        None if custom else targets.key,
+        w=340,
+        maw="100%",
+    )
+    target = f"{person_id} {unit.value}"
+    numbers = {
+        "low": (f"From ({unit.value})", targets.low.value(unit)),
+        "high": (f"To ({unit.value})", targets.high.value(unit)),
+        "in_range_pct": ("In range over (%)", targets.in_range_over_pct or STANDARD.in_range_over_pct),
+        "below_pct": ("Below under (%)", targets.below_under_pct or STANDARD.below_under_pct),
+        "above_pct": ("Above under (%)", targets.above_under_pct or STANDARD.above_under_pct),
+    }
+    fields = [
+        dmc.NumberInput(
+            id=field_id("custom", target, name), label=label, value=value, w=140, hideControls=True, decimalScale=1
+        )
+        for name, (label, value) in numbers.items()
+    ]
+    return card(
+        "Targets",
+        form("preset", person_id, "Use these", preset),
+        folded(
+            "Custom targets" + " (in use)" * custom,
+            form("custom", target, "Use custom targets", *fields),
+            is_open=custom,
+        ),
+        caption="Targets set the range bar, goals, findings and daily summaries. Event codes do not change.",
+    )
+
+
+@action("rename")
+def rename(person_id: str, fields: Fields) -> None:
+    with current_workspace().writing() as session:
+        people.rename(session, person_id, fields["name"] or "")
+    navigate()
+
+
+@action("preset")
+def use_preset(person_id: str, fields: Fields) -> None:
+    if fields["key"] not in PRESETS:
+        raise GlucoscopeError("Choose a set of targets.")
+    with current_workspace().writing() as session:
+        people.set_targets(session, person_id, PRESETS[fields["key"]])
+    toast("The targets were saved.")
+    navigate()
+
+
+@action("custom")
+def use_custom(target: str, fields: Fields) -> None:
+    person_id, unit = target.split()
+    try:
+        numbers = {name: float(value) for name, value in fields.items()}
+    except (TypeError, ValueError) as error:
+        raise GlucoscopeError("Fill in all five numbers.") from error
+    low, high = (Limit.of(numbers.pop(end), Unit(unit)) for end in ("low", "high"))
+    with current_workspace().writing() as session:
+        people.set_targets(session, person_id, custom_targets(low, high, **numbers))
+    toast("The targets were saved.")
+    navigate()
+
+
+@action("delete")
+def delete(person_id: str, _: Fields) -> None:
+    current_workspace().delete_person(person_id)
+    toast("The person and their files were deleted.")
+    navigate("/")

@@ -1,0 +1,79 @@
+"""Correcting events, excluding readings, and tuning the detector from the corrections."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+
+from ..analytics.analysis import Analysis
+from ..analytics.errors import GlucoscopeError
+from ..analytics.events.corrections import Correction, Verdict, check_markable
+from ..analytics.events.tuning import Reviewed, TuningResult, tune
+from ..analytics.period import Span
+from ..data.store import Session, marks, people, preferences
+from .workspace import Workspace
+
+MAX_NOTE_LENGTH = 500
+_FOLD_SEED = 0
+
+
+def correct(workspace: Workspace, person_id: str, correction: Correction) -> None:
+    analysis = workspace.record(person_id).analysis
+    if correction.verdict is Verdict.MARKED:
+        check_markable(analysis.readings, correction.span)
+    if len(correction.note) > MAX_NOTE_LENGTH:
+        raise GlucoscopeError(f"A note can have at most {MAX_NOTE_LENGTH} characters.")
+    after = replace(analysis, corrections=[*analysis.corrections, correction])
+    with workspace.writing() as session:
+        for earlier in analysis.corrections:
+            if (earlier.verdict, earlier.span) == (correction.verdict, correction.span) and not earlier.moved_from:
+                marks.remove_correction(session, person_id, earlier.id)
+        marks.add_correction(session, person_id, correction)
+        _keep_reviews(session, person_id, after, [correction])
+
+
+def take_back(workspace: Workspace, person_id: str, correction_id: str) -> None:
+    analysis = workspace.record(person_id).analysis
+    kept = [correction for correction in analysis.corrections if correction.id != correction_id]
+    removed = [correction for correction in analysis.corrections if correction.id == correction_id]
+    with workspace.writing() as session:
+        marks.remove_correction(session, person_id, correction_id)
+        _keep_reviews(session, person_id, replace(analysis, corrections=kept), removed)
+
+
+def exclude(workspace: Workspace, person_id: str, span: Span) -> None:
+    if span.start >= span.end:
+        raise GlucoscopeError("The span must start before it ends.")
+    if not span.holds(workspace.record(person_id).analysis.readings.time).any():
+        raise GlucoscopeError("There are no readings to exclude between those times.")
+    with workspace.writing() as session:
+        marks.add_exclusion(session, person_id, span)
+
+
+def tune_detector(workspace: Workspace, person_id: str | None) -> TuningResult:
+    """Tune for one person, or with None for all. The result is kept only if it does better on held-out days."""
+    with workspace.reading() as session:
+        chosen = [person_id] if person_id else [person.id for person in people.everyone(session)]
+        reviews = {one: days for one in chosen if (days := marks.reviewed_days_of(session, one))}
+    analyses = {one: workspace.record(one).analysis for one in reviews}
+    reviewed = [Reviewed(analysis.readings, analysis.tuning, reviews[one]) for one, analysis in analyses.items()]
+    result = tune(reviewed, seed=_FOLD_SEED)
+    if result.improved:
+        with workspace.writing() as session:
+            if person_id:
+                people.set_tuning(session, person_id, result.tuning)
+            else:
+                preferences.set_tuning(session, result.tuning)
+    return result
+
+
+def _keep_reviews(session: Session, person_id: str, after: Analysis, changed: Sequence[Correction]) -> None:
+    """Record the days that changed as the user now sees them. Events left alone on such a day count as right."""
+    still_reviewed = _days(after.corrections)
+    for day in _days(changed):
+        spans = [event.span for event in after.events if event.start.date() == day]
+        marks.set_reviewed_day(session, person_id, day, spans if day in still_reviewed else None)
+
+
+def _days(corrections: Sequence[Correction]) -> set[date]:
+    judged = [correction for correction in corrections if correction.verdict is not Verdict.NOTED]
+    return {span.start.date() for correction in judged for span in (correction.span, correction.moved_from) if span}

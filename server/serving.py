@@ -1,0 +1,80 @@
+"""Running the app: under gunicorn, or under waitress on Windows, where gunicorn does not run."""
+
+import os
+import socket
+import sys
+import threading
+import webbrowser
+from collections.abc import Callable
+from typing import Any
+
+from ..analytics.errors import GlucoscopeError
+from .guards import is_loopback
+from .settings import Settings
+
+_THREADS = 8
+
+
+def run_server(build: Callable[[], Any], settings: Settings, *, host: str, port: int, open_browser: bool) -> None:
+    if not is_loopback(host):
+        raise GlucoscopeError(
+            f"Glucoscope has no sign-in, so it listens only on this machine, not on {host}. Use --host 127.0.0.1."
+        )
+    address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+    _check_free(host, port)
+    application = build()
+
+    def announce() -> None:
+        print(
+            f"Glucoscope is at http://{address}/ and keeps its data in {settings.data_dir}. Ctrl+C stops it.",
+            flush=True,
+        )
+        if open_browser:
+            threading.Thread(target=webbrowser.open, args=[f"http://{address}/"], daemon=True).start()
+
+    if sys.platform == "win32":
+        run_waitress(application, address, settings, announce)
+    else:
+        _run_gunicorn(application, address, announce)
+
+
+def _check_free(host: str, port: int) -> None:
+    try:
+        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+    except OSError as error:
+        reason = os.strerror(error.errno) if error.errno else error
+        raise GlucoscopeError(f"Port {port} cannot be used ({reason}). Choose another with --port.") from error
+
+
+def run_waitress(application: Any, address: str, settings: Settings, announce: Callable[[], None]) -> None:
+    from waitress import create_server
+
+    server = create_server(
+        application, listen=address, threads=_THREADS, max_request_body_size=settings.max_upload_bytes + 1
+    )
+    announce()
+    server.run()
+
+
+def _run_gunicorn(application: Any, address: str, announce: Callable[[], None]) -> None:
+    from gunicorn.app.base import BaseApplication
+
+    options = {
+        "bind": address,
+        "worker_class": "gthread",
+        "threads": _THREADS,
+        "loglevel": "warning",
+        "graceful_timeout": 3,
+        "control_socket_disable": True,
+        "when_ready": lambda _arbiter: announce(),
+    }
+
+    class Gunicorn(BaseApplication):
+        def load_config(self) -> None:
+            for name, value in options.items():
+                self.cfg.set(name, value)
+
+        def load(self) -> Any:
+            return application
+
+    Gunicorn().run()

@@ -1,0 +1,35 @@
+"""Settings, from flags or else from `GLUCOSCOPE_*` variables."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+from ..analytics.errors import GlucoscopeError
+from ..data.readers.limits import MAX_FILE_BYTES, size_text
+
+
+@dataclass(frozen=True)
+class Settings:
+    data_dir: Path
+    max_upload_bytes: int = MAX_FILE_BYTES
+
+    @classmethod
+    def from_environment(cls, *, mode: str | None = None, data_dir: Path | None = None) -> "Settings":
+        if (mode or os.environ.get("GLUCOSCOPE_MODE") or "personal") != "personal":
+            raise GlucoscopeError('GLUCOSCOPE_MODE must be "personal": this version has no other mode.')
+        megabytes = os.environ.get("GLUCOSCOPE_MAX_UPLOAD_MB", "")
+        if megabytes and not (megabytes.isdecimal() and int(megabytes) > 0):
+            raise GlucoscopeError("GLUCOSCOPE_MAX_UPLOAD_MB must be a whole number of megabytes, over 0.")
+        folder = data_dir or os.environ.get("GLUCOSCOPE_DATA_DIR") or user_data_path("glucoscope", appauthor=False)
+        limit = min(int(megabytes) * 10**6, MAX_FILE_BYTES) if megabytes else MAX_FILE_BYTES
+        return cls(Path(folder).expanduser().resolve(), limit)
+
+    @property
+    def too_large(self) -> str:
+        return f"This file is over the size limit of {self.max_upload_text}. Export a shorter period."
+
+    @property
+    def max_upload_text(self) -> str:
+        return size_text(self.max_upload_bytes)
