@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from .arrays import Bools, Floats, Ints, nearest
+from .arrays import Bools, Floats, Ints, nearest, true_runs
 from .readings import Flag, Readings
 from .recording import Logbook
 
@@ -13,6 +12,10 @@ from .recording import Logbook
 COPY_WITHIN_S = 120
 # A value that went through mmol/L with one decimal is off by up to 0.9 mg/dL.
 COPY_WITHIN_MGDL = 1.0
+
+_UPLOADERS_APART_S = 90
+_FASTEST_STEP_S = 30  # No sensor reports twice in this time.
+_SLOW_INTERVALS_S = (300, 900)
 
 
 def merge_readings(sources: Sequence[Readings]) -> Readings:
@@ -26,40 +29,71 @@ def merge_readings(sources: Sequence[Readings]) -> Readings:
 def already_held(new: Readings, held: Readings) -> Bools:
     """Mark the new readings that are copies of held ones, or claim the very same instant."""
     apart_s, differ_mgdl, reach_s = nearest_held(new, held)
-    return (apart_s == 0) | ((apart_s <= reach_s) & (differ_mgdl <= COPY_WITHIN_MGDL))
+    return (apart_s == 0) | _is_copy(apart_s, differ_mgdl, reach_s)
 
 
 def repeats_within(moment_s: Ints, glucose_mgdl: Floats) -> Bools:
     """Mark the rows of one source that repeat an earlier row's instant, or are a second uploader's copy."""
-    _, rows = np.unique(moment_s, return_index=True)
+    distinct_s, rows = np.unique(moment_s, return_index=True)
     repeats = np.ones(len(moment_s), dtype=bool)
     repeats[rows] = False
-    step_s = np.diff(moment_s[rows])
-    alike = np.flatnonzero((step_s <= COPY_WITHIN_S) & (np.abs(np.diff(glucose_mgdl[rows])) <= COPY_WITHIN_MGDL))
-    if len(alike):
-        # Even with three uploaders, a third of the steps nearby are the sensor's own. A copy comes much sooner.
-        nearby_s = sliding_window_view(np.pad(step_s, 4, mode="reflect"), 9)[alike]
-        sensor_step_s = np.sort(nearby_s, axis=1)[:, -3]
-        repeats[rows[alike[step_s[alike] < sensor_step_s * 0.45] + 1]] = True
+    step_s = np.diff(distinct_s)
+    # Neighbours on a 1-minute sensor are as close as copies. Copies come in short bursts that keep a slower beat.
+    starts, stops = true_runs(step_s <= _UPLOADERS_APART_S)
+    burst_starts_s = distinct_s[np.r_[0, np.flatnonzero(step_s > _UPLOADERS_APART_S) + 1]] if len(rows) else distinct_s
+    beat_s = np.diff(burst_starts_s, prepend=-np.inf, append=np.inf)
+    on_beat = np.any([np.abs(beat_s - interval_s) <= interval_s / 10 for interval_s in _SLOW_INTERVALS_S], axis=0)
+    burst = np.searchsorted(burst_starts_s, distinct_s[starts])
+    is_short = distinct_s[stops] - distinct_s[starts] <= _UPLOADERS_APART_S
+    too_soon = step_s < _FASTEST_STEP_S
+    too_soon[step_s <= _UPLOADERS_APART_S] |= np.repeat(
+        is_short & (on_beat[burst] | on_beat[burst + 1]), stops - starts
+    )
+    repeats[rows[1:][too_soon & (np.abs(np.diff(glucose_mgdl[rows])) <= COPY_WITHIN_MGDL)]] = True
     return repeats
 
 
 def nearest_held(new: Readings, held: Readings) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For each new reading: seconds and mg/dL from the nearest held one, and the seconds within which a copy lies."""
+    """For each new reading: seconds and mg/dL from its held copy or else the nearest, and how near a copy lies."""
+    if new.zone_known and held.zone_known:
+        return _match(new, new.elapsed_s, held, held.elapsed_s)
+    return _match(new, _clock_key_s(new, held), held, _clock_key_s(held, new))
+
+
+def _match(new: Readings, new_s: Ints, held: Readings, held_s: Ints) -> tuple[Floats, Floats, Floats]:
     if not len(new) or not len(held):
         return np.full(len(new), np.inf), np.full(len(new), np.inf), np.zeros(len(new))
-    by_utc = new.zone_known and held.zone_known
-    new_s, held_s = (part.elapsed_s if by_utc else _clock_key_s(part) for part in (new, held))
     order = np.argsort(held_s, kind="stable")
-    match = order[nearest(held_s[order], new_s)]
-    # On a 1-minute sensor the next real reading is nearer than a slower sensor's copy may be.
-    reach_s = np.minimum(COPY_WITHIN_S, np.minimum(new.interval_min, held.interval_min[match]) * 60 - 1)
-    return np.abs(new_s - held_s[match]), np.abs(new.glucose_mgdl - held.glucose_mgdl[match]), reach_s
+    place = nearest(held_s[order], new_s)
+
+    def compare(shift: int) -> Floats:
+        match = order[np.clip(place + shift, 0, len(held) - 1)]
+        # On a 1-minute sensor the next real reading is nearer than a slower sensor's copy may be.
+        reach_s = np.minimum(COPY_WITHIN_S, np.minimum(new.interval_min, held.interval_min[match]) * 60 - 1)
+        return np.array([np.abs(new_s - held_s[match]), np.abs(new.glucose_mgdl - held.glucose_mgdl[match]), reach_s])
+
+    best = compare(0)
+    for shift in (-1, 1):  # A second sensor's reading may lie nearer than the copy.
+        other = compare(shift)
+        best = np.where(_is_copy(*other) & ~_is_copy(*best), other, best)
+    return best[0], best[1], best[2]
 
 
-def _clock_key_s(readings: Readings) -> Ints:
+def _is_copy(apart_s: Floats, differ_mgdl: Floats, reach_s: Floats) -> Bools:
+    return (apart_s <= reach_s) & (differ_mgdl <= COPY_WITHIN_MGDL)
+
+
+def _clock_key_s(readings: Readings, other: Readings) -> Ints:
     """Clock seconds, with second passes moved far away so that they match only each other."""
-    return readings.clock_s + readings.has(Flag.SECOND_PASS) * np.int64(10**11)
+    again, other_again = readings.has(Flag.SECOND_PASS), other.has(Flag.SECOND_PASS)
+    if other_again.any():
+        # An export that begins inside a second pass cannot know it, but its values show which pass it is.
+        first, second = (
+            _is_copy(*_match(readings, readings.clock_s, part, part.clock_s))
+            for part in (other[~other_again], other[other_again])
+        )
+        again = again | (second & ~first)
+    return readings.clock_s + again * np.int64(10**11)
 
 
 def merge_logbooks(sources: Sequence[Logbook]) -> Logbook:
@@ -70,7 +104,7 @@ def merge_logbooks(sources: Sequence[Logbook]) -> Logbook:
         times_s = merged.time.view(np.int64)
         first = np.searchsorted(times_s, source.time.view(np.int64) - 60)
         last = np.searchsorted(times_s, source.time.view(np.int64) + 60, side="right")
-        for row in np.flatnonzero(last > first):
+        for row in np.flatnonzero(last > first).tolist():
             keep[row] = all(_content(merged, held) != _content(source, row) for held in range(first[row], last[row]))
         merged = Logbook.concatenate([merged, source[keep]])
     return merged

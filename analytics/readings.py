@@ -18,7 +18,8 @@ MAX_BRIDGED_GAP_MIN = 45
 # 10 is left out: it is what a 5-minute sensor with dropouts looks like.
 _SENSOR_INTERVALS_MIN = (1, 2, 3, 5, 15)
 _STEPS_THAT_PROVE_AN_INTERVAL = 6
-_QUARTER_HOUR_S = 900
+_HOUR_S = 3600
+_HALF_HOUR_S = 1800
 
 
 class Flag(IntFlag):
@@ -99,7 +100,7 @@ class Readings:
         if self.zone_known:
             return self.clock_s - (self.utc_offset_min * 60).astype(np.int64)
         step_s = np.diff(self.clock_s, prepend=self.clock_s[:1])
-        set_back_s = np.where(step_s < 0, (-step_s // _QUARTER_HOUR_S + 1) * _QUARTER_HOUR_S, 0)
+        set_back_s = np.where(step_s < 0, (-step_s // _HALF_HOUR_S + 1) * _HALF_HOUR_S, 0)
         return self.clock_s + np.cumsum(set_back_s)
 
     def stretches(self) -> tuple[Ints, Ints]:
@@ -129,7 +130,7 @@ class Readings:
         if self.zone_known:
             ordered = self[np.argsort(self.clock_s - self.utc_offset_min * 60, kind="stable")]
             # Marked, so that the order survives a merge with readings that have no zone.
-            ordered.flags[ordered.clock_s < np.maximum.accumulate(ordered.clock_s)] |= np.uint8(Flag.SECOND_PASS)
+            ordered.flags[_behind_an_earlier_clock(ordered)] |= np.uint8(Flag.SECOND_PASS)
             return ordered
         by_clock = self[np.argsort(self.clock_s, kind="stable")]
         again = np.flatnonzero(by_clock.has(Flag.SECOND_PASS))
@@ -138,8 +139,22 @@ class Readings:
         # Each second pass goes, whole, after the first pass over the same clock times.
         place_s = by_clock.clock_s.astype(float)
         for run in np.split(again, np.flatnonzero(np.diff(place_s[again]) > 12 * 3600) + 1):
-            place_s[run] = place_s[run[-1]] + by_clock.interval_min[run[-1]] * 30
+            first_s, last_s = place_s[run[[0, -1]]]
+            end_s = last_s + by_clock.interval_min[run[-1]] * 30
+            if first_s // _HOUR_S == last_s // _HOUR_S and last_s - first_s < _HOUR_S * 0.7:
+                # The autumn hour's second pass may break off early, but its first pass ran to the end.
+                end_s = max(end_s, (last_s // _HOUR_S + 1) * _HOUR_S - 0.5)
+            place_s[run] = end_s
         return by_clock[np.argsort(place_s, kind="stable")]
+
+
+def _behind_an_earlier_clock(ordered: Readings) -> Bools:
+    """Mark the readings whose clock time had already been shown under a larger offset."""
+    clock_s = ordered.clock_s
+    is_new_latest = np.diff(np.maximum.accumulate(clock_s), prepend=clock_s[0] - 1) > 0
+    latest = np.r_[0, np.maximum.accumulate(np.where(is_new_latest, np.arange(len(clock_s)), 0))[:-1]]
+    set_back = ordered.utc_offset_min < ordered.utc_offset_min[latest]
+    return set_back & (clock_s < clock_s[latest] + ordered.interval_min * 30)
 
 
 def _sensor_intervals_min(elapsed_s: Ints) -> Floats:

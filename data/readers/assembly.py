@@ -31,6 +31,12 @@ COPIES = "they repeat the time of another reading, or are copies of it"
 _FEW_BAD_ROWS = 3
 _FEW_BAD_SHARE = 0.05
 _MAX_CONFLICTING_SHARE = 1 / 3
+_ROWS_THAT_SET_A_PATTERN = 30
+
+# Glucose does not move this far this fast, so many such leaps mean that two series lie over each other.
+_LEAP_MGDL = 30
+_LEAP_WITHIN_S = 150
+_MANY_LEAPS = 50
 
 
 @dataclass(eq=False)
@@ -42,11 +48,10 @@ class _Notes:
     units: Counter[Unit] = field(default_factory=Counter)
 
 
-def assemble(draft: Draft, options: ReadOptions, *, open_ended: bool = False) -> list[Recording]:
-    """Return one recording a person. `open_ended` says that the file's last cell may be incomplete."""
+def assemble(draft: Draft, options: ReadOptions, *, open_cell: str = "") -> list[Recording]:
+    """Return one recording a person. `open_cell` is the file's last cell, if no line end shows it to be whole."""
     rows = _Rows(draft, options)
-    if open_ended:
-        rows.check_last_value()
+    rows.check_last_value(open_cell)
     person = rows.texts("person")
     names = person.coded[0]
     if len(names) > limits.MAX_PEOPLE:
@@ -55,6 +60,9 @@ def assemble(draft: Draft, options: ReadOptions, *, open_ended: bool = False) ->
     for _, own, notes in people:
         rows.convert_glucose(own, notes)
     rows.check_bad_rows()
+    scope = " (counted over the whole table)" if len(people) > 1 else ""
+    for _, _, notes in people:
+        notes.skipped.update({reason + scope: count for reason, count in draft.skipped.items()})
     return [rows.recording(name, own, notes) for name, own, notes in people]
 
 
@@ -90,6 +98,7 @@ class _Rows:
         self.glucose = self.texts("glucose")
         self.cells = read_cells(self.glucose, draft.scale)
         self.flags = self.cells.flags | np.nan_to_num(self.numbers("flags")).astype(np.uint8)
+        self.empty = self.is_sensor & self.cells.empty & (self.flags == 0)
         self.glucose_mgdl = np.full(len(self.time), np.nan)
         self.device, self.transmitter = (self.texts(name).coded[1] for name in ("device", "transmitter"))
         self.counter_s = self.numbers("counter_s")
@@ -105,10 +114,16 @@ class _Rows:
             [[], *(np.full(length, np.nan) if column is None else column for column, length in columns)]
         )
 
-    def check_last_value(self) -> None:
+    def check_last_value(self, open_cell: str) -> None:
         """A file cut inside its last number would end in a severe low that never happened: 15 for 153."""
-        values = self.cells.value[self.is_sensor][-2:]
-        if len(values) == 2 and values[1] < values[0] / 4:
+        rows = np.flatnonzero(self.is_sensor & ~np.isnan(self.cells.value))[-_ROWS_THAT_SET_A_PATTERN:]
+        if len(rows) < 2 or self.glucose.at(int(rows[-1])) != open_cell:
+            return
+        before, last = self.cells.value[rows[-2:]]
+        has_decimals = self.glucose[rows].contains(r"[.,]\d")
+        lost_decimals = len(rows) == _ROWS_THAT_SET_A_PATTERN and has_decimals[:-1].all() and not has_decimals[-1]
+        # Programs that write 8 for 8.0 do so on other rows too.
+        if last < before / 4 or (lost_decimals and self.glucose[rows].contains(r"[.,]0$").any()):
             raise cut_off("its last value is incomplete")
 
     def convert_glucose(self, own: Ints, notes: _Notes) -> None:
@@ -124,10 +139,6 @@ class _Rows:
             )
             notes.assumptions += [assumption] if assumption else []
             notes.units.update({unit: len(rows)} if unit else {})
-
-    @property
-    def empty(self) -> Bools:
-        return self.is_sensor & self.cells.empty & (self.flags & np.uint8(Flag.BELOW_RANGE | Flag.ABOVE_RANGE) == 0)
 
     def check_bad_rows(self) -> None:
         wanted = ~self.empty
@@ -147,7 +158,7 @@ class _Rows:
             )
 
     def recording(self, name: str, own: Ints, notes: _Notes) -> Recording:
-        empty = self.cells.empty[own] & self.is_sensor[own] & np.isnan(self.glucose_mgdl[own])
+        empty = self.empty[own]
         usable = self.timed[own] & (~self.is_sensor[own] | ~np.isnan(self.glucose_mgdl[own]))
         notes.skipped["they hold no glucose value"] += int(empty.sum())
         notes.skipped["their date or time cannot be read"] += int((~empty & ~self.timed[own]).sum())
@@ -176,7 +187,7 @@ class _Rows:
             format_name=draft.format_name,
             devices=tuple(dict.fromkeys(filter(None, draft.devices))),
             assumptions=tuple(dict.fromkeys([*draft.assumptions, *self.date_assumptions, *notes.assumptions])),
-            skipped=tuple(Skipped(count, reason) for reason, count in (draft.skipped + notes.skipped).items()),
+            skipped=tuple(Skipped(count, reason) for reason, count in (+notes.skipped).items()),
         )
 
     def _readings(self, rows: Ints, clock_s: Ints, offset_min: Floats, notes: _Notes) -> Readings:
@@ -188,6 +199,11 @@ class _Rows:
         ]
         readings = merge_readings(devices)
         notes.skipped[COPIES] += len(rows) - len(readings)
+        if (leaps := _count_leaps(readings.elapsed_s, readings.glucose_mgdl)) > _MANY_LEAPS:
+            text = f"{leaps:,} readings lie within minutes of a very different one."
+            notes.assumptions.append(
+                Assumption("other", f"{text} Check that the file is one person's, from one sensor at a time.")
+            )
         again = readings.has(Flag.SECOND_PASS)
         if on_the_clock and again.any():
             text = f"The device's clock was set back, so {again.sum():,} readings repeat clock times. All were kept."
@@ -234,11 +250,19 @@ class _Rows:
         return Logbook.of(clock_s[keep].view("datetime64[s]"), kinds[keep], amount[keep], texts[keep])
 
 
+def _count_leaps(moment_s: Ints, glucose_mgdl: Floats) -> int:
+    return int(((np.diff(moment_s) <= _LEAP_WITHIN_S) & (np.abs(np.diff(glucose_mgdl)) > _LEAP_MGDL)).sum())
+
+
 def _check_one_series(moment_s: Ints, glucose_mgdl: Floats) -> None:
     order = np.argsort(moment_s, kind="stable")
-    conflicts = int(((np.diff(moment_s[order]) == 0) & (np.abs(np.diff(glucose_mgdl[order])) > COPY_WITHIN_MGDL)).sum())
-    if conflicts > max(_FEW_BAD_ROWS, _MAX_CONFLICTING_SHARE * len(order)):
+    moment_s, glucose_mgdl = moment_s[order], glucose_mgdl[order]
+    conflicts = ((np.diff(moment_s) == 0) & (np.abs(np.diff(glucose_mgdl)) > COPY_WITHIN_MGDL)).sum()
+    too_many = _MAX_CONFLICTING_SHARE * len(order)
+    if conflicts > max(_FEW_BAD_ROWS, too_many) or _count_leaps(moment_s, glucose_mgdl) > max(
+        _MANY_LEAPS, too_many / 2
+    ):
         raise UnreadableFileError(
-            f"{conflicts:,} of {len(order):,} rows give a different value for a time that another row has. "
-            "The file may hold several people without a column to tell them apart, or have lost the times of day."
+            "Many rows of this file give different values for the same time. "
+            "It may hold several people without a column to tell them apart, or have lost the times of day."
         )

@@ -28,7 +28,7 @@ def second_passes(clock_s: Ints, glucose_mgdl: Floats, counter_s: Floats, transm
     distinct_steps_s = np.diff(np.unique(clock_s))
     if not len(distinct_steps_s):
         return np.zeros(len(clock_s), bool)
-    interval_s = float(np.quantile(distinct_steps_s, 0.7, method="higher"))
+    interval_s = float(np.quantile(distinct_steps_s.astype(float), 0.7, method="higher"))
     again = _by_counter(clock_s, counter_s, transmitter, interval_s)
     if not again.any():
         again = _by_file_order(clock_s, glucose_mgdl, interval_s)
@@ -49,7 +49,8 @@ def _by_counter(clock_s: Ints, counter_s: Floats, transmitter: Ints, interval_s:
     set_back &= clock_change_s <= -_MIN_SET_BACK_S
     for at in np.flatnonzero((set_back & (np.diff(clock_s[rows]) <= 0))[edges[1:-1] - 1]):
         before, after = rows[edges[at] : edges[at + 1]], rows[edges[at + 1] : edges[at + 2]]
-        again[after] = _repeated(clock_s[before], clock_s[after], interval_s)
+        if len(before) > 1 and len(after) > 1:  # One row alone has a wrong counter.
+            again[after] = _repeated(clock_s[before], clock_s[after], interval_s)
     return again
 
 
@@ -125,7 +126,7 @@ def _later_series(clock_s: Ints, glucose_mgdl: Floats, pairs: Ints, interval_s: 
 
 
 def _is_autumn_hour(start_s: int, length_s: float, tolerance_s: float) -> bool:
-    """Tell whether this is the small hours of a Sunday on which Europe, North America or Australasia sets clocks back."""
+    """Tell whether this is a night on which Europe, North America or Australasia sets clocks back."""
     start: datetime = np.datetime64(int(start_s), "s").item()
     that_sunday = start.weekday() == 6 and (
         start.day >= 25 if start.month == 10 else start.month in (4, 11) and start.day <= 7

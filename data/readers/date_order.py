@@ -22,7 +22,7 @@ SPREADSHEET_EPOCH_DAY = (date(1899, 12, 30) - _EPOCH).days
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _THREE_NUMBERS = re.compile(r"(\d{1,4}) ?[-/.年] ?(\d{1,2}) ?[-/.月] ?(\d{1,4})[.日]?")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ", re.IGNORECASE)
-# The beginnings of month names in English, German, French, Spanish, Italian, Dutch, Portuguese and the Nordic languages.
+# How month names begin in English, German, French, Spanish, Italian, Dutch, Portuguese and the Nordic languages.
 _MONTHS = (
     "jan|ene|gen", "feb|fev", "mar|mrz|maa|mrt", "apr|avr|abr", "ma[yijg]|mei", "jun|juin|giu",
     "jul|juil|lug", "aug|aou|ago", "se[pt]", "o[ck]t|ott|out", "nov", "de[cz]|dic",

@@ -62,7 +62,7 @@ def parse_times(cells: Column, *, order: DateOrder | None, clues: DateClues) -> 
 def join_date_and_time(date: Column, time: Column) -> Column:
     """Join two columns, less the midnight and the dummy day that spreadsheets add to them."""
     date = date.without(r"(?i)[ T]\d{1,2}:\d\d(:\d\d(\.\d+)?)?( ?[AP]M)?$")
-    time = time.without(r"^\d+[-/.]\d+[-/.]\d+[ T]+(?:\b|$)").rewritten(_day_fraction_as_clock)
+    time = _times_of_day(time.without(r"^\d+[-/]\d+[-/]\d+[ T]+|^\d+\.\d+\.\d{4} "))
     # A date whose time is missing is unreadable, not midnight.
     return date.joined(time).where(date.filled & time.filled)
 
@@ -88,11 +88,18 @@ def _normalised(cells: Column) -> Column:
     return Column(pc.replace_substring(cells.cells, "\n", " "))
 
 
-def _day_fraction_as_clock(text: str) -> str:
-    if not re.fullmatch(r"0([.,]\d+)?|\d[.,]\d+[eE]-\d+", text) or re.fullmatch(r"0\.[0-5]\d", text) and text != "0.25":
-        return text
-    minutes, seconds = divmod(round(number(text) * DAY_S), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+def _times_of_day(time: Column) -> Column:
+    """Write a spreadsheet's fractions of a day as clock times. With two decimals throughout, 0.25 is a quarter past."""
+    if not time.contains(r"^0[.,]\d{3,}$").any():
+        return time
+
+    def as_clock(text: str) -> str:
+        if not 0 <= number(text) < 1:
+            return text
+        minutes, seconds = divmod(round(number(text) * DAY_S), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+
+    return time.rewritten(as_clock)
 
 
 def _numeric_times(cells: Column) -> tuple[Floats, Bools]:

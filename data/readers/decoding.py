@@ -17,12 +17,17 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_OTHER_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "gbk", "big5", "cp932", "cp949"]
+_ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256"]
+_DOUBLE_BYTE = ["gbk", "cp932", "cp949", "big5"]
+_WESTERN_SIGNS = "‘’“”„«»–—…™®©°±·×€£¿¡³¹¸\u00a0"
 
-codecs.register_error(
-    "glucoscope.cp1252",
-    lambda error: (error.object[error.start : error.end].decode("cp1252", "replace"), error.end),  # type: ignore[attr-defined]
-)
+
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("glucoscope.cp1252", _as_cp1252)
 
 
 def encoding_of(head: bytes) -> str:
@@ -43,12 +48,16 @@ def encoding_of(head: bytes) -> str:
 
 def _code_page(head: bytes) -> str:
     """Guess a legacy code page. A wrong guess garbles names and notes, but never digits."""
-    if not re.search(rb"[\x80-\xff]{4}", head):
-        return "cp1252"  # Accents one or two at a time: a Latin script.
+    foreign = re.sub(rb"[\0-\x7f]", b"", head)
+    western = sum(char.isalpha() or char in _WESTERN_SIGNS for char in foreign.decode("cp1252", "replace"))
+    mostly_letters = western >= 0.9 * len(foreign)
+    if mostly_letters and not re.search(rb"[\x80-\xff]{4}", head):
+        return "cp1252"  # Accents come one or two at a time.
     from charset_normalizer import from_bytes
 
-    words = b" ".join(dict.fromkeys(re.findall(rb"[^,;\t\r\n]{0,80}[\x80-\xff][^,;\t\r\n]*", head[:65_536])))
-    best = from_bytes(words, cp_isolation=_OTHER_CODE_PAGES).best()
+    # The detector does better on the words than on a table of numbers. Alphabets keep their letters where cp1252 does.
+    words = b" ".join(dict.fromkeys(re.findall(rb"[^,;\t\r\n]{0,40}[\x80-\xff][^,;\t\r\n]*", head[:65_536])))
+    best = from_bytes(words, cp_isolation=_ALPHABETS * mostly_letters + _DOUBLE_BYTE, threshold=1).best()
     return best.encoding if best else "cp1252"
 
 

@@ -19,7 +19,7 @@ from .zones import zone_named
 
 _LOCATION_ROOTS = ("gpx", "kml", "TrainingCenterDatabase")
 _LOCATION_MARKS = re.compile(
-    rb'"(latitudeE7|timelineObjects|semanticSegments|rawSignals|timelineEdits|FeatureCollection|coordinates)"'
+    rb'"(latitudeE7|timelineObjects|semanticSegments|rawSignals|timelineEdits|FeatureCollection)"'
     rb'|"geo:-?\d|"_type": ?"location"|^Geolife trajectory'
 )
 
@@ -67,7 +67,7 @@ def _vendor_draft(document: Document) -> Draft | None:
 
 
 def _assemble(document: Document, draft: Draft, options: ReadOptions) -> list[Recording]:
-    return assemble(draft, options, open_ended=any(grid.open_ended for grid in document.grids))
+    return assemble(draft, options, open_cell="".join(grid.open_cell for grid in document.grids))
 
 
 def _read_archive(archive: Document, options: ReadOptions, remembered: Mapping[str, ColumnMapping]) -> list[Recording]:
@@ -94,7 +94,7 @@ def _read_archive(archive: Document, options: ReadOptions, remembered: Mapping[s
         recordings += _dated_like_its_companions(draft, unanswered, recordings, options)
 
     unknown_tables = [error for error in passed_over if isinstance(error, UnknownTableError)]
-    if unknown_tables and not any(len(recording.readings) for recording in recordings):
+    if unknown_tables and not recordings:
         raise unknown_tables[0]
     kinds = Counter(getattr(error, "kind", "a table of unknown columns") for error in passed_over)
     listing = "; ".join(kind if count == 1 else f"{kind} ({count:,} files)" for kind, count in kinds.items())

@@ -87,7 +87,7 @@ class Document:
             return Kind.EMPTY
         if len(re.findall(rb"[\x01-\x08\x0e-\x1a]", opening)) > 2 + len(opening) / 50:
             return Kind.BINARY
-        if re.match(rb'\[\s*([\[{\]"\d]|$)|\{\s*(["}]|$)', opening):
+        if re.match(rb'((```|//).*\s+)?(\[\s*([\[{\]"\d]|$)|\{\s*(["}]|$))', opening):
             return Kind.JSON
         if re.match(rb"<[?!A-Za-z]", opening):
             return Kind.WEB_PAGE if re.search(rb"<(!doctype )?html", opening, re.IGNORECASE) else Kind.XML

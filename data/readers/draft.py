@@ -17,6 +17,7 @@ from .glucose import Scale, unit_in
 
 # Reasons that several formats give. They complete "12 rows skipped: ...".
 FINGER_STICKS = "finger-sticks and calibrations are not sensor readings"
+ERROR_CODES = "they hold a sensor's error code, not a value"
 BASAL = "pump basal is not kept"
 DAILY_TOTALS = "daily insulin totals are not boluses"
 OTHER_RECORDS = "device events and other records with no reading, meal or dose"
@@ -128,6 +129,16 @@ class Draft:
             known.birth_date or birth_date or None,
             tuple(dict.fromkeys([*known.serials, *real_serials])),
         )
+
+
+def require_columns(format_name: str, **positions: int | None) -> None:
+    for name, position in positions.items():
+        if position is None:
+            raise UnreadableFileError(f"This {format_name} export has lost its {name} column. Export it again.")
+
+
+def shifted_columns() -> UnreadableFileError:
+    return UnreadableFileError("The columns of this file are shifted, as by decimal commas without quotes.")
 
 
 def _is_real(text: str) -> bool:

@@ -14,8 +14,8 @@ from ...analytics.units import MGDL_PER_MMOL, Unit
 from .column import Column, fold, number
 from .errors import OpenQuestionError, UnreadableFileError
 
-LOW_WORDS = "lo|low|niedrig|basso|bass?a|(glycemie)?basse|bas|baj[oa]|baix[oa]|laag|lag|lavt?|matala|niski|nizka"
-HIGH_WORDS = "hi|high|hoch|alt[oa]|(glycemie)?(haute|elevee)|haut|eleve|hoog|hog|høyt?|højt?|korkea|wysoki|vysoka"
+LOW_WORDS = "lo|low|niedrig|basso|bass?a|(glyc.*)?basse|bas|baj[oa]|baix[oa]|laag|lag|lavt?|matala|niski|nizka"
+HIGH_WORDS = "hi|high|hoch|alt[oa]|(glyc.*)?(haute|elevee)|haut|eleve|hoog|hog|høyt?|højt?|korkea|wysoki|vysoka"
 _NO_VALUE_WORDS = "|na|nan|null|none|nil|missing"
 
 # Dexcom's error codes go up to 12. No sensor or meter reports beyond the upper limit.

@@ -1,5 +1,6 @@
 """JSON as a stream of records, and records as a table."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Any
@@ -14,6 +15,7 @@ from .table import Header, Table, check_size
 Record = Mapping[str, Any]
 
 _BATCH_RECORDS = 5_000
+_NOT_A_NUMBER = re.compile(rb'": ?(?:NaN|-?Infinity)')
 _DEPTH_CHANGE = np.zeros(256, np.int8)
 _DEPTH_CHANGE[list(b"[{")] = 1
 _DEPTH_CHANGE[list(b"]}")] = -1
@@ -29,7 +31,7 @@ def read_records(chunks: Iterator[bytes]) -> Iterator[Record]:
     parser = ijson.items_coro(items, "item" if in_array else "", use_float=True, multiple_values=True)
     depth, ended = 0, False
     try:
-        for chunk in filter(None, chain([first], chunks)):
+        for chunk in filter(None, _without_nan(chain([first], chunks))):
             depth = _check_depth(chunk, depth)
             parser.send(chunk)
             yield from _objects(items, unwrap=not in_array)
@@ -39,6 +41,16 @@ def read_records(chunks: Iterator[bytes]) -> Iterator[Record]:
     except (ijson.JSONError, UnicodeError):
         raise cut_off("its JSON stops before the end") if ended else damaged("it is not valid JSON") from None
     yield from _objects(items, unwrap=not in_array)
+
+
+def _without_nan(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """Python writes a missing number as NaN, which JSON does not have."""
+    rest = b""
+    for chunk in chunks:
+        whole_values, comma, after = chunk.rpartition(b",")
+        yield _NOT_A_NUMBER.sub(b'":null', rest + whole_values + comma)
+        rest = after
+    yield _NOT_A_NUMBER.sub(b'":null', rest)
 
 
 def _check_depth(chunk: bytes, depth: int) -> int:

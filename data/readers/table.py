@@ -103,7 +103,7 @@ class Grid:
 
     columns: Sequence[Column]
     name: str = ""  # Of a sheet.
-    open_ended: bool = False  # The last line has no line end, so its last cell may be incomplete.
+    open_cell: str = ""  # The last cell, where no line end shows it to be whole.
 
     @classmethod
     def of(cls, rows: Sequence[Sequence[object]], name: str = "") -> "Grid":
@@ -119,7 +119,10 @@ class Grid:
 
     @cached_property
     def cells_filled(self) -> Ints:
-        return sum((column.filled for column in self.columns), np.zeros(len(self), np.int64))
+        counts = np.zeros(len(self), np.int64)
+        for column in self.columns:
+            counts += column.filled
+        return counts
 
     @cached_property
     def headers(self) -> dict[int, Header]:

@@ -9,7 +9,7 @@ import pyarrow as pa
 from . import limits
 from .column import Column
 from .decoding import CHUNK_BYTES
-from .errors import UnreadableFileError, cut_off, past_limit
+from .errors import NotAnExportError, UnreadableFileError, cut_off, damaged, past_limit
 from .table import Grid, check_size
 
 
@@ -25,7 +25,8 @@ def read_workbook(stream: IO[bytes]) -> list[Grid]:
     """Return the visible sheets."""
     from python_calamine import CalamineWorkbook, PasswordError, SheetVisibleEnum
 
-    if zipfile.is_zipfile(stream):
+    zipped = zipfile.is_zipfile(stream)
+    if zipped:
         _check_extent(zipfile.ZipFile(stream))
     stream.seek(0)
     try:
@@ -37,7 +38,9 @@ def read_workbook(stream: IO[bytes]) -> list[Grid]:
     except (UnreadableFileError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # A panic in calamine's Rust is no Exception.
-        raise UnreadableFileError("This file is a damaged workbook, or an Office file of another kind.") from None
+        if zipped:
+            raise damaged("it is a workbook whose sheets cannot be read") from None
+        raise NotAnExportError("an Office file of another kind, or a damaged workbook") from None
 
 
 def _check_extent(archive: zipfile.ZipFile) -> None:

@@ -27,7 +27,7 @@ def offsets_at_instants_min(utc_s: Ints, zone: ZoneInfo) -> Floats:
     import pandas as pd
 
     local = pd.DatetimeIndex(utc_s.astype("datetime64[s]"), tz="UTC").tz_convert(zone).tz_localize(None)
-    return np.round((local.to_numpy().astype("datetime64[s]").view(np.int64) - utc_s) / 60)
+    return np.round((local.to_numpy().astype("datetime64[s]").view(np.int64) - utc_s) / 60).astype(float)
 
 
 def offsets_at_clock_times_min(clock_s: Ints, second_pass: Bools, zone: ZoneInfo) -> Floats:

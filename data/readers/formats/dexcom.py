@@ -8,8 +8,7 @@ from ....analytics.arrays import Bools
 from ....analytics.recording import EntryKind
 from ..column import Column, fold, number
 from ..document import Document
-from ..draft import FINGER_STICKS, Draft, SensorRows
-from ..errors import UnreadableFileError
+from ..draft import FINGER_STICKS, Draft, SensorRows, require_columns, shifted_columns
 from ..glucose import HIGH_WORDS, LOW_WORDS, unit_in
 from ..table import Header, Table
 
@@ -56,15 +55,15 @@ def _is_header(header: Header) -> bool:
 
 def _read_table(table: Table, draft: Draft) -> None:
     at = table.header.locate(_LAYOUT)
-    for role, name in (("time", "timestamp"), ("glucose", "glucose")):
-        if at[role] is None:
-            raise UnreadableFileError(f"This Dexcom Clarity export has lost its {name} column. Export it again.")
+    require_columns("Dexcom Clarity", timestamp=at["time"], glucose=at["glucose"])
     time, event, glucose = table[at["time"]], table[at["type"]], table[at["glucose"]]
     subtype, insulin = table[at["subtype"]], table[at["insulin"]]
     counter = table[at["counter"]]
     is_reading = _sensor_rows(event, glucose.filled & time.filled, counter.filled)
     if (insulin.filled & is_reading).sum() > is_reading.sum() / 2:
-        raise UnreadableFileError("The columns of this export are shifted, as by decimal commas without quotes.")
+        raise shifted_columns()
+    # Someone who made the column numeric has lost its words, but the subtype still has them.
+    glucose = glucose.or_else(subtype.where(subtype.says(f"{LOW_WORDS}|{HIGH_WORDS}")))
     draft.add_readings(
         SensorRows(
             time,

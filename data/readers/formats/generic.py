@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import asdict
 
@@ -12,16 +13,17 @@ from ....analytics.recording import Assumption, EntryKind
 from ..column import Column, fold
 from ..dates import join_date_and_time, looks_like_times
 from ..document import Document, Kind
-from ..draft import Draft, SensorRows
-from ..errors import NotAnExportError, TablePreview, UnknownTableError, UnreadableFileError
+from ..draft import Draft, SensorRows, shifted_columns
+from ..errors import NotAnExportError, TablePreview, UnknownTableError
 from ..glucose import Scale, unit_in
 from ..json_records import tabulate
 from ..options import ColumnMapping
 from ..table import VALUE_PATTERN, Grid, Header, Table
-from .generic_columns import CLOCK, RECORD_TYPE, SENSOR_TYPES, UNIT, guess_mapping, names_a_table
+from .generic_columns import CLOCK, OTHER_TYPES, RECORD_TYPE, SENSOR_TYPES, UNIT, guess_mapping, names_a_table
 
 _PREVIEW_ROWS = 8
 _ROWS_SEARCHED = 200
+_TOTALS = "(grand)?totals?|sum|summe|mean|average|mittelwert"
 _ROLES = {
     "date": "date",
     "time": "time",
@@ -31,7 +33,7 @@ _ROLES = {
     "insulin": "insulin",
 }
 # Dexcom's own interfaces write Low and High as 39 and 401, and research tables inherit that.
-SCALE = Scale(stops_at_mgdl=(39, 401))
+_SCALE = Scale(stops_at_mgdl=(39, 401))
 
 
 def preview(document: Document) -> TablePreview | None:
@@ -61,7 +63,7 @@ def read(document: Document, chosen: ColumnMapping | None, remembered: Mapping[s
         )
 
     draft = Draft(
-        "generic", "Table", scale=SCALE, in_utc=bool(re.search("utc|gmt$|zulu", table.header.names[mapping.time]))
+        "generic", "Table", scale=_SCALE, in_utc=bool(re.search("utc|gmt$|zulu", table.header.names[mapping.time]))
     )
     used = ", ".join(f'{_ROLES[role]} from "{shown.header[position]}"' for role, position in columns.items())
     draft.assumptions.append(Assumption("columns", f"Columns were taken {how}: {used}."))
@@ -134,21 +136,21 @@ def _preview(table: Table) -> TablePreview:
     return TablePreview(titles, rows, hashlib.sha256("|".join(layout).rstrip("|").encode()).hexdigest())
 
 
+def _data_rows(table: Table, mapping: ColumnMapping, draft: Draft) -> Table:
+    """Leave out empty rows, repeated headers and totals. A value without a time stays, to be counted as a bad row."""
+    dated = table[mapping.time].contains(r"\d")
+    undated = np.flatnonzero(~dated & table[mapping.glucose].contains(r"\d"))
+    is_total = np.any([column[undated].says(_TOTALS) for column in table.columns], axis=0)
+    draft.skipped["totals are not readings"] += int(is_total.sum())
+    keep = dated.copy()
+    keep[undated[~is_total]] = True
+    return table.rows(keep)
+
+
 def _read_rows(table: Table, mapping: ColumnMapping, draft: Draft, sheet: str) -> None:
     _check_alignment(table, mapping)
-    time, glucose = table[mapping.time], table[mapping.glucose]
-    title = table.header.titles[mapping.glucose]
-    is_header_again = glucose.map(lambda text: bool(text) and fold(text) == fold(title), bool)
-    is_total = np.zeros(len(table), bool)
-    undated = np.flatnonzero(~time.contains(r"\d") & glucose.filled)
-    for column in table.columns:
-        is_total[undated] |= column[undated].says("(grand)?totals?|sum|summe|mean|average|mittelwert")
-    draft.skipped["totals are not readings"] += int(is_total.sum())
-    table = table.rows(
-        (time.filled | glucose.filled) & ~is_header_again & ~is_total & (time.contains(r"\d") | glucose.filled)
-    )
-
-    time, glucose = table[mapping.time], table[mapping.glucose]
+    table = _data_rows(table, mapping, draft)
+    time, glucose, title = table[mapping.time], table[mapping.glucose], table.header.titles[mapping.glucose]
     if mapping.date is not None:
         time = join_date_and_time(table[mapping.date], time)
     elif len(time) and time[:_ROWS_SEARCHED].contains(CLOCK).all():
@@ -163,7 +165,7 @@ def _read_rows(table: Table, mapping: ColumnMapping, draft: Draft, sheet: str) -
                 *(part[person.filled] for part in (time, glucose, person)),
             )
 
-    is_reading = _sensor_rows(table)
+    is_reading = _sensor_rows(table, mapping)
     draft.skipped["their type is not that of a sensor reading"] += int((~is_reading & glucose.filled).sum())
     logged = draft.log(EntryKind.CARBS, time, table[mapping.carbs], person=person)
     logged |= draft.log(EntryKind.BOLUS, time, table[mapping.insulin], person=person)
@@ -179,26 +181,29 @@ def _check_alignment(table: Table, mapping: ColumnMapping) -> None:
     overflow = table[named[-1] + 1].filled
     fractions = table[mapping.glucose + 1][overflow].contains(r"^\d{1,3}$")
     if overflow.mean() > 0.3 and fractions.all() and not table[mapping.glucose].contains("[.,]").any():
-        raise UnreadableFileError(
-            "The rows of this table are longer than its header, as with decimal commas without quotes."
-        )
+        raise shifted_columns()
 
 
-def _sensor_rows(table: Table) -> Bools:
+def _sensor_rows(table: Table, mapping: ColumnMapping) -> Bools:
     """Where a column tells sensor readings from other records, keep to it."""
+    has_value = table[mapping.glucose].filled
+    keep = np.ones(len(table), bool)
     for position in table.header.find_all(RECORD_TYPE):
         is_reading = table[position].says(SENSOR_TYPES)
-        if is_reading.any():
-            return is_reading
-    others = ".*(calibration|finger|meter|strip|scan|manual).*|smbg|mbg|bgm"
-    return ~table[RECORD_TYPE].says(others)
+        mostly = (is_reading & has_value).sum() > has_value.sum() / 2
+        keep &= is_reading if mostly else ~table[position].says(OTHER_TYPES)
+    return keep
+
+
+def _tidy_id(text: str) -> str:
+    if fold(text) in ("", "na", "nan", "null"):
+        return ""
+    return re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", " ".join(unicodedata.normalize("NFKC", text).split()))
 
 
 def _people(ids: Column) -> Column:
     """Return each row's person, also where an id stands only on the first of their rows."""
-    ids = ids.rewritten(
-        lambda text: "" if fold(text) in ("na", "nan", "null") else re.sub(r"^(\d+)[.,]0+$", r"\1", text)
-    )
+    ids = ids.rewritten(_tidy_id)
     if not len(ids) or (ids.filled.mean() > 0.5 and len(ids.distinct()) > 1):
         return ids
     if ids.filled.mean() <= 0.5:

@@ -11,6 +11,7 @@ from ..table import Header, Table
 UNIT = "^(glucose|gl|bg)?(units?|uom|einheit)$"
 RECORD_TYPE = "^(record|event|reading|measurement|data)?(type|kind)$|^source$|^description$"
 SENSOR_TYPES = "egv|cgm|sgv|cbg|sensor(glucose)?|historic(glucose)?"
+OTHER_TYPES = ".*(calibration|finger|meter|strip|scan|manual|alert).*|smbg|mbg|bgm"
 CLOCK = r"^(\d{1,2}[:.]\d\d([:.]\d\d(\.\d+)?)? ?([AP]\.?M\.?)?)?$"
 
 _UNIT_SUFFIX = "(in)?(mg(per)?dl|mmol(per)?l?)?$"
@@ -25,7 +26,10 @@ _GLUCOSE = (
     f"{_GLUCOSE_WORD}|^(gl|glc|glu|bg|bgl)(value|level)?{_UNIT_SUFFIX}",
     "(mgdl|mmoll?)$",
 )
-_TIME = "time|date|dttm|^ts$|^dt$|^t$|zeit|datum|fecha|hora|heure|tijd|^data$|^ora$|^day$|^tag$|^epoch|时间|日期|日時|время|дата"
+_TIME = (
+    "time|date|dttm|^ts$|^dt$|^t$|^day$|^epoch|zeit|datum|^tag$|fecha|hora|heure|tijd|^data$|^ora$|"
+    "时间|日期|日時|время|дата"
+)
 _NOT_THE_READINGS_TIME = "birth|dob|zone|offset|creat|upload|updat|modif|insert|export|enrol|^internal|^system"
 _PERSON = (
     "^(subject|subj|patient|pat|pt|participant|person|user|usubj|individual|proband|paciente|case)"
@@ -37,7 +41,7 @@ _NOT_A_PERSON = (
     "^tz|offset|source|note|comment|trend|basal|bolus|insulin|carb|meal|event|status|flag"
 )
 _CARBS = "^(carbs?|carbohydrates?|cho|kohlenhydrate)(size|input|intake|value|amount)?(g|grams?|gramm)?$"
-_INSULIN = "^(total)?(bolus|insulin|bolusinsulin|insulinbolus)(volume|dose|value)?(delivered)?(u|iu|units?)?$"
+_INSULIN = "^(bolus|insulin|(total)?bolusinsulin|insulinbolus)(volume|dose|value)?(delivered)?(u|iu|units?)?$"
 _SAMPLE_ROWS = 200
 
 
@@ -110,7 +114,8 @@ def _time_columns(table: Table, glucose: Column) -> tuple[int, int | None] | Non
     local = [position for position in whole if position not in header.find_all("utc|gmt|zulu")]
     if not local and dates and clocks:
         return clocks[0], dates[0]
-    candidates = local or whole or numeric or dates
+    # In a table of just two columns there is nothing to ask, and reading it will say what is wrong with the times.
+    candidates = local or whole or numeric or dates or (named if len(table.columns) == 2 else [])
     return (candidates[0], None) if candidates else None
 
 

@@ -12,6 +12,7 @@ from ..table import Header, Table
 _TIME = "^(timestamp|zeitstempel|horodatage|marcadetiempo|tijdstempel|tidsstampel|tidsstempel|dataeora)$"
 _SERIAL = "^(serialnumber|serien?numm?er|numerodeserie|numerodiserie)$"
 _SENSOR = "(cgm|mcg|sgc|mgc).*(mgdl|mmoll)$"
+_METER = "^glu[ck]ose(value|wert)"
 _DELIVERED = "^(insulindelivered|abgegebenesinsulin)"
 _CARBS = "^(carbs|kohlenhydrat)(input|aufnahme|e)?g$"
 _TOTALS = "^total|gesamt"
@@ -23,8 +24,15 @@ _SCALE = Scale(codes={1: Flag.BELOW_RANGE, 0.1: Flag.BELOW_RANGE, 2001: Flag.ABO
 
 
 def read(document: Document) -> Draft | None:
-    tables = document.tables(lambda header: header.has(_TIME) or header.has(_SENSOR))
-    if not tables or not (_name_line(tables[0]) or _has_own_columns(tables[0].header)):
+    # In a language that we do not know, the line above the header still shows whose file it is.
+    is_marked = any(
+        _RANGE.fullmatch(cell) for grid in document.grids for row in range(min(len(grid), 5)) for cell in grid.line(row)
+    )
+    tables = document.tables(
+        lambda header: not any(":" in title for title in header.titles) if is_marked else _has_own_columns(header)
+    )
+    tables = [table for table in tables if len(table) or table.header.has(_TIME)]
+    if not tables or any(_may_be_readings(table.header) for table in tables):
         return None
     draft = Draft("glooko", "Glooko", scale=_SCALE)
     for table in tables:
@@ -37,6 +45,11 @@ def read(document: Document) -> Draft | None:
 def _name_line(table: Table) -> tuple[str, ...]:
     lines = (line for line in reversed(table.above) if sum(":" in cell for cell in line) >= 2)
     return next((line for line in lines if any(map(_RANGE.fullmatch, line))), ())
+
+
+def _may_be_readings(header: Header) -> bool:
+    """Three columns around an unknown name for glucose are left to the plain table's reader, which shows its choice."""
+    return sum(map(bool, header.titles)) == 3 and header.has("(mgdl|mmoll)$") and not header.has(f"{_SENSOR}|{_METER}")
 
 
 def _has_own_columns(header: Header) -> bool:
@@ -69,4 +82,4 @@ def _read_table(table: Table, draft: Draft) -> None:
         logged |= draft.log(EntryKind.CARBS, time, table[_CARBS], text=table["^name$"])
         if header.has("^intensit"):
             logged |= draft.log(EntryKind.EXERCISE, time, table["^(duration|dauer)"], text=table["^name$"])
-        draft.skip(~logged, {FINGER_STICKS: table["^glu[ck]ose(value|wert)"].filled})
+        draft.skip(~logged, {FINGER_STICKS: table[_METER].filled})

@@ -8,8 +8,7 @@ from ....analytics.recording import EntryKind
 from ..column import fold
 from ..date_order import DateClues, could_be_date
 from ..document import Document
-from ..draft import FINGER_STICKS, Draft, SensorRows
-from ..errors import UnreadableFileError
+from ..draft import FINGER_STICKS, Draft, SensorRows, require_columns, shifted_columns
 from ..glucose import Scale, unit_in
 from ..table import Header, Table
 
@@ -17,7 +16,7 @@ _UNIT = "(mgdl|mmoll)$"
 _NAMES = {
     "model": "^(device|meter|gerat|appareil|apparaat|dispositivo)$",
     "serial": "^serial|^serie|deserie",
-    "time": "timestamp|zeitstempel|horodatage|tijdstempel|sellodetiempo|^(time|uhrzeit|hora|heure|tijd)$",
+    "time": "timestamp|datetime|zeitstempel|horodatage|tijdstempel|sellodetiempo|^(time|uhrzeit|hora|heure|tijd)$",
     "type": "^recordtype|aufzeichnungstyp|artdeseintrags|typedenregistrement|gegevenstype|tipoderegistro",
     "historic": "histori|verlauf|storic",
     "scan": "scan|escane|numeris|leida",
@@ -54,7 +53,7 @@ def read(document: Document) -> Draft | None:
 
 
 def _is_header(header: Header) -> bool:
-    if header.has(_NAMES["historic"]) and (header.has(_NAMES["type"]) or header.has(_NAMES["scan"])):
+    if sum(header.has(_NAMES[role]) for role in ("historic", "scan", "type")) >= 2:
         return True
     # In any language, the historic and scan columns stand side by side, and the strip and ketone columns further on.
     with_unit = header.find_all(_UNIT)
@@ -65,18 +64,17 @@ def _locate(header: Header, *, desktop: bool) -> dict[str, int | None]:
     with_unit = header.find_all(_UNIT)
     order = _DESKTOP if desktop or (len(with_unit) == 4 and with_unit[2] - with_unit[1] == 8) else _LIBREVIEW
     layout = {role: (_NAMES[role], position) for position, role in enumerate(order)}
-    if not header.has(_NAMES["historic"]) and with_unit:
+    if not header.has(_NAMES["historic"]) and len(with_unit) == 4:
         layout["historic"] = (f"^{re.escape(header.names[with_unit[0]])}$", layout["historic"][1])
     return dict.fromkeys(_NAMES) | header.locate(layout)
 
 
 def _read_table(table: Table, at: dict[str, int | None], draft: Draft) -> None:
-    if at["time"] is None and at["type"]:
-        at["time"] = at["type"] - 1
+    require_columns("LibreView", timestamp=at["time"], glucose=at["historic"])
     time, historic, scan, serial = (table[at[role]] for role in ("time", "historic", "scan", "serial"))
     record_type = table[at["type"]].numbers()
     if (historic.filled & scan.filled).sum() > historic.filled.sum() / 2:
-        raise UnreadableFileError("The columns of this export are shifted, as by decimal commas without quotes.")
+        raise shifted_columns()
     # Libre Pro has written its automatic readings as type 1, so the filled column counts for more than the type.
     is_reading = historic.filled | (record_type == 0)
     unit = unit_in(table.header.title(at["historic"]))

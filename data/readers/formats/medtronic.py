@@ -59,10 +59,8 @@ def _read_preamble(table: Table, draft: Draft) -> None:
 
 
 def _read_section(table: Table, draft: Draft) -> None:
-    if table.header.has(_DATE, _TIME):
-        time = join_date_and_time(table[_DATE], table[_TIME])
-    else:
-        time = table["^timestamp$"]
+    apart = table.header.has(_DATE, _TIME)
+    time = join_date_and_time(table[_DATE], table[_TIME]) if apart else table["^timestamp$"]
     # The lines that open the next section stand at the end of this one.
     is_row = table[_TIME].contains(r"^\d") | table["^timestamp$"].contains(r"^\d") | table[_GLUCOSE].contains(r"^\d")
     table, time = table.rows(is_row), time[is_row]

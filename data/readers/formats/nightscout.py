@@ -11,7 +11,7 @@ from ..column import Column
 from ..date_order import DateClues
 from ..dates import join_date_and_time, looks_like_times, written_offsets_min
 from ..document import Document
-from ..draft import BASAL, FINGER_STICKS, Draft, SensorRows
+from ..draft import BASAL, ERROR_CODES, FINGER_STICKS, Draft, SensorRows
 from ..glucose import MAX_ERROR_CODE, Scale, unit_in
 from ..json_records import tabulate
 from ..table import Grid, Header, Table
@@ -62,7 +62,7 @@ def _headerless_entries(grid: Grid) -> Table | None:
     if not 0 <= value < len(top) or not mostly(top[unix].numbers() > 1e9):
         return None
     table = Table(Header(("dateString", "date", "sgv")), [grid.columns[at] for at in (written, unix, value)])
-    return table.rows(table["^date$"].contains(r"^\d") & grid.columns[written].contains(r"\d"))
+    return table.rows(table["^date$"].contains(r"^\d") | table["^datestring$"].contains(r"^\d"))
 
 
 def _names_glucose(header: Header) -> bool:
@@ -95,7 +95,7 @@ def _without_error_codes(sgv: Column, is_reading: Bools, draft: Draft) -> Bools:
     is_code = is_reading & (value <= MAX_ERROR_CODE) & (value == np.round(value))
     if np.any(is_reading & (value < MAX_ERROR_CODE) & ~is_code):
         return is_reading  # Codes have no decimals. These may be mmol/L, which the check of the unit will find.
-    draft.skipped["they hold a sensor's error code, not a value"] += int(is_code.sum())
+    draft.skipped[ERROR_CODES] += int(is_code.sum())
     return is_reading & ~is_code
 
 

@@ -8,7 +8,7 @@ from ..column import Column
 from ..date_order import DateClues
 from ..dates import join_date_and_time
 from ..document import Document
-from ..draft import FINGER_STICKS, Draft, SensorRows
+from ..draft import ERROR_CODES, FINGER_STICKS, Draft, SensorRows
 from ..glucose import MAX_ERROR_CODE, Scale
 from ..table import Table
 
@@ -34,7 +34,7 @@ def _read_table(table: Table, draft: Draft) -> None:
     logged = draft.log(EntryKind.CARBS, time, table["^chgr$"])
     logged |= draft.log(EntryKind.BOLUS, time, table["^bolus$"])
     logged |= draft.log_notes(time, _remarks(table))
-    reasons = {"they hold a sensor's error code, not a value": is_code, FINGER_STICKS: table["^bglevel$"].filled}
+    reasons = {ERROR_CODES: is_code, FINGER_STICKS: table["^bglevel$"].filled}
     draft.skip(~logged & (is_code | ~sensor.filled), reasons)
 
 

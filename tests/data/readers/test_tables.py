@@ -1,0 +1,205 @@
+"""Plain tables, and tables as people save them."""
+
+import gzip
+import io
+import json
+from datetime import datetime, timedelta
+
+import export_writers as write
+import pandas as pd
+import pytest
+from export_checks import entries, pairs, read_all, read_one, said, skipped
+from export_writers import START, Locale, trace
+
+from glucoscope.data.readers import ColumnMapping, UnknownTableError, UnreadableFileError, preview_table
+
+save = Locale().save
+
+EDITS = {
+    "title rows": lambda rows: [["Glucose report", "by date"], [], ["Exported", "2025-01-01 10:00"], *rows],
+    "empty rows": lambda rows: [*rows[:9], [], ["  "], *rows[9:], ["", "", ""]],
+    "trailing delimiters": lambda rows: [*rows[:2], *([*row, ""] for row in rows[2:])],
+    "capitals and spaces": lambda rows: [[f" {str(cell).upper()} " for cell in row] for row in rows],
+    "an empty first column": lambda rows: [["", *row] for row in rows],
+    "columns reversed": lambda rows: [[*row, *[""] * (len(rows[-1]) - len(row))][::-1] for row in rows],
+    "each line in one cell": lambda rows: [[";".join(map(str, row))] for row in rows],
+    "a separator line": lambda rows: [["sep=", ""], *rows],
+}
+ROWS = {
+    "dexcom": write.dexcom_rows(trace()),
+    "libre": write.libre_rows(trace()),
+    "generic": [["time", "glucose"], *([str(time), value] for time, value in trace())],
+}
+
+
+@pytest.mark.parametrize("container", [save, lambda rows: write.workbook({"Notes": [["Hello"]], "Data": rows})])
+@pytest.mark.parametrize("edit", EDITS)
+@pytest.mark.parametrize("source", ROWS)
+def test_edited_tables_read_the_same(source, edit, container):
+    recording = read_one(container(EDITS[edit](ROWS[source])))
+
+    assert (recording.source, pairs(recording)) == (source, trace())
+
+
+@pytest.mark.parametrize(
+    ("source", "old"),
+    [
+        ("dexcom", b"Timestamp (YYYY-MM-DDThh:mm:ss)"),
+        ("libre", b"Device Timestamp"),
+        ("dexcom", b"Glucose Value (mg/dL)"),
+        ("libre", b"Historic Glucose mg/dL"),
+    ],
+)
+def test_a_renamed_column_is_found_by_its_place(source, old):
+    recording = read_one(save(ROWS[source]).replace(old, b"mine"))
+
+    assert (recording.source, pairs(recording)) == (source, trace())
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Müller-Zoë", "cp1252"), ("Проверочная Фамилия", "cp1251")])
+def test_legacy_code_pages(name, encoding):
+    assert read_one(write.dexcom(trace(), Locale(encoding=encoding), name=name)).identity.name == f"Invented {name}"
+
+
+def serial_number(time):
+    return (time - datetime(1899, 12, 30)) / timedelta(days=1)
+
+
+@pytest.mark.parametrize(
+    "spell",
+    [
+        lambda time: str(time).removesuffix(" 00:00:00"),
+        lambda time: f"{serial_number(time):.8f}",
+        lambda time: write.unix_ms(time),
+        lambda time: write.unix_ms(time) // 1000,
+        lambda time: f"{time:%Y-%m-%dT%H:%M:%S}.250+05:30",
+        lambda time: f"{time:%d-%m-%Y %H:%M} GMT-3",
+        lambda time: f"{time:%a, %B %d, %Y %I:%M}\u202f{time:%p}".lower(),
+        lambda time: f"{time:%d.%m.%Y %H.%M}",
+    ],
+)
+def test_spellings_of_time(spell):
+    assert pairs(read_one(save([["time", "glucose"], *([spell(time), value] for time, value in trace())]))) == trace()
+
+
+def test_unix_times_that_a_spreadsheet_rounded_are_refused():
+    with pytest.raises(UnreadableFileError, match="date or time"):
+        read_one(save([["time", "glucose"], *([f"{write.unix_ms(time):.5E}", value] for time, value in trace())]))
+
+
+@pytest.mark.parametrize("container", [save, lambda rows: write.workbook({"Sheet": rows})])
+def test_date_and_time_in_separate_columns(container):
+    rows = [["Time", "Date", "BG"], *([time.time(), time.date(), value] for time, value in trace())]
+
+    assert pairs(read_one(container(rows))) == trace()
+
+
+def test_parquet_json_and_gzip():
+    frame = pd.DataFrame(trace(), columns=["time", "gl"])
+    parquet = io.BytesIO()
+    frame.to_parquet(parquet)
+    records = json.dumps([{"timestamp": str(time), "glucose": value} for time, value in trace()])
+
+    for content in (parquet.getvalue(), records, gzip.compress(write.table(trace()))):
+        assert pairs(read_one(content)) == trace()
+
+
+def test_people_are_never_pooled_and_an_id_may_stand_on_the_first_row_only():
+    rows = [[name if not at else "", time, value] for name in "ab" for at, (time, value) in enumerate(trace())]
+
+    people = read_all(save([["subjectid", "timestamp", "sensorglucose"], *rows]))
+
+    assert [(person.id, pairs(person)) for person in people] == [("a", trace()), ("b", trace())]
+
+
+def test_sheets_of_one_layout_are_not_pooled():
+    people = read_all(write.workbook({"a": ROWS["generic"], "b": ROWS["generic"]}))
+
+    assert [person.id for person in people] == ["a", "b"]
+
+
+def test_an_id_that_numbers_the_rows_is_no_person():
+    recording = read_one(save([["ID", "time", "glucose"], *([at, *row] for at, row in enumerate(trace()))]))
+
+    assert (recording.id, pairs(recording)) == ("patient", trace())
+
+
+def test_a_column_that_might_tell_people_apart_is_asked_about():
+    rows = [["ab"[at // 24], *row] for at, row in enumerate(trace())]
+
+    with pytest.raises(UnknownTableError, match="Teilnehmer"):
+        read_all(save([["Teilnehmer", "time", "glucose"], *rows]))
+
+
+@pytest.mark.parametrize("apart_s", [0, 100])
+def test_people_on_the_same_days_without_an_id_are_refused(apart_s):
+    other = trace(400, level=200, start=START + timedelta(seconds=apart_s))
+
+    with pytest.raises(UnreadableFileError, match="several people"):
+        read_all(write.table(trace(400) + other))
+
+
+def test_meter_values_in_a_plain_table_are_left_out_and_meals_are_logged():
+    text = (
+        "time,type,finger glucose,glucose,carbs,bolus\n2024-05-20 22:00,CGM,,100,30,2\n"
+        "2024-05-20 22:02,Calibration,333,333,,\n"
+    )
+
+    recording = read_one(text)
+
+    assert (pairs(recording), entries(recording)) == ([(START, 100)], [("bolus", 2), ("carbs", 30)])
+    assert 'glucose from "glucose"' in said(recording, "columns")
+
+
+def test_a_unit_row_and_a_totals_row():
+    recording = read_one(save([["time", "glucose"], ["", "mg/dL"], *trace(), ["Average", 140]]))
+
+    assert (pairs(recording), said(recording, "unit")) == (trace(), "")
+
+
+def test_decimal_commas_without_quotes_are_refused():
+    with pytest.raises(UnreadableFileError, match="decimal commas"):
+        read_one(write.table(trace(), Locale(mmol=True)).replace(b".", b","))
+
+
+@pytest.mark.parametrize("header", [[["when", "level"]], []])
+def test_an_unknown_table_is_previewed_mapped_and_remembered(header, tmp_path):
+    content = save([*header, *trace()])
+    mapping = ColumnMapping(time=0, glucose=1)
+
+    with pytest.raises(UnknownTableError) as caught:
+        read_one(content)
+
+    preview = caught.value.preview
+    assert (len(preview.header), preview.rows[0]) == (2, ("2024-05-20 22:00:00", "140"))
+    (tmp_path / "table").write_bytes(content)
+    assert preview_table(tmp_path / "table") == preview
+    assert pairs(read_one(content, columns=mapping)) == trace()
+    later = trace(level=100)
+    assert pairs(read_one(save([*header, *later]), remembered={preview.signature: mapping})) == later
+    with pytest.raises(UnknownTableError):
+        read_one(content, columns=ColumnMapping(time=0, glucose=5))
+
+
+def test_two_possible_glucose_columns_are_asked_about():
+    with pytest.raises(UnknownTableError, match="Several columns"):
+        read_one("time,glucose left,glucose right\n2024-05-20 22:00,100,120\n")
+
+
+def test_a_few_bad_rows_are_counted_and_many_are_an_error():
+    def with_bad_rows(count):
+        return write.table(trace(100)) + b"".join(b"2024-06-01 10:%02d,#VALUE!\n" % at for at in range(count))
+
+    recording = read_one(with_bad_rows(2) + b"01-01-0001 00:00,100\n2024-06-01 11:00,NA\n")
+
+    assert pairs(recording) == trace(100)
+    assert [skipped(recording, words) for words in ("not a possible", "date or time", "no glucose value")] == [2, 1, 1]
+    with pytest.raises(UnreadableFileError, match=r"20 of 120 rows.*#VALUE!"):
+        read_one(with_bad_rows(20))
+
+
+def test_an_unclosed_quotation_mark_swallows_no_rows():
+    lines = [f"{time},{value}," for time, value in trace()]
+    lines[5] += '"oops'
+
+    assert pairs(read_one("\n".join(["time,glucose,note", *lines, ""]))) == trace()

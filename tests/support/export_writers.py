@@ -1,0 +1,314 @@
+"""Writes invented readings in each vendor's layout."""
+
+import csv
+import io
+import json
+import math
+import zipfile
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+
+import openpyxl
+
+MGDL_PER_MMOL = 18.016
+START = datetime(2024, 5, 20, 22, 0)
+EPOCH = datetime(1970, 1, 1)
+
+
+def trace(count=48, *, start=START, step_min=5, level=140):
+    """Return (time, mg/dL) pairs of a slow wave."""
+    times = (start + timedelta(minutes=step_min * at) for at in range(count))
+    return [(time, round(level + 60 * math.sin(at * step_min / 47))) for at, time in enumerate(times)]
+
+
+@dataclass(frozen=True)
+class Locale:
+    """How a device's settings and a spreadsheet make a table look."""
+
+    mmol: bool = False
+    delimiter: str = ","
+    decimal: str = "."
+    date: str = "%Y-%m-%d"
+    clock: str = "%H:%M:%S"
+    encoding: str = "utf-8"
+    line_end: str = "\n"
+    quoting: int = csv.QUOTE_MINIMAL
+    newest_first: bool = False
+
+    @property
+    def unit(self):
+        return "mmol/L" if self.mmol else "mg/dL"
+
+    def value(self, mgdl):
+        if isinstance(mgdl, str):
+            return mgdl
+        return f"{mgdl / MGDL_PER_MMOL:.1f}".replace(".", self.decimal) if self.mmol else str(mgdl)
+
+    def stamp(self, time):
+        return time.strftime(f"{self.date} {self.clock}")
+
+    def ordered(self, rows):
+        return rows[::-1] if self.newest_first else rows
+
+    def save(self, rows):
+        text = io.StringIO()
+        csv.writer(text, delimiter=self.delimiter, lineterminator=self.line_end, quoting=self.quoting).writerows(rows)
+        return text.getvalue().encode(self.encoding)
+
+
+PLAIN = Locale()
+
+
+def workbook(sheets, hidden=()):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.sheet_state = "hidden" if name in hidden else "visible"
+        for row in rows:
+            sheet.append(row)
+    saved = io.BytesIO()
+    book.save(saved)
+    return saved.getvalue()
+
+
+def zipped(members):
+    saved = io.BytesIO()
+    with zipfile.ZipFile(saved, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return saved.getvalue()
+
+
+def dexcom_header(unit="mg/dL"):
+    return (
+        "Index|Timestamp (YYYY-MM-DDThh:mm:ss)|Event Type|Event Subtype|Patient Info|Device Info|Source Device ID|"
+        f"Glucose Value ({unit})|Insulin Value (u)|Carb Value (grams)|Duration (hh:mm:ss)|"
+        f"Glucose Rate of Change ({unit}/min)|Transmitter Time (Long Integer)|Transmitter ID"
+    ).split("|")
+
+
+def dexcom_row(time="", event="", subtype="", *, patient="", model="", device="phone", glucose="", **more):
+    amounts = [more.get(name, "") for name in ("insulin", "carbs", "duration", "rate", "counter", "transmitter")]
+    return [1, time, event, subtype, patient, model, device, glucose, *amounts]
+
+
+def dexcom_rows(readings, locale=PLAIN, *, name="Testperson", device="phone", extra=()):
+    """The transmitter counts 5 minutes for each reading, whatever the clock says."""
+    rows = [
+        dexcom_row(
+            locale.stamp(time),
+            "EGV",
+            value if isinstance(value, str) else "",
+            device=device,
+            glucose=locale.value(value),
+            counter=7200 + 300 * at,
+            transmitter="8AB123",
+        )
+        for at, (time, value) in enumerate(readings)
+    ]
+    metadata = [
+        dexcom_row("", "FirstName", patient="Invented", device=""),
+        dexcom_row("", "LastName", patient=name, device=""),
+        dexcom_row("", "Device", model="Dexcom G6 Mobile App"),
+        dexcom_row("", "Alert", "High", glucose=locale.value(250)),
+    ]
+    return [dexcom_header(locale.unit), *(row[:-1] for row in metadata), *locale.ordered(rows), *extra]
+
+
+def dexcom(readings, locale=PLAIN, **options):
+    return locale.save(dexcom_rows(readings, locale, **options))
+
+
+def libre_row(time, record_type, cells, serial="AB12-CD34"):
+    """`cells` maps a column's position to its content."""
+    return ["FreeStyle LibreLink", serial, time, record_type, *(cells.get(at, "") for at in range(4, 19))]
+
+
+def libre_rows(readings, locale=PLAIN, *, extra=(), made_on="2030-01-01"):
+    unit = locale.unit
+    header = (
+        f"Device|Serial Number|Device Timestamp|Record Type|Historic Glucose {unit}|Scan Glucose {unit}|"
+        "Non-numeric Rapid-Acting Insulin|Rapid-Acting Insulin (units)|Non-numeric Food|Carbohydrates (grams)|"
+        "Carbohydrates (servings)|Non-numeric Long-Acting Insulin|Long-Acting Insulin (units)|Notes|"
+        f"Strip Glucose {unit}|Ketone mmol/L|"
+        "Meal Insulin (units)|Correction Insulin (units)|User Change Insulin (units)"
+    ).split("|")
+    rows = [libre_row(locale.stamp(time), 0, {4: locale.value(value)}) for time, value in readings]
+    title = ["Glucose Data", "Generated on", f"{made_on} 10:00 UTC", "Generated by", "Zoë Downloader"]
+    return [title, header, *locale.ordered(rows), *extra]
+
+
+def libre(readings, locale=PLAIN, **options):
+    return locale.save(libre_rows(readings, locale, **options))
+
+
+def carelink_section(kind, rows, locale=PLAIN, title="-------"):
+    """`rows` are (time, {column: content})."""
+    columns = {
+        "finger": f"BG Reading ({locale.unit})",
+        "basal": "Basal Rate (U/h)",
+        "selected": "Bolus Volume Selected (U)",
+        "delivered": "Bolus Volume Delivered (U)",
+        "carbs": "BWZ Carb Input (grams)",
+        "glucose": f"Sensor Glucose ({locale.unit})",
+        "isig": "ISIG Value",
+        "marker": "Event Marker",
+        "source": "Bolus Source",
+    }
+    lines = [
+        [at, time.strftime(locale.date), time.strftime(locale.clock), *(cells.get(name, "") for name in columns)]
+        for at, (time, cells) in enumerate(rows)
+    ]
+    opening = ["-------", "MiniMed 780G", kind, "NG1234567H", title]
+    return [[], opening, ["Index", "Date", "Time", *columns.values()], *locale.ordered(lines)]
+
+
+def carelink(readings, locale=PLAIN, *, before=(), after=()):
+    preamble = [["Last Name", "First Name", "Patient ID"], ["Testperson", "Invented", ""]]
+    sensor = carelink_section("Sensor", [(time, {"glucose": locale.value(value)}) for time, value in readings], locale)
+    return locale.save([*preamble, *before, *sensor, *after])
+
+
+def glooko_file(header, rows, locale=PLAIN, name="Invented Testperson"):
+    return locale.save([[f"Name:{name}", "Date Range:2024-05-20 - 2024-05-21"], header, *locale.ordered(rows)])
+
+
+def glooko(readings, locale=PLAIN, **options):
+    rows = [[locale.stamp(time), locale.value(value), "SN12345"] for time, value in readings]
+    return glooko_file(["Timestamp", f"CGM Glucose Value ({locale.unit})", "Serial Number"], rows, locale, **options)
+
+
+def tandem(readings, locale=PLAIN):
+    header = ["\u202aDevice Type\u202c", "Serial Number", "Description", "Event Date Time", f"Readings ({locale.unit})"]
+    rows = [["t:slim X2", "900123", "EGV", locale.stamp(time), locale.value(value)] for time, value in readings]
+    return locale.save([header, *locale.ordered(rows)])
+
+
+def tconnect(readings, locale=PLAIN):
+    first = locale.stamp(readings[0][0])
+    rows = [["t:slim X2", "900123", "EGV", locale.stamp(time), locale.value(value), ""] for time, value in readings]
+    return locale.save(
+        [
+            ["Tandem Diabetes Care Inc."],
+            ["t:connect Therapy Timeline Data Export"],
+            ["Patient Name", "Invented Testperson"],
+            ["Patient DOB", "2/3/1980"],
+            [],
+            ["DeviceType", "SerialNumber", "Description", "EventDateTime", "Readings (CGM / BGM)"],
+            *locale.ordered(rows),
+            ["t:slim X2", "900123", "BG", first, locale.value(333), ""],
+            [],
+            ["Type", "EventID", "EventDateTime", "IOB"],
+            ["IOB", "81", first, "2", ""],
+            [],
+            ["Type", "EventDateTime", "BasalRate"],
+            ["Basal", first, "1", ""],
+            [],
+            ["Type", "Description", "BG", "CompletionDateTime", "InsulinDelivered", "CarbSize"],
+            ["Bolus", "Standard", locale.value(333), first, "4", "45", ""],
+        ]
+    )
+
+
+def xdrip(readings, locale=PLAIN):
+    rows = [
+        [time.strftime(locale.date), time.strftime(locale.clock), value, "", "", "", ""] for time, value in readings
+    ]
+    return locale.save([["DAY", "TIME", "UDT_CGMS", "BG_LEVEL", "CH_GR", "BOLUS", "REMARK"], *locale.ordered(rows)])
+
+
+def jaeb(readings, locale=PLAIN):
+    rows = [
+        [at, 7, "CGM", locale.stamp(time), locale.value(value), locale.unit]
+        for at, (time, value) in enumerate(readings)
+    ]
+    return locale.save([["RecID", "PtID", "RecordType", "DeviceDtTm", "Value", "Units"], *locale.ordered(rows)])
+
+
+def table(readings, locale=PLAIN, header=("time", "glucose")):
+    return locale.save(
+        [header, *locale.ordered([[locale.stamp(time), locale.value(value)] for time, value in readings])]
+    )
+
+
+def unix_ms(time):
+    return round((time - EPOCH).total_seconds() * 1000)
+
+
+def nightscout_entries(readings, **more):
+    return [{"type": "sgv", "sgv": value, "date": unix_ms(time), "utcOffset": 0, **more} for time, value in readings]
+
+
+def as_json(records, locale=PLAIN):
+    return json.dumps(locale.ordered(records), indent=1).replace("\n", locale.line_end).encode(locale.encoding)
+
+
+def nightscout(readings, locale=PLAIN):
+    return as_json(nightscout_entries(readings), locale)
+
+
+def nightscout_csv(readings, locale=PLAIN):
+    rows = [[f"{time.isoformat()}.000Z", unix_ms(time), value, "Flat", "phone"] for time, value in readings]
+    return locale.save(locale.ordered(rows))
+
+
+def tidepool_record(kind, clock, offset_min=120, **more):
+    utc = clock - timedelta(minutes=offset_min)
+    return {"type": kind, "time": f"{utc.isoformat()}.000Z", "timezoneOffset": offset_min, "uploadId": "u1", **more}
+
+
+def tidepool(readings, locale=PLAIN):
+    """Storage is always mmol/L: a tenth from a mmol/L device, long decimals from the others."""
+    records = [
+        tidepool_record(
+            "cbg", time, units="mmol/L", value=round(value / MGDL_PER_MMOL, 1) if locale.mmol else value / 18.01559
+        )
+        for time, value in readings
+    ]
+    return as_json(records, locale)
+
+
+def health_record(kind, time, value, unit, *, source="Dexcom G7", minutes=0, metadata=None):
+    inner = "".join(f'<MetadataEntry key="{key}" value="{text}"/>' for key, text in (metadata or {}).items())
+    return (
+        f'<Record type="HKQuantityTypeIdentifier{kind}" sourceName="{source}" unit="{unit}" value="{value}" '
+        f'creationDate="2030-01-01 00:00:00 +0200" startDate="{time} +0200" '
+        f'endDate="{time + timedelta(minutes=minutes)} +0200">{inner}</Record>'
+    )
+
+
+def apple_health(readings, locale=PLAIN, *, extra=(), dtd="<!ELEMENT HealthData (Me, Record*)>"):
+    unit = "mmol&lt;180.1558800000541&gt;/L" if locale.mmol else "mg/dL"
+    value_of = replace(locale, decimal=".").value
+    records = locale.ordered([health_record("BloodGlucose", time, value_of(value), unit) for time, value in readings])
+    lines = [f'<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE HealthData [\n{dtd}\n]>', "<HealthData>"]
+    return locale.line_end.join([*lines, *records, *extra, "</HealthData>"]).encode(locale.encoding)
+
+
+def ohio(readings, locale=PLAIN, *, extra="", person="901"):
+    events = "".join(
+        f'<event ts="{time:%d-%m-%Y %H:%M:%S}" value="{value}"/>' for time, value in locale.ordered(readings)
+    )
+    text = f'<patient id="{person}" weight="99"><glucose_level>{events}</glucose_level><sleep/>{extra}</patient>'
+    return text.encode(locale.encoding)
+
+
+# Each writer, with the source that it should be read as.
+WRITERS = {
+    dexcom: "dexcom",
+    libre: "libre",
+    carelink: "medtronic",
+    glooko: "glooko",
+    tandem: "tandem",
+    tconnect: "tandem",
+    xdrip: "xdrip",
+    jaeb: "jaeb",
+    table: "generic",
+    nightscout: "nightscout",
+    nightscout_csv: "nightscout",
+    tidepool: "tidepool",
+    apple_health: "apple_health",
+    ohio: "ohio",
+}
+ALWAYS_MGDL = (xdrip, nightscout, nightscout_csv, ohio)
