@@ -20,8 +20,8 @@ _SLOW_INTERVALS_S = (300, 900)
 
 def merge_readings(sources: Sequence[Readings]) -> Readings:
     """Join sources. Where two hold the same reading, or the same instant, the earlier source wins."""
-    merged = Readings.of([], [])
-    for source in sources:
+    merged = sources[0].in_order() if sources else Readings.of([], [])
+    for source in sources[1:]:
         merged = Readings.concatenate([merged, source[~already_held(source, merged)]]).in_order()
     return merged
 

@@ -52,7 +52,7 @@ class Readings:
         flags: ArrayLike = 0,
     ) -> "Readings":
         """Build the readings of one device from clock times in any order, and work out its interval."""
-        clock = np.asarray(time, dtype="datetime64[s]")
+        clock = np.array(time, dtype="datetime64[s]")
         readings = cls(
             time=clock,
             glucose_mgdl=np.asarray(glucose, dtype=float) * unit.in_mgdl,
@@ -132,7 +132,7 @@ class Readings:
             # Marked, so that the order survives a merge with readings that have no zone.
             ordered.flags[_behind_an_earlier_clock(ordered)] |= np.uint8(Flag.SECOND_PASS)
             return ordered
-        by_clock = self[np.argsort(self.clock_s, kind="stable")]
+        by_clock = self if np.all(np.diff(self.clock_s) >= 0) else self[np.argsort(self.clock_s, kind="stable")]
         again = np.flatnonzero(by_clock.has(Flag.SECOND_PASS))
         if not len(again):
             return by_clock
@@ -159,7 +159,8 @@ def _behind_an_earlier_clock(ordered: Readings) -> Bools:
 
 def _sensor_intervals_min(elapsed_s: Ints) -> Floats:
     """Give each reading the interval of the nearest regular run, so that dropouts do not pass for a slower sensor."""
-    distinct_s, position = np.unique(elapsed_s, return_inverse=True)
+    is_new = np.diff(elapsed_s, prepend=elapsed_s[:1] - 1) > 0
+    distinct_s, position = elapsed_s[is_new], np.cumsum(is_new) - 1
     step_min = np.diff(distinct_s) / 60
     proven = np.zeros(len(distinct_s))
     for interval in _SENSOR_INTERVALS_MIN:
@@ -169,6 +170,8 @@ def _sensor_intervals_min(elapsed_s: Ints) -> Floats:
             proven[start : stop + 1] = interval
     known = np.flatnonzero(proven)
     if len(known):
-        return proven[known[nearest(distinct_s[known], distinct_s)]][position]
+        unproven = proven == 0
+        proven[unproven] = proven[known[nearest(distinct_s[known], distinct_s[unproven])]]
+        return proven[position]
     usual_min = np.median(step_min) if len(step_min) else 5
     return np.full(len(elapsed_s), np.clip(np.round(usual_min), 1, 60), dtype=float)

@@ -68,6 +68,9 @@ def assemble(draft: Draft, options: ReadOptions, *, open_cell: str = "") -> list
 
 def _groups(codes: Ints) -> Iterator[tuple[int, Ints]]:
     """Yield each code with its positions, which keep their order."""
+    if len(codes) and not np.ptp(codes):
+        yield int(codes[0]), np.arange(len(codes))
+        return
     order = np.argsort(codes, kind="stable")
     for positions in np.split(order, np.flatnonzero(np.diff(codes[order])) + 1):
         if len(positions):
@@ -197,7 +200,7 @@ class _Rows:
             self._device_readings(rows[at], clock_s[at], offset_min[at], on_the_clock=on_the_clock)
             for at in (fresh[positions] for _, positions in _groups(self.device[rows[fresh]]))
         ]
-        readings = merge_readings(devices)
+        readings = devices[0] if len(devices) == 1 else merge_readings(devices)
         notes.skipped[COPIES] += len(rows) - len(readings)
         if (leaps := _count_leaps(readings.elapsed_s, readings.glucose_mgdl)) > _MANY_LEAPS:
             text = f"{leaps:,} readings lie within minutes of a very different one."

@@ -25,7 +25,8 @@ def second_passes(clock_s: Ints, glucose_mgdl: Floats, counter_s: Floats, transm
     step_s = np.diff(clock_s)
     if (step_s < 0).sum() > (step_s > 0).sum():
         return second_passes(clock_s[::-1], glucose_mgdl[::-1], counter_s[::-1], transmitter[::-1])[::-1]
-    distinct_steps_s = np.diff(np.unique(clock_s))
+    sorted_steps_s = np.diff(np.sort(clock_s, kind="stable"))
+    distinct_steps_s = sorted_steps_s[sorted_steps_s > 0]
     if not len(distinct_steps_s):
         return np.zeros(len(clock_s), bool)
     interval_s = float(np.quantile(distinct_steps_s.astype(float), 0.7, method="higher"))

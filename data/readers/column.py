@@ -61,7 +61,9 @@ class Column:
 
     @classmethod
     def of(cls, values: Iterable[object]) -> "Column":
-        return cls.trimmed(pa.array([cell_text(value) for value in values], pa.string()))
+        return cls.trimmed(
+            pa.array([value if type(value) is str else cell_text(value) for value in values], pa.string())
+        )
 
     @classmethod
     def trimmed(cls, cells: pa.Array) -> "Column":
@@ -73,6 +75,8 @@ class Column:
 
     @classmethod
     def concatenate(cls, parts: Sequence["Column"]) -> "Column":
+        if len(parts) == 1:
+            return parts[0]
         return cls(pa.concat_arrays([part.cells for part in parts])) if parts else cls.blank(0)
 
     def __len__(self) -> int:
@@ -81,7 +85,9 @@ class Column:
     def __getitem__(self, rows: slice | Bools | Ints) -> "Column":
         if isinstance(rows, slice):
             return Column(self.cells[rows])
-        return Column(self.cells.filter(rows) if rows.dtype == bool else self.cells.take(rows))
+        if rows.dtype == bool:
+            return self if rows.all() else Column(self.cells.filter(rows))
+        return Column(self.cells.take(rows))
 
     def at(self, row: int) -> str:
         return self.cells[row].as_py()
@@ -97,6 +103,8 @@ class Column:
     @cached_property
     def coded(self) -> tuple[list[str], Ints]:
         """The distinct texts in order of appearance, and each cell's place among them."""
+        if not self.filled.any():
+            return [""] * min(len(self), 1), np.zeros(len(self), np.int64)
         encoded = self.cells.dictionary_encode()
         return encoded.dictionary.to_pylist(), encoded.indices.to_numpy().astype(np.int64)
 
@@ -106,7 +114,7 @@ class Column:
     def map(self, convert: Callable[[str], Any], dtype: DTypeLike = float) -> NDArray[Any]:
         """Convert every cell, calling `convert` once for each distinct text."""
         texts, codes = self.coded
-        return np.array([convert(text) for text in texts], dtype=dtype)[codes]
+        return np.array([convert(text) for text in texts], dtype=dtype).take(codes, axis=0)
 
     def rewritten(self, convert: Callable[[str], str]) -> "Column":
         texts, codes = self.coded
@@ -126,15 +134,17 @@ class Column:
     def numbers(self) -> Floats:
         """Return each cell's number, or NaN."""
         values = np.full(len(self), np.nan)
-        plain = self.contains(_PLAIN_NUMBER)
-        values[plain] = self[plain].cells.cast(pa.float64()).to_numpy()
+        plain = pc.ascii_is_decimal(self.cells).to_numpy(zero_copy_only=False)
         other = self.filled & ~plain
+        plain[other] = self[other].contains(_PLAIN_NUMBER)
+        values[plain] = self[plain].cells.cast(pa.float64()).to_numpy()
+        other &= ~plain
         values[other] = self[other].map(number)
-        return values
+        return np.where(np.isfinite(values), values, np.nan)
 
     def where(self, keep: Bools, other: "Column | None" = None) -> "Column":
         """Keep the marked cells, and take the rest from the other column or leave them empty."""
-        return Column(pc.if_else(keep, self.cells, "" if other is None else other.cells))
+        return self if keep.all() else Column(pc.if_else(keep, self.cells, "" if other is None else other.cells))
 
     def or_else(self, other: "Column") -> "Column":
         return self.where(self.filled, other)

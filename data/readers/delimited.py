@@ -22,15 +22,15 @@ _LOST_BLOCK = b"\0" * 256
 _VALUE = re.compile(VALUE_PATTERN, re.IGNORECASE)
 
 
-def read_grid(text: bytes) -> Grid:
+def read_grid(text: bytes | bytearray) -> Grid:
     """Split UTF-8 text into cells."""
     if b"\0" in text:
         if _LOST_BLOCK in text:
             raise cut_off("part of it is blank, as after an interrupted download")
         text = text.replace(b"\0", b"")
-    if b"\r" in text:
+    if re.search(rb"\r(?!\n)", text):  # Windows line ends alone need no copy of the file.
         text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    if b"\xef\xbc" in text:  # Full-width digits, as East Asian keyboards type them.
+    if b"\xbc" in text:  # Full-width digits, as East Asian keyboards type them.
         text = re.sub(rb"\xef\xbc([\x90-\x99])", lambda digit: b"%d" % (digit[1][0] - 0x90), text)
     sample = text[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")[:_SAMPLE_LINES]
     delimiter = max(_DELIMITERS, key=lambda candidate: _fit(sample, candidate))
@@ -69,7 +69,7 @@ def _fit(sample: list[str], delimiter: str) -> tuple[int, int]:
     return sum(bool(_VALUE.match(cell)) for cell in cells), len(cells)
 
 
-def _read_quickly(text: bytes, delimiter: str, width: int) -> Grid | None:
+def _read_quickly(text: bytes | bytearray, delimiter: str, width: int) -> Grid | None:
     """Let Arrow read the rows of the usual width, and put the others back in their places."""
     odd_lines: dict[int, str] = {}
 
@@ -98,16 +98,15 @@ def _read_quickly(text: bytes, delimiter: str, width: int) -> Grid | None:
         np.fromiter(odd_lines, np.int64) - np.arange(len(odd_lines)),
         count + np.arange(len(odd_lines)),
     )
-    spaced_quotes = f'{delimiter} "'.encode() in text
+    spaced_quotes = f'{delimiter} "'.encode() in text[:_SAMPLE_BYTES]
     columns = []
     for position in range(max(width, len(odd.columns))):
-        column = Column.trimmed(usual.pop(0).combine_chunks()) if usual else Column.blank(count)
-        if spaced_quotes:
-            column = column.without('^"|"$')
-        if odd_lines:
-            rest = odd.columns[position] if position < len(odd.columns) else Column.blank(len(odd_lines))
-            column = Column.concatenate([column, rest])[order]
-        columns.append(column)
+        chunks = usual.pop(0).chunks if usual else [Column.blank(count).cells]
+        rest = odd.columns[position] if position < len(odd.columns) else Column.blank(len(odd_lines))
+        column = Column.concatenate([*map(Column.trimmed, chunks), rest])
+        if odd_lines and column.filled.any():
+            column = column[order]
+        columns.append(column.without('^"|"$') if spaced_quotes else column)
     return Grid(columns)
 
 
@@ -119,7 +118,7 @@ def _swallowed_rows(grid: Grid, delimiter: str, width: int) -> bool:
     )
 
 
-def _checked_last_cell(text: bytes, delimiter: str, width: int) -> str:
+def _checked_last_cell(text: bytes | bytearray, delimiter: str, width: int) -> str:
     """Return the last cell, but refuse a last line that is visibly the beginning of a row."""
     *lines, last_line = text[-_SAMPLE_BYTES:].decode(errors="ignore").split("\n")
     rows = [row for row in _split(lines[-_SAMPLE_LINES:], delimiter) if row]

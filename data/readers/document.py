@@ -109,6 +109,12 @@ class Document:
         with self.open() as stream:
             yield from utf8_chunks(stream, self._encoding)
 
+    def _text(self) -> bytearray:
+        text = bytearray()  # Grows in place, where a join would hold the file twice.
+        for chunk in self.chunks():
+            text += chunk
+        return text
+
     @cached_property
     def grids(self) -> list[Grid]:
         """The cells of a text file, of a Parquet file or of each sheet. Other kinds have none."""
@@ -117,7 +123,7 @@ class Document:
         if self.size_bytes > limits.MAX_TABLE_BYTES:
             raise past_limit(f"{limits.size_text(limits.MAX_TABLE_BYTES)} for one table")
         if self.kind is Kind.TEXT:
-            grids = [read_grid(b"".join(self.chunks()))]
+            grids = [read_grid(self._text())]
         else:
             with self.open() as stream:
                 grids = read_workbook(stream) if self.kind is Kind.WORKBOOK else [read_parquet(stream)]

@@ -57,11 +57,15 @@ def unit_in(text: str) -> Unit | None:
     return None if mgdl == mmol else Unit.MGDL if mgdl else Unit.MMOL
 
 
+def _flag_in(text: str) -> int:
+    if re.fullmatch(LOW_WORDS, fold(text)) or re.match(r"<=? ?\d", text):
+        return Flag.BELOW_RANGE
+    return Flag.ABOVE_RANGE if re.fullmatch(HIGH_WORDS, fold(text)) or re.match(r">=? ?\d", text) else 0
+
+
 def read_cells(cells: Column, scale: Scale) -> Cells:
     value = cells.map(lambda text: number(re.sub(r"(?i)^[<>]=?|(mg/dl|mmol/l)$", "", text)))
-    low = cells.says(LOW_WORDS) | cells.map(lambda text: text.startswith("<"), bool) & ~np.isnan(value)
-    high = cells.says(HIGH_WORDS) | cells.map(lambda text: text.startswith(">"), bool) & ~np.isnan(value)
-    flags = (low * Flag.BELOW_RANGE.value + high * Flag.ABOVE_RANGE.value).astype(np.uint8)
+    flags = cells.map(_flag_in, np.uint8)
     for code, flag in scale.codes.items():
         flags[value == code] = flag
         value[value == code] = np.nan

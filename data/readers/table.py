@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 import numpy as np
 
@@ -109,7 +109,7 @@ class Grid:
     def of(cls, rows: Sequence[Sequence[object]], name: str = "") -> "Grid":
         width = max(map(len, rows), default=0)
         check_size(len(rows), width)
-        return cls([Column.of(row[at] if at < len(row) else "" for row in rows) for at in range(width)], name)
+        return cls([Column.of(cells) for cells in zip_longest(*rows, fillvalue="")], name)
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ....analytics.arrays import Bools
+from ....analytics.arrays import Bools, Floats
 from ....analytics.recording import EntryKind
 from ..column import Column, fold, number
 from ..document import Document
@@ -63,14 +63,15 @@ def _read_table(table: Table, draft: Draft) -> None:
     if (insulin.filled & is_reading).sum() > is_reading.sum() / 2:
         raise shifted_columns()
     # Someone who made the column numeric has lost its words, but the subtype still has them.
-    glucose = glucose.or_else(subtype.where(subtype.says(f"{LOW_WORDS}|{HIGH_WORDS}")))
+    erased = ~glucose.filled & subtype.says(f"{LOW_WORDS}|{HIGH_WORDS}")
+    glucose = glucose.where(~erased, subtype)
     draft.add_readings(
         SensorRows(
             time,
             _with_known_words(glucose, subtype, is_reading),
             unit_in(table.header.title(at["glucose"])),
             device=table[at["device"]],
-            counter_s=counter.without(r"[.,]0{1,2}$|[^\d]").numbers(),
+            counter_s=_whole_numbers(counter),
             transmitter=table[at["transmitter"]],
         ),
         is_reading,
@@ -118,6 +119,14 @@ def _with_known_words(glucose: Column, subtype: Column, is_reading: Bools) -> Co
         if fold(word) == fold(subtype.at(int(rows[0]))) and (typical_mgdl < 90 or typical_mgdl > 280):
             meanings[word] = "Low" if typical_mgdl < 90 else "High"
     return glucose.rewritten(lambda text: meanings.get(text, text))
+
+
+def _whole_numbers(cells: Column) -> Floats:
+    """In a column without fractions, 827,474 is a spreadsheet's grouping."""
+    values = cells.numbers()
+    grouped = values < 1000
+    values[grouped] = cells[grouped].rewritten(lambda text: re.sub(r"[.,](?=\d{3}$)", "", text)).numbers()
+    return values
 
 
 def _minutes(duration: str) -> float:
