@@ -16,7 +16,7 @@ from .units import MGDL_PER_MMOL, Limit, Unit
 MAX_BRIDGED_GAP_MIN = 45
 
 # 10 is left out: it is what a 5-minute sensor with dropouts looks like.
-_SENSOR_INTERVALS_MIN = (1, 2, 3, 5, 15)
+SENSOR_INTERVALS_MIN = (1, 2, 3, 5, 15)
 _STEPS_THAT_PROVE_AN_INTERVAL = 6
 _HOUR_S = 3600
 _HALF_HOUR_S = 1800
@@ -163,7 +163,7 @@ def _sensor_intervals_min(elapsed_s: Ints) -> Floats:
     distinct_s, position = elapsed_s[is_new], np.cumsum(is_new) - 1
     step_min = np.diff(distinct_s) / 60
     proven = np.zeros(len(distinct_s))
-    for interval in _SENSOR_INTERVALS_MIN:
+    for interval in SENSOR_INTERVALS_MIN:
         starts, stops = true_runs(np.abs(step_min - interval) <= max(0.25, interval * 0.2))
         long_enough = stops - starts >= _STEPS_THAT_PROVE_AN_INTERVAL
         for start, stop in zip(starts[long_enough], stops[long_enough], strict=True):

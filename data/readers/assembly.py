@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...analytics.arrays import Bools, Floats, Ints
 from ...analytics.merge import COPY_WITHIN_MGDL, merge_readings, repeats_within
-from ...analytics.readings import Flag, Readings
+from ...analytics.readings import SENSOR_INTERVALS_MIN, Flag, Readings
 from ...analytics.recording import Assumption, Logbook, Recording, Skipped
 from ...analytics.units import Unit
 from . import limits
@@ -200,7 +200,7 @@ class _Rows:
             self._device_readings(rows[at], clock_s[at], offset_min[at], on_the_clock=on_the_clock)
             for at in (fresh[positions] for _, positions in _groups(self.device[rows[fresh]]))
         ]
-        readings = devices[0] if len(devices) == 1 else merge_readings(devices)
+        readings = devices[0] if len(devices) == 1 else merge_readings(_with_sensor_intervals(devices))
         notes.skipped[COPIES] += len(rows) - len(readings)
         if (leaps := _count_leaps(readings.elapsed_s, readings.glucose_mgdl)) > _MANY_LEAPS:
             text = f"{leaps:,} readings lie within minutes of a very different one."
@@ -251,6 +251,14 @@ class _Rows:
         keep = np.array(sorted({entry: at for at, entry in enumerate(entries)}.values()), np.int64)
         notes.skipped["they repeat another logbook entry"] += len(rows) - len(keep)
         return Logbook.of(clock_s[keep].view("datetime64[s]"), kinds[keep], amount[keep], texts[keep])
+
+
+def _with_sensor_intervals(devices: list[Readings]) -> list[Readings]:
+    """A watch that holds a few scattered readings is no slow sensor: it takes the main device's interval."""
+    for device in devices:
+        usual_min = np.median(max(devices, key=len).interval_min)
+        device.interval_min[~np.isin(device.interval_min, SENSOR_INTERVALS_MIN)] = usual_min
+    return devices
 
 
 def _count_leaps(moment_s: Ints, glucose_mgdl: Floats) -> int:

@@ -19,7 +19,7 @@ from .zones import zone_named
 
 _LOCATION_ROOTS = ("gpx", "kml", "TrainingCenterDatabase")
 _LOCATION_MARKS = re.compile(
-    rb'"(latitudeE7|timelineObjects|semanticSegments|rawSignals|timelineEdits|FeatureCollection)"'
+    rb'"(locations|latitudeE7|timelineObjects|semanticSegments|rawSignals|timelineEdits|FeatureCollection)"'
     rb'|"geo:-?\d|"_type": ?"location"|^Geolife trajectory'
 )
 
@@ -32,7 +32,7 @@ def read(path: Path, options: ReadOptions, remembered: Mapping[str, ColumnMappin
         if document.kind in (Kind.ZIP, Kind.GZIP):
             return _read_archive(document, options, remembered)
         _check_kind(document)
-        draft = None if options.columns and document.grids else _vendor_draft(document)
+        draft = None if options.columns and document.kind is not Kind.XML else _vendor_draft(document)
         return _assemble(document, draft or generic.read(document, options.columns, remembered), options)
 
 

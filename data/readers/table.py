@@ -58,15 +58,17 @@ class Header:
         """Find columns, given as a pattern and the usual position of each.
 
         A translated or renamed column is taken from its usual place, but only if the columns that were found by name
-        show that nothing was moved.
+        show that nothing was moved or deleted.
         """
         found = {role: self.find(pattern) for role, (pattern, _) in layout.items()}
         shifts = {position - layout[role][1] for role, position in found.items() if position is not None}
-        if len(shifts) == 1:
-            shift = shifts.pop()
-            for role, (_, usual) in layout.items():
-                if 0 <= usual + shift < len(self.titles):
-                    found[role] = usual + shift
+        if len(shifts) != 1:
+            return found
+        places = {role: usual + min(shifts) for role, (_, usual) in layout.items()}
+        last_named = max(position for position, name in enumerate(self.names) if name)
+        # Older exports lack the last column. With more missing, there is no telling which were deleted.
+        if last_named >= max(places.values()) - 1:
+            found |= {role: place for role, place in places.items() if 0 <= place <= last_named}
         return found
 
 

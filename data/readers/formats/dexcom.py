@@ -14,9 +14,9 @@ from ..table import Header, Table
 
 # Positions are the same in every language.
 _LAYOUT = {
-    "time": ("thhmmss|^timestamp|^zeitstempel|^horodateur", 1),
-    "type": ("^eventtype|^ereignisart|^typedevenement|^tipodievento", 2),
-    "subtype": ("subtype|unterart|soustype|sottotipo", 3),
+    "time": ("thhmmss|^timestamp|^zeitstempel|^horodateur|^marcatemporal", 1),
+    "type": ("^eventtype|^ereignisart|^typedevenement|^tipod[ie]evento", 2),
+    "subtype": ("subtype|unterart|soustype|sottotipo|subtipo", 3),
     "patient": ("pa[tz]ient", 4),
     "model": ("^deviceinfo|^gerateinfo|surlappareil", 5),
     "device": ("^sourcedevice|^quellen|appareilsource", 6),
@@ -94,7 +94,9 @@ def _read_table(table: Table, draft: Draft) -> None:
 def _sensor_rows(event: Column, has_value: Bools, has_counter: Bools) -> Bools:
     """In any language, readings are the kind of event that comes with a transmitter time."""
     kinds, codes = event.coded
-    is_reading = event.says("egv|valeurdeglycemieestimee") | (has_counter & has_value & ~event.says(_CALIBRATION))
+    is_reading = event.says("egv|valeurdeglycemieestimee|nivelesestimadosdeglucosa") | (
+        has_counter & has_value & ~event.says(_CALIBRATION)
+    )
     candidates = has_value & ~event.says(_CALIBRATION)
     if not is_reading.any() and candidates.any():
         return codes == np.bincount(codes[candidates]).argmax()

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import asdict
+from itertools import pairwise
 
 import numpy as np
 
@@ -19,7 +20,16 @@ from ..glucose import Scale, unit_in
 from ..json_records import tabulate
 from ..options import ColumnMapping
 from ..table import VALUE_PATTERN, Grid, Header, Table
-from .generic_columns import CLOCK, OTHER_TYPES, RECORD_TYPE, SENSOR_TYPES, UNIT, guess_mapping, names_a_table
+from .generic_columns import (
+    CLOCK,
+    OTHER_TYPES,
+    RECORD_TYPE,
+    SENSOR_TYPES,
+    UNIT,
+    guess_mapping,
+    names_a_table,
+    opens_another_table,
+)
 
 _PREVIEW_ROWS = 8
 _ROWS_SEARCHED = 200
@@ -70,10 +80,10 @@ def read(document: Document, chosen: ColumnMapping | None, remembered: Mapping[s
     alike = [other for other in others if other.header.names == table.header.names]
     for part in [table, *alike]:
         # Sheets of one layout without an id may each be another person, so they are not pooled.
-        sheet = part.sheet if alike and mapping.person is None else ""
+        sheet = part.sheet if any(other.sheet != table.sheet for other in alike) else ""
         _read_rows(part, mapping, draft, sheet)
-    if len(others) > len(alike):
-        draft.assumptions.append(Assumption("other", f'Only the sheets laid out like "{table.sheet}" were read.'))
+    if unread := sum(len(other) for other in others if other not in alike):
+        draft.skipped["they belong to another table or sheet, with other columns"] += unread
     return draft
 
 
@@ -86,15 +96,15 @@ def _describe(document: Document) -> str:
 
 
 def _tables(document: Document) -> list[Table]:
-    """Return each sheet's table, those with known column names first."""
+    """Return the tables of every sheet, those with known column names first."""
     if document.record_keys:
         table = tabulate(document.records(), document.record_keys)
         return [table] if any(looks_like_times(column[:_ROWS_SEARCHED]).any() for column in table.columns) else []
-    tables = [table for table in map(_find_table, document.grids) if table is not None]
+    tables = [table for grid in document.grids for table in _find_tables(grid)]
     return sorted(tables, key=lambda table: (not names_a_table(table.header), not len(table)))
 
 
-def _find_table(grid: Grid) -> Table | None:
+def _find_tables(grid: Grid) -> list[Table]:
     top = slice(_ROWS_SEARCHED)
     dated = np.any([looks_like_times(column[top]) for column in grid.columns], axis=0) & (grid.cells_filled[top] >= 2)
     valued = np.sum([column[top].contains(VALUE_PATTERN) for column in grid.columns], axis=0)
@@ -107,19 +117,26 @@ def _find_table(grid: Grid) -> Table | None:
     else:
         first_data = data_rows if len(data_rows) else np.flatnonzero(valued >= 2)
         if not len(first_data):
-            return None
+            return []
         middle = first_data[len(first_data) // 2]
-        row = max((row for row in grid.headers if row < middle), default=-1)
+        row = max((row for row in grid.headers if row < middle and not dated[row]), default=-1)
         if row < 0:
-            return grid.table(Header(("",) * len(grid.columns)), int(first_data[0]) - 1, len(grid))
-    header = grid.headers[row]
-    units = grid.headers.get(row + 1) or Header(grid.line(row + 1) if row + 1 < len(grid) else ())
-    if any(map(unit_in, units.titles)) and not re.search(r"\d", "".join(units.titles)):
-        titles = (
-            f"{name} {unit}" if unit_in(unit) else name for name, unit in zip(header.titles, units.titles, strict=True)
-        )
-        header, row = Header(tuple(titles)), row + 1
-    return grid.table(header, row, len(grid))
+            return [grid.table(Header(("",) * len(grid.columns)), int(first_data[0]) - 1, len(grid))]
+    # A table of something else may follow, whose numbers must not pass for glucose.
+    starts = [row]
+    for later, line in grid.headers.items():
+        if later > starts[-1] + 1 and opens_another_table(line, grid.headers[starts[-1]]):
+            starts.append(later)
+    return [_table_with_units(grid, start, stop) for start, stop in pairwise([*starts, len(grid)])]
+
+
+def _table_with_units(grid: Grid, row: int, stop: int) -> Table:
+    """Return the table under a header, taking a row of units below it as part of the header."""
+    titles, below = grid.headers[row].titles, grid.line(row + 1) if row + 1 < stop else ()
+    if any(map(unit_in, below)) and not re.search(r"\d", "".join(below)):
+        titles = tuple(f"{title} {unit}" if unit_in(unit) else title for title, unit in zip(titles, below, strict=True))
+        row += 1
+    return grid.table(Header(titles), row, stop)
 
 
 def _preview(table: Table) -> TablePreview:

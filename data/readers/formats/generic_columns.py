@@ -22,15 +22,15 @@ _NOT_SENSOR_GLUCOSE = (
 )
 # From the most to the least certain. The first that matches decides.
 _GLUCOSE = (
-    f"^(cgm|sgv|egv|cbg|sg)(value|reading|glucose)?s?{_UNIT_SUFFIX}|(sensor|cgm|historic|interstitial).*({_GLUCOSE_WORD})",
-    f"{_GLUCOSE_WORD}|^(gl|glc|glu|bg|bgl)(value|level)?{_UNIT_SUFFIX}",
+    f"^(cgm|sgv|egv|sg)(value|reading|glucose)?s?{_UNIT_SUFFIX}|(sensor|cgm|historic|interstitial).*({_GLUCOSE_WORD})",
+    f"{_GLUCOSE_WORD}|^(gl|glc|glu|bg|bgl|cbg)(value|level)?{_UNIT_SUFFIX}",
     "(mgdl|mmoll?)$",
 )
 _TIME = (
     "time|date|dttm|^ts$|^dt$|^t$|^day$|^epoch|zeit|datum|^tag$|fecha|hora|heure|tijd|^data$|^ora$|"
     "时间|日期|日時|время|дата"
 )
-_NOT_THE_READINGS_TIME = "birth|dob|zone|offset|creat|upload|updat|modif|insert|export|enrol|^internal|^system"
+_NOT_THE_READINGS_TIME = "birth|dob|zone|offset|creat|upload|updat|modif|insert|export|enrol|internal|^system"
 _PERSON = (
     "^(subject|subj|patient|pat|pt|participant|person|user|usubj|individual|proband|paciente|case)"
     "(id|no|nr|num|number|code|name|identifier)?$|^(pid|sid|pnum|mrn|deidentid|studyid)$",
@@ -47,6 +47,11 @@ _SAMPLE_ROWS = 200
 
 def names_a_table(header: Header) -> bool:
     return bool(_glucose_columns(header)) and header.has(_TIME)
+
+
+def opens_another_table(line: Header, header: Header) -> bool:
+    """Tell a further header from a remark: it names a time, and briefly."""
+    return line.names != header.names and any(len(line.names[at]) <= 30 for at in line.find_all(_TIME))
 
 
 def guess_mapping(table: Table, shown: TablePreview) -> ColumnMapping:

@@ -80,6 +80,8 @@ def _read_table(table: Table, draft: Draft) -> None:
         logged = draft.log(EntryKind.BOLUS, time, table[_DELIVERED].or_else(injected.where(~long_acting)))
         logged |= draft.log(EntryKind.LONG_INSULIN, time, injected.where(long_acting))
         logged |= draft.log(EntryKind.CARBS, time, table[_CARBS], text=table["^name$"])
+        if sum(map(bool, header.titles)) == 2:
+            logged |= draft.log_notes(time, table["^(value|wert)$"])
         if header.has("^intensit"):
             logged |= draft.log(EntryKind.EXERCISE, time, table["^(duration|dauer)"], text=table["^name$"])
         draft.skip(~logged, {FINGER_STICKS: table[_METER].filled})

@@ -14,10 +14,10 @@ from ..glucose import Scale, unit_in
 from ..table import Header, Table
 
 _DATE = "^(date|datum|fecha|data|dato|paivamaara)$"
-_TIME = "^(time|tijd|zeit|uhrzeit|hora|heure|ora|tid|aika)$"
+_TIME = "^(time|tijd|zeit|uhrzeit|hora|heure|ora|tid|klokkesl.+|aika)$"
 _GLUCOSE = "(sensor|capteur).*gl[uyi][ckz].*(mgdl|mmoll)$|gl[uyi][ckz].*(sensor|capteur).*(mgdl|mmoll)$|^sensorglucose$"
 _DELIVERED = "^bolusvolumedelivered|^(abgegebenes|toegediend)bolusvolume"
-_CARBS = "^bwz.*(carbinput|khe?ingabe|koolh.*invoer).*g(ram[sm]?)?$"
+_CARBS = "^(bwz|bolusexpert).*(carbinput|khe?ingabe|koolh.*invoer).*g(ram[sm]?)?$"
 
 
 def read(document: Document) -> Draft | None:
@@ -34,7 +34,7 @@ def read(document: Document) -> Draft | None:
 
 
 def _is_header(header: Header) -> bool:
-    return header.has(_GLUCOSE, "isig|^bwz") and (header.has(_DATE, _TIME) or header.has("^timestamp$"))
+    return header.has(_GLUCOSE, "isig|^bwz|^bolusexpert") and (header.has(_DATE, _TIME) or header.has("^timestamp$"))
 
 
 def _section_line(table: Table) -> list[str]:

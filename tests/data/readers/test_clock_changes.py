@@ -126,6 +126,13 @@ def test_each_device_keeps_its_own_interval():
     assert recording.readings.interval_min.tolist() == [15] * 20 + [5] * 30
 
 
+def test_a_device_with_a_few_scattered_readings_is_no_slow_sensor():
+    scattered = trace(4, start=datetime(2024, 6, 1), step_min=200)
+    watch = [write.dexcom_row(str(time), "EGV", device="watch", glucose=value) for time, value in scattered]
+
+    assert read_one(write.dexcom(trace(), extra=watch)).readings.interval_min.tolist() == [5] * 52
+
+
 def test_a_utc_file_without_evidence_stays_in_utc_unconfirmed():
     recording = read_one(write.nightscout(trace()))
 

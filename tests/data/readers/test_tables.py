@@ -151,6 +151,20 @@ def test_meter_values_in_a_plain_table_are_left_out_and_meals_are_logged():
     assert 'glucose from "glucose"' in said(recording, "columns")
 
 
+def test_a_second_table_below_is_not_taken_for_glucose():
+    recording = read_one(save([*ROWS["generic"], [], ["time", "steps"], ["2024-05-20 22:02", 45]]))
+
+    assert (pairs(recording), skipped(recording, "another table")) == (trace(), 1)
+
+
+def test_unknown_columns_are_not_taken_by_their_place_once_some_were_deleted():
+    header = [*ROWS["libre"][1][:6], "Ruoka", "Hiilihydraatit"]
+
+    recording = read_one(save([header, ["", "", START, 0, 100, "", "", ""], ["", "", START, 5, "", "", "", 60]]))
+
+    assert (pairs(recording), entries(recording)) == ([(START, 100)], [])
+
+
 def test_a_unit_row_and_a_totals_row():
     recording = read_one(save([["time", "glucose"], ["", "mg/dL"], *trace(), ["Average", 140]]))
 
