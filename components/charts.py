@@ -12,7 +12,7 @@ from . import colours
 Figure = dict[str, Any]
 
 FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
-_USUAL_TOP_MGDL = 350.0
+_USUAL_TOP_MGDL = 360.0
 
 
 def chart(traces: list[Figure], layout: Figure, *, height: int, zoomable: bool = False, **props: Any) -> Component:

@@ -14,15 +14,15 @@ def goal_text(share_pct: float, goal_pct: float | None, *, over: bool = False) -
     if goal_pct is None:
         return ""
     met = share_pct > goal_pct if over else share_pct < goal_pct
-    return f"{'✓ meets' if met else '✕ misses'} goal {'>' if over else '<'}{goal_pct:g}%"
+    return f"{'✓' if met else '✕'} goal {'>' if over else '<'}{goal_pct:g}% {'met' if met else 'not met'}"
 
 
-def share_text(shown_pct: float, exact_pct: float) -> str:
-    return "<0.1%" if exact_pct and not shown_pct else f"{shown_pct:.1f}%"
+def share_text(share_pct: float) -> str:
+    """Each share is rounded by itself, so it reads the same everywhere; the five may then total 99.9 or 100.1."""
+    return "<0.1%" if 0 < share_pct < 0.05 else f"{share_pct:.1f}%"
 
 
 def range_bar(ranges: Ranges, targets: Targets, unit: Unit) -> Component:
-    shown = ranges.rounded()
     one_step = 0.1 if unit is Unit.MMOL else 1
 
     def beside(limit: Limit, steps: int) -> str:
@@ -40,12 +40,12 @@ def range_bar(ranges: Ranges, targets: Targets, unit: Unit) -> Component:
     goals = (
         ("", goal_text(ranges.very_high_pct, targets.very_high_under_pct)),
         (
-            f"{share_text(shown.above_pct, ranges.above_pct)} over {high}",
+            f"{share_text(ranges.above_pct)} in all over {high}",
             goal_text(ranges.above_pct, targets.above_under_pct),
         ),
         ("", goal_text(ranges.in_range_pct, targets.in_range_over_pct, over=True)),
         (
-            f"{share_text(shown.below_pct, ranges.below_pct)} under {low}",
+            f"{share_text(ranges.below_pct)} in all under {low}",
             goal_text(ranges.below_pct, targets.below_under_pct),
         ),
         ("", goal_text(ranges.very_low_pct, targets.very_low_under_pct)),
@@ -59,7 +59,7 @@ def range_bar(ranges: Ranges, targets: Targets, unit: Unit) -> Component:
         cells = [
             html.Div(className="swatch", style={"background": colour}),
             html.Div([name, html.Span(limits, className="quiet")]),
-            html.B(share_text(getattr(shown, field), share_pct)),
+            html.B(share_text(share_pct)),
             html.Div([html.Span(total, className="quiet"), verdict]),
         ]
         rows.append(html.Div(cells, className="range-row"))

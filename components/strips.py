@@ -31,11 +31,11 @@ def daily_strips(
             cells.append({"label": label, "text": "no data"})
             continue
         ranges = time_in_ranges(days[day], targets)
-        symbol = colours.low_symbol(very_low=ranges.very_low_pct > 0) + " " if ranges.below_pct else ""
+        symbol = colours.low_symbol(very_low=ranges.very_low_pct > 0) if ranges.below_pct else ""
         cells.append(
             {
-                "label": label,
-                "text": f"{symbol}{percent(ranges.in_range_pct)}",
+                "label": f"{label} {symbol}",
+                "text": f"{percent(ranges.in_range_pct)} in range",
                 "title": f"{label}: {percent(ranges.in_range_pct)} in range, {percent(ranges.below_pct)} below",
                 "href": link("/events", day=day),
                 "image": _strip(days[day], targets),

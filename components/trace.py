@@ -70,8 +70,16 @@ def trace_chart(
     log_px = _LOG_PX if len(logbook) else 0
     inner_px = _GLUCOSE_PX + low_px + log_px
 
-    shapes = [_shade(event.span, colours.SEVERITY[event.severity], 0.5, outlined=event == selected) for event in events]
-    shapes += [_shade(low.span, colours.VERY_LOW if low.very_low else colours.LOW, 0.4) for low in lows]
+    # White edges part events that touch; a low's own edge keeps a short one visible across a week.
+    edge_px = 3 if plot_px / window.days > 100 else 1
+    shapes = [
+        _shade(event.span, colours.SEVERITY[event.severity], 0.5, edge="#fff", edge_px=edge_px) for event in events
+    ]
+    for low in lows:
+        colour = colours.VERY_LOW if low.very_low else colours.LOW
+        shapes.append(_shade(low.span, colour, 0.5, edge=colour, edge_px=2))
+    if selected:
+        shapes.append(_shade(selected.span, "rgba(0,0,0,0)", 1, edge=colours.ACCENT, edge_px=2))
     traces = [_line(readings, unit), _low_points(readings[readings.below(analysis.targets.low)], unit)]
     if len(excluded):
         traces.append(_line(excluded, unit) | {"line": {"color": "#98a1b3", "dash": "dot"}, "name": "Excluded"})
@@ -144,10 +152,9 @@ def _low_points(lows: Readings, unit: Unit) -> Figure:
     return {"x": (lows.clock_s * 1000).tolist(), "y": y, "mode": "markers", "marker": marker, "hoverinfo": "skip"}
 
 
-def _shade(span: Span, colour: str, opacity: float, *, outlined: bool = False) -> Figure:
-    edge = {"color": colours.ACCENT, "width": 4} if outlined else {"color": colour, "width": 1}
+def _shade(span: Span, colour: str, opacity: float, *, edge: str, edge_px: int) -> Figure:
     box = {"type": "rect", "x0": span.start, "x1": span.end, "yref": "y domain", "y0": 0, "y1": 1, "layer": "below"}
-    return box | {"fillcolor": colour, "opacity": opacity, "line": edge}
+    return box | {"fillcolor": colour, "opacity": opacity, "line": {"color": edge, "width": edge_px}}
 
 
 def _annotations(labels: list[_Label], span: Span, plot_px: int, *, upwards: bool) -> tuple[list[Figure], int]:

@@ -1,6 +1,6 @@
 """The events page: what happened?"""
 
-from datetime import date, timedelta
+from datetime import timedelta
 
 from dash import Input, clientside_callback, html
 from dash.development.base_component import Component
@@ -44,7 +44,7 @@ def layout(view: View) -> list[Content]:
         _summaries(view, window),
         card(
             f"Events and lows in the period ({view.unit.value})",
-            event_table(ranked, view.unit, view.link, weekdays=analysis.real_dates)
+            event_table(ranked, view.unit, view.link, weekdays=analysis.real_dates and not view.narrow)
             if ranked
             else html.P("There are none."),
             caption=f"Choose a row to open it. Rank puts lows under {VERY_LOW.number(view.unit)} first, then other "
@@ -74,25 +74,23 @@ def _lead(view: View, window: Period) -> str:
         return f"{when} there are no readings to count."
     ranked = worst_first(view.analysis, window)
     events = sum(isinstance(item, Event) for item in ranked)
-    lead = f"{when}: {count(events, 'rise')} and {count(len(ranked) - events, 'low')}."
+    lead = f"{when}: {count(events, 'event')} and {count(len(ranked) - events, 'low')}."
     if not ranked:
         return lead
     worst, began = ranked[0], moment_text(ranked[0].span.start, weekday=view.analysis.real_dates)
     if isinstance(worst, Event):
         return f"{lead} Look first at {worst.code} from {began}, which reached {view.unit.text(worst.peak_mgdl)}."
-    return f"{lead} Look first at the low from {began}, down to {view.unit.text(worst.lowest_mgdl)}."
-
-
-def _day_step(view: View, day: date, window: Period, **params: object) -> Component:
-    label = day_text(day, weekday=view.analysis.real_dates and not view.narrow)
-    return step(label, view.link("/events", day=day, **params), current=window == Period(day, day))
+    return f"{lead} Look first at the low from {began}, down to {worst.lowest_text(view.unit)}."
 
 
 def _finding_days(view: View, window: Period) -> Component | None:
     key = view.address.params.get("finding")
     for finding in all_findings(view.analysis, view.period, view.unit) if key else []:
         if finding.key == key:
-            days = [_day_step(view, day, window, finding=key) for day in finding.days]
+            days = [
+                step(day_text(day), view.link("/events", day=day), current=window == Period(day, day))
+                for day in finding.days
+            ]
             return notice(html.H2(finding.title), html.P(finding.evidence), row(*days))
     return None
 
@@ -100,10 +98,9 @@ def _finding_days(view: View, window: Period) -> Component | None:
 def _navigation(view: View, window: Period) -> Component:
     one_day = view.address.date("day") is not None
     name, size = ("day", 1) if one_day else ("week", _WEEK_DAYS)
-    finding = view.address.params.get("finding")
 
     def to(days: int, *, possible: bool) -> str | None:
-        return view.link("/events", finding=finding, **{name: window.last + timedelta(days=days)}) if possible else None
+        return view.link("/events", **{name: window.last + timedelta(days=days)}) if possible else None
 
     return row(
         row(
@@ -111,8 +108,8 @@ def _navigation(view: View, window: Period) -> Component:
             step(f"Next {name} →", to(size, possible=window.last < view.period.last)),
         ),
         row(
-            step("Day", view.link("/events", finding=finding, day=window.last), current=one_day),
-            step("Week", view.link("/events", finding=finding, week=window.last), current=not one_day),
+            step("Day", view.link("/events", day=window.last), current=one_day),
+            step("Week", view.link("/events", week=window.last), current=not one_day),
         ),
     )
 
@@ -145,7 +142,12 @@ def _summaries(view: View, window: Period) -> Component | None:
                 html.Span(summary.headline, style={"fontWeight": 400}),
             ]
             parts.append(
-                folded(title, day_stories(summary), row(_day_step(view, day, window)), is_open=day == days[-1])
+                folded(
+                    title,
+                    day_stories(summary),
+                    html.A("Open this day", href=view.link("/events", day=day)),
+                    is_open=day == days[-1],
+                )
             )
     content = stack(*parts, className="divided")
     return card("Daily summary", content, caption=view.excluded_text(window)) if days else None

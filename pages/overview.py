@@ -15,7 +15,7 @@ from ..analytics.period import Period
 from ..analytics.readings import Readings
 from ..analytics.targets import VERY_LOW
 from ..analytics.wording import count, days_text, duration, moment_text
-from ..components.blocks import Content, card, columns, folded, heading, notice, quiet, table
+from ..components.blocks import Content, card, columns, folded, heading, notice, quiet, stack, table
 from ..components.findings import finding_cards
 from ..components.metrics import episode_counts, further_metrics, key_metrics
 from ..components.profile import profile_chart
@@ -79,12 +79,12 @@ def layout(view: View) -> list[Content]:
 
 
 def _lead(view: View, ranges: Ranges) -> str:
-    shown, targets = ranges.rounded(), view.person.targets
+    targets = view.person.targets
     in_range_goal = f" (goal over {targets.in_range_over_pct:g}%)" if targets.in_range_over_pct else ""
     below_goal = f" (goal under {targets.below_under_pct:g}%)" if targets.below_under_pct else ""
     lead = (
-        f"In range {share_text(shown.in_range_pct, ranges.in_range_pct)} of the time{in_range_goal}, "
-        f"and below range {share_text(shown.below_pct, ranges.below_pct)}{below_goal}."
+        f"In range {share_text(ranges.in_range_pct)} of the time{in_range_goal}, "
+        f"and below range {share_text(ranges.below_pct)}{below_goal}."
     )
     if very_low := sum(low.very_low for low in worst_lows(view.analysis, view.period)):
         lead += f" {count(very_low, 'low')} went under {VERY_LOW.text(view.unit)}."
@@ -118,16 +118,16 @@ def _sufficiency(view: View, readings: Readings, metrics: Metrics) -> Component 
 
 
 def _findings(view: View, readings: Readings) -> Component:
+    excluded = view.excluded_text()
     if findings := top_findings(view.analysis, view.period, view.unit):
-        return finding_cards(findings, view.link)
+        return stack(finding_cards(findings, view.link), quiet(excluded))
     if len(set(readings.day.tolist())) < LEAST_DAYS:
         return card(
-            "Too few days for findings", html.P(f"To recur, something must show on at least {LEAST_DAYS} days.")
+            "Too few days for findings",
+            caption=f"Something recurs if it shows on {LEAST_DAYS} days or more. {excluded}",
         )
-    looked_for = (
-        "We looked for recurring lows, highs after meals, a dawn rise, swings, weekends and a change from before."
-    )
-    return card("Nothing recurring stands out", quiet(looked_for))
+    looked_for = "lows, highs after meals, a dawn rise, swings, weekends and a change from before"
+    return card("Nothing recurring stands out", caption=f"We looked at {looked_for}. {excluded}")
 
 
 def _profile(view: View, readings: Readings) -> Component:
@@ -153,7 +153,7 @@ def _strips(view: View) -> Component:
     return card(
         "Day by day",
         daily_strips(days, shown, view.person.targets, view.link, weekdays=view.analysis.real_dates),
-        caption=f"{earlier}Midnight to midnight, with time in range; ▼ marks a day with a low reading, ▼▼ a very low "
+        caption=f"{earlier}Midnight to midnight; ▼ marks a day with a low reading, ▼▼ a very low "
         f"one. Choose a day to open it. {view.excluded_text()}",
     )
 
@@ -170,7 +170,7 @@ def _lows(view: View) -> Component:
                 moment_text(low.span.start, weekday=view.analysis.real_dates),
                 href=view.link("/events", day=low.span.start.date()),
             ),
-            view.unit.text(low.lowest_mgdl),
+            low.lowest_text(view.unit),
             duration(low.minutes),
         )
         for low in lows[:_MOST_LOWS]

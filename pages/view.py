@@ -98,6 +98,8 @@ class View:
 
     def link(self, path: str, **params: object) -> str:
         kept = {name: self.address.params.get(name) for name in _PERIOD_PARAMS}
+        if path == self.address.path:  # The days of a finding stay at hand while the user goes through them.
+            kept["finding"] = self.address.params.get("finding")
         return href(path, **{"person": self.person.id, **kept, **params})
 
     def require_readings(self) -> None:

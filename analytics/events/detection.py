@@ -59,8 +59,14 @@ class Detector:
             for hump in _humps(self._smooth_mgdl[start:stop], self._tuning.slope_mgdl_per_min):
                 times_s = self._grid_s[[start + hump.start, start + hump.peak, start + hump.end]]
                 first, peak, last = nearest(self.readings.elapsed_s, times_s).tolist()
-                first = self._lowest_near(first, earliest, max(first, peak - 1), prefer_later=True)
-                last = self._lowest_near(last, min(last, peak + 1), rows.stop - 1, prefer_later=False)
+                if hump.start == 0:
+                    first = rows.start
+                else:
+                    first = self._lowest_near(first, earliest, max(first, peak - 1), prefer_later=True)
+                if start + hump.end == stop - 1:
+                    last = rows.stop - 1
+                else:
+                    last = self._lowest_near(last, min(last, peak + 1), rows.stop - 1, prefer_later=False)
                 if first < last:
                     events.append(self.event(first, last))
                     earliest = last
@@ -112,6 +118,11 @@ def _humps(smooth_mgdl: Floats, flat_mgdl_per_min: float) -> list[_Hump]:
         else:
             humps.append(_Hump(start, top, stop))
         was_rising = rising
+    # A flat top that runs into a gap is part of the event: its rise or its fall lies in the gap.
+    if runs and not runs[0][2] and _goes_on(smooth_mgdl, _Hump(0, 0, 0), runs[0][0], was_rising=True, rising=False):
+        humps[0].start = 0
+    if was_rising and _goes_on(smooth_mgdl, humps[-1], len(level) - 1, was_rising=True, rising=False):
+        humps[-1].end = len(level) - 1
     return [hump for hump in _join_shoulders(humps, level) if _counts(hump, level)]
 
 

@@ -74,7 +74,7 @@ def _when(moment: datetime, day: date) -> str:
 def _low_story(analysis: Analysis, low: LowEpisode, day: date, unit: Unit) -> Story:
     text = (
         f"From {_when(low.span.start, day)} glucose was under {analysis.targets.low.text(unit)} for "
-        f"{duration(low.minutes)}, down to {unit.text(low.lowest_mgdl)}. "
+        f"{duration(low.minutes)}, down to {low.lowest_text(unit)}. "
     )
     if low.very_low:
         text += f"Under {VERY_LOW.text(unit)} thinking can suffer, so this is one to mention to the care team."
@@ -88,33 +88,30 @@ def _low_story(analysis: Analysis, low: LowEpisode, day: date, unit: Unit) -> St
 def _event_story(analysis: Analysis, event: Event, day: date, unit: Unit) -> Story:
     readings, targets = analysis.readings[event.rows], analysis.targets
     high_min = float(minutes_around(readings)[readings.above(targets.high)].sum())
-    peak = f"{'over ' if readings.has(Flag.ABOVE_RANGE).any() else ''}{unit.text(event.peak_mgdl)}"
+    peak = unit.text(event.peak_mgdl) + " or more" * bool(readings.has(Flag.ABOVE_RANGE).any())
     if event.peak == event.start:
         text = f"At {_when(event.start, day)} glucose stood at {peak}"
     else:
-        text = (
-            f"From {_when(event.start, day)}{_meal(analysis, event)} glucose rose from "
-            f"{unit.number(event.start_mgdl)} to {peak} at {_when(event.peak, day)}"
-        )
-    text += f", and was above range for {duration(high_min)}. " if high_min else ", without going above range. "
+        text = f"From {_when(event.start, day)}{_meal(analysis, event)} glucose rose to {peak}"
+    text += f" and was above range for {duration(high_min)}. " if high_min else " without going above range. "
     end = f"{unit.text(event.end_mgdl)} at {_when(event.end, day)}"
-    ended_low = bool(readings.below(targets.low)[-1])
-    if event.last_row + 1 in analysis.readings.stretches()[1]:
-        text += f"The readings stop at {end}, so its end is not known"
+    ended_low, cut_short = bool(readings.below(targets.low)[-1]), event.last_row + 1 in analysis.readings.stretches()[1]
+    if cut_short:
+        text += f"The readings stop before it ends, with {end}"
     elif ended_low:
-        text += f"It ended below range, at {end}"
+        text += f"It ended below range, with {end}"
     elif readings.above(targets.high)[-1]:
-        text += f"It levelled off above range, at {end}"
+        text += f"It levelled off above range, with {end}"
     else:
-        text += f"It settled in range, at {end}"
+        text += f"It settled in range by {_when(event.end, day)}"
     if ended_low:
         text += "; a fall that ends in a low matters more than the peak before it."
     elif readings.above(VERY_HIGH).any():
-        text += f"; time over {VERY_HIGH.text(unit)} can bring thirst and tiredness, and adds most to long-term risk."
+        text += f"; time over {VERY_HIGH.text(unit)} can bring thirst and tiredness, and adds to long-term risk."
     elif high_min >= _LONG_HIGH_MIN:
         text += "; long highs add more to the average than brief peaks do."
     else:
-        text += "; a short high like this adds little to the average." if high_min else "."
+        text += "; a short high matters most if it keeps recurring." if high_min and not cut_short else "."
     return Story(event.span.start, event.code, event_urgency(analysis, event), text, event.severity)
 
 
@@ -125,9 +122,9 @@ def _meal(analysis: Analysis, event: Event) -> str:
     meals = meals[Span(start - _MEAL_BEFORE, peak).holds(meals.time)]
     if not len(meals):
         return ""
-    grams = "" if np.isnan(meals.amount[0]) else f" of {meals.amount[0]:.0f} g carbohydrate"
-    more = f" and {len(meals) - 1} more" if len(meals) > 1 else ""
-    return f", with a meal{grams} logged at {meals.time[0].item():%H:%M}{more},"
+    grams = "" if np.isnan(meals.amount[0]) else f", {meals.amount[0]:.0f} g carbohydrate"
+    more = f", and {len(meals) - 1} more" if len(meals) > 1 else ""
+    return f" (meal logged at {meals.time[0].item():%H:%M}{grams}{more})"
 
 
 def _went_well(analysis: Analysis, readings: Readings, ranges: Ranges, *, full_day: bool) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from ..grid import STEP_MIN
 from ..metrics.wear import minutes_around
 from ..period import Span
 from ..recording import EntryKind
-from ..targets import HIGH
+from ..targets import HIGH, LOW
 from .finding import LEAST_DAYS, Finding, Search, Urgency
 
 _MEALS = (("breakfast", 6, 11), ("lunch", 11, 16), ("dinner", 17, 23))
@@ -70,7 +70,7 @@ def dawn_rise(search: Search) -> Iterator[Finding]:
         measured += 1
         ate = Span(datetime.combine(day, time(1)), datetime.combine(day, time(6, 30))).holds(meals.time).any()
         rise_mgdl = float(np.median(waking) - np.median(early))
-        explained = ate or night.below(targets.low).any()
+        explained = ate or (night.below(targets.low) | night.below(LOW)).any()
         if not explained and rise_mgdl >= _DAWN_RISE_MGDL and np.median(waking) > ends_over_mgdl:
             rises[day] = rise_mgdl
     if len(rises) >= max(LEAST_DAYS, _LEAST_SHARE * measured):

@@ -84,6 +84,8 @@ def _urgency(lows: list[LowEpisode]) -> Urgency:
 
 
 def _depth(search: Search, lows: list[LowEpisode]) -> str:
-    lowest = f"he lowest was {search.unit.text(min(low.lowest_mgdl for low in lows))}."
+    lowest = f"The lowest was {min(lows, key=lambda low: low.lowest_mgdl).lowest_text(search.unit)}"
     very_low = sum(low.very_low for low in lows)
-    return f"{very_low} went under {VERY_LOW.number(search.unit)}; t{lowest}" if very_low else f"T{lowest}"
+    return (
+        f"{lowest}; {count(very_low, 'low')} went under {VERY_LOW.number(search.unit)}." if very_low else f"{lowest}."
+    )

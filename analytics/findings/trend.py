@@ -30,7 +30,7 @@ def trend(analysis: Analysis, period: Period) -> list[TrendPoint]:
     for last in period.dates()[::-step_days][::-1]:
         step = Period(max(period.first, last - timedelta(days=step_days - 1)), last)
         readings = analysis.within(step)
-        severities = [event.severity for event in analysis.events_in(step)]
+        severities = [event.severity for event in analysis.events if event.peak.date() in step]
         points.append(
             TrendPoint(
                 step,

@@ -7,8 +7,9 @@ import numpy as np
 from ..arrays import Bools, Ints
 from ..grid import STEP_MIN, Grid
 from ..period import Span
+from ..readings import Flag
 from ..targets import HIGH, LOW, VERY_HIGH, VERY_LOW
-from ..units import Limit
+from ..units import Limit, Unit
 
 # Each grid point stands for five minutes.
 _15_MIN = 15 // STEP_MIN
@@ -21,6 +22,10 @@ class LowEpisode:
     minutes: int
     lowest_mgdl: float
     very_low: bool  # It held a reading under 54 mg/dL, however briefly.
+    beyond_sensor: bool  # The device said "Low", so the true nadir is unknown.
+
+    def lowest_text(self, unit: Unit) -> str:
+        return unit.text(self.lowest_mgdl) + " or less" * self.beyond_sensor
 
 
 def episode_bounds(grid: Grid) -> dict[str, tuple[Ints, Ints]]:
@@ -41,14 +46,20 @@ def low_episodes(grid: Grid, limit: Limit = LOW) -> list[LowEpisode]:
     """Return each stay of 15 minutes or more under the limit."""
     low = grid.points.below(limit)
     source, episodes = grid.source, []
-    very_low = source.below(VERY_LOW)
+    very_low, beyond = source.below(VERY_LOW), source.has(Flag.BELOW_RANGE)
     for first, last in zip(*_find(grid, low, _15_MIN, low), strict=True):
         # Interpolation blunts a nadir, so the depth comes from the readings around the points.
         rows = grid.source_rows(first, last)
         start, end = grid.points.time[[first, last]].tolist()
-        minutes = int(last - first + 1) * STEP_MIN
-        lowest_mgdl = float(source.glucose_mgdl[rows].min())
-        episodes.append(LowEpisode(Span(start, max(start, end)), minutes, lowest_mgdl, bool(very_low[rows].any())))
+        episodes.append(
+            LowEpisode(
+                span=Span(start, max(start, end)),
+                minutes=int(last - first + 1) * STEP_MIN,
+                lowest_mgdl=float(source.glucose_mgdl[rows].min()),
+                very_low=bool(very_low[rows].any()),
+                beyond_sensor=bool(beyond[rows].any()),
+            )
+        )
     return episodes
 
 

@@ -1,6 +1,6 @@
 """Time in ranges, and the index built on it."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -34,12 +34,6 @@ class Ranges:
         hypo = self.very_low_pct + 0.8 * self.low_pct
         hyper = self.very_high_pct + 0.5 * self.high_pct
         return min(100.0, 3.0 * hypo + 1.6 * hyper)
-
-    def rounded(self) -> "Ranges":
-        """Round to tenths that still total 100. The largest share takes the remainder, so a zero stays zero."""
-        tenths = [round(share * 10) for share in astuple(self)]
-        tenths[tenths.index(max(tenths))] += 1000 - sum(tenths)
-        return Ranges(*(share / 10 for share in tenths))
 
 
 def share_pct(readings: Readings, chosen: Bools) -> float:
