@@ -1,0 +1,146 @@
+from datetime import timedelta
+
+import numpy as np
+import pytest
+from traces import MONDAY, analysis_of, at, day, first_days, hours
+
+from glucoscope.analytics.findings.daily import summarize_day
+from glucoscope.analytics.findings.finding import Urgency
+from glucoscope.analytics.findings.ranking import all_findings, top_findings
+from glucoscope.analytics.findings.trend import trend
+from glucoscope.analytics.findings.worst import worst_first, worst_of_days
+from glucoscope.analytics.period import Period
+from glucoscope.analytics.recording import EntryKind, Logbook
+from glucoscope.analytics.targets import PRESETS
+from glucoscope.analytics.units import Unit
+
+FLAT = day()
+NIGHT_LOW = day((1, 110), (2.5, 62), (3.5, 62), (5, 110))
+LUNCH_HIGH = day((12, 110), (13, 260), (16, 110))
+DAWN = day((3, 110), (6.5, 165), (10, 110))
+REBOUND = day((8, 110), (9, 60), (9.5, 60), (11, 200), (12, 110))
+CRASH = day((14, 110), (15, 200), (16, 60), (16.5, 60), (18, 110))
+LONG_HIGH = day((6, 110), (7, 300), (15, 300), (17, 110))
+COMPRESSION = day((3, 110), (3.25, 55), (3.75, 55), (4, 110))
+
+
+def findings(*days, period=None, **choices):
+    found = all_findings(analysis_of(*days, **choices), period or first_days(len(days)), Unit.MGDL)
+    return {finding.key: finding for finding in found}
+
+
+@pytest.mark.parametrize(
+    ("one_day", "key", "evidence"),
+    [
+        (NIGHT_LOW, "night_lows", "on 9 of 14 nights"),
+        (LUNCH_HIGH, "lunch_highs", "on 9 of 14 days, typically reaching 260 mg/dL"),
+        (DAWN, "dawn_rise", "on 9 of 14 days"),
+        (REBOUND, "rebound", "9 of 9 lows were followed"),
+        (CRASH, "high_then_low", "9 of 9 lows began within"),
+    ],
+)
+def test_what_recurs_is_found_with_its_days_and_what_happens_twice_is_not(one_day, key, evidence):
+    finding = findings(*[one_day] * 9, *[FLAT] * 5)[key]
+    assert evidence in finding.evidence
+    assert list(finding.days) == first_days(9).dates()
+    assert findings(*[one_day] * 2, *[FLAT] * 12) == {}
+
+
+def test_nights_without_readings_are_not_counted_as_good_nights():
+    assert "on 3 of 5 nights" in findings(*[NIGHT_LOW] * 3, *[FLAT * np.nan] * 9, FLAT, FLAT)["night_lows"].evidence
+
+
+def test_a_dawn_rise_after_a_logged_meal_is_no_dawn_rise():
+    meals = Logbook.of([at(24 * n + 4) for n in range(7)], EntryKind.CARBS, 30)
+    assert "dawn_rise" not in findings(*[DAWN] * 7, logbook=meals)
+
+
+def test_weekends_are_compared_unless_the_dates_are_placeholders():
+    week = [FLAT] * 5 + [LONG_HIGH] * 2
+    assert findings(*week * 2)["week_in_range_pct"].title == "Less time in range on weekend days"
+    assert "week_in_range_pct" not in findings(*week * 2, real_dates=False)
+
+
+def test_a_change_must_exceed_the_variation_between_days():
+    second_week = Period.ending(MONDAY + timedelta(days=13), 7)
+    better = findings(*[LONG_HIGH] * 7, *[FLAT] * 7, period=second_week)["change_in_range_pct"]
+    assert (better.title, better.urgency) == ("More time in range than before", Urgency.GOOD)
+    assert "change_in_range_pct" not in findings(*[LONG_HIGH] * 2, *[FLAT] * 12, period=second_week)
+
+
+def test_at_most_three_are_shown_with_very_lows_then_lows_first():
+    mild_nights = np.where(
+        NIGHT_LOW < 110, NIGHT_LOW, day((7, 110), (8, 260), (10, 110), (12, 110), (13, 260), (15, 110))
+    )
+    deep_evening = np.minimum(mild_nights, day((20, 400), (20.5, 50), (21, 50), (21.5, 400), level=400))
+    top = top_findings(analysis_of(*[mild_nights] * 10, *[deep_evening] * 4), first_days(14), Unit.MGDL)
+    assert [finding.urgency for finding in top] == [Urgency.VERY_LOW, Urgency.LOW, Urgency.HIGH]
+
+
+def test_findings_go_by_the_persons_targets_while_codes_stay_fixed():
+    days = [day((1, 110), (2, 66), (3, 66), (4, 110), (12, 110), (13, 170), (16, 110))] * 7
+    assert set(findings(*days)) == {"night_lows"}
+    assert set(findings(*days, targets=PRESETS["pregnancy"])) == {"lunch_highs"}
+    assert analysis_of(*days, targets=PRESETS["pregnancy"]).events[-1].code == "N-0-N"
+
+
+def test_a_low_under_54_outranks_the_most_severe_high():
+    analysis = analysis_of(LONG_HIGH, NIGHT_LOW, COMPRESSION - 3, FLAT)
+    ranked = worst_first(analysis, first_days(4))
+    assert (ranked[0].lowest_mgdl, ranked[-1].severity) == (52, 8)
+    days = list(worst_of_days(analysis, first_days(4)).values())
+    assert [one.urgency for one in days] == [Urgency.HIGH, Urgency.LOW, Urgency.VERY_LOW, Urgency.GOOD]
+    assert (days[0].severity, days[3].severity) == (8, None)
+
+
+def test_the_trend_leaves_days_without_readings_or_events_empty():
+    points = trend(analysis_of(LONG_HIGH, FLAT * np.nan, FLAT), first_days(3))
+    assert [point.mean_severity for point in points] == [8, None, None]
+    assert [point.in_range_pct for point in points[1:]] == [None, 100]
+
+
+def test_the_daily_summary_says_when_how_high_how_long_how_it_ended_and_the_meal():
+    analysis = analysis_of(LUNCH_HIGH, logbook=Logbook.of([at(11.75)], EntryKind.CARBS, 80))
+    summary = summarize_day(analysis, MONDAY, Unit.MGDL)
+    # Over 180 from 12:30 to 14:35: 26 readings.
+    assert summary.headline == "In range 91% (21 h 50 min), below 0% and above 9.0% (2 h 10 min)."
+    for part in ("meal logged at 11:45, 80 g", "260 mg/dL", "above range for 2 h 10 min", "settled in range", "thirst"):
+        assert part in summary.stories[0].text
+    assert "No reading was below range." in summary.went_well
+
+
+def test_a_day_that_was_hardly_measured_earns_no_praise_for_having_no_lows():
+    summary = summarize_day(analysis_of(FLAT[:40]), MONDAY, Unit.MMOL)
+    assert "measured only 3 h 20 min" in summary.headline
+    assert summary.went_well == ("Glucose stayed in range for 3 hours in a row.",)
+
+
+def wobbling(values):
+    return values + np.arange(len(values)) % 2
+
+
+def test_a_sudden_night_dip_is_doubted_but_still_counted():
+    analysis = analysis_of(wobbling(COMPRESSION))
+    assert [doubt.kind for doubt in analysis.doubts] == ["compression"]
+    assert len(analysis.lows) == 1
+
+
+@pytest.mark.parametrize("values", [NIGHT_LOW, np.roll(COMPRESSION, 144), np.roll(REBOUND, -84)])
+def test_slow_lows_daytime_dips_and_lows_with_a_rebound_are_not_doubted(values):
+    assert analysis_of(wobbling(values)).doubts == []
+
+
+def test_a_dip_that_ended_after_a_logged_snack_is_not_doubted():
+    assert analysis_of(wobbling(COMPRESSION), logbook=Logbook.of([at(3.6)], EntryKind.CARBS, 15)).doubts == []
+
+
+@pytest.mark.parametrize(("value", "readings", "doubted"), [(123, 37, 1), (123, 36, 0), (400, 60, 0), (40, 60, 0)])
+def test_three_hours_of_one_value_are_doubted_except_at_the_sensors_limits(value, readings, doubted):
+    values = wobbling(FLAT)
+    values[120 : 120 + readings] = value
+    assert len(analysis_of(values).doubts) == doubted
+
+
+def test_an_excluded_span_leaves_the_lows_and_is_counted():
+    analysis = analysis_of(COMPRESSION, exclusions=[hours(3, 4)])
+    assert (analysis.lows, len(analysis.excluded), len(analysis.readings)) == ([], 13, 275)

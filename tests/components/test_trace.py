@@ -1,0 +1,46 @@
+import numpy as np
+from traces import analysis_of, at, day, first_days, hours
+
+from glucoscope.analytics.recording import EntryKind, Logbook
+from glucoscope.analytics.units import Unit
+from glucoscope.components.labels import place_labels
+from glucoscope.components.ranges import goal_text, share_text
+from glucoscope.components.trace import trace_chart
+
+
+def draw(analysis):
+    return trace_chart(analysis, first_days(1), Unit.MGDL, lambda path, **_: path, width_px=900, selected=None)
+
+
+def test_a_gap_lifts_the_pen_and_a_lone_reading_still_shows():
+    values = day()
+    values[100:120] = values[121:140] = np.nan
+    line = draw(analysis_of(values)).figure["data"][0]
+    assert np.isnan(line["y"]).sum() == 2
+    assert np.count_nonzero(line["marker"]["size"]) == 1
+
+
+def test_excluded_readings_are_drawn_apart_from_those_that_count():
+    traces = draw(analysis_of(day(), exclusions=[hours(3, 3.5)])).figure["data"]
+    assert np.isnan(traces[0]["y"]).sum() == 1
+    assert [len(trace["y"]) for trace in traces if trace.get("name") == "Excluded"] == [7]
+
+
+def test_a_note_cannot_put_a_link_in_a_tooltip():
+    logbook = Logbook.of([at(3)], EntryKind.NOTE, text='<a href="x">hi</a>')
+    assert '&lt;a href="x"&gt;' in draw(analysis_of(day(), logbook=logbook)).figure["data"][-1]["hovertext"][0]
+
+
+def test_charts_offer_no_way_to_a_cloud():
+    assert draw(analysis_of(day())).config["showSendToCloud"] is False
+
+
+def test_close_labels_take_separate_lanes_and_edge_labels_move_inwards():
+    places = place_labels([0, 100, 110, 200], ["N-1-N"] * 4, 300)
+    assert [place.lane for place in places] == [0, 0, 1, 0]
+    assert places[0].shift_px > 20 and places[1].shift_px == 0
+
+
+def test_a_trace_of_very_low_readings_is_not_rounded_to_nothing_and_goals_use_the_exact_share():
+    assert (share_text(0.02), share_text(0)) == ("<0.1%", "0.0%")
+    assert goal_text(3.99, 4).startswith("✓") and goal_text(4.0, 4).startswith("✕")

@@ -1,0 +1,116 @@
+import sqlite3
+from contextlib import closing
+from dataclasses import fields, replace
+
+import numpy as np
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from traces import MONDAY, at, hours, series
+
+from glucoscope.analytics.errors import GlucoscopeError
+from glucoscope.analytics.events.corrections import Correction, Verdict
+from glucoscope.analytics.recording import Assumption, EntryKind, Identity, Logbook, Recording, Skipped
+from glucoscope.analytics.targets import custom_targets
+from glucoscope.analytics.units import Limit, Unit
+from glucoscope.data.readers import ReadOptions
+from glucoscope.data.store import NotFoundError, Store, imports, marks, originals, people, preferences, schema
+
+RECORDING = Recording(
+    "7",
+    "generic",
+    Unit.MMOL,
+    series([3.9, 10.0, 22.2], unit=Unit.MMOL, utc_offset_min=[60, 60, np.nan], flags=[0, 0, 2]),
+    Logbook.of([at(1), at(2)], [EntryKind.NOTE, EntryKind.CARBS], [np.nan, 40], ["Łódź <b>", ""]),
+    Identity("Simulated", "1980-02-03", ("A1",)),
+    "Table",
+    ("Sensor",),
+    (Assumption("unit", "Read as mmol/L."),),
+    (Skipped(2, "scans"),),
+    real_dates=False,
+)
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "store.sqlite"
+
+
+@pytest.fixture
+def stored(path, tmp_path):
+    original = tmp_path / "original"
+    original.write_bytes(np.random.default_rng(0).bytes(5 * 2**20))
+    with Store(path).writing("first") as session:
+        person_id, file_id = people.create(session, "Simulated"), originals.add(session, "a", original, ReadOptions())
+        imports.add(session, file_id, person_id, RECORDING, imports.Placement("New."))
+        return imports.of_person(session, person_id)[0]
+
+
+def test_migrations_build_exactly_the_schema(path):
+    with Store(path).reading("first") as session:
+        assert compare_metadata(MigrationContext.configure(session.connection), schema.metadata) == []
+
+
+def test_a_recording_and_its_original_come_back_whole_after_reopening(path, stored, tmp_path):
+    with Store(path).reading("first") as session:
+        back = imports.get(session, stored.id).recording
+        originals.write_to(session, stored.file_id, tmp_path / "copy")
+    assert (tmp_path / "copy").read_bytes() == (tmp_path / "original").read_bytes()
+    for part in ("readings", "logbook"):
+        for column in fields(getattr(back, part)):
+            np.testing.assert_array_equal(*(getattr(getattr(one, part), column.name) for one in (back, RECORDING)))
+    assert vars(replace(back, readings=None, logbook=None)) == vars(replace(RECORDING, readings=None, logbook=None))
+
+
+def test_custom_targets_come_back_as_they_were_set(path, stored):
+    targets = custom_targets(
+        Limit.of(4.4, Unit.MMOL), Limit.of(9, Unit.MMOL), in_range_pct=60, below_pct=2, above_pct=30
+    )
+    with Store(path).writing("first") as session:
+        people.set_targets(session, stored.person_id, targets)
+        assert people.get(session, stored.person_id).targets == targets
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda session, one: people.get(session, one.person_id),
+        lambda session, one: people.rename(session, one.person_id, "Other"),
+        lambda session, one: people.delete(session, one.person_id),
+        lambda session, one: imports.get(session, one.id),
+        lambda session, one: imports.undo(session, one.file_id),
+        lambda session, one: imports.move(session, one.id, people.create(session, "Mine")),
+        lambda session, one: originals.get(session, one.file_id),
+        lambda session, one: marks.add_exclusion(session, one.person_id, hours(0, 1)),
+        lambda session, one: marks.add_correction(session, one.person_id, Correction(Verdict.NOTED, hours(0, 1))),
+        lambda session, one: marks.set_reviewed_day(session, one.person_id, MONDAY, []),
+    ],
+)
+def test_another_user_cannot_reach_a_record(path, stored, call):
+    with pytest.raises(NotFoundError), Store(path).writing("second") as session:
+        call(session, stored)
+
+
+def test_another_user_lists_nothing(path, stored):
+    with Store(path).writing("first") as session:
+        preferences.set_unit(session, Unit.MMOL)
+    with Store(path).reading("second") as session:
+        assert people.everyone(session) == imports.of_person(session, stored.person_id) == []
+        assert people.extents(session) == imports.candidates(session, at(0), at(9)) == {}
+        assert preferences.unit(session) is None
+
+
+def test_a_failed_transaction_stores_nothing(path):
+    store = Store(path)
+    with pytest.raises(GlucoscopeError), store.writing("first") as session:
+        people.rename(session, people.create(session, "Simulated"), " ")
+    with store.reading("first") as session:
+        assert people.everyone(session) == []
+
+
+def test_a_store_from_a_newer_version_is_refused_with_the_reason(path):
+    Store(path)
+    with closing(sqlite3.connect(path)) as connection, connection:
+        connection.execute("UPDATE alembic_version SET version_num = '9999'")
+    with pytest.raises(GlucoscopeError, match="newer Glucoscope"):
+        Store(path)

@@ -1,0 +1,65 @@
+"""The real app on a loopback port, and a real browser."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+# CI points this at an environment that holds only the built wheel.
+BIN = Path(os.environ.get("GLUCOSCOPE_TEST_BIN", Path(sys.executable).parent))
+AGP = "#agp .js-fill"
+direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serving(data_dir, *, command=None, port=None, **variables):
+    """Start the app from outside the checkout, and yield its address."""
+    port = port or free_port()
+    data_dir.mkdir(exist_ok=True)
+    command = command or [BIN / "glucoscope", "--no-browser", "--port", str(port)]
+    environment = os.environ | {"GLUCOSCOPE_DATA_DIR": str(data_dir)} | variables
+    log_path, url = data_dir.with_suffix(".log"), f"http://127.0.0.1:{port}"
+    with log_path.open("a") as log:
+        process = subprocess.Popen(command, cwd=data_dir, env=environment, stdout=log, stderr=log)
+    try:
+        deadline = time.monotonic() + 90
+        while not _answers(url):
+            assert process.poll() is None and time.monotonic() < deadline, log_path.read_text()
+            time.sleep(0.1)
+        yield url
+    finally:
+        process.terminate()
+        process.wait(30)
+
+
+def _answers(url):
+    with suppress(OSError), direct.open(f"{url}/healthz", timeout=5):
+        return True
+    return False
+
+
+@contextmanager
+def chromium():
+    on_path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=on_path, args=quiet)
+        yield browser
+        browser.close()
+
+
+def choose(page, menu, option):
+    page.locator(f"input[aria-label='{menu}']").or_(page.get_by_role("textbox", name=menu)).first.click()
+    page.get_by_role("option", name=option, exact=True).click()
