@@ -12,7 +12,7 @@ _HOUR_S = 3600
 _MAX_SET_BACK_S = 14 * _HOUR_S
 _MAX_DRIFT_S = 600  # Between a clock and a transmitter's counter, from one reading to the next.
 _MIN_SET_BACK_S = 1500
-_MAX_CHANGE_MGDL_PER_MIN = 3  # About the fastest that glucose moves.
+_SENSORS_DIFFER_BY = 0.15  # Two sensors on one person mostly agree to within this share.
 
 
 def second_passes(clock_s: Ints, glucose_mgdl: Floats, counter_s: Floats, transmitter: Ints) -> Bools:
@@ -110,10 +110,6 @@ def _misfit_s(pairs_s: Ints, interval_s: float) -> float:
 def _later_series(clock_s: Ints, glucose_mgdl: Floats, pairs: Ints, interval_s: float, *, expected: bool) -> Ints:
     """Return the rows of the second pass, or none if the pairs are copies or come from two sensors."""
     before, after = max(pairs[0, 0] - 1, 0), min(pairs[-1, 1] + 1, len(clock_s) - 1)
-    nothing = np.empty(0, np.int64)
-    inside = before < pairs[0, 0] and after > pairs[-1, 1]
-    if not expected and (not inside or np.all(np.abs(np.diff(glucose_mgdl[pairs])) <= COPY_WITHIN_MGDL)):
-        return nothing
 
     def roughness(passes: Ints) -> float:
         path = np.r_[before, passes[:, 0], passes[:, 1], after]
@@ -122,8 +118,11 @@ def _later_series(clock_s: Ints, glucose_mgdl: Floats, pairs: Ints, interval_s: 
 
     by_value = np.take_along_axis(pairs, np.argsort(glucose_mgdl[pairs], kind="stable"), axis=1)
     passes = min((pairs, pairs[:, ::-1], by_value, by_value[:, ::-1]), key=roughness)
+    # Two sensors run side by side. Two passes differ, and the second takes up where the first left off.
+    apart_mgdl = np.abs(np.diff(glucose_mgdl[passes])).mean()
     seam_mgdl = abs(glucose_mgdl[passes[-1, 0]] - glucose_mgdl[passes[0, 1]])
-    return passes[:, 1] if expected or seam_mgdl <= _MAX_CHANGE_MGDL_PER_MIN * interval_s / 60 else nothing
+    shown = apart_mgdl > _SENSORS_DIFFER_BY * glucose_mgdl[passes].mean() and seam_mgdl < apart_mgdl / 2
+    return passes[:, 1] if expected or shown else np.empty(0, np.int64)
 
 
 def _is_autumn_hour(start_s: int, length_s: float, tolerance_s: float) -> bool:

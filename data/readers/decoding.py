@@ -56,7 +56,7 @@ def _code_page(head: bytes) -> str:
     from charset_normalizer import from_bytes
 
     # The detector does better on the words than on a table of numbers. Alphabets keep their letters where cp1252 does.
-    words = b" ".join(dict.fromkeys(re.findall(rb"[^,;\t\r\n]{0,40}[\x80-\xff][^,;\t\r\n]*", head[:65_536])))
+    words = b" ".join(list(dict.fromkeys(re.findall(rb'([\x80-\xff][^,;"\t\r\n]*+)[,;"\t\r\n]', head)))[:500])
     best = from_bytes(words, cp_isolation=_ALPHABETS * mostly_letters + _DOUBLE_BYTE, threshold=1).best()
     return best.encoding if best else "cp1252"
 

@@ -213,9 +213,13 @@ def _sensor_rows(table: Table, mapping: ColumnMapping) -> Bools:
 
 
 def _tidy_id(text: str) -> str:
+    """Undo what a spreadsheet does to an id that looks like a number."""
     if fold(text) in ("", "na", "nan", "null"):
         return ""
-    return re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", " ".join(unicodedata.normalize("NFKC", text).split()))
+    text = " ".join(unicodedata.normalize("NFC", text).split())
+    if re.fullmatch(r"\d{1,3}([ ,.]\d{3}){2,}", text):
+        return re.sub(r"\D", "", text)
+    return re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", text)
 
 
 def _people(ids: Column) -> Column:

@@ -55,6 +55,15 @@ def test_the_autumn_hour_is_untangled_in_a_file_sorted_by_the_clock(step_min, dr
     assert recording.readings.has(Flag.SECOND_PASS).sum() == 60 // step_min
 
 
+def test_a_clock_set_back_at_noon_is_told_from_two_sensors_side_by_side():
+    rising = [(time, 80 + 4 * at) for at, (time, _) in enumerate(trace(48, start=datetime(2024, 6, 5, 10)))]
+    set_back = shifted(rising, 24, hours=-1)
+    second_sensor = [(time, value + 8) for time, value in rising[12:24]]
+
+    assert pairs(read_one(write.table(sorted(set_back)))) == set_back
+    assert pairs(read_one(write.table(sorted(rising + second_sensor)))) == rising
+
+
 def test_transmitter_time_untangles_a_journey_west_in_a_sorted_file():
     readings = shifted(trace(200), 100, hours=-6)
     rows = write.dexcom_rows(readings)

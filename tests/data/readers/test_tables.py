@@ -61,6 +61,17 @@ def test_legacy_code_pages(name, encoding):
     assert read_one(write.dexcom(trace(), Locale(encoding=encoding), name=name)).identity.name == f"Invented {name}"
 
 
+def test_a_double_byte_code_page_far_into_a_json_file():
+    records = write.nightscout_entries(trace(1500))
+    records[-1]["device"] = "センサーの表"  # Its last byte is a backslash in ASCII.
+
+    assert pairs(read_one(json.dumps(records, ensure_ascii=False).encode("cp932"))) == trace(1500)
+
+
+def test_json_with_pythons_nan():
+    assert pairs(read_one(json.dumps(write.nightscout_entries(trace(), noise=float("nan"))))) == trace()
+
+
 def serial_number(time):
     return (time - datetime(1899, 12, 30)) / timedelta(days=1)
 
