@@ -32,6 +32,7 @@ class Targets:
 
 
 STANDARD = Targets("standard", "Standard", LOW, HIGH, 70, 4, 1, 25, 5)
+TIGHT = Targets("tight", "Tight range", LOW, TIGHT_HIGH)
 PRESETS = {
     targets.key: targets
     for targets in (

@@ -1,23 +1,11 @@
-// Long lists, drawn from plain data. As one Dash component for each cell they would take seconds to appear.
+// Content that is drawn from plain data. As one Dash component for each element it would be slow to appear.
 (function () {
   const glucoscope = (window.glucoscope = window.glucoscope || {});
   const h = React.createElement;
 
-  glucoscope.DayGrid = function ({ cells, className }) {
-    return h(
-      "div",
-      { className },
-      cells.map((cell, key) =>
-        h(
-          cell.href ? "a" : "div",
-          { key, href: cell.href, title: cell.title, className: cell.className, style: cell.style },
-          cell.label && h("span", { className: "cell-label" }, cell.label),
-          cell.image && h("img", { src: cell.image, alt: cell.title }),
-          cell.text && h("span", { className: "cell-text" }, cell.text),
-        ),
-      ),
-    );
-  };
+  // An element is [tag, attributes, children]. Anything else is text, which React never reads as HTML.
+  const draw = (node) => (Array.isArray(node) ? h(node[0], node[1], ...node[2].map(draw)) : node);
+  glucoscope.Markup = ({ tree }) => draw(tree);
 
   // Each row has `cells` to show and `keys` to sort by; its first cell links to `href`.
   glucoscope.SortableTable = function ({ columns, rows, firstRows, label }) {

@@ -13,7 +13,9 @@ from ..analytics.readings import Readings
 from ..analytics.wording import count
 from . import colours
 from .blocks import columns, quiet, stack
-from .sketches import svg_image, svg_line, svg_path
+from .markup import Element, element
+from .sketches import svg, svg_line, svg_path
+from .widgets import Markup
 
 _MOST_DRAWN = 40
 _WIDTH, _HEIGHT = 480, 240
@@ -27,12 +29,8 @@ def pattern_gallery(patterns: Sequence[Pattern], readings: Readings, events: Seq
         *(
             stack(
                 html.H3(pattern.name),
-                html.Img(
-                    src=_shapes(pattern, event_shapes(readings, group[-_MOST_DRAWN:])),
-                    alt=pattern.description,
-                    height=120,
-                ),
-                html.Img(src=_hours(by_hour / tallest), alt="The hours at which these events began", height=34),
+                Markup(tree=_shapes(pattern, event_shapes(readings, group[-_MOST_DRAWN:]))),
+                Markup(tree=_hours(by_hour / tallest)),
                 html.Div([html.Span(hour) for hour in ("00", "06", "12", "18", "24 h")], className="quiet hours"),
                 html.P(_how_often(len(group), len(events), by_hour)),
                 quiet(pattern.description),
@@ -52,14 +50,16 @@ def _how_often(events: int, of_all: int, by_hour: np.ndarray) -> str:
     return f"{events} of {count(of_all, 'event')}; {began}."
 
 
-def _shapes(pattern: Pattern, shapes: Floats) -> str:
+def _shapes(pattern: Pattern, shapes: Floats) -> Element:
     x = np.linspace(4, _WIDTH - 4, SHAPE_POINTS)
     paths = [svg_path(x, (_HEIGHT - 12) * (1 - shape) + 6) for shape in (*shapes, np.array(pattern.shape))]
-    own = "".join(svg_line(path, colours.QUIET, 1, opacity=0.3) for path in paths[:-1])
-    return svg_image(_WIDTH, _HEIGHT, own + svg_line(paths[-1], colours.ACCENT, 3.5))
+    own = [svg_line(path, colours.QUIET, 1, opacity=0.3) for path in paths[:-1]]
+    return svg(
+        _WIDTH, _HEIGHT, *own, svg_line(paths[-1], colours.ACCENT, 3.5), label=pattern.description, height_px=120
+    )
 
 
-def _hours(shares: Floats) -> str:
+def _hours(shares: Floats) -> Element:
     heights = np.maximum(3, shares * 100).round()
     bars = "".join(f"M{hour * 10 + 1} 100h8v-{height:.0f}h-8z" for hour, height in enumerate(heights))
-    return svg_image(240, 100, f"<path d='{bars}' fill='#91a7ff'/>")
+    return svg(240, 100, element("path", d=bars, fill="#91a7ff"), label="When these events began", height_px=34)

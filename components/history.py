@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import Any
 
 from dash.development.base_component import Component
 
@@ -14,22 +13,24 @@ from ..analytics.wording import day_text, days_text
 from . import colours
 from .blocks import Link
 from .charts import Figure, chart
-from .widgets import DayGrid
+from .markup import Element, element
+from .widgets import Markup
 
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 def calendar(days: Mapping[date, WorstOfDay], period: Period, link: Link, *, weekdays: bool) -> Component:
-    cells: list[dict[str, Any]] = []
+    cells = []
     if weekdays:
-        cells = [{"label": name, "className": "heading"} for name in _WEEKDAYS] + [{}] * period.first.weekday()
+        cells = [element("small", name, className="heading") for name in _WEEKDAYS]
+        cells += [element("div")] * period.first.weekday()
     for day in period.dates():
-        cell = {"label": day_text(day) if day.day == 1 or day == period.first else str(day.day)}
-        cells.append(cell | (_rated(day, days[day], link) if day in days else {"title": "No readings"}))
-    return DayGrid(cells=cells, className="calendar")
+        label = element("small", day_text(day) if day.day == 1 or day == period.first else day.day)
+        cells.append(_rated(day, label, days[day], link) if day in days else element("div", label, title="No readings"))
+    return Markup(tree=element("div", *cells, className="calendar"))
 
 
-def _rated(day: date, worst: WorstOfDay, link: Link) -> dict[str, Any]:
+def _rated(day: date, label: Element, worst: WorstOfDay, link: Link) -> Element:
     text = "–" if worst.severity is None else str(worst.severity)
     title = "no event" if worst.severity is None else f"highest severity {worst.severity}"
     style = colours.severity_style(worst.severity or 0)
@@ -38,7 +39,8 @@ def _rated(day: date, worst: WorstOfDay, link: Link) -> dict[str, Any]:
         text = f"{colours.low_symbol(very_low=very_low)} {text}"
         title = f"{'very low' if very_low else 'low'}, {title}"
         style = colours.low_style(very_low=very_low)
-    return {"text": text, "title": f"{day_text(day)}: {title}", "style": style, "href": link("/events", day=day)}
+    href = link("/events", day=day)
+    return element("a", label, element("b", text), title=f"{day_text(day)}: {title}", style=style, href=href)
 
 
 def trend_chart(points: Sequence[TrendPoint]) -> Component:

@@ -1,31 +1,27 @@
-"""Small pictures as SVG. They hold numbers only, and draw far faster than a chart each would."""
-
-from urllib.parse import quote
+"""Small pictures as SVG. They draw far faster than a chart each would."""
 
 import numpy as np
 
 from ..analytics.arrays import Floats, Ints
 from ..analytics.readings import MAX_BRIDGED_GAP_MIN, Readings
+from .markup import Element, element
 
 
-def svg_image(width: int, height: int, body: str) -> str:
-    """Return an address for an `img`, which stretches to any shape."""
-    box = f"viewBox='0 0 {width} {height}' preserveAspectRatio='none'"
-    svg = f"<svg xmlns='http://www.w3.org/2000/svg' {box}>{body}</svg>"
-    return "data:image/svg+xml," + quote(svg, safe=" =/:',<>()")
+def svg(width: int, height: int, *shapes: Element, label: str, height_px: int) -> Element:
+    """A picture that stretches to the width that it is given."""
+    box = {"viewBox": f"0 0 {width} {height}", "preserveAspectRatio": "none", "aria-label": label}
+    return element("svg", *shapes, role="img", width="100%", height=height_px, **box)
 
 
 def svg_path(x: Floats | Ints, y: Floats | Ints) -> str:
     """Join points, in whole units and as steps from the one before, which halves their size."""
-    steps = np.diff(np.column_stack([x, y]).round().astype(int), axis=0, prepend=[[0, 0]]).ravel().tolist()
-    return f"M{steps[0]} {steps[1]}l0 0 {' '.join(map(str, steps[2:]))}".replace(" -", "-")
+    points = np.column_stack([x, y]).round().astype(int)
+    steps = " ".join(map(str, (points[1:] - points[:-1]).ravel().tolist()))
+    return f"M{points[0, 0]} {points[0, 1]}l0 0 {steps}".replace(" -", "-")
 
 
-def svg_line(path: str, colour: str, width: float, *, opacity: float = 1) -> str:
-    return (
-        f"<path d='{path}' fill='none' stroke='{colour}' stroke-width='{width}' stroke-opacity='{opacity}' "
-        "stroke-linecap='round' stroke-linejoin='round' vector-effect='non-scaling-stroke'/>"
-    )
+def svg_line(path: str, colour: str, width: float, *, opacity: float = 1) -> Element:
+    return element("path", d=path, className="sketch-line", stroke=colour, strokeWidth=width, opacity=opacity)
 
 
 def line_breaks(readings: Readings) -> Ints:

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 from dash.development.base_component import Component
 
-from ..analytics.arrays import true_runs
+from ..analytics.arrays import Floats, true_runs
 from ..analytics.metrics.ranges import time_in_ranges
 from ..analytics.period import Period
 from ..analytics.readings import Readings
@@ -14,8 +14,9 @@ from ..analytics.targets import Targets
 from ..analytics.wording import day_text, percent
 from . import colours
 from .blocks import Link
-from .sketches import line_breaks, svg_image, svg_line, svg_path
-from .widgets import DayGrid
+from .markup import Element, element
+from .sketches import line_breaks, svg, svg_line, svg_path
+from .widgets import Markup
 
 _WIDTH = 288
 _TOP_MGDL, _BOTTOM_MGDL = 400, 25
@@ -28,38 +29,45 @@ def daily_strips(
     for day in period.dates():
         label = day_text(day, weekday=weekdays)
         if day not in days:
-            cells.append({"label": label, "text": "no data"})
+            cells.append(element("div", element("b", label), element("span", "no data")))
             continue
         ranges = time_in_ranges(days[day], targets)
         symbol = colours.low_symbol(very_low=ranges.very_low_pct > 0) if ranges.below_pct else ""
-        cells.append(
-            {
-                "label": f"{label} {symbol}",
-                "text": f"{percent(ranges.in_range_pct)} in range",
-                "title": f"{label}: {percent(ranges.in_range_pct)} in range, {percent(ranges.below_pct)} below",
-                "href": link("/events", day=day),
-                "image": _strip(days[day], targets),
-            }
+        strip = _strip(
+            days[day], targets, f"{percent(ranges.below_pct)} below range, {percent(ranges.above_pct)} above"
         )
-    return DayGrid(cells=cells, className="strips")
+        in_range = element("span", f"{percent(ranges.in_range_pct)} in range")
+        cells.append(element("a", element("b", f"{label} {symbol}"), strip, in_range, href=link("/events", day=day)))
+    return Markup(tree=element("div", *cells, className="strips"))
 
 
-def _strip(readings: Readings, targets: Targets) -> str:
+def _strip(readings: Readings, targets: Targets, label: str) -> Element:
     x, y = readings.minute_of_day / 1440 * _WIDTH, _TOP_MGDL - readings.glucose_mgdl.clip(_BOTTOM_MGDL, _TOP_MGDL)
-    high_y, low_y = _TOP_MGDL - targets.high.mgdl, _TOP_MGDL - targets.low.mgdl
+    high_y, low_y, floor_y = _TOP_MGDL - targets.high.mgdl, _TOP_MGDL - targets.low.mgdl, _TOP_MGDL - _BOTTOM_MGDL
     above, below = readings.above(targets.high), readings.below(targets.low)
-    fills, lines = "", ""
+    line = highs = lows = low_marks = ""
     for rows in np.split(np.arange(len(x)), line_breaks(readings)):
-        lines += svg_path(x[rows], y[rows])
-        for outside, edge, clip, colour in (
-            (above, high_y, np.minimum, colours.HIGH),
-            (below, low_y, np.maximum, colours.LOW),
-        ):
-            for start, stop in zip(*true_runs(outside[rows]), strict=True):
-                part = rows[max(0, start - 1) : stop + 1]
-                outline = svg_path(np.r_[x[part[0]], x[part], x[part[-1]]], np.r_[edge, clip(y[part], edge), edge])
-                fills += f"<path d='{outline}z' fill='{colour}'/>"
-                if outside is below:  # A low is only a few pixels deep, so it also gets a mark on the floor.
-                    fills += svg_line(svg_path(x[part[[0, -1]]], np.full(2, _TOP_MGDL - _BOTTOM_MGDL)), colour, 7)
-    band = f"<rect y='{high_y}' width='{_WIDTH}' height='{low_y - high_y}' fill='#e9ecf2'/>"
-    return svg_image(_WIDTH, _TOP_MGDL - _BOTTOM_MGDL, band + fills + svg_line(lines, colours.INK, 1.2))
+        line += svg_path(x[rows], y[rows])
+        if above[rows].any():
+            highs += _area(x[rows], np.minimum(y[rows], high_y), high_y)
+        if below[rows].any():
+            lows += _area(x[rows], np.maximum(y[rows], low_y), low_y)
+            # A low is only a few pixels deep, so it also gets a mark on the floor.
+            for start, stop in zip(*true_runs(below[rows]), strict=True):
+                low_marks += f"M{x[rows[start]]:.0f} {floor_y}H{x[rows[stop - 1]]:.0f}"
+    shapes = (
+        element("rect", y=high_y, width=_WIDTH, height=low_y - high_y, fill="#e9ecf2"),
+        element("path", d=highs, fill=colours.HIGH),
+        element("path", d=lows, fill=colours.LOW),
+        svg_line(low_marks, colours.LOW, 7),
+        svg_line(line, colours.INK, 1.2),
+    )
+    return svg(_WIDTH, floor_y, *shapes, label=label, height_px=72)
+
+
+def _area(x: Floats, y: Floats, edge_y: float) -> str:
+    """Outline what lies between a curve and an edge, leaving out the points that merely run along the edge."""
+    off_edge = y != edge_y
+    needed = np.convolve(off_edge, [1, 1, 1])[1:-1] > 0
+    x, y = x[needed], y[needed]
+    return svg_path(np.concatenate([x[:1], x, x[-1:]]), np.concatenate([[edge_y], y, [edge_y]])) + "z"

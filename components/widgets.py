@@ -29,8 +29,10 @@ class DropZone(_Widget):
     props = ("url", "maxBytes", "tooLarge", "hint", "reading", "batch")
 
 
-class DayGrid(_Widget):
-    props = ("cells", "className")
+class Markup(_Widget):
+    """Draws a `tree` of elements; see markup.py."""
+
+    props = ("tree",)
 
 
 class SortableTable(_Widget):

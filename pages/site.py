@@ -14,6 +14,7 @@ from sqlalchemy.exc import OperationalError
 from ..analytics.errors import GlucoscopeError
 from ..components.blocks import Content, card, present, row, step
 from ..components.charts import FONT
+from ..components.markup import collapsed
 from ..components.widgets import Router
 from ..data.store import NotFoundError, people, preferences
 from ..server.guards import install_guards
@@ -105,7 +106,7 @@ def draw(location: dict[str, Any]) -> tuple[Component, list[Content], dict[str, 
     if view and layout and "person" not in address.params:
         drawn["url"] = href(address.path, person=view.person.id, **address.params)
     pages = {path: name for path, (name, _) in _PAGES.items()}
-    return top_bar(address, view, everyone, pages), present(content), drawn
+    return collapsed(top_bar(address, view, everyone, pages)), list(map(collapsed, present(content))), drawn
 
 
 def _nothing_to_show(why: str, view: View | None) -> Component:

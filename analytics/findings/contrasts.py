@@ -1,14 +1,13 @@
 """Findings that compare two sets of days. The day is the unit of evidence, since readings are not independent."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
 from scipy.special import stdtr
 
-from ..metrics.ranges import Ranges, time_in_ranges
-from ..metrics.wear import ENOUGH_WEAR_PCT, active_pct
-from ..period import Period
+from ..metrics.ranges import Ranges
 from ..wording import percent
 from .finding import Finding, Search, Urgency
 
@@ -24,7 +23,7 @@ Days = dict[date, Ranges]
 
 def weekends(search: Search) -> Iterator[Finding]:
     """Find a difference between Saturday and Sunday and the rest of the week."""
-    days = _full_days(search, search.period)
+    days = search.full_days
     weekend = {day: ranges for day, ranges in days.items() if day.weekday() >= 5}
     week = {day: ranges for day, ranges in days.items() if day.weekday() < 5}
     if not search.analysis.real_dates or min(len(weekend), len(week)) < _LEAST_WEEKEND_DAYS:
@@ -42,7 +41,7 @@ def weekends(search: Search) -> Iterator[Finding]:
 
 def change(search: Search) -> Iterator[Finding]:
     """Find a change from the previous period that day-to-day variation does not explain."""
-    now, before = _full_days(search, search.period), _full_days(search, search.period.previous())
+    now, before = search.full_days, replace(search, period=search.period.previous()).full_days
     if min(len(now), len(before)) >= _LEAST_PERIOD_DAYS:
         for field, urgency, title, evidence, shown in _contrast(
             now, before, f"{len(before)} days of the previous period"
@@ -50,14 +49,6 @@ def change(search: Search) -> Iterator[Finding]:
             yield Finding(
                 f"change_{field}", urgency, f"{title} than before", evidence, shown, 1 + len(shown) / len(now)
             )
-
-
-def _full_days(search: Search, period: Period) -> Days:
-    return {
-        day: time_in_ranges(readings, search.analysis.targets)
-        for day, readings in search.analysis.by_day(period).items()
-        if active_pct(readings, Period(day, day)) >= ENOUGH_WEAR_PCT
-    }
 
 
 def _contrast(days: Days, others: Days, others_name: str) -> Iterator[tuple[str, Urgency, str, str, tuple[date, ...]]]:

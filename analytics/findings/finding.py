@@ -8,7 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from ..analysis import Analysis
-from ..metrics.wear import minutes_around
+from ..arrays import Floats, Times
+from ..metrics.ranges import Ranges, time_in_ranges
+from ..metrics.wear import ENOUGH_WEAR_PCT, active_pct, minutes_around
 from ..period import Period
 from ..readings import Readings
 from ..units import Unit
@@ -45,10 +47,27 @@ class Search:
     def readings(self) -> Readings:
         return self.analysis.within(self.period)
 
-    def days_measured(self, from_hour: float = 0, to_hour: float = 24) -> set[date]:
+    @cached_property
+    def days(self) -> dict[date, Readings]:
+        return self.analysis.by_day(self.period)
+
+    @cached_property
+    def full_days(self) -> dict[date, Ranges]:
+        """The time in ranges of each day with enough wear."""
+        return {
+            day: time_in_ranges(readings, self.analysis.targets)
+            for day, readings in self.days.items()
+            if active_pct(readings, Period(day, day)) >= ENOUGH_WEAR_PCT
+        }
+
+    @cached_property
+    def _minutes_by_hour(self) -> tuple[Times, Floats]:
+        """The days with readings, and for each the measured minutes of its 24 hours."""
+        days, day = np.unique(self.readings.day, return_inverse=True)
+        hour = day * 24 + self.readings.clock_s % 86_400 // 3600
+        return days, np.bincount(hour, minutes_around(self.readings), len(days) * 24).astype(float).reshape(-1, 24)
+
+    def days_measured(self, from_hour: int = 0, to_hour: int = 24) -> set[date]:
         """Return the days on which at least half of these hours have readings: the "of 14 days" of the evidence."""
-        hour = self.readings.minute_of_day / 60
-        inside = (hour >= from_hour) & (hour < to_hour)
-        days, day = np.unique(self.readings.day[inside], return_inverse=True)
-        minutes = np.bincount(day, minutes_around(self.readings)[inside], len(days))
-        return set(days[minutes >= (to_hour - from_hour) * 30].tolist())
+        days, minutes = self._minutes_by_hour
+        return set(days[minutes[:, from_hour:to_hour].mean(axis=1) >= 30].tolist())

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from datetime import date, datetime, time
+from statistics import median
 
 import numpy as np
 
 from ..events.detection import MIN_RISE_MGDL
 from ..grid import STEP_MIN
-from ..metrics.wear import minutes_around
 from ..period import Span
 from ..recording import EntryKind
 from ..targets import HIGH, LOW
@@ -60,22 +60,25 @@ def dawn_rise(search: Search) -> Iterator[Finding]:
     # A tighter target range comes with a lower fasting goal.
     ends_over_mgdl = _DAWN_ENDS_OVER_MGDL * targets.high.mgdl / HIGH.mgdl
     rises: dict[date, float] = {}
-    measured = 0
-    for day, readings in search.analysis.by_day(search.period).items():
-        night = readings[readings.minute_of_day <= 6.5 * 60]
-        early = night.glucose_mgdl[(night.minute_of_day >= 2 * 60) & (night.minute_of_day <= 4 * 60)]
-        waking = night.glucose_mgdl[night.minute_of_day >= 6 * 60]
-        if not len(early) or not len(waking) or minutes_around(night).sum() < 4 * 60:
+    nights, measured = search.days_measured(0, 7), 0
+    for day, readings in search.days.items():
+        hour, glucose_mgdl = readings.minute_of_day / 60, readings.glucose_mgdl
+        early, waking = (
+            glucose_mgdl[(hour >= 2) & (hour <= 4)].tolist(),
+            glucose_mgdl[(hour >= 6) & (hour <= 6.5)].tolist(),
+        )
+        if day not in nights or not early or not waking:
             continue
         measured += 1
+        rise_mgdl = median(waking) - median(early)
+        if rise_mgdl < _DAWN_RISE_MGDL or median(waking) <= ends_over_mgdl:
+            continue
         ate = Span(datetime.combine(day, time(1)), datetime.combine(day, time(6, 30))).holds(meals.time).any()
-        rise_mgdl = float(np.median(waking) - np.median(early))
-        explained = ate or (night.below(targets.low) | night.below(LOW)).any()
-        if not explained and rise_mgdl >= _DAWN_RISE_MGDL and np.median(waking) > ends_over_mgdl:
+        if not ate and not (readings.below(targets.low) | readings.below(LOW))[hour <= 6.5].any():
             rises[day] = rise_mgdl
     if len(rises) >= max(LEAST_DAYS, _LEAST_SHARE * measured):
         evidence = (
-            f"Glucose rose by about {search.unit.text(float(np.median(list(rises.values()))))} between 03:00 and 06:30 "
+            f"Glucose rose by about {search.unit.text(median(rises.values()))} between 03:00 and 06:30 "
             f"on {len(rises)} of {measured} days, with no low and no logged meal before it."
         )
         yield Finding("dawn_rise", Urgency.HIGH, "Glucose rises at dawn", evidence, tuple(rises), len(rises) / measured)

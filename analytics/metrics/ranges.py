@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools
 from ..errors import NotEnoughDataError
 from ..readings import Readings
 from ..targets import STANDARD, VERY_HIGH, VERY_LOW, Targets
@@ -36,15 +35,12 @@ class Ranges:
         return min(100.0, 3.0 * hypo + 1.6 * hyper)
 
 
-def share_pct(readings: Readings, chosen: Bools) -> float:
-    """Return the percentage of measured time that the chosen readings stand for. Gaps count for nothing."""
+def time_in_ranges(readings: Readings, targets: Targets = STANDARD) -> Ranges:
+    """Return the shares of measured time. Gaps count for nothing, and each reading for its sensor's interval."""
     if not len(readings):
         raise NotEnoughDataError("There are no glucose readings in this period.")
-    return 100 * float(np.sum(readings.interval_min, where=chosen) / readings.interval_min.sum())
-
-
-def time_in_ranges(readings: Readings, targets: Targets = STANDARD) -> Ranges:
-    very_low, below = readings.below(VERY_LOW), readings.below(targets.low)
-    above, very_high = readings.above(targets.high), readings.above(VERY_HIGH)
-    bands = (very_low, below & ~very_low, ~below & ~above, above & ~very_high, very_high)
-    return Ranges(*(share_pct(readings, band) for band in bands))
+    band = np.full(len(readings), 2)
+    band += readings.above(targets.high).astype(int) + readings.above(VERY_HIGH)
+    band -= readings.below(targets.low).astype(int) + readings.below(VERY_LOW)
+    minutes = np.bincount(band, readings.interval_min, minlength=5)
+    return Ranges(*(100 * minutes / minutes.sum()).tolist())

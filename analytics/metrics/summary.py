@@ -8,9 +8,9 @@ import numpy as np
 from ..grid import on_grid
 from ..period import Period
 from ..readings import Readings
-from ..targets import LOW, TIGHT_HIGH
+from ..targets import TIGHT
 from .episodes import episode_bounds
-from .ranges import share_pct, time_in_ranges
+from .ranges import time_in_ranges
 from .risk import grade, risk_indices
 from .variability import conga_mgdl, mag_mgdl_per_h, mage_mgdl, modd_mgdl
 from .wear import active_pct
@@ -68,7 +68,7 @@ def measure(readings: Readings, period: Period | None = None) -> Metrics:
         cv_pct=None if sd_mgdl is None else 100 * sd_mgdl / mean_mgdl,
         gmi_pct=3.31 + 0.02392 * mean_mgdl,  # Bergenstal et al., 2018
         **asdict(ranges),
-        tight_range_pct=share_pct(readings, ~readings.below(LOW) & ~readings.above(TIGHT_HIGH)),
+        tight_range_pct=time_in_ranges(readings, TIGHT).in_range_pct,
         gri=ranges.gri,
         lbgi=lbgi,
         hbgi=hbgi,
