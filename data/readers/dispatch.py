@@ -67,6 +67,9 @@ def _vendor_draft(document: Document) -> Draft | None:
 
 
 def _assemble(document: Document, draft: Draft, options: ReadOptions) -> list[Recording]:
+    if document.encoding_is_a_guess:
+        text = "The file is not in Unicode, so its code page was guessed. Names and notes may show wrong letters."
+        draft.assumptions.append(Assumption("other", text))
     return assemble(draft, options, open_cell="".join(grid.open_cell for grid in document.grids))
 
 

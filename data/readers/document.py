@@ -72,6 +72,10 @@ class Document:
     def _encoding(self) -> str:
         return encoding_of(self._raw_head)
 
+    @property
+    def encoding_is_a_guess(self) -> bool:
+        return self.kind in (Kind.TEXT, Kind.JSON, Kind.XML) and not self._encoding.startswith("utf")
+
     @cached_property
     def head(self) -> bytes:
         """The beginning of the text, as UTF-8."""

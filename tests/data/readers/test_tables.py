@@ -58,7 +58,10 @@ def test_a_renamed_column_is_found_by_its_place(source, old):
 
 @pytest.mark.parametrize(("name", "encoding"), [("Müller-Zoë", "cp1252"), ("Проверочная Фамилия", "cp1251")])
 def test_legacy_code_pages(name, encoding):
-    assert read_one(write.dexcom(trace(), Locale(encoding=encoding), name=name)).identity.name == f"Invented {name}"
+    recording = read_one(write.dexcom(trace(), Locale(encoding=encoding), name=name))
+
+    assert recording.identity.name == f"Invented {name}"
+    assert "code page was guessed" in said(recording, "other")
 
 
 def test_a_double_byte_code_page_far_into_a_json_file():
