@@ -1,0 +1,1 @@
+"""Where a person was, and how their glucose went there."""
