@@ -66,6 +66,7 @@ def join(recordings: Sequence[Recording]) -> Recording:
         next((recording for recording in recordings if len(recording.readings)), recordings[0]),
         readings=merge_readings([recording.readings for recording in recordings]),
         logbook=merge_logbooks([recording.logbook for recording in recordings]),
+        real_dates=all(recording.real_dates for recording in recordings),
     )
 
 

@@ -191,6 +191,7 @@ class _Rows:
             devices=tuple(dict.fromkeys(filter(None, draft.devices))),
             assumptions=tuple(dict.fromkeys([*draft.assumptions, *self.date_assumptions, *notes.assumptions])),
             skipped=tuple(Skipped(count, reason) for reason, count in (+notes.skipped).items()),
+            real_dates=draft.real_dates,
         )
 
     def _readings(self, rows: Ints, clock_s: Ints, offset_min: Floats, notes: _Notes) -> Readings:

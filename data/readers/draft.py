@@ -67,6 +67,7 @@ class Draft:
     entry_rows: list[EntryRows] = field(default_factory=list)
     other_times: list[Column] = field(default_factory=list)  # Of unused rows, as evidence of the date order.
     assumptions: list[Assumption] = field(default_factory=list)
+    real_dates: bool = True
     skipped: Counter[str] = field(default_factory=Counter)
 
     def add_readings(self, rows: SensorRows, keep: Bools, *, units: Column | None = None) -> None:

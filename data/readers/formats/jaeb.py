@@ -50,6 +50,7 @@ def _times(table: Table, draft: Draft) -> Column:
         return table["^datadttmadj"].or_else(table[_TIME])
     text = "The study gives days from enrolment, which is shown as 1 January 2000. Dates and weekdays are not real."
     draft.assumptions.append(Assumption("other", text))
+    draft.real_dates = False
     return join_date_and_time(table[_DAYS].rewritten(_placeholder_date), table["^devicetm$"])
 
 
