@@ -1,7 +1,7 @@
-"""Reading exports: a file's bytes in, one `Recording` a person out."""
+"""Reading exports: a file's bytes in, one `Recording` or `Track` a person out."""
 
 from .errors import OpenQuestionError, TablePreview, UnknownTableError, UnreadableFileError
-from .files import preview_table, read_file
+from .files import preview_table, read_file, read_tracks
 from .limits import MAX_FILE_BYTES
 from .options import ColumnMapping, DateOrder, ReadOptions
 
@@ -16,4 +16,5 @@ __all__ = [
     "UnreadableFileError",
     "preview_table",
     "read_file",
+    "read_tracks",
 ]

@@ -13,7 +13,7 @@ from . import limits
 from .decoding import CHUNK_BYTES, encoding_of, utf8_chunks
 from .delimited import read_grid, unpack_single_column
 from .errors import cut_off, past_limit
-from .json_records import Record, read_records
+from .json_records import Record, outline, read_records
 from .table import Grid, Header, Table
 from .workbooks import is_workbook, read_parquet, read_workbook
 from .xml_elements import root_tag
@@ -143,6 +143,11 @@ class Document:
     def record_keys(self) -> list[str]:
         """The keys that the first JSON records use."""
         return list(dict.fromkeys(key for record in islice(self.records(), _SAMPLE_RECORDS) for key in record))
+
+    @cached_property
+    def json_paths(self) -> list[str]:
+        """The paths that the beginning of the JSON uses."""
+        return outline(self.head) if self.kind is Kind.JSON else []
 
     @cached_property
     def xml_root(self) -> str:

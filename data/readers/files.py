@@ -1,4 +1,4 @@
-"""The way in. Whatever a file holds, the outcome is recordings or an error in plain words."""
+"""The way in. Whatever a file holds, the outcome is recordings, tracks or an error in plain words."""
 
 import logging
 import traceback
@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ...analytics.errors import GlucoscopeError
+from ...analytics.places.track import Track
 from ...analytics.recording import Recording
 from .errors import TablePreview, UnreadableFileError
 from .options import ColumnMapping, ReadOptions
@@ -24,6 +25,16 @@ def read_file(
     `remembered` maps the signature of a table's preview to the columns that the user named for that layout.
     """
     from . import dispatch  # Arrow is loaded by the first file, not by every page and command.
+
+    with _plain_errors():
+        return dispatch.read(Path(path), options, remembered or {})
+
+
+def read_tracks(
+    path: Path, options: ReadOptions = _NO_ANSWERS, *, remembered: Mapping[str, ColumnMapping] | None = None
+) -> list[Track]:
+    """Read a location history by its content, and return one track a person; none if it holds no locations."""
+    from .locations import dispatch
 
     with _plain_errors():
         return dispatch.read(Path(path), options, remembered or {})

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import chain, islice
 from typing import Any
 
@@ -15,7 +16,10 @@ from .table import Header, Table, check_size
 Record = Mapping[str, Any]
 
 _BATCH_RECORDS = 5_000
+_OUTLINE_EVENTS = 20_000
+_OUTLINE_STEP_BYTES = 64  # The parser drops the events of a step in which it meets a fault.
 _NOT_A_NUMBER = re.compile(rb'": ?(?:NaN|-?Infinity)')
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 _DEPTH_CHANGE = np.zeros(256, np.int8)
 _DEPTH_CHANGE[list(b"[{")] = 1
 _DEPTH_CHANGE[list(b"]}")] = -1
@@ -23,24 +27,48 @@ _DEPTH_CHANGE[list(b"]}")] = -1
 
 def read_records(chunks: Iterator[bytes]) -> Iterator[Record]:
     """Yield the objects of an array, of one object a line, or of the arrays in a wrapping object."""
-    import ijson
-
     first = next(chunks, b"").lstrip()
     in_array = first.startswith(b"[")
+    for items in read_batches(chain([first], chunks), "item" if in_array else ""):
+        yield from _objects(items, unwrap=not in_array)
+
+
+def read_batches(chunks: Iterator[bytes], path: str) -> Iterator[list[Any]]:
+    """Yield the values at a path such as "locations.item", a chunk's worth at a time."""
+    import ijson
+
     items = ijson.sendable_list()
-    parser = ijson.items_coro(items, "item" if in_array else "", use_float=True, multiple_values=True)
+    parser = ijson.items_coro(items, path, use_float=True, multiple_values=True)
     depth, ended = 0, False
     try:
-        for chunk in filter(None, _without_nan(chain([first], chunks))):
+        for chunk in filter(None, _without_nan(chunks)):
             depth = _check_depth(chunk, depth)
             parser.send(chunk)
-            yield from _objects(items, unwrap=not in_array)
+            yield items[:]
             items.clear()
         ended = True
         parser.close()
     except (ijson.JSONError, UnicodeError):
         raise cut_off("its JSON stops before the end") if ended else damaged("it is not valid JSON") from None
-    yield from _objects(items, unwrap=not in_array)
+    yield items[:]
+
+
+def outline(head: bytes) -> list[str]:
+    """List the paths, such as "locations.item.accuracy", that occur at the beginning, as far as it is valid."""
+    import ijson
+
+    paths: dict[str, None] = {}
+    with suppress(ijson.JSONError, UnicodeError):
+        events = ijson.parse(_null_for_nan(head), multiple_values=True, use_float=True, buf_size=_OUTLINE_STEP_BYTES)
+        for path, event, value in islice(events, _OUTLINE_EVENTS):
+            if path.count(".") > limits.MAX_NESTING:
+                break
+            paths[f"{path}.{value}".removeprefix(".") if event == "map_key" else path] = None
+    return list(paths)
+
+
+def _null_for_nan(text: bytes) -> bytes:
+    return _NOT_A_NUMBER.sub(b'":null', text) if b"NaN" in text or b"Infinity" in text else text
 
 
 def _without_nan(chunks: Iterable[bytes]) -> Iterator[bytes]:
@@ -48,14 +76,14 @@ def _without_nan(chunks: Iterable[bytes]) -> Iterator[bytes]:
     rest = b""
     for chunk in chunks:
         whole_values, comma, after = chunk.rpartition(b",")
-        yield _NOT_A_NUMBER.sub(b'":null', rest + whole_values + comma)
+        yield _null_for_nan(rest + whole_values + comma)
         rest = after
-    yield _NOT_A_NUMBER.sub(b'":null', rest)
+    yield _null_for_nan(rest)
 
 
 def _check_depth(chunk: bytes, depth: int) -> int:
-    changes = _DEPTH_CHANGE[np.frombuffer(chunk, np.uint8)]
-    depths = depth + np.cumsum(changes[changes != 0], dtype=np.int64)
+    changes = _DEPTH_CHANGE[np.frombuffer(chunk.translate(None, _NOT_BRACKETS), np.uint8)]
+    depths = depth + np.cumsum(changes, dtype=np.int64)
     if depths.max(initial=0) > limits.MAX_NESTING:
         raise past_limit(f"{limits.MAX_NESTING} levels of nesting")
     return max(0, int(depths[-1])) if len(depths) else depth

@@ -1,9 +1,10 @@
 """XML as a stream of elements. The DTD is cut away unread, so no entity is ever defined, fetched or expanded."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from itertools import chain
 from typing import NamedTuple
+from xml.etree import ElementTree
 from xml.parsers import expat
 
 from . import limits
@@ -11,6 +12,10 @@ from .errors import UnreadableFileError, cut_off, damaged, past_limit
 
 _PROLOG = re.compile(rb"(?:\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\]\s*)?>)*+", re.DOTALL | re.IGNORECASE)
 _CONTROL_CHARACTERS = bytes(set(range(32)) - set(b"\t\n\r"))
+_PREFIX = re.compile(rb"</?[\w.-]++:")
+
+Node = ElementTree.Element
+Branch = tuple[Node, tuple[Node, ...]]  # An element, and those around it from the root down.
 
 
 class Element(NamedTuple):
@@ -46,12 +51,63 @@ def read_elements(
         if len(path) > limits.MAX_NESTING + 1:
             raise past_limit(f"{limits.MAX_NESTING} levels of nesting")
 
-    def refuse_doctype(*_: object) -> None:
-        raise damaged("its XML has a DTD that cannot be set aside")
-
     parser = expat.ParserCreate("utf-8")
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda tag: path.pop()
+    for _ in _feed(parser, chunks, repair):
+        yield from found
+        found.clear()
+
+
+def read_branches(chunks: Iterator[bytes], tags: Collection[str]) -> Iterator[Branch]:
+    """Yield the elements of these names whole, in order, and forget them. Namespace prefixes are dropped."""
+    builder = ElementTree.TreeBuilder()
+    top = builder.start("", {})
+    parser = expat.ParserCreate("utf-8")
+    parser.buffer_text = True
+    parser.StartElementHandler = builder.start
+    parser.EndElementHandler = builder.end
+    parser.CharacterDataHandler = builder.data
+    for ended in _feed(parser, chunks, _without_prefixes):
+        _check_open_depth(top)
+        yield from _prune(top, (), tags, whole=ended)
+
+
+def _prune(node: Node, above: tuple[Node, ...], tags: Collection[str], *, whole: bool) -> Iterator[Branch]:
+    """Take the finished children off a node. The last may still be open, unless the node is known to be whole."""
+    if len(above) > limits.MAX_NESTING:
+        raise past_limit(f"{limits.MAX_NESTING} levels of nesting")
+    finished = slice(None if whole else -1)
+    for child in node[finished]:
+        if child.tag in tags:
+            yield child, above
+        elif len(child):
+            yield from _prune(child, (*above, child), tags, whole=True)
+    del node[finished]
+    if len(node) and node[0].tag not in tags:
+        yield from _prune(node[0], (*above, node[0]), tags, whole=False)
+
+
+def _check_open_depth(node: Node) -> None:
+    for _ in range(limits.MAX_NESTING + 1):
+        if not len(node):
+            return
+        node = node[-1]
+    raise past_limit(f"{limits.MAX_NESTING} levels of nesting")
+
+
+def _without_prefixes(text: bytes) -> bytes:
+    for opening in set(_PREFIX.findall(text)):
+        text = text.replace(opening, b"</" if opening.startswith(b"</") else b"<")
+    return text
+
+
+def _feed(parser: expat.XMLParserType, chunks: Iterator[bytes], repair: Callable[[bytes], bytes]) -> Iterator[bool]:
+    """Parse a chunk at a time, and say after each whether it was the last."""
+
+    def refuse_doctype(*_: object) -> None:
+        raise damaged("its XML has a DTD that cannot be set aside")
+
     parser.StartDoctypeDeclHandler = refuse_doctype
     rest, ended = b"", False
     try:
@@ -59,12 +115,11 @@ def read_elements(
             whole_tags, bracket, after = chunk.translate(None, _CONTROL_CHARACTERS).rpartition(b">")
             parser.Parse(repair(rest + whole_tags + bracket), False)
             rest = after
-            yield from found
-            found.clear()
+            yield False
         ended = True
         parser.Parse(rest, True)
     except expat.ExpatError as error:
         if error.code == expat.errors.codes[expat.errors.XML_ERROR_UNDEFINED_ENTITY]:
             raise UnreadableFileError("This XML file relies on entities, which are not expanded, for safety.") from None
         raise cut_off("its XML stops before the end") if ended else damaged("it is not valid XML") from None
-    yield from found
+    yield True

@@ -1,0 +1,28 @@
+"""Fields of JSON entries, whose shape is never certain."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ..document import Document
+from ..json_records import Record, read_batches
+
+
+def entries(document: Document, path: str) -> Iterator[list[Record]]:
+    """Yield the values at a path in batches. One that is no object becomes an empty one, so that it is counted."""
+    return map(objects, filter(None, read_batches(document.chunks(), path)))
+
+
+def objects(values: object) -> list[Record]:
+    return [value if isinstance(value, dict) else {} for value in values] if isinstance(values, list) else []
+
+
+def field(records: Sequence[Record], *paths: str) -> list[Any]:
+    """Return each record's value at the first of the dotted paths where it has one, or None."""
+    key, *steps = paths[0].split(".")
+    values = [record.get(key) for record in records]
+    for step in steps:
+        values = [value.get(step) if isinstance(value, dict) else None for value in values]
+    if len(paths) > 1 and None in values:
+        others = field(records, *paths[1:])
+        return [other if value is None else value for value, other in zip(values, others, strict=True)]
+    return values

@@ -1,0 +1,90 @@
+"""Google Takeout's location history: raw records, the monthly semantic history, and what recent exports leave."""
+
+import re
+
+from ....analytics.arrays import Floats
+from ..column import Column
+from ..document import Document, Kind
+from ..json_records import Record
+from ..options import ReadOptions
+from .degrees import from_e7, numbers
+from .draft import EXPORT_ON_THE_PHONE, OTHER_ENTRIES, TrackDraft
+from .fields import entries, field, objects
+from .times import Instants
+from .words import mode_named, tag_named
+
+_NAME = "Google Takeout"
+_LEFTOVER_KEYS = {"timelineEdits", "timelineEnabled", "deviceSettings", "historyEnabled", "tombstones"}
+_BACKUP_NOTE = re.compile(rb"encrypted[^.]*Timeline|Timeline[^.]*encrypted", re.IGNORECASE)
+_MAX_NOTE_BYTES = 1_000
+
+
+def holds_records(document: Document) -> bool:
+    paths = document.json_paths
+    own = {f"locations.item.{key}" for key in ("latitudeE7", "timestampMs", "deviceTag")}
+    return bool(own & set(paths)) or set(paths) in ({"", "locations"}, {"", "locations", "locations.item"})
+
+
+def read_records(document: Document, options: ReadOptions) -> list[TrackDraft]:
+    draft = TrackDraft(_NAME, options, EXPORT_ON_THE_PHONE, in_utc=True)
+    for records in entries(document, "locations.item"):
+        draft.add_fixes(
+            draft.instants(field(records, "timestamp", "timestampMs")),
+            from_e7(numbers(field(records, "latitudeE7"))),
+            from_e7(numbers(field(records, "longitudeE7"))),
+            accuracy_m=numbers(field(records, "accuracy")),
+            device=Column.of(field(records, "deviceTag")),
+        )
+    return [draft]
+
+
+def holds_semantic_history(document: Document) -> bool:
+    return "timelineObjects" in document.json_paths
+
+
+def read_semantic_history(document: Document, options: ReadOptions) -> list[TrackDraft]:
+    draft = TrackDraft(_NAME, options, EXPORT_ON_THE_PHONE, in_utc=True)
+    for batch in entries(document, "timelineObjects.item"):
+        visits, trips = (
+            objects([entry[key] for entry in batch if key in entry]) for key in ("placeVisit", "activitySegment")
+        )
+        draft.add_visits(
+            *_span(visits, draft),
+            *_position(visits),
+            names=field(visits, "location.name"),
+            tags=[tag_named(word) for word in field(visits, "location.semanticType")],
+        )
+        draft.add_trips(*_span(trips, draft), [mode_named(word) for word in field(trips, "activityType")])
+        draft.skipped[OTHER_ENTRIES] += len(batch) - len(visits) - len(trips)
+    return [draft]
+
+
+def _span(records: list[Record], draft: TrackDraft) -> tuple[Instants, Instants]:
+    start, end = (
+        draft.instants(field(records, f"duration.{edge}Timestamp", f"duration.{edge}TimestampMs"))
+        for edge in ("start", "end")
+    )
+    return start, end
+
+
+def _position(visits: list[Record]) -> tuple[Floats, Floats]:
+    """A visit to a place that Google could not name may still have a centre."""
+    lat = field(visits, "location.latitudeE7", "centerLatE7")
+    lon = field(visits, "location.longitudeE7", "centerLngE7")
+    return from_e7(numbers(lat)), from_e7(numbers(lon))
+
+
+def holds_leftovers(document: Document) -> bool:
+    if document.kind is Kind.TEXT:
+        return document.size_bytes < _MAX_NOTE_BYTES and bool(_BACKUP_NOTE.search(document.head))
+    keys = _LEFTOVER_KEYS & set(document.json_paths)
+    # Other products have device settings too.
+    return bool(keys - {"deviceSettings"}) or "deviceSettings.item.deviceTag" in document.json_paths
+
+
+def read_leftovers(document: Document, options: ReadOptions) -> list[TrackDraft]:
+    draft = TrackDraft(_NAME, options, EXPORT_ON_THE_PHONE)
+    if "timelineEdits" in document.json_paths:
+        edits = sum(map(len, entries(document, "timelineEdits.item")))
+        draft.skipped["they are edits to the Timeline, not the Timeline itself"] += edits
+    return [draft]
