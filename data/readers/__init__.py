@@ -1,7 +1,7 @@
 """Reading exports: a file's bytes in, one `Recording` or `Track` a person out."""
 
 from .errors import OpenQuestionError, TablePreview, UnknownTableError, UnreadableFileError
-from .files import preview_table, read_file, read_tracks
+from .files import copy_without_locations, preview_table, read_file, read_tracks
 from .limits import MAX_FILE_BYTES
 from .options import ColumnMapping, DateOrder, ReadOptions
 
@@ -14,6 +14,7 @@ __all__ = [
     "TablePreview",
     "UnknownTableError",
     "UnreadableFileError",
+    "copy_without_locations",
     "preview_table",
     "read_file",
     "read_tracks",

@@ -128,6 +128,10 @@ class Column:
         """Mark the cells in which the pattern occurs as written, whatever the letter case."""
         return pc.match_substring_regex(self.cells, pattern, ignore_case=True).to_numpy(zero_copy_only=False)
 
+    def among(self, other: "Column") -> Bools:
+        """Mark the filled cells whose text occurs in the other column."""
+        return self.filled & pc.is_in(self.cells, other.cells).to_numpy(zero_copy_only=False)
+
     def without(self, pattern: str) -> "Column":
         return Column(pc.replace_substring_regex(self.cells, pattern, ""))
 

@@ -1,6 +1,5 @@
 """Finding the format of each file, alone or in a zip."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,17 +10,20 @@ from .archives import open_document, unpacking, walk
 from .assembly import assemble
 from .document import Document, Kind
 from .draft import Draft
-from .errors import NotAnExportError, OpenQuestionError, TablePreview, UnknownTableError, UnreadableFileError, cut_off
+from .errors import (
+    LocationHistoryError,
+    NotAnExportError,
+    OpenQuestionError,
+    TablePreview,
+    UnknownTableError,
+    UnreadableFileError,
+    cut_off,
+)
 from .formats import VENDOR_READERS, generic
+from .locations.formats import reader_for
 from .options import ColumnMapping, ReadOptions
 from .people import join_people
 from .zones import zone_named
-
-_LOCATION_ROOTS = ("gpx", "kml", "TrainingCenterDatabase")
-_LOCATION_MARKS = re.compile(
-    rb'"(locations|latitudeE7|timelineObjects|semanticSegments|rawSignals|timelineEdits|FeatureCollection)"'
-    rb'|"geo:-?\d|"_type": ?"location"|^Geolife trajectory'
-)
 
 
 def read(path: Path, options: ReadOptions, remembered: Mapping[str, ColumnMapping]) -> list[Recording]:
@@ -31,15 +33,25 @@ def read(path: Path, options: ReadOptions, remembered: Mapping[str, ColumnMappin
         document = open_document(path)
         if document.kind in (Kind.ZIP, Kind.GZIP):
             return _read_archive(document, options, remembered)
-        _check_kind(document)
-        draft = None if options.columns and document.kind is not Kind.XML else _vendor_draft(document)
-        return _assemble(document, draft or generic.read(document, options.columns, remembered), options)
+        return _assemble(document, find_draft(document, options, remembered, packed=False), options)
+
+
+def find_draft(
+    document: Document, options: ReadOptions, remembered: Mapping[str, ColumnMapping], *, packed: bool
+) -> Draft:
+    """A mapping of columns overrules a vendor's reader, but not in a zip, where it may be meant for another file."""
+    _check_kind(document)
+    overruled = options.columns and not packed and document.kind is not Kind.XML
+    draft = None if overruled else _vendor_draft(document)
+    return draft or generic.read(document, options.columns, remembered)
 
 
 def preview(path: Path) -> TablePreview | None:
     with unpacking():
         document = open_document(path)
         for member in walk(document):
+            if reader_for(member):
+                continue
             if (member is document or not _vendor_draft(member)) and (table := generic.preview(member)):
                 return table
     return None
@@ -49,16 +61,11 @@ def _check_kind(document: Document) -> None:
     kind = document.kind
     if kind is Kind.EMPTY:
         raise UnreadableFileError("This file is empty. Download or copy it again.")
-    is_text = kind in (Kind.TEXT, Kind.JSON)
-    if (
-        kind is Kind.FIT
-        or document.xml_root in _LOCATION_ROOTS
-        or (is_text and _LOCATION_MARKS.search(document.head[:20_000]))
-    ):
-        raise NotAnExportError("a location history")
+    if reader_for(document):
+        raise LocationHistoryError
     if kind is Kind.XML and not document.xml_root:
         raise cut_off("its XML stops before the first element")
-    if not is_text and kind not in (Kind.XML, Kind.WORKBOOK, Kind.PARQUET):
+    if kind not in (Kind.TEXT, Kind.JSON, Kind.XML, Kind.WORKBOOK, Kind.PARQUET):
         raise NotAnExportError(kind.value)
 
 
@@ -82,8 +89,7 @@ def _read_archive(archive: Document, options: ReadOptions, remembered: Mapping[s
         if member.kind is Kind.EMPTY:
             continue
         try:
-            _check_kind(member)
-            draft = _vendor_draft(member) or generic.read(member, options.columns, remembered)
+            draft = find_draft(member, options, remembered, packed=True)
         except (NotAnExportError, UnknownTableError) as error:
             passed_over.append(error.with_traceback(None))
             continue
@@ -99,6 +105,8 @@ def _read_archive(archive: Document, options: ReadOptions, remembered: Mapping[s
     unknown_tables = [error for error in passed_over if isinstance(error, UnknownTableError)]
     if unknown_tables and not recordings:
         raise unknown_tables[0]
+    if not recordings and any(isinstance(error, LocationHistoryError) for error in passed_over):
+        raise LocationHistoryError("This zip holds")
     kinds = Counter(getattr(error, "kind", "a table of unknown columns") for error in passed_over)
     listing = "; ".join(kind if count == 1 else f"{kind} ({count:,} files)" for kind, count in kinds.items())
     if not recordings:

@@ -18,6 +18,18 @@ class NotAnExportError(UnreadableFileError):
         self.kind = kind  # Such as "a PDF".
 
 
+class LocationHistoryError(NotAnExportError):
+    """The file says where someone was, and holds no glucose."""
+
+    def __init__(self, container: str = "This file is") -> None:
+        UnreadableFileError.__init__(
+            self,
+            f"{container} a location history, with no glucose readings. "
+            "The places command and the map read it, together with a glucose export.",
+        )
+        self.kind = "a location history"
+
+
 def cut_off(evidence: str) -> UnreadableFileError:
     return UnreadableFileError(f"This file is cut off: {evidence}. Download or copy it again.")
 

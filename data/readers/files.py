@@ -40,6 +40,23 @@ def read_tracks(
         return dispatch.read(Path(path), options, remembered or {})
 
 
+def copy_without_locations(
+    source: Path,
+    target: Path,
+    options: ReadOptions = _NO_ANSWERS,
+    *,
+    remembered: Mapping[str, ColumnMapping] | None = None,
+) -> None:
+    """Write a copy of an export that gives the same recordings and holds no coordinate.
+
+    Where that cannot be made sure of, raise `UnreadableFileError` and leave `target` as it was.
+    """
+    from .locations import removal
+
+    with _plain_errors():
+        removal.copy(Path(source), Path(target), options, remembered or {})
+
+
 def preview_table(path: Path) -> TablePreview | None:
     """Return the top of the table that a `ColumnMapping` would apply to, or None if there is none."""
     from . import dispatch

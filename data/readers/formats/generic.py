@@ -3,8 +3,9 @@
 import hashlib
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -15,13 +16,16 @@ from ..column import Column, fold
 from ..dates import join_date_and_time, looks_like_times
 from ..document import Document, Kind
 from ..draft import Draft, SensorRows, shifted_columns
-from ..errors import NotAnExportError, TablePreview, UnknownTableError
+from ..errors import LocationHistoryError, NotAnExportError, TablePreview, UnknownTableError
 from ..glucose import Scale, unit_in
 from ..json_records import tabulate
+from ..locations.columns import logger_columns, position_columns
+from ..locations.table_search import tables_with_coordinates
 from ..options import ColumnMapping
 from ..table import VALUE_PATTERN, Grid, Header, Table
 from .generic_columns import (
     CLOCK,
+    IN_UTC,
     OTHER_TYPES,
     RECORD_TYPE,
     SENSOR_TYPES,
@@ -30,6 +34,8 @@ from .generic_columns import (
     names_a_table,
     opens_another_table,
 )
+
+SOURCE = "generic"
 
 _PREVIEW_ROWS = 8
 _ROWS_SEARCHED = 200
@@ -51,10 +57,26 @@ def preview(document: Document) -> TablePreview | None:
     return _preview(tables[0]) if tables else None
 
 
-def read(document: Document, chosen: ColumnMapping | None, remembered: Mapping[str, ColumnMapping]) -> Draft:
-    """Read a table by the user's mapping, else by one remembered for its layout, else by its column names."""
+@dataclass(frozen=True)
+class Layout:
+    """The tables of a document that hold its readings, and their columns."""
+
+    mapping: ColumnMapping
+    how: str  # Completes "Columns were taken ...".
+    tables: list[Table]
+    other_rows: int
+
+    def person_of_sheet(self, table: Table) -> str:
+        """Sheets of one layout without an id may each be another person, so they are not pooled."""
+        return table.sheet if any(other.sheet != table.sheet for other in self.tables) else ""
+
+
+def find_layout(document: Document, chosen: ColumnMapping | None, remembered: Mapping[str, ColumnMapping]) -> Layout:
+    """Go by the user's mapping, else by one remembered for this layout, else by the column names."""
     tables = _tables(document)
     if not tables:
+        if any(map(position_columns, tables_with_coordinates(document))):
+            raise LocationHistoryError
         raise NotAnExportError(_describe(document))
     table, *others = tables
     shown = _preview(table)
@@ -62,28 +84,35 @@ def read(document: Document, chosen: ColumnMapping | None, remembered: Mapping[s
     how = (
         "as you chose" if chosen else "as you chose for an earlier file of this layout" if mapping else "by their names"
     )
-    if mapping is None:
-        if table.header.has("^lat(itude)?", "^lo?ng?(itude)?") and not names_a_table(table.header):
-            raise NotAnExportError("a location history")
-        mapping = guess_mapping(table, shown)
-    columns = {role: position for role, position in asdict(mapping).items() if position is not None}
-    if not all(0 <= position < len(table.columns) for position in columns.values()) or mapping.time == mapping.glucose:
+    # In a zip, a mapping that was meant for another file must not turn latitudes into glucose.
+    may_hold_glucose = mapping.glucose not in logger_columns(table) if mapping else names_a_table(table.header)
+    if not may_hold_glucose and position_columns(table):
+        raise LocationHistoryError
+    mapping = mapping or guess_mapping(table, shown)
+    positions = _columns(mapping).values()
+    if not all(0 <= position < len(table.columns) for position in positions) or mapping.time == mapping.glucose:
         raise UnknownTableError(
             "Those columns do not fit this table. Which hold the time and the glucose value?", shown
         )
-
-    draft = Draft(
-        "generic", "Table", scale=_SCALE, in_utc=bool(re.search("utc|gmt$|zulu", table.header.names[mapping.time]))
-    )
-    used = ", ".join(f'{_ROLES[role]} from "{shown.header[position]}"' for role, position in columns.items())
-    draft.assumptions.append(Assumption("columns", f"Columns were taken {how}: {used}."))
     alike = [other for other in others if other.header.names == table.header.names]
-    for part in [table, *alike]:
-        # Sheets of one layout without an id may each be another person, so they are not pooled.
-        sheet = part.sheet if any(other.sheet != table.sheet for other in alike) else ""
-        _read_rows(part, mapping, draft, sheet)
-    if unread := sum(len(other) for other in others if other not in alike):
-        draft.skipped["they belong to another table or sheet, with other columns"] += unread
+    return Layout(mapping, how, [table, *alike], sum(len(other) for other in others if other not in alike))
+
+
+def _columns(mapping: ColumnMapping) -> dict[str, int]:
+    return {role: position for role, position in asdict(mapping).items() if position is not None}
+
+
+def read(document: Document, chosen: ColumnMapping | None, remembered: Mapping[str, ColumnMapping]) -> Draft:
+    layout = find_layout(document, chosen, remembered)
+    table, mapping = layout.tables[0], layout.mapping
+    draft = Draft(SOURCE, "Table", scale=_SCALE, in_utc=bool(re.search(IN_UTC, table.header.names[mapping.time])))
+    titles = _preview(table).header
+    used = ", ".join(f'{_ROLES[role]} from "{titles[position]}"' for role, position in _columns(mapping).items())
+    draft.assumptions.append(Assumption("columns", f"Columns were taken {layout.how}: {used}."))
+    for part in layout.tables:
+        _read_rows(part, mapping, draft, layout.person_of_sheet(part))
+    if layout.other_rows:
+        draft.skipped["they belong to another table or sheet, with other columns"] += layout.other_rows
     return draft
 
 
@@ -153,35 +182,38 @@ def _preview(table: Table) -> TablePreview:
     return TablePreview(titles, rows, hashlib.sha256("|".join(layout).rstrip("|").encode()).hexdigest())
 
 
-def _data_rows(table: Table, mapping: ColumnMapping, draft: Draft) -> Table:
+def _data_rows(table: Table, mapping: ColumnMapping, skipped: Counter[str]) -> Table:
     """Leave out empty rows, repeated headers and totals. A value without a time stays, to be counted as a bad row."""
     dated = table[mapping.time].contains(r"\d")
     undated = np.flatnonzero(~dated & table[mapping.glucose].contains(r"\d"))
     is_total = np.any([column[undated].says(_TOTALS) for column in table.columns], axis=0)
-    draft.skipped["totals are not readings"] += int(is_total.sum())
+    skipped["totals are not readings"] += int(is_total.sum())
     keep = dated.copy()
     keep[undated[~is_total]] = True
     return table.rows(keep)
 
 
-def _read_rows(table: Table, mapping: ColumnMapping, draft: Draft, sheet: str) -> None:
-    _check_alignment(table, mapping)
-    table = _data_rows(table, mapping, draft)
-    time, glucose, title = table[mapping.time], table[mapping.glucose], table.header.titles[mapping.glucose]
+def timed_rows(table: Table, mapping: ColumnMapping, sheet: str, skipped: Counter[str]) -> tuple[Table, Column, Column]:
+    """Return the rows of data, with the time and the person of each."""
+    table = _data_rows(table, mapping, skipped)
+    time = table[mapping.time]
     if mapping.date is not None:
         time = join_date_and_time(table[mapping.date], time)
     elif len(time) and time[:_ROWS_SEARCHED].contains(CLOCK).all():
         raise UnknownTableError("The time column has no dates. Which column holds the date?", _preview(table))
     person = Column.of([sheet])[np.zeros(len(table), np.int64)]
     if mapping.person is not None:
-        person = _people(table[mapping.person])
+        person = people_of(table[mapping.person])
         if person.filled.any() and not person.filled.all():
-            draft.skipped["they name no person"] += int((~person.filled).sum())
-            table, time, glucose, person = (
-                table.rows(person.filled),
-                *(part[person.filled] for part in (time, glucose, person)),
-            )
+            skipped["they name no person"] += int((~person.filled).sum())
+            return table.rows(person.filled), time[person.filled], person[person.filled]
+    return table, time, person
 
+
+def _read_rows(table: Table, mapping: ColumnMapping, draft: Draft, sheet: str) -> None:
+    _check_alignment(table, mapping)
+    table, time, person = timed_rows(table, mapping, sheet, draft.skipped)
+    glucose, title = table[mapping.glucose], table.header.titles[mapping.glucose]
     is_reading = _sensor_rows(table, mapping)
     draft.skipped["their type is not that of a sensor reading"] += int((~is_reading & glucose.filled).sum())
     logged = draft.log(EntryKind.CARBS, time, table[mapping.carbs], person=person)
@@ -222,7 +254,7 @@ def _tidy_id(text: str) -> str:
     return re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", text)
 
 
-def _people(ids: Column) -> Column:
+def people_of(ids: Column) -> Column:
     """Return each row's person, also where an id stands only on the first of their rows."""
     ids = ids.rewritten(_tidy_id)
     if not len(ids) or (ids.filled.mean() > 0.5 and len(ids.distinct()) > 1):

@@ -5,6 +5,7 @@ import numpy as np
 from ..column import Column
 from ..dates import looks_like_times
 from ..errors import TablePreview, UnknownTableError
+from ..locations.columns import logger_columns
 from ..options import ColumnMapping
 from ..table import Header, Table
 
@@ -12,6 +13,7 @@ UNIT = "^(glucose|gl|bg)?(units?|uom|einheit)$"
 RECORD_TYPE = "^(record|event|reading|measurement|data)?(type|kind)$|^source$|^description$"
 SENSOR_TYPES = "egv|cgm|sgv|cbg|sensor(glucose)?|historic(glucose)?"
 OTHER_TYPES = ".*(calibration|finger|meter|strip|scan|manual|alert).*|smbg|mbg|bgm"
+IN_UTC = "utc|gmt$|zulu"
 CLOCK = r"^(\d{1,2}[:.]\d\d([:.]\d\d(\.\d+)?)? ?([AP]\.?M\.?)?)?$"
 
 _UNIT_SUFFIX = "(in)?(mg(per)?dl|mmol(per)?l?)?$"
@@ -62,14 +64,14 @@ def guess_mapping(table: Table, shown: TablePreview) -> ColumnMapping:
         glucose = [min(glucose, key=lambda position: "mmol" in table.header.names[position])]
     if len(glucose) > 1:
         raise UnknownTableError("Several columns of this table could hold the sensor's glucose. Which is it?", shown)
-    times = _time_columns(table, table[glucose[0]]) if glucose else None
+    times = time_columns(table, table[glucose[0]]) if glucose else None
     if times is None:
         raise UnknownTableError("Which columns of this table hold the time and the glucose value?", shown)
     mapping = ColumnMapping(
         time=times[0],
         date=times[1],
         glucose=glucose[0],
-        person=_person_column(table),
+        person=person_column(table),
         carbs=table.header.find(_CARBS),
         insulin=table.header.find(_INSULIN),
     )
@@ -91,12 +93,12 @@ def _same_in_two_units(one: Column, other: Column) -> bool:
     return bool(both.any() and np.all(np.abs(ratio - 18) < 1))
 
 
-def _time_columns(table: Table, glucose: Column) -> tuple[int, int | None] | None:
+def time_columns(table: Table, values: Column) -> tuple[int, int | None] | None:
     """Return the column of the time and, if it stands apart, that of the date."""
     header = table.header
     named = header.find_all(_TIME)
     named = [position for position in named if position not in header.find_all(_NOT_THE_READINGS_TIME)] or named
-    rows = np.flatnonzero(glucose.filled if glucose.filled.any() else table[named[0] if named else None].filled)
+    rows = np.flatnonzero(values.filled if values.filled.any() else table[named[0] if named else None].filled)
     if not len(rows):
         return (named[0], None) if named else None
     whole, numeric, dates, clocks = [], [], [], []
@@ -124,7 +126,7 @@ def _time_columns(table: Table, glucose: Column) -> tuple[int, int | None] | Non
     return (candidates[0], None) if candidates else None
 
 
-def _person_column(table: Table) -> int | None:
+def person_column(table: Table) -> int | None:
     for pattern in _PERSON:
         for position in table.header.find_all(pattern):
             ids = table[position]
@@ -137,7 +139,7 @@ def _person_column(table: Table) -> int | None:
 
 def _grouping_column(table: Table, mapping: ColumnMapping) -> int | None:
     """Find an unused column that cuts the table into blocks, as an id by an unknown name would."""
-    known = {*vars(mapping).values(), *table.header.find_all(_NOT_A_PERSON)}
+    known = {*vars(mapping).values(), *table.header.find_all(_NOT_A_PERSON), *logger_columns(table)}
     rows = table[mapping.glucose].contains(r"\d") & table[mapping.time].filled
     for position in sorted(set(range(len(table.columns))) - known):
         column = table[position][rows]

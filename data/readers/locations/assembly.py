@@ -25,13 +25,17 @@ def assemble(drafts: Sequence[TrackDraft]) -> list[Track]:
             groups[draft.person, draft].append(draft)
         else:
             groups[draft.person, draft.clock_times].append(draft)
+    # Beside named people, entries that name nobody and place nothing are no further person.
+    if several and not any(map(_places_someone, nobody := groups.get((None, None), []))) and nobody:
+        del groups[None, None]
+        next(iter(groups.values())).extend(nobody)
     return [_track(group, person) for (person, _), group in groups.items()]
 
 
 def _track(drafts: list[TrackDraft], person: str | None) -> Track:
     for draft in drafts:
         _drop_offsets_that_mean_utc(draft)
-    used = [draft for draft in drafts if draft.visits or any(map(len, draft.fixes))]
+    used = [draft for draft in drafts if _places_someone(draft)]
     fixes, notes = _joined_fixes(drafts)
     skipped = sum((draft.skipped for draft in drafts), Counter[str]())
     notes = [note for draft in drafts for note in draft.assumptions] + notes
@@ -47,6 +51,10 @@ def _track(drafts: list[TrackDraft], person: str | None) -> Track:
         tuple(dict.fromkeys(notes)),
         tuple(Skipped(rows, reason) for reason, rows in skipped.items()),
     )
+
+
+def _places_someone(draft: TrackDraft) -> bool:
+    return bool(draft.visits) or any(map(len, draft.fixes))
 
 
 def _drop_offsets_that_mean_utc(draft: TrackDraft) -> None:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ....analytics.arrays import Bools, Ints, nearest
+from ....analytics.places.geometry import distance_m, in_space
 from ....analytics.places.track import Fixes
 
-_METRES_PER_DEGREE = 111_195
 _CELL_DEGREES = 0.005  # About 500 m, so that a device at rest stays within a few cells.
 _GOOD_ACCURACY_M = 200
 _SAME_PLACE_M = 200
@@ -47,6 +47,5 @@ def _elsewhere(fixes: Fixes, reference: Fixes) -> Bools:
     good = ~(reference.accuracy_m > _GOOD_ACCURACY_M)
     reference = reference[good] if good.any() else reference
     other = reference[nearest(reference.time_s, fixes.time_s)]
-    east = ((fixes.lon - other.lon + 180) % 360 - 180) * np.cos(np.radians(fixes.lat))
-    apart_m = np.hypot(fixes.lat - other.lat, east) * _METRES_PER_DEGREE
+    apart_m = distance_m(in_space(fixes.lat, fixes.lon), in_space(other.lat, other.lon))
     return (np.abs(fixes.time_s - other.time_s) <= _MAX_SILENCE_S) & (apart_m > _SAME_PLACE_M)

@@ -5,16 +5,45 @@ from pathlib import Path
 
 from ....analytics.places.track import Track
 from ..archives import open_document, unpacking, walk
+from ..dispatch import find_draft
+from ..document import Document
+from ..errors import NotAnExportError, UnknownTableError
+from ..formats import generic
+from ..formats.generic_columns import names_a_table
 from ..options import ColumnMapping, ReadOptions
+from . import mixed_tables, tables
 from .assembly import assemble
 from .draft import TrackDraft
 from .formats import reader_for
+from .table_search import tables_with_coordinates
 
 
 def read(path: Path, options: ReadOptions, remembered: Mapping[str, ColumnMapping]) -> list[Track]:
     drafts: list[TrackDraft] = []
     with unpacking():
-        for member in walk(open_document(path)):
+        document = open_document(path)
+        for member in walk(document):
             if read_format := reader_for(member):
                 drafts += read_format(member, options)
+            else:
+                drafts += _read_tables(member, options, remembered, packed=member is not document)
     return assemble(drafts)
+
+
+def _read_tables(
+    document: Document, options: ReadOptions, remembered: Mapping[str, ColumnMapping], *, packed: bool
+) -> list[TrackDraft]:
+    found = tables_with_coordinates(document)
+    if not found:
+        return []
+    tables.check_last_position(found[-1], "".join(grid.open_cell for grid in document.grids))
+    try:
+        glucose = find_draft(document, options, remembered, packed=packed)
+    except NotAnExportError:
+        return tables.read(found, options)
+    except UnknownTableError:
+        # To read the positions alone would lose the readings in silence, so the question about columns comes first.
+        awaits_answer = options.columns or any(names_a_table(table.header) for table in found)
+        return [] if awaits_answer else tables.read(found, options)
+    layout = generic.find_layout(document, options.columns, remembered) if glucose.source == generic.SOURCE else None
+    return mixed_tables.read(found, glucose, layout, options)

@@ -1,8 +1,8 @@
 """What a format finds in a location file. Unusable entries are counted here, the same way for every format."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -107,7 +107,7 @@ class TrackDraft:
         names: Sequence[Any],
         tags: Sequence[Tag | None],
     ) -> None:
-        for row in np.flatnonzero(self._usable(_position_faults(lat, lon) | _span_faults(start, end))):
+        for row in np.flatnonzero(self._usable(_position_faults(lat, lon) | _span_faults(start, end))).tolist():
             offset_min = start.offset_min[row]
             self.visits.append(
                 StatedVisit(
@@ -122,7 +122,7 @@ class TrackDraft:
             )
 
     def add_trips(self, start: Instants, end: Instants, modes: Sequence[Mode]) -> None:
-        for row in np.flatnonzero(self._usable(_span_faults(start, end))):
+        for row in np.flatnonzero(self._usable(_span_faults(start, end))).tolist():
             self.trips.append(StatedTrip(int(start.time_s[row]), int(end.time_s[row]), modes[row]))
 
     def _usable(self, faults: dict[str, Bools]) -> Bools:
@@ -132,6 +132,22 @@ class TrackDraft:
             self.skipped[reason] += int((keep & applies).sum())
             keep &= ~applies
         return keep
+
+
+class Drafts(dict[str, TrackDraft]):
+    """A draft for each person of a file, made when they are first met. "" stands for nobody in particular."""
+
+    def __init__(self, blank: Callable[[], TrackDraft]) -> None:
+        self.blank = blank
+
+    def __missing__(self, person: str) -> TrackDraft:
+        if len(self) == limits.MAX_PEOPLE:
+            raise past_limit(f"{limits.MAX_PEOPLE:,} people in a file")
+        self[person] = replace(self.blank(), person=person or None)
+        return self[person]
+
+    def all(self) -> list[TrackDraft]:
+        return list(self.values()) or [self.blank()]
 
 
 def check_count(fixes: int) -> None:

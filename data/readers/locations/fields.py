@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from ..column import cell_text
 from ..document import Document
 from ..json_records import Record, read_batches
 
@@ -10,6 +11,14 @@ from ..json_records import Record, read_batches
 def entries(document: Document, path: str) -> Iterator[list[Record]]:
     """Yield the values at a path in batches. One that is no object becomes an empty one, so that it is counted."""
     return map(objects, filter(None, read_batches(document.chunks(), path)))
+
+
+def by_person(records: Sequence[Record], names: Sequence[Any]) -> dict[str, list[Record]]:
+    """Group records by whose they are, with "" for those that name nobody."""
+    groups: dict[str, list[Record]] = {}
+    for record, name in zip(records, names, strict=True):
+        groups.setdefault(cell_text(name), []).append(record)
+    return groups
 
 
 def objects(values: object) -> list[Record]:

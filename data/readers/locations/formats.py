@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from ..document import Document
 from ..options import ReadOptions
-from . import gpx, takeout, timeline
+from . import fit, geojson, geolife, gpx, kml, owntracks, takeout, tcx, timeline
 from .draft import TrackDraft
 
 Reader = Callable[[Document, ReadOptions], list[TrackDraft]]
@@ -14,7 +14,13 @@ _FORMATS: tuple[tuple[Callable[[Document], bool], Reader], ...] = (
     (takeout.holds_semantic_history, takeout.read_semantic_history),
     (timeline.holds, timeline.read),
     (takeout.holds_leftovers, takeout.read_leftovers),
+    (geojson.holds, geojson.read),
+    (owntracks.holds, owntracks.read),
     (gpx.holds, gpx.read),
+    (kml.holds, kml.read),
+    (tcx.holds, tcx.read),
+    (fit.holds, fit.read),
+    (geolife.holds, geolife.read),
 )
 
 

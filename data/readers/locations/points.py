@@ -5,10 +5,12 @@ from itertools import islice
 from typing import Any
 
 from ....analytics.places.track import Mode
+from ..column import Column
 from .degrees import numbers
 from .draft import TrackDraft
 
-Point = tuple[Any, Any, Any, Any, Mode]  # Time, latitude, longitude and accuracy as written, or None.
+# Time, latitude, longitude and accuracy as they are written, or None; the mode; and perhaps the device.
+Point = tuple[Any, Any, Any, Any, Mode] | tuple[Any, Any, Any, Any, Mode, Any]
 
 _BATCH_POINTS = 20_000
 
@@ -16,7 +18,12 @@ _BATCH_POINTS = 20_000
 def add_points(points: Iterable[Point], draft: TrackDraft) -> None:
     stream = iter(points)
     while batch := list(islice(stream, _BATCH_POINTS)):
-        time, lat, lon, accuracy, mode = zip(*batch, strict=True)
+        time, lat, lon, accuracy, mode, *device = zip(*batch, strict=True)
         draft.add_fixes(
-            draft.instants(time), numbers(lat), numbers(lon), accuracy_m=numbers(accuracy), mode=list(bytes(mode))
+            draft.instants(time),
+            numbers(lat),
+            numbers(lon),
+            accuracy_m=numbers(accuracy),
+            mode=list(bytes(mode)),
+            device=Column.of(device[0]) if device else None,
         )

@@ -78,7 +78,7 @@ def to_instants(stamps: Stamps, zone: ZoneInfo | None) -> Instants:
 
 
 def _offsets_in_zone_min(clock_s: Ints, zone: ZoneInfo) -> Floats:
-    """Give offsets to clock times in file order. In the hour that autumn repeats, a step back begins the second pass."""
+    """Give offsets to clock times in file order. In the repeated autumn hour, a step back begins the second pass."""
     step_s = np.diff(clock_s)
     if (step_s < 0).sum() > (step_s > 0).sum():
         return _offsets_in_zone_min(clock_s[::-1], zone)[::-1]

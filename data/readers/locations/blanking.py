@@ -1,0 +1,98 @@
+"""Writing a table again with its coordinates blanked. Every other cell keeps its place."""
+
+import csv
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ....analytics.arrays import Bools
+from ..document import Document, Kind
+from ..formats.generic_columns import names_a_table
+from ..json_records import Record
+from ..table import Grid, Table
+from .columns import PAIR, coordinate_columns
+from .degrees import degrees
+from .table_search import COORDINATE_KEY, sections_with_coordinates, tables_with_coordinates
+
+_PRECISE = r"^-?\d{1,3}[.,]\d{3,}$"
+_BATCH_ROWS = 20_000
+
+
+def write_blanked(document: Document, target: Path) -> None:
+    if document.kind is Kind.JSON:
+        _write_records(document, target)
+        return
+    with target.open("w", encoding="utf-8", newline="") as written:
+        writer = csv.writer(written)
+        for grid in _sheets(document):
+            for start in range(0, len(grid), _BATCH_ROWS):
+                cells = (column[start : start + _BATCH_ROWS].cells.to_pylist() for column in grid.columns)
+                writer.writerows(zip(*cells, strict=True))
+
+
+def _sheets(document: Document) -> list[Grid]:
+    """A sheet of positions alone is left out."""
+    kept = [
+        grid
+        for grid in document.grids
+        if not any(sections_with_coordinates(grid)) or any(map(names_a_table, grid.headers.values()))
+    ]
+    return [_blanked(grid) for grid in kept or document.grids]
+
+
+def _blanked(grid: Grid) -> Grid:
+    keep = [~column.contains(PAIR) for column in grid.columns]
+    for row, table in sections_with_coordinates(grid):
+        coordinates = coordinate_columns(table)
+        for at, slipped in enumerate(_slipped_cells(table, coordinates)):
+            keep[at][row + 1 : row + 1 + len(table)] &= ~slipped
+        for at in coordinates:
+            keep[at][row : row + 1 + len(table)] = False
+    return Grid([column.where(kept) for column, kept in zip(grid.columns, keep, strict=True)], grid.name)
+
+
+def _slipped_cells(table: Table, coordinates: set[int]) -> Iterator[Bools]:
+    """Mark the coordinates that a stray or missing delimiter moved into another column."""
+    last_named = max(at for at, title in enumerate(table.header.titles) if title)
+    precise = [table[at].contains(_PRECISE) for at in coordinates]
+    irregular = np.any([~cells for cells in precise if cells.any()] or [np.zeros(len(table), bool)], axis=0)
+    for column in table.columns[last_named + 1 :]:
+        irregular |= column.filled
+    seen = np.concatenate([degrees(table[at][cells]) for at, cells in zip(coordinates, precise, strict=True)])
+    near_seen = np.unique(np.round(seen * 10)[:, None] + [-1, 0, 1])
+    for at, column in enumerate(table.columns):
+        suspect = irregular & column.contains(_PRECISE)
+        suspect[suspect] = np.isin(np.round(degrees(column[suspect]) * 10), near_seen)
+        yield column.filled if at > last_named else suspect
+
+
+def _write_records(document: Document, target: Path) -> None:
+    (table,) = tables_with_coordinates(document)
+    paths = {table.header.titles[at] for at in coordinate_columns(table)}
+    with target.open("w", encoding="utf-8") as written:
+        written.write("[")
+        for count, record in enumerate(document.records()):
+            written.write((",\n" if count else "\n") + json.dumps(_blanked_record(record, paths, table)))
+        written.write("\n]\n")
+
+
+def _blanked_record(record: Record, paths: set[str], table: Table) -> dict[str, Any]:
+    """A key that goes leaves a placeholder, so that the keys after it keep their positions."""
+    return {
+        f"removed {table.header.titles.index(key)}" if key in paths else key: (
+            None if key in paths or _gives_away_a_place(value) else value
+        )
+        for key, value in record.items()
+    }
+
+
+def _gives_away_a_place(value: Any) -> bool:
+    if isinstance(value, str):
+        return bool(re.search(PAIR, value))
+    return isinstance(value, dict | list) and bool(
+        re.search(f"{PAIR}|{COORDINATE_KEY}", json.dumps(value), re.IGNORECASE)
+    )

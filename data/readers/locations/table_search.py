@@ -1,0 +1,115 @@
+"""Finding the tables with coordinates in a document, without parsing the many documents that have none."""
+
+import re
+import zipfile
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import islice
+
+from ..column import Column
+from ..decoding import CHUNK_BYTES
+from ..document import Document, Kind
+from ..errors import UnreadableFileError
+from ..formats.generic_columns import opens_another_table
+from ..json_records import Record, tabulate
+from ..table import Grid, Header, Table
+from .columns import coordinate_columns, may_name_coordinates, names_both_axes
+
+_WORDS = (
+    r"lat(itud|[^a-z]|l[on]|e[67]|deg|dd|wgs)|breite|breedte|纬度|緯度|широта|"
+    r"location|position|coord|koordinaten|geom|wkt|gps|point"
+)
+COORDINATE_KEY = rf'({_WORDS})[^"]*"\s*:|lat"\s*:'  # In JSON.
+_OVERLAP_BYTES = 64
+_SAMPLE_RECORDS = 2_000
+
+
+def tables_with_coordinates(document: Document) -> list[Table]:
+    if not _mentions_coordinates(document):
+        return []
+    if document.kind is Kind.JSON:
+        return _json_tables(document)
+    return [table for grid in document.grids for _, table in sections_with_coordinates(grid)]
+
+
+def sections_with_coordinates(grid: Grid) -> Iterator[tuple[int, Table]]:
+    """Yield each such table with the row of its header. It runs on to the header of a table of any kind."""
+    stop = 0
+    for start, header in grid.headers.items():
+        if start >= stop and may_name_coordinates(header) and coordinate_columns(grid.table(header, start, len(grid))):
+            later = (
+                row for row, line in grid.headers.items() if row > start and _ends_table(line, header, row - start)
+            )
+            stop = next(later, len(grid))
+            yield start, grid.table(header, start, stop)
+
+
+def _ends_table(line: Header, header: Header, rows_below: int) -> bool:
+    """Tell a further header from a remark, and from a row of units just below the first."""
+    return names_both_axes(line) or (
+        rows_below > 1 and (line.names == header.names or opens_another_table(line, header))
+    )
+
+
+def _mentions_coordinates(document: Document) -> bool:
+    if document.kind is Kind.TEXT:
+        return mentions(_WORDS, document.chunks())
+    if document.kind is Kind.JSON:
+        return mentions(COORDINATE_KEY, document.chunks())
+    if document.kind is Kind.PARQUET:
+        import pyarrow.parquet
+
+        with document.open() as stream:
+            return may_name_coordinates(Header(tuple(pyarrow.parquet.read_schema(stream).names)))
+    return document.kind is Kind.WORKBOOK and _workbook_mentions_coordinates(document)
+
+
+def _workbook_mentions_coordinates(document: Document) -> bool:
+    with document.open() as stream:
+        archive = zipfile.ZipFile(stream) if zipfile.is_zipfile(stream) else None
+        if archive is None or "xl/workbook.xml" not in archive.namelist():
+            return True  # Only reading it will tell.
+        for name in filter(re.compile(r"xl/(sharedStrings|worksheets/[^/]*)\.xml").fullmatch, archive.namelist()):
+            with archive.open(name) as part:
+                if mentions(f">[^<]*({_WORDS})", iter(partial(part.read, CHUNK_BYTES), b"")):
+                    return True
+    return False
+
+
+def mentions(pattern: str, chunks: Iterable[bytes]) -> bool:
+    rest = b""
+    for chunk in chunks:
+        if Column.of([(rest + chunk).decode(errors="ignore") + "|"]).contains(pattern)[0]:
+            return True
+        rest = chunk[-_OVERLAP_BYTES:]
+    return False
+
+
+def _json_tables(document: Document) -> list[Table]:
+    """Nested keys become further columns, after those of the top level."""
+    keys = Header(())
+    with suppress(UnreadableFileError):  # Only a fault in a location file is reported, and that is met again below.
+        keys = Header(_nested_keys(islice(document.records(), _SAMPLE_RECORDS)))
+        if not may_name_coordinates(keys):
+            keys = Header(_nested_keys(document.records()))
+    if not may_name_coordinates(keys) and (keys.titles or not _outlines_a_position(document)):
+        return []
+    table = tabulate(document.records(), list(dict.fromkeys([*document.record_keys, *keys.titles])))
+    return [table] if coordinate_columns(table) else []
+
+
+def _outlines_a_position(document: Document) -> bool:
+    return Header(tuple(path.rpartition(".")[2] for path in document.json_paths)).has("^lat(itude)?$")
+
+
+def _nested_keys(records: Iterable[Record]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(key for record in records for key in _leaves(record)))
+
+
+def _leaves(record: Record) -> Iterator[str]:
+    for key, value in record.items():
+        if isinstance(value, dict):
+            yield from (f"{key}.{inner}" for inner in _leaves(value))
+        else:
+            yield key

@@ -1,0 +1,136 @@
+"""Tables of positions without glucose: a fix on each row, or a visit where a row has a start and an end."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ....analytics.arrays import Ints
+from ....analytics.recording import Assumption
+from ..column import Column
+from ..dates import Stamps, join_date_and_time, looks_like_times
+from ..errors import cut_off
+from ..formats.generic import people_of
+from ..formats.generic_columns import IN_UTC, person_column, time_columns
+from ..options import ReadOptions
+from ..table import Table
+from .columns import ACCURACY, logger_columns, position_columns, positions
+from .draft import Drafts, TrackDraft
+from .times import Instants, lacks_zone, read_stamps
+from .words import mode_named, tag_named
+
+ADVICE = "A table needs a column of dates with times, and latitude and longitude in degrees, such as 52.4487."
+
+_START = "^(start|started|begin|arrival|arrived|from)(at|time|timestamp|datetime|date)?(utc|local)?$"
+_END = "^(end|ended|finish|finished|departure|departed|left|to)(at|time|timestamp|datetime|date)?(utc|local)?$"
+_PLACE = "^(place|location)?(name|label)$|^place$"
+_USER = "^(user|account|owner|member|employee|driver)(name|uuid|email)?$|^(email|uid)$"
+_DEVICE = "^device(id|name|tag)?$|^(tid|imei)$"
+_MODE = "^(transport|travel)?mode$|^activity(type)?$|^motion$|^sport$"
+_UNIX = "time|^tst?$|epoch|unix"
+_NOT_THE_FIXS_TIME = "birth|creat|upload|updat|modif|insert|export|server|receiv|start"
+_WITH_ZONE = r"\d:\d\d[\d:.,]* ?(Z|UTC|GMT|[-+]\d\d(:?\d\d)?)$"
+_SAMPLE_ROWS = 200
+
+
+def read(tables: Sequence[Table], options: ReadOptions) -> list[TrackDraft]:
+    drafts = Drafts(lambda: TrackDraft("Table of locations", options, ADVICE))
+    tables = [table for table in tables if position_columns(table)]
+    sheets = len({table.sheet for table in tables}) > 1
+    for layout in dict.fromkeys((table.sheet, tuple(table.header.names)) for table in tables):
+        parts = [table for table in tables if (table.sheet, tuple(table.header.names)) == layout]
+        # As with readings, sheets without an id may each be another person.
+        _read_table(_stacked(parts), layout[0] if sheets else "", drafts, options)
+    return drafts.all() if tables else []
+
+
+def _stacked(parts: list[Table]) -> Table:
+    """Join the parts between repeated headers, and leave out the rows without a digit, which hold no data."""
+    table = replace(parts[0], columns=[Column.concatenate(c) for c in zip(*(p.columns for p in parts), strict=True)])
+    wordy = np.arange(len(table))
+    for column in table.columns:
+        wordy = wordy[~column[wordy].contains(r"\d")]
+    return table.rows(~np.isin(np.arange(len(table)), wordy))
+
+
+def _read_table(table: Table, sheet: str, drafts: Drafts, options: ReadOptions) -> None:
+    lat, lon, notes = positions(table)
+    header = table.header
+    span = [at for at in (header.find(_START), header.find(_END)) if at is not None and _holds_times(table[at])]
+    is_visits = len(span) == 2
+    used = [(at, None) for at in span] if is_visits else [_time_columns(table)]
+    stamps, date_notes = _stamps(table, used, options)
+    titles = [header.title(at) for at in (*(at for pair in used for at in pair[::-1]), *position_columns(table))]
+    listing = ", ".join(f'"{title}"' for title in titles if title)
+    notes = [Assumption("columns", f"Times and positions were taken from {listing}."), *notes, *date_notes]
+    accuracy_m, modes = table[ACCURACY].numbers(), table[_MODE].map(mode_named, np.uint8)
+    for person, rows in groups(_people(table, sheet, is_visits=is_visits)):
+        draft = drafts[person]
+        draft.assumptions += notes
+        when: list[Instants] = [draft.placed_in_time(part[rows]) for part in stamps]
+        if is_visits:
+            names = table[_PLACE][rows].cells.to_pylist()
+            draft.add_visits(when[0], when[1], lat[rows], lon[rows], names=names, tags=list(map(tag_named, names)))
+        else:
+            device = None if header.find(_DEVICE) is None else table[_DEVICE][rows]
+            draft.add_fixes(when[0], lat[rows], lon[rows], accuracy_m=accuracy_m[rows], mode=modes[rows], device=device)
+
+
+def check_last_position(table: Table, open_cell: str) -> None:
+    """A file cut inside its last coordinate would end in a leap that never happened: 13.6 for 13.6439."""
+    for at in position_columns(table) if open_cell else ():
+        cells = table[at][table[at].filled][-_SAMPLE_ROWS:]
+        decimals = cells.map(lambda text: len("".join(re.findall(r"[.,](\d+)$", text))), int)
+        if len(cells) > 1 and cells.at(len(cells) - 1) == open_cell and decimals[-1] < min(3, decimals[:-1].min() - 1):
+            raise cut_off("its last position is incomplete")
+
+
+def groups(names: Column) -> Iterator[tuple[str, Ints]]:
+    texts, codes = names.coded
+    order = np.argsort(codes, kind="stable")
+    return zip(texts, np.split(order, np.flatnonzero(np.diff(codes[order])) + 1), strict=False)
+
+
+def _people(table: Table, sheet: str, *, is_visits: bool) -> Column:
+    at = table.header.find(_USER) if (named := person_column(table)) is None else named
+    if at is None or (is_visits and table.header.names[at] in ("id", "name")):
+        return Column.of([sheet])[np.zeros(len(table), np.int64)]
+    return people_of(table[at])
+
+
+def _sample(column: Column) -> Column:
+    return column[np.flatnonzero(column.filled)[:_SAMPLE_ROWS]]
+
+
+def _holds_times(column: Column) -> bool:
+    return bool(column.filled.any() and looks_like_times(_sample(column)).mean() > 0.5)
+
+
+def _time_columns(table: Table) -> tuple[int | None, int | None]:
+    """Return the column of the time and, if it stands apart, that of the date. An instant beats a clock time."""
+    header, logged = table.header, logger_columns(table)
+    for at, column in enumerate(table.columns):
+        if at not in logged and not re.search(_NOT_THE_FIXS_TIME, header.names[at]) and _holds_times(column):
+            sample, name = _sample(column), header.names[at]
+            pattern = r"\d[ T]\d+:\d\d" if re.search(IN_UTC, name) else _WITH_ZONE
+            if sample.contains(pattern + (r"|^\d{9,}([.,]\d+)?$" if re.search(_UNIX, name) else "")).mean() > 0.5:
+                return at, None
+    rest = [Column.blank(len(table)) if at in logged else column for at, column in enumerate(table.columns)]
+    return time_columns(replace(table, columns=rest), table[position_columns(table)[0]]) or (None, None)
+
+
+def _stamps(
+    table: Table, used: Sequence[tuple[int | None, int | None]], options: ReadOptions
+) -> tuple[list[Stamps], list[Assumption]]:
+    """Read the columns of times together, so that the order of day and month is settled once."""
+    cells = [table[time] if date is None else join_date_and_time(table[date], table[time]) for time, date in used]
+    stamps, notes = read_stamps(Column.concatenate(cells), options.date_order)
+    if used[0][0] is not None and re.search(IN_UTC, table.header.names[used[0][0]]):
+        mark_as_utc(stamps)
+    return [stamps[part * len(table) : (part + 1) * len(table)] for part in range(len(cells))], notes
+
+
+def mark_as_utc(stamps: Stamps) -> None:
+    stamps.zulu[lacks_zone(stamps)] = True
+    stamps.offset_min[stamps.zulu] = 0
