@@ -13,11 +13,11 @@ from .events.corrections import Correction, corrected_events
 from .events.detection import Detector, Tuning
 from .events.patterns import Pattern, with_patterns
 from .grid import Grid, on_grid
-from .metrics.episodes import LowEpisode, low_episodes
+from .metrics.episodes import LowEpisode, brief_very_lows, low_episodes
 from .period import Period, Span, within_any
 from .readings import Readings
 from .recording import Logbook
-from .targets import LOW, STANDARD, Targets
+from .targets import STANDARD, Targets
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,13 +52,15 @@ class Analysis:
         return with_patterns(self.readings, events, self.patterns)
 
     @cached_property
-    def consensus_lows(self) -> list[LowEpisode]:
-        return low_episodes(self.grid)
+    def episodes(self) -> list[LowEpisode]:
+        """Low episodes, by the person's own lower limit."""
+        return low_episodes(self.grid, self.targets.low)
 
     @cached_property
     def lows(self) -> list[LowEpisode]:
-        """Low episodes by the person's own lower limit."""
-        return self.consensus_lows if self.targets.low == LOW else low_episodes(self.grid, self.targets.low)
+        """Every low that is shown: the episodes, and briefer dips under 54."""
+        dips = brief_very_lows(self.readings, self.episodes, self.targets.low)
+        return sorted([*self.episodes, *dips], key=lambda low: low.rows.start)
 
     @cached_property
     def doubts(self) -> list[Doubt]:

@@ -26,7 +26,9 @@
         width = window.innerWidth;
         document.body.classList.add("busy");
         const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
-        setProps({ location: { path: location.pathname, search: location.search, width, zone, visit: ++visits } });
+        const touch = matchMedia("(pointer: coarse)").matches;
+        const { pathname: path, search } = location;
+        setProps({ location: { path, search, width, zone, touch, visit: ++visits } });
       }
       // Labels on the trace are laid out for a width, so a narrower window needs them again.
       function resized() {

@@ -20,7 +20,8 @@ def chart(traces: list[Figure], layout: Figure, *, height: int, zoomable: bool =
     config: Any = {
         "showSendToCloud": False,
         "displaylogo": False,
-        "displayModeBar": False,
+        "displayModeBar": zoomable,
+        "modeBarButtons": [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d"]],
         "doubleClick": "reset" if zoomable else False,
         "showTips": False,
     }
@@ -28,7 +29,8 @@ def chart(traces: list[Figure], layout: Figure, *, height: int, zoomable: bool =
         "font": {"family": FONT, "size": 12, "color": colours.QUIET},
         "showlegend": False,
         "height": height,
-        "dragmode": "zoom" if zoomable else False,
+        "dragmode": False,
+        "modebar": {"color": colours.QUIET, "bgcolor": "#fff", "activecolor": colours.ACCENT},
         "hoverlabel": {"bgcolor": "#fff", "bordercolor": colours.LINE, "font": {"color": colours.INK}},
     }
     return dcc.Graph(

@@ -39,6 +39,8 @@ def day_stories(summary: DaySummary) -> Component:
 def _chip(story: Story) -> Component:
     if story.severity is not None:
         return html.Span(story.label, className="chip", style=colours.severity_style(story.severity))
+    if story.urgency is Urgency.HIGH:
+        return html.Span(story.label, className="chip", style={"background": colours.HIGH})
     very_low = story.urgency is Urgency.VERY_LOW
     label = f"{colours.low_symbol(very_low=very_low)} {story.label}"
     return html.Span(label, className="chip", style=colours.low_style(very_low=very_low))

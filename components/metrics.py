@@ -9,6 +9,7 @@ from ..analytics.metrics.summary import Metrics
 from ..analytics.metrics.wear import ENOUGH_WEAR_PCT
 from ..analytics.targets import CV_GOAL_PCT, HIGH, LOW, STANDARD, TIGHT_HIGH, VERY_HIGH, VERY_LOW, Targets
 from ..analytics.units import Limit, Unit
+from ..analytics.wording import percent
 from .blocks import table
 
 _MEAN_GOAL = Limit(154, 8.6)
@@ -28,7 +29,7 @@ def key_metrics(now: Metrics, before: Metrics | None, targets: Targets, unit: Un
         ("Variability (CV)", "cv_pct", _PERCENT, f"goal ≤{CV_GOAL_PCT:g}%"),
         ("Risk index (GRI)", "gri", "{:.0f}".format, "0 is best, 100 worst"),
         ("Tight range", "tight_range_pct", _PERCENT, f"{LOW.number(unit)}–{TIGHT_HIGH.text(unit)}"),
-        ("Sensor wear", "active_pct", "{:.0f}%".format, f"goal ≥{ENOUGH_WEAR_PCT:g}%"),
+        ("Sensor wear", "active_pct", percent, f"goal ≥{ENOUGH_WEAR_PCT:g}%"),
     )
     return html.Div([_tile(now, before, *tile) for tile in tiles], className="tiles")
 

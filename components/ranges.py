@@ -22,7 +22,8 @@ def share_text(share_pct: float) -> str:
     return "<0.1%" if 0 < share_pct < 0.05 else f"{share_pct:.1f}%"
 
 
-def range_bar(ranges: Ranges, targets: Targets, unit: Unit) -> Component:
+def range_bar(ranges: Ranges, targets: Targets, unit: Unit, *, judged: bool = True) -> Component:
+    """Without `judged` the goals are left out: a few hours neither meet nor miss them."""
     one_step = 0.1 if unit is Unit.MMOL else 1
 
     def beside(limit: Limit, steps: int) -> str:
@@ -55,6 +56,7 @@ def range_bar(ranges: Ranges, targets: Targets, unit: Unit) -> Component:
         share_pct = getattr(ranges, field)
         if share_pct:
             segments.append(html.Div(style={"flex": f"{share_pct} 0 3px", "background": colour}))
+        goal = goal if judged else ""
         verdict = html.Span(goal, className="quiet missed" if goal.startswith("✕") else "quiet")
         cells = [
             html.Div(className="swatch", style={"background": colour}),

@@ -1,6 +1,6 @@
 """One small midnight-to-midnight trace for each day."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 import numpy as np
@@ -8,7 +8,6 @@ from dash.development.base_component import Component
 
 from ..analytics.arrays import Floats, true_runs
 from ..analytics.metrics.ranges import time_in_ranges
-from ..analytics.period import Period
 from ..analytics.readings import Readings
 from ..analytics.targets import Targets
 from ..analytics.wording import day_text, percent
@@ -23,10 +22,10 @@ _TOP_MGDL, _BOTTOM_MGDL = 400, 25
 
 
 def daily_strips(
-    days: Mapping[date, Readings], period: Period, targets: Targets, link: Link, *, weekdays: bool
+    days: Mapping[date, Readings], shown: Sequence[date], targets: Targets, link: Link, *, weekdays: bool
 ) -> Component:
     cells = []
-    for day in period.dates():
+    for day in shown:
         label = day_text(day, weekday=weekdays)
         if day not in days:
             cells.append(element("div", element("b", label), element("span", "no data")))

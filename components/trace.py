@@ -20,12 +20,13 @@ from .event_table import event_href
 from .labels import LANE_HEIGHT_PX, place_labels
 from .sketches import line_breaks
 
-_LEFT_PX, _RIGHT_PX, _GLUCOSE_PX, _LOG_PX, _AXIS_PX = 34, 6, 300, 56, 26
+_LEFT_PX, _RIGHT_PX, _GLUCOSE_PX, _LOG_PX, _AXIS_PX = 34, 6, 300, 64, 26
+_BUTTONS_PX = 30
 _DAY_MS = 86_400_000
 # Each kind's name, unit, symbol and height in the strip under the trace.
 _LOG_MARKS = {
-    EntryKind.CARBS: ("Meal", "g", "circle", 2.5),
-    EntryKind.BOLUS: ("Insulin", "U", "diamond-open", 1.5),
+    EntryKind.CARBS: ("Meal", "g", "circle", 3.5),
+    EntryKind.BOLUS: ("Insulin", "U", "diamond-open", 2.5),
     EntryKind.LONG_INSULIN: ("Long-acting insulin", "U", "square-open", 1.5),
     EntryKind.EXERCISE: ("Exercise", "min", "star", 0.5),
     EntryKind.NOTE: ("Note", "", "cross-thin-open", 0.5),
@@ -41,7 +42,14 @@ class _Label:
 
 
 def trace_chart(
-    analysis: Analysis, window: Period, unit: Unit, link: Link, *, width_px: int, selected: Event | None
+    analysis: Analysis,
+    window: Period,
+    unit: Unit,
+    link: Link,
+    *,
+    width_px: int,
+    selected: Event | None,
+    touch: bool = False,
 ) -> Component:
     span = Span(window.span.start, window.span.start + timedelta(days=window.days))
     plot_px = width_px - _LEFT_PX - _RIGHT_PX
@@ -85,17 +93,19 @@ def trace_chart(
         traces.append(_line(excluded, unit) | {"line": {"color": "#98a1b3", "dash": "dot"}, "name": "Excluded"})
     highest_mgdl = max(part.glucose_mgdl.max(initial=0) for part in (readings, excluded))
     layout = {
-        "margin": {"l": _LEFT_PX, "r": _RIGHT_PX, "t": top_px + 4, "b": _AXIS_PX},
+        "margin": {"l": _LEFT_PX, "r": _RIGHT_PX, "t": top_px + _BUTTONS_PX, "b": _AXIS_PX},
         "xaxis": _time_axis(span, plot_px, weekdays=analysis.real_dates) | {"anchor": "y2"},
         "yaxis": glucose_axis(analysis.targets, unit, highest_mgdl) | {"domain": [1 - _GLUCOSE_PX / inner_px, 1]},
-        "yaxis2": {"domain": [0, max(log_px, 1) / inner_px], "range": [0, 3], "visible": False, "fixedrange": True},
+        "yaxis2": {"domain": [0, max(log_px, 1) / inner_px], "range": [0, 4], "visible": False, "fixedrange": True},
         "shapes": shapes + target_lines(analysis.targets, unit),
         "annotations": event_labels + low_labels,
         "hovermode": "closest",
+        # A finger on the chart must scroll the page; there the buttons zoom.
+        "dragmode": False if touch else "zoom",
     }
     # An empty trace keeps the lower axis, and with it the times, in place when nothing is logged.
     traces += [{"x": [], "y": [], "yaxis": "y2"}, *_log_marks(logbook, span, plot_px)]
-    return chart(traces, layout, height=inner_px + top_px + 4 + _AXIS_PX, zoomable=True, id="trace")
+    return chart(traces, layout, height=inner_px + top_px + _BUTTONS_PX + _AXIS_PX, zoomable=True, id="trace")
 
 
 def _time_axis(span: Span, plot_px: int, *, weekdays: bool) -> Figure:

@@ -10,9 +10,10 @@ from ..analytics.findings.daily import summarize_day
 from ..analytics.findings.ranking import all_findings
 from ..analytics.findings.trend import trend, trend_step_days
 from ..analytics.findings.worst import worst_first, worst_of_days
+from ..analytics.metrics.ranges import time_in_ranges
 from ..analytics.period import Period
 from ..analytics.targets import VERY_LOW
-from ..analytics.wording import count, day_text, days_text, moment_text
+from ..analytics.wording import count, day_text, days_text, moment_text, percent
 from ..components.blocks import Content, card, columns, folded, heading, notice, quiet, row, stack, step
 from ..components.event_table import code_key, event_table
 from ..components.findings import day_stories
@@ -47,8 +48,8 @@ def layout(view: View) -> list[Content]:
             event_table(ranked, view.unit, view.link, weekdays=analysis.real_dates and not view.narrow)
             if ranked
             else html.P("There are none."),
-            caption=f"Choose a row to open it. Rank puts lows under {VERY_LOW.number(view.unit)} first, then other "
-            f"lows, then severity. {view.excluded_text()}",
+            caption=f"Choose a row to open it. Rank puts lows first, the deepest on top, and then events by severity. "
+            f" {view.excluded_text()}",
         ),
         _history(view),
         patterns.section(view),
@@ -73,10 +74,11 @@ def _lead(view: View, window: Period) -> str:
     if not len(view.analysis.within(window)):
         return f"{when} there are no readings to count."
     ranked = worst_first(view.analysis, window)
+    in_range_pct = time_in_ranges(view.analysis.within(window), view.person.targets).in_range_pct
     events = sum(isinstance(item, Event) for item in ranked)
     lead = f"{when}: {count(events, 'event')} and {count(len(ranked) - events, 'low')}."
     if not ranked:
-        return lead
+        return f"{lead} In range {percent(in_range_pct)} of the time."
     worst, began = ranked[0], moment_text(ranked[0].span.start, weekday=view.analysis.real_dates)
     if isinstance(worst, Event):
         return f"{lead} Look first at {worst.code} from {began}, which reached {view.unit.text(worst.peak_mgdl)}."
@@ -118,11 +120,20 @@ def _trace(view: View, window: Period, selected: Event | None) -> Component:
     width_px = min(view.address.width_px, _PAGE_PX) - (_NARROW_AROUND_PX if view.narrow else _AROUND_PX)
     weekday = f"{window.first:%A} " if window.days == 1 and view.analysis.real_dates else ""
     title = html.H2(f"{weekday}{days_text(window.first, window.last)} ({view.unit.value})")
+    zoom = "The buttons above zoom and pan" if view.address.touch else "Drag to zoom, double-click to go back"
     marks = "▼ low · ● meal · ◇ insulin · □ long-acting · ★ exercise · + note"
     return stack(
         row(title, _navigation(view, window), className="apart"),
-        trace_chart(view.analysis, window, view.unit, view.link, width_px=max(width_px, 200), selected=selected),
-        quiet(f"{marks}. Drag to zoom, double-click to go back; a code opens its event. {view.excluded_text(window)}"),
+        trace_chart(
+            view.analysis,
+            window,
+            view.unit,
+            view.link,
+            width_px=max(width_px, 200),
+            selected=selected,
+            touch=view.address.touch,
+        ),
+        quiet(f"{marks}. {zoom}; a code opens its event. {view.excluded_text(window)}"),
         code_key(view.person.targets, view.unit),
         className="card",
         **{"data-fits-width": ""},

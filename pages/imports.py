@@ -48,21 +48,18 @@ def _fresh_note(view: View, session: Session, original: Original, *, repeated: b
     links = [html.A(names[one], href=href("/overview", person=one, **kept)) for one in others[:_MOST_LINKS]]
     more = len(others) > _MOST_LINKS and html.A(f"and {len(others) - _MOST_LINKS} more", href="/")
     own = next((one for one in held if one.file_id == original.id), None)
+    # Nothing happened just now, so Undo would take back the earlier import instead.
+    undo_button = not repeated and form("undo", original.id, "Undo")
     if own is None:
-        return notice(
-            row(html.P(f"{original.name} went to another record:"), *links, more, form("undo", original.id, "Undo"))
-        )
+        return notice(row(html.P(f"{original.name} went to another record:"), *links, more, undo_button))
     title = (
         f"{original.name} was imported before, so nothing changed for" if repeated else f"Imported {original.name} for"
     )
     change = html.A("Wrong person or reading? Change it", href=view.link("/record"))
     return notice(
-        row(html.H3(f"{title} {view.person.name}"), row(change, form("undo", original.id, "Undo")), className="apart"),
+        row(html.H3(f"{title} {view.person.name}"), row(change, undo_button), className="apart"),
         *_note(own, held, names),
-        others
-        and row(
-            html.P("This file holds other people too, each in their own record (Undo takes back all):"), *links, more
-        ),
+        others and row(html.P("This file holds other people too, each in their own record:"), *links, more),
     )
 
 
@@ -88,18 +85,23 @@ def all_imports(view: View) -> list[Content]:
         stack(
             html.H3(files[one.file_id].name),
             *_note(one, held, names),
-            not view.person.sample
-            and row(
-                form("move", one.id, "Move", choice(field_id("move", one.id, "to"), "Move to", places, None, w=220)),
-                form(
-                    "undo", one.file_id, "Undo for everyone in this file" if shared[one.file_id] else "Undo this import"
-                ),
-                className="fields",
-            ),
+            not view.person.sample and _move_and_undo(one, places, shared=shared[one.file_id]),
             files[one.file_id].kept and _reading_options(view, one, files[one.file_id]),
         )
         for one in reversed(held)
     ]
+
+
+def _move_and_undo(one: Import, places: dict[str, str], *, shared: bool) -> Component:
+    whose = "from every record that it went to" if shared else "from this record"
+    return stack(
+        form("move", one.id, "Move", choice(field_id("move", one.id, "to"), "Move to", places, None, w=220)),
+        folded(
+            "Undo this import…",
+            html.P(f"This removes what the file brought {whose}, and erases the stored file."),
+            form("undo", one.file_id, "Remove it"),
+        ),
+    )
 
 
 def _reading_options(view: View, one: Import, original: Original) -> Component:

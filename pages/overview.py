@@ -10,7 +10,7 @@ from ..analytics.findings.worst import worst_lows
 from ..analytics.metrics.profile import glucose_profile
 from ..analytics.metrics.ranges import Ranges, time_in_ranges
 from ..analytics.metrics.summary import Metrics, measure
-from ..analytics.metrics.wear import ENOUGH_DAYS, ENOUGH_WEAR_PCT
+from ..analytics.metrics.wear import ENOUGH_DAYS, ENOUGH_WEAR_PCT, covers_a_day
 from ..analytics.period import Period
 from ..analytics.readings import Readings
 from ..analytics.targets import VERY_LOW
@@ -39,27 +39,17 @@ def layout(view: View) -> list[Content]:
         ]
     now = measure(readings, period)
     before = measure(earlier, previous) if len(earlier := analysis.within(previous)) else None
-    ranges, excluded = time_in_ranges(readings, targets), view.excluded_text()
+    ranges = time_in_ranges(readings, targets)
     compared = _compared_text(view, before)
     return [
         *fresh_notes(view),
-        heading(view.person.name, view.period_text, _lead(view, ranges)),
+        heading(view.person.name, view.period_text, _lead(view, ranges, readings)),
         _sufficiency(view, readings, now),
         view.exclusion_notice(),
         _findings(view, readings),
         _doubts(view),
         columns(
-            card(
-                f"Time in ranges ({unit.value})",
-                range_bar(ranges, targets, unit),
-                quiet(
-                    [
-                        f"Targets: {targets.label.lower()} (",
-                        html.A("change", href=view.link("/record")),
-                        f"). 1% is about 14 minutes a day. {excluded}",
-                    ]
-                ),
-            ),
+            _ranges(view, ranges, readings, earlier),
             card("Key metrics", key_metrics(now, before, targets, unit), caption=compared),
             className="halves",
         ),
@@ -78,17 +68,31 @@ def layout(view: View) -> list[Content]:
     ]
 
 
-def _lead(view: View, ranges: Ranges) -> str:
-    targets = view.person.targets
-    in_range_goal = f" (goal over {targets.in_range_over_pct:g}%)" if targets.in_range_over_pct else ""
-    below_goal = f" (goal under {targets.below_under_pct:g}%)" if targets.below_under_pct else ""
+def _lead(view: View, ranges: Ranges, readings: Readings) -> str:
+    goal_pct = view.person.targets.in_range_over_pct
     lead = (
-        f"In range {share_text(ranges.in_range_pct)} of the time{in_range_goal}, "
-        f"and below range {share_text(ranges.below_pct)}{below_goal}."
+        f"In range {share_text(ranges.in_range_pct)} of the time{f' (goal over {goal_pct:g}%)' if goal_pct else ''}, "
+        f"below range {share_text(ranges.below_pct)} and above {share_text(ranges.above_pct)}."
     )
-    if very_low := sum(low.very_low for low in worst_lows(view.analysis, view.period)):
-        lead += f" {count(very_low, 'low')} went under {VERY_LOW.text(view.unit)}."
+    if days := len(set(readings.day[readings.below(VERY_LOW)].tolist())):
+        lead += f" Glucose went under {VERY_LOW.text(view.unit)} on {count(days, 'day')}."
     return lead
+
+
+def _ranges(view: View, ranges: Ranges, readings: Readings, earlier: Readings) -> Component:
+    targets, before = view.person.targets, ""
+    if len(earlier):
+        then = time_in_ranges(earlier, targets)
+        before = (
+            f"Before: in range {share_text(then.in_range_pct)}, below {share_text(then.below_pct)}, "
+            f"above {share_text(then.above_pct)}."
+        )
+    change = html.A("change", href=view.link("/record"))
+    return card(
+        f"Time in ranges ({view.unit.value})",
+        range_bar(ranges, targets, view.unit, judged=covers_a_day(readings)),
+        quiet([f"{before} Targets: {targets.label.lower()} (", change, f"). {view.excluded_text()}"]),
+    )
 
 
 def _compared_text(view: View, before: Metrics | None) -> str:
@@ -108,7 +112,7 @@ def _sufficiency(view: View, readings: Readings, metrics: Metrics) -> Component 
     if days < ENOUGH_DAYS:
         problems.append(f"readings on only {count(days, 'day')}")
     if metrics.active_pct < ENOUGH_WEAR_PCT:
-        problems.append(f"only {int(metrics.active_pct)}% sensor wear")
+        problems.append(f"only {int(metrics.active_pct) or 'under 1'}% sensor wear")
     if not problems:
         return None
     advice = f"A reliable report needs {ENOUGH_DAYS} days with at least {ENOUGH_WEAR_PCT:g}% wear."
@@ -126,7 +130,7 @@ def _findings(view: View, readings: Readings) -> Component:
             "Too few days for findings",
             caption=f"Something recurs if it shows on {LEAST_DAYS} days or more. {excluded}",
         )
-    looked_for = "lows, highs after meals, a dawn rise, swings, weekends and a change from before"
+    looked_for = "lows, lasting highs, highs after meals, a dawn rise, swings, weekends and a change from before"
     return card("Nothing recurring stands out", caption=f"We looked at {looked_for}. {excluded}")
 
 
@@ -146,9 +150,11 @@ def _profile(view: View, readings: Readings) -> Component:
 
 def _strips(view: View) -> Component:
     days = view.analysis.by_day(view.period)
-    shown = Period(max(min(days), Period.ending(max(days), _MOST_STRIPS).first), max(days))
-    earlier = f"The last {_MOST_STRIPS} days are shown; choose a custom period for earlier ones. " * (
-        shown.first > min(days)
+    # A few missing days are shown as such; months of them would crowd out the days with readings.
+    spanned = Period(min(days), max(days))
+    shown = spanned.dates() if spanned.days <= min(_MOST_STRIPS, 2 * len(days)) else list(days)[-_MOST_STRIPS:]
+    earlier = f"The last {_MOST_STRIPS} days with readings; choose a custom period for others. " * (
+        shown[0] > min(days)
     )
     return card(
         "Day by day",

@@ -32,12 +32,12 @@ class Address:
     path: str
     params: Mapping[str, str]
     width_px: int
-    zone: str | None
+    touch: bool
 
     @classmethod
     def of(cls, location: Mapping[str, Any]) -> "Address":
         params = dict(parse_qsl(location["search"].removeprefix("?")))
-        return cls(location["path"].rstrip("/") or "/", params, int(location["width"]), location.get("zone"))
+        return cls(location["path"].rstrip("/") or "/", params, int(location["width"]), bool(location.get("touch")))
 
     def date(self, name: str) -> date | None:
         with suppress(ValueError):

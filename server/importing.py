@@ -54,18 +54,20 @@ def read_again(workspace: Workspace, file_id: str, options: ReadOptions) -> list
     try:
         with workspace.reading() as session:
             originals.write_to(session, file_id, path)
-        fresh = {recording.id: recording for recording in _read(workspace, path, options)}
+        fresh = _read(workspace, path, options)
         with workspace.writing() as session:
             held = imports.of_file(session, file_id)
             if len(held) == len(fresh) == 1:
-                imports.replace(session, held[0].id, fresh.popitem()[1])
+                imports.replace(session, held[0].id, fresh.pop())
             else:
                 for one in held:
-                    if one.recording.id in fresh:
-                        imports.replace(session, one.id, fresh.pop(one.recording.id))
+                    # People in a zip may share an id. They come in the same order every time.
+                    if again := next((other for other in fresh if other.id == one.recording.id), None):
+                        fresh.remove(again)
+                        imports.replace(session, one.id, again)
                     else:
                         imports.remove(session, one.id)
-                _place(session, file_id, list(fresh.values()), Path(originals.get(session, file_id).name).stem, None)
+                _place(session, file_id, fresh, Path(originals.get(session, file_id).name).stem, None)
             originals.set_options(session, file_id, options)
             _remember_columns(session, path, options)
             return imports.people_in(session, file_id)

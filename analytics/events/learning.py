@@ -45,8 +45,10 @@ def name_patterns(shapes: list[Floats]) -> list[Pattern]:
     for shape in shapes:
         name, description = _describe(shape)
         seen[name] += 1
-        numbered = name if seen[name] == 1 else f"{name} {seen[name]}"
-        patterns.append(Pattern(numbered, description, tuple(shape.round(4).tolist())))
+        if seen[name] > 1:
+            description = f"Like “{name}”, with its peak {shape.argmax() / (len(shape) - 1):.0%} of the way through."
+            name = f"{name} {seen[name]}"
+        patterns.append(Pattern(name, description, tuple(shape.round(4).tolist())))
     return patterns
 
 

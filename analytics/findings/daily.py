@@ -18,16 +18,16 @@ from ..targets import NIGHT_ENDS_HOUR, VERY_HIGH, VERY_LOW
 from ..units import Unit
 from ..wording import duration, percent
 from .finding import Urgency
-from .worst import event_urgency, low_urgency
+from .worst import low_urgency
 
 _MEAL_BEFORE = timedelta(minutes=60)  # Glucose follows a meal within the hour.
-_LONG_HIGH_MIN = 120
+_LEAST_TOLD_MIN, _LONG_HIGH_MIN = 30, 120
 
 
 @dataclass(frozen=True)
 class Story:
     start: datetime
-    label: str  # The event's code, or "Low".
+    label: str  # The event's code, "Low" or "High".
     urgency: Urgency
     text: str
     severity: int | None = None
@@ -48,7 +48,7 @@ def summarize_day(analysis: Analysis, day: date, unit: Unit) -> DaySummary:
     readings = analysis.within(period)
     ranges = time_in_ranges(readings, analysis.targets)
     wear_pct = active_pct(readings, period)
-    measured_min = wear_pct * 14.4
+    measured_min = float(minutes_around(readings).sum())
 
     def share(share_pct: float) -> str:
         return f"{percent(share_pct)} ({duration(share_pct * measured_min / 100)})" if share_pct else "0%"
@@ -61,6 +61,7 @@ def summarize_day(analysis: Analysis, day: date, unit: Unit) -> DaySummary:
     span = period.span
     stories = [_low_story(analysis, low, day, unit) for low in analysis.lows if low.span.touches(span)]
     stories += [_event_story(analysis, event, day, unit) for event in analysis.events if event.span.shared_s(span)]
+    stories += _other_high_time(analysis, period, unit)
     went_well = _went_well(analysis, readings, ranges, full_day=wear_pct >= ENOUGH_WEAR_PCT)
     return DaySummary(day, ranges, headline, tuple(sorted(stories, key=lambda story: story.start)), went_well)
 
@@ -97,13 +98,13 @@ def _event_story(analysis: Analysis, event: Event, day: date, unit: Unit) -> Sto
     end = f"{unit.text(event.end_mgdl)} at {_when(event.end, day)}"
     ended_low, cut_short = bool(readings.below(targets.low)[-1]), event.last_row + 1 in analysis.readings.stretches()[1]
     if cut_short:
-        text += f"The readings stop before it ends, with {end}"
+        text += f"Its end is not known, as the last reading that counts is {end}"
     elif ended_low:
         text += f"It ended below range, with {end}"
     elif readings.above(targets.high)[-1]:
         text += f"It levelled off above range, with {end}"
     else:
-        text += f"It settled in range by {_when(event.end, day)}"
+        text += f"It ended in range at {_when(event.end, day)}"
     if ended_low:
         text += "; a fall that ends in a low matters more than the peak before it."
     elif readings.above(VERY_HIGH).any():
@@ -112,7 +113,22 @@ def _event_story(analysis: Analysis, event: Event, day: date, unit: Unit) -> Sto
         text += "; long highs add more to the average than brief peaks do."
     else:
         text += "; a short high matters most if it keeps recurring." if high_min and not cut_short else "."
-    return Story(event.span.start, event.code, event_urgency(analysis, event), text, event.severity)
+    return Story(event.span.start, event.code, Urgency.HIGH if high_min else Urgency.GOOD, text, event.severity)
+
+
+def _other_high_time(analysis: Analysis, period: Period, unit: Unit) -> list[Story]:
+    """Tell of time above range that lies in no event: a level high, or one whose event was rejected."""
+    readings, span = analysis.readings, period.span
+    high = period.holds(readings.time) & readings.above(analysis.targets.high)
+    for event in analysis.events:
+        if event.span.touches(span):
+            high[event.rows] = False
+    minutes = minutes_around(readings)[high].sum()
+    if minutes < _LEAST_TOLD_MIN:
+        return []
+    first, highest = readings.time[high][0].item(), unit.text(readings.glucose_mgdl[high].max())
+    text = f"From {first:%H:%M} on, glucose was above range for {duration(minutes)} outside any marked rise, reaching {highest}."
+    return [Story(first, "High", Urgency.HIGH, text)]
 
 
 def _meal(analysis: Analysis, event: Event) -> str:
@@ -131,7 +147,9 @@ def _went_well(analysis: Analysis, readings: Readings, ranges: Ranges, *, full_d
     """Say only what the readings show: a day that was hardly measured earns no "no lows"."""
     targets, good = analysis.targets, []
     in_range = ~readings.below(targets.low) & ~readings.above(targets.high)
-    if full_day and targets.in_range_over_pct and ranges.in_range_pct > targets.in_range_over_pct:
+    # Time in range that was bought with lows is nothing to praise.
+    safe = not ranges.very_low_pct and ranges.below_pct < (targets.below_under_pct or 0)
+    if full_day and safe and targets.in_range_over_pct and ranges.in_range_pct > targets.in_range_over_pct:
         good.append(f"Time in range met the goal of over {targets.in_range_over_pct:g}%.")
     if full_day and not ranges.below_pct:
         good.append("No reading was below range.")

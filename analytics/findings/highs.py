@@ -8,9 +8,10 @@ import numpy as np
 
 from ..events.detection import MIN_RISE_MGDL
 from ..grid import STEP_MIN
+from ..metrics.wear import minutes_around
 from ..period import Span
 from ..recording import EntryKind
-from ..targets import HIGH, LOW
+from ..targets import HIGH, LOW, NIGHT_ENDS_HOUR
 from .finding import LEAST_DAYS, Finding, Search, Urgency
 
 _MEALS = (("breakfast", 6, 11), ("lunch", 11, 16), ("dinner", 17, 23))
@@ -52,6 +53,31 @@ def meal_highs(search: Search) -> Iterator[Finding]:
         yield Finding(
             f"{meal}_highs", Urgency.HIGH, f"Highs after {meal} time", evidence, tuple(days.tolist()), strength
         )
+
+
+def lasting_highs(search: Search) -> Iterator[Finding]:
+    """Find highs that last, whether or not a rise leads to them."""
+    limit = search.analysis.targets.high
+    for key, title, to_hour, least_hours, noun in (
+        ("long_highs", "High for much of the day", 24, 8, "day"),
+        ("night_highs", "Highs recur at night", NIGHT_ENDS_HOUR, 3, "night"),
+    ):
+        hours, means_mgdl = {}, []
+        for day, readings in search.days.items():
+            high = readings.above(limit) & (readings.minute_of_day < to_hour * 60)
+            if high.any() and (high_hours := minutes_around(readings)[high].sum() / 60) >= least_hours:
+                hours[day] = high_hours
+                means_mgdl.append(readings.glucose_mgdl[high].mean())
+        measured = len(search.days_measured(0, to_hour) | set(hours))
+        if len(hours) >= max(LEAST_DAYS, _LEAST_SHARE * measured):
+            evidence = (
+                f"Over {limit.text(search.unit)} for {least_hours} hours or more on {len(hours)} of {measured} {noun}s, "
+                f"typically for {median(hours.values()):.0f} hours at about {search.unit.text(median(means_mgdl))}."
+            )
+            strength = (
+                len(hours) / measured * median(means_mgdl) / limit.mgdl * (0.75 + median(hours.values()) / to_hour)
+            )
+            yield Finding(key, Urgency.HIGH, title, evidence, tuple(hours), strength)
 
 
 def dawn_rise(search: Search) -> Iterator[Finding]:

@@ -5,7 +5,7 @@ from ..period import Period
 from ..units import Unit
 from .contrasts import change, weekends
 from .finding import Finding, Search
-from .highs import dawn_rise, meal_highs
+from .highs import dawn_rise, lasting_highs, meal_highs
 from .lows import recurring_lows, swings
 
 MOST_SHOWN = 3
@@ -14,7 +14,7 @@ MOST_SHOWN = 3
 def all_findings(analysis: Analysis, period: Period, unit: Unit) -> list[Finding]:
     """Return everything that recurs, by the person's own targets, lows first. An empty list is a valid result."""
     search = Search(analysis, period, unit)
-    looks = (recurring_lows, swings, meal_highs, dawn_rise, weekends, change)
+    looks = (recurring_lows, swings, lasting_highs, meal_highs, dawn_rise, weekends, change)
     found = [finding for look in looks for finding in look(search)]
     return sorted(found, key=lambda finding: (finding.urgency, -finding.strength))
 

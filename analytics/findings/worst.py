@@ -21,15 +21,6 @@ def low_urgency(low: LowEpisode) -> Urgency:
     return Urgency.VERY_LOW if low.very_low else Urgency.LOW
 
 
-def event_urgency(analysis: Analysis, event: Event) -> Urgency:
-    readings = analysis.readings[event.rows]
-    if readings.below(VERY_LOW).any():
-        return Urgency.VERY_LOW
-    if readings.below(analysis.targets.low).any():
-        return Urgency.LOW
-    return Urgency.HIGH if readings.above(analysis.targets.high).any() else Urgency.GOOD
-
-
 def worst_lows(analysis: Analysis, period: Period) -> list[LowEpisode]:
     """Return the lows that reach into a period, deepest first."""
     span = period.span
@@ -38,16 +29,10 @@ def worst_lows(analysis: Analysis, period: Period) -> list[LowEpisode]:
 
 
 def worst_first(analysis: Analysis, period: Period) -> list[Event | LowEpisode]:
-    """Return the events and lows that reach into a period: under 54 first, then other lows, then by severity."""
-
-    def rank(item: Event | LowEpisode) -> tuple[float, ...]:
-        if isinstance(item, LowEpisode):
-            return low_urgency(item), 0
-        return event_urgency(analysis, item), 1, -item.severity, -item.peak_mgdl
-
+    """Return the lows that reach into a period, deepest first, and then its events by severity."""
     span = period.span
     events = [event for event in analysis.events if event.span.touches(span)]
-    return sorted([*worst_lows(analysis, period), *events], key=rank)
+    return [*worst_lows(analysis, period), *sorted(events, key=lambda event: (-event.severity, -event.peak_mgdl))]
 
 
 def worst_of_days(analysis: Analysis, period: Period) -> dict[date, WorstOfDay]:

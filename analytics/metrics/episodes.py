@@ -1,13 +1,14 @@
 """Low and high episodes (Battelino et al., 2023), with the open details settled as iglu settles them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Ints
+from ..arrays import Bools, Ints, Times, true_runs
 from ..grid import STEP_MIN, Grid
 from ..period import Span
-from ..readings import Flag
+from ..readings import Flag, Readings
 from ..targets import HIGH, LOW, VERY_HIGH, VERY_LOW
 from ..units import Limit, Unit
 
@@ -18,7 +19,8 @@ _120_MIN = 120 // STEP_MIN
 
 @dataclass(frozen=True)
 class LowEpisode:
-    span: Span  # From its first to its last grid point.
+    span: Span
+    rows: slice  # Of the readings that it was found in, from the first low one.
     minutes: int
     lowest_mgdl: float
     very_low: bool  # It held a reading under 54 mg/dL, however briefly.
@@ -44,23 +46,34 @@ def episode_bounds(grid: Grid) -> dict[str, tuple[Ints, Ints]]:
 
 def low_episodes(grid: Grid, limit: Limit = LOW) -> list[LowEpisode]:
     """Return each stay of 15 minutes or more under the limit."""
-    low = grid.points.below(limit)
-    source, episodes = grid.source, []
-    very_low, beyond = source.below(VERY_LOW), source.has(Flag.BELOW_RANGE)
+    low, episodes = grid.points.below(limit), []
     for first, last in zip(*_find(grid, low, _15_MIN, low), strict=True):
         # Interpolation blunts a nadir, so the depth comes from the readings around the points.
-        rows = grid.source_rows(first, last)
-        start, end = grid.points.time[[first, last]].tolist()
-        episodes.append(
-            LowEpisode(
-                span=Span(start, max(start, end)),
-                minutes=int(last - first + 1) * STEP_MIN,
-                lowest_mgdl=float(source.glucose_mgdl[rows].min()),
-                very_low=bool(very_low[rows].any()),
-                beyond_sensor=bool(beyond[rows].any()),
-            )
-        )
+        rows, minutes = grid.source_rows(first, last), int(last - first + 1) * STEP_MIN
+        episodes.append(_low(grid.source, rows, limit, grid.points.time[first : last + 1], minutes))
     return episodes
+
+
+def brief_very_lows(readings: Readings, episodes: Sequence[LowEpisode], limit: Limit = LOW) -> list[LowEpisode]:
+    """Return the dips under 54 that are too short to be episodes. No count holds them, but a reader must see them."""
+    low = readings.below(limit)
+    for episode in episodes:
+        low[episode.rows] = False
+    runs = (slice(start, stop) for start, stop in zip(*true_runs(low), strict=True))
+    dips = (_low(readings, rows, limit, readings.time[rows], round(readings.interval_min[rows].sum())) for rows in runs)
+    return [dip for dip in dips if dip.very_low]
+
+
+def _low(source: Readings, rows: slice, limit: Limit, times: Times, minutes: int) -> LowEpisode:
+    readings = source[rows]
+    return LowEpisode(
+        span=Span(times.min().item(), times.max().item()),
+        rows=slice(rows.start + int(readings.below(limit).argmax()), rows.stop),
+        minutes=minutes,
+        lowest_mgdl=float(readings.glucose_mgdl.min()),
+        very_low=bool(readings.below(VERY_LOW).any()),
+        beyond_sensor=bool(readings.has(Flag.BELOW_RANGE).any()),
+    )
 
 
 def _find(grid: Grid, begins: Bools, points_to_begin: int, continues: Bools) -> tuple[Ints, Ints]:

@@ -5,15 +5,14 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import NotEnoughDataError
 from ..readings import Readings
-from .wear import minutes_around
+from .wear import covers_a_day
 
 PERCENTILES = (5, 25, 50, 75, 95)
-_LEAST_HOURS = 24
 
 
 def glucose_profile(readings: Readings) -> Floats:
     """Return mg/dL for each percentile (rows) and hour of the clock (columns); NaN for an hour without readings."""
-    if round(minutes_around(readings).sum() / 60) < _LEAST_HOURS:
+    if not covers_a_day(readings):
         raise NotEnoughDataError("The profile needs at least 24 hours of readings.")
     hour = readings.clock_s % 86_400 // 3600
     # Repeating each reading once for each step of the fastest sensor weights it by time.

@@ -47,19 +47,23 @@ class Metrics:
     episodes: dict[str, int]
 
 
+def mean_and_sd_mgdl(readings: Readings) -> tuple[float, float | None]:
+    count = len(readings)
+    mean_mgdl = float(np.average(readings.glucose_mgdl, weights=readings.interval_min))
+    variance = np.average((readings.glucose_mgdl - mean_mgdl) ** 2, weights=readings.interval_min)
+    return mean_mgdl, float(np.sqrt(variance * count / (count - 1))) if count > 1 else None
+
+
 def measure(readings: Readings, period: Period | None = None) -> Metrics:
     """Measure the readings in a period, or all of them. Each is weighted by its sensor's interval."""
     if period:
         readings = readings[period.holds(readings.time)]
     ranges = time_in_ranges(readings)
-    count = len(readings)
-    mean_mgdl = float(np.average(readings.glucose_mgdl, weights=readings.interval_min))
-    variance = np.average((readings.glucose_mgdl - mean_mgdl) ** 2, weights=readings.interval_min)
-    sd_mgdl = float(np.sqrt(variance * count / (count - 1))) if count > 1 else None
+    mean_mgdl, sd_mgdl = mean_and_sd_mgdl(readings)
     lbgi, hbgi, adrr = risk_indices(readings)
     grid = on_grid(readings)
     return Metrics(
-        readings=count,
+        readings=len(readings),
         first=readings.moment(0),
         last=readings.moment(-1),
         active_pct=active_pct(readings, period),

@@ -20,6 +20,10 @@ def active_pct(readings: Readings, period: Period | None = None) -> float:
     return min(100.0, float(100 * measured_min / whole_min))
 
 
+def covers_a_day(readings: Readings) -> bool:
+    return round(minutes_around(readings).sum() / 60) >= 24
+
+
 def minutes_around(readings: Readings) -> Floats:
     """Return the minutes that lie nearer to each reading than to any other, gaps left out."""
     step_min = np.diff(readings.elapsed_s, prepend=-np.inf, append=np.inf) / 60

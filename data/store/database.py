@@ -1,10 +1,11 @@
 """Opening the database, and the one place where access is checked."""
 
 import secrets
+import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -25,9 +26,15 @@ def new_id() -> str:
     return secrets.token_hex(8)
 
 
+_clock_lock, _latest = threading.Lock(), datetime.min
+
+
 def now() -> datetime:
-    """UTC, without the zone, as both databases keep it."""
-    return datetime.now(UTC).replace(tzinfo=None)
+    """UTC without the zone, as databases keep it. Rows are ordered by it, so it never repeats, even on a coarse clock."""
+    global _latest
+    with _clock_lock:
+        _latest = max(datetime.now(UTC).replace(tzinfo=None), _latest + timedelta(microseconds=1))
+        return _latest
 
 
 @dataclass

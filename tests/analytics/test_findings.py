@@ -2,7 +2,7 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
-from traces import MONDAY, analysis_of, at, day, first_days, hours
+from traces import MONDAY, analysis_of, at, curve, day, first_days, hours
 
 from glucoscope.analytics.findings.daily import summarize_day
 from glucoscope.analytics.findings.finding import Urgency
@@ -34,6 +34,8 @@ def findings(*days, period=None, **choices):
     [
         (NIGHT_LOW, "night_lows", "on 9 of 14 nights"),
         (LUNCH_HIGH, "lunch_highs", "on 9 of 14 days, typically reaching 260 mg/dL"),
+        (day(level=300), "long_highs", "on 9 of 14 days, typically for 24 hours at about 300 mg/dL"),
+        (curve((0, 250), (5, 250), (8, 110), (24, 110)), "night_highs", "on 9 of 14 nights"),
         (DAWN, "dawn_rise", "on 9 of 14 days"),
         (REBOUND, "rebound", "9 of 9 lows were followed"),
         (CRASH, "high_then_low", "9 of 9 lows began within"),
@@ -87,7 +89,7 @@ def test_findings_go_by_the_persons_targets_while_codes_stay_fixed():
 def test_a_low_under_54_outranks_the_most_severe_high():
     analysis = analysis_of(LONG_HIGH, NIGHT_LOW, COMPRESSION - 3, FLAT)
     ranked = worst_first(analysis, first_days(4))
-    assert (ranked[0].lowest_mgdl, ranked[-1].severity) == (52, 8)
+    assert (ranked[0].lowest_mgdl, ranked[1].lowest_mgdl, ranked[2].severity) == (52, 62, 8)
     days = list(worst_of_days(analysis, first_days(4)).values())
     assert [one.urgency for one in days] == [Urgency.HIGH, Urgency.LOW, Urgency.VERY_LOW, Urgency.GOOD]
     assert (days[0].severity, days[3].severity) == (8, None)
@@ -104,7 +106,7 @@ def test_the_daily_summary_says_when_how_high_how_long_how_it_ended_and_the_meal
     summary = summarize_day(analysis, MONDAY, Unit.MGDL)
     # Over 180 from 12:30 to 14:35: 26 readings.
     assert summary.headline == "In range 91% (21 h 50 min), below 0% and above 9.0% (2 h 10 min)."
-    for part in ("meal logged at 11:45, 80 g", "260 mg/dL", "above range for 2 h 10 min", "settled in range", "thirst"):
+    for part in ("meal logged at 11:45, 80 g", "260 mg/dL", "above range for 2 h 10 min", "ended in range", "thirst"):
         assert part in summary.stories[0].text
     assert "No reading was below range." in summary.went_well
 
@@ -113,6 +115,21 @@ def test_a_day_that_was_hardly_measured_earns_no_praise_for_having_no_lows():
     summary = summarize_day(analysis_of(FLAT[:40]), MONDAY, Unit.MMOL)
     assert "measured only 3 h 20 min" in summary.headline
     assert summary.went_well == ("Glucose stayed in range for 3 hours in a row.",)
+
+
+def test_a_dip_under_54_that_is_too_brief_for_an_episode_is_still_told_and_ranked_first():
+    values = LUNCH_HIGH.copy()
+    values[60:62] = 47
+    analysis = analysis_of(values)
+    assert (analysis.episodes, worst_first(analysis, first_days(1))[0].lowest_mgdl) == ([], 47)
+    summary = summarize_day(analysis, MONDAY, Unit.MGDL)
+    assert any("for 10 min, down to 47 mg/dL" in story.text for story in summary.stories)
+    assert not any("goal" in praise for praise in summary.went_well)
+
+
+def test_a_level_high_is_told_although_it_is_no_event():
+    (story,) = summarize_day(analysis_of(day(level=300)), MONDAY, Unit.MGDL).stories
+    assert "above range for 24 h" in story.text
 
 
 def wobbling(values):

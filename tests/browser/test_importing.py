@@ -34,6 +34,7 @@ def test_overlapping_files_merge_and_can_be_undone(page, drop):
     expect(page.locator("main")).to_contain_text("readings on only 4 days")
     drop({"again.csv": clarity_csv(DAYS[:1000])})
     expect(page.locator("main")).to_contain_text("was imported before, so nothing changed")
+    expect(page.get_by_role("button", name="Undo")).to_have_count(0)
 
 
 def test_a_namesake_gets_a_record_of_their_own_until_the_user_says_otherwise(page, drop):

@@ -42,7 +42,7 @@ def test_exclude_a_doubtful_low_and_bring_it_back(page, drop):
     dip = day((3, 110), (3.25, 50), (3.75, 50), (4, 110)) + WOBBLE
     drop({"a.csv": table_csv(series(np.concatenate([MEAL_AND_DRIFT, dip])))})
     main = page.locator("main")
-    expect(main).to_contain_text("1 low went under 54")
+    expect(main).to_contain_text("went under 54 mg/dL on 1 day")
     page.get_by_role("link", name="Review").click()
     press(page, "Exclude")
     expect(main).to_contain_text("Excluded from every figure")
