@@ -42,7 +42,7 @@ def read_batches(chunks: Iterator[bytes], path: str) -> Iterator[list[Any]]:
     depth, ended = 0, False
     try:
         for chunk in filter(None, _without_nan(chunks)):
-            depth = _check_depth(chunk, depth)
+            depth = check_depth(chunk, depth)
             parser.send(chunk)
             yield items[:]
             items.clear()
@@ -81,7 +81,8 @@ def _without_nan(chunks: Iterable[bytes]) -> Iterator[bytes]:
     yield _null_for_nan(rest)
 
 
-def _check_depth(chunk: bytes, depth: int) -> int:
+def check_depth(chunk: bytes, depth: int) -> int:
+    """Return the depth of nesting after a chunk, given that before it."""
     changes = _DEPTH_CHANGE[np.frombuffer(chunk.translate(None, _NOT_BRACKETS), np.uint8)]
     depths = depth + np.cumsum(changes, dtype=np.int64)
     if depths.max(initial=0) > limits.MAX_NESTING:

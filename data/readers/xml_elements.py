@@ -13,6 +13,7 @@ from .errors import UnreadableFileError, cut_off, damaged, past_limit
 _PROLOG = re.compile(rb"(?:\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\]\s*)?>)*+", re.DOTALL | re.IGNORECASE)
 _CONTROL_CHARACTERS = bytes(set(range(32)) - set(b"\t\n\r"))
 _PREFIX = re.compile(rb"</?[\w.-]++:")
+_PIECE_BYTES = 1 << 13
 
 Node = ElementTree.Element
 Branch = tuple[Node, tuple[Node, ...]]  # An element, and those around it from the root down.
@@ -68,7 +69,9 @@ def read_branches(chunks: Iterator[bytes], tags: Collection[str]) -> Iterator[Br
     parser.StartElementHandler = builder.start
     parser.EndElementHandler = builder.end
     parser.CharacterDataHandler = builder.data
-    for ended in _feed(parser, chunks, _without_prefixes):
+    # Few elements are alive at a time when the pieces are small, which spares the garbage collector much work.
+    pieces = (chunk[at : at + _PIECE_BYTES] for chunk in chunks for at in range(0, len(chunk), _PIECE_BYTES))
+    for ended in _feed(parser, chain([next(chunks, b"")], pieces), _without_prefixes):
         _check_open_depth(top)
         yield from _prune(top, (), tags, whole=ended)
 

@@ -54,8 +54,9 @@ class TrackDraft:
     assumptions: list[Assumption] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
 
-    def instants(self, values: Sequence[Any]) -> Instants:
-        stamps, assumptions = read_stamps(Column.of(values), self.options.date_order)
+    def instants(self, values: Column | Sequence[Any]) -> Instants:
+        cells = values if isinstance(values, Column) else Column.of(values)
+        stamps, assumptions = read_stamps(cells, self.options.date_order)
         self.assumptions += assumptions
         return self.placed_in_time(stamps)
 

@@ -12,7 +12,7 @@ from .draft import TrackDraft
 # Time, latitude, longitude and accuracy as they are written, or None; the mode; and perhaps the device.
 Point = tuple[Any, Any, Any, Any, Mode] | tuple[Any, Any, Any, Any, Mode, Any]
 
-_BATCH_POINTS = 20_000
+_BATCH_POINTS = 5_000
 
 
 def add_points(points: Iterable[Point], draft: TrackDraft) -> None:

@@ -3,8 +3,8 @@
 import re
 
 from ....analytics.arrays import Floats
-from ..column import Column
 from ..document import Document, Kind
+from ..json_columns import read_columns
 from ..json_records import Record
 from ..options import ReadOptions
 from .degrees import from_e7, numbers
@@ -14,6 +14,14 @@ from .times import Instants
 from .words import mode_named, tag_named
 
 _NAME = "Google Takeout"
+_RECORD_TYPES = {
+    "timestamp": "string",
+    "timestampMs": "string",
+    "latitudeE7": "int64",
+    "longitudeE7": "int64",
+    "accuracy": "double",
+    "deviceTag": "int64",
+}
 _LEFTOVER_KEYS = {"timelineEdits", "timelineEnabled", "deviceSettings", "historyEnabled", "tombstones"}
 _BACKUP_NOTE = re.compile(rb"encrypted[^.]*Timeline|Timeline[^.]*encrypted", re.IGNORECASE)
 _MAX_NOTE_BYTES = 1_000
@@ -27,13 +35,13 @@ def holds_records(document: Document) -> bool:
 
 def read_records(document: Document, options: ReadOptions) -> list[TrackDraft]:
     draft = TrackDraft(_NAME, options, EXPORT_ON_THE_PHONE, in_utc=True)
-    for records in entries(document, "locations.item"):
+    for columns in read_columns(document.chunks(), "locations", _RECORD_TYPES):
         draft.add_fixes(
-            draft.instants(field(records, "timestamp", "timestampMs")),
-            from_e7(numbers(field(records, "latitudeE7"))),
-            from_e7(numbers(field(records, "longitudeE7"))),
-            accuracy_m=numbers(field(records, "accuracy")),
-            device=Column.of(field(records, "deviceTag")),
+            draft.instants(columns["timestamp"].or_else(columns["timestampMs"])),
+            from_e7(columns["latitudeE7"].numbers()),
+            from_e7(columns["longitudeE7"].numbers()),
+            accuracy_m=columns["accuracy"].numbers(),
+            device=columns["deviceTag"],
         )
     return [draft]
 
@@ -55,6 +63,8 @@ def read_semantic_history(document: Document, options: ReadOptions) -> list[Trac
             tags=[tag_named(word) for word in field(visits, "location.semanticType")],
         )
         draft.add_trips(*_span(trips, draft), [mode_named(word) for word in field(trips, "activityType")])
+        children = sum(len(objects(inner)) for inner in field(visits, "childVisits"))
+        draft.skipped["they lie within another visit, which is kept"] += children
         draft.skipped[OTHER_ENTRIES] += len(batch) - len(visits) - len(trips)
     return [draft]
 
