@@ -12,6 +12,8 @@ from .arrays import Bools, Floats, Ints, Times
 from .readings import Readings
 from .units import Unit
 
+ANONYMOUS_ID = "patient"  # The id of a recording whose file gives none.
+
 
 class EntryKind(StrEnum):
     """What was logged. The values are stored, so they never change."""

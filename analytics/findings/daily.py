@@ -127,7 +127,7 @@ def _other_high_time(analysis: Analysis, period: Period, unit: Unit) -> list[Sto
     if minutes < _LEAST_TOLD_MIN:
         return []
     first, highest = readings.time[high][0].item(), unit.text(readings.glucose_mgdl[high].max())
-    text = f"From {first:%H:%M} on, glucose was above range for {duration(minutes)} outside any marked rise, reaching {highest}."
+    text = f"From {first:%H:%M}, outside any event, glucose was above range for {duration(minutes)}, up to {highest}."
     return [Story(first, "High", Urgency.HIGH, text)]
 
 

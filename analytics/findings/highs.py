@@ -71,8 +71,9 @@ def lasting_highs(search: Search) -> Iterator[Finding]:
         measured = len(search.days_measured(0, to_hour) | set(hours))
         if len(hours) >= max(LEAST_DAYS, _LEAST_SHARE * measured):
             evidence = (
-                f"Over {limit.text(search.unit)} for {least_hours} hours or more on {len(hours)} of {measured} {noun}s, "
-                f"typically for {median(hours.values()):.0f} hours at about {search.unit.text(median(means_mgdl))}."
+                f"Over {limit.text(search.unit)} for {least_hours} hours or more on {len(hours)} of {measured} "
+                f"{noun}s, typically for {median(hours.values()):.0f} hours "
+                f"at about {search.unit.text(median(means_mgdl))}."
             )
             strength = (
                 len(hours) / measured * median(means_mgdl) / limit.mgdl * (0.75 + median(hours.values()) / to_hour)

@@ -90,6 +90,18 @@ class StatedTrip:
     mode: Mode
 
 
+@dataclass(frozen=True)
+class TrackReport:
+    """What an import found. It holds no position."""
+
+    format_name: str
+    fixes: int
+    visits: int
+    extent_s: tuple[int, int] | None
+    assumptions: tuple[Assumption, ...]
+    skipped: tuple[Skipped, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Track:
     """All that one file says about where one person was, before any filter."""
@@ -108,4 +120,10 @@ class Track:
         """The first and last instant among the fixes and visits; None if there are none."""
         ends = [end for visit in self.visits for end in (visit.start_s, visit.end_s)]
         ends += self.fixes.time_s[[0, -1]].tolist() if len(self.fixes) else []
-        return (min(ends), max(ends)) if ends else None
+        return (int(min(ends)), int(max(ends))) if ends else None
+
+    @property
+    def report(self) -> TrackReport:
+        return TrackReport(
+            self.format_name, len(self.fixes), len(self.visits), self.extent_s, self.assumptions, self.skipped
+        )

@@ -5,19 +5,20 @@ from datetime import date
 import numpy as np
 
 from ...analytics.period import Period
+from ...analytics.places.track import Track
 from ...analytics.recording import Assumption, Identity, Recording
 from ...analytics.units import Unit
 from .glucose import simulate_sensor
+from .movement import named_places, track_of
 from .personas import PERSONAS, Persona
-from .routine import logbook_of, plan_day
+from .routine import DayPlan, logbook_of, plan_day
 
-__all__ = ["PERSONAS", "Persona", "simulate"]
+__all__ = ["PERSONAS", "Persona", "named_places", "simulate", "simulate_track"]
 
 
 def simulate(persona: Persona, *, last_day: date, days: int = 90) -> Recording:
     """Return the same recording for the same persona and dates, every time."""
-    random = np.random.default_rng(persona.seed)
-    plans = [plan_day(persona, day, random) for day in Period.ending(last_day, days).dates()]
+    plans, random = _plans(persona, last_day, days)
     return Recording(
         id=persona.key,
         source="simulated",
@@ -29,3 +30,13 @@ def simulate(persona: Persona, *, last_day: date, days: int = 90) -> Recording:
         devices=("simulated 5-minute sensor",),
         assumptions=(Assumption("other", "These readings were made by a program. They are not a real person's."),),
     )
+
+
+def simulate_track(persona: Persona, *, last_day: date, days: int = 90) -> Track:
+    """Return the movements that go with `simulate`'s meals and exercise."""
+    return track_of(*_plans(persona, last_day, days))
+
+
+def _plans(persona: Persona, last_day: date, days: int) -> tuple[list[DayPlan], np.random.Generator]:
+    random = np.random.default_rng(persona.seed)
+    return [plan_day(persona, day, random) for day in Period.ending(last_day, days).dates()], random

@@ -28,7 +28,7 @@ def simulate_sensor(persona: Persona, plans: Sequence[DayPlan], random: np.rando
             if meal.place == "restaurant":  # Fat delays a part of the meal.
                 glucose += 0.5 * height_mgdl * _bell(since_midnight, meal.at_min + 230, 50)
         for workout in plan.workouts:
-            glucose -= random.uniform(12, 32) * _pulse(since_midnight - workout.from_min, 60)
+            glucose -= random.uniform(20, 36) * _pulse(since_midnight - workout.from_min, 60)
         if random.random() < persona.night_low_chance / (1 if plan.workouts else 8):
             nadir_min = 1440 + random.normal(3.1 * 60, 40)
             width_min = np.where(since_midnight < nadir_min, random.uniform(70, 110), random.uniform(35, 55))

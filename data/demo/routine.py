@@ -1,5 +1,6 @@
 """A sample patient's day: where they are, what they eat there, and when they exercise. Glucose follows from it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -10,7 +11,16 @@ from ...analytics.recording import EntryKind, Logbook
 from .personas import Persona
 
 _CARBS_G = {"home": 55, "work": 45, "canteen": 92, "cafe": 35, "restaurant": 88}
-_TRAVEL_MIN = 20
+# Metres east and north of home.
+PLACES_M = {
+    "home": (0, 0),
+    "work": (2600, -700),
+    "canteen": (3050, -380),
+    "gym": (1500, -1500),
+    "park": (-750, 450),
+    "cafe": (500, 650),
+    "restaurant": (5200, -2300),
+}
 _GRAMS_PER_UNIT = 11
 
 
@@ -42,6 +52,12 @@ class DayPlan:
         return [stay for stay in self.stays if stay.place == "gym"]
 
 
+def travel_min(origin: str, destination: str) -> float:
+    """They walk the short ways, cycle the longer ones and drive the longest."""
+    km = math.dist(PLACES_M[origin], PLACES_M[destination]) / 1000
+    return 60 * km / (4.6 if km < 1.2 else 14 if km < 3.5 else 38)
+
+
 def plan_day(persona: Persona, day: date, random: np.random.Generator) -> DayPlan:
     def about(hour: float, sd_min: float = 12) -> float:
         return hour * 60 + float(np.clip(random.normal(), -2, 2)) * sd_min
@@ -53,7 +69,7 @@ def plan_day(persona: Persona, day: date, random: np.random.Generator) -> DayPla
         if stays and stays[-1].place == place:
             stays[-1] = Stay(place, stays[-1].from_min, until_min)
         else:
-            arrival_min = stays[-1].to_min + _TRAVEL_MIN if stays else 0
+            arrival_min = stays[-1].to_min + travel_min(stays[-1].place, place) if stays else 0
             stays.append(Stay(place, arrival_min, max(until_min, arrival_min + 30)))
 
     def eat(at_min: float, size: float = 1.0) -> None:

@@ -1,0 +1,231 @@
+"""Glucose joined to places: what each place shows, and what tends to follow it."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import cached_property
+from statistics import fmean
+
+import numpy as np
+
+from ..analysis import Analysis
+from ..arrays import Bools, Floats, Ints
+from ..events.codes import Event
+from ..metrics.episodes import LowEpisode
+from ..metrics.ranges import Ranges, time_in_ranges
+from ..metrics.summary import mean_and_sd_mgdl
+from ..period import Period
+from .places import Change, Place, Position, weekday
+from .response import LEAST_VISITS, MINUTES, Comparison, Responses, Verdict, verdicts
+from .track import Mode
+from .whereabouts import Whereabouts
+
+_MEAL_RISE_MGDL = 30.0
+_MEAL_SHARE = 0.75
+_AFTER_TRIP_S = 2 * 3600
+
+
+@dataclass(frozen=True)
+class When:
+    """A filter on the wearer's clock. A visit passes by its arrival, and a reading by its own time."""
+
+    period: Period | None = None
+    from_hour: int = 0
+    to_hour: int = 24
+    weekdays: frozenset[int] = frozenset(range(7))
+
+    def holds(self, clock_s: Ints) -> Bools:
+        day, second = np.divmod(clock_s, 86_400)
+        inside = (
+            (second >= self.from_hour * 3600)
+            & (second < self.to_hour * 3600)
+            & np.isin(weekday(day), list(self.weekdays))
+        )
+        return inside & self.period.holds(clock_s.astype("datetime64[s]")) if self.period else inside
+
+
+@dataclass(frozen=True, eq=False)
+class Hotspot:
+    """One place under a filter. The glucose figures are of the time spent there, and None without readings."""
+
+    place: Place
+    arrive_s: Ints
+    leave_s: Ints
+    hours: float
+    ranges: Ranges | None
+    mean_mgdl: float | None
+    cv_pct: float | None
+    lows: tuple[LowEpisode, ...]  # Those that began there, as for events.
+    events: tuple[Event, ...]
+    comparison: Comparison | None
+    looks_like_food: bool
+    verdict: Verdict = Verdict.TOO_FEW_VISITS
+
+    @property
+    def mean_severity(self) -> float | None:
+        return fmean(event.severity for event in self.events) if self.events else None
+
+    @property
+    def very_lows(self) -> int:
+        return sum(low.very_low for low in self.lows)
+
+
+@dataclass(frozen=True)
+class TripSummary:
+    """Changes are medians over the trips that have readings."""
+
+    mode: Mode
+    trips: int
+    minutes: float
+    during_mgdl: float | None
+    hour_after_mgdl: float | None
+    followed_by_low: int  # A low began during the trip, or in the two hours after it.
+
+
+@dataclass(frozen=True)
+class LowStart:
+    position: Position
+    lows: tuple[LowEpisode, ...]
+    place: Place | None
+
+
+class Atlas:
+    """One person's glucose and whereabouts, joined in UTC."""
+
+    def __init__(self, analysis: Analysis, whereabouts: Whereabouts) -> None:
+        self.analysis, self.whereabouts = analysis, whereabouts
+        self._zones = whereabouts.zones
+        self._utc_s = self._zones.utc_of(analysis.readings)
+        self._place_of_reading = whereabouts.place_index(self._utc_s)
+
+    @cached_property
+    def responses(self) -> Responses:
+        return Responses(self.analysis.readings, self._zones)
+
+    @cached_property
+    def _low_s(self) -> Ints:
+        return self._utc_s[[low.rows.start for low in self.analysis.lows]]
+
+    @cached_property
+    def _event_s(self) -> Ints:
+        """When each event's rise got going. Its start is a nadir, which often lies before the arrival at a meal."""
+        glucose_mgdl, rows = self.analysis.readings.glucose_mgdl, []
+        for event in self.analysis.events:
+            risen = glucose_mgdl[event.rows] >= event.start_mgdl + (event.peak_mgdl - event.start_mgdl) / 5
+            rows.append(event.first_row + int(risen.argmax()))
+        return self._utc_s[rows]
+
+    @property
+    def shared_days(self) -> Period | None:
+        """The days of the readings that lie between the track's first and last instant."""
+        inside = self._tracked(self._utc_s)
+        return Period.covering(self.analysis.readings.time[inside]) if inside.any() else None
+
+    def where_events_began(self) -> dict[datetime, Place]:
+        """Return the place of each event that began at one that is not hidden, by the event's start."""
+        places = self.whereabouts.places
+        return {
+            event.start: places[index]
+            for event, index in zip(self.analysis.events, self.whereabouts.place_index(self._event_s), strict=True)
+            if index >= 0 and not places[index].hidden
+        }
+
+    def hotspots(self, when: When) -> list[Hotspot]:
+        """Describe and judge each place that is not hidden, and was visited under the filter."""
+        of_readings = np.where(self._passes(self._utc_s, when), self._place_of_reading, -1)
+        of_lows, of_events = (
+            np.where(self._passes(utc_s, when), self.whereabouts.place_index(utc_s), -1)
+            for utc_s in (self._low_s, self._event_s)
+        )
+        spots = []
+        for index, place in enumerate(self.whereabouts.places):
+            hours, visited = self._time_there(place, when)
+            if place.hidden or not visited.any():
+                continue
+            arrivals = self._passes(place.arrive_s, when)
+            readings = self.analysis.readings[of_readings == index]
+            mean_mgdl, sd_mgdl = mean_and_sd_mgdl(readings) if len(readings) else (None, None)
+            spots.append(
+                Hotspot(
+                    place=place,
+                    arrive_s=place.arrive_s[visited],
+                    leave_s=place.leave_s[visited],
+                    hours=hours,
+                    ranges=time_in_ranges(readings, self.analysis.targets) if len(readings) else None,
+                    mean_mgdl=mean_mgdl,
+                    cv_pct=100 * sd_mgdl / mean_mgdl if mean_mgdl and sd_mgdl is not None else None,
+                    lows=tuple(self.analysis.lows[row] for row in np.flatnonzero(of_lows == index)),
+                    events=tuple(self.analysis.events[row] for row in np.flatnonzero(of_events == index)),
+                    comparison=self.responses.compare(place, place.arrive_s[arrivals], self.whereabouts),
+                    looks_like_food=self._looks_like_food(place),
+                )
+            )
+        judged = verdicts([spot.comparison for spot in spots])
+        return sorted((replace(spot, verdict=verdict) for spot, verdict in zip(spots, judged, strict=True)), key=_rank)
+
+    def _passes(self, utc_s: Ints, when: When) -> Bools:
+        return when.holds(self._zones.to_clock_s(utc_s))
+
+    def _time_there(self, place: Place, when: When) -> tuple[float, Bools]:
+        """Return the hours at a place under a filter, and which visits add to them. Filters change on quarter hours."""
+        first, counts = place.arrive_s // 900, (place.leave_s - 1) // 900 - place.arrive_s // 900 + 1
+        visit = np.repeat(np.arange(len(first)), counts)
+        quarter_s = (np.arange(counts.sum()) - (np.cumsum(counts) - counts - first)[visit]) * 900
+        there_s = np.minimum(quarter_s + 900, place.leave_s[visit]) - np.maximum(quarter_s, place.arrive_s[visit])
+        by_visit_s = np.bincount(visit, there_s * self._passes(quarter_s, when))
+        return float(by_visit_s.sum() / 3600), by_visit_s > 0
+
+    def _looks_like_food(self, place: Place) -> bool:
+        """Tell whether a meal-like rise comes, on most visits, before the next stop could have caused it."""
+        if place.tag or place.chosen(Change.TAG) is not None or len(place.arrive_s) < LEAST_VISITS:
+            return False
+        curves = self.responses.curves(place.arrive_s)
+        until_min = np.clip((place.leave_s - place.arrive_s) / 60 + 20, 60, 120)[:, None]
+        inside = (MINUTES >= 0) & (until_min >= MINUTES)
+        rises_mgdl = np.where(inside, curves, -np.inf).max(axis=1) - self.responses.at(place.arrive_s)
+        rises_mgdl = rises_mgdl[np.isfinite(rises_mgdl)]
+        return len(rises_mgdl) >= LEAST_VISITS and bool((rises_mgdl >= _MEAL_RISE_MGDL).mean() >= _MEAL_SHARE)
+
+    def trip_summaries(self, when: When) -> list[TripSummary]:
+        trips = [(trip.start_s, trip.end_s, trip.mode) for trip in self.whereabouts.trips]
+        table = np.array(trips, dtype=np.int64).reshape(-1, 3)
+        table, low_s, summaries = table[self._passes(table[:, 0], when)], np.sort(self._low_s), []
+        for mode in np.unique(table[:, 2]):
+            start_s, end_s, _ = table[table[:, 2] == mode].T
+            at_start, at_end, later = (self.responses.at(time_s) for time_s in (start_s, end_s, end_s + 3600))
+            low = np.searchsorted(low_s, end_s + _AFTER_TRIP_S, side="right") > np.searchsorted(low_s, start_s)
+            minutes = float(np.median(end_s - start_s) / 60)
+            changes = _median(at_end - at_start), _median(later - at_end)
+            summaries.append(TripSummary(Mode(mode), len(start_s), minutes, *changes, int(low.sum())))
+        return summaries
+
+    def count_lows(self, when: When) -> int:
+        """Count the lows that began while the track ran, at a place or not."""
+        return int((self._tracked(self._low_s) & self._passes(self._low_s, when)).sum())
+
+    def _tracked(self, utc_s: Ints) -> Bools:
+        first_s, last_s = self.whereabouts.extent_s or (0, -1)
+        return (utc_s >= first_s) & (utc_s <= last_s)
+
+    def low_starts(self, when: When) -> list[LowStart]:
+        """Return where lows began: together for a place, and one by one on the way. Hidden places show none."""
+        at_places: dict[Place, list[LowEpisode]] = {}
+        on_the_way = []
+        for low, utc_s, passes in zip(
+            self.analysis.lows, self._low_s.tolist(), self._passes(self._low_s, when), strict=True
+        ):
+            if passes and (place := self.whereabouts.place_at(utc_s)):
+                at_places.setdefault(place, []).append(low)
+            elif passes and (position := self.whereabouts.position_at(utc_s)):
+                on_the_way.append(LowStart(position, (low,), None))
+        return [LowStart(p.anchor, tuple(lows), p) for p, lows in at_places.items() if not p.hidden] + on_the_way
+
+
+def _median(values: Floats) -> float | None:
+    return float(np.median(known)) if len(known := values[np.isfinite(values)]) else None
+
+
+def _rank(spot: Hotspot) -> tuple[float, ...]:
+    """Places where lows under 54 began come first, then other lows, then proven effects by size, then by hours."""
+    proven = spot.verdict in (Verdict.HIGHER, Verdict.LOWER)
+    effect_mgdl = abs(spot.comparison.effect_mgdl) if proven and spot.comparison else 0
+    return -spot.very_lows, -len(spot.lows), -effect_mgdl, -spot.hours

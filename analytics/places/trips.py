@@ -1,0 +1,57 @@
+"""Trips on foot, by bicycle and by vehicle: as the file states them, or told from speed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Bools, Ints, true_runs
+from .geometry import distance_m, in_space
+from .stays import Stay
+from .track import Fixes, Mode, StatedTrip
+
+_LONGEST_SILENCE_S = 20 * 60
+_LEAST_TRIP_S, _LEAST_TRIP_M = 5 * 60, 300.0
+# Speeds that a trip keeps up for a fifth of its time, since stops at lights make any mean slow.
+_FASTEST_ON_FOOT_KMH, _FASTEST_CYCLING_KMH = 9.0, 30.0
+_SPEED_OVER_S = 30  # From one second to the next, position noise passes for speed.
+
+
+def holder(start_s: Ints, end_s: Ints, time_s: Ints) -> Ints:
+    """Return the index of the span that holds each time, or -1. The spans are in order and apart."""
+    index = np.searchsorted(start_s, time_s, side="right") - 1
+    return np.where(time_s < np.r_[end_s, 0][index], index, -1)
+
+
+def find_trips(fixes: Fixes, stays: Sequence[Stay], stated: Sequence[StatedTrip]) -> list[StatedTrip]:
+    trips: list[StatedTrip] = []
+    for trip in sorted(stated, key=lambda trip: trip.start_s):
+        repeats = bool(trips) and trip.start_s < trips[-1].end_s - 60
+        if trip.mode and trip.end_s - trip.start_s >= _LEAST_TRIP_S and not repeats:
+            trips.append(trip)
+    middle_s = (fixes.time_s[1:] + fixes.time_s[:-1]) // 2
+    moving = (np.diff(fixes.time_s) <= _LONGEST_SILENCE_S) & _outside(stays, middle_s) & _outside(trips, middle_s)
+    for first, last in zip(*true_runs(moving), strict=True):
+        if fixes.time_s[last] - fixes.time_s[first] >= _LEAST_TRIP_S and (mode := _mode(fixes[first : last + 1])):
+            trips.append(StatedTrip(int(fixes.time_s[first]), int(fixes.time_s[last]), mode))
+    return sorted(trips, key=lambda trip: trip.start_s)
+
+
+def _outside(spans: Sequence[Stay] | Sequence[StatedTrip], time_s: Ints) -> Bools:
+    start_s, end_s = np.array([(span.start_s, span.end_s) for span in spans], dtype=np.int64).reshape(-1, 2).T
+    return holder(start_s, end_s, time_s) < 0
+
+
+def _mode(fixes: Fixes) -> Mode:
+    """Return how the wearer moved, or UNKNOWN if they got nowhere."""
+    rows = np.unique(fixes.time_s // _SPEED_OVER_S, return_index=True)[1]
+    points, step_s = in_space(fixes.lat[rows], fixes.lon[rows]), np.diff(fixes.time_s[rows])
+    if distance_m(points, points[0]).max() < _LEAST_TRIP_M:
+        return Mode.UNKNOWN
+    if stated := Mode(int(np.bincount(fixes.mode).argmax())):
+        return stated
+    speed_kmh = 3.6 * distance_m(points[1:], points[:-1]) / step_s
+    order = np.argsort(speed_kmh)
+    kept_up_kmh = speed_kmh[order[np.searchsorted(np.cumsum(step_s[order]), 0.8 * step_s.sum())]]
+    if kept_up_kmh <= _FASTEST_ON_FOOT_KMH:
+        return Mode.ON_FOOT
+    return Mode.CYCLING if kept_up_kmh <= _FASTEST_CYCLING_KMH else Mode.VEHICLE

@@ -1,0 +1,75 @@
+"""Everything that a person's location histories say, before any glucose is joined to it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Ints, nearest
+from ..period import Period
+from .places import Place, PlaceChoice, Position, find_places
+from .stays import Stay, find_stays, usable
+from .track import Fixes, StatedTrip, Track
+from .trips import find_trips, holder
+from .zones import Zones, in_utc, zones_along
+
+_FIX_SPEAKS_FOR_S = 10 * 60
+
+
+@dataclass(frozen=True, eq=False)
+class Whereabouts:
+    tracks: Sequence[Track]  # In UTC.
+    zones: Zones
+    fixes: Fixes  # The usable ones.
+    stays: Sequence[Stay]
+    places: Sequence[Place]  # With the most hours first; hidden ones included.
+
+    @classmethod
+    def of(
+        cls, tracks: Sequence[Track], *, zone: str | None = None, choices: Sequence[PlaceChoice] = ()
+    ) -> "Whereabouts":
+        tracks = [in_utc(track, zone) for track in tracks]
+        zones = zones_along(tracks, zone)
+        fixes = usable(Fixes.concatenate([track.fixes for track in tracks]))
+        stays = find_stays(fixes, [visit for track in tracks for visit in track.visits])
+        return cls(tracks, zones, fixes, stays, find_places(stays, fixes, zones, choices))
+
+    @cached_property
+    def trips(self) -> list[StatedTrip]:
+        return find_trips(self.fixes, self.stays, [trip for track in self.tracks for trip in track.trips])
+
+    @cached_property
+    def extent_s(self) -> tuple[int, int] | None:
+        ends = [end for track in self.tracks for end in track.extent_s or ()]
+        return (min(ends), max(ends)) if ends else None
+
+    @property
+    def days(self) -> Period | None:
+        return Period(*(self.zones.clock(end).date() for end in extent)) if (extent := self.extent_s) else None
+
+    @cached_property
+    def _visits(self) -> Ints:
+        """Every visit's arrival, departure and place index, as rows, in time order."""
+        parts = [
+            (place.arrive_s, place.leave_s, np.full(len(place.arrive_s), n)) for n, place in enumerate(self.places)
+        ]
+        visits = np.concatenate(parts, axis=1) if parts else np.empty((3, 0), np.int64)
+        return visits[:, np.argsort(visits[0])]
+
+    def place_index(self, utc_s: Ints) -> Ints:
+        """Return the index of the one place at which the wearer was at each time, or -1."""
+        arrive_s, leave_s, place = self._visits
+        return np.r_[place, -1][holder(arrive_s, leave_s, utc_s)]
+
+    def place_at(self, utc_s: int) -> Place | None:
+        index = self.place_index(np.array([utc_s]))[0]
+        return self.places[index] if index >= 0 else None
+
+    def position_at(self, utc_s: int) -> Position | None:
+        """Return the position of the fix nearest in time, if there is one within ten minutes."""
+        if len(self.fixes):
+            row = nearest(self.fixes.time_s, np.array([utc_s]))[0]
+            if abs(self.fixes.time_s[row] - utc_s) <= _FIX_SPEAKS_FOR_S:
+                return float(self.fixes.lat[row]), float(self.fixes.lon[row])
+        return None

@@ -1,0 +1,109 @@
+from datetime import date
+
+import numpy as np
+import pytest
+from movements import fixes, routine, stated, visit
+from traces import analysis_of, day, first_days
+
+from glucoscope.analytics.analysis import Analysis
+from glucoscope.analytics.places.hotspots import Atlas, When
+from glucoscope.analytics.places.places import Change, PlaceChoice
+from glucoscope.analytics.places.response import Verdict
+from glucoscope.analytics.places.sentences import effect_sentence, headlines
+from glucoscope.analytics.places.track import Mode, Track
+from glucoscope.analytics.places.whereabouts import Whereabouts
+from glucoscope.analytics.units import Unit
+from glucoscope.data.demo import PERSONAS, named_places, simulate, simulate_track
+from glucoscope.data.models import reference_patterns
+
+CANTEEN_DAYS = {1, 3, 7, 9, 11, 15, 17, 22}
+LUNCH = day((12.1, 110), (12.7, 160), (13.7, 160), (15, 110))
+EXTRA = day((12.1, 0), (12.4, 60), (14, 60), (15, 0), level=0)
+
+
+def atlas(extra=0, *, canteen_days=CANTEEN_DAYS, choices=(), track=None):
+    """Lunch raises glucose every day; after the canteen it rises by `extra` times 60 mg/dL more."""
+    random = np.random.default_rng(0)
+    days = [LUNCH + extra * EXTRA * (n in canteen_days) + random.normal(0, 6, 288) for n in range(28)]
+    return Atlas(analysis_of(*days), Whereabouts.of([track or Track(routine(28, canteen_days))], choices=choices))
+
+
+def spots(joined, **when):
+    return {spot.place.name: spot for spot in joined.hotspots(When(**when))}
+
+
+def test_a_lunch_spot_is_no_hotspot_just_because_lunch_raises_glucose():
+    canteen = spots(atlas())["Place 3"]
+    assert (canteen.verdict, canteen.looks_like_food) == (Verdict.TYPICAL, True)
+
+
+@pytest.mark.parametrize(("extra", "verdict"), [(1, Verdict.HIGHER), (-1, Verdict.LOWER)])
+def test_a_planted_effect_is_found_at_its_size(extra, verdict):
+    found = spots(atlas(extra))
+    low_mgdl, high_mgdl = found["Place 3"].comparison.interval_mgdl
+    assert found["Place 3"].verdict is verdict
+    assert low_mgdl < found["Place 3"].comparison.effect_mgdl < high_mgdl
+    assert found["Place 3"].comparison.effect_mgdl == pytest.approx(60 * extra, abs=8)
+
+
+def test_the_sentence_gives_the_evidence_and_claims_no_cause():
+    joined = atlas(1)
+    sentence = effect_sentence(spots(joined)["Place 3"], joined.whereabouts.zones, Unit.MGDL)
+    assert sentence.startswith("After 8 of 8 visits to Place 3, glucose rose more than at other lunchtimes: by about")
+
+
+def test_four_visits_get_no_verdict_and_nor_does_a_place_without_days_elsewhere():
+    assert {spot.verdict for spot in spots(atlas(1, canteen_days={1, 3, 7, 9})).values()} == {Verdict.TOO_FEW_VISITS}
+
+
+def test_home_is_not_compared_with_untracked_days():
+    nights = stated(*(visit(24 * n + 12, 24 * n + 31, 0) for n in range(0, 28, 2)))
+    assert spots(atlas(track=nights))["Home"].comparison is None
+
+
+def test_a_place_is_described_by_the_readings_taken_there_in_local_time():
+    analysis = analysis_of(day((9.9, 110), (10, 200), (11, 200), (11.1, 110)))
+    spot = spots(Atlas(analysis, Whereabouts.of([stated(visit(10, 11, 0, "Cafe"))])))["Cafe"]
+    assert (spot.mean_mgdl, spot.ranges.high_pct, spot.hours, spot.cv_pct) == (200, 100, 1, 0)
+
+
+def test_filters_count_only_the_time_that_passes_them():
+    joined = atlas()
+    nights = spots(joined, period=first_days(7), from_hour=0, to_hour=6)
+    assert list(nights) == ["Home"] and nights["Home"].hours == 42
+    assert len(spots(joined, weekdays=frozenset({1}))["Place 3"].arrive_s) == 3
+
+
+def test_lows_rank_first_and_a_hidden_place_shows_nowhere():
+    low_then_high = day((1, 110), (2, 50), (3, 50), (4, 110), (9.2, 110), (10, 250), (12, 110))
+    track = stated(visit(0, 5, 0, "Flat"), visit(9, 20, 900, "Office"))
+    joined = Atlas(analysis_of(low_then_high), Whereabouts.of([track]))
+    flat, _ = found = joined.hotspots(When())
+    assert "1 of 1 low began at Flat" in headlines(found, joined.whereabouts.zones, Unit.MGDL, all_lows=1)[0][2]
+    assert [place.name for place in joined.where_events_began().values()] == ["Flat", "Office"]
+    hidden = Atlas(joined.analysis, Whereabouts.of([track], choices=[PlaceChoice(flat.place.anchor, Change.HIDE)]))
+    assert (list(spots(hidden)), hidden.low_starts(When()), len(hidden.where_events_began())) == (["Office"], [], 1)
+
+
+def test_a_ride_shows_glucose_during_and_after_it_and_where_its_low_began():
+    analysis = analysis_of(day((10, 110), (11, 60), (11.5, 60), (12, 90)))
+    joined = Atlas(analysis, Whereabouts.of([Track(fixes((10, 11, 0, 18_000), every_min=1))]))
+    (ride,) = joined.trip_summaries(When())
+    assert (ride.mode, ride.during_mgdl, ride.hour_after_mgdl, ride.followed_by_low) == (Mode.CYCLING, -50, 30, 1)
+    assert [start.place for start in joined.low_starts(When())] == [None]
+
+
+def test_a_track_from_another_time_shares_no_days():
+    assert atlas(track=stated(visit(9000, 9001, 0))).shared_days is None
+
+
+@pytest.mark.parametrize("key", PERSONAS)
+def test_the_map_finds_the_stories_that_the_simulator_put_there(key):
+    recording, track = (make(PERSONAS[key], last_day=date(2025, 3, 9)) for make in (simulate, simulate_track))
+    analysis = Analysis(recording.readings, recording.logbook, reference_patterns())
+    joined = Atlas(analysis, Whereabouts.of([track], choices=named_places()))
+    found = spots(joined)
+    assert {"Home", "Work", "Canteen", "Gym"} <= set(found)
+    assert (found["Canteen"].verdict, found["Canteen"].looks_like_food) == (Verdict.HIGHER, True)
+    assert found["Gym"].comparison.effect_mgdl < 0 and not found["Gym"].looks_like_food
+    assert [trips.mode for trips in joined.trip_summaries(When())] == [Mode.ON_FOOT, Mode.CYCLING, Mode.VEHICLE]
