@@ -15,11 +15,11 @@ def is_loopback(host: str | None) -> bool:
     return (getattr(address, "ipv4_mapped", None) or address).is_loopback
 
 
-def install_guards(server: Flask, script_hashes: Sequence[str]) -> None:
+def install_guards(server: Flask, script_hashes: Sequence[str], tile_origin: str) -> None:
     # Charts and controls fall apart without inline styles.
     policy = (
         f"default-src 'self'; script-src 'self' {' '.join(script_hashes)}; style-src 'self' 'unsafe-inline'; "
-        "img-src 'self' data: blob:; object-src 'none'; base-uri 'self'; frame-ancestors 'none'"
+        f"img-src 'self' data: blob: {tile_origin}; object-src 'none'; base-uri 'self'; frame-ancestors 'none'"
     )
 
     @server.before_request
@@ -34,5 +34,6 @@ def install_guards(server: Flask, script_hashes: Sequence[str]) -> None:
     def add_headers(response: Response) -> Response:
         response.headers["Content-Security-Policy"] = policy
         response.headers["X-Content-Type-Options"] = "nosniff"
-        response.headers["Referrer-Policy"] = "same-origin"
+        # A tile server wants to know the site, and must not learn the page, whose address names a person.
+        response.headers["Referrer-Policy"] = "origin"
         return response

@@ -1,23 +1,28 @@
 """From a file to a person's record."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+import numpy as np
+
 from ..analytics.errors import GlucoscopeError
 from ..analytics.matching import Likeness, Match, match
+from ..analytics.period import Period
 from ..analytics.recording import Recording
 from ..analytics.wording import count, no_readings
-from ..data.demo import PERSONAS, simulate
-from ..data.readers import OpenQuestionError, ReadOptions, TablePreview, preview_table, read_file
-from ..data.store import Session, imports, originals, people, preferences
+from ..data.demo import PERSONAS, named_places, simulate, simulate_track
+from ..data.readers import ReadOptions, TablePreview, preview_table
+from ..data.store import Session, imports, locations, originals, people, preferences
 from ..data.store.imports import Placement
+from .contents import LOCATIONS, Part, read_parts
 from .workspace import Workspace
 
 
 class WhoseFileError(GlucoscopeError):
-    """The file has meals or insulin but no readings, so it can only join a record, and nothing says which."""
+    """The file has a logbook or locations but no readings, so it can only join a record, and nothing says which."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,7 @@ class Imported:
     file_id: str
     person_ids: tuple[str, ...]
     repeated: bool = False  # The same file was imported before, and nothing changed.
+    only_locations: bool = False
 
 
 def import_file(
@@ -38,51 +44,41 @@ def import_file(
     with workspace.reading() as session:
         if earlier := _imported_before(session, sha256):
             return earlier
-    recordings = _read(workspace, path, options)
+    parts = _read(workspace, path, options)
     with workspace.writing() as session:
         if earlier := _imported_before(session, sha256):  # By another request, while this one was reading.
             return earlier
         file_id = originals.add(session, name, path, options)
-        _place(session, file_id, recordings, Path(name).stem, meant_for if len(recordings) == 1 else None)
+        _place(session, file_id, parts, meant_for if len(parts) == 1 else None)
         _remember_columns(session, path, options)
-        return Imported(file_id, tuple(imports.people_in(session, file_id)))
+        return _imported(session, file_id)
 
 
-def read_again(workspace: Workspace, file_id: str, options: ReadOptions) -> list[str]:
-    """Read an original with other answers, and return who is in it. Each person in it stays in their record."""
-    path = workspace.inbox.new_path()
-    try:
-        with workspace.reading() as session:
-            originals.write_to(session, file_id, path)
+def read_again(workspace: Workspace, file_id: str, options: ReadOptions) -> Imported:
+    """Read an original with other answers. Each person in it stays in their record."""
+    with _original_on_disk(workspace, file_id) as path:
         fresh = _read(workspace, path, options)
         with workspace.writing() as session:
             held = imports.of_file(session, file_id)
-            if len(held) == len(fresh) == 1:
-                imports.replace(session, held[0].id, fresh.pop())
-            else:
-                for one in held:
-                    # People in a zip may share an id. They come in the same order every time.
-                    if again := next((other for other in fresh if other.id == one.recording.id), None):
-                        fresh.remove(again)
-                        imports.replace(session, one.id, again)
-                    else:
-                        imports.remove(session, one.id)
-                _place(session, file_id, fresh, Path(originals.get(session, file_id).name).stem, None)
+            alone = len(held) == len(fresh) == 1
+            for one in held:
+                # People in a zip may share an id. They come in the same order every time.
+                if again := next((part for part in fresh if alone or part.recording.id == one.recording.id), None):
+                    fresh.remove(again)
+                    imports.replace(session, one.id, again.recording)
+                    if again.track and again.track.extent_s:  # The original may have lost its coordinates since.
+                        locations.set_track(session, one.id, again.track)
+                else:
+                    imports.remove(session, one.id)
+            _place(session, file_id, fresh, None)
             originals.set_options(session, file_id, options)
             _remember_columns(session, path, options)
-            return imports.people_in(session, file_id)
-    finally:
-        path.unlink(missing_ok=True)
+            return _imported(session, file_id)
 
 
 def preview_original(workspace: Workspace, file_id: str) -> TablePreview | None:
-    path = workspace.inbox.new_path()
-    try:
-        with workspace.reading() as session:
-            originals.write_to(session, file_id, path)
+    with _original_on_disk(workspace, file_id) as path:
         return preview_table(path)
-    finally:
-        path.unlink(missing_ok=True)
 
 
 def open_sample(workspace: Workspace, key: str, *, last_day: date) -> str:
@@ -91,27 +87,38 @@ def open_sample(workspace: Workspace, key: str, *, last_day: date) -> str:
         for person in people.everyone(session):
             if person.sample == key:
                 return person.id
-        person_id = people.create(session, PERSONAS[key].name, sample=key)
+        persona = PERSONAS[key]
+        person_id = people.create(session, persona.name, sample=key)
         file_id = originals.add(session, "Simulated data", None, ReadOptions())
-        imports.add(session, file_id, person_id, simulate(PERSONAS[key], last_day=last_day), Placement(""))
+        import_id = imports.add(session, file_id, person_id, simulate(persona, last_day=last_day), Placement(""))
+        locations.set_track(session, import_id, simulate_track(persona, last_day=last_day))
+        for choice in named_places():
+            locations.add_choice(session, person_id, choice)
         return person_id
 
 
+@contextmanager
+def _original_on_disk(workspace: Workspace, file_id: str) -> Iterator[Path]:
+    with workspace.inbox.scratch() as path:
+        with workspace.reading() as session:
+            originals.write_to(session, file_id, path)
+        yield path
+
+
+def _imported(session: Session, file_id: str, *, repeated: bool = False) -> Imported:
+    held = imports.of_file(session, file_id)
+    only_locations = all(one.recording.source == LOCATIONS for one in held)
+    return Imported(file_id, tuple(one.person_id for one in held), repeated, only_locations)
+
+
 def _imported_before(session: Session, sha256: str) -> Imported | None:
-    file_id = originals.find(session, sha256)
-    return Imported(file_id, tuple(imports.people_in(session, file_id)), repeated=True) if file_id else None
+    return _imported(session, file_id, repeated=True) if (file_id := originals.find(session, sha256)) else None
 
 
-def _read(workspace: Workspace, path: Path, options: ReadOptions) -> list[Recording]:
+def _read(workspace: Workspace, path: Path, options: ReadOptions) -> list[Part]:
     with workspace.reading() as session:
         remembered = preferences.column_mappings(session)
-    recordings = read_file(path, options, remembered=remembered)
-    useful = [recording for recording in recordings if len(recording.readings) or len(recording.logbook)]
-    if not useful:
-        raise GlucoscopeError(no_readings(recordings[0].format_name))
-    if any(one.unconfirmed and one.topic == "zone" for recording in useful for one in recording.assumptions):
-        raise OpenQuestionError("zone", "This file's times are in UTC. In which time zone was the sensor worn?")
-    return useful
+    return read_parts(path, options, remembered)
 
 
 def _remember_columns(session: Session, path: Path, options: ReadOptions) -> None:
@@ -119,26 +126,31 @@ def _remember_columns(session: Session, path: Path, options: ReadOptions) -> Non
         preferences.set_column_mapping(session, preview.signature, options.columns)
 
 
-def _place(
-    session: Session, file_id: str, recordings: Sequence[Recording], fallback_name: str, meant_for: str | None
-) -> None:
-    if not recordings:
-        return
-    times = [time for one in recordings if len(time := one.readings.time)] or [recordings[0].logbook.time]
-    held = imports.candidates(session, min(t.min() for t in times).item(), max(t.max() for t in times).item())
+def _place(session: Session, file_id: str, parts: Sequence[Part], meant_for: str | None) -> None:
+    times = [time for part in parts if len(time := part.recording.readings.time)]
+    days = Period.covering(np.concatenate(times)) if times else Period(date.min, date.min)
+    held = imports.candidates(session, days.span.start, days.span.end)
     real = [person.id for person in people.everyone(session) if not person.sample]
     taken = set(imports.people_in(session, file_id))  # The people of one file are never each other.
-    for recording in recordings:
+    fallback_name = Path(originals.get(session, file_id).name).stem
+    for part in parts:
+        recording = part.recording
         matches = {one: match(recording, held.get(one, [])) for one in real if one not in taken}
         person_id, placement = _choose(matches, meant_for, has_readings=len(recording.readings) > 0)
-        if person_id is None and not any(len(one.readings) for one in recordings):
-            logged = count(len(recording.logbook), "logged item")
-            raise WhoseFileError(
-                f"{no_readings(recording.format_name)} Its {logged} (meals, insulin, notes) can join a person's record."
-            )
+        if person_id is None and not times:
+            raise WhoseFileError(_whose(recording))
         person_id = person_id or people.create(session, recording.identity.name or fallback_name)
-        imports.add(session, file_id, person_id, recording, placement)
+        import_id = imports.add(session, file_id, person_id, recording, placement)
+        if part.track:
+            locations.set_track(session, import_id, part.track)
         taken.add(person_id)
+
+
+def _whose(recording: Recording) -> str:
+    if recording.source == LOCATIONS:
+        return f"This is a location history ({recording.format_name}). It can join the record of the person it follows."
+    logged = count(len(recording.logbook), "logged item")
+    return f"{no_readings(recording.format_name)} Its {logged} (meals, insulin, notes) can join a person's record."
 
 
 def _choose(matches: dict[str, Match], meant_for: str | None, *, has_readings: bool) -> tuple[str | None, Placement]:

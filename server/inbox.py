@@ -4,7 +4,8 @@ import re
 import secrets
 import shutil
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -19,12 +20,21 @@ class Inbox:
         folder.mkdir(exist_ok=True)
         self._sweep()
 
-    def new_path(self) -> Path:
+    def _new_path(self) -> Path:
         return self._folder / secrets.token_hex(16)
+
+    @contextmanager
+    def scratch(self) -> Iterator[Path]:
+        """Lend a path for a file that is removed afterwards."""
+        path = self._new_path()
+        try:
+            yield path
+        finally:
+            path.unlink(missing_ok=True)
 
     def receive(self, stream: IO[bytes]) -> str:
         self._sweep()
-        path = self.new_path()
+        path = self._new_path()
         try:
             with path.open("wb") as file:
                 shutil.copyfileobj(stream, file, 2**20)

@@ -1,7 +1,8 @@
 """Settings, from flags or else from `GLUCOSCOPE_*` variables."""
 
 import os
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from platformdirs import user_data_path
@@ -11,9 +12,34 @@ from ..data.readers.limits import MAX_FILE_BYTES, size_text
 
 
 @dataclass(frozen=True)
+class Tiles:
+    """Where street maps come from. OpenStreetMap asks for this one host, visible credit and a Referer."""
+
+    url: str = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+    credit: str = "© OpenStreetMap contributors"
+    on_for_all: bool = False  # Until a user chooses otherwise.
+
+    @classmethod
+    def from_environment(cls) -> "Tiles":
+        url, state = os.environ.get("GLUCOSCOPE_TILE_URL") or cls.url, os.environ.get("GLUCOSCOPE_TILES") or "off"
+        if not re.fullmatch(r"https?://[\w.-]+(:\d+)?/\S*", url) or not all(
+            part in url for part in ("{z}", "{x}", "{y}")
+        ):
+            raise GlucoscopeError("GLUCOSCOPE_TILE_URL must be an http(s) address on one host, with {z}, {x} and {y}.")
+        if state not in ("on", "off"):
+            raise GlucoscopeError('GLUCOSCOPE_TILES must be "on" or "off".')
+        return cls(url, os.environ.get("GLUCOSCOPE_TILE_CREDIT") or cls.credit, state == "on")
+
+    @property
+    def origin(self) -> str:
+        return "/".join(self.url.split("/")[:3])
+
+
+@dataclass(frozen=True)
 class Settings:
     data_dir: Path
     max_upload_bytes: int = MAX_FILE_BYTES
+    tiles: Tiles = field(default_factory=Tiles)
 
     @classmethod
     def from_environment(cls, *, mode: str | None = None, data_dir: Path | None = None) -> "Settings":
@@ -24,7 +50,7 @@ class Settings:
             raise GlucoscopeError("GLUCOSCOPE_MAX_UPLOAD_MB must be a whole number of megabytes, over 0.")
         folder = data_dir or os.environ.get("GLUCOSCOPE_DATA_DIR") or user_data_path("glucoscope", appauthor=False)
         limit = min(int(megabytes) * 10**6, MAX_FILE_BYTES) if megabytes else MAX_FILE_BYTES
-        return cls(Path(folder).expanduser().resolve(), limit)
+        return cls(Path(folder).expanduser().resolve(), limit, Tiles.from_environment())
 
     @property
     def too_large(self) -> str:

@@ -2,9 +2,11 @@
 
 import threading
 from collections import OrderedDict
+from collections.abc import Callable, Hashable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, TypeVar
 
 from flask import current_app
 
@@ -12,15 +14,19 @@ from ..analytics.analysis import Analysis
 from ..analytics.errors import GlucoscopeError
 from ..analytics.events.detection import Tuning
 from ..analytics.merge import merge_logbooks, merge_readings
+from ..analytics.places.hotspots import Atlas
+from ..analytics.places.whereabouts import Whereabouts
 from ..analytics.units import Unit
 from ..data.models import reference_patterns
-from ..data.store import Session, Store, imports, marks, people, preferences
+from ..data.store import Session, Store, imports, locations, marks, people, preferences
 from ..data.store.people import Person
 from .inbox import Inbox
 from .settings import Settings
 
 PERSONAL_USER = "personal"
-_RECORDS_IN_MEMORY = 6
+_RESULTS_IN_MEMORY = 10
+
+Kept = TypeVar("Kept")
 
 
 @dataclass(frozen=True)
@@ -39,7 +45,7 @@ class Workspace:
         except OSError as error:
             raise GlucoscopeError(f"The data folder {settings.data_dir} cannot be used: {error.strerror}.") from error
         self._store = Store(self.database_path)
-        self._records: OrderedDict[tuple[str, Tuning], Record] = OrderedDict()
+        self._cache: OrderedDict[Hashable, Any] = OrderedDict()
         self._lock = threading.Lock()
 
     @property
@@ -57,26 +63,43 @@ class Workspace:
         with self.reading() as session:
             person = people.get(session, person_id)
             tuning = person.tuning or preferences.tuning(session) or Tuning()
-            with self._lock:
-                record = self._records.pop((person.revision, tuning), None) or _load(session, person, tuning)
-                self._records[person.revision, tuning] = record
-                if len(self._records) > _RECORDS_IN_MEMORY:
-                    self._records.popitem(last=False)
-        return record
+            return self._cached((person.revision, tuning), lambda: _load(session, person, tuning))
+
+    def atlas(self, record: Record) -> Atlas | None:
+        """Join a person's glucose to their location data, if they have any. Nothing else gives places to a page."""
+        person = record.person
+
+        def build() -> Atlas | None:
+            with self.reading() as session:
+                tracks, choices = locations.tracks_of(session, person.id), locations.choices_of(session, person.id)
+            if not any(track.extent_s for track in tracks):
+                return None
+            return Atlas(record.analysis, Whereabouts.of(tracks, zone=person.track_zone, choices=choices))
+
+        return self._cached((person.revision, record.analysis.tuning, "atlas"), build)
+
+    def _cached(self, key: Hashable, build: Callable[[], Kept]) -> Kept:
+        with self._lock:
+            kept: Kept = self._cache.pop(key) if key in self._cache else build()
+            self._cache[key] = kept
+            if len(self._cache) > _RESULTS_IN_MEMORY:
+                self._cache.popitem(last=False)
+            return kept
 
     def delete_person(self, person_id: str) -> None:
         with self.writing() as session:
             people.delete(session, person_id)
-        self._forget()
+        self.forget()
 
     def undo_file(self, file_id: str) -> None:
         with self.writing() as session:
             imports.undo(session, file_id)
-        self._forget()
+        self.forget()
 
-    def _forget(self) -> None:
+    def forget(self) -> None:
+        """Drop every cached result, after something was deleted."""
         with self._lock:
-            self._records.clear()
+            self._cache.clear()
 
 
 def current_workspace() -> Workspace:

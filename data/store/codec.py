@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...analytics.places.track import Fixes, Mode, StatedTrip, StatedVisit, Tag, Track
 from ...analytics.readings import Readings
 from ...analytics.recording import Assumption, Identity, Logbook, Recording, Skipped
 from ...analytics.units import Unit
@@ -75,6 +76,32 @@ def _unpack_columns(columns: bytes) -> tuple[Readings, Logbook]:
         )
         text = np.array(words["text"], dtype=object)
         return readings, Logbook.of(archive["log_time"], words["kind"], archive["log_amount"], text)
+
+
+def pack_track(track: Track) -> bytes:
+    archive = io.BytesIO()
+    words = json.dumps(
+        {
+            "clock_times": track.clock_times,
+            "visits": [asdict(visit) for visit in track.visits],
+            "trips": [asdict(trip) for trip in track.trips],
+        },
+        default=lambda number: number.item(),
+    )
+    np.savez_compressed(archive, words=np.frombuffer(words.encode(), np.uint8), **vars(track.fixes))
+    return archive.getvalue()
+
+
+def unpack_track(columns: bytes) -> Track:
+    with np.load(io.BytesIO(columns), allow_pickle=False) as archive:
+        words = json.loads(archive["words"].tobytes())
+        fixes = Fixes(**{name: archive[name] for name in archive if name != "words"})
+    return Track(
+        fixes,
+        tuple(StatedVisit(**visit | {"tag": visit["tag"] and Tag(visit["tag"])}) for visit in words["visits"]),
+        tuple(StatedTrip(**trip | {"mode": Mode(trip["mode"])}) for trip in words["trips"]),
+        clock_times=words["clock_times"],
+    )
 
 
 def unpack_options(options: dict[str, Any]) -> ReadOptions:

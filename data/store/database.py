@@ -15,7 +15,7 @@ from alembic.util import CommandError
 from sqlalchemy import URL, ColumnElement, Connection, Row, Table, create_engine, event, select
 
 from ...analytics.errors import GlucoscopeError
-from .schema import people
+from .schema import imports, people
 
 
 class NotFoundError(GlucoscopeError):
@@ -30,7 +30,7 @@ _clock_lock, _latest = threading.Lock(), datetime.min
 
 
 def now() -> datetime:
-    """UTC without the zone, as databases keep it. Rows are ordered by it, so it never repeats, even on a coarse clock."""
+    """UTC, without the zone. Rows are ordered by it, so it never repeats, even on a coarse clock."""
     global _latest
     with _clock_lock:
         _latest = max(datetime.now(UTC).replace(tzinfo=None), _latest + timedelta(microseconds=1))
@@ -49,6 +49,8 @@ class Session:
         """The condition that limits a table to this user's rows. Every query carries it."""
         if "owner" in table.c:
             return table.c.owner == self.user
+        if "import_id" in table.c:
+            return table.c.import_id.in_(select(imports.c.id).where(self.may_see(imports)))
         return table.c.person_id.in_(select(people.c.id).where(self.may_see(people)))
 
     def rows(self, table: Table, *conditions: ColumnElement[bool]) -> list[Row[Any]]:

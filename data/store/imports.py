@@ -31,13 +31,14 @@ class Import:
     placement: Placement
 
 
-def add(session: Session, file_id: str, person_id: str, recording: Recording, placement: Placement) -> None:
+def add(session: Session, file_id: str, person_id: str, recording: Recording, placement: Placement) -> str:
     session.row(files, file_id)
     session.change_person(person_id)
     keys = {"id": new_id(), "file_id": file_id, "person_id": person_id}
     session.connection.execute(
         imports.insert().values(placement=asdict(placement), created_at=now(), **keys, **_content(recording))
     )
+    return keys["id"]
 
 
 def replace(session: Session, import_id: str, recording: Recording) -> None:

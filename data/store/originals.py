@@ -39,18 +39,29 @@ def find(session: Session, sha256: str) -> str | None:
 def add(session: Session, name: str, path: Path | None, options: ReadOptions) -> str:
     """Keep a file. Simulated data has no path."""
     file_id = new_id()
-    content = {"sha256": digest(path), "size": path.stat().st_size} if path else {"size": 0}
     session.connection.execute(
         files.insert().values(
-            id=file_id, owner=session.user, name=name, options=asdict(options), created_at=now(), **content
+            id=file_id, owner=session.user, name=name, size=0, options=asdict(options), created_at=now()
         )
     )
     if path:
-        with path.open("rb") as stream:
-            for position, chunk in enumerate(iter(lambda: stream.read(_CHUNK_BYTES), b"")):
-                piece = {"file_id": file_id, "position": position, "content": zlib.compress(chunk, 1)}
-                session.connection.execute(file_chunks.insert(), piece)
+        _write(session, file_id, path)
     return file_id
+
+
+def rewrite(session: Session, file_id: str, path: Path) -> None:
+    """Put other content in an original's place, and erase what it held."""
+    erase(session, file_id)
+    _write(session, file_id, path)
+
+
+def _write(session: Session, file_id: str, path: Path) -> None:
+    content = {"sha256": digest(path), "size": path.stat().st_size}
+    session.connection.execute(files.update().where(files.c.id == file_id).values(**content))
+    with path.open("rb") as stream:
+        for position, chunk in enumerate(iter(lambda: stream.read(_CHUNK_BYTES), b"")):
+            piece = {"file_id": file_id, "position": position, "content": zlib.compress(chunk, 1)}
+            session.connection.execute(file_chunks.insert(), piece)
 
 
 def get(session: Session, file_id: str) -> Original:

@@ -28,6 +28,7 @@ class Person:
     targets: Targets
     tuning: Tuning | None
     patterns: tuple[Pattern, ...] | None
+    track_zone: str | None
     revision: str
 
 
@@ -108,6 +109,7 @@ def _person(row: Row[Any]) -> Person:
         targets=_targets(row.targets) if row.targets else STANDARD,
         tuning=Tuning(**row.tuning) if row.tuning else None,
         patterns=patterns_from_json(row.patterns) if row.patterns else None,
+        track_zone=row.track_zone,
         revision=row.revision,
     )
 

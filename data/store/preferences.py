@@ -1,4 +1,4 @@
-"""What a user chose for all their people: the display unit, a tuning, and the columns of unknown tables."""
+"""What a user chose for all their people: the unit, a tuning, street tiles, and the columns of unknown tables."""
 
 from dataclasses import asdict
 from typing import Any
@@ -26,6 +26,15 @@ def tuning(session: Session) -> Tuning | None:
 
 def set_tuning(session: Session, chosen: Tuning | None) -> None:
     _set(session, "tuning", asdict(chosen) if chosen else None)
+
+
+def street_tiles(session: Session) -> bool | None:
+    chosen: bool | None = _get(session, "street_tiles")
+    return chosen
+
+
+def set_street_tiles(session: Session, chosen: bool) -> None:
+    _set(session, "street_tiles", chosen)
 
 
 def column_mappings(session: Session) -> dict[str, ColumnMapping]:

@@ -6,6 +6,7 @@ from sqlalchemy import (
     Column,
     Date,
     DateTime,
+    Float,
     ForeignKey,
     Integer,
     LargeBinary,
@@ -39,6 +40,7 @@ people = Table(
     Column("targets", JSON(none_as_null=True)),
     Column("tuning", JSON(none_as_null=True)),
     Column("patterns", JSON(none_as_null=True)),
+    Column("track_zone", String(64)),  # Set where the user corrected the zone of their location data.
     Column("revision", String(32), nullable=False),  # New with every change, so that it can key a cache.
     Column("created_at", DateTime, nullable=False),
 )
@@ -78,6 +80,29 @@ imports = Table(
     Column("placement", JSON, nullable=False),
     Column("created_at", DateTime, nullable=False),
     Column("columns", LargeBinary, nullable=False),
+)
+
+# The location data that came with an import. Its presence also marks the original as holding coordinates.
+tracks = Table(
+    "tracks",
+    metadata,
+    Column("import_id", String(32), ForeignKey("imports.id", ondelete="CASCADE"), primary_key=True),
+    Column("report", JSON, nullable=False),
+    Column("columns", LargeBinary, nullable=False),
+)
+
+place_choices = Table(
+    "place_choices",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    _person(),
+    Column("change", String(16), nullable=False),
+    Column("lat", Float, nullable=False),
+    Column("lon", Float, nullable=False),
+    Column("text", Text, nullable=False),
+    Column("into_lat", Float),
+    Column("into_lon", Float),
+    Column("created_at", DateTime, nullable=False),
 )
 
 corrections = Table(

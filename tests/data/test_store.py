@@ -4,8 +4,11 @@ from dataclasses import fields, replace
 
 import numpy as np
 import pytest
+from alembic import command
 from alembic.autogenerate import compare_metadata
+from alembic.config import Config
 from alembic.migration import MigrationContext
+from sqlalchemy import create_engine
 from traces import MONDAY, at, hours, series
 
 from glucoscope.analytics.errors import GlucoscopeError
@@ -114,3 +117,15 @@ def test_a_store_from_a_newer_version_is_refused_with_the_reason(path):
         connection.execute("UPDATE alembic_version SET version_num = '9999'")
     with pytest.raises(GlucoscopeError, match="newer Glucoscope"):
         Store(path)
+
+
+def test_a_store_from_before_locations_is_upgraded_with_its_people(path):
+    with create_engine(f"sqlite:///{path}").begin() as connection:
+        config = Config(attributes={"connection": connection})
+        config.set_main_option("script_location", "glucoscope.data.store:migrations")
+        command.upgrade(config, "0001")
+        connection.exec_driver_sql(
+            "INSERT INTO people (id, owner, name, revision, created_at) VALUES ('1', 'first', 'Old', 'r', '2026-01-01')"
+        )
+    with Store(path).reading("first") as session:
+        assert (people.get(session, "1").name, people.get(session, "1").track_zone) == ("Old", None)

@@ -1,0 +1,87 @@
+"""Location data. It is kept apart from readings, so that it can be withheld and deleted alone."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+
+from sqlalchemy import ColumnElement, select
+
+from ...analytics.places.places import Change, PlaceChoice
+from ...analytics.places.track import Track, TrackReport
+from ...analytics.recording import Assumption, Skipped
+from .codec import pack_track, unpack_track
+from .database import Session, new_id, now
+from .schema import imports, place_choices, tracks
+
+
+def set_track(session: Session, import_id: str, track: Track) -> None:
+    session.change_person(session.row(imports, import_id).person_id)
+    session.delete(tracks, tracks.c.import_id == import_id)
+    values = {"import_id": import_id, "report": asdict(track.report), "columns": pack_track(track)}
+    session.connection.execute(tracks.insert().values(**values))
+
+
+def tracks_of(session: Session, person_id: str) -> list[Track]:
+    return [unpack_track(row.columns) for row in session.rows(tracks, _of(person_id))]
+
+
+def reports_of(session: Session, person_id: str) -> dict[str, TrackReport]:
+    """Return what was found in each of a person's imports that holds location data, by the import's id."""
+    query = select(tracks.c.import_id, tracks.c.report).where(session.may_see(tracks), _of(person_id))
+    return {
+        import_id: TrackReport(
+            format_name=report["format_name"],
+            fixes=report["fixes"],
+            visits=report["visits"],
+            extent_s=report["extent_s"] and tuple(report["extent_s"]),
+            assumptions=tuple(Assumption(**assumption) for assumption in report["assumptions"]),
+            skipped=tuple(Skipped(**skipped) for skipped in report["skipped"]),
+        )
+        for import_id, report in session.connection.execute(query)
+    }
+
+
+def set_zone(session: Session, person_id: str, zone: str | None) -> None:
+    session.change_person(person_id, track_zone=zone)
+
+
+def add_choice(session: Session, person_id: str, choice: PlaceChoice) -> None:
+    session.change_person(person_id)
+    (lat, lon), (into_lat, into_lon) = choice.at, choice.into or (None, None)
+    where = {"lat": lat, "lon": lon, "into_lat": into_lat, "into_lon": into_lon}
+    session.connection.execute(
+        place_choices.insert().values(
+            id=new_id(), person_id=person_id, change=choice.change, text=choice.text, created_at=now(), **where
+        )
+    )
+
+
+def remove_choices(session: Session, person_id: str, choices: Iterable[PlaceChoice]) -> None:
+    session.change_person(person_id)
+    ids = [choice.id for choice in choices]
+    session.delete(place_choices, place_choices.c.person_id == person_id, place_choices.c.id.in_(ids))
+
+
+def choices_of(session: Session, person_id: str) -> list[PlaceChoice]:
+    """Return what the user said about a person's places, oldest first."""
+    return [
+        PlaceChoice(
+            at=(row.lat, row.lon),
+            change=Change(row.change),
+            text=row.text,
+            into=None if row.into_lat is None else (row.into_lat, row.into_lon),
+            id=row.id,
+        )
+        for row in session.rows(place_choices, place_choices.c.person_id == person_id)
+    ]
+
+
+def erase(session: Session, person_id: str) -> None:
+    """Erase a person's tracks and places. The originals are the caller's to deal with."""
+    set_zone(session, person_id, None)
+    session.delete(tracks, _of(person_id))
+    session.delete(place_choices, place_choices.c.person_id == person_id)
+    session.erased = True
+
+
+def _of(person_id: str) -> ColumnElement[bool]:
+    return tracks.c.import_id.in_(select(imports.c.id).where(imports.c.person_id == person_id))

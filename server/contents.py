@@ -1,0 +1,87 @@
+"""What one uploaded file holds: readings, locations, or both."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..analytics.errors import GlucoscopeError
+from ..analytics.places.track import Fixes, Track
+from ..analytics.readings import Readings
+from ..analytics.recording import ANONYMOUS_ID, Assumption, Recording
+from ..analytics.wording import no_readings
+from ..data.readers import (
+    ColumnMapping,
+    OpenQuestionError,
+    ReadOptions,
+    UnknownTableError,
+    UnreadableFileError,
+    read_file,
+    read_tracks,
+)
+
+LOCATIONS = "locations"  # The source of the empty recording that carries a location history.
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One person's share of a file."""
+
+    recording: Recording
+    track: Track | None
+
+
+def read_parts(path: Path, options: ReadOptions, remembered: Mapping[str, ColumnMapping]) -> list[Part]:
+    try:
+        recordings = read_file(path, options, remembered=remembered)
+    except (UnreadableFileError, UnknownTableError):
+        tracks = read_tracks(path, options, remembered=remembered)
+        # Positions that were logged beside readings are no excuse for readings that could not be read.
+        if not tracks or any(track.person == ANONYMOUS_ID or track.clock_times for track in tracks):
+            raise
+        return [_locations_only(tracks)]
+    useful = [recording for recording in recordings if len(recording.readings) or len(recording.logbook)]
+    try:
+        tracks = read_tracks(path, options, remembered=remembered)
+    except UnreadableFileError as error:
+        tracks = [_unread(f"Its location data was not read. {error}")]
+    if not useful and any(track.extent_s for track in tracks):
+        return [_locations_only(tracks)]
+    if not useful:
+        raise GlucoscopeError(no_readings(recordings[0].format_name))
+    if any(_zone_is_open(recording) for recording in useful):
+        raise OpenQuestionError("zone", "This file's times are in UTC. In which time zone was the sensor worn?")
+    return [Part(recording, _own_track(recording, tracks, alone=len(useful) == 1)) for recording in useful]
+
+
+def _locations_only(tracks: list[Track]) -> Part:
+    track = tracks[0]
+    if len(tracks) > 1:
+        raise GlucoscopeError(f"This table holds the locations of {len(tracks)} people. Save one file for each person.")
+    if not track.extent_s:
+        why = " ".join(assumption.text for assumption in track.assumptions)
+        raise GlucoscopeError(
+            why or f"This is a valid file ({track.format_name}), but it holds no position with a time."
+        )
+    if _zone_is_open(track):
+        raise OpenQuestionError(
+            "zone", "The times in this file name no zone. In which zone are they? Many apps use UTC."
+        )
+    return Part(Recording(ANONYMOUS_ID, LOCATIONS, None, Readings.of([], []), format_name=track.format_name), track)
+
+
+def _zone_is_open(read: Recording | Track) -> bool:
+    return any(assumption.unconfirmed and assumption.topic == "zone" for assumption in read.assumptions)
+
+
+def _own_track(recording: Recording, tracks: list[Track], *, alone: bool) -> Track | None:
+    if alone and len(tracks) == 1:
+        return tracks[0]
+    own = next((track for track in tracks if track.person == recording.id), None)
+    return own or (
+        _unread("The file holds locations, but none that are known to be this person's.") if tracks else None
+    )
+
+
+def _unread(why: str) -> Track:
+    """An empty track still marks the original as holding coordinates."""
+    return Track(Fixes.of([], [], []), assumptions=(Assumption("other", why),))

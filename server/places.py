@@ -1,0 +1,58 @@
+"""A user's choices about their places, and deleting location data."""
+
+from ..analytics.errors import GlucoscopeError
+from ..analytics.places.places import Change, Place, PlaceChoice
+from ..data.readers import copy_without_locations
+from ..data.store import NotFoundError, imports, locations, originals, people
+from .contents import LOCATIONS
+from .workspace import Workspace
+
+MAX_NAME_LENGTH = 60
+
+
+def find_place(workspace: Workspace, person_id: str, key: str) -> Place:
+    atlas = workspace.atlas(workspace.record(person_id))
+    for place in atlas.whereabouts.places if atlas else ():
+        if place.key == key:
+            return place
+    raise NotFoundError("That place is no longer here.")
+
+
+def choose(workspace: Workspace, person_id: str, place: Place, change: Change, text: str | None) -> None:
+    """Name, tag or hide a place, in place of any earlier choice of that kind. With None, only take those back."""
+    if text and len(text) > MAX_NAME_LENGTH:
+        raise GlucoscopeError(f"A name can have at most {MAX_NAME_LENGTH} characters.")
+    with workspace.writing() as session:
+        locations.remove_choices(session, person_id, [one for one in place.choices if one.change is change])
+        if text is not None:
+            locations.add_choice(session, person_id, PlaceChoice(place.anchor, change, text))
+
+
+def merge(workspace: Workspace, person_id: str, place: Place, other: Place) -> None:
+    """Take another place into this one, which keeps its name and tag."""
+    with workspace.writing() as session:
+        locations.add_choice(session, person_id, PlaceChoice(other.anchor, Change.MERGE, into=place.anchor))
+    choose(workspace, person_id, place, Change.NAME, place.name)
+    if place.tag or other.tag:
+        choose(workspace, person_id, place, Change.TAG, place.tag or "")
+
+
+def delete_locations(workspace: Workspace, person_id: str) -> None:
+    """Erase a person's location data. An original that also holds readings stays, without its coordinates."""
+    with workspace.writing() as session:
+        for import_id in locations.reports_of(session, person_id):
+            one = imports.get(session, import_id)
+            if one.recording.source == LOCATIONS:
+                imports.undo(session, one.file_id)
+            elif (original := originals.get(session, one.file_id)).kept:
+                with workspace.inbox.scratch() as mixed, workspace.inbox.scratch() as cleaned:
+                    originals.write_to(session, one.file_id, mixed)
+                    try:
+                        copy_without_locations(mixed, cleaned, original.options)
+                    except GlucoscopeError:  # What cannot be cleaned for certain is not kept.
+                        originals.erase(session, one.file_id)
+                    else:
+                        originals.rewrite(session, one.file_id, cleaned)
+        if any(person.id == person_id for person in people.everyone(session)):
+            locations.erase(session, person_id)
+    workspace.forget()
