@@ -2,6 +2,6 @@
 
 from .analytics.errors import GlucoscopeError
 from .analytics.recording import Recording
-from .api import find_events, read, summarize
+from .api import find_events, find_places, read, summarize
 
-__all__ = ["GlucoscopeError", "Recording", "find_events", "read", "summarize"]
+__all__ = ["GlucoscopeError", "Recording", "find_events", "find_places", "read", "summarize"]

@@ -1,20 +1,29 @@
-"""The public functions. Each returns what its command prints as JSON for one person."""
+"""What the commands compute. Those in `glucoscope.__all__` are public, and return what is printed as JSON."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from datetime import date, timedelta
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
 
 from .analytics.analysis import Analysis
 from .analytics.errors import GlucoscopeError, NotEnoughDataError
 from .analytics.metrics.summary import measure
 from .analytics.period import Period
-from .analytics.recording import Recording
+from .analytics.places.track import Track
+from .analytics.readings import Readings
+from .analytics.recording import Logbook, Recording
 from .analytics.units import Unit
 from .analytics.wording import days_text, no_readings
 from .data.models import reference_patterns
-from .data.readers import ReadOptions, read_file
+from .data.readers import DateOrder, OpenQuestionError, ReadOptions, read_file, read_tracks
+
+if TYPE_CHECKING:
+    from .analytics.places.hotspots import Hotspot
 
 
 def read(
@@ -29,11 +38,15 @@ def read(
     The options settle what the file leaves open. A file in UTC that names no zone stays in UTC without `tz`.
     Raises `GlucoscopeError` for a file that cannot be read, or can be read in more than one way.
     """
+    return read_file(Path(path), read_options(tz, date_order, unit))
+
+
+def read_options(tz: str | None, date_order: DateOrder | None, unit: str | None) -> ReadOptions:
     if date_order not in (None, "dmy", "mdy"):
         raise GlucoscopeError('The date order must be "dmy" or "mdy".')
     if unit not in (None, *Unit):
         raise GlucoscopeError('The unit must be "mg/dL" or "mmol/L".')
-    return read_file(Path(path), ReadOptions(zone=tz, date_order=date_order, unit=Unit(unit) if unit else None))
+    return ReadOptions(zone=tz, date_order=date_order, unit=Unit(unit) if unit else None)
 
 
 def summarize(
@@ -68,25 +81,112 @@ def find_events(
     ]
 
 
+def find_places(
+    *paths: str | PathLike[str],
+    cgm: Recording | None = None,
+    tz: str | None = None,
+    date_order: Literal["dmy", "mdy"] | None = None,
+    days: int | None = None,
+    first_day: date | None = None,
+    last_day: date | None = None,
+) -> dict[str, Any]:
+    """Return the places in one person's location files, and with `cgm` how their glucose went at each.
+
+    The zone comes from the track, unless `tz` gives one.
+    """
+    options = read_options(tz, date_order, None)
+    tracks = [read_track(Path(path), options) for path in paths]
+    return describe_places(tracks, cgm, tz=tz, days=days, first_day=first_day, last_day=last_day)
+
+
+def read_track(path: Path, options: ReadOptions) -> Track:
+    tracks = read_tracks(path, options)
+    if not tracks:
+        with suppress(OpenQuestionError):
+            read_file(path, options)  # Its refusal says what the file is, if it is no CGM export either.
+        raise GlucoscopeError("This file holds no locations.")
+    if len(tracks) > 1:
+        raise GlucoscopeError(f"This table holds the locations of {len(tracks)} people. Save one file for each person.")
+    return tracks[0]
+
+
+def describe_places(
+    tracks: Sequence[Track],
+    cgm: Recording | None,
+    *,
+    tz: str | None,
+    days: int | None,
+    first_day: date | None,
+    last_day: date | None,
+) -> dict[str, Any]:
+    # Imported here, so that the other functions do not wait for SciPy.
+    from .analytics.places.hotspots import Atlas, When
+    from .analytics.places.whereabouts import Whereabouts
+
+    whereabouts = Whereabouts.of(tracks, zone=tz)
+    tracked, readings = whereabouts.days, cgm.readings if cgm else Readings.of([], [])
+    atlas = Atlas(Analysis(readings, Logbook.of([], []), reference_patterns()), whereabouts)
+    if cgm and not len(readings):
+        raise NotEnoughDataError(no_readings(cgm.format_name))
+    if cgm and tracked and not atlas.shared_days:
+        measured = Period.covering(readings.time)
+        raise NotEnoughDataError(
+            f"The locations cover {days_text(tracked.first, tracked.last)} and the readings "
+            f"{days_text(measured.first, measured.last)}, so they do not overlap."
+        )
+    period = _chosen_days(tracked, days, first_day, last_day) if tracked else None
+    ends = [f"{np.datetime64(end_s, 's')}Z" for end_s in whereabouts.extent_s or ()]
+    return {
+        "fixes": sum(len(track.fixes) for track in tracks),
+        "stated_visits": sum(len(track.visits) for track in tracks),
+        "first": min(ends, default=None),
+        "last": max(ends, default=None),
+        "places": [_place(spot, with_glucose=cgm is not None) for spot in atlas.hotspots(When(period))],
+    }
+
+
+def _place(spot: "Hotspot", *, with_glucose: bool) -> dict[str, Any]:
+    place, comparison = spot.place, spot.comparison
+    where = {
+        "name": place.name,
+        "lat": round(place.anchor[0], 6),
+        "lon": round(place.anchor[1], 6),
+        "hull": [list(corner) for corner in place.hull],
+        "visits": len(spot.arrive_s),
+        "hours": spot.hours,
+    }
+    glucose = {
+        "mean_mgdl": spot.mean_mgdl,
+        "in_range_pct": spot.ranges.in_range_pct if spot.ranges else None,
+        "effect_mgdl": comparison.effect_mgdl if comparison else None,
+        "effect_interval_mgdl": list(comparison.interval_mgdl) if comparison else None,
+        "verdict": spot.verdict.value,
+    }
+    return where | glucose if with_glucose else where
+
+
 def _period(recording: Recording, days: int | None, first_day: date | None, last_day: date | None) -> Period | None:
     """Return the chosen days, which are known to hold readings, or None for the whole recording."""
     if not len(recording.readings):
         raise NotEnoughDataError(no_readings(recording.format_name))
-    if days is None and first_day is None and last_day is None:
-        return None
     whole = Period.covering(recording.readings.time)
-    if days is None:
-        first = first_day or min(whole.first, last_day or whole.first)
-        period = Period(first, last_day or max(whole.last, first))
-    elif first_day is None:
-        period = Period.ending(last_day or whole.last, days)
-    elif last_day is None:
-        period = Period(first_day, first_day + timedelta(days=min(days - 1, (date.max - first_day).days)))
-    else:
-        raise GlucoscopeError("Give at most two of the number of days, the first day and the last day.")
-    if not period.holds(recording.readings.time).any():
+    period = _chosen_days(whole, days, first_day, last_day)
+    if period and not period.holds(recording.readings.time).any():
         raise NotEnoughDataError(
             f"There are no readings in {days_text(period.first, period.last)}; "
             f"the data covers {days_text(whole.first, whole.last)}."
         )
     return period
+
+
+def _chosen_days(whole: Period, days: int | None, first_day: date | None, last_day: date | None) -> Period | None:
+    if days is None and first_day is None and last_day is None:
+        return None
+    if days is None:
+        first = first_day or min(whole.first, last_day or whole.first)
+        return Period(first, last_day or max(whole.last, first))
+    if first_day is None:
+        return Period.ending(last_day or whole.last, days)
+    if last_day is None:
+        return Period(first_day, first_day + timedelta(days=min(days - 1, (date.max - first_day).days)))
+    raise GlucoscopeError("Give at most two of the number of days, the first day and the last day.")

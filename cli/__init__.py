@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import click
 
 from ..analytics.errors import GlucoscopeError
-from .analyse import events, summary
+from .analyse import events, places, summary
 from .serve import serve
 
 
-@click.group(commands=[serve, summary, events], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(commands=[serve, summary, events, places], context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="glucoscope")
 def glucoscope() -> None:
     """Reports from continuous glucose monitor exports. Without a command, serves the app."""

@@ -1,4 +1,4 @@
-"""`glucoscope summary` and `glucoscope events`. They store nothing."""
+"""`glucoscope summary`, `events` and `places`. They store nothing."""
 
 import json
 from collections.abc import Callable
@@ -8,12 +8,13 @@ from typing import Any
 
 import click
 
-from ..analytics.errors import NotEnoughDataError
+from ..analytics.errors import GlucoscopeError, NotEnoughDataError
 from ..analytics.recording import Recording
 from ..analytics.units import Unit
-from ..api import find_events, summarize
-from .inputs import read_people
-from .tables import events_table, summary_table
+from ..api import describe_places, find_events, summarize
+from ..data.readers import DateOrder
+from .inputs import read_locations, read_people
+from .tables import events_table, places_table, summary_table
 
 _UNITS = {"mg/dl": Unit.MGDL, "mgdl": Unit.MGDL, "mmol/l": Unit.MMOL, "mmol": Unit.MMOL}
 _DAY = click.DateTime(["%Y-%m-%d"])
@@ -55,6 +56,35 @@ def events(**options: Any) -> None:
     _run(lambda person, **days: {"id": person.id, "events": find_events(person, **days)}, events_table, **options)
 
 
+@click.command()
+@_analysis_options
+@click.option("--cgm", type=click.Path(path_type=Path), help="The same person's CGM export, to judge the places by.")
+def places(
+    *,
+    files: tuple[Path, ...],
+    cgm: Path | None,
+    as_json: bool,
+    days: int | None,
+    first: datetime | None,
+    last: datetime | None,
+    tz: str | None,
+    date_order: DateOrder | None,
+    unit: str | None,
+) -> None:
+    """Print the places in one person's location FILES."""
+    tracks, notes = read_locations(files, tz=tz, date_order=date_order)
+    people, cgm_notes = (
+        read_people([cgm], tz=tz, date_order=date_order, unit=_UNITS.get(unit or "")) if cgm else ([], [])
+    )
+    if len(people) > 1:
+        raise GlucoscopeError(f"The CGM file holds {len(people)} people. Give one person's readings.")
+    person = people[0] if people else None
+    result = describe_places(
+        tracks, person, tz=tz, days=days, first_day=first and first.date(), last_day=last and last.date()
+    )
+    _print(notes + cgm_notes, result if as_json else places_table(result, (person and person.unit) or Unit.MGDL))
+
+
 def _run(
     analyse: Callable[..., dict[str, Any]],
     table: Callable[[dict[str, Any], Unit], str],
@@ -79,12 +109,16 @@ def _run(
             notes.append(f"{person.id} is left out. {error}")
         else:
             results.append((person, result))
+    if as_json:
+        _print(notes, {"people": [result for _, result in results]})
+    else:
+        _print(notes, "\n\n".join(table(result, person.unit or Unit.MGDL) for person, result in results))
+
+
+def _print(notes: list[str], result: str | dict[str, Any]) -> None:
     for note in notes:
         click.echo(note, err=True)
-    if as_json:
-        click.echo(json.dumps({"people": [_rounded(result) for _, result in results]}, indent=2, allow_nan=False))
-    else:
-        click.echo("\n\n".join(table(result, person.unit or Unit.MGDL) for person, result in results))
+    click.echo(result if isinstance(result, str) else json.dumps(_rounded(result), indent=2, allow_nan=False))
 
 
 def _rounded(value: Any) -> Any:

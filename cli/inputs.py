@@ -1,6 +1,7 @@
 """Reading the files that a command was given."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,10 +10,11 @@ import click
 
 from ..analytics.errors import GlucoscopeError
 from ..analytics.matching import Likeness, Match, join, match
+from ..analytics.places.track import Track
 from ..analytics.recording import Recording
 from ..analytics.wording import count, no_readings
-from ..api import read
-from ..data.readers import OpenQuestionError
+from ..api import read, read_options, read_track
+from ..data.readers import DateOrder, OpenQuestionError
 
 _HOW_TO_ANSWER = {
     "date_order": "Say which with --date-order dmy or --date-order mdy.",
@@ -29,7 +31,9 @@ def read_people(paths: Sequence[Path], **options: Any) -> tuple[list[Recording],
     notes: list[str] = []
     for path in paths:
         earlier = list(people)  # The people of one file are never each other.
-        for recording in _read(path, **options):
+        with _naming(path):
+            recordings = read(path, **options)
+        for recording in recordings:
             notes += [f"{path.name}: {note}" for note in _notes(recording)]
             if not len(recording.readings):
                 without_readings.append((path, recording))
@@ -50,9 +54,23 @@ def read_people(paths: Sequence[Path], **options: Any) -> tuple[list[Recording],
     return _with_distinct_ids([join(person) for person in people]), list(dict.fromkeys(notes + refusals))
 
 
-def _read(path: Path, **options: Any) -> list[Recording]:
+def read_locations(
+    paths: Sequence[Path], *, tz: str | None, date_order: DateOrder | None
+) -> tuple[list[Track], list[str]]:
+    """Return each file's track, and the notes on reading them."""
+    tracks, notes = [], []
+    for path in paths:
+        with _naming(path):
+            tracks.append(read_track(path, read_options(tz, date_order, None)))
+        notes += [f"{path.name}: {note}" for note in _notes(tracks[-1])]
+    return tracks, notes
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    """Add the file's name to a refusal, and to a question the flag that answers it."""
     try:
-        return read(path, **options)
+        yield
     except OpenQuestionError as question:
         raise GlucoscopeError(f"{path.name}: {question} {_HOW_TO_ANSWER[question.topic]}") from question
     except GlucoscopeError as error:
@@ -70,7 +88,7 @@ def _match(recording: Recording, person: Sequence[Recording]) -> Match:
     return found
 
 
-def _notes(recording: Recording) -> list[str]:
+def _notes(recording: Recording | Track) -> list[str]:
     assumed = [
         f"{assumption.text} {_HOW_TO_ANSWER[assumption.topic]}" if assumption.unconfirmed else assumption.text
         for assumption in recording.assumptions

@@ -62,6 +62,27 @@ def events_table(person: dict[str, Any], unit: Unit) -> str:
     return f"{_aligned([('Person', person['id'])])}\n{table}"
 
 
+def places_table(result: dict[str, Any], unit: Unit) -> str:
+    columns: dict[str, tuple[str, Callable[[Any], str]]] = {
+        "name": ("Place", str),
+        "lat": ("Latitude", "{:.4f}".format),
+        "lon": ("Longitude", "{:.4f}".format),
+        "visits": ("Visits", str),
+        "hours": ("Hours", "{:.1f}".format),
+        "mean_mgdl": ("Mean", unit.text),
+        "in_range_pct": ("In range", "{:.0f}%".format),
+        "effect_mgdl": ("Effect", unit.text),
+        "verdict": ("Verdict", lambda verdict: verdict.replace("_", " ")),
+    }
+    found = f"{result['fixes']} fixes and {result['stated_visits']} stated visits"
+    found += f", {result['first']} to {result['last']}" if result["first"] else ""
+    if not (places := result["places"]):
+        return f"{found}\nNo stay of ten minutes or more was found."
+    keys = [key for key in columns if key in places[0]]
+    rows = [["-" if place[key] is None else columns[key][1](place[key]) for key in keys] for place in places]
+    return f"{found}\n{_aligned([[columns[key][0] for key in keys], *rows])}"
+
+
 def _aligned(rows: Sequence[Sequence[str]]) -> str:
     # An id comes from the file, and must not be able to steer the terminal.
     rows = [["".join(letter for letter in cell if letter.isprintable()) for cell in row] for row in rows]
