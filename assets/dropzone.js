@@ -16,7 +16,7 @@
     });
   }
 
-  glucoscope.DropZone = function ({ setProps, url, maxBytes, tooLarge, hint, reading }) {
+  glucoscope.DropZone = function ({ setProps, url, maxBytes, tooLarge, title, hint, reading }) {
     const [sending, setSending] = React.useState(null);
     const [over, setOver] = React.useState(false);
     const [count, setCount] = React.useState(0);
@@ -57,7 +57,7 @@
         // Clearing it lets the same file be chosen twice in a row.
         onChange: (event) => (take(event.target.files), (event.target.value = "")),
       }),
-      h("strong", { role: "status" }, busy ? status : "Drop CGM exports here"),
+      h("strong", { role: "status" }, busy ? status : title),
       busy
         ? h("progress", { value: sending ? (sending.index + sending.share) / count : undefined })
         : h("span", { className: "button" }, "Choose files"),

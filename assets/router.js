@@ -9,6 +9,7 @@
     const target = new URL(url, location.href).href;
     history[replace || target === location.href ? "replaceState" : "pushState"](null, "", target);
     scrollWhenDrawn = !keepScroll;
+    if (!keepScroll) glucoscope.viewport = null;
     window.dispatchEvent(new Event(CHANGED));
   };
 
@@ -28,7 +29,7 @@
         const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
         const touch = matchMedia("(pointer: coarse)").matches;
         const { pathname: path, search } = location;
-        setProps({ location: { path, search, width, zone, touch, visit: ++visits } });
+        setProps({ location: { path, search, width, zone, touch, viewport: glucoscope.viewport, visit: ++visits } });
       }
       // Labels on the trace are laid out for a width, so a narrower window needs them again.
       function resized() {
@@ -59,6 +60,7 @@
       // Naming the person in the address keeps a bookmark on them when others are added.
       if (drawn.url && drawn.visit === visits) history.replaceState(null, "", drawn.url);
       if (scrollWhenDrawn) window.scrollTo(0, 0);
+      if (location.hash) setTimeout(() => document.getElementById(location.hash.slice(1))?.scrollIntoView(), 50);
       scrollWhenDrawn = false;
     }, [drawn && drawn.visit]);
 

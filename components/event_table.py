@@ -1,6 +1,7 @@
 """Events and lows as a table, and the key to their codes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from datetime import datetime
 from typing import Any
 
 from dash import html
@@ -8,6 +9,7 @@ from dash.development.base_component import Component
 
 from ..analytics.events.codes import Event
 from ..analytics.metrics.episodes import LowEpisode
+from ..analytics.places.places import Place
 from ..analytics.targets import HIGH, LOW, VERY_HIGH, VERY_LOW, Targets
 from ..analytics.units import Unit
 from ..analytics.wording import duration, moment_text
@@ -22,7 +24,14 @@ def event_href(event: Event, link: Link) -> str:
     return link("/events", day=event.peak.date(), event=event.span.start.isoformat())
 
 
-def event_table(worst_first: Sequence[Event | LowEpisode], unit: Unit, link: Link, *, weekdays: bool) -> Component:
+def event_table(
+    worst_first: Sequence[Event | LowEpisode],
+    unit: Unit,
+    link: Link,
+    places: Mapping[datetime, Place],
+    *,
+    weekdays: bool,
+) -> Component:
     columns = [
         {"label": "Start"},
         {"label": "Code"},
@@ -31,13 +40,16 @@ def event_table(worst_first: Sequence[Event | LowEpisode], unit: Unit, link: Lin
         {"label": f"Over {HIGH.number(unit)}", "className": "wide"},
         {"label": "Pattern", "className": "wide", "ascending": True},
         {"label": "Remarks", "className": "wide"},
+        *[{"label": "Began at", "className": "wide", "ascending": True}] * bool(places),
         {"label": "Rank", "ascending": True},
     ]
     rows = []
     for rank, item in enumerate(worst_first, start=1):
         row = _event_row(item, unit, link) if isinstance(item, Event) else _low_row(item, unit, link)
+        place = places.get(item.start) if isinstance(item, Event) else None
+        name = place.name if place else None
         first = moment_text(item.span.start, weekday=weekdays), item.span.start.isoformat()
-        cells, keys = zip(first, *row.pop("cells"), (rank, rank), strict=True)
+        cells, keys = zip(first, *row.pop("cells"), *[(name or "", name)] * bool(places), (rank, rank), strict=True)
         rows.append(row | {"cells": cells, "keys": keys})
     return SortableTable(columns=columns, rows=rows, firstRows=_FIRST_ROWS, label="Events and lows")
 

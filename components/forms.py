@@ -1,5 +1,6 @@
 """Buttons and fields. A form's parts share a name and a target, by which its callback finds them."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -8,6 +9,8 @@ from dash.development.base_component import Component
 
 from ..analytics.period import Span
 from .blocks import row, stack
+
+HERE = "here"  # The value of the entry in a menu that is already on show.
 
 
 def button(label: str, form: str, target: str, *, primary: bool = False) -> Component:
@@ -40,3 +43,10 @@ def span_fields(form: str, target: str, span: Span) -> list[Component]:
 def choice(field: dict[str, str], label: str, options: dict[str, str], value: str | None, **props: Any) -> Component:
     data = [{"value": key, "label": text} for key, text in options.items()]
     return dmc.Select(id=field, label=label, data=data, value=value, **{"allowDeselect": False, "w": 250} | props)
+
+
+def menu(name: str, labels: Mapping[str, str], current: str, **props: Any) -> Component:
+    """A menu whose values are addresses; choosing one goes there."""
+    data = [{"value": HERE if url == current else url, "label": label} for url, label in labels.items()]
+    props["aria-label"] = name
+    return dmc.Select(id={"menu": name}, data=data, value=HERE, allowDeselect=False, className=name.lower(), **props)

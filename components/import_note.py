@@ -1,12 +1,15 @@
 """What an import found, assumed and skipped."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
 from ..analytics.period import Period
+from ..analytics.places.track import TrackReport
 from ..analytics.readings import Flag
-from ..analytics.recording import EntryKind, Recording
+from ..analytics.recording import EntryKind, Recording, Skipped
 from ..analytics.wording import count, days_text
 from .blocks import stack
 
@@ -34,9 +37,21 @@ def import_note(recording: Recording, *, already_held: int) -> Component:
     for flag, side in ((Flag.BELOW_RANGE, "under"), (Flag.ABOVE_RANGE, "over")):
         if beyond := int(readings.has(flag).sum()):
             details.append(f"{count(beyond, 'reading')} {side} the sensor's range, counted at its limit.")
-    details += [f"{count(skipped.rows, 'row')} skipped: {skipped.reason}." for skipped in recording.skipped]
-    return stack(
-        html.P(f"{recording.format_name}{devices}: {'; '.join(found)}."),
-        html.Ul([html.Li(detail) for detail in details or ["Nothing was assumed or skipped."]], className="quiet"),
-        style={"gap": 2},
-    )
+    return _note(f"{recording.format_name}{devices}: {'; '.join(found)}.", details, recording.skipped)
+
+
+def track_note(report: TrackReport) -> Component:
+    found = "nothing usable"
+    if report.extent_s:
+        first, last = (np.datetime64(end_s, "s").item().date() for end_s in report.extent_s)
+        found = (
+            f"{count(report.fixes, 'position')} and {count(report.visits, 'stated visit')}, {days_text(first, last)}"
+        )
+    details = [assumption.text for assumption in report.assumptions]
+    return _note(f"{report.format_name or 'Locations'}: {found}.", details, report.skipped)
+
+
+def _note(found: str, details: list[str], skipped: Sequence[Skipped]) -> Component:
+    details += [f"{count(rows.rows, 'row')} skipped: {rows.reason}." for rows in skipped]
+    items = [html.Li(detail) for detail in details or ["Nothing was assumed or skipped."]]
+    return stack(html.P(found), html.Ul(items, className="quiet"), style={"gap": 2})

@@ -29,7 +29,7 @@ def options_field(
 
 
 def zone_field(form: str, target: str, value: str | None) -> Component:
-    zones = _zones()
+    zones = known_zones()
     return choice(
         field_id(form, target, "zone"), "Time zone", zones, value if value in zones else None, searchable=True, limit=60
     )
@@ -56,5 +56,5 @@ def preview(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Component:
 
 
 @cache
-def _zones() -> dict[str, str]:
+def known_zones() -> dict[str, str]:
     return {zone: zone.replace("_", " ") for zone in sorted(available_timezones()) if "/" in zone or zone == "UTC"}

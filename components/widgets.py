@@ -26,7 +26,7 @@ class Router(_Widget):
 class DropZone(_Widget):
     """Uploads to `url`, then reports a `batch` of file names, each with a token or an error."""
 
-    props = ("url", "maxBytes", "tooLarge", "hint", "reading", "batch")
+    props = ("url", "maxBytes", "tooLarge", "title", "hint", "reading", "batch")
 
 
 class Markup(_Widget):

@@ -8,13 +8,13 @@ from dash import ALL, Input, callback, clientside_callback, html
 from dash.development.base_component import Component
 
 from ..analytics.units import Unit
+from ..components.forms import HERE, menu
 from ..data.store import preferences
 from ..data.store.people import Person
 from ..server.workspace import current_workspace
 from .actions import navigate
 from .view import Address, View, href
 
-_HERE = "here"
 _PERIODS = {"7": "Last 7 days", "14": "Last 14 days", "30": "Last 30 days", "90": "Last 90 days", "all": "All data"}
 
 
@@ -25,14 +25,14 @@ def top_bar(address: Address, view: View | None, everyone: Sequence[Person], pag
     if view is None:
         return html.Div(brand)
     links = []
-    for path, name in {**pages, "/": "Add files"}.items():
+    for path, name in {**pages, "/": "Add" if view.narrow else "Add files"}.items():
         current: dict[str, Any] = {"aria-current": "page"} if path == address.path else {}
         links.append(html.A(name, href=view.link(path), **current))
     # On the first page there is nothing for a choice to change, so it leads to the overview.
     path = address.path if address.path in pages else "/overview"
     days = address.params.get("days")
     names = {href(path, person=one.id, days=days): one.name for one in everyone}
-    controls = [_go_to("person", names, href(path, person=view.person.id, days=days), searchable=len(names) > 8)]
+    controls = [menu("Person", names, href(path, person=view.person.id, days=days), searchable=len(names) > 8)]
     if len(view.analysis.all_readings):
         controls += _period_controls(view, path)
     controls.append(
@@ -44,14 +44,15 @@ def top_bar(address: Address, view: View | None, everyone: Sequence[Person], pag
 
 
 def _period_controls(view: View, path: str) -> list[Component]:
-    base, chosen, period = href(path, person=view.person.id), view.period_choice, view.period
-    addresses = {days: f"{base}&days={days}" for days in (*_PERIODS, chosen)}
-    addresses["custom"] = f"{base}&from={period.first}&to={period.last}"
+    chosen, period = view.period_choice, view.period
+    no_dates = {"from": None, "to": None}
+    addresses = {days: view.link(path, days=days, **no_dates) for days in (*_PERIODS, chosen)}
+    addresses["custom"] = view.link(path, days=None, **{"from": period.first, "to": period.last})
     labels = {
         url: _PERIODS.get(days, "Custom" if days == "custom" else f"Last {days} days")
         for days, url in addresses.items()
     }
-    controls = [_go_to("period", labels, addresses[chosen])]
+    controls = [menu("Period", labels, addresses[chosen])]
     if chosen == "custom":
         dates = [period.first.isoformat(), period.last.isoformat()]
         name: dict[str, Any] = {"aria-label": "First and last day"}
@@ -63,15 +64,9 @@ def _period_controls(view: View, path: str) -> list[Component]:
     return controls
 
 
-def _go_to(name: str, labels: Mapping[str, str], current: str, **props: Any) -> Component:
-    """A menu whose values are addresses."""
-    data = [{"value": _HERE if url == current else url, "label": label} for url, label in labels.items()]
-    props["aria-label"] = name.capitalize()
-    return dmc.Select(id={"menu": name}, data=data, value=_HERE, allowDeselect=False, className=name, **props)
-
-
 clientside_callback(
-    f"urls => {{ const url = urls.find(url => url && url !== '{_HERE}'); if (url) glucoscope.go(url); }}",
+    f"urls => {{ const url = urls.find(url => url && url !== '{HERE}'); if (url) "
+    "glucoscope.go(url, {keepScroll: true}); }",
     Input({"menu": ALL}, "value"),
     prevent_initial_call=True,
 )
@@ -81,7 +76,10 @@ clientside_callback(
         const url = new URL(location.href);
         if (!dates || !dates[0] || !dates[1]) return;
         if (dates[0] === url.searchParams.get("from") && dates[1] === url.searchParams.get("to")) return;
-        glucoscope.go(`${url.pathname}?person=${url.searchParams.get("person")}&from=${dates[0]}&to=${dates[1]}`);
+        url.searchParams.set("from", dates[0]);
+        url.searchParams.set("to", dates[1]);
+        for (const name of ["day", "week", "event"]) url.searchParams.delete(name);
+        glucoscope.go(url);
     }""",
     Input("dates", "value"),
     prevent_initial_call=True,

@@ -10,6 +10,7 @@ from ..analytics.events.codes import Event
 from ..analytics.events.corrections import Correction, Verdict
 from ..analytics.events.tuning import TuningResult
 from ..analytics.period import Period, Span
+from ..analytics.places.places import Place
 from ..analytics.wording import count, duration, span_text
 from ..components.blocks import card, folded, quiet, row, stack
 from ..components.forms import field_id, form, span_fields
@@ -23,7 +24,7 @@ _EVERYONE = "everyone"
 _VERDICTS = {Verdict.REJECTED: "Rejected", Verdict.MARKED: "Marked", Verdict.NOTED: "Note"}
 
 
-def editor(view: View, event: Event) -> Component:
+def editor(view: View, event: Event, place: Place | None) -> Component:
     target, unit = f"{view.person.id} {event.span.start.isoformat()} {event.span.end.isoformat()}", view.unit
     course = " → ".join(unit.number(value) for value in (event.start_mgdl, event.peak_mgdl, event.end_mgdl))
     facts = f"{course} {unit.value} in {duration(event.minutes)}. Pattern: {event.pattern.lower()}."
@@ -31,6 +32,7 @@ def editor(view: View, event: Event) -> Component:
     return card(
         f"Event {event.code}, {span_text(event.span)}",
         html.P(facts + " It is cut short by a gap in the readings." * event.cut_by_gap),
+        place and html.P(["It began at ", html.A(place.name, href=view.link("/map", place=place.key)), "."]),
         form("note", target, "Save note", note),
         form("move-ends", target, "Save ends", *span_fields("move-ends", target, event.span)),
         row(form("confirm", target, "This event is right"), form("reject", target, "This is not an event")),

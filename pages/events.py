@@ -34,6 +34,7 @@ def layout(view: View) -> list[Content]:
     chosen = view.address.params.get("event")
     selected = next((event for event in analysis.events if chosen and event.span.start.isoformat() == chosen), None)
     ranked = worst_first(analysis, period)
+    began_at = atlas.where_events_began() if (atlas := view.workspace.atlas(view.record)) else {}
     review = doubtful.section(view, window)
     review_first = view.address.params.get("show") == "doubtful"
     return [
@@ -41,11 +42,11 @@ def layout(view: View) -> list[Content]:
         review if review_first else view.exclusion_notice(),
         _finding_days(view, window),
         _trace(view, window, selected),
-        selected and corrections.editor(view, selected),
+        selected and corrections.editor(view, selected, began_at.get(selected.start)),
         _summaries(view, window),
         card(
             f"Events and lows in the period ({view.unit.value})",
-            event_table(ranked, view.unit, view.link, weekdays=analysis.real_dates and not view.narrow)
+            event_table(ranked, view.unit, view.link, began_at, weekdays=analysis.real_dates and not view.narrow)
             if ranked
             else html.P("There are none."),
             caption=f"Choose a row to open it. Rank puts lows first, the deepest on top, and then events by severity. "

@@ -17,6 +17,9 @@ from .actions import Fields, action, navigate
 from .upload import drop_zone
 from .view import Address, href
 
+_TAKES = (
+    "Dexcom, Libre, Medtronic, Tandem, Glooko, Tidepool, Nightscout, Apple Health, any table, or a location history"
+)
 _HOW_TO_EXPORT = {
     "Dexcom": "Sign in to the Clarity website, choose the dates, and use Export to get a CSV file.",
     "FreeStyle Libre": "Sign in to the LibreView website, open Glucose History, and choose Download glucose data.",
@@ -51,7 +54,7 @@ def layout(workspace: Workspace, address: Address) -> list[Content]:
         ),
         meant_for
         and notice(html.P([f"Files that you drop here are added to {meant_for.name}. ", html.A("Cancel", href="/")])),
-        drop_zone(workspace, meant_for.id if meant_for else None),
+        drop_zone(workspace, meant_for.id if meant_for else None, title="Drop CGM exports here", takes=_TAKES),
         card("No file at hand? Open a simulated patient", columns(*map(_sample, PERSONAS))),
         records and card("Earlier imports", table(("Person", "Readings", "Manage"), records)),
         folded(

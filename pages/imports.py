@@ -8,14 +8,16 @@ from dash.development.base_component import Component
 
 from ..analytics.errors import GlucoscopeError
 from ..analytics.merge import already_held, merge_readings
+from ..analytics.places.track import TrackReport
 from ..analytics.units import Unit
 from ..components.blocks import Content, folded, notice, quiet, row, stack
 from ..components.forms import choice, field_id, form
-from ..components.import_note import import_note
+from ..components.import_note import import_note, track_note
 from ..components.questions import column_fields, options_field, preview, zone_field
-from ..data.store import NotFoundError, Session, imports, originals, people
+from ..data.store import NotFoundError, Session, imports, locations, originals, people
 from ..data.store.imports import Import
 from ..data.store.originals import Original
+from ..server.contents import LOCATIONS
 from ..server.importing import preview_original, read_again
 from ..server.workspace import current_workspace
 from .actions import Fields, action, navigate, toast
@@ -58,19 +60,24 @@ def _fresh_note(view: View, session: Session, original: Original, *, repeated: b
     change = html.A("Wrong person or reading? Change it", href=view.link("/record"))
     return notice(
         row(html.H3(f"{title} {view.person.name}"), row(change, undo_button), className="apart"),
-        *_note(own, held, names),
+        *_note(own, held, names, locations.reports_of(session, view.person.id).get(own.id)),
         others and row(html.P("This file holds other people too, each in their own record:"), *links, more),
     )
 
 
-def _note(one: Import, held: Sequence[Import], names: dict[str, str]) -> list[Content]:
+def _note(one: Import, held: Sequence[Import], names: dict[str, str], track: TrackReport | None) -> list[Content]:
     earlier = merge_readings([other.recording.readings for other in held[: held.index(one)]])
     note = import_note(one.recording, already_held=int(already_held(one.recording.readings, earlier).sum()))
     perhaps_id, suggestion = one.placement.perhaps_person_id, None
     if perhaps_id in names and perhaps_id != one.person_id:
         why = f"This may be the same person as the record “{names[perhaps_id]}”: {one.placement.perhaps_reason}."
         suggestion = row(html.B(why), form("move", f"{one.id} {perhaps_id}", "Same person: move it there"))
-    return [note, quiet(one.placement.reason), suggestion]
+    return [
+        one.recording.source != LOCATIONS and note,
+        track and track_note(track),
+        quiet(one.placement.reason),
+        suggestion,
+    ]
 
 
 def all_imports(view: View) -> list[Content]:
@@ -78,13 +85,14 @@ def all_imports(view: View) -> list[Content]:
     with view.workspace.reading() as session:
         held, everyone = imports.of_person(session, view.person.id), people.everyone(session)
         files = {one.file_id: originals.get(session, one.file_id) for one in held}
+        tracks = locations.reports_of(session, view.person.id)
         shared = {file_id: len(imports.people_in(session, file_id)) > 1 for file_id in files}
     names = {person.id: person.name for person in everyone}
     places = {_NEW_RECORD: "A new record"} | {p.id: p.name for p in everyone if p.id != view.person.id and not p.sample}
     return [
         stack(
             html.H3(files[one.file_id].name),
-            *_note(one, held, names),
+            *_note(one, held, names, tracks.get(one.id)),
             not view.person.sample and _move_and_undo(one, places, shared=shared[one.file_id]),
             files[one.file_id].kept and _reading_options(view, one, files[one.file_id]),
         )
@@ -155,4 +163,4 @@ def reread(file_id: str, fields: Fields) -> None:
     workspace = current_workspace()
     with workspace.reading() as session:
         options = with_answers(originals.get(session, file_id).options, fields)
-    navigate(href("/overview", person=read_again(workspace, file_id, options)[0], imported=file_id))
+    navigate(href("/overview", person=read_again(workspace, file_id, options).person_ids[0], imported=file_id))

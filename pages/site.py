@@ -22,7 +22,7 @@ from ..server.jobs import job_manager
 from ..server.routes import routes
 from ..server.settings import Settings
 from ..server.workspace import Workspace, current_workspace
-from . import events, home, overview, patterns, record
+from . import events, home, overview, patterns, places, record
 from .actions import toast
 from .bar import top_bar
 from .view import Address, View, href
@@ -30,6 +30,7 @@ from .view import Address, View, href
 _PAGES: dict[str, tuple[str, Callable[[View], list[Content]]]] = {
     "/overview": ("Overview", overview.layout),
     "/events": ("Events", events.layout),
+    "/map": ("Map", places.layout),
     "/record": ("Record", record.layout),
 }
 _THEME = {"primaryColor": "indigo", "primaryShade": 8, "defaultRadius": "md", "fontFamily": FONT}
@@ -71,7 +72,7 @@ def create_app(settings: Settings) -> Dash:
     patterns.register_learning(app, settings)
     app.server.extensions["glucoscope"] = workspace
     app.server.register_blueprint(routes)
-    install_guards(app.server, app.csp_hashes())
+    install_guards(app.server, app.csp_hashes(), settings.tiles.origin)
     return app
 
 

@@ -34,16 +34,21 @@ class _File:
     file_id: str = ""
     person_ids: list[str] = field(default_factory=list)
     repeated: bool = False
+    only_locations: bool = False
 
 
-def drop_zone(workspace: Workspace, meant_for: str | None) -> Component:
+def drop_zone(workspace: Workspace, meant_for: str | None, *, title: str, takes: str) -> Component:
     settings = workspace.settings
-    hint = (
-        "Dexcom, Libre, Medtronic, Tandem, Glooko, Tidepool, Nightscout, Apple Health or any table; "
-        f"up to {settings.max_upload_text} each. Files stay on this computer."
-    )
+    hint = f"{takes}; up to {settings.max_upload_text} each. Files stay on this computer."
     return stack(
-        DropZone(id="drop", url=UPLOAD_URL, maxBytes=settings.max_upload_bytes, tooLarge=settings.too_large, hint=hint),
+        DropZone(
+            id="drop",
+            url=UPLOAD_URL,
+            maxBytes=settings.max_upload_bytes,
+            tooLarge=settings.too_large,
+            title=title,
+            hint=hint,
+        ),
         stack(id="outcomes"),
         dcc.Store(id="batch", data={"meant_for": meant_for, "files": []}),
     )
@@ -102,7 +107,7 @@ def _import_all(workspace: Workspace, files: list[_File], fresh: list[_File], me
             if file.token and file.question and file.question["topic"] == "zone":
                 file.answers["zone"] = zone
                 _import(workspace, file, meant_for)
-    # Meals and insulin that came with one person's readings are that person's.
+    # Meals, insulin and locations that came with one person's readings are that person's.
     owners = {person_id for file in files for person_id in file.person_ids}
     if len(owners) == 1:
         for file in files:
@@ -132,6 +137,7 @@ def _import(workspace: Workspace, file: _File, meant_for: str | None) -> None:
             return
     else:
         file.file_id, file.person_ids, file.repeated = imported.file_id, list(imported.person_ids), imported.repeated
+        file.only_locations = imported.only_locations
     workspace.inbox.discard(file.token)
     file.token = file.question = None
 
@@ -139,7 +145,10 @@ def _import(workspace: Workspace, file: _File, meant_for: str | None) -> None:
 def _overview(files: list[_File]) -> str:
     new, repeated = ([file.file_id for file in files if file.repeated is again] for again in (False, True))
     return href(
-        "/overview", person=files[0].person_ids[0], imported=",".join(new) or None, repeated=",".join(repeated) or None
+        "/map" if all(file.only_locations for file in files) else "/overview",
+        person=files[0].person_ids[0],
+        imported=",".join(new) or None,
+        repeated=",".join(repeated) or None,
     )
 
 
@@ -163,7 +172,14 @@ def _outcome(workspace: Workspace, file: _File, browser_zone: str | None) -> Com
                     html.P("Drop that person's readings here first."),
                     warning=True,
                 )
-            fields = [choice(field_id("answer", token, "owner"), "Add them to", names, None)]
+            fields = [
+                choice(
+                    field_id("answer", token, "owner"),
+                    "Add it to",
+                    names,
+                    next(iter(names)) if len(names) == 1 else None,
+                )
+            ]
         case topic:
             fields = [options_field("answer", token, topic, question["choices"])]
     buttons = button("Import", "answer", token, primary=True), button("Skip this file", "skip", token)

@@ -1,6 +1,6 @@
 """What the address asks for: the person, the period and the unit."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -22,6 +22,7 @@ from ..server.workspace import Record, Workspace
 
 DEFAULT_DAYS = 14
 _PERIOD_PARAMS = ("days", "from", "to")
+_PAGE_PARAMS = ("finding", "colour", "hours", "weekdays", "lows", "place")  # Kept by links within a page.
 _EARLIEST, _LATEST = date(1800, 1, 1), date(2200, 1, 1)
 
 
@@ -33,11 +34,18 @@ class Address:
     params: Mapping[str, str]
     width_px: int
     touch: bool
+    viewport: Sequence[float] | None  # Latitude, longitude and zoom of a map that the user is still looking at.
 
     @classmethod
     def of(cls, location: Mapping[str, Any]) -> "Address":
         params = dict(parse_qsl(location["search"].removeprefix("?")))
-        return cls(location["path"].rstrip("/") or "/", params, int(location["width"]), bool(location.get("touch")))
+        return cls(
+            location["path"].rstrip("/") or "/",
+            params,
+            int(location["width"]),
+            bool(location.get("touch")),
+            location.get("viewport"),
+        )
 
     def date(self, name: str) -> date | None:
         with suppress(ValueError):
@@ -97,9 +105,8 @@ class View:
         return f"{days_text(self.period.first, self.period.last)} · {count(self.period.days, 'day')}"
 
     def link(self, path: str, **params: object) -> str:
-        kept = {name: self.address.params.get(name) for name in _PERIOD_PARAMS}
-        if path == self.address.path:  # The days of a finding stay at hand while the user goes through them.
-            kept["finding"] = self.address.params.get("finding")
+        names = _PERIOD_PARAMS + _PAGE_PARAMS * (path == self.address.path)
+        kept = {name: self.address.params.get(name) for name in names}
         return href(path, **{"person": self.person.id, **kept, **params})
 
     def require_readings(self) -> None:

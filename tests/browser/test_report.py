@@ -82,7 +82,8 @@ def test_a_sample_fills_every_page_within_the_width_and_no_labels_collide(page, 
     for name, drawn in (
         ("Overview", AGP),
         ("Record", "text=Consensus targets"),
-        ("Add files", ".dropzone"),
+        ("Add" if width < 640 else "Add files", ".dropzone"),
+        ("Map", ".leaflet-interactive"),
         ("Events", "#trace .annotation"),
     ):
         page.get_by_role("link", name=name, exact=True).click()
