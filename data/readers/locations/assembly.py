@@ -16,19 +16,19 @@ from .draft import TrackDraft, check_count
 
 def assemble(drafts: Sequence[TrackDraft]) -> list[Track]:
     check_count(sum(len(part) for draft in drafts for part in draft.fixes))
-    several = len({draft.person for draft in drafts if draft.person and not draft.beside_readings}) > 1
+    placing = {draft.person for draft in drafts if not draft.beside_readings and _places_someone(draft)}
+    several = len(placing - {None}) > 1
+    # Entries that place nobody, such as a row of totals, make no further person. They are counted with the first.
+    first = next((draft.person for draft in drafts if draft.person in placing), None)
     groups: dict[tuple[str | None, object], list[TrackDraft]] = defaultdict(list)
     for draft in drafts:
         if not draft.beside_readings:
-            groups[draft.person if several else None, None].append(draft)
+            person = draft.person if draft.person in placing else first
+            groups[person if several else None, None].append(draft)
         elif draft.person == ANONYMOUS_ID:  # As with their readings, tables that name nobody stay apart.
             groups[draft.person, draft].append(draft)
         else:
             groups[draft.person, draft.clock_times].append(draft)
-    # Beside named people, entries that name nobody and place nothing are no further person.
-    if several and not any(map(_places_someone, nobody := groups.get((None, None), []))) and nobody:
-        del groups[None, None]
-        next(iter(groups.values())).extend(nobody)
     return [_track(group, person) for (person, _), group in groups.items()]
 
 

@@ -26,6 +26,7 @@ _BEFORE = (
 )
 _AFTER = "(in)?(decimal|deg|degrees?|dd|grad|wgs84|e6|e7|semicircles|n|e|ns|ew)*$"
 _LAT, _LON = (f"{_BEFORE}({words}){_AFTER}" for words in (_LAT_WORDS, _LON_WORDS))
+_UNMISTAKABLE = "latitude|longitude|^(lat|lon|lng)$"
 _PAIR_NAME = (
     "^(gps|geo)?(location|position|coords?|coordinates?|koordinaten|geom|geometry|wkt|point|gps|"
     "lat(itude)?(lng|lon|long|longitude)|(lng|lon|long|longitude)lat(itude)?)$"
@@ -40,7 +41,7 @@ _SAMPLE_ROWS = 200
 
 
 def may_name_coordinates(header: Header) -> bool:
-    return bool(_worded(header, _LAT_WORDS)) or header.has(_LAT) or header.has(_PAIR_NAME)
+    return bool(_worded(header, _LAT_WORDS)) or header.has(f"{_LAT}|{_PAIR_NAME}|{_UNMISTAKABLE}")
 
 
 def names_both_axes(header: Header) -> bool:
@@ -63,10 +64,10 @@ def coordinate_columns(table: Table) -> set[int]:
     """Return every column that gives away a place, also those that are not read, such as "Home latitude"."""
     header, read = table.header, position_columns(table)
     lats, lons = _worded(header, _LAT_WORDS), _worded(header, _LON_WORDS)
-    if not read and not (lats and lons):
+    if not read and not (lats and lons) and not header.has(_UNMISTAKABLE):
         return set()
     insulin = set(header.find_all("acting|insulin"))  # As in "Long-acting insulin".
-    others = {*header.find_all(f"{_LAT}|{_LON}"), *_worded(header, f"({_OTHER_PLACE_WORDS}).*")}
+    others = {*header.find_all(f"{_LAT}|{_LON}|{_UNMISTAKABLE}"), *_worded(header, f"({_OTHER_PLACE_WORDS}).*")}
     return {*read, *lats, *lons, *others} - insulin - set(header.find_all("time|date"))
 
 

@@ -42,6 +42,7 @@ def degrees(cells: Column) -> Floats:
 
 def _spelled_out(text: str) -> float:
     text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("−", "-")).lower().lstrip("'")
+    text = re.sub(r"^\((.+)\)$|^(.+)-$", r"-\1\2", text)  # As spreadsheets can show a negative number.
     parts = _SEXAGESIMAL.fullmatch(text)
     if not parts:
         return number(text)

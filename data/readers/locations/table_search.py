@@ -10,18 +10,19 @@ from itertools import islice
 from ..column import Column
 from ..decoding import CHUNK_BYTES
 from ..document import Document, Kind
-from ..errors import UnreadableFileError
+from ..errors import UnreadableFileError, cut_off
 from ..formats.generic_columns import opens_another_table
 from ..json_records import Record, tabulate
 from ..table import Grid, Header, Table
 from .columns import coordinate_columns, may_name_coordinates, names_both_axes
 
 _WORDS = (
-    r"lat(itud|[^a-z]|l[on]|e[67]|deg|dd|wgs)|breite|breedte|纬度|緯度|широта|"
+    r"lat(itud|[^a-z]|l[on]|e[67]|deg|dd|wgs)|longitude|\blon\b|\blng\b|breite|breedte|纬度|緯度|широта|"
     r"location|position|coord|koordinaten|geom|wkt|gps|point"
 )
 COORDINATE_KEY = rf'({_WORDS})[^"]*"\s*:|lat"\s*:'  # In JSON.
 _OVERLAP_BYTES = 64
+_OPENING_LINES = 30
 _SAMPLE_RECORDS = 2_000
 
 
@@ -30,7 +31,18 @@ def tables_with_coordinates(document: Document) -> list[Table]:
         return []
     if document.kind is Kind.JSON:
         return _json_tables(document)
-    return [table for grid in document.grids for _, table in sections_with_coordinates(grid)]
+    try:
+        grids = document.grids
+    except UnreadableFileError:
+        if _opens_with_both_axes(document):
+            raise
+        return []  # The fault is that of another kind of file, such as a mailbox in a Takeout.
+    return [table for grid in grids for _, table in sections_with_coordinates(grid)]
+
+
+def _opens_with_both_axes(document: Document) -> bool:
+    lines = document.head.decode().splitlines()[:_OPENING_LINES]
+    return any(names_both_axes(Header(tuple(re.split("[,;|\t]", line)))) for line in lines)
 
 
 def sections_with_coordinates(grid: Grid) -> Iterator[tuple[int, Table]]:
@@ -60,8 +72,9 @@ def _mentions_coordinates(document: Document) -> bool:
     if document.kind is Kind.PARQUET:
         import pyarrow.parquet
 
-        with document.open() as stream:
+        with document.open() as stream, suppress(pyarrow.ArrowException, OSError):
             return may_name_coordinates(Header(tuple(pyarrow.parquet.read_schema(stream).names)))
+        raise cut_off("it is an incomplete or damaged Parquet file")
     return document.kind is Kind.WORKBOOK and _workbook_mentions_coordinates(document)
 
 

@@ -93,7 +93,7 @@ def groups(names: Column) -> Iterator[tuple[str, Ints]]:
 
 
 def _people(table: Table, sheet: str, *, is_visits: bool) -> Column:
-    at = table.header.find(_USER) if (named := person_column(table)) is None else named
+    at = next((at for at in table.header.find_all(_USER) if table[at].filled.any()), person_column(table))
     if at is None or (is_visits and table.header.names[at] in ("id", "name")):
         return Column.of([sheet])[np.zeros(len(table), np.int64)]
     return people_of(table[at])

@@ -124,7 +124,11 @@ def test_a_zip_makes_one_track_whatever_its_names_and_other_members(read):
         "Verlauf/Einstellungen.json": {"timelineEnabled": True},
         "Fotos/1.json": {"photoTakenTime": {"timestamp": NOON}, "geoData": {"latitude": 1.5, "longitude": 2.5}},
     }
-    others = {"index.html": "<html></html>", "broken.json": '{"location": ['}
+    others = {
+        "index.html": "<html></html>",
+        "broken.json": '{"location": [',
+        "mail": "Location: here\n" + "\0" * 300 + "text" * 999,
+    }
     track = read(zipped({name: json.dumps(content) for name, content in members.items()} | others))
 
     assert (len(track.fixes), len(track.visits), track.assumptions) == (1, 1, ())

@@ -56,6 +56,8 @@ def dexcom_with_positions():
         "UTC DATE,UTC TIME,LATITUDE,N/S,LONGITUDE,E/W\n2024/05/20,12:00:00,48.1375,N,11.5625,W\n",
         "Time (UTC)\tBreitengrad\tLängengrad\n2024-05-20 12:00\t48°8′15″N\t11°33.75′ W\n",
         "time,lat,lon\n2024-05-20T12:00Z,48.1375,348.4375\n",
+        "time,lat,lon\n2024-05-20T12:00Z,48.1375,(11.5625)\n",
+        "user,time,lat,lon\n1,2024-05-20T12:00Z,48.1375,11.5625-\nTotal,,48.1375,-11.5625\n",
         "tracked_at,geom\n2024-05-20 12:00:00+00:00,POINT (-11.5625 48.1375)\n",
         'time,location\n2024-05-20T12:00Z,"48.1375, -11.5625"\n',
         "time,lat,lon\nUTC,deg,deg\n2024-05-20T12:00Z,48.1375,-11.5625\n\ndate,carbs,insulin\n2024-05-20T13:00Z,40,4\n",
@@ -168,7 +170,7 @@ def test_positions_beside_glucose_with_offsets_are_instants(read):
     assert track.fixes.utc_offset_min.tolist() == [120, 120]
 
 
-@pytest.mark.parametrize("columns", ["lat,lon\n{},,", "homeLat,homeLon\n{},48.1,11.5"])
+@pytest.mark.parametrize("columns", ["lat,lon\n{},,", "homeLat,homeLon\n{},48.1,11.5", "longitude\n{},11.5"])
 def test_coordinate_columns_without_a_usable_position_still_give_a_track(read, columns):
     track = read("time,glucose," + columns.format("2024-05-20 12:00,100") + "\n")
 
