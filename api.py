@@ -100,13 +100,17 @@ def find_places(
 
 
 def read_track(path: Path, options: ReadOptions) -> Track:
-    tracks = read_tracks(path, options)
-    if not tracks:
+    if not (tracks := read_tracks(path, options)):
         with suppress(OpenQuestionError):
             read_file(path, options)  # Its refusal says what the file is, if it is no CGM export either.
+    return only_track(tracks)
+
+
+def only_track(tracks: Sequence[Track]) -> Track:
+    if not tracks:
         raise GlucoscopeError("This file holds no locations.")
     if len(tracks) > 1:
-        raise GlucoscopeError(f"This table holds the locations of {len(tracks)} people. Save one file for each person.")
+        raise GlucoscopeError(f"This file holds the locations of {len(tracks)} people. Save one file for each person.")
     return tracks[0]
 
 

@@ -42,18 +42,28 @@ def simulated_fixes(count: int) -> Fixes:
     return simulate_track(PERSONAS["night-lows"], last_day=date(2025, 1, 1), days=count // 150).fixes[:count]
 
 
+def iso_times(fixes: Fixes) -> list[str]:
+    return np.datetime_as_string(fixes.time_s.astype("datetime64[s]"), timezone="UTC").tolist()
+
+
 def write_csv(fixes: Fixes, path: Path) -> None:
-    times = np.datetime_as_string(fixes.time_s.astype("datetime64[s]"), timezone="UTC")
-    pd.DataFrame({"time": times, "lat": fixes.lat.round(7), "lon": fixes.lon.round(7)}).to_csv(path, index=False)
+    pd.DataFrame({"time": iso_times(fixes), "lat": fixes.lat.round(7), "lon": fixes.lon.round(7)}).to_csv(
+        path, index=False
+    )
 
 
 def write_takeout(fixes: Fixes, path: Path) -> None:
-    times = np.datetime_as_string(fixes.time_s.astype("datetime64[s]"), timezone="UTC").tolist()
     records = [
         {"latitudeE7": round(lat * 1e7), "longitudeE7": round(lon * 1e7), "accuracy": 11, "timestamp": when}
-        for when, lat, lon in zip(times, fixes.lat.tolist(), fixes.lon.tolist(), strict=True)
+        for when, lat, lon in zip(iso_times(fixes), fixes.lat.tolist(), fixes.lon.tolist(), strict=True)
     ]
     path.write_text(json.dumps({"locations": records}, indent=1))
+
+
+def write_gpx(fixes: Fixes, path: Path) -> None:
+    rows = zip(iso_times(fixes), fixes.lat, fixes.lon, strict=True)
+    points = "".join(f'<trkpt lat="{lat:.7f}" lon="{lon:.7f}"><time>{when}</time></trkpt>\n' for when, lat, lon in rows)
+    path.write_text(f"<gpx><trk><trkseg>{points}</trkseg></trk></gpx>")
 
 
 def output_of(*command: object) -> list[float]:
@@ -77,7 +87,7 @@ def main() -> None:
         print(f"trackintel: {peer_s:.1f} s for {peer_places:.0f} places, {peer_s / own_s:.0f} times as long")
 
         fixes = simulated_fixes(1_000_000)
-        for name, write in (("CSV", write_csv), ("Takeout JSON", write_takeout)):
+        for name, write in (("CSV", write_csv), ("Takeout JSON", write_takeout), ("GPX", write_gpx)):
             write(fixes, path)
             command = Path(sys.executable).with_name("glucoscope"), "places", path, "--json"
             seconds, peak_mb = output_of(sys.executable, "-c", MEASURE_SCRIPT, *command)

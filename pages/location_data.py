@@ -33,7 +33,7 @@ def _drop_zone(view: View) -> Component:
 
 def empty_map(view: View) -> list[Content]:
     with view.workspace.reading() as session:
-        unusable = locations.reports_of(session, view.person.id)
+        left_over = locations.reports_of(session, view.person.id) or locations.choices_of(session, view.person.id)
     return [
         *fresh_notes(view),
         heading(view.person.name, "", "Add a phone's location history to see where highs and lows happen."),
@@ -43,7 +43,7 @@ def empty_map(view: View) -> list[Content]:
             *(html.P([html.B(f"{phone}: "), how]) for phone, how in _HOW_TO_EXPORT.items()),
             caption="Places are worked out on this computer, with no address look-up. They can be deleted alone.",
         ),
-        unusable and card("An earlier file holds coordinates that could not be used", _delete(view)),
+        left_over and card("Place names or unused coordinates are still stored", _delete(view)),
     ]
 
 

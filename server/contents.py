@@ -9,11 +9,12 @@ from ..analytics.places.track import Fixes, Track
 from ..analytics.readings import Readings
 from ..analytics.recording import ANONYMOUS_ID, Assumption, Recording
 from ..analytics.wording import no_readings
+from ..api import only_track
 from ..data.readers import (
     ColumnMapping,
+    LocationHistoryError,
     OpenQuestionError,
     ReadOptions,
-    UnknownTableError,
     UnreadableFileError,
     read_file,
     read_tracks,
@@ -33,12 +34,8 @@ class Part:
 def read_parts(path: Path, options: ReadOptions, remembered: Mapping[str, ColumnMapping]) -> list[Part]:
     try:
         recordings = read_file(path, options, remembered=remembered)
-    except (UnreadableFileError, UnknownTableError):
-        tracks = read_tracks(path, options, remembered=remembered)
-        # Positions that were logged beside readings are no excuse for readings that could not be read.
-        if not tracks or any(track.person == ANONYMOUS_ID or track.clock_times for track in tracks):
-            raise
-        return [_locations_only(tracks)]
+    except LocationHistoryError:
+        return [_locations_only(read_tracks(path, options, remembered=remembered))]
     useful = [recording for recording in recordings if len(recording.readings) or len(recording.logbook)]
     try:
         tracks = read_tracks(path, options, remembered=remembered)
@@ -54,9 +51,7 @@ def read_parts(path: Path, options: ReadOptions, remembered: Mapping[str, Column
 
 
 def _locations_only(tracks: list[Track]) -> Part:
-    track = tracks[0]
-    if len(tracks) > 1:
-        raise GlucoscopeError(f"This table holds the locations of {len(tracks)} people. Save one file for each person.")
+    track = only_track(tracks)
     if not track.extent_s:
         why = " ".join(assumption.text for assumption in track.assumptions)
         raise GlucoscopeError(

@@ -3,7 +3,7 @@
 from ..analytics.errors import GlucoscopeError
 from ..analytics.places.places import Change, Place, PlaceChoice
 from ..data.readers import copy_without_locations
-from ..data.store import NotFoundError, imports, locations, originals, people
+from ..data.store import NotFoundError, imports, locations, originals, people, preferences
 from .contents import LOCATIONS
 from .workspace import Workspace
 
@@ -48,7 +48,9 @@ def delete_locations(workspace: Workspace, person_id: str) -> None:
                 with workspace.inbox.scratch() as mixed, workspace.inbox.scratch() as cleaned:
                     originals.write_to(session, one.file_id, mixed)
                     try:
-                        copy_without_locations(mixed, cleaned, original.options)
+                        copy_without_locations(
+                            mixed, cleaned, original.options, remembered=preferences.column_mappings(session)
+                        )
                     except GlucoscopeError:  # What cannot be cleaned for certain is not kept.
                         originals.erase(session, one.file_id)
                     else:

@@ -21,10 +21,10 @@ def in_space(lat: ArrayLike, lon: ArrayLike) -> Floats:
     return EARTH_RADIUS_M * np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
 
 
-def on_globe(point: Floats) -> tuple[float, float]:
-    """Return the latitude and longitude above or under a point in space."""
-    x, y, z = point
-    return float(np.degrees(np.arctan2(z, np.hypot(x, y)))), float(np.degrees(np.arctan2(y, x)))
+def on_globe(points: Floats) -> tuple[Floats, Floats]:
+    """Return the latitudes and longitudes above or under points in space."""
+    x, y, z = points.T
+    return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
 
 
 def distance_m(first: Floats, second: Floats) -> Floats:

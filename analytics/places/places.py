@@ -105,7 +105,7 @@ def _place(stays: Sequence[Stay], members: Ints, fixes: Fixes, choices: tuple[Pl
     own = [stays[member] for member in members]
     start_s, end_s = np.array([(stay.start_s, stay.end_s) for stay in own]).T
     arrives = np.r_[True, (np.diff(members) > 1) | (start_s[1:] - end_s[:-1] > _SAME_VISIT_WITHIN_S)]
-    longest = own[int((end_s - start_s).argmax())]
+    longest = (end_s - start_s).argmax()
 
     firsts, stops = np.searchsorted(fixes.time_s, start_s), np.searchsorted(fixes.time_s, end_s, side="right")
     rows = np.concatenate([np.arange(first, stop) for first, stop in np.column_stack([firsts, stops])])
@@ -113,7 +113,7 @@ def _place(stays: Sequence[Stay], members: Ints, fixes: Fixes, choices: tuple[Pl
     near = (
         distance_m(in_space(fixes.lat[rows], fixes.lon[rows]), np.repeat(centres, stops - firsts, axis=0)) <= RADIUS_M
     )
-    lat, lon = np.array([on_globe(centre) for centre in centres]).T
+    lat, lon = on_globe(centres)
     outline = hull(np.r_[lat, fixes.lat[rows[near]]], np.r_[lon, fixes.lon[rows[near]]])
 
     names, tags = Counter[str](), Counter[Tag]()
@@ -125,7 +125,7 @@ def _place(stays: Sequence[Stay], members: Ints, fixes: Fixes, choices: tuple[Pl
         key=f"{start_s[0]:x}",
         name=names.most_common(1)[0][0],
         tag=tags.most_common(1)[0][0] if tags else None,
-        anchor=on_globe(longest.centre),
+        anchor=(float(lat[longest]), float(lon[longest])),
         hull=outline,
         arrive_s=start_s[arrives],
         leave_s=end_s[np.r_[arrives[1:], True]],

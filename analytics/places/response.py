@@ -149,12 +149,13 @@ class Responses:
             return None
         arrive_s, chosen, others_mgdl = arrive_s[kept], chosen[kept], np.nan_to_num(others_mgdl[kept])
         share = chosen / chosen.sum(axis=1, keepdims=True)
-        usual_mgdl = (others_mgdl * share).sum(axis=1)
-        excess_mgdl = self._adjusted_mgdl[self._row(arrive_s)] - usual_mgdl
+        excess_mgdl = self._adjusted_mgdl[self._row(arrive_s)] - (others_mgdl * share).sum(axis=1)
 
         visits = len(arrive_s)
-        spread = ((others_mgdl - usual_mgdl[:, None]) ** 2)[chosen].sum() / (chosen.sum() - visits)
-        visit_spread = (excess_mgdl.var() * visits + spread * _PRIOR_VISITS) / (visits - 1 + _PRIOR_VISITS)
+        spread = _spread(others_mgdl, share)
+        # A visit is one arrival, and varies more than a comparison day's mean over several times does.
+        single_spread = _spread(self._adjusted_mgdl[self._row(other_s[kept])], share)
+        visit_spread = (excess_mgdl.var() * visits + single_spread * _PRIOR_VISITS) / (visits - 1 + _PRIOR_VISITS)
         # Visits share their comparison days, so the error of those does not shrink with more visits.
         day = (other_clock_s[kept] // _DAY_S)[chosen]
         day_weights = np.bincount(day - day.min(), share[chosen]) / visits
@@ -167,6 +168,13 @@ class Responses:
             standard_error_mgdl=float(np.sqrt(visit_spread / visits + spread * (day_weights**2).sum())),
             against_other_kind=bool((share * alike[kept]).sum() < visits / 4),
         )
+
+
+def _spread(values: Floats, share: Floats) -> float:
+    """Return the variance of comparison days around their own visit's mean, pooled over the visits (the rows)."""
+    chosen, values = share > 0, np.nan_to_num(values)
+    squares = (values - (values * share).sum(axis=1, keepdims=True)) ** 2
+    return float(squares[chosen].sum() / (chosen.sum() - len(values)))
 
 
 def mean_curve(curves: Floats, weights: Floats | None = None) -> Floats:

@@ -84,15 +84,15 @@ def _strays(points: Floats, time_s: np.ndarray) -> np.ndarray:
 
 def _group_starts(points: Floats, after_silence: np.ndarray) -> list[int]:
     """Walk the fixes, and begin a new group at each one that lies outside the radius around the group's mean."""
-    starts, count = [], 0
+    starts, count, radius_squared = [], 0.0, RADIUS_M**2
     x = y = z = 0.0
     columns = (*(np.ascontiguousarray(axis).data for axis in points.T), after_silence.data)
     for row, (next_x, next_y, next_z, silent) in enumerate(zip(*columns, strict=True)):
         dx, dy, dz = next_x - x, next_y - y, next_z - z
-        if silent or dx * dx + dy * dy + dz * dz > RADIUS_M * RADIUS_M:
+        if silent or dx * dx + dy * dy + dz * dz > radius_squared:
             starts.append(row)
-            x, y, z, count = next_x, next_y, next_z, 1
+            x, y, z, count = next_x, next_y, next_z, 1.0
         else:
-            count += 1
+            count += 1.0
             x, y, z = x + dx / count, y + dy / count, z + dz / count
     return starts

@@ -11,7 +11,7 @@ from tzfpy import get_tz
 
 from ..arrays import Bools, Ints
 from ..readings import Flag, Readings
-from .track import Fixes, Track
+from .track import Fixes, StatedVisit, Track
 
 _CELLS_PER_DEGREE = 50  # One look-up serves about 2 km.
 _DAY_S = 86_400
@@ -52,7 +52,9 @@ class Zones:
 
 def zones_along(tracks: Sequence[Track], chosen: str | None = None) -> Zones:
     """Follow the zone from position to position, unless the user chose one. A stated offset wins over the map."""
-    fixes = Fixes.concatenate([part for track in tracks for part in _positions(track)])
+    fixes = Fixes.concatenate([part for track in tracks for part in (track.fixes, _as_fixes(track.visits))])
+    trusted = ~(fixes.accuracy_m > 5000)  # A wild fix, or one from a virtual ride, must not move the clock.
+    fixes = fixes[trusted] if trusted.any() else fixes
     if not len(fixes):
         return Zones(np.zeros(1, np.int64), np.zeros(1, np.int64), ())
     zones, which = ([ZoneInfo(chosen)], np.zeros(len(fixes), np.int64)) if chosen else _zones_of(fixes)
@@ -78,12 +80,9 @@ def in_utc(track: Track, chosen: str | None = None) -> Track:
     return replace(track, fixes=Fixes.concatenate([exact]), clock_times=False)
 
 
-def _positions(track: Track) -> list[Fixes]:
-    fixes = track.fixes
-    trusted = ~(fixes.accuracy_m > 5000)  # A wild fix must not move the clock.
-    columns = [(one.start_s, one.lat, one.lon, np.nan, one.utc_offset_min) for one in track.visits]
-    visits = Fixes.of(*np.array(columns, dtype=float).reshape(-1, 5).T)
-    return [fixes[trusted] if trusted.any() else fixes, visits]
+def _as_fixes(visits: Sequence[StatedVisit]) -> Fixes:
+    columns = [(one.start_s, one.lat, one.lon, np.nan, one.utc_offset_min) for one in visits]
+    return Fixes.of(*np.array(columns, dtype=float).reshape(-1, 5).T)
 
 
 def _zones_of(fixes: Fixes) -> tuple[list[Zone], Ints]:

@@ -1,6 +1,6 @@
 """Reading exports: a file's bytes in, one `Recording` or `Track` a person out."""
 
-from .errors import OpenQuestionError, TablePreview, UnknownTableError, UnreadableFileError
+from .errors import LocationHistoryError, OpenQuestionError, TablePreview, UnknownTableError, UnreadableFileError
 from .files import copy_without_locations, preview_table, read_file, read_tracks
 from .limits import MAX_FILE_BYTES
 from .options import ColumnMapping, DateOrder, ReadOptions
@@ -9,6 +9,7 @@ __all__ = [
     "MAX_FILE_BYTES",
     "ColumnMapping",
     "DateOrder",
+    "LocationHistoryError",
     "OpenQuestionError",
     "ReadOptions",
     "TablePreview",

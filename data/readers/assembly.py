@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ...analytics.arrays import Bools, Floats, Ints
 from ...analytics.merge import COPY_WITHIN_MGDL, merge_readings, repeats_within
 from ...analytics.readings import SENSOR_INTERVALS_MIN, Flag, Readings
-from ...analytics.recording import Assumption, Logbook, Recording, Skipped
+from ...analytics.recording import ANONYMOUS_ID, Assumption, Logbook, Recording, Skipped
 from ...analytics.units import Unit
 from . import limits
 from .clock_changes import second_passes
@@ -24,7 +24,6 @@ from .glucose import read_cells, settle_unit, to_mgdl
 from .options import ReadOptions
 from .zones import offsets_at_clock_times_min, to_local, zone_named
 
-ANONYMOUS_ID = "patient"
 COPIES = "they repeat the time of another reading, or are copies of it"
 
 # More bad rows than both of these mean that the file is not what it seems, and the rest cannot be trusted either.

@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....analytics.places.track import Fixes, Track
-from ....analytics.recording import Assumption, Skipped
-from ..assembly import ANONYMOUS_ID
+from ....analytics.recording import ANONYMOUS_ID, Assumption, Skipped
 from ..column import Column
 from .devices import contradicting
 from .draft import TrackDraft, check_count

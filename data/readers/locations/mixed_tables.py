@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..assembly import ANONYMOUS_ID
+from ....analytics.recording import ANONYMOUS_ID
 from ..column import Column
 from ..dates import Stamps, join_date_and_time, parse_times
 from ..draft import Draft
