@@ -9,6 +9,8 @@ import numpy as np
 from .merge import COPY_WITHIN_MGDL, merge_logbooks, merge_readings, nearest_held
 from .recording import Recording
 
+# Devices are handed on, and de-identified files share made-up serials, so one proves nothing months later.
+SERIAL_SPEAKS_FOR = np.timedelta64(60, "D")
 _LEAST_SHARED_READINGS = 12
 _SHARE_THAT_AGREES = 0.9
 # Two sensors on one body differ by about 10%; two people by much more.
@@ -36,7 +38,8 @@ def match(new: Recording, held: Sequence[Recording]) -> Match:
     name, birth = new.identity.name, new.identity.birth_date
     same_name = bool(name and _plain_name(name) in names)
     same_birth = bool(birth and _plain_date(birth) in births)
-    same_device = any(set(new.identity.serials) & set(other.identity.serials) for other in held)
+    devices = [other for other in held if set(new.identity.serials) & set(other.identity.serials)]
+    same_device = any(_close_in_time(new, other) for other in devices)
     overlaps = {_compare_readings(new, other) for other in held}
 
     if name and names and not same_name:
@@ -55,7 +58,7 @@ def match(new: Recording, held: Sequence[Recording]) -> Match:
         return Match(Likeness.SAME, "the name and the device's serial number match")
     if same_device and not name and not names:
         return Match(Likeness.SAME, "the device's serial number matches")
-    if same_name or same_device:
+    if same_name or devices:
         return Match(Likeness.PERHAPS, f"the {'name' if same_name else 'serial number'} matches")
     return Match(Likeness.UNKNOWN)
 
@@ -68,6 +71,13 @@ def join(recordings: Sequence[Recording]) -> Recording:
         logbook=merge_logbooks([recording.logbook for recording in recordings]),
         real_dates=all(recording.real_dates for recording in recordings),
     )
+
+
+def _close_in_time(new: Recording, held: Recording) -> bool:
+    ours, theirs = new.readings.time, held.readings.time
+    if not len(ours):
+        return True
+    return len(theirs) > 0 and bool(max(ours.min() - theirs.max(), theirs.min() - ours.max()) <= SERIAL_SPEAKS_FOR)
 
 
 def _compare_readings(new: Recording, held: Recording) -> Likeness:

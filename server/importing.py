@@ -9,8 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ..analytics.errors import GlucoscopeError
-from ..analytics.matching import Likeness, Match, match
-from ..analytics.period import Period
+from ..analytics.matching import SERIAL_SPEAKS_FOR, Likeness, Match, match
 from ..analytics.recording import Recording
 from ..analytics.wording import count, no_readings
 from ..data.demo import PERSONAS, named_places, simulate, simulate_track
@@ -128,8 +127,10 @@ def _remember_columns(session: Session, path: Path, options: ReadOptions) -> Non
 
 def _place(session: Session, file_id: str, parts: Sequence[Part], meant_for: str | None) -> None:
     times = [time for part in parts if len(time := part.recording.readings.time)]
-    days = Period.covering(np.concatenate(times)) if times else Period(date.min, date.min)
-    held = imports.candidates(session, days.span.start, days.span.end)
+    every = np.concatenate(times) if times else np.zeros(1, "datetime64[s]")
+    held = imports.candidates(
+        session, (every.min() - SERIAL_SPEAKS_FOR).item(), (every.max() + SERIAL_SPEAKS_FOR).item()
+    )
     real = [person.id for person in people.everyone(session) if not person.sample]
     taken = set(imports.people_in(session, file_id))  # The people of one file are never each other.
     fallback_name = Path(originals.get(session, file_id).name).stem

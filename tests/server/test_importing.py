@@ -50,6 +50,7 @@ def test_the_same_file_twice_changes_nothing(workspace, upload):
         (LATE, {"born": "2/3/80"}, 1, False),
         (LATE, {}, 1, False),
         (LATE, {"transmitter": "8B0002"}, 2, True),
+        (series(LATE.glucose_mgdl, start=at(24 * 70)), {}, 2, True),
         (LATE, {"born": "1991-05-06"}, 2, False),
         (LATE, {"name": "Simulated Two"}, 2, False),
         (OVERLAPPING, {"name": "Simulated Two"}, 2, True),
