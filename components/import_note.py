@@ -40,13 +40,14 @@ def import_note(recording: Recording, *, already_held: int) -> Component:
     return _note(f"{recording.format_name}{devices}: {'; '.join(found)}.", details, recording.skipped)
 
 
-def track_note(report: TrackReport) -> Component:
+def track_note(report: TrackReport, *, in_utc: bool) -> Component:
     found = "nothing usable"
     if report.extent_s:
         first, last = (np.datetime64(end_s, "s").item().date() for end_s in report.extent_s)
         found = (
             f"{count(report.fixes, 'position')} and {count(report.visits, 'stated visit')}, {days_text(first, last)}"
         )
+        found += " (UTC)" * in_utc
     details = [assumption.text for assumption in report.assumptions]
     return _note(f"{report.format_name or 'Locations'}: {found}.", details, report.skipped)
 

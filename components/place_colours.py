@@ -43,9 +43,11 @@ def _effect(_: Targets, unit: Unit) -> Scale:
         if spot.comparison is None:
             return NO_VALUE, "no verdict"
         typical = spot.verdict is Verdict.TYPICAL
-        return shades[spot.verdict], "typical" if typical else f"{signed(spot.comparison.effect_mgdl, unit)} {unit}"
+        return shades[
+            spot.verdict
+        ], "no clear effect" if typical else f"{signed(spot.comparison.effect_mgdl, unit)} {unit}"
 
-    meanings = ("Higher than usual", "Lower than usual", "Typical")
+    meanings = ("Higher than usual", "Lower than usual", "No clear effect")
     return Scale(dict(zip(shades.values(), meanings, strict=True)) | {NO_VALUE: "No verdict"}, rate)
 
 

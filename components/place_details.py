@@ -87,8 +87,8 @@ def trip_table(summaries: Sequence[TripSummary], unit: Unit) -> Component:
             f"{one.trips} × {duration(one.minutes)}",
             change(one.during_mgdl),
             change(one.hour_after_mgdl),
-            one.followed_by_low,
+            "no data" if one.with_low is None else str(one.with_low),
         )
         for one in summaries
     ]
-    return table(("How", "Trips", "During", "Hour after", "Lows"), rows)
+    return table(("How", "Trips", "During", "Hour after", "With a low"), rows)

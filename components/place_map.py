@@ -17,7 +17,7 @@ from . import colours
 from .blocks import Link, row
 from .place_colours import Scale
 
-_AROUND_HOME_M = 25_000
+_AROUND_HOME_M = 10_000
 _CLOSEST_ZOOM, _TILE_PX, _MARGIN_PX = 17, 256, 45
 _MOST_NAMES, _LETTER_PX, _LINE_PX, _DOT_PX = 12, 7.5, 17, 8
 _SIDES = {"top": (0, 1), "bottom": (0, -1), "right": (1, 0), "left": (-1, 0)}

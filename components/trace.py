@@ -119,9 +119,11 @@ def _time_axis(span: Span, plot_px: int, *, weekdays: bool) -> Figure:
         "maxallowed": span.end,
         "nticks": days + 2 if days > 1 else 5 if narrow else 13,
         "tickangle": 0,
+        # A day's name stands under its middle. Under its midnight, it would seem to name the evening before.
+        "ticklabelmode": "period" if days > 1 else "instant",
         "tickfont": {"size": 10 if narrow else 12},
         "tickformatstops": [
-            {"dtickrange": [None, _DAY_MS - 1], "value": "%H:%M"},
+            {"dtickrange": [None, _DAY_MS - 1], "value": "%-d %b %H:%M" if days > 1 and not narrow else "%H:%M"},
             {"dtickrange": [_DAY_MS, None], "value": day_format},
         ],
         "hoverformat": "%-d %b %H:%M",

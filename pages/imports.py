@@ -74,7 +74,7 @@ def _note(one: Import, held: Sequence[Import], names: dict[str, str], track: Tra
         suggestion = row(html.B(why), form("move", f"{one.id} {perhaps_id}", "Same person: move it there"))
     return [
         one.recording.source != LOCATIONS and note,
-        track and track_note(track),
+        track and track_note(track, in_utc=one.recording.source == LOCATIONS),
         quiet(one.placement.reason),
         suggestion,
     ]

@@ -8,9 +8,9 @@ from dash import ALL, Input, clientside_callback, html
 from dash.development.base_component import Component
 
 from ..analytics.findings.finding import Urgency
-from ..analytics.places.hotspots import Atlas, Hotspot, When
+from ..analytics.places.hotspots import Atlas, Hotspot, LowStart, When
 from ..analytics.places.response import LEAST_VISITS
-from ..analytics.places.sentences import headlines
+from ..analytics.places.sentences import Headline, headlines, lead
 from ..analytics.wording import count, days_text
 from ..components import colours, place_colours
 from ..components.blocks import Content, card, columns, folded, heading, notice, quiet, row, stack, step
@@ -49,45 +49,40 @@ def layout(view: View) -> list[Content]:
     when = When(view.period if atlas.shared_days else None, from_hour, to_hour, frozenset(weekdays))
     spots = atlas.hotspots(when)
     selected = next((spot for spot in spots if spot.place.key == params.get("place")), None)
-    lines = headlines(spots, atlas.whereabouts.zones, view.unit, all_lows=atlas.count_lows(when))
+    lines = headlines(spots, atlas.totals(when), atlas.whereabouts.zones, view.unit)
+    lows = atlas.low_starts(when) if params.get("lows") == "on" else []
     trips = atlas.trip_summaries(when)
     excluded = view.excluded_text() if when.period else ""
     return [
         *fresh_notes(view),
-        heading(view.person.name, view.period_text if when.period else "", "" if overlap else _lead(spots, lines)),
+        heading(view.person.name, view.period_text if when.period else "", "" if overlap else lead(spots, lines)),
         overlap,
         when.period and view.exclusion_notice(),
-        lines and columns(*(_headline(view, *line) for line in lines)),
+        lines and columns(*(_headline(view, line) for line in lines)),
         not overlap and _longer_period(view, atlas, spots),
         _filters(view),
-        spots
+        (spots or lows)
         and html.Div(
-            [_map(view, atlas, when, spots, selected), _list(view, spots, selected, excluded)], className="map-and-list"
+            [_map(view, spots, lows, selected), _list(view, spots, selected, excluded)], className="map-and-list"
         ),
         selected and place_detail.section(view, atlas, selected, excluded),
         card(
             f"Trips ({view.unit.value})",
             trip_table(trips, view.unit) if trips else html.P("No trips were found."),
-            caption="Length and changes in glucose are typical ones. Lows counts the trips with a low on the way or in "
+            caption="Length and changes in glucose are typical ones. A low counts on the way or in "
             f"the next two hours. Unless the file says how, speed decides, so a run passes for cycling. {excluded}",
         ),
         location_data.section(view, atlas),
     ]
 
 
-def _lead(spots: Sequence[Hotspot], lines: Sequence[tuple[Hotspot, Urgency, str]]) -> str:
-    if not spots:
-        return "No stay of ten minutes or more was found for these days and hours."
-    if not lines:
-        return f"None of {count(len(spots), 'place')} stands out from the usual glucose at that time of day."
-    names = list(dict.fromkeys(spot.place.name for spot, _, _ in lines))
-    return f"Of {count(len(spots), 'place')}, look at {' and '.join(filter(None, [', '.join(names[:-1]), names[-1]]))}."
-
-
-def _headline(view: View, spot: Hotspot, urgency: Urgency, text: str) -> Component:
-    mark = place_colours.LOWER if urgency is Urgency.GOOD else colours.URGENCY[urgency]
-    see = html.A("See this place", href=f"{view.link('/map', place=spot.place.key)}#detail")
-    return stack(html.P(text), see, className="card finding", style={"--mark": mark})
+def _headline(view: View, line: Headline) -> Component:
+    mark = place_colours.LOWER if line.urgency is Urgency.GOOD else colours.URGENCY[line.urgency]
+    if line.spot:
+        see = html.A("See this place", href=f"{view.link('/map', place=line.spot.place.key)}#detail")
+    else:
+        see = html.A("Show where lows began", href=view.link("/map", lows="on"))
+    return stack(html.P(line.text), see, className="card finding", style={"--mark": mark})
 
 
 def _overlap_notice(view: View, atlas: Atlas) -> Component | None:
@@ -141,12 +136,12 @@ def _scale(view: View) -> place_colours.Scale:
     return place_colours.scale(view.address.params.get("colour", ""), view.person.targets, view.unit)
 
 
-def _viewport(view: View, spots: Sequence[Hotspot], selected: Hotspot | None) -> Viewport:
+def _viewport(view: View, spots: Sequence[Hotspot], lows: Sequence[LowStart], selected: Hotspot | None) -> Viewport:
     """Stay where the user is looking, unless that would not show the chosen place."""
     page_px = min(view.address.width_px, 1200)
     size_px = (page_px - 66, 340) if page_px <= 860 else (round((page_px - 46) * 0.6) - 34, 440)
-    if view.address.params.get("frame") == "all":
-        return Viewport.around([spot.place.anchor for spot in spots], *size_px)
+    if view.address.params.get("frame") == "all" or not spots:
+        return Viewport.around([spot.place.anchor for spot in spots] + [low.position for low in lows], *size_px)
     if selected and view.address.params.get("frame") == "place":
         return Viewport.around([(lat, lon) for lon, lat in selected.place.hull], *size_px)
     usual = Viewport.around(neighbourhood(spots, selected or max(spots, key=lambda spot: spot.hours)), *size_px)
@@ -158,13 +153,14 @@ def _viewport(view: View, spots: Sequence[Hotspot], selected: Hotspot | None) ->
     return usual
 
 
-def _map(view: View, atlas: Atlas, when: When, spots: Sequence[Hotspot], selected: Hotspot | None) -> Component:
+def _map(view: View, spots: Sequence[Hotspot], lows: Sequence[LowStart], selected: Hotspot | None) -> Component:
     source, scale, shown = view.workspace.settings.tiles, _scale(view), spots[:_MOST_PLACES]
     with view.workspace.reading() as session:
         chosen = preferences.street_tiles(session)
-    streets, lows = source.on_for_all if chosen is None else chosen, view.address.params.get("lows") == "on"
-    viewport = _viewport(view, spots, selected)
-    beyond = sum(not viewport.shows(spot.place.anchor) for spot in shown)
+    streets = source.on_for_all if chosen is None else chosen
+    viewport = _viewport(view, spots, lows, selected)
+    positions = {spot.place.anchor for spot in shown} | {low.position for low in lows}
+    beyond = sum(not viewport.shows(position) for position in positions)
     return stack(
         place_map(
             [*shown, selected] if selected and selected not in shown else shown,
@@ -172,10 +168,10 @@ def _map(view: View, atlas: Atlas, when: When, spots: Sequence[Hotspot], selecte
             viewport,
             view.link,
             selected=selected,
-            lows=atlas.low_starts(when) if lows else [],
+            lows=lows,
             tiles=(source.url, source.credit) if streets else None,
         ),
-        legend(scale, lows=lows),
+        legend(scale, lows=bool(lows)),
         row(
             form("streets", "off" if streets else "on", "Hide streets" if streets else "Show streets"),
             selected and step("Zoom in on its outline", view.link("/map", frame="place")),

@@ -78,6 +78,7 @@ def create_app(settings: Settings) -> Dash:
 
 def draw(location: dict[str, Any]) -> tuple[Component, list[Content], dict[str, Any]]:
     workspace, address = current_workspace(), Address.of(location)
+    workspace.inbox.sweep()
     with workspace.reading() as session:
         everyone, unit = people.everyone(session), preferences.unit(session)
     person_id = address.params.get("person") or (everyone[-1].id if everyone else None)

@@ -166,12 +166,9 @@ def _outcome(workspace: Workspace, file: _File, browser_zone: str | None) -> Com
             with workspace.reading() as session:
                 names = {person.id: person.name for person in people.everyone(session) if not person.sample}
             if not names:
-                return notice(
-                    html.H3(f"{file.name} was not imported"),
-                    html.P(question["text"]),
-                    html.P("Drop that person's readings here first."),
-                    warning=True,
-                )
+                first = html.P("Drop that person's readings here, and it will join them.")
+                waiting = html.H3(f"{file.name} is waiting"), html.P(question["text"])
+                return notice(*waiting, row(first, button("Discard this file", "skip", token)))
             fields = [
                 choice(
                     field_id("answer", token, "owner"),

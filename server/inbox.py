@@ -11,14 +11,14 @@ from typing import IO
 
 from ..data.store import NotFoundError
 
-_KEPT_S = 24 * 3600  # For a file whose question nobody answered.
+_KEPT_S = 3600  # For a file whose question nobody answered.
 
 
 class Inbox:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         folder.mkdir(exist_ok=True)
-        self._sweep()
+        self.sweep()
 
     def _new_path(self) -> Path:
         return self._folder / secrets.token_hex(16)
@@ -26,14 +26,14 @@ class Inbox:
     @contextmanager
     def scratch(self) -> Iterator[Path]:
         """Lend a path for a file that is removed afterwards."""
-        path = self._new_path()
+        path = self._new_path().with_suffix(".scratch")
         try:
             yield path
         finally:
             path.unlink(missing_ok=True)
 
     def receive(self, stream: IO[bytes]) -> str:
-        self._sweep()
+        self.sweep()
         path = self._new_path()
         try:
             with path.open("wb") as file:
@@ -52,8 +52,9 @@ class Inbox:
         if re.fullmatch("[0-9a-f]{32}", token):
             (self._folder / token).unlink(missing_ok=True)
 
-    def _sweep(self) -> None:
+    def sweep(self, *, all_waiting: bool = False) -> None:
+        """Remove what has waited too long; after a deletion, every waiting upload, since one may be a copy."""
         for path in self._folder.iterdir():
             with suppress(FileNotFoundError):  # Another request may have just finished with it.
-                if time.time() - path.stat().st_mtime > _KEPT_S:
+                if (all_waiting and not path.suffix) or time.time() - path.stat().st_mtime > _KEPT_S:
                     path.unlink()

@@ -57,4 +57,5 @@ def delete_locations(workspace: Workspace, person_id: str) -> None:
                         originals.rewrite(session, one.file_id, cleaned)
         if any(person.id == person_id for person in people.everyone(session)):
             locations.erase(session, person_id)
+    workspace.inbox.sweep(all_waiting=True)
     workspace.forget()

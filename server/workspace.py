@@ -89,6 +89,7 @@ class Workspace:
     def delete_person(self, person_id: str) -> None:
         with self.writing() as session:
             people.delete(session, person_id)
+        self.inbox.sweep(all_waiting=True)
         self.forget()
 
     def undo_file(self, file_id: str) -> None:

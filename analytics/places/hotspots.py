@@ -14,6 +14,7 @@ from ..metrics.episodes import LowEpisode
 from ..metrics.ranges import Ranges, time_in_ranges
 from ..metrics.summary import mean_and_sd_mgdl
 from ..period import Period
+from .geometry import distance_m, in_space
 from .places import Change, Place, Position, weekday
 from .response import LEAST_VISITS, MINUTES, Comparison, Responses, Verdict, verdicts
 from .track import Mode
@@ -22,6 +23,7 @@ from .whereabouts import Whereabouts
 _MEAL_RISE_MGDL = 30.0
 _MEAL_SHARE = 0.75
 _AFTER_TRIP_S = 2 * 3600
+_GIVES_AWAY_WITHIN_M = 500.0
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,7 @@ class TripSummary:
     minutes: float
     during_mgdl: float | None
     hour_after_mgdl: float | None
-    followed_by_low: int  # A low began during the trip, or in the two hours after it.
+    with_low: int | None  # Trips with a low on the way or in the two hours after; None without readings.
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,15 @@ class LowStart:
     position: Position
     lows: tuple[LowEpisode, ...]
     place: Place | None
+
+
+@dataclass(frozen=True)
+class Totals:
+    """What a place's share is a share of. Hiding a place changes none of it."""
+
+    hours_at_places: float
+    lows: int  # Those that began while the track ran.
+    lows_elsewhere: tuple[LowEpisode, ...]  # On the way, or in a gap of the track.
 
 
 class Atlas:
@@ -189,34 +200,40 @@ class Atlas:
         trips = [(trip.start_s, trip.end_s, trip.mode) for trip in self.whereabouts.trips]
         table = np.array(trips, dtype=np.int64).reshape(-1, 3)
         table, low_s, summaries = table[self._passes(table[:, 0], when)], np.sort(self._low_s), []
+        low_end_s = np.sort(self._low_s + 60 * np.array([low.minutes for low in self.analysis.lows], dtype=np.int64))
         for mode in np.unique(table[:, 2]):
             start_s, end_s, _ = table[table[:, 2] == mode].T
             at_start, at_end, later = (self.responses.at(time_s) for time_s in (start_s, end_s, end_s + 3600))
-            low = np.searchsorted(low_s, end_s + _AFTER_TRIP_S, side="right") > np.searchsorted(low_s, start_s)
+            low = np.searchsorted(low_s, end_s + _AFTER_TRIP_S, side="right") > np.searchsorted(low_end_s, start_s)
+            with_low = int(low.sum()) if low.any() or np.isfinite([at_start, at_end]).any() else None
             minutes = float(np.median(end_s - start_s) / 60)
             changes = _median(at_end - at_start), _median(later - at_end)
-            summaries.append(TripSummary(Mode(mode), len(start_s), minutes, *changes, int(low.sum())))
+            summaries.append(TripSummary(Mode(mode), len(start_s), minutes, *changes, with_low))
         return summaries
 
-    def count_lows(self, when: When) -> int:
-        """Count the lows that began while the track ran, at a place or not."""
-        return int((self._tracked(self._low_s) & self._passes(self._low_s, when)).sum())
+    def totals(self, when: When) -> Totals:
+        lows = self._tracked(self._low_s) & self._passes(self._low_s, when)
+        elsewhere = np.flatnonzero(lows & (self.whereabouts.place_index(self._low_s) < 0))
+        hours = sum(self._time_there(place, when)[0] for place in self.whereabouts.places)
+        return Totals(hours, int(lows.sum()), tuple(self.analysis.lows[row] for row in elsewhere))
 
     def _tracked(self, utc_s: Ints) -> Bools:
         first_s, last_s = self.whereabouts.extent_s or (0, -1)
         return (utc_s >= first_s) & (utc_s <= last_s)
 
     def low_starts(self, when: When) -> list[LowStart]:
-        """Return where lows began: together for a place, and one by one on the way. Hidden places show none."""
+        """Return where lows began: together for a place, one by one on the way, and never near a hidden place."""
         at_places: dict[Place, list[LowEpisode]] = {}
         on_the_way = []
+        hidden = np.array([in_space(*place.anchor) for place in self.whereabouts.places if place.hidden]).reshape(-1, 3)
         for low, utc_s, passes in zip(
             self.analysis.lows, self._low_s.tolist(), self._passes(self._low_s, when), strict=True
         ):
             if passes and (place := self.whereabouts.place_at(utc_s)):
                 at_places.setdefault(place, []).append(low)
             elif passes and (position := self.whereabouts.position_at(utc_s)):
-                on_the_way.append(LowStart(position, (low,), None))
+                near_hidden = (distance_m(hidden, in_space(*position)) <= _GIVES_AWAY_WITHIN_M).any()
+                on_the_way += [] if near_hidden else [LowStart(position, (low,), None)]
         return [LowStart(p.anchor, tuple(lows), p) for p, lows in at_places.items() if not p.hidden] + on_the_way
 
 

@@ -1,14 +1,16 @@
 """What a place shows, in words. Glucose follows a place; nothing here says that a place causes it."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..findings.finding import Urgency
-from ..targets import VERY_LOW
+from ..findings.worst import low_urgency
+from ..metrics.episodes import LowEpisode
 from ..units import Unit
-from ..wording import count
-from .hotspots import Hotspot
+from ..wording import count, percent
+from .hotspots import Hotspot, Totals
 from .response import LEAST_VISITS, Comparison, Verdict
 from .zones import Zones
 
@@ -32,23 +34,53 @@ def effect_sentence(spot: Hotspot, zones: Zones, unit: Unit) -> str:
     return f"After {agreeing} of {visits} visits to {name}, glucose {did} than {than}: by about {amount} on average."
 
 
-def headlines(
-    spots: Sequence[Hotspot], zones: Zones, unit: Unit, *, all_lows: int
-) -> list[tuple[Hotspot, Urgency, str]]:
-    """Return the few things worth saying first: where most lows began, then the largest proven effects."""
+@dataclass(frozen=True)
+class Headline:
+    spot: Hotspot | None  # None for what happened between places.
+    urgency: Urgency
+    text: str
+
+
+def headlines(spots: Sequence[Hotspot], totals: Totals, zones: Zones, unit: Unit) -> list[Headline]:
+    """Return the few things worth saying first: where lows began, then the largest proven effects."""
     lines = []
     if spots and (first := spots[0]).lows:
-        text = f"{len(first.lows)} of {count(all_lows, 'low')} began at {first.place.name}"
-        if first.very_lows:
-            text += f", {first.very_lows} of them going under {VERY_LOW.text(unit)}"
         # Most lows begin where most time is spent, and the reader should be able to see that.
-        text += f". It holds {first.hours / sum(spot.hours for spot in spots):.0%} of the time spent at places."
-        lines.append((first, Urgency.VERY_LOW if first.very_lows else Urgency.LOW, text))
+        share = percent(100 * first.hours / totals.hours_at_places)
+        where = f"at {first.place.name}, where {share} of the time at places was spent"
+        lines.append(_lows_headline(first, first.lows, totals, where, unit))
+    if totals.lows_elsewhere:
+        lines.append(
+            _lows_headline(None, totals.lows_elsewhere, totals, "on the way, or where the track has a gap", unit)
+        )
+    lines.sort(key=lambda line: line.urgency)
     proven = [(spot, spot.comparison) for spot in spots if spot.comparison and spot.verdict is not Verdict.TYPICAL]
     for spot, _ in sorted(proven, key=lambda pair: -abs(pair[1].effect_mgdl)):
         urgency = Urgency.HIGH if spot.verdict is Verdict.HIGHER else Urgency.GOOD
-        lines.append((spot, urgency, effect_sentence(spot, zones, unit)))
+        lines.append(Headline(spot, urgency, effect_sentence(spot, zones, unit)))
     return lines[:_MOST_HEADLINES]
+
+
+def lead(spots: Sequence[Hotspot], lines: Sequence[Headline]) -> str:
+    """Answer in a sentence. Places that could not be judged are never called unremarkable."""
+    names = list(dict.fromkeys(line.spot.place.name if line.spot else "the lows between places" for line in lines))
+    judged = sum(spot.comparison is not None for spot in spots)
+    if names:
+        return f"Look first at {' and '.join(filter(None, [', '.join(names[:-1]), names[-1]]))}."
+    if not spots:
+        return "There is no place to show for these days and hours."
+    if not judged:
+        return f"No place can be judged yet: that takes {LEAST_VISITS} visits, and other days to compare them with."
+    return f"Of {count(len(spots), 'place')}, {judged} could be judged, and none showed a clear effect on glucose."
+
+
+def _lows_headline(
+    spot: Hotspot | None, lows: Sequence[LowEpisode], totals: Totals, where: str, unit: Unit
+) -> Headline:
+    lowest = min(lows, key=lambda low: low.lowest_mgdl)
+    which = "The only low" if totals.lows == 1 else f"{len(lows)} of {totals.lows} lows"
+    text = f"{which} began {where}. The lowest reading was {lowest.lowest_text(unit)}."
+    return Headline(spot, low_urgency(lowest), text)
 
 
 def _other_times(comparison: Comparison, zones: Zones) -> str:

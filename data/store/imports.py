@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import Row, case, select
 
 from ...analytics.recording import Recording
-from . import originals, people
+from . import locations, originals, people
 from .codec import pack_columns, pack_report, unpack
 from .database import Session, new_id, now
 from .schema import files, imports
@@ -80,6 +80,8 @@ def move(session: Session, import_id: str, person_id: str) -> None:
     session.change_person(person_id)
     moved = {"person_id": person_id, "placement": asdict(Placement("It was moved to this record."))}
     session.connection.execute(imports.update().where(imports.c.id == import_id).values(**moved))
+    if import_id in locations.reports_of(session, person_id):
+        locations.settle_choices(session, source_id, also_for=person_id)
     people.delete_if_empty(session, source_id)
 
 
@@ -87,6 +89,7 @@ def remove(session: Session, import_id: str) -> None:
     person_id = session.row(imports, import_id).person_id
     session.change_person(person_id)
     session.delete(imports, imports.c.id == import_id)
+    locations.settle_choices(session, person_id)
     people.delete_if_empty(session, person_id)
 
 

@@ -7,6 +7,7 @@ from sqlalchemy import ColumnElement, select
 
 from ...analytics.places.places import Change, PlaceChoice
 from ...analytics.places.track import Track, TrackReport
+from ...analytics.places.whereabouts import Whereabouts
 from ...analytics.recording import Assumption, Skipped
 from .codec import pack_track, unpack_track
 from .database import Session, new_id, now
@@ -73,6 +74,26 @@ def choices_of(session: Session, person_id: str) -> list[PlaceChoice]:
         )
         for row in session.rows(place_choices, place_choices.c.person_id == person_id)
     ]
+
+
+def settle_choices(session: Session, person_id: str, *, also_for: str | None = None) -> None:
+    """After a track has left a record, erase the choices that lie at none of its places any more.
+
+    Where the track went to another record, that one first gets the choices that lie at its places.
+    """
+    if not (choices := choices_of(session, person_id)):
+        return
+
+    def placed(owner_id: str) -> set[PlaceChoice]:
+        places = Whereabouts.of(tracks_of(session, owner_id), choices=choices).places
+        return {choice for place in places for choice in place.choices}
+
+    if also_for:
+        wanted = placed(also_for)
+        for choice in filter(wanted.__contains__, choices):
+            add_choice(session, also_for, choice)
+    remove_choices(session, person_id, set(choices) - placed(person_id))
+    session.erased = True
 
 
 def erase(session: Session, person_id: str) -> None:

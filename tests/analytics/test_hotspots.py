@@ -9,7 +9,7 @@ from glucoscope.analytics.analysis import Analysis
 from glucoscope.analytics.places.hotspots import Atlas, When
 from glucoscope.analytics.places.places import Change, PlaceChoice
 from glucoscope.analytics.places.response import Verdict
-from glucoscope.analytics.places.sentences import effect_sentence, headlines
+from glucoscope.analytics.places.sentences import effect_sentence, headlines, lead
 from glucoscope.analytics.places.track import Mode, Track
 from glucoscope.analytics.places.whereabouts import Whereabouts
 from glucoscope.analytics.units import Unit
@@ -79,7 +79,8 @@ def test_lows_rank_first_and_a_hidden_place_shows_nowhere():
     track = stated(visit(0, 5, 0, "Flat"), visit(9, 20, 900, "Office"))
     joined = Atlas(analysis_of(low_then_high), Whereabouts.of([track]))
     flat, _ = found = joined.hotspots(When())
-    assert "1 of 1 low began at Flat" in headlines(found, joined.whereabouts.zones, Unit.MGDL, all_lows=1)[0][2]
+    (line,) = headlines(found, joined.totals(When()), joined.whereabouts.zones, Unit.MGDL)
+    assert line.text.startswith("The only low began at Flat, where 31% of the time")
     assert [place.name for place in joined.where_events_began().values()] == ["Flat", "Office"]
     hidden = Atlas(joined.analysis, Whereabouts.of([track], choices=[PlaceChoice(flat.place.anchor, Change.HIDE)]))
     assert (list(spots(hidden)), hidden.low_starts(When()), len(hidden.where_events_began())) == (["Office"], [], 1)
@@ -89,8 +90,29 @@ def test_a_ride_shows_glucose_during_and_after_it_and_where_its_low_began():
     analysis = analysis_of(day((10, 110), (11, 60), (11.5, 60), (12, 90)))
     joined = Atlas(analysis, Whereabouts.of([Track(fixes((10, 11, 0, 18_000), every_min=1))]))
     (ride,) = joined.trip_summaries(When())
-    assert (ride.mode, ride.during_mgdl, ride.hour_after_mgdl, ride.followed_by_low) == (Mode.CYCLING, -50, 30, 1)
+    assert (ride.mode, ride.during_mgdl, ride.hour_after_mgdl, ride.with_low) == (Mode.CYCLING, -50, 30, 1)
     assert [start.place for start in joined.low_starts(When())] == [None]
+
+
+def test_a_low_between_places_leads_unless_it_would_give_a_hidden_place_away():
+    analysis = analysis_of(day((10, 110), (10.1, 45), (10.6, 45), (11, 110)))
+    track = Track(fixes((0, 10, 0), (10, 11, 0, 4000), every_min=1))
+    joined = Atlas(analysis, Whereabouts.of([track]))
+    found = joined.hotspots(When())
+    (line,) = headlines(found, joined.totals(When()), joined.whereabouts.zones, Unit.MGDL)
+    assert "began on the way" in line.text and len(joined.low_starts(When())) == 1
+    hiding = [PlaceChoice(found[0].place.anchor, Change.HIDE)]
+    assert Atlas(analysis, Whereabouts.of([track], choices=hiding)).low_starts(When()) == []
+
+
+def test_setting_off_while_low_counts_and_a_trip_without_readings_is_not_called_free_of_lows():
+    analysis = analysis_of(day((9, 110), (9.5, 50), (10.4, 50), (11, 110)))
+    rides = [Track(fixes((hour, hour + 1, 0, 18_000), every_min=1)) for hour in (10, 100)]
+    assert [Atlas(analysis, Whereabouts.of([ride])).trip_summaries(When())[0].with_low for ride in rides] == [1, None]
+
+
+def test_places_that_could_not_be_judged_are_not_called_unremarkable():
+    assert lead(atlas(canteen_days={1}).hotspots(When()), []).startswith("No place can be judged")
 
 
 def test_a_track_from_another_time_shares_no_days():

@@ -87,6 +87,14 @@ def test_a_far_trip_does_not_shrink_home_and_the_view_stays_where_the_user_left_
     expect(scale).to_contain_text("00 km")
 
 
+def test_a_location_history_dropped_first_waits_for_its_readings(page, drop):
+    drop({"track.csv": TRACK}, report=False)
+    expect(page.get_by_role("button", name="Discard this file")).to_be_visible()
+    page.set_input_files("input[type=file]", {"name": "cgm.csv", "mimeType": "text/csv", "buffer": READINGS.encode()})
+    page.get_by_role("link", name="Map").click()
+    expect(page.locator(".place")).to_have_count(3)
+
+
 def test_a_track_from_another_time_gives_both_ranges(page, drop):
     drop({"cgm.csv": READINGS, "track.csv": track_csv(fixes((2400, 2405, 0)))})
     page.get_by_role("link", name="Map").click()

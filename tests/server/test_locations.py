@@ -1,3 +1,5 @@
+import io
+
 import numpy as np
 import pytest
 from movements import LAT, LON, routine, track_csv
@@ -51,6 +53,26 @@ def test_names_and_merges_survive_a_new_upload_and_undo_takes_a_track_back(works
     places.merge(workspace, person_id, work, canteen)
     workspace.undo_file(later.file_id)
     assert names(workspace, person_id) == ["Home", "Work"]
+
+
+def test_choices_follow_a_moved_track_and_go_with_an_undone_one(workspace, upload, person_id):
+    imported = upload(track_csv(routine(7, {1})), meant_for=person_id)
+    home = workspace.atlas(workspace.record(person_id)).whereabouts.places[0]
+    places.choose(workspace, person_id, home, Change.HIDE, "")
+    (other_id,) = upload(clarity_csv(WEEK, name="Simulated Two")).person_ids
+    with workspace.writing() as session:
+        imports.move(session, imports.of_file(session, imported.file_id)[0].id, other_id)
+        assert locations.choices_of(session, person_id) == []
+    assert workspace.atlas(workspace.record(other_id)).whereabouts.places[0].hidden
+    workspace.undo_file(imported.file_id)
+    with workspace.reading() as session:
+        assert locations.choices_of(session, other_id) == []
+
+
+def test_deleting_locations_also_removes_a_copy_that_was_left_waiting(workspace, person_id):
+    workspace.inbox.receive(io.BytesIO(track_csv(routine(1, set())).encode()))
+    places.delete_locations(workspace, person_id)
+    assert list((workspace.settings.data_dir / "inbox").iterdir()) == []
 
 
 def test_another_user_gets_no_tracks_or_place_names(workspace, upload, person_id):
