@@ -45,7 +45,7 @@ def column_fields(form: str, target: str, header: Sequence[str], chosen: Mapping
             None if chosen.get(role) is None else str(chosen[role]),
             clearable=role not in _REQUIRED_ROLES,
             withAsterisk=role in _REQUIRED_ROLES,
-            w=170,
+            w=190,
         )
         for role, label in COLUMN_ROLES.items()
     ]
