@@ -57,9 +57,9 @@ def _describe(shape: Floats) -> tuple[str, str]:
     # The middle of the top, since the highest point of a flat top may lie anywhere on it.
     peak_at = np.flatnonzero(height > 0.9).mean() / (len(height) - 1)
     if height[-1] - height[0] > 0.35:
-        if np.argmax(height > 0.5) < len(height) / 3:
+        if peak_at < 0.58:
             return "Quick rise that lingers", "Glucose rises early, stays near its peak, and ends above where it began."
-        return "Slow climb, partial return", "Glucose climbs to a late peak and comes only part of the way back."
+        return "Slow climb that stays up", "Glucose climbs to a late peak, and ends well above where it began."
     if height[0] - height[-1] > 0.35:
         return "Fall below the start", "After the peak, glucose falls well below where it began."
     if peak_at < 0.42:

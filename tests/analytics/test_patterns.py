@@ -51,5 +51,14 @@ def test_shipped_patterns_carry_the_names_that_their_shapes_earn():
     assert tuple(name_patterns([np.array(pattern.shape) for pattern in shipped])) == shipped
 
 
-def test_a_quick_rise_with_a_long_way_down_is_an_early_peak():
-    assert analysis_of(day((8, 110), (9, 240), (12.5, 110))).events[0].pattern == "Early peak"
+@pytest.mark.parametrize(
+    ("corners", "name"),
+    [
+        ([(8.7, 210), (12, 110)], "Early peak"),
+        ([(10, 210), (12, 110)], "Even hill"),
+        ([(11, 210), (12, 110)], "Late peak"),
+        ([(11, 210), (12, 170), (23, 170)], "Slow climb that stays up"),
+    ],
+)
+def test_clear_shapes_get_the_shipped_pattern_that_describes_them(corners, name):
+    assert analysis_of(day((8, 110), *corners)).events[0].pattern == name
