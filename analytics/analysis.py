@@ -73,6 +73,11 @@ class Analysis:
         """Return the events that start in a period."""
         return [event for event in self.events if event.start.date() in period]
 
+    def lows_in(self, period: Period) -> list[LowEpisode]:
+        """Return the lows that reach into a period."""
+        span = period.span
+        return [low for low in self.lows if low.span.touches(span)]
+
     def by_day(self, period: Period) -> dict[date, Readings]:
         """Return the readings of each day of a period that has any."""
         readings = self.within(period)

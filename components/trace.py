@@ -56,7 +56,7 @@ def trace_chart(
     readings, logbook = analysis.within(window), analysis.logbook[window.holds(analysis.logbook.time)]
     excluded = analysis.excluded[window.holds(analysis.excluded.time)]
     events = [event for event in analysis.events if event.span.shared_s(span)]
-    lows = [low for low in analysis.lows if low.span.touches(window.span)]
+    lows = analysis.lows_in(window)
 
     above = [
         _Label(

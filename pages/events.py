@@ -72,13 +72,14 @@ def _window(view: View) -> Period:
 
 def _lead(view: View, window: Period) -> str:
     when = "On this day" if window.days == 1 else f"In these {window.days} days"
-    if not len(view.analysis.within(window)):
+    readings = view.analysis.within(window)
+    if not len(readings):
         return f"{when} there are no readings to count."
     ranked = worst_first(view.analysis, window)
-    in_range_pct = time_in_ranges(view.analysis.within(window), view.person.targets).in_range_pct
     events = sum(isinstance(item, Event) for item in ranked)
     lead = f"{when}: {count(events, 'event')} and {count(len(ranked) - events, 'low')}."
     if not ranked:
+        in_range_pct = time_in_ranges(readings, view.person.targets).in_range_pct
         return f"{lead} In range {percent(in_range_pct)} of the time."
     worst, began = ranked[0], moment_text(ranked[0].span.start, weekday=view.analysis.real_dates)
     if isinstance(worst, Event):

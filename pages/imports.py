@@ -140,7 +140,8 @@ def undo(file_id: str, _: Fields) -> None:
         affected = imports.people_in(session, file_id)
     workspace.undo_file(file_id)
     with workspace.reading() as session:
-        left = [person_id for person_id in affected if person_id in people.extents(session)]
+        with_readings = people.extents(session)
+    left = [person_id for person_id in affected if person_id in with_readings]
     toast("The import was undone, and its file erased.")
     navigate(href("/overview", person=left[0]) if left else "/")
 

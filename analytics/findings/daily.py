@@ -16,7 +16,7 @@ from ..readings import MAX_BRIDGED_GAP_MIN, Flag, Readings
 from ..recording import EntryKind
 from ..targets import NIGHT_ENDS_HOUR, VERY_HIGH, VERY_LOW
 from ..units import Unit
-from ..wording import duration, percent
+from ..wording import day_text, duration, percent
 from .finding import Urgency
 from .worst import low_urgency
 
@@ -59,7 +59,7 @@ def summarize_day(analysis: Analysis, day: date, unit: Unit) -> DaySummary:
     if wear_pct < ENOUGH_WEAR_PCT:
         headline += f" The sensor measured only {duration(measured_min)} of this day."
     span = period.span
-    stories = [_low_story(analysis, low, day, unit) for low in analysis.lows if low.span.touches(span)]
+    stories = [_low_story(analysis, low, day, unit) for low in analysis.lows_in(period)]
     stories += [_event_story(analysis, event, day, unit) for event in analysis.events if event.span.shared_s(span)]
     stories += _other_high_time(analysis, period, unit)
     went_well = _went_well(analysis, readings, ranges, full_day=wear_pct >= ENOUGH_WEAR_PCT)
@@ -69,7 +69,7 @@ def summarize_day(analysis: Analysis, day: date, unit: Unit) -> DaySummary:
 def _when(moment: datetime, day: date) -> str:
     days = (moment.date() - day).days
     other_day = {0: "", -1: " the day before", 1: " the next day"}
-    return f"{moment:%H:%M}{other_day.get(days, f' on {moment.day} {moment:%b}')}"
+    return f"{moment:%H:%M}{other_day.get(days, f' on {day_text(moment)}')}"
 
 
 def _low_story(analysis: Analysis, low: LowEpisode, day: date, unit: Unit) -> Story:
@@ -96,7 +96,8 @@ def _event_story(analysis: Analysis, event: Event, day: date, unit: Unit) -> Sto
         text = f"From {_when(event.start, day)}{_meal(analysis, event)} glucose rose to {peak}"
     text += f" and was above range for {duration(high_min)}. " if high_min else " without going above range. "
     end = f"{unit.text(event.end_mgdl)} at {_when(event.end, day)}"
-    ended_low, cut_short = bool(readings.below(targets.low)[-1]), event.last_row + 1 in analysis.readings.stretches()[1]
+    ended_low = bool(readings.below(targets.low)[-1])
+    cut_short = event.cut_by_gap and event.last_row + 1 in analysis.readings.stretches()[1]
     if cut_short:
         text += f"Its end is not known, as the last reading that counts is {end}"
     elif ended_low:

@@ -24,9 +24,10 @@ _LEAST_SHARE_OF_DAYS = 0.1
 
 def recurring_lows(search: Search) -> Iterator[Finding]:
     """Find the parts of the day in which lows come back. People sleep through night lows, so fewer are enough."""
+    every_low = search.analysis.lows_in(search.period)
     for kind, title, from_hour, to_hour, least_share in _PARTS_OF_DAY:
         by_day: dict[date, list[LowEpisode]] = {}
-        for low in _lows(search):
+        for low in every_low:
             if from_hour == 0:  # A low that began before midnight belongs to the night that it runs into.
                 day = low.span.end.date() if low.span.end.date() in search.period else low.span.start.date()
                 belongs = low.span.touches(Span(datetime.combine(day, time.min), datetime.combine(day, time(5, 59))))
@@ -50,7 +51,7 @@ def swings(search: Search) -> Iterator[Finding]:
     """Find lows that a high tends to follow, and lows that tend to follow a high."""
     readings, targets = search.analysis.readings, search.analysis.targets
     high_times = np.sort(readings.time[readings.above(targets.high)])
-    lows = _lows(search)
+    lows = search.analysis.lows_in(search.period)
 
     def high_between(start: datetime, end: datetime) -> bool:
         first, last = np.searchsorted(high_times, np.array([start, end], dtype="datetime64[s]"))
@@ -72,11 +73,6 @@ def swings(search: Search) -> Iterator[Finding]:
                 f"{_depth(search, matching)}"
             )
             yield Finding(kind, _urgency(matching), title, evidence, tuple(days), 4 * len(days) / measured)
-
-
-def _lows(search: Search) -> list[LowEpisode]:
-    span = search.period.span
-    return [low for low in search.analysis.lows if low.span.touches(span)]
 
 
 def _urgency(lows: list[LowEpisode]) -> Urgency:

@@ -23,9 +23,7 @@ def low_urgency(low: LowEpisode) -> Urgency:
 
 def worst_lows(analysis: Analysis, period: Period) -> list[LowEpisode]:
     """Return the lows that reach into a period, deepest first."""
-    span = period.span
-    lows = [low for low in analysis.lows if low.span.touches(span)]
-    return sorted(lows, key=lambda low: (low.lowest_mgdl, -low.minutes))
+    return sorted(analysis.lows_in(period), key=lambda low: (low.lowest_mgdl, -low.minutes))
 
 
 def worst_first(analysis: Analysis, period: Period) -> list[Event | LowEpisode]:

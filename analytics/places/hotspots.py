@@ -28,7 +28,7 @@ _GIVES_AWAY_WITHIN_M = 500.0
 
 @dataclass(frozen=True)
 class When:
-    """A filter on the wearer's clock. A visit passes by its arrival, and a reading by its own time."""
+    """A filter on the wearer's clock. Time at a place counts as far as it passes; an effect goes by the arrival."""
 
     period: Period | None = None
     from_hour: int = 0
