@@ -2,6 +2,8 @@
 
 from .analytics.errors import GlucoscopeError
 from .analytics.recording import Recording
-from .api import find_events, find_places, read, summarize
+from .api.glucose import find_events, summarize
+from .api.inputs import read
+from .api.places import find_places
 
 __all__ = ["GlucoscopeError", "Recording", "find_events", "find_places", "read", "summarize"]

@@ -13,7 +13,7 @@ from ..analytics.matching import Likeness, Match, join, match
 from ..analytics.places.track import Track
 from ..analytics.recording import Recording
 from ..analytics.wording import count, no_readings
-from ..api import read, read_options, read_track
+from ..api.inputs import read, read_options, read_track
 from ..data.readers import DateOrder, OpenQuestionError
 
 _HOW_TO_ANSWER = {

@@ -1,10 +1,11 @@
 """Results as text for a terminal, in the file's own unit."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from ..analytics.targets import HIGH, LOW, TIGHT_HIGH, VERY_HIGH, VERY_LOW
 from ..analytics.units import Unit
+from .output import aligned
 
 
 def summary_table(summary: dict[str, Any], unit: Unit) -> str:
@@ -42,7 +43,7 @@ def summary_table(summary: dict[str, Any], unit: Unit) -> str:
         ("High episodes", "episodes", "{0[high_l1]} ({0[high_l2]} level 2, {0[high_extended]} extended)".format),
     ]
     rows = [(label, "too little data" if summary[key] is None else write(summary[key])) for label, key, write in lines]
-    return _aligned([("Person", summary["id"]), *rows])
+    return aligned([("Person", summary["id"]), *rows])
 
 
 def events_table(person: dict[str, Any], unit: Unit) -> str:
@@ -58,8 +59,8 @@ def events_table(person: dict[str, Any], unit: Unit) -> str:
         )
         for event in person["events"]
     ]
-    table = _aligned([("Start", "End", "Code", "Peak", *over, "Pattern"), *rows]) if rows else "No events."
-    return f"{_aligned([('Person', person['id'])])}\n{table}"
+    table = aligned([("Start", "End", "Code", "Peak", *over, "Pattern"), *rows]) if rows else "No events."
+    return f"{aligned([('Person', person['id'])])}\n{table}"
 
 
 def places_table(result: dict[str, Any], unit: Unit) -> str:
@@ -80,11 +81,4 @@ def places_table(result: dict[str, Any], unit: Unit) -> str:
         return f"{found}\nNo stay of ten minutes or more was found."
     keys = [key for key in columns if key in places[0]]
     rows = [["-" if place[key] is None else columns[key][1](place[key]) for key in keys] for place in places]
-    return f"{found}\n{_aligned([[columns[key][0] for key in keys], *rows])}"
-
-
-def _aligned(rows: Sequence[Sequence[str]]) -> str:
-    # An id comes from the file, and must not be able to steer the terminal.
-    rows = [["".join(letter for letter in cell if letter.isprintable()) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    return f"{found}\n{aligned([[columns[key][0] for key in keys], *rows])}"

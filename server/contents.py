@@ -9,7 +9,7 @@ from ..analytics.places.track import Fixes, Track
 from ..analytics.readings import Readings
 from ..analytics.recording import ANONYMOUS_ID, Assumption, Recording
 from ..analytics.wording import no_readings
-from ..api import only_track
+from ..api.inputs import only_track
 from ..data.readers import (
     ColumnMapping,
     LocationHistoryError,

@@ -1,0 +1,83 @@
+"""Reading a file, and choosing days of it."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date, timedelta
+from os import PathLike
+from pathlib import Path
+from typing import Literal
+
+from ..analytics.errors import GlucoscopeError, NotEnoughDataError
+from ..analytics.period import Period
+from ..analytics.places.track import Track
+from ..analytics.recording import Recording
+from ..analytics.units import Unit
+from ..analytics.wording import days_text, no_readings
+from ..data.readers import DateOrder, OpenQuestionError, ReadOptions, read_file, read_tracks
+
+
+def read(
+    path: str | PathLike[str],
+    *,
+    tz: str | None = None,
+    date_order: Literal["dmy", "mdy"] | None = None,
+    unit: Literal["mg/dL", "mmol/L"] | None = None,
+) -> list[Recording]:
+    """Read an export, recognised by its content, into one recording for each person in it.
+
+    The options settle what the file leaves open. A file in UTC that names no zone stays in UTC without `tz`.
+    Raises `GlucoscopeError` for a file that cannot be read, or can be read in more than one way.
+    """
+    return read_file(Path(path), read_options(tz, date_order, unit))
+
+
+def read_options(tz: str | None, date_order: DateOrder | None, unit: str | None) -> ReadOptions:
+    if date_order not in (None, "dmy", "mdy"):
+        raise GlucoscopeError('The date order must be "dmy" or "mdy".')
+    if unit not in (None, *Unit):
+        raise GlucoscopeError('The unit must be "mg/dL" or "mmol/L".')
+    return ReadOptions(zone=tz, date_order=date_order, unit=Unit(unit) if unit else None)
+
+
+def read_track(path: Path, options: ReadOptions) -> Track:
+    if not (tracks := read_tracks(path, options)):
+        with suppress(OpenQuestionError):
+            read_file(path, options)  # Its refusal says what the file is, if it is no CGM export either.
+    return only_track(tracks)
+
+
+def only_track(tracks: Sequence[Track]) -> Track:
+    if not tracks:
+        raise GlucoscopeError("This file holds no locations.")
+    if len(tracks) > 1:
+        raise GlucoscopeError(f"This file holds the locations of {len(tracks)} people. Save one file for each person.")
+    return tracks[0]
+
+
+def chosen_period(
+    recording: Recording, days: int | None, first_day: date | None, last_day: date | None
+) -> Period | None:
+    """Return the chosen days, which are known to hold readings, or None for the whole recording."""
+    if not len(recording.readings):
+        raise NotEnoughDataError(no_readings(recording.format_name))
+    whole = Period.covering(recording.readings.time)
+    period = chosen_days(whole, days, first_day, last_day)
+    if period and not period.holds(recording.readings.time).any():
+        raise NotEnoughDataError(
+            f"There are no readings in {days_text(period.first, period.last)}; "
+            f"the data covers {days_text(whole.first, whole.last)}."
+        )
+    return period
+
+
+def chosen_days(whole: Period, days: int | None, first_day: date | None, last_day: date | None) -> Period | None:
+    if days is None and first_day is None and last_day is None:
+        return None
+    if days is None:
+        first = first_day or min(whole.first, last_day or whole.first)
+        return Period(first, last_day or max(whole.last, first))
+    if first_day is None:
+        return Period.ending(last_day or whole.last, days)
+    if last_day is None:
+        return Period(first_day, first_day + timedelta(days=min(days - 1, (date.max - first_day).days)))
+    raise GlucoscopeError("Give at most two of the number of days, the first day and the last day.")

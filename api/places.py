@@ -1,0 +1,95 @@
+"""Places, and how glucose went at each."""
+
+from collections.abc import Sequence
+from datetime import date
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from ..analytics.analysis import Analysis
+from ..analytics.errors import NotEnoughDataError
+from ..analytics.period import Period
+from ..analytics.places.track import Track
+from ..analytics.readings import Readings
+from ..analytics.recording import Logbook, Recording
+from ..analytics.wording import days_text, no_readings
+from ..data.models import reference_patterns
+from .inputs import chosen_days, read_options, read_track
+
+if TYPE_CHECKING:
+    from ..analytics.places.hotspots import Hotspot
+
+
+def find_places(
+    *paths: str | PathLike[str],
+    cgm: Recording | None = None,
+    tz: str | None = None,
+    date_order: Literal["dmy", "mdy"] | None = None,
+    days: int | None = None,
+    first_day: date | None = None,
+    last_day: date | None = None,
+) -> dict[str, Any]:
+    """Return the places in one person's location files, and with `cgm` how their glucose went at each.
+
+    The zone comes from the track, unless `tz` gives one.
+    """
+    options = read_options(tz, date_order, None)
+    tracks = [read_track(Path(path), options) for path in paths]
+    return describe_places(tracks, cgm, tz=tz, days=days, first_day=first_day, last_day=last_day)
+
+
+def describe_places(
+    tracks: Sequence[Track],
+    cgm: Recording | None,
+    *,
+    tz: str | None,
+    days: int | None,
+    first_day: date | None,
+    last_day: date | None,
+) -> dict[str, Any]:
+    # Imported here, so that the other functions do not wait for SciPy.
+    from ..analytics.places.hotspots import Atlas, When
+    from ..analytics.places.whereabouts import Whereabouts
+
+    whereabouts = Whereabouts.of(tracks, zone=tz)
+    tracked, readings = whereabouts.days, cgm.readings if cgm else Readings.of([], [])
+    atlas = Atlas(Analysis(readings, Logbook.of([], []), reference_patterns()), whereabouts)
+    if cgm and not len(readings):
+        raise NotEnoughDataError(no_readings(cgm.format_name))
+    if cgm and tracked and not atlas.shared_days:
+        measured = Period.covering(readings.time)
+        raise NotEnoughDataError(
+            f"The locations cover {days_text(tracked.first, tracked.last)} and the readings "
+            f"{days_text(measured.first, measured.last)}, so they do not overlap."
+        )
+    period = chosen_days(tracked, days, first_day, last_day) if tracked else None
+    ends = [f"{np.datetime64(end_s, 's')}Z" for end_s in whereabouts.extent_s or ()]
+    return {
+        "fixes": sum(len(track.fixes) for track in tracks),
+        "stated_visits": sum(len(track.visits) for track in tracks),
+        "first": min(ends, default=None),
+        "last": max(ends, default=None),
+        "places": [_place(spot, with_glucose=cgm is not None) for spot in atlas.hotspots(When(period))],
+    }
+
+
+def _place(spot: "Hotspot", *, with_glucose: bool) -> dict[str, Any]:
+    place, comparison = spot.place, spot.comparison
+    where = {
+        "name": place.name,
+        "lat": round(place.anchor[0], 6),
+        "lon": round(place.anchor[1], 6),
+        "hull": [list(corner) for corner in place.hull],
+        "visits": len(spot.arrive_s),
+        "hours": spot.hours,
+    }
+    glucose = {
+        "mean_mgdl": spot.mean_mgdl,
+        "in_range_pct": spot.ranges.in_range_pct if spot.ranges else None,
+        "effect_mgdl": comparison.effect_mgdl if comparison else None,
+        "effect_interval_mgdl": list(comparison.interval_mgdl) if comparison else None,
+        "verdict": spot.verdict.value,
+    }
+    return where | glucose if with_glucose else where

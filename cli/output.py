@@ -1,0 +1,30 @@
+"""Printing a result: notes to standard error, a table or JSON to standard output."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+_JSON_DECIMALS = 8  # Enough for any use, and hides the last bits, which depend on the order of a sum.
+
+
+def print_result(notes: Sequence[str], result: str | dict[str, Any]) -> None:
+    for note in notes:
+        click.echo(note, err=True)
+    click.echo(result if isinstance(result, str) else json.dumps(_rounded(result), indent=2, allow_nan=False))
+
+
+def _rounded(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _rounded(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_rounded(item) for item in value]
+    return round(value, _JSON_DECIMALS) if isinstance(value, float) else value
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> str:
+    # An id comes from the file, and must not be able to steer the terminal.
+    rows = [["".join(letter for letter in cell if letter.isprintable()) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
