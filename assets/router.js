@@ -14,7 +14,7 @@
   };
 
   function followLink(event) {
-    const link = event.target.closest("a[href^='/']");
+    const link = event.target.closest("a[href^='/']:not([href^='/download/'])");
     if (!link || event.button || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
     event.preventDefault();
     glucoscope.go(link.href, { keepScroll: "keepScroll" in link.dataset });

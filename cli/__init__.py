@@ -2,15 +2,40 @@
 
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 
 import click
 
 from ..analytics.errors import GlucoscopeError
-from .analyse import events, places, summary
-from .serve import serve
+
+# Each command's module. Only the one that runs is imported, since some bring heavy libraries.
+_COMMANDS = {
+    "serve": "serve",
+    "summary": "analyse",
+    "events": "analyse",
+    "places": "analyse",
+    "forecast": "forecast",
+    "compare": "compare",
+    "report": "report",
+    "train": "train",
+    "identify": "identify",
+    "account": "account",
+    "worker": "worker",
+    "backup": "backup",
+    "restore": "backup",
+}
 
 
-@click.group(commands=[serve, summary, events, places], context_settings={"help_option_names": ["-h", "--help"]})
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        module = _COMMANDS.get(cmd_name)
+        return getattr(import_module(f"{__name__}.{module}"), cmd_name) if module else None
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="glucoscope")
 def glucoscope() -> None:
     """Reports from continuous glucose monitor exports. Without a command, serves the app."""

@@ -17,20 +17,26 @@ from ..components.charts import FONT
 from ..components.markup import collapsed
 from ..components.widgets import Router
 from ..data.store import NotFoundError, people, preferences
+from ..server.feeds import keep_feeds_current
 from ..server.guards import install_guards
 from ..server.jobs import job_manager
 from ..server.routes import routes
 from ..server.settings import Settings
 from ..server.workspace import Workspace, current_workspace
-from . import events, home, overview, patterns, places, record
+from . import events, export, forecast, glucoprint, home, jobs, nightscout, overview, places, record
 from .actions import toast
 from .bar import top_bar
+from .downloads import downloads
 from .view import Address, View, href
 
 _PAGES: dict[str, tuple[str, Callable[[View], list[Content]]]] = {
     "/overview": ("Overview", overview.layout),
     "/events": ("Events", events.layout),
     "/map": ("Map", places.layout),
+    "/forecast": ("Forecast", forecast.layout),
+    "/glucoprint": ("Glucoprint", glucoprint.layout),
+    "/export": ("Export", export.layout),
+    "/nightscout": ("Nightscout", nightscout.layout),
     "/record": ("Record", record.layout),
 }
 _THEME = {"primaryColor": "indigo", "primaryShade": 8, "defaultRadius": "md", "fontFamily": FONT}
@@ -56,7 +62,7 @@ def create_app(settings: Settings) -> Dash:
             dmc.NotificationContainer(id="toasts"),
             html.Header(id="top", className="top"),
             html.Main(html.P("Loading…", className="quiet"), id="page"),
-            patterns.job_panel(),
+            jobs.job_panel(),
             html.Footer("Glucoscope is not a medical device and not an alarm. Discuss any change with your care team."),
         ],
         theme=_THEME,
@@ -69,9 +75,11 @@ def create_app(settings: Settings) -> Dash:
         Input("router", "location"),
         prevent_initial_call=True,
     )(draw)
-    patterns.register_learning(app, settings)
+    jobs.register_jobs(app, settings)
     app.server.extensions["glucoscope"] = workspace
     app.server.register_blueprint(routes)
+    app.server.register_blueprint(downloads)
+    keep_feeds_current(app.server, workspace)
     install_guards(app.server, app.csp_hashes(), settings.tiles.origin)
     return app
 
@@ -107,7 +115,7 @@ def draw(location: dict[str, Any]) -> tuple[Component, list[Content], dict[str, 
     drawn = {"title": f"{title} · Glucoscope", "visit": location.get("visit")}
     if view and layout and "person" not in address.params:
         drawn["url"] = href(address.path, person=view.person.id, **address.params)
-    pages = {path: name for path, (name, _) in _PAGES.items()}
+    pages = {path: name for path, (name, _) in _PAGES.items() if path != "/nightscout"}
     return collapsed(top_bar(address, view, everyone, pages)), list(map(collapsed, present(content))), drawn
 
 

@@ -32,9 +32,9 @@ class Address:
 
     path: str
     params: Mapping[str, str]
-    width_px: int
-    touch: bool
-    viewport: Sequence[float] | None  # Latitude, longitude and zoom of a map that the user is still looking at.
+    width_px: int = 1280
+    touch: bool = False
+    viewport: Sequence[float] | None = None  # Latitude, longitude and zoom of a map that the user is still looking at.
 
     @classmethod
     def of(cls, location: Mapping[str, Any]) -> "Address":

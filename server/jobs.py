@@ -1,18 +1,32 @@
 """Work that runs in a process of its own."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 import diskcache
 import multiprocess
 from dash import DiskcacheManager
 
-from ..analytics.events.learning import Progress, learn_patterns
-from ..analytics.events.patterns import event_shapes
-from ..data.store import people
+from ..analytics.errors import GlucoscopeError
+from ..analytics.events.learning import Progress
+from .forecasting import personalise
+from .reviewing import learn_own_patterns
 from .settings import Settings
 from .workspace import Workspace
 
-_SEED = 0
+
+@dataclass(frozen=True)
+class Job:
+    title: str
+    page: str  # Drawn again when the job ends.
+    run: Callable[[Workspace, str, Progress], str]  # Takes a person's id, and returns a message.
+
+
+JOBS = {
+    "patterns": Job("Learning patterns", "/events", learn_own_patterns),
+    "personalise": Job("Personalising the forecast", "/forecast", personalise),
+}
 
 
 def job_manager(data_dir: Path) -> DiskcacheManager:
@@ -22,10 +36,9 @@ def job_manager(data_dir: Path) -> DiskcacheManager:
     return DiskcacheManager(diskcache.Cache(data_dir / "cache"))
 
 
-def learn_own_patterns(settings: Settings, user: str, person_id: str, progress: Progress) -> None:
-    workspace = Workspace(settings, user)
-    analysis = workspace.record(person_id).analysis
-    whole = [event for event in analysis.events if not event.cut_by_gap]
-    patterns = learn_patterns(event_shapes(analysis.readings, whole), seed=_SEED, progress=progress)
-    with workspace.writing() as session:
-        people.set_patterns(session, person_id, patterns)
+def run_job(settings: Settings, user: str, kind: str, person_id: str, progress: Progress) -> str:
+    """Do a job to its end, and return what to tell the user."""
+    try:
+        return JOBS[kind].run(Workspace(settings, user), person_id, progress)
+    except GlucoscopeError as error:
+        return str(error)

@@ -7,6 +7,8 @@ from datetime import date
 from ..analytics.analysis import Analysis
 from ..analytics.errors import GlucoscopeError
 from ..analytics.events.corrections import Correction, Verdict, check_markable
+from ..analytics.events.learning import Progress, learn_patterns
+from ..analytics.events.patterns import event_shapes
 from ..analytics.events.tuning import Reviewed, TuningResult, tune
 from ..analytics.period import Span
 from ..data.store import Session, marks, people, preferences
@@ -77,3 +79,12 @@ def _keep_reviews(session: Session, person_id: str, after: Analysis, changed: Se
 def _days(corrections: Sequence[Correction]) -> set[date]:
     judged = [correction for correction in corrections if correction.verdict is not Verdict.NOTED]
     return {span.start.date() for correction in judged for span in (correction.span, correction.moved_from) if span}
+
+
+def learn_own_patterns(workspace: Workspace, person_id: str, progress: Progress) -> str:
+    analysis = workspace.record(person_id).analysis
+    whole = [event for event in analysis.events if not event.cut_by_gap]
+    patterns = learn_patterns(event_shapes(analysis.readings, whole), seed=0, progress=progress)
+    with workspace.writing() as session:
+        people.set_patterns(session, person_id, patterns)
+    return "This person's own four patterns are now in use."

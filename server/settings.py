@@ -3,12 +3,19 @@
 import os
 import re
 from dataclasses import dataclass, field
+from enum import StrEnum
 from pathlib import Path
 
 from platformdirs import user_data_path
 
 from ..analytics.errors import GlucoscopeError
 from ..data.readers.limits import MAX_FILE_BYTES, size_text
+
+
+class Mode(StrEnum):
+    PERSONAL = "personal"
+    CLINIC = "clinic"
+    DEMO = "demo"
 
 
 @dataclass(frozen=True)
@@ -40,6 +47,8 @@ class Settings:
     data_dir: Path
     max_upload_bytes: int = MAX_FILE_BYTES
     tiles: Tiles = field(default_factory=Tiles)
+    mode: Mode = Mode.PERSONAL
+    nightscout_hosts: tuple[str, ...] = ()  # The only ones that a clinic fetches from.
 
     @classmethod
     def from_environment(cls, *, mode: str | None = None, data_dir: Path | None = None) -> "Settings":
@@ -50,7 +59,8 @@ class Settings:
             raise GlucoscopeError("GLUCOSCOPE_MAX_UPLOAD_MB must be a whole number of megabytes, over 0.")
         folder = data_dir or os.environ.get("GLUCOSCOPE_DATA_DIR") or user_data_path("glucoscope", appauthor=False)
         limit = min(int(megabytes) * 10**6, MAX_FILE_BYTES) if megabytes else MAX_FILE_BYTES
-        return cls(Path(folder).expanduser().resolve(), limit, Tiles.from_environment())
+        hosts = tuple(os.environ.get("GLUCOSCOPE_NIGHTSCOUT_HOSTS", "").lower().replace(",", " ").split())
+        return cls(Path(folder).expanduser().resolve(), limit, Tiles.from_environment(), nightscout_hosts=hosts)
 
     @property
     def too_large(self) -> str:

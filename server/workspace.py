@@ -1,5 +1,6 @@
 """One user's way into the store, and the analyses that are kept in memory for them."""
 
+import copy
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
@@ -24,7 +25,7 @@ from .inbox import Inbox
 from .settings import Settings
 
 PERSONAL_USER = "personal"
-_RESULTS_IN_MEMORY = 10
+_RESULTS_IN_MEMORY = 24
 
 Kept = TypeVar("Kept")
 
@@ -46,7 +47,7 @@ class Workspace:
             raise GlucoscopeError(f"The data folder {settings.data_dir} cannot be used: {error.strerror}.") from error
         self._store = Store(self.database_path)
         self._cache: OrderedDict[Hashable, Any] = OrderedDict()
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
 
     @property
     def database_path(self) -> Path:
@@ -57,6 +58,12 @@ class Workspace:
 
     def writing(self) -> AbstractContextManager[Session]:
         return self._store.writing(self.user)
+
+    def for_user(self, user: str) -> "Workspace":
+        """The same store and cache with another user's rights, for work outside their requests."""
+        other = copy.copy(self)
+        other.user = user
+        return other
 
     def record(self, person_id: str) -> Record:
         """Load a person. Access is checked before the cache is, and any change to them gives a new key."""
@@ -77,6 +84,10 @@ class Workspace:
             return Atlas(record.analysis, Whereabouts.of(tracks, zone=person.track_zone, choices=choices))
 
         return self._cached((person.revision, record.analysis.tuning, "atlas"), build)
+
+    def derived(self, record: Record, key: Hashable, build: Callable[[], Kept]) -> Kept:
+        """Keep a result that depends only on a record and the key, until the record changes."""
+        return self._cached((record.person.revision, record.analysis.tuning, key), build)
 
     def _cached(self, key: Hashable, build: Callable[[], Kept]) -> Kept:
         with self._lock:

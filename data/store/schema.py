@@ -144,3 +144,24 @@ preferences = Table(
     Column("key", String(128), primary_key=True),
     Column("value", JSON, nullable=False),
 )
+
+# The last attempt to personalise the forecast. It has weights only if it did better than the shipped model.
+forecasters = Table(
+    "forecasters",
+    metadata,
+    _person(primary_key=True),
+    Column("outcome", JSON, nullable=False),
+    Column("weights", LargeBinary),
+)
+
+# A Nightscout site that keeps a record up to date.
+feeds = Table(
+    "feeds",
+    metadata,
+    _person(primary_key=True),
+    Column("user", String(64), nullable=False),  # Who turned it on. It fetches with their rights.
+    Column("address", Text, nullable=False),
+    Column("token", Text, nullable=False),
+    Column("state", JSON, nullable=False),
+    Column("due_at", DateTime),  # Whoever moves this on does the next fetch. Empty while the feed is stopped.
+)

@@ -68,7 +68,7 @@ def test_learning_patterns_runs_in_the_background_while_the_user_moves_on(page, 
     page.goto(url)
     press(page, "Meal peaks (simulated)")
     page.get_by_role("link", name="Events").click()
-    panel = page.locator("#learn-panel")
+    panel = page.locator("#job-panel")
     press(page, "Learn from this person's data")
     press(page, "Cancel")
     expect(panel).to_be_hidden()
