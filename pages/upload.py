@@ -37,9 +37,12 @@ class _File:
     only_locations: bool = False
 
 
-def drop_zone(workspace: Workspace, meant_for: str | None, *, title: str, takes: str) -> Component:
+def drop_zone(
+    workspace: Workspace, meant_for: str | None, *, title: str, takes: str, confirm: bool = False
+) -> Component:
     settings = workspace.settings
-    hint = f"{takes}; up to {settings.max_upload_text} each. Files stay on this computer."
+    stays = " Files stay on this computer." * (settings.mode == "personal")
+    hint = f"{takes}; up to {settings.max_upload_text} each.{stays}"
     return stack(
         DropZone(
             id="drop",
@@ -50,7 +53,7 @@ def drop_zone(workspace: Workspace, meant_for: str | None, *, title: str, takes:
             hint=hint,
         ),
         stack(id="outcomes"),
-        dcc.Store(id="batch", data={"meant_for": meant_for, "files": []}),
+        dcc.Store(id="batch", data={"meant_for": meant_for, "confirm": confirm, "files": []}),
     )
 
 
