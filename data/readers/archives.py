@@ -16,6 +16,8 @@ from .decoding import CHUNK_BYTES
 from .document import Document, Kind
 from .errors import UnreadableFileError, cut_off, damaged, past_limit
 
+RECORD_MANIFEST = "glucoscope-person.json"  # Marks the zip of a whole record.
+
 _ENCRYPTED = 0x1
 _NEED_SEEKING = (b"PK", b"PAR1", b"\xd0\xcf")
 
@@ -25,6 +27,22 @@ def open_document(path: Path) -> Document:
     if size_bytes > limits.MAX_FILE_BYTES:
         raise past_limit(limits.size_text(limits.MAX_FILE_BYTES))
     return Document(lambda: path.open("rb"), size_bytes)
+
+
+def record_folder(archive: zipfile.ZipFile) -> str | None:
+    """Return where a whole record lies in a zip, if one does. Some browsers unpack it, and it comes back in a folder."""
+    names = [member.filename for member in archive.infolist() if _is_content(member)]
+    folders = [name.removesuffix(RECORD_MANIFEST) for name in names if name.split("/")[-1] == RECORD_MANIFEST]
+    if folders and (len(folders) > 1 or not all(name.startswith(folders[0]) for name in names)):
+        raise _not_alone()
+    return folders[0] if folders else None
+
+
+def _not_alone() -> UnreadableFileError:
+    return UnreadableFileError(
+        "This holds a whole record from Glucoscope, which is read only as the zip that was exported, by itself: "
+        "on the app's first page, or for its readings by a command."
+    )
 
 
 @contextmanager
@@ -74,6 +92,8 @@ def _walk(document: Document, tally: _Tally, depth: int) -> Iterator[Document]:
                 yield from _walk(inner, tally, depth + 1)
             return
         archive = zipfile.ZipFile(stream)
+        if record_folder(archive) is not None:  # Its originals alone would be only a part of it.
+            raise _not_alone()
         members = sorted(filter(_is_content, archive.infolist()), key=lambda member: member.filename)
         # Python stops reading a member at its stated size, so these sizes can be trusted.
         tally.add(len(members), sum(member.file_size for member in members))

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...analytics.recording import Assumption, Recording
+from . import whole_records
 from .archives import open_document, unpacking, walk
 from .assembly import assemble
 from .document import Document, Kind
@@ -31,6 +32,8 @@ def read(path: Path, options: ReadOptions, remembered: Mapping[str, ColumnMappin
         zone_named(options.zone)  # A mistyped zone is reported before a long read.
     with unpacking():
         document = open_document(path)
+        if document.kind is Kind.ZIP and (record := whole_records.read(path)):
+            return [record]
         if document.kind in (Kind.ZIP, Kind.GZIP):
             return _read_archive(document, options, remembered)
         return _assemble(document, find_draft(document, options, remembered, packed=False), options)

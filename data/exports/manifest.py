@@ -1,0 +1,126 @@
+"""What a person's zip says of them. Every released version of it must go on opening, so a change needs a new one."""
+
+from datetime import date, datetime
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+
+from ...analytics.events.corrections import Correction
+from ...analytics.events.detection import Tuning
+from ...analytics.events.patterns import SHAPE_POINTS, Pattern
+from ...analytics.period import Span
+from ...analytics.places.places import Change, PlaceChoice
+from ...analytics.places.track import Tag
+from ...analytics.recording import Assumption, Identity, Skipped
+from ...analytics.targets import VERY_HIGH, VERY_LOW, Targets
+from ...analytics.units import Unit
+from ..readers.limits import MAX_ZIP_MEMBERS
+from ..readers.options import ReadOptions
+from ..readers.zones import zone_named
+
+VERSION = 1
+EARLIEST, LATEST = datetime(1800, 1, 1), datetime(2200, 1, 1)
+
+
+def require(condition: object) -> None:
+    if not condition:
+        raise ValueError("not a possible value")
+
+
+def _span(span: Span) -> Span:
+    require(all(end.tzinfo is None and EARLIEST < end < LATEST for end in (span.start, span.end)))
+    return span
+
+
+def _correction(correction: Correction) -> Correction:
+    _span(correction.span)
+    _span(correction.moved_from or correction.span)
+    return correction
+
+
+def _targets(targets: Targets) -> Targets:
+    require(VERY_LOW.mgdl < targets.low.mgdl < targets.high.mgdl < VERY_HIGH.mgdl)
+    require(VERY_LOW.mmol <= targets.low.mmol <= targets.high.mmol <= VERY_HIGH.mmol)
+    require(all(goal is None or 0 < goal < 100 for name, goal in vars(targets).items() if name.endswith("_pct")))
+    return targets
+
+
+def _tuning(tuning: Tuning) -> Tuning:
+    require(1 <= tuning.smoothing_min <= 240 and 0 <= tuning.slope_mgdl_per_min <= 10)
+    return tuning
+
+
+def _pattern(pattern: Pattern) -> Pattern:
+    require(len(pattern.shape) == SHAPE_POINTS)
+    return pattern
+
+
+def _choice(choice: PlaceChoice) -> PlaceChoice:
+    require(all(abs(lat) <= 90 and abs(lon) <= 180 for lat, lon in (choice.at, choice.into or choice.at)))
+    require(choice.change is not Change.TAG or choice.text in ("", *Tag))
+    return choice
+
+
+CheckedSpan = Annotated[Span, AfterValidator(_span)]
+
+
+class _Model(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
+
+
+class Notes(_Model):
+    """What the reader had to say."""
+
+    format_name: str
+    assumptions: tuple[Assumption, ...]
+    skipped: tuple[Skipped, ...]
+
+
+class RecordingNotes(Notes):
+    id: str
+    source: str
+    unit: Unit | None
+    identity: Identity
+    devices: tuple[str, ...]
+    real_dates: bool
+
+
+class File(_Model):
+    name: str
+    options: ReadOptions
+    has_original: bool
+
+
+class Import(_Model):
+    file: int  # Its place in `files`.
+    reason: str
+    recording: RecordingNotes
+    track: Notes | None
+
+
+class Forecaster(_Model):
+    outcome: dict[str, Any]
+    has_weights: bool
+
+
+class Manifest(_Model):
+    version: Literal[1]
+    name: str
+    sample: Annotated[str, Field(max_length=32)] | None
+    targets: Annotated[Targets, AfterValidator(_targets)]
+    tuning: Annotated[Tuning, AfterValidator(_tuning)] | None
+    patterns: Annotated[list[Annotated[Pattern, AfterValidator(_pattern)]], Field(max_length=100)] | None
+    track_zone: Annotated[str, AfterValidator(lambda name: zone_named(name).key)] | None
+    files: list[File]
+    imports: Annotated[list[Import], Field(max_length=MAX_ZIP_MEMBERS)]
+    corrections: list[Annotated[Correction, AfterValidator(_correction)]]
+    reviewed_days: dict[date, list[CheckedSpan]]
+    exclusions: list[CheckedSpan]
+    place_choices: list[Annotated[PlaceChoice, AfterValidator(_choice)]]
+    forecaster: Forecaster | None
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        require({one.file for one in self.imports} == set(range(len(self.files))))
+        require(all(EARLIEST.date() < day < LATEST.date() for day in self.reviewed_days))
+        return self

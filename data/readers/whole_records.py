@@ -1,0 +1,34 @@
+"""The zip of a whole record, as one recording for the commands."""
+
+import zipfile
+from dataclasses import replace
+from pathlib import Path
+
+from ...analytics.matching import join
+from ...analytics.period import within_any
+from ...analytics.recording import Assumption, Recording, Skipped
+from .archives import record_folder
+from .errors import UnreadableFileError
+
+
+def read(path: Path) -> Recording | None:
+    """Return the readings that count in the app, or None for a zip of another kind."""
+    with zipfile.ZipFile(path) as archive:
+        if record_folder(archive) is None:
+            return None
+        from ..exports.person import PersonZip  # It brings the store's libraries, which no other file needs.
+
+        whole = PersonZip(archive).person()
+    if not whole.recordings:
+        raise UnreadableFileError("This zip is a record from Glucoscope, but the record is empty.")
+    joined = join(whole.recordings)
+    excluded = within_any(joined.readings.time, whole.manifest.exclusions)
+    text = "This is a whole record. Its own targets, tuning, patterns and corrections apply only in the app."
+    return replace(
+        joined,
+        readings=joined.readings[~excluded],
+        identity=replace(joined.identity, name=whole.manifest.name),
+        format_name="Glucoscope record",
+        assumptions=(Assumption("other", text),),
+        skipped=(Skipped(int(excluded.sum()), "they were excluded by hand"),) if excluded.any() else (),
+    )

@@ -1,0 +1,103 @@
+"""Taking all that is one person's out of the store, and putting it into another."""
+
+from dataclasses import replace
+from typing import Any
+
+from sqlalchemy import Row, select
+
+from ...analytics.places.track import Track
+from ..exports.manifest import File, Forecaster, Import, Manifest, Notes, RecordingNotes
+from ..exports.person import WholePerson
+from . import imports, locations, marks, originals, people, preferences, schema
+from .codec import pack_report, unpack_track
+from .database import Session
+
+
+def gather(session: Session, person_id: str) -> tuple[WholePerson, list[str]]:
+    """Return what this user may see of a person, and the id of each file in the manifest."""
+    person = people.get(session, person_id)
+    tracks = _tracks(session, person_id)
+    # Without its track, the import of a location history has nothing to give but its name.
+    held = [
+        one
+        for one in imports.of_person(session, person_id)
+        if one.id in tracks or len(one.recording.readings) or len(one.recording.logbook)
+    ]
+    file_ids = list(dict.fromkeys(one.file_id for one in held))
+    fitted = next(iter(session.rows(schema.forecasters, schema.forecasters.c.person_id == person_id)), None)
+    manifest = Manifest(
+        version=1,
+        name=person.name,
+        sample=person.sample,
+        targets=person.targets,
+        # The user's own tuning stays behind, so it becomes the person's, and their events stay the same.
+        tuning=person.tuning or preferences.tuning(session),
+        patterns=list(person.patterns) if person.patterns else None,
+        track_zone=person.track_zone if tracks else None,
+        files=[_file(session, file_id, person_id, set(tracks)) for file_id in file_ids],
+        imports=[_import(one, file_ids.index(one.file_id), tracks.get(one.id)) for one in held],
+        corrections=[replace(correction, id="") for correction in marks.corrections_of(session, person_id)],
+        reviewed_days=marks.reviewed_days_of(session, person_id),
+        exclusions=sorted(marks.exclusions_of(session, person_id).values(), key=lambda span: (span.start, span.end)),
+        place_choices=[replace(one, id="") for one in (locations.choices_of(session, person_id) if tracks else [])],
+        forecaster=Forecaster(outcome=fitted.outcome, has_weights=bool(fitted.weights)) if fitted else None,
+    )
+    recordings, in_order = [one.recording for one in held], [tracks.get(one.id) for one in held]
+    return WholePerson(manifest, recordings, in_order, fitted.weights if fitted else None), file_ids
+
+
+def restore(session: Session, whole: WholePerson, file_ids: list[str]) -> str:
+    """Make a new record. The files of the manifest are already stored, under these ids."""
+    manifest = whole.manifest
+    person_id = people.create(session, manifest.name, sample=manifest.sample)
+    people.set_targets(session, person_id, manifest.targets)
+    people.set_tuning(session, person_id, manifest.tuning)
+    people.set_patterns(session, person_id, manifest.patterns)
+    for one, recording, track in zip(manifest.imports, whole.recordings, whole.tracks, strict=True):
+        import_id = imports.add(session, file_ids[one.file], person_id, recording, imports.Placement(one.reason))
+        if track:
+            locations.set_track(session, import_id, track)
+    if manifest.track_zone:
+        locations.set_zone(session, person_id, manifest.track_zone)
+    for choice in manifest.place_choices:
+        locations.add_choice(session, person_id, choice)
+    for correction in manifest.corrections:
+        marks.add_correction(session, person_id, correction)
+    for day, events in manifest.reviewed_days.items():
+        marks.set_reviewed_day(session, person_id, day, events)
+    for span in manifest.exclusions:
+        marks.add_exclusion(session, person_id, span)
+    if manifest.forecaster:
+        fitted = {"person_id": person_id, "outcome": manifest.forecaster.outcome, "weights": whole.weights}
+        session.connection.execute(schema.forecasters.insert().values(**fitted))
+    return person_id
+
+
+def _tracks(session: Session, person_id: str) -> dict[str, Track]:
+    reports = locations.reports_of(session, person_id)
+
+    def with_notes(row: Row[Any]) -> Track:
+        notes = {name: getattr(reports[row.import_id], name) for name in Notes.model_fields}
+        return replace(unpack_track(row.columns), **notes)
+
+    rows = session.rows(schema.tracks, schema.tracks.c.import_id.in_(reports))
+    return {row.import_id: with_notes(row) for row in rows}
+
+
+def _file(session: Session, file_id: str, person_id: str, seen_tracks: set[str]) -> File:
+    """An original goes along only if all in it does: no other person, and no coordinates that are withheld."""
+    # This looks past `may_see` on purpose. What the user cannot see is just what must keep the original back.
+    parts = session.connection.execute(
+        select(schema.imports.c.person_id, schema.tracks.c.import_id)
+        .select_from(schema.imports.outerjoin(schema.tracks))
+        .where(schema.imports.c.file_id == file_id)
+    )
+    all_theirs = all(owner == person_id and track in (None, *seen_tracks) for owner, track in parts.all())
+    original = originals.get(session, file_id)
+    return File(name=original.name, options=original.options, has_original=original.kept and all_theirs)
+
+
+def _import(one: imports.Import, file: int, track: Track | None) -> Import:
+    notes = track and Notes(format_name=track.format_name, assumptions=track.assumptions, skipped=track.skipped)
+    recording = RecordingNotes(**pack_report(one.recording))
+    return Import(file=file, reason=one.placement.reason, recording=recording, track=notes)

@@ -1,0 +1,87 @@
+"""One whole person, to and from a zip."""
+
+import io
+import shutil
+import zipfile
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..analytics.errors import GlucoscopeError
+from ..data.exports.person import PersonZip, WholePerson, original_member, write_person
+from ..data.readers.archives import record_folder
+from ..data.readers.limits import MAX_UNPACKED_BYTES
+from ..data.store import Session, originals, people, whole_people
+from .workspace import Workspace
+
+_MOST_GROWTH = 30  # Unpacked, against the largest upload. Text shrinks up to twentyfold.
+
+
+@dataclass(frozen=True)
+class Restored:
+    person_id: str
+    repeated: bool  # Just this record was here already, and nothing changed.
+
+    @property
+    def file_id(self) -> str:
+        return whole_record_id(self.person_id)
+
+
+def whole_record_id(person_id: str) -> str:
+    """What stands for a zip in an address. The zip itself is not kept, and it may bring many files."""
+    return f"record-{person_id}"
+
+
+def export_archive(workspace: Workspace, person_id: str) -> bytes:
+    packed = io.BytesIO()
+    with workspace.reading() as session, zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        whole, file_ids = whole_people.gather(session, person_id)
+        write_person(archive, whole)
+        for number, file in enumerate(whole.manifest.files):
+            if file.has_original:
+                with workspace.inbox.scratch() as path:
+                    originals.write_to(session, file_ids[number], path)
+                    archive.write(path, original_member(whole.manifest, number))
+    return packed.getvalue()
+
+
+def is_archive(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return record_folder(archive) is not None
+    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
+        return False  # The readers will say what is wrong with it.
+
+
+def import_archive(workspace: Workspace, path: Path) -> Restored:
+    """Store the person as a record of their own, or raise and store nothing."""
+    room_bytes = min(MAX_UNPACKED_BYTES, _MOST_GROWTH * workspace.settings.max_upload_bytes)
+    with zipfile.ZipFile(path) as archive, ExitStack() as scratch:
+        source = PersonZip(archive, max_unpacked_bytes=room_bytes)
+        whole = source.person()
+        if not whole.recordings:
+            raise GlucoscopeError("This zip is a record from Glucoscope, but the record is empty.")
+        unpacked = {}
+        for number, file in enumerate(whole.manifest.files):
+            if file.has_original:
+                unpacked[number] = scratch.enter_context(workspace.inbox.scratch())
+                with source.open(original_member(whole.manifest, number)) as content, unpacked[number].open("wb") as to:
+                    shutil.copyfileobj(content, to, 2**20)
+        with workspace.writing() as session:
+            if person_id := _same_record(session, whole):
+                return Restored(person_id, repeated=True)
+            file_ids = [
+                originals.add(session, file.name, unpacked.get(number), file.options)
+                for number, file in enumerate(whole.manifest.files)
+            ]
+            return Restored(whole_people.restore(session, whole, file_ids), repeated=False)
+
+
+def _same_record(session: Session, whole: WholePerson) -> str | None:
+    for person in people.everyone(session):
+        if person.name.startswith(whole.manifest.name):  # A name that was taken got a number.
+            held, _ = whole_people.gather(session, person.id)
+            renamed = whole.manifest.model_copy(update={"name": person.name})
+            if held.manifest == renamed and dict(held.members()) == dict(whole.members()):
+                return person.id
+    return None
