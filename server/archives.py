@@ -6,13 +6,16 @@ import zipfile
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..analytics.errors import GlucoscopeError
-from ..data.exports.person import PersonZip, WholePerson, original_member, write_person
 from ..data.readers.archives import record_folder
 from ..data.readers.limits import MAX_UNPACKED_BYTES
-from ..data.store import Session, originals, people, whole_people
+from ..data.store import Session, originals, people
 from .workspace import Workspace
+
+if TYPE_CHECKING:  # Imported where they are used, since their models are slow to build.
+    from ..data.exports.person import WholePerson
 
 _MOST_GROWTH = 30  # Unpacked, against the largest upload. Text shrinks up to twentyfold.
 
@@ -33,6 +36,9 @@ def whole_record_id(person_id: str) -> str:
 
 
 def export_archive(workspace: Workspace, person_id: str) -> bytes:
+    from ..data.exports.person import original_member, write_person
+    from ..data.store import whole_people
+
     packed = io.BytesIO()
     with workspace.reading() as session, zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         whole, file_ids = whole_people.gather(session, person_id)
@@ -55,6 +61,9 @@ def is_archive(path: Path) -> bool:
 
 def import_archive(workspace: Workspace, path: Path) -> Restored:
     """Store the person as a record of their own, or raise and store nothing."""
+    from ..data.exports.person import PersonZip, original_member
+    from ..data.store import whole_people
+
     room_bytes = min(MAX_UNPACKED_BYTES, _MOST_GROWTH * workspace.settings.max_upload_bytes)
     with zipfile.ZipFile(path) as archive, ExitStack() as scratch:
         source = PersonZip(archive, max_unpacked_bytes=room_bytes)
@@ -77,11 +86,13 @@ def import_archive(workspace: Workspace, path: Path) -> Restored:
             return Restored(whole_people.restore(session, whole, file_ids), repeated=False)
 
 
-def _same_record(session: Session, whole: WholePerson) -> str | None:
+def _same_record(session: Session, whole: "WholePerson") -> str | None:
+    from ..data.store import whole_people
+
     for person in people.everyone(session):
         if person.name.startswith(whole.manifest.name):  # A name that was taken got a number.
             held, _ = whole_people.gather(session, person.id)
-            renamed = whole.manifest.model_copy(update={"name": person.name})
-            if held.manifest == renamed and dict(held.members()) == dict(whole.members()):
+            own = held.manifest.model_copy(update={"name": whole.manifest.name, "tuning": person.tuning})
+            if whole.manifest in (held.manifest, own) and dict(held.members()) == dict(whole.members()):
                 return person.id
     return None

@@ -30,7 +30,7 @@ def open_document(path: Path) -> Document:
 
 
 def record_folder(archive: zipfile.ZipFile) -> str | None:
-    """Return where a whole record lies in a zip, if one does. Some browsers unpack it, and it comes back in a folder."""
+    """Return where a whole record lies in a zip, if one does. One that a browser unpacked comes back in a folder."""
     names = [member.filename for member in archive.infolist() if _is_content(member)]
     folders = [name.removesuffix(RECORD_MANIFEST) for name in names if name.split("/")[-1] == RECORD_MANIFEST]
     if folders and (len(folders) > 1 or not all(name.startswith(folders[0]) for name in names)):

@@ -98,6 +98,6 @@ def _file(session: Session, file_id: str, person_id: str, seen_tracks: set[str])
 
 
 def _import(one: imports.Import, file: int, track: Track | None) -> Import:
-    notes = track and Notes(format_name=track.format_name, assumptions=track.assumptions, skipped=track.skipped)
+    notes = Notes.model_validate(track, from_attributes=True) if track else None
     recording = RecordingNotes(**pack_report(one.recording))
     return Import(file=file, reason=one.placement.reason, recording=recording, track=notes)
