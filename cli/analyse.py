@@ -7,13 +7,13 @@ from typing import Any
 
 import click
 
-from ..analytics.errors import GlucoscopeError, NotEnoughDataError
-from ..analytics.recording import Recording
+from ..analytics.errors import GlucoscopeError
 from ..analytics.units import Unit
 from ..api.glucose import find_events, summarize
 from ..api.places import describe_places
 from ..data.readers import DateOrder
-from .inputs import read_locations, read_people
+from .folders import summarize_folders
+from .inputs import for_each, read_locations, read_people
 from .options import analysis_options
 from .output import print_result
 from .tables import events_table, places_table, summary_table
@@ -22,8 +22,11 @@ from .tables import events_table, places_table, summary_table
 @click.command()
 @analysis_options
 def summary(**options: Any) -> None:
-    """Print the glucose metrics of each person in FILES."""
-    _run(summarize, summary_table, **options)
+    """Print the glucose metrics of each person in FILES. A folder gives CSV, with one row a person."""
+    if any(path.is_dir() for path in options["files"]):
+        summarize_folders(**options)
+    else:
+        _run(summarize, summary_table, **options)
 
 
 @click.command()
@@ -72,16 +75,7 @@ def _run(
     unit: str | None,
 ) -> None:
     people, notes = read_people(files, tz=tz, date_order=date_order, unit=unit)
-    results: list[tuple[Recording, dict[str, Any]]] = []
-    for person in people:
-        try:
-            result = analyse(person, days=days, first_day=first_day, last_day=last_day)
-        except NotEnoughDataError as error:
-            if person is people[-1] and not results:
-                raise
-            notes.append(f"{person.id} is left out. {error}")
-        else:
-            results.append((person, result))
+    results = for_each(people, lambda one: analyse(one, days=days, first_day=first_day, last_day=last_day), notes)
     if as_json:
         print_result(notes, {"people": [result for _, result in results]})
     else:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..analytics.arrays import Floats, Ints
-from ..analytics.readings import MAX_BRIDGED_GAP_MIN, Readings
+from .breaks import line_breaks as line_breaks
 from .markup import Element, element
 
 
@@ -22,11 +22,3 @@ def svg_path(x: Floats | Ints, y: Floats | Ints) -> str:
 
 def svg_line(path: str, colour: str, width: float, *, opacity: float = 1) -> Element:
     return element("path", d=path, className="sketch-line", stroke=colour, strokeWidth=width, opacity=opacity)
-
-
-def line_breaks(readings: Readings) -> Ints:
-    """Return the rows before which a line lifts its pen: a gap, or a clock that was set back."""
-    step_s = np.diff(readings.clock_s)
-    # Readings that were excluded for under 45 minutes are no gap to a metric, but must not be drawn as measured.
-    longest_s = np.minimum(MAX_BRIDGED_GAP_MIN, np.maximum(20, 2.5 * readings.interval_min[1:])) * 60
-    return np.flatnonzero((step_s > longest_s) | (step_s < 0)) + 1

@@ -13,8 +13,9 @@ from ..analytics.targets import Targets
 from ..analytics.wording import day_text, percent
 from . import colours
 from .blocks import Link
+from .breaks import line_breaks
 from .markup import Element, element
-from .sketches import line_breaks, svg, svg_line, svg_path
+from .sketches import svg, svg_line, svg_path
 from .widgets import Markup
 
 _WIDTH = 288

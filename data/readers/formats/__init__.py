@@ -4,10 +4,26 @@ from collections.abc import Callable
 
 from ..document import Document
 from ..draft import Draft
-from . import apple_health, dexcom, glooko, jaeb, libre, medtronic, nightscout, ohio, tandem, tidepool, xdrip
+from . import (
+    apple_health,
+    dexcom,
+    glooko,
+    jaeb,
+    libre,
+    medtronic,
+    nightscout,
+    ohio,
+    own_tables,
+    tandem,
+    tidepool,
+    xdrip,
+)
 
 # Plain tables are not listed: `generic` takes whatever no vendor claims.
-VENDOR_READERS: tuple[Callable[[Document], Draft | None], ...] = tuple(
-    module.read
-    for module in (dexcom, libre, medtronic, tidepool, nightscout, glooko, tandem, xdrip, jaeb, apple_health, ohio)
+VENDOR_READERS: tuple[Callable[[Document], Draft | None], ...] = (
+    own_tables.read,
+    *(
+        module.read
+        for module in (dexcom, libre, medtronic, tidepool, nightscout, glooko, tandem, xdrip, jaeb, apple_health, ohio)
+    ),
 )

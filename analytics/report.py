@@ -1,0 +1,66 @@
+"""One person's figures for one period. The overview, the PDF, the note and the exports all start from these."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from .analysis import Analysis
+from .findings.finding import Finding
+from .findings.ranking import all_findings
+from .metrics.ranges import Ranges, time_in_ranges
+from .metrics.summary import Metrics, measure
+from .period import Period
+from .readings import Readings
+from .targets import Targets
+from .units import Unit
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    name: str
+    analysis: Analysis
+    chosen: Period | None  # Without one, wear is measured from the first reading to the last.
+    unit: Unit
+    birth_date: str | None = None  # As a file wrote it.
+
+    @cached_property
+    def period(self) -> Period:
+        return self.chosen or Period.covering(self.analysis.all_readings.time)
+
+    @property
+    def targets(self) -> Targets:
+        return self.analysis.targets
+
+    @cached_property
+    def readings(self) -> Readings:
+        return self.analysis.within(self.period)
+
+    @cached_property
+    def days_with_readings(self) -> int:
+        return len(set(self.readings.day.tolist()))
+
+    @cached_property
+    def excluded(self) -> int:
+        return int(self.period.holds(self.analysis.excluded.time).sum())
+
+    @cached_property
+    def metrics(self) -> Metrics:
+        """By the consensus limits, whatever the person's targets."""
+        return measure(self.readings, self.chosen)
+
+    @cached_property
+    def ranges(self) -> Ranges:
+        """By the person's targets."""
+        return time_in_ranges(self.readings, self.targets)
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        return all_findings(self.analysis, self.period, self.unit)
+
+    @cached_property
+    def before(self) -> "Report":
+        """As many days again, just before. They may hold no readings."""
+        return Report(self.name, self.analysis, self.period.previous(), self.unit)
+
+    @property
+    def metrics_before(self) -> Metrics | None:
+        return self.before.metrics if len(self.before.readings) else None

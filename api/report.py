@@ -1,0 +1,71 @@
+"""The PDF report."""
+
+from collections.abc import Collection, Sequence
+from datetime import date
+from os import PathLike
+from pathlib import Path
+from typing import Literal
+
+from ..analytics.analysis import Analysis
+from ..analytics.errors import GlucoscopeError
+from ..analytics.places.track import Track
+from ..analytics.recording import ANONYMOUS_ID, Recording
+from ..analytics.report import Report
+from ..analytics.units import Unit
+from ..components.pdf import PAPERS, PARTS
+from ..data.models import reference_patterns
+from .inputs import chosen_period, read_options, read_track
+
+
+def report(
+    recording: Recording,
+    *,
+    days: int | None = None,
+    first_day: date | None = None,
+    last_day: date | None = None,
+    unit: Literal["mg/dL", "mmol/L"] | None = None,
+    paper: Literal["a4", "letter"] = "a4",
+    parts: Collection[Literal["findings", "comparison", "days"]] = (),
+    places: Sequence[str | PathLike[str]] = (),
+    tz: str | None = None,
+) -> bytes:
+    """Return the PDF report of a recording, or of the chosen days of it, by default in the file's own unit.
+
+    It has one page, and more for the `parts` that are named. `places` takes the same person's location files, and adds
+    their places by name; their zone comes from the track, unless `tz` gives one.
+    """
+    options = read_options(tz, None, unit)
+    tracks = [read_track(Path(path), options) for path in places]
+    content = report_of(recording, options.unit, days=days, first_day=first_day, last_day=last_day)
+    return pdf_of([content], paper=paper, parts=parts, tracks=tracks, tz=tz)
+
+
+def report_of(
+    recording: Recording, unit: Unit | None, *, days: int | None, first_day: date | None, last_day: date | None
+) -> Report:
+    return Report(
+        name=recording.identity.name or ("Unnamed" if recording.id == ANONYMOUS_ID else recording.id),
+        analysis=Analysis(recording.readings, recording.logbook, reference_patterns(), real_dates=recording.real_dates),
+        chosen=chosen_period(recording, days, first_day, last_day),
+        unit=unit or recording.unit or Unit.MGDL,
+        birth_date=recording.identity.birth_date,
+    )
+
+
+def pdf_of(
+    reports: Sequence[Report], *, paper: str, parts: Collection[str], tracks: Sequence[Track], tz: str | None
+) -> bytes:
+    if paper not in PAPERS:
+        raise GlucoscopeError('The paper must be "a4" or "letter".')
+    if not set(parts) <= set(PARTS):
+        raise GlucoscopeError(f"The parts must be a list from these: {', '.join(PARTS)}.")
+    # Imported here, so that the other functions wait for neither Matplotlib nor SciPy.
+    from ..components.pdf.document import render
+
+    atlas = None
+    if tracks:
+        from ..analytics.places.hotspots import Atlas
+        from ..analytics.places.whereabouts import Whereabouts
+
+        atlas = Atlas(reports[0].analysis, Whereabouts.of(tracks, zone=tz))
+    return render(reports, today=date.today(), paper=paper, parts=parts, atlas=atlas)

@@ -1,0 +1,68 @@
+"""`glucoscope report`. It stores nothing but the PDF."""
+
+from datetime import date
+from pathlib import Path
+
+import click
+
+from ..analytics.errors import GlucoscopeError
+from ..analytics.units import Unit
+from ..api.report import pdf_of, report_of
+from ..components.pdf import PAPERS, PARTS
+from ..data.readers import DateOrder, OpenQuestionError
+from .inputs import for_each, read_locations, read_people
+from .options import files_argument, period_options, reading_options
+
+_PATH = click.Path(path_type=Path)
+
+
+@click.command()
+@files_argument
+@click.option("-o", "--output", type=_PATH, required=True, metavar="OUT.pdf", help="The file to write.")
+@click.option("--paper", type=click.Choice(list(PAPERS), case_sensitive=False), default="a4", show_default=True)
+@click.option("--with", "parts", type=click.Choice(list(PARTS)), multiple=True, help="Add this part; may be repeated.")
+@click.option("--places", type=_PATH, multiple=True, metavar="FILE", help="Add the places of a location file, by name.")
+@period_options
+@reading_options
+def report(
+    *,
+    files: tuple[Path, ...],
+    output: Path,
+    paper: str,
+    parts: tuple[str, ...],
+    places: tuple[Path, ...],
+    days: int | None,
+    first_day: date | None,
+    last_day: date | None,
+    tz: str | None,
+    date_order: DateOrder | None,
+    unit: Unit | None,
+) -> None:
+    """Write a PDF report, with one page for each person in FILES. It is in the file's unit, or the one --unit gives."""
+    _check_output(output)
+    try:
+        people, notes = read_people(files, tz=tz, date_order=date_order)
+    except GlucoscopeError as error:
+        # A file that states its unit would be noted as contradicting one that is only meant for display.
+        if not (unit and isinstance(error.__cause__, OpenQuestionError)):
+            raise
+        people, notes = read_people(files, tz=tz, date_order=date_order, unit=unit)
+    if places and len(people) > 1:
+        raise GlucoscopeError(f"The files hold {len(people)} people, and places are one person's.")
+    tracks, track_notes = read_locations(places, tz=tz, date_order=date_order)
+    made = for_each(people, lambda one: report_of(one, unit, days=days, first_day=first_day, last_day=last_day), notes)
+    if len(made) > 1:
+        notes.append(f"The report holds {len(made)} people, each on pages of their own.")
+    content = pdf_of([one for _, one in made], paper=paper, parts=parts, tracks=tracks, tz=tz)
+    try:
+        output.write_bytes(content)
+    except OSError as error:
+        raise GlucoscopeError(f"{click.format_filename(output)} cannot be written: {error.strerror}.") from error
+    for note in notes + track_notes:
+        click.echo(note, err=True)
+
+
+def _check_output(output: Path) -> None:
+    """`-o *.csv` would otherwise write over the first export."""
+    if output.suffix.lower() != ".pdf" and output.is_file() and output.stat().st_size:
+        raise GlucoscopeError(f"{click.format_filename(output)} exists and is no PDF, so it was left as it is.")

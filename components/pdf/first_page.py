@@ -1,0 +1,92 @@
+"""Page one, which stands alone: ranges and metrics, the profile, and the last two weeks day by day."""
+
+from ...analytics.errors import NotEnoughDataError
+from ...analytics.metrics.profile import glucose_profile
+from ...analytics.metrics.wear import covers_a_day
+from ...analytics.period import Period
+from ...analytics.report import Report
+from ...analytics.targets import HIGH, LOW, VERY_HIGH, VERY_LOW
+from ...analytics.wording import count, days_text
+from .. import colours
+from ..metric_rows import key_rows
+from ..range_rows import range_rows
+from ..report_text import lead, period_text, shortfall
+from . import charts
+from .page import Page, corners
+
+STRIPS_KEY = "Midnight to midnight, over the grey target range. ▼ marks a day with a low reading, ▼▼ a very low one."
+DAYS_ON_FIRST_PAGE = 14
+
+_SUMMARY_HEIGHT = 132.0
+_STRIP_HEIGHT = 76.0
+
+
+def title(page: Page, left: float, right: float, top: float, text: str) -> float:
+    page.text(left, top + 9.5, text, 9.5, bold=True)
+    page.rule(left, right, top + 14, colours.INK, 0.6)
+    return top + 19
+
+
+def draw_first_page(page: Page, report: Report, bottom: float) -> None:
+    y = _heading(page, report)
+    middle = page.left + page.width * 0.5
+    rows = range_rows(report.ranges, report.targets, report.unit, judged=covers_a_day(report.readings))
+    top = title(page, page.left, middle - 6, y, f"Time in ranges ({report.unit.value})")
+    charts.range_bar(page, (page.left, top + 2, middle - 6, top + _SUMMARY_HEIGHT), rows)
+    title(page, middle + 10, page.right, y, "Key metrics")
+    _metrics(page, middle + 10, top, report)
+
+    days = report.analysis.by_day(report.period)
+    recent = report.period if report.period.days <= DAYS_ON_FIRST_PAGE else Period.ending(max(days), DAYS_ON_FIRST_PAGE)
+    shown = [day for day in recent.dates() if day in report.period]
+    strips_top = bottom - 30 - _STRIP_HEIGHT * -(-len(shown) // charts.STRIPS_ACROSS)
+    _profile(page, top + _SUMMARY_HEIGHT + 10, strips_top - 6, report)
+    part = f": {len(shown)} of the {count(report.period.days, 'day')}, {days_text(shown[0], shown[-1])}"
+    y = title(page, page.left, page.right, strips_top, "Day by day" + part * (len(shown) < report.period.days))
+    charts.strips(page, y - 2, _STRIP_HEIGHT, shown, days, report)
+    page.text(page.left, bottom - 4, STRIPS_KEY, 7, colour=colours.QUIET)
+
+
+def _heading(page: Page, report: Report) -> float:
+    page.text(page.right, page.top + 13, "Continuous glucose report", 10, bold=True, align="right")
+    page.text(page.right, page.top + 26, period_text(report), 8.5, align="right")
+    size = 15 if len(report.name) <= 28 else 10.5
+    y = page.paragraph(page.left, page.top, page.width - 190, report.name, size, bold=True, most_lines=4)
+    if report.birth_date:
+        y = page.paragraph(page.left, y - 2, page.width - 190, f"Born {report.birth_date}", 8.5, most_lines=1)
+    y = page.paragraph(page.left, max(y, page.top + 30) + 4, page.width, lead(report), 9) + 4
+    if limited := shortfall(report):
+        end = page.paragraph(page.left + 6, y + 4, page.width - 12, f"Limited data: {limited}", bold=True) + 3
+        page.lines([corners((page.left, y, page.right, end))], colours.INK, 0.8)
+        y = end + 4
+    return y + 2
+
+
+def _metrics(page: Page, left: float, top: float, report: Report) -> None:
+    unit, episodes = report.unit, report.metrics.episodes
+    rows = [(row.name, row.text(report.metrics), row.hint) for row in key_rows(report.targets, unit)]
+    for kind, side, limit, further in (("low", "under", LOW, VERY_LOW), ("high", "over", HIGH, VERY_HIGH)):
+        hint = f"15+ min; {episodes[f'{kind}_l2']} {side} {further.number(unit)}"
+        rows.append((f"{kind.capitalize()}s {side} {limit.number(unit)}", str(episodes[f"{kind}_l1"]), hint))
+    step = _SUMMARY_HEIGHT / len(rows)
+    for number, (name, value, hint) in enumerate(rows):
+        y = top + number * step
+        page.text(left, y + 10.5, name, 8.5)
+        page.text(left + 141, y + 10.5, value, 9.5, bold=True, align="right")
+        page.text(left + 148, y + 10.5, hint, 7, colour=colours.QUIET)
+        page.rule(left, page.right, y + step - 1, width=0.25)
+
+
+def _profile(page: Page, top: float, bottom: float, report: Report) -> None:
+    top = title(page, page.left, page.right, top, f"Ambulatory glucose profile ({report.unit.value})")
+    try:
+        curves_mgdl = glucose_profile(report.readings)
+    except NotEnoughDataError as error:
+        page.text(page.left, top + 12, str(error), 9)
+        return
+    charts.profile(page, (page.left, top + 3, page.right, bottom - 12), curves_mgdl, report)
+    key = (
+        "All days folded onto one. The thick line is the median; the inner band holds half of the readings, "
+        "and the outer one nine in ten."
+    )
+    page.text(page.left, bottom - 2, key, 7, colour=colours.QUIET)

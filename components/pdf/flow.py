@@ -1,0 +1,61 @@
+"""Text and tables that run on from page to page."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from .. import colours
+from .first_page import title
+from .page import Page, wrapped
+
+Column = tuple[str, float]  # Its title, and its share of the width.
+
+_CELL_SIZE, _CELL_LINE = 7.5, 10.0
+
+
+class Flow:
+    def __init__(self, new_page: Callable[[], tuple[Page, float, float]]) -> None:
+        """`new_page` gives a page, with the top and the bottom of its free room."""
+        self._new_page = new_page
+        self.page, self.y, self._bottom = new_page()
+
+    @property
+    def room(self) -> float:
+        return self._bottom - self.y
+
+    def need(self, height: float) -> bool:
+        """Turn the page unless this much fits, and tell whether it was turned."""
+        if turned := height > self.room:
+            self.page, self.y, self._bottom = self._new_page()
+        return turned
+
+    def title(self, text: str, *, then: float = 45) -> None:
+        self.need(27 + then)
+        self.y = title(self.page, self.page.left, self.page.right, self.y + 8, text)
+
+    def text(self, text: str, *, bold: bool = False, quiet: bool = False) -> None:
+        size, colour = (7, colours.QUIET) if quiet else (8.5, colours.INK)
+        self.need(len(wrapped(text, self.page.width, size, bold=bold)) * size * 1.35 + 25 * bold)
+        self.y = self.page.paragraph(self.page.left, self.y + 1, self.page.width, text, size, bold=bold, colour=colour)
+        self.y += 0 if bold else 4
+
+    def table(self, columns: Sequence[Column], rows: Iterable[Sequence[str]]) -> None:
+        widths = [self.page.width * share / sum(share for _, share in columns) for _, share in columns]
+
+        def draw(cells: Sequence[str], *, header: bool = False) -> None:
+            lines = [
+                wrapped(cell, width - 5, _CELL_SIZE, bold=header, most_lines=4)
+                for cell, width in zip(cells, widths, strict=True)
+            ]
+            height = max(map(len, lines)) * _CELL_LINE + 3
+            if self.need(height + 20 * header) and not header:
+                draw([name for name, _ in columns], header=True)
+            for at, cell_lines in enumerate(lines):
+                for number, line in enumerate(cell_lines):
+                    x, baseline = self.page.left + sum(widths[:at]), self.y + 9 + number * _CELL_LINE
+                    self.page.text(x, baseline, line, _CELL_SIZE, bold=header)
+            self.y += height
+            self.page.rule(self.page.left, self.page.right, self.y, width=0.25)
+
+        draw([name for name, _ in columns], header=True)
+        for cells in rows:
+            draw(cells)
+        self.y += 4

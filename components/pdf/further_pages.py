@@ -1,0 +1,159 @@
+"""The parts that may follow page one."""
+
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from ...analytics.errors import NotEnoughDataError
+from ...analytics.events.codes import Event
+from ...analytics.findings.worst import worst_first, worst_lows
+from ...analytics.metrics.profile import glucose_profile
+from ...analytics.period import Period
+from ...analytics.report import Report
+from ...analytics.targets import HIGH, LOW, VERY_HIGH, VERY_LOW
+from ...analytics.wording import count, duration, moment_text, percent
+from .. import colours
+from ..metric_rows import episode_rows, further_rows, key_rows
+from ..range_rows import range_rows, share_text
+from ..report_text import compared_text, no_findings
+from . import charts
+from .first_page import STRIPS_KEY
+from .flow import Flow
+
+if TYPE_CHECKING:
+    from ...analytics.places.hotspots import Atlas
+
+MOST_DAYS = 182
+
+_MOST_ROWS, _MOST_PLACES = 10, 25
+_STRIP_HEIGHT, _PROFILE_HEIGHT = 66.0, 170.0
+
+
+def findings(flow: Flow, report: Report) -> None:
+    flow.title("Findings")
+    for heading, evidence in [(one.title, one.evidence) for one in report.findings] or [no_findings(report)]:
+        flow.text(heading, bold=True)
+        flow.text(evidence)
+    events = [one for one in worst_first(report.analysis, report.period) if isinstance(one, Event)]
+    _lows(flow, report, events)
+    _events(flow, report, events)
+
+
+def _lows(flow: Flow, report: Report, events: list[Event]) -> None:
+    lows, limit = worst_lows(report.analysis, report.period), report.targets.low.text(report.unit)
+    flow.title("Deepest lows")
+    if not lows:
+        flow.text(f"Glucose was never under {limit} for 15 minutes.")
+        return
+    rows = [
+        (
+            moment_text(low.span.start, weekday=report.analysis.real_dates),
+            f"{colours.low_symbol(very_low=low.very_low)} {low.lowest_text(report.unit)}",
+            duration(low.minutes),
+            ", ".join(one.code for one in sorted(events, key=lambda one: one.first_row) if one.span.touches(low.span)),
+        )
+        for low in lows[:_MOST_ROWS]
+    ]
+    flow.table((("Began", 1), ("Lowest", 1), ("Lasted", 1), ("Events that end or begin in it", 2)), rows)
+    flow.text(f"{len(rows)} of {count(len(lows), 'low')} under {limit}.", quiet=True)
+
+
+def _events(flow: Flow, report: Report, events: list[Event]) -> None:
+    unit = report.unit
+    very_low, low, high, very_high = (limit.number(unit) for limit in (VERY_LOW, LOW, HIGH, VERY_HIGH))
+    flow.title("Most severe events")
+    if not events:
+        flow.text("There was no marked rise.")
+        return
+    rows = [
+        (
+            moment_text(event.span.start, weekday=report.analysis.real_dates),
+            event.code,
+            unit.text(event.peak_mgdl),
+            duration(event.minutes),
+            duration(event.above_180_min),
+            event.pattern,
+            "; ".join(filter(None, ["cut by a gap" * event.cut_by_gap, "set by hand" * event.corrected, event.note])),
+        )
+        for event in events[:_MOST_ROWS]
+    ]
+    titles = ("Began", "Code", "Peak", "Lasted", f"Over {high}", "Pattern", "Remarks")
+    flow.table(list(zip(titles, (82, 42, 58, 58, 58, 100, 120), strict=True)), rows)
+    flow.text(
+        f"{len(rows)} of {count(len(events), 'event')}. A code such as N-5-H gives where glucose began, the severity "
+        f"of the high from 0 to 9 by its time over {high} and {very_high}, and where it ended: VL under {very_low}, "
+        f"L under {low}, N {low}–{high}, H over {HIGH.text(unit)}, whatever the target range.",
+        quiet=True,
+    )
+
+
+def comparison(flow: Flow, report: Report) -> None:
+    before, unit = report.before, report.unit
+    flow.title("Compared with the period before", then=560 if len(before.readings) else 20)
+    flow.text(compared_text(report))
+    if not len(before.readings):
+        return
+    with suppress(NotEnoughDataError):
+        curves_mgdl, before_mgdl = glucose_profile(report.readings), glucose_profile(before.readings)
+        box = (flow.page.left, flow.y + 2, flow.page.right, flow.y + _PROFILE_HEIGHT)
+        charts.profile(flow.page, box, curves_mgdl, report, before_mgdl=before_mgdl)
+        flow.y += _PROFILE_HEIGHT + 2
+        flow.text(f"This period's profile ({unit.value}). The thick dashed line is the median before.", quiet=True)
+    shares = zip(*(range_rows(one.ranges, report.targets, unit) for one in (report, before)), strict=True)
+    rows = [
+        (f"{now.name}, {now.limits}", share_text(now.share_pct), share_text(then.share_pct)) for now, then in shares
+    ]
+    for prefix, some in (
+        ("", key_rows(report.targets, unit)),
+        ("Episodes: ", episode_rows(unit)),
+        ("", further_rows(unit)),
+    ):
+        rows += [(prefix + row.name, row.text(report.metrics), row.text(before.metrics)) for row in some]
+    flow.table((("Metric", 2.5), ("Now", 1), ("Before", 1)), rows)
+
+
+def days(flow: Flow, report: Report) -> None:
+    by_day = report.analysis.by_day(report.period)
+    # A few missing days are shown as such; months of them would crowd out the days with readings.
+    spanned = Period(min(by_day), max(by_day))
+    shown = spanned.dates() if spanned.days <= min(MOST_DAYS, 2 * len(by_day)) else list(by_day)[-MOST_DAYS:]
+    flow.title("Every day", then=_STRIP_HEIGHT + 30)
+    flow.text(f"The last {MOST_DAYS} days with readings. " * (shown[0] > min(by_day)) + STRIPS_KEY, quiet=True)
+    for start in range(0, len(shown), charts.STRIPS_ACROSS):
+        flow.need(_STRIP_HEIGHT)
+        charts.strips(flow.page, flow.y, _STRIP_HEIGHT, shown[start : start + charts.STRIPS_ACROSS], by_day, report)
+        flow.y += _STRIP_HEIGHT
+
+
+def places(flow: Flow, report: Report, atlas: "Atlas") -> None:
+    """By name alone: no coordinate, outline or map."""
+    from ...analytics.places.hotspots import When
+    from ...analytics.places.sentences import headlines, lead
+
+    when, unit = When(report.period), report.unit
+    spots = atlas.hotspots(when)
+    flow.title("Places")
+    if not spots:
+        flow.text("No place was visited in this period.")
+        return
+    lines = headlines(spots, atlas.totals(when), atlas.whereabouts.zones, unit)
+    for text in [line.text for line in lines] or [lead(spots, lines)]:
+        flow.text(text)
+    rows = [
+        (
+            spot.place.name,
+            str(len(spot.arrive_s)),
+            f"{spot.hours:,.1f}",
+            "no data" if spot.mean_mgdl is None else unit.text(spot.mean_mgdl),
+            percent(spot.ranges.in_range_pct) if spot.ranges else "no data",
+            str(len(spot.lows)),
+            spot.verdict.value.replace("_", " "),
+        )
+        for spot in spots[:_MOST_PLACES]
+    ]
+    titles = ("Place", "Visits", "Hours", "Mean", "In range", "Lows", "After arriving")
+    flow.table(list(zip(titles, (4, 1, 1.1, 1.6, 1.3, 1, 1.9), strict=True)), rows)
+    flow.text(
+        f"{len(rows)} of {count(len(spots), 'place')}. “After arriving” compares glucose with the same time on other "
+        "days. It shows what tends to follow a place, not that the place is the cause.",
+        quiet=True,
+    )

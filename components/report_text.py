@@ -1,0 +1,116 @@
+"""A report in sentences, and as a short text for a clinical note."""
+
+from ..analytics.findings.finding import LEAST_DAYS
+from ..analytics.findings.ranking import MOST_SHOWN
+from ..analytics.findings.worst import worst_lows
+from ..analytics.metrics.wear import ENOUGH_DAYS, ENOUGH_WEAR_PCT, covers_a_day
+from ..analytics.report import Report
+from ..analytics.targets import HIGH, LOW, VERY_HIGH, VERY_LOW
+from ..analytics.wording import count, days_text, duration, moment_text, percent
+from .metric_rows import key_rows
+from .range_rows import goal_text, share_text
+
+NOT_REAL_DATES = "The study gave day numbers only, so the dates are not real."
+# Many record systems garble what is not ASCII.
+_PLAIN = str.maketrans({"–": "-", "≥": ">=", "≤": "<=", "·": "-", "“": '"', "”": '"', "’": "'", "−": "-", "×": "x"})
+
+
+def period_text(report: Report) -> str:
+    return f"{days_text(report.period.first, report.period.last)} · {count(report.period.days, 'day')}"
+
+
+def lead(report: Report) -> str:
+    ranges, readings, goal_pct = report.ranges, report.readings, report.targets.in_range_over_pct
+    text = (
+        f"In range {share_text(ranges.in_range_pct)} of the time{f' (goal over {goal_pct:g}%)' if goal_pct else ''}, "
+        f"below range {share_text(ranges.below_pct)} and above {share_text(ranges.above_pct)}."
+    )
+    if days := len(set(readings.day[readings.below(VERY_LOW)].tolist())):
+        text += f" Glucose went under {VERY_LOW.text(report.unit)} on {count(days, 'day')}."
+    return text
+
+
+def shortfall(report: Report) -> str:
+    """Completes "Limited data: ", or is empty."""
+    problems = []
+    if report.days_with_readings < ENOUGH_DAYS:
+        problems.append(f"readings on only {count(report.days_with_readings, 'day')}")
+    if report.metrics.active_pct < ENOUGH_WEAR_PCT:
+        problems.append(f"only {int(report.metrics.active_pct) or 'under 1'}% sensor wear")
+    advice = f"A reliable report needs {ENOUGH_DAYS} days with at least {ENOUGH_WEAR_PCT:g}% wear."
+    return f"this period has {' and '.join(problems)}. {advice}" if problems else ""
+
+
+def excluded_text(report: Report) -> str:
+    return f"{count(report.excluded, 'reading')} excluded by hand." if report.excluded else ""
+
+
+def compared_text(report: Report) -> str:
+    previous, before = report.before.period, report.metrics_before
+    text = f"“Before” is {days_text(previous.first, previous.last)}"
+    if before is None:
+        text += ", which has no readings"
+    elif before.active_pct < ENOUGH_WEAR_PCT:
+        text += f", with only {before.active_pct:.0f}% wear, so compare with care"
+    excluded_before = excluded_text(report.before)
+    return f"{text}. {excluded_text(report)} {excluded_before and f'Before: {excluded_before}'}".strip()
+
+
+def no_findings(report: Report) -> tuple[str, str]:
+    """A title and a sentence for a period in which nothing was found."""
+    if report.days_with_readings < LEAST_DAYS:
+        return "Too few days for findings", f"Something recurs if it shows on {LEAST_DAYS} days or more."
+    looked_for = "lows, lasting highs, highs after meals, a dawn rise, swings, weekends and a change from before"
+    return "Nothing recurring stands out", f"We looked at {looked_for}."
+
+
+def clinical_note(report: Report) -> str:
+    now, unit, episodes = report.metrics, report.unit, report.metrics.episodes
+    lows = worst_lows(report.analysis, report.period)
+    lines = [
+        f"CGM summary, {days_text(report.period.first, report.period.last)} ({count(report.period.days, 'day')}, "
+        f"sensor wear {percent(now.active_pct)}). {excluded_text(report)}",
+        "" if report.analysis.real_dates else NOT_REAL_DATES,
+        shortfall(report) and f"Limited data: {shortfall(report)}",
+        *_ranges(report),
+        ", ".join(f"{row.name} {row.text(now)}" for row in key_rows(report.targets, unit)[:4]) + ".",
+        f"Episodes of 15 min or more: {episodes['low_l1']} under {LOW.number(unit)} ({episodes['low_l2']} under "
+        f"{VERY_LOW.number(unit)}), {episodes['high_l1']} over {HIGH.number(unit)} ({episodes['high_l2']} over "
+        f"{VERY_HIGH.number(unit)}).",
+        *(
+            f"Deepest low: {low.lowest_text(unit)}, {moment_text(low.span.start)}, {duration(low.minutes)}."
+            for low in lows[:1]
+        ),
+        _before(report),
+        *(f"- {finding.title}: {finding.evidence}" for finding in report.findings[:MOST_SHOWN]),
+    ]
+    return f"{report.name}\n" + "\n".join(line.strip() for line in lines if line).translate(_PLAIN)
+
+
+def _ranges(report: Report) -> list[str]:
+    ranges, targets, unit = report.ranges, report.targets, report.unit
+
+    def share(share_pct: float, goal_pct: float | None, *, over: bool = False) -> str:
+        goal = goal_text(share_pct, goal_pct, over=over)[2:] if covers_a_day(report.readings) else ""
+        return share_text(share_pct) + (goal and f" ({goal})")
+
+    low, high = targets.low.number(unit), targets.high.number(unit)
+    return [
+        f"In range {low}–{targets.high.text(unit)}: {share(ranges.in_range_pct, targets.in_range_over_pct, over=True)}."
+        f" Targets: {targets.label.lower()}.",
+        f"Under {low}: {share(ranges.below_pct, targets.below_under_pct)}; "
+        f"under {VERY_LOW.number(unit)}: {share(ranges.very_low_pct, targets.very_low_under_pct)}.",
+        f"Over {high}: {share(ranges.above_pct, targets.above_under_pct)}; "
+        f"over {VERY_HIGH.number(unit)}: {share(ranges.very_high_pct, targets.very_high_under_pct)}.",
+    ]
+
+
+def _before(report: Report) -> str:
+    if (metrics := report.metrics_before) is None:
+        return ""
+    ranges, period = report.before.ranges, report.before.period
+    return (
+        f"Before ({days_text(period.first, period.last)}, wear {percent(metrics.active_pct)}): in range "
+        f"{share_text(ranges.in_range_pct)}, below {share_text(ranges.below_pct)}, mean "
+        f"{report.unit.text(metrics.mean_mgdl)}. {excluded_text(report.before)}"
+    )

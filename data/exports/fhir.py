@@ -1,0 +1,121 @@
+"""A FHIR R4 bundle, by HL7's Continuous Glucose Monitoring guide 1.0.0 (hl7.fhir.uv.cgm)."""
+
+import base64
+import json
+import re
+import uuid
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
+
+from ...analytics.errors import GlucoscopeError, NotEnoughDataError
+from ...analytics.readings import Flag, Readings
+from ...analytics.report import Report
+from ...analytics.units import Unit
+from ...analytics.wording import count
+
+Json = dict[str, Any]
+
+MOST_READINGS = 30_000  # Each is a resource of some 700 bytes.
+
+_PROFILES = "http://hl7.org/fhir/uv/cgm/StructureDefinition/"
+_SUMMARY = ("107931-8", "CGM summary")
+_RANGES = {
+    "very_low_pct": ("104642-4", "Time very low (under 54 mg/dL, 3.0 mmol/L)"),
+    "low_pct": ("104641-6", "Time low (54-69 mg/dL, 3.0-3.8 mmol/L)"),
+    "in_range_pct": ("97510-2", "Time in range (70-180 mg/dL, 3.9-10.0 mmol/L)"),
+    "high_pct": ("104640-8", "Time high (181-250 mg/dL, 10.1-13.9 mmol/L)"),
+    "very_high_pct": ("104639-0", "Time very high (over 250 mg/dL, 13.9 mmol/L)"),
+}
+# How the profile's id ends, and the LOINC codes of a mean and of one reading.
+_GLUCOSE = {
+    Unit.MGDL: ("mass-per-volume", "97507-8", "99504-3"),
+    Unit.MMOL: ("moles-per-volume", "105273-7", "105272-9"),
+}
+_UNIT_NAMES = {"mg/dL": "mg/dl", "mmol/L": "mmol/l", "%": "%", "d": "days"}  # As the profiles fix them.
+
+
+def can_hold_readings(report: Report) -> bool:
+    """FHIR takes no time of day without its offset from UTC."""
+    return report.readings.zone_known and len(report.readings) <= MOST_READINGS
+
+
+def bundle(report: Report, pdf: bytes, *, now: datetime, with_readings: bool = False) -> bytes:
+    """The times in ranges go by the consensus limits, whatever the person's targets: the codes stand for those."""
+    metrics, unit, entries = report.metrics, report.unit, list[Json]()
+    if metrics.cv_pct is None:
+        raise NotEnoughDataError("A FHIR summary needs more than one reading.")
+    if with_readings and not can_hold_readings(report):
+        raise GlucoscopeError(f"A FHIR bundle takes up to {MOST_READINGS:,} readings, whose time zone is known.")
+
+    def add(resource: Json) -> Json:
+        url, request = uuid.uuid4().urn, {"method": "POST", "url": resource["resourceType"]}
+        entries.append({"fullUrl": url, "resource": resource, "request": request})
+        return {"reference": url}
+
+    subject = {"subject": add({"resourceType": "Patient", "name": [{"text": report.name}]})}
+    about = subject | {"effectivePeriod": {"start": str(report.period.first), "end": str(report.period.last)}}
+    per_volume, mean_code, _ = _GLUCOSE[unit]
+    shares = [{"code": _loinc(*code), **_quantity(getattr(metrics, field), "%")} for field, code in _RANGES.items()]
+    measures = (
+        (f"mean-glucose-{per_volume}", mean_code, "Mean glucose", _quantity(metrics.mean_mgdl / unit.in_mgdl, unit)),
+        ("times-in-ranges", "106793-3", "Times in ranges", {"component": shares}),
+        ("gmi", "97506-0", "Glucose management indicator", _quantity(metrics.gmi_pct, "%")),
+        ("coefficient-of-variation", "104638-2", "Coefficient of variation", _quantity(metrics.cv_pct, "%")),
+        ("days-of-wear", "104636-6", "Days of wear", _quantity(report.days_with_readings, "d", decimals=0)),
+        ("sensor-active-percentage", "104637-4", "Sensor active", _quantity(metrics.active_pct, "%")),
+    )
+    members = [
+        add(_observation(f"cgm-summary-{profile}", code, text) | about | value)
+        for profile, code, text, value in measures
+    ]
+    note = {"note": [{"text": f"{count(report.excluded, 'reading')} excluded by hand."}]} if report.excluded else {}
+    summary = add(_observation("cgm-summary", *_SUMMARY) | about | note | {"hasMember": members})
+    made = now.isoformat(timespec="seconds")
+    attachment = {"contentType": "application/pdf", "data": base64.b64encode(pdf).decode()}
+    add(
+        _resource("DiagnosticReport", "cgm-summary-pdf", "v2-0074", "LAB", *_SUMMARY)
+        | about
+        | {"issued": made, "result": [summary], "presentedForm": [attachment]}
+    )
+    for reading in _readings(report.readings) if with_readings else ():
+        add(reading | subject)
+    meta = {"profile": [f"{_PROFILES}cgm-data-submission-bundle"]}
+    whole = {"resourceType": "Bundle", "meta": meta, "type": "transaction", "timestamp": made, "entry": entries}
+    # In FHIR the digits of a number are its precision, and `json` would write 70.00 as 70.0.
+    return re.sub(r'"value": "([\d.]+)"', r'"value": \1', json.dumps(whole, ensure_ascii=False)).encode()
+
+
+def _readings(readings: Readings) -> Iterator[Json]:
+    """Each in the unit of its device. Low and High say only that the value is at the sensor's limit or beyond."""
+    for row, flags in enumerate(readings.flags.tolist()):
+        unit = Unit.MMOL if flags & Flag.MMOL else Unit.MGDL
+        per_volume, _, code = _GLUCOSE[unit]
+        value = _quantity(readings.glucose_mgdl[row] / unit.in_mgdl, unit, decimals=int(unit is Unit.MMOL))
+        if flags & (Flag.BELOW_RANGE | Flag.ABOVE_RANGE):
+            value["valueQuantity"]["comparator"] = "<=" if flags & Flag.BELOW_RANGE else ">="
+        when = {"effectiveDateTime": readings.moment(row).isoformat()}
+        yield _observation(f"cgm-sensor-reading-{per_volume}", code, "Sensor glucose") | when | value
+
+
+def _observation(profile: str, code: str, text: str) -> Json:
+    return _resource("Observation", profile, "observation-category", "laboratory", code, text)
+
+
+def _resource(kind: str, profile: str, categories: str, category: str, code: str, text: str) -> Json:
+    return {
+        "resourceType": kind,
+        "meta": {"profile": [_PROFILES + profile]},
+        "status": "final",
+        "category": [{"coding": [{"system": f"http://terminology.hl7.org/CodeSystem/{categories}", "code": category}]}],
+        "code": _loinc(code, text),
+    }
+
+
+def _loinc(code: str, text: str) -> Json:
+    return {"coding": [{"system": "http://loinc.org", "code": code}], "text": text}
+
+
+def _quantity(value: float, ucum: str, *, decimals: int = 2) -> Json:
+    unit = {"unit": _UNIT_NAMES[ucum], "system": "http://unitsofmeasure.org", "code": ucum}
+    return {"valueQuantity": {"value": f"{value:.{decimals}f}", **unit}}

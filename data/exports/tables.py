@@ -1,0 +1,123 @@
+"""A report's readings, metrics, events and places as tables, and its places as GeoJSON."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...analytics.period import within_any
+from ...analytics.readings import Flag
+from ...analytics.report import Report
+from ...analytics.units import MGDL_PER_MMOL, Unit
+from .spreadsheets import Sheet, sheet_of
+
+if TYPE_CHECKING:
+    from ...analytics.places.hotspots import Hotspot
+
+_EVENT_COLUMNS = """kind start peak end minutes code severity start_mgdl peak_mgdl end_mgdl lowest_mgdl above_180_min
+above_250_min pattern cut_by_gap set_by_hand note"""
+_PLACE_COLUMNS = """name tag visits hours mean_mgdl cv_pct below_range_pct in_range_pct above_range_pct lows events
+mean_severity effect_mgdl effect_from_mgdl effect_to_mgdl verdict"""
+
+
+def readings_sheet(report: Report) -> Sheet:
+    """Every reading of the period, with the excluded ones marked. `readers/formats/own_tables.py` reads it back."""
+    readings = report.analysis.all_readings[report.period.holds(report.analysis.all_readings.time)]
+    glucose_mgdl, from_mmol = readings.glucose_mgdl, readings.has(Flag.MMOL)
+    beyond = np.select([readings.has(Flag.BELOW_RANGE), readings.has(Flag.ABOVE_RANGE)], [1, 2])
+    glucose_mmol = glucose_mgdl / MGDL_PER_MMOL
+    return {
+        "time": readings.time.tolist(),
+        "utc_offset_min": [None if np.isnan(offset) else offset for offset in readings.utc_offset_min.tolist()],
+        "glucose_mgdl": np.where(from_mmol, glucose_mgdl.round(1), glucose_mgdl).tolist(),
+        "glucose_mmol": np.where(from_mmol, glucose_mmol, glucose_mmol.round(2)).tolist(),
+        "reported_in": np.array([Unit.MGDL.value, Unit.MMOL.value], object)[from_mmol.astype(int)].tolist(),
+        "beyond_sensor": np.array([None, "low", "high"], object)[beyond].tolist(),
+        "interval_min": readings.interval_min.tolist(),
+        "excluded": within_any(readings.time, report.analysis.exclusions).tolist(),
+    }
+
+
+def flat_summary(summary: Mapping[str, Any]) -> dict[str, Any]:
+    counts = {f"episodes_{kind}": number for kind, number in summary["episodes"].items()}
+    return {name: value for name, value in summary.items() if name != "episodes"} | counts
+
+
+def metrics_sheet(report: Report) -> Sheet:
+    """One row: the keys of `summary`, which go by the consensus limits, and the shares by the person's own targets."""
+    metrics, targets, ranges, unit = report.metrics, report.targets, report.ranges, report.unit
+    about = {"name": report.name, "first_day": report.period.first, "last_day": report.period.last}
+    ends = {"first": metrics.first.replace(tzinfo=None), "last": metrics.last.replace(tzinfo=None)}
+    own = {
+        "excluded_readings": report.excluded,
+        "targets": targets.label,
+        "target_low_mgdl": targets.low.value(unit) * unit.in_mgdl,
+        "target_high_mgdl": targets.high.value(unit) * unit.in_mgdl,
+        "below_target_pct": ranges.below_pct,
+        "in_target_pct": ranges.in_range_pct,
+        "above_target_pct": ranges.above_pct,
+    }
+    return _in_unit(sheet_of([about | flat_summary(asdict(metrics)) | ends | own]), unit)
+
+
+def events_sheet(report: Report) -> Sheet:
+    """The events that start in the period and the lows that reach into it, in time order."""
+    rows: list[dict[str, Any]] = [
+        vars(event)
+        | {name: getattr(event, name).replace(tzinfo=None) for name in ("start", "peak", "end")}
+        | {"kind": "event", "code": event.code, "set_by_hand": event.corrected, "note": event.note or None}
+        for event in report.analysis.events_in(report.period)
+    ]
+    rows += [
+        vars(low) | vars(low.span) | {"kind": "very low" if low.very_low else "low"}
+        for low in report.analysis.lows_in(report.period)
+    ]
+    return _in_unit(sheet_of(sorted(rows, key=lambda row: row["start"]), _EVENT_COLUMNS.split()), report.unit)
+
+
+def places_sheet(spots: Sequence["Hotspot"], unit: Unit) -> Sheet:
+    """Without coordinates, which only the GeoJSON holds."""
+    return _in_unit(sheet_of([_place(spot) for spot in spots], _PLACE_COLUMNS.split()), unit)
+
+
+def places_geojson(spots: Sequence["Hotspot"]) -> dict[str, Any]:
+    """Each place's outline, with its figures in mg/dL as in all our JSON."""
+    features = []
+    for spot in spots:
+        lat, lon = (round(degrees, 6) for degrees in spot.place.anchor)
+        ring = [list(corner) for corner in (*spot.place.hull, spot.place.hull[0])]
+        properties = _place(spot) | {"lat": lat, "lon": lon}
+        features.append(
+            {"type": "Feature", "geometry": {"type": "Polygon", "coordinates": [ring]}, "properties": properties}
+        )
+    return {"type": "FeatureCollection", "features": features}
+
+
+def _place(spot: "Hotspot") -> dict[str, Any]:
+    ranges, comparison = spot.ranges, spot.comparison
+    values = (
+        spot.place.name,
+        spot.place.tag and spot.place.tag.value,
+        len(spot.arrive_s),
+        spot.hours,
+        spot.mean_mgdl,
+        spot.cv_pct,
+        *((ranges.below_pct, ranges.in_range_pct, ranges.above_pct) if ranges else [None] * 3),
+        len(spot.lows),
+        len(spot.events),
+        spot.mean_severity,
+        *(map(float, (comparison.effect_mgdl, *comparison.interval_mgdl)) if comparison else [None] * 3),
+        spot.verdict.value,
+    )
+    return dict(zip(_PLACE_COLUMNS.split(), values, strict=True))
+
+
+def _in_unit(sheet: dict[str, Sequence[Any]], unit: Unit) -> Sheet:
+    """Convert the columns whose names say that they hold glucose, and rename them to match."""
+    if unit is Unit.MGDL:
+        return sheet
+    return {
+        name.replace("_mgdl", "_mmol"): [cell and cell / MGDL_PER_MMOL for cell in cells] if "_mgdl" in name else cells
+        for name, cells in sheet.items()
+    }

@@ -1,0 +1,64 @@
+"""The tables that Glucoscope exports. Its readings are read back; its results must not pass for readings."""
+
+import numpy as np
+
+from ....analytics.readings import Flag
+from ....analytics.units import Unit
+from ..column import number
+from ..document import Document
+from ..draft import Draft, SensorRows, require_columns
+from ..errors import NotAnExportError
+from ..table import Header, Table
+
+# Spreadsheets translate TRUE when they save.
+_FALSE = "|0|false|falsch|faux|falso|onwaar|falskt?|usann|epatosi|fałsz|nepravda|hamis|yanlıs|ложь"
+_ADVICE = "Use the table of readings, or the zip of the whole record."
+
+
+def read(document: Document) -> Draft | None:
+    if b"hl7.org/fhir/uv/cgm" in document.head[:4096]:
+        raise NotAnExportError("a FHIR bundle", _ADVICE)
+    tables = document.tables(_is_readings)
+    if not tables:
+        if document.tables(_is_results):
+            raise NotAnExportError("a table of results from Glucoscope", _ADVICE)
+        return None
+    draft = Draft("glucoscope", "Glucoscope readings")
+    for table in tables:
+        _read_rows(table, draft)
+    return draft
+
+
+def _is_readings(header: Header) -> bool:
+    ours = header.has("^reportedin$", "^beyondsensor$") or header.has("^glucose(mgdl|mmol)$", "^excluded$")
+    # With a column of ids added, it is someone's own table of several people.
+    return ours and header.has("^time$") and not header.has("^(id|name|subject|patient|person|participant)")
+
+
+def _is_results(header: Header) -> bool:
+    return header.has("^severity$", "^above180min$") or header.has("^episodeslowl1$") or header.has("^effectfrom")
+
+
+def _read_rows(table: Table, draft: Draft) -> None:
+    require_columns(draft.format_name, glucose=table.header.find("^glucose(mgdl|mmol)$"))
+    table = table.rows(table["^time$"].filled | table["^glucose"].filled)
+    excluded = ~table["^excluded$"].says(_FALSE)
+    draft.skipped["they were excluded by hand"] += int(excluded.sum())
+    time, offset_min = table["^time$"], table["^utcoffsetmin$"].numbers()
+    # Where only some readings had a zone, all of them go by the clock, as they did in the record.
+    if zoned := not np.isnan(offset_min).any():
+        time = time.joined(table["^utcoffsetmin$"].rewritten(_written_offset))
+    beyond = table["^beyondsensor$"]
+    flags = (beyond.says("low") * Flag.BELOW_RANGE.value + beyond.says("high") * Flag.ABOVE_RANGE.value).astype("u1")
+    mgdl, mmol = table["^glucosemgdl$"], table["^glucosemmol$"]
+    in_mmol = mmol.filled & (table["^reportedin$"].says("mmoll") | ~mgdl.filled)
+    for glucose, unit, keep in ((mgdl, Unit.MGDL, ~in_mmol), (mmol, Unit.MMOL, in_mmol)):
+        if keep.any():
+            sensor = table["^intervalmin$"]  # Sensors that were worn together keep their own intervals.
+            rows = SensorRows(time, glucose, unit, sensor, offset_min=offset_min if zoned else None, flags=flags)
+            draft.add_readings(rows, keep & ~excluded)
+
+
+def _written_offset(text: str) -> str:
+    offset_min = round(number(text))
+    return f"{'-' if offset_min < 0 else '+'}{abs(offset_min) // 60:02}:{abs(offset_min) % 60:02}"
