@@ -23,7 +23,7 @@ class MetricRow:
     hint: str = ""
 
     def value(self, metrics: Metrics | None) -> float | None:
-        return metrics and metrics.episodes.get(self.field, getattr(metrics, self.field, None))
+        return metrics.episodes.get(self.field, getattr(metrics, self.field, None)) if metrics else None
 
     def text(self, metrics: Metrics | None) -> str:
         return NO_DATA if (value := self.value(metrics)) is None else self.write(value)

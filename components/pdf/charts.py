@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...analytics.arrays import Floats, true_runs
+from ...analytics.arrays import Bools, Floats, true_runs
 from ...analytics.metrics.profile import PERCENTILES
 from ...analytics.metrics.ranges import time_in_ranges
 from ...analytics.readings import Readings
@@ -22,7 +22,7 @@ STRIPS_ACROSS = 7
 
 _USUAL_TOP_MGDL = 360.0
 _STRIP_TOP_MGDL, _STRIP_BOTTOM_MGDL = 400, 25
-_THINNEST_SEGMENT = 2.0
+_THINNEST_SEGMENT, _SEGMENT_GAP = 3.5, 1.5  # In grey, only the gap tells red from green.
 _LABEL_HEIGHT = 7.5
 _DASHED = (0, (4, 3))
 
@@ -35,9 +35,7 @@ def range_bar(page: Page, box: Box, rows: Sequence[RangeRow]) -> None:
         middle = top + (number + 0.5) * step
         if row.share_pct:
             height = _THINNEST_SEGMENT + spare * row.share_pct / 100
-            segment = (left, y, left + 30, y + height)
-            page.fill(segment, row.colour)
-            page.lines([corners(segment)], colours.INK)
+            page.fill((left, y + _SEGMENT_GAP / 2, left + 30, y + height - _SEGMENT_GAP / 2), row.colour)
             start = float(np.clip(middle, y + min(height / 2, 4), y + height - min(height / 2, 4)))
             page.lines(
                 [[(left + 30, start), (left + 34, start), (left + 46, middle), (left + 50, middle)]], colours.INK
@@ -145,22 +143,25 @@ def _strip(page: Page, box: Box, readings: Readings, report: Report) -> None:
     low_y, high_y = (float(_strip_y(box, limit.mgdl)) for limit in (report.targets.low, report.targets.high))
     x = left + (right - left) * readings.minute_of_day / 1440
     points = np.column_stack([x, _strip_y(box, readings.glucose_mgdl)])
-    runs = np.split(points, line_breaks(readings))
+    breaks = line_breaks(readings)
+    runs = np.split(points, breaks)
     page.fill((left, high_y, right, low_y), "#e2e6ee")
     page.lines([[((left + right) / 2, top), ((left + right) / 2, bottom)]], width=0.25)
-    below = readings.below(report.targets.low)
-    for reached, edge_y, colour, within in (
-        (readings.above(report.targets.high), high_y, colours.HIGH, (left, top, right, high_y)),
-        (below, low_y, colours.LOW, (left, low_y, right, bottom)),
-    ):
-        if reached.any():
-            outlines = [np.vstack([(run[0, 0], edge_y), run, (run[-1, 0], edge_y)]) for run in runs]
-            page.areas(outlines, colour, within=within)
+    highs = _excursions(runs, np.split(readings.above(report.targets.high), breaks), high_y)
+    lows = _excursions(runs, np.split(readings.below(report.targets.low), breaks), low_y)
+    page.areas(highs, colours.HIGH, within=(left, top, right, high_y))
+    page.areas(lows, colours.LOW, within=(left, low_y, right, bottom))
     # A low is only a few points deep, so it also gets a mark on the floor.
-    marks = [
-        corners((points[start, 0] - 0.5, bottom - 1.5, points[stop - 1, 0] + 0.5, bottom + 0.5))
-        for rows in np.split(np.arange(len(x)), line_breaks(readings))
-        for start, stop in np.transpose(true_runs(below[rows])) + rows[0]
+    page.areas([corners((low[0, 0] - 0.3, bottom - 2, low[-1, 0] + 0.3, bottom)) for low in lows], colours.VERY_LOW)
+    dot = np.array([(-0.3, 0), (0.3, 0)])
+    page.lines([run if len(run) > 1 else run + dot for run in runs], colours.INK, 0.55)
+
+
+def _excursions(runs: Sequence[Floats], beyond: Sequence[Bools], edge_y: float) -> list[Floats]:
+    """Outline what lies between the trace and a limit, from the reading before each excursion to the one after."""
+    parts = [
+        run[max(0, start - 1) : stop + 1]
+        for run, marks in zip(runs, beyond, strict=True)
+        for start, stop in zip(*true_runs(marks), strict=True)
     ]
-    page.areas(marks, colours.VERY_LOW)
-    page.lines([run if len(run) > 1 else run + [(-0.2, 0), (0.2, 0)] for run in runs], colours.INK, 0.55)
+    return [np.vstack([(part[0, 0], edge_y), part, (part[-1, 0], edge_y)]) for part in parts]

@@ -53,7 +53,7 @@ def _pages(report: Report, size: tuple[float, float], parts: Collection[str], at
         pages.append(page := Page(*size))
         page.paragraph(page.left, page.top, page.width - 190, report.name, 10, bold=True, most_lines=1)
         page.text(page.right, page.top + 10, period_text(report), 8.5, align="right")
-        return page, page.top + 16, bottom
+        return page, page.top + 20, bottom
 
     if parts:
         flow = Flow(new_page)

@@ -18,7 +18,7 @@ STRIPS_KEY = "Midnight to midnight, over the grey target range. ▼ marks a day 
 DAYS_ON_FIRST_PAGE = 14
 
 _SUMMARY_HEIGHT = 132.0
-_STRIP_HEIGHT = 76.0
+_STRIP_SHARE = 0.11  # Of the height of the page.
 
 
 def title(page: Page, left: float, right: float, top: float, text: str) -> float:
@@ -39,11 +39,12 @@ def draw_first_page(page: Page, report: Report, bottom: float) -> None:
     days = report.analysis.by_day(report.period)
     recent = report.period if report.period.days <= DAYS_ON_FIRST_PAGE else Period.ending(max(days), DAYS_ON_FIRST_PAGE)
     shown = [day for day in recent.dates() if day in report.period]
-    strips_top = bottom - 30 - _STRIP_HEIGHT * -(-len(shown) // charts.STRIPS_ACROSS)
+    strip_height = _STRIP_SHARE * bottom
+    strips_top = bottom - 30 - strip_height * -(-len(shown) // charts.STRIPS_ACROSS)
     _profile(page, top + _SUMMARY_HEIGHT + 10, strips_top - 6, report)
     part = f": {len(shown)} of the {count(report.period.days, 'day')}, {days_text(shown[0], shown[-1])}"
     y = title(page, page.left, page.right, strips_top, "Day by day" + part * (len(shown) < report.period.days))
-    charts.strips(page, y - 2, _STRIP_HEIGHT, shown, days, report)
+    charts.strips(page, y - 2, strip_height, shown, days, report)
     page.text(page.left, bottom - 4, STRIPS_KEY, 7, colour=colours.QUIET)
 
 
@@ -66,14 +67,14 @@ def _metrics(page: Page, left: float, top: float, report: Report) -> None:
     unit, episodes = report.unit, report.metrics.episodes
     rows = [(row.name, row.text(report.metrics), row.hint) for row in key_rows(report.targets, unit)]
     for kind, side, limit, further in (("low", "under", LOW, VERY_LOW), ("high", "over", HIGH, VERY_HIGH)):
-        hint = f"15+ min; {episodes[f'{kind}_l2']} {side} {further.number(unit)}"
-        rows.append((f"{kind.capitalize()}s {side} {limit.number(unit)}", str(episodes[f"{kind}_l1"]), hint))
+        hint = f"{side} {limit.number(unit)}; {episodes[f'{kind}_l2']} {side} {further.number(unit)}"
+        rows.append((f"{kind.capitalize()} episodes", str(episodes[f"{kind}_l1"]), hint))
     step = _SUMMARY_HEIGHT / len(rows)
     for number, (name, value, hint) in enumerate(rows):
         y = top + number * step
         page.text(left, y + 10.5, name, 8.5)
-        page.text(left + 141, y + 10.5, value, 9.5, bold=True, align="right")
-        page.text(left + 148, y + 10.5, hint, 7, colour=colours.QUIET)
+        page.text(left + 143, y + 10.5, value, 9.5, bold=True, align="right")
+        page.text(left + 150, y + 10.5, hint, 7, colour=colours.QUIET)
         page.rule(left, page.right, y + step - 1, width=0.25)
 
 
