@@ -1,6 +1,6 @@
 """The bar on every page: the person, the period and the unit."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -10,37 +10,56 @@ from dash.development.base_component import Component
 from ..analytics.units import Unit
 from ..components.forms import HERE, menu
 from ..data.store import preferences
-from ..data.store.people import Person
 from ..server.workspace import current_workspace
 from .actions import navigate
 from .view import Address, View, href
 
 _PERIODS = {"7": "Last 7 days", "14": "Last 14 days", "30": "Last 30 days", "90": "Last 90 days", "all": "All data"}
+_MENU_ENTRIES = 50
 
 
-def top_bar(address: Address, view: View | None, everyone: Sequence[Person], pages: Mapping[str, str]) -> Component:
+def top_bar(
+    address: Address, view: View | None, names: Mapping[str, str], pages: Mapping[str, str], site: Mapping[str, str]
+) -> Component:
+    """`pages` are those of one person, and `site` the others. Without a view, the first keep to the address."""
     brand = html.A(
         [html.Img(src="/assets/icon.svg", alt=""), html.Span("Glucoscope")], href="/", className="brand", title="Start"
     )
-    if view is None:
-        return html.Div(brand)
-    links = []
-    for path, name in {**pages, "/": "Add" if view.narrow else "Add files"}.items():
-        current: dict[str, Any] = {"aria-current": "page"} if path == address.path else {}
-        links.append(html.A(name, href=view.link(path), **current))
-    # On the first page there is nothing for a choice to change, so it leads to the overview.
+    person_id = view.person.id if view else address.params.get("person")
+    if person_id not in names:
+        return html.Div([brand, _links("Site", site, address, None)])
+    # Elsewhere there is nothing for a choice to change, so it leads to the overview.
     path = address.path if address.path in pages else "/overview"
     days = address.params.get("days")
-    names = {href(path, person=one.id, days=days): one.name for one in everyone}
-    controls = [menu("Person", names, href(path, person=view.person.id, days=days), searchable=len(names) > 8)]
-    if len(view.analysis.all_readings):
+    choices = {href(path, person=one, days=days): name for one, name in names.items()}
+    here = href(path, person=person_id, days=days)
+    # The menu draws only the first entries that match, and the chosen one must be among them.
+    choices = {here: choices[here]} | choices if len(choices) > _MENU_ENTRIES else choices
+    controls = [menu("Person", choices, here, searchable=len(choices) > 8, limit=_MENU_ENTRIES)]
+    if view and len(view.analysis.all_readings):
         controls += _period_controls(view, path)
-    controls.append(
-        dmc.SegmentedControl(
-            id="unit", data=[unit.value for unit in Unit], value=view.unit.value, size="sm", transitionDuration=0
+    if view:
+        units = [unit.value for unit in Unit]
+        controls.append(
+            dmc.SegmentedControl(id="unit", data=units, value=view.unit.value, size="sm", transitionDuration=0)
         )
+    return html.Div(
+        [
+            brand,
+            _links("Site", site, address, person_id),
+            html.Div(controls, className="bar"),
+            _links("Pages", pages, address, person_id),
+        ]
     )
-    return html.Div([brand, html.Nav(links), html.Div(controls, className="bar")])
+
+
+def _links(label: str, pages: Mapping[str, str], address: Address, person_id: str | None) -> Component:
+    links = []
+    for path, name in pages.items():
+        current: dict[str, Any] = {"aria-current": "page"} if path == address.path else {}
+        links.append(html.A(name, href=address.link(path, person=person_id), **current))
+    named: dict[str, Any] = {"aria-label": label}
+    return html.Nav(links, className=label.lower(), **named)
 
 
 def _period_controls(view: View, path: str) -> list[Component]:

@@ -116,7 +116,10 @@ def draw(location: dict[str, Any]) -> tuple[Component, list[Content], dict[str, 
     if view and layout and "person" not in address.params:
         drawn["url"] = href(address.path, person=view.person.id, **address.params)
     pages = {path: name for path, (name, _) in _PAGES.items() if path != "/nightscout"}
-    return collapsed(top_bar(address, view, everyone, pages)), list(map(collapsed, present(content))), drawn
+    bar = top_bar(
+        address, view, {one.id: one.name for one in everyone}, pages, {"/patients": "Patients", "/": "Add files"}
+    )
+    return collapsed(bar), list(map(collapsed, present(content))), drawn
 
 
 def _nothing_to_show(why: str, view: View | None) -> Component:

@@ -53,6 +53,10 @@ class Address:
                 return day
         return None
 
+    def link(self, path: str, **params: object) -> str:
+        names = _PERIOD_PARAMS + _PAGE_PARAMS * (path == self.path)
+        return href(path, **{"person": None, **{name: self.params.get(name) for name in names}, **params})
+
 
 def href(path: str, **params: object) -> str:
     query = urlencode({name: value for name, value in params.items() if value is not None}, safe=":,")
@@ -105,9 +109,7 @@ class View:
         return f"{days_text(self.period.first, self.period.last)} · {count(self.period.days, 'day')}"
 
     def link(self, path: str, **params: object) -> str:
-        names = _PERIOD_PARAMS + _PAGE_PARAMS * (path == self.address.path)
-        kept = {name: self.address.params.get(name) for name in names}
-        return href(path, **{"person": self.person.id, **kept, **params})
+        return self.address.link(path, **{"person": self.person.id, **params})
 
     def require_readings(self) -> None:
         if not self.period.holds(self.analysis.all_readings.time).any():

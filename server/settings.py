@@ -69,3 +69,7 @@ class Settings:
     @property
     def max_upload_text(self) -> str:
         return size_text(self.max_upload_bytes)
+
+    @property
+    def where_files_stay(self) -> str:
+        return "Files stay on this computer."
