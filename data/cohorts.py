@@ -1,94 +1,104 @@
 """Many people's readings, to train and to measure on."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
-
-import pandas as pd
 
 from ..analytics.cohort import Subject
 from ..analytics.errors import GlucoscopeError
-from ..analytics.readings import Readings
-from ..analytics.recording import ANONYMOUS_ID, EntryKind, Logbook
-from .readers import ReadOptions, read_file
+from ..analytics.matching import Likeness, join, match
+from ..analytics.recording import ANONYMOUS_ID, Recording
+from ..analytics.wording import count
+from .readers import OpenQuestionError, ReadOptions, read_file
+from .studies import INDEX, read_study
 
-_INDEX = "subjects.csv"
-_KINDS = {"carbs_g": EntryKind.CARBS, "bolus_u": EntryKind.BOLUS, "exercise_min": EntryKind.EXERCISE}
 _TEST_EVERY = 4
+_NOT_EXPORTS = {".md", ".pdf", ".safetensors", ".ini"}
+_NOT_EXPORT_NAMES = {"readme", "license", "licence", "thumbs"}
+_FLAGS = {
+    "date_order": " Say which with --date-order.",
+    "unit": " Say which with --unit.",
+    "zone": " Give it with --tz.",
+}
+
+Note = Callable[[str], None]
 
 
-@dataclass(frozen=True)
-class _Person:
-    id: str
-    cohort: str
-    readings: Readings
-    logbook: Logbook
+def read_cohorts(
+    paths: Sequence[Path], options: ReadOptions | None = None, note: Note = lambda _text: None
+) -> list[Subject]:
+    """Read study folders (see `studies`), or any exports and folders of them. `note` hears what was assumed.
 
-
-def read_cohorts(paths: Sequence[Path], options: ReadOptions | None = None) -> list[Subject]:
-    """Read study folders, or any exports and folders of them.
-
-    A study folder has `subjects.csv` (subject, cohort, diabetes_type, split), and for each cohort `COHORT.parquet`
-    (subject, time, glucose_mgdl) and perhaps `COHORT.events.parquet` (subject, time, kind, value). Of the people in
-    other files, every fourth in an order that their ids fix is a test person.
+    Of the people in exports, every fourth in an order that their ids fix is a test person.
     """
-    studies = [path for path in paths if (path / _INDEX).is_file()]
-    loose = [one for path in paths if path not in studies for one in _exports(path, options or ReadOptions())]
-    loose.sort(key=lambda one: hashlib.sha256(one.id.encode()).digest())
-    subjects = [subject for path in studies for subject in _study(path)] + [
-        Subject(one.id, one.cohort, "", place % _TEST_EVERY == 1, one.readings, one.logbook)
-        for place, one in enumerate(loose)
+    paths = list({path.resolve(): path for path in paths}.values())
+    studies = [path for path in paths if (path / INDEX).is_file()]
+    files = {file: path.stem for path in paths if path not in studies for file in _files(path)}
+    loose = _people(files, options or ReadOptions(), note)
+    loose.sort(key=lambda pair: hashlib.sha256(pair[0].id.encode()).digest())
+    subjects = [subject for path in studies for subject in read_study(path, note)] + [
+        Subject(one.id, cohort, "", place % _TEST_EVERY == 1, one.readings, one.logbook)
+        for place, (one, cohort) in enumerate(loose)
     ]
     if not subjects:
         raise GlucoscopeError("No sensor readings were found there.")
-    if len({subject.id for subject in subjects}) < len(subjects):
-        raise GlucoscopeError("A person appears in several files. Give each person's readings in one file.")
+    ((person_id, times),) = Counter(subject.id for subject in subjects).most_common(1)
+    if times > 1:
+        raise GlucoscopeError(
+            f"The id {person_id!r} appears {times} times, and may or may not be one person. "
+            "Give each person one id, and their readings in one file."
+        )
     return subjects
 
 
-def _study(folder: Path) -> Iterator[Subject]:
+def _files(path: Path) -> Iterator[Path]:
+    if not path.is_dir():
+        yield path
+        return
+    for file in sorted(path.rglob("*")):
+        if file.name == INDEX:
+            raise GlucoscopeError(f"{file.parent} is a study folder. Name it, not the folder that holds it.")
+        is_hidden = any(part.startswith((".", "~$", "__MACOSX")) for part in file.relative_to(path).parts)
+        is_other = file.suffix.lower() in _NOT_EXPORTS or file.stem.lower() in _NOT_EXPORT_NAMES
+        if file.is_file() and not is_hidden and not is_other:
+            yield file
+
+
+def _people(files: dict[Path, str], options: ReadOptions, note: Note) -> list[tuple[Recording, str]]:
+    """Join the files of one person, who could otherwise be both trained and tested on."""
+    people: list[tuple[list[Recording], str, str]] = []
+    stems = Counter(file.stem for file in files)
+    for file, cohort in files.items():
+        earlier = [recordings for recordings, _, _ in people]  # The people of one file are never each other.
+        for one in _recordings(file, options, note):
+            if same := next((person for person in earlier if _is_same(one, person)), None):
+                note(f"{file.name}: Merged with an earlier file of the same person.")
+                same.append(one)
+            else:
+                name = file.stem if stems[file.stem] == 1 else f"{file.parent.name}/{file.name}"
+                people.append(([one], name if one.id == ANONYMOUS_ID else one.id, cohort))
+    return [(replace(join(recordings), id=name), cohort) for recordings, name, cohort in people]
+
+
+def _is_same(one: Recording, person: Sequence[Recording]) -> bool:
+    likeness = match(one, person).likeness
+    return likeness is Likeness.SAME or (likeness is Likeness.PERHAPS and one.id == person[0].id != ANONYMOUS_ID)
+
+
+def _recordings(file: Path, options: ReadOptions, note: Note) -> list[Recording]:
     try:
-        index = pd.read_csv(folder / _INDEX, dtype=str, keep_default_na=False)
-        if not index["split"].isin(["train", "test"]).all():
-            raise GlucoscopeError(f'Each split in {_INDEX} must be "train" or "test".')
-        for cohort, members in index.groupby("cohort"):
-            readings, events = (_by_subject(folder / f"{cohort}{end}.parquet") for end in ("", ".events"))
-            for person in members.to_dict("records"):
-                if (rows := readings.get(person["subject"])) is None:
-                    raise GlucoscopeError(f"{cohort}.parquet has no readings of {person['subject']}.")
-                rows = rows.dropna(subset=["time", "glucose_mgdl"])
-                yield Subject(
-                    id=person["subject"],
-                    cohort=str(cohort),
-                    diabetes_type=person["diabetes_type"],
-                    is_test=person["split"] == "test",
-                    readings=Readings.of(rows["time"], rows["glucose_mgdl"]),
-                    logbook=_logbook(events.get(person["subject"])),
-                )
-    except KeyError as error:
-        raise GlucoscopeError(f"A table in {folder.name} lacks the column {error}.") from error
-
-
-def _by_subject(path: Path) -> dict[str, pd.DataFrame]:
-    return {str(key): rows for key, rows in pd.read_parquet(path).groupby("subject")} if path.is_file() else {}
-
-
-def _logbook(events: pd.DataFrame | None) -> Logbook:
-    if events is None:
-        return Logbook.of([], [])
-    events = events[events["kind"].isin(_KINDS)]
-    return Logbook.of(events["time"], [_KINDS[kind].value for kind in events["kind"]], events["value"])
-
-
-def _exports(path: Path, options: ReadOptions) -> Iterator[_Person]:
-    for file in sorted(path.rglob("[!.]*")) if path.is_dir() else [path]:
-        if file.is_dir():
-            continue
-        try:
-            recordings = read_file(file, options)
-        except (GlucoscopeError, OSError) as error:
-            raise GlucoscopeError(f"{file.name}: {getattr(error, 'strerror', error)}") from error
-        for one in recordings:
-            if len(one.readings):
-                yield _Person(file.stem if one.id == ANONYMOUS_ID else one.id, path.stem, one.readings, one.logbook)
+        recordings = read_file(file, options)
+    except OpenQuestionError as question:
+        raise GlucoscopeError(f"{file.name}: {question}{_FLAGS.get(question.topic, '')}") from question
+    except GlucoscopeError as error:
+        raise GlucoscopeError(f"{file.name}: {error}") from error
+    except OSError as error:
+        raise GlucoscopeError(f"{file.name}: {error.strerror}.") from error
+    notes = [assumption.text for one in recordings for assumption in one.assumptions]
+    notes += [f"{count(rows.rows, 'row')} skipped: {rows.reason}" for one in recordings for rows in one.skipped]
+    recordings = [one for one in recordings if len(one.readings)]
+    for text in dict.fromkeys(notes if recordings else ["Left out, because it holds no sensor readings."]):
+        note(f"{file.name}: {text}")
+    return recordings

@@ -1,0 +1,124 @@
+"""The work of `glucoscope train`: progress, scores and files."""
+
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+import safetensors.torch
+import torch
+from tqdm import tqdm
+
+from ..analytics.cohort import Subject
+from ..analytics.errors import GlucoscopeError
+from ..analytics.forecast.paper.experiment import Experiment, Outcome
+from ..analytics.forecast.paper.groups import choose_group
+from ..analytics.forecast.paper.recipe import MODELS, TRANSFERS, Progress, Recipe
+from ..analytics.forecast.paper.scores import Estimate
+from ..analytics.forecast.paper.segments import LOW_MGDL
+from ..analytics.forecast.paper.tables import comparison_tables, groups_to_compare
+from ..analytics.forecast.paper.wording import SCORES, written
+from ..analytics.wording import count
+from .output import aligned, print_result
+
+
+def train_once(
+    subjects: Sequence[Subject],
+    diabetes_type: str | None,
+    interval: str | None,
+    recipe: Recipe,
+    split: str,
+    save: Path | None,
+    as_json: bool,
+) -> None:
+    group = choose_group(subjects, diabetes_type, interval)
+    experiment = Experiment(group)
+    people = experiment.people(recipe)
+    for note in group.notes:
+        click.echo(note, err=True)
+    if too_short := len(group.subjects) - len(people):
+        click.echo(f"Left out {too_short} of {len(group.subjects)} people for too few unbroken readings.", err=True)
+    with _training() as progress:
+        outcome = (experiment.fixed_split if split == "fixed" else experiment.leave_one_out)(recipe, progress)
+    estimates = {score: Estimate.of([outcome.tallies], score) for score in SCORES if score in outcome.tallies[0]}
+    result = {
+        "recipe": {name: value for name, value in asdict(recipe).items() if name not in recipe.unused()},
+        "split": split,
+        "interval_min": group.step_min,
+        "train_people": len(people) - (len(outcome.tested) if split == "fixed" else 1),
+        "test_people": len(outcome.tested),
+        "test_segments": sum(len(one.later) for one in outcome.tested),
+        "test_lows": sum(len(one.later.lows) for one in outcome.tested),
+        "scores": {name: {"value": one.value, "standard_error": one.standard_error} for name, one in estimates.items()},
+    }
+    print_result([], result if as_json else _table(recipe, result))
+    if save:
+        _write(save, _weights(outcome, {key: json.dumps(result[key]) for key in ("recipe", "interval_min")}))
+
+
+def write_tables(
+    subjects: Sequence[Subject], diabetes_type: str | None, interval: str | None, base: Recipe, path: Path
+) -> None:
+    groups, notes = groups_to_compare(subjects, diabetes_type, interval)
+    for note in notes + [f"{title}: {note}" for title, group in groups.items() for note in group.notes]:
+        click.echo(note, err=True)
+    text = ""
+    with _training() as progress:
+        for part in comparison_tables(groups, base, progress):
+            text += part
+            _write(path, text.encode())
+    click.echo(f"Wrote {click.format_filename(path)}.", err=True)
+
+
+@contextmanager
+def _training() -> Iterator[Progress]:
+    """Show one bar a stage."""
+    torch.set_num_threads(1)  # These networks are too small to gain from more, and results then repeat exactly.
+    bars: dict[str, tqdm] = {}
+
+    def progress(stage: str, done: int, total: int) -> None:
+        if stage not in bars:
+            bars[stage] = tqdm(desc=stage, total=total, mininterval=1, bar_format="{l_bar}{bar}| {elapsed}<{remaining}")
+        bars[stage].update(done - bars[stage].n)
+        if done == total:
+            bars[stage].close()
+
+    try:
+        yield progress
+    finally:
+        for bar in bars.values():
+            bar.close()
+
+
+def _table(recipe: Recipe, result: dict[str, Any]) -> str:
+    transfer = "" if "transfer" in recipe.unused() else f", {TRANSFERS[recipe.transfer]}"
+    rows = [
+        [SCORES[name], written(name, score["value"]), written(name, score["standard_error"])]
+        for name, score in result["scores"].items()
+    ]
+    return (
+        f"{MODELS[recipe.model]}{transfer}: {recipe.output}, {recipe.horizon_min} minutes ahead, from readings "
+        f"{result['interval_min']} minutes apart.\n"
+        f"People: {result['train_people']} trained on, {result['test_people']} tested"
+        f"{'' if result['split'] == 'fixed' else ' in turn'}. Scored on {count(result['test_segments'], 'segment')}, "
+        f"with {count(result['test_lows'], 'low')} (under {LOW_MGDL} mg/dL).\n\n"
+        f"{aligned([['Score', 'Value', 'Standard error'], *rows])}"
+    )
+
+
+def _weights(outcome: Outcome, metadata: dict[str, str]) -> bytes:
+    assert outcome.pretrained is not None
+    tensors = outcome.pretrained.state_dict(prefix="pretrained/")
+    for person_id, network in outcome.tuned.items():
+        tensors |= network.state_dict(prefix=f"tuned/{person_id}/")
+    return safetensors.torch.save(tensors, metadata)
+
+
+def _write(path: Path, content: bytes) -> None:
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise GlucoscopeError(f"{click.format_filename(path)}: {error.strerror}.") from error
