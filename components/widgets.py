@@ -37,3 +37,13 @@ class Markup(_Widget):
 
 class SortableTable(_Widget):
     props = ("columns", "rows", "firstRows", "label")
+
+
+class CopyButton(_Widget):
+    props = ("text", "label")
+
+
+class Redraw(_Widget):
+    """Draws the page again at this interval, while it is in view."""
+
+    props = ("seconds",)

@@ -1,9 +1,164 @@
-"""The nightscout page."""
+"""Connecting a Nightscout site, and how its feed is doing. The token goes in here and never comes back out."""
 
-from ..components.blocks import Content
-from ..data.store import NotFoundError
-from .view import View
+from datetime import datetime
+
+import dash_mantine_components as dmc
+from dash import MATCH, Input, Output, State, clientside_callback, html
+from dash.development.base_component import Component
+
+from ..analytics.errors import GlucoscopeError
+from ..analytics.wording import count, day_text, duration
+from ..components.blocks import Content, card, heading, notice, row, step
+from ..components.forms import choice, field_id, form
+from ..components.questions import known_zones, zone_field
+from ..components.widgets import Redraw
+from ..data.store import feeds
+from ..data.store.database import now
+from ..data.store.feeds import Feed
+from ..server.connecting import connect, disconnect, fetch_soon
+from ..server.feed_content import clock
+from ..server.fetching import MINUTE_MS, unix_ms
+from ..server.nightscout_sites import Site, why_off
+from ..server.settings import Mode, Settings
+from ..server.workspace import Workspace, current_workspace
+from .actions import Fields, action, navigate, toast
+from .view import Address, View, href
+
+_NEW = "new"
+_HISTORY = {"14": "14 days", "30": "30 days", "90": "90 days", "365": "A year", "3650": "Ten years"}
+_INVITATION = "Connect a Nightscout site, and its readings come in by themselves while Glucoscope runs."
+
+
+def first_layout(workspace: Workspace, address: Address) -> list[Content]:
+    """For a site that starts a record of its own."""
+    if off := why_off(workspace.settings):
+        return [heading("Nightscout", "", off)]
+    return [heading("Nightscout", "A new record", _INVITATION), _form(workspace.settings, _NEW, None)]
 
 
 def layout(view: View) -> list[Content]:
-    raise NotFoundError("There is no page at this address.")
+    person, settings = view.person, view.workspace.settings
+    with view.workspace.reading() as session:
+        feed = feeds.of_person(session, person.id)
+    if off := why_off(settings):
+        return [heading(person.name, "Nightscout", off), feed and form("disconnect", person.id, "Disconnect")]
+    if person.sample:
+        own = row(step("Connect a site to a new record", "/nightscout", keep_scroll=False))
+        return [heading(person.name, "Nightscout", "This patient is simulated, and cannot take real readings."), own]
+    if feed is None:
+        return [heading(person.name, "Nightscout", _INVITATION), _form(settings, person.id, None)]
+    state, moment = feed.state, now()
+    return [
+        heading(person.name, "Nightscout", _lead(feed, moment)),
+        state.problem and notice(html.P(_problem(feed, moment)), warning=True),
+        state.left_out and notice(html.P(state.left_out), warning=True),
+        _status(view, feed, moment),
+        # A page with a form is not drawn again, which would wipe what is being typed.
+        Redraw(seconds=20 if state.caught_up_ms else 3) if feed.due_at else _form(settings, person.id, feed),
+    ]
+
+
+def _lead(feed: Feed, moment: datetime) -> str:
+    state = feed.state
+    latest = f"The latest reading is {_age(state.newest_ms, moment)} old." if state.newest_ms else ""
+    if feed.due_at is None:
+        return f"Fetching has stopped. {latest}"
+    if state.problem:
+        return f"No new readings can be fetched just now. {latest}"
+    if not state.caught_up_ms:
+        return "Fetching the history. You can leave this page."
+    since = day_text(clock(state.first_ms, state.zone), year=True)
+    return f"Connected. {latest or f'The site has no sensor readings since {since}.'}"
+
+
+def _age(instant_ms: int, moment: datetime) -> str:
+    minutes = max(0, unix_ms(moment) - instant_ms) // MINUTE_MS
+    return "under a minute" if not minutes else duration(minutes) if minutes < 2880 else count(minutes // 1440, "day")
+
+
+def _problem(feed: Feed, moment: datetime) -> str:
+    if feed.due_at is None:
+        return feed.state.problem
+    return f"{feed.state.problem} The next try is in {_age(unix_ms(moment), feed.due_at)}, and will catch up."
+
+
+def _status(view: View, feed: Feed, moment: datetime) -> Component:
+    state, person_id = feed.state, view.person.id
+    done = html.Label(
+        [
+            html.P(f"Fetched up to {day_text(clock(state.done_ms, state.zone), year=True)}"),
+            html.Progress(value=str(state.done_ms - state.first_ms), max=str(unix_ms(moment) - state.first_ms)),
+        ]
+    )
+    checked = f" Last checked {_age(state.caught_up_ms, moment)} ago." if state.caught_up_ms else ""
+    pages = {"Overview": "/overview", "Forecast": "/forecast"} if state.newest_ms else {}
+    return card(
+        "Site",
+        html.P(f"{feed.address}, with times shown in {state.zone}.{checked}"),
+        feed.due_at and not state.caught_up_ms and done,
+        row(
+            *(step(name, href(path, person=person_id), keep_scroll=False) for name, path in pages.items()),
+            form("fetch", person_id, "Fetch now" if feed.due_at else "Try again"),
+            form("disconnect", person_id, "Disconnect"),
+            className="feed",
+        ),
+        caption="Disconnecting erases the token, and keeps the readings. "
+        + "This address is not https, so the token travels unencrypted." * feed.address.startswith("http:"),
+    )
+
+
+def _form(settings: Settings, target: str, feed: Feed | None) -> Component:
+    def text(name: str, label: str, **props: object) -> Component:
+        return dmc.TextInput(id=field_id("connect", target, name), label=label, w=300, maw="100%", **props)
+
+    fields = [
+        text("address", "Site address", value=feed.address if feed else "", placeholder="https://"),
+        text("token", "Read token", value="", inputProps={"type": "password", "autoComplete": "new-password"}),
+        *([text("name", "Name of the record", value="")] if target == _NEW else []),
+        zone_field("connect", target, feed.state.zone if feed else None),
+        choice(field_id("connect", target, "days"), "History to fetch", _HISTORY, "90", w=150),
+    ]
+    clinic = " Only sites that the administrator allows can be reached." * (settings.mode is Mode.CLINIC)
+    return card(
+        "Connect again" if feed else "Connect a site",
+        html.P(
+            "In Nightscout's Admin Tools, add a subject with the role “readable”, and copy its token. "
+            "Do not use the API secret. A public site needs no token."
+        ),
+        form("connect", target, "Connect", *fields, primary=True),
+        caption=f"Glucoscope only reads from the site, and sends it nothing but the token and the dates it wants.{clinic}",
+    )
+
+
+clientside_callback(
+    "(_, zones, chosen) => chosen || zones.find(zone => "
+    "zone.value === Intl.DateTimeFormat().resolvedOptions().timeZone)?.value || null",
+    Output({"field": "connect", "target": MATCH, "name": "zone"}, "value"),
+    Input({"field": "connect", "target": MATCH, "name": "zone"}, "id"),
+    State({"field": "connect", "target": MATCH, "name": "zone"}, "data"),
+    State({"field": "connect", "target": MATCH, "name": "zone"}, "value"),
+)
+
+
+@action("connect")
+def connect_site(target: str, fields: Fields) -> None:
+    site = Site.entered(fields["address"] or "", fields["token"] or "")
+    if fields["zone"] not in known_zones() or fields["days"] not in _HISTORY:
+        raise GlucoscopeError("Choose the time zone in which the sensor is worn, and how much history to fetch.")
+    choices = {"name": fields.get("name") or "", "zone": fields["zone"], "days": int(fields["days"])}
+    person_id = connect(current_workspace(), site, person_id=None if target == _NEW else target, now=now(), **choices)
+    navigate(href("/nightscout", person=person_id))
+
+
+@action("fetch")
+def fetch_now(person_id: str, _: Fields) -> None:
+    fetch_soon(current_workspace(), person_id, now())
+    toast("Fetching.")
+    navigate()
+
+
+@action("disconnect")
+def disconnect_site(person_id: str, _: Fields) -> None:
+    disconnect(current_workspace(), person_id)
+    toast("The site was disconnected, and its token erased.")
+    navigate()

@@ -4,24 +4,26 @@ from dash import html
 from dash.development.base_component import Component
 
 from ..analytics.errors import NotEnoughDataError
-from ..analytics.findings.finding import LEAST_DAYS
-from ..analytics.findings.ranking import top_findings
+from ..analytics.findings.ranking import MOST_SHOWN
 from ..analytics.findings.worst import worst_lows
 from ..analytics.metrics.profile import glucose_profile
-from ..analytics.metrics.ranges import Ranges, time_in_ranges
-from ..analytics.metrics.summary import Metrics, measure
-from ..analytics.metrics.wear import ENOUGH_DAYS, ENOUGH_WEAR_PCT, covers_a_day
+from ..analytics.metrics.wear import covers_a_day
 from ..analytics.period import Period
 from ..analytics.readings import Readings
-from ..analytics.targets import VERY_LOW
-from ..analytics.wording import count, days_text, duration, moment_text
-from ..components.blocks import Content, card, columns, folded, heading, notice, quiet, stack, table
+from ..analytics.report import Report
+from ..analytics.wording import count, duration, moment_text
+from ..components.blocks import Content, card, columns, folded, heading, notice, quiet, row, stack, table
 from ..components.findings import finding_cards
 from ..components.metrics import episode_counts, further_metrics, key_metrics
 from ..components.profile import profile_chart
-from ..components.ranges import range_bar, share_text
+from ..components.range_rows import share_text
+from ..components.ranges import range_bar
+from ..components.report_text import compared_text, lead, no_findings, shortfall
 from ..components.strips import daily_strips
+from ..server.archives import whole_record_id
+from .downloads import download_link
 from .imports import fresh_notes
+from .reports import copy_button, report_of
 from .view import View
 
 _MOST_STRIPS = 90
@@ -29,27 +31,24 @@ _MOST_LOWS = 6
 
 
 def layout(view: View) -> list[Content]:
-    view.require_readings()
-    analysis, period, unit, targets = view.analysis, view.period, view.unit, view.person.targets
-    readings, previous = analysis.within(period), period.previous()
+    report = report_of(view)
+    readings, unit, targets = report.readings, report.unit, report.targets
     if not len(readings):
         return [
             heading(view.person.name, view.period_text, "Every reading of this period is excluded."),
             view.exclusion_notice(),
         ]
-    now = measure(readings, period)
-    before = measure(earlier, previous) if len(earlier := analysis.within(previous)) else None
-    ranges = time_in_ranges(readings, targets)
-    compared = _compared_text(view, before)
+    now, before, compared, limited = report.metrics, report.metrics_before, compared_text(report), shortfall(report)
     return [
         *fresh_notes(view),
-        heading(view.person.name, view.period_text, _lead(view, ranges, readings)),
-        _sufficiency(view, readings, now),
+        _whole_record_note(view),
+        _heading(view, report),
+        limited and notice(html.P([html.B("Limited data: "), limited]), warning=True),
         view.exclusion_notice(),
-        _findings(view, readings),
+        _findings(view, report),
         _doubts(view),
         columns(
-            _ranges(view, ranges, readings, earlier),
+            _ranges(view, report),
             card("Key metrics", key_metrics(now, before, targets, unit), caption=compared),
             className="halves",
         ),
@@ -68,21 +67,27 @@ def layout(view: View) -> list[Content]:
     ]
 
 
-def _lead(view: View, ranges: Ranges, readings: Readings) -> str:
-    goal_pct = view.person.targets.in_range_over_pct
-    lead = (
-        f"In range {share_text(ranges.in_range_pct)} of the time{f' (goal over {goal_pct:g}%)' if goal_pct else ''}, "
-        f"below range {share_text(ranges.below_pct)} and above {share_text(ranges.above_pct)}."
-    )
-    if days := len(set(readings.day[readings.below(VERY_LOW)].tolist())):
-        lead += f" Glucose went under {VERY_LOW.text(view.unit)} on {count(days, 'day')}."
-    return lead
+def _whole_record_note(view: View) -> Component | None:
+    texts = {
+        "imported": f"The whole record of {view.person.name} was imported, with its files, corrections and settings.",
+        "repeated": "Just this record was here already, so nothing changed.",
+    }
+    for key, text in texts.items():
+        if whole_record_id(view.person.id) in view.address.params.get(key, "").split(","):
+            return notice(html.P([f"{text} ", html.A("See its files", href=view.link("/record"))]))
+    return None
 
 
-def _ranges(view: View, ranges: Ranges, readings: Readings, earlier: Readings) -> Component:
-    targets, before = view.person.targets, ""
-    if len(earlier):
-        then = time_in_ranges(earlier, targets)
+def _heading(view: View, report: Report) -> Component:
+    name = row(html.H1(view.person.name), quiet(view.period_text))
+    ways_out = row(download_link(view, "pdf", "Download PDF", primary=True), copy_button(report))
+    return stack(row(name, ways_out, className="apart"), html.P(lead(report), className="lead"))
+
+
+def _ranges(view: View, report: Report) -> Component:
+    targets, before = report.targets, ""
+    if len(report.before.readings):
+        then = report.before.ranges
         before = (
             f"Before: in range {share_text(then.in_range_pct)}, below {share_text(then.below_pct)}, "
             f"above {share_text(then.above_pct)}."
@@ -90,48 +95,16 @@ def _ranges(view: View, ranges: Ranges, readings: Readings, earlier: Readings) -
     change = html.A("change", href=view.link("/record"))
     return card(
         f"Time in ranges ({view.unit.value})",
-        range_bar(ranges, targets, view.unit, judged=covers_a_day(readings)),
+        range_bar(report.ranges, targets, view.unit, judged=covers_a_day(report.readings)),
         quiet([f"{before} Targets: {targets.label.lower()} (", change, f"). {view.excluded_text()}"]),
     )
 
 
-def _compared_text(view: View, before: Metrics | None) -> str:
-    previous = view.period.previous()
-    text = f"“Before” is {days_text(previous.first, previous.last)}"
-    if before is None:
-        text += ", which has no readings"
-    elif before.active_pct < ENOUGH_WEAR_PCT:
-        text += f", with only {before.active_pct:.0f}% wear, so compare with care"
-    excluded_before = view.excluded_text(previous)
-    return f"{text}. {view.excluded_text()} {excluded_before and f'Before: {excluded_before}'}".strip()
-
-
-def _sufficiency(view: View, readings: Readings, metrics: Metrics) -> Component | None:
-    days = len(set(readings.day.tolist()))
-    problems = []
-    if days < ENOUGH_DAYS:
-        problems.append(f"readings on only {count(days, 'day')}")
-    if metrics.active_pct < ENOUGH_WEAR_PCT:
-        problems.append(f"only {int(metrics.active_pct) or 'under 1'}% sensor wear")
-    if not problems:
-        return None
-    advice = f"A reliable report needs {ENOUGH_DAYS} days with at least {ENOUGH_WEAR_PCT:g}% wear."
-    return notice(
-        html.P([html.B("Limited data: "), f"this period has {' and '.join(problems)}. {advice}"]), warning=True
-    )
-
-
-def _findings(view: View, readings: Readings) -> Component:
-    excluded = view.excluded_text()
-    if findings := top_findings(view.analysis, view.period, view.unit):
-        return stack(finding_cards(findings, view.link), quiet(excluded))
-    if len(set(readings.day.tolist())) < LEAST_DAYS:
-        return card(
-            "Too few days for findings",
-            caption=f"Something recurs if it shows on {LEAST_DAYS} days or more. {excluded}",
-        )
-    looked_for = "lows, lasting highs, highs after meals, a dawn rise, swings, weekends and a change from before"
-    return card("Nothing recurring stands out", caption=f"We looked at {looked_for}. {excluded}")
+def _findings(view: View, report: Report) -> Component:
+    if report.findings:
+        return stack(finding_cards(report.findings[:MOST_SHOWN], view.link), quiet(view.excluded_text()))
+    title, why = no_findings(report)
+    return card(title, caption=f"{why} {view.excluded_text()}")
 
 
 def _profile(view: View, readings: Readings) -> Component:

@@ -1,0 +1,68 @@
+"""Turning a Nightscout feed on and off."""
+
+from dataclasses import replace
+from datetime import datetime
+from urllib.parse import urlsplit
+
+from ..analytics.errors import GlucoscopeError
+from ..data.readers import ReadOptions
+from ..data.readers.zones import zone_named
+from ..data.store import Session, feeds, imports, originals, people
+from ..data.store.feeds import Feed, State
+from .feed_content import empty_recording
+from .fetching import DAY_MS, unix_ms
+from .nightscout_client import connected
+from .nightscout_sites import Site
+from .workspace import Workspace
+
+
+def connect(
+    workspace: Workspace, site: Site, *, person_id: str | None, name: str = "", zone: str, days: int, now: datetime
+) -> str:
+    """Try the site, and if it answers store it as due. Return the record's id; without one, a record is started."""
+    zone = zone_named(zone).key
+    with workspace.reading() as session:
+        _check_record(session, site, person_id)
+    with connected(site, workspace.settings) as client:
+        client.check()
+    with workspace.writing() as session:
+        _check_record(session, site, person_id)
+        person_id = person_id or people.create(session, name.strip() or str(urlsplit(site.address).hostname))
+        state = _carried_on(session, person_id, site, zone) or _fresh(session, person_id, zone, days, unix_ms(now))
+        feeds.add(session, Feed(person_id, site.address, site.token, state, now))
+    return person_id
+
+
+def fetch_soon(workspace: Workspace, person_id: str, now: datetime) -> None:
+    with workspace.writing() as session:
+        if feed := feeds.of_person(session, person_id):
+            feeds.update(session, person_id, replace(feed.state, problem="", rechecked_ms=0), now)
+
+
+def disconnect(workspace: Workspace, person_id: str) -> None:
+    """Erase the address and the token. What was fetched stays, as an import that can be undone."""
+    with workspace.writing() as session:
+        feeds.remove(session, person_id)
+
+
+def _check_record(session: Session, site: Site, person_id: str | None) -> None:
+    if person_id and people.get(session, person_id).sample:
+        raise GlucoscopeError("This patient is simulated, and cannot take real readings.")
+    if (other := feeds.person_with(session, site.address)) and other != person_id:
+        raise GlucoscopeError(f"This site already fills the record “{people.get(session, other).name}”.")
+
+
+def _carried_on(session: Session, person_id: str, site: Site, zone: str) -> State | None:
+    """A new token for the same site goes on from where the old one stopped."""
+    feed = feeds.of_person(session, person_id)
+    if feed is None or (feed.address, feed.state.zone) != (site.address, zone):
+        return None
+    held = any(one.id == feed.state.import_id for one in imports.of_person(session, person_id))
+    return replace(feed.state, failures=0, problem="") if held else None
+
+
+def _fresh(session: Session, person_id: str, zone: str, days: int, now_ms: int) -> State:
+    file_id = originals.add(session, "Nightscout site", None, ReadOptions(zone=zone))
+    import_id = imports.add(session, file_id, person_id, empty_recording(zone), imports.Placement(""))
+    first_ms = now_ms - days * DAY_MS
+    return State(zone, import_id, first_ms, done_ms=first_ms, recheck_from_ms=first_ms, rechecked_ms=now_ms)

@@ -1,0 +1,112 @@
+"""From what a site sent to the feed's one recording."""
+
+import json
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from ..analytics.errors import GlucoscopeError
+from ..analytics.merge import merge_logbooks, merge_readings
+from ..analytics.period import Span
+from ..analytics.readings import Readings
+from ..analytics.recording import ANONYMOUS_ID, Assumption, Logbook, Recording, Skipped
+from ..analytics.units import Unit
+from ..data.readers import ReadOptions, read_file
+from .inbox import Inbox
+
+Record = dict[str, Any]
+
+# The reader needs no others. Nested ones, which apps fill as they like, must not decide how the rest is read.
+_ENTRY = ("type", "date", "sgv", "mbg", "isValid")
+_TREATMENT = ("eventType", "created_at", "insulin", "carbs", "duration", "notes", "isValid")
+
+
+@dataclass(frozen=True)
+class Batch:
+    """What a site holds for a stretch of time."""
+
+    span: Span  # By the wearer's clock.
+    readings: Readings
+    logbook: Logbook | None  # None where the site did not tell.
+    skipped: Sequence[Skipped]  # Of the entries that were not counted before.
+    unreadable: str
+
+
+def empty_recording(zone: str) -> Recording:
+    notes = (
+        Assumption("zone", f"Times are shown in {zone}, as you chose."),
+        Assumption("other", "Of the site's treatments, only meals, boluses, exercise and notes are kept."),
+    )
+    return Recording(
+        ANONYMOUS_ID, "nightscout", Unit.MGDL, Readings.of([], []), format_name="Nightscout", assumptions=notes
+    )
+
+
+def clock(instant_ms: int, zone: str) -> datetime:
+    return datetime.fromtimestamp(instant_ms / 1000, ZoneInfo(zone)).replace(tzinfo=None)
+
+
+def read_batch(
+    inbox: Inbox, entries: list[Record], treatments: list[Record] | None, span: Span, *, zone: str, counted_ms: int
+) -> Batch:
+    """What cannot be read is left out and named, so that one bad day does not hold up all later ones."""
+    unreadable = []
+
+    def read(records: list[Record], keys: Sequence[str]) -> Recording | None:
+        if not records:
+            return empty_recording(zone)
+        with inbox.scratch() as path:
+            path.write_text(json.dumps([{key: _plain(record.get(key)) for key in keys} for record in records]))
+            try:
+                return read_file(path, ReadOptions(zone=zone))[0]
+            except GlucoscopeError as error:
+                unreadable.append(str(error))
+                return None
+
+    sensed = read(entries, _ENTRY)
+    # A reply with nothing at all may come from a site that has lost its database, and must delete nothing here.
+    logged = read(treatments, _TREATMENT) if treatments is not None and (entries or treatments) else None
+    why = unreadable[0] if unreadable else ""
+    fresh = [entry for entry in entries if entry["date"] > counted_ms]
+    counted = sensed and (sensed if len(fresh) == len(entries) else read(fresh, _ENTRY))
+    skipped = counted.skipped if counted else (Skipped(len(fresh), "they could not be read"),)
+    return Batch(span, (sensed or empty_recording(zone)).readings, logged.logbook if logged else None, skipped, why)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, float):
+        return value if np.isfinite(value) else None
+    if isinstance(value, str):
+        return value.encode(errors="replace").decode()
+    return None if isinstance(value, list | dict) else value
+
+
+def with_batch(held: Recording, batch: Batch) -> Recording | None:
+    """Return the recording with a batch in it, or None if that changes nothing.
+
+    Readings are only ever added. The logbook follows the site, where a meal that was corrected must not count twice.
+    """
+    readings, logbook = merge_readings([held.readings, batch.readings]), held.logbook
+    if batch.logbook is not None:
+        logbook = merge_logbooks([batch.logbook, logbook[~batch.span.holds(logbook.time)]])
+    skipped = Counter[str]()
+    for rows in (*held.skipped, *batch.skipped):
+        skipped[rows.reason] += rows.rows
+    counts = tuple(Skipped(rows, reason) for reason, rows in skipped.items() if rows)
+    if len(readings) == len(held.readings) and counts == held.skipped and _entries(logbook) == _entries(held.logbook):
+        return None
+    # A few readings do not show their sensor's interval, so it is worked out again from all of them.
+    readings = Readings.of(
+        readings.time, readings.glucose_mgdl, utc_offset_min=readings.utc_offset_min, flags=readings.flags
+    )
+    return replace(held, readings=readings, logbook=logbook, skipped=counts)
+
+
+def _entries(logbook: Logbook) -> set[tuple[Any, ...]]:
+    columns = (logbook.time, logbook.kind, np.nan_to_num(logbook.amount), logbook.text)
+    return set(zip(*(column.tolist() for column in columns), strict=True))

@@ -1,0 +1,153 @@
+"""One fetch of a feed, from where it stood to the present."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+
+from ..analytics.errors import GlucoscopeError
+from ..analytics.matching import Likeness, match
+from ..analytics.period import Span
+from ..analytics.wording import days_text
+from ..data.store import NotFoundError, Session, feeds, imports
+from ..data.store.feeds import Claim, Feed, State
+from .feed_content import Batch, clock, read_batch, with_batch
+from .nightscout_client import Client, UnavailableError, connected
+from .nightscout_sites import Site
+from .workspace import Workspace
+
+Clock = Callable[[], datetime]  # Gives UTC, without the zone.
+
+CLAIM = timedelta(seconds=90)  # Renewed before each request.
+MINUTE_MS, HOUR_MS, DAY_MS = 60_000, 3_600_000, 86_400_000
+
+_OVERLAP_MS = 3 * HOUR_MS
+_RECHECK_MS = 3 * DAY_MS  # A phone that was out of reach uploads what it missed, under the old dates.
+_STEP_MS, _LONGEST_STEP_MS = 7 * DAY_MS, 56 * DAY_MS
+_CLOCKS_DIFFER_MS = 5 * MINUTE_MS
+_LOCAL_TEXT_MS = 15 * HOUR_MS  # Older treatments have their time as local text, which the site compares as text.
+_FIRST_WAIT_S, _LONGEST_WAIT_S, _LONGEST_ASKED_WAIT_S = 15, 900, 86_400
+
+
+class _OvertakenError(Exception):
+    """The feed was disconnected or changed, or another process took it over."""
+
+
+class _OtherPersonError(GlucoscopeError):
+    pass
+
+
+def unix_ms(moment: datetime) -> int:
+    return round(moment.replace(tzinfo=UTC).timestamp() * 1000)
+
+
+def fetch(workspace: Workspace, claim: Claim, now: Clock) -> None:
+    with suppress(_OvertakenError, NotFoundError):
+        _Fetch(workspace.for_user(claim.user), claim, now).run()
+
+
+class _Fetch:
+    """Each step stores its readings together with how far it came, so an interruption leaves no gap."""
+
+    def __init__(self, workspace: Workspace, claim: Claim, now: Clock) -> None:
+        self._workspace, self._person_id, self._until, self._now = workspace, claim.person_id, claim.until, now
+
+    def run(self) -> None:
+        with self._workspace.reading() as session:
+            feed = self._own(session)
+        try:
+            with connected(Site(feed.address, feed.token), self._workspace.settings, self._renew) as client:
+                state = self._catch_up(client, feed.state)
+            self._finish(_next_look(state), failures=0, problem="")
+        except UnavailableError as error:
+            self._failed(str(error), error.wait_s)
+        except _OtherPersonError as error:
+            with self._workspace.writing() as session:
+                imports.undo(session, imports.get(session, self._own(session).state.import_id).file_id)
+            self._finish(None, problem=str(error))
+        except GlucoscopeError as error:
+            self._finish(None, problem=str(error))
+        except _OvertakenError:
+            raise
+        except Exception:
+            self._failed("The fetch failed, through a fault in Glucoscope.", 0)
+            raise
+
+    def _catch_up(self, client: Client, state: State) -> State:
+        now_ms, step_ms = unix_ms(self._now()), _STEP_MS
+        if state.caught_up_ms and now_ms - state.rechecked_ms >= HOUR_MS:
+            from_ms = min(state.done_ms, state.recheck_from_ms, now_ms - _RECHECK_MS)
+            state = replace(state, done_ms=from_ms, rechecked_ms=now_ms, recheck_from_ms=state.newest_ms)
+        while True:
+            since_ms = max(state.first_ms, min(state.done_ms, now_ms) - _OVERLAP_MS)
+            until_ms = min(since_ms + step_ms, now_ms + _CLOCKS_DIFFER_MS)
+            entries = client.entries(since_ms, until_ms)
+            treatments = client.treatments(since_ms - _LOCAL_TEXT_MS, until_ms + _LOCAL_TEXT_MS)
+            span = Span(clock(since_ms, state.zone), clock(until_ms, state.zone))
+            inbox = self._workspace.inbox
+            batch = read_batch(inbox, entries, treatments, span, zone=state.zone, counted_ms=state.counted_ms)
+            state = replace(
+                state,
+                done_ms=min(until_ms, now_ms),
+                newest_ms=max([state.newest_ms, *(batch.readings.elapsed_s[-1:] * 1000).tolist()]),
+                counted_ms=max([state.counted_ms, *(entry["date"] for entry in entries)]),
+                left_out=_left_out(batch) or state.left_out,
+                failures=0,
+                problem="",
+            )
+            if not state.caught_up_ms:
+                state = replace(state, recheck_from_ms=state.newest_ms)
+            done = until_ms >= now_ms
+            self._store(batch, replace(state, caught_up_ms=now_ms) if done else state, first=not state.caught_up_ms)
+            if done:
+                return state
+            step_ms = _STEP_MS if entries else min(2 * step_ms, _LONGEST_STEP_MS)
+
+    def _store(self, batch: Batch, state: State, *, first: bool) -> None:
+        with self._workspace.writing() as session:
+            self._own(session)
+            held = {one.id: one.recording for one in imports.of_person(session, self._person_id)}
+            if (own := held.pop(state.import_id, None)) is None:
+                raise GlucoscopeError("What had been fetched was undone, or moved to another record.")
+            if first and match(replace(own, readings=batch.readings), [*held.values()]).likeness is Likeness.DIFFERENT:
+                raise _OtherPersonError(
+                    "The site and this record show different glucose at the same times, so nothing was kept. "
+                    "Check that it is this person's site, and check the time zone."
+                )
+            if grown := with_batch(own, batch):
+                imports.replace(session, state.import_id, grown)
+            feeds.update(session, self._person_id, state, self._until)
+
+    def _own(self, session: Session) -> Feed:
+        feed = feeds.of_person(session, self._person_id)
+        if feed is None or feed.due_at != self._until:
+            raise _OvertakenError
+        return feed
+
+    def _renew(self) -> None:
+        if self._until - self._now() < CLAIM * 0.8:
+            until = self._now() + CLAIM
+            with self._workspace.writing() as session:
+                feeds.update(session, self._person_id, self._own(session).state, until)
+            self._until = until
+
+    def _failed(self, problem: str, asked_wait_s: float) -> None:
+        with self._workspace.reading() as session:
+            failures = self._own(session).state.failures
+        wait_s = max(min(_FIRST_WAIT_S * 2**failures, _LONGEST_WAIT_S), min(asked_wait_s, _LONGEST_ASKED_WAIT_S))
+        self._finish(timedelta(seconds=wait_s), failures=failures + 1, problem=problem)
+
+    def _finish(self, wait: timedelta | None, *, problem: str, failures: int = 0) -> None:
+        with self._workspace.writing() as session:
+            state = replace(self._own(session).state, failures=failures, problem=problem)
+            feeds.update(session, self._person_id, state, None if wait is None else self._now() + wait)
+
+
+def _next_look(state: State) -> timedelta:
+    """Each minute while readings come, and less often once the site has been silent for an hour."""
+    return timedelta(minutes=1 if state.done_ms - state.newest_ms < HOUR_MS else 5)
+
+
+def _left_out(batch: Batch) -> str:
+    days = days_text(batch.span.start.date(), batch.span.end.date())
+    return batch.unreadable and f"Some of what the site holds for {days} was left out. {batch.unreadable}"

@@ -1,0 +1,171 @@
+"""Reading a site through version 1 of Nightscout's API. No message and no log line holds the token."""
+
+import json
+import logging
+import ssl
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
+from typing import Any
+from urllib.parse import urljoin, urlsplit
+
+import httpx
+
+from ..analytics.errors import GlucoscopeError
+from .guards import is_loopback
+from .nightscout_sites import Site, check_allowed, port_of, split
+from .settings import Mode, Settings
+
+Record = dict[str, Any]
+
+PAGE = 1000  # Without a count the API sends ten entries, and without a date only the last four days.
+TIMEOUT_S = 20.0
+
+_MOST_REDIRECTS = 3
+_MOST_BYTES = 20 * 10**6
+_MOST_RECORDS = 200_000  # For one stretch of time.
+_NOT_NIGHTSCOUT = "The site does not answer as Nightscout does. Check the address."
+
+_fetching = ContextVar("fetching", default=False)
+for _name in ("httpx", "httpcore.connection", "httpcore.http11", "httpcore.proxy"):
+    # They log addresses and redirects, and the API takes its token in the address.
+    logging.getLogger(_name).addFilter(lambda _line: not _fetching.get())
+
+
+class UnavailableError(GlucoscopeError):
+    """Worth trying again. After any other error, only the user can help."""
+
+    def __init__(self, message: str, wait_s: float = 0) -> None:
+        super().__init__(message)
+        self.wait_s = wait_s
+
+
+class RefusedError(GlucoscopeError):
+    """The token does not open what was asked for."""
+
+
+@contextmanager
+def connected(site: Site, settings: Settings, before_request: Callable[[], None] = lambda: None) -> Iterator["Client"]:
+    by_proxy = not is_loopback(urlsplit(site.address).hostname)
+    was = _fetching.set(True)
+    try:
+        with httpx.Client(timeout=TIMEOUT_S, trust_env=by_proxy, headers={"Accept": "application/json"}) as http:
+            yield Client(site, settings, http, before_request)
+    finally:
+        _fetching.reset(was)
+
+
+class Client:
+    def __init__(self, site: Site, settings: Settings, http: httpx.Client, before_request: Callable[[], None]) -> None:
+        self._site, self._settings, self._http, self._before_request = site, settings, http, before_request
+
+    def check(self) -> None:
+        if any("date" not in entry for entry in self._get("entries", {"count": 1})):
+            raise UnavailableError(_NOT_NIGHTSCOUT)
+
+    def entries(self, since_ms: int, until_ms: int) -> list[Record]:
+        return self._between("entries", "date", since_ms, until_ms)
+
+    def treatments(self, since_ms: int, until_ms: int) -> list[Record] | None:
+        """Return None where the token opens the entries alone."""
+        with suppress(RefusedError):
+            return self._between("treatments", "created_at", _iso(since_ms), _iso(until_ms))
+        return None
+
+    def _between(self, collection: str, key: str, first: Any, last: Any) -> list[Record]:
+        """Page backwards, as the newest come first. A site may send fewer than asked, so a short page is no end."""
+        found: dict[str, Record] = {}
+        kind = str if isinstance(first, str) else (int, float)
+        bound = {f"find[{key}][$lte]": last}
+        while page := self._get(collection, {"count": PAGE, f"find[{key}][$gte]": first, **bound}):
+            if not all(isinstance(record.get(key), kind) for record in page):
+                raise UnavailableError(_NOT_NIGHTSCOUT)
+            known, oldest = len(found), min(record[key] for record in page)
+            found |= {json.dumps(record, sort_keys=True): record for record in page}
+            if len(found) > _MOST_RECORDS or (kind is not str and not first <= oldest <= last):
+                raise UnavailableError("The site does not keep to the dates that it is asked for.")
+            if len(found) == known and len(page) < PAGE:
+                break
+            # The oldest instant is asked for again, since records that share it may lie on both sides of the cut.
+            stuck = len(found) == known
+            if stuck and f"find[{key}][$lt]" in bound:
+                raise UnavailableError("The site does not keep to the dates that it is asked for.")
+            bound = {f"find[{key}][{'$lt' if stuck else '$lte'}]": oldest}
+        return list(found.values())
+
+    def _get(self, collection: str, query: dict[str, Any]) -> list[Record]:
+        url, token = f"{self._site.address}/api/v1/{collection}.json", self._site.token
+        try:
+            for _ in range(_MOST_REDIRECTS + 1):
+                check_allowed(self._settings, urlsplit(url))
+                self._before_request()
+                with self._http.stream("GET", url, params=query | ({"token": token} if token else {})) as reply:
+                    if not reply.has_redirect_location:
+                        return self._records(reply)
+                    url, token = self._redirected(url, reply.headers["Location"], token)
+        except httpx.TimeoutException:
+            raise UnavailableError("The site took too long to answer.") from None
+        except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
+            raise UnavailableError(_unreachable(error)) from None
+        raise UnavailableError("The site keeps redirecting. Check the address.")
+
+    def _redirected(self, url: str, location: str, token: str) -> tuple[str, str]:
+        """Return where to go, and the token to take along. It goes to no other site than the one it was given for."""
+        here, there = urlsplit(url), None
+        with suppress(ValueError):
+            there = split(urljoin(url, location))
+        if there is None or (here.scheme, there.scheme) == ("https", "http"):
+            raise GlucoscopeError("The site redirects to an address that is not safe to follow.")
+        secured = (here.scheme, port_of(here), there.scheme, port_of(there)) == ("http", 80, "https", 443)
+        same = here.hostname == there.hostname and (secured or port_of(here) == port_of(there))
+        if not same:
+            with suppress(GlucoscopeError):
+                check_allowed(self._settings, there)
+                if self._settings.mode is Mode.CLINIC and not (token and token in there.path):
+                    return there._replace(query="", fragment="").geturl(), ""
+            where = "another site" if token and token.lower() in there.netloc.lower() else there.netloc
+            allowed = "the administrator has not allowed" if self._settings.mode is Mode.CLINIC else "was not contacted"
+            raise GlucoscopeError(f"The site redirects to {where}, which {allowed}. If it moved, give its new address.")
+        return there._replace(query="", fragment="").geturl(), token
+
+    def _records(self, reply: httpx.Response) -> list[Record]:
+        status = reply.status_code
+        if status in (401, 403):
+            refusal = "The site refused the token." if self._site.token else "The site asks for a token."
+            raise RefusedError(f"{refusal} It needs one with the role “readable”.")
+        if status == 429:
+            raise UnavailableError("The site asked for a pause between requests.", _retry_after_s(reply))
+        if status >= 500 or status == 408:
+            raise UnavailableError(f"The site has a fault (status {status}).", _retry_after_s(reply))
+        if not reply.is_success:
+            raise UnavailableError(f"{_NOT_NIGHTSCOUT} Its status was {status}.")
+        body, deadline = bytearray(), time.monotonic() + TIMEOUT_S
+        for chunk in reply.iter_bytes():
+            body += chunk
+            if len(body) > _MOST_BYTES or time.monotonic() > deadline:
+                raise UnavailableError("The site's answer was too long, or too slow.")
+        with suppress(ValueError, RecursionError):
+            records = [] if status == 204 else json.loads(body)
+            if isinstance(records, list) and all(isinstance(record, dict) for record in records):
+                return records
+        raise UnavailableError(_NOT_NIGHTSCOUT)
+
+
+def _iso(instant_ms: int) -> str:
+    return datetime.fromtimestamp(instant_ms / 1000, UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def _unreachable(error: BaseException | None) -> str:
+    while error and not isinstance(error, ssl.SSLCertVerificationError):
+        error = error.__cause__ or error.__context__
+    return "The site's certificate cannot be trusted." if error else "The site could not be reached."
+
+
+def _retry_after_s(reply: httpx.Response) -> float:
+    wait = reply.headers.get("Retry-After", "").strip()
+    with suppress(ValueError, TypeError):
+        return float(wait) if wait.isdecimal() else (parsedate_to_datetime(wait) - datetime.now(UTC)).total_seconds()
+    return 0
