@@ -48,13 +48,14 @@ def layout(view: View) -> list[Content]:
     if feed is None:
         return [heading(person.name, "Nightscout", _INVITATION), _form(settings, person.id, None)]
     state, moment = feed.state, now()
+    busy = not state.problem and not (state.caught_up_ms and state.rechecked_ms)
     return [
         heading(person.name, "Nightscout", _lead(feed, moment)),
         state.problem and notice(html.P(_problem(feed, moment)), warning=True),
         state.left_out and notice(html.P(state.left_out), warning=True),
         _status(view, feed, moment),
         # A page with a form is not drawn again, which would wipe what is being typed.
-        Redraw(seconds=20 if state.caught_up_ms else 3) if feed.due_at else _form(settings, person.id, feed),
+        Redraw(seconds=3 if busy else 30) if feed.due_at else _form(settings, person.id, feed),
     ]
 
 
@@ -126,7 +127,7 @@ def _form(settings: Settings, target: str, feed: Feed | None) -> Component:
             "Do not use the API secret. A public site needs no token."
         ),
         form("connect", target, "Connect", *fields, primary=True),
-        caption=f"Glucoscope only reads from the site, and sends it nothing but the token and the dates it wants.{clinic}",
+        caption=f"Glucoscope only reads. It sends the site nothing but the token and the dates it wants.{clinic}",
     )
 
 

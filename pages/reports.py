@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from datetime import UTC, date, datetime
 
 from dash.development.base_component import Component
@@ -25,13 +26,7 @@ _LETTER_COUNTRIES = ("US", "CA", "MX", "PH", "CL", "CO")
 
 def report_of(view: View) -> Report:
     view.require_readings()
-
-    def build() -> Report:
-        with view.workspace.reading() as session:
-            births = [one.recording.identity.birth_date for one in imports.of_person(session, view.person.id)]
-        return Report(view.person.name, view.analysis, view.period, view.unit, next(filter(None, births), None))
-
-    return view.workspace.derived(view.record, ("report", view.period, view.unit), build)
+    return Report(view.person.name, view.analysis, view.period, view.unit)
 
 
 def copy_button(report: Report) -> Component:
@@ -68,7 +63,10 @@ def _pdf(view: View, parts: Collection[str] = (), atlas: Atlas | None = None) ->
 
     paper = view.address.params.get("paper", "")
     paper = paper if paper in PAPERS else usual_paper()
-    return render([_counted(view)], today=date.today(), paper=paper, parts=parts, atlas=atlas)
+    with view.workspace.reading() as session:
+        births = [one.recording.identity.birth_date for one in imports.of_person(session, view.person.id)]
+    report = replace(_counted(view), birth_date=next(filter(None, births), None))
+    return render([report], today=date.today(), paper=paper, parts=parts, atlas=atlas)
 
 
 def _ticked(view: View, name: str) -> bool:

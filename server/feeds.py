@@ -5,14 +5,14 @@ import os
 import threading
 import traceback
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime
 
 from flask import Flask
 
 from ..data.store import feeds
 from ..data.store.database import now as utc_now
+from .fetching import CLAIM, Clock, fetch
 from .nightscout_sites import why_off
 from .workspace import Workspace
 
@@ -31,10 +31,8 @@ def keep_feeds_current(server: Flask, workspace: Workspace) -> None:
     poller.start()
 
 
-def fetch_next(workspace: Workspace, now: Callable[[], datetime] = utc_now) -> bool:
+def fetch_next(workspace: Workspace, now: Clock = utc_now) -> bool:
     """Fetch the feed that has been due for longest, and tell whether there was one."""
-    from .fetching import CLAIM, fetch  # It brings the HTTP client, which most installations never need.
-
     with workspace.writing() as session:
         claim = feeds.claim_next(session, now(), now() + CLAIM)
     if claim:
@@ -92,7 +90,7 @@ def _logging_faults() -> Iterator[None]:
 
 
 def _before_fork() -> None:
-    """The work passes to the workers. A thread that ran on in their parent would lend them its locks and connections."""
+    """The work passes to the workers. A thread that ran on in their parent would pass on its locks and connections."""
     for poller in _pollers:
         poller.stop(wait=True)
 
