@@ -51,7 +51,8 @@ def segments_of(readings: Readings, step_min: int, horizon_min: int) -> Segments
     time_s = readings.elapsed_s
     wanted_s = time_s[:, None] + 60 * np.r_[np.arange(-HISTORY_MIN, 1, step_min), horizon_min]
     rows = nearest(time_s, wanted_s.ravel()).reshape(wanted_s.shape) if len(readings) else wanted_s
-    rows = rows[(np.abs(time_s[rows] - wanted_s) < _TOLERANCE_S).all(axis=1)]
+    tolerance_s = np.minimum(_TOLERANCE_S, 45 * readings.interval_min)[:, None]  # Never a fast sensor's next reading.
+    rows = rows[(np.abs(time_s[rows] - wanted_s) < tolerance_s).all(axis=1)]
     # Steps are centred on the first reading, so that a few seconds of jitter do not put two readings in one.
     step = np.round((time_s[rows[:, -2]] - time_s[:1]) / (60 * step_min))
     glucose = readings.glucose_mgdl[rows[np.diff(step, prepend=-1) > 0]]
