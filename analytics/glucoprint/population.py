@@ -1,0 +1,105 @@
+"""How glucoprints vary within and between people (probabilistic LDA), and what that says about a pair of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from ..arrays import Floats
+from .days import WINDOW_DAYS
+from .features import Glucoprint
+
+LONGEST_DAYS = 60  # The longest periods that calibration saw. Longer ones get no more credit.
+MOST_EVIDENCE = 15.0  # No log likelihood ratio goes beyond this, either way.
+VERDICT_FROM = float(np.log(3))  # Weaker evidence than three to one gets no verdict.
+
+
+class Verdict(StrEnum):
+    ALIKE = "alike"
+    UNCLEAR = "unclear"
+    UNLIKE = "unlike"
+
+    @classmethod
+    def of(cls, log_ratio: float) -> "Verdict":
+        return cls.ALIKE if log_ratio >= VERDICT_FROM else cls.UNLIKE if log_ratio <= -VERDICT_FROM else cls.UNCLEAR
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """Axes along which one person's periods have a variance of 1, and people differ independently."""
+
+    centre: Floats
+    axes: Floats  # A column for each.
+    between: Floats  # The variance between people along each, largest first.
+
+    def place(self, prints: Sequence[Glucoprint]) -> Floats:
+        return (np.array([one.features for one in prints]) - self.centre) @ self.axes
+
+    def directions(self, places: Floats) -> Floats:
+        """Scale places to the usual length. An odd period would otherwise outweigh the rest."""
+        return places / self._lengths(places)
+
+    def scores(self, first: Floats, second: Floats) -> Floats:
+        """Return the Gaussian log likelihood ratio of each pair of places, up to its scale and a constant."""
+        first, second = self.directions(first), self.directions(second)
+        total = self.between + 1
+        determinant = total**2 - self.between**2
+        alone = 0.5 * (1 / total - total / determinant)
+        together = (first * (self.between / determinant)) @ second.T
+        return ((first**2 @ alone)[:, None] + second**2 @ alone + together) / np.sqrt(len(total))
+
+    def terms(self, first: Sequence[Glucoprint], second: Sequence[Glucoprint]) -> Floats:
+        """Return what calibration weighs, for each pair: its score, and how that depends on the two lengths."""
+        ours, theirs = (np.array([min(one.days, LONGEST_DAYS) ** -0.5 for one in side]) for side in (first, second))
+        both, product = ours[:, None] + theirs, ours[:, None] * theirs
+        by_days = np.stack([np.ones_like(both), both, product, both**2], axis=-1)
+        a, b = self.place(first), self.place(second)
+        # What scaling to the usual length hides from the score: how far apart the two are, and how odd each is.
+        weights = self.between / (self.between + 1)
+        apart = np.log(np.maximum((a**2 @ weights)[:, None] + b**2 @ weights - 2 * (a * weights) @ b.T, 1))
+        odd = np.log(self._lengths(a) * self._lengths(b).T)
+        return np.dstack([by_days, by_days * self.scores(a, b)[..., None], apart, odd])
+
+    def _lengths(self, places: Floats) -> Floats:
+        return np.sqrt((places**2 / (self.between + 1)).mean(axis=1, keepdims=True))
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """It holds means and covariances over people, and no one person's features."""
+
+    space: Space
+    calibration: Floats
+    # For each of WINDOW_DAYS: how often each verdict was given to pairs of one person (row 0) and of two (row 1).
+    verdict_shares: Floats
+    # For each of WINDOW_DAYS: the SD of each steadied clinical feature between one person's windows.
+    usual_sd: Floats
+
+    def log_ratios(self, first: Sequence[Glucoprint], second: Sequence[Glucoprint]) -> Floats:
+        """Return, for each pair, the natural log of how much likelier it is from one person than from two.
+
+        The two are people of the same kind, as in one clinic or study. A pair must share no readings.
+        """
+        return (self.space.terms(first, second) @ self.calibration).clip(-MOST_EVIDENCE, MOST_EVIDENCE)
+
+    def log_ratio(self, first: Glucoprint, second: Glucoprint) -> float:
+        return float(self.log_ratios([first], [second])[0, 0])
+
+    def share_given(self, verdict: Verdict, first_days: float, second_days: float, *, same: bool) -> float:
+        """Return how often pairs of these lengths, of people whom the model had not seen, got this verdict."""
+        shares = self.verdict_shares[:, 0 if same else 1, list(Verdict).index(verdict)]
+        return float(np.interp(np.log(2 / (1 / first_days + 1 / second_days)), np.log(WINDOW_DAYS), shares))
+
+    def usual_difference(self, first_days: float, second_days: float) -> Floats:
+        """Return the SD of the difference in each steadied clinical feature, between two periods of one person."""
+        sds = [
+            [np.interp(np.log(days), np.log(WINDOW_DAYS), column) for column in self.usual_sd.T]
+            for days in (first_days, second_days)
+        ]
+        return np.hypot(*np.array(sds))
+
+
+def similarity(log_ratio: Floats) -> Floats:
+    """From 0 to 1: the chance of one person, had one person and two been equally likely beforehand."""
+    return 1 / (1 + np.exp(-log_ratio))

@@ -1,0 +1,126 @@
+"""One support vector machine for each person, and the trials by which Herrero et al. (2022) measured it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from sklearn import config_context
+from sklearn.svm import SVC
+
+from ..arrays import Bools, Floats
+from ..errors import NotEnoughDataError
+from .features import Glucoprint
+from .population import Space
+from .windows import Window, grouped
+
+MEASURES = ("accuracy", "sensitivity", "specificity", "precision", "f1")
+LEAST_WINDOWS = 3  # Two to learn from and one to test.
+
+_TRAIN_SHARE = 0.7
+_GROUPS = 5
+_DRAWN_IMPOSTORS = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """One person's windows, then as many of other people's, to train on and to test on."""
+
+    train: list[Window]
+    test: list[Window]
+    unseen: frozenset[str]  # The person, and those from whom their test impostors come.
+
+
+Tables = tuple[Floats, Floats]  # The features of a trial's training windows, and of its test windows.
+
+
+def trials(windows: Sequence[Window], *, seed: int, by_time: bool = False) -> list[Trial]:
+    """Split windows of one length 70/30, at random or with the latest to test. No test impostor is seen in training."""
+    random = np.random.default_rng(seed)
+    people = {
+        key: own for key, own in grouped(windows, lambda one: one.subject.id).items() if len(own) >= LEAST_WINDOWS
+    }
+    if len(people) < 3:
+        raise NotEnoughDataError(f"The trials need three people with {LEAST_WINDOWS} windows each.")
+    train, test = {}, {}
+    for person, own in people.items():
+        ordered = sorted(own, key=lambda one: one.period.first) if by_time else _drawn(own, len(own), random)
+        cut = round(_TRAIN_SHARE * len(own))
+        train[person], test[person] = ordered[:cut], ordered[cut:]
+    groups = min(_GROUPS, len(people))
+    group = dict(zip(people, random.permutation(len(people)) % groups, strict=True))
+    found = []
+    for person in people:
+        unseen = frozenset(other for other in people if (group[other] - group[person]) % groups < 2)
+        known = [one for other in people if other not in unseen for one in train[other]]
+        strangers = [one for other in people if other in unseen and other != person for one in test[other]]
+        found.append(
+            Trial(
+                train[person] + _drawn(known, len(train[person]), random),
+                test[person] + _drawn(strangers, len(test[person]), random),
+                unseen,
+            )
+        )
+    return found
+
+
+def paper_tables(trial: Trial) -> Tables:
+    """The 40 features, standardised on the training windows. One that is missing is given their mean."""
+    train, test = (np.ma.masked_invalid([one.clinical for one in side]) for side in (trial.train, trial.test))
+    mean, sd = train.mean(axis=0), np.ma.masked_less(train.std(axis=0), 1e-9)
+    return ((train - mean) / sd).filled(0), ((test - mean) / sd).filled(0)
+
+
+def population_tables(trial: Trial, space: Space) -> Tables:
+    train, test = (_weighted(space, space.place([one.print for one in side])) for side in (trial.train, trial.test))
+    return train, test
+
+
+def measures(tables: Tables) -> Floats:
+    """Train and test one person's machine, and return `MEASURES` as shares."""
+    train, test = tables
+    said, own = _predict(train, _first_half(train), test), _first_half(test)
+    hits = (said & own).sum()
+    precision, f1 = hits / max(1, said.sum()), 2 * hits / (said.sum() + own.sum())
+    return np.array([(said == own).mean(), said[own].mean(), (~said[~own]).mean(), precision, f1])
+
+
+def mean_f1(tables: Sequence[Tables], columns: Sequence[int]) -> float:
+    return float(np.mean([measures((train[:, columns], test[:, columns]))[-1] for train, test in tables]))
+
+
+def eliminate(tables: Sequence[Tables]) -> Iterator[tuple[int, float]]:
+    """Drop, one at a time, the feature whose loss costs the least F1. Yield it, and the F1 while it was still in."""
+    kept = list(range(tables[0][0].shape[1]))
+    f1 = mean_f1(tables, kept)
+    while len(kept) > 1:
+        without = {column: mean_f1(tables, [other for other in kept if other != column]) for column in kept}
+        dropped = max(without, key=without.__getitem__)
+        yield dropped, f1
+        kept.remove(dropped)
+        f1 = without[dropped]
+    yield kept[0], f1
+
+
+def recognises(space: Space, own: Sequence[Glucoprint], others: Sequence[Glucoprint]) -> Bools:
+    """Learn a person against impostors drawn from the population model, and say which of `others` pass for them."""
+    drawn = np.random.default_rng(0).normal(size=(_DRAWN_IMPOSTORS, len(space.between))) * np.sqrt(space.between + 1)
+    train = _weighted(space, np.r_[space.place(own), drawn])
+    return _predict(train, np.arange(len(train)) < len(own), _weighted(space, space.place(others)))
+
+
+def _weighted(space: Space, places: Floats) -> Floats:
+    return space.directions(places) * np.sqrt(space.between) / (space.between + 1)
+
+
+def _predict(train: Floats, is_own: Bools, test: Floats) -> Bools:
+    with config_context(assume_finite=True, skip_parameter_validation=True):  # Checking takes longer than fitting.
+        balanced = None if 2 * is_own.sum() == len(is_own) else "balanced"
+        return SVC(kernel="rbf", class_weight=balanced).fit(train, is_own).decision_function(test) > 0
+
+
+def _first_half(table: Floats) -> Bools:
+    return np.arange(len(table)) < len(table) // 2
+
+
+def _drawn(windows: Sequence[Window], count: int, random: np.random.Generator) -> list[Window]:
+    return [windows[at] for at in random.choice(len(windows), count, replace=count > len(windows))]

@@ -1,0 +1,55 @@
+"""A cohort cut into windows, each with both sets of features."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+from ..arrays import Floats
+from ..cohort import Subject
+from ..errors import NotEnoughDataError
+from ..period import Period
+from .clinical import clinical_features
+from .days import Days
+from .features import Glucoprint, glucoprint
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    subject: Subject
+    period: Period
+    print: Glucoprint
+
+    @cached_property
+    def clinical(self) -> Floats:
+        return clinical_features(self.subject.readings, self.period)
+
+
+def prints_of(days: Days, length: int) -> dict[Period, Glucoprint]:
+    """Return the windows of one record that make a glucoprint, oldest first."""
+    prints = {}
+    for period in days.windows(length):
+        with suppress(NotEnoughDataError):
+            prints[period] = glucoprint(days.within(period))
+    return prints
+
+
+def windows_of(subjects: Iterable[Subject], lengths: Sequence[int]) -> list[Window]:
+    return [
+        Window(subject, period, one)
+        for subject in subjects
+        for days in [Days.of(subject.readings)]
+        for length in lengths
+        for period, one in prints_of(days, length).items()
+    ]
+
+
+def grouped(windows: Iterable[Window], key: Callable[[Window], Key]) -> dict[Key, list[Window]]:
+    groups = defaultdict(list)
+    for window in windows:
+        groups[key(window)].append(window)
+    return dict(groups)
