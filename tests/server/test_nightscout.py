@@ -1,0 +1,304 @@
+import io
+import logging
+import time
+import zipfile
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+from nightscout_site import TOKEN, entries, iso, stand_in
+from traces import day, series, table_csv
+
+from glucoscope.analytics.errors import GlucoscopeError
+from glucoscope.data.store import feeds, imports, people
+from glucoscope.server import connecting, nightscout_client
+from glucoscope.server.archives import export_archive
+from glucoscope.server.feeds import fetch_next
+from glucoscope.server.fetching import CLAIM
+from glucoscope.server.nightscout_sites import Site, check_allowed, split
+from glucoscope.server.settings import Mode
+
+NOW = datetime(2024, 10, 30, 12)  # UTC, three days after Berlin's clocks went back.
+DAY = day((8, 110), (9, 210), (11, 110))
+
+
+class Connection:
+    """A site with ten days of readings, and a clock that the test moves."""
+
+    def __init__(self, workspace, site):
+        self.workspace, self.site, self.now, self.person_id = workspace, site, NOW, None
+        site.entries = entries(NOW, np.tile(DAY, 10))
+
+    def connect(self, *, token=TOKEN, days=14):
+        site = Site.entered(self.site.address, token)
+        choices = {"person_id": self.person_id, "zone": "Europe/Berlin", "days": days, "now": self.now}
+        self.person_id = connecting.connect(self.workspace, site, **choices)
+
+    def fetch(self, **later):
+        self.now += timedelta(**later)
+        return fetch_next(self.workspace, lambda: self.now)
+
+    @property
+    def feed(self):
+        with self.workspace.reading() as session:
+            return feeds.of_person(session, self.person_id)
+
+    @property
+    def analysis(self):
+        return self.workspace.record(self.person_id).analysis
+
+    @property
+    def imports(self):
+        with self.workspace.reading() as session:
+            return imports.of_person(session, self.person_id)
+
+    def holds_the_site(self):
+        readings = self.analysis.readings
+        wanted = sorted((entry["date"] // 1000, entry["sgv"]) for entry in self.site.entries)
+        return list(zip(readings.elapsed_s.tolist(), readings.glucose_mgdl.tolist(), strict=True)) == wanted
+
+
+@pytest.fixture
+def link(workspace):
+    with stand_in() as site:
+        yield Connection(workspace, site)
+
+
+@pytest.fixture
+def live(link):
+    link.connect()
+    link.fetch()
+    return link
+
+
+@pytest.mark.parametrize("most", [10**6, 333])
+def test_history_comes_whole_past_the_default_count_and_window_and_any_cap(link, most):
+    link.site.most = most
+    link.connect()
+    assert link.fetch() and link.holds_the_site()
+    assert set(link.analysis.readings.utc_offset_min) == {60, 120}
+    assert not link.fetch(seconds=59)
+
+
+def test_an_empty_stretch_is_not_the_end_and_an_empty_site_is_no_fault(link):
+    old, link.site.entries = entries(NOW - timedelta(days=300), DAY), []
+    link.connect(days=365)
+    link.fetch()
+    assert (link.feed.state.problem, len(link.analysis.readings)) == ("", 0)
+    link.site.entries = old + entries(NOW, DAY)
+    link.fetch(hours=1)
+    assert link.holds_the_site()
+
+
+def test_treatments_that_share_an_instant_survive_the_cut_between_pages(link, monkeypatch):
+    monkeypatch.setattr(nightscout_client, "PAGE", 3)
+    link.site.entries = entries(NOW, DAY[:5])
+    for hours in (1, 2, 3):
+        moment = {"created_at": iso(NOW - timedelta(hours=hours))}
+        link.site.treatments += [moment | {"carbs": 10 * hours}, moment | {"eventType": "Bolus", "insulin": hours}]
+    link.connect()
+    link.fetch()
+    assert sorted(link.analysis.logbook.amount) == [1, 2, 3, 10, 20, 30]
+
+
+def test_error_codes_meter_values_and_a_second_uploader_are_left_out_and_counted_once(link):
+    good = entries(NOW, DAY[:24])
+    copies = entries(NOW + timedelta(seconds=20), DAY[:24], device="second")
+    meter = {"type": "mbg", "mbg": 300, "date": good[3]["date"] + 70_000}
+    link.site.entries = [*entries(NOW - timedelta(hours=2), [5, 9, 10]), *good, *copies, meter]
+    link.connect()
+    for _ in range(3):
+        link.fetch(minutes=1)
+    link.site.entries = good
+    assert link.holds_the_site()
+    assert sorted(rows.rows for rows in link.imports[0].recording.skipped) == [1, 3, 24]
+
+
+def test_polling_adds_to_one_import_and_changes_nothing_when_nothing_is_new(live):
+    for value in (120, 39, 130):
+        live.site.entries += entries(live.now + timedelta(minutes=5), [value])
+        live.fetch(minutes=5)
+    revision = live.workspace.record(live.person_id).person.revision
+    live.fetch(minutes=1)
+    assert live.holds_the_site() and len(live.imports) == 1
+    assert live.workspace.record(live.person_id).person.revision == revision
+
+
+def test_readings_that_trickle_in_get_their_sensors_interval(link):
+    link.site.entries = entries(NOW, [100])
+    link.connect()
+    link.fetch()
+    link.site.entries += entries(NOW + timedelta(minutes=150), range(101, 111), every_min=15)
+    link.fetch(minutes=150)
+    assert link.analysis.readings.interval_min.tolist() == [15] * 11
+
+
+def test_readings_that_are_uploaded_days_late_are_found(live):
+    for _ in range(6):
+        live.fetch(days=1)
+    live.site.entries += entries(live.now, np.tile(DAY, 6))
+    live.fetch(minutes=5)
+    live.fetch(hours=1)
+    assert live.holds_the_site()
+
+
+def test_a_corrected_meal_counts_once_and_a_site_that_lost_its_data_deletes_nothing(live):
+    meal = {"eventType": "Meal Bolus", "created_at": iso(NOW - timedelta(minutes=30)), "carbs": 50}
+    for carbs in (50, 30):
+        live.site.treatments = [meal | {"carbs": carbs}]
+        live.fetch(minutes=1)
+    live.site.entries = live.site.treatments = []
+    live.fetch(hours=1)
+    assert (live.analysis.logbook.amount.tolist(), len(live.analysis.readings)) == ([30], 2880)
+
+
+@pytest.mark.parametrize("answered", [1, 4, 6])
+def test_an_interrupted_fetch_resumes_without_gaps_or_doubles(link, answered):
+    link.connect()
+    link.site.fault = lambda _: len(link.site.requests) > 1 + answered and (200, {"Content-Length": 99}, "[{")
+    link.fetch()
+    assert "could not be reached" in link.feed.state.problem and not link.holds_the_site()
+    link.site.fault = lambda _: None
+    link.fetch(minutes=1)
+    assert link.holds_the_site() and not link.feed.state.problem
+
+
+def test_one_process_fetches_at_a_time_and_another_takes_over_from_one_that_died(link):
+    link.connect()
+    with link.workspace.writing() as session:
+        feeds.claim_next(session, NOW, NOW + CLAIM)
+    assert not link.fetch(seconds=60)
+    assert link.fetch(seconds=31) and link.holds_the_site()
+
+
+def test_a_fetch_that_is_disconnected_meanwhile_stores_nothing(link):
+    link.connect()
+    link.site.fault = lambda _: connecting.disconnect(link.workspace, link.person_id)
+    link.fetch()
+    assert (link.feed, len(link.analysis.readings)) == (None, 0)
+
+
+def test_faults_and_time_outs_back_off_up_to_a_quarter_of_an_hour(live, monkeypatch):
+    monkeypatch.setattr(nightscout_client, "TIMEOUT_S", 0.2)
+    faults = [lambda _: time.sleep(0.5), lambda _: (200, {}, "<html>"), *[lambda _: (503, {}, "")] * 6]
+    waits_s, problems = [], []
+    for live.site.fault in faults:
+        live.now = live.feed.due_at
+        live.fetch()
+        waits_s.append((live.feed.due_at - live.now).seconds)
+        problems.append(live.feed.state.problem)
+    assert waits_s == [15, 30, 60, 120, 240, 480, 900, 900]
+    assert all(word in problem for word, problem in zip(("too long", "address", "503"), problems, strict=False))
+
+
+def test_a_rate_limit_is_waited_out(live):
+    live.site.fault = lambda _: (429, {"Retry-After": "1200"}, "")
+    live.fetch(minutes=1)
+    assert live.feed.due_at == live.now + timedelta(minutes=20)
+
+
+def test_a_refused_token_stops_the_feed_and_a_new_one_carries_on(live):
+    live.site.token = "another-token"
+    live.fetch(minutes=1)
+    assert live.feed.due_at is None and "refused the token" in live.feed.state.problem
+    live.site.entries += entries(NOW + timedelta(hours=24), DAY)
+    live.now += timedelta(hours=24)
+    live.connect(token="another-token")
+    live.fetch()
+    assert live.holds_the_site() and len(live.imports) == 1
+
+
+def test_a_token_for_the_entries_alone_is_enough(link):
+    link.site.fault = lambda target: "treatments" in target and (401, {}, "")
+    link.connect()
+    link.fetch()
+    assert link.holds_the_site()
+
+
+def test_a_site_that_refuses_leaves_no_record_behind(link):
+    with pytest.raises(GlucoscopeError, match="refused the token"):
+        link.connect(token="wrong")
+    with link.workspace.reading() as session:
+        assert people.everyone(session) == []
+
+
+def test_what_cannot_be_read_is_named_and_later_readings_still_come(link):
+    link.site.entries = entries(NOW - timedelta(days=10), [5000] * 30) + (good := entries(NOW, DAY))
+    link.connect()
+    link.fetch()
+    link.site.entries = good
+    assert link.holds_the_site() and "16 Oct – 23 Oct 2024 was left out" in link.feed.state.left_out
+
+
+def test_another_persons_site_is_not_pooled_with_a_record(link, upload):
+    (link.person_id,) = upload(table_csv(series([300] * 288, start=NOW - timedelta(days=2)))).person_ids
+    link.connect()
+    link.fetch()
+    assert link.feed.due_at is None and "different glucose" in link.feed.state.problem
+    assert len(link.analysis.readings) == 288
+
+
+def test_the_token_reaches_no_log_or_export_and_is_erased_on_disconnecting(link, caplog):
+    caplog.set_level(logging.DEBUG)
+    link.site.fault = lambda target: len(link.site.requests) == 2 and (302, {"Location": target}, "")
+    link.connect()
+    link.fetch()
+    assert link.holds_the_site() and TOKEN not in caplog.text + repr(link.feed)
+    with zipfile.ZipFile(io.BytesIO(export_archive(link.workspace, link.person_id))) as archive:
+        assert not any(TOKEN.encode() in archive.read(name) for name in archive.namelist())
+    connecting.disconnect(link.workspace, link.person_id)
+    stored = b"".join(path.read_bytes() for path in link.workspace.settings.data_dir.glob("*.sqlite*"))
+    assert TOKEN.encode() not in stored and link.holds_the_site()
+
+
+def test_the_demo_and_a_clinic_reach_only_what_they_may(link):
+    for mode, hosts, refusal in (
+        (Mode.DEMO, ("127.0.0.1",), "off in the demo"),
+        (Mode.CLINIC, (), "not allowed any"),
+        (Mode.CLINIC, ("localhost",), "has not allowed 127.0.0.1"),
+    ):
+        settings = replace(link.workspace.settings, mode=mode, nightscout_hosts=hosts)
+        site = Site(link.site.address, TOKEN)
+        with pytest.raises(GlucoscopeError, match=refusal), nightscout_client.connected(site, settings) as client:
+            client.check()
+    assert link.site.requests == []
+
+
+@pytest.mark.parametrize(("mode", "allowed"), [(Mode.PERSONAL, 0), (Mode.CLINIC, 1), (Mode.CLINIC, 2)])
+def test_a_redirect_is_followed_only_to_an_allowed_host_and_without_the_token(link, mode, allowed):
+    with stand_in() as other:
+        link.site.fault = lambda target: (307, {"Location": other.address + target}, "")
+        hosts = tuple(site.address.removeprefix("http://") for site in (link.site, other))[:allowed]
+        settings = replace(link.workspace.settings, mode=mode, nightscout_hosts=hosts)
+        with (
+            pytest.raises(GlucoscopeError, match="token" if allowed == 2 else "redirects to") as refusal,
+            nightscout_client.connected(Site(link.site.address, TOKEN), settings) as client,
+        ):
+            client.check()
+    assert other.requests == ["/api/v1/entries.json?count=1"] * (allowed == 2) and TOKEN not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("host", "allowed"),
+    [("a.localhost", True), ("A.Localhost:8443", True), ("localhost", False), ("alocalhost", False)],
+)
+def test_a_wildcard_allows_the_names_under_a_domain(workspace, host, allowed):
+    settings = replace(workspace.settings, mode=Mode.CLINIC, nightscout_hosts=("*.localhost",))
+    try:
+        check_allowed(settings, split(f"https://{host}"))
+    except GlucoscopeError:
+        assert not allowed
+    else:
+        assert allowed
+
+
+def test_an_address_is_taken_as_it_was_copied():
+    assert Site.entered(" LocalHost/ns/api/v1/entries.json?token=a-1 ", "") == Site("https://localhost/ns", "a-1")
+
+
+@pytest.mark.parametrize("address", ["", "ftp://localhost", "https://secret@localhost", "localhost:99999", "a b"])
+def test_what_is_no_address_is_refused_without_being_quoted(address):
+    with pytest.raises(GlucoscopeError) as refusal:
+        Site.entered(address, "")
+    assert "localhost" not in str(refusal.value)
