@@ -135,7 +135,7 @@ def test_the_fhir_bundle_is_valid_and_follows_the_guide_whatever_the_targets():
     for code, profile, value, unit in (
         ("97507-8", "mean-glucose-mass-per-volume", 145, "mg/dL"),
         ("97506-0", "gmi", 6.78, "%"),
-        ("104638-2", "coefficient-of-variation", 42.53, "%"),  # The squared deviations sum to 72,250.
+        ("104638-2", "coefficient-of-variation", 42.31, "%"),  # The squared deviations sum to 71,500.
         ("104636-6", "days-of-wear", 1, "d"),
         ("104637-4", "sensor-active-percentage", 100, "%"),
     ):

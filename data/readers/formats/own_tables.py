@@ -4,7 +4,7 @@ import numpy as np
 
 from ....analytics.readings import Flag
 from ....analytics.units import Unit
-from ..column import number
+from ..column import Column, number
 from ..document import Document
 from ..draft import Draft, SensorRows, require_columns
 from ..errors import NotAnExportError
@@ -47,6 +47,7 @@ def _read_rows(table: Table, draft: Draft) -> None:
     time, offset_min = table["^time$"], table["^utcoffsetmin$"].numbers()
     # Where only some readings had a zone, all of them go by the clock, as they did in the record.
     if zoned := not np.isnan(offset_min).any():
+        time = time.where(time.contains(":"), time.joined(Column.of(["00:00:00"] * len(time))))  # A sheet's midnight.
         time = time.joined(table["^utcoffsetmin$"].rewritten(_written_offset))
     beyond = table["^beyondsensor$"]
     flags = (beyond.says("low") * Flag.BELOW_RANGE.value + beyond.says("high") * Flag.ABOVE_RANGE.value).astype("u1")
