@@ -5,7 +5,6 @@ from functools import cached_property
 
 from .analysis import Analysis
 from .findings.finding import Finding
-from .findings.ranking import all_findings
 from .metrics.ranges import Ranges, time_in_ranges
 from .metrics.summary import Metrics, measure
 from .period import Period
@@ -54,7 +53,15 @@ class Report:
 
     @cached_property
     def findings(self) -> list[Finding]:
+        from .findings.ranking import all_findings  # It brings SciPy, which page one of the PDF does not need.
+
         return all_findings(self.analysis, self.period, self.unit)
+
+    @property
+    def top_findings(self) -> list[Finding]:
+        from .findings.ranking import MOST_SHOWN
+
+        return self.findings[:MOST_SHOWN]
 
     @cached_property
     def before(self) -> "Report":

@@ -1,7 +1,6 @@
 """A report in sentences, and as a short text for a clinical note."""
 
 from ..analytics.findings.finding import LEAST_DAYS
-from ..analytics.findings.ranking import MOST_SHOWN
 from ..analytics.findings.worst import worst_lows
 from ..analytics.metrics.wear import ENOUGH_DAYS, ENOUGH_WEAR_PCT, covers_a_day
 from ..analytics.report import Report
@@ -82,7 +81,7 @@ def clinical_note(report: Report) -> str:
             for low in lows[:1]
         ),
         _before(report),
-        *(f"- {finding.title}: {finding.evidence}" for finding in report.findings[:MOST_SHOWN]),
+        *(f"- {finding.title}: {finding.evidence}" for finding in report.top_findings),
     ]
     return f"{report.name}\n" + "\n".join(line.strip() for line in lines if line).translate(_PLAIN)
 

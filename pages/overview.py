@@ -4,7 +4,6 @@ from dash import html
 from dash.development.base_component import Component
 
 from ..analytics.errors import NotEnoughDataError
-from ..analytics.findings.ranking import MOST_SHOWN
 from ..analytics.findings.worst import worst_lows
 from ..analytics.metrics.profile import glucose_profile
 from ..analytics.metrics.wear import covers_a_day
@@ -102,7 +101,7 @@ def _ranges(view: View, report: Report) -> Component:
 
 def _findings(view: View, report: Report) -> Component:
     if report.findings:
-        return stack(finding_cards(report.findings[:MOST_SHOWN], view.link), quiet(view.excluded_text()))
+        return stack(finding_cards(report.top_findings, view.link), quiet(view.excluded_text()))
     title, why = no_findings(report)
     return card(title, caption=f"{why} {view.excluded_text()}")
 
