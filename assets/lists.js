@@ -50,4 +50,66 @@
       !all && rows.length > firstRows && h("button", { className: "link", onClick: () => setAll(true) }, `Show all ${rows.length}`),
     );
   };
+
+  const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+
+  // The rows come in order and in words; see components/triage.py. Searching them needs no request.
+  glucoscope.PatientList = function ({ rows, colours, flagStyles, firstRows }) {
+    const [search, setSearch] = React.useState("");
+    const [shown, setShown] = React.useState(firstRows);
+    const words = plain(search).split(/[\s,]+/).filter(Boolean);
+    const texts = React.useMemo(() => rows.map((row) => plain([row.name, ...row.flags].join(" "))), [rows]);
+    const found = rows.filter((_, index) => words.every((word) => texts[index].includes(word)));
+    const labelled = (label, ...content) => h("td", { "data-label": label }, ...content);
+    const line = (row) =>
+      h(
+        "tr",
+        { key: row.href },
+        h(
+          "th",
+          { scope: "row" },
+          h("a", { href: row.href }, row.name),
+          h("div", { className: "flags" }, row.flags.map((flag) => h("span", { key: flag, className: "chip", style: flagStyles[flag] }, flag))),
+          row.note && h("div", { className: "quiet" }, row.note),
+        ),
+        h(
+          "td",
+          { className: "shares" },
+          row.shares && h("div", { className: "flat-bar", "aria-hidden": true }, row.shares.map((share, index) =>
+            share > 0 && h("span", { key: index, style: { flex: `${share} 0 2px`, background: colours[index] } }))),
+          h("div", { className: "quiet" }, row.ranges),
+        ),
+        labelled("Change", row.change),
+        labelled("Wear", row.wear),
+        labelled("Last data", row.last),
+        labelled("Worst event", row.worst ? h("a", { href: row.worstHref }, row.worst) : "–", h("div", { className: "quiet" }, row.worstWhen)),
+      );
+    const header = ["Patient", "Time in ranges", "Change", "Wear", "Last data", "Worst event"];
+    return h(
+      "div",
+      { className: "stack" },
+      h(
+        "div",
+        { className: "row" },
+        h("input", {
+          type: "search",
+          className: "field",
+          placeholder: "Search by name or flag",
+          "aria-label": "Search by name or flag",
+          value: search,
+          onChange: (event) => (setSearch(event.target.value), setShown(firstRows)),
+        }),
+        h("span", { className: "quiet", role: "status" }, words.length ? `${found.length} of ${rows.length} match` : ""),
+      ),
+      found.length > 0 &&
+        h(
+          "table",
+          { className: "patients", "aria-label": "Patients, most urgent first" },
+          h("thead", null, h("tr", null, header.map((name) => h("th", { key: name, scope: "col" }, name)))),
+          h("tbody", null, found.slice(0, shown).map(line)),
+        ),
+      found.length > shown &&
+        h("button", { className: "link", onClick: () => setShown(shown + 4 * firstRows) }, `Show more (${found.length - shown} left)`),
+    );
+  };
 })();

@@ -4,13 +4,31 @@
   const CHANGED = "glucoscope:navigate";
   let visits = 0;
   let scrollWhenDrawn = false;
+  let watch;
 
-  glucoscope.go = function (url, { keepScroll = false, replace = false } = {}) {
+  // Dash shows nothing when a request is turned away. Signed out, a reload clears the page and asks for the password.
+  const plainFetch = window.fetch.bind(window);
+  window.fetch = async function (...request) {
+    const response = await plainFetch(...request);
+    if (response.status === 401) location.reload();
+    if (response.status === 429 || response.status === 503) {
+      const message = await response.clone().text();
+      document.body.classList.remove("busy");
+      const shown = { action: "show", id: "refused", message, autoClose: 10000 };
+      if (document.getElementById("page")) dash_clientside.set_props("toasts", { sendNotifications: [shown] });
+      else document.body.textContent = message;
+    }
+    return response;
+  };
+  window.addEventListener("pageshow", (event) => event.persisted && watch && location.reload());
+
+  // With `idle`, the page is keeping itself up to date, which does not keep its user signed in.
+  glucoscope.go = function (url, { keepScroll = false, replace = false, idle = false } = {}) {
     const target = new URL(url, location.href).href;
     history[replace || target === location.href ? "replaceState" : "pushState"](null, "", target);
     scrollWhenDrawn = !keepScroll;
     if (!keepScroll) glucoscope.viewport = null;
-    window.dispatchEvent(new Event(CHANGED));
+    window.dispatchEvent(new CustomEvent(CHANGED, { detail: { idle } }));
   };
 
   function followLink(event) {
@@ -23,13 +41,14 @@
   glucoscope.Router = function ({ setProps, go, drawn }) {
     React.useEffect(() => {
       let width, timer;
-      function report() {
+      function report(event) {
         width = window.innerWidth;
         document.body.classList.add("busy");
         const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
         const touch = matchMedia("(pointer: coarse)").matches;
         const { pathname: path, search } = location;
-        setProps({ location: { path, search, width, zone, touch, viewport: glucoscope.viewport, visit: ++visits } });
+        const [viewport, idle] = [glucoscope.viewport, Boolean(event?.detail?.idle)];
+        setProps({ location: { path, search, width, zone, touch, viewport, idle, visit: ++visits } });
       }
       // Labels on the trace are laid out for a width, so a narrower window needs them again.
       function resized() {
@@ -56,6 +75,7 @@
     React.useEffect(() => {
       if (!drawn) return;
       document.title = drawn.title;
+      if (drawn.expires) watch ??= setInterval(() => fetch("/_still-here").catch(() => {}), 60000);
       document.body.classList.remove("busy");
       // Naming the person in the address keeps a bookmark on them when others are added.
       if (drawn.url && drawn.visit === visits) history.replaceState(null, "", drawn.url);

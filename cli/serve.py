@@ -4,12 +4,20 @@ from pathlib import Path
 
 import click
 
+data_dir_option = click.option(
+    "--data-dir", type=click.Path(file_okay=False, path_type=Path), help="Where everything is stored."
+)
+
 
 @click.command()
-@click.option("--mode", type=click.Choice(["personal"]), help="personal: no sign-in, this machine only.")
-@click.option("--host", default="127.0.0.1", show_default=True, help="A loopback address.")
+@click.option(
+    "--mode",
+    type=click.Choice(["personal", "clinic", "demo"]),
+    help="personal (the default): no sign-in, this machine only. clinic: accounts. demo: public, with nothing kept.",
+)
+@click.option("--host", default="127.0.0.1", show_default=True, help="In personal mode, a loopback address.")
 @click.option("--port", default=8050, show_default=True, type=click.IntRange(1, 65535))
-@click.option("--data-dir", type=click.Path(file_okay=False, path_type=Path), help="Where everything is stored.")
+@data_dir_option
 @click.option("--no-browser", is_flag=True, help="Do not open the app in a browser.")
 def serve(mode: str | None, host: str, port: int, data_dir: Path | None, no_browser: bool) -> None:
     """Start the app and open it."""

@@ -19,13 +19,17 @@ _MENU_ENTRIES = 50
 
 
 def top_bar(
-    address: Address, view: View | None, names: Mapping[str, str], pages: Mapping[str, str], site: Mapping[str, str]
+    address: Address,
+    view: View | None,
+    person_id: str | None,
+    names: Mapping[str, str],
+    pages: Mapping[str, str],
+    site: Mapping[str, str],
 ) -> Component:
-    """`pages` are those of one person, and `site` the others. Without a view, the first keep to the address."""
+    """`pages` are those of one person, and `site` the others."""
     brand = html.A(
         [html.Img(src="/assets/icon.svg", alt=""), html.Span("Glucoscope")], href="/", className="brand", title="Start"
     )
-    person_id = view.person.id if view else address.params.get("person")
     if person_id not in names:
         return html.Div([brand, _links("Site", site, address, None)])
     # Elsewhere there is nothing for a choice to change, so it leads to the overview.
@@ -39,10 +43,7 @@ def top_bar(
     if view and len(view.analysis.all_readings):
         controls += _period_controls(view, path)
     if view:
-        units = [unit.value for unit in Unit]
-        controls.append(
-            dmc.SegmentedControl(id="unit", data=units, value=view.unit.value, size="sm", transitionDuration=0)
-        )
+        controls.append(unit_switch(view.unit))
     return html.Div(
         [
             brand,
@@ -53,11 +54,17 @@ def top_bar(
     )
 
 
+def unit_switch(unit: Unit) -> Component:
+    units = [one.value for one in Unit]
+    return dmc.SegmentedControl(id="unit", data=units, value=unit.value, size="sm", transitionDuration=0)
+
+
 def _links(label: str, pages: Mapping[str, str], address: Address, person_id: str | None) -> Component:
     links = []
     for path, name in pages.items():
         current: dict[str, Any] = {"aria-current": "page"} if path == address.path else {}
-        links.append(html.A(name, href=address.link(path, person=person_id), **current))
+        url = path if path == "/patients" else address.link(path, person=person_id)
+        links.append(html.A(name, href=url, **current))
     named: dict[str, Any] = {"aria-label": label}
     return html.Nav(links, className=label.lower(), **named)
 

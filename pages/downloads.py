@@ -47,9 +47,8 @@ def send(kind: str) -> Response:
         with workspace.reading() as session:
             unit = preferences.unit(session) or record.file_unit
         made = MAKERS[kind](View(workspace, Address(request.path, request.args.to_dict()), record, unit))
+        workspace.note_exports(kind)
     except GlucoscopeError as error:
         return Response(str(error), 404 if isinstance(error, NotFoundError) else 422, mimetype="text/plain")
     name = re.sub(r"[^\w .()-]", "_", made.name)
-    response = send_file(BytesIO(made.content), made.media_type, as_attachment=True, download_name=name)
-    response.headers["Cache-Control"] = "no-store"
-    return response
+    return send_file(BytesIO(made.content), made.media_type, as_attachment=True, download_name=name)

@@ -10,13 +10,16 @@ from ..components.blocks import Content, card, columns, folded, heading, notice,
 from ..components.charts import chart
 from ..components.forms import form
 from ..data.demo import PERSONAS
-from ..data.store import people
+from ..data.store import NotFoundError, people
+from ..server import demo
 from ..server.importing import open_sample
+from ..server.settings import Mode
 from ..server.workspace import Workspace, current_workspace
-from .actions import Fields, action, navigate
+from .actions import Fields, action, navigate, toast
 from .upload import drop_zone
 from .view import Address, href
 
+_MOST_RECORDS = 12
 _TAKES = (
     "Dexcom, Libre, Medtronic, Tandem, Glooko, Tidepool, Nightscout, Apple Health, any table, or a location history"
 )
@@ -36,16 +39,21 @@ _HOW_TO_EXPORT = {
 
 def layout(workspace: Workspace, address: Address) -> list[Content]:
     with workspace.reading() as session:
-        everyone, extents = people.everyone(session), people.extents(session)
-    meant_for = next((person for person in everyone if person.id == address.params.get("for")), None)
+        names, extents, own_id = people.names(session), people.extents(session), session.rights.person_id
+    mode, meant_for = workspace.settings.mode, own_id or address.params.get("for")
+    meant_for = meant_for if meant_for in names else None
     records = [
         (
-            html.A(person.name, href=href("/overview", person=person.id)),
-            days_text(*extents[person.id]) if person.id in extents else "no readings",
-            html.A("Files and settings", href=href("/record", person=person.id)),
+            html.A(names[person_id], href=href("/overview", person=person_id)),
+            days_text(*extents[person_id]) if person_id in extents else "no readings",
+            html.A("Files and settings", href=href("/record", person=person_id)),
         )
-        for person in reversed(everyone)
+        for person_id in list(reversed(names))[:_MOST_RECORDS]
     ]
+    more = len(names) > _MOST_RECORDS and html.A(f"All {len(names):,} records", href="/patients")
+    title = "Open a simulated patient" if mode is Mode.DEMO else "No file at hand? Open a simulated patient"
+    samples = not own_id and card(title, columns(*map(_sample, PERSONAS), className="samples"))
+    connect = html.A("Connect a Nightscout site", href=href("/nightscout", person=meant_for))
     return [
         heading(
             "See what your glucose data says",
@@ -53,10 +61,14 @@ def layout(workspace: Workspace, address: Address) -> list[Content]:
             "Drop in a CGM export to get the standard report and what to look at first.",
         ),
         meant_for
-        and notice(html.P([f"Files that you drop here are added to {meant_for.name}. ", html.A("Cancel", href="/")])),
-        drop_zone(workspace, meant_for.id if meant_for else None, title="Drop CGM exports here", takes=_TAKES),
-        card("No file at hand? Open a simulated patient", columns(*map(_sample, PERSONAS))),
-        records and card("Earlier imports", table(("Person", "Readings", "Manage"), records)),
+        and not own_id
+        and notice(html.P([f"Files that you drop here are added to {names[meant_for]}. ", html.A("Cancel", href="/")])),
+        mode is Mode.DEMO and samples,
+        drop_zone(workspace, meant_for, title="Drop CGM exports here", takes=_TAKES),
+        mode is not Mode.DEMO and html.P([connect, " to keep a record up to date without files."]),
+        mode is not Mode.DEMO and samples,
+        records and card("Earlier imports", table(("Person", "Readings", "Manage"), records), more),
+        mode is Mode.DEMO and form("erase-visit", "own", "Erase my uploads and changes now"),
         folded(
             "How to export from your device",
             *(html.P([html.B(f"{vendor}: "), how]) for vendor, how in _HOW_TO_EXPORT.items()),
@@ -74,5 +86,17 @@ def _sample(key: str) -> Component:
 
 @action("sample")
 def show_sample(key: str, _: Fields) -> None:
+    if key not in PERSONAS:
+        raise NotFoundError("There is no such sample.")
     person_id = open_sample(current_workspace(), key, last_day=date.today() - timedelta(days=1))
     navigate(href("/overview", person=person_id))
+
+
+@action("erase-visit")
+def erase_visit(_target: str, _: Fields) -> None:
+    workspace = current_workspace()
+    if workspace.settings.mode is not Mode.DEMO:
+        raise NotFoundError("Only the demo can be started over.")
+    demo.erase(workspace)
+    toast("Everything that you added or changed is erased.")
+    navigate("/")

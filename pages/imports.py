@@ -10,11 +10,11 @@ from ..analytics.errors import GlucoscopeError
 from ..analytics.merge import already_held, merge_readings
 from ..analytics.places.track import TrackReport
 from ..analytics.units import Unit
-from ..components.blocks import Content, folded, notice, quiet, row, stack
+from ..components.blocks import Content, folded, notice, quiet, row, stack, step
 from ..components.forms import choice, field_id, form
 from ..components.import_note import import_note, track_note
 from ..components.questions import column_fields, options_field, preview, zone_field
-from ..data.store import NotFoundError, Session, imports, locations, originals, people
+from ..data.store import NotFoundError, Role, Session, imports, locations, originals, people
 from ..data.store.imports import Import
 from ..data.store.originals import Original
 from ..server.contents import LOCATIONS
@@ -26,6 +26,7 @@ from .view import View, href
 
 _NEW_RECORD = "new"
 _MOST_LINKS = 12
+_MENU_ENTRIES = 50
 
 
 def fresh_notes(view: View) -> list[Content]:
@@ -43,12 +44,12 @@ def fresh_notes(view: View) -> list[Content]:
 
 
 def _fresh_note(view: View, session: Session, original: Original, *, repeated: bool) -> Component:
-    names = {person.id: person.name for person in people.everyone(session)}
+    names = people.names(session)
     held = imports.of_person(session, view.person.id)
     kept = {key: view.address.params.get(key) for key in ("imported", "repeated")}
     others = [one for one in imports.people_in(session, original.id) if one != view.person.id]
     links = [html.A(names[one], href=href("/overview", person=one, **kept)) for one in others[:_MOST_LINKS]]
-    more = len(others) > _MOST_LINKS and html.A(f"and {len(others) - _MOST_LINKS} more", href="/")
+    more = len(others) > _MOST_LINKS and html.A(f"and {len(others) - _MOST_LINKS} more", href="/patients")
     own = next((one for one in held if one.file_id == original.id), None)
     # Nothing happened just now, so Undo would take back the earlier import instead.
     undo_button = not repeated and form("undo", original.id, "Undo")
@@ -83,27 +84,33 @@ def _note(one: Import, held: Sequence[Import], names: dict[str, str], track: Tra
 def all_imports(view: View) -> list[Content]:
     """Each import of a person, newest first, with everything that can be done to it."""
     with view.workspace.reading() as session:
-        held, everyone = imports.of_person(session, view.person.id), people.everyone(session)
+        held, names = imports.of_person(session, view.person.id), people.names(session)
+        others = people.names(session, samples=False)
         files = {one.file_id: originals.get(session, one.file_id) for one in held}
         tracks = locations.reports_of(session, view.person.id)
         shared = {file_id: len(imports.people_in(session, file_id)) > 1 for file_id in files}
-    names = {person.id: person.name for person in everyone}
-    places = {_NEW_RECORD: "A new record"} | {p.id: p.name for p in everyone if p.id != view.person.id and not p.sample}
+    places = {_NEW_RECORD: "A new record"} | {one: name for one, name in others.items() if one != view.person.id}
     return [
         stack(
             html.H3(files[one.file_id].name),
+            files[one.file_id].withheld and quiet("The file holds more than you may see. Its readings are all here."),
             *_note(one, held, names, tracks.get(one.id)),
-            not view.person.sample and _move_and_undo(one, places, shared=shared[one.file_id]),
+            not view.person.sample and _move_and_undo(view, one, places, shared=shared[one.file_id]),
             files[one.file_id].kept and _reading_options(view, one, files[one.file_id]),
         )
         for one in reversed(held)
     ]
 
 
-def _move_and_undo(one: Import, places: dict[str, str], *, shared: bool) -> Component:
+def _move_and_undo(view: View, one: Import, places: dict[str, str], *, shared: bool) -> Component:
     whose = "from every record that it went to" if shared else "from this record"
+    if len(places) <= _MENU_ENTRIES or view.address.params.get("move") == one.id:
+        to = choice(field_id("move", one.id, "to"), "Move to", places, None, w=220, searchable=True, limit=_MENU_ENTRIES)
+        move = form("move", one.id, "Move", to)
+    else:  # A clinic's whole list beside every file would outweigh the page.
+        move = row(step("Move to another record…", view.link("/record", move=one.id)))
     return stack(
-        form("move", one.id, "Move", choice(field_id("move", one.id, "to"), "Move to", places, None, w=220)),
+        view.workspace.rights.role is not Role.PATIENT and move,
         folded(
             "Undo this import…",
             html.P(f"This removes what the file brought {whose}, and erases the stored file."),

@@ -1,17 +1,15 @@
 """Starting a background job, and its progress."""
 
-import secrets
-from collections.abc import Callable
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Dash, Input, Output, State, callback, ctx, dcc, html, set_props
+from dash import ALL, Input, State, callback, ctx, dcc, html, set_props
 from dash.development.base_component import Component
+from flask import request
 
 from ..components.blocks import row, stack
-from ..server.jobs import JOBS, run_job
-from ..server.settings import Settings
-from ..server.workspace import PERSONAL_USER
+from ..server.jobs import cancel_job, job_state, start_job
+from ..server.workspace import current_workspace
 from .actions import navigate, toast
 
 _STARTING = "Starting. This takes up to a minute."
@@ -34,8 +32,7 @@ def job_panel() -> Component:
                 dmc.Progress(id="job-progress", value=2, animated=True),
                 html.P(_STARTING, id="job-step", className="quiet", role="status"),
             ),
-            dcc.Store(id="job-request"),
-            dcc.Store(id="job-outcome"),
+            dcc.Interval(id="job-clock", interval=1000, disabled=True),
         ],
         id="job-panel",
         className="card job",
@@ -43,38 +40,35 @@ def job_panel() -> Component:
     )
 
 
-@callback(Input({"job": ALL, "target": ALL}, "n_clicks"), State("job-panel", "hidden"), prevent_initial_call=True)
-def request_job(_clicks: list[int | None], idle: bool) -> None:
-    if not ctx.triggered or not ctx.triggered[0]["value"]:
-        return
-    if not idle:
-        toast("Another job is still running. Wait for it, or cancel it.")
-        return
-    kind, person_id = ctx.triggered_id["job"], ctx.triggered_id["target"]
-    set_props("job-title", {"children": JOBS[kind].title})
-    set_props("job-request", {"data": {"kind": kind, "person": person_id, "once": secrets.token_hex(4)}})
+@callback(Input({"job": ALL, "target": ALL}, "n_clicks"), prevent_initial_call=True)
+def request_job(_clicks: list[int | None]) -> None:
+    if ctx.triggered and ctx.triggered[0]["value"]:
+        start_job(current_workspace(), ctx.triggered_id["job"], ctx.triggered_id["target"], request.remote_addr or "")
+        _show(None)
 
 
-def register_jobs(app: Dash, settings: Settings) -> None:
-    """The job runs outside any request, so it is given the settings here."""
-
-    @app.callback(
-        Output("job-outcome", "data"),
-        Input("job-request", "data"),
-        background=True,
-        progress=[Output("job-progress", "value"), Output("job-step", "children")],
-        progress_default=[2, _STARTING],
-        running=[(Output("job-panel", "hidden"), False, True)],
-        cancel=[Input("job-cancel", "n_clicks")],
-        prevent_initial_call=True,
-    )
-    def work(report: Callable[[Any], None], request: dict[str, str]) -> dict[str, str]:
-        message = run_job(settings, PERSONAL_USER, request["kind"], request["person"], lambda *step: report(step))
-        return request | {"message": message}
+@callback(Input("job-cancel", "n_clicks"), prevent_initial_call=True)
+def cancel(_clicks: int) -> None:
+    cancel_job(current_workspace())
+    _show(None)
 
 
-@callback(Input("job-outcome", "data"), State("router", "location"), prevent_initial_call=True)
-def show_outcome(outcome: dict[str, str], location: dict[str, Any]) -> None:
-    toast(outcome["message"], stays=True)
-    if location["path"] == JOBS[outcome["kind"]].page:
-        navigate()
+# It also runs when the app is opened, which finds a job that was started before a reload.
+@callback(Input("job-clock", "n_intervals"), State("router", "location"))
+def follow(_ticks: int | None, location: dict[str, Any] | None) -> None:
+    _show(location and location["path"])
+
+
+def _show(path: str | None) -> None:
+    state = job_state(current_workspace())
+    running = state is not None and state.outcome is None
+    set_props("job-panel", {"hidden": not running})
+    set_props("job-clock", {"disabled": not running})
+    if state and state.outcome is None:
+        set_props("job-title", {"children": state.job.title})
+        set_props("job-progress", {"value": max(2, state.done_pct)})
+        set_props("job-step", {"children": state.step or _STARTING})
+    elif state and state.outcome:
+        toast(state.outcome, stays=True)
+        if path == state.job.page:
+            navigate()

@@ -9,11 +9,12 @@ from ..analytics.wording import days_text
 from ..components.blocks import Content, card, folded, heading, quiet, row, stack
 from ..components.forms import form
 from ..components.questions import known_zones, zone_field
-from ..data.store import locations
+from ..data.store import Role, locations
 from ..server.places import delete_locations
 from ..server.workspace import current_workspace
 from .actions import Fields, action, navigate, toast
 from .imports import fresh_notes
+from .sharing import sharing_card, sharing_choice
 from .upload import drop_zone
 from .view import View
 
@@ -31,17 +32,25 @@ def _drop_zone(view: View) -> Component:
     return drop_zone(view.workspace, view.person.id, title="Drop a location history here", takes=_TAKES)
 
 
+def _sharing(view: View) -> Content:
+    return view.workspace.rights.role is Role.PATIENT and sharing_card(view.person)
+
+
 def empty_map(view: View) -> list[Content]:
+    if view.person.places_withheld:  # The same words whether or not there are any.
+        how = "They can turn sharing on, and off again, from their own account. Readings and events are not affected."
+        return [heading(view.person.name, "", "This patient does not share their places with the clinic."), quiet(how)]
     with view.workspace.reading() as session:
         left_over = locations.reports_of(session, view.person.id) or locations.choices_of(session, view.person.id)
     return [
         *fresh_notes(view),
         heading(view.person.name, "", "Add a phone's location history to see where highs and lows happen."),
         _drop_zone(view),
+        _sharing(view),
         card(
             "How to export it from a phone",
             *(html.P([html.B(f"{phone}: "), how]) for phone, how in _HOW_TO_EXPORT.items()),
-            caption="Places are worked out on this computer, with no address look-up. They can be deleted alone.",
+            caption="Places are worked out by Glucoscope itself, with no address look-up. They can be deleted alone.",
         ),
         left_over and card("Place names or unused coordinates are still stored", _delete(view)),
     ]
@@ -60,6 +69,7 @@ def section(view: View, atlas: Atlas) -> Component:
     return card(
         "Location data",
         html.P(f"{days_text(days.first, days.last) if days else ''}. Time zone, {how}: {zones}."),
+        view.workspace.rights.role is Role.PATIENT and sharing_choice(person),
         *hidden,
         folded(
             "Correct the time zone",

@@ -9,10 +9,13 @@ from ..analytics.targets import PRESETS, STANDARD, custom_targets
 from ..analytics.units import Limit, Unit
 from ..components.blocks import Content, card, columns, folded, heading, row, stack, step
 from ..components.forms import choice, field_id, form
-from ..data.store import people
+from ..data.store import STAFF, Role, people
+from ..server.settings import Mode
 from ..server.workspace import current_workspace
 from .actions import Fields, action, navigate, toast
 from .imports import all_imports
+from .invitations import patient_account
+from .sharing import sharing_card
 from .view import View
 
 
@@ -20,12 +23,19 @@ def layout(view: View) -> list[Content]:
     person = view.person
     name = dmc.TextInput(id=field_id("rename", person.id, "name"), label="Shown as", value=person.name, w=250)
     add = not person.sample and row(
-        step("Add a file to this record", view.link("/", **{"for": person.id}), keep_scroll=False)
+        step("Add a file to this record", view.link("/", **{"for": person.id}), keep_scroll=False),
+        view.workspace.settings.mode is not Mode.DEMO and step("Nightscout", view.link("/nightscout"), keep_scroll=False),
     )
+    files = card("Files", add, stack(*all_imports(view), className="divided"))
+    if view.workspace.rights.role is Role.PATIENT:
+        low, high = person.targets.low.number(view.unit), person.targets.high.text(view.unit)
+        targets = html.P(f"{person.targets.label}: {low}–{high}. Your clinic sets them.")
+        return [heading(person.name, "Targets, sharing and files"), card("Targets", targets), sharing_card(person), files]
     return [
         heading(person.name, "Targets, files and name"),
         _targets(view),
-        card("Files", add, stack(*all_imports(view), className="divided")),
+        view.workspace.rights.role in STAFF and not person.sample and patient_account(view),
+        files,
         columns(
             card("Name", form("rename", person.id, "Rename", name)),
             card(
@@ -33,7 +43,7 @@ def layout(view: View) -> list[Content]:
                 folded(
                     "Delete this person…",
                     html.P(
-                        "This erases their readings, original files, corrections and results for good. Anyone else in "
+                        "This erases their readings, original files, corrections, results and any account for good. Anyone else in "
                         "the same file keeps their readings, but that file can no longer be read again."
                     ),
                     form("delete", person.id, "Delete for good", primary=True),

@@ -1,48 +1,31 @@
-"""The Dash app: the frame around the pages, and the callback that draws whichever one the address names."""
+"""The Dash app: the frame around the pages, and what guards it."""
 
-import logging
-import traceback
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import dash_mantine_components as dmc
 from dash import Dash, Input, Output, html
-from dash.development.base_component import Component
-from sqlalchemy.exc import OperationalError
 
 from ..analytics.errors import GlucoscopeError
-from ..components.blocks import Content, card, present, row, step
+from ..components.blocks import present
 from ..components.charts import FONT
-from ..components.markup import collapsed
 from ..components.widgets import Router
-from ..data.store import NotFoundError, people, preferences
-from ..server.feeds import keep_feeds_current
+from ..server import background, demo
+from ..server.faults import log_fault
+from ..server.gate import install_gate
 from ..server.guards import install_guards
-from ..server.jobs import job_manager
 from ..server.routes import routes
-from ..server.settings import Settings
-from ..server.workspace import Workspace, current_workspace
-from . import events, export, forecast, glucoprint, home, jobs, nightscout, overview, places, record
+from ..server.settings import Mode, Settings
+from ..server.workspace import Workspace
+from . import jobs, sign_in
 from .actions import toast
-from .bar import top_bar
 from .downloads import downloads
-from .view import Address, View, href
+from .drawing import draw, work_ahead
 
-_PAGES: dict[str, tuple[str, Callable[[View], list[Content]]]] = {
-    "/overview": ("Overview", overview.layout),
-    "/events": ("Events", events.layout),
-    "/map": ("Map", places.layout),
-    "/forecast": ("Forecast", forecast.layout),
-    "/glucoprint": ("Glucoprint", glucoprint.layout),
-    "/export": ("Export", export.layout),
-    "/nightscout": ("Nightscout", nightscout.layout),
-    "/record": ("Record", record.layout),
-}
 _THEME = {"primaryColor": "indigo", "primaryShade": 8, "defaultRadius": "md", "fontFamily": FONT}
 
 
 def create_app(settings: Settings) -> Dash:
+    """Build the app. Whoever serves it then calls `background.start_background`."""
     workspace = Workspace(settings)
     app = Dash(
         "glucoscope",
@@ -50,24 +33,12 @@ def create_app(settings: Settings) -> Dash:
         update_title="",
         assets_folder=str(Path(__file__).parents[1] / "assets"),
         suppress_callback_exceptions=True,
-        background_callback_manager=job_manager(settings.data_dir),
         on_error=_report_fault,
     )
     app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace(
         "{%favicon%}", '<link rel="icon" href="/assets/icon.svg">'
     )
-    app.layout = dmc.MantineProvider(
-        [
-            Router(id="router"),
-            dmc.NotificationContainer(id="toasts"),
-            html.Header(id="top", className="top"),
-            html.Main(html.P("Loading…", className="quiet"), id="page"),
-            jobs.job_panel(),
-            html.Footer("Glucoscope is not a medical device and not an alarm. Discuss any change with your care team."),
-        ],
-        theme=_THEME,
-        forceColorScheme="light",
-    )
+    app.layout = _frame(settings)
     app.callback(
         Output("top", "children"),
         Output("page", "children"),
@@ -75,69 +46,42 @@ def create_app(settings: Settings) -> Dash:
         Input("router", "location"),
         prevent_initial_call=True,
     )(draw)
-    jobs.register_jobs(app, settings)
-    app.server.extensions["glucoscope"] = workspace
-    app.server.register_blueprint(routes)
-    app.server.register_blueprint(downloads)
-    keep_feeds_current(app.server, workspace)
-    install_guards(app.server, app.csp_hashes(), settings.tiles.origin)
+    server = app.server
+    server.extensions.update({"glucoscope": workspace, background.WORK_AHEAD: work_ahead})
+    server.register_blueprint(routes)
+    server.register_blueprint(downloads)
+    if settings.mode is Mode.CLINIC:
+        server.register_blueprint(sign_in.pages)
+    install_guards(server, settings, app.csp_hashes())
+    install_gate(server, workspace, sign_in.form_page)
+    server.before_request(lambda: background.resume_after_fork(server))
+    if settings.mode is Mode.DEMO:
+        with workspace.starting():
+            demo.samples(workspace)
+    workspace.store.close()
     return app
 
 
-def draw(location: dict[str, Any]) -> tuple[Component, list[Content], dict[str, Any]]:
-    workspace, address = current_workspace(), Address.of(location)
-    workspace.inbox.sweep()
-    with workspace.reading() as session:
-        everyone, unit = people.everyone(session), preferences.unit(session)
-    person_id = address.params.get("person") or (everyone[-1].id if everyone else None)
-    title, layout = _PAGES.get(address.path, ("Start", None))
-    view, content = None, []
-    try:
-        if any(person.id == person_id for person in everyone):
-            loaded = workspace.record(str(person_id))
-            view = View(workspace, address, loaded, unit or loaded.file_unit)
-        if address.path == "/":
-            content = home.layout(workspace, address)
-        elif layout is None:
-            raise NotFoundError("There is no page at this address.")
-        elif view is None:
-            raise NotFoundError("This record is no longer here." if person_id else "No readings have been added yet.")
-        else:
-            content = layout(view)
-    except GlucoscopeError as error:
-        content = [_nothing_to_show(str(error), view)]
-    except Exception as fault:
-        _log_fault(fault)
-        content = [
-            _nothing_to_show("This page could not be drawn, through a fault in Glucoscope. Nothing is lost.", view)
-        ]
-    # The title goes into the browser's history, so it holds no name.
-    drawn = {"title": f"{title} · Glucoscope", "visit": location.get("visit")}
-    if view and layout and "person" not in address.params:
-        drawn["url"] = href(address.path, person=view.person.id, **address.params)
-    pages = {path: name for path, (name, _) in _PAGES.items() if path != "/nightscout"}
-    bar = top_bar(
-        address, view, {one.id: one.name for one in everyone}, pages, {"/patients": "Patients", "/": "Add files"}
+def _frame(settings: Settings) -> dmc.MantineProvider:
+    promise = (
+        f"A public demo. What you add or change is private to this browser, and erased after {settings.idle_text} "
+        "without use (12 h at most)."
     )
-    return collapsed(bar), list(map(collapsed, present(content))), drawn
-
-
-def _nothing_to_show(why: str, view: View | None) -> Component:
-    ways = [step("Add a file or open a sample", "/")]
-    if view and len(view.analysis.all_readings):
-        ways.insert(0, step("Show the latest readings", href("/overview", person=view.person.id)))
-    return card("Nothing to show", html.P(why), row(*ways))
+    parts = [
+        Router(id="router"),
+        dmc.NotificationContainer(id="toasts"),
+        settings.mode is Mode.DEMO and html.Aside(promise, className="banner"),
+        html.Header(id="top", className="top"),
+        html.Main(html.P("Loading…", className="quiet"), id="page"),
+        jobs.job_panel(),
+        html.Footer("Glucoscope is not a medical device and not an alarm. Discuss any change with your care team."),
+    ]
+    return dmc.MantineProvider(present(parts), theme=_THEME, forceColorScheme="light")
 
 
 def _report_fault(fault: Exception) -> None:
-    _log_fault(fault)
-    if isinstance(fault, OperationalError):
-        toast(f"The store could not be written ({fault.orig}). Nothing was changed.")
+    if isinstance(fault, GlucoscopeError):
+        toast(str(fault))
     else:
+        log_fault(fault)
         toast("That did not work, through a fault in Glucoscope. Nothing was changed.")
-
-
-def _log_fault(fault: Exception) -> None:
-    """Log where it happened, but not its message, which may quote a name or a reading."""
-    where = "".join(traceback.format_tb(fault.__traceback__))
-    logging.getLogger("glucoscope").error("%s\n%s", type(fault).__name__, where)

@@ -5,6 +5,21 @@ from ipaddress import ip_address
 from urllib.parse import urlsplit
 
 from flask import Flask, Response, request
+from werkzeug.middleware.proxy_fix import ProxyFix
+
+from .settings import Mode, Settings
+
+STATIC_PATHS = ("/assets/", "/_dash-component-suites/")
+_LARGEST_CALLBACK_BYTES = 8 * 2**20  # Files have their own route and limit.
+_HEADERS = {
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "DENY",
+    # A tile server wants to know the site, and must not learn the page, whose address names a person.
+    "Referrer-Policy": "origin",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Permissions-Policy": "camera=(), geolocation=(), microphone=(), payment=(), usb=()",
+}
 
 
 def is_loopback(host: str | None) -> bool:
@@ -15,25 +30,63 @@ def is_loopback(host: str | None) -> bool:
     return (getattr(address, "ipv4_mapped", None) or address).is_loopback
 
 
-def install_guards(server: Flask, script_hashes: Sequence[str], tile_origin: str) -> None:
+def asked_for_loopback() -> bool:
+    return is_loopback(urlsplit(f"//{request.host}").hostname)
+
+
+def over_https(settings: Settings) -> bool:
+    return request.is_secure or (settings.public_url or "").startswith("https:")
+
+
+def plain(text: str, status: int) -> Response:
+    return Response(text, status, mimetype="text/plain")
+
+
+def install_guards(server: Flask, settings: Settings, script_hashes: Sequence[str]) -> None:
     # Charts and controls fall apart without inline styles.
     policy = (
         f"default-src 'self'; script-src 'self' {' '.join(script_hashes)}; style-src 'self' 'unsafe-inline'; "
-        f"img-src 'self' data: blob: {tile_origin}; object-src 'none'; base-uri 'self'; frame-ancestors 'none'"
+        f"img-src 'self' data: blob: {settings.tiles.origin}; object-src 'none'; base-uri 'self'; "
+        "form-action 'self'; frame-ancestors 'none'"
     )
+    server.config["MAX_CONTENT_LENGTH"] = _LARGEST_CALLBACK_BYTES
+    if (hops := settings.proxies) and settings.mode is not Mode.PERSONAL:
+        server.wsgi_app = ProxyFix(server.wsgi_app, x_for=hops)  # type: ignore[method-assign]
 
-    @server.before_request
     def refuse_strangers() -> Response | None:
-        # The Host check stops a site that points its own name at this machine.
-        local = is_loopback(request.remote_addr) and is_loopback(urlsplit(f"//{request.host}").hostname)
-        if local and request.origin in (None, request.host_url.rstrip("/")):
+        if _host_is_ours(settings) and _comes_from_our_page(settings):
             return None
-        return Response("Glucoscope answers only its own pages, on this machine.", 403, mimetype="text/plain")
+        where = "on this machine" if settings.mode is Mode.PERSONAL else "at its own address"
+        return plain(f"Glucoscope answers only its own pages, {where}.", 403)
+
+    server.before_request_funcs.setdefault(None, []).insert(0, refuse_strangers)
 
     @server.after_request
     def add_headers(response: Response) -> Response:
-        response.headers["Content-Security-Policy"] = policy
-        response.headers["X-Content-Type-Options"] = "nosniff"
-        # A tile server wants to know the site, and must not learn the page, whose address names a person.
-        response.headers["Referrer-Policy"] = "origin"
+        response.headers.update(_HEADERS | {"Content-Security-Policy": policy})
+        if not request.path.startswith(STATIC_PATHS):
+            response.headers["Cache-Control"] = "no-store"
+        if over_https(settings):
+            response.headers["Strict-Transport-Security"] = "max-age=31536000"
         return response
+
+
+def _host_is_ours(settings: Settings) -> bool:
+    """This stops a site that points its own name at this machine."""
+    if settings.mode is Mode.PERSONAL:
+        return is_loopback(request.remote_addr) and asked_for_loopback()
+    if not settings.public_url or request.path == "/healthz":
+        return True
+    # Some proxies name the app's own address, and some leave the port out.
+    return asked_for_loopback() or urlsplit(f"//{request.host}").hostname == urlsplit(settings.public_url).hostname
+
+
+def _comes_from_our_page(settings: Settings) -> bool:
+    """Browsers say where a request began, and a page cannot change that. Other sites may only link here."""
+    elsewhere = request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
+    if elsewhere and not (request.method == "GET" and request.headers.get("Sec-Fetch-Mode") == "navigate"):
+        return False
+    ours = [None, request.host_url.rstrip("/")]
+    if settings.mode is not Mode.PERSONAL:
+        ours += [settings.public_url or f"https://{request.host}"]
+    return request.origin in ours

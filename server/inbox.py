@@ -6,55 +6,83 @@ import shutil
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import timedelta
 from pathlib import Path
 from typing import IO
 
-from ..data.store import NotFoundError
+from ..data.store import NotFoundError, Store, logins, uploads
 
-_KEPT_S = 3600  # For a file whose question nobody answered.
+_KEPT = timedelta(hours=1)  # For a file whose question nobody answered.
 
 
 class Inbox:
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
-        folder.mkdir(exist_ok=True)
-        self.sweep()
+    """One user's. With `shared`, files also wait in that store, since the next request may reach another machine."""
 
-    def _new_path(self) -> Path:
-        return self._folder / secrets.token_hex(16)
+    def __init__(self, folder: Path, user: str, shared: Store | None = None) -> None:
+        self._folder, self._user, self._shared = folder, user, shared
+        self._prefix = f"{logins.hashed(user)[:16]}-"
+
+    def _path(self, token: str) -> Path:
+        self._folder.mkdir(exist_ok=True)
+        return self._folder / f"{self._prefix}{token}"
 
     @contextmanager
     def scratch(self) -> Iterator[Path]:
         """Lend a path for a file that is removed afterwards."""
-        path = self._new_path().with_suffix(".scratch")
+        path = self._path(secrets.token_hex(16)).with_suffix(".scratch")
         try:
             yield path
         finally:
             path.unlink(missing_ok=True)
 
     def receive(self, stream: IO[bytes]) -> str:
-        self.sweep()
-        path = self._new_path()
-        try:
-            with path.open("wb") as file:
+        token = secrets.token_hex(16)
+        with self.scratch() as partial:
+            with partial.open("wb") as file:
                 shutil.copyfileobj(stream, file, 2**20)
-        except BaseException:
-            path.unlink(missing_ok=True)
-            raise
-        return path.name
+            if self._shared:
+                with self._shared.noting(self._user) as session:
+                    uploads.add(session, token, partial)
+            partial.replace(self._path(token))
+        return token
 
     def path(self, token: str) -> Path:
-        if re.fullmatch("[0-9a-f]{32}", token) and (self._folder / token).is_file():
-            return self._folder / token
+        if _is_token(token):
+            path = self._path(token)
+            if self._shared and not path.is_file():
+                with self._shared.reading(self._user) as session, self.scratch() as partial:
+                    if uploads.write_to(session, token, partial):
+                        partial.replace(path)
+            if path.is_file():
+                return path
         raise NotFoundError("This upload has expired. Choose the file again.")
 
     def discard(self, token: str) -> None:
-        if re.fullmatch("[0-9a-f]{32}", token):
-            (self._folder / token).unlink(missing_ok=True)
+        if _is_token(token):
+            self._path(token).unlink(missing_ok=True)
+            self._discard_shared(token)
+
+    def _discard_shared(self, token: str | None) -> None:
+        if self._shared:
+            with self._shared.noting(self._user) as session:
+                uploads.discard(session, token)
 
     def sweep(self, *, all_waiting: bool = False) -> None:
-        """Remove what has waited too long; after a deletion, every waiting upload, since one may be a copy."""
-        for path in self._folder.iterdir():
+        """Remove what has waited too long; after a deletion, all that this user has waiting, since one may be a copy."""
+        if all_waiting:
+            self._discard_shared(None)
+        paths, still_shared = list(self._folder.glob("*")), None
+        if self._shared:
+            with self._shared.noting(self._user) as session:
+                still_shared = uploads.drop_older(session, _KEPT)
+        for path in paths:
+            own = all_waiting and path.name.startswith(self._prefix)
+            done_elsewhere = still_shared is not None and path.name.partition("-")[2] not in still_shared
             with suppress(FileNotFoundError):  # Another request may have just finished with it.
-                if (all_waiting and not path.suffix) or time.time() - path.stat().st_mtime > _KEPT_S:
+                old = time.time() - path.stat().st_mtime > _KEPT.total_seconds()
+                if old or (not path.suffix and (own or done_elsewhere)):
                     path.unlink()
+
+
+def _is_token(token: object) -> bool:
+    return isinstance(token, str) and re.fullmatch("[0-9a-f]{32}", token) is not None

@@ -1,15 +1,14 @@
 """Work that runs in a process of its own."""
 
+import json
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
-
-import diskcache
-import multiprocess
-from dash import DiskcacheManager
 
 from ..analytics.errors import GlucoscopeError
 from ..analytics.events.learning import Progress
+from ..data.store import NotFoundError, audit, jobs
+from . import quotas
+from .dispatch import dispatch
 from .forecasting import personalise
 from .reviewing import learn_own_patterns
 from .settings import Settings
@@ -29,15 +28,53 @@ JOBS = {
 }
 
 
-def job_manager(data_dir: Path) -> DiskcacheManager:
-    """The cache carries progress and short messages only. Results go to the store, and so outlive the page."""
-    # A forked job hangs once its worker has run multi-threaded numerical code.
-    multiprocess.set_start_method("spawn", force=True)
-    return DiskcacheManager(diskcache.Cache(data_dir / "cache"))
+@dataclass(frozen=True)
+class JobState:
+    job: Job
+    done_pct: float
+    step: str
+    outcome: str | None
+
+
+def start_job(workspace: Workspace, kind: str, person_id: str, address: str = "") -> None:
+    if kind not in JOBS:
+        raise NotFoundError("There is no such job.")
+    with workspace.writing() as session:
+        job_id = jobs.add(session, kind, person_id, at_most=workspace.settings.max_jobs)
+        quotas.charge(workspace, quotas.JOBS, address)
+        audit.note(session, "started a job", person_id, kind)
+    try:
+        dispatch(workspace, job_id)
+    except BaseException:
+        cancel_job(workspace)
+        raise
+
+
+def job_state(workspace: Workspace) -> JobState | None:
+    """Return how the user's own job is doing. Its outcome is given once."""
+    with workspace.reading() as session:
+        stored = jobs.latest(session)
+    if stored is None:
+        return None
+    if stored.outcome is not None:
+        with workspace.writing() as session:
+            jobs.remove(session, stored.id)
+    done_pct, step = json.loads(workspace.scratchpad.get(progress_key(stored.id)) or '[0, ""]')
+    return JobState(JOBS[stored.kind], done_pct, step, stored.outcome)
+
+
+def cancel_job(workspace: Workspace) -> None:
+    with workspace.writing() as session:
+        if stored := jobs.latest(session):
+            jobs.remove(session, stored.id)
+
+
+def progress_key(job_id: str) -> str:
+    return f"progress:{job_id}"
 
 
 def run_job(settings: Settings, user: str, kind: str, person_id: str, progress: Progress) -> str:
-    """Do a job to its end, and return what to tell the user."""
+    """Do a job to its end, and return what to tell the user. Results go to the store, and so outlive the page."""
     try:
         return JOBS[kind].run(Workspace(settings, user), person_id, progress)
     except GlucoscopeError as error:

@@ -3,8 +3,7 @@
 from ..analytics.errors import GlucoscopeError
 from ..analytics.places.places import Change, Place, PlaceChoice
 from ..data.readers import copy_without_locations
-from ..data.store import NotFoundError, imports, locations, originals, people, preferences
-from .contents import LOCATIONS
+from ..data.store import NotFoundError, Role, Session, imports, locations, originals, people, preferences
 from .workspace import Workspace
 
 MAX_NAME_LENGTH = 60
@@ -38,24 +37,36 @@ def merge(workspace: Workspace, person_id: str, place: Place, other: Place) -> N
 
 
 def delete_locations(workspace: Workspace, person_id: str) -> None:
-    """Erase a person's location data. An original that also holds readings stays, without its coordinates."""
     with workspace.writing() as session:
-        for import_id in locations.reports_of(session, person_id):
-            one = imports.get(session, import_id)
-            if one.recording.source == LOCATIONS:
-                imports.undo(session, one.file_id)
-            elif (original := originals.get(session, one.file_id)).kept:
-                with workspace.inbox.scratch() as mixed, workspace.inbox.scratch() as cleaned:
-                    originals.write_to(session, one.file_id, mixed)
-                    try:
-                        copy_without_locations(
-                            mixed, cleaned, original.options, remembered=preferences.column_mappings(session)
-                        )
-                    except GlucoscopeError:  # What cannot be cleaned for certain is not kept.
-                        originals.erase(session, one.file_id)
-                    else:
-                        originals.rewrite(session, one.file_id, cleaned)
-        if any(person.id == person_id for person in people.everyone(session)):
-            locations.erase(session, person_id)
+        erase_locations(workspace, session, person_id)
     workspace.inbox.sweep(all_waiting=True)
-    workspace.forget()
+    workspace.forget(person_id)
+
+
+def erase_locations(workspace: Workspace, session: Session, person_id: str) -> None:
+    """Erase a person's location data. An original that also holds readings stays, without its coordinates."""
+    locations.require_access(session, person_id)
+    for import_id in locations.reports_of(session, person_id):
+        one = imports.get(session, import_id)
+        if one.recording.source == imports.LOCATIONS:
+            imports.undo(session, one.file_id)
+        else:
+            _clean_original(workspace, session, one.file_id)
+    if person_id in people.names(session):
+        locations.erase(session, person_id)
+
+
+def _clean_original(workspace: Workspace, session: Session, file_id: str) -> None:
+    whole = session.whole()  # The file may hold others too, and nothing of it is shown here.
+    if session.rights.role is not Role.OWNER:  # Its name was withheld with its coordinates, and now would not be.
+        originals.rename(whole, file_id, "A file whose locations were deleted")
+    if not (original := originals.get(whole, file_id)).kept:
+        return
+    with workspace.inbox.scratch() as mixed, workspace.inbox.scratch() as cleaned:
+        originals.write_to(whole, file_id, mixed)
+        try:
+            copy_without_locations(mixed, cleaned, original.options, remembered=preferences.column_mappings(session))
+        except GlucoscopeError:  # What cannot be cleaned for certain is not kept.
+            originals.erase(whole, file_id)
+        else:
+            originals.rewrite(whole, file_id, cleaned)

@@ -1,9 +1,12 @@
 """The routes that are not Dash's."""
 
-from flask import Blueprint, Response, jsonify, request
+from flask import Blueprint, Response, current_app, jsonify, request
 from werkzeug.exceptions import RequestEntityTooLarge
 
-from .workspace import current_workspace
+from ..data.store import StoreError
+from . import quotas
+from .gate import STILL_HERE_URL
+from .workspace import Workspace, current_workspace
 
 UPLOAD_URL = "/_upload"
 
@@ -11,22 +14,40 @@ routes = Blueprint("glucoscope_routes", __name__)
 
 
 @routes.get("/healthz")
-def health() -> Response:
-    with current_workspace().reading():
-        return jsonify(status="ok")
+def health() -> tuple[Response, int]:
+    base: Workspace = current_app.extensions["glucoscope"]
+    try:
+        with base.reading():
+            status = "ok" if base.scratchpad.reachable() else "no redis"
+    except StoreError:
+        status = "no database"
+    return jsonify(status=status), 200 if status == "ok" else 503
+
+
+@routes.get(STILL_HERE_URL)
+def still_here() -> Response:
+    """An open page asks now and then, and clears itself when the gate says no."""
+    return Response(status=204)
 
 
 @routes.post(UPLOAD_URL)
 def upload() -> tuple[Response, int]:
     """Stream one file to the inbox. A Dash callback would hold it in memory three times over."""
-    workspace = current_workspace()
-    request.max_content_length = workspace.settings.max_upload_bytes
+    workspace, address = current_workspace(), request.remote_addr or ""
+    request.max_content_length = limit = workspace.settings.max_upload_bytes
     try:
-        token = workspace.inbox.receive(request.stream)
+        stream = request.stream
+        quotas.charge(workspace, quotas.UPLOADS, address)
+        quotas.charge(workspace, quotas.UPLOADED_BYTES, address, limit if request.content_length is None else request.content_length)
+        token = workspace.inbox.receive(stream)
     except RequestEntityTooLarge:
         return jsonify(error=workspace.settings.too_large), 413
+    except quotas.QuotaError as error:
+        return jsonify(error=str(error)), 429
+    except StoreError as error:
+        return jsonify(error=str(error)), 507
     except OSError as error:
-        return jsonify(error=f"The file could not be saved: {error.strerror}."), 507
+        return jsonify(error=f"The file could not be saved: {error.strerror}. Nothing stored is lost."), 507
     if request.content_length and workspace.inbox.path(token).stat().st_size != request.content_length:
         workspace.inbox.discard(token)
         return jsonify(error="The upload was interrupted. Choose the file again."), 400

@@ -9,33 +9,33 @@ from collections.abc import Callable
 from typing import Any
 
 from ..analytics.errors import GlucoscopeError
+from .background import start_background
 from .guards import is_loopback
-from .settings import Settings
+from .settings import Mode, Settings
 
 _THREADS = 8
 
 
 def run_server(build: Callable[[], Any], settings: Settings, *, host: str, port: int, open_browser: bool) -> None:
-    if not is_loopback(host):
+    if settings.mode is Mode.PERSONAL and not is_loopback(host):
         raise GlucoscopeError(
-            f"Glucoscope has no sign-in, so it listens only on this machine, not on {host}. Use --host 127.0.0.1."
+            f"Personal mode has no sign-in, so it listens only on this machine, not on {host}. To serve others, use "
+            "--mode clinic (accounts) or --mode demo (public, with nothing kept)."
         )
     address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
     _check_free(host, port)
     application = build()
 
     def announce() -> None:
-        print(
-            f"Glucoscope is at http://{address}/ and keeps its data in {settings.data_dir}. Ctrl+C stops it.",
-            flush=True,
-        )
-        if open_browser:
+        where = "PostgreSQL" if settings.database_url else settings.data_dir
+        print(f"Glucoscope is at http://{address}/ and keeps its data in {where}. Ctrl+C stops it.", flush=True)
+        if open_browser and is_loopback(host):
             threading.Thread(target=webbrowser.open, args=[f"http://{address}/"], daemon=True).start()
 
     if sys.platform == "win32":
         run_waitress(application, address, settings, announce)
     else:
-        _run_gunicorn(application, address, announce)
+        _run_gunicorn(application, address, settings, announce)
 
 
 def _check_free(host: str, port: int) -> None:
@@ -50,23 +50,30 @@ def run_waitress(application: Any, address: str, settings: Settings, announce: C
     from waitress import create_server
 
     server = create_server(
-        application, listen=address, threads=_THREADS, max_request_body_size=settings.max_upload_bytes + 1
+        application,
+        listen=address,
+        threads=_THREADS,
+        max_request_body_size=settings.max_upload_bytes + 1,
+        clear_untrusted_proxy_headers=not settings.proxies,
     )
+    start_background(application)
     announce()
     server.run()
 
 
-def _run_gunicorn(application: Any, address: str, announce: Callable[[], None]) -> None:
+def _run_gunicorn(application: Any, address: str, settings: Settings, announce: Callable[[], None]) -> None:
     from gunicorn.app.base import BaseApplication
 
     options = {
         "bind": address,
         "worker_class": "gthread",
+        "workers": settings.workers,
         "threads": _THREADS,
         "loglevel": "warning",
         "graceful_timeout": 3,
         "control_socket_disable": True,
         "when_ready": lambda _arbiter: announce(),
+        "post_worker_init": lambda _worker: start_background(application),
     }
 
     class Gunicorn(BaseApplication):

@@ -3,13 +3,21 @@
 import os
 import re
 from dataclasses import dataclass, field
+from datetime import timedelta
 from enum import StrEnum
 from pathlib import Path
 
 from platformdirs import user_data_path
 
 from ..analytics.errors import GlucoscopeError
+from ..analytics.wording import duration
 from ..data.readers.limits import MAX_FILE_BYTES, size_text
+
+_DEMO_UPLOAD_MB = 20
+_HOST = r"([\w.-]+|\[[0-9a-fA-F:]+\])(:\d+)?"
+_ORIGIN = rf"https?://{_HOST}/?"
+_POSTGRESQL = rf"postgres(ql)?(\+psycopg)?://(\S*@)?({_HOST})?/\S+"
+_REDIS = rf"rediss?://(\S*@)?{_HOST}(/\d*)?(\?\S*)?"
 
 
 class Mode(StrEnum):
@@ -49,18 +57,46 @@ class Settings:
     tiles: Tiles = field(default_factory=Tiles)
     mode: Mode = Mode.PERSONAL
     nightscout_hosts: tuple[str, ...] = ()  # The only ones that a clinic fetches from.
+    database_url: str | None = field(default=None, repr=False)
+    redis_url: str | None = field(default=None, repr=False)
+    secret: str | None = field(default=None, repr=False)
+    public_url: str | None = None
+    proxies: int = 0
+    idle: timedelta = timedelta(minutes=30)
+    max_jobs: int = 2
+    workers: int = 1
 
     @classmethod
     def from_environment(cls, *, mode: str | None = None, data_dir: Path | None = None) -> "Settings":
-        if (mode or os.environ.get("GLUCOSCOPE_MODE") or "personal") != "personal":
-            raise GlucoscopeError('GLUCOSCOPE_MODE must be "personal": this version has no other mode.')
-        megabytes = os.environ.get("GLUCOSCOPE_MAX_UPLOAD_MB", "")
-        if megabytes and not (megabytes.isdecimal() and int(megabytes) > 0):
-            raise GlucoscopeError("GLUCOSCOPE_MAX_UPLOAD_MB must be a whole number of megabytes, over 0.")
-        folder = data_dir or os.environ.get("GLUCOSCOPE_DATA_DIR") or user_data_path("glucoscope", appauthor=False)
-        limit = min(int(megabytes) * 10**6, MAX_FILE_BYTES) if megabytes else MAX_FILE_BYTES
-        hosts = tuple(os.environ.get("GLUCOSCOPE_NIGHTSCOUT_HOSTS", "").lower().replace(",", " ").split())
-        return cls(Path(folder).expanduser().resolve(), limit, Tiles.from_environment(), nightscout_hosts=hosts)
+        try:
+            chosen = Mode(mode or _text("MODE") or Mode.PERSONAL)
+        except ValueError:
+            raise GlucoscopeError('GLUCOSCOPE_MODE must be "personal", "clinic" or "demo".') from None
+        demo = chosen is Mode.DEMO
+        folder = data_dir or _text("DATA_DIR") or user_data_path("glucoscope", appauthor=False)
+        megabytes = _number("MAX_UPLOAD_MB", _DEMO_UPLOAD_MB if demo else MAX_FILE_BYTES)
+        public_url = _matching("PUBLIC_URL", _ORIGIN, "an address without a path, such as https://cgm.example.org")
+        if public_url and chosen is Mode.PERSONAL:
+            raise GlucoscopeError("GLUCOSCOPE_PUBLIC_URL needs the mode clinic or demo: personal has no sign-in.")
+        return cls(
+            data_dir=Path(folder).expanduser().resolve(),
+            max_upload_bytes=min(megabytes * 10**6, MAX_FILE_BYTES),
+            tiles=Tiles.from_environment(),
+            mode=chosen,
+            nightscout_hosts=tuple((_text("NIGHTSCOUT_HOSTS") or "").lower().replace(",", " ").split()),
+            database_url=_matching("DATABASE_URL", _POSTGRESQL, "a URL such as postgresql://USER:PASSWORD@HOST/NAME"),
+            redis_url=_matching("REDIS_URL", _REDIS, "a URL such as redis://HOST:6379/0"),
+            secret=_matching("SECRET", r".{32,}", "at least 32 random characters"),
+            public_url=public_url and re.sub(r"(:443|:80)?/?$", "", public_url.lower(), count=1),
+            proxies=_number("PROXIES", 0, least=0),
+            idle=timedelta(minutes=min(_number("IDLE_MINUTES", 60 if demo else 30), 720)),
+            max_jobs=_number("MAX_JOBS", 1 if demo else 2),
+            workers=_number("WORKERS", 2 if chosen is Mode.CLINIC else 1),
+        )
+
+    @property
+    def database_path(self) -> Path:
+        return self.data_dir / "glucoscope.sqlite"
 
     @property
     def too_large(self) -> str:
@@ -71,5 +107,31 @@ class Settings:
         return size_text(self.max_upload_bytes)
 
     @property
+    def idle_text(self) -> str:
+        return duration(self.idle.total_seconds() / 60)
+
+    @property
     def where_files_stay(self) -> str:
-        return "Files stay on this computer."
+        return {
+            Mode.PERSONAL: "Files stay on this computer.",
+            Mode.CLINIC: "Files are kept on the clinic's server.",
+            Mode.DEMO: f"Only this browser can see them, and they are erased after {self.idle_text} without use.",
+        }[self.mode]
+
+
+def _text(name: str) -> str | None:
+    return os.environ.get(f"GLUCOSCOPE_{name}") or None
+
+
+def _matching(name: str, pattern: str, wanted: str) -> str | None:
+    """The refusal never quotes the value, which may hold a password."""
+    if (text := _text(name)) and not re.fullmatch(pattern, text):
+        raise GlucoscopeError(f"GLUCOSCOPE_{name} must be {wanted}.")
+    return text
+
+
+def _number(name: str, default: int, *, least: int = 1) -> int:
+    text = _text(name) or str(default)
+    if not (text.isdecimal() and int(text) >= least):
+        raise GlucoscopeError(f"GLUCOSCOPE_{name} must be a whole number, {least} or more.")
+    return int(text)

@@ -1,15 +1,14 @@
-"""One user's way into the store, and the analyses that are kept in memory for them."""
+"""One user's way into the store. Pages and jobs have no other, so access and the audit log are seen to here."""
 
 import copy
-import threading
-from collections import OrderedDict
-from collections.abc import Callable, Hashable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, TypeVar
+from functools import cached_property
+from typing import TypeVar
 
-from flask import current_app
+from filelock import FileLock
+from flask import current_app, g
 
 from ..analytics.analysis import Analysis
 from ..analytics.errors import GlucoscopeError
@@ -19,13 +18,14 @@ from ..analytics.places.hotspots import Atlas
 from ..analytics.places.whereabouts import Whereabouts
 from ..analytics.units import Unit
 from ..data.models import reference_patterns
-from ..data.store import Session, Store, imports, locations, marks, people, preferences
+from ..data.store import NotAllowedError, Rights, Session, Store, audit, imports, locations, marks, people, preferences
 from ..data.store.people import Person
 from .inbox import Inbox
-from .settings import Settings
+from .results import Results
+from .scratchpad import Scratchpad
+from .settings import Mode, Settings
 
 PERSONAL_USER = "personal"
-_RESULTS_IN_MEMORY = 24
 
 Kept = TypeVar("Kept")
 
@@ -42,38 +42,70 @@ class Workspace:
         self.settings, self.user = settings, user
         try:
             settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-            self.inbox = Inbox(settings.data_dir / "inbox")
+            (settings.data_dir / "inbox").mkdir(exist_ok=True)
+            with self.starting():
+                self.store = Store(settings.database_url or settings.database_path)
         except OSError as error:
             raise GlucoscopeError(f"The data folder {settings.data_dir} cannot be used: {error.strerror}.") from error
-        self._store = Store(self.database_path)
-        self._cache: OrderedDict[Hashable, Any] = OrderedDict()
-        self._lock = threading.RLock()
+        self.results, self.scratchpad = Results(), Scratchpad(settings)
+        self.trail: dict[tuple[str, str | None], None] | None = None  # What a request has shown: action and person.
+
+    def starting(self) -> FileLock:
+        """Workers that start together set the data folder up one at a time."""
+        return FileLock(self.settings.data_dir / "start.lock")
 
     @property
-    def database_path(self) -> Path:
-        return self.settings.data_dir / "glucoscope.sqlite"
+    def inbox(self) -> Inbox:
+        return Inbox(self.settings.data_dir / "inbox", self.user, self.store if self.settings.database_url else None)
+
+    @cached_property
+    def rights(self) -> Rights:
+        """For choosing what to offer. The store asks again in every transaction."""
+        with self.reading() as session:
+            return session.rights
 
     def reading(self) -> AbstractContextManager[Session]:
-        return self._store.reading(self.user)
+        return self.store.reading(self.user)
 
-    def writing(self) -> AbstractContextManager[Session]:
-        return self._store.writing(self.user)
+    @contextmanager
+    def writing(self) -> Iterator[Session]:
+        with self.store.writing(self.user) as session:
+            yield session
+            for person_id in list(session.changed) if self.trail is not None else ():
+                if not audit.noted_lately(session, "changed", person_id):
+                    audit.note(session, "changed", person_id)
 
     def for_user(self, user: str) -> "Workspace":
         """The same store and cache with another user's rights, for work outside their requests."""
         other = copy.copy(self)
-        other.user = user
+        other.user, other.trail = user, None
+        vars(other).pop("rights", None)
         return other
+
+    def note(self, action: str, person_id: str | None = None) -> None:
+        """Have this put in the audit log before the response leaves."""
+        if self.trail is not None:
+            self.trail[action, person_id] = None
+
+    def note_exports(self, kind: str) -> None:
+        """Log a file as an export of every record that this request has loaded."""
+        if self.trail and self.settings.mode is Mode.CLINIC:
+            with self.store.noting(self.user) as session:
+                for action, person_id in self.trail:
+                    if action == "viewed":
+                        audit.note(session, "exported", person_id, kind)
 
     def record(self, person_id: str) -> Record:
         """Load a person. Access is checked before the cache is, and any change to them gives a new key."""
         with self.reading() as session:
             person = people.get(session, person_id)
             tuning = person.tuning or preferences.tuning(session) or Tuning()
-            return self._cached((person.revision, tuning), lambda: _load(session, person, tuning))
+            loaded = self.results.get(person, tuning, "analysis", lambda: load_analysis(session, person, tuning))
+        self.note("viewed", person_id)
+        return Record(person, *loaded)
 
     def atlas(self, record: Record) -> Atlas | None:
-        """Join a person's glucose to their location data, if they have any. Nothing else gives places to a page."""
+        """Join a person's glucose to their location data, if this user may see any. Nothing else gives out places."""
         person = record.person
 
         def build() -> Atlas | None:
@@ -83,44 +115,46 @@ class Workspace:
                 return None
             return Atlas(record.analysis, Whereabouts.of(tracks, zone=person.track_zone, choices=choices))
 
-        return self._cached((person.revision, record.analysis.tuning, "atlas"), build)
+        atlas = None if person.places_withheld else self.derived(record, "atlas", build)
+        if atlas:
+            self.note("viewed places", person.id)
+        return atlas
 
     def derived(self, record: Record, key: Hashable, build: Callable[[], Kept]) -> Kept:
-        """Keep a result that depends only on a record and the key, until the record changes."""
-        return self._cached((record.person.revision, record.analysis.tuning, key), build)
+        """Keep a result that depends only on a record and the key, until the record changes.
 
-    def _cached(self, key: Hashable, build: Callable[[], Kept]) -> Kept:
-        with self._lock:
-            kept: Kept = self._cache.pop(key) if key in self._cache else build()
-            self._cache[key] = kept
-            if len(self._cache) > _RESULTS_IN_MEMORY:
-                self._cache.popitem(last=False)
-            return kept
+        Users who may see the places and users who may not never share one. The demo's copies of a sample do, so a
+        result holds the person's id only if its key does.
+        """
+        return self.results.get(record.person, record.analysis.tuning, (record.person.places_withheld, key), build)
 
     def delete_person(self, person_id: str) -> None:
         with self.writing() as session:
             people.delete(session, person_id)
         self.inbox.sweep(all_waiting=True)
-        self.forget()
+        self.forget(person_id)
 
     def undo_file(self, file_id: str) -> None:
         with self.writing() as session:
+            affected = imports.people_in(session, file_id)
             imports.undo(session, file_id)
-        self.forget()
+        self.forget(*affected)
 
-    def forget(self) -> None:
-        """Drop every cached result, after something was deleted."""
-        with self._lock:
-            self._cache.clear()
+    def forget(self, *person_ids: str) -> None:
+        """Drop what is cached about people, after something of theirs was deleted."""
+        self.results.forget(person_ids)
 
 
 def current_workspace() -> Workspace:
     """Return the workspace of whoever made this request."""
-    workspace: Workspace = current_app.extensions["glucoscope"]
+    workspace: Workspace = g.get("workspace") or current_app.extensions["glucoscope"]
+    if "workspace" not in g and workspace.settings.mode is not Mode.PERSONAL:
+        raise NotAllowedError("Sign in first.")
     return workspace
 
 
-def _load(session: Session, person: Person, tuning: Tuning) -> Record:
+def load_analysis(session: Session, person: Person, tuning: Tuning) -> tuple[Analysis, Unit]:
+    """Read a record from the store, past the cache. The unit is that of its latest file."""
     recordings = [one.recording for one in imports.of_person(session, person.id)]
     analysis = Analysis(
         all_readings=merge_readings([recording.readings for recording in recordings]),
@@ -133,4 +167,4 @@ def _load(session: Session, person: Person, tuning: Tuning) -> Record:
         real_dates=all(recording.real_dates for recording in recordings),
     )
     units = [recording.unit for recording in recordings if recording.unit and len(recording.readings)]
-    return Record(person, analysis, units[-1] if units else Unit.MGDL)
+    return analysis, units[-1] if units else Unit.MGDL

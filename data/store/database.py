@@ -1,112 +1,139 @@
-"""Opening the database, and the one place where access is checked."""
+"""Opening the database, SQLite or PostgreSQL, and its transactions."""
 
-import secrets
-import threading
+import os
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from pathlib import Path
+from sqlite3 import Error as SQLiteError
 from typing import Any
 
-from alembic import command
-from alembic.config import Config
-from alembic.util import CommandError
-from sqlalchemy import URL, ColumnElement, Connection, Row, Table, create_engine, event, select
+from sqlalchemy import URL, Connection, Engine, create_engine, event, inspect, make_url
+from sqlalchemy.exc import DBAPIError, OperationalError
 
 from ...analytics.errors import GlucoscopeError
-from .schema import imports, people
+from .access import Rights
+from .session import NotFoundError, Session, new_id, now
+
+__all__ = ["NotFoundError", "Session", "Store", "StoreError", "new_id", "now"]
+
+_MIGRATIONS = Path(__file__).parent / "migrations"
+_WRITERS_TURN = 0x676C7563  # Any number that all instances agree on.
+_POOL = {"pool_size": 10, "max_overflow": 30}
 
 
-class NotFoundError(GlucoscopeError):
-    """It does not exist, or it is someone else's. The two look alike on purpose."""
-
-
-def new_id() -> str:
-    return secrets.token_hex(8)
-
-
-_clock_lock, _latest = threading.Lock(), datetime.min
-
-
-def now() -> datetime:
-    """UTC, without the zone. Rows are ordered by it, so it never repeats, even on a coarse clock."""
-    global _latest
-    with _clock_lock:
-        _latest = max(datetime.now(UTC).replace(tzinfo=None), _latest + timedelta(microseconds=1))
-        return _latest
-
-
-@dataclass
-class Session:
-    """One transaction, on behalf of one user."""
-
-    connection: Connection
-    user: str
-    erased: bool = False  # Something was deleted that must not linger on disk.
-
-    def may_see(self, table: Table) -> ColumnElement[bool]:
-        """The condition that limits a table to this user's rows. Every query carries it."""
-        if "owner" in table.c:
-            return table.c.owner == self.user
-        if "import_id" in table.c:
-            return table.c.import_id.in_(select(imports.c.id).where(self.may_see(imports)))
-        return table.c.person_id.in_(select(people.c.id).where(self.may_see(people)))
-
-    def rows(self, table: Table, *conditions: ColumnElement[bool]) -> list[Row[Any]]:
-        query = select(table).where(self.may_see(table), *conditions)
-        return list(self.connection.execute(query.order_by(table.c.get("created_at"), *table.primary_key)))
-
-    def row(self, table: Table, row_id: str) -> Row[Any]:
-        if found := self.rows(table, table.c.id == row_id):
-            return found[0]
-        raise NotFoundError("That is no longer here. It may have been deleted, undone or moved.")
-
-    def delete(self, table: Table, *conditions: ColumnElement[bool]) -> None:
-        self.connection.execute(table.delete().where(self.may_see(table), *conditions))
-
-    def change_person(self, person_id: str, **values: Any) -> None:
-        """Check access to a person, set any of their columns, and outdate whatever was cached about them."""
-        self.row(people, person_id)
-        self.connection.execute(people.update().where(people.c.id == person_id).values(revision=new_id(), **values))
+class StoreError(GlucoscopeError):
+    """The database is full or out of reach. The transaction left no trace."""
 
 
 class Store:
-    def __init__(self, path: Path) -> None:
-        """Open the SQLite file, creating or upgrading it as needed."""
-        # Hidden parameters keep names and readings out of error logs.
-        self._engine = create_engine(
-            URL.create("sqlite", database=str(path)), hide_parameters=True, connect_args={"timeout": 60}
-        )
-        event.listen(self._engine, "connect", _configure_sqlite)
-        with self.writing("") as session:
-            config = Config(attributes={"connection": session.connection})
-            config.set_main_option("script_location", str(Path(__file__).parent / "migrations").replace("%", "%%"))
-            try:
-                command.upgrade(config, "head")
-            except CommandError as error:
-                raise GlucoscopeError(f"{path} was written by a newer Glucoscope. Upgrade to open it.") from error
-        self._engine.dispose()  # A connection must not cross a fork into a worker.
+    def __init__(self, where: Path | str) -> None:
+        """Open an SQLite file or a PostgreSQL URL, creating or upgrading the tables as needed."""
+        self._sqlite = isinstance(where, Path)
+        self._engine = _sqlite_engine(where) if isinstance(where, Path) else _postgresql_engine(where)
+        self._pid = os.getpid()
+        try:
+            self._migrate()
+        except DBAPIError as error:
+            raise StoreError(f"The database cannot be opened: {_cause(error)}.") from error
+        self.close()
+
+    def close(self) -> None:
+        """Let go of every connection. The next transaction opens a new one."""
+        self._engine.dispose()
+
+    def _migrate(self) -> None:
+        newest = max(path.name[:4] for path in (_MIGRATIONS / "versions").glob("[0-9]*.py"))
+        with self._transaction(write=False) as connection:
+            if _version(connection) == newest:  # Nothing is written, so a full disk does not stop the start.
+                return
+        from alembic import command
+        from alembic.config import Config
+
+        with self._transaction(write=True) as connection:
+            if _version(connection) > newest:
+                raise GlucoscopeError("This data was written by a newer Glucoscope. Upgrade to open it.")
+            config = Config(attributes={"connection": connection})
+            config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
+            command.upgrade(config, "head")
+
+    @contextmanager
+    def _transaction(self, *, write: bool, in_turn: bool = True) -> Iterator[Connection]:
+        if self._pid != os.getpid():  # A connection must not cross a fork into a worker.
+            self._pid = os.getpid()
+            self._engine.dispose(close=False)
+        try:
+            with self._engine.begin() as connection:
+                if self._sqlite:
+                    connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
+                elif not write:
+                    connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+                elif in_turn:
+                    connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITERS_TURN})")
+                yield connection
+        except OperationalError as error:
+            raise StoreError(f"Nothing was saved, and nothing stored is lost: {_cause(error)}.") from error
 
     @contextmanager
     def reading(self, user: str) -> Iterator[Session]:
-        with self._engine.connect() as connection:
-            connection.exec_driver_sql("BEGIN")
-            yield Session(connection, user)
+        """Everything read is as of one instant."""
+        with self._transaction(write=False) as connection:
+            yield Session(connection, Rights.of(connection, user))
 
     @contextmanager
-    def writing(self, user: str) -> Iterator[Session]:
+    def writing(self, user: str, *, in_turn: bool = True) -> Iterator[Session]:
         """All of it is stored or none. Writers take turns, so each sees what the one before it wrote."""
-        with self._engine.begin() as connection:
-            connection.exec_driver_sql("BEGIN IMMEDIATE")
-            session = Session(connection, user)
+        with self._transaction(write=True, in_turn=in_turn) as connection:
+            session = Session(connection, Rights.of(connection, user))
             yield session
-        if session.erased:
-            with closing(self._engine.raw_connection()) as raw:
+        if session.erased and self._sqlite:
+            with closing(self._engine.raw_connection()) as raw, suppress(SQLiteError):  # The deletion itself stands.
                 raw.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)")
+
+    def noting(self, user: str) -> AbstractContextManager[Session]:
+        """A small write that depends on no other, and so need not wait behind an import where that can be helped."""
+        return self.writing(user, in_turn=False)
+
+
+def _version(connection: Connection) -> str:
+    if not inspect(connection).has_table("alembic_version"):
+        return ""
+    return connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar() or ""
+
+
+def _cause(error: DBAPIError) -> str:
+    code = getattr(error.orig, "sqlite_errorname", None) or getattr(error.orig, "sqlstate", None) or ""
+    if code in ("SQLITE_FULL", "53100"):
+        return "the disk is full"
+    if code.startswith("SQLITE_IOERR"):
+        return "the disk cannot be written, and may be full"
+    return str(error.orig).splitlines()[0] if code else "the database server cannot be reached, or refused the sign-in"
+
+
+def _sqlite_engine(path: Path) -> Engine:
+    # Hidden parameters keep names and readings out of error logs.
+    url = URL.create("sqlite", database=str(path))
+    engine = create_engine(url, hide_parameters=True, connect_args={"timeout": 60}, **_POOL)
+    event.listen(engine, "connect", _configure_sqlite)
+    return engine
 
 
 def _configure_sqlite(connection: Any, _record: object) -> None:
     connection.isolation_level = None  # We begin transactions ourselves; the driver would begin them too late.
     for pragma in ("foreign_keys=ON", "journal_mode=WAL", "secure_delete=ON"):
         connection.execute(f"PRAGMA {pragma}")
+
+
+def _postgresql_engine(address: str) -> Engine:
+    url = make_url(address).set(drivername="postgresql+psycopg")
+    engine = create_engine(url, hide_parameters=True, pool_pre_ping=True, connect_args={"connect_timeout": 10}, **_POOL)
+    event.listen(engine, "before_cursor_execute", _without_nul, retval=True)
+    return engine
+
+
+def _without_nul(_connection: Any, _cursor: Any, statement: str, values: Any, _context: Any, _many: bool) -> Any:
+    """PostgreSQL's text cannot hold the character 0, which a damaged file may put in a name."""
+
+    def clean(row: Any) -> Any:
+        return row and {key: one.replace("\0", "\ufffd") if isinstance(one, str) else one for key, one in row.items()}
+
+    return statement, clean(values) if isinstance(values, dict) else type(values)(map(clean, values))

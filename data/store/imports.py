@@ -7,10 +7,13 @@ from typing import Any
 from sqlalchemy import Row, case, select
 
 from ...analytics.recording import Recording
-from . import locations, originals, people
+from . import audit, locations, originals, people
+from .access import STAFF
 from .codec import pack_columns, pack_report, unpack
-from .database import Session, new_id, now
-from .schema import files, imports
+from .schema import accounts, files, imports, tracks
+from .session import NotAllowedError, Session, new_id, now
+
+LOCATIONS = "locations"  # The source of the empty recording that carries a location history.
 
 
 @dataclass(frozen=True)
@@ -33,11 +36,14 @@ class Import:
 
 def add(session: Session, file_id: str, person_id: str, recording: Recording, placement: Placement) -> str:
     session.row(files, file_id)
+    if recording.source == LOCATIONS:
+        locations.require_access(session, person_id)
     session.change_person(person_id)
     keys = {"id": new_id(), "file_id": file_id, "person_id": person_id}
     session.connection.execute(
         imports.insert().values(placement=asdict(placement), created_at=now(), **keys, **_content(recording))
     )
+    audit.note(session, "uploaded", person_id, "a file")
     return keys["id"]
 
 
@@ -76,11 +82,21 @@ def candidates(session: Session, first: datetime, last: datetime) -> dict[str, l
 
 def move(session: Session, import_id: str, person_id: str) -> None:
     source_id = session.row(imports, import_id).person_id
+    session.refuse_patient("Only your clinic can move a file to another record.")
+    if people.get(session, person_id).sample:
+        raise NotAllowedError("A file cannot be moved to a simulated patient.")
     session.change_person(source_id)
     session.change_person(person_id)
+    whole = session.whole()
+    has_track = whole.has(tracks, tracks.c.import_id == import_id)
+    # In another record, the patient would no longer decide who sees it.
+    if has_track and session.rights.role in STAFF and whole.has(accounts, accounts.c.person_id == source_id):
+        raise NotAllowedError("This file may hold what only the patient can share, so it cannot be moved. Undo it.")
+    audit.note(session, "moved a file out", source_id)
+    audit.note(session, "moved a file in", person_id)
     moved = {"person_id": person_id, "placement": asdict(Placement("It was moved to this record."))}
     session.connection.execute(imports.update().where(imports.c.id == import_id).values(**moved))
-    if import_id in locations.reports_of(session, person_id):
+    if has_track:
         locations.settle_choices(session, source_id, also_for=person_id)
     people.delete_if_empty(session, source_id)
 
@@ -88,6 +104,7 @@ def move(session: Session, import_id: str, person_id: str) -> None:
 def remove(session: Session, import_id: str) -> None:
     person_id = session.row(imports, import_id).person_id
     session.change_person(person_id)
+    audit.note(session, "deleted", person_id, "a file")
     session.delete(imports, imports.c.id == import_id)
     locations.settle_choices(session, person_id)
     people.delete_if_empty(session, person_id)
@@ -95,6 +112,8 @@ def remove(session: Session, import_id: str) -> None:
 
 def undo(session: Session, file_id: str) -> None:
     """Take back a whole file: its readings from every record, and its original."""
+    if originals.holds_others(session, file_id):
+        raise NotAllowedError("This file holds other people too, so only your clinic can undo it.")
     for row in session.rows(imports, imports.c.file_id == file_id):
         remove(session, row.id)
     originals.erase(session, file_id)
@@ -104,7 +123,7 @@ def _content(recording: Recording) -> dict[str, Any]:
     time = recording.readings.time
     first, last = (time.min().item(), time.max().item()) if len(time) else (None, None)
     packed = {"report": pack_report(recording), "columns": pack_columns(recording)}
-    return {"count": len(time), "first": first, "last": last, **packed}
+    return {"count": len(time), "first": first, "last": last, "only_locations": recording.source == LOCATIONS, **packed}
 
 
 def _import(row: Row[Any]) -> Import:

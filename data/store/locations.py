@@ -9,14 +9,22 @@ from ...analytics.places.places import Change, PlaceChoice
 from ...analytics.places.track import Track, TrackReport
 from ...analytics.places.whereabouts import Whereabouts
 from ...analytics.recording import Assumption, Skipped
+from . import audit
 from .codec import pack_track, unpack_track
-from .database import Session, new_id, now
-from .schema import imports, place_choices, tracks
+from .schema import imports, people, place_choices, tracks
+from .session import NotAllowedError, Session, new_id, now
+
+
+def require_access(session: Session, person_id: str) -> None:
+    row = session.row(people, person_id)
+    if not session.rights.sees_places(shared=row.shares_places, sample=row.sample):
+        raise NotAllowedError("This patient does not share their places, so only they can add or change location data.")
 
 
 def set_track(session: Session, import_id: str, track: Track) -> None:
+    """Staff can store a track that they may not see: it marks the original of a mixed file as withheld."""
     session.change_person(session.row(imports, import_id).person_id)
-    session.delete(tracks, tracks.c.import_id == import_id)
+    session.whole().delete(tracks, tracks.c.import_id == import_id)
     values = {"import_id": import_id, "report": asdict(track.report), "columns": pack_track(track)}
     session.connection.execute(tracks.insert().values(**values))
 
@@ -42,10 +50,12 @@ def reports_of(session: Session, person_id: str) -> dict[str, TrackReport]:
 
 
 def set_zone(session: Session, person_id: str, zone: str | None) -> None:
+    require_access(session, person_id)
     session.change_person(person_id, track_zone=zone)
 
 
 def add_choice(session: Session, person_id: str, choice: PlaceChoice) -> None:
+    require_access(session, person_id)
     session.change_person(person_id)
     (lat, lon), (into_lat, into_lon) = choice.at, choice.into or (None, None)
     where = {"lat": lat, "lon": lon, "into_lat": into_lat, "into_lon": into_lon}
@@ -57,6 +67,7 @@ def add_choice(session: Session, person_id: str, choice: PlaceChoice) -> None:
 
 
 def remove_choices(session: Session, person_id: str, choices: Iterable[PlaceChoice]) -> None:
+    require_access(session, person_id)
     session.change_person(person_id)
     ids = [choice.id for choice in choices]
     session.delete(place_choices, place_choices.c.person_id == person_id, place_choices.c.id.in_(ids))
@@ -81,24 +92,26 @@ def settle_choices(session: Session, person_id: str, *, also_for: str | None = N
 
     Where the track went to another record, that one first gets the choices that lie at its places.
     """
-    if not (choices := choices_of(session, person_id)):
+    whole = session.whole()
+    if not (choices := choices_of(whole, person_id)):
         return
 
     def placed(owner_id: str) -> set[PlaceChoice]:
-        places = Whereabouts.of(tracks_of(session, owner_id), choices=choices).places
+        places = Whereabouts.of(tracks_of(whole, owner_id), choices=choices).places
         return {choice for place in places for choice in place.choices}
 
     if also_for:
         wanted = placed(also_for)
         for choice in filter(wanted.__contains__, choices):
-            add_choice(session, also_for, choice)
-    remove_choices(session, person_id, set(choices) - placed(person_id))
+            add_choice(whole, also_for, choice)
+    remove_choices(whole, person_id, set(choices) - placed(person_id))
     session.erased = True
 
 
 def erase(session: Session, person_id: str) -> None:
     """Erase a person's tracks and places. The originals are the caller's to deal with."""
     set_zone(session, person_id, None)
+    audit.note(session, "deleted", person_id, "location data")
     session.delete(tracks, _of(person_id))
     session.delete(place_choices, place_choices.c.person_id == person_id)
     session.erased = True

@@ -5,7 +5,7 @@ from datetime import date, datetime
 
 from ...analytics.events.corrections import Correction, Verdict
 from ...analytics.period import Span
-from .database import Session, new_id, now
+from .session import Session, new_id, now
 from .schema import corrections, exclusions, reviewed_days
 
 

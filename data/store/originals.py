@@ -10,9 +10,10 @@ from sqlalchemy import select
 
 from ...analytics.errors import GlucoscopeError
 from ..readers.options import ReadOptions
+from .access import STAFF, Role
 from .codec import unpack_options
-from .database import Session, new_id, now
-from .schema import file_chunks, files, imports
+from .schema import file_chunks, files, imports, tracks
+from .session import NotAllowedError, Session, new_id, now
 
 _CHUNK_BYTES = 4 * 2**20
 
@@ -21,9 +22,10 @@ _CHUNK_BYTES = 4 * 2**20
 class Original:
     id: str
     name: str
-    kept: bool
+    kept: bool  # And this user may have it.
     options: ReadOptions
     created_at: datetime  # UTC
+    withheld: bool = False  # It holds places or people that this user may not see. So may its name.
 
 
 def digest(path: Path) -> str:
@@ -41,7 +43,7 @@ def add(session: Session, name: str, path: Path | None, options: ReadOptions) ->
     file_id = new_id()
     session.connection.execute(
         files.insert().values(
-            id=file_id, owner=session.user, name=name, size=0, options=asdict(options), created_at=now()
+            id=file_id, owner=session.rights.owner, name=name, size=0, options=asdict(options), created_at=now()
         )
     )
     if path:
@@ -64,13 +66,35 @@ def _write(session: Session, file_id: str, path: Path) -> None:
             session.connection.execute(file_chunks.insert(), piece)
 
 
+def rename(session: Session, file_id: str, name: str) -> None:
+    session.connection.execute(files.update().where(session.may_see(files), files.c.id == file_id).values(name=name))
+
+
 def get(session: Session, file_id: str) -> Original:
     row = session.row(files, file_id)
+    if holds_others(session, file_id) or _holds_withheld_places(session, file_id):
+        return Original(row.id, "A private file", False, ReadOptions(), row.created_at, withheld=True)
     return Original(row.id, row.name, row.sha256 is not None, unpack_options(row.options), row.created_at)
 
 
+def holds_others(session: Session, file_id: str) -> bool:
+    """Whether a patient's own file also holds someone else."""
+    if session.rights.role is not Role.PATIENT:
+        return False
+    session.row(files, file_id)
+    return session.whole().has(imports, imports.c.file_id == file_id, ~session.may_see(imports))
+
+
+def _holds_withheld_places(session: Session, file_id: str) -> bool:
+    of_file = tracks.c.import_id.in_(select(imports.c.id).where(imports.c.file_id == file_id))
+    return session.rights.role in STAFF and session.whole().has(tracks, of_file, ~session.may_see(tracks))
+
+
 def write_to(session: Session, file_id: str, path: Path) -> None:
-    if not get(session, file_id).kept:
+    original = get(session, file_id)
+    if original.withheld:
+        raise NotAllowedError("This file holds more than you may see, so it cannot be opened or read again.")
+    if not original.kept:
         raise GlucoscopeError("The original of this file is not kept, so it cannot be read again. Upload it anew.")
     chunks = select(file_chunks.c.content).where(file_chunks.c.file_id == file_id).order_by(file_chunks.c.position)
     with path.open("wb") as stream:
@@ -88,7 +112,7 @@ def erase(session: Session, file_id: str) -> None:
     """Erase a file's content, and its entry too unless someone's readings still came from it."""
     session.row(files, file_id)
     session.erased = True
-    if session.rows(imports, imports.c.file_id == file_id):
+    if session.whole().has(imports, imports.c.file_id == file_id):
         session.connection.execute(file_chunks.delete().where(file_chunks.c.file_id == file_id))
         session.connection.execute(files.update().where(files.c.id == file_id).values(sha256=None))
     else:

@@ -13,11 +13,13 @@ from ...analytics.events.patterns import Pattern
 from ...analytics.targets import PRESETS, STANDARD, Targets
 from ...analytics.units import Limit
 from ..models import patterns_from_json
-from . import originals
-from .database import Session, new_id, now
-from .schema import corrections, exclusions, imports, people
+from . import audit, originals
+from .access import Role
+from .schema import accounts, corrections, exclusions, imports, people
+from .session import NotAllowedError, Session, new_id, now
 
 MAX_NAME_LENGTH = 120
+_WORTH_KEEPING = (imports, corrections, exclusions, accounts)
 
 
 @dataclass(frozen=True)
@@ -30,17 +32,23 @@ class Person:
     patterns: tuple[Pattern, ...] | None
     track_zone: str | None
     revision: str
+    shares_places: bool = False
+    places_withheld: bool = False  # From the user who loaded this.
 
 
 def create(session: Session, name: str, *, sample: str | None = None) -> str:
     """Add a person. A name that is taken gets a number, so that no two records look alike in a list."""
+    session.refuse_patient(
+        "This seems to be someone else's data, or that of several people, so it was not added to your record. "
+        "If it is yours, ask your clinic to add it."
+    )
     name = " ".join(name.split())[:MAX_NAME_LENGTH] or "Unnamed"
-    taken = {person.name for person in everyone(session)}
+    taken = set(names(session).values())
     free = next(option for n in range(1, len(taken) + 2) if (option := f"{name} ({n})" if n > 1 else name) not in taken)
     person_id = new_id()
     session.connection.execute(
         people.insert().values(
-            id=person_id, owner=session.user, name=free, sample=sample, revision=new_id(), created_at=now()
+            id=person_id, owner=session.rights.owner, name=free, sample=sample, revision=new_id(), created_at=now()
         )
     )
     return person_id
@@ -48,11 +56,17 @@ def create(session: Session, name: str, *, sample: str | None = None) -> str:
 
 def everyone(session: Session) -> list[Person]:
     """Return the people that this user may see, oldest record first."""
-    return [_person(row) for row in session.rows(people)]
+    return [_person(session, row) for row in session.rows(people)]
+
+
+def names(session: Session, *, samples: bool = True) -> dict[str, str]:
+    """Return the same people's names by id, which is much quicker."""
+    query = select(people.c.id, people.c.name).where(session.may_see(people)).order_by(people.c.created_at, people.c.id)
+    return dict(session.connection.execute(query if samples else query.where(people.c.sample.is_(None))).all())
 
 
 def get(session: Session, person_id: str) -> Person:
-    return _person(session.row(people, person_id))
+    return _person(session, session.row(people, person_id))
 
 
 def extents(session: Session) -> dict[str, tuple[datetime, datetime]]:
@@ -66,15 +80,17 @@ def extents(session: Session) -> dict[str, tuple[datetime, datetime]]:
 
 
 def rename(session: Session, person_id: str, name: str) -> None:
+    session.refuse_patient("Only your clinic can rename your record.")
     name = " ".join(name.split())
     if not 0 < len(name) <= MAX_NAME_LENGTH:
         raise GlucoscopeError(f"A name needs between 1 and {MAX_NAME_LENGTH} characters.")
-    if any(other.name == name and other.id != person_id for other in everyone(session)):
+    if session.has(people, people.c.name == name, people.c.id != person_id):
         raise GlucoscopeError("Another record has that name. If it is the same person, move the files there.")
     session.change_person(person_id, name=name)
 
 
 def set_targets(session: Session, person_id: str, targets: Targets) -> None:
+    session.refuse_patient("Your clinic sets your targets.")
     session.change_person(person_id, targets={"key": targets.key} if targets.key in PRESETS else asdict(targets))
 
 
@@ -86,22 +102,35 @@ def set_patterns(session: Session, person_id: str, patterns: Sequence[Pattern] |
     session.change_person(person_id, patterns=[asdict(pattern) for pattern in patterns] if patterns else None)
 
 
+def share_places(session: Session, person_id: str, *, shared: bool) -> None:
+    if session.rights.role is not Role.PATIENT:
+        raise NotAllowedError("Only the patient decides whether their places are shared.")
+    session.change_person(person_id, shares_places=shared)
+    audit.note(session, "shared places" if shared else "stopped sharing places", person_id)
+
+
 def delete(session: Session, person_id: str) -> None:
     """Erase a person with every original that holds them. Others in such a file keep their readings."""
     session.row(people, person_id)
-    file_ids = {row.file_id for row in session.rows(imports, imports.c.person_id == person_id)}
+    session.refuse_patient("Ask your clinic to delete your record.")
+    audit.note(session, "deleted", person_id, "the whole record")
+    whole = session.whole()
+    file_ids = {row.file_id for row in whole.rows(imports, imports.c.person_id == person_id)}
     session.delete(people, people.c.id == person_id)
     for file_id in file_ids:
-        originals.erase(session, file_id)
+        originals.erase(whole, file_id)
+    session.erased = True
 
 
 def delete_if_empty(session: Session, person_id: str) -> None:
-    """Remove a record that has lost its last import, unless it holds a user's own work."""
-    if not any(session.rows(table, table.c.person_id == person_id) for table in (imports, corrections, exclusions)):
+    """Remove a record that has lost its last import, unless it holds a user's own work or has an account."""
+    held = any(session.whole().has(table, table.c.person_id == person_id) for table in _WORTH_KEEPING)
+    if not held:
         session.delete(people, people.c.id == person_id)
 
 
-def _person(row: Row[Any]) -> Person:
+def _person(session: Session, row: Row[Any]) -> Person:
+    sees_places = session.rights.sees_places(shared=row.shares_places, sample=row.sample)
     return Person(
         id=row.id,
         name=row.name,
@@ -109,8 +138,10 @@ def _person(row: Row[Any]) -> Person:
         targets=_targets(row.targets) if row.targets else STANDARD,
         tuning=Tuning(**row.tuning) if row.tuning else None,
         patterns=patterns_from_json(row.patterns) if row.patterns else None,
-        track_zone=row.track_zone,
+        track_zone=row.track_zone if sees_places else None,
         revision=row.revision,
+        shares_places=row.shares_places,
+        places_withheld=not sees_places,
     )
 
 

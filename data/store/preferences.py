@@ -6,7 +6,7 @@ from typing import Any
 from ...analytics.events.detection import Tuning
 from ...analytics.units import Unit
 from ..readers.options import ColumnMapping
-from .database import Session
+from .session import Session
 from .schema import preferences
 
 _COLUMNS = "columns:"

@@ -3,6 +3,7 @@
 from sqlalchemy import (
     JSON,
     BigInteger,
+    Boolean,
     Column,
     Date,
     DateTime,
@@ -14,6 +15,7 @@ from sqlalchemy import (
     String,
     Table,
     Text,
+    false,
 )
 
 metadata = MetaData(
@@ -41,6 +43,7 @@ people = Table(
     Column("tuning", JSON(none_as_null=True)),
     Column("patterns", JSON(none_as_null=True)),
     Column("track_zone", String(64)),  # Set where the user corrected the zone of their location data.
+    Column("shares_places", Boolean, nullable=False, server_default=false()),  # With their clinic's staff.
     Column("revision", String(32), nullable=False),  # New with every change, so that it can key a cache.
     Column("created_at", DateTime, nullable=False),
 )
@@ -78,6 +81,7 @@ imports = Table(
     Column("last", DateTime),
     Column("report", JSON, nullable=False),
     Column("placement", JSON, nullable=False),
+    Column("only_locations", Boolean, nullable=False, server_default=false()),
     Column("created_at", DateTime, nullable=False),
     Column("columns", LargeBinary, nullable=False),
 )
@@ -164,4 +168,96 @@ feeds = Table(
     Column("token", Text, nullable=False),
     Column("state", JSON, nullable=False),
     Column("due_at", DateTime),  # Whoever moves this on does the next fetch. Empty while the feed is stopped.
+)
+
+# A person's line in the triage list. It can always be worked out again, and is when the revision differs.
+summaries = Table(
+    "summaries",
+    metadata,
+    _person(primary_key=True),
+    Column("days", Integer, primary_key=True),
+    Column("revision", String(64), nullable=False),
+    Column("content", JSON(none_as_null=True)),  # Empty without readings.
+)
+
+accounts = Table(
+    "accounts",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    Column("owner", String(64), nullable=False, index=True),  # The clinic.
+    Column("name", Text, nullable=False, index=True, unique=True),
+    Column("role", String(16), nullable=False),
+    Column("person_id", String(32), ForeignKey("people.id", ondelete="CASCADE"), index=True, unique=True),
+    Column("password_hash", Text),  # Empty until the invitation is used.
+    Column("disabled", Boolean, nullable=False),
+    Column("created_at", DateTime, nullable=False),
+)
+
+# The one-time link that sets an account's password. Here and in `logins`, only a token's hash is kept.
+links = Table(
+    "links",
+    metadata,
+    Column("account_id", String(32), ForeignKey("accounts.id", ondelete="CASCADE"), primary_key=True),
+    Column("token_hash", String(64), nullable=False),
+    Column("made_by", String(32)),  # Empty for the command line.
+    Column("expires_at", DateTime, nullable=False),
+)
+
+# A browser that is signed in, or visits the demo.
+logins = Table(
+    "logins",
+    metadata,
+    Column("token_hash", String(64), primary_key=True),
+    Column("owner", String(64), nullable=False, index=True),
+    Column("created_at", DateTime, nullable=False),
+    Column("seen_at", DateTime, nullable=False),
+)
+
+# Passwords tried and not found right. The name and the address are hashed.
+attempts = Table(
+    "attempts",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    Column("name", String(64), nullable=False),
+    Column("address", String(64), nullable=False),
+    Column("created_at", DateTime, nullable=False),
+)
+
+# It has names and no foreign keys, because an entry outlives the account and the person.
+audit = Table(
+    "audit",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    Column("clinic", String(64), nullable=False),
+    Column("user", String(64), nullable=False),
+    Column("user_name", Text, nullable=False),
+    Column("action", String(32), nullable=False),
+    Column("detail", Text, nullable=False),
+    Column("person_id", String(32), index=True),
+    Column("person_name", Text),
+    Column("created_at", DateTime, nullable=False, index=True),
+)
+
+# A user's latest background job.
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    Column("owner", String(64), nullable=False, index=True, unique=True),
+    _person(),
+    Column("kind", String(32), nullable=False),
+    Column("started", Boolean, nullable=False),
+    Column("outcome", Text),  # Empty until it ends.
+    Column("alive_until", DateTime, nullable=False),  # Its process keeps moving this on.
+)
+
+# Files that wait for their import, where the next request may reach another machine.
+upload_chunks = Table(
+    "upload_chunks",
+    metadata,
+    Column("token", String(32), primary_key=True),
+    Column("position", Integer, primary_key=True),
+    Column("owner", String(64), nullable=False),
+    Column("content", LargeBinary, nullable=False),
+    Column("created_at", DateTime, nullable=False),
 )

@@ -80,7 +80,7 @@ def test_another_user_gets_no_tracks_or_place_names(workspace, upload, person_id
     places.choose(
         workspace, person_id, workspace.atlas(workspace.record(person_id)).whereabouts.places[0], Change.NAME, "X"
     )
-    with Store(workspace.database_path).reading("other") as session:
+    with Store(workspace.settings.database_path).reading("other") as session:
         assert locations.tracks_of(session, person_id) == locations.choices_of(session, person_id) == []
         assert locations.reports_of(session, person_id) == {}
 

@@ -1,0 +1,117 @@
+"""Who needs a clinician first: the flags of Tidepool's TIDE dashboard, applied to each person's own targets."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from enum import IntEnum
+
+from .analysis import Analysis
+from .findings.worst import worst_first, worst_lows
+from .metrics.episodes import LowEpisode
+from .metrics.ranges import Ranges, time_in_ranges
+from .metrics.wear import ENOUGH_WEAR_PCT, active_pct, covers_a_day
+from .period import Period
+from .targets import Targets
+
+PERIODS_DAYS = (7, 14, 30)
+LARGE_DROP_POINTS = 15.0
+
+
+class Flag(IntEnum):
+    """Most urgent first. The values are stored."""
+
+    VERY_LOW = 0
+    LOW = 1
+    LARGE_DROP = 2
+    VERY_HIGH = 3
+    HIGH = 4
+    LOW_WEAR = 5
+    UNDER_GOAL = 6
+
+
+@dataclass(frozen=True)
+class Worst:
+    at: datetime
+    glucose_mgdl: float  # A low's nadir, or an event's peak.
+    minutes: int
+    code: str = ""  # Empty for a low.
+    severity: int = 0
+    very_low: bool = False
+    beyond_sensor: bool = False
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A person's last days with readings: the period that their overview opens on."""
+
+    last: datetime
+    ranges: Ranges
+    change_points: float | None  # Of time in range. None unless both periods have a day of readings.
+    wear_pct: float
+    flags: tuple[Flag, ...]
+    worst: Worst | None
+    targets: str
+    excluded: int
+
+    def is_recent(self, today: date, days: int) -> bool:
+        return (today - self.last.date()).days <= days
+
+    def rank(self, today: date, days: int) -> tuple[int, int, float]:
+        """Sorts the flagged first, then those without recent data, then the rest; each by their first flag's size."""
+        group = 1 if not self.is_recent(today, days) else 0 if self.flags else 2
+        if not self.flags:
+            return group, len(Flag), self.ranges.in_range_pct
+        return group, self.flags[0], -_sizes(self.ranges, self.change_points, self.wear_pct)[self.flags[0]]
+
+
+def flags_of(ranges: Ranges, targets: Targets, *, change_points: float | None, wear_pct: float) -> tuple[Flag, ...]:
+    """Where targets set no goal, the standard share applies to their own limits, so that nobody goes unflagged."""
+    limits = {
+        Flag.VERY_LOW: targets.very_low_under_pct or 1,
+        Flag.LOW: targets.below_under_pct or 4,
+        Flag.LARGE_DROP: LARGE_DROP_POINTS,
+        Flag.VERY_HIGH: targets.very_high_under_pct or 5,
+        Flag.HIGH: targets.above_under_pct or 25,
+        Flag.LOW_WEAR: -ENOUGH_WEAR_PCT,
+        Flag.UNDER_GOAL: -(targets.in_range_over_pct or 70),
+    }
+    # The rounding keeps a share that is exactly on its limit from crossing it in the last bit.
+    return tuple(flag for flag, size in _sizes(ranges, change_points, wear_pct).items() if round(size, 9) > limits[flag])
+
+
+def _sizes(ranges: Ranges, change_points: float | None, wear_pct: float) -> dict[Flag, float]:
+    """What each flag tests, signed so that more is worse."""
+    return {
+        Flag.VERY_LOW: ranges.very_low_pct,
+        Flag.LOW: ranges.below_pct,
+        Flag.LARGE_DROP: -(change_points or 0),
+        Flag.VERY_HIGH: ranges.very_high_pct,
+        Flag.HIGH: ranges.above_pct,
+        Flag.LOW_WEAR: -wear_pct,
+        Flag.UNDER_GOAL: -ranges.in_range_pct,
+    }
+
+
+def summarise(analysis: Analysis, days: int) -> Summary | None:
+    """Return None where the last days hold no reading that counts."""
+    if not len(analysis.all_readings):
+        return None
+    last, targets = analysis.all_readings.time.max().item(), analysis.targets
+    period = Period.ending(last.date(), days)
+    readings, earlier = analysis.within(period), analysis.within(period.previous())
+    if not len(readings):
+        return None
+    ranges, wear_pct, change_points = time_in_ranges(readings, targets), active_pct(readings, period), None
+    if len(earlier) and covers_a_day(earlier) and covers_a_day(readings):
+        change_points = ranges.in_range_pct - time_in_ranges(earlier, targets).in_range_pct
+    flags = flags_of(ranges, targets, change_points=change_points, wear_pct=wear_pct)
+    excluded = int(period.holds(analysis.excluded.time).sum())
+    return Summary(last, ranges, change_points, wear_pct, flags, _worst(analysis, period), targets.label, excluded)
+
+
+def _worst(analysis: Analysis, period: Period) -> Worst | None:
+    # Where there is a low, no events need to be found.
+    for one in worst_lows(analysis, period) or worst_first(analysis, period):
+        if isinstance(one, LowEpisode):
+            return Worst(one.span.start, one.lowest_mgdl, one.minutes, "", 0, one.very_low, one.beyond_sensor)
+        return Worst(one.span.start, one.peak_mgdl, one.minutes, one.code, one.severity)
+    return None

@@ -1,0 +1,100 @@
+"""`glucoscope account`: a clinic's accounts, for whoever runs its server."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+
+from ..analytics.errors import GlucoscopeError
+from ..data.store import Role, Session, accounts, people
+from ..server.passwords import new_hash
+from ..server.settings import Settings
+from ..server.workspace import Workspace
+from .output import aligned
+from .serve import data_dir_option
+
+_clinic_option = click.option("--clinic", default="main", help="Which clinic, where one server holds several.")
+
+
+@click.group()
+def account() -> None:
+    """Make a clinic's first administrator, invitations and password resets."""
+
+
+@account.command()
+@click.argument("name")
+@_clinic_option
+@data_dir_option
+def create(name: str, clinic: str, data_dir: Path | None) -> None:
+    """Make an administrator who signs in as NAME. The password is asked for, or read from a pipe."""
+    if sys.stdin.isatty():
+        password = click.prompt("Password", hide_input=True, confirmation_prompt=True)
+    else:
+        password = sys.stdin.readline().rstrip("\r\n")
+    hashed = new_hash(password, name)
+    with _operator(_settings(data_dir), clinic) as session:
+        made = accounts.create(session, name, Role.ADMINISTRATOR)
+        accounts.set_password_hash(Session(session.connection, made.rights), hashed)
+    click.echo(f"{made.name} can now sign in, and invite others from the Account page.")
+
+
+@account.command()
+@click.argument("name")
+@click.option("--role", type=click.Choice(["administrator", "clinician", "patient"]), required=True)
+@click.option("--record", help="A patient's record: its name, or the `person` in its address. By default a new one.")
+@_clinic_option
+@data_dir_option
+def invite(name: str, role: str, record: str | None, clinic: str, data_dir: Path | None) -> None:
+    """Make an account that signs in as NAME, and print the one-time link that sets its password."""
+    if record and role != Role.PATIENT:
+        raise GlucoscopeError("Only a patient's account has a --record.")
+    with _operator(settings := _settings(data_dir), clinic) as session:
+        person_id = None
+        if record:
+            person_id = next((one for one, shown in people.names(session).items() if record in (one, shown)), None)
+            if person_id is None:
+                raise GlucoscopeError(f"This clinic has no record {record}.")
+        elif role == Role.PATIENT:
+            person_id = people.create(session, name)
+        token = accounts.make_link(session, accounts.create(session, name, Role(role), person_id).id)
+    _print_link(settings, token)
+
+
+@account.command()
+@click.argument("name")
+@data_dir_option
+def reset(name: str, data_dir: Path | None) -> None:
+    """Print a one-time link that sets a new password. A patient who uses it keeps their location data."""
+    with _operator(settings := _settings(data_dir), "main") as session:
+        if (found := accounts.named(session, name)) is None:
+            raise GlucoscopeError(f"Nobody signs in as {name}.")
+        token = accounts.make_link(accounts.as_operator(session, found.owner), found.id)
+    _print_link(settings, token)
+
+
+@account.command("list")
+@_clinic_option
+@data_dir_option
+def list_accounts(clinic: str, data_dir: Path | None) -> None:
+    """List a clinic's accounts."""
+    with _operator(_settings(data_dir), clinic) as session:
+        rows = [(one.name, one.role, one.state) for one in accounts.managed(session)]
+    click.echo(aligned([("Name", "Role", "State"), *rows]))
+
+
+def _settings(data_dir: Path | None) -> Settings:
+    return Settings.from_environment(mode="clinic", data_dir=data_dir)
+
+
+@contextmanager
+def _operator(settings: Settings, clinic: str) -> Iterator[Session]:
+    with Workspace(settings).writing() as session:
+        yield accounts.as_operator(session, accounts.clinic_key(clinic))
+
+
+def _print_link(settings: Settings, token: str) -> None:
+    if not settings.public_url:
+        click.echo("GLUCOSCOPE_PUBLIC_URL is not set, so put the app's own address in this link.", err=True)
+    click.echo(f"{settings.public_url or 'http://127.0.0.1:8050'}/join/{token}")

@@ -1,0 +1,72 @@
+"""Who may see which rows. This is the one place where that is decided."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from sqlalchemy import ColumnElement, Connection, Table, and_, false, or_, select
+
+from .schema import accounts, files, imports, people, place_choices, tracks
+
+
+class Role(StrEnum):
+    OWNER = "owner"  # Has no account, and sees all that they added: the personal user, or a visitor to the demo.
+    ADMINISTRATOR = "administrator"
+    CLINICIAN = "clinician"
+    PATIENT = "patient"
+    NOBODY = "nobody"  # A disabled account.
+
+
+STAFF = (Role.ADMINISTRATOR, Role.CLINICIAN)
+
+
+@dataclass(frozen=True)
+class Rights:
+    user: str
+    role: Role
+    owner: str  # Whose people they work with: their clinic's, or their own.
+    name: str = ""  # Of the account.
+    person_id: str | None = None  # A patient's record.
+
+    @classmethod
+    def of(cls, connection: Connection, user: str) -> "Rights":
+        account = connection.execute(select(accounts).where(accounts.c.id == user)).first()
+        if account is None:
+            return cls(user, Role.OWNER, user)
+        role = Role.NOBODY if account.disabled else Role(account.role)
+        return cls(user, role, account.owner, account.name, account.person_id)
+
+    def may_see(self, table: Table) -> ColumnElement[bool]:
+        if self.role is Role.NOBODY:
+            return false()
+        if table is people:
+            own = [people.c.id == self.person_id] * (self.role is Role.PATIENT)
+            return and_(people.c.owner == self.owner, *own)
+        if table is files:
+            return self._files()
+        if table is imports and self.role in STAFF:
+            # The count settles nearly every row, and SQLite reads it without passing the readings.
+            shown = or_(imports.c["count"] > 0, ~imports.c.only_locations, self._of_person(imports, places=True))
+            return and_(self._of_person(imports), shown)
+        if table is tracks:
+            return _any(imports, imports.c.id == tracks.c.import_id, self._of_person(imports, places=True))
+        if "owner" in table.c:
+            return table.c.owner == self.user
+        return self._of_person(table, places=table is place_choices)
+
+    def sees_places(self, *, shared: bool, sample: str | None) -> bool:
+        return self.role not in STAFF or shared or sample is not None
+
+    def _of_person(self, table: Table, *, places: bool = False) -> ColumnElement[bool]:
+        shared = [or_(people.c.shares_places, people.c.sample.is_not(None))] * (places and self.role in STAFF)
+        return _any(people, people.c.id == table.c.person_id, self.may_see(people), *shared)
+
+    def _files(self) -> ColumnElement[bool]:
+        owned, of_file = files.c.owner == self.owner, imports.c.file_id == files.c.id
+        if self.role is Role.OWNER:
+            return owned
+        # A file is without imports only inside the transaction that adds or erases it.
+        return and_(owned, or_(_any(imports, of_file, self.may_see(imports)), ~_any(imports, of_file)))
+
+
+def _any(table: Table, *conditions: ColumnElement[bool]) -> ColumnElement[bool]:
+    return select(1).select_from(table).where(*conditions).correlate_except(table).exists()

@@ -1,0 +1,178 @@
+"""A clinic's accounts, and the one-time links that set their passwords."""
+
+import unicodedata
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any
+
+from sqlalchemy import ColumnElement, Row, select
+
+from ...analytics.errors import GlucoscopeError
+from . import audit, logins
+from .access import STAFF, Rights, Role
+from .schema import accounts, links, people
+from .session import NotAllowedError, NotFoundError, Session, new_id, now
+
+INVITATION_LASTS, RESET_LASTS = timedelta(days=7), timedelta(days=1)
+MAX_NAME_LENGTH = 120
+_OPERATOR = "command line"
+
+
+@dataclass(frozen=True)
+class Account:
+    id: str
+    name: str
+    role: Role
+    person_id: str | None
+    has_password: bool
+    disabled: bool
+    owner: str
+
+    @property
+    def state(self) -> str:
+        return "disabled" if self.disabled else "active" if self.has_password else "invited"
+
+    @property
+    def rights(self) -> Rights:
+        return Rights(self.id, self.role, self.owner, self.name, self.person_id)
+
+
+@dataclass(frozen=True)
+class Link:
+    account: Account
+    made_by_staff: bool
+
+
+def clinic_key(name: str) -> str:
+    if not 0 < len(plain_name(name)) <= 50:
+        raise GlucoscopeError("A clinic's name needs between 1 and 50 characters.")
+    return f"clinic:{plain_name(name)}"
+
+
+def as_operator(session: Session, owner: str) -> Session:
+    """Act as an administrator of a clinic. Whoever has the command line has the database anyway."""
+    return Session(session.connection, Rights(_OPERATOR, Role.ADMINISTRATOR, owner, _OPERATOR))
+
+
+def plain_name(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).lower().split())
+
+
+def create(session: Session, name: str, role: Role, person_id: str | None = None) -> Account:
+    """Add an account without a password. A patient's belongs to one record, for good."""
+    _require_manager(session, role)
+    name = plain_name(name)
+    if not 0 < len(name) <= MAX_NAME_LENGTH or not name.isprintable() or name == _OPERATOR:
+        raise GlucoscopeError(f"Give a sign-in name, such as an email address, of up to {MAX_NAME_LENGTH} characters.")
+    if role is Role.PATIENT:
+        if session.row(people, person_id or "").sample:
+            raise GlucoscopeError("A simulated patient cannot have an account.")
+        if _find(session, accounts.c.person_id == person_id):
+            raise GlucoscopeError("This record already has an account.")
+    if named(session, name):
+        raise GlucoscopeError("That sign-in name is taken.")
+    values = {"id": new_id(), "name": name, "role": role.value, "person_id": person_id, "disabled": False}
+    session.connection.execute(accounts.insert().values(owner=session.rights.owner, created_at=now(), **values))
+    audit.note(session, "made an account", person_id, f"{name} ({role})")
+    return get(session, str(values["id"]))
+
+
+def named(session: Session, name: str) -> Account | None:
+    """Look in every clinic, since nobody is signed in yet."""
+    return next(iter(_find(session, accounts.c.name == plain_name(name))), None)
+
+
+def password_hash(session: Session, account: Account) -> str | None:
+    return session.connection.scalar(select(accounts.c.password_hash).where(accounts.c.id == account.id))
+
+
+def exist(session: Session) -> bool:
+    return session.connection.scalar(select(accounts.c.id).limit(1)) is not None
+
+
+def get(session: Session, account_id: str) -> Account:
+    if found := managed(session, accounts.c.id == account_id):
+        return found[0]
+    raise NotFoundError("That account is no longer here.")
+
+
+def of_person(session: Session, person_id: str) -> Account | None:
+    return next(iter(managed(session, accounts.c.person_id == person_id)), None)
+
+
+def staff(session: Session) -> list[Account]:
+    _require_manager(session, Role.CLINICIAN)
+    return managed(session, accounts.c.person_id.is_(None))
+
+
+def managed(session: Session, *conditions: ColumnElement[bool]) -> list[Account]:
+    """An administrator looks after all of a clinic's accounts, and a clinician after its patients'."""
+    found = _find(session, accounts.c.owner == session.rights.owner, *conditions)
+    return [account for account in found if _manages(session, account.role)]
+
+
+def set_disabled(session: Session, account_id: str, *, disabled: bool) -> None:
+    """An account that was used is never removed: that would let another take its place, and see its places."""
+    account = get(session, account_id)
+    if account.id == session.user:
+        raise GlucoscopeError("You cannot disable your own account.")
+    if disabled:
+        logins.end_all(session, account.id)
+        session.connection.execute(links.delete().where((links.c.account_id == account.id) | (links.c.made_by == account.id)))
+    if account.person_id:  # They could no longer take their consent back.
+        session.change_person(account.person_id, shares_places=False)
+    if disabled and not account.has_password:
+        session.connection.execute(accounts.delete().where(accounts.c.id == account.id))
+    else:
+        session.connection.execute(accounts.update().where(accounts.c.id == account.id).values(disabled=disabled))
+    audit.note(session, "disabled an account" if disabled else "enabled an account", account.person_id, account.name)
+
+
+def make_link(session: Session, account_id: str) -> str:
+    """Return a new link's token. It takes the place of the account's earlier one."""
+    account, token = get(session, account_id), logins.new_token()
+    if account.disabled:
+        raise GlucoscopeError("This account is disabled.")
+    session.connection.execute(links.delete().where(links.c.account_id == account.id))
+    session.connection.execute(
+        links.insert().values(
+            account_id=account.id,
+            token_hash=logins.hashed(token),
+            made_by=None if session.user == _OPERATOR else session.user,
+            expires_at=now() + (RESET_LASTS if account.has_password else INVITATION_LASTS),
+        )
+    )
+    audit.note(session, "made a password link", account.person_id, account.name)
+    return token
+
+
+def link(session: Session, token: str) -> Link:
+    query = select(links).where(links.c.token_hash == logins.hashed(token), links.c.expires_at > now())
+    if (row := session.connection.execute(query).first()) is None:
+        raise NotFoundError("This link has been used, has expired or was replaced. Ask your clinic for a new one.")
+    return Link(_find(session, accounts.c.id == row.account_id)[0], made_by_staff=row.made_by is not None)
+
+
+def set_password_hash(session: Session, new_hash: str) -> None:
+    """Set the user's own password, which spends their link and signs them out everywhere."""
+    session.connection.execute(accounts.update().where(accounts.c.id == session.user).values(password_hash=new_hash))
+    session.connection.execute(links.delete().where(links.c.account_id == session.user))
+    logins.end_all(session, session.user)
+    audit.note(session, "set their password")
+
+
+def _manages(session: Session, role: Role) -> bool:
+    return session.rights.role in (STAFF if role is Role.PATIENT else (Role.ADMINISTRATOR,))
+
+
+def _require_manager(session: Session, role: Role) -> None:
+    if not _manages(session, role):
+        raise NotAllowedError("Your account cannot manage these accounts.")
+
+
+def _find(session: Session, *conditions: ColumnElement[bool]) -> list[Account]:
+    return [_account(row) for row in session.connection.execute(select(accounts).where(*conditions).order_by("name"))]
+
+
+def _account(row: Row[Any]) -> Account:
+    return Account(row.id, row.name, Role(row.role), row.person_id, bool(row.password_hash), row.disabled, row.owner)

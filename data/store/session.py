@@ -1,0 +1,85 @@
+"""One transaction, on behalf of one user."""
+
+import secrets
+import threading
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Row, Table, select
+
+from ...analytics.errors import GlucoscopeError
+from .access import Rights, Role
+from .schema import people
+
+
+class NotFoundError(GlucoscopeError):
+    """It does not exist, or it is someone else's. The two look alike on purpose."""
+
+
+class NotAllowedError(GlucoscopeError):
+    """The user may see it, but not do this to it."""
+
+
+def new_id() -> str:
+    return secrets.token_hex(8)
+
+
+_clock_lock, _latest = threading.Lock(), datetime.min
+
+
+def now() -> datetime:
+    """UTC, without the zone. Rows are ordered by it, so it never repeats, even on a coarse clock."""
+    global _latest
+    with _clock_lock:
+        _latest = max(datetime.now(UTC).replace(tzinfo=None), _latest + timedelta(microseconds=1))
+        return _latest
+
+
+@dataclass
+class Session:
+    connection: Connection
+    rights: Rights
+    erased: bool = False  # Something was deleted that must not linger on disk.
+    changed: set[str] = field(default_factory=set)  # The people changed in a way that the audit log does not name yet.
+
+    @property
+    def user(self) -> str:
+        return self.rights.user
+
+    def may_see(self, table: Table) -> ColumnElement[bool]:
+        """The condition that limits a table to this user's rows. Every query carries it."""
+        return self.rights.may_see(table)
+
+    def whole(self) -> "Session":
+        """The same transaction, seeing all of the clinic's rows: to keep them consistent, never to show them."""
+        return self.as_owner(self.rights.owner)
+
+    def as_owner(self, owner: str) -> "Session":
+        return replace(self, rights=Rights(owner, Role.OWNER, owner))
+
+    def refuse_patient(self, why: str) -> None:
+        if self.rights.role in (Role.PATIENT, Role.NOBODY):
+            raise NotAllowedError(why)
+
+    def rows(self, table: Table, *conditions: ColumnElement[bool]) -> list[Row[Any]]:
+        query = select(table).where(self.may_see(table), *conditions)
+        return list(self.connection.execute(query.order_by(table.c.get("created_at"), *table.primary_key)))
+
+    def has(self, table: Table, *conditions: ColumnElement[bool]) -> bool:
+        query = select(1).select_from(table).where(self.may_see(table), *conditions).limit(1)
+        return self.connection.scalar(query) is not None
+
+    def row(self, table: Table, row_id: str) -> Row[Any]:
+        if found := self.rows(table, table.c.id == row_id):
+            return found[0]
+        raise NotFoundError("That is no longer here. It may have been deleted, undone or moved.")
+
+    def delete(self, table: Table, *conditions: ColumnElement[bool]) -> None:
+        self.connection.execute(table.delete().where(self.may_see(table), *conditions))
+
+    def change_person(self, person_id: str, **values: Any) -> None:
+        """Check access to a person, set any of their columns, and outdate whatever was cached about them."""
+        self.row(people, person_id)
+        self.connection.execute(people.update().where(people.c.id == person_id).values(revision=new_id(), **values))
+        self.changed.add(person_id)

@@ -1,0 +1,58 @@
+"""Each person's line in the triage list, kept so that the list loads nobody's readings."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import ColumnElement, Select, select
+
+from ...analytics.metrics.ranges import Ranges
+from ...analytics.triage import PERIODS_DAYS, Flag, Summary, Worst
+from .schema import people, summaries
+from .session import Session
+
+_FORM = "1:"  # Change it with the rules or the fields, and every line is worked out again.
+
+
+def of_everyone(session: Session, days: int) -> dict[str, Summary | None]:
+    """Return the lines that are up to date. None stands for a record without readings."""
+    query = select(people.c.id, summaries.c.content).join_from(people, summaries, _current(days))
+    rows = session.connection.execute(query.where(session.may_see(people)))
+    return {person_id: content and _summary(content) for person_id, content in rows}
+
+
+def outdated(session: Session) -> list[tuple[str, str]]:
+    """Return the owner and id of everyone, in any clinic, whose lines need working out."""
+    query: Select[Any, Any] = select(people.c.owner, people.c.id).outerjoin(summaries, _current(PERIODS_DAYS[0]))
+    return [(owner, one) for owner, one in session.connection.execute(query.where(summaries.c.days.is_(None)))]
+
+
+def keep(session: Session, person_id: str, revision: str, by_days: Mapping[int, Summary | None]) -> None:
+    if not session.has(people, people.c.id == person_id, people.c.revision == revision):  # Changed or gone since.
+        return
+    session.delete(summaries, summaries.c.person_id == person_id)
+    keys = {"person_id": person_id, "revision": _FORM + revision}
+    rows = [keys | {"days": days, "content": one and _content(one)} for days, one in by_days.items()]
+    session.connection.execute(summaries.insert(), rows)
+
+
+def _current(days: int) -> ColumnElement[bool]:
+    same = (summaries.c.person_id == people.c.id) & (summaries.c.revision == _FORM + people.c.revision)
+    return same & (summaries.c.days == days)
+
+
+def _content(summary: Summary) -> dict[str, Any]:
+    worst = summary.worst and asdict(summary.worst) | {"at": summary.worst.at.isoformat()}
+    return asdict(summary) | {"last": summary.last.isoformat(), "worst": worst}
+
+
+def _summary(content: dict[str, Any]) -> Summary:
+    worst = content["worst"]
+    rebuilt = {
+        "last": datetime.fromisoformat(content["last"]),
+        "ranges": Ranges(**content["ranges"]),
+        "flags": tuple(map(Flag, content["flags"])),
+        "worst": worst and Worst(**worst | {"at": datetime.fromisoformat(worst["at"])}),
+    }
+    return Summary(**content | rebuilt)

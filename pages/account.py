@@ -1,0 +1,55 @@
+"""The user's own account, and for an administrator the clinic's staff."""
+
+import dash_mantine_components as dmc
+from dash import html
+from dash.development.base_component import Component
+from flask import request, session
+
+from ..components.blocks import Content, folded, heading, row, step
+from ..components.forms import field_id, form
+from ..data.store import NotAllowedError, Role, people
+from ..server import passwords
+from ..server.gate import LOGIN
+from ..server.workspace import Workspace, current_workspace
+from .actions import Fields, action, navigate, toast
+from .invitations import staff_accounts
+from .sharing import sharing_card
+from .view import Address
+
+_LOG_LINKS = {Role.ADMINISTRATOR: "Audit log", Role.PATIENT: "Who has seen my record"}
+
+
+def layout(workspace: Workspace, _address: Address) -> list[Content]:
+    with workspace.reading() as stored:
+        rights = stored.rights
+        person = people.get(stored, rights.person_id) if rights.person_id else None
+    sign_out = html.Form(html.Button("Sign out", className="step"), action="/sign-out", method="post")
+    log = rights.role in _LOG_LINKS and step(_LOG_LINKS[rights.role], "/audit", keep_scroll=False)
+    lead = f"You are signed in as {rights.name}, and will be signed out after {workspace.settings.idle_text} without use."
+    return [
+        heading("Account", rights.role.capitalize(), lead),
+        row(sign_out, log),
+        person and sharing_card(person),
+        rights.role is Role.ADMINISTRATOR and staff_accounts(workspace),
+        folded(
+            "Change password",
+            form("password", "own", "Change", _password("old", "Present password"), _password("new", "New password")),
+            className="card",
+        ),
+    ]
+
+
+def _password(name: str, label: str) -> Component:
+    kind = {"type": "password", "autoComplete": "current-password" if name == "old" else "new-password"}
+    return dmc.TextInput(id=field_id("password", "own", name), label=label, w=240, inputProps=kind)
+
+
+@action("password")
+def change_password(_target: str, fields: Fields) -> None:
+    workspace = current_workspace()
+    if workspace.rights.role is Role.OWNER:
+        raise NotAllowedError("There are no accounts in this mode.")
+    old, new = fields.get("old") or "", fields.get("new") or ""
+    session[LOGIN] = passwords.change_password(workspace, old, new, request.remote_addr or "")
+    toast("The password is changed, and your other browsers are signed out.")
+    navigate()

@@ -1,0 +1,53 @@
+"""The audit log: a clinic's for its administrators, and their own record's for a patient."""
+
+import dash_mantine_components as dmc
+from dash import html
+
+from ..analytics.wording import day_text
+from ..components.blocks import Content, heading, quiet, row, stack, step, table
+from ..components.forms import field_id, form
+from ..data.store import audit
+from ..server.workspace import Workspace
+from .actions import Fields, action, navigate
+from .view import Address, href
+
+_A_PAGE = 100
+
+
+def layout(workspace: Workspace, address: Address) -> list[Content]:
+    words, page_text = address.params.get("find", ""), address.params.get("page", "")[:6]
+    page = int(page_text) if page_text.isdecimal() else 0
+    with workspace.reading() as session:
+        entries = audit.entries(session, limit=_A_PAGE + 1, skip=page * _A_PAGE, words=words)
+        own = session.rights.person_id is not None
+    workspace.note("read the audit log")
+    rows = [
+        (
+            f"{day_text(one.at, year=True)} {one.at:%H:%M}",
+            one.user_name,
+            f"{one.action}: {one.detail}" if one.detail else one.action,
+            *([] if own else [one.person_name or ""]),
+        )
+        for one in entries[:_A_PAGE]
+    ]
+    header = ("When (UTC)", "Who", "What", *([] if own else ["Record"]))
+    search = dmc.TextInput(id=field_id("find-in-log", "own", "words"), label="Name or action", value=words, w=240)
+    newer = href("/audit", find=words or None, page=page - 1) if page else None
+    older = href("/audit", find=words or None, page=page + 1) if len(entries) > _A_PAGE else None
+    lead = "What others did with your record" if own else "Who viewed, uploaded, exported or deleted what"
+    minutes = audit.REPEATS_WITHIN.seconds // 60
+    return [
+        heading("Audit log", "", f"{lead}, newest first."),
+        stack(
+            form("find-in-log", "own", "Search", search),
+            table(header, rows) if rows else html.P("No entry matches." if words else "There is no entry yet."),
+            (newer or older) and row(step("Newer", newer, keep_scroll=False), step("Older", older, keep_scroll=False)),
+            quiet(f"Viewing or changing one record again within {minutes} minutes makes no new entry."),
+            className="card log",
+        ),
+    ]
+
+
+@action("find-in-log")
+def find(_target: str, fields: Fields) -> None:
+    navigate(href("/audit", find=fields.get("words") or None))

@@ -1,0 +1,123 @@
+"""The triage list: who needs me first?"""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date
+
+import dash_mantine_components as dmc
+from dash import Input, clientside_callback, dcc, html
+from dash.development.base_component import Component
+
+from ..analytics.errors import GlucoscopeError
+from ..analytics.triage import LARGE_DROP_POINTS, PERIODS_DAYS, Flag
+from ..analytics.units import Unit
+from ..analytics.wording import count
+from ..components.blocks import Content, folded, heading, notice, quiet, row, stack, step, table
+from ..components.forms import field_id, form
+from ..components.triage import FLAG_NAMES, bare_row, patient_list, patient_row
+from ..data.store import STAFF, people, preferences
+from ..server.triage import Line, triage_list
+from ..server.workspace import Workspace, current_workspace
+from .actions import Fields, action, navigate
+from .bar import unit_switch
+from .upload import drop_zone
+from .view import DEFAULT_DAYS, Address, href
+
+_RULES = {
+    Flag.VERY_LOW: "Over 1% of the time under 54 mg/dL (3.0 mmol/L)",
+    Flag.LOW: "Over 4% below range",
+    Flag.LARGE_DROP: f"Time in range fell by over {LARGE_DROP_POINTS:g} points from the period before",
+    Flag.VERY_HIGH: "Over 5% above 250 mg/dL (13.9 mmol/L)",
+    Flag.HIGH: "Over 25% above range",
+    Flag.LOW_WEAR: "The sensor measured under 70% of the time",
+    Flag.UNDER_GOAL: "Under 70% in range",
+}
+
+
+def layout(workspace: Workspace, address: Address) -> list[Content]:
+    days = next((one for one in PERIODS_DAYS if str(one) == address.params.get("days")), DEFAULT_DAYS)
+    with workspace.reading() as session:
+        unit, rights = preferences.unit(session) or Unit.MGDL, session.rights
+    today = date.today()
+    lines, waiting = triage_list(workspace, days, today)
+    adding = not rights.person_id and _adding(workspace, staff=rights.role in STAFF)
+    if not (lines or waiting):
+        why = "Nobody is here yet. Drop in exports, and each person gets a line, the most urgent first."
+        return [heading("Patients", "", why), adding]
+    period = "" if days == DEFAULT_DAYS else f"&days={days}"
+    rows = [bare_row(name, href("/overview", person=one), "Being worked out") for one, name in waiting.items()]
+    for line in lines:
+        if line.summary:
+            rows.append(patient_row(line.name, f"person={line.person_id}{period}", line.summary, unit, today, days))
+        else:
+            rows.append(bare_row(line.name, href("/record", person=line.person_id), "No readings"))
+    periods = (step(f"{one} days", href("/patients", days=one), current=one == days) for one in PERIODS_DAYS)
+    return [
+        heading("Patients", f"Each one's last {days} days of readings", "" if waiting else _lead(lines, today, days)),
+        waiting and _waiting(len(waiting)),
+        adding and folded("Add files or a patient", adding, className="card"),
+        stack(row(row(*periods), unit_switch(unit), className="apart"), patient_list(rows), className="card"),
+        _rules(days),
+    ]
+
+
+def _lead(lines: Sequence[Line], today: date, days: int) -> str:
+    summaries = [line.summary for line in lines if line.summary]
+    recent = [one for one in summaries if one.is_recent(today, days)]
+    first_flags = Counter(one.flags[0] for one in recent if one.flags)
+    sentences = ["Nobody with recent data is flagged."] if recent and not first_flags else []
+    if first_flags:
+        kinds = ", ".join(f"{first_flags[flag]:,} {FLAG_NAMES[flag].lower()}" for flag in sorted(first_flags))
+        sentences = [f"Flagged: {first_flags.total():,} of {count(len(lines), 'patient')} ({kinds})."]
+    if silent := len(lines) - len(recent):
+        lows = sum(bool(one.flags) and one.flags[0] <= Flag.LOW for one in summaries if not one.is_recent(today, days))
+        of_them = f", {lows:,} of them with too many lows when last measured" * (lows > 0)
+        sentences.append(f"No data in the last {days} days: {count(silent, 'patient')}{of_them}.")
+    return " ".join(sentences)
+
+
+def _waiting(number: int) -> Component:
+    text = f"The figures of {count(number, 'patient')} are still being worked out, so the order is not final."
+    return notice(html.P(text), dcc.Interval(id="patients-clock", interval=1500))
+
+
+def _adding(workspace: Workspace, *, staff: bool) -> Component:
+    takes = "Any number of files. You confirm whose each one is before it is stored"
+    name = dmc.TextInput(id=field_id("new-patient", "own", "name"), label="Or start a record without a file", w=280)
+    return stack(
+        drop_zone(workspace, None, title="Drop many exports here", takes=takes, confirm=True),
+        staff and form("new-patient", "own", "Add patient", name),
+    )
+
+
+def _rules(days: int) -> Component:
+    return folded(
+        "How the list is ordered",
+        table(("Flag", "With standard targets"), [(FLAG_NAMES[flag], rule) for flag, rule in _RULES.items()]),
+        quiet(
+            "Each patient's own range and goals apply; where their targets set no goal, the share above does. "
+            f"The flagged come first, in this order, then those with no data in the last {days} days, then the rest. "
+            "Change is in time in range. The worst event is the deepest low, or without one the most severe high."
+        ),
+        className="card",
+    )
+
+
+@action("new-patient")
+def new_patient(_target: str, fields: Fields) -> None:
+    if not (name := (fields.get("name") or "").strip()):
+        raise GlucoscopeError("Give the patient's name.")
+    with current_workspace().writing() as session:
+        person_id = people.create(session, name)
+    navigate(href("/record", person=person_id))
+
+
+# Not while files are being added, which a redraw would interrupt.
+clientside_callback(
+    """() => {
+        if (document.querySelector("body.busy, details[open] .dropzone")) return;
+        glucoscope.go(location.href, {keepScroll: true, replace: true, idle: true});
+    }""",
+    Input("patients-clock", "n_intervals"),
+    prevent_initial_call=True,
+)

@@ -1,0 +1,57 @@
+"""Getting a job to a process: one started here, or one that a Celery worker starts. Only the job's id travels."""
+
+import pickle
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+from ..analytics.errors import GlucoscopeError
+from ..data.store import StoreError, jobs
+from .workspace import Workspace
+
+_QUEUE, _TASK = "glucoscope", "glucoscope.job"
+
+
+def dispatch(workspace: Workspace, job_id: str) -> None:
+    if not (url := workspace.settings.redis_url):
+        threading.Thread(target=_supervise, args=[workspace, job_id], daemon=True).start()
+        return
+    from kombu.exceptions import OperationalError
+
+    try:
+        _celery(url).send_task(_TASK, [job_id], retry=False, expires=jobs.SILENT_AT_MOST.total_seconds())
+    except OperationalError as error:
+        raise GlucoscopeError("The job could not be started, because Redis cannot be reached.") from error
+
+
+def work(workspace: Workspace) -> None:
+    """Take jobs from Redis until stopped."""
+    if not (url := workspace.settings.redis_url):
+        raise GlucoscopeError("A worker needs GLUCOSCOPE_REDIS_URL. Without it, the app runs its jobs itself.")
+    app = _celery(url)
+    app.task(name=_TASK)(lambda job_id: _supervise(workspace, job_id))
+    threads = f"--concurrency={workspace.settings.max_jobs}"
+    app.worker_main(["--quiet", "worker", "--pool=threads", threads, "--without-mingle", "--without-gossip"])
+
+
+def _supervise(workspace: Workspace, job_id: str) -> None:
+    # A new interpreter, because a forked job hangs once its parent has run multi-threaded numerical code.
+    # The settings go down a pipe, since they hold passwords and arguments are public.
+    try:
+        command = [sys.executable, "-P", "-m", f"{__package__}.job_process"]
+        subprocess.run(command, input=pickle.dumps((workspace.settings, job_id)), check=False)
+    finally:
+        with suppress(StoreError), workspace.store.noting("") as session:
+            jobs.finish(session, job_id)  # Unless the process did, it was killed.
+
+
+@cache
+def _celery(url: str) -> Any:
+    from celery import Celery
+
+    app = Celery("glucoscope", broker=url)
+    app.conf.update(task_default_queue=_QUEUE, task_ignore_result=True, worker_prefetch_multiplier=1)
+    return app

@@ -1,0 +1,129 @@
+"""Who is asking. Every request passes here before its route, so a new route or callback is closed until opened."""
+
+import os
+import secrets
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import timedelta
+
+from flask import Flask, Response, g, request, session
+from flask.sessions import SecureCookieSessionInterface
+
+from ..analytics.errors import GlucoscopeError
+from ..data.store import Role, StoreError, audit, logins, owners
+from ..data.store.session import now
+from . import demo
+from .guards import STATIC_PATHS, asked_for_loopback, over_https, plain
+from .quotas import QuotaError
+from .settings import Mode, Settings
+from .workspace import PERSONAL_USER, Workspace
+
+LOGIN = "login"  # The key in the cookie.
+STILL_HERE_URL = "/_still-here"
+PUBLIC_ENDPOINTS = {"glucoscope_routes.health", "glucoscope_sign_in.sign_in", "glucoscope_sign_in.join"}
+_TOUCH_EVERY = timedelta(seconds=10)
+
+
+class _Cookies(SecureCookieSessionInterface):
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+
+    def get_cookie_name(self, app: Flask) -> str:
+        # With this prefix a browser lets no other site of the same domain set the cookie.
+        return "__Host-" * over_https(self._settings) + f"glucoscope-{self._settings.mode}"
+
+    def get_cookie_secure(self, app: Flask) -> bool:
+        return over_https(self._settings) or (self._settings.mode is Mode.CLINIC and not asked_for_loopback())
+
+
+def install_gate(server: Flask, base: Workspace, sign_in_form: Callable[[], Response]) -> None:
+    if base.settings.mode is not Mode.PERSONAL:
+        server.secret_key = _secret(base)
+        server.session_interface = _Cookies(base.settings)
+        server.config["SESSION_COOKIE_SAMESITE"] = "Lax"
+
+    @server.before_request
+    def admit() -> Response | None:
+        if request.endpoint in PUBLIC_ENDPOINTS or (request.path.startswith(STATIC_PATHS) and request.method == "GET"):
+            return None
+        if (workspace := _identify(base)) is None:
+            is_page = request.method in ("GET", "HEAD") and not request.path.startswith(("/_", "/download/"))
+            return sign_in_form() if is_page else plain("Sign in first.", 401)
+        workspace.trail, g.workspace = {}, workspace
+        return None
+
+    @server.after_request
+    def keep_trail(response: Response) -> Response:
+        """What cannot be logged is not shown."""
+        try:
+            if "workspace" in g and base.settings.mode is Mode.CLINIC:
+                _write_trail(g.workspace)
+        except StoreError as error:
+            return refusal(error)
+        return response
+
+    server.register_error_handler(GlucoscopeError, refusal)
+
+
+def refusal(error: GlucoscopeError) -> Response:
+    status = 429 if isinstance(error, QuotaError) else 503 if isinstance(error, StoreError) else 403
+    return plain(str(error), status)
+
+
+def _identify(base: Workspace) -> Workspace | None:
+    mode = base.settings.mode
+    if mode is Mode.PERSONAL:
+        return base.for_user(PERSONAL_USER)
+    if mode is Mode.DEMO:
+        session.setdefault(LOGIN, logins.new_token())
+    token = session.get(LOGIN, "")
+    with base.reading() as stored:
+        login = logins.find(stored, token, base.settings.idle)
+    if login and _is_activity() and now() - login.seen_at > _TOUCH_EVERY:
+        with suppress(StoreError), base.store.noting("") as stored:
+            logins.touch(stored, token)
+    if mode is Mode.DEMO and (login or request.path != STILL_HERE_URL):
+        return demo.admit(base, token, request.remote_addr or "", settle=not login and request.method == "POST")
+    workspace = login and base.for_user(login.user)
+    return workspace if workspace and workspace.rights.role not in (Role.OWNER, Role.NOBODY) else None
+
+
+def _is_activity() -> bool:
+    """A page that keeps itself up to date must not keep its user signed in."""
+    if request.path != "/_dash-update-component":
+        return request.path != STILL_HERE_URL
+    with suppress(AttributeError, LookupError, TypeError):
+        (given,) = request.get_json(silent=True)["inputs"][:1]  # type: ignore[index]
+        return not (given["property"] == "n_intervals" or (given["id"] == "router" and given["value"].get("idle")))
+    return True
+
+
+def _write_trail(workspace: Workspace) -> None:
+    if not workspace.trail:
+        return
+    with workspace.reading() as stored:
+        fresh = [entry for entry in workspace.trail if not audit.noted_lately(stored, *entry)]
+    if fresh:
+        with workspace.store.noting(workspace.user) as stored:
+            for action, person_id in fresh:
+                audit.note(stored, action, person_id)
+
+
+def _secret(workspace: Workspace) -> str:
+    """Return the key that signs cookies. Instances on one PostgreSQL all take the first one's."""
+    if workspace.settings.secret:
+        return workspace.settings.secret
+    path = workspace.settings.data_dir / "secret"
+    with workspace.starting():
+        own = path.read_text().strip() if path.exists() else ""
+        secret = own or secrets.token_urlsafe(48)
+        if workspace.settings.database_url:
+            with workspace.store.writing("") as stored:
+                secret = owners.agree_on(stored, "secret", secret)
+        if secret != own:
+            try:
+                with open(path, "w", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+                    file.write(secret)
+            except OSError as error:
+                raise GlucoscopeError(f"{path} cannot be written: {error.strerror}.") from error
+    return secret

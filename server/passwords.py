@@ -1,0 +1,105 @@
+"""Signing in, and setting a password."""
+
+from functools import cache
+
+from argon2 import PasswordHasher
+from argon2.exceptions import VerificationError
+
+from ..analytics.errors import GlucoscopeError
+from ..data.store import Role, accounts, audit, locations, logins, people
+from ..data.store.accounts import Account
+from .places import erase_locations
+from .quotas import QuotaError
+from .workspace import Workspace
+
+LEAST_LENGTH, _MOST_LENGTH = 12, 256
+_HASHER = PasswordHasher()  # Argon2id, with the library's recommended cost.
+
+
+def new_hash(password: str, name: str) -> str:
+    if not LEAST_LENGTH <= len(password) <= _MOST_LENGTH:
+        raise GlucoscopeError(f"A password needs {LEAST_LENGTH} to {_MOST_LENGTH} characters. A few words do well.")
+    if len(set(password)) < 5 or accounts.plain_name(password) == accounts.plain_name(name):
+        raise GlucoscopeError("That password is too easy to guess.")
+    return _HASHER.hash(password)
+
+
+def sign_in(base: Workspace, name: str, password: str, address: str) -> str:
+    """Return a new login's token."""
+    account, checked, token = *_check(base, name, password, address), logins.new_token()
+    with base.store.writing(account.id) as session:
+        if session.rights.role is Role.NOBODY or accounts.password_hash(session, account) != checked:  # Just now.
+            raise GlucoscopeError("The name or the password is wrong.")
+        logins.begin(session, token)
+        audit.note(session, "signed in")
+    return token
+
+
+def sign_out(workspace: Workspace, token: str) -> None:
+    with workspace.writing() as session:
+        logins.end(session, token)
+        audit.note(session, "signed out")
+
+
+def change_password(workspace: Workspace, old: str, new: str, address: str) -> str:
+    """End every login of the account, and return the token of a new one."""
+    hashed, token = new_hash(new, workspace.rights.name), logins.new_token()
+    _check(workspace, workspace.rights.name, old, address)
+    with workspace.writing() as session:
+        accounts.set_password_hash(session, hashed)
+        logins.begin(session, token)
+    return token
+
+
+def use_link(base: Workspace, link_token: str, password: str) -> str:
+    """Set the password of a link's account, and return a new login's token.
+
+    Staff who make a patient's link could use it themselves. So such a link opens the record without its places.
+    """
+    with base.reading() as session:
+        account = accounts.link(session, link_token).account
+    workspace, hashed, token = base.for_user(account.id), new_hash(password, account.name), logins.new_token()
+    with workspace.writing() as session:
+        link = accounts.link(session, link_token)  # Again, now that nobody else can spend it.
+        if account.person_id and link.made_by_staff:
+            if locations.reports_of(session, account.person_id) or locations.choices_of(session, account.person_id):
+                erase_locations(workspace, session, account.person_id)
+            if people.get(session, account.person_id).shares_places:
+                people.share_places(session, account.person_id, shared=False)
+        accounts.set_password_hash(session, hashed)
+        logins.clear_attempts(session, account.name)
+        logins.begin(session, token)
+    workspace.inbox.sweep(all_waiting=True)
+    workspace.forget(account.person_id or "")
+    return token
+
+
+def _check(base: Workspace, name: str, password: str, address: str) -> tuple[Account, str]:
+    name = accounts.plain_name(name)
+    with base.store.writing("") as session:
+        allowed = logins.count_attempt(session, name, address)
+        account = accounts.named(session, name)
+        stored = account and accounts.password_hash(session, account)
+    if not allowed:
+        raise QuotaError("There were too many wrong tries. Wait 15 minutes, or ask for a new password link.")
+    # A name without an account takes as long as one with, and gets the same answer.
+    right = _verifies(stored or _decoy(), password)
+    with base.store.noting("") as session:
+        if account and stored and right and not account.disabled:
+            logins.clear_attempts(session, name)
+            return account, stored
+        if account:
+            audit.note_for(session, account.rights, "failed to sign in")
+    raise GlucoscopeError("The name or the password is wrong.")
+
+
+def _verifies(stored: str, password: str) -> bool:
+    try:
+        return _HASHER.verify(stored, password[: _MOST_LENGTH + 1])
+    except VerificationError:
+        return False
+
+
+@cache
+def _decoy() -> str:
+    return _HASHER.hash(logins.new_token())

@@ -1,0 +1,56 @@
+"""The triage list, and keeping its lines up to date."""
+
+import time
+from dataclasses import dataclass
+from datetime import date
+
+from ..analytics.events.detection import Tuning
+from ..analytics.triage import PERIODS_DAYS, Summary, summarise
+from ..data.store import NotFoundError, people, summaries
+from .workspace import Workspace, load_analysis
+
+_WORK_AT_MOST_S = 0.6
+
+
+@dataclass(frozen=True)
+class Line:
+    person_id: str
+    name: str
+    summary: Summary | None  # None without readings.
+
+
+def triage_list(workspace: Workspace, days: int, today: date) -> tuple[list[Line], dict[str, str]]:
+    """Return the lines, most urgent first, and the names of those whose line there was no time to work out yet."""
+    with workspace.reading() as session:
+        names, known = people.names(session), summaries.of_everyone(session, days)
+    deadline = time.monotonic() + _WORK_AT_MOST_S
+    for person_id in [one for one in names if one not in known]:
+        if time.monotonic() < deadline and (fresh := summarise_person(workspace, person_id)):
+            known[person_id] = fresh[days]
+    workspace.note("viewed the patient list")
+    lines = [Line(one, name, known[one]) for one, name in names.items() if one in known]
+    lines.sort(key=lambda line: (line.summary.rank(today, days) if line.summary else (3,), line.name))
+    return lines, {one: name for one, name in names.items() if one not in known}
+
+
+def summarise_person(workspace: Workspace, person_id: str) -> dict[int, Summary | None]:
+    """Work a person's lines out and store them. This goes past the cache, which a long list would only flush."""
+    try:
+        with workspace.reading() as session:
+            person = people.get(session, person_id)
+            analysis, _ = load_analysis(session, person, person.tuning or Tuning())
+    except NotFoundError:
+        return {}
+    by_days = {days: summarise(analysis, days) for days in PERIODS_DAYS}
+    with workspace.store.writing(workspace.user) as session:
+        summaries.keep(session, person_id, person.revision, by_days)
+    return by_days
+
+
+def summarise_outdated(base: Workspace, *, at_most_s: float) -> None:
+    with base.reading() as session:
+        outdated = summaries.outdated(session)
+    deadline = time.monotonic() + at_most_s
+    for owner, person_id in outdated:
+        if time.monotonic() < deadline:
+            summarise_person(base.for_user(owner), person_id)
