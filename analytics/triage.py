@@ -75,7 +75,9 @@ def flags_of(ranges: Ranges, targets: Targets, *, change_points: float | None, w
         Flag.UNDER_GOAL: -(targets.in_range_over_pct or 70),
     }
     # The rounding keeps a share that is exactly on its limit from crossing it in the last bit.
-    return tuple(flag for flag, size in _sizes(ranges, change_points, wear_pct).items() if round(size, 9) > limits[flag])
+    return tuple(
+        flag for flag, size in _sizes(ranges, change_points, wear_pct).items() if round(size, 9) > limits[flag]
+    )
 
 
 def _sizes(ranges: Ranges, change_points: float | None, wear_pct: float) -> dict[Flag, float]:

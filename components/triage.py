@@ -68,7 +68,11 @@ def patient_row(name: str, query: str, summary: Summary, unit: Unit, today: date
     }
     if worst:
         when = f"{moment_text(worst.at)}, {duration(worst.minutes)}"
-        row |= {"worst": _worst_text(worst, unit), "worstWhen": when, "worstHref": f"/events?{query}&day={worst.at.date()}"}
+        row |= {
+            "worst": _worst_text(worst, unit),
+            "worstWhen": when,
+            "worstHref": f"/events?{query}&day={worst.at.date()}",
+        }
     return row
 
 

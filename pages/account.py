@@ -25,7 +25,9 @@ def layout(workspace: Workspace, _address: Address) -> list[Content]:
         person = people.get(stored, rights.person_id) if rights.person_id else None
     sign_out = html.Form(html.Button("Sign out", className="step"), action="/sign-out", method="post")
     log = rights.role in _LOG_LINKS and step(_LOG_LINKS[rights.role], "/audit", keep_scroll=False)
-    lead = f"You are signed in as {rights.name}, and will be signed out after {workspace.settings.idle_text} without use."
+    lead = (
+        f"You are signed in as {rights.name}, and will be signed out after {workspace.settings.idle_text} without use."
+    )
     return [
         heading("Account", rights.role.capitalize(), lead),
         row(sign_out, log),

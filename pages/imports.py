@@ -105,7 +105,9 @@ def all_imports(view: View) -> list[Content]:
 def _move_and_undo(view: View, one: Import, places: dict[str, str], *, shared: bool) -> Component:
     whose = "from every record that it went to" if shared else "from this record"
     if len(places) <= _MENU_ENTRIES or view.address.params.get("move") == one.id:
-        to = choice(field_id("move", one.id, "to"), "Move to", places, None, w=220, searchable=True, limit=_MENU_ENTRIES)
+        to = choice(
+            field_id("move", one.id, "to"), "Move to", places, None, w=220, searchable=True, limit=_MENU_ENTRIES
+        )
         move = form("move", one.id, "Move", to)
     else:  # A clinic's whole list beside every file would outweigh the page.
         move = row(step("Move to another record…", view.link("/record", move=one.id)))

@@ -24,13 +24,19 @@ def layout(view: View) -> list[Content]:
     name = dmc.TextInput(id=field_id("rename", person.id, "name"), label="Shown as", value=person.name, w=250)
     add = not person.sample and row(
         step("Add a file to this record", view.link("/", **{"for": person.id}), keep_scroll=False),
-        view.workspace.settings.mode is not Mode.DEMO and step("Nightscout", view.link("/nightscout"), keep_scroll=False),
+        view.workspace.settings.mode is not Mode.DEMO
+        and step("Nightscout", view.link("/nightscout"), keep_scroll=False),
     )
     files = card("Files", add, stack(*all_imports(view), className="divided"))
     if view.workspace.rights.role is Role.PATIENT:
         low, high = person.targets.low.number(view.unit), person.targets.high.text(view.unit)
         targets = html.P(f"{person.targets.label}: {low}–{high}. Your clinic sets them.")
-        return [heading(person.name, "Targets, sharing and files"), card("Targets", targets), sharing_card(person), files]
+        return [
+            heading(person.name, "Targets, sharing and files"),
+            card("Targets", targets),
+            sharing_card(person),
+            files,
+        ]
     return [
         heading(person.name, "Targets, files and name"),
         _targets(view),

@@ -38,7 +38,12 @@ def upload() -> tuple[Response, int]:
     try:
         stream = request.stream
         quotas.charge(workspace, quotas.UPLOADS, address)
-        quotas.charge(workspace, quotas.UPLOADED_BYTES, address, limit if request.content_length is None else request.content_length)
+        quotas.charge(
+            workspace,
+            quotas.UPLOADED_BYTES,
+            address,
+            limit if request.content_length is None else request.content_length,
+        )
         token = workspace.inbox.receive(stream)
     except RequestEntityTooLarge:
         return jsonify(error=workspace.settings.too_large), 413

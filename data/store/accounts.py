@@ -118,7 +118,9 @@ def set_disabled(session: Session, account_id: str, *, disabled: bool) -> None:
         raise GlucoscopeError("You cannot disable your own account.")
     if disabled:
         logins.end_all(session, account.id)
-        session.connection.execute(links.delete().where((links.c.account_id == account.id) | (links.c.made_by == account.id)))
+        session.connection.execute(
+            links.delete().where((links.c.account_id == account.id) | (links.c.made_by == account.id))
+        )
     if account.person_id:  # They could no longer take their consent back.
         session.change_person(account.person_id, shares_places=False)
     if disabled and not account.has_password:

@@ -31,7 +31,9 @@ def note_for(session: Session, who: Rights, action: str, person_id: str | None =
     name = person_id and session.connection.scalar(select(people.c.name).where(people.c.id == person_id))
     what = {"action": action, "detail": detail, "person_id": person_id, "person_name": name}
     session.connection.execute(
-        audit.insert().values(id=new_id(), clinic=who.owner, user=who.user, user_name=who.name, created_at=now(), **what)
+        audit.insert().values(
+            id=new_id(), clinic=who.owner, user=who.user, user_name=who.name, created_at=now(), **what
+        )
     )
     session.changed.discard(person_id or "")
 

@@ -5,8 +5,8 @@ from datetime import date, datetime
 
 from ...analytics.events.corrections import Correction, Verdict
 from ...analytics.period import Span
-from .session import Session, new_id, now
 from .schema import corrections, exclusions, reviewed_days
+from .session import Session, new_id, now
 
 
 def add_correction(session: Session, person_id: str, correction: Correction) -> None:

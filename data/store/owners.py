@@ -15,7 +15,9 @@ def copy_people(source: Session, target: Session) -> None:
     """The copies keep their revisions, and so share cached results with the source until they are changed."""
     fresh: dict[str, str] = defaultdict(new_id)
     for table in metadata.sorted_tables:
-        of_a_person = "owner" not in table.c and table not in (audit, feeds, file_chunks) and set(_KEYS[1:]) & set(table.c.keys())
+        of_a_person = (
+            "owner" not in table.c and table not in (audit, feeds, file_chunks) and set(_KEYS[1:]) & set(table.c.keys())
+        )
         if table in (people, files) or of_a_person:
             rows = [_copied(row._asdict(), fresh, target.rights.owner) for row in source.rows(table)]
             if rows:

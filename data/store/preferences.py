@@ -6,8 +6,8 @@ from typing import Any
 from ...analytics.events.detection import Tuning
 from ...analytics.units import Unit
 from ..readers.options import ColumnMapping
-from .session import Session
 from .schema import preferences
+from .session import Session
 
 _COLUMNS = "columns:"
 

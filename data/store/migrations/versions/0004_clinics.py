@@ -110,7 +110,9 @@ def _belongs(table: str, column: str, parent: str) -> sa.ForeignKeyConstraint:
 Names = tuple[str, ...]
 
 
-def _table(name: str, *parts: sa.schema.SchemaItem, key: Names = ("id",), indexed: Names = (), unique: Names = ()) -> None:
+def _table(
+    name: str, *parts: sa.schema.SchemaItem, key: Names = ("id",), indexed: Names = (), unique: Names = ()
+) -> None:
     op.create_table(name, *parts, sa.PrimaryKeyConstraint(*key, name=f"pk_{name}"))
     for column in indexed + unique:
         op.create_index(f"ix_{name}_{column}", name, [column], unique=column in unique)
