@@ -2,8 +2,10 @@
 
 from .analytics.errors import GlucoscopeError
 from .analytics.recording import Recording
+from .api.forecast import forecast
 from .api.glucose import find_events, summarize
 from .api.inputs import read
 from .api.places import find_places
+from .api.report import report
 
-__all__ = ["GlucoscopeError", "Recording", "find_events", "find_places", "read", "summarize"]
+__all__ = ["GlucoscopeError", "Recording", "find_events", "find_places", "forecast", "read", "report", "summarize"]

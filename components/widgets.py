@@ -47,3 +47,9 @@ class Redraw(_Widget):
     """Draws the page again at this interval, while it is in view."""
 
     props = ("seconds",)
+
+
+class Freshness(_Widget):
+    """Draws the tree `fresh` while a reading is young enough and `stale` after that, and asks for newer ones."""
+
+    props = ("ageS", "freshForS", "drawn", "fresh", "stale")

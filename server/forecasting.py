@@ -1,8 +1,40 @@
-"""A person's forecast, and personalising it."""
+"""A person's forecasts, and personalising them."""
+
+import numpy as np
 
 from ..analytics.events.learning import Progress
-from .workspace import Workspace
+from ..analytics.forecast import personal
+from ..analytics.forecast.replay import Replay
+from ..analytics.period import Period
+from ..data.models.forecast import shipped_forecaster
+from ..data.store import forecasters
+from ..data.store.forecasters import Personalised
+from .workspace import Record, Workspace
+
+
+def personalised(workspace: Workspace, record: Record) -> Personalised | None:
+    def load() -> Personalised | None:
+        with workspace.reading() as session:
+            found = forecasters.get(session, record.person.id)
+        return found if found and found.trial.still_holds(record.analysis.readings) else None
+
+    return workspace.derived(record, "personalised", load)
+
+
+def replay(workspace: Workspace, record: Record, period: Period) -> Replay:
+    model = shipped_forecaster()
+    if own := personalised(workspace, record):
+        model = model.personalised(own.bands, np.datetime64(own.trial.checked_from, "s"))
+    return Replay.of(model, record.analysis.readings, record.analysis.logbook, period.span)
 
 
 def personalise(workspace: Workspace, person_id: str, progress: Progress) -> str:
-    raise NotImplementedError
+    analysis = workspace.record(person_id).analysis
+    trial, bands = personal.personalise(
+        shipped_forecaster(), analysis.readings, analysis.logbook, seed=0, progress=progress
+    )
+    with workspace.writing() as session:
+        forecasters.put(session, person_id, trial, bands)
+    if trial.kept:
+        return "The personalised forecast did better on the later days, and is now in use."
+    return "The personalised forecast did no better on the later days, so the standard one stays in use."

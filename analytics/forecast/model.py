@@ -1,0 +1,113 @@
+"""The fitted forecaster, and the forecasts that it makes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..targets import LOW
+from .examples import RISK_30, RISK_60, WARNING
+from .features import Singles, features
+from .network import MEDIAN, Ensemble, average, flattened, gathered
+from .outcomes import is_bedtime
+from .timeline import Timeline
+
+NEAR_LOW_MGDL = 100
+_FLOOR_MGDL = 39.0  # Sensors report nothing lower, so the model has never seen what lies below.
+
+
+class Sensitivity(StrEnum):
+    LOW = "low"
+    MEDIUM = "medium"
+    HIGH = "high"
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """Fitted on people whom the networks had not seen. The first index is 1 for a 15-minute sensor."""
+
+    widening: Floats  # Of each quantile's distance from the median; then by near a low or not, quantile and horizon.
+    odds: Floats  # Then by 30 minutes, 60 minutes and the night; a slope and an intercept for the log-odds.
+    thresholds: Floats  # Then by sensitivity; the warning's log-odds.
+
+
+@dataclass(frozen=True, eq=False)
+class Forecasts:
+    """One forecast from each of some readings."""
+
+    rows: Ints  # Of the timeline.
+    bands_mgdl: Floats  # By forecast, quantile and horizon.
+    low_now: Bools
+    risk_30: Floats  # 1 where glucose is low already.
+    risk_60: Floats
+    risk_tonight: Floats  # NaN except at bedtime.
+    warnings: Bools  # By forecast and sensitivity. All are on where glucose is low already.
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, chosen: slice | Bools | Ints) -> "Forecasts":
+        return Forecasts(*(getattr(self, column.name)[chosen] for column in fields(self)))
+
+    def warning(self, sensitivity: Sensitivity) -> Bools:
+        return self.warnings[:, list(Sensitivity).index(sensitivity)]
+
+
+@dataclass(frozen=True, eq=False)
+class Forecaster:
+    bands: Ensemble
+    risks: Ensemble
+    night: Ensemble
+    calibration: Calibration
+    own_bands: Ensemble = ()  # Tuned on one person, and used only after the readings that they were tuned on.
+    own_from: np.datetime64 | None = None
+
+    def to_arrays(self) -> dict[str, Any]:
+        arrays = {column.name: getattr(self.calibration, column.name) for column in fields(Calibration)}
+        return arrays | flattened(self.bands, "bands") | flattened(self.risks, "risks") | flattened(self.night, "night")
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Any]) -> "Forecaster":
+        calibration = Calibration(*(arrays[column.name] for column in fields(Calibration)))
+        return cls(gathered(arrays, "bands"), gathered(arrays, "risks"), gathered(arrays, "night"), calibration)
+
+    def personalised(self, bands: Ensemble, own_from: np.datetime64) -> "Forecaster":
+        return replace(self, own_bands=bands, own_from=own_from)
+
+    def forecast(self, timeline: Timeline, chosen: Bools | None = None) -> Forecasts:
+        """Forecast from every reading that allows it, or from the chosen ones among them."""
+        rows = np.flatnonzero(timeline.starts if chosen is None else timeline.starts & chosen)
+        inputs, readings, slow = features(timeline)[rows], timeline.readings[rows], timeline.slow[rows].astype(int)
+        low_now, bedtime = readings.below(LOW), is_bedtime(readings.minute_of_day)
+        odds = average(self.risks, inputs)[1]
+        tonight = np.full(len(rows), np.nan)
+        tonight[bedtime] = average(self.night, inputs[bedtime])[1][:, 0]
+        slope, intercept = self.calibration.odds[slow].T
+        log_odds = np.array([odds[:, RISK_30], odds[:, RISK_60], tonight]) * slope + intercept
+        # A longer wait is never less risky than a shorter one.
+        risks = np.maximum.accumulate(np.where(low_now & ~np.isnan(log_odds), 1, 0.5 + 0.5 * np.tanh(log_odds / 2)))
+        own = readings.time >= self.own_from if self.own_from is not None else np.zeros(len(rows), bool)
+        change = np.concatenate(
+            [average(self.bands, inputs[~own])[0], average(self.own_bands or self.bands, inputs[own])[0]]
+        )
+        change = change[np.argsort(np.argsort(own, kind="stable"))]
+        return Forecasts(
+            rows=rows,
+            bands_mgdl=widened(change, readings.glucose_mgdl, slow, self.calibration.widening),
+            low_now=low_now,
+            risk_30=risks[0],
+            risk_60=risks[1],
+            risk_tonight=risks[2],
+            warnings=(odds[:, [WARNING]] >= self.calibration.thresholds[slow]) | low_now[:, None],
+        )
+
+
+def widened(change_mgdl: Singles, glucose_mgdl: Floats, slow: Ints, widening: Floats) -> Floats:
+    """Turn the networks' quantiles of the change into calibrated bands of glucose."""
+    median = change_mgdl[:, [MEDIAN]]
+    factors = widening[slow, (glucose_mgdl < NEAR_LOW_MGDL).astype(int)]
+    bands = np.sort(glucose_mgdl[:, None, None] + median + factors * (change_mgdl - median), axis=1)
+    return np.maximum(bands, np.minimum(glucose_mgdl, _FLOOR_MGDL)[:, None, None])

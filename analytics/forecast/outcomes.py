@@ -1,0 +1,74 @@
+"""What happened after each reading: the truth that forecasts are fitted to and judged by."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, nearest, true_runs
+from ..grid import STEP_MIN, Grid, on_grid
+from ..metrics.episodes import episode_bounds
+from ..targets import LOW
+from .timeline import Timeline
+
+HORIZONS_MIN = tuple(range(5, 61, 5))
+BEDTIME_FROM_MIN, BEDTIME_UNTIL_MIN, MORNING_MIN = 21 * 60, 2 * 60, 6 * 60
+_LOW_POINTS = 3  # 15 minutes.
+_ON_TIME_MIN = 2.5
+
+
+def is_bedtime(minute_of_day: Floats) -> Bools:
+    return (minute_of_day >= BEDTIME_FROM_MIN) | (minute_of_day < BEDTIME_UNTIL_MIN)
+
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    timeline: Timeline
+
+    @cached_property
+    def _grid(self) -> Grid:
+        return on_grid(self.timeline.readings)
+
+    @cached_property
+    def episodes_min(self) -> Floats:
+        """When each low episode began, leaving out any whose 15 minutes before were not recorded."""
+        first, slot = episode_bounds(self._grid)["low_l1"][0], self._grid.slot
+        first = first[first >= _LOW_POINTS]
+        return self._first_low_reading(slot[first[slot[first] - slot[first - _LOW_POINTS] == _LOW_POINTS]])
+
+    @cached_property
+    def dips_min(self) -> Floats:
+        """When each 15 minutes under 70 began. After a brief recovery that is no new episode, but still a danger."""
+        starts, stops = true_runs(self._grid.points.below(LOW))
+        starts, slot = starts[stops - starts >= _LOW_POINTS], self._grid.slot
+        return self._first_low_reading(slot[starts[slot[starts + _LOW_POINTS - 1] - slot[starts] == _LOW_POINTS - 1]])
+
+    def _first_low_reading(self, slots: Ints) -> Floats:
+        """A low begins at a reading. That is the one before its first grid point or the one after."""
+        minute = self.timeline.minute
+        before = np.searchsorted(minute, slots * STEP_MIN, side="right") - 1
+        return minute[np.minimum(before + ~self.timeline.readings.below(LOW)[before], len(minute) - 1)]
+
+    def line_mgdl(self) -> Floats:
+        """Return glucose at each horizon, on the line between readings."""
+        return np.column_stack([self.timeline.at(self.timeline.minute + ahead) for ahead in HORIZONS_MIN])
+
+    def measured_mgdl(self) -> Floats:
+        """Return the reading at each horizon, and NaN where the sensor gave none."""
+        minute = self.timeline.minute
+        wanted = minute[:, None] + np.array(HORIZONS_MIN)
+        found = nearest(minute, wanted)  # type: ignore[arg-type]
+        return np.where(np.abs(minute[found] - wanted) < _ON_TIME_MIN, self.timeline.glucose_mgdl[found], np.nan)
+
+    def within(self, onsets_min: Floats, minutes: float | Floats) -> Floats:
+        """Return 1 where one of these begins in time, and 0 where not; NaN if low already, or if the record breaks."""
+        minute, readings = self.timeline.minute, self.timeline.readings
+        wait_min = np.r_[onsets_min, np.inf][np.searchsorted(onsets_min, minute, side="right")] - minute
+        starts, stops = readings.stretches()
+        seen = np.repeat(minute[stops - 1], stops - starts) - minute >= minutes + (_LOW_POINTS - 1) * STEP_MIN
+        return np.where(seen & ~readings.below(LOW), wait_min < minutes + _ON_TIME_MIN, np.nan)
+
+    def low_tonight(self) -> Floats:
+        """At bedtime, whether a low begins before 06:00."""
+        clock_min = self.timeline.readings.minute_of_day
+        return np.where(is_bedtime(clock_min), self.within(self.dips_min, (MORNING_MIN - clock_min) % 1440), np.nan)

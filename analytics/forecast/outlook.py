@@ -1,0 +1,128 @@
+"""One forecast in words."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+
+import numpy as np
+
+from ..errors import NotEnoughDataError
+from ..readings import Flag, Readings
+from ..targets import LOW, VERY_LOW
+from ..units import Unit
+from ..wording import duration
+from .model import Forecasts, Sensitivity
+from .replay import Replay
+from .warnings import WINDOW_MIN
+
+_POSSIBLE, _LIKELY = 0.1, 0.5
+_RECOVERY_MIN = 17.5
+
+
+class Concern(StrEnum):
+    LOW_NOW = "low-now"
+    WARNING = "warning"
+    POSSIBLE = "possible"
+    UNLIKELY = "unlikely"
+    UNKNOWN = "unknown"
+
+
+def chance(risk: float) -> str:
+    """A model is never certain either way."""
+    return "under 1%" if risk < 0.01 else "over 95%" if risk > 0.95 else f"{risk:.0%}"
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """What could be said at one reading."""
+
+    replay: Replay
+    row: int
+    sensitivity: Sensitivity
+    forecast: Forecasts | None
+    why_none: str = ""
+
+    @classmethod
+    def at(cls, replay: Replay, row: int, sensitivity: Sensitivity) -> "Outlook":
+        try:
+            return cls(replay, row, sensitivity, replay.from_row(row))
+        except NotEnoughDataError as error:
+            return cls(replay, row, sensitivity, None, str(error))
+
+    @property
+    def reading(self) -> Readings:
+        return self.replay.timeline.readings[self.row : self.row + 1]
+
+    @property
+    def moment(self) -> datetime:
+        return self.reading.moment(0)
+
+    @property
+    def just_recovered(self) -> bool:
+        timeline = self.replay.timeline
+        first = int(np.searchsorted(timeline.minute, timeline.minute[self.row] - _RECOVERY_MIN))
+        return bool(timeline.readings[first : self.row].below(LOW).any())
+
+    @property
+    def concern(self) -> Concern:
+        if self.reading.below(LOW)[0]:
+            return Concern.LOW_NOW
+        if self.forecast is None:
+            return Concern.UNKNOWN
+        if self.forecast.warning(self.sensitivity)[0]:
+            return Concern.WARNING
+        return Concern.POSSIBLE if self.forecast.risk_60[0] >= _POSSIBLE or self.just_recovered else Concern.UNLIKELY
+
+    def headline(self, *, live: bool) -> str:
+        """In the past tense unless it is live."""
+        verb = "is" if live else "was"
+        match self.concern:
+            case Concern.LOW_NOW:
+                very = self.reading.below(VERY_LOW)[0]
+                return f"{'Very low' if very else 'Low'} now{'' if live else f' (at {self.moment:%H:%M})'}"
+            case Concern.WARNING if self.forecast:
+                return f"Warning: a low {verb} {'likely' if self.forecast.risk_30[0] >= _LIKELY else 'possible'} soon"
+            case Concern.POSSIBLE if self.just_recovered:
+                return f"Glucose {verb} only just out of the low range"
+            case Concern.POSSIBLE if self.forecast:
+                return f"A low {verb} {'likely' if self.forecast.risk_60[0] >= _LIKELY else 'possible'} within the hour"
+            case Concern.UNLIKELY:
+                return f"A low {verb} unlikely within the hour"
+        return "No forecast"
+
+    def sentence(self, unit: Unit, *, live: bool) -> str:
+        verb = "is" if live else "was"
+        beyond = " or less" * int(self.reading.has(Flag.BELOW_RANGE)[0]) + " or more" * int(
+            self.reading.has(Flag.ABOVE_RANGE)[0]
+        )
+        level = f"Glucose {verb} {unit.text(self.reading.glucose_mgdl[0])}{beyond}"
+        if self.concern is Concern.LOW_NOW:
+            return f"{level}, already under {LOW.number(unit)}.{' Follow your plan for lows.' if live else ''}"
+        if self.forecast is None:
+            return f"{level}. {self.why_none}"
+        return (
+            f"{level}. The chance of a low {verb} {chance(self.forecast.risk_30[0])} within 30 minutes "
+            f"and {chance(self.forecast.risk_60[0])} within 60."
+        )
+
+    def night_sentence(self, *, live: bool) -> str:
+        if self.forecast is None or self.concern is Concern.LOW_NOW or np.isnan(risk := self.forecast.risk_tonight[0]):
+            return ""
+        night, verb = ("tonight", "is") if live else ("that night", "was")
+        return f"The chance of a low {night}, up to 06:00, {verb} {chance(risk)}."
+
+    def what_happened(self, unit: Unit) -> str:
+        """Empty where the record ends here."""
+        timeline, now_min = self.replay.timeline, self.replay.timeline.minute[self.row]
+        stop = int(np.searchsorted(timeline.minute, now_min + WINDOW_MIN + 0.5))
+        if not len(after := timeline.readings[self.row + 1 : stop]):
+            return ""
+        lowest = f"The lowest reading in the next hour was {unit.text(after.glucose_mgdl.min())}."
+        onsets = self.replay.outcomes.episodes_min
+        if len(coming := onsets[(onsets > now_min) & (onsets <= timeline.minute[stop - 1])]):
+            return f"A low began {duration(coming[0] - now_min)} later. {lowest}"
+        if after.below(LOW).any() or self.concern is Concern.LOW_NOW:
+            return lowest
+        if timeline.minute[stop - 1] - now_min < WINDOW_MIN - timeline.longest_step_min[self.row]:
+            return f"The readings break off after {duration(timeline.minute[stop - 1] - now_min)}, with no low by then."
+        return f"No low followed. {lowest}"

@@ -1,0 +1,91 @@
+"""The forecasts of some days, each beside what then happened."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import NotEnoughDataError
+from ..period import Span
+from ..readings import Readings
+from ..recording import Logbook
+from ..wording import duration, moment_text
+from .features import MEMORY_DAYS
+from .model import Forecaster, Forecasts, Sensitivity
+from .outcomes import Outcomes
+from .timeline import NEEDED_MIN, Timeline
+from .warnings import WarningScore, score_warnings
+
+BASELINE_WARNS_UNDER_MGDL = 80
+_BEFORE, _AFTER = timedelta(days=MEMORY_DAYS + 2), timedelta(days=1)
+_WARNINGS_BEFORE = timedelta(hours=3)
+
+
+@dataclass(frozen=True, eq=False)
+class Replay:
+    timeline: Timeline  # With the weeks before the span, which the model looks back on, and the day after.
+    span: Span
+    all_forecasts: Forecasts  # From a little earlier too, since a low at the span's start was warned of before it.
+
+    @classmethod
+    def of(cls, model: Forecaster, readings: Readings, logbook: Logbook, span: Span) -> "Replay":
+        near = np.flatnonzero(Span(span.start - _BEFORE, span.end + _AFTER).holds(readings.time))
+        if not len(near):
+            raise NotEnoughDataError(f"There are no readings near {moment_text(span.start)}.")
+        timeline = Timeline.of(readings[near[0] : near[-1] + 1], logbook)
+        chosen = Span(span.start - _WARNINGS_BEFORE, span.end).holds(timeline.readings.time)
+        return cls(timeline, span, model.forecast(timeline, chosen))
+
+    @cached_property
+    def forecasts(self) -> Forecasts:
+        return self.all_forecasts[self.span.holds(self.timeline.readings.time[self.all_forecasts.rows])]
+
+    @cached_property
+    def outcomes(self) -> Outcomes:
+        return Outcomes(self.timeline)
+
+    @cached_property
+    def lows_min(self) -> Floats:
+        onsets = self.outcomes.episodes_min
+        return onsets[self.span.holds(self.timeline.readings.time[np.searchsorted(self.timeline.minute, onsets)])]
+
+    def score(self, sensitivity: Sensitivity | None) -> WarningScore:
+        """Score the model's warnings, or with None those of the baseline, which warns under 80."""
+
+        def scored(made: Forecasts, lows_min: Floats) -> WarningScore:
+            under = self.timeline.glucose_mgdl[made.rows] < BASELINE_WARNS_UNDER_MGDL
+            return score_warnings(
+                self.timeline, made.rows, made.warning(sensitivity) if sensitivity else under, lows_min
+            )
+
+        inside = scored(self.forecasts, self.outcomes.episodes_min)
+        return WarningScore(scored(self.all_forecasts, self.lows_min).leads_min, inside.false, inside.days)
+
+    def row_at(self, moment: datetime) -> int:
+        """Return the newest reading at a moment. Without an offset, an hour that came twice means its first time."""
+        readings = self.timeline.readings
+        if moment.tzinfo:
+            behind_s = moment.timestamp() - readings.elapsed_s
+        else:
+            behind_s = np.datetime64(moment, "s").astype(float) - np.maximum.accumulate(readings.clock_s)
+        if behind_s[0] < 0:
+            raise NotEnoughDataError(f"There is no reading in the weeks before {moment_text(moment)}.")
+        row = int(np.where(behind_s < 0, np.inf, behind_s).argmin())
+        if behind_s[row] / 60 > self.timeline.longest_step_min[row]:
+            raise NotEnoughDataError(
+                f"At {moment_text(moment)} the newest reading, from {moment_text(readings.moment(row))}, was "
+                f"{duration(behind_s[row] / 60)} old. That is too old to forecast from."
+            )
+        return row
+
+    def from_row(self, row: int) -> Forecasts:
+        """Return the one forecast that starts at a reading, or explain why there is none."""
+        if len(found := self.all_forecasts[self.all_forecasts.rows == row]):
+            return found
+        raise NotEnoughDataError(
+            f"There are too few readings just before {moment_text(self.timeline.readings.moment(row))}. A forecast "
+            f"needs the last {NEEDED_MIN} minutes, from a sensor that reports at least every 15, with no two readings "
+            "in a row missing."
+        )

@@ -1,0 +1,90 @@
+"""Readings as the forecast sees them. Whatever is worked out here for one reading uses no later one."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..arrays import Bools, Floats, Ints
+from ..readings import MAX_BRIDGED_GAP_MIN, Readings
+from ..recording import Logbook
+
+NEEDED_MIN = 30
+_JITTER_MIN = 2.5
+_STEPS_FOR_THE_INTERVAL = 12
+_FAST_MIN, _SLOW_MIN = 5, 15
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    readings: Readings
+    logbook: Logbook
+
+    @classmethod
+    def of(cls, readings: Readings, logbook: Logbook | None = None) -> "Timeline":
+        """Of several readings at one instant, the first is kept."""
+        distinct = np.diff(readings.elapsed_s, prepend=readings.elapsed_s[:1] - 1) > 0
+        return cls(readings if distinct.all() else readings[distinct], logbook or Logbook.of([], []))
+
+    def __len__(self) -> int:
+        return len(self.readings)
+
+    @cached_property
+    def minute(self) -> Floats:
+        return self.readings.elapsed_s / 60
+
+    @property
+    def glucose_mgdl(self) -> Floats:
+        return self.readings.glucose_mgdl
+
+    @cached_property
+    def step_min(self) -> Floats:
+        """The time since the reading before."""
+        return np.diff(self.minute, prepend=-np.inf)
+
+    @cached_property
+    def slow(self) -> Bools:
+        """Whether the sensor has lately reported every 15 minutes. `Readings.interval_min` looks ahead to say so."""
+        if not len(self):
+            return np.empty(0, bool)
+        padded = np.r_[np.full(_STEPS_FOR_THE_INTERVAL - 1, np.inf), self.step_min]
+        recent = sliding_window_view(padded, _STEPS_FOR_THE_INTERVAL)
+        # Scans between a slow sensor's readings make many of its steps short, so a third is enough.
+        quarter_hours = (np.abs(recent - _SLOW_MIN) <= _JITTER_MIN).sum(axis=1)
+        return (quarter_hours >= 2) & (3 * quarter_hours >= (recent <= _SLOW_MIN + _JITTER_MIN).sum(axis=1))
+
+    @property
+    def longest_step_min(self) -> Floats:
+        """The step that a single missing reading leaves."""
+        return 2 * np.where(self.slow, _SLOW_MIN, _FAST_MIN) + _JITTER_MIN
+
+    @cached_property
+    def starts(self) -> Bools:
+        """Whether a forecast can start at each reading: its last 30 minutes lack no two readings in a row."""
+        first = np.searchsorted(self.minute, self.minute - NEEDED_MIN + _JITTER_MIN, side="right") - 1
+
+        def unbroken(interval_min: int) -> Bools:
+            breaks = np.cumsum(self.step_min > 2 * interval_min + _JITTER_MIN)
+            return (first >= 0) & (breaks == breaks[first])
+
+        in_reach = np.arange(len(self)) - np.searchsorted(self.minute, self.minute - 3 * _SLOW_MIN - _JITTER_MIN) + 1
+        return np.where(self.slow, unbroken(_SLOW_MIN), unbroken(_FAST_MIN)) & (in_reach >= 3)
+
+    def at(self, minute: Floats) -> Floats:
+        """Return glucose at any times, on the line between readings; NaN in a gap or outside the record."""
+        after = np.minimum(np.searchsorted(self.minute, minute), len(self) - 1)
+        bridged = (self.step_min[after] <= MAX_BRIDGED_GAP_MIN) & (minute <= self.minute[-1])
+        return np.where(
+            bridged | (self.minute[after] == minute), np.interp(minute, self.minute, self.glucose_mgdl), np.nan
+        )
+
+    def since(self, minutes: float) -> Ints:
+        """Return the first reading within so many minutes before each one."""
+        return np.searchsorted(self.minute, self.minute - minutes, side="right")
+
+    def days_at(self, rows: Ints) -> float:
+        """Return how much time these readings stand for."""
+        return (
+            float(np.minimum(self.step_min[rows], np.where(self.slow[rows], _SLOW_MIN, _FAST_MIN) + 0.5).sum()) / 1440
+        )

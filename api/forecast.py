@@ -1,0 +1,98 @@
+"""The low-glucose forecast of the shipped model."""
+
+from collections.abc import Iterator
+from datetime import UTC, date, datetime, timedelta
+from typing import Any, Literal
+
+import numpy as np
+
+from ..analytics.errors import GlucoscopeError, NotEnoughDataError
+from ..analytics.forecast.model import Sensitivity
+from ..analytics.forecast.network import QUANTILES
+from ..analytics.forecast.outcomes import HORIZONS_MIN
+from ..analytics.forecast.outlook import Concern, Outlook
+from ..analytics.forecast.replay import Replay
+from ..analytics.period import Period, Span
+from ..analytics.recording import Recording
+from ..analytics.units import Unit
+from ..analytics.wording import days_text
+from ..data.models.forecast import shipped_forecaster
+from .inputs import chosen_period
+
+REPLAY_COLUMNS = ("id", "time", "p05_30", "p50_30", "p95_30", "p05_60", "p50_60", "p95_60", "low_risk_30", "alert")
+_NAMES = [f"p{round(100 * level):02}" for level in QUANTILES]
+_DAYS_AT_ONCE = 365
+
+
+def forecast(
+    recording: Recording, *, at: datetime | None = None, sensitivity: Literal["low", "medium", "high"] = "medium"
+) -> dict[str, Any]:
+    """Return the forecast from the last reading, or from the newest one at a moment, using nothing later.
+
+    Raises `GlucoscopeError` where there are too few readings just before it.
+    """
+    return describe_outlook(outlook_at(recording, at, sensitivity))
+
+
+def outlook_at(recording: Recording, at: datetime | None, sensitivity: str, period: Period | None = None) -> Outlook:
+    if sensitivity not in list(Sensitivity):
+        raise GlucoscopeError('The sensitivity must be "low", "medium" or "high".')
+    chosen_period(recording, None, None, None)
+    readings = recording.readings
+    if at is None:
+        readings = readings[: np.flatnonzero(period.holds(readings.time))[-1] + 1] if period else readings
+        clock = readings.time[-1].item()
+    elif at.tzinfo and not readings.zone_known:
+        raise GlucoscopeError("The file's times have no zone. Give the time without an offset, or give the zone too.")
+    else:
+        whole = Period.covering(readings.time)
+        if (at.date() - whole.last).days > 1 or (whole.first - at.date()).days > 1:
+            raise NotEnoughDataError(
+                f"There are no readings at that time; the data covers {days_text(whole.first, whole.last)}."
+            )
+        clock = (at.astimezone(UTC) if at.tzinfo else at).replace(tzinfo=None)
+    # A day either way holds the moment in any zone.
+    replay = Replay.of(
+        shipped_forecaster(), readings, recording.logbook, Span(clock - timedelta(1), clock + timedelta(1))
+    )
+    outlook = Outlook.at(replay, replay.row_at(at) if at else len(replay.timeline) - 1, Sensitivity(sensitivity))
+    if outlook.forecast is None:
+        low = outlook.concern is Concern.LOW_NOW
+        now = (
+            f"{outlook.headline(live=False)}. {outlook.sentence(recording.unit or Unit.MGDL, live=False)} "
+            if low
+            else ""
+        )
+        raise NotEnoughDataError(now + outlook.why_none)
+    return outlook
+
+
+def describe_outlook(outlook: Outlook) -> dict[str, Any]:
+    made = outlook.replay.from_row(outlook.row)
+    return {
+        "at": outlook.moment.isoformat(),
+        "glucose_mgdl": float(outlook.reading.glucose_mgdl[0]),
+        "low_now": bool(made.low_now[0]),
+        "low_risk_30": round(float(made.risk_30[0]), 4),
+        "low_risk_60": round(float(made.risk_60[0]), 4),
+        "low_risk_night": None if np.isnan(made.risk_tonight[0]) else round(float(made.risk_tonight[0]), 4),
+        "alert": bool(made.warning(outlook.sensitivity)[0]),
+        "horizons": [
+            {"minutes": minutes, **dict(zip(_NAMES, band, strict=True))}
+            for minutes, band in zip(HORIZONS_MIN, made.bands_mgdl[0].T.round(1).tolist(), strict=True)
+        ],
+    }
+
+
+def replay_rows(recording: Recording, period: Period | None, sensitivity: Sensitivity) -> Iterator[list[Any]]:
+    """Yield the `REPLAY_COLUMNS` after the id, for each reading that a forecast can start from."""
+    period = period or Period.covering(recording.readings.time)
+    days = np.unique(recording.readings.day[period.holds(recording.readings.time)]).tolist()
+    for first in range(0, len(days), _DAYS_AT_ONCE):
+        part: list[date] = days[first : first + _DAYS_AT_ONCE]
+        replay = Replay.of(shipped_forecaster(), recording.readings, recording.logbook, Period(part[0], part[-1]).span)
+        made, readings = replay.forecasts, replay.timeline.readings
+        bands = np.hstack([made.bands_mgdl[:, ::2, HORIZONS_MIN.index(minutes)] for minutes in (30, 60)]).round(1)
+        columns = (made.rows, bands, made.risk_30.round(4), made.warning(sensitivity).astype(int))
+        for row, band, risk, alert in zip(*(column.tolist() for column in columns), strict=True):
+            yield [readings.moment(row).isoformat(), *band, f"{risk:.4f}", alert]

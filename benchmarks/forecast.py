@@ -1,0 +1,223 @@
+"""The shipped forecaster on the test people: the tables of docs/forecast-model.md. Takes about five minutes."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from cohorts import subjects
+from scipy.stats import norm
+from sklearn.linear_model import Ridge
+from sklearn.metrics import roc_auc_score
+
+from glucoscope.analytics.arrays import Floats
+from glucoscope.analytics.cohort import Subject
+from glucoscope.analytics.forecast.accuracy import Pairs
+from glucoscope.analytics.forecast.calibration import threshold_to_catch, warning_scorer
+from glucoscope.analytics.forecast.model import NEAR_LOW_MGDL, Sensitivity
+from glucoscope.analytics.forecast.outcomes import HORIZONS_MIN, Outcomes
+from glucoscope.analytics.forecast.personal import personalise
+from glucoscope.analytics.forecast.replay import Replay
+from glucoscope.analytics.forecast.timeline import Timeline
+from glucoscope.analytics.forecast.warnings import WarningScore
+from glucoscope.analytics.period import Period, Span
+from glucoscope.analytics.recording import Logbook
+from glucoscope.data.models.forecast import shipped_forecaster
+
+MAIN = "Type 1, 5 min"
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    subject: Subject
+    replay: Replay
+    pairs: dict[int, Pairs]
+    ridge_mgdl: Floats  # By forecast and horizon.
+
+    @classmethod
+    def of(cls, subject: Subject, replay: Replay) -> "Run":
+        ridge = ridge_for(group_of(subject)).predict(last_half_hour(replay.timeline)[replay.forecasts.rows])
+        return cls(subject, replay, Pairs.by_horizon(replay), ridge)
+
+
+def group_of(subject: Subject) -> str:
+    kind = {"T1D": "Type 1", "T2D": "Type 2"}.get(subject.diabetes_type, "No diabetes or prediabetes")
+    return f"{kind}, {subject.interval_min} min"
+
+
+def last_half_hour(timeline: Timeline) -> Floats:
+    return np.column_stack(
+        [np.interp(timeline.minute - lag, timeline.minute, timeline.glucose_mgdl) for lag in range(0, 31, 5)]
+    )
+
+
+@cache
+def ridge_for(group: str) -> Ridge:
+    """Ridge learns from the training people of the very group that it is scored on."""
+    timelines = [Timeline.of(one.readings) for one in subjects() if not one.is_test and group_of(one) == group]
+    inputs = np.concatenate([last_half_hour(one)[one.starts] for one in timelines])
+    outputs = np.concatenate([Outcomes(one).line_mgdl()[one.starts] for one in timelines])
+    known = ~np.isnan(outputs).any(axis=1)
+    return Ridge().fit(inputs[known], outputs[known])
+
+
+def whole_replay(subject: Subject, logbook: Logbook) -> Replay:
+    return Replay.of(shipped_forecaster(), subject.readings, logbook, Period.covering(subject.readings.time).span)
+
+
+def pooled(runs: Sequence[Run], minutes: int) -> Pairs:
+    return Pairs.concatenate([run.pairs[minutes] for run in runs])
+
+
+def ridge_rmse(runs: Sequence[Run], minutes: int) -> float:
+    errors = [run.ridge_mgdl - run.replay.outcomes.measured_mgdl()[run.replay.forecasts.rows] for run in runs]
+    return float(np.sqrt(np.nanmean(np.concatenate(errors)[:, HORIZONS_MIN.index(minutes)] ** 2)))
+
+
+def show(header: str, rows: Iterable[Sequence[object]]) -> None:
+    print(f"\n| {header} |\n{'|---' * (header.count('|') + 1)}|")
+    for cells in rows:
+        print(f"| {' | '.join(map(str, cells))} |", flush=True)
+
+
+def errors(name: str, runs: Sequence[Run]) -> list[object]:
+    forecast_pct = 100 * sum(len(run.replay.forecasts) for run in runs) / sum(len(run.subject.readings) for run in runs)
+    cells: list[object] = [name, len(runs), f"{forecast_pct:.1f}%"]
+    both = [pooled(runs, minutes) for minutes in (30, 60)]
+    for minutes, pairs in zip((30, 60), both, strict=True):
+        ours, ridge = pairs.rmse_mgdl(), ridge_rmse(runs, minutes)
+        cells.append(f"{ours:.1f} / {ridge:.1f} / {pairs.rmse_mgdl(baseline=True):.1f} ({ours / ridge:.3f})")
+    near = [pairs[pairs.last_mgdl < NEAR_LOW_MGDL] for pairs in both]
+    covered = ((both, 90), (near, 90), (both, 50))
+    return cells + [", ".join(f"{pairs.covered_pct(band):.1f}%" for pairs in which) for which, band in covered]
+
+
+def warning_cells(score: WarningScore) -> list[str]:
+    lead = "-" if score.median_lead_min is None else f"{score.median_lead_min:.0f} min"
+    return [f"{100 * score.caught / max(score.lows, 1):.1f}% of {score.lows}", lead, f"{score.false_a_day:.2f}"]
+
+
+def warnings(runs: Sequence[Run], sensitivity: Sensitivity | None) -> WarningScore:
+    return WarningScore.pooled(run.replay.score(sensitivity) for run in runs)
+
+
+def ridge_warnings(runs: Sequence[Run], minutes: int, like: WarningScore) -> WarningScore:
+    """Its threshold is tuned on the test people themselves, which can only flatter it."""
+    at = HORIZONS_MIN.index(minutes)
+    score = warning_scorer(
+        [(run.replay.timeline, run.replay.forecasts.rows, -run.ridge_mgdl[:, at], run.replay.lows_min) for run in runs]
+    )
+    return score(threshold_to_catch(score, like.caught / like.lows - 1e-9, lowest=-130, highest=-40))
+
+
+def classes(runs: Sequence[Run], minutes: int) -> list[object]:
+    """The paper's classes: under 80, and over 180. Their chances come from a two-sided normal through the band."""
+    pairs = pooled(runs, minutes)
+    median, low, high = pairs.median_mgdl, pairs.measured_mgdl < 80, pairs.measured_mgdl > 180
+
+    def under(limit: float) -> Floats:
+        reach = np.where(limit < median, median - pairs.bands_mgdl[:, 0], pairs.bands_mgdl[:, -1] - median)
+        return norm.cdf((limit - median) / np.maximum(reach, 1) * norm.ppf(0.95))
+
+    each = [
+        roc_auc_score(*pair) for pair in ((low, under(80)), (~low & ~high, under(180) - under(80)), (high, -under(180)))
+    ]
+    said = median < 80
+    return [minutes, f"{each[0]:.3f}", f"{np.mean(each):.3f}", f"{said[low].mean():.0%}", f"{low[said].mean():.0%}"]
+
+
+def nights(name: str, runs: Sequence[Run]) -> list[object]:
+    parts = []
+    for run in runs:
+        made = run.replay.forecasts
+        readings, happened = run.replay.timeline.readings[made.rows], run.replay.outcomes.low_tonight()[made.rows]
+        late = np.flatnonzero((readings.minute_of_day >= 23 * 60) & ~np.isnan(happened))
+        first = late[np.unique(readings.day[late], return_index=True)[1]]
+        parts.append([happened[first], made.risk_tonight[first], readings.glucose_mgdl[first]])
+    happened, risk, glucose = np.concatenate(parts, axis=1)
+    ours, alone = roc_auc_score(happened, risk), roc_auc_score(happened, -glucose)
+    return [name, len(risk), f"{risk.mean():.1%}", f"{happened.mean():.1%}", f"{ours:.2f}", f"{alone:.2f}"]
+
+
+def reliability(runs: Sequence[Run], minutes: int) -> list[object]:
+    risk = np.concatenate([getattr(run.replay.forecasts, f"risk_{minutes}") for run in runs])
+    after = [(run.replay.outcomes, run.replay.forecasts.rows) for run in runs]
+    happened = np.concatenate([one.within(one.dips_min, minutes)[rows] for one, rows in after])
+    bins = np.where(np.isnan(happened), -1, np.digitize(risk, [0.02, 0.1, 0.3, 0.6]))
+    return [
+        f"{minutes} min",
+        *(f"{risk[bins == at].mean():.1%} → {happened[bins == at].mean():.1%}" for at in range(5)),
+    ]
+
+
+def personalised(name: str, runs: Sequence[Run]) -> list[object]:
+    """Personalising sees the first 70% of a record, for its own check too. The score is on the last 30%."""
+    before, after, kept = [], [], 0
+    for one in (run.subject for run in runs if len(run.subject.readings) * run.subject.interval_min >= 14 * 1440):
+        cut, model = int(0.7 * len(one.readings)), shipped_forecaster()
+        trial, bands = personalise(model, one.readings[:cut], one.logbook, seed=0, progress=lambda *_: None)
+        own = model.personalised(bands, one.readings.time[cut]) if trial.kept else model
+        later, kept = Span(one.readings.time[cut].item(), one.readings.time[-1].item()), kept + trial.kept
+        before.append(Run.of(one, Replay.of(model, one.readings, one.logbook, later)))
+        after.append(Run.of(one, Replay.of(own, one.readings, one.logbook, later)))
+    ratios = [f"{pooled(which, 30).rmse_mgdl() / ridge_rmse(which, 30):.3f}" for which in (before, after)]
+    return [name, f"{kept} of {len(after)}", *ratios, f"{pooled(after, 30).covered_pct(90):.1f}%"]
+
+
+def main() -> None:
+    runs = [Run.of(one, whole_replay(one, one.logbook)) for one in subjects() if one.is_test]
+    groups: dict[str, list[Run]] = {MAIN: []}
+    cohorts: dict[str, list[Run]] = {}
+    for run in runs:
+        groups.setdefault(group_of(run.subject), []).append(run)
+        cohorts.setdefault(f"{run.subject.cohort}, {run.subject.interval_min} min", []).append(run)
+    show(
+        "Group | People | With a forecast | RMSE 30 min | RMSE 60 min | 90% band "
+        "| The same, under 100 | 50% band | Caught | False a day",
+        (
+            errors(name, some) + warning_cells(warnings(some, Sensitivity.MEDIUM))[::2]
+            for name, some in (groups | cohorts).items()
+        ),
+    )
+    rows = []
+    for name, some in groups.items():
+        default = warnings(some, Sensitivity.MEDIUM)
+        rows += [
+            [name, choice or "last value", *warning_cells(warnings(some, choice))] for choice in (*Sensitivity, None)
+        ]
+        rows += [
+            [name, f"ridge, {minutes} min ahead", *warning_cells(ridge_warnings(some, minutes, default))]
+            for minutes in (5, 15, 20, 30)
+        ]
+    show("Group | Rule | Lows caught | Median lead | False a day", rows)
+    for name in (MAIN, "Type 1, 15 min", "Type 2, 15 min"):
+        horizons = HORIZONS_MIN if name == MAIN else HORIZONS_MIN[2::3]
+        show(
+            f"{name} | AUROC, two classes | Three | Sensitivity | Precision",
+            (classes(groups[name], ahead) for ahead in horizons),
+        )
+    show(
+        "Group | Nights | Mean chance | Had a low | AUC | Bedtime reading alone",
+        (nights(name, some) for name, some in groups.items() if "2, 5" not in name),
+    )
+    show(
+        "Within | Under 2% | To 10% | To 30% | To 60% | Above",
+        (reliability(groups[MAIN], minutes) for minutes in (30, 60)),
+    )
+    logged = [run for run in runs if len(run.subject.logbook) and run.subject.diabetes_type == "T1D"]
+    blind = [Run.of(run.subject, whole_replay(run.subject, Logbook.of([], []))) for run in logged]
+    show(
+        f"Logbook ({len(logged)} people) | RMSE 30 min | RMSE 60 min",
+        (
+            [name, *(f"{pooled(some, ahead).rmse_mgdl():.2f}" for ahead in (30, 60))]
+            for name, some in (("With", logged), ("Without", blind))
+        ),
+    )
+    show(
+        "Group | Kept | Shipped / ridge | Personalised / ridge | 90% band",
+        (personalised(name, groups[name]) for name in (MAIN, "Type 1, 15 min")),
+    )
+
+
+if __name__ == "__main__":
+    main()

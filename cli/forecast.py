@@ -1,0 +1,109 @@
+"""`glucoscope forecast`. It stores nothing."""
+
+import csv
+from collections.abc import Mapping
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..analytics.errors import GlucoscopeError, NotEnoughDataError
+from ..analytics.forecast.model import Sensitivity
+from ..analytics.forecast.outlook import Outlook
+from ..analytics.period import Period
+from ..analytics.recording import Recording
+from ..analytics.units import Unit
+from ..analytics.wording import count, day_text
+from ..api.forecast import REPLAY_COLUMNS, describe_outlook, outlook_at, replay_rows
+from ..api.inputs import chosen_period
+from .inputs import read_people
+from .options import json_option, period_options, reading_options
+from .output import aligned, print_result
+
+
+def _moment(_context: click.Context, _parameter: click.Parameter, text: str | None) -> datetime | None:
+    try:
+        return None if text is None else datetime.fromisoformat(text)
+    except ValueError as error:
+        raise GlucoscopeError("--at needs a date and a time, such as 2026-03-01T22:30.") from error
+
+
+@click.command()
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option("--at", metavar="TIME", callback=_moment, help="Forecast from this moment, not from the last reading.")
+@click.option("--replay", type=click.Path(path_type=Path), metavar="OUT.csv", help="Write every reading's forecast.")
+@click.option(
+    "--sensitivity", type=click.Choice([one.value for one in Sensitivity]), default="medium", show_default=True
+)
+@json_option
+@period_options
+@reading_options
+def forecast(
+    *,
+    file: Path,
+    at: datetime | None,
+    replay: Path | None,
+    sensitivity: str,
+    as_json: bool,
+    days: int | None,
+    first_day: date | None,
+    last_day: date | None,
+    **reading: Any,
+) -> None:
+    """Print the next hour's glucose and the chance of a low, for each person in FILE."""
+    if at and (days or first_day or last_day) and not replay:
+        raise GlucoscopeError("--at names one moment, so it takes no --days, --from or --to.")
+    people, notes = read_people([file], **reading)
+    periods: dict[Recording, Period | None] = {}
+    outlooks: dict[Recording, Outlook] = {}
+    for person in people:
+        try:
+            periods[person] = chosen_period(person, days, first_day, last_day)
+            outlooks[person] = outlook_at(person, at, sensitivity, periods[person])
+        except NotEnoughDataError as error:
+            if person is people[-1] and not (periods if replay else outlooks):
+                raise
+            notes.append(f"No forecast for {person.id}. {error}")
+    if replay:
+        notes.append(f"{count(_write_replay(replay, file, periods, Sensitivity(sensitivity)), 'forecast')} written.")
+    described = [{"id": person.id, **describe_outlook(outlook)} for person, outlook in outlooks.items()]
+    if not as_json:
+        print_result(notes, "\n\n".join(_table(person, outlook) for person, outlook in outlooks.items()))
+    elif len(people) > 1:
+        print_result(notes, {"people": described})
+    else:
+        nothing: dict[str, Any] = {**dict.fromkeys(("at", "low_risk_30", "low_risk_60", "alert")), "horizons": []}
+        print_result(notes, described[0] if described else nothing)
+
+
+def _write_replay(
+    path: Path, source: Path, periods: Mapping[Recording, Period | None], sensitivity: Sensitivity
+) -> int:
+    if path.exists() and path.samefile(source):
+        raise GlucoscopeError("--replay would overwrite the file that it reads. Give another name.")
+    # A spreadsheet would run an id that looks like a formula.
+    rows = [
+        ["'" * person.id.startswith(("=", "+", "-", "@", "\t", "\r")) + person.id, *row]
+        for person, period in periods.items()
+        for row in replay_rows(person, period, sensitivity)
+    ]
+    if not rows:
+        raise NotEnoughDataError("No reading has 30 minutes of readings before it, so no forecast can be made.")
+    try:
+        with path.open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file, lineterminator="\n").writerows([REPLAY_COLUMNS, *rows])
+    except OSError as error:
+        raise GlucoscopeError(f"{click.format_filename(path)} cannot be written: {error.strerror}.") from error
+    return len(rows)
+
+
+def _table(person: Recording, outlook: Outlook) -> str:
+    unit, moment = person.unit or Unit.MGDL, outlook.moment
+    rows = [("Minutes", f"Median ({unit.value})", "50% band", "90% band")]
+    for ahead in describe_outlook(outlook)["horizons"]:
+        p05, p25, p50, p75, p95 = (unit.number(ahead[name]) for name in ("p05", "p25", "p50", "p75", "p95"))
+        rows.append((str(ahead["minutes"]), p50, f"{p25}-{p75}", f"{p05}-{p95}"))
+    about = aligned([("Person", person.id), ("As of", f"{day_text(moment, year=True)} {moment:%H:%M}; not live")])
+    words = f"{outlook.headline(live=False)}. {outlook.sentence(unit, live=False)} {outlook.night_sentence(live=False)}"
+    return f"{about}\n{words.strip()}\n{aligned(rows)}"

@@ -1,0 +1,53 @@
+"""What personalising a person's forecast found, and the weights if they were kept."""
+
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from datetime import datetime
+
+import numpy as np
+from safetensors import SafetensorError
+from safetensors.numpy import load, save
+
+from ...analytics.forecast.features import COLUMNS
+from ...analytics.forecast.network import Ensemble, average, flattened, gathered
+from ...analytics.forecast.personal import Trial
+from .database import Session
+from .schema import forecasters
+
+_TIMES = ("tuned_from", "checked_from", "checked_until")
+
+
+@dataclass(frozen=True, eq=False)
+class Personalised:
+    trial: Trial
+    bands: Ensemble  # Empty unless they were kept.
+
+
+def put(session: Session, person_id: str, trial: Trial, bands: Ensemble) -> None:
+    remove(session, person_id)
+    outcome = asdict(trial) | {name: getattr(trial, name).isoformat() for name in _TIMES}
+    weights = save(flattened(bands, "own")) if trial.kept else None
+    session.connection.execute(forecasters.insert().values(person_id=person_id, outcome=outcome, weights=weights))
+
+
+def remove(session: Session, person_id: str) -> None:
+    session.change_person(person_id)
+    session.delete(forecasters, forecasters.c.person_id == person_id)
+
+
+def get(session: Session, person_id: str) -> Personalised | None:
+    """A row may have come in another installation's archive. One that does not work counts as absent."""
+    for row in session.rows(forecasters, forecasters.c.person_id == person_id):
+        with suppress(KeyError, TypeError, ValueError, SafetensorError):
+            stored = row.outcome
+            trial = Trial(
+                **{name: datetime.fromisoformat(stored[name]).replace(tzinfo=None) for name in _TIMES},
+                readings_tuned_on=int(stored["readings_tuned_on"]),
+                shipped_rmse_mgdl=float(stored["shipped_rmse_mgdl"]),
+                own_rmse_mgdl=float(stored["own_rmse_mgdl"]),
+                kept=bool(stored["kept"]),
+            )
+            bands = gathered(load(row.weights), "own") if trial.kept else ()
+            if not trial.kept or np.isfinite(average(bands, np.zeros((1, COLUMNS), np.float32))[0]).all():
+                return Personalised(trial, bands)
+    return None
