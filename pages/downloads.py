@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 from flask import Blueprint, Response, request, send_file
 
 from ..analytics.errors import GlucoscopeError
-from ..data.store import NotFoundError, preferences
+from ..data.store import NotFoundError
 from ..server.workspace import current_workspace
 from .view import Address, View
 
@@ -43,10 +43,7 @@ def send(kind: str) -> Response:
     try:
         if kind not in MAKERS:
             raise NotFoundError("There is no file at this address.")
-        record = workspace.record(request.args.get("person", ""))
-        with workspace.reading() as session:
-            unit = preferences.unit(session) or record.file_unit
-        made = MAKERS[kind](View(workspace, Address(request.path, request.args.to_dict()), record, unit))
+        made = MAKERS[kind](View.of(workspace, Address(request.path, request.args.to_dict())))
         workspace.note_exports(kind)
     except GlucoscopeError as error:
         return Response(str(error), 404 if isinstance(error, NotFoundError) else 422, mimetype="text/plain")

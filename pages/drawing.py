@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 from ..analytics.errors import GlucoscopeError
 from ..components.blocks import Content, card, present, row, step
 from ..components.markup import collapsed
-from ..data.store import STAFF, NotFoundError, Role, people, preferences
+from ..data.store import STAFF, NotFoundError, Role, people
 from ..server.faults import log_fault
 from ..server.settings import Mode
 from ..server.workspace import Record, Workspace, current_workspace
@@ -43,7 +43,7 @@ _NOT_IN_MODE = {Mode.PERSONAL: ("/account", "/audit"), Mode.DEMO: ("/account", "
 def draw(location: dict[str, Any]) -> tuple[Component, list[Content], dict[str, Any]]:
     workspace, address = current_workspace(), Address.of(location)
     with workspace.reading() as session:
-        names, unit, rights = people.names(session), preferences.unit(session), session.rights
+        names, rights = people.names(session), session.rights
     path, asked_for = address.path, address.params.get("person")
     # A clinician opens no record by chance.
     person_id = asked_for or (next(reversed(names), None) if rights.role not in STAFF else None)
@@ -55,8 +55,7 @@ def draw(location: dict[str, Any]) -> tuple[Component, list[Content], dict[str, 
         if not of_person:
             content = SITE_PAGES[path][1](workspace, address)
         elif person_id in names:
-            loaded = workspace.record(str(person_id))
-            view = View(workspace, address, loaded, unit or loaded.file_unit)
+            view = View.of(workspace, address, person_id)
             content = PERSON_PAGES[path][1](view)
         elif person_id:
             raise NotFoundError("This record is no longer here.")

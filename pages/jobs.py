@@ -56,7 +56,7 @@ def cancel(_clicks: int) -> None:
 # It also runs when the app is opened, which finds a job that was started before a reload.
 @callback(Input("job-clock", "n_intervals"), State("router", "location"))
 def follow(_ticks: int | None, location: dict[str, Any] | None) -> None:
-    _show(location and location["path"])
+    _show(location["path"] if location else None)
 
 
 def _show(path: str | None) -> None:

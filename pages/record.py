@@ -49,8 +49,8 @@ def layout(view: View) -> list[Content]:
                 folded(
                     "Delete this person…",
                     html.P(
-                        "This erases their readings, original files, corrections, results and any account for good. Anyone else in "
-                        "the same file keeps their readings, but that file can no longer be read again."
+                        "This erases their readings, original files, corrections, results and any account for good. "
+                        "Anyone else in the same file keeps their readings, but the file cannot be read again."
                     ),
                     form("delete", person.id, "Delete for good", primary=True),
                 ),

@@ -9,7 +9,7 @@ from ..analytics.errors import GlucoscopeError
 from ..components.blocks import present
 from ..components.charts import FONT
 from ..components.widgets import Router
-from ..server import background, demo
+from ..server import background
 from ..server.faults import log_fault
 from ..server.gate import install_gate
 from ..server.guards import install_guards
@@ -54,10 +54,6 @@ def create_app(settings: Settings) -> Dash:
         server.register_blueprint(sign_in.pages)
     install_guards(server, settings, app.csp_hashes())
     install_gate(server, workspace, sign_in.form_page)
-    server.before_request(lambda: background.resume_after_fork(server))
-    if settings.mode is Mode.DEMO:
-        with workspace.starting():
-            demo.samples(workspace)
     workspace.store.close()
     return app
 

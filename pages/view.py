@@ -17,6 +17,7 @@ from ..analytics.period import Period
 from ..analytics.units import Unit
 from ..analytics.wording import count, days_text
 from ..components.blocks import notice
+from ..data.store import preferences
 from ..data.store.people import Person
 from ..server.workspace import Record, Workspace
 
@@ -71,6 +72,13 @@ class View:
     address: Address
     record: Record
     unit: Unit
+
+    @classmethod
+    def of(cls, workspace: Workspace, address: Address, person_id: str | None = None) -> "View":
+        """Load the person whom the address names, if this user may see them. A callback gets its page's view so."""
+        record = workspace.record(person_id or address.params.get("person", ""))
+        with workspace.reading() as session:
+            return cls(workspace, address, record, preferences.unit(session) or record.file_unit)
 
     @property
     def person(self) -> Person:

@@ -15,23 +15,30 @@ from .feeds import keep_feeds_current
 from .settings import Mode
 from .workspace import Workspace
 
-_EVERY_S = 30
+_FIRST_AFTER_S, _EVERY_S = 0.5, 30
 _STARTED_IN = "glucoscope.background"
 WORK_AHEAD = "glucoscope.work_ahead"  # Where the app leaves its way of filling the cache for a workspace's people.
 
+# A fork in the middle of a chore would hand the worker locks that nobody will release.
+_at_a_chore = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_at_a_chore.acquire, after_in_parent=_at_a_chore.release, after_in_child=_at_a_chore.release
+    )
+
 
 def start_background(server: Flask) -> None:
-    """Start the threads, once in each process. They must not run before a fork, which would copy their locks."""
+    """Start the threads, before the first request."""
+    keep_feeds_current(server, server.extensions["glucoscope"])
+    server.before_request_funcs[None].insert(0, partial(_start_housekeeping, server))
+    _start_housekeeping(server)
+
+
+def _start_housekeeping(server: Flask) -> None:
+    """Once in each process. Under `gunicorn --preload` the workers are forked later, and without this thread."""
     if server.extensions.get(_STARTED_IN) != os.getpid():
         server.extensions[_STARTED_IN] = os.getpid()
-        keep_feeds_current(server, server.extensions["glucoscope"])
         threading.Thread(target=_keep_house, args=[server], daemon=True, name="housekeeping").start()
-
-
-def resume_after_fork(server: Flask) -> None:
-    """For a server that loads the app first and forks later, as `gunicorn --preload` does."""
-    if _STARTED_IN in server.extensions:
-        start_background(server)
 
 
 def tidy(base: Workspace) -> None:
@@ -49,13 +56,20 @@ def _keep_house(server: Flask) -> None:
     base: Workspace = server.extensions["glucoscope"]
     chores: list[Callable[[], None]] = [partial(tidy, base)]
     if base.settings.mode is Mode.DEMO:
-        chores.append(lambda: server.extensions[WORK_AHEAD](demo.samples(base)))
+        chores.append(partial(_work_ahead, server))
     if base.settings.mode is Mode.CLINIC:
         chores.append(partial(triage.summarise_outdated, base, at_most_s=_EVERY_S / 3))
+    time.sleep(_FIRST_AFTER_S)
     while True:
         for chore in chores:
             try:
-                chore()
+                with _at_a_chore:
+                    chore()
             except Exception as fault:
                 log_fault(fault)
         time.sleep(_EVERY_S)
+
+
+def _work_ahead(server: Flask) -> None:
+    with server.test_request_context():  # A page may ask for the browser's language.
+        server.extensions[WORK_AHEAD](demo.samples(server.extensions["glucoscope"]))

@@ -68,7 +68,7 @@ class Inbox:
                 uploads.discard(session, token)
 
     def sweep(self, *, all_waiting: bool = False) -> None:
-        """Remove what has waited too long; after a deletion, all that this user has waiting, since one may be a copy."""
+        """Remove what has waited too long; after a deletion, all that this user has waiting, as one may be a copy."""
         if all_waiting:
             self._discard_shared(None)
         paths, still_shared = list(self._folder.glob("*")), None

@@ -74,8 +74,10 @@ def count_attempt(session: Session, name: str, address: str) -> bool:
     """Count a try before its password is checked, so that many at once gain nothing. False if it is one too many."""
     session.connection.execute(attempts.delete().where(attempts.c.created_at < now() - ATTEMPTS_COUNT_FOR))
     same_name, same_address = attempts.c.name == hashed(name), attempts.c.address == hashed(address)
-    counts = [func.count().filter(which) for which in (same_name & same_address, same_name, same_address)]
-    both, by_name, by_address = session.connection.execute(select(*counts).select_from(attempts)).one()
+    both, by_name, by_address = (
+        session.connection.scalar(select(func.count()).where(which)) or 0
+        for which in (same_name & same_address, same_name, same_address)
+    )
     if both >= _MOST_FOR_BOTH or by_name >= _MOST_FOR_NAME or by_address >= _MOST_FOR_ADDRESS:
         return False
     values = {"id": new_id(), "name": hashed(name), "address": hashed(address), "created_at": now()}

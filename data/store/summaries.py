@@ -49,7 +49,7 @@ def _content(summary: Summary) -> dict[str, Any]:
 
 def _summary(content: dict[str, Any]) -> Summary:
     worst = content["worst"]
-    rebuilt = {
+    rebuilt: dict[str, Any] = {
         "last": datetime.fromisoformat(content["last"]),
         "ranges": Ranges(**content["ranges"]),
         "flags": tuple(map(Flag, content["flags"])),
