@@ -71,10 +71,13 @@ class _GatedConvolution(nn.Module):
 
     def __init__(self) -> None:
         super().__init__()
-        self.convolution = nn.Conv1d(_WIDTH, 2 * _WIDTH, kernel_size=3, padding=1)
+        self.value, self.gate = nn.Linear(3 * _WIDTH, _WIDTH), nn.Linear(3 * _WIDTH, _WIDTH)
 
     def forward(self, steps: Tensor) -> Tensor:
-        return steps + nn.functional.glu(self.convolution(steps.mT), dim=1).mT
+        # A kernel of three, as a product with each step and its neighbours: at this size Conv1d takes twice as long.
+        padded = nn.functional.pad(steps, (0, 0, 1, 1))
+        windows = torch.cat([padded[:, :-2], steps, padded[:, 2:]], dim=2)
+        return steps + self.value(windows) * self.gate(windows).sigmoid()
 
 
 def _self_attention() -> nn.Module:

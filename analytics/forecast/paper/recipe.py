@@ -41,7 +41,7 @@ class Recipe:
     fold: int = 2
     noise_variance: float = 10
     mixup_alpha: float = 2
-    steps: int = 600
+    steps: int = 300
     seed: int = 0
 
     def unused(self) -> dict[str, str]:

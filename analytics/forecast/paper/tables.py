@@ -14,7 +14,7 @@ from .scores import Estimate, Tally
 from .segments import HIGH_MGDL, LOW_MGDL
 from .wording import written
 
-_SEEDS = 3
+_SEEDS = 2
 _TITLES = {"T1D": "Type 1", "T2D": "Type 2"}
 _MARKS = {1: " ▲", -1: " ▼", 0: ""}
 
@@ -44,8 +44,8 @@ def comparison_tables(groups: dict[str, Group], base: Recipe, progress: Progress
     """Yield the document a table at a time, so that a run that is stopped leaves what it had."""
     yield (
         "# The methods of Deng et al. (2021), compared\n\n"
-        f"Written by `glucoscope train --tables`, with {base.steps} training steps and seeds {base.seed} to "
-        f"{base.seed + _SEEDS - 1}.\n\n"
+        f"Written by `glucoscope train --tables`, with {base.steps} training steps and {count(_SEEDS, 'seed')} from "
+        f"{base.seed}.\n\n"
         f"- A low is under {LOW_MGDL} mg/dL and a high over {HIGH_MGDL}. Every score is of test people's later data.\n"
         "- Errors, accuracy and AUROC are means over people. The other rates are for lows, and pooled over people.\n"
         "- ± is a standard error, from resampling people and seeds.\n"
