@@ -188,6 +188,7 @@ def main() -> None:
         rows += [
             [name, f"ridge, {minutes} min ahead", *warning_cells(ridge_warnings(some, minutes, default))]
             for minutes in (5, 15, 20, 30)
+            if default.lows
         ]
     show("Group | Rule | Lows caught | Median lead | False a day", rows)
     for name in (MAIN, "Type 1, 15 min", "Type 2, 15 min"):

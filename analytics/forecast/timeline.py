@@ -13,6 +13,7 @@ from ..recording import Logbook
 NEEDED_MIN = 30
 _JITTER_MIN = 2.5
 _STEPS_FOR_THE_INTERVAL = 12
+_SCANNING_MIN = 12 * 60
 _FAST_MIN, _SLOW_MIN = 5, 15
 
 
@@ -50,9 +51,16 @@ class Timeline:
             return np.empty(0, bool)
         padded = np.r_[np.full(_STEPS_FOR_THE_INTERVAL - 1, np.inf), self.step_min]
         recent = sliding_window_view(padded, _STEPS_FOR_THE_INTERVAL)
-        # Scans between a slow sensor's readings make many of its steps short, so a third is enough.
         quarter_hours = (np.abs(recent - _SLOW_MIN) <= _JITTER_MIN).sum(axis=1)
-        return (quarter_hours >= 2) & (3 * quarter_hours >= (recent <= _SLOW_MIN + _JITTER_MIN).sum(axis=1))
+        lately = (quarter_hours >= 2) & (3 * quarter_hours >= (recent <= _SLOW_MIN + _JITTER_MIN).sum(axis=1))
+        # Scans between a slow sensor's readings can make nearly all steps short for hours, most of all around a low.
+        first, step_min = self.since(_SCANNING_MIN), self.step_min
+        whole, recorded = (
+            np.r_[0, np.cumsum(np.where((step_min >= least) & (step_min <= _SLOW_MIN + _JITTER_MIN), step_min, 0))]
+            for least in (_SLOW_MIN - _JITTER_MIN, 0)
+        )
+        whole_min = whole[1:] - whole[first]
+        return lately | ((whole_min > 2.5 * _SLOW_MIN) & (5 * whole_min >= recorded[1:] - recorded[first]))
 
     @property
     def longest_step_min(self) -> Floats:
