@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 
 import numpy as np
-from scipy.special import stdtr
+import scipy
 
 from ..metrics.ranges import Ranges
 from ..wording import percent
@@ -81,4 +81,4 @@ def _welch_p(first: np.ndarray, second: np.ndarray) -> float:
     if not errors.any():
         return float(first.mean() == second.mean())
     freedom = errors.sum() ** 2 / (errors**2 / [len(first) - 1, len(second) - 1]).sum()
-    return float(2 * stdtr(freedom, -abs(first.mean() - second.mean()) / np.sqrt(errors.sum())))
+    return float(2 * scipy.special.stdtr(freedom, -abs(first.mean() - second.mean()) / np.sqrt(errors.sum())))

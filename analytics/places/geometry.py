@@ -1,8 +1,8 @@
 """Distances and outlines on the globe."""
 
 import numpy as np
+import scipy  # Its parts are loaded at their first use, which keeps them out of the app's start.
 from numpy.typing import ArrayLike
-from scipy.spatial import ConvexHull
 
 from ..arrays import Floats
 
@@ -37,7 +37,7 @@ def hull(lat: Floats, lon: Floats) -> tuple[tuple[float, float], ...]:
     points = np.column_stack([(lon - lon[0] + 180) % 360 - 180, lat - lat[0]]) * metres
     # Two more points, a centimetre away, let Qhull cope where all the others lie on one line.
     points = np.vstack([points, points[0] + np.eye(2) / 100])
-    points = points[ConvexHull(points).vertices]
+    points = points[scipy.spatial.ConvexHull(points).vertices]
     buffered = (points[:, None] + _BUFFER).reshape(-1, 2)
-    corners = buffered[ConvexHull(buffered).vertices] / metres + [lon[0], lat[0]]
+    corners = buffered[scipy.spatial.ConvexHull(buffered).vertices] / metres + [lon[0], lat[0]]
     return tuple((round(east, 6), round(north, 6)) for east, north in corners.tolist())

@@ -6,9 +6,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
+import scipy
 
 from ..arrays import Floats, Ints
 from .geometry import distance_m, hull, in_space, on_globe
@@ -69,7 +67,7 @@ class Place:
 def cluster(centres: Floats) -> Ints:
     """Label points as DBSCAN does at 100 m with one point enough for a cluster, without loading scikit-learn."""
     points, point_of = np.unique(np.round(centres / _ROUNDED_TO_M) * _ROUNDED_TO_M, axis=0, return_inverse=True)
-    return _components(KDTree(points).query_pairs(RADIUS_M, output_type="ndarray"), len(points))[point_of]
+    return _components(scipy.spatial.KDTree(points).query_pairs(RADIUS_M, output_type="ndarray"), len(points))[point_of]
 
 
 def find_places(stays: Sequence[Stay], fixes: Fixes, zones: Zones, choices: Sequence[PlaceChoice] = ()) -> list[Place]:
@@ -77,7 +75,7 @@ def find_places(stays: Sequence[Stay], fixes: Fixes, zones: Zones, choices: Sequ
     if not stays:
         return []
     centres = np.array([stay.centre for stay in stays])
-    tree = KDTree(centres)
+    tree = scipy.spatial.KDTree(centres)
 
     def stay_at(position: Position | None) -> int | None:
         metres, index = tree.query(in_space(*position)) if position else (np.inf, 0)
@@ -97,8 +95,8 @@ def find_places(stays: Sequence[Stay], fixes: Fixes, zones: Zones, choices: Sequ
 
 
 def _components(pairs: Ints, count: int) -> Ints:
-    links = coo_array((np.ones(len(pairs), dtype=bool), tuple(pairs.T)), shape=(count, count))
-    return connected_components(links, directed=False)[1].astype(np.int64)
+    links = scipy.sparse.coo_array((np.ones(len(pairs), dtype=bool), tuple(pairs.T)), shape=(count, count))
+    return scipy.sparse.csgraph.connected_components(links, directed=False)[1].astype(np.int64)
 
 
 def _place(stays: Sequence[Stay], members: Ints, fixes: Fixes, choices: tuple[PlaceChoice, ...]) -> Place:

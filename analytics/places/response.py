@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.special import stdtr, stdtrit
 
 from ..arrays import Floats, Ints
 from ..grid import STEP_MIN, on_grid
@@ -65,12 +65,14 @@ class Comparison:
     @property
     def interval_mgdl(self) -> tuple[float, float]:
         """The 95% confidence interval."""
-        half_mgdl = float(stdtrit(self._freedom, 0.975)) * self.standard_error_mgdl
+        half_mgdl = float(scipy.special.stdtrit(self._freedom, 0.975)) * self.standard_error_mgdl
         return self.effect_mgdl - half_mgdl, self.effect_mgdl + half_mgdl
 
     @property
     def p_value(self) -> float:
-        return float(2 * stdtr(self._freedom, -abs(self.effect_mgdl) / max(self.standard_error_mgdl, 1e-9)))
+        return float(
+            2 * scipy.special.stdtr(self._freedom, -abs(self.effect_mgdl) / max(self.standard_error_mgdl, 1e-9))
+        )
 
     @property
     def _freedom(self) -> int:
