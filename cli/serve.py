@@ -1,5 +1,6 @@
 """`glucoscope serve`."""
 
+import gc
 from pathlib import Path
 
 import click
@@ -22,6 +23,7 @@ data_dir_option = click.option(
 def serve(mode: str | None, host: str, port: int, data_dir: Path | None, no_browser: bool) -> None:
     """Start the app and open it."""
     # Imported here, so that the other commands start without loading the web stack.
+    gc.disable()  # Nearly all that is made from here on stays, so collecting would only slow the start.
     from ..server.serving import run_server
     from ..server.settings import Settings
 
@@ -30,6 +32,9 @@ def serve(mode: str | None, host: str, port: int, data_dir: Path | None, no_brow
     def build() -> object:
         from ..pages.site import create_app
 
-        return create_app(settings).server
+        server = create_app(settings).server
+        gc.freeze()  # Workers then share these objects, and their collections pass them by.
+        gc.enable()
+        return server
 
     run_server(build, settings, host=host, port=port, open_browser=not no_browser)

@@ -1,7 +1,6 @@
 """The user's own account, and for an administrator the clinic's staff."""
 
 import dash_mantine_components as dmc
-from dash import html
 from dash.development.base_component import Component
 from flask import request, session
 
@@ -23,14 +22,13 @@ def layout(workspace: Workspace, _address: Address) -> list[Content]:
     with workspace.reading() as stored:
         rights = stored.rights
         person = people.get(stored, rights.person_id) if rights.person_id else None
-    sign_out = html.Form(html.Button("Sign out", className="step"), action="/sign-out", method="post")
-    log = rights.role in _LOG_LINKS and step(_LOG_LINKS[rights.role], "/audit", keep_scroll=False)
+    log = step(_LOG_LINKS[rights.role], "/audit", keep_scroll=False) if rights.role in _LOG_LINKS else None
     lead = (
         f"You are signed in as {rights.name}, and will be signed out after {workspace.settings.idle_text} without use."
     )
     return [
         heading("Account", rights.role.capitalize(), lead),
-        row(sign_out, log),
+        log is not None and row(log),
         person and sharing_card(person),
         rights.role is Role.ADMINISTRATOR and staff_accounts(workspace),
         folded(

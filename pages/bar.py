@@ -30,16 +30,17 @@ def top_bar(
     brand = html.A(
         [html.Img(src="/assets/icon.svg", alt=""), html.Span("Glucoscope")], href="/", className="brand", title="Start"
     )
-    if person_id not in names:
+    if person_id is None or person_id not in names:
         return html.Div([brand, _links("Site", site, address, None)])
     # Elsewhere there is nothing for a choice to change, so it leads to the overview.
     path = address.path if address.path in pages else "/overview"
     days = address.params.get("days")
-    choices = {href(path, person=one, days=days): name for one, name in names.items()}
     here = href(path, person=person_id, days=days)
-    # The menu draws only the first entries that match, and the chosen one must be among them.
-    choices = {here: choices[here]} | choices if len(choices) > _MENU_ENTRIES else choices
-    controls = [menu("Person", choices, here, searchable=len(choices) > 8, limit=_MENU_ENTRIES)]
+    if len(names) > _MENU_ENTRIES:  # A clinic's whole list would outweigh the page.
+        choices = {here: names[person_id], "/patients": "Find another patient…"}
+    else:
+        choices = {href(path, person=one, days=days): name for one, name in names.items()}
+    controls = [menu("Person", choices, here, searchable=len(choices) > 8)]
     if view and len(view.analysis.all_readings):
         controls += _period_controls(view, path)
     if view:
@@ -60,11 +61,13 @@ def unit_switch(unit: Unit) -> Component:
 
 
 def _links(label: str, pages: Mapping[str, str], address: Address, person_id: str | None) -> Component:
-    links = []
+    links: list[Component] = []
     for path, name in pages.items():
         current: dict[str, Any] = {"aria-current": "page"} if path == address.path else {}
         url = path if path == "/patients" else address.link(path, person=person_id)
         links.append(html.A(name, href=url, **current))
+    if "/account" in pages:
+        links.append(html.Form(html.Button("Sign out"), action="/sign-out", method="post"))
     named: dict[str, Any] = {"aria-label": label}
     return html.Nav(links, className=label.lower(), **named)
 

@@ -11,6 +11,7 @@ from flask import Blueprint, Response, request, send_file
 
 from ..analytics.errors import GlucoscopeError
 from ..data.store import NotFoundError
+from ..server import quotas
 from ..server.workspace import current_workspace
 from .view import Address, View
 
@@ -40,6 +41,7 @@ def download_link(view: View, kind: str, label: str, *, primary: bool = False, *
 @downloads.get("/download/<kind>")
 def send(kind: str) -> Response:
     workspace = current_workspace()
+    quotas.charge(workspace, quotas.DOWNLOADS, request.remote_addr or "")
     try:
         if kind not in MAKERS:
             raise NotFoundError("There is no file at this address.")

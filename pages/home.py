@@ -13,6 +13,7 @@ from ..data.demo import PERSONAS
 from ..data.store import NotFoundError, people
 from ..server import demo
 from ..server.importing import open_sample
+from ..server.nightscout_sites import why_off
 from ..server.settings import Mode
 from ..server.workspace import Workspace, current_workspace
 from .actions import Fields, action, navigate, toast
@@ -65,7 +66,7 @@ def layout(workspace: Workspace, address: Address) -> list[Content]:
         and notice(html.P([f"Files that you drop here are added to {names[meant_for]}. ", html.A("Cancel", href="/")])),
         mode is Mode.DEMO and samples,
         drop_zone(workspace, meant_for, title="Drop CGM exports here", takes=_TAKES),
-        mode is not Mode.DEMO and html.P([connect, " to keep a record up to date without files."]),
+        not why_off(workspace.settings) and html.P([connect, " to keep a record up to date without files."]),
         mode is not Mode.DEMO and samples,
         records and card("Earlier imports", table(("Person", "Readings", "Manage"), records), more),
         mode is Mode.DEMO and form("erase-visit", "own", "Erase my uploads and changes now"),

@@ -1,21 +1,22 @@
 """An import's note, with the ways to undo, move or re-read it. The overview and the record both show it."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 
 from dash import html
 from dash.development.base_component import Component
 
 from ..analytics.errors import GlucoscopeError
 from ..analytics.merge import already_held, merge_readings
-from ..analytics.places.track import TrackReport
 from ..analytics.units import Unit
 from ..components.blocks import Content, folded, notice, quiet, row, stack, step
 from ..components.forms import choice, field_id, form
 from ..components.import_note import import_note, track_note
+from ..components.markup import collapsed
 from ..components.questions import column_fields, options_field, preview, zone_field
+from ..data.readers import TablePreview
 from ..data.store import NotFoundError, Role, Session, imports, locations, originals, people
-from ..data.store.imports import Import
+from ..data.store.imports import Placement
 from ..data.store.originals import Original
 from ..server.contents import LOCATIONS
 from ..server.importing import preview_original, read_again
@@ -29,9 +30,45 @@ _MOST_LINKS = 12
 _MENU_ENTRIES = 50
 
 
+@dataclass(frozen=True)
+class _Held:
+    """What is shown of an import, without its readings."""
+
+    id: str
+    file_id: str
+    placement: Placement
+    topics: frozenset[str]  # Of what was assumed.
+    found: tuple[Content, ...]
+
+
+def _held(view: View) -> list[_Held]:
+    """Return a person's imports, oldest first."""
+
+    def describe() -> list[_Held]:
+        with view.workspace.reading() as session:
+            held, tracks = imports.of_person(session, view.person.id), locations.reports_of(session, view.person.id)
+        described, earlier = [], merge_readings([])
+        for one in held:
+            recording, track, only_locations = one.recording, tracks.get(one.id), one.recording.source == LOCATIONS
+            known = int(already_held(recording.readings, earlier).sum())
+            found = (
+                not only_locations and collapsed(import_note(recording, already_held=known)),
+                track and collapsed(track_note(track, in_utc=only_locations)),
+            )
+            topics = frozenset(assumption.topic for assumption in recording.assumptions)
+            described.append(_Held(one.id, one.file_id, one.placement, topics, found))
+            earlier = merge_readings([earlier, recording.readings])
+        return described
+
+    return view.workspace.derived(view.record, ("imports", view.person.id), describe)
+
+
 def fresh_notes(view: View) -> list[Content]:
     """The notes on the files that the address names as just uploaded."""
     params, notes = view.address.params, []
+    if not (params.get("imported") or params.get("repeated")):
+        return []
+    held = _held(view)
     with view.workspace.reading() as session:
         for key in ("imported", "repeated"):
             for file_id in dict.fromkeys(filter(None, params.get(key, "").split(","))):
@@ -39,13 +76,14 @@ def fresh_notes(view: View) -> list[Content]:
                     original = originals.get(session, file_id)
                 except NotFoundError:  # Undone since, and reached by Back.
                     continue
-                notes.append(_fresh_note(view, session, original, repeated=key == "repeated"))
+                notes.append(_fresh_note(view, session, original, held, repeated=key == "repeated"))
     return notes
 
 
-def _fresh_note(view: View, session: Session, original: Original, *, repeated: bool) -> Component:
+def _fresh_note(
+    view: View, session: Session, original: Original, held: Sequence[_Held], *, repeated: bool
+) -> Component:
     names = people.names(session)
-    held = imports.of_person(session, view.person.id)
     kept = {key: view.address.params.get(key) for key in ("imported", "repeated")}
     others = [one for one in imports.people_in(session, original.id) if one != view.person.id]
     links = [html.A(names[one], href=href("/overview", person=one, **kept)) for one in others[:_MOST_LINKS]]
@@ -61,40 +99,32 @@ def _fresh_note(view: View, session: Session, original: Original, *, repeated: b
     change = html.A("Wrong person or reading? Change it", href=view.link("/record"))
     return notice(
         row(html.H3(f"{title} {view.person.name}"), row(change, undo_button), className="apart"),
-        *_note(own, held, names, locations.reports_of(session, view.person.id).get(own.id)),
+        *_note(view, own, names),
         others and row(html.P("This file holds other people too, each in their own record:"), *links, more),
     )
 
 
-def _note(one: Import, held: Sequence[Import], names: dict[str, str], track: TrackReport | None) -> list[Content]:
-    earlier = merge_readings([other.recording.readings for other in held[: held.index(one)]])
-    note = import_note(one.recording, already_held=int(already_held(one.recording.readings, earlier).sum()))
+def _note(view: View, one: _Held, names: dict[str, str]) -> list[Content]:
     perhaps_id, suggestion = one.placement.perhaps_person_id, None
-    if perhaps_id in names and perhaps_id != one.person_id:
+    if perhaps_id in names and perhaps_id != view.person.id:
         why = f"This may be the same person as the record “{names[perhaps_id]}”: {one.placement.perhaps_reason}."
         suggestion = row(html.B(why), form("move", f"{one.id} {perhaps_id}", "Same person: move it there"))
-    return [
-        one.recording.source != LOCATIONS and note,
-        track and track_note(track, in_utc=one.recording.source == LOCATIONS),
-        quiet(one.placement.reason),
-        suggestion,
-    ]
+    return [*one.found, quiet(one.placement.reason), suggestion]
 
 
 def all_imports(view: View) -> list[Content]:
     """Each import of a person, newest first, with everything that can be done to it."""
+    held = _held(view)
     with view.workspace.reading() as session:
-        held, names = imports.of_person(session, view.person.id), people.names(session)
-        others = people.names(session, samples=False)
+        names, others = people.names(session), people.names(session, samples=False)
         files = {one.file_id: originals.get(session, one.file_id) for one in held}
-        tracks = locations.reports_of(session, view.person.id)
         shared = {file_id: len(imports.people_in(session, file_id)) > 1 for file_id in files}
     places = {_NEW_RECORD: "A new record"} | {one: name for one, name in others.items() if one != view.person.id}
     return [
         stack(
             html.H3(files[one.file_id].name),
             files[one.file_id].withheld and quiet("The file holds more than you may see. Its readings are all here."),
-            *_note(one, held, names, tracks.get(one.id)),
+            *_note(view, one, names),
             not view.person.sample and _move_and_undo(view, one, places, shared=shared[one.file_id]),
             files[one.file_id].kept and _reading_options(view, one, files[one.file_id]),
         )
@@ -102,7 +132,7 @@ def all_imports(view: View) -> list[Content]:
     ]
 
 
-def _move_and_undo(view: View, one: Import, places: dict[str, str], *, shared: bool) -> Component:
+def _move_and_undo(view: View, one: _Held, places: dict[str, str], *, shared: bool) -> Component:
     whose = "from every record that it went to" if shared else "from this record"
     if len(places) <= _MENU_ENTRIES or view.address.params.get("move") == one.id:
         to = choice(
@@ -121,12 +151,8 @@ def _move_and_undo(view: View, one: Import, places: dict[str, str], *, shared: b
     )
 
 
-def _reading_options(view: View, one: Import, original: Original) -> Component:
-    topics, options, target = (
-        {assumption.topic for assumption in one.recording.assumptions},
-        original.options,
-        original.id,
-    )
+def _reading_options(view: View, one: _Held, original: Original) -> Component:
+    topics, options, target = one.topics, original.options, original.id
     fields, shown = [], None
     if "date_order" in topics or options.date_order:
         orders = {"dmy": "Day first", "mdy": "Month first"}
@@ -134,12 +160,17 @@ def _reading_options(view: View, one: Import, original: Original) -> Component:
     if "unit" in topics or options.unit:
         units = {unit.value: unit.value for unit in Unit}
         fields.append(options_field("reread", target, "unit", units, label="Unit", value=options.unit))
-    if ("columns" in topics or options.columns) and (table := preview_original(view.workspace, target)):
+    if ("columns" in topics or options.columns) and (table := _table(view, original)):
         fields += column_fields("reread", target, table.header, asdict(options.columns) if options.columns else {})
         shown = preview(table.header, table.rows)
     fields.append(zone_field("reread", target, options.zone))
     hint = quiet("What you leave empty is settled from the file.")
     return folded("Change how this file is read", hint, shown, form("reread", target, "Read it again", *fields))
+
+
+def _table(view: View, original: Original) -> TablePreview | None:
+    key = ("preview", original.sha256)
+    return view.workspace.derived(view.record, key, lambda: preview_original(view.workspace, original.id))
 
 
 @action("undo")

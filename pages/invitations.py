@@ -26,8 +26,8 @@ def patient_account(view: View) -> Component:
         "The patient's account",
         stack(_line(found) if found else invite, id="accounts"),
         stack(id="one-time-link"),
-        caption="With an account, a patient sees this record, adds files, and decides who sees their places. Using a "
-        "link made here erases the record's location data, so that no link can open it to anyone else.",
+        caption="With an account, a patient sees this record, adds files, and decides who sees their places. A "
+        "password reset made here erases their location history once it is used, so that it cannot reveal it.",
     )
 
 

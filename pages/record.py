@@ -10,7 +10,7 @@ from ..analytics.units import Limit, Unit
 from ..components.blocks import Content, card, columns, folded, heading, row, stack, step
 from ..components.forms import choice, field_id, form
 from ..data.store import STAFF, Role, people
-from ..server.settings import Mode
+from ..server.nightscout_sites import why_off
 from ..server.workspace import current_workspace
 from .actions import Fields, action, navigate, toast
 from .imports import all_imports
@@ -24,8 +24,7 @@ def layout(view: View) -> list[Content]:
     name = dmc.TextInput(id=field_id("rename", person.id, "name"), label="Shown as", value=person.name, w=250)
     add = not person.sample and row(
         step("Add a file to this record", view.link("/", **{"for": person.id}), keep_scroll=False),
-        view.workspace.settings.mode is not Mode.DEMO
-        and step("Nightscout", view.link("/nightscout"), keep_scroll=False),
+        not why_off(view.workspace.settings) and step("Nightscout", view.link("/nightscout"), keep_scroll=False),
     )
     files = card("Files", add, stack(*all_imports(view), className="divided"))
     if view.workspace.rights.role is Role.PATIENT:

@@ -53,6 +53,8 @@ def join(token: str) -> Response | Redirect:
             _check_form()
             if request.form.get("password") != request.form.get("again"):
                 raise GlucoscopeError("The two passwords differ.")
+            if link.erases_places and not request.form.get("erase"):
+                raise GlucoscopeError("Tick the box to go on.")
             return _enter(passwords.use_link(_base(), token, request.form.get("password", "")), "")
         except GlucoscopeError as error:
             refused = str(error)

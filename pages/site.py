@@ -48,6 +48,7 @@ def create_app(settings: Settings) -> Dash:
     )(draw)
     server = app.server
     server.extensions.update({"glucoscope": workspace, background.WORK_AHEAD: work_ahead})
+    server.log_exception = lambda caught: log_fault(caught[1])
     server.register_blueprint(routes)
     server.register_blueprint(downloads)
     if settings.mode is Mode.CLINIC:

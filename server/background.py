@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
 
 from flask import Flask
 
@@ -16,6 +17,7 @@ from .settings import Mode
 from .workspace import Workspace
 
 _FIRST_AFTER_S, _EVERY_S = 0.5, 30
+_FOR_THE_FIRST_REPORT = "scipy.special"  # Left out of the start, and loaded while the user chooses a file.
 _STARTED_IN = "glucoscope.background"
 WORK_AHEAD = "glucoscope.work_ahead"  # Where the app leaves its way of filling the cache for a workspace's people.
 
@@ -54,7 +56,7 @@ def tidy(base: Workspace) -> None:
 
 def _keep_house(server: Flask) -> None:
     base: Workspace = server.extensions["glucoscope"]
-    chores: list[Callable[[], None]] = [partial(tidy, base)]
+    chores: list[Callable[[], object]] = [partial(import_module, _FOR_THE_FIRST_REPORT), partial(tidy, base)]
     if base.settings.mode is Mode.DEMO:
         chores.append(partial(_work_ahead, server))
     if base.settings.mode is Mode.CLINIC:

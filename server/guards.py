@@ -51,7 +51,7 @@ def install_guards(server: Flask, settings: Settings, script_hashes: Sequence[st
     )
     server.config["MAX_CONTENT_LENGTH"] = _LARGEST_CALLBACK_BYTES
     if (hops := settings.proxies) and settings.mode is not Mode.PERSONAL:
-        server.wsgi_app = ProxyFix(server.wsgi_app, x_for=hops)  # type: ignore[method-assign]
+        server.wsgi_app = ProxyFix(server.wsgi_app, x_for=hops, x_proto=1, x_host=1)  # type: ignore[method-assign]
 
     def refuse_strangers() -> Response | None:
         if _host_is_ours(settings) and _comes_from_our_page(settings):

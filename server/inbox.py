@@ -1,5 +1,6 @@
 """Files between their upload and their import. They stream to disk, and the browser holds only a token."""
 
+import errno
 import re
 import secrets
 import shutil
@@ -10,9 +11,10 @@ from datetime import timedelta
 from pathlib import Path
 from typing import IO
 
-from ..data.store import NotFoundError, Store, logins, uploads
+from ..data.store import NotFoundError, Store, StoreError, logins, uploads
 
 _KEPT = timedelta(hours=1)  # For a file whose question nobody answered.
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class Inbox:
@@ -32,6 +34,10 @@ class Inbox:
         path = self._path(secrets.token_hex(16)).with_suffix(".scratch")
         try:
             yield path
+        except OSError as error:
+            if error.errno not in _NO_ROOM:
+                raise
+            raise StoreError("Nothing was saved, and nothing stored is lost: the disk is full.") from error
         finally:
             path.unlink(missing_ok=True)
 

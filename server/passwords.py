@@ -52,16 +52,13 @@ def change_password(workspace: Workspace, old: str, new: str, address: str) -> s
 
 
 def use_link(base: Workspace, link_token: str, password: str) -> str:
-    """Set the password of a link's account, and return a new login's token.
-
-    Staff who make a patient's link could use it themselves. So such a link opens the record without its places.
-    """
+    """Set the password of a link's account, and return a new login's token."""
     with base.reading() as session:
         account = accounts.link(session, link_token).account
     workspace, hashed, token = base.for_user(account.id), new_hash(password, account.name), logins.new_token()
     with workspace.writing() as session:
         link = accounts.link(session, link_token)  # Again, now that nobody else can spend it.
-        if account.person_id and link.made_by_staff:
+        if account.person_id and link.erases_places:
             if locations.reports_of(session, account.person_id) or locations.choices_of(session, account.person_id):
                 erase_locations(workspace, session, account.person_id)
             if people.get(session, account.person_id).shares_places:

@@ -26,6 +26,7 @@ REQUESTS = Quota("requests", 300, 3000, _MINUTE)
 VISITS = Quota("new visits", 20, 300, _HOUR)
 UPLOADS = Quota("uploads", 60, 600, _HOUR)
 UPLOADED_BYTES = Quota("uploaded data", 100 * 10**6, 1000 * 10**6, _HOUR)
+DOWNLOADS = Quota("downloads", 60, 600, _HOUR)
 JOBS = Quota("jobs", 6, 30, _HOUR)
 
 

@@ -42,6 +42,11 @@ class Link:
     account: Account
     made_by_staff: bool
 
+    @property
+    def erases_places(self) -> bool:
+        """Staff who reset a patient's password could use the link themselves. Before the first, nothing is private."""
+        return self.made_by_staff and self.account.role is Role.PATIENT and self.account.has_password
+
 
 def clinic_key(name: str) -> str:
     if not 0 < len(plain_name(name)) <= 50:

@@ -12,6 +12,7 @@ from sqlalchemy.exc import DBAPIError, OperationalError
 
 from ...analytics.errors import GlucoscopeError
 from .access import Rights
+from .schema import metadata
 from .session import NotFoundError, Session, new_id, now
 
 __all__ = ["NotFoundError", "Session", "Store", "StoreError", "new_id", "now"]
@@ -46,15 +47,15 @@ class Store:
         with self._transaction(write=False) as connection:
             if _version(connection) == newest:  # Nothing is written, so a full disk does not stop the start.
                 return
-        from alembic import command
-        from alembic.config import Config
-
         with self._transaction(write=True) as connection:
-            if _version(connection) > newest:
+            if (version := _version(connection)) > newest:
                 raise GlucoscopeError("This data was written by a newer Glucoscope. Upgrade to open it.")
-            config = Config(attributes={"connection": connection})
-            config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
-            command.upgrade(config, "head")
+            if version:
+                upgrade(connection, "head")
+            else:  # The same tables, without the half second that Alembic takes to load.
+                metadata.create_all(connection, checkfirst=False)
+                connection.exec_driver_sql("CREATE TABLE alembic_version (version_num VARCHAR(32) PRIMARY KEY)")
+                connection.exec_driver_sql(f"INSERT INTO alembic_version VALUES ('{newest}')")
 
     @contextmanager
     def _transaction(self, *, write: bool, in_turn: bool = True) -> Iterator[Connection]:
@@ -92,6 +93,15 @@ class Store:
     def noting(self, user: str) -> AbstractContextManager[Session]:
         """A small write that depends on no other, and so need not wait behind an import where that can be helped."""
         return self.writing(user, in_turn=False)
+
+
+def upgrade(connection: Connection, version: str) -> None:
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
+    command.upgrade(config, version)
 
 
 def _version(connection: Connection) -> str:

@@ -1,7 +1,7 @@
 """Location data. It is kept apart from readings, so that it can be withheld and deleted alone."""
 
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from sqlalchemy import ColumnElement, select
 
@@ -69,7 +69,9 @@ def add_choice(session: Session, person_id: str, choice: PlaceChoice) -> None:
 def remove_choices(session: Session, person_id: str, choices: Iterable[PlaceChoice]) -> None:
     require_access(session, person_id)
     session.change_person(person_id)
-    ids = [choice.id for choice in choices]
+    # By content, since the demo's copies of a sample share cached places, and each copy has its own ids.
+    unwanted = {replace(choice, id="") for choice in choices}
+    ids = [held.id for held in choices_of(session, person_id) if replace(held, id="") in unwanted]
     session.delete(place_choices, place_choices.c.person_id == person_id, place_choices.c.id.in_(ids))
 
 

@@ -26,6 +26,7 @@ class Original:
     options: ReadOptions
     created_at: datetime  # UTC
     withheld: bool = False  # It holds places or people that this user may not see. So may its name.
+    sha256: str | None = None
 
 
 def digest(path: Path) -> str:
@@ -38,8 +39,8 @@ def find(session: Session, sha256: str) -> str | None:
     return next((row.id for row in session.rows(files, files.c.sha256 == sha256)), None)
 
 
-def add(session: Session, name: str, path: Path | None, options: ReadOptions) -> str:
-    """Keep a file. Simulated data has no path."""
+def add(session: Session, name: str, path: Path | None, options: ReadOptions, *, sha256: str | None = None) -> str:
+    """Keep a file, with its digest if the caller has it. Simulated data has no path."""
     file_id = new_id()
     session.connection.execute(
         files.insert().values(
@@ -47,18 +48,18 @@ def add(session: Session, name: str, path: Path | None, options: ReadOptions) ->
         )
     )
     if path:
-        _write(session, file_id, path)
+        _write(session, file_id, path, sha256 or digest(path))
     return file_id
 
 
 def rewrite(session: Session, file_id: str, path: Path) -> None:
     """Put other content in an original's place, and erase what it held."""
     erase(session, file_id)
-    _write(session, file_id, path)
+    _write(session, file_id, path, digest(path))
 
 
-def _write(session: Session, file_id: str, path: Path) -> None:
-    content = {"sha256": digest(path), "size": path.stat().st_size}
+def _write(session: Session, file_id: str, path: Path, sha256: str) -> None:
+    content = {"sha256": sha256, "size": path.stat().st_size}
     session.connection.execute(files.update().where(files.c.id == file_id).values(**content))
     with path.open("rb") as stream:
         for position, chunk in enumerate(iter(lambda: stream.read(_CHUNK_BYTES), b"")):
@@ -74,7 +75,8 @@ def get(session: Session, file_id: str) -> Original:
     row = session.row(files, file_id)
     if holds_others(session, file_id) or _holds_withheld_places(session, file_id):
         return Original(row.id, "A private file", False, ReadOptions(), row.created_at, withheld=True)
-    return Original(row.id, row.name, row.sha256 is not None, unpack_options(row.options), row.created_at)
+    options = unpack_options(row.options)
+    return Original(row.id, row.name, row.sha256 is not None, options, row.created_at, sha256=row.sha256)
 
 
 def holds_others(session: Session, file_id: str) -> bool:

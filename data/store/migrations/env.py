@@ -1,4 +1,4 @@
-"""Alembic's entry point. `Store` runs it at every start, inside its own transaction."""
+"""Alembic's entry point. `Store` runs it when it finds an older store, inside its own transaction."""
 
 from alembic import context
 
