@@ -39,10 +39,12 @@ def warning_record(model: WarningScore, baseline: WarningScore, unit: Unit) -> C
 
     false = f"{model.false_a_day:.1f} false warnings a day"
     if not model.lows:
-        lead = f"There was no low to warn of, and there would have been {false}."
+        lead = f"This period had no low to warn of. There would have been {false}."
     else:
         ahead = f", typically {duration(model.median_lead_min)} ahead" if model.median_lead_min else ""
-        lead = f"It would have warned of {model.caught} of {count(model.lows, 'low')}{ahead}, with {false}."
+        lead = (
+            f"In this period it would have warned of {model.caught} of {count(model.lows, 'low')}{ahead}, with {false}."
+        )
     under = Limit.of(BASELINE_WARNS_UNDER_MGDL, Unit.MGDL).number(unit)
     names = ("Lows caught", "Lead time (median)", "False warnings a day")
     return stack(

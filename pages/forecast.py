@@ -20,10 +20,10 @@ from ..components.blocks import Content, heading, notice, present, quiet, row, s
 from ..components.forecast import day_strip, forecast_chart, forecast_numbers, verdict
 from ..components.markup import collapsed
 from ..components.widgets import Freshness
-from ..data.store import feeds, preferences
+from ..data.store import feeds
 from ..server import forecasting
 from ..server.settings import Mode
-from ..server.workspace import Workspace, current_workspace
+from ..server.workspace import current_workspace
 from . import forecast_record
 from .view import Address, View
 
@@ -211,12 +211,6 @@ def _jumps(view: View, moment: datetime) -> list[Content]:
     ]
 
 
-def _view(workspace: Workspace, address: Address) -> View:
-    record = workspace.record(address.params["person"])
-    with workspace.reading() as session:
-        return View(workspace, address, record, preferences.unit(session) or record.file_unit)
-
-
 @callback(
     Output("moment", "children"),
     Output("jumps", "children"),
@@ -227,7 +221,7 @@ def _view(workspace: Workspace, address: Address) -> View:
 def replay_moment(minute: int, state: dict[str, Any]) -> tuple[list[Content], list[Content]]:
     """Drawn in place, so that the slider keeps the keyboard."""
     try:
-        view = _view(current_workspace(), Address("/forecast", state["params"], state["width"]))
+        view = View.of(current_workspace(), Address("/forecast", state["params"], state["width"]))
     except GlucoscopeError as error:
         return [html.P(str(error))], []
     moment = datetime.fromisoformat(state["day"]) + timedelta(minutes=minute)

@@ -1,0 +1,54 @@
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+from nightscout_site import TOKEN, entries, stand_in
+from playwright.sync_api import expect
+from traces import clarity_csv, day, series
+
+DAY = day((9, 110), (10, 150), (15, 150), (16, 55), (16.5, 55), (17, 110))  # Under 70 from 15:55.
+
+
+def test_an_upload_is_replayed_from_low_to_low_and_personalised(page, drop):
+    drop({"a.csv": clarity_csv(series(np.tile(DAY, 8)))})
+    page.get_by_role("link", name="Forecast", exact=True).click()
+    moment = page.locator("#moment")
+    expect(moment).to_contain_text("Not liveAs of Mon 22 Jan 2024, 23:55")
+    expect(page.get_by_text("it would have warned of 8 of 8 lows")).to_be_visible()
+    for date in ("22 Jan", "21 Jan"):
+        page.get_by_role("link", name="Previous low").click()
+        expect(moment).to_contain_text(f"{date} 2024, 15:40")
+    expect(moment).to_contain_text("A low began 15 min later")
+    page.get_by_role("slider").focus()
+    for _ in range(3):
+        page.keyboard.press("ArrowRight")
+    expect(moment.get_by_role("heading")).to_contain_text("Low now (at 15:55)")
+    expect(page.locator(".verdict")).not_to_contain_text("chance")
+
+    page.get_by_role("button", name="Personalise").click()
+    page.locator("#job-panel").get_by_role("button", name="Cancel").click()
+    expect(page.locator("#job-panel")).to_be_hidden()
+    page.get_by_role("button", name="Personalise").click()
+    expect(page.get_by_text("A personalised forecast is in use.")).to_be_visible(timeout=180_000)
+    expect(moment).to_contain_text("21 Jan 2024, 15:55")
+    page.get_by_role("button", name="Use the standard forecast").click()
+    expect(page.get_by_text("The standard forecast is in use.")).to_be_visible()
+
+
+def test_a_feed_is_live_only_until_its_reading_ages(page, url):
+    page.clock.install()
+    with stand_in() as site:
+        site.entries = entries(datetime.now(UTC).replace(tzinfo=None) - timedelta(minutes=1), [140] * 40)
+        page.goto(f"{url}/nightscout")
+        page.get_by_label("Site address").fill(site.address)
+        page.get_by_label("Read token").fill(TOKEN)
+        page.get_by_role("button", name="Connect").click()
+        expect(page.get_by_text("The latest reading is")).to_be_visible()
+        page.get_by_role("link", name="Forecast", exact=True).click()
+        moment = page.locator("#moment")
+        expect(moment.locator(".chip")).to_have_text("Live")
+        expect(moment).to_contain_text("A low is unlikely")
+        page.route("**/_dash-update-component", lambda _request: None)  # The server no longer answers.
+        page.clock.fast_forward("20:00")
+        expect(moment.locator(".chip")).to_have_text("Not live")
+        expect(moment).to_contain_text("says nothing about glucose now")
+        expect(moment).to_contain_text("A low was unlikely")
