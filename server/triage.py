@@ -1,12 +1,13 @@
 """The triage list, and keeping its lines up to date."""
 
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 
 from ..analytics.events.detection import Tuning
 from ..analytics.triage import PERIODS_DAYS, Summary, summarise
-from ..data.store import NotFoundError, people, summaries
+from ..data.store import NotFoundError, StoreError, people, summaries
 from .workspace import Workspace, load_analysis
 
 _WORK_AT_MOST_S = 0.6
@@ -42,7 +43,7 @@ def summarise_person(workspace: Workspace, person_id: str) -> dict[int, Summary 
     except NotFoundError:
         return {}
     by_days = {days: summarise(analysis, days) for days in PERIODS_DAYS}
-    with workspace.store.writing(workspace.user) as session:
+    with suppress(StoreError), workspace.store.writing(workspace.user) as session:  # A full disk hides no list.
         summaries.keep(session, person_id, person.revision, by_days)
     return by_days
 

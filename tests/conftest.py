@@ -1,4 +1,5 @@
 import os
+import secrets
 from pathlib import Path
 
 import pytest
@@ -15,3 +16,24 @@ def real_data():
     if not folder.is_dir():
         pytest.skip("the real data is absent; GLUCOSCOPE_REAL_DATA names its folder")
     return folder
+
+
+def _service(name):
+    return os.environ.get(f"GLUCOSCOPE_TEST_{name}") or pytest.skip("run the tests under .ci/services for this")
+
+
+@pytest.fixture
+def postgresql():
+    """The URL of a new, empty database."""
+    import psycopg
+
+    server, name = _service("POSTGRESQL"), f"test_{secrets.token_hex(6)}"
+    with psycopg.connect(f"{server}/postgres", autocommit=True) as connection:
+        connection.execute(f"CREATE DATABASE {name}")
+        yield f"{server}/{name}"
+        connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture
+def redis_url():
+    return _service("REDIS")

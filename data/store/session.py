@@ -63,8 +63,9 @@ class Session:
             raise NotAllowedError(why)
 
     def rows(self, table: Table, *conditions: ColumnElement[bool]) -> list[Row[Any]]:
-        query = select(table).where(self.may_see(table), *conditions)
-        return list(self.connection.execute(query.order_by(table.c.get("created_at"), *table.primary_key)))
+        order = [table.c.created_at] if "created_at" in table.c else []
+        query = select(table).where(self.may_see(table), *conditions).order_by(*order, *table.primary_key)
+        return list(self.connection.execute(query))
 
     def has(self, table: Table, *conditions: ColumnElement[bool]) -> bool:
         query = select(1).select_from(table).where(self.may_see(table), *conditions).limit(1)

@@ -1,14 +1,11 @@
-import sqlite3
-from contextlib import closing
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields, replace
 
 import numpy as np
 import pytest
-from alembic import command
 from alembic.autogenerate import compare_metadata
-from alembic.config import Config
 from alembic.migration import MigrationContext
-from sqlalchemy import create_engine
+from sqlalchemy import NullPool, create_engine, inspect
 from traces import MONDAY, at, hours, series
 
 from glucoscope.analytics.errors import GlucoscopeError
@@ -17,7 +14,18 @@ from glucoscope.analytics.recording import Assumption, EntryKind, Identity, Logb
 from glucoscope.analytics.targets import custom_targets
 from glucoscope.analytics.units import Limit, Unit
 from glucoscope.data.readers import ReadOptions
-from glucoscope.data.store import NotFoundError, Store, imports, marks, originals, people, preferences, schema
+from glucoscope.data.store import (
+    NotFoundError,
+    Store,
+    StoreError,
+    imports,
+    marks,
+    originals,
+    people,
+    preferences,
+    schema,
+)
+from glucoscope.data.store.database import upgrade
 
 RECORDING = Recording(
     "7",
@@ -34,9 +42,17 @@ RECORDING = Recording(
 )
 
 
-@pytest.fixture
-def path(tmp_path):
-    return tmp_path / "store.sqlite"
+@pytest.fixture(params=["sqlite", "postgresql"])
+def path(request, tmp_path):
+    return tmp_path / "store.sqlite" if request.param == "sqlite" else request.getfixturevalue("postgresql")
+
+
+def migrate_to(path, version):
+    """Make the tables as an older release did."""
+    url = path.replace("postgresql:", "postgresql+psycopg:") if isinstance(path, str) else f"sqlite:///{path}"
+    with (engine := create_engine(url, poolclass=NullPool)).begin() as connection:
+        upgrade(connection, version)
+    return engine
 
 
 @pytest.fixture
@@ -50,6 +66,7 @@ def stored(path, tmp_path):
 
 
 def test_migrations_build_exactly_the_schema(path):
+    migrate_to(path, "0001")
     with Store(path).reading("first") as session:
         assert compare_metadata(MigrationContext.configure(session.connection), schema.metadata) == []
 
@@ -112,20 +129,38 @@ def test_a_failed_transaction_stores_nothing(path):
 
 
 def test_a_store_from_a_newer_version_is_refused_with_the_reason(path):
-    Store(path)
-    with closing(sqlite3.connect(path)) as connection, connection:
-        connection.execute("UPDATE alembic_version SET version_num = '9999'")
+    with Store(path).writing("") as session:
+        session.connection.exec_driver_sql("UPDATE alembic_version SET version_num = '9999'")
     with pytest.raises(GlucoscopeError, match="newer Glucoscope"):
         Store(path)
 
 
-def test_a_store_from_before_locations_is_upgraded_with_its_people(path):
-    with create_engine(f"sqlite:///{path}").begin() as connection:
-        config = Config(attributes={"connection": connection})
-        config.set_main_option("script_location", "glucoscope.data.store:migrations")
-        command.upgrade(config, "0001")
+@pytest.mark.parametrize("version", ["0001", "0003"])
+def test_an_older_store_is_upgraded_with_its_people_by_instances_that_start_together(path, version):
+    with migrate_to(path, version).begin() as connection:
         connection.exec_driver_sql(
             "INSERT INTO people (id, owner, name, revision, created_at) VALUES ('1', 'first', 'Old', 'r', '2026-01-01')"
         )
-    with Store(path).reading("first") as session:
+        if not isinstance(path, str):
+            connection.commit()
+            connection.connection.execute("PRAGMA journal_mode=WAL")
+    with ThreadPoolExecutor(3) as pool:
+        stores = list(pool.map(Store, [path] * 3))
+    with stores[-1].reading("first") as session:
         assert (people.get(session, "1").name, people.get(session, "1").track_zone) == ("Old", None)
+
+
+def test_a_migration_that_fails_leaves_the_store_as_it_was(path):
+    with (engine := migrate_to(path, "0001")).begin() as connection:
+        connection.exec_driver_sql("CREATE TABLE audit (in_the_way INTEGER)")
+    before = inspect(engine).get_table_names()
+    with pytest.raises(StoreError):
+        Store(path)
+    assert inspect(engine).get_table_names() == before
+
+
+def test_text_that_postgresql_cannot_hold_does_not_stop_an_import(path):
+    with Store(path).writing("first") as session:
+        person_id, file_id = people.create(session, "A\0b"), originals.add(session, "\0", None, ReadOptions())
+        imports.add(session, file_id, person_id, replace(RECORDING, id="\0"), imports.Placement(""))
+        assert people.get(session, person_id).name[::2] == "Ab" and len(imports.of_person(session, person_id)) == 1

@@ -10,6 +10,7 @@ import urllib.request
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import psutil
 from playwright.sync_api import sync_playwright
 
 # CI points this at an environment that holds only the built wheel.
@@ -42,6 +43,12 @@ def serving(data_dir, *, command=None, port=None, **variables):
     finally:
         process.terminate()
         process.wait(30)
+
+
+def workers_at(url):
+    """Return the worker processes of an app that `serving` started."""
+    started = (one for one in psutil.Process().children() if one.status() != psutil.STATUS_ZOMBIE)
+    return next(one for one in started if url.rpartition(":")[2] in one.cmdline()).children()
 
 
 def _answers(url):

@@ -1,0 +1,198 @@
+"""Every callback, page and download, signed out and as the wrong person.
+
+A new callback fails here until tests/support/calls.py uses it. New routes, pages and downloads are found unaided.
+"""
+
+import io
+import re
+import zipfile
+from types import SimpleNamespace
+
+import pytest
+from calls import CALLS, FOR_THE_PATIENT, ON_A_RECORD, ON_ONESELF, ON_PLACES, downloads, name_of, names_in, pages
+from clients import Client
+from clinics import SITE_TOKEN, rows_of, share
+from nightscout_site import stand_in
+from pypdf import PdfReader
+
+from glucoscope.server import jobs, places
+
+PLACE_SECRETS = r"(?i)zyxwv|52\.7[1-4]\d\d|13\.876"
+SECRETS = rf"{PLACE_SECRETS}|qqone|qqnote|qqfeed"
+OPEN_ROUTES = {
+    "/healthz",
+    "/sign-in",
+    "/join/<token>",
+    "/assets/<path:filename>",
+    "/_dash-component-suites/<string:package_name>/<path:fingerprinted_path>",
+}
+WRONG_PEOPLE = ["neighbour", "outsider"]
+
+
+@pytest.fixture(autouse=True)
+def _jobs_wait(monkeypatch):
+    monkeypatch.setattr(jobs, "dispatch", lambda *_: None)
+
+
+@pytest.fixture(scope="module")
+def site():
+    with stand_in() as running:
+        running.token = ""
+        yield running
+
+
+@pytest.fixture
+def it(clinic, site):
+    return names_in(clinic, site.address)
+
+
+def nobody(it):
+    return SimpleNamespace(**vars(it) | dict.fromkeys(it.ids, "f" * 16))
+
+
+def alike(answer):
+    """Leave out ids and one-time marks, and keep all else."""
+    return re.sub(r"\b([0-9a-f]{8}){1,4}\b", "", answer)
+
+
+def theirs(clinic, it):
+    rows = rows_of(clinic.base, without=("audit", "logins", "summaries"))
+    marks = set(it.ids.values())
+    marks |= {row.id for row in rows["imports"] if row.person_id == it.person}
+    marks |= {row.file_id for row in rows["imports"] if row.person_id == it.person}
+    return [row for table in rows.values() for row in table if any(isinstance(x, str) and x in marks for x in row)]
+
+
+def readable(content):
+    if content.startswith(b"%PDF"):
+        return " ".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages)
+    if content.startswith(b"PK"):
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            return " ".join(f"{name} {readable(archive.read(name))}" for name in archive.namelist())
+    return content.decode(errors="replace")
+
+
+def test_every_callback_is_walked(clinic):
+    registered = sorted(map(name_of, clinic.clients["admin"].load_callbacks()))
+    assert registered == sorted(CALLS), "use each callback once in tests/support/calls.py"
+
+
+def test_signed_out_every_route_gives_the_sign_in_form_or_a_refusal(clinic, it):
+    before, rules = rows_of(clinic.base), list(clinic.app.url_map.iter_rules())
+    assert {rule.rule for rule in rules} > OPEN_ROUTES
+    for rule in (one for one in rules if one.rule not in OPEN_ROUTES):
+        for method in rule.methods - {"HEAD"}:
+            for word in ("overview", "pdf"):
+                answer = Client(clinic.app).request(method, f"{re.sub('<.*?>', word, rule.rule)}?person={it.person}")
+                is_form = answer.status_code == 200 and 'action="/sign-in"' in answer.text
+                assert is_form or (answer.status_code, answer.text) == (401, "Sign in first."), (method, rule)
+    assert rows_of(clinic.base) == before
+
+
+def test_signed_out_every_callback_and_download_is_refused(clinic, it):
+    stranger, before = Client(clinic.app), rows_of(clinic.base)
+    stranger.callbacks = clinic.clients["admin"].load_callbacks()
+    for name, call in CALLS.items():
+        assert re.fullmatch(r"(Sign in first\.)+", call(stranger, it)), name
+    assert {stranger.get(address).status_code for address in downloads(it)} == {401}
+    assert rows_of(clinic.base) == before
+
+
+@pytest.mark.parametrize("name", [*ON_A_RECORD, *ON_PLACES, *FOR_THE_PATIENT])
+def test_a_callback_serves_the_right_person_and_to_others_the_record_does_not_exist(clinic, it, name, caplog):
+    share(clinic, shared=True)
+    call, before = CALLS[name], theirs(clinic, it)
+    for who in WRONG_PEOPLE:
+        client, it.own = clinic.clients[who], clinic.records[who]
+        answer = call(client, it)
+        assert not re.search(SECRETS, answer) and theirs(clinic, it) == before, who
+        assert name == "drop" or alike(answer) == alike(call(client, nobody(it))), who  # A second drop is a repeat.
+    # Without this, a request that is merely malformed would pass.
+    client, it.own = clinic.clients["patient" if name in FOR_THE_PATIENT else "clinician"], clinic.records["neighbour"]
+    answer = call(client, it)
+    assert theirs(clinic, it) != before or alike(answer) != alike(call(client, nobody(it)))
+    assert not caplog.records
+
+
+@pytest.mark.parametrize("who", WRONG_PEOPLE)
+def test_what_acts_for_oneself_leaves_others_alone(clinic, it, who, caplog):
+    jobs.start_job(clinic.users["patient"], "patterns", it.person)
+    before = theirs(clinic, it)
+    for name, call in ON_ONESELF.items():
+        answer = call(clinic.clients[who], it)
+        assert not re.search(f"{SECRETS}|learning patterns", answer) and theirs(clinic, it) == before, name
+    assert not caplog.records
+
+
+def test_pages_and_downloads_show_the_wrong_person_nothing_even_once_cached(clinic, it, caplog):
+    share(clinic, shared=True)
+    for address in pages(it):
+        seen = clinic.clients["clinician"].see(address)
+        assert SITE_TOKEN not in seen and ("Qqone" in seen or address.startswith(("/account", "/audit")))
+    for client in (clinic.clients[who] for who in WRONG_PEOPLE):
+        for address, absent in zip(pages(it), pages(nobody(it)), strict=True):
+            seen = client.see(address)
+            assert not re.search(SECRETS, seen), address
+            assert address.startswith("/audit") or alike(seen) == alike(client.see(absent)), address
+        assert {client.get(address).status_code for address in downloads(it)} == {404}
+    assert not caplog.records
+
+
+def test_another_users_waiting_upload_cannot_be_imported(clinic):
+    token = clinic.clients["patient"].post("/_upload", content=b"time,glucose\n2024-01-01T00:00,100").json()["token"]
+    assert "has expired" in clinic.clients["clinician"].import_upload(token).text
+    assert clinic.users["patient"].inbox.path(token).exists()
+
+
+@pytest.mark.parametrize("name", [*ON_PLACES, *FOR_THE_PATIENT])
+def test_staff_cannot_touch_places_that_are_not_shared(clinic, it, name):
+    before = theirs(clinic, it)
+    for who in ("clinician", "admin"):
+        assert not re.search(PLACE_SECRETS, CALLS[name](clinic.clients[who], it)) and theirs(clinic, it) == before
+
+
+def test_staff_see_places_and_all_that_comes_of_them_only_while_they_are_shared(clinic, it, caplog):
+    clinician = clinic.clients["clinician"]
+
+    def seen():
+        return {address: clinician.see(address) for address in pages(it)}
+
+    def fetched(addresses):
+        return {address: readable(clinician.get(address).content) for address in addresses}
+
+    def telling(answers):
+        return {address for address, text in answers.items() if re.search(PLACE_SECRETS, text)}
+
+    share(clinic, shared=True)
+    with_places = [address for address in downloads(it) if re.search("places|geojson|record", address)]
+    assert telling(fetched(with_places)) == set(with_places)
+    assert {address.split("?")[0] for address in telling(seen())} >= {"/map", "/record"}
+    share(clinic, shared=False)
+    for address in pages(it):  # Which fills the cache with the patient's own view.
+        clinic.clients["patient"].see(address)
+    withheld, files = seen(), fetched(downloads(it))
+    assert not telling(withheld | files)
+    # Nothing is worked out from them either: all looks as it does once they are gone, but for the list of files.
+    places.delete_locations(clinic.users["patient"], it.person)
+    without = seen() | fetched(address for address in files if "csv" in address)
+    assert [one for one in without if (withheld | files)[one] != without[one] and not one.startswith("/record")] == []
+    assert not caplog.records
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["rename", "preset", "custom", "delete", "move", "new-link", "disable-account", "invite-staff", "new-patient"],
+)
+def test_a_patient_cannot_do_what_is_the_clinics(clinic, it, name):
+    before = rows_of(clinic.base, without=("logins",))
+    assert '"children": ""' not in CALLS[name](clinic.clients["patient"], it)
+    assert rows_of(clinic.base, without=("logins",)) == before
+
+
+def test_only_an_administrator_manages_staff_and_reads_the_log(clinic):
+    clinician, before = clinic.clients["clinician"], rows_of(clinic.base, without=("logins",))
+    assert "cannot manage" in clinician.press("invite-staff", "own", name="friend", role="administrator")
+    for form in ("new-link", "disable-account"):
+        assert "no longer here" in clinician.press(form, clinic.users["admin"].user)
+    assert "Only an administrator" in clinician.see("/audit")
+    assert rows_of(clinic.base, without=("logins",)) == before

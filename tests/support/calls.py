@@ -1,0 +1,151 @@
+"""One use of each of the app's callbacks, aimed at the record that `it` describes. The access tests make them all."""
+
+import json
+from types import SimpleNamespace
+
+from clients import PASSWORD, location, said
+from clinics import fortnight
+from traces import at, table_csv
+
+from glucoscope.components.pdf import PARTS
+from glucoscope.data.store import imports, marks
+from glucoscope.pages.downloads import MAKERS
+from glucoscope.pages.drawing import PERSON_PAGES, SITE_PAGES
+from glucoscope.pages.reports import SHEETS
+from glucoscope.server.jobs import JOBS
+
+SPAN = {"start": at(60).isoformat(), "end": at(63).isoformat()}
+EVENT = f"{at(36).isoformat()} {at(39).isoformat()}"
+GOALS = {"low": 80, "high": 160, "in_range_pct": 60, "below_pct": 3, "above_pct": 30}
+
+
+def _replay(client, it):
+    state = {"params": {"person": it.person}, "day": "2024-01-17", "width": 1280}
+    return said(client.call("replay", "value", 600, [{"id": "replay-of", "data": state}]))
+
+
+def _start_jobs(client, it):
+    return "".join(said(client.call({"job": kind, "target": it.person}, "n_clicks", 1)) for kind in JOBS)
+
+
+def _add_file(client, it):
+    """Claim the record in the request, whatever the page offers."""
+    sent = client.post("/_upload", content=table_csv(fortnight(days=16)[-300:]))
+    if not sent.is_success:
+        return sent.text
+    shown = [{"id": "router", "location": location("/")}]
+    shown += [{"id": "batch", "data": {"meant_for": it.person, "confirm": False, "files": []}}]
+    return said(client.call("drop", "batch", {"files": [{"name": "more.csv", "token": sent.json()["token"]}]}, shown))
+
+
+def _connect(client, it):
+    return client.press("connect", it.person, address=it.site, token="", zone="Europe/Berlin", days="14")
+
+
+def _pressing(form, target="{person}", **fields):
+    def press(client, it):
+        filled = {name: one.format(**vars(it)) if isinstance(one, str) else one for name, one in fields.items()}
+        return client.press(form, target.format(**vars(it)), **filled)
+
+    return form, press
+
+
+# What the patient's clinic may do with their record.
+ON_A_RECORD = dict(
+    [
+        ("router", lambda client, it: client.see(f"/overview?person={it.person}")),
+        ("replay", _replay),
+        ("job", _start_jobs),
+        ("drop", _add_file),
+        ("connect", _connect),
+        _pressing("note", f"{{person}} {EVENT}", note="A note"),
+        _pressing("move-ends", f"{{person}} {EVENT}", **SPAN),
+        _pressing("confirm", f"{{person}} {EVENT}"),
+        _pressing("reject", f"{{person}} {EVENT}"),
+        _pressing("mark", **SPAN),
+        _pressing("take-back", "{person} {correction}"),
+        _pressing("tune"),
+        _pressing("untune"),
+        _pressing("exclude", **SPAN),
+        _pressing("include", "{person} {exclusion}"),
+        _pressing("unlearn"),
+        _pressing("depersonalise"),
+        _pressing("fetch"),
+        _pressing("disconnect"),
+        _pressing("undo", "{file}"),
+        _pressing("move", "{import_}", to="{own}"),
+        _pressing("reread", "{file}", zone="Europe/Berlin"),
+        _pressing("rename", name="Another name"),
+        _pressing("preset", key="high_risk"),
+        _pressing("custom", "{person} mg/dL", **GOALS),
+        _pressing("delete"),
+        _pressing("invite-patient", name="second"),
+        _pressing("new-link", "{account}"),
+        _pressing("disable-account", "{account}"),
+        _pressing("enable-account", "{account}"),
+    ]
+)
+# What the clinic may do only while the places are shared.
+ON_PLACES = dict(
+    [
+        _pressing("track-zone", zone="Asia/Tokyo"),
+        _pressing("track-zone-auto"),
+        _pressing("delete-locations"),
+        _pressing("name-place", "{person} {place}", name="Renamed", tag="food"),
+        _pressing("tag-food", "{person} {place}"),
+        _pressing("hide-place", "{person} {place}"),
+        _pressing("show-place", "{person} {place}"),
+        _pressing("split-place", "{person} {place}"),
+        _pressing("merge-place", "{person} {place}", other="{other_place}"),
+    ]
+)
+FOR_THE_PATIENT = dict([_pressing("share-places"), _pressing("unshare-places")])
+# These name no record, and act for whoever asks.
+ON_ONESELF = dict(
+    [
+        ("unit", lambda client, it: said(client.call("unit", "value", "mmol/L"))),
+        ("job-cancel", lambda client, it: said(client.call("job-cancel", "n_clicks", 1))),
+        ("job-clock", lambda client, it: said(client.call("job-clock", "n_intervals", 1))),
+        _pressing("password", "{account}", old=PASSWORD, new="short"),
+        _pressing("find-in-log", "own", words="simulated"),
+        _pressing("invite-staff", "own", name="colleague", role="clinician"),
+        _pressing("new-patient", "own", name="Simulated Four"),
+        _pressing("sample", "none"),
+        _pressing("erase-visit", "own"),
+        _pressing("streets", "on"),
+    ]
+)
+CALLS = ON_A_RECORD | ON_PLACES | FOR_THE_PATIENT | ON_ONESELF
+
+
+def name_of(callback):
+    """A form's name, or else the id of the first input."""
+    first = callback["inputs"][0]["id"]
+    pattern = json.loads(first) if first.startswith("{") else None
+    return first if pattern is None else pattern["button"] if "button" in pattern else min(pattern)
+
+
+def names_in(clinic, site):
+    """Everything by which a request can name the patient's record."""
+    patient, person_id = clinic.users["patient"], clinic.records["patient"]
+    home, work, *_ = patient.atlas(patient.record(person_id)).whereabouts.places
+    with patient.reading() as session:
+        first = imports.of_person(session, person_id)[0]
+        correction, exclusions = marks.corrections_of(session, person_id)[0], marks.exclusions_of(session, person_id)
+    ids = {"person": person_id, "account": patient.user, "file": first.file_id, "import_": first.id}
+    ids |= {"correction": correction.id, "exclusion": next(iter(exclusions))}
+    others = {"place": home.key, "other_place": work.key, "site": site, "own": clinic.records["neighbour"]}
+    return SimpleNamespace(ids=ids, **ids, **others)
+
+
+def pages(it):
+    extras = f"&for={it.person}&imported={it.file}&move={it.import_}&place={it.place}&show=advanced&lows=on&days=all"
+    paths = PERSON_PAGES | SITE_PAGES
+    return [f"{path}?person={it.person}{more}" for path in paths for more in ("", extras)]
+
+
+def downloads(it):
+    ticks = "".join(f"&with-{part}=on" for part in (*PARTS, "readings"))
+    variants = {"csv": [f"&table={name}" for name in SHEETS], "pdf": [ticks, "&with-places=on"]}
+    variants |= {"excel": ["", "&with-places=on"], "fhir": [""]}
+    return [f"/download/{kind}?person={it.person}{more}" for kind in MAKERS for more in variants.get(kind, [""])]
