@@ -1,6 +1,7 @@
 """Readings interpolated to every fifth minute of the clock, as iglu does."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -25,7 +26,7 @@ class Grid:
 
     def stretches(self, *, bridging_min: int = 0) -> list[tuple[int, int]]:
         """Return the start and stop index of each stretch with no longer gap than `bridging_min`."""
-        breaks = (np.flatnonzero((np.diff(self.slot) - 1) * STEP_MIN > bridging_min) + 1).tolist()
+        breaks = np.flatnonzero(self._steps > bridging_min // STEP_MIN + 1).tolist()
         return list(zip([0, *breaks], [*breaks, len(self.slot)], strict=True)) if len(self.slot) else []
 
     def source_rows(self, first: int, last: int) -> slice:
@@ -35,10 +36,18 @@ class Grid:
 
     def changes_mgdl(self, lag_min: int) -> Floats:
         """Return g(t) - g(t - lag) wherever both are known."""
-        wanted = self.slot - lag_min // STEP_MIN
-        earlier = np.searchsorted(self.slot, wanted)
-        known = self.slot[earlier] == wanted
-        return self.glucose_mgdl[known] - self.glucose_mgdl[earlier[known]]
+        lag = lag_min // STEP_MIN
+        # The points are laid out with their gaps, each cut to the shortest that the lag cannot reach across.
+        place = np.minimum(self._steps, lag + 1).cumsum()
+        laid_out = np.full(place[-1] + 1 if len(place) else 0, np.nan)
+        laid_out[place] = self.glucose_mgdl
+        changes = laid_out[lag:] - laid_out[:-lag]
+        return changes[~np.isnan(changes)]
+
+    @cached_property
+    def _steps(self) -> Ints:
+        """How many steps each point lies after the one before it; 0 for the first."""
+        return np.diff(self.slot, prepend=self.slot[:1])
 
 
 def on_grid(readings: Readings) -> Grid:
@@ -49,10 +58,12 @@ def on_grid(readings: Readings) -> Grid:
     first = -(-elapsed_s[starts] // _STEP_S)
     counts = elapsed_s[stops - 1] // _STEP_S - first + 1
     slot = np.repeat(first - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
-    before = np.searchsorted(elapsed_s, slot * _STEP_S, side="right") - 1
+    slot_s = slot * _STEP_S
+    # Interpolating the row numbers finds the reading before each point, faster than a search for each.
+    before = np.interp(slot_s, elapsed_s, np.arange(len(readings), dtype=float)).astype(np.int64)
     points = Readings(
-        time=readings.time[before] + (slot * _STEP_S - elapsed_s[before]).astype("timedelta64[s]"),
-        glucose_mgdl=np.interp(slot * _STEP_S, elapsed_s, readings.glucose_mgdl),
+        time=(slot_s + (readings.clock_s - elapsed_s)[before]).view("datetime64[s]"),
+        glucose_mgdl=np.interp(slot_s, elapsed_s, readings.glucose_mgdl),
         utc_offset_min=readings.utc_offset_min[before],
         interval_min=np.full(len(slot), float(STEP_MIN)),
         flags=readings.flags[before],

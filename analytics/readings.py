@@ -99,6 +99,8 @@ class Readings:
         """Seconds on a line that never steps back: UTC where known, else the clock with its set-backs undone."""
         if self.zone_known:
             return self.clock_s - (self.utc_offset_min * 60).astype(np.int64)
+        if np.all(self.clock_s[1:] >= self.clock_s[:-1]):
+            return self.clock_s.copy()
         step_s = np.diff(self.clock_s, prepend=self.clock_s[:1])
         set_back_s = np.where(step_s < 0, (-step_s // _HALF_HOUR_S + 1) * _HALF_HOUR_S, 0)
         return self.clock_s + np.cumsum(set_back_s)
@@ -122,8 +124,12 @@ class Readings:
     def above(self, limit: Limit) -> Bools:
         return self.glucose_mgdl > self._limit_mgdl(limit)
 
-    def _limit_mgdl(self, limit: Limit) -> Floats:
-        return np.where(self.has(Flag.MMOL), limit.mmol * MGDL_PER_MMOL, limit.mgdl)
+    def _limit_mgdl(self, limit: Limit) -> Floats | float:
+        in_mmol = self.has(Flag.MMOL)
+        if not in_mmol.any():
+            return limit.mgdl
+        converted_mgdl = limit.mmol * MGDL_PER_MMOL
+        return converted_mgdl if in_mmol.all() else np.where(in_mmol, converted_mgdl, limit.mgdl)
 
     def in_order(self) -> "Readings":
         """Return the readings in the order in which they happened; ties keep their places."""

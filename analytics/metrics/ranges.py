@@ -39,8 +39,7 @@ def time_in_ranges(readings: Readings, targets: Targets = STANDARD) -> Ranges:
     """Return the shares of measured time. Gaps count for nothing, and each reading for its sensor's interval."""
     if not len(readings):
         raise NotEnoughDataError("There are no glucose readings in this period.")
-    band = np.full(len(readings), 2)
-    band += readings.above(targets.high).astype(int) + readings.above(VERY_HIGH)
-    band -= readings.below(targets.low).astype(int) + readings.below(VERY_LOW)
+    band = np.full(len(readings), 2, np.int8) + readings.above(targets.high) + readings.above(VERY_HIGH)
+    band = band - readings.below(targets.low) - readings.below(VERY_LOW)
     minutes = np.bincount(band, readings.interval_min, minlength=5)
     return Ranges(*(100 * minutes / minutes.sum()).tolist())

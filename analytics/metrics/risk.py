@@ -9,13 +9,15 @@ from ..readings import Readings
 def risk_indices(readings: Readings) -> tuple[float, float, float]:
     """Return LBGI, HBGI and ADRR (Kovatchev et al., 2006)."""
     symmetric = 1.509 * (np.log(np.maximum(readings.glucose_mgdl, 1)) ** 1.084 - 5.381)
-    risk = 10 * symmetric**2
-    low, high = np.where(symmetric < 0, risk, 0), np.where(symmetric > 0, risk, 0)
-    days, day = np.unique(readings.day, return_inverse=True)
+    low, high = 10 * np.minimum(symmetric, 0) ** 2, 10 * np.maximum(symmetric, 0) ** 2
+    # A day is one run of readings, or more where the clock was set back over midnight.
+    day = readings.clock_s // 86_400
+    run_starts = np.flatnonzero(np.r_[True, day[1:] != day[:-1]])
+    days, day_of_run = np.unique(day[run_starts], return_inverse=True)
 
     def daily_worst(side: Floats) -> Floats:
         worst = np.zeros(len(days))
-        np.maximum.at(worst, day, side)
+        np.maximum.at(worst, day_of_run, np.maximum.reduceat(side, run_starts))
         return worst
 
     return (

@@ -40,7 +40,8 @@ def mage_mgdl(grid: Grid) -> float | None:
         glucose_mgdl = grid.glucose_mgdl[start:stop]
         if len(glucose_mgdl) < _LONG_MEAN_POINTS or np.ptp(glucose_mgdl) == 0:
             continue
-        swings = np.diff(turning_points(_extremes_between_crossings(glucose_mgdl), glucose_mgdl.std(ddof=1)))
+        sd_mgdl = float(glucose_mgdl.std(ddof=1))
+        swings = np.diff(turning_points(_extremes_between_crossings(glucose_mgdl), sd_mgdl))
         for direction in (swings[swings > 0], -swings[swings < 0]):
             if len(direction):
                 heights.append(direction.mean())
@@ -50,12 +51,14 @@ def mage_mgdl(grid: Grid) -> float | None:
 
 def _extremes_between_crossings(glucose_mgdl: Floats) -> list[float]:
     """Take the peak wherever the short mean runs above the long one, and the nadir wherever it runs below."""
-    above = _trailing_mean(glucose_mgdl, _SHORT_MEAN_POINTS) > _trailing_mean(glucose_mgdl, _LONG_MEAN_POINTS)
-    starts = np.flatnonzero(np.diff(above, prepend=~above[0]))
+    total = np.concatenate(([0], glucose_mgdl.cumsum()))
+    above = _trailing_mean(total, _SHORT_MEAN_POINTS) > _trailing_mean(total, _LONG_MEAN_POINTS)
+    starts = np.flatnonzero(np.concatenate(([True], above[1:] != above[:-1])))
     peaks, nadirs = np.maximum.reduceat(glucose_mgdl, starts), np.minimum.reduceat(glucose_mgdl, starts)
     return np.where(above[starts], peaks, nadirs).tolist()
 
 
-def _trailing_mean(values: Floats, points: int) -> Floats:
-    total = np.cumsum(np.r_[0, values])
-    return np.pad((total[points:] - total[:-points]) / points, (points - 1, 0), mode="edge")
+def _trailing_mean(total: Floats, points: int) -> Floats:
+    """Take the means from a running total that starts at 0. The first full mean stands for those before it."""
+    means = (total[points:] - total[:-points]) / points
+    return np.concatenate((np.full(points - 1, means[0]), means))

@@ -13,7 +13,7 @@ ENOUGH_WEAR_PCT = 70.0
 
 def active_pct(readings: Readings, period: Period | None = None) -> float:
     """Return the share of the period with readings; without a period, of the time from the first to the last."""
-    step_min = np.diff(readings.elapsed_s, append=np.inf) / 60
+    step_min = np.append(np.diff(readings.elapsed_s) / 60, np.inf)
     # Two devices that are worn together measure the same minutes.
     measured_min = np.where(step_min < 0.75 * readings.interval_min, step_min, readings.interval_min).sum()
     whole_min = period.days * 1440 if period else np.ptp(readings.elapsed_s) / 60 + readings.interval_min[-1]
