@@ -1,7 +1,10 @@
 """One person's figures for one period. The overview, the PDF, the note and the exports all start from these."""
 
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
+
+import numpy as np
 
 from .analysis import Analysis
 from .findings.finding import Finding
@@ -34,8 +37,23 @@ class Report:
         return self.analysis.within(self.period)
 
     @cached_property
+    def _days(self) -> list[date]:
+        return np.unique(self.readings.day).tolist()
+
+    @property
     def days_with_readings(self) -> int:
-        return len(set(self.readings.day.tolist()))
+        return len(self._days)
+
+    def days_to_show(self, most: int) -> list[date]:
+        """The latest days. A few missing ones are among them; months of those would crowd out the days with readings."""
+        days = self._days
+        latest = [day for day in Period.ending(days[-1], most).dates() if day >= days[0]]
+        held = len(set(latest).intersection(days))
+        return latest if 2 * held >= len(latest) and (held == len(days) or len(days) > most) else days[-most:]
+
+    def why_empty(self, day: date) -> str:
+        """For a day on which no reading counts."""
+        return "excluded" if Period(day, day).holds(self.analysis.excluded.time).any() else "no data"
 
     @cached_property
     def excluded(self) -> int:

@@ -1,6 +1,6 @@
 """Our speed and figures beside the peers', on the same real readings in one run: `python benchmarks/peers.py`.
 
-The peers are installed from PyPI into an environment of their own, `build/peers`, which later runs reuse.
+The peers are installed from PyPI into an environment of their own in the user's cache folder, which later runs reuse.
 """
 
 import json
@@ -19,6 +19,7 @@ import iglu
 import numpy as np
 import pandas as pd
 from cohorts import REAL_DATA
+from platformdirs import user_cache_path
 
 import glucoscope
 
@@ -26,7 +27,7 @@ sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 from running import BIN
 from traces import clarity_csv
 
-ENVIRONMENT = Path(__file__).resolve().parents[1] / "build" / "peers"
+ENVIRONMENT = user_cache_path("glucoscope-peers", appauthor=False)
 PEERS = {"diametrics": "0.4.3", "iglu_python": "0.4.3"}
 NOT_INSTALLABLE = {"cgmguru": "an R package that is in neither PyPI nor Debian"}
 # Nobody in the public cohorts wore a 5-minute sensor for a year, so the two longest such records are joined.
@@ -67,6 +68,7 @@ def run_ours(recording: glucoscope.Recording) -> Run:
 def run_peer(name: str, year: Path) -> Run | str:
     """Return the peer's run, or why there is none."""
     python = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    print(f"Running {name} in {ENVIRONMENT}", file=sys.stderr)
     if not python.exists():
         venv.create(ENVIRONMENT, with_pip=True)
     steps = {

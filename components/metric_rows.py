@@ -29,6 +29,12 @@ class MetricRow:
         return NO_DATA if (value := self.value(metrics)) is None else self.write(value)
 
 
+def wear_text(active_pct: float) -> str:
+    """Wear that falls short of the goal is never rounded up to it."""
+    just_short = ENOUGH_WEAR_PCT - 0.5 <= active_pct < ENOUGH_WEAR_PCT
+    return f"{min(active_pct, ENOUGH_WEAR_PCT - 0.1):.1f}%" if just_short else percent(active_pct)
+
+
 def key_rows(targets: Targets, unit: Unit) -> list[MetricRow]:
     standard = targets == STANDARD
     return [
@@ -37,7 +43,7 @@ def key_rows(targets: Targets, unit: Unit) -> list[MetricRow]:
         MetricRow("Variability (CV)", "cv_pct", _PERCENT, f"goal ≤{CV_GOAL_PCT:g}%"),
         MetricRow("Risk index (GRI)", "gri", "{:.0f}".format, "0 is best, 100 worst"),
         MetricRow("Tight range", "tight_range_pct", _PERCENT, f"{LOW.number(unit)}–{TIGHT_HIGH.text(unit)}"),
-        MetricRow("Sensor wear", "active_pct", percent, f"goal ≥{ENOUGH_WEAR_PCT:g}%"),
+        MetricRow("Sensor wear", "active_pct", wear_text, f"goal ≥{ENOUGH_WEAR_PCT:g}%"),
     ]
 
 

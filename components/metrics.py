@@ -16,21 +16,26 @@ def key_metrics(now: Metrics, before: Metrics | None, targets: Targets, unit: Un
 
 def _tile(now: Metrics, before: Metrics | None, row: MetricRow) -> Component:
     value, earlier = row.value(now), row.value(before)
-    if value is None or earlier is None:
+    if before is None:
+        change = ""
+    elif value is None or earlier is None:
         change = f"before: {row.text(before)}"
     elif row.text(now) == row.text(before):
         change = "same as before"
     else:
         change = f"{'↑' if value > earlier else '↓'} from {row.text(before)}"
-    remarks = [html.Span(remark, className="quiet") for remark in (change, row.hint)]
+    remarks = [html.Span(remark, className="quiet") for remark in (change, row.hint) if remark]
     return html.Div([html.Span(row.name), html.B(row.text(now)), *remarks], className="tile")
 
 
 def episode_counts(now: Metrics, before: Metrics | None, unit: Unit) -> Component:
-    rows = [(row.name, row.text(now), row.text(before)) for row in episode_rows(unit)]
-    return table(("Episodes", "Now", "Before"), rows)
+    return _beside("Episodes", episode_rows(unit), now, before)
 
 
 def further_metrics(now: Metrics, before: Metrics | None, unit: Unit) -> Component:
-    rows = [(row.name, row.text(now), row.text(before)) for row in further_rows(unit)]
-    return table(("Metric", "Now", "Before"), rows)
+    return _beside("Metric", further_rows(unit), now, before)
+
+
+def _beside(title: str, rows: list[MetricRow], now: Metrics, before: Metrics | None) -> Component:
+    periods = {"Now": now, "Before": before} if before else {"This period": now}
+    return table((title, *periods), [(row.name, *map(row.text, periods.values())) for row in rows])

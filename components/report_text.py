@@ -1,12 +1,17 @@
 """A report in sentences, and as a short text for a clinical note."""
 
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+
 from ..analytics.findings.finding import LEAST_DAYS
 from ..analytics.findings.worst import worst_lows
 from ..analytics.metrics.wear import ENOUGH_DAYS, ENOUGH_WEAR_PCT, covers_a_day
 from ..analytics.report import Report
 from ..analytics.targets import HIGH, LOW, VERY_HIGH, VERY_LOW
-from ..analytics.wording import count, days_text, duration, moment_text, percent
-from .metric_rows import key_rows
+from ..analytics.wording import count, days_text, duration, moment_text
+from .metric_rows import key_rows, wear_text
 from .range_rows import goal_text, share_text
 
 NOT_REAL_DATES = "The study gave day numbers only, so the dates are not real."
@@ -18,26 +23,41 @@ def period_text(report: Report) -> str:
     return f"{days_text(report.period.first, report.period.last)} · {count(report.period.days, 'day')}"
 
 
-def lead(report: Report) -> str:
-    ranges, readings, goal_pct = report.ranges, report.readings, report.targets.in_range_over_pct
-    text = (
+def lead(report: Report) -> list[str]:
+    """One sentence, and another if there were very low readings."""
+    ranges, readings = report.ranges, report.readings
+    goal_pct = report.targets.in_range_over_pct if covers_a_day(readings) else None
+    shares = (
         f"In range {share_text(ranges.in_range_pct)} of the time{f' (goal over {goal_pct:g}%)' if goal_pct else ''}, "
         f"below range {share_text(ranges.below_pct)} and above {share_text(ranges.above_pct)}."
     )
-    if days := len(set(readings.day[readings.below(VERY_LOW)].tolist())):
-        text += f" Glucose went under {VERY_LOW.text(report.unit)} on {count(days, 'day')}."
-    return text
+    days = len(set(readings.day[readings.below(VERY_LOW)].tolist()))
+    return [shares] + [f"Glucose went under {VERY_LOW.text(report.unit)} on {count(days, 'day')}."] * bool(days)
+
+
+def days_left_out(report: Report, shown: Sequence[date]) -> str:
+    """Say what a row of daily strips lacks."""
+    if (report.readings.day < np.datetime64(shown[0])).any():
+        return f"The last {len(shown)} days{' with readings' * _has_breaks(shown)}."
+    return "Days without readings are left out." * _has_breaks(shown)
+
+
+def _has_breaks(days: Sequence[date]) -> bool:
+    return (days[-1] - days[0]).days >= len(days)
 
 
 def shortfall(report: Report) -> str:
     """Completes "Limited data: ", or is empty."""
+    worn_enough = report.metrics.active_pct >= ENOUGH_WEAR_PCT
+    if worn_enough and report.period.days >= ENOUGH_DAYS:  # The wear allows for a missing day.
+        return ""
     problems = []
     if report.days_with_readings < ENOUGH_DAYS:
         problems.append(f"readings on only {count(report.days_with_readings, 'day')}")
-    if report.metrics.active_pct < ENOUGH_WEAR_PCT:
-        problems.append(f"only {int(report.metrics.active_pct) or 'under 1'}% sensor wear")
+    if not worn_enough:
+        problems.append(f"only {wear_text(report.metrics.active_pct)} sensor wear")
     advice = f"A reliable report needs {ENOUGH_DAYS} days with at least {ENOUGH_WEAR_PCT:g}% wear."
-    return f"this period has {' and '.join(problems)}. {advice}" if problems else ""
+    return f"this period has {' and '.join(problems)}. {advice}"
 
 
 def excluded_text(report: Report) -> str:
@@ -48,9 +68,9 @@ def compared_text(report: Report) -> str:
     previous, before = report.before.period, report.metrics_before
     text = f"“Before” is {days_text(previous.first, previous.last)}"
     if before is None:
-        text += ", which has no readings"
+        text = f"The period before, {days_text(previous.first, previous.last)}, has no readings to compare with"
     elif before.active_pct < ENOUGH_WEAR_PCT:
-        text += f", with only {before.active_pct:.0f}% wear, so compare with care"
+        text += f", with only {wear_text(before.active_pct)} wear, so compare with care"
     excluded_before = excluded_text(report.before)
     return f"{text}. {excluded_text(report)} {excluded_before and f'Before: {excluded_before}'}".strip()
 
@@ -68,7 +88,7 @@ def clinical_note(report: Report) -> str:
     lows = worst_lows(report.analysis, report.period)
     lines = [
         f"CGM summary, {days_text(report.period.first, report.period.last)} ({count(report.period.days, 'day')}, "
-        f"sensor wear {percent(now.active_pct)}). {excluded_text(report)}",
+        f"sensor wear {wear_text(now.active_pct)}). {excluded_text(report)}",
         "" if report.analysis.real_dates else NOT_REAL_DATES,
         shortfall(report) and f"Limited data: {shortfall(report)}",
         *_ranges(report),
@@ -109,7 +129,7 @@ def _before(report: Report) -> str:
         return ""
     ranges, period = report.before.ranges, report.before.period
     return (
-        f"Before ({days_text(period.first, period.last)}, wear {percent(metrics.active_pct)}): in range "
+        f"Before ({days_text(period.first, period.last)}, wear {wear_text(metrics.active_pct)}): in range "
         f"{share_text(ranges.in_range_pct)}, below {share_text(ranges.below_pct)}, mean "
         f"{report.unit.text(metrics.mean_mgdl)}. {excluded_text(report.before)}"
     )

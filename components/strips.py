@@ -1,6 +1,6 @@
 """One small midnight-to-midnight trace for each day."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date
 
 import numpy as np
@@ -8,7 +8,9 @@ from dash.development.base_component import Component
 
 from ..analytics.arrays import Floats, true_runs
 from ..analytics.metrics.ranges import time_in_ranges
+from ..analytics.period import Period
 from ..analytics.readings import Readings
+from ..analytics.report import Report
 from ..analytics.targets import Targets
 from ..analytics.wording import day_text, percent
 from . import colours
@@ -22,14 +24,12 @@ _WIDTH = 288
 _TOP_MGDL, _BOTTOM_MGDL = 400, 25
 
 
-def daily_strips(
-    days: Mapping[date, Readings], shown: Sequence[date], targets: Targets, link: Link, *, weekdays: bool
-) -> Component:
-    cells = []
+def daily_strips(report: Report, shown: Sequence[date], link: Link) -> Component:
+    days, targets, cells = report.analysis.by_day(Period(shown[0], shown[-1])), report.targets, []
     for day in shown:
-        label = day_text(day, weekday=weekdays)
+        label = day_text(day, weekday=report.analysis.real_dates)
         if day not in days:
-            cells.append(element("div", element("b", label), element("span", "no data")))
+            cells.append(element("div", element("b", label), element("span", report.why_empty(day))))
             continue
         ranges = time_in_ranges(days[day], targets)
         symbol = colours.low_symbol(very_low=ranges.very_low_pct > 0) if ranges.below_pct else ""

@@ -78,12 +78,12 @@ def _tables(view: View, places: dict[str, str]) -> Component:
 
 def _fhir(view: View, report: Report) -> Component:
     readings = {"with-readings": "Every reading of the period"} if can_hold_readings(report) else {}
-    without = f"Single readings can be added where their time zone is known, up to {MOST_READINGS:,} of them. "
+    without = f"Single readings can be added where their time zone is known, up to {MOST_READINGS:,} of them."
     return card(
         "For a health record system",
         html.P("A FHIR R4 bundle by HL7's CGM guide: the summary figures, with page one of the report attached."),
         download_form(view.link("/download/fhir"), "Download FHIR bundle", ticks("Add", readings)),
-        caption=f"{'' if readings else without}Its times in ranges use the consensus limits, whatever the targets.",
+        caption=f"Its times in ranges use the consensus limits, whatever the targets. {'' if readings else without}",
     )
 
 

@@ -7,7 +7,6 @@ from ..analytics.errors import NotEnoughDataError
 from ..analytics.findings.worst import worst_lows
 from ..analytics.metrics.profile import glucose_profile
 from ..analytics.metrics.wear import covers_a_day
-from ..analytics.period import Period
 from ..analytics.readings import Readings
 from ..analytics.report import Report
 from ..analytics.wording import count, duration, moment_text
@@ -15,12 +14,14 @@ from ..components.blocks import Content, card, columns, folded, heading, notice,
 from ..components.findings import finding_cards
 from ..components.metrics import episode_counts, further_metrics, key_metrics
 from ..components.profile import profile_chart
+from ..components.profile_table import profile_table
 from ..components.range_rows import share_text
 from ..components.ranges import range_bar
-from ..components.report_text import compared_text, lead, no_findings, shortfall
+from ..components.report_text import compared_text, days_left_out, lead, no_findings, shortfall
 from ..components.strips import daily_strips
 from ..server.archives import whole_record_id
 from .downloads import download_link
+from .forecast import link_before
 from .imports import fresh_notes
 from .reports import copy_button, report_of
 from .view import View
@@ -52,7 +53,7 @@ def layout(view: View) -> list[Content]:
             className="halves",
         ),
         _profile(view, readings),
-        _strips(view),
+        _strips(view, report),
         columns(
             card(
                 "Episodes of 15 minutes or more",
@@ -80,7 +81,7 @@ def _whole_record_note(view: View) -> Component | None:
 def _heading(view: View, report: Report) -> Component:
     name = row(html.H1(view.person.name), quiet(view.period_text))
     ways_out = row(download_link(view, "pdf", "Download PDF", primary=True), copy_button(report))
-    return stack(row(name, ways_out, className="apart"), html.P(lead(report), className="lead"))
+    return stack(row(name, ways_out, className="apart"), html.P(" ".join(lead(report)), className="lead"))
 
 
 def _ranges(view: View, report: Report) -> Component:
@@ -115,23 +116,20 @@ def _profile(view: View, readings: Readings) -> Component:
     return card(
         title,
         profile_chart(curves_mgdl, view.person.targets, view.unit, narrow=view.narrow),
-        caption="All days folded onto one. The line is the median; the darker band holds half of the readings, "
-        f"and the lighter one nine in ten. Green lines mark the target range. {view.excluded_text()}",
+        quiet(
+            "All days folded onto one. The line is the median; the darker band holds half of the readings, "
+            f"and the lighter one nine in ten. Green lines mark the target range. {view.excluded_text()}"
+        ),
+        profile_table(curves_mgdl, view.unit),
     )
 
 
-def _strips(view: View) -> Component:
-    days = view.analysis.by_day(view.period)
-    # A few missing days are shown as such; months of them would crowd out the days with readings.
-    spanned = Period(min(days), max(days))
-    shown = spanned.dates() if spanned.days <= min(_MOST_STRIPS, 2 * len(days)) else list(days)[-_MOST_STRIPS:]
-    earlier = f"The last {_MOST_STRIPS} days with readings; choose a custom period for others. " * (
-        shown[0] > min(days)
-    )
+def _strips(view: View, report: Report) -> Component:
+    shown = report.days_to_show(_MOST_STRIPS)
     return card(
         "Day by day",
-        daily_strips(days, shown, view.person.targets, view.link, weekdays=view.analysis.real_dates),
-        caption=f"{earlier}Midnight to midnight; ▼ marks a day with a low reading, ▼▼ a very low "
+        daily_strips(report, shown, view.link),
+        caption=f"{days_left_out(report, shown)} Midnight to midnight; ▼ marks a day with a low reading, ▼▼ a very low "
         f"one. Choose a day to open it. {view.excluded_text()}",
     )
 
@@ -150,11 +148,12 @@ def _lows(view: View) -> Component:
             ),
             low.lowest_text(view.unit),
             duration(low.minutes),
+            html.A("Replay", href=link_before(view, low.span.start)),
         )
         for low in lows[:_MOST_LOWS]
     ]
     caption = f"{len(rows)} of {count(len(lows), 'low')} under {limit}. {view.excluded_text()}"
-    return card("Deepest lows", table(("Began", "Lowest", "Lasted"), rows), caption=caption)
+    return card("Deepest lows", table(("Began", "Lowest", "Lasted", "Forecast"), rows), caption=caption)
 
 
 def _doubts(view: View) -> Component | None:

@@ -26,7 +26,13 @@ _LETTER_COUNTRIES = ("US", "CA", "MX", "PH", "CL", "CO")
 
 def report_of(view: View) -> Report:
     view.require_readings()
-    return Report(view.person.name, view.analysis, view.period, view.unit)
+
+    def build() -> Report:
+        report = Report(view.person.name, view.analysis, view.period, view.unit)
+        _ = report.readings  # The cache weighs a result once, so its largest part is made first.
+        return report
+
+    return view.workspace.derived(view.record, ("report", view.period, view.unit), build)
 
 
 def copy_button(report: Report) -> Component:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from ..analytics.errors import GlucoscopeError
 from ..data.readers.archives import record_folder
 from ..data.readers.limits import MAX_UNPACKED_BYTES
-from ..data.store import Session, originals, people
+from ..data.store import Session, audit, originals, people
 from .workspace import Workspace
 
 if TYPE_CHECKING:  # Imported where they are used, since their models are slow to build.
@@ -77,13 +77,18 @@ def import_archive(workspace: Workspace, path: Path) -> Restored:
                 with source.open(original_member(whole.manifest, number)) as content, unpacked[number].open("wb") as to:
                     shutil.copyfileobj(content, to, 2**20)
         with workspace.writing() as session:
-            if person_id := _same_record(session, whole):
+            session.refuse_patient("A whole record cannot be added to yours. Ask your clinic to import it.")
+            # A clinic stores the places too, and is not shown them until the patient shares them.
+            clinic = session.whole()
+            if person_id := _same_record(clinic, whole):
                 return Restored(person_id, repeated=True)
             file_ids = [
                 originals.add(session, file.name, unpacked.get(number), file.options)
                 for number, file in enumerate(whole.manifest.files)
             ]
-            return Restored(whole_people.restore(session, whole, file_ids), repeated=False)
+            person_id = whole_people.restore(clinic, whole, file_ids)
+            audit.note(session, "uploaded", person_id, "a whole record")
+            return Restored(person_id, repeated=False)
 
 
 def _same_record(session: Session, whole: "WholePerson") -> str | None:

@@ -37,6 +37,8 @@ def fetch_soon(workspace: Workspace, person_id: str, now: datetime) -> None:
     with workspace.writing() as session:
         if feed := feeds.of_person(session, person_id):
             feeds.update(session, person_id, replace(feed.state, problem="", rechecked_ms=0), now)
+            if feed.due_at is None:
+                feeds.take_over(session, person_id)
 
 
 def disconnect(workspace: Workspace, person_id: str) -> None:

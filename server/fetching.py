@@ -9,7 +9,7 @@ from ..analytics.errors import GlucoscopeError
 from ..analytics.matching import Likeness, match
 from ..analytics.period import Span
 from ..analytics.wording import days_text
-from ..data.store import NotFoundError, Session, feeds, imports
+from ..data.store import NotFoundError, Role, Session, feeds, imports
 from ..data.store.feeds import Claim, Feed, State
 from .feed_content import Batch, clock, read_batch, with_batch
 from .nightscout_client import Client, UnavailableError, connected
@@ -42,8 +42,15 @@ def unix_ms(moment: datetime) -> int:
 
 
 def fetch(workspace: Workspace, claim: Claim, now: Clock) -> None:
+    own = workspace.for_user(claim.user)
     with suppress(_OvertakenError, NotFoundError):
-        _Fetch(workspace.for_user(claim.user), claim, now).run()
+        if own.rights.role is Role.NOBODY:
+            # Left alone, the feed would look connected and bring nothing.
+            _Fetch(workspace.for_user(own.rights.owner), claim, now).stop(
+                "The account that connected this site is disabled. Try again to carry on with yours."
+            )
+        else:
+            _Fetch(own, claim, now).run()
 
 
 class _Fetch:
@@ -64,14 +71,17 @@ class _Fetch:
         except _OtherPersonError as error:
             with self._workspace.writing() as session:
                 imports.undo(session, imports.get(session, self._own(session).state.import_id).file_id)
-            self._finish(None, problem=str(error))
+            self.stop(str(error))
         except GlucoscopeError as error:
-            self._finish(None, problem=str(error))
+            self.stop(str(error))
         except _OvertakenError:
             raise
         except Exception:
             self._failed("The fetch failed, through a fault in Glucoscope.", 0)
             raise
+
+    def stop(self, problem: str) -> None:
+        self._finish(None, problem=problem)
 
     def _catch_up(self, client: Client, state: State) -> State:
         now_ms, step_ms = unix_ms(self._now()), _STEP_MS

@@ -124,7 +124,7 @@ def strips(
                 page.text(x - 3, float(_strip_y(box, limit.mgdl)) + 2, limit.number(report.unit), 6, align="right")
         if day not in days:
             page.text(x, y + 8, label, 7, colour=colours.QUIET)
-            page.text(x, box[3] + 7.5, "no data", 6.5, colour=colours.QUIET)
+            page.text(x, box[3] + 7.5, report.why_empty(day), 6.5, colour=colours.QUIET)
         else:
             ranges = time_in_ranges(days[day], targets)
             symbol = colours.low_symbol(very_low=ranges.very_low_pct > 0) if ranges.below_pct else ""

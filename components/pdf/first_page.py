@@ -12,7 +12,7 @@ from ..metric_rows import key_rows
 from ..range_rows import range_rows
 from ..report_text import lead, period_text, shortfall
 from . import charts
-from .page import Page, corners
+from .page import Page, corners, wrapped
 
 STRIPS_KEY = "Midnight to midnight, over the grey target range. ▼ marks a day with a low reading, ▼▼ a very low one."
 DAYS_ON_FIRST_PAGE = 14
@@ -36,26 +36,28 @@ def draw_first_page(page: Page, report: Report, bottom: float) -> None:
     title(page, middle + 10, page.right, y, "Key metrics")
     _metrics(page, middle + 10, top, report)
 
-    days = report.analysis.by_day(report.period)
-    recent = report.period if report.period.days <= DAYS_ON_FIRST_PAGE else Period.ending(max(days), DAYS_ON_FIRST_PAGE)
-    shown = [day for day in recent.dates() if day in report.period]
+    shown = report.days_to_show(DAYS_ON_FIRST_PAGE)
+    days = report.analysis.by_day(Period(shown[0], shown[-1]))
     strip_height = _STRIP_SHARE * bottom
-    strips_top = bottom - 30 - strip_height * -(-len(shown) // charts.STRIPS_ACROSS)
-    _profile(page, top + _SUMMARY_HEIGHT + 10, strips_top - 6, report)
+    strips_height = 30 + strip_height * -(-len(shown) // charts.STRIPS_ACROSS)
+    strips_top = _profile(page, top + _SUMMARY_HEIGHT + 10, bottom - strips_height - 6, report) + 6
     part = f": {len(shown)} of the {count(report.period.days, 'day')}, {days_text(shown[0], shown[-1])}"
     y = title(page, page.left, page.right, strips_top, "Day by day" + part * (len(shown) < report.period.days))
     charts.strips(page, y - 2, strip_height, shown, days, report)
-    page.text(page.left, bottom - 4, STRIPS_KEY, 7, colour=colours.QUIET)
+    page.text(page.left, strips_top + strips_height - 4, STRIPS_KEY, 7, colour=colours.QUIET)
 
 
 def _heading(page: Page, report: Report) -> float:
     page.text(page.right, page.top + 13, "Continuous glucose report", 10, bold=True, align="right")
     page.text(page.right, page.top + 26, period_text(report), 8.5, align="right")
-    size = 15 if len(report.name) <= 28 else 10.5
+    size = next((size for size in (15, 13) if len(wrapped(report.name, page.width - 190, size, bold=True)) == 1), 10.5)
     y = page.paragraph(page.left, page.top, page.width - 190, report.name, size, bold=True, most_lines=4)
     if report.birth_date:
         y = page.paragraph(page.left, y - 2, page.width - 190, f"Born {report.birth_date}", 8.5, most_lines=1)
-    y = page.paragraph(page.left, max(y, page.top + 30) + 4, page.width, lead(report), 9) + 4
+    y = max(y, page.top + 30) + 4
+    for sentence in lead(report):
+        y = page.paragraph(page.left, y, page.width, sentence, 9)
+    y += 4
     if limited := shortfall(report):
         end = page.paragraph(page.left + 6, y + 4, page.width - 12, f"Limited data: {limited}", bold=True) + 3
         page.lines([corners((page.left, y, page.right, end))], colours.INK, 0.8)
@@ -67,8 +69,9 @@ def _metrics(page: Page, left: float, top: float, report: Report) -> None:
     unit, episodes = report.unit, report.metrics.episodes
     rows = [(row.name, row.text(report.metrics), row.hint) for row in key_rows(report.targets, unit)]
     for kind, side, limit, further in (("low", "under", LOW, VERY_LOW), ("high", "over", HIGH, VERY_HIGH)):
-        hint = f"{side} {limit.number(unit)}; {episodes[f'{kind}_l2']} {side} {further.number(unit)}"
-        rows.append((f"{kind.capitalize()} episodes", str(episodes[f"{kind}_l1"]), hint))
+        number = episodes[f"{kind}_l1"]
+        hint = f"episode{'s' * (number != 1)}; {episodes[f'{kind}_l2']} {side} {further.number(unit)}"
+        rows.append((f"{kind.capitalize()}s {side} {limit.number(unit)}", str(number), hint))
     step = _SUMMARY_HEIGHT / len(rows)
     for number, (name, value, hint) in enumerate(rows):
         y = top + number * step
@@ -78,16 +81,18 @@ def _metrics(page: Page, left: float, top: float, report: Report) -> None:
         page.rule(left, page.right, y + step - 1, width=0.25)
 
 
-def _profile(page: Page, top: float, bottom: float, report: Report) -> None:
+def _profile(page: Page, top: float, bottom: float, report: Report) -> float:
+    """Return where it ends."""
     top = title(page, page.left, page.right, top, f"Ambulatory glucose profile ({report.unit.value})")
     try:
         curves_mgdl = glucose_profile(report.readings)
     except NotEnoughDataError as error:
         page.text(page.left, top + 12, str(error), 9)
-        return
+        return top + 22
     charts.profile(page, (page.left, top + 3, page.right, bottom - 12), curves_mgdl, report)
     key = (
         "All days folded onto one. The thick line is the median; the inner band holds half of the readings, "
         "and the outer one nine in ten."
     )
     page.text(page.left, bottom - 2, key, 7, colour=colours.QUIET)
+    return bottom

@@ -14,7 +14,7 @@ from ...analytics.wording import count, duration, moment_text, percent
 from .. import colours
 from ..metric_rows import episode_rows, further_rows, key_rows
 from ..range_rows import range_rows, share_text
-from ..report_text import compared_text, no_findings
+from ..report_text import compared_text, days_left_out, no_findings
 from . import charts
 from .first_page import STRIPS_KEY
 from .flow import Flow
@@ -112,12 +112,10 @@ def comparison(flow: Flow, report: Report) -> None:
 
 
 def days(flow: Flow, report: Report) -> None:
-    by_day = report.analysis.by_day(report.period)
-    # A few missing days are shown as such; months of them would crowd out the days with readings.
-    spanned = Period(min(by_day), max(by_day))
-    shown = spanned.dates() if spanned.days <= min(MOST_DAYS, 2 * len(by_day)) else list(by_day)[-MOST_DAYS:]
+    shown = report.days_to_show(MOST_DAYS)
+    by_day = report.analysis.by_day(Period(shown[0], shown[-1]))
     flow.title("Every day", then=_STRIP_HEIGHT + 30)
-    flow.text(f"The last {MOST_DAYS} days with readings. " * (shown[0] > min(by_day)) + STRIPS_KEY, quiet=True)
+    flow.text(f"{days_left_out(report, shown)} {STRIPS_KEY}", quiet=True)
     for start in range(0, len(shown), charts.STRIPS_ACROSS):
         flow.need(_STRIP_HEIGHT)
         charts.strips(flow.page, flow.y, _STRIP_HEIGHT, shown[start : start + charts.STRIPS_ACROSS], by_day, report)
@@ -146,7 +144,7 @@ def places(flow: Flow, report: Report, atlas: "Atlas") -> None:
             "no data" if spot.mean_mgdl is None else unit.text(spot.mean_mgdl),
             percent(spot.ranges.in_range_pct) if spot.ranges else "no data",
             str(len(spot.lows)),
-            spot.verdict.value.replace("_", " "),
+            spot.verdict.value if spot.comparison else "no verdict",
         )
         for spot in spots[:_MOST_PLACES]
     ]
@@ -154,6 +152,7 @@ def places(flow: Flow, report: Report, atlas: "Atlas") -> None:
     flow.table(list(zip(titles, (4, 1, 1.1, 1.6, 1.3, 1, 1.9), strict=True)), rows)
     flow.text(
         f"{len(rows)} of {count(len(spots), 'place')}. “After arriving” compares glucose with the same time on other "
-        "days. It shows what tends to follow a place, not that the place is the cause.",
+        "days. It shows what tends to follow a place, not that the place is the cause. A verdict needs enough visits, "
+        "and days spent elsewhere to compare them with.",
         quiet=True,
     )

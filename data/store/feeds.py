@@ -77,6 +77,12 @@ def update(session: Session, person_id: str, state: State, due_at: datetime | No
     session.connection.execute(own.values(state=asdict(state), due_at=due_at))
 
 
+def take_over(session: Session, person_id: str) -> None:
+    """Have it fetch with this user's rights from now on."""
+    own = feeds.update().where(session.may_see(feeds), feeds.c.person_id == person_id)
+    session.connection.execute(own.values(user=session.user))
+
+
 def any_due(session: Session, now: datetime) -> bool:
     """This and `claim_next` serve the poller, which acts for nobody, so they look at every user's feeds."""
     return session.connection.scalar(select(feeds.c.person_id).where(feeds.c.due_at <= now).limit(1)) is not None

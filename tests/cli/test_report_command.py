@@ -51,8 +51,8 @@ def test_the_text_of_the_pdf_holds_the_figures_of_summary(run, period):
         "(GRI) {gri:.0f}",
         "Tight range {tight_range_pct:.1f}%",
         "Sensor wear {active_pct:.0f}%",
-        "Low episodes {episodes[low_l1]} under 70; {episodes[low_l2]} under 54",
-        "High episodes {episodes[high_l1]} over 180; {episodes[high_l2]} over 250",
+        "Lows under 70 {episodes[low_l1]} episodes; {episodes[low_l2]} under 54",
+        "Highs over 180 {episodes[high_l1]} episodes; {episodes[high_l2]} over 250",
         "{readings:,} readings",
     ):
         assert figure.format(**summary) in text
