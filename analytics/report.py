@@ -45,7 +45,7 @@ class Report:
         return len(self._days)
 
     def days_to_show(self, most: int) -> list[date]:
-        """The latest days. A few missing ones are among them; months of those would crowd out the days with readings."""
+        """The latest days. A few missing ones are among them; months of those would crowd out the others."""
         days = self._days
         latest = [day for day in Period.ending(days[-1], most).dates() if day >= days[0]]
         held = len(set(latest).intersection(days))
