@@ -2,10 +2,21 @@
 
 from .analytics.errors import GlucoscopeError
 from .analytics.recording import Recording
+from .api.compare import compare
 from .api.forecast import forecast
 from .api.glucose import find_events, summarize
 from .api.inputs import read
 from .api.places import find_places
 from .api.report import report
 
-__all__ = ["GlucoscopeError", "Recording", "find_events", "find_places", "forecast", "read", "report", "summarize"]
+__all__ = [
+    "GlucoscopeError",
+    "Recording",
+    "compare",
+    "find_events",
+    "find_places",
+    "forecast",
+    "read",
+    "report",
+    "summarize",
+]

@@ -14,8 +14,6 @@ from .inputs import read_people
 from .options import analysis_options
 from .output import aligned, print_result
 
-_WORDS = {Verdict.ALIKE: "like one person", Verdict.UNCLEAR: "could be either", Verdict.UNLIKE: "unlike one person"}
-
 
 @click.command()
 @analysis_options
@@ -62,5 +60,5 @@ def _table(files: tuple[Path, ...], result: dict[str, Any]) -> str:
 def _judged(result: dict[str, Any], first: int, second: int) -> tuple[str, str, str]:
     if (log_ratio := result["log_likelihood_ratio"][first][second]) is None:
         return "-", "-", "cannot tell: too little data"
-    words = "copied: they share readings" if result["shares_readings"][first][second] else _WORDS[Verdict.of(log_ratio)]
+    words = "copied: they share readings" if result["shares_readings"][first][second] else Verdict.of(log_ratio).words
     return f"{log_ratio:+.1f}", f"{result['similarity'][first][second]:.2f}", words

@@ -27,23 +27,27 @@ def profile_chart(curves_mgdl: Floats, targets: Targets, unit: Unit, *, narrow: 
         traces += [_curve(x, p25), _curve(x, p75) | _fill(colours.INNER_BAND, targets, unit, top)]
         traces.append(_curve(x, p50, width=3))
     traces.append(_hover_points(curves_mgdl, unit))
-    ticks = list(range(0, 25, 6 if narrow else 3))
     layout = {
         "margin": {"l": 34, "r": 36, "t": 6, "b": 26},
-        "xaxis": {
-            "range": [0, 24],
-            "tickvals": ticks,
-            "ticktext": [f"{hour:02}:00" for hour in ticks],
-            "gridcolor": colours.LINE,
-            "zeroline": False,
-            "fixedrange": True,
-        },
+        "xaxis": hour_axis(narrow=narrow),
         "yaxis": axis,
         "shapes": target_lines(targets, unit),
         "annotations": _percentile_labels(curves, top),
         "hovermode": "x",
     }
     return chart(traces, layout, height=340 if narrow else 380, id="agp")
+
+
+def hour_axis(*, narrow: bool) -> Figure:
+    ticks = list(range(0, 25, 6 if narrow else 3))
+    return {
+        "range": [0, 24],
+        "tickvals": ticks,
+        "ticktext": [f"{hour:02}:00" for hour in ticks],
+        "gridcolor": colours.LINE,
+        "zeroline": False,
+        "fixedrange": True,
+    }
 
 
 def _curve(x: list[float], y: list[float], *, width: float = 0) -> Figure:

@@ -1,40 +1,24 @@
 """The drop zone, and the conversation about files that cannot be imported at once."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict
 from typing import Any
 
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
-from ..analytics.errors import GlucoscopeError
-from ..components.blocks import notice, row, stack, step
+from ..analytics.wording import count
+from ..components.blocks import Content, notice, row, stack, step
 from ..components.forms import button, choice, field_id
 from ..components.questions import column_fields, options_field, preview, zone_field
 from ..components.widgets import DropZone
-from ..data.readers import OpenQuestionError, ReadOptions, UnknownTableError
 from ..data.store import people
-from ..server.importing import WhoseFileError, import_file
 from ..server.routes import UPLOAD_URL
 from ..server.workspace import Workspace, current_workspace
-from .actions import navigate
-from .answers import with_answers
+from .actions import navigate, toast
+from .batches import File, confirm_all, import_all, propose_all
 from .view import href
-
-
-@dataclass
-class _File:
-    """One file of a batch, as the browser keeps it between questions. It has a token until it is dealt with."""
-
-    name: str
-    token: str | None = None
-    answers: dict[str, Any] = field(default_factory=dict)
-    question: dict[str, Any] | None = None
-    error: str = ""
-    file_id: str = ""
-    person_ids: list[str] = field(default_factory=list)
-    repeated: bool = False
-    only_locations: bool = False
+from .whose import EVERY_FILE, confirmation, doubt_notice, everyone
 
 
 def drop_zone(
@@ -64,88 +48,68 @@ def drop_zone(
     Input({"button": "answer", "target": ALL}, "n_clicks"),
     Input({"button": "skip", "target": ALL}, "n_clicks"),
     State({"field": "answer", "target": ALL, "name": ALL}, "value"),
+    State({"whose": ALL, "number": ALL}, "value"),
     State("batch", "data"),
     State("router", "location"),
     running=[(Output("drop", "reading"), True, False)],
     prevent_initial_call=True,
 )
 def import_batch(
-    dropped: Any, _answer: Any, _skip: Any, _values: Any, batch: dict[str, Any], location: dict[str, Any]
+    dropped: Any, _answer: Any, _skip: Any, _values: Any, _whose: Any, batch: dict[str, Any], location: dict[str, Any]
 ) -> tuple[Any, Any]:
     if not ctx.triggered or not ctx.triggered[0]["value"]:
         raise PreventUpdate
-    workspace, files = current_workspace(), [_File(**file) for file in batch["files"]]
-    if ctx.triggered_id == "drop":
-        fresh = [_File(file["name"], file.get("token"), error=file.get("error", "")) for file in dropped["files"]]
+    workspace, files = current_workspace(), [File.of(file) for file in batch["files"]]
+    by_token = {file.token: file for file in files}
+    for menu in ctx.states_list[1]:
+        if file := by_token.get(menu["id"]["whose"]):
+            file.choose(menu["id"]["number"], menu.get("value"))
+    token, fresh = None if ctx.triggered_id == "drop" else ctx.triggered_id["target"], []
+    if token is None:
+        fresh = [File(file["name"], file.get("token"), error=file.get("error", "")) for file in dropped["files"]]
         files = [file for file in files if file.token] + fresh
-    else:
-        token = ctx.triggered_id["target"]
-        fresh = [file for file in files if file.token == token]
-        if ctx.triggered_id["button"] == "skip":
-            workspace.inbox.discard(token)
-            files, fresh = [file for file in files if file.token != token], []
-        for file in fresh:
-            file.answers |= {
-                one["id"]["name"]: one.get("value") for one in ctx.states_list[0] if one["id"]["target"] == token
-            }
-    _import_all(workspace, files, fresh, batch["meant_for"])
-    if files and all(file.file_id for file in files):
+    elif ctx.triggered_id["button"] == "skip":
+        workspace.inbox.discard(token)
+        files = [file for file in files if file.token != token]
+    elif token in by_token:
+        fresh = [by_token[token]]
+        fresh[0].answers |= {
+            one["id"]["name"]: one.get("value") for one in ctx.states_list[0] if one["id"]["target"] == token
+        }
+    if not batch["confirm"]:
+        import_all(workspace, files, fresh, batch["meant_for"])
+    elif token == EVERY_FILE:
+        confirm_all(workspace, files)
+    elif fresh:
+        propose_all(workspace, files, fresh)
+    if not files or not all(file.file_id for file in files):
+        kept = batch | {"files": [asdict(file) for file in files]}
+        return _outcomes(workspace, files, location.get("zone"), confirm=batch["confirm"]), kept
+    if not batch["confirm"]:
         navigate(_overview(files))
         return no_update, no_update
-    outcomes = [_outcome(workspace, file, location.get("zone")) for file in files if not file.file_id]
+    records = {person_id for file in files for person_id in file.person_ids}
+    toast(f"{count(len(files), 'file')} imported, into {count(len(records), 'record')}.")
+    navigate()
+    return [], batch | {"files": []}
+
+
+def _outcomes(workspace: Workspace, files: list[File], browser_zone: str | None, *, confirm: bool) -> list[Content]:
+    with workspace.reading() as session:
+        names, may_start = people.names(session, samples=False), not session.rights.person_id
+    label = "Read it" if confirm else "Import"
+    outcomes = [_outcome(one, names, browser_zone, label) for one in files if not (one.file_id or one.awaits_choice)]
+    if waiting := [file for file in files if file.awaits_choice]:
+        doubts = () if confirm else (doubt_notice(file, names, may_start=may_start) for file in waiting)
+        outcomes += [*doubts, confirmation(files, names) if confirm else everyone(names)]
     if done := [file for file in files if file.file_id]:
-        names = ", ".join(file.name for file in done)
-        outcomes.append(
-            notice(row(html.P(f"Imported: {names}."), step("Open the report", _overview(done), keep_scroll=False)))
-        )
-    return outcomes, batch | {"files": [asdict(file) for file in files]}
+        onward = ("Show the updated list", "/patients") if confirm else ("Open the report", _overview(done))
+        said = html.P(f"Imported: {', '.join(file.name for file in done)}.")
+        outcomes.append(notice(row(said, step(*onward, keep_scroll=False))))
+    return outcomes
 
 
-def _import_all(workspace: Workspace, files: list[_File], fresh: list[_File], meant_for: str | None) -> None:
-    for file in fresh:
-        _import(workspace, file, meant_for)
-    # One answer about the zone serves the whole batch: Nightscout's readings and treatments come as two files.
-    if zone := next((file.answers["zone"] for file in fresh if file.answers.get("zone")), None):
-        for file in files:
-            if file.token and file.question and file.question["topic"] == "zone":
-                file.answers["zone"] = zone
-                _import(workspace, file, meant_for)
-    # Meals, insulin and locations that came with one person's readings are that person's.
-    owners = {person_id for file in files for person_id in file.person_ids}
-    if len(owners) == 1:
-        for file in files:
-            if file.token and file.question and file.question["topic"] == "owner":
-                _import(workspace, file, next(iter(owners)))
-
-
-def _import(workspace: Workspace, file: _File, meant_for: str | None) -> None:
-    if not file.token:
-        return
-    file.error = ""
-    try:
-        options = with_answers(ReadOptions(), file.answers)
-        path = workspace.inbox.path(file.token)
-        imported = import_file(workspace, path, file.name, options, meant_for=file.answers.get("owner") or meant_for)
-    except OpenQuestionError as asked:
-        file.question = {"topic": asked.topic, "text": str(asked), "choices": asked.choices}
-        if isinstance(asked, UnknownTableError):
-            file.question |= {"header": asked.preview.header, "rows": asked.preview.rows}
-        return
-    except WhoseFileError as asked:
-        file.question = {"topic": "owner", "text": str(asked)}
-        return
-    except GlucoscopeError as error:
-        file.error = str(error)
-        if file.question:  # The answer may be what was wrong, so it can be given again.
-            return
-    else:
-        file.file_id, file.person_ids, file.repeated = imported.file_id, list(imported.person_ids), imported.repeated
-        file.only_locations = imported.only_locations
-    workspace.inbox.discard(file.token)
-    file.token = file.question = None
-
-
-def _overview(files: list[_File]) -> str:
+def _overview(files: list[File]) -> str:
     new, repeated = ([file.file_id for file in files if file.repeated is again] for again in (False, True))
     return href(
         "/map" if all(file.only_locations for file in files) else "/overview",
@@ -155,7 +119,7 @@ def _overview(files: list[_File]) -> str:
     )
 
 
-def _outcome(workspace: Workspace, file: _File, browser_zone: str | None) -> Component:
+def _outcome(file: File, names: dict[str, str], browser_zone: str | None, label: str) -> Component:
     if not file.question or not file.token:
         return notice(html.H3(f"{file.name} was not imported"), html.P(file.error), warning=True)
     question, token, shown = file.question, file.token, None
@@ -166,8 +130,6 @@ def _outcome(workspace: Workspace, file: _File, browser_zone: str | None) -> Com
             fields = column_fields("answer", token, question["header"], file.answers)
             shown = preview(question["header"], question["rows"])
         case "owner":
-            with workspace.reading() as session:
-                names = {person.id: person.name for person in people.everyone(session) if not person.sample}
             if not names:
                 first = html.P("Drop that person's readings here, and it will join them.")
                 waiting = html.H3(f"{file.name} is waiting"), html.P(question["text"])
@@ -182,7 +144,7 @@ def _outcome(workspace: Workspace, file: _File, browser_zone: str | None) -> Com
             ]
         case topic:
             fields = [options_field("answer", token, topic, question["choices"])]
-    buttons = button("Import", "answer", token, primary=True), button("Skip this file", "skip", token)
+    buttons = button(label, "answer", token, primary=True), button("Skip this file", "skip", token)
     return notice(
         html.H3(file.name),
         html.P(question["text"]),

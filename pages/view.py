@@ -23,7 +23,7 @@ from ..server.workspace import Record, Workspace
 
 DEFAULT_DAYS = 14
 _PERIOD_PARAMS = ("days", "from", "to")
-_PAGE_PARAMS = ("finding", "colour", "hours", "weekdays", "lows", "place")  # Kept by links within a page.
+_PAGE_PARAMS = ("finding", "colour", "hours", "weekdays", "lows", "place", "with")  # Kept by links within a page.
 _EARLIEST, _LATEST = date(1800, 1, 1), date(2200, 1, 1)
 
 

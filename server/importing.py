@@ -1,27 +1,42 @@
 """From a file to a person's record."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-import numpy as np
-
 from ..analytics.errors import GlucoscopeError
-from ..analytics.matching import SERIAL_SPEAKS_FOR, Likeness, Match, match
 from ..analytics.recording import Recording
 from ..analytics.wording import count, no_readings
 from ..data.demo import PERSONAS, named_places, simulate, simulate_track
 from ..data.readers import ReadOptions, TablePreview, preview_table
 from ..data.store import Session, imports, locations, originals, people, preferences
 from ..data.store.imports import Placement
+from . import archives
 from .contents import LOCATIONS, Part, read_parts
+from .lookalikes import Doubt, Lookalikes, is_doubtful
+from .placing import Place, Placer
 from .workspace import Workspace
+
+NEW_RECORD = "new"
 
 
 class WhoseFileError(GlucoscopeError):
     """The file has a logbook or locations but no readings, so it can only join a record, and nothing says which."""
+
+
+class UnlikeError(GlucoscopeError):
+    """People of the file, by their number, look unlike the records that they would join."""
+
+    def __init__(self, doubts: Mapping[int, Doubt], recordings: Sequence[Recording]) -> None:
+        super().__init__("These readings look unlike the record that they would join.")
+        self.doubts, self.recordings = doubts, recordings
+
+
+@dataclass
+class _Doubted(Exception):
+    joining: dict[int, str]
 
 
 @dataclass(frozen=True)
@@ -33,30 +48,52 @@ class Imported:
 
 
 def import_file(
-    workspace: Workspace, path: Path, name: str, options: ReadOptions, *, meant_for: str | None = None
+    workspace: Workspace,
+    path: Path,
+    name: str,
+    options: ReadOptions,
+    *,
+    meant_for: str | None = None,
+    chosen: Mapping[int, str] | None = None,
+    check: bool = False,
+    doubted_before: Collection[str] = (),
 ) -> Imported:
     """Store a file whole, or raise and store nothing.
 
     It joins `meant_for` unless the evidence is against that. Otherwise it joins a record only on strong evidence.
+    `chosen` overrules both: it gives a record, or `NEW_RECORD`, for people of the file by their number. With `check`,
+    nothing joins a record that it looks unlike, except those `doubted_before`, about which the user has been told.
     """
+    if archives.is_archive(path):
+        restored = archives.import_archive(workspace, path)
+        return Imported(restored.file_id, (restored.person_id,), restored.repeated)
     sha256 = originals.digest(path)
     with workspace.reading() as session:
-        if earlier := _imported_before(session, sha256):
+        if earlier := imported_before(session, sha256):
             return earlier
-    parts = _read(workspace, path, options)
-    with workspace.writing() as session:
-        if earlier := _imported_before(session, sha256):  # By another request, while this one was reading.
-            return earlier
-        file_id = originals.add(session, name, path, options)
-        _place(session, file_id, parts, meant_for if len(parts) == 1 else None)
-        _remember_columns(session, path, options)
-        return _imported(session, file_id)
+    parts = parts_of(workspace, path, options)
+    try:
+        with workspace.writing() as session:
+            if earlier := imported_before(session, sha256):  # By another request, while this one was reading.
+                return earlier
+            places = _places(session, parts, meant_for if len(parts) == 1 else None, chosen or {})
+            if check:
+                _check(session, parts, places, doubted_before)
+            file_id = originals.add(session, name, path, options)
+            _store(session, file_id, parts, places)
+            _remember_columns(session, path, options)
+            return _imported(session, file_id)
+    except _Doubted as doubted:
+        with workspace.reading() as session:  # The search is slow, so other writers do not wait for it.
+            search = Lookalikes(session)
+            doubts = {number: search.doubt(parts[number].recording, one) for number, one in doubted.joining.items()}
+        raise UnlikeError(doubts, [part.recording for part in parts]) from None
 
 
 def read_again(workspace: Workspace, file_id: str, options: ReadOptions) -> Imported:
     """Read an original with other answers. Each person in it stays in their record."""
     with _original_on_disk(workspace, file_id) as path:
-        fresh = _read(workspace, path, options)
+        fresh = parts_of(workspace, path, options)
         with workspace.writing() as session:
             held = imports.of_file(session, file_id)
             alone = len(held) == len(fresh) == 1
@@ -69,7 +106,9 @@ def read_again(workspace: Workspace, file_id: str, options: ReadOptions) -> Impo
                         locations.set_track(session, one.id, again.track)
                 else:
                     imports.remove(session, one.id)
-            _place(session, file_id, fresh, None)
+            _store(
+                session, file_id, fresh, _places(session, fresh, None, {}, taken=imports.people_in(session, file_id))
+            )
             originals.set_options(session, file_id, options)
             _remember_columns(session, path, options)
             return _imported(session, file_id)
@@ -110,11 +149,11 @@ def _imported(session: Session, file_id: str, *, repeated: bool = False) -> Impo
     return Imported(file_id, tuple(one.person_id for one in held), repeated, only_locations)
 
 
-def _imported_before(session: Session, sha256: str) -> Imported | None:
+def imported_before(session: Session, sha256: str) -> Imported | None:
     return _imported(session, file_id, repeated=True) if (file_id := originals.find(session, sha256)) else None
 
 
-def _read(workspace: Workspace, path: Path, options: ReadOptions) -> list[Part]:
+def parts_of(workspace: Workspace, path: Path, options: ReadOptions) -> list[Part]:
     with workspace.reading() as session:
         remembered = preferences.column_mappings(session)
     return read_parts(path, options, remembered)
@@ -125,26 +164,55 @@ def _remember_columns(session: Session, path: Path, options: ReadOptions) -> Non
         preferences.set_column_mapping(session, preview.signature, options.columns)
 
 
-def _place(session: Session, file_id: str, parts: Sequence[Part], meant_for: str | None) -> None:
-    times = [time for part in parts if len(time := part.recording.readings.time)]
-    every = np.concatenate(times) if times else np.zeros(1, "datetime64[s]")
-    held = imports.candidates(
-        session, (every.min() - SERIAL_SPEAKS_FOR).item(), (every.max() + SERIAL_SPEAKS_FOR).item()
-    )
-    real = [person.id for person in people.everyone(session) if not person.sample]
-    taken = set(imports.people_in(session, file_id))  # The people of one file are never each other.
+def _places(
+    session: Session,
+    parts: Sequence[Part],
+    meant_for: str | None,
+    chosen: Mapping[int, str],
+    *,
+    taken: Collection[str] = (),
+) -> list[Place]:
+    """Settle the record of each part. The people of one file are never each other."""
+    places = {number: _as_chosen(session, choice) for number, choice in chosen.items() if number < len(parts)}
+    taken = [*taken, *(place.person_id for place in places.values() if place.person_id)]
+    if len(set(taken)) < len(taken):
+        raise GlucoscopeError("Two people of one file cannot join the same record.")
+    if open_parts := {number: part.recording for number, part in enumerate(parts) if number not in places}:
+        placer = Placer(session, list(open_parts.values()))
+        for number, recording in open_parts.items():
+            places[number] = placer.choose(recording, meant_for, taken)
+            if person_id := places[number].person_id:
+                taken.append(person_id)
+    return [places[number] for number in range(len(parts))]
+
+
+def _check(session: Session, parts: Sequence[Part], places: Sequence[Place], but: Collection[str]) -> None:
+    joining = {number: one.person_id for number, one in enumerate(places) if one.person_id and one.person_id not in but}
+    if doubted := {at: one for at, one in joining.items() if is_doubtful(session, parts[at].recording, one)}:
+        raise _Doubted(doubted)
+
+
+def _store(session: Session, file_id: str, parts: Sequence[Part], places: Sequence[Place]) -> None:
     fallback_name = Path(originals.get(session, file_id).name).stem
-    for part in parts:
-        recording = part.recording
-        matches = {one: match(recording, held.get(one, [])) for one in real if one not in taken}
-        person_id, placement = _choose(matches, meant_for, has_readings=len(recording.readings) > 0)
-        if person_id is None and not times:
-            raise WhoseFileError(_whose(recording))
-        person_id = person_id or people.create(session, recording.identity.name or fallback_name)
-        import_id = imports.add(session, file_id, person_id, recording, placement)
+    for part, (person_id, placement, _) in zip(parts, places, strict=True):
+        if person_id is None and not _has_readings(parts):
+            raise WhoseFileError(_whose(part.recording))
+        person_id = person_id or people.create(session, part.recording.identity.name or fallback_name)
+        import_id = imports.add(session, file_id, person_id, part.recording, placement)
         if part.track:
             locations.set_track(session, import_id, part.track)
-        taken.add(person_id)
+
+
+def _as_chosen(session: Session, choice: str) -> Place:
+    if choice == NEW_RECORD:
+        return Place(None, Placement("A new record was started."))
+    if people.get(session, choice).sample:
+        raise GlucoscopeError("A file cannot join a simulated patient.")
+    return Place(choice, Placement("Added to the record that was chosen for it."))
+
+
+def _has_readings(parts: Sequence[Part]) -> bool:
+    return any(len(part.recording.readings) for part in parts)
 
 
 def _whose(recording: Recording) -> str:
@@ -152,21 +220,3 @@ def _whose(recording: Recording) -> str:
         return f"This is a location history ({recording.format_name}). It can join the record of the person it follows."
     logged = count(len(recording.logbook), "logged item")
     return f"{no_readings(recording.format_name)} Its {logged} (meals, insulin, notes) can join a person's record."
-
-
-def _choose(matches: dict[str, Match], meant_for: str | None, *, has_readings: bool) -> tuple[str | None, Placement]:
-    """Return the record to join, or None for a new one, and why."""
-    same = [person_id for person_id, found in matches.items() if found.likeness is Likeness.SAME]
-    if meant_for in matches:
-        found = matches[meant_for]
-        if not has_readings or meant_for in same or (found.likeness is not Likeness.DIFFERENT and not same):
-            return meant_for, Placement("Added to the record that it was uploaded for.")
-        if not same:
-            reason = f"Not added to the record that it was uploaded for, because {found.reason}. It has its own."
-            return None, Placement(reason, meant_for, "it was uploaded for that record")
-    if len(same) == 1:
-        return same[0], Placement(f"Added to this existing record, because {matches[same[0]].reason}.")
-    likeliest = max(matches, key=lambda person_id: matches[person_id].likeness, default=None)
-    if likeliest and matches[likeliest].likeness >= Likeness.PERHAPS:
-        return None, Placement("A new record was started.", likeliest, matches[likeliest].reason)
-    return None, Placement("A new record was started.")

@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..metrics.wear import ENOUGH_WEAR_PCT
 from .days import QUARTERS, Days
 
@@ -15,11 +15,15 @@ _RIDGE = 0.1
 _REACH_DAYS = 120
 
 
+def can_find_changes(days: Days) -> bool:
+    return bool(_full(days).sum() >= 2 * LEAST_STRETCH_DAYS)
+
+
 def find_changes(days: Days) -> list[date]:
     """Return the first day of each new stretch."""
-    full = 100 * np.isfinite(days.log_mgdl).mean(axis=1) >= ENOUGH_WEAR_PCT
-    if full.sum() < 2 * LEAST_STRETCH_DAYS:
+    if not can_find_changes(days):
         return []
+    full = _full(days)
     measures = _daily_measures(days.log_mgdl[full])
     cuts, start, stop = [], 0, 0
     # A bounded look ahead finds a passing change in a long record, and keeps the work linear.
@@ -29,6 +33,10 @@ def find_changes(days: Days) -> list[date]:
         cuts += _cuts(measures, first, stop)
         start = cuts[-1] if cuts else 0
     return [days.day[full][cut].item() for cut in cuts]
+
+
+def _full(days: Days) -> Bools:
+    return 100 * np.isfinite(days.log_mgdl).mean(axis=1) >= ENOUGH_WEAR_PCT
 
 
 def _daily_measures(log_mgdl: Floats) -> Floats:

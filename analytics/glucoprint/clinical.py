@@ -24,6 +24,8 @@ NAMES = (
     *(f"{metric} {meal}" for meal in MEALS for metric in ("peak", "peak_time")),
 )
 
+_SHARES = ("in_range", "under_70", "under_54", "over_180", "over_250", "data")
+_SCALES = [np.isin([name.split()[0] for name in NAMES], kind) for kind in (_SHARES, ("hbgi", "lbgi"), ("peak_time",))]
 _SMOOTHED_POINTS = 9
 _MEAL_SEEN_SHARE = 0.7
 _POINTS_AN_HOUR = 60 // STEP_MIN
@@ -84,8 +86,11 @@ def _peak(smooth_mgdl: Floats, start_hour: int) -> list[float]:
 
 def steadied(features: Floats) -> Floats:
     """Return the features on scales on which they vary about as much in one person as in another."""
-    metric = np.array([name.split()[0] for name in NAMES])
-    is_share = np.isin(metric, ("in_range", "under_70", "under_54", "over_180", "over_250", "data"))
     shares = np.arcsin(np.sqrt((features / 100).clip(0, 1)))
-    sizes = np.where(np.isin(metric, ("hbgi", "lbgi")), np.sqrt(features), np.log(np.maximum(features, 1e-3)))
-    return np.where(is_share, shares, np.where(metric == "peak_time", features, sizes))
+    return np.select(_SCALES, [shares, np.sqrt(features), features], np.log(np.maximum(features, 1e-3)))
+
+
+def unsteadied(values: Floats) -> Floats:
+    return np.select(
+        _SCALES, [100 * np.sin(values.clip(0, np.pi / 2)) ** 2, values.clip(0) ** 2, values], np.exp(values)
+    )

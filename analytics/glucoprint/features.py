@@ -47,6 +47,13 @@ def glucoprint(days: Days) -> Glucoprint:
     return Glucoprint(np.concatenate([np.ravel(part) for part in parts]), days.measured_days)
 
 
+def glucoprint_or_none(days: Days) -> Glucoprint | None:
+    try:
+        return glucoprint(days)
+    except NotEnoughDataError:
+        return None
+
+
 def _levels(level: Floats) -> list[Floats]:
     """Shares of time around and beyond some levels. Their edges are soft, so that rounding moves nothing across."""
     beyond = np.c_[np.log([55, 70, 85]) - level[:, None], level[:, None] - np.log([110, 140, 180, 250, 330])]
@@ -83,7 +90,7 @@ def _daily_shape(level: Floats, slope: Floats, bend: Floats) -> list[Floats]:
     own_level = level.reshape(-1, QUARTERS) / np.nanstd(level)
     return [
         _harmonics(own_level, 4),
-        _harmonics(np.abs(own_level - _by_quarter(own_level)), 3),
+        _harmonics(np.abs(own_level - by_quarter(own_level)), 3),
         _harmonics(np.sqrt(np.maximum(slope, 0)), 6),
         _harmonics(np.sqrt(np.maximum(-slope, 0)), 6),
         _harmonics(np.sqrt(np.abs(slope)), 6),
@@ -128,7 +135,7 @@ def _mean_at(nearness: Floats, values: Floats) -> Floats:
     return _known(values) @ weights / weights.sum(axis=0)
 
 
-def _by_quarter(values: Floats) -> Floats:
+def by_quarter(values: Floats) -> Floats:
     table = values.reshape(-1, QUARTERS)
     counts = np.isfinite(table).sum(axis=0)
     seen = np.flatnonzero(counts)
@@ -136,5 +143,5 @@ def _by_quarter(values: Floats) -> Floats:
 
 
 def _harmonics(values: Floats, count: int) -> Floats:
-    waves = np.fft.rfft(_by_quarter(values))[1 : count + 1] / QUARTERS
+    waves = np.fft.rfft(by_quarter(values))[1 : count + 1] / QUARTERS
     return np.r_[waves.real, waves.imag]

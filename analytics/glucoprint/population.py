@@ -24,6 +24,10 @@ class Verdict(StrEnum):
     def of(cls, log_ratio: float) -> "Verdict":
         return cls.ALIKE if log_ratio >= VERDICT_FROM else cls.UNLIKE if log_ratio <= -VERDICT_FROM else cls.UNCLEAR
 
+    @property
+    def words(self) -> str:
+        return {"alike": "like one person", "unclear": "could be either", "unlike": "unlike one person"}[self]
+
 
 @dataclass(frozen=True, eq=False)
 class Space:

@@ -19,6 +19,8 @@ LEAST_WINDOWS = 3  # Two to learn from and one to test.
 _TRAIN_SHARE = 0.7
 _GROUPS = 5
 _DRAWN_IMPOSTORS = 200
+# Against so many impostors the boundary hugs a person's few windows. Chosen on training people, for even errors.
+_DRAWN_BOUNDARY = -0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +80,7 @@ def population_tables(trial: Trial, space: Space) -> Tables:
 def measures(tables: Tables) -> Floats:
     """Train and test one person's machine, and return `MEASURES` as shares."""
     train, test = tables
-    said, own = _predict(train, _first_half(train), test), _first_half(test)
+    said, own = _scores(train, _first_half(train), test) > 0, _first_half(test)
     hits = (said & own).sum()
     precision, f1 = hits / max(1, said.sum()), 2 * hits / (said.sum() + own.sum())
     return np.array([(said == own).mean(), said[own].mean(), (~said[~own]).mean(), precision, f1])
@@ -105,17 +107,17 @@ def recognises(space: Space, own: Sequence[Glucoprint], others: Sequence[Glucopr
     """Learn a person against impostors drawn from the population model, and say which of `others` pass for them."""
     drawn = np.random.default_rng(0).normal(size=(_DRAWN_IMPOSTORS, len(space.between))) * np.sqrt(space.between + 1)
     train = _weighted(space, np.r_[space.place(own), drawn])
-    return _predict(train, np.arange(len(train)) < len(own), _weighted(space, space.place(others)))
+    return _scores(train, np.arange(len(train)) < len(own), _weighted(space, space.place(others))) > _DRAWN_BOUNDARY
 
 
 def _weighted(space: Space, places: Floats) -> Floats:
     return space.directions(places) * np.sqrt(space.between) / (space.between + 1)
 
 
-def _predict(train: Floats, is_own: Bools, test: Floats) -> Bools:
+def _scores(train: Floats, is_own: Bools, test: Floats) -> Floats:
     with config_context(assume_finite=True, skip_parameter_validation=True):  # Checking takes longer than fitting.
         balanced = None if 2 * is_own.sum() == len(is_own) else "balanced"
-        return SVC(kernel="rbf", class_weight=balanced).fit(train, is_own).decision_function(test) > 0
+        return SVC(kernel="rbf", class_weight=balanced).fit(train, is_own).decision_function(test)
 
 
 def _first_half(table: Floats) -> Bools:

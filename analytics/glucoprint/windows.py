@@ -2,18 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
 
 from ..arrays import Floats
 from ..cohort import Subject
-from ..errors import NotEnoughDataError
 from ..period import Period
 from .clinical import clinical_features
 from .days import Days
-from .features import Glucoprint, glucoprint
+from .features import Glucoprint, glucoprint_or_none
+
+LEAST_TO_LEARN = 4  # Windows of one person, for their own SVM to give a verdict.
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -31,11 +31,7 @@ class Window:
 
 def prints_of(days: Days, length: int) -> dict[Period, Glucoprint]:
     """Return the windows of one record that make a glucoprint, oldest first."""
-    prints = {}
-    for period in days.windows(length):
-        with suppress(NotEnoughDataError):
-            prints[period] = glucoprint(days.within(period))
-    return prints
+    return {period: found for period in days.windows(length) if (found := glucoprint_or_none(days.within(period)))}
 
 
 def windows_of(subjects: Iterable[Subject], lengths: Sequence[int]) -> list[Window]:

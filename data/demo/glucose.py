@@ -6,24 +6,30 @@ import numpy as np
 
 from ...analytics.arrays import Floats
 from ...analytics.readings import Flag, Readings
-from .personas import Persona
+from .personas import Change, Persona
 from .routine import DayPlan
 
 _STEP_MIN = 5
 _SENSOR_DAYS = 10
 _WARM_UP_MIN = 120
 _FLOOR_MGDL, _CEILING_MGDL = 40, 400
+_NO_CHANGE = Change(days=0, level_mgdl=0, night_mgdl=0, meal_factor=1, peak_factor=1)
 
 
 def simulate_sensor(persona: Persona, plans: Sequence[DayPlan], random: np.random.Generator) -> Readings:
     minute = np.arange(0, len(plans) * 1440, _STEP_MIN, dtype=float)
     glucose = persona.fasting_mgdl + _wander(random, len(minute), persona.drift_mgdl, memory_min=300)
     glucose += persona.dawn_mgdl * _bell(minute % 1440, 6.8 * 60, 80)
+    change = persona.change or _NO_CHANGE
+    changed_from = len(plans) - change.days
+    raised_mgdl = change.level_mgdl + change.night_mgdl * _bell((minute + 540) % 1440, 720, 130)
+    glucose += raised_mgdl * ((minute / 1440 - changed_from) * 2 + 1).clip(0, 1)  # It sets in over half a day.
     for number, plan in enumerate(plans):
+        now = change if number >= changed_from else _NO_CHANGE
         since_midnight = minute - number * 1440
         for meal in plan.meals:
-            height_mgdl = meal.carbs_g * persona.rise_mgdl_per_g * random.lognormal(0, 0.2)
-            peak_min = persona.peak_after_min * random.lognormal(0, 0.18)
+            height_mgdl = meal.carbs_g * persona.rise_mgdl_per_g * now.meal_factor * random.lognormal(0, 0.2)
+            peak_min = persona.peak_after_min * now.peak_factor * random.lognormal(0, 0.18)
             glucose += height_mgdl * _pulse(since_midnight - meal.at_min, peak_min)
             if meal.place == "restaurant":  # Fat delays a part of the meal.
                 glucose += 0.5 * height_mgdl * _bell(since_midnight, meal.at_min + 230, 50)

@@ -1,6 +1,17 @@
-"""The three sample patients."""
+"""The sample patients."""
 
 from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Change:
+    """A lasting change in a person's glucose, in the same routine."""
+
+    days: int  # How many of the record's last days it covers.
+    level_mgdl: float
+    night_mgdl: float  # A further rise, around 03:00.
+    meal_factor: float
+    peak_factor: float  # How much later meals peak.
 
 
 @dataclass(frozen=True)
@@ -16,6 +27,7 @@ class Persona:
     exercise_weekdays: tuple[int, ...]  # Monday is 0.
     night_low_chance: float  # After an evening's exercise; an eighth of it otherwise.
     dawn_mgdl: float
+    change: Change | None = None
 
 
 PERSONAS = {
@@ -59,6 +71,20 @@ PERSONAS = {
             exercise_weekdays=(6,),
             night_low_chance=0.0,
             dawn_mgdl=22,
+        ),
+        Persona(
+            key="changed",
+            name="Changed (simulated)",
+            story="Has run higher for four weeks, most of all at night. The Glucoprint page shows when it began.",
+            seed=4,
+            fasting_mgdl=106,
+            drift_mgdl=15,
+            rise_mgdl_per_g=0.95,
+            peak_after_min=50,
+            exercise_weekdays=(1, 3),
+            night_low_chance=0.1,
+            dawn_mgdl=14,
+            change=Change(days=28, level_mgdl=35, night_mgdl=75, meal_factor=1.15, peak_factor=1.9),
         ),
     )
 }

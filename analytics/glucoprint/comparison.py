@@ -1,0 +1,99 @@
+"""Two periods side by side."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import NotEnoughDataError
+from ..metrics.profile import glucose_profile
+from ..period import Period
+from ..readings import Readings
+from .clinical import clinical_features
+from .days import QUARTERS, Days
+from .differences import Difference, differences
+from .features import LEAST_DAYS, Glucoprint, by_quarter, glucoprint
+from .population import Population, Verdict
+
+RIDGES = ("level", "spread", "rising", "falling")
+
+_RIDGE_SIGMA_QUARTERS = 2.5
+
+
+@dataclass(frozen=True, eq=False)
+class Portrait:
+    """All that is shown of one period."""
+
+    print: Glucoprint
+    clinical: Floats
+    profile_mgdl: Floats
+    # A row for each of `RIDGES`, a column for each quarter of an hour: mg/dL, and mg/dL an hour for the last two.
+    ridges: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    log_ratio: float
+    verdict: Verdict
+    given_to_one: float  # The share of one person's pairs of these lengths that get this verdict.
+    given_to_two: float
+    differences: list[Difference]
+
+
+def portrait(readings: Readings, days: Days, period: Period) -> Portrait | str:
+    """Describe a period of a record, or say why that cannot be done."""
+    own = days.within(period)
+    try:
+        found = glucoprint(own)
+        profile_mgdl = glucose_profile(readings[period.holds(readings.time)])
+    except NotEnoughDataError as error:
+        return str(error)
+    return Portrait(found, clinical_features(readings, period), profile_mgdl, _ridges(own))
+
+
+def compare(model: Population, first: Portrait, second: Portrait) -> Comparison:
+    log_ratio, lengths = model.log_ratio(first.print, second.print), (first.print.days, second.print.days)
+    verdict = Verdict.of(log_ratio)
+    return Comparison(
+        log_ratio,
+        verdict,
+        model.share_given(verdict, *lengths, same=True),
+        model.share_given(verdict, *lengths, same=False),
+        differences(first.clinical, second.clinical, model.usual_difference(*lengths)),
+    )
+
+
+def default_pair(days: Days, period: Period) -> tuple[Period, Period]:
+    """Return the period before and the period; after a gap, the last readings before; failing that, its two halves."""
+    worn = np.isfinite(days.log_mgdl).sum(axis=1)
+    candidates = [period.previous()]
+    if len(earlier := days.day[(worn > 0) & (days.day < np.datetime64(period.first))]):
+        candidates.append(Period.ending(earlier[-1].item(), period.days))
+    measured = days.within(period).measured_days
+    for least in (max(LEAST_DAYS, measured / 4), LEAST_DAYS):  # A scrap before is worth less than two good halves.
+        if before := next((one for one in candidates if days.within(one).measured_days >= least), None):
+            return before, period
+        if halves := _halves(days.within(period)):
+            return halves
+    return candidates[0], period
+
+
+def _halves(days: Days) -> tuple[Period, Period] | None:
+    worn = np.isfinite(days.log_mgdl).sum(axis=1) / QUARTERS
+    day, so_far = days.day[worn > 0].tolist(), np.cumsum(worn[worn > 0])
+    if not day:
+        return None
+    middle = int(np.abs(so_far - so_far[-1] / 2).argmin())
+    if min(so_far[middle], so_far[-1] - so_far[middle]) < LEAST_DAYS:
+        return None
+    return Period(day[0], day[middle]), Period(day[middle] + timedelta(days=1), day[-1])
+
+
+def _ridges(days: Days) -> Floats:
+    glucose = np.exp(days.log_mgdl)
+    level, hourly = by_quarter(glucose), 4 * np.diff(glucose.ravel(), append=np.nan)
+    rows = [level, by_quarter(np.abs(glucose - level)), *(by_quarter(np.maximum(way * hourly, 0)) for way in (1, -1))]
+    apart = np.abs((np.arange(QUARTERS)[:, None] - np.arange(QUARTERS) + QUARTERS // 2) % QUARTERS - QUARTERS // 2)
+    weights = np.exp(-0.5 * (apart / _RIDGE_SIGMA_QUARTERS) ** 2)
+    return np.array(rows) @ weights / weights.sum(axis=0)

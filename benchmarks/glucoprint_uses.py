@@ -1,0 +1,151 @@
+"""The wrong-patient check, the change detector and the export for research, on real records."""
+
+from collections.abc import Callable, Iterator
+from datetime import timedelta
+
+import numpy as np
+from glucoprint_models import LONG_COHORTS, Owned, folds, held_out_ratios, model_for, people, same_person, share, show
+
+from glucoscope.analytics.arrays import Floats
+from glucoscope.analytics.cohort import Subject
+from glucoscope.analytics.glucoprint.changes import LEAST_STRETCH_DAYS, find_changes
+from glucoscope.analytics.glucoprint.days import QUARTERS, Days
+from glucoscope.analytics.glucoprint.disguise import Disguise, disguised, exposure
+from glucoscope.analytics.glucoprint.strangers import ASK_BELOW, clear_winner, facing, print_or_none
+from glucoscope.analytics.metrics.summary import measure
+from glucoscope.analytics.period import Period
+from glucoscope.analytics.readings import Readings
+
+UPLOADS = {"3 days": (3, 0), "7 days": (7, 0), "14 days": (14, 0), "30 days": (30, 0), "14 days, 60 days on": (14, 60)}
+DISGUISES = {
+    "Dates shifted only": Disguise(),
+    "Days shuffled": Disguise(shuffle=True),
+    "Noise of 10 mg/dL": Disguise(noise_mgdl=10),
+    "Noise of 20 mg/dL": Disguise(noise_mgdl=20),
+    "Smoothed, 40 min": Disguise(smoothing_min=40),
+    "Smoothed, 160 min": Disguise(smoothing_min=160),
+    "All three, at their strongest": Disguise(True, 20, 160),
+}
+PLANTED: dict[str, Callable[[Floats], Floats]] = {
+    "Glucose 10% higher": lambda days: days + np.log(1.1),
+    "Glucose 20% higher": lambda days: days + np.log(1.2),
+    "Glucose 30% higher": lambda days: days + np.log(1.3),
+    "Nights 30% higher": lambda days: days + np.log(1.3) * np.exp(-0.5 * ((np.arange(QUARTERS) - 14) / 10) ** 2),
+    "Swings 30% larger": lambda days: np.nanmean(days) + 1.3 * (days - np.nanmean(days)),
+    "The day 3 hours later": lambda days: np.roll(days, 12),
+}
+SHUFFLES = 20
+HIT_WITHIN_DAYS = 7
+
+
+def uploads() -> None:
+    print("A record is followed by its own next days (right), or by another's of the same cohort (wrong).")
+    show("Upload", "Right, questioned", "The same, test people", "Wrong, caught", "Owner named", "Another named")
+    for name, (days, gap_days) in UPLOADS.items():
+        right, of_test, wrong, named = [], [], [], []
+        for cohort in LONG_COHORTS:
+            cases = [case for subject in people(cohort) for case in _uploads(subject, days, gap_days)]
+            if len({subject for (subject, _), _ in cases}) < 2:
+                continue
+            new, held = zip(*cases, strict=True)
+            ratios, same = held_out_ratios(new, held), same_person(new, held)
+            right += list(np.diag(ratios) < ASK_BELOW)
+            of_test += [ratios[at, at] < ASK_BELOW for at, (subject, _) in enumerate(new) if subject.is_test]
+            wrong += list(ratios[~same] < ASK_BELOW)
+            last_of = {subject: at for at, (subject, _) in enumerate(held)}
+            for at, (subject, _) in enumerate(new):
+                winner = clear_winner(
+                    ratios[at, [at, *(other for one, other in last_of.items() if one is not subject)]]
+                )
+                named.append(-1 if winner is None else winner)
+        owner, another = (f"{100 * hits.mean():.0f}%" for hits in (np.equal(named, 0), np.greater(named, 0)))
+        show(name, share(right), share(of_test), f"{100 * np.mean(wrong):.0f}%", owner, another)
+
+
+def _uploads(subject: Subject, days: int, gap_days: int) -> Iterator[tuple[Owned, Owned]]:
+    """At most 12 a person. The record is whatever came before, however little."""
+    readings, periods = subject.readings, Days.of(subject.readings).windows(days)
+    for at in np.unique(np.linspace(0, len(periods) - 1, 12).round().astype(int)) if periods else ():
+        held = readings[readings.day < np.datetime64(periods[at].first - timedelta(days=gap_days))]
+        if len(held):
+            new, known = map(print_or_none, facing(_within(readings, periods[at]), held))
+            if new and known:
+                yield (subject, new), (subject, known)
+
+
+def changes() -> None:
+    print(f"Records of {4 * LEAST_STRETCH_DAYS} full days or more, shuffled {SHUFFLES} times. A change is planted in")
+    print(f"the middle third, and is hit by a mark within {HIT_WITHIN_DAYS} days.")
+    random = np.random.default_rng(0)
+    records = {
+        subject: full
+        for cohort in LONG_COHORTS
+        for subject in people(cohort)
+        if len(full := _full_days(subject.readings)) >= 4 * LEAST_STRETCH_DAYS
+    }
+    found: dict[str, dict[Subject, list[bool]]] = {}
+    for subject, full in records.items():
+        others = [days for one, days in records.items() if one.cohort == subject.cohort and one is not subject]
+        for _ in range(SHUFFLES):
+            days, cut = random.permutation(full), int(random.integers(len(full) // 3, 2 * len(full) // 3))
+            afters = {name: change(days[cut:]) for name, change in PLANTED.items()}
+            afters["Another person"] = random.permutation(others[random.integers(len(others))])[: len(days) - cut]
+            results = {"Nothing (any mark is false)": bool(_marks(days))}
+            for name, after in afters.items():
+                results[name] = any(abs(mark - cut) <= HIT_WITHIN_DAYS for mark in _marks(np.r_[days[:cut], after]))
+            for name, result in results.items():
+                found.setdefault(name, {}).setdefault(subject, []).append(result)
+    show("Planted", "Marked", "Test people")
+    for name, by_person in found.items():
+        of_test = [hits for one, hits in by_person.items() if one.is_test]
+        show(name, share(np.ravel(list(by_person.values()))), share(np.ravel(of_test)))
+    marks = [len(find_changes(Days.of(subject.readings))) for subject in records]
+    years = sum(map(len, records.values())) / 365
+    print(f"As recorded, {np.count_nonzero(marks)} of {len(marks)} have a mark: {sum(marks) / years:.1f} a year.")
+
+
+def _full_days(readings: Readings) -> Floats:
+    table = Days.of(readings).log_mgdl
+    return table[np.isfinite(table).mean(axis=1) >= 0.7]
+
+
+def _marks(log_mgdl: Floats) -> list[int]:
+    days = np.datetime64("2020-01-01") + np.arange(len(log_mgdl))
+    return [(day - days[0].item()).days for day in find_changes(Days(days, log_mgdl))]
+
+
+def sharing() -> None:
+    print("Each person's last 15 days are exported, and looked for among the 15 days before of their whole cohort.")
+    show("Export", "Found", "Found, knowing the disguise", "Days matched", "In range", "Under 70", "CV", "MAG")
+    pairs = {
+        cohort: [(one, found[-2:]) for one in people(cohort) if len(found := Days.of(one.readings).windows(15)) > 1]
+        for cohort in LONG_COHORTS
+    }
+    for name, disguise in DISGUISES.items():
+        naive, informed, matched, moved = [], [], [], []
+        for members in pairs.values():
+            exported, plain, alike = [], [], []
+            for subject, (before, last) in members:
+                known, original = _within(subject.readings, before), _within(subject.readings, last)
+                shared = disguised(original, disguise).readings
+                exported.append((subject, print_or_none(shared)))
+                plain.append((subject, print_or_none(known)))
+                alike.append((subject, print_or_none(disguised(known, disguise).readings)))
+                seen = exposure(model_for(*[folds()[subject.id]] * 2), original, last, disguise)
+                matched.append(seen.days_matched / seen.days_tried)
+                moved.append(np.abs(_metrics(shared) - _metrics(original)))
+            for hits, gallery in ((naive, plain), (informed, alike)):
+                hits += list(held_out_ratios(exported, gallery).argmax(axis=1) == np.arange(len(members)))
+        shifts = (f"{value:.1f}" for value in np.median(moved, axis=0))
+        show(name, share(naive), share(informed), f"{100 * np.mean(matched):.0f}%", *shifts)
+    print(f"Chance finds {100 * len(pairs) / sum(map(len, pairs.values())):.0f}%. The last four columns are the median")
+    print("change in the metric: in points, and for MAG in mg/dL an hour.")
+
+
+def _metrics(readings: Readings) -> Floats:
+    found = measure(readings)
+    return np.array([found.in_range_pct, found.low_pct + found.very_low_pct, found.cv_pct, found.mag_mgdl_per_h])
+
+
+def _within(readings: Readings, period: Period) -> Readings:
+    return readings[period.holds(readings.time)]

@@ -1,0 +1,178 @@
+"""Files that were dropped together, on their way into records."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..analytics.errors import GlucoscopeError
+from ..analytics.recording import Recording
+from ..data.readers import OpenQuestionError, ReadOptions, UnknownTableError
+from ..server.importing import NEW_RECORD, UnlikeError, WhoseFileError, import_file
+from ..server.lookalikes import Doubt
+from ..server.proposals import Proposal, described, new_key, preview, propose
+from ..server.workspace import Workspace
+from .answers import with_answers
+
+_BY_HAND = "Your choice."
+
+
+@dataclass
+class File:
+    """One file of a batch, as the browser keeps it between questions. It has a token until it is dealt with."""
+
+    name: str
+    token: str | None = None
+    answers: dict[str, Any] = field(default_factory=dict)
+    question: dict[str, Any] | None = None
+    proposals: dict[int, Proposal] = field(default_factory=dict)  # For its people, by their number.
+    settled: str = ""  # Why there is nothing to choose for it.
+    doubted: list[str] = field(default_factory=list)  # The records that the user was told it looks unlike.
+    error: str = ""
+    file_id: str = ""
+    person_ids: list[str] = field(default_factory=list)
+    repeated: bool = False
+    only_locations: bool = False
+
+    @classmethod
+    def of(cls, kept: Mapping[str, Any]) -> "File":
+        proposals = {
+            int(number): Proposal(**one | {"doubt": one["doubt"] and Doubt(**one["doubt"])})
+            for number, one in kept.get("proposals", {}).items()
+        }
+        return cls(**{**kept, "proposals": proposals})
+
+    @property
+    def awaits_choice(self) -> bool:
+        return bool(self.token and not self.question and (self.proposals or self.settled))
+
+    def asks(self, topic: str) -> bool:
+        return bool(self.token and self.question and self.question["topic"] == topic)
+
+    def choose(self, number: int, choice: str | None) -> None:
+        if number in self.proposals and choice != self.proposals[number].choice:
+            self.proposals[number] = replace(self.proposals[number], choice=choice, reason=_BY_HAND)
+
+    def show(self, number: int, proposal: Proposal) -> None:
+        self.proposals[number] = proposal
+        self.doubted += [proposal.doubt.person_id] if proposal.doubt else []
+
+
+def import_all(workspace: Workspace, files: list[File], fresh: list[File], meant_for: str | None) -> None:
+    """Import at once whatever leaves no question open."""
+    for file in fresh + _given_the_zone(files, fresh):
+        _import(workspace, file, meant_for, {})
+    # Meals, insulin and locations that came with one person's readings are that person's.
+    owners = {person_id for file in files for person_id in file.person_ids}
+    if len(owners) == 1:
+        for file in files:
+            if file.asks("owner"):
+                _import(workspace, file, next(iter(owners)), {})
+
+
+def propose_all(workspace: Workspace, files: list[File], fresh: list[File]) -> None:
+    """Store nothing, and work out where each waiting file would go. The user's own choices stay."""
+    again = fresh + _given_the_zone(files, fresh)
+    read: dict[str, list[Recording]] = {}
+    for file in files:
+        if (token := file.token) and (file in again or not file.question):
+            with _attempt(workspace, file):
+                found = preview(workspace, workspace.inbox.path(token), with_answers(ReadOptions(), file.answers))
+                file.question, file.settled = None, found if isinstance(found, str) else ""
+                read[token] = [] if isinstance(found, str) else found
+    proposals = propose(workspace, read)
+    for file in files:
+        if file.token in proposals:
+            own, file.proposals = file.proposals, {}
+            for number, proposal in enumerate(proposals[file.token]):
+                file.show(number, own[number] if number in own and own[number].reason == _BY_HAND else proposal)
+
+
+def confirm_all(workspace: Workspace, files: list[File]) -> None:
+    """Import as proposed and chosen."""
+    started: dict[str, str] = {}  # The record that each `new_key` became.
+    waiting = [file for file in files if file.awaits_choice]
+    # Readings first, since nothing else can start a record.
+    for file in sorted(waiting, key=lambda file: not any(one.has_readings for one in file.proposals.values())):
+        choices = {number: one.choice for number, one in file.proposals.items()}
+        _import(workspace, file, None, started)
+        for number, person_id in enumerate(file.person_ids):
+            if (choice := choices.get(number)) and choice.startswith(f"{NEW_RECORD}-"):
+                started.setdefault(choice, person_id)
+    for file in files:
+        for number, one in file.proposals.items():
+            file.proposals[number] = replace(one, choice=started.get(one.choice or "", one.choice))
+
+
+def new_records(files: list[File]) -> dict[str, str]:
+    """Name the records that waiting files would start, by their `new_key`."""
+    chosen = {one.choice for file in files if file.awaits_choice for one in file.proposals.values()}
+    names = {
+        new_key(str(file.token), number): one.name or file.name
+        for file in files
+        if file.awaits_choice
+        for number, one in file.proposals.items()
+    }
+    return {key: names.get(key, "that of a skipped file") for key in chosen if key and key.startswith(f"{NEW_RECORD}-")}
+
+
+def _given_the_zone(files: list[File], fresh: list[File]) -> list[File]:
+    """One answer about the zone serves the whole batch: Nightscout's readings and treatments come as two files."""
+    zone = next((file.answers["zone"] for file in fresh if file.answers.get("zone")), None)
+    others = [file for file in files if zone and file.asks("zone") and file not in fresh]
+    for file in others:
+        file.answers["zone"] = zone
+    return others
+
+
+def _import(workspace: Workspace, file: File, meant_for: str | None, started: Mapping[str, str]) -> None:
+    if not file.token:
+        return
+    chosen = {number: started.get(one.choice, one.choice) for number, one in file.proposals.items() if one.choice}
+    if len(chosen) < len(file.proposals):
+        file.error = "Choose whose this is."
+        return
+    with _attempt(workspace, file):
+        imported = import_file(
+            workspace,
+            workspace.inbox.path(file.token),
+            file.name,
+            with_answers(ReadOptions(), file.answers),
+            meant_for=file.answers.get("owner") or meant_for,
+            chosen={number: NEW_RECORD if one.startswith(NEW_RECORD) else one for number, one in chosen.items()},
+            check=True,
+            doubted_before=file.doubted,
+        )
+        file.file_id, file.person_ids, file.repeated = imported.file_id, list(imported.person_ids), imported.repeated
+        file.only_locations = imported.only_locations
+        _close(workspace, file)
+
+
+@contextmanager
+def _attempt(workspace: Workspace, file: File) -> Iterator[None]:
+    """Turn what stops a file into its question or its error."""
+    file.error = ""
+    try:
+        yield
+    except OpenQuestionError as asked:
+        file.question = {"topic": asked.topic, "text": str(asked), "choices": asked.choices}
+        if isinstance(asked, UnknownTableError):
+            file.question |= {"header": asked.preview.header, "rows": asked.preview.rows}
+    except UnlikeError as unlike:
+        file.question = None
+        for number, doubt in unlike.doubts.items():
+            file.show(number, replace(described(unlike.recordings[number]), doubt=doubt))
+    except WhoseFileError as asked:
+        if file.proposals:
+            file.error = "It has no readings, so it cannot start a record. Choose whose it is."
+        else:
+            file.question = {"topic": "owner", "text": str(asked)}
+    except GlucoscopeError as error:
+        file.error = str(error)
+        if not (file.question or file.proposals):  # Otherwise the answer may be what was wrong, and can be changed.
+            _close(workspace, file)
+
+
+def _close(workspace: Workspace, file: File) -> None:
+    workspace.inbox.discard(str(file.token))
+    file.token, file.question, file.proposals = None, None, {}

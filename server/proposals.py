@@ -1,0 +1,101 @@
+"""Where each of many files would go. Nothing is stored."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ..analytics.period import Period
+from ..analytics.recording import Recording
+from ..analytics.wording import count, days_text
+from ..data.readers import ReadOptions
+from ..data.store import Session, originals, people
+from . import archives
+from .importing import NEW_RECORD, imported_before, parts_of
+from .lookalikes import Doubt, Lookalikes, is_doubtful
+from .placing import Place, Placer
+from .workspace import Workspace
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """For one person in a file."""
+
+    name: str  # As the file gives it, if it does.
+    holds: str
+    notes: str  # What reading it assumed and skipped.
+    has_readings: bool
+    choice: str | None = None  # A person's id or a `new_key`; None where the user must choose.
+    reason: str = ""
+    doubt: Doubt | None = None
+
+
+def new_key(token: str, number: int) -> str:
+    """Stands for the record that this person of this file would start, so that other files can join it."""
+    return f"{NEW_RECORD}-{token}-{number}"
+
+
+def described(recording: Recording) -> Proposal:
+    period = Period.covering(recording.readings.time) if len(recording.readings) else None
+    days = days_text(period.first, period.last) if period else "no sensor readings"
+    notes = [one.text for one in recording.assumptions]
+    notes += [f"{count(rows.rows, 'row')} skipped: {rows.reason}." for rows in recording.skipped]
+    name = recording.identity.name or ""
+    return Proposal(name, " · ".join(filter(None, (name, recording.format_name, days))), " ".join(notes), bool(period))
+
+
+def preview(workspace: Workspace, path: Path, options: ReadOptions) -> list[Recording] | str:
+    """Return the people in a file, or a sentence if there is nothing to choose for it."""
+    if archives.is_archive(path):
+        return "A whole record from Glucoscope. It becomes a record of its own."
+    with workspace.reading() as session:
+        if earlier := imported_before(session, originals.digest(path)):
+            names = ", ".join(people.get(session, one).name for one in earlier.person_ids)
+            return f"It was imported before, into {names}. Nothing will change."
+    return [part.recording for part in parts_of(workspace, path, options)]
+
+
+def propose(workspace: Workspace, files: Mapping[str, Sequence[Recording]]) -> dict[str, list[Proposal]]:
+    """Take the files, by their tokens, in turn, as if each one before had been stored."""
+    proposals: dict[str, list[Proposal]] = {token: [] for token in files}
+    with workspace.reading() as session:
+        placer, search = Placer(session, [one for file in files.values() for one in file]), Lookalikes(session)
+        names = people.names(session)
+        for token, recordings in files.items():
+            for number, recording in enumerate(recordings):
+                place = placer.choose(recording, None, [one.choice for one in proposals[token] if one.choice])
+                proposal = replace(described(recording), reason=_why(place, names))
+                if doubt := _doubt(session, search, recording, place, names):
+                    proposal = replace(proposal, doubt=doubt)
+                elif place.person_id or proposal.has_readings or len(recordings) > 1:
+                    proposal = replace(proposal, choice=(choice := place.person_id or new_key(token, number)))
+                    placer.suppose(choice, recording)
+                proposals[token].append(proposal)
+    return _with_owners(proposals)
+
+
+def _doubt(
+    session: Session, search: Lookalikes, recording: Recording, place: Place, names: Mapping[str, str]
+) -> Doubt | None:
+    if place.person_id and place.person_id in names and is_doubtful(session, recording, place.person_id):
+        return search.doubt(recording, place.person_id)
+    return None
+
+
+def _with_owners(proposals: dict[str, list[Proposal]]) -> dict[str, list[Proposal]]:
+    """Meals, insulin and locations that came with one person's readings are probably that person's."""
+    owners = {one.choice for file in proposals.values() for one in file if one.has_readings}
+    owner = owners.pop() if len(owners) == 1 else None
+    reason = "It came with their readings." if owner else "Nothing in it says whose it is."
+    return {
+        token: [one if one.choice or one.doubt else replace(one, choice=owner, reason=reason) for one in file]
+        for token, file in proposals.items()
+    }
+
+
+def _why(place: Place, names: Mapping[str, str]) -> str:
+    if place.person_id:
+        return f"Matched because {place.because}."
+    if perhaps := place.placement.perhaps_person_id:
+        other = names.get(perhaps, "the person in another of these files")
+        return f"It may be {other}, because {place.placement.perhaps_reason}."
+    return "No record matches it."

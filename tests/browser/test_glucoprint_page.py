@@ -1,0 +1,87 @@
+import re
+
+from playwright.sync_api import expect
+from running import AGP, choose
+from traces import clarity_csv, table_csv
+from wearers import worn
+
+import glucoscope
+
+
+def export(key, first, *, name=None):
+    return clarity_csv(worn(key, first, 14), name=f"Simulated {name or key}", born="1980-02-03")
+
+
+def test_a_change_is_found_compared_and_shared(page, url, tmp_path):
+    page.goto(url)
+    page.get_by_role("button", name="Changed (simulated)").click()
+    page.wait_for_selector(AGP, state="attached")
+    page.get_by_role("link", name="Glucoprint").click()
+    lead = page.locator(".lead")
+    expect(lead).to_contain_text(re.compile(r"periods look like the same person.*\d+ times? in 100"))
+    expect(page.locator("main")).to_contain_text("recognises B as theirs")
+
+    page.locator("ol.changes a").press("Enter")
+    expect(lead).to_contain_text("do not look like the same person")
+    page.go_back()
+    expect(lead).to_contain_text("periods look like")
+    page.locator("#timeline .annotation", has_text="1").click()
+    expect(lead).to_contain_text("do not look like")
+
+    squares = page.locator("#matrix .nsewdrag")
+    squares.scroll_into_view_if_needed()
+    box = squares.bounding_box()
+    page.mouse.click(box["x"] + box["width"] * 0.35, box["y"] + box["height"] * 0.1, delay=50)
+    expect(lead).to_contain_text("periods look like")
+    expect(page.locator(".row", has=page.locator(".period-key")).first).to_contain_text(re.compile(r"[67]\.\d days"))
+
+    page.get_by_text("mmol/L", exact=True).click()
+    page.get_by_role("link", name="0.6 mmol/L").click()
+    expect(page.locator("#research")).to_contain_text("unchanged")
+    assert "mg/dL" not in page.locator("main").inner_text().replace("The file is in mg/dL", "")
+    with page.expect_download() as started:
+        page.get_by_role("link", name="Download for research").click()
+    started.value.save_as(path := tmp_path / started.value.suggested_filename)
+    assert "Changed" not in path.name + path.read_text()
+    summary = glucoscope.summarize(glucoscope.read(path)[0])
+    assert str(summary["first"]).startswith("2000-01-0")
+    expect(page.locator("#research tbody tr td").nth(2)).to_have_text(f"{summary['mean_mgdl'] / 18.016:.2f}")
+
+
+def test_a_wrong_upload_is_questioned_and_two_people_are_compared(page, url, drop):
+    drop({"a.csv": export("steady", 0), "b.csv": export("meal-peaks", 0)})
+    drop({"c.csv": export("meal-peaks", 14, name="steady")}, report=False)
+    expect(page.locator("#outcomes")).to_contain_text(
+        "unlike those of Simulated steady. They look more like Simulated m"
+    )
+    choose(page, "Add it to", "Simulated meal-peaks")
+    page.get_by_role("button", name="Import").click()
+    expect(page.locator("h1")).to_have_text("Simulated meal-peaks")
+
+    page.get_by_role("link", name="Glucoprint").click()
+    expect(page.locator(".lead")).to_contain_text("periods look like")
+    page.get_by_text("Choose other periods").press("Enter")
+    page.get_by_label("A: last day").fill("2025-01-25")
+    page.get_by_role("button", name="Compare").click()
+    expect(page.locator(".lead")).to_contain_text("some of the same readings")
+    choose(page, "A: person", "Simulated steady")
+    page.get_by_role("button", name="Compare").click()
+    expect(page.locator(".lead")).to_contain_text("do not look like")
+    expect(page.locator("main")).to_contain_text("Simulated steady, 6 Jan – 19 Jan 2025")
+
+
+def test_many_files_are_confirmed_on_the_patient_list(page, url, drop):
+    drop({"a.csv": export("steady", 0)})
+    page.goto(f"{url}/patients")
+    page.get_by_text("Add files or a patient").click()
+    texts = {"b.csv": export("meal-peaks", 0), "<i>nameless.csv": table_csv(worn("steady", 14, 14))}
+    files = [{"name": name, "mimeType": "text/plain", "buffer": text.encode()} for name, text in texts.items()]
+    page.set_input_files("input[type=file]", files)
+    menu = page.locator(".proposal", has_text="<i>nameless.csv").get_by_role("textbox")
+    expect(menu).to_have_value("New record: <i>nameless.csv")
+    menu.click()
+    page.get_by_role("option", name="Simulated steady").click()
+    page.get_by_role("button", name="Import 2 files").click()
+    expect(page.get_by_role("link", name="Simulated meal-peaks")).to_be_visible()
+    page.get_by_role("link", name="Simulated steady").click()
+    expect(page.locator("h1 + p")).to_contain_text("20 Jan – 2 Feb 2025")

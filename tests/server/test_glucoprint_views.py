@@ -1,0 +1,68 @@
+import csv
+import io
+
+import pytest
+from plotly.io.json import to_json_plotly
+from traces import table_csv
+from wearers import days, wearer, worn
+
+from glucoscope.analytics.units import Unit
+from glucoscope.data.store import NotFoundError, marks, people
+from glucoscope.pages import glucoprint
+from glucoscope.pages.glucoprint_history import similarity_matrix
+from glucoscope.pages.research import research_file
+from glucoscope.pages.view import Address, View
+
+
+def view(workspace, person_id, **params):
+    return View(workspace, Address("/glucoprint", params), workspace.record(person_id), Unit.MGDL)
+
+
+def drawn(workspace, person_id, **params):
+    return to_json_plotly(glucoprint.layout(view(workspace, person_id, **params)))
+
+
+@pytest.mark.parametrize(
+    ("count", "said"),
+    [(1, "this period has 0"), (13, "this period has 1"), (288, "Cannot tell"), (288 * 6, "look like the same person")],
+)
+def test_a_short_record_has_a_state_of_its_own(workspace, upload, count, said):
+    (person_id,) = upload(table_csv(worn("steady", 1, 7)[:count])).person_ids
+    page = drawn(workspace, person_id, shuffle="1", noise="20", smoothing="160")
+    assert said in page and "Download for research" in page and "nonym" not in page
+
+
+@pytest.mark.parametrize(
+    "params",
+    [
+        {"days": "all"},
+        {"window": "0", "noise": "nan", "with_from": "soon"},
+        {"from": "1801-01-01", "to": "2199-01-01"},
+    ],
+)
+def test_an_odd_address_still_gets_an_answer(workspace, upload, params):
+    (person_id,) = upload(table_csv(worn("steady", 0, 20))).person_ids
+    assert "look like the same person" in drawn(workspace, person_id, **params)
+
+
+def test_exclusions_reach_the_answer_the_changes_and_both_files(workspace, upload):
+    (person_id,) = upload(table_csv(wearer("changed"))).person_ids
+    assert "changed around" in drawn(workspace, person_id)
+    with workspace.writing() as session:
+        marks.add_exclusion(session, person_id, days(61, 29).span)
+    page = drawn(workspace, person_id)
+    assert "Cannot tell" in page and "No lasting change" in page and "excluded by hand" in page
+    everything = view(workspace, person_id, days="all", window="15")
+    assert research_file(everything).content.count(b"\n") == len(worn("changed", 0, 61)) + 1
+    rows = list(csv.DictReader(io.StringIO(similarity_matrix(everything).content.decode("utf-8-sig"))))
+    assert [row["last_day"] for row in rows] == [str(days(first, 15).last) for first in (1, 16, 31, 46)]
+    assert rows[0][rows[0]["first_day"]] == "" and float(rows[0][rows[1]["first_day"]]) > 0.9
+
+
+def test_the_second_person_must_be_one_whom_this_user_may_see(workspace, upload):
+    (theirs,) = upload(table_csv(worn("steady", 0, 14))).person_ids
+    workspace = workspace.for_user("visitor:other")
+    with workspace.writing() as session:
+        own = people.create(session, "Own")
+    with pytest.raises(NotFoundError):
+        drawn(workspace, own, **{"with": theirs})
