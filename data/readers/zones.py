@@ -1,5 +1,6 @@
 """Between UTC and the wearer's clock."""
 
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
@@ -11,6 +12,8 @@ from .date_order import DAY_S
 from .dates import Stamps
 
 _QUARTER_HOUR_S = 900
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_ASKABLE_S = (-6 * 10**10, 25 * 10**10)  # Within the years that `datetime` has.
 
 
 def zone_named(name: str) -> ZoneInfo:
@@ -24,10 +27,17 @@ def zone_named(name: str) -> ZoneInfo:
 
 
 def offsets_at_instants_min(utc_s: Ints, zone: ZoneInfo) -> Floats:
-    import pandas as pd
+    """The zone is asked about each day's two ends, and about single instants only on a day when it changes."""
 
-    local = pd.DatetimeIndex(utc_s.astype("datetime64[s]"), tz="UTC").tz_convert(zone).tz_localize(None)
-    return np.round((local.to_numpy().astype("datetime64[s]").view(np.int64) - utc_s) / 60).astype(float)
+    def ask(instants_s: Ints) -> Floats:
+        moments = (_EPOCH + timedelta(seconds=one) for one in instants_s.clip(*_ASKABLE_S).tolist())
+        return np.round([(one.astimezone(zone).utcoffset() or timedelta()) / timedelta(minutes=1) for one in moments])
+
+    days, day = np.unique(utc_s.astype(np.int64) // DAY_S, return_inverse=True)
+    at_start_min = ask(days * DAY_S)
+    offset_min, changing = at_start_min[day], (at_start_min != ask((days + 1) * DAY_S))[day]
+    offset_min[changing] = ask(utc_s[changing])
+    return offset_min
 
 
 def offsets_at_clock_times_min(clock_s: Ints, second_pass: Bools, zone: ZoneInfo) -> Floats:

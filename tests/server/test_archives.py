@@ -15,11 +15,14 @@ from glucoscope.analytics.errors import GlucoscopeError
 from glucoscope.analytics.events.corrections import Correction, Verdict
 from glucoscope.analytics.events.detection import Tuning
 from glucoscope.analytics.events.patterns import Pattern
+from glucoscope.analytics.forecast.network import flattened
+from glucoscope.analytics.forecast.personal import Trial
 from glucoscope.analytics.metrics.summary import measure
 from glucoscope.analytics.places.places import Change
 from glucoscope.analytics.targets import custom_targets
 from glucoscope.analytics.units import Limit
-from glucoscope.data.store import locations, marks, people, preferences, schema
+from glucoscope.data.models.forecast import shipped_forecaster
+from glucoscope.data.store import Role, accounts, forecasters, locations, marks, people, preferences, schema
 from glucoscope.server import places
 from glucoscope.server.archives import export_archive, import_archive, is_archive
 from glucoscope.server.settings import Settings
@@ -102,6 +105,38 @@ def test_an_export_and_import_reproduces_a_person_exactly(workspace, person_id, 
         ("Work", True),
         ("Canteen", False),
     ]
+
+
+def test_a_personalised_forecast_works_in_the_copy(workspace, person_id, elsewhere, save):
+    trial, bands = Trial(at(0), at(90), at(120), 1000, 20.5, 19.25, kept=True), shipped_forecaster().bands
+    with workspace.writing() as session:
+        forecasters.put(session, person_id, trial, bands)
+    copy_id = import_archive(elsewhere, save(members_of(workspace, person_id))).person_id
+    with elsewhere.reading() as session:
+        copy = forecasters.get(session, copy_id)
+    assert copy.trial == trial
+    np.testing.assert_equal(flattened(copy.bands, "own"), flattened(bands, "own"))
+
+
+def test_a_clinic_takes_a_zip_whole_and_has_its_places_only_while_shared(workspace, person_id, elsewhere, save):
+    def account(name, role, person_id=None):
+        with elsewhere.writing() as session:
+            operator = accounts.as_operator(session, accounts.clinic_key("main"))
+            return elsewhere.for_user(accounts.create(operator, name, role, person_id).id)
+
+    clinician, path = account("clinician", Role.CLINICIAN), save(members := members_of(workspace, person_id))
+    copy_id = import_archive(clinician, path).person_id
+    assert import_archive(clinician, path).repeated
+    patient = account("patient", Role.PATIENT, copy_id)
+    assert members_of(patient, copy_id) == members
+    with pytest.raises(GlucoscopeError, match="Ask your clinic"):
+        import_archive(patient, path)
+    for shared in (True, False):
+        with patient.writing() as session:
+            people.share_places(session, copy_id, shared=shared)
+        seen = members_of(clinician, copy_id)
+        assert set(members) - set(seen) == (set() if shared else {"imports/2.npz", "tracks/2.npz", "originals/2.csv"})
+        assert (b"Canteen" in seen[MANIFEST]) == shared
 
 
 def test_a_zip_of_version_1_opens(elsewhere):

@@ -11,7 +11,7 @@ from nightscout_site import TOKEN, entries, iso, stand_in
 from traces import day, series, table_csv
 
 from glucoscope.analytics.errors import GlucoscopeError
-from glucoscope.data.store import feeds, imports, people
+from glucoscope.data.store import Role, accounts, feeds, imports, people
 from glucoscope.server import connecting, nightscout_client
 from glucoscope.server.archives import export_archive
 from glucoscope.server.feeds import fetch_next
@@ -250,6 +250,24 @@ def test_the_token_reaches_no_log_or_export_and_is_erased_on_disconnecting(link,
     connecting.disconnect(link.workspace, link.person_id)
     stored = b"".join(path.read_bytes() for path in link.workspace.settings.data_dir.glob("*.sqlite*"))
     assert TOKEN.encode() not in stored and link.holds_the_site()
+
+
+def test_a_disabled_accounts_feed_stops_aloud_and_a_colleague_carries_it_on(link):
+    base = link.workspace
+    base.settings = replace(base.settings, mode=Mode.CLINIC, nightscout_hosts=(link.site.address[len("http://") :],))
+    with base.writing() as session:
+        operator = accounts.as_operator(session, accounts.clinic_key("main"))
+        leaver, colleague = (accounts.create(operator, name, Role.CLINICIAN) for name in ("leaver", "colleague"))
+        accounts.set_password_hash(replace(session, rights=leaver.rights), "hash")
+    link.workspace = base.for_user(leaver.id)
+    link.connect()
+    with base.writing() as session:
+        accounts.set_disabled(accounts.as_operator(session, accounts.clinic_key("main")), leaver.id, disabled=True)
+    link.workspace, link.site.requests = base.for_user(colleague.id), []
+    link.fetch()
+    assert link.feed.due_at is None and "is disabled" in link.feed.state.problem and not link.site.requests
+    connecting.fetch_soon(link.workspace, link.person_id, link.now)
+    assert link.fetch() and link.holds_the_site()
 
 
 def test_the_demo_and_a_clinic_reach_only_what_they_may(link):
