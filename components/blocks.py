@@ -55,7 +55,7 @@ def heading(title: str, subtitle: str, lead: str = "") -> Component:
 def table(header: Sequence[str], rows: Iterable[Sequence[Content]]) -> Component:
     head = html.Thead(html.Tr([html.Th(cell, scope="col") for cell in header]))
     body = html.Tbody([html.Tr([html.Td(cell) for cell in cells]) for cells in rows])
-    return html.Div(html.Table([head, body]), className="scrolls")
+    return html.Div(html.Table([head, body]), className="scrolls", tabIndex=0)  # So the keyboard can scroll it.
 
 
 def step(label: str, href: str | None, *, current: bool = False, keep_scroll: bool = True) -> Component:

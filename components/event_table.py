@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+from heapq import nlargest
 from typing import Any
 
 from dash import html
@@ -18,6 +19,7 @@ from .blocks import Link, quiet, stack
 from .widgets import SortableTable
 
 _FIRST_ROWS = 10
+_WORST_SENT, _LATEST_SENT = 200, 200
 
 
 def event_href(event: Event, link: Link) -> str:
@@ -43,15 +45,20 @@ def event_table(
         *[{"label": "Began at", "className": "wide", "ascending": True}] * bool(places),
         {"label": "Rank", "ascending": True},
     ]
-    rows = []
-    for rank, item in enumerate(worst_first, start=1):
+    rows, ranked = [], list(enumerate(worst_first, start=1))
+    latest = nlargest(_LATEST_SENT, ranked[_WORST_SENT:], key=lambda entry: entry[1].span.start)
+    for rank, item in ranked[:_WORST_SENT] + latest:
         row = _event_row(item, unit, link) if isinstance(item, Event) else _low_row(item, unit, link)
         place = places.get(item.start) if isinstance(item, Event) else None
         name = place.name if place else None
         first = moment_text(item.span.start, weekday=weekdays), item.span.start.isoformat()
         cells, keys = zip(first, *row.pop("cells"), *[(name or "", name)] * bool(places), (rank, rank), strict=True)
         rows.append(row | {"cells": cells, "keys": keys})
-    return SortableTable(columns=columns, rows=rows, firstRows=_FIRST_ROWS, label="Events and lows")
+    cut = len(rows) < len(ranked) and quiet(
+        f"Of {len(ranked):,}, the table holds the {_WORST_SENT} worst and the latest {_LATEST_SENT} others. For the "
+        "rest, choose a shorter period or export them."
+    )
+    return stack(SortableTable(columns=columns, rows=rows, firstRows=_FIRST_ROWS, label="Events and lows"), cut)
 
 
 def _event_row(event: Event, unit: Unit, link: Link) -> dict[str, Any]:

@@ -9,9 +9,9 @@ from ..analytics.findings.finding import Urgency
 from ..analytics.findings.trend import TrendPoint
 from ..analytics.findings.worst import WorstOfDay
 from ..analytics.period import Period
-from ..analytics.wording import day_text, days_text
+from ..analytics.wording import day_text, days_text, percent
 from . import colours
-from .blocks import Link
+from .blocks import Link, folded, stack, table
 from .charts import Figure, chart
 from .markup import Element, element
 from .widgets import Markup
@@ -87,4 +87,17 @@ def trend_chart(points: Sequence[TrendPoint]) -> Component:
         }
         title = {"xref": "paper", "yref": "paper", "x": 0, "y": upper, "xanchor": "left", "yanchor": "bottom"}
         layout["annotations"].append(title | {"text": f"<b>{name}</b>", "showarrow": False})
-    return chart(traces, layout, height=330, id="trend")
+    return stack(chart(traces, layout, height=330, id="trend"), _trend_numbers(points))
+
+
+def _trend_numbers(points: Sequence[TrendPoint]) -> Component:
+    rows = [
+        (
+            days_text(point.period.first, point.period.last),
+            "–" if point.mean_severity is None else f"{point.mean_severity:.1f}",
+            "–" if point.in_range_pct is None else percent(point.in_range_pct),
+            "–" if point.gri is None else f"{point.gri:.0f}",
+        )
+        for point in reversed(points)
+    ]
+    return folded("The trend in numbers", table(("Days", "Mean severity", "In range", "GRI"), rows))

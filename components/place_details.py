@@ -15,7 +15,7 @@ from ..analytics.targets import Targets
 from ..analytics.units import Unit
 from ..analytics.wording import count, duration
 from . import colours
-from .blocks import quiet, row, table
+from .blocks import folded, quiet, row, stack, table
 from .charts import Figure, chart, glucose_axis, hover_value, target_lines
 from .place_colours import Scale, signed
 from .place_map import swatch
@@ -74,7 +74,13 @@ def arrival_chart(curves_mgdl: Floats, usual_mgdl: Floats, targets: Targets, uni
         line(usual_mgdl, "Usual", color=colours.INK, width=2.5, dash="dash"),
         line(mean_curve(curves_mgdl), "Mean", color=colours.ACCENT, width=3.5),
     ]
-    return chart(traces, layout, height=320, id="arrivals")
+    rows = [
+        (f"{minute:.0f} min", *("–" if np.isnan(level) else unit.number(level) for level in levels))
+        for minute, *levels in zip(MINUTES, mean_curve(curves_mgdl), usual_mgdl, strict=True)
+        if not minute % 30
+    ]
+    numbers = folded("These curves in numbers", table(("After arriving", "Mean", "Usual"), rows))
+    return stack(chart(traces, layout, height=320, id="arrivals"), numbers)
 
 
 def trip_table(summaries: Sequence[TripSummary], unit: Unit) -> Component:

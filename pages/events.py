@@ -19,7 +19,9 @@ from ..components.event_table import code_key, event_table
 from ..components.findings import day_stories
 from ..components.history import calendar, trend_chart
 from ..components.trace import trace_chart
+from ..components.trace_numbers import trace_numbers
 from . import corrections, doubtful, patterns
+from .forecast import link_before
 from .view import View
 
 _WEEK_DAYS = 7
@@ -136,10 +138,26 @@ def _trace(view: View, window: Period, selected: Event | None) -> Component:
             touch=view.address.touch,
         ),
         quiet(f"{marks}. {zoom}; a code opens its event. {view.excluded_text(window)}"),
+        _forecast_links(view, window),
+        trace_numbers(view.analysis, window, view.unit),
         code_key(view.person.targets, view.unit),
         className="card",
         **{"data-fits-width": ""},
     )
+
+
+def _forecast_links(view: View, window: Period) -> Component | None:
+    links = [
+        step(
+            f"{low.span.start:%H:%M}" if window.days == 1 else moment_text(low.span.start),
+            link_before(view, low.span.start),
+            keep_scroll=False,
+        )
+        for low in view.analysis.lows_in(window)
+    ]
+    if links and window.days > 1:
+        return folded("Could the lows have been foreseen?", row(*links))
+    return row(html.Span("Replay the forecast before the low at"), *links) if links else None
 
 
 def _summaries(view: View, window: Period) -> Component | None:
@@ -171,17 +189,18 @@ def _history(view: View) -> Component:
     # A custom period may reach far beyond the record.
     period = Period(max(period.first, view.whole.first), min(period.last, view.whole.last))
     shown = Period.ending(period.last, min(period.days, _MOST_CALENDAR_DAYS))
+    worst, points = view.workspace.derived(
+        view.record, ("history", period), lambda: (worst_of_days(analysis, shown), trend(analysis, period))
+    )
     each = {1: "day", 7: "week", 30: "30 days"}[trend_step_days(period)]
     return columns(
         card(
             "Each day's worst",
-            calendar(worst_of_days(analysis, shown), shown, view.link, weekdays=analysis.real_dates),
+            calendar(worst, shown, view.link, weekdays=analysis.real_dates),
             caption=f"{'The last year is shown. ' * (shown != period)}▼▼ a reading under {VERY_LOW.text(view.unit)}; "
             f"▼ a low of 15 minutes or more. The number is the day's highest severity. {excluded}",
         ),
-        card(
-            "Severity over time", trend_chart(trend(analysis, period)), caption=f"One point for each {each}. {excluded}"
-        ),
+        card("Severity over time", trend_chart(points), caption=f"One point for each {each}. {excluded}"),
         className="halves",
     )
 

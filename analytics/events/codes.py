@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 
 import numpy as np
 
@@ -55,7 +56,7 @@ class Event:
     def rows(self) -> slice:
         return slice(self.first_row, self.last_row + 1)
 
-    @property
+    @cached_property
     def span(self) -> Span:
         start = self.start.replace(tzinfo=None)
         return Span(start, max(start, self.end.replace(tzinfo=None)))

@@ -1,5 +1,6 @@
 """Severity over time, beside time in range and GRI."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 from datetime import timedelta
 from statistics import fmean
@@ -26,11 +27,12 @@ def trend_step_days(period: Period) -> int:
 def trend(analysis: Analysis, period: Period) -> list[TrendPoint]:
     """Cut a period into equal steps that end on its last day."""
     step_days = trend_step_days(period)
-    points = []
+    points, events = [], sorted((event.peak.date(), event.severity) for event in analysis.events)
     for last in period.dates()[::-step_days][::-1]:
         step = Period(max(period.first, last - timedelta(days=step_days - 1)), last)
         readings = analysis.within(step)
-        severities = [event.severity for event in analysis.events if event.peak.date() in step]
+        first, stop = (bisect_left(events, (day,)) for day in (step.first, last + timedelta(days=1)))
+        severities = [severity for _, severity in events[first:stop]]
         points.append(
             TrendPoint(
                 step,
