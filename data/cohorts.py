@@ -70,15 +70,24 @@ def _people(files: dict[Path, str], options: ReadOptions, note: Note) -> list[tu
     """Join the files of one person, who could otherwise be both trained and tested on."""
     people: list[tuple[list[Recording], str, str]] = []
     stems = Counter(file.stem for file in files)
+    unnamed: Counter[Path] = Counter()
     for file, cohort in files.items():
+        label = file.name if stems[file.stem] == 1 else f"{file.parent.name}/{file.name}"
         earlier = [recordings for recordings, _, _ in people]  # The people of one file are never each other.
-        for one in _recordings(file, options, note):
+        for one in _recordings(file, label, options, note):
             if same := next((person for person in earlier if _is_same(one, person)), None):
-                note(f"{file.name}: Merged with an earlier file of the same person.")
+                note(f"{label}: Merged with an earlier file of the same person.")
                 same.append(one)
             else:
-                name = file.stem if stems[file.stem] == 1 else f"{file.parent.name}/{file.name}"
+                name = file.stem if stems[file.stem] == 1 else label
                 people.append(([one], name if one.id == ANONYMOUS_ID else one.id, cohort))
+                unnamed[file.parent] += one.id == ANONYMOUS_ID
+    # A folder may stand for a person or for a site, and nothing in these files says which.
+    if len(unnamed) > 1 and (folders := [folder.name for folder, found in unnamed.items() if found > 1]):
+        note(
+            f"The files within {', '.join(folders)} were taken as different people, since nothing in them says "
+            "otherwise. If a folder is one person, the scores will flatter: put each person's readings in one file."
+        )
     return [(replace(join(recordings), id=name), cohort) for recordings, name, cohort in people]
 
 
@@ -87,18 +96,18 @@ def _is_same(one: Recording, person: Sequence[Recording]) -> bool:
     return likeness is Likeness.SAME or (likeness is Likeness.PERHAPS and one.id == person[0].id != ANONYMOUS_ID)
 
 
-def _recordings(file: Path, options: ReadOptions, note: Note) -> list[Recording]:
+def _recordings(file: Path, label: str, options: ReadOptions, note: Note) -> list[Recording]:
     try:
         recordings = read_file(file, options)
     except OpenQuestionError as question:
-        raise GlucoscopeError(f"{file.name}: {question}{_FLAGS.get(question.topic, '')}") from question
+        raise GlucoscopeError(f"{label}: {question}{_FLAGS.get(question.topic, '')}") from question
     except GlucoscopeError as error:
-        raise GlucoscopeError(f"{file.name}: {error}") from error
+        raise GlucoscopeError(f"{label}: {error}") from error
     except OSError as error:
-        raise GlucoscopeError(f"{file.name}: {error.strerror}.") from error
+        raise GlucoscopeError(f"{label}: {error.strerror}.") from error
     notes = [assumption.text for one in recordings for assumption in one.assumptions]
     notes += [f"{count(rows.rows, 'row')} skipped: {rows.reason}" for one in recordings for rows in one.skipped]
     recordings = [one for one in recordings if len(one.readings)]
     for text in dict.fromkeys(notes if recordings else ["Left out, because it holds no sensor readings."]):
-        note(f"{file.name}: {text}")
+        note(f"{label}: {text}")
     return recordings

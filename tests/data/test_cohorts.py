@@ -103,3 +103,15 @@ def test_overlapping_exports_of_one_person_are_one_person(tmp_path, write):
     readings = wave(0, hours=8)
     (person,) = read_cohorts(exports(tmp_path, {"a.csv": write(readings[:60]), "b.csv": write(readings[30:])}))
     assert len(person.readings) == 96
+
+
+@pytest.mark.parametrize(("names", "warned"), [("a/1 a/2 b/1", True), ("a/1 b/1 c/1", False), ("1 2 3", False)])
+def test_a_folder_that_may_be_one_person_but_gave_several_is_pointed_out(tmp_path, names, warned):
+    notes, texts = [], {f"{name}.csv": table_csv(wave(seed, hours=8)) for seed, name in enumerate(names.split())}
+    assert len(read_cohorts(exports(tmp_path, texts), note=notes.append)) == 3
+    assert any("within a were taken as different people" in note for note in notes) == warned
+
+
+def test_a_faulty_file_is_named_with_its_folder_where_names_repeat(tmp_path):
+    with pytest.raises(GlucoscopeError, match=r"^b/export\.csv: "):
+        read_cohorts(exports(tmp_path, {"a/export.csv": table_csv(wave(0, hours=8)), "b/export.csv": "Hello"}))
