@@ -58,7 +58,7 @@ def _keep_house(server: Flask) -> None:
     base: Workspace = server.extensions["glucoscope"]
     chores: list[Callable[[], object]] = [partial(import_module, _FOR_THE_FIRST_REPORT), partial(tidy, base)]
     if base.settings.mode is Mode.DEMO:
-        chores.append(partial(_work_ahead, server))
+        chores.append(partial(work_ahead, server))
     if base.settings.mode is Mode.CLINIC:
         chores.append(partial(triage.summarise_outdated, base, at_most_s=_EVERY_S / 3))
     time.sleep(_FIRST_AFTER_S)
@@ -72,6 +72,6 @@ def _keep_house(server: Flask) -> None:
         time.sleep(_EVERY_S)
 
 
-def _work_ahead(server: Flask) -> None:
+def work_ahead(server: Flask) -> None:
     with server.test_request_context():  # A page may ask for the browser's language.
         server.extensions[WORK_AHEAD](demo.samples(server.extensions["glucoscope"]))

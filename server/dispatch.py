@@ -32,7 +32,11 @@ def work(workspace: Workspace) -> None:
     if not (url := workspace.settings.redis_url):
         raise GlucoscopeError("A worker needs GLUCOSCOPE_REDIS_URL. Without it, the app runs its jobs itself.")
     app = _celery(url)
-    app.task(name=_TASK)(lambda job_id: _supervise(workspace, job_id))
+
+    @app.task(name=_TASK)
+    def run(job_id: str) -> None:
+        _supervise(workspace, job_id)
+
     threads = f"--concurrency={workspace.settings.max_jobs}"
     app.worker_main(["--quiet", "worker", "--pool=threads", threads, "--without-mingle", "--without-gossip"])
 

@@ -43,7 +43,9 @@ def site():
 
 @pytest.fixture
 def it(clinic, site):
-    return names_in(clinic, site.address)
+    return names_in(
+        clinic.users["patient"], clinic.records["patient"], site=site.address, own=clinic.records["neighbour"]
+    )
 
 
 def nobody(it):

@@ -58,7 +58,8 @@ def test_every_page_and_callback_works_on_postgresql_with_the_same_limits(postgr
     monkeypatch.setattr(jobs, "dispatch", lambda *_: None)
     app = app_of(Settings(tmp_path, mode=Mode.CLINIC, database_url=postgresql))
     clinic = fill_clinic(app.extensions["glucoscope"])
-    it, clients = names_in(clinic, SITE), {name: log_in(Client(app), app, one) for name, one in clinic.users.items()}
+    it = names_in(clinic.users["patient"], clinic.records["patient"], site=SITE, own=clinic.records["neighbour"])
+    clients = {name: log_in(Client(app), app, one) for name, one in clinic.users.items()}
     for who in ("neighbour", "outsider"):
         assert "no longer here" in clients[who].see(f"/overview?person={it.person}")
     assert PLACE not in "".join(map(clients["admin"].see, pages(it)))

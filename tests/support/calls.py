@@ -125,16 +125,15 @@ def name_of(callback):
     return first if pattern is None else pattern["button"] if "button" in pattern else min(pattern)
 
 
-def names_in(clinic, site):
-    """Everything by which a request can name the patient's record."""
-    patient, person_id = clinic.users["patient"], clinic.records["patient"]
+def names_in(patient, person_id, *, site, own):
+    """Everything by which a request can name a patient's record. `own` is a record of whoever asks."""
     home, work, *_ = patient.atlas(patient.record(person_id)).whereabouts.places
     with patient.reading() as session:
         first = imports.of_person(session, person_id)[0]
         correction, exclusions = marks.corrections_of(session, person_id)[0], marks.exclusions_of(session, person_id)
     ids = {"person": person_id, "account": patient.user, "file": first.file_id, "import_": first.id}
     ids |= {"correction": correction.id, "exclusion": next(iter(exclusions))}
-    others = {"place": home.key, "other_place": work.key, "site": site, "own": clinic.records["neighbour"]}
+    others = {"place": home.key, "other_place": work.key, "site": site, "own": own}
     return SimpleNamespace(ids=ids, **ids, **others)
 
 

@@ -88,10 +88,10 @@ def log_in(client, app, workspace):
     return client
 
 
-def rows_of(workspace, *, without=()):
-    """Return every row of every table, whoever's it is."""
+def rows_of(source, *, without=()):
+    """Return every row of every table of a store or a workspace, whoever's it is."""
 
-    with workspace.reading() as session:
+    with getattr(source, "store", source).reading("") as session:
         return {
             table.name: sorted(session.connection.execute(table.select()).all(), key=lambda row: repr(row[:3]))
             for table in metadata.sorted_tables
