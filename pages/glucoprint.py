@@ -28,6 +28,7 @@ from ..components.glucoprint_pair import (
 from ..data.models.glucoprint import population
 from ..data.store import people
 from ..server.glucoprints import Glucoprints
+from ..server.workspace import current_workspace
 from .actions import Fields, action, navigate
 from .glucoprint_history import history_cards, pair_link
 from .research import research_card
@@ -256,6 +257,9 @@ def choose_pair(person_id: str, fields: Fields) -> None:
     if any(Address("", {"day": str(day)}).date("day") is None for day in params.values()):
         raise GlucoscopeError("Check the years: one of them is too far from today.")
     other_id, (shown_id, _, shown_days) = fields.get("with") or person_id, fields["shown"].partition(" ")
+    with current_workspace().reading() as session:
+        for one in (person_id, other_id):
+            people.get(session, one)
     if other_id != shown_id and shown_days == f"{a.first} {a.last}":
         del params["with_from"], params["with_to"]
     navigate(href("/glucoprint", person=person_id, **params, **{"with": other_id if other_id != person_id else None}))

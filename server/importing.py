@@ -72,14 +72,19 @@ def import_file(
         if earlier := imported_before(session, sha256):
             return earlier
     parts = parts_of(workspace, path, options)
+    chosen = chosen or {}
+    open_parts = [part.recording for number, part in enumerate(parts) if number not in chosen]
+    placer = Placer(open_parts, meant_for if len(parts) == 1 else None)
+    with workspace.reading() as session:
+        placer.look(session)
     try:
         with workspace.writing() as session:
             if earlier := imported_before(session, sha256):  # By another request, while this one was reading.
                 return earlier
-            places = _places(session, parts, meant_for if len(parts) == 1 else None, chosen or {})
+            places = _places(session, parts, placer, chosen)
             if check:
                 _check(session, parts, places, doubted_before)
-            file_id = originals.add(session, name, path, options)
+            file_id = originals.add(session, name, path, options, sha256=sha256)
             _store(session, file_id, parts, places)
             _remember_columns(session, path, options)
             return _imported(session, file_id)
@@ -106,9 +111,8 @@ def read_again(workspace: Workspace, file_id: str, options: ReadOptions) -> Impo
                         locations.set_track(session, one.id, again.track)
                 else:
                     imports.remove(session, one.id)
-            _store(
-                session, file_id, fresh, _places(session, fresh, None, {}, taken=imports.people_in(session, file_id))
-            )
+            placer, taken = Placer([part.recording for part in fresh]), imports.people_in(session, file_id)
+            _store(session, file_id, fresh, _places(session, fresh, placer, {}, taken=taken))
             originals.set_options(session, file_id, options)
             _remember_columns(session, path, options)
             return _imported(session, file_id)
@@ -167,7 +171,7 @@ def _remember_columns(session: Session, path: Path, options: ReadOptions) -> Non
 def _places(
     session: Session,
     parts: Sequence[Part],
-    meant_for: str | None,
+    placer: Placer,
     chosen: Mapping[int, str],
     *,
     taken: Collection[str] = (),
@@ -178,9 +182,9 @@ def _places(
     if len(set(taken)) < len(taken):
         raise GlucoscopeError("Two people of one file cannot join the same record.")
     if open_parts := {number: part.recording for number, part in enumerate(parts) if number not in places}:
-        placer = Placer(session, list(open_parts.values()))
+        placer.look(session)
         for number, recording in open_parts.items():
-            places[number] = placer.choose(recording, meant_for, taken)
+            places[number] = placer.choose(recording, taken)
             if person_id := places[number].person_id:
                 taken.append(person_id)
     return [places[number] for number in range(len(parts))]

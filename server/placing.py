@@ -1,13 +1,15 @@
 """Which record a recording should join, by the evidence in it."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
+from datetime import timedelta
 from typing import NamedTuple
 
-import numpy as np
-
-from ..analytics.matching import SERIAL_SPEAKS_FOR, Likeness, Match, match
+from ..analytics.matching import Likeness, Match, match, may_hold_copies, share_an_identifier
+from ..analytics.period import Span
+from ..analytics.readings import Readings
 from ..analytics.recording import Recording
-from ..data.store import Session, imports, people
+from ..data.store import NotFoundError, Session, imports, people
 from ..data.store.imports import Placement
 
 
@@ -18,23 +20,56 @@ class Place(NamedTuple):
 
 
 class Placer:
-    """Holds what the store knows that bears on some recordings, so that many files need one look."""
+    """Holds the few records that bear on some recordings: those with their name, their device or their readings."""
 
-    def __init__(self, session: Session, recordings: Sequence[Recording]) -> None:
-        times = [time for recording in recordings if len(time := recording.readings.time)]
-        every = np.concatenate(times) if times else np.zeros(1, "datetime64[s]")
-        first, last = (every.min() - SERIAL_SPEAKS_FOR).item(), (every.max() + SERIAL_SPEAKS_FOR).item()
-        held = imports.candidates(session, first, last)
-        self.held = {person_id: held.get(person_id, []) for person_id in people.names(session, samples=False)}
+    def __init__(self, recordings: Sequence[Recording], meant_for: str | None = None) -> None:
+        self._recordings, self._meant_for = recordings, meant_for
+        self._copies: dict[str, bool] = {}  # For each import that was looked at: whether it may hold their readings.
+        self.held: dict[str, list[Recording]] = {}
 
-    def choose(self, recording: Recording, meant_for: str | None, taken: Collection[str]) -> Place:
+    def look(self, session: Session) -> "Placer":
+        """In a large clinic the first look can be slow, so take it before writing. The next reads only what is new."""
+        real = people.names(session, samples=False)
+        outlines = [one for one in imports.outlines(session) if one.person_id in real]
+        known = {self._meant_for} | {
+            one.person_id
+            for one in outlines
+            if any(share_an_identifier(one.identity, recording.identity) for recording in self._recordings)
+        }
+        self.held = {one: _recordings_of(session, one) for one in real if one in known}
+        unplaced = [
+            (one.readings, _reach(one.readings))
+            for one in self._recordings
+            if len(one.readings) and not any(match(one, held).likeness is Likeness.SAME for held in self.held.values())
+        ]
+        for one in outlines:
+            near = [readings for readings, reach in unplaced if one.span and one.span.touches(reach)]
+            if near and one.person_id not in self.held:
+                if one.id not in self._copies:
+                    with suppress(NotFoundError):  # Undone meanwhile.
+                        held = imports.get(session, one.id).recording.readings
+                        self._copies[one.id] = any(may_hold_copies(readings, held) for readings in near)
+                if self._copies.get(one.id):
+                    self.held[one.person_id] = _recordings_of(session, one.person_id)
+        return self
+
+    def choose(self, recording: Recording, taken: Collection[str]) -> Place:
         """Those `taken` are the records of other people in the same file."""
         matches = {one: match(recording, held) for one, held in self.held.items() if one not in taken}
-        return _choose(matches, meant_for, has_readings=len(recording.readings) > 0)
+        return _choose(matches, self._meant_for, has_readings=len(recording.readings) > 0)
 
     def suppose(self, key: str, recording: Recording) -> None:
         """Go on as if this recording were stored, in a record that need not exist yet."""
         self.held.setdefault(key, []).append(recording)
+
+
+def _recordings_of(session: Session, person_id: str) -> list[Recording]:
+    return [one.recording for one in imports.of_person(session, person_id)]
+
+
+def _reach(readings: Readings) -> Span:
+    """A day more at each end, for a copy that was saved in another zone."""
+    return Span(readings.time.min().item() - timedelta(days=1), readings.time.max().item() + timedelta(days=1))
 
 
 def _choose(matches: dict[str, Match], meant_for: str | None, *, has_readings: bool) -> Place:

@@ -58,11 +58,11 @@ def propose(workspace: Workspace, files: Mapping[str, Sequence[Recording]]) -> d
     """Take the files, by their tokens, in turn, as if each one before had been stored."""
     proposals: dict[str, list[Proposal]] = {token: [] for token in files}
     with workspace.reading() as session:
-        placer, search = Placer(session, [one for file in files.values() for one in file]), Lookalikes(session)
+        placer, search = Placer([one for file in files.values() for one in file]).look(session), Lookalikes(session)
         names = people.names(session)
         for token, recordings in files.items():
             for number, recording in enumerate(recordings):
-                place = placer.choose(recording, None, [one.choice for one in proposals[token] if one.choice])
+                place = placer.choose(recording, [one.choice for one in proposals[token] if one.choice])
                 proposal = replace(described(recording), reason=_why(place, names))
                 if doubt := _doubt(session, search, recording, place, names):
                     proposal = replace(proposal, doubt=doubt)

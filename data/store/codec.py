@@ -48,20 +48,24 @@ def pack_report(recording: Recording) -> dict[str, Any]:
 def unpack(report: dict[str, Any], columns: bytes | None) -> Recording:
     """Rebuild a recording. Without its columns it is empty, but still says whose it is."""
     readings, logbook = _unpack_columns(columns) if columns else (Readings.of([], []), Logbook.of([], []))
-    identity = report["identity"]
     return Recording(
         id=report["id"],
         source=report["source"],
         unit=Unit(report["unit"]) if report["unit"] else None,
         readings=readings,
         logbook=logbook,
-        identity=Identity(identity["name"], identity["birth_date"], tuple(identity["serials"])),
+        identity=unpack_identity(report),
         format_name=report["format_name"],
         devices=tuple(report["devices"]),
         assumptions=tuple(Assumption(**assumption) for assumption in report["assumptions"]),
         skipped=tuple(Skipped(**skipped) for skipped in report["skipped"]),
         real_dates=report["real_dates"],
     )
+
+
+def unpack_identity(report: dict[str, Any]) -> Identity:
+    identity = report["identity"]
+    return Identity(identity["name"], identity["birth_date"], tuple(identity["serials"]))
 
 
 def _unpack_columns(columns: bytes) -> tuple[Readings, Logbook]:

@@ -1,15 +1,15 @@
 """Imports: one person's part of one file."""
 
 from dataclasses import asdict, dataclass
-from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Row, case, select
+from sqlalchemy import Row, select
 
-from ...analytics.recording import Recording
+from ...analytics.period import Span
+from ...analytics.recording import Identity, Recording
 from . import audit, locations, originals, people
 from .access import STAFF
-from .codec import pack_columns, pack_report, unpack
+from .codec import pack_columns, pack_report, unpack, unpack_identity
 from .schema import accounts, files, imports, tracks
 from .session import NotAllowedError, Session, new_id, now
 
@@ -32,6 +32,14 @@ class Import:
     person_id: str
     recording: Recording
     placement: Placement
+
+
+@dataclass(frozen=True)
+class Outline:
+    id: str
+    person_id: str
+    identity: Identity
+    span: Span | None  # Of its readings.
 
 
 def add(session: Session, file_id: str, person_id: str, recording: Recording, placement: Placement) -> str:
@@ -70,14 +78,14 @@ def people_in(session: Session, file_id: str) -> list[str]:
     return list(session.connection.scalars(query.order_by(imports.c.created_at)))
 
 
-def candidates(session: Session, first: datetime, last: datetime) -> dict[str, list[Recording]]:
-    """Return everyone's recordings for matching. Only those that reach into these times come with their readings."""
-    columns = case(((imports.c.first <= last) & (imports.c.last >= first), imports.c["columns"]), else_=None)
-    query = select(imports.c.person_id, imports.c.report, columns).where(session.may_see(imports))
-    held: dict[str, list[Recording]] = {}
-    for person_id, report, packed in session.connection.execute(query.order_by(imports.c.created_at)):
-        held.setdefault(person_id, []).append(unpack(report, packed))
-    return held
+def outlines(session: Session) -> list[Outline]:
+    """Return every import without its readings, oldest first."""
+    query = select(*(imports.c[name] for name in ("id", "person_id", "report", "first", "last")))
+    rows = session.connection.execute(query.where(session.may_see(imports)).order_by(imports.c.created_at))
+    return [
+        Outline(row.id, row.person_id, unpack_identity(row.report), Span(row.first, row.last) if row.first else None)
+        for row in rows
+    ]
 
 
 def move(session: Session, import_id: str, person_id: str) -> None:

@@ -116,7 +116,7 @@ def test_another_user_lists_nothing(path, stored):
         preferences.set_unit(session, Unit.MMOL)
     with Store(path).reading("second") as session:
         assert people.everyone(session) == imports.of_person(session, stored.person_id) == []
-        assert people.extents(session) == imports.candidates(session, at(0), at(9)) == {}
+        assert (people.extents(session), imports.outlines(session)) == ({}, [])
         assert preferences.unit(session) is None
 
 

@@ -136,3 +136,9 @@ def test_a_persons_zip_imports_whole(workspace, steady):
     elsewhere, content = workspace.for_user("visitor:other"), export_archive(workspace, steady)
     assert [checked(elsewhere, content).repeated for _ in range(2)] == [False, True]
     assert held_days(elsewhere) == {"Simulated steady": 12}
+
+
+@pytest.mark.parametrize(("held_every", "new_every"), [(1, 1), (1, 3), (3, 1)])
+def test_a_nameless_copy_is_found_among_others_who_wore_a_sensor_then(workspace, upload, peaks, held_every, new_every):
+    own = upload(table_csv(worn("steady", 0, 30)[::held_every])).person_ids
+    assert own != (peaks,) and upload(table_csv(worn("steady", 0, 40)[6::new_every])).person_ids == own

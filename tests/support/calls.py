@@ -16,6 +16,7 @@ from glucoscope.server.jobs import JOBS
 
 SPAN = {"start": at(60).isoformat(), "end": at(63).isoformat()}
 EVENT = f"{at(36).isoformat()} {at(39).isoformat()}"
+PAIR = {"with_from": "2024-01-15", "with_to": "2024-01-21", "from": "2024-01-22", "to": "2024-01-28"}
 GOALS = {"low": 80, "high": 160, "in_range_pct": 60, "below_pct": 3, "above_pct": 30}
 
 
@@ -64,6 +65,7 @@ ON_A_RECORD = dict(
         _pressing("reject", f"{{person}} {EVENT}"),
         _pressing("mark", **SPAN),
         _pressing("take-back", "{person} {correction}"),
+        _pressing("pair", shown="", **PAIR),
         _pressing("tune"),
         _pressing("untune"),
         _pressing("exclude", **SPAN),
