@@ -61,6 +61,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Content]]) -> Component
 def step(label: str, href: str | None, *, current: bool = False, keep_scroll: bool = True) -> Component:
     """A link that looks like a button; greyed out without an address."""
     if href is None:
-        return html.Span(label, className="step")
+        off: dict[str, Any] = {"aria-disabled": "true"}
+        return html.Span(label, className="step", role="link", **off)
     marks: dict[str, Any] = {"aria-current": str(current).lower()} | ({"data-keep-scroll": ""} if keep_scroll else {})
     return html.A(label, href=href, className="step", **marks)

@@ -39,7 +39,7 @@ def layout(view: View) -> list[Content]:
     asked = _asked_moment(view)
     moment = asked or _latest(view)
     return [
-        heading("Forecast", view.period_text),
+        heading(view.person.name, "Forecast"),
         view.exclusion_notice(),
         html.Section(
             [
