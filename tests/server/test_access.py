@@ -9,7 +9,18 @@ import zipfile
 from types import SimpleNamespace
 
 import pytest
-from calls import CALLS, FOR_THE_PATIENT, ON_A_RECORD, ON_ONESELF, ON_PLACES, downloads, name_of, names_in, pages
+from calls import (
+    CALLS,
+    FOR_THE_PATIENT,
+    ON_A_RECORD,
+    ON_ONESELF,
+    ON_PLACES,
+    confirm_file,
+    downloads,
+    name_of,
+    names_in,
+    pages,
+)
 from clients import Client
 from clinics import SITE_TOKEN, rows_of, share
 from nightscout_site import stand_in
@@ -138,6 +149,24 @@ def test_pages_and_downloads_show_the_wrong_person_nothing_even_once_cached(clin
             assert address.startswith("/audit") or alike(seen) == alike(client.see(absent)), address
         assert {client.get(address).status_code for address in downloads(it)} == {404}
     assert not caplog.records
+
+
+def test_a_glucoprint_is_compared_only_with_a_record_that_the_user_may_see(clinic, it):
+    assert "Qqone" in str(
+        clinic.clients["clinician"].draw(f"/glucoprint?person={it.own}&with={it.person}").json()["response"]["page"]
+    )
+    for who in WRONG_PEOPLE:
+        mine = f"/glucoprint?person={clinic.records[who]}"
+        seen, absent = (clinic.clients[who].see(f"{mine}&with={one.person}") for one in (it, nobody(it)))
+        assert alike(seen) == alike(absent) and not re.search(SECRETS, seen + clinic.clients[who].see(mine))
+
+
+def test_a_file_can_be_confirmed_only_into_a_record_that_the_user_may_see(clinic, it):
+    before = theirs(clinic, it)
+    for who in WRONG_PEOPLE:
+        assert not re.search(SECRETS, confirm_file(clinic.clients[who], it)) and theirs(clinic, it) == before
+    confirm_file(clinic.clients["clinician"], it)
+    assert theirs(clinic, it) != before
 
 
 def test_another_users_waiting_upload_cannot_be_imported(clinic):

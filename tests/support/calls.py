@@ -12,6 +12,7 @@ from glucoscope.data.store import imports, marks
 from glucoscope.pages.downloads import MAKERS
 from glucoscope.pages.drawing import PERSON_PAGES, SITE_PAGES
 from glucoscope.pages.reports import SHEETS
+from glucoscope.pages.whose import EVERY_FILE
 from glucoscope.server.jobs import JOBS
 
 SPAN = {"start": at(60).isoformat(), "end": at(63).isoformat()}
@@ -37,6 +38,16 @@ def _add_file(client, it):
     shown = [{"id": "router", "location": location("/")}]
     shown += [{"id": "batch", "data": {"meant_for": it.person, "confirm": False, "files": []}}]
     return said(client.call("drop", "batch", {"files": [{"name": "more.csv", "token": sent.json()["token"]}]}, shown))
+
+
+def confirm_file(client, it):
+    """Drop a file on the patient list, and choose the record for it."""
+    token = client.post("/_upload", content=table_csv(fortnight(days=17)[-200:])).json()["token"]
+    shown = [{"id": "router", "location": location("/patients")}]
+    batch = {"id": "batch", "data": {"meant_for": None, "confirm": True, "files": []}}
+    proposed = client.call("drop", "batch", {"files": [{"name": "more.csv", "token": token}]}, [*shown, batch])
+    shown += [batch | proposed.json()["response"]["batch"], {"id": {"whose": token, "number": 0}, "value": it.person}]
+    return said(proposed) + said(client.call({"button": "answer", "target": EVERY_FILE}, "n_clicks", 1, shown))
 
 
 def _connect(client, it):
