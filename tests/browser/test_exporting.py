@@ -32,7 +32,8 @@ def test_every_export_is_one_click_and_the_zip_comes_back_by_a_drop(page, drop, 
     assert lead in " ".join(first.extract_text().split()) and "Simulated Żółć" in first.extract_text()
     page.get_by_role("button", name="Copy summary").click()
     expect(page.get_by_role("button", name="Copied")).to_be_visible()
-    assert "In range 70-180 mg/dL: 97.6%" in page.evaluate("navigator.clipboard.readText()")  # 7 of 288 are over.
+    # 8 of 288 are over: 185, 192, 200, 196, 192, 189, 185 and 181.
+    assert "In range 70-180 mg/dL: 97.2%" in page.evaluate("navigator.clipboard.readText()")
 
     page.get_by_role("link", name="Export", exact=True).click()
     page.get_by_label("A4").check()
