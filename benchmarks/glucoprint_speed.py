@@ -28,12 +28,12 @@ from glucoscope.pages.view import Address, View
 from glucoscope.server.settings import Settings
 from glucoscope.server.workspace import Workspace
 
-RUNS = 5
+RUNS = 3
 
 
 def speed() -> None:
     year = simulate(PERSONAS["changed"], last_day=date(2025, 1, 1), days=365)
-    print(f"Medians of {RUNS}. The page is timed on the server, from the store to its JSON.")
+    print(f"CPU time, medians of {RUNS}. The page is timed on the server, from the store to its JSON.")
     for length in (15, 3):
         taken = median(_timed(_matrix, year.readings, length) for _ in range(RUNS))
         print(f"A year's matrix from its readings, windows of {length} days: {taken:.2f} s")
@@ -72,6 +72,6 @@ def _page(workspace: Workspace, person_id: str, params: dict[str, str]) -> str:
 
 
 def _timed(work: Callable[..., object], *arguments: object) -> float:
-    start = time.perf_counter()
+    start = time.process_time()
     work(*arguments)
-    return time.perf_counter() - start
+    return time.process_time() - start
