@@ -18,7 +18,7 @@
     }, []);
     const age = Math.max(0, ageS + (Date.now() - since) / 1000);
     const minutes = Math.floor(age / 60);
-    const text = minutes < 120 ? `${minutes} min` : minutes < 2880 ? `${Math.floor(minutes / 60)} hours` : `${Math.floor(minutes / 1440)} days`;
+    const text = !minutes ? "under a minute" : minutes < 120 ? `${minutes} min` : minutes < 2880 ? `${Math.floor(minutes / 60)} hours` : `${Math.floor(minutes / 1440)} days`;
     return React.createElement(
       "div",
       { className: "stack" },

@@ -43,7 +43,7 @@ def test_a_feed_is_live_only_until_its_reading_ages(page, url):
         page.get_by_label("Read token").fill(TOKEN)
         page.get_by_role("button", name="Connect").click()
         expect(page.get_by_text("The latest reading is")).to_be_visible()
-        page.get_by_role("link", name="Forecast", exact=True).click()
+        page.locator("main").get_by_role("link", name="Forecast", exact=True).click()
         moment = page.locator("#moment")
         expect(moment.locator(".chip")).to_have_text("Live")
         expect(moment).to_contain_text("A low is unlikely")
