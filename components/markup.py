@@ -11,6 +11,7 @@ from dash.development.base_component import Component
 from .widgets import Markup
 
 Element = tuple[str, dict[str, Any], list[Any]]
+_NOT_ATTRIBUTES = ("_", "available_")  # Dash's own.
 
 
 def element(tag: str, *children: Any, **attributes: Any) -> Element:
@@ -19,13 +20,25 @@ def element(tag: str, *children: Any, **attributes: Any) -> Element:
 
 def collapsed(component: Any) -> Any:
     """Replace each part that holds only HTML elements without an id by one `Markup`."""
+    return _wrapped(_reduced(component))
+
+
+def _reduced(component: Any) -> Any:
+    """Return an `Element` where that can stand for the component, which is many times cheaper than a `Markup`."""
     if getattr(component, "_namespace", None) != "dash_html_components":
         return component
-    attributes = component.to_plotly_json()["props"]
+    attributes = {name: value for name, value in vars(component).items() if not name.startswith(_NOT_ATTRIBUTES)}
     given = attributes.pop("children", None)
-    children = [collapsed(child) for child in (given if isinstance(given, list) else [] if given is None else [given])]
+    children = [_reduced(child) for child in (given if isinstance(given, list) else [] if given is None else [given])]
     if "id" in attributes or any(isinstance(one, Component) and not isinstance(one, Markup) for one in children):
-        component.children = children
+        component.children = list(map(_wrapped, children))
         return component
-    trees = [getattr(child, "tree", child) for child in children]
-    return Markup(tree=element(type(component).__name__.lower(), *trees, **attributes))
+    return _Reduced((type(component).__name__.lower(), attributes, [getattr(one, "tree", one) for one in children]))
+
+
+def _wrapped(part: Any) -> Any:
+    return Markup(tree=tuple(part)) if isinstance(part, _Reduced) else part
+
+
+class _Reduced(tuple[Any, ...]):
+    """An `Element` that was a component."""

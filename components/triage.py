@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 from dash.development.base_component import Component
@@ -29,6 +30,7 @@ _FLAG_STYLES = {
     "High": {"background": colours.HIGH},
 }
 _FIRST_ROWS = 50
+_MOST_KEPT = 5000  # Lines, without whose they are. Few change between two looks at a long list.
 
 Row = dict[str, Any]
 
@@ -48,15 +50,19 @@ def bare_row(name: str, href: str, why: str) -> Row:
 
 def patient_row(name: str, query: str, summary: Summary, unit: Unit, today: date, days: int) -> Row:
     """`query` names the person and the period in an address."""
+    row = {"name": name, "href": f"/overview?{query}"} | _figures(summary, unit, today, days)
+    return row | ({"worstHref": f"/events?{query}&day={summary.worst.at.date()}"} if summary.worst else {})
+
+
+@lru_cache(_MOST_KEPT)
+def _figures(summary: Summary, unit: Unit, today: date, days: int) -> Row:
     ranges, worst = summary.ranges, summary.worst
     flags = [FLAG_NAMES[flag] for flag in summary.flags] or ["No flag"]
     notes = [
         f"Targets: {summary.targets.lower()}." * (summary.targets != "Standard"),
         f"{count(summary.excluded, 'reading')} excluded." * (summary.excluded > 0),
     ]
-    row = {
-        "name": name,
-        "href": f"/overview?{query}",
+    row: Row = {
         "flags": flags if summary.is_recent(today, days) else ["No recent data", *flags[: len(summary.flags)]],
         "note": " ".join(notes).strip(),
         "shares": [round(share, 2) for share in vars(ranges).values()],
@@ -68,11 +74,7 @@ def patient_row(name: str, query: str, summary: Summary, unit: Unit, today: date
     }
     if worst:
         when = f"{moment_text(worst.at)}, {duration(worst.minutes)}"
-        row |= {
-            "worst": _worst_text(worst, unit),
-            "worstWhen": when,
-            "worstHref": f"/events?{query}&day={worst.at.date()}",
-        }
+        row |= {"worst": _worst_text(worst, unit), "worstWhen": when}
     return row
 
 

@@ -1,5 +1,6 @@
 """The triage list, and keeping its lines up to date."""
 
+import random
 import time
 from contextlib import suppress
 from dataclasses import dataclass
@@ -51,6 +52,7 @@ def summarise_person(workspace: Workspace, person_id: str) -> dict[int, Summary 
 def summarise_outdated(base: Workspace, *, at_most_s: float) -> None:
     with base.reading() as session:
         outdated = summaries.outdated(session)
+    random.shuffle(outdated)  # So that several workers seldom do the same ones.
     deadline = time.monotonic() + at_most_s
     for owner, person_id in outdated:
         if time.monotonic() < deadline:

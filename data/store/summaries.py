@@ -1,11 +1,13 @@
 """Each person's line in the triage list, kept so that the list loads nobody's readings."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import asdict
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, select
+from sqlalchemy import ColumnElement, Select, Text, cast, select
 
 from ...analytics.metrics.ranges import Ranges
 from ...analytics.triage import PERIODS_DAYS, Flag, Summary, Worst
@@ -13,11 +15,12 @@ from .schema import people, summaries
 from .session import Session
 
 _FORM = "1:"  # Change it with the rules or the fields, and every line is worked out again.
+_MOST_KEPT = 5000  # Parsed lines.
 
 
 def of_everyone(session: Session, days: int) -> dict[str, Summary | None]:
     """Return the lines that are up to date. None stands for a record without readings."""
-    query = select(people.c.id, summaries.c.content).join_from(people, summaries, _current(days))
+    query = select(people.c.id, cast(summaries.c.content, Text)).join_from(people, summaries, _current(days))
     rows = session.connection.execute(query.where(session.may_see(people)))
     return {person_id: content and _summary(content) for person_id, content in rows}
 
@@ -47,7 +50,9 @@ def _content(summary: Summary) -> dict[str, Any]:
     return asdict(summary) | {"last": summary.last.isoformat(), "worst": worst}
 
 
-def _summary(content: dict[str, Any]) -> Summary:
+@lru_cache(_MOST_KEPT)
+def _summary(text: str) -> Summary:
+    content = json.loads(text)
     worst = content["worst"]
     rebuilt: dict[str, Any] = {
         "last": datetime.fromisoformat(content["last"]),

@@ -3,6 +3,7 @@ import subprocess
 from datetime import date, timedelta
 
 import pytest
+from accessibility import assert_accessible
 from clients import PASSWORD
 from clinics import fortnight
 from movements import routine, track_csv
@@ -40,6 +41,7 @@ def url(tmp_path):
 
 def test_a_clinic_takes_files_invites_a_patient_and_sees_places_once_they_are_shared(page, url):
     page.goto(url)
+    assert_accessible(page)
     sign_in(page, "admin")
     expect(page.locator("h1")).to_have_text("Patients")
     recent = simulate(PERSONAS["steady"], last_day=date.today() - timedelta(days=1), days=14).readings
@@ -48,16 +50,23 @@ def test_a_clinic_takes_files_invites_a_patient_and_sees_places_once_they_are_sh
     )
     page.get_by_role("button", name="Import 2 files").click()
     expect(page.locator(".patients tbody th > a")).to_have_text(["Simulated One", "Simulated Two"])
+    assert_accessible(page)
     page.get_by_role("searchbox").fill("one")
     page.locator(".patients tbody th > a").click()
     page.get_by_role("link", name="Record", exact=True).click()
     page.get_by_label("Sign-in name or email address").fill("patient")
     page.get_by_role("button", name="Invite").click()
     link, places = page.locator(".one-time").inner_text(), page.url.replace("/record", "/map")
+    for name in ("Account", "Audit log"):
+        assert_accessible(page)
+        page.get_by_role("link", name=name).click()
+        expect(page.locator("h1")).to_have_text(name)
+    assert_accessible(page)
     sign_out(page)
 
     page.set_viewport_size({"width": 390, "height": 800})
     page.goto(link)
+    assert_accessible(page)
     for label in ("New password", "The same again"):
         page.get_by_label(label).fill(PASSWORD)
     page.get_by_role("button", name="Save and sign in").click()
