@@ -14,7 +14,7 @@
     if (response.status === 429 || response.status === 503) {
       const message = await response.clone().text();
       document.body.classList.remove("busy");
-      const shown = { action: "show", id: "refused", message, autoClose: 10000 };
+      const shown = { action: "show", id: "refused", message, autoClose: 10000, closeButtonProps: { "aria-label": "Close" } };
       if (document.getElementById("page")) dash_clientside.set_props("toasts", { sendNotifications: [shown] });
       else document.body.textContent = message;
     }

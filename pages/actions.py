@@ -23,7 +23,7 @@ def navigate(url: str | None = None, *, params: Mapping[str, str | None] | None 
 
 def toast(message: str, *, stays: bool = False) -> None:
     shown = {"action": "show", "id": secrets.token_hex(4), "message": message, "autoClose": not stays and 6000}
-    set_props("toasts", {"sendNotifications": [shown]})
+    set_props("toasts", {"sendNotifications": [shown | {"closeButtonProps": {"aria-label": "Close"}}]})
 
 
 def action(form: str) -> Callable[[Action], Action]:
