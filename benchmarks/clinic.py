@@ -1,6 +1,8 @@
 """A clinic of simulated patients with 90 days each: the start, the triage list in a browser, and many users at once.
 
-python benchmarks/clinic.py [--patients 1000] [--users 20] [--seconds 300] [--keep FOLDER]
+python benchmarks/clinic.py [--patients 1000] [--users 20] [--seconds 300] [--caseload N] [--keep FOLDER]
+
+Without a caseload, users pick from all patients, so that nearly every page is worked out afresh.
 """
 
 import argparse
@@ -119,6 +121,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     for name, default in (("patients", 1000), ("users", 20), ("seconds", 300)):
         parser.add_argument(f"--{name}", type=int, default=default)
+    parser.add_argument("--caseload", type=int, help="The users all work among this many of the patients.")
     parser.add_argument("--keep", type=Path, help="Keep the clinic in this folder, for the next run.")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
@@ -135,7 +138,7 @@ def main() -> None:
                 clients[0].draw(f"{page}?person={person_ids[0]}")
             workers = workers_at(url)
             print(f"A worker before any forecast: {max(one.memory_info().rss for one in workers) // 10**6} MB")
-            load(clients, person_ids, options.seconds, workers)
+            load(clients, person_ids[: options.caseload], options.seconds, workers)
             new = simulate(replace(PERSONAS["steady"], seed=time.time_ns() % 2**32), last_day=YESTERDAY).readings
             export, started = clarity_csv(new, name=f"Simulated {time.time_ns()}"), time.monotonic()
             assert "imported=" in clients[0].drop(export)
