@@ -22,7 +22,7 @@ def of_everyone(session: Session, days: int) -> dict[str, Summary | None]:
     """Return the lines that are up to date. None stands for a record without readings."""
     query = select(people.c.id, cast(summaries.c.content, Text)).join_from(people, summaries, _current(days))
     rows = session.connection.execute(query.where(session.may_see(people)))
-    return {person_id: content and _summary(content) for person_id, content in rows}
+    return {person_id: _summary(content) if content else None for person_id, content in rows}
 
 
 def outdated(session: Session) -> list[tuple[str, str]]:
