@@ -7,14 +7,13 @@ from importlib.abc import MetaPathFinder
 from pathlib import Path
 from typing import Any, TypeVar
 
-import click
-
 from ..analytics.errors import GlucoscopeError, NotEnoughDataError
 from ..analytics.places.track import Track
 from ..analytics.recording import Recording
 from ..api.inputs import read, read_options, read_track
-from ..data.readers import DateOrder, OpenQuestionError
-from .people import HOW_TO_ANSWER, People, notes_on
+from ..data.readers import DateOrder
+from ..data.readers.refusals import naming
+from .people import People, notes_on
 
 Result = TypeVar("Result")
 
@@ -30,7 +29,7 @@ def read_people(paths: Sequence[Path], **options: Any) -> tuple[list[Recording],
 
 
 def read_named(path: Path, name: str, **options: Any) -> list[Recording]:
-    with _naming(path, name), _without_pandas():
+    with naming(name), _without_pandas():
         return read(path, **options)
 
 
@@ -71,20 +70,7 @@ def read_locations(
     """Return each file's track, and the notes on reading them."""
     tracks, notes = [], []
     for path in paths:
-        with _naming(path, path.name):
+        with naming(path.name):
             tracks.append(read_track(path, read_options(tz, date_order, None)))
         notes += [f"{path.name}: {note}" for note in notes_on(tracks[-1])]
     return tracks, notes
-
-
-@contextmanager
-def _naming(path: Path, name: str) -> Iterator[None]:
-    """Add the file's name to a refusal, and to a question the flag that answers it."""
-    try:
-        yield
-    except OpenQuestionError as question:
-        raise GlucoscopeError(f"{name}: {question} {HOW_TO_ANSWER[question.topic]}") from question
-    except GlucoscopeError as error:
-        raise GlucoscopeError(f"{name}: {error}") from error
-    except OSError as error:
-        raise GlucoscopeError(f"{click.format_filename(path)}: {error.strerror}.") from error

@@ -12,13 +12,8 @@ from ..analytics.places.track import Track
 from ..analytics.readings import Readings
 from ..analytics.recording import Recording
 from ..analytics.wording import count, no_readings
+from ..data.readers.refusals import HOW_TO_ANSWER
 
-HOW_TO_ANSWER = {
-    "date_order": "Say which with --date-order dmy or --date-order mdy.",
-    "unit": "Say which with --unit mg/dL or --unit mmol/L.",
-    "zone": "Give the wearer's zone with --tz, such as --tz Europe/Berlin.",
-    "columns": "Name the columns time and glucose, or choose them in the app.",
-}
 _SAMPLE = 32
 
 

@@ -15,9 +15,10 @@ from ..analytics.targets import LOW
 from ..analytics.units import Unit
 from . import colours
 from .blocks import folded, row, stack, table
+from .breaks import line_breaks
 from .charts import Figure, chart, hover_value
 from .markup import element
-from .sketches import line_breaks, svg, svg_line, svg_path
+from .sketches import svg, svg_line, svg_path
 from .widgets import Markup
 
 _SYMBOLS = {

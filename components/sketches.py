@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..analytics.arrays import Floats, Ints
-from .breaks import line_breaks as line_breaks
 from .markup import Element, element
 
 

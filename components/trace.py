@@ -15,10 +15,10 @@ from ..analytics.recording import EntryKind, Logbook
 from ..analytics.units import Unit
 from . import colours
 from .blocks import Link
+from .breaks import line_breaks
 from .charts import Figure, chart, glucose_axis, hover_value, target_lines
 from .event_table import event_href
 from .labels import LANE_HEIGHT_PX, place_labels
-from .sketches import line_breaks
 
 _LEFT_PX, _RIGHT_PX, _GLUCOSE_PX, _LOG_PX, _AXIS_PX = 34, 6, 300, 64, 26
 _BUTTONS_PX = 30

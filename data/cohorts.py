@@ -11,17 +11,13 @@ from ..analytics.errors import GlucoscopeError
 from ..analytics.matching import Likeness, join, match
 from ..analytics.recording import ANONYMOUS_ID, Recording
 from ..analytics.wording import count
-from .readers import OpenQuestionError, ReadOptions, read_file
+from .readers import ReadOptions, read_file
+from .readers.refusals import naming
 from .studies import INDEX, read_study
 
 _TEST_EVERY = 4
 _NOT_EXPORTS = {".md", ".pdf", ".safetensors", ".ini"}
 _NOT_EXPORT_NAMES = {"readme", "license", "licence", "thumbs"}
-_FLAGS = {
-    "date_order": " Say which with --date-order.",
-    "unit": " Say which with --unit.",
-    "zone": " Give it with --tz.",
-}
 
 Note = Callable[[str], None]
 
@@ -97,14 +93,8 @@ def _is_same(one: Recording, person: Sequence[Recording]) -> bool:
 
 
 def _recordings(file: Path, label: str, options: ReadOptions, note: Note) -> list[Recording]:
-    try:
+    with naming(label):
         recordings = read_file(file, options)
-    except OpenQuestionError as question:
-        raise GlucoscopeError(f"{label}: {question}{_FLAGS.get(question.topic, '')}") from question
-    except GlucoscopeError as error:
-        raise GlucoscopeError(f"{label}: {error}") from error
-    except OSError as error:
-        raise GlucoscopeError(f"{label}: {error.strerror}.") from error
     notes = [assumption.text for one in recordings for assumption in one.assumptions]
     notes += [f"{count(rows.rows, 'row')} skipped: {rows.reason}" for one in recordings for rows in one.skipped]
     recordings = [one for one in recordings if len(one.readings)]

@@ -25,8 +25,7 @@ def drop_zone(
     workspace: Workspace, meant_for: str | None, *, title: str, takes: str, confirm: bool = False
 ) -> Component:
     settings = workspace.settings
-    stays = " Files stay on this computer." * (settings.mode == "personal")
-    hint = f"{takes}; up to {settings.max_upload_text} each.{stays}"
+    hint = f"{takes}; up to {settings.max_upload_text} each. {settings.where_files_stay}"
     return stack(
         DropZone(
             id="drop",

@@ -16,8 +16,6 @@ from .differences import Difference, differences
 from .features import LEAST_DAYS, Glucoprint, by_quarter, glucoprint
 from .population import Population, Verdict
 
-RIDGES = ("level", "spread", "rising", "falling")
-
 _RIDGE_SIGMA_QUARTERS = 2.5
 
 
@@ -28,7 +26,7 @@ class Portrait:
     print: Glucoprint
     clinical: Floats
     profile_mgdl: Floats
-    # A row for each of `RIDGES`, a column for each quarter of an hour: mg/dL, and mg/dL an hour for the last two.
+    # Rows: level and spread in mg/dL, then rising and falling in mg/dL an hour. A column for each quarter of an hour.
     ridges: Floats
 
 

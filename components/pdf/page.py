@@ -52,10 +52,6 @@ def printable(text: str, *, bold: bool = False) -> str:
     return "".join(MISSING if _advance(letter, bold) is None else letter for letter in line if letter.isprintable())
 
 
-def width_of(text: str, size: float, *, bold: bool = False) -> float:
-    return size * sum(_advance(letter, bold) or 0 for letter in text)
-
-
 def wrapped(text: str, width: float, size: float, *, bold: bool = False, most_lines: int = 99) -> list[str]:
     """Break text at spaces, or inside a word that is too long by itself. What has no room ends in an ellipsis."""
     rest, lines = printable(text, bold=bold), list[str]()

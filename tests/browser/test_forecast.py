@@ -47,6 +47,7 @@ def test_a_feed_is_live_only_until_its_reading_ages(page, url):
         moment = page.locator("#moment")
         expect(moment.locator(".chip")).to_have_text("Live")
         expect(moment).to_contain_text("A low is unlikely")
+        page.wait_for_selector("#forecast-chart .js-fill", state="attached")
         page.route("**/_dash-update-component", lambda _request: None)  # The server no longer answers.
         page.clock.fast_forward("20:00")
         expect(moment.locator(".chip")).to_have_text("Not live")

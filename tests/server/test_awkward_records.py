@@ -90,4 +90,4 @@ def test_targets_period_and_exclusions_reach_every_page_and_file(client):
     for path in ("/overview", "/events", "/export"):
         assert "63–140" in text_of(client, f"{path}?{query}"), path
     assert "warned of 6 of 6 lows" in text_of(client, f"/forecast?{query}")
-    assert client.get(f"/download/csv?table=events&{query}").text.count("\nlow,") == 6
+    assert client.get(f"/download/csv?table=events&{query}").text.count("\nvery low,") == 6
