@@ -95,7 +95,7 @@ def test_a_full_disk_gives_a_clear_error_and_loses_nothing(running):
     finally:
         worker.rlimit(psutil.RLIMIT_FSIZE, limits)
     assert all(re.search("nothing stored is lost: the disk .*full", answer) for answer in answers), answers
-    assert "in range" in page and "No data in the last 14 days" in listed
+    assert "in range" in page and "PatientList" in listed
     assert rows_of(workspace) == before
     assert "imported=" in client.drop(text)
 
