@@ -68,8 +68,9 @@ def _window(view: View) -> Period:
         return Period(day, day)
     times = view.analysis.all_readings.time
     last = view.address.date("week") or Period.covering(times[period.holds(times)]).last
-    last = min(max(last, period.first + timedelta(days=_WEEK_DAYS - 1)), period.last)
-    return Period(max(period.first, last - timedelta(days=_WEEK_DAYS - 1)), last)
+    first = max(period.first, view.whole.first)
+    last = min(max(last, first + timedelta(days=_WEEK_DAYS - 1)), period.last, view.whole.last)
+    return Period(max(first, last - timedelta(days=_WEEK_DAYS - 1)), last)
 
 
 def _lead(view: View, window: Period) -> str:
@@ -110,8 +111,8 @@ def _navigation(view: View, window: Period) -> Component:
 
     return row(
         row(
-            step(f"← Previous {name}", to(-size, possible=window.first > view.period.first)),
-            step(f"Next {name} →", to(size, possible=window.last < view.period.last)),
+            step(f"← Previous {name}", to(-size, possible=window.first > max(view.period.first, view.whole.first))),
+            step(f"Next {name} →", to(size, possible=window.last < min(view.period.last, view.whole.last))),
         ),
         row(
             step("Day", view.link("/events", day=window.last), current=one_day),

@@ -12,11 +12,13 @@ from ..targets import LOW, VERY_LOW
 from ..units import Unit
 from ..wording import duration
 from .model import Forecasts, Sensitivity
+from .outcomes import MORNING_MIN
 from .replay import Replay
 from .warnings import WINDOW_MIN
 
 _POSSIBLE, _LIKELY = 0.1, 0.5
 _RECOVERY_MIN = 17.5
+_RECENT_NIGHTS = 14
 
 
 class Concern(StrEnum):
@@ -109,7 +111,18 @@ class Outlook:
         if self.forecast is None or self.concern is Concern.LOW_NOW or np.isnan(risk := self.forecast.risk_tonight[0]):
             return ""
         night, verb = ("tonight", "is") if live else ("that night", "was")
-        return f"The chance of a low {night}, up to 06:00, {verb} {chance(risk)}."
+        return f"The chance of a low {night}, up to 06:00, {verb} {chance(risk)}.{self._recent_nights()}"
+
+    def _recent_nights(self) -> str:
+        """The model learned from people whose night lows are irregular, and underrates those that keep coming."""
+        timeline = self.replay.timeline
+        readings, days_ago = timeline.readings, (self.reading.day[0] - timeline.readings.day).astype(int)
+        at_night = (readings.minute_of_day < MORNING_MIN) & (days_ago < _RECENT_NIGHTS)
+        at_night[self.row :] = False
+        low = np.zeros(len(timeline), bool)
+        low[np.searchsorted(timeline.minute, self.replay.outcomes.dips_min)] = True
+        nights, with_low = (len(np.unique(days_ago[rows])) for rows in (at_night, at_night & low))
+        return f" Lows began on {with_low} of the last {nights} nights." if with_low >= max(3, nights / 4) else ""
 
     def what_happened(self, unit: Unit) -> str:
         """Empty where the record ends here."""

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from traces import at, curve, first_days, series
+from traces import at, curve, day, first_days, series
 
 from glucoscope.analytics.errors import NotEnoughDataError
 from glucoscope.analytics.forecast.features import COLUMNS, features
@@ -144,6 +144,14 @@ def test_the_night_gets_a_chance_only_at_bedtime_and_a_higher_one_from_a_lower_r
     noon, high, low = (outlook([level] * 288, hour) for level, hour in ((90, 12), (180, 23), (80, 23)))
     assert noon.night_sentence(live=True) == "" and "tonight, up to 06:00" in low.night_sentence(live=True)
     assert low.forecast.risk_tonight[0] > high.forecast.risk_tonight[0]
+
+
+def test_lows_that_keep_coming_at_night_are_told_beside_the_chance():
+    nightly = np.tile(day((2, 110), (3, 50), (4, 110)), 6)
+    replay = Replay.of(shipped_forecaster(), series(nightly), NO_LOG, first_days(6).span)
+    second, fifth = (Outlook.at(replay, replay.row_at(at(hour)), Sensitivity.MEDIUM) for hour in (47, 119))
+    assert "nights" not in second.night_sentence(live=True)
+    assert fifth.night_sentence(live=True).endswith("Lows began on 5 of the last 5 nights.")
 
 
 def test_a_replay_says_what_then_happened():
