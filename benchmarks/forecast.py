@@ -70,7 +70,7 @@ def pooled(runs: Sequence[Run], minutes: int) -> Pairs:
 
 
 def ridge_rmse(runs: Sequence[Run], minutes: int) -> float:
-    errors = [run.ridge_mgdl - run.replay.outcomes.measured_mgdl()[run.replay.forecasts.rows] for run in runs]
+    errors = [run.ridge_mgdl - run.replay.outcomes.measured_mgdl(run.replay.forecasts.rows) for run in runs]
     return float(np.sqrt(np.nanmean(np.concatenate(errors)[:, HORIZONS_MIN.index(minutes)] ** 2)))
 
 

@@ -135,7 +135,7 @@ def forecast_numbers(outlook: Outlook, unit: Unit) -> Component | None:
     if not outlook.forecast:
         return None
     rows = []
-    measured = outlook.replay.outcomes.measured_mgdl()[outlook.row]
+    measured = outlook.replay.outcomes.measured_mgdl(np.array([outlook.row]))[0]
     for minutes, band, then in zip(HORIZONS_MIN, outlook.forecast.bands_mgdl[0].T, measured, strict=True):
         p05, p25, p50, p75, p95 = map(unit.number, band)
         rows.append(
@@ -152,7 +152,7 @@ def forecast_numbers(outlook: Outlook, unit: Unit) -> Component | None:
 
 def day_strip(replay: Replay, day: date, sensitivity: Sensitivity) -> Component:
     """The day's trace from midnight to midnight, with its lows and warnings, to lie over the slider."""
-    readings, made = replay.timeline.readings, replay.forecasts
+    readings, made = replay.timeline.readings, replay.all_forecasts
     minute, today = readings.minute_of_day, readings.day == np.datetime64(day)
     y = _STRIP_HEIGHT * (1 - np.minimum(readings.glucose_mgdl, _STRIP_TOP_MGDL) / _STRIP_TOP_MGDL)
     warned = np.zeros(len(readings), bool)

@@ -81,9 +81,9 @@ def _link(view: View, moment: datetime | None) -> str:
 
 
 def _replay(view: View, day: date) -> Replay:
-    return view.workspace.derived(
-        view.record, ("replay", day), lambda: forecasting.replay(view.workspace, view.record, Period(day, day))
-    )
+    """The record's own replay serves for any day in it."""
+    period = forecast_record.judged_period(view)
+    return forecasting.replay(view.workspace, view.record, period if day in period else Period(day, day))
 
 
 def _moment_panel(view: View, asked: datetime | None) -> list[Content]:

@@ -39,9 +39,16 @@ def sections(view: View, sensitivity: Sensitivity) -> list[Component]:
     return [_record_card(view, sensitivity), _personal_card(view)]
 
 
+def judged_period(view: View) -> Period:
+    times = view.analysis.readings.time
+    if not len(times := times[view.period.holds(times)]):
+        raise NotEnoughDataError("This period has no readings that count.")
+    last = times.max().item().date()
+    return Period(max(view.period.first, view.whole.first, Period.ending(last, _MOST_DAYS).first), last)
+
+
 def _record_card(view: View, sensitivity: Sensitivity) -> Component:
-    title, last = "How well it works for this person", view.analysis.within(view.period).time.max().item().date()
-    period = Period(max(view.period.first, view.whole.first, Period.ending(last, _MOST_DAYS).first), last)
+    title, period = "How well it works for this person", judged_period(view)
     choices = row(
         html.B("Warnings:"),
         *(

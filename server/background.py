@@ -8,6 +8,7 @@ from functools import partial
 from importlib import import_module
 
 from flask import Flask
+from threadpoolctl import threadpool_limits
 
 from ..data.store import logins
 from . import demo, triage
@@ -18,6 +19,7 @@ from .workspace import Workspace
 
 _FIRST_AFTER_S, _EVERY_S = 0.5, 30
 _FOR_THE_FIRST_REPORT = "scipy.special"  # Left out of the start, and loaded while the user chooses a file.
+_FOR_THE_GLUCOPRINT = "sklearn.svm"  # It takes seconds, which in a clinic every user of the worker would feel.
 _STARTED_IN = "glucoscope.background"
 WORK_AHEAD = "glucoscope.work_ahead"  # Where the app leaves its way of filling the cache for a workspace's people.
 
@@ -31,6 +33,7 @@ if hasattr(os, "register_at_fork"):
 
 def start_background(server: Flask) -> None:
     """Start the threads, before the first request."""
+    threadpool_limits(1, "blas")  # The cores are for requests; BLAS's own threads would only spin against them.
     keep_feeds_current(server, server.extensions["glucoscope"])
     server.before_request_funcs[None].insert(0, partial(_start_housekeeping, server))
     _start_housekeeping(server)
@@ -60,6 +63,7 @@ def _keep_house(server: Flask) -> None:
     if base.settings.mode is Mode.DEMO:
         chores.append(partial(work_ahead, server))
     if base.settings.mode is Mode.CLINIC:
+        chores.append(partial(import_module, _FOR_THE_GLUCOPRINT))
         chores.append(partial(triage.summarise_outdated, base, at_most_s=_EVERY_S / 3))
     time.sleep(_FIRST_AFTER_S)
     while True:

@@ -22,10 +22,13 @@ def personalised(workspace: Workspace, record: Record) -> Personalised | None:
 
 
 def replay(workspace: Workspace, record: Record, period: Period) -> Replay:
-    model = shipped_forecaster()
-    if own := personalised(workspace, record):
-        model = model.personalised(own.bands, np.datetime64(own.trial.checked_from, "s"))
-    return Replay.of(model, record.analysis.readings, record.analysis.logbook, period.span)
+    def build() -> Replay:
+        model = shipped_forecaster()
+        if own := personalised(workspace, record):
+            model = model.personalised(own.bands, np.datetime64(own.trial.checked_from, "s"))
+        return Replay.of(model, record.analysis.readings, record.analysis.logbook, period.span)
+
+    return workspace.derived(record, ("replay", period), build)
 
 
 def personalise(workspace: Workspace, person_id: str, progress: Progress) -> str:

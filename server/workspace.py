@@ -116,7 +116,7 @@ class Workspace:
             return Atlas(record.analysis, Whereabouts.of(tracks, zone=person.track_zone, choices=choices))
 
         atlas = None if person.places_withheld else self.derived(record, "atlas", build)
-        if atlas:
+        if atlas and not self.rights.person_id:  # A patient's own look would tell staff that there are places.
             self.note("viewed places", person.id)
         return atlas
 

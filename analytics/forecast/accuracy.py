@@ -23,7 +23,7 @@ class Pairs:
     @classmethod
     def by_horizon(cls, replay: Replay) -> dict[int, "Pairs"]:
         made = replay.forecasts
-        last, measured = replay.timeline.glucose_mgdl[made.rows], replay.outcomes.measured_mgdl()[made.rows]
+        last, measured = replay.timeline.glucose_mgdl[made.rows], replay.outcomes.measured_mgdl(made.rows)
         every = (cls(last, made.bands_mgdl[:, :, at], measured[:, at]) for at in range(len(HORIZONS_MIN)))
         return {ahead: pairs[~np.isnan(pairs.measured_mgdl)] for ahead, pairs in zip(HORIZONS_MIN, every, strict=True)}
 

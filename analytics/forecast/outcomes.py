@@ -53,10 +53,10 @@ class Outcomes:
         """Return glucose at each horizon, on the line between readings."""
         return np.column_stack([self.timeline.at(self.timeline.minute + ahead) for ahead in HORIZONS_MIN])
 
-    def measured_mgdl(self) -> Floats:
-        """Return the reading at each horizon, and NaN where the sensor gave none."""
+    def measured_mgdl(self, rows: Ints) -> Floats:
+        """Return the reading at each horizon after these ones, and NaN where the sensor gave none."""
         minute = self.timeline.minute
-        wanted = minute[:, None] + np.array(HORIZONS_MIN)
+        wanted = minute[rows, None] + np.array(HORIZONS_MIN)
         found = nearest(minute, wanted)  # type: ignore[arg-type]
         return np.where(np.abs(minute[found] - wanted) < _ON_TIME_MIN, self.timeline.glucose_mgdl[found], np.nan)
 
