@@ -15,7 +15,7 @@ from ..components.import_note import import_note, track_note
 from ..components.markup import collapsed
 from ..components.questions import column_fields, options_field, preview, zone_field
 from ..data.readers import TablePreview
-from ..data.store import NotFoundError, Role, Session, imports, locations, originals, people
+from ..data.store import NotAllowedError, NotFoundError, Role, Session, imports, locations, originals, people
 from ..data.store.imports import Placement
 from ..data.store.originals import Original
 from ..server.contents import LOCATIONS
@@ -28,6 +28,7 @@ from .view import View, href
 _NEW_RECORD = "new"
 _MOST_LINKS = 12
 _MENU_ENTRIES = 50
+_THE_CLINICS = "Your clinic added this file, so only your clinic can undo it."
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ def _fresh_note(
     more = len(others) > _MOST_LINKS and html.A(f"and {len(others) - _MOST_LINKS} more", href="/patients")
     own = next((one for one in held if one.file_id == original.id), None)
     # Nothing happened just now, so Undo would take back the earlier import instead.
-    undo_button = not repeated and form("undo", original.id, "Undo")
+    undo_button = not (repeated or originals.is_the_clinics(session, original.id)) and form("undo", original.id, "Undo")
     if own is None:
         return notice(row(html.P(f"{original.name} went to another record:"), *links, more, undo_button))
     title = (
@@ -119,13 +120,17 @@ def all_imports(view: View) -> list[Content]:
         names, others = people.names(session), people.names(session, samples=False)
         files = {one.file_id: originals.get(session, one.file_id) for one in held}
         shared = {file_id: len(imports.people_in(session, file_id)) > 1 for file_id in files}
+        fixed = {file_id for file_id in files if originals.is_the_clinics(session, file_id)}
     places = {_NEW_RECORD: "A new record"} | {one: name for one, name in others.items() if one != view.person.id}
     return [
         stack(
             html.H3(files[one.file_id].name),
-            files[one.file_id].withheld and quiet("The file holds more than you may see. Its readings are all here."),
+            files[one.file_id].withheld
+            and quiet("The file may hold more than you may see. Its readings are all here."),
             *_note(view, one, names),
-            not view.person.sample and _move_and_undo(view, one, places, shared=shared[one.file_id]),
+            quiet(_THE_CLINICS)
+            if one.file_id in fixed
+            else not view.person.sample and _move_and_undo(view, one, places, shared=shared[one.file_id]),
             files[one.file_id].kept and _reading_options(view, one, files[one.file_id]),
         )
         for one in reversed(held)
@@ -177,6 +182,8 @@ def _table(view: View, original: Original) -> TablePreview | None:
 def undo(file_id: str, _: Fields) -> None:
     workspace = current_workspace()
     with workspace.reading() as session:
+        if originals.is_the_clinics(session, file_id):
+            raise NotAllowedError(_THE_CLINICS)
         affected = imports.people_in(session, file_id)
     workspace.undo_file(file_id)
     with workspace.reading() as session:

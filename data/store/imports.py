@@ -7,7 +7,7 @@ from sqlalchemy import Row, select
 
 from ...analytics.period import Span
 from ...analytics.recording import Identity, Recording
-from . import audit, locations, originals, people
+from . import audit, locations, marks, originals, people
 from .access import STAFF
 from .codec import pack_columns, pack_report, unpack, unpack_identity
 from .schema import accounts, files, imports, tracks
@@ -89,7 +89,8 @@ def outlines(session: Session) -> list[Outline]:
 
 
 def move(session: Session, import_id: str, person_id: str) -> None:
-    source_id = session.row(imports, import_id).person_id
+    moving = session.row(imports, import_id)
+    source_id = moving.person_id
     session.refuse_patient("Only your clinic can move a file to another record.")
     if people.get(session, person_id).sample:
         raise NotAllowedError("A file cannot be moved to a simulated patient.")
@@ -104,6 +105,9 @@ def move(session: Session, import_id: str, person_id: str) -> None:
     audit.note(session, "moved a file in", person_id)
     moved = {"person_id": person_id, "placement": asdict(Placement("It was moved to this record."))}
     session.connection.execute(imports.update().where(imports.c.id == import_id).values(**moved))
+    if moving.first and person_id != source_id:
+        left = [one.span for one in outlines(session) if one.person_id == source_id and one.span]
+        marks.carry_over(session, source_id, person_id, Span(moving.first, moving.last), left)
     if has_track:
         locations.settle_choices(session, source_id, also_for=person_id)
     people.delete_if_empty(session, source_id)

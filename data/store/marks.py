@@ -1,6 +1,7 @@
 """What a user marked on a person's trace: corrections to events, and excluded spans."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, datetime
 
 from ...analytics.events.corrections import Correction, Verdict
@@ -77,3 +78,28 @@ def remove_exclusion(session: Session, person_id: str, exclusion_id: str) -> Non
 def exclusions_of(session: Session, person_id: str) -> dict[str, Span]:
     rows = sorted(session.rows(exclusions, exclusions.c.person_id == person_id), key=lambda row: row.start)
     return {row.id: Span(row.start, row.end) for row in rows}
+
+
+def carry_over(session: Session, source_id: str, person_id: str, moved: Span, left: Sequence[Span]) -> None:
+    """Give another record the marks on readings that moved there. Marks that touch what is `left` also stay."""
+    excluded = exclusions_of(session, person_id).values()
+    for exclusion_id, span in exclusions_of(session, source_id).items():
+        if span.touches(moved):
+            if (within := Span(max(span.start, moved.start), min(span.end, moved.end))) not in excluded:
+                add_exclusion(session, person_id, within)
+            if not any(map(span.touches, left)):
+                remove_exclusion(session, source_id, exclusion_id)
+    corrected = [replace(one, id="") for one in corrections_of(session, person_id)]
+    for one in corrections_of(session, source_id):
+        if one.span.touches(moved):
+            if replace(one, id="") not in corrected:
+                add_correction(session, person_id, one)
+            if not any(map(one.span.touches, left)):
+                remove_correction(session, source_id, one.id)
+    reviewed = reviewed_days_of(session, person_id)
+    for day, events in reviewed_days_of(session, source_id).items():
+        if moved.start.date() <= day <= moved.end.date():
+            if day not in reviewed:
+                set_reviewed_day(session, person_id, day, events)
+            if not any(span.start.date() <= day <= span.end.date() for span in left):
+                set_reviewed_day(session, source_id, day, None)

@@ -6,16 +6,18 @@ from dataclasses import asdict, dataclass
 from datetime import datetime
 from pathlib import Path
 
-from sqlalchemy import select
+from sqlalchemy import LargeBinary, func, select
 
 from ...analytics.errors import GlucoscopeError
 from ..readers.options import ReadOptions
+from . import audit
 from .access import STAFF, Role
 from .codec import unpack_options
 from .schema import file_chunks, files, imports, tracks
 from .session import NotAllowedError, Session, new_id, now
 
 _CHUNK_BYTES = 4 * 2**20
+_BUNDLES = (b"PK", b"\x1f\x8b", b"\xd0\xcf")  # How zips, gzip files and workbooks begin.
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Original:
     kept: bool  # And this user may have it.
     options: ReadOptions
     created_at: datetime  # UTC
-    withheld: bool = False  # It holds places or people that this user may not see. So may its name.
+    withheld: bool = False  # It may hold places or people that this user may not see. So may its name.
     sha256: str | None = None
 
 
@@ -73,7 +75,8 @@ def rename(session: Session, file_id: str, name: str) -> None:
 
 def get(session: Session, file_id: str) -> Original:
     row = session.row(files, file_id)
-    if holds_others(session, file_id) or _holds_withheld_places(session, file_id):
+    unvetted = is_the_clinics(session, file_id) and _is_bundle(session, file_id)
+    if unvetted or holds_others(session, file_id) or _holds_withheld_places(session, file_id):
         return Original(row.id, "A private file", False, ReadOptions(), row.created_at, withheld=True)
     options = unpack_options(row.options)
     return Original(row.id, row.name, row.sha256 is not None, options, row.created_at, sha256=row.sha256)
@@ -87,6 +90,24 @@ def holds_others(session: Session, file_id: str) -> bool:
     return session.whole().has(imports, imports.c.file_id == file_id, ~session.may_see(imports))
 
 
+def is_the_clinics(session: Session, file_id: str) -> bool:
+    """Whether a patient has this file from someone else's upload."""
+    if session.rights.role is not Role.PATIENT:
+        return False
+    session.row(files, file_id)
+    stored_at = session.connection.scalar(select(func.min(imports.c.created_at)).where(imports.c.file_id == file_id))
+    return stored_at is not None and not audit.uploaded_by_user(session, stored_at)
+
+
+def _is_bundle(session: Session, file_id: str) -> bool:
+    """Members and sheets that were not read may be anyone's."""
+    head = func.substr(file_chunks.c.content, 1, 1024, type_=LargeBinary)
+    packed = session.connection.scalar(
+        select(head).where(file_chunks.c.file_id == file_id, file_chunks.c.position == 0)
+    )
+    return zlib.decompressobj().decompress(packed or b"", 2).startswith(_BUNDLES)
+
+
 def _holds_withheld_places(session: Session, file_id: str) -> bool:
     of_file = tracks.c.import_id.in_(select(imports.c.id).where(imports.c.file_id == file_id))
     return session.rights.role in STAFF and session.whole().has(tracks, of_file, ~session.may_see(tracks))
@@ -95,7 +116,7 @@ def _holds_withheld_places(session: Session, file_id: str) -> bool:
 def write_to(session: Session, file_id: str, path: Path) -> None:
     original = get(session, file_id)
     if original.withheld:
-        raise NotAllowedError("This file holds more than you may see, so it cannot be opened or read again.")
+        raise NotAllowedError("This file may hold more than you may see, so it cannot be opened or read again.")
     if not original.kept:
         raise GlucoscopeError("The original of this file is not kept, so it cannot be read again. Upload it anew.")
     chunks = select(file_chunks.c.content).where(file_chunks.c.file_id == file_id).order_by(file_chunks.c.position)

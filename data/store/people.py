@@ -125,7 +125,8 @@ def delete(session: Session, person_id: str) -> None:
 def delete_if_empty(session: Session, person_id: str) -> None:
     """Remove a record that has lost its last import, unless it holds a user's own work or has an account."""
     held = any(session.whole().has(table, table.c.person_id == person_id) for table in _WORTH_KEEPING)
-    if not held:
+    person = get(session, person_id)
+    if not (held or person.targets != STANDARD or person.tuning or person.patterns):
         session.delete(people, people.c.id == person_id)
 
 
