@@ -33,8 +33,11 @@ class Match:
     reason: str = ""  # Completes "because ...".
 
 
-def match(new: Recording, held: Sequence[Recording]) -> Match:
-    """Compare a recording with all that is held about one person. A name alone is never enough."""
+def match(new: Recording, held: Sequence[Recording], *, shared_devices: bool = False) -> Match:
+    """Compare a recording with all that is held about one person. A name alone is never enough.
+
+    Nor is a serial number with `shared_devices`: a clinic lends one reader to patient after patient.
+    """
     names = {_plain_name(other.identity.name) for other in held if other.identity.name}
     births = {_plain_date(other.identity.birth_date) for other in held if other.identity.birth_date}
     name, birth = new.identity.name, new.identity.birth_date
@@ -58,7 +61,7 @@ def match(new: Recording, held: Sequence[Recording]) -> Match:
         return Match(Likeness.SAME, "the name and birth date match")
     if same_name and same_device:
         return Match(Likeness.SAME, "the name and the device's serial number match")
-    if same_device and not name and not names:
+    if same_device and not name and not names and not shared_devices:
         return Match(Likeness.SAME, "the device's serial number matches")
     if same_name or devices:
         return Match(Likeness.PERHAPS, f"the {'name' if same_name else 'serial number'} matches")

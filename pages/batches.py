@@ -10,7 +10,7 @@ from ..analytics.recording import Recording
 from ..data.readers import OpenQuestionError, ReadOptions, UnknownTableError
 from ..server.importing import NEW_RECORD, UnlikeError, WhoseFileError, import_file
 from ..server.lookalikes import Doubt
-from ..server.proposals import Proposal, described, new_key, preview, propose
+from ..server.proposals import CAME_WITH, NO_OWNER, Proposal, described, new_key, preview, propose
 from ..server.workspace import Workspace
 from .answers import with_answers
 
@@ -28,6 +28,7 @@ class File:
     proposals: dict[int, Proposal] = field(default_factory=dict)  # For its people, by their number.
     settled: str = ""  # Why there is nothing to choose for it.
     doubted: list[str] = field(default_factory=list)  # The records that the user was told it looks unlike.
+    stranded: bool = False  # A file that came with it has left the batch, so the rest do not tell whose it is.
     error: str = ""
     file_id: str = ""
     person_ids: list[str] = field(default_factory=list)
@@ -46,6 +47,12 @@ class File:
     def awaits_choice(self) -> bool:
         return bool(self.token and not self.question and (self.proposals or self.settled))
 
+    @property
+    def follows(self) -> bool:
+        """It has no readings, and its record was proposed, not chosen."""
+        one = self.proposals.get(0) if len(self.proposals) == 1 else None
+        return bool(one and one.choice and not one.has_readings and one.reason != _BY_HAND)
+
     def asks(self, topic: str) -> bool:
         return bool(self.token and self.question and self.question["topic"] == topic)
 
@@ -62,12 +69,22 @@ def import_all(workspace: Workspace, files: list[File], fresh: list[File], meant
     """Import at once whatever leaves no question open."""
     for file in fresh + _given_the_zone(files, fresh):
         _import(workspace, file, meant_for, {})
-    # Meals, insulin and locations that came with one person's readings are that person's.
-    owners = {person_id for file in files for person_id in file.person_ids}
-    if len(owners) == 1:
+    if any(file.file_id for file in files):
+        owner = _only_owner([file for file in files if not file.asks("owner")])
         for file in files:
             if file.asks("owner"):
-                _import(workspace, file, next(iter(owners)), {})
+                _import(workspace, file, None if file.stranded else owner, {})
+
+
+def still_waiting(files: list[File], *, skipped: str | None = None) -> list[File]:
+    """Return the batch without a skipped file, or, before another drop, without those that are dealt with."""
+    kept = [file for file in files if file.token != skipped]
+    if len(kept) < len(files) and (skipped or any(file.file_id or file.proposals for file in files)):
+        for file in kept:
+            file.stranded = True
+            if file.follows and file.proposals[0].reason == CAME_WITH:
+                file.proposals[0] = replace(file.proposals[0], choice=None, reason=NO_OWNER)
+    return kept
 
 
 def propose_all(workspace: Workspace, files: list[File], fresh: list[File]) -> None:
@@ -80,7 +97,9 @@ def propose_all(workspace: Workspace, files: list[File], fresh: list[File]) -> N
                 found = preview(workspace, workspace.inbox.path(token), with_answers(ReadOptions(), file.answers))
                 file.question, file.settled = None, found if isinstance(found, str) else ""
                 read[token] = [] if isinstance(found, str) else found
-    proposals = propose(workspace, read)
+    all_read = all(read.get(file.token or "") for file in files)
+    may_follow = [str(file.token) for file in files if all_read and not file.stranded]
+    proposals = propose(workspace, read, may_follow=may_follow)
     for file in files:
         if file.token in proposals:
             own, file.proposals = file.proposals, {}
@@ -91,7 +110,8 @@ def propose_all(workspace: Workspace, files: list[File], fresh: list[File]) -> N
 def confirm_all(workspace: Workspace, files: list[File]) -> None:
     """Import as proposed and chosen."""
     started: dict[str, str] = {}  # The record that each `new_key` became.
-    waiting = [file for file in files if file.awaits_choice]
+    following = [file for file in files if file.awaits_choice and file.follows]
+    waiting = [file for file in files if file.awaits_choice and not file.follows]
     # Readings first, since nothing else can start a record.
     for file in sorted(waiting, key=lambda file: not any(one.has_readings for one in file.proposals.values())):
         choices = {number: one.choice for number, one in file.proposals.items()}
@@ -99,6 +119,14 @@ def confirm_all(workspace: Workspace, files: list[File]) -> None:
         for number, person_id in enumerate(file.person_ids):
             if (choice := choices.get(number)) and choice.startswith(f"{NEW_RECORD}-"):
                 started.setdefault(choice, person_id)
+    # The readings may have gone elsewhere than was proposed, so what came with them is placed afresh.
+    owner = _only_owner([file for file in files if file not in following])
+    for file in following:
+        proposal = file.proposals.pop(0)
+        _import(workspace, file, owner if proposal.reason == CAME_WITH else None, {})
+        if file.token:
+            file.question, file.error = None, "Choose whose this is."
+            file.proposals[0] = replace(proposal, choice=None, reason=NO_OWNER)
     for file in files:
         for number, one in file.proposals.items():
             file.proposals[number] = replace(one, choice=started.get(one.choice or "", one.choice))
@@ -114,6 +142,12 @@ def new_records(files: list[File]) -> dict[str, str]:
         for number, one in file.proposals.items()
     }
     return {key: names.get(key, "that of a skipped file") for key in chosen if key and key.startswith(f"{NEW_RECORD}-")}
+
+
+def _only_owner(files: list[File]) -> str | None:
+    """The one person whom all these files joined. A file that waits or failed may be someone else's."""
+    owners = {person_id for file in files for person_id in file.person_ids}
+    return owners.pop() if len(owners) == 1 and all(file.file_id for file in files) else None
 
 
 def _given_the_zone(files: list[File], fresh: list[File]) -> list[File]:
@@ -132,13 +166,15 @@ def _import(workspace: Workspace, file: File, meant_for: str | None, started: Ma
     if len(chosen) < len(file.proposals):
         file.error = "Choose whose this is."
         return
+    if owner := file.answers.get("owner"):
+        chosen = {0: owner} | chosen
     with _attempt(workspace, file):
         imported = import_file(
             workspace,
             workspace.inbox.path(file.token),
             file.name,
             with_answers(ReadOptions(), file.answers),
-            meant_for=file.answers.get("owner") or meant_for,
+            meant_for=meant_for,
             chosen={number: NEW_RECORD if one.startswith(NEW_RECORD) else one for number, one in chosen.items()},
             check=True,
             doubted_before=file.doubted,
@@ -166,7 +202,7 @@ def _attempt(workspace: Workspace, file: File) -> Iterator[None]:
         if file.proposals:
             file.error = "It has no readings, so it cannot start a record. Choose whose it is."
         else:
-            file.question = {"topic": "owner", "text": str(asked)}
+            file.question = {"topic": "owner", "text": str(asked), "named": bool(asked.name)}
     except GlucoscopeError as error:
         file.error = str(error)
         if not (file.question or file.proposals):  # Otherwise the answer may be what was wrong, and can be changed.

@@ -42,7 +42,7 @@ def layout(workspace: Workspace, address: Address) -> list[Content]:
     lines, waiting = triage_list(workspace, days, today)
     adding = not rights.person_id and _adding(workspace, staff=rights.role in STAFF)
     if not (lines or waiting):
-        why = "Nobody is here yet. Drop in exports, and each person gets a line, the most urgent first."
+        why = "Drop in exports, and each person gets a line, the most urgent first."
         return [heading("Patients", "", why), adding]
     period = "" if days == DEFAULT_DAYS else f"&days={days}"
     rows = [bare_row(name, href("/overview", person=one), "Being worked out") for one, name in waiting.items()]

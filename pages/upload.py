@@ -16,7 +16,7 @@ from ..data.store import people
 from ..server.routes import UPLOAD_URL
 from ..server.workspace import Workspace, current_workspace
 from .actions import navigate, toast
-from .batches import File, confirm_all, import_all, propose_all
+from .batches import File, confirm_all, import_all, propose_all, still_waiting
 from .view import href
 from .whose import EVERY_FILE, confirmation, doubt_notice, everyone
 
@@ -66,10 +66,10 @@ def import_batch(
     token, fresh = None if ctx.triggered_id == "drop" else ctx.triggered_id["target"], []
     if token is None:
         fresh = [File(file["name"], file.get("token"), error=file.get("error", "")) for file in dropped["files"]]
-        files = [file for file in files if file.token] + fresh
+        files = still_waiting(files) + fresh
     elif ctx.triggered_id["button"] == "skip":
         workspace.inbox.discard(token)
-        files = [file for file in files if file.token != token]
+        files = still_waiting(files, skipped=token)
     elif token in by_token:
         fresh = [by_token[token]]
         fresh[0].answers |= {
@@ -138,7 +138,7 @@ def _outcome(file: File, names: dict[str, str], browser_zone: str | None, label:
                     field_id("answer", token, "owner"),
                     "Add it to",
                     names,
-                    next(iter(names)) if len(names) == 1 else None,
+                    next(iter(names)) if len(names) == 1 and not question.get("named") else None,
                 )
             ]
         case topic:

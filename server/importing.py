@@ -25,6 +25,10 @@ NEW_RECORD = "new"
 class WhoseFileError(GlucoscopeError):
     """The file has a logbook or locations but no readings, so it can only join a record, and nothing says which."""
 
+    def __init__(self, recording: Recording) -> None:
+        self.name = recording.identity.name
+        super().__init__(_whose(recording) + f" The name in it is {self.name}." * bool(self.name))
+
 
 class UnlikeError(GlucoscopeError):
     """People of the file, by their number, look unlike the records that they would join."""
@@ -102,6 +106,7 @@ def read_again(workspace: Workspace, file_id: str, options: ReadOptions) -> Impo
         with workspace.writing() as session:
             held = imports.of_file(session, file_id)
             alone = len(held) == len(fresh) == 1
+            splits = len(held) == 1 < len(fresh)
             for one in held:
                 # People in a zip may share an id. They come in the same order every time.
                 if again := next((part for part in fresh if alone or part.recording.id == one.recording.id), None):
@@ -109,8 +114,13 @@ def read_again(workspace: Workspace, file_id: str, options: ReadOptions) -> Impo
                     imports.replace(session, one.id, again.recording)
                     if again.track and again.track.extent_s:  # The original may have lost its coordinates since.
                         locations.set_track(session, one.id, again.track)
-                else:
+                elif splits:
                     imports.remove(session, one.id)
+                else:
+                    raise GlucoscopeError(
+                        "Read this way, the file's people would be mixed or one of them left out, so nothing was "
+                        "changed. If a column says whose each row is, choose it under “Person, if several”."
+                    )
             placer, taken = Placer([part.recording for part in fresh]), imports.people_in(session, file_id)
             _store(session, file_id, fresh, _places(session, fresh, placer, {}, taken=taken))
             originals.set_options(session, file_id, options)
@@ -200,7 +210,7 @@ def _store(session: Session, file_id: str, parts: Sequence[Part], places: Sequen
     fallback_name = Path(originals.get(session, file_id).name).stem
     for part, (person_id, placement, _) in zip(parts, places, strict=True):
         if person_id is None and not _has_readings(parts):
-            raise WhoseFileError(_whose(part.recording))
+            raise WhoseFileError(part.recording)
         person_id = person_id or people.create(session, part.recording.identity.name or fallback_name)
         import_id = imports.add(session, file_id, person_id, part.recording, placement)
         if part.track:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from ..analytics.matching import Likeness, Match, match, may_hold_copies, share_an_identifier
 from ..analytics.period import Span
 from ..analytics.readings import Readings
-from ..analytics.recording import Recording
-from ..data.store import NotFoundError, Session, imports, people
+from ..analytics.recording import Identity, Recording
+from ..data.store import STAFF, NotFoundError, Session, imports, people
 from ..data.store.imports import Placement
 
 
@@ -25,12 +25,16 @@ class Placer:
     def __init__(self, recordings: Sequence[Recording], meant_for: str | None = None) -> None:
         self._recordings, self._meant_for = recordings, meant_for
         self._copies: dict[str, bool] = {}  # For each import that was looked at: whether it may hold their readings.
+        self._empty: dict[str, Identity] = {}  # Records without a file, which have only a name to go by.
+        self._in_clinic = False
         self.held: dict[str, list[Recording]] = {}
 
     def look(self, session: Session) -> "Placer":
         """In a large clinic the first look can be slow, so take it before writing. The next reads only what is new."""
         real = people.names(session, samples=False)
         outlines = [one for one in imports.outlines(session) if one.person_id in real]
+        filled, self._in_clinic = {one.person_id for one in outlines}, session.rights.role in STAFF
+        self._empty = {one: Identity(name) for one, name in real.items() if one not in filled}
         known = {self._meant_for} | {
             one.person_id
             for one in outlines
@@ -40,7 +44,7 @@ class Placer:
         unplaced = [
             (one.readings, _reach(one.readings))
             for one in self._recordings
-            if len(one.readings) and not any(match(one, held).likeness is Likeness.SAME for held in self.held.values())
+            if len(one.readings) and not any(self.match(one, key).likeness is Likeness.SAME for key in self.held)
         ]
         for one in outlines:
             near = [readings for readings, reach in unplaced if one.span and one.span.touches(reach)]
@@ -55,8 +59,14 @@ class Placer:
 
     def choose(self, recording: Recording, taken: Collection[str]) -> Place:
         """Those `taken` are the records of other people in the same file."""
-        matches = {one: match(recording, held) for one, held in self.held.items() if one not in taken}
-        return _choose(matches, self._meant_for, has_readings=len(recording.readings) > 0)
+        matches = {one: self.match(recording, one) for one in self.held}
+        for one, identity in self._empty.items():
+            if not self.held.get(one) and share_an_identifier(identity, recording.identity):
+                matches[one] = Match(Likeness.PERHAPS, "the name matches")
+        return _choose({one: found for one, found in matches.items() if one not in taken}, self._meant_for)
+
+    def match(self, recording: Recording, key: str) -> Match:
+        return match(recording, self.held[key], shared_devices=self._in_clinic)
 
     def suppose(self, key: str, recording: Recording) -> None:
         """Go on as if this recording were stored, in a record that need not exist yet."""
@@ -72,11 +82,11 @@ def _reach(readings: Readings) -> Span:
     return Span(readings.time.min().item() - timedelta(days=1), readings.time.max().item() + timedelta(days=1))
 
 
-def _choose(matches: dict[str, Match], meant_for: str | None, *, has_readings: bool) -> Place:
+def _choose(matches: dict[str, Match], meant_for: str | None) -> Place:
     same = [person_id for person_id, found in matches.items() if found.likeness is Likeness.SAME]
     if meant_for in matches:
         found = matches[meant_for]
-        if not has_readings or meant_for in same or (found.likeness is not Likeness.DIFFERENT and not same):
+        if meant_for in same or (found.likeness is not Likeness.DIFFERENT and not same):
             return Place(meant_for, Placement("Added to the record that it was uploaded for."), found.reason)
         if not same:
             reason = f"Not added to the record that it was uploaded for, because {found.reason}. It has its own."

@@ -1,9 +1,10 @@
 """Where each of many files would go. Nothing is stored."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ..analytics.matching import Likeness
 from ..analytics.period import Period
 from ..analytics.recording import Recording
 from ..analytics.wording import count, days_text
@@ -14,6 +15,9 @@ from .importing import NEW_RECORD, imported_before, parts_of
 from .lookalikes import Doubt, Lookalikes, is_doubtful
 from .placing import Place, Placer
 from .workspace import Workspace
+
+CAME_WITH = "It came with their readings."
+NO_OWNER = "Nothing settles whose it is."
 
 
 @dataclass(frozen=True)
@@ -54,8 +58,14 @@ def preview(workspace: Workspace, path: Path, options: ReadOptions) -> list[Reco
     return [part.recording for part in parts_of(workspace, path, options)]
 
 
-def propose(workspace: Workspace, files: Mapping[str, Sequence[Recording]]) -> dict[str, list[Proposal]]:
-    """Take the files, by their tokens, in turn, as if each one before had been stored."""
+def propose(
+    workspace: Workspace, files: Mapping[str, Sequence[Recording]], *, may_follow: Collection[str] = ()
+) -> dict[str, list[Proposal]]:
+    """Take the files, by their tokens, in turn, as if each one before had been stored.
+
+    Meals, insulin and locations that came with one person's readings are probably that person's. Only the files in
+    `may_follow` are placed on that ground.
+    """
     proposals: dict[str, list[Proposal]] = {token: [] for token in files}
     with workspace.reading() as session:
         placer, search = Placer([one for file in files.values() for one in file]).look(session), Lookalikes(session)
@@ -70,7 +80,17 @@ def propose(workspace: Workspace, files: Mapping[str, Sequence[Recording]]) -> d
                     proposal = replace(proposal, choice=(choice := place.person_id or new_key(token, number)))
                     placer.suppose(choice, recording)
                 proposals[token].append(proposal)
-    return _with_owners(proposals)
+    owners = {one.choice for file in proposals.values() for one in file if one.has_readings}
+    owner = owners.pop() if len(owners) == 1 else None
+    for token, file in proposals.items():
+        if len(file) == 1 and not (file[0].choice or file[0].doubt):
+            (recording,) = files[token]
+            if owner and token in may_follow and placer.match(recording, owner).likeness is not Likeness.DIFFERENT:
+                placer.suppose(owner, recording)
+                file[0] = replace(file[0], choice=owner, reason=CAME_WITH)
+            else:
+                file[0] = replace(file[0], reason=NO_OWNER)
+    return proposals
 
 
 def _doubt(
@@ -79,17 +99,6 @@ def _doubt(
     if place.person_id and place.person_id in names and is_doubtful(session, recording, place.person_id):
         return search.doubt(recording, place.person_id)
     return None
-
-
-def _with_owners(proposals: dict[str, list[Proposal]]) -> dict[str, list[Proposal]]:
-    """Meals, insulin and locations that came with one person's readings are probably that person's."""
-    owners = {one.choice for file in proposals.values() for one in file if one.has_readings}
-    owner = owners.pop() if len(owners) == 1 else None
-    reason = "It came with their readings." if owner else "Nothing in it says whose it is."
-    return {
-        token: [one if one.choice or one.doubt else replace(one, choice=owner, reason=reason) for one in file]
-        for token, file in proposals.items()
-    }
 
 
 def _why(place: Place, names: Mapping[str, str]) -> str:
