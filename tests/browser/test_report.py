@@ -82,7 +82,9 @@ def test_a_sample_fills_every_page_within_the_width_and_no_labels_collide(page, 
     for name, drawn in (
         ("Overview", AGP),
         ("Record", "text=Consensus targets"),
-        ("Add" if width < 640 else "Add files", ".dropzone"),
+        ("Add files", ".dropzone"),
+        ("Forecast", "#forecast-chart .js-fill"),
+        ("Glucoprint", "#matrix .main-svg"),
         ("Map", ".leaflet-interactive"),
         ("Events", "#trace .annotation"),
     ):

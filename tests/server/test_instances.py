@@ -35,7 +35,7 @@ def test_two_instances_and_a_worker_serve_one_user_interchangeably(postgresql, r
         token = one.post("/_upload", content=clarity_csv(fortnight()[:3000], born="1980-02-03")).json()["token"]
         person_id = person_in(said(two.import_upload(token)))
         overview = f"/overview?person={person_id}"
-        assert one.see(overview) == two.see(overview)
+        assert one.draw(overview).json() == two.draw(overview).json()
         later = [clarity_csv(part, born="1980-02-03") for part in (fortnight()[3000:3500], fortnight()[3500:])]
         with ThreadPoolExecutor(2) as pool:
             assert set(map(person_in, pool.map(Client.drop, (one, two), later))) == {person_id}
