@@ -41,7 +41,7 @@ def test_two_instances_and_a_worker_serve_one_user_interchangeably(postgresql, r
             assert set(map(person_in, pool.map(Client.drop, (one, two), later))) == {person_id}
         assert len(clinician.record(person_id).analysis.readings) == len(fortnight())
         two.press("preset", person_id, key="pregnancy")
-        assert "63–140" in one.see(overview) and one.see("/patients") == two.see("/patients")
+        assert "63–140" in one.see(overview) and one.draw("/patients").json() == two.draw("/patients").json()
 
         one.call({"job": "personalise", "target": person_id}, "n_clicks", 1)
         answers = [two.call("job-clock", "n_intervals", 1).text]
