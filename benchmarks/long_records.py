@@ -67,7 +67,7 @@ def peak_mb() -> float:
 
 def timed(page: Page, address: str) -> tuple[float, float]:
     page.evaluate(STOPWATCH, "/")
-    with page.expect_response(lambda reply: "_dash-update" in reply.url) as reply:
+    with page.expect_response(lambda reply: "router.drawn" in (reply.request.post_data or "")) as reply:
         seconds = page.evaluate(STOPWATCH, address)
     if page.get_by_text("Nothing to show").count():
         raise SystemExit(f"{address} was not drawn.")
@@ -80,7 +80,8 @@ def measure(browser: Browser, folder: Path, address: str) -> Cost:
     with serving(folder) as url:
         start_s = perf_counter() - started
         page = browser.new_page(viewport={"width": 1280, "height": 900})
-        page.goto(url, wait_until="networkidle")
+        page.goto(url)
+        page.wait_for_selector(".dash-graph .main-svg", state="attached")
         first_s, sent_kb = timed(page, address)
         cost = Cost(start_s, first_s, median(timed(page, address)[0] for _ in range(3)), sent_kb, peak_mb())
         page.close()
