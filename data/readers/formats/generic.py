@@ -30,6 +30,7 @@ from .generic_columns import (
     RECORD_TYPE,
     SENSOR_TYPES,
     UNIT,
+    check_one_person,
     guess_mapping,
     names_a_table,
     opens_another_table,
@@ -95,6 +96,9 @@ def find_layout(document: Document, chosen: ColumnMapping | None, remembered: Ma
             "Those columns do not fit this table. Which hold the time and the glucose value?", shown
         )
     alike = [other for other in others if other.header.names == table.header.names]
+    if not chosen and mapping.person is None:  # An earlier table of this layout may have held just one person.
+        for part in (table, *alike):
+            check_one_person(part, mapping, shown)
     return Layout(mapping, how, [table, *alike], sum(len(other) for other in others if other not in alike))
 
 

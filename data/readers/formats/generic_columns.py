@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ....analytics.arrays import Bools
 from ..column import Column
 from ..dates import looks_like_times
 from ..errors import TablePreview, UnknownTableError
@@ -67,7 +68,7 @@ def guess_mapping(table: Table, shown: TablePreview) -> ColumnMapping:
     times = time_columns(table, table[glucose[0]]) if glucose else None
     if times is None:
         raise UnknownTableError("Which columns of this table hold the time and the glucose value?", shown)
-    mapping = ColumnMapping(
+    return ColumnMapping(
         time=times[0],
         date=times[1],
         glucose=glucose[0],
@@ -75,9 +76,19 @@ def guess_mapping(table: Table, shown: TablePreview) -> ColumnMapping:
         carbs=table.header.find(_CARBS),
         insulin=table.header.find(_INSULIN),
     )
-    if mapping.person is None and (position := _grouping_column(table, mapping)) is not None:
+
+
+def check_one_person(table: Table, mapping: ColumnMapping, shown: TablePreview) -> None:
+    """Ask before pooling rows that a column outside the mapping may tell apart."""
+    position = person_column(table)
+    if position is None or len(table[position][_measured(table, mapping)].distinct()) < 2:
+        position = _grouping_column(table, mapping)
+    if position is not None:
         raise UnknownTableError(f'Does the column "{shown.header[position]}" tell different people apart?', shown)
-    return mapping
+
+
+def _measured(table: Table, mapping: ColumnMapping) -> Bools:
+    return table[mapping.glucose].contains(r"\d") & table[mapping.time].filled
 
 
 def _glucose_columns(header: Header) -> list[int]:
@@ -140,7 +151,7 @@ def person_column(table: Table) -> int | None:
 def _grouping_column(table: Table, mapping: ColumnMapping) -> int | None:
     """Find an unused column that cuts the table into blocks, as an id by an unknown name would."""
     known = {*vars(mapping).values(), *table.header.find_all(_NOT_A_PERSON), *logger_columns(table)}
-    rows = table[mapping.glucose].contains(r"\d") & table[mapping.time].filled
+    rows = _measured(table, mapping)
     for position in sorted(set(range(len(table.columns))) - known):
         column = table[position][rows]
         if len(column) and column.filled.all():

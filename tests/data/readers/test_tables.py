@@ -209,6 +209,21 @@ def test_an_unknown_table_is_previewed_mapped_and_remembered(header, tmp_path):
         read_one(content, columns=ColumnMapping(time=0, glucose=5))
 
 
+@pytest.mark.parametrize(("title", "order"), [("patient", "ABABABABABAB"), ("who", "AAAAAABBBBBB")])
+def test_a_remembered_choice_asks_again_before_it_pools_people(title, order):
+    def table(people):
+        return f"{title},when,level\n" + "".join(f"{who},2024-05-20 {n:02}:00,120\n" for n, who in enumerate(people))
+
+    with pytest.raises(UnknownTableError) as caught:
+        read_one(table("A" * 12))
+    remembered = {caught.value.preview.signature: ColumnMapping(time=1, glucose=2)}
+
+    assert len(read_one(table("B" * 12), remembered=remembered).readings) == 12
+    with pytest.raises(UnknownTableError, match=f'"{title}" tell different people apart'):
+        read_one(table(order), remembered=remembered)
+    assert len(read_one(table(order), columns=ColumnMapping(time=1, glucose=2)).readings) == 12
+
+
 def test_two_possible_glucose_columns_are_asked_about():
     with pytest.raises(UnknownTableError, match="Several columns"):
         read_one("time,glucose left,glucose right\n2024-05-20 22:00,100,120\n")
