@@ -80,7 +80,7 @@ def import_archive(workspace: Workspace, path: Path) -> Restored:
             session.refuse_patient("A whole record cannot be added to yours. Ask your clinic to import it.")
             # A clinic stores the places too, and is not shown them until the patient shares them.
             clinic = session.whole()
-            if person_id := _same_record(clinic, whole):
+            if person_id := _same_record(clinic, whole) or _same_record(session, whole):  # Staff export less.
                 return Restored(person_id, repeated=True)
             file_ids = [
                 originals.add(session, file.name, unpacked.get(number), file.options)

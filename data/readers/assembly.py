@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -59,9 +60,12 @@ def assemble(draft: Draft, options: ReadOptions, *, open_cell: str = "") -> list
     for _, own, notes in people:
         rows.convert_glucose(own, notes)
     rows.check_bad_rows()
+    left_out = sum(len(own) for _, own, _ in people if not rows.usable[own].any())
     scope = " (counted over the whole table)" if len(people) > 1 else ""
-    for _, _, notes in people:
+    for _, own, notes in people:
         notes.skipped.update({reason + scope: count for reason, count in draft.skipped.items()})
+        if rows.usable[own].any():
+            notes.skipped["they belong to someone else, none of whose rows can be used"] += left_out
     return [rows.recording(name, own, notes) for name, own, notes in people]
 
 
@@ -159,9 +163,13 @@ class _Rows:
                 + (f'For example, "{example}" is not a {what}.' if example else f"They have no {what}.")
             )
 
+    @cached_property
+    def usable(self) -> Bools:
+        """Known once everyone's glucose is converted."""
+        return self.timed & (~self.is_sensor | ~np.isnan(self.glucose_mgdl))
+
     def recording(self, name: str, own: Ints, notes: _Notes) -> Recording:
-        empty = self.empty[own]
-        usable = self.timed[own] & (~self.is_sensor[own] | ~np.isnan(self.glucose_mgdl[own]))
+        empty, usable = self.empty[own], self.usable[own]
         notes.skipped["they hold no glucose value"] += int(empty.sum())
         notes.skipped["their date or time cannot be read"] += int((~empty & ~self.timed[own]).sum())
         notes.skipped["their value is not a possible glucose reading"] += int(

@@ -5,10 +5,12 @@ import zlib
 from dataclasses import asdict, dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from sqlalchemy import LargeBinary, func, select
 
 from ...analytics.errors import GlucoscopeError
+from ...analytics.recording import ANONYMOUS_ID
 from ..readers.options import ReadOptions
 from . import audit
 from .access import STAFF, Role
@@ -75,7 +77,7 @@ def rename(session: Session, file_id: str, name: str) -> None:
 
 def get(session: Session, file_id: str) -> Original:
     row = session.row(files, file_id)
-    unvetted = is_the_clinics(session, file_id) and _is_bundle(session, file_id)
+    unvetted = is_the_clinics(session, file_id) and _may_hold_unread_parts(session, file_id)
     if unvetted or holds_others(session, file_id) or _holds_withheld_places(session, file_id):
         return Original(row.id, "A private file", False, ReadOptions(), row.created_at, withheld=True)
     options = unpack_options(row.options)
@@ -99,8 +101,25 @@ def is_the_clinics(session: Session, file_id: str) -> bool:
     return stored_at is not None and not audit.uploaded_by_user(session, stored_at)
 
 
+def may_be_passed_on(session: Session, file_id: str) -> bool:
+    """Whether an original that this user may read again may also leave, in the zip of one person's record."""
+    if session.rights.role is Role.OWNER:  # Their zips are their own, but the skipped rows of a table may be anyone's.
+        return not any(report["skipped"] for report in _reports_with_ids(session, file_id))
+    return session.rights.role is Role.PATIENT or not _may_hold_unread_parts(session, file_id)
+
+
+def _may_hold_unread_parts(session: Session, file_id: str) -> bool:
+    """Members, sheets and rows that were not read may be anyone's, and may say where someone was."""
+    return bool(_reports_with_ids(session, file_id)) or _is_bundle(session, file_id)
+
+
+def _reports_with_ids(session: Session, file_id: str) -> list[dict[str, Any]]:
+    """Return the notes on a file's imports, if it is a table that tells people apart."""
+    reports = session.connection.scalars(select(imports.c.report).where(imports.c.file_id == file_id))
+    return [report for report in reports if report["id"] != ANONYMOUS_ID]
+
+
 def _is_bundle(session: Session, file_id: str) -> bool:
-    """Members and sheets that were not read may be anyone's."""
     head = func.substr(file_chunks.c.content, 1, 1024, type_=LargeBinary)
     packed = session.connection.scalar(
         select(head).where(file_chunks.c.file_id == file_id, file_chunks.c.position == 0)

@@ -94,7 +94,8 @@ def _file(session: Session, file_id: str, person_id: str, seen_tracks: set[str])
     )
     all_theirs = all(owner == person_id and track in (None, *seen_tracks) for owner, track in parts.all())
     original = originals.get(session, file_id)
-    return File(name=original.name, options=original.options, has_original=original.kept and all_theirs)
+    goes_along = original.kept and all_theirs and originals.may_be_passed_on(session, file_id)
+    return File(name=original.name, options=original.options, has_original=goes_along)
 
 
 def _import(one: imports.Import, file: int, track: Track | None) -> Import:

@@ -139,14 +139,37 @@ def test_a_moved_file_takes_its_own_marks_along(workspace, upload):
     assert held == [([hours(485, 486)], [], []), ([hours(5, 6)], ["Lunch"], [MONDAY])]
 
 
-@pytest.mark.parametrize(("uploader", "given"), [("clinician", False), ("neighbour", True)])
-def test_a_patient_gets_a_zip_back_only_if_they_uploaded_it(clinic, uploader, given):
+def originals_in(content):
+    with zipfile.ZipFile(io.BytesIO(content)) as record:
+        return [record.read(name) for name in record.namelist() if name.startswith("originals/")]
+
+
+@pytest.mark.parametrize("uploader", ["clinician", "neighbour"])
+@pytest.mark.parametrize("kind", ["zip", "table"])
+def test_an_original_with_unread_parts_goes_only_to_the_patient_who_uploaded_it(clinic, uploader, kind):
     person_id = clinic.records["neighbour"]
-    content = zipped({"own.csv": table_csv(LATER), "report.pdf": b"%PDF-1.4 Simulated Bb"})
+    own = "".join(f"Simulated Two,{at(480 + n / 12)},{100 + n}\n" for n in range(30))
+    content = {
+        "zip": zipped({"own.csv": table_csv(LATER), "photo.jpg": b"\xff\xd8\xff taken at home"}),
+        "table": f"id,time,glucose\n{own}Simulated Bb,unknown,n/a\n".encode(),
+    }[kind]
     assert imported(clinic.users[uploader], content, meant_for=person_id)[0].person_ids == [person_id]
-    record = zipfile.ZipFile(io.BytesIO(export_archive(clinic.users["neighbour"], person_id)))
-    originals = [record.read(name) for name in record.namelist() if name.startswith("originals/")]
-    assert (content in originals, len(originals)) == (given, 1 + given)
+    for who in ("neighbour", "clinician"):
+        originals = originals_in(record := export_archive(clinic.users[who], person_id))
+        given = who == uploader == "neighbour"
+        assert (content in originals, len(originals)) == (given, 1 + given)
+    assert imported(clinic.users["clinician"], record)[0].person_ids == [person_id]
+
+
+def test_someone_with_only_unreadable_rows_is_counted_and_stays_out_of_the_others_zip(workspace, upload):
+    own = "".join(line for line in TABLE.splitlines(keepends=True) if not line.startswith("Bb"))
+    stored = upload(f"{own}Bb,{at(1)},error\nBb,{at(2)},error\n")
+    with workspace.reading() as session:
+        (one,) = imports.of_file(session, stored.file_id)
+    assert [(skip.rows, "someone else" in skip.reason) for skip in one.recording.skipped] == [(2, True)]
+    assert originals_in(export_archive(workspace, one.person_id)) == []
+    workspace.undo_file(stored.file_id)
+    assert originals_in(export_archive(workspace, upload(own).person_ids[0])) == [own.encode()]
 
 
 def test_a_patient_undoes_only_their_own_uploads(clinic):
