@@ -1,9 +1,6 @@
 """Reading the files that a command was given."""
 
-import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from importlib.abc import MetaPathFinder
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -29,24 +26,8 @@ def read_people(paths: Sequence[Path], **options: Any) -> tuple[list[Recording],
 
 
 def read_named(path: Path, name: str, **options: Any) -> list[Recording]:
-    with naming(name), _without_pandas():
+    with naming(name):
         return read(path, **options)
-
-
-class _NoPandas(MetaPathFinder):
-    def find_spec(self, fullname: str, path: object = None, target: object = None) -> None:
-        if fullname == "pandas":
-            raise ModuleNotFoundError(name=fullname)
-
-
-@contextmanager
-def _without_pandas() -> Iterator[None]:
-    """Arrow imports pandas wherever it finds it, which takes a third of a command's time. No reader needs it."""
-    sys.meta_path.insert(0, finder := _NoPandas())
-    try:
-        yield
-    finally:
-        sys.meta_path.remove(finder)
 
 
 def for_each(

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from numpy.typing import DTypeLike, NDArray
 
 from ...analytics.arrays import Bools, Floats, Ints
+from .arrow_arrays import EMPTY, SPACE, from_rows, from_texts, to_numpy
 
 _PADDING = " \t\n\r\u00a0\u202f\u3000\u200b\u200e\u200f\u202a\u202b\u202c\ufeff"
 _PLAIN_NUMBER = r"^-?\d{1,20}(\.\d+)?$"
@@ -61,9 +62,7 @@ class Column:
 
     @classmethod
     def of(cls, values: Iterable[object]) -> "Column":
-        return cls.trimmed(
-            pa.array([value if type(value) is str else cell_text(value) for value in values], pa.string())
-        )
+        return cls.trimmed(from_texts([value if type(value) is str else cell_text(value) for value in values]))
 
     @classmethod
     def trimmed(cls, cells: pa.Array) -> "Column":
@@ -71,7 +70,7 @@ class Column:
 
     @classmethod
     def blank(cls, length: int) -> "Column":
-        return cls(pa.repeat("", length))
+        return cls(pa.repeat(EMPTY, length))
 
     @classmethod
     def concatenate(cls, parts: Sequence["Column"]) -> "Column":
@@ -86,8 +85,8 @@ class Column:
         if isinstance(rows, slice):
             return Column(self.cells[rows])
         if rows.dtype == bool:
-            return self if rows.all() else Column(self.cells.filter(rows))
-        return Column(self.cells.take(rows))
+            return self if rows.all() else Column(self.cells.filter(from_rows(rows)))
+        return Column(self.cells.take(from_rows(rows)))
 
     def at(self, row: int) -> str:
         return self.cells[row].as_py()
@@ -98,7 +97,7 @@ class Column:
 
     @cached_property
     def filled(self) -> Bools:
-        return pc.binary_length(self.cells).to_numpy() > 0
+        return to_numpy(pc.binary_length(self.cells)) > 0
 
     @cached_property
     def coded(self) -> tuple[list[str], Ints]:
@@ -106,7 +105,7 @@ class Column:
         if not self.filled.any():
             return [""] * min(len(self), 1), np.zeros(len(self), np.int64)
         encoded = self.cells.dictionary_encode()
-        return encoded.dictionary.to_pylist(), encoded.indices.to_numpy().astype(np.int64)
+        return encoded.dictionary.to_pylist(), to_numpy(encoded.indices).astype(np.int64)
 
     def distinct(self) -> list[str]:
         return [text for text in self.coded[0] if text]
@@ -126,11 +125,11 @@ class Column:
 
     def contains(self, pattern: str) -> Bools:
         """Mark the cells in which the pattern occurs as written, whatever the letter case."""
-        return pc.match_substring_regex(self.cells, pattern, ignore_case=True).to_numpy(zero_copy_only=False)
+        return to_numpy(pc.match_substring_regex(self.cells, pattern, ignore_case=True))
 
     def among(self, other: "Column") -> Bools:
         """Mark the filled cells whose text occurs in the other column."""
-        return self.filled & pc.is_in(self.cells, other.cells).to_numpy(zero_copy_only=False)
+        return self.filled & to_numpy(pc.is_in(self.cells, other.cells))
 
     def without(self, pattern: str) -> "Column":
         return Column(pc.replace_substring_regex(self.cells, pattern, ""))
@@ -138,20 +137,21 @@ class Column:
     def numbers(self) -> Floats:
         """Return each cell's number, or NaN."""
         values = np.full(len(self), np.nan)
-        plain = pc.ascii_is_decimal(self.cells).to_numpy(zero_copy_only=False)
+        plain = to_numpy(pc.ascii_is_decimal(self.cells))
         other = self.filled & ~plain
         plain[other] = self[other].contains(_PLAIN_NUMBER)
-        values[plain] = self[plain].cells.cast(pa.float64()).to_numpy()
+        values[plain] = to_numpy(self[plain].cells.cast(pa.float64()))
         other &= ~plain
         values[other] = self[other].map(number)
         return np.where(np.isfinite(values), values, np.nan)
 
     def where(self, keep: Bools, other: "Column | None" = None) -> "Column":
         """Keep the marked cells, and take the rest from the other column or leave them empty."""
-        return self if keep.all() else Column(pc.if_else(keep, self.cells, "" if other is None else other.cells))
+        rest = EMPTY if other is None else other.cells
+        return self if keep.all() else Column(pc.if_else(from_rows(keep), self.cells, rest))
 
     def or_else(self, other: "Column") -> "Column":
         return self.where(self.filled, other)
 
     def joined(self, other: "Column") -> "Column":
-        return Column.trimmed(pc.binary_join_element_wise(self.cells, other.cells, " "))
+        return Column.trimmed(pc.binary_join_element_wise(self.cells, other.cells, SPACE))

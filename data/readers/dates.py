@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from ...analytics.arrays import Bools, Floats, Ints
 from ...analytics.recording import Assumption
+from .arrow_arrays import to_numpy
 from .column import Column, number
 from .date_order import DAY_S, FIRST_DAY, LAST_DAY, SPREADSHEET_EPOCH_DAY, DateClues, could_be_date, settle_days
 from .errors import UnreadableFileError
@@ -41,7 +42,7 @@ def parse_times(cells: Column, *, order: DateOrder | None, clues: DateClues) -> 
     stamps = Stamps(np.full(len(cells), np.nan), np.full(len(cells), np.nan), np.zeros(len(cells), bool))
     assumptions: list[Assumption] = []
     try:
-        stamps.clock_s[cells.filled] = cells[cells.filled].cells.cast(pa.timestamp("s")).cast(pa.int64()).to_numpy()
+        stamps.clock_s[cells.filled] = to_numpy(cells[cells.filled].cells.cast(pa.timestamp("s")).cast(pa.int64()))
     except pa.ArrowInvalid:  # Not all of them are plain ISO 8601.
         cells = _normalised(cells)
         numeric = cells.contains(_NUMERIC)

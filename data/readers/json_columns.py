@@ -7,6 +7,7 @@ from itertools import chain
 import pyarrow as pa
 import pyarrow.json
 
+from .arrow_arrays import EMPTY
 from .column import Column
 from .json_records import check_depth, read_batches
 
@@ -65,5 +66,6 @@ def _read_run(objects: bytes, types: Mapping[str, str]) -> dict[str, Column] | N
         return None
     fields = table["run"].combine_chunks().flatten().flatten()
     return {
-        name: Column.trimmed(cells.cast(pa.string()).fill_null("")) for name, cells in zip(types, fields, strict=True)
+        name: Column.trimmed(cells.cast(pa.string()).fill_null(EMPTY))
+        for name, cells in zip(types, fields, strict=True)
     }

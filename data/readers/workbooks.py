@@ -7,6 +7,7 @@ from typing import IO
 import pyarrow as pa
 
 from . import limits
+from .arrow_arrays import EMPTY
 from .column import Column
 from .decoding import CHUNK_BYTES
 from .errors import NotAnExportError, UnreadableFileError, cut_off, damaged, past_limit
@@ -76,7 +77,7 @@ def read_parquet(stream: IO[bytes]) -> Grid:
         table.validate(full=True)
         columns = [
             Column.concatenate(
-                [Column.of([name]), Column.trimmed(cells.cast(pa.string()).fill_null("").combine_chunks())]
+                [Column.of([name]), Column.trimmed(cells.cast(pa.string()).fill_null(EMPTY).combine_chunks())]
             )
             for name, cells in zip(table.column_names, table.columns, strict=True)
             if not pa.types.is_nested(cells.type)

@@ -129,13 +129,13 @@ def test_the_app_and_pattern_matching_load_no_heavy_library(tmp_path):
     assert subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True).strip() == "set()"
 
 
-def test_a_summary_does_not_wait_for_pandas_and_leaves_it_usable(tmp_path):
+def test_a_summary_does_not_wait_for_pandas(tmp_path):
     path = tmp_path / "utc.csv"
     path.write_text("time,glucose (mg/dL)\n2024-03-31T00:55:00Z,99\n2024-03-31T01:00:00Z,99\n")
     code = (
-        "import sys, pyarrow; from glucoscope.cli import glucoscope;"
+        "import sys; from glucoscope.cli import glucoscope;"
         "glucoscope(['summary', sys.argv[1], '--tz', 'Europe/Berlin'], standalone_mode=False);"
-        "print('pandas' in sys.modules, len(pyarrow.table({'a': [1]}).to_pandas()))"
+        "print('pandas' in sys.modules)"
     )
     out = subprocess.run([sys.executable, "-c", code, path], capture_output=True, text=True, check=True).stdout
-    assert "T01:55:00+01:00" in out and "T03:00:00+02:00" in out and out.endswith("False 1\n")
+    assert "T01:55:00+01:00" in out and "T03:00:00+02:00" in out and out.endswith("False\n")

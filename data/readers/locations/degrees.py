@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ....analytics.arrays import Bools, Floats
+from ..arrow_arrays import EMPTY, to_numpy
 from ..column import Column, number
 
 _DECIMAL = r"[-+]?\d{1,3}(?:\.\d+)?(?:[eE]-\d+)?"
@@ -34,7 +35,7 @@ def degrees(cells: Column) -> Floats:
     values = np.full(len(cells), np.nan)
     dotted = Column(pc.replace_substring(cells.cells, ",", "."))
     plain = dotted.contains(r"^-?\d{1,3}(\.\d+)?$")
-    values[plain] = dotted[plain].cells.cast(pa.float64()).to_numpy()
+    values[plain] = to_numpy(dotted[plain].cells.cast(pa.float64()))
     other = cells.filled & ~plain
     values[other] = cells[other].map(_spelled_out)
     return values
@@ -62,7 +63,7 @@ def from_semicircles(values: Floats) -> Floats:
 
 def pairs(cells: Column) -> tuple[Floats, Floats]:
     """Read the first two numbers of "50.05°, 14.34°", "geo:50.05,14.34" or "14.34 50.05 210", in their order."""
-    first, second = (Column(part.fill_null("")).numbers() for part in pc.extract_regex(cells.cells, _PAIR).flatten())
+    first, second = (Column(part.fill_null(EMPTY)).numbers() for part in pc.extract_regex(cells.cells, _PAIR).flatten())
     return first, second
 
 

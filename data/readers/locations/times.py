@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from ....analytics.arrays import Bools, Floats, Ints
 from ....analytics.recording import Assumption
+from ..arrow_arrays import to_numpy
 from ..column import Column
 from ..date_order import DAY_S, LAST_DAY, DateClues
 from ..dates import Stamps, parse_times
@@ -49,8 +50,8 @@ def _iso_stamps(cells: Column) -> Stamps | None:
     if not written.contains(_ISO_WITH_ZONE).all():
         return None
     with suppress(pa.ArrowInvalid):
-        utc_s = written.cells.cast(pa.timestamp("ns", "UTC")).cast(pa.int64()).to_numpy() // 10**9
-        zulu = pc.ends_with(cells.cells, "Z").to_numpy(zero_copy_only=False)
+        utc_s = to_numpy(written.cells.cast(pa.timestamp("ns", "UTC")).cast(pa.int64())) // 10**9
+        zulu = to_numpy(pc.ends_with(cells.cells, "Z"))
         offset_min = np.where(zulu, 0, np.nan)
         signed = cells.filled & ~zulu
         offset_min[signed] = Column(pc.utf8_slice_codeunits(cells[signed].cells, -6)).map(_offset_min)
