@@ -6,6 +6,7 @@ import click
 
 from ..analytics.errors import GlucoscopeError
 from ..analytics.wording import count
+from .output import writing
 from .serve import data_dir_option
 
 
@@ -23,10 +24,8 @@ def backup(file: Path, data_dir: Path | None) -> None:
         raise GlucoscopeError(f"Nothing is stored in {settings.data_dir}. Name the app's folder with --data-dir.")
     if file.exists():
         raise GlucoscopeError(f"{file} exists. Choose a new name, so that no earlier backup is lost.")
-    try:
+    with writing(file):
         records = back_up(Workspace(settings).store, file)
-    except OSError as error:
-        raise GlucoscopeError(f"{file} cannot be written: {error.strerror}.") from error
     click.echo(f"Backed up {count(records, 'record')} to {file}.")
 
 

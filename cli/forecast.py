@@ -19,7 +19,7 @@ from ..api.forecast import REPLAY_COLUMNS, describe_outlook, outlook_at, replay_
 from ..api.inputs import chosen_period
 from .inputs import read_people
 from .options import json_option, period_options, reading_options
-from .output import aligned, print_result
+from .output import aligned, print_result, writing
 
 
 def _moment(_context: click.Context, _parameter: click.Parameter, text: str | None) -> datetime | None:
@@ -90,11 +90,8 @@ def _write_replay(
     ]
     if not rows:
         raise NotEnoughDataError("No reading has 30 minutes of readings before it, so no forecast can be made.")
-    try:
-        with path.open("w", newline="", encoding="utf-8") as file:
-            csv.writer(file, lineterminator="\n").writerows([REPLAY_COLUMNS, *rows])
-    except OSError as error:
-        raise GlucoscopeError(f"{click.format_filename(path)} cannot be written: {error.strerror}.") from error
+    with writing(path), path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file, lineterminator="\n").writerows([REPLAY_COLUMNS, *rows])
     return len(rows)
 
 

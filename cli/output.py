@@ -1,10 +1,14 @@
 """Printing a result: notes to standard error, a table or JSON to standard output."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import click
+
+from ..analytics.errors import GlucoscopeError
 
 _JSON_DECIMALS = 8  # Enough for any use, and hides the last bits, which depend on the order of a sum.
 
@@ -28,3 +32,12 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
     rows = [["".join(letter for letter in cell if letter.isprintable()) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Name the file and the cause where it cannot be written."""
+    try:
+        yield
+    except OSError as error:
+        raise GlucoscopeError(f"{click.format_filename(path)} cannot be written: {error.strerror}.") from error

@@ -12,6 +12,7 @@ from ..components.pdf import PAPERS, PARTS
 from ..data.readers import DateOrder, OpenQuestionError
 from .inputs import for_each, read_locations, read_people
 from .options import files_argument, period_options, reading_options
+from .output import writing
 
 _PATH = click.Path(path_type=Path)
 
@@ -54,10 +55,8 @@ def report(
     if len(made) > 1:
         notes.append(f"The report holds {len(made)} people, each on pages of their own.")
     content = pdf_of([one for _, one in made], paper=paper, parts=parts, tracks=tracks, tz=tz)
-    try:
+    with writing(output):
         output.write_bytes(content)
-    except OSError as error:
-        raise GlucoscopeError(f"{click.format_filename(output)} cannot be written: {error.strerror}.") from error
     for note in notes + track_notes:
         click.echo(note, err=True)
 

@@ -10,7 +10,7 @@ import click
 from click.core import ParameterSource
 
 from ..analytics.errors import GlucoscopeError
-from ..analytics.forecast.paper.recipe import AUGMENTATIONS, LOSSES, MODELS, NETWORKS, OUTPUTS, TRANSFERS, Recipe
+from ..analytics.forecast.paper.recipe import AUGMENTATIONS, LOSSES, MODELS, OUTPUTS, TRANSFERS, Recipe
 from ..api.inputs import read_options
 from ..data.cohorts import read_cohorts
 from ..data.readers import DateOrder
@@ -48,7 +48,6 @@ def _recipe_option(flag: str, name: str, kind: click.ParamType | Iterable[str], 
     type=click.Choice(["5", "15", "both"]),
     help="People with 5-minute (or faster) sensors, 15-minute ones, or both. By default the kind with most readings.",
 )
-@click.option("--save", type=_FILE, metavar="OUT.safetensors", help="Save the network's weights.")
 @click.option("--tables", type=_FILE, metavar="OUT.md", help="Run every comparison instead, and write the tables.")
 @json_option
 @reading_options
@@ -58,7 +57,6 @@ def train(
     split: str,
     diabetes_type: str | None,
     interval: str | None,
-    save: Path | None,
     tables: Path | None,
     as_json: bool,
     tz: str | None,
@@ -77,15 +75,10 @@ def train(
         choices["output"] = "two-class"
     recipe = Recipe(**choices)
     _check_recipe(recipe, given)
-    if save and recipe.model not in NETWORKS:
-        raise GlucoscopeError(f"--save keeps a network's weights, and {recipe.model} is not a network.")
-    if save and split != "fixed":
-        raise GlucoscopeError("--save needs the fixed split: leaving one out trains a network for each person.")
-    for path, suffix in ((save, ".safetensors"), (tables, ".md")):
-        if path and path.suffix.lower() != suffix:  # A forgotten name would otherwise overwrite the first export.
-            raise GlucoscopeError(f"The file to write must end in {suffix}, and {path.name} does not.")
-        if path and not path.parent.is_dir():
-            raise GlucoscopeError(f"There is no folder {click.format_filename(path.parent)} to write {path.name} in.")
+    if tables and tables.suffix.lower() != ".md":  # A forgotten name would otherwise overwrite the first export.
+        raise GlucoscopeError(f"The file to write must end in .md, and {tables.name} does not.")
+    if tables and not tables.parent.is_dir():
+        raise GlucoscopeError(f"There is no folder {click.format_filename(tables.parent)} to write {tables.name} in.")
     subjects = read_cohorts(cohorts, read_options(tz, date_order, unit), lambda note: click.echo(note, err=True))
 
     from . import training  # It brings torch, which is too slow for `--help` and for refusals.
@@ -93,7 +86,7 @@ def train(
     if tables:
         training.write_tables(subjects, diabetes_type, interval, recipe, tables)
     else:
-        training.train_once(subjects, diabetes_type, interval, recipe, split, save, as_json)
+        training.train_once(subjects, diabetes_type, interval, recipe, split, as_json)
 
 
 def _given_flags() -> dict[str, str]:

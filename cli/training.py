@@ -1,6 +1,5 @@
-"""The work of `glucoscope train`: progress, scores and files."""
+"""The work of `glucoscope train`: progress and scores."""
 
-import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -8,13 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import click
-import safetensors.torch
 import torch
 from tqdm import tqdm
 
 from ..analytics.cohort import Subject
-from ..analytics.errors import GlucoscopeError
-from ..analytics.forecast.paper.experiment import Experiment, Outcome
+from ..analytics.forecast.paper.experiment import Experiment
 from ..analytics.forecast.paper.groups import choose_group
 from ..analytics.forecast.paper.recipe import MODELS, TRANSFERS, Progress, Recipe
 from ..analytics.forecast.paper.scores import Estimate
@@ -22,7 +19,7 @@ from ..analytics.forecast.paper.segments import LOW_MGDL
 from ..analytics.forecast.paper.tables import comparison_tables, groups_to_compare
 from ..analytics.forecast.paper.wording import SCORES, written
 from ..analytics.wording import count
-from .output import aligned, print_result
+from .output import aligned, print_result, writing
 
 
 def train_once(
@@ -31,7 +28,6 @@ def train_once(
     interval: str | None,
     recipe: Recipe,
     split: str,
-    save: Path | None,
     as_json: bool,
 ) -> None:
     group = choose_group(subjects, diabetes_type, interval)
@@ -55,8 +51,6 @@ def train_once(
         "scores": {name: {"value": one.value, "standard_error": one.standard_error} for name, one in estimates.items()},
     }
     print_result([], result if as_json else _table(recipe, result))
-    if save:
-        _write(save, _weights(outcome, {key: json.dumps(result[key]) for key in ("recipe", "interval_min")}))
 
 
 def write_tables(
@@ -69,7 +63,8 @@ def write_tables(
     with _training() as progress:
         for part in comparison_tables(groups, base, progress):
             text += part
-            _write(path, text.encode())
+            with writing(path):
+                path.write_text(text, encoding="utf-8")
     click.echo(f"Wrote {click.format_filename(path)}.", err=True)
 
 
@@ -107,18 +102,3 @@ def _table(recipe: Recipe, result: dict[str, Any]) -> str:
         f"with {count(result['test_lows'], 'low')} (under {LOW_MGDL} mg/dL).\n\n"
         f"{aligned([['Score', 'Value', 'Standard error'], *rows])}"
     )
-
-
-def _weights(outcome: Outcome, metadata: dict[str, str]) -> bytes:
-    assert outcome.pretrained is not None
-    tensors = outcome.pretrained.state_dict(prefix="pretrained/")
-    for person_id, network in outcome.tuned.items():
-        tensors |= network.state_dict(prefix=f"tuned/{person_id}/")
-    return safetensors.torch.save(tensors, metadata)
-
-
-def _write(path: Path, content: bytes) -> None:
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        raise GlucoscopeError(f"{click.format_filename(path)}: {error.strerror}.") from error

@@ -1,17 +1,11 @@
 import json
 
 import pytest
-from safetensors import safe_open
-from safetensors.torch import load_file
 from traces import START, table_csv
 from waves import wave
 
 from glucoscope.analytics.forecast.paper import tables, training
-from glucoscope.analytics.forecast.paper.groups import choose_group
-from glucoscope.analytics.forecast.paper.networks import Network
-from glucoscope.analytics.forecast.paper.scores import tally
 from glucoscope.cli import main
-from glucoscope.data.cohorts import read_cohorts
 
 
 @pytest.fixture
@@ -32,19 +26,11 @@ def train(tmp_path, capsys, monkeypatch):
     return command
 
 
-def test_saved_weights_give_the_printed_score(train, tmp_path):
-    code, result, progress = train("--model gru --transfer 2 --augment mixup --steps 20 --save w.safetensors --json")
+def test_a_tuned_network_is_scored_on_the_test_people_with_progress(train):
+    code, result, progress = train("--model gru --transfer 2 --augment mixup --steps 20 --json")
     assert (code, result["train_people"], result["test_people"]) == (0, 2, 1)
-    assert "Training: 100%" in progress
-    (person,) = (
-        one for one in choose_group(read_cohorts([tmp_path / "cohort"]), None, None).people(30, 83) if one.is_test
-    )
-    network, prefix = Network("gru", "glucose", 7), f"tuned/{person.id}/"
-    saved = load_file("w.safetensors")
-    network.load_state_dict({key.removeprefix(prefix): saved[key] for key in saved if key.startswith(prefix)})
-    rmse, _ = tally(training.predict(network, person.later), person.later.target)["rmse"]
-    assert rmse == pytest.approx(result["scores"]["rmse"]["value"])
-    assert json.loads(safe_open("w.safetensors", "pt").metadata()["recipe"]) == result["recipe"]
+    assert (result["recipe"]["transfer"], result["recipe"]["augment"]) == ("2", "mixup")
+    assert 0 < result["scores"]["rmse"]["value"] < 100 and "Training: 100%" in progress
 
 
 def test_the_seed_decides_the_result(train):
@@ -79,9 +65,7 @@ def test_without_lows_there_is_no_sensitivity(train, flags):
         ("--augment noise --noise-variance nan", {}, "must be a number"),
         ("--model logistic --output glucose", {}, "predicts classes"),
         ("--model ridge --output two-class", {}, "predicts glucose"),
-        ("--model ridge --save w.safetensors", {}, "not a network"),
-        ("--split leave-one-out --save w.safetensors", {}, "needs the fixed split"),
-        ("--save missing/w.safetensors", {}, "no folder missing"),
+        ("--tables missing/t.md", {}, "no folder missing"),
         ("--tables cohort/0.csv", {}, "must end in .md"),
         ("--tables t.md --model gru", {}, "cannot be used with --model"),
         ("--horizon 7", {}, "multiple of 5"),
