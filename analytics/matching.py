@@ -7,7 +7,6 @@ from enum import IntEnum
 import numpy as np
 
 from .merge import COPY_WITHIN_MGDL, merge_logbooks, merge_readings, nearest_held
-from .readings import Readings
 from .recording import Identity, Recording
 
 # Devices are handed on, and de-identified files share made-up serials, so one proves nothing months later.
@@ -17,7 +16,6 @@ _SHARE_THAT_AGREES = 0.9
 # Two sensors on one body differ by about 10%; two people by much more.
 _CONFLICT_FROM_DIFFERENCE = 0.25
 _CONFLICT_FROM_READINGS = 72
-_SAMPLED = 200
 
 
 class Likeness(IntEnum):
@@ -71,21 +69,6 @@ def match(new: Recording, held: Sequence[Recording], *, shared_devices: bool = F
 def share_an_identifier(first: Identity, second: Identity) -> bool:
     same_name = first.name and second.name and _plain_name(first.name) == _plain_name(second.name)
     return bool(same_name or set(first.serials) & set(second.serials))
-
-
-def may_hold_copies(new: Readings, held: Readings) -> bool:
-    """A quick look at a sample, to rule most records out before `match`."""
-    if not len(held):
-        return False
-    rows = np.flatnonzero((new.time >= held.time.min()) & (new.time <= held.time.max()))
-    for sample in (rows[:: len(rows) // _SAMPLED + 1], slice(None)):
-        apart_s, differ_mgdl, reach_s = nearest_held(new[sample], held)
-        paired = apart_s <= reach_s
-        if paired.sum() >= _LEAST_SHARED_READINGS:
-            return bool((differ_mgdl[paired] <= COPY_WITHIN_MGDL).mean() >= 0.5)
-        if not paired.any() and (apart_s <= 8 * 60).sum() >= _CONFLICT_FROM_READINGS:
-            break  # Worn at the same time, but never read at the same moment.
-    return False
 
 
 def join(recordings: Sequence[Recording]) -> Recording:

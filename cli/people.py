@@ -4,17 +4,12 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from ..analytics.matching import Likeness, Match, join, match
-from ..analytics.merge import COPY_WITHIN_MGDL, COPY_WITHIN_S
+from ..analytics.matching import Likeness, Match, join, match, share_an_identifier
+from ..analytics.overlap import may_hold_copies
 from ..analytics.places.track import Track
-from ..analytics.readings import Readings
 from ..analytics.recording import Recording
 from ..analytics.wording import count, no_readings
 from ..data.readers.refusals import HOW_TO_ANSWER
-
-_SAMPLE = 32
 
 
 class People:
@@ -85,20 +80,4 @@ def notes_on(recording: Recording | Track) -> list[str]:
 
 def _worth_comparing(one: Recording, other: Recording) -> bool:
     """A quick look for anything in common. Comparing all readings of every pair in a large folder would take hours."""
-    words = [sorted((each.identity.name or "").casefold().replace(",", " ").split()) for each in (one, other)]
-    same_name = bool(words[0]) and words[0] == words[1]
-    same_device = bool(set(one.identity.serials) & set(other.identity.serials))
-    return same_name or same_device or _may_hold_copies(one.readings, other.readings)
-
-
-def _may_hold_copies(one: Readings, other: Readings) -> bool:
-    in_utc = not np.isnan(one.utc_offset_min[0] + other.utc_offset_min[0]) and one.zone_known and other.zone_known
-    one_s, other_s = (each.elapsed_s if in_utc else each.clock_s for each in (one, other))
-    first, stop = one_s.searchsorted([other_s[0] - COPY_WITHIN_S, other_s[-1] + COPY_WITHIN_S])
-    if stop <= first:
-        return False
-    rows = first + np.arange(_SAMPLE) * (stop - first) // _SAMPLE
-    near = (other_s.searchsorted(one_s[rows]) - [[0], [1]]).clip(0, len(other) - 1)
-    concurrent = (np.abs(other_s[near] - one_s[rows]) <= 8 * 60).any(axis=0)
-    agree = (np.abs(other.glucose_mgdl[near] - one.glucose_mgdl[rows]) <= COPY_WITHIN_MGDL).any(axis=0)
-    return bool(concurrent.sum() < _SAMPLE / 4 or agree[concurrent].mean() >= 0.25)
+    return share_an_identifier(one.identity, other.identity) or may_hold_copies(one.readings, other.readings)

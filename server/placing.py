@@ -1,15 +1,15 @@
 """Which record a recording should join, by the evidence in it."""
 
 from collections.abc import Collection, Sequence
-from contextlib import suppress
 from datetime import timedelta
 from typing import NamedTuple
 
-from ..analytics.matching import Likeness, Match, match, may_hold_copies, share_an_identifier
+from ..analytics.matching import Likeness, Match, match, share_an_identifier
+from ..analytics.overlap import may_hold_copies
 from ..analytics.period import Span
 from ..analytics.readings import Readings
 from ..analytics.recording import Identity, Recording
-from ..data.store import STAFF, NotFoundError, Session, imports, people
+from ..data.store import STAFF, Session, imports, people
 from ..data.store.imports import Placement
 
 
@@ -46,15 +46,16 @@ class Placer:
             for one in self._recordings
             if len(one.readings) and not any(self.match(one, key).likeness is Likeness.SAME for key in self.held)
         ]
+        near = {
+            one.id: [readings for readings, reach in unplaced if one.span and one.span.touches(reach)]
+            for one in outlines
+            if one.person_id not in self.held
+        }
+        for import_id, held in imports.traces(session, [one for one in near if near[one] and one not in self._copies]):
+            self._copies[import_id] = any(may_hold_copies(readings, held) for readings in near[import_id])
         for one in outlines:
-            near = [readings for readings, reach in unplaced if one.span and one.span.touches(reach)]
-            if near and one.person_id not in self.held:
-                if one.id not in self._copies:
-                    with suppress(NotFoundError):  # Undone meanwhile.
-                        held = imports.get(session, one.id).recording.readings
-                        self._copies[one.id] = any(may_hold_copies(readings, held) for readings in near)
-                if self._copies.get(one.id):
-                    self.held[one.person_id] = _recordings_of(session, one.person_id)
+            if near.get(one.id) and self._copies.get(one.id) and one.person_id not in self.held:
+                self.held[one.person_id] = _recordings_of(session, one.person_id)
         return self
 
     def choose(self, recording: Recording, taken: Collection[str]) -> Place:

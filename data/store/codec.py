@@ -3,10 +3,12 @@
 import io
 import json
 from dataclasses import asdict
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from ...analytics.arrays import Floats, Ints
 from ...analytics.places.track import Fixes, Mode, StatedTrip, StatedVisit, Tag, Track
 from ...analytics.readings import Readings
 from ...analytics.recording import Assumption, Identity, Logbook, Recording, Skipped
@@ -80,6 +82,34 @@ def _unpack_columns(columns: bytes) -> tuple[Readings, Logbook]:
         )
         text = np.array(words["text"], dtype=object)
         return readings, Logbook.of(archive["log_time"], words["kind"], archive["log_amount"], text)
+
+
+class PackedTrace:
+    """An import's readings as an `overlap.Trace`. Only the columns that are asked for are unpacked."""
+
+    def __init__(self, columns: bytes) -> None:
+        self._archive = np.load(io.BytesIO(columns), allow_pickle=False)
+
+    @cached_property
+    def clock_s(self) -> Ints:
+        return np.cumsum(self._archive["clock_steps_s"])
+
+    @cached_property
+    def glucose_mgdl(self) -> Floats:
+        return self._archive["glucose_mgdl"]
+
+    @cached_property
+    def _offset_min(self) -> Floats:
+        return self._archive["utc_offset_min"]
+
+    @property
+    def zone_known(self) -> bool:
+        return not np.isnan(self._offset_min).any()
+
+    @cached_property
+    def elapsed_s(self) -> Ints:
+        """Only where the zone is known."""
+        return self.clock_s - (self._offset_min * 60).astype(np.int64)
 
 
 def pack_track(track: Track) -> bytes:

@@ -1,5 +1,6 @@
 """Imports: one person's part of one file."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -9,11 +10,12 @@ from ...analytics.period import Span
 from ...analytics.recording import Identity, Recording
 from . import audit, locations, marks, originals, people
 from .access import STAFF
-from .codec import pack_columns, pack_report, unpack, unpack_identity
+from .codec import PackedTrace, pack_columns, pack_report, unpack, unpack_identity
 from .schema import accounts, files, imports, tracks
 from .session import NotAllowedError, Session, new_id, now
 
 LOCATIONS = "locations"  # The source of the empty recording that carries a location history.
+_TRACES_AT_ONCE = 50
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,15 @@ def outlines(session: Session) -> list[Outline]:
         Outline(row.id, row.person_id, unpack_identity(row.report), Span(row.first, row.last) if row.first else None)
         for row in rows
     ]
+
+
+def traces(session: Session, import_ids: Sequence[str]) -> Iterator[tuple[str, PackedTrace]]:
+    """Yield the readings of many imports, by id, with few of them in memory at a time."""
+    query = select(imports.c.id, imports.c["columns"]).where(session.may_see(imports))
+    for start in range(0, len(import_ids), _TRACES_AT_ONCE):
+        batch = query.where(imports.c.id.in_(import_ids[start : start + _TRACES_AT_ONCE]))
+        for import_id, columns in session.connection.execute(batch).all():
+            yield import_id, PackedTrace(columns)
 
 
 def move(session: Session, import_id: str, person_id: str) -> None:

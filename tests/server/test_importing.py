@@ -6,10 +6,13 @@ import pytest
 from traces import at, clarity_csv, day, series, table_csv
 
 from glucoscope.analytics.errors import GlucoscopeError
+from glucoscope.analytics.readings import Readings
+from glucoscope.analytics.recording import Recording
 from glucoscope.analytics.units import Unit
 from glucoscope.data.readers import ColumnMapping, OpenQuestionError, ReadOptions, UnknownTableError
 from glucoscope.data.store import NotFoundError, imports, originals, people
 from glucoscope.server.importing import WhoseFileError, import_file, read_again
+from glucoscope.server.placing import Placer
 
 WEEK = series(np.tile(day((7, 110), (8, 210), (10, 110), (13, 110), (14, 230), (16, 110)), 7))
 EARLY, LATE, OVERLAPPING = WEEK[:576], WEEK[1000:], WEEK[300:900]
@@ -62,6 +65,19 @@ def test_a_file_joins_a_record_only_on_more_than_a_name(workspace, upload, readi
     second = upload(clarity_csv(readings, **details))
     assert len(counts(workspace)) == records
     assert bool(the_import(workspace, second).placement.perhaps_person_id) == suggested
+
+
+def test_a_search_for_copies_unpacks_in_full_only_the_record_that_holds_them(workspace, upload):
+    (own,) = upload(table_csv(WEEK), zone="Europe/Berlin").person_ids
+    upload(table_csv(SOMEONE_ELSE))
+    stored = workspace.record(own).analysis.readings
+    # A clock in London shows the same instants as Berlin's, 60 minutes earlier.
+    in_london = Readings.of(stored.time - np.timedelta64(1, "h"), stored.glucose_mgdl, utc_offset_min=0)
+    for copy in (WEEK[84:96], WEEK[1::3], in_london[84:110]):
+        recording = Recording("patient", "generic", Unit.MGDL, copy)
+        with workspace.reading() as session:
+            placer = Placer([recording]).look(session)
+        assert list(placer.held) == [own] and placer.choose(recording, ()).person_id == own
 
 
 def test_nameless_files_with_nothing_in_common_stay_apart_until_moved(workspace, upload):
