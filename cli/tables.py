@@ -73,7 +73,7 @@ def places_table(result: dict[str, Any], unit: Unit) -> str:
         "mean_mgdl": ("Mean", unit.text),
         "in_range_pct": ("In range", "{:.0f}%".format),
         "effect_mgdl": ("Effect", unit.text),
-        "verdict": ("Verdict", lambda verdict: verdict.replace("_", " ")),
+        "verdict": ("Verdict", lambda verdict: "no verdict" if verdict == "too_few_visits" else verdict),
     }
     found = f"{result['fixes']} fixes and {result['stated_visits']} stated visits"
     found += f", {result['first']} to {result['last']}" if result["first"] else ""
@@ -81,4 +81,6 @@ def places_table(result: dict[str, Any], unit: Unit) -> str:
         return f"{found}\nNo stay of ten minutes or more was found."
     keys = [key for key in columns if key in places[0]]
     rows = [["-" if place[key] is None else columns[key][1](place[key]) for key in keys] for place in places]
-    return f"{found}\n{aligned([[columns[key][0] for key in keys], *rows])}"
+    unjudged = any(place.get("verdict") == "too_few_visits" for place in places)
+    why = "\nNo verdict: too few visits have readings, and days spent elsewhere to compare them with." * unjudged
+    return f"{found}\n{aligned([[columns[key][0] for key in keys], *rows])}{why}"

@@ -108,9 +108,16 @@ def _place(spot: "Hotspot") -> dict[str, Any]:
         len(spot.events),
         spot.mean_severity,
         *(map(float, (comparison.effect_mgdl, *comparison.interval_mgdl)) if comparison else [None] * 3),
-        spot.verdict.value,
+        _verdict(spot),
     )
     return dict(zip(_PLACE_COLUMNS.split(), values, strict=True))
+
+
+def _verdict(spot: "Hotspot") -> str:
+    """Beside 40 visits, "too_few_visits" would mislead: they lack readings, or days spent elsewhere."""
+    from ...analytics.places.response import LEAST_VISITS  # It loads SciPy.
+
+    return "too_few_comparisons" if not spot.comparison and len(spot.arrive_s) >= LEAST_VISITS else spot.verdict.value
 
 
 def _in_unit(sheet: dict[str, Sequence[Any]], unit: Unit) -> Sheet:

@@ -44,7 +44,7 @@ def test_glucose_joins_with_cgm_and_days_narrow_it(places, track, tmp_path):
         None,
         "too_few_visits",
     )
-    assert "too few visits" in places(track, "--cgm", tmp_path / "cgm.csv")[1]
+    assert "No verdict: too few visits" in places(track, "--cgm", tmp_path / "cgm.csv")[1]
 
 
 def test_readings_from_another_time_are_refused_with_both_ranges(places, track, tmp_path):

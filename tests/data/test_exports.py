@@ -9,12 +9,16 @@ import numpy as np
 import openpyxl
 import pytest
 from fhir.resources.R4B.bundle import Bundle
+from movements import routine
 from traces import START, analysis_of, at, day, first_days, hours, series
 
 import glucoscope
 from glucoscope.analytics.errors import GlucoscopeError
 from glucoscope.analytics.events.corrections import Correction, Verdict
 from glucoscope.analytics.merge import merge_readings
+from glucoscope.analytics.places.hotspots import Atlas, When
+from glucoscope.analytics.places.track import Track
+from glucoscope.analytics.places.whereabouts import Whereabouts
 from glucoscope.analytics.readings import Flag, Readings
 from glucoscope.analytics.report import Report
 from glucoscope.analytics.targets import PRESETS
@@ -157,3 +161,12 @@ def test_fhir_readings_keep_their_unit_offset_and_low_and_need_a_zone():
     assert float(found["Observation", "105273-7"].valueQuantity.value) == 3.85
     with pytest.raises(GlucoscopeError, match="time zone"):
         fhir.bundle(report_of(series(TWENTY)), b"%PDF", now=NOW, with_readings=True)
+
+
+def test_a_place_without_a_verdict_says_whether_it_lacks_visits_or_days_to_compare():
+    # Every night is spent at home, so no day shows what glucose does elsewhere at that time. The canteen has one visit.
+    whereabouts = Whereabouts.of([Track(routine(7, {1}))], zone="Europe/Berlin")
+    spots = Atlas(analysis_of([100] * 7 * 288), whereabouts).hotspots(When())
+    sheet = tables.places_sheet(spots, Unit.MGDL)
+    verdicts = dict(zip(sheet["visits"], sheet["verdict"], strict=True))
+    assert (verdicts[6], verdicts[1]) == ("too_few_comparisons", "too_few_visits")
