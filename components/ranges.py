@@ -6,9 +6,7 @@ from dash.development.base_component import Component
 from ..analytics.metrics.ranges import Ranges
 from ..analytics.targets import Targets
 from ..analytics.units import Unit
-from .range_rows import goal_text, range_rows, share_text
-
-__all__ = ["goal_text", "range_bar", "share_text"]
+from .range_rows import range_rows, share_text
 
 
 def range_bar(ranges: Ranges, targets: Targets, unit: Unit, *, judged: bool = True) -> Component:

@@ -12,7 +12,7 @@ from ..components.report_text import clinical_note
 from ..data.exports.fhir import MOST_READINGS, can_hold_readings
 from ..server.nightscout_sites import why_off
 from .downloads import download_link
-from .reports import SHEETS, copy_button, report_of, usual_paper
+from .reports import SHEETS, copy_button, counted_report, usual_paper
 from .view import View
 
 _PLACES = {"with-places": "Places, by name and without coordinates"}
@@ -22,9 +22,7 @@ def layout(view: View) -> list[Content]:
     has_places = view.workspace.atlas(view.record) is not None
     always = columns(_whole_record(view, has_places=has_places), _elsewhere(view), className="halves")
     try:
-        report = report_of(view)
-        if not len(report.readings):
-            raise NotEnoughDataError("Every reading of this period is excluded.")
+        report = counted_report(view)
     except NotEnoughDataError as error:
         return [heading(view.person.name, "Export"), notice(html.P(f"{error} There is nothing to report.")), always]
     targets = report.targets

@@ -101,7 +101,6 @@ def _status(view: View, feed: Feed, moment: datetime) -> Component:
             *(step(name, href(path, person=person_id), keep_scroll=False) for name, path in pages.items()),
             form("fetch", person_id, "Fetch now" if feed.due_at else "Try again"),
             form("disconnect", person_id, "Disconnect"),
-            className="feed",
         ),
         caption="Disconnecting erases the token, and keeps the readings. "
         + "This address is not https, so the token travels unencrypted." * feed.address.startswith("http:"),

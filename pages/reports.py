@@ -44,7 +44,7 @@ def usual_paper() -> str:
     return "letter" if (request.accept_languages.best or "").upper().partition("-")[2] in _LETTER_COUNTRIES else "a4"
 
 
-def _counted(view: View) -> Report:
+def counted_report(view: View) -> Report:
     if not len((report := report_of(view)).readings):
         raise NotEnoughDataError("Every reading of this period is excluded.")
     return report
@@ -71,7 +71,7 @@ def _pdf(view: View, parts: Collection[str] = (), atlas: Atlas | None = None) ->
     paper = paper if paper in PAPERS else usual_paper()
     with view.workspace.reading() as session:
         births = [one.recording.identity.birth_date for one in imports.of_person(session, view.person.id)]
-    report = replace(_counted(view), birth_date=next(filter(None, births), None))
+    report = replace(counted_report(view), birth_date=next(filter(None, births), None))
     return render([report], today=date.today(), paper=paper, parts=parts, atlas=atlas)
 
 
@@ -89,12 +89,12 @@ def pdf(view: View) -> Download:
 @download("fhir")
 def fhir_bundle(view: View) -> Download:
     with_readings = _ticked(view, "with-readings")
-    content = fhir.bundle(_counted(view), _pdf(view), now=datetime.now(UTC), with_readings=with_readings)
+    content = fhir.bundle(counted_report(view), _pdf(view), now=datetime.now(UTC), with_readings=with_readings)
     return Download(_name(view, "fhir.json"), "application/fhir+json", content)
 
 
 SHEETS: dict[str, Callable[[View], Sheet]] = {
-    "metrics": lambda view: tables.metrics_sheet(_counted(view)),
+    "metrics": lambda view: tables.metrics_sheet(counted_report(view)),
     "events": lambda view: tables.events_sheet(report_of(view)),
     "readings": lambda view: tables.readings_sheet(report_of(view)),
     "places": lambda view: tables.places_sheet(_spots(view), view.unit),

@@ -1,4 +1,4 @@
-// The button that copies a text, and the timer of a page that shows work in progress.
+// The button that copies a text.
 (function () {
   const glucoscope = (window.glucoscope = window.glucoscope || {});
   const h = React.createElement;
@@ -31,14 +31,5 @@
       }
     }
     return h("button", { className: "step copy", onClick: copy, "aria-live": "polite" }, outcome || label);
-  };
-
-  glucoscope.Redraw = function ({ seconds }) {
-    React.useEffect(() => {
-      const draw = () => document.hidden || glucoscope.go(location.href, { keepScroll: true, replace: true, idle: true });
-      const timer = setInterval(draw, seconds * 1000);
-      return () => clearInterval(timer);
-    }, [seconds]);
-    return null;
   };
 })();

@@ -1,0 +1,35 @@
+// Pages that keep themselves up to date.
+(function () {
+  const glucoscope = (window.glucoscope = window.glucoscope || {});
+  const REDRAW_MS = 60000;
+  const redraw = () => document.hidden || glucoscope.go(location.href, { keepScroll: true, replace: true, idle: true });
+
+  glucoscope.Redraw = function ({ seconds }) {
+    React.useEffect(() => {
+      const timer = setInterval(redraw, seconds * 1000);
+      return () => clearInterval(timer);
+    }, [seconds]);
+    return null;
+  };
+
+  // Counts a reading's age on in the browser, so that a page cut off from its server stops calling itself live.
+  glucoscope.Freshness = function ({ ageS, freshForS, drawn, fresh, stale }) {
+    const since = React.useMemo(() => Date.now(), [drawn]);
+    const [, tick] = React.useReducer((count) => count + 1, 0);
+    React.useEffect(() => {
+      const woken = () => document.hidden || (tick(), redraw());
+      const timers = [setInterval(tick, 5000), setInterval(redraw, REDRAW_MS)];
+      document.addEventListener("visibilitychange", woken);
+      return () => (timers.forEach(clearInterval), document.removeEventListener("visibilitychange", woken));
+    }, []);
+    const age = Math.max(0, ageS + (Date.now() - since) / 1000);
+    const minutes = Math.floor(age / 60);
+    const text = !minutes ? "under a minute" : minutes < 120 ? `${minutes} min` : minutes < 2880 ? `${Math.floor(minutes / 60)} hours` : `${Math.floor(minutes / 1440)} days`;
+    return React.createElement(
+      "div",
+      { className: "stack" },
+      React.createElement(glucoscope.Markup, { tree: age <= freshForS ? fresh : stale }),
+      React.createElement("p", null, `The last reading from Nightscout is ${text} old.`),
+    );
+  };
+})();
