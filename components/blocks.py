@@ -52,10 +52,12 @@ def heading(title: str, subtitle: str, lead: str = "") -> Component:
     return stack(row(html.H1(title), quiet(subtitle)), lead and html.P(lead, className="lead"))
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[Content]]) -> Component:
+def table(header: Sequence[str], rows: Iterable[Sequence[Content]], *, wrap: bool = True) -> Component:
+    """Without `wrap`, each cell stays on one line and a wide table scrolls."""
     head = html.Thead(html.Tr([html.Th(cell, scope="col") for cell in header]))
     body = html.Tbody([html.Tr([html.Td(cell) for cell in cells]) for cells in rows])
-    return html.Div(html.Table([head, body]), className="scrolls", tabIndex=0)  # So the keyboard can scroll it.
+    kind = "scrolls" if wrap else "scrolls unbroken"
+    return html.Div(html.Table([head, body]), className=kind, tabIndex=0)  # So the keyboard can scroll it.
 
 
 def step(label: str, href: str | None, *, current: bool = False, keep_scroll: bool = True) -> Component:

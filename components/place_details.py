@@ -75,12 +75,16 @@ def arrival_chart(curves_mgdl: Floats, usual_mgdl: Floats, targets: Targets, uni
         line(mean_curve(curves_mgdl), "Mean", color=colours.ACCENT, width=3.5),
     ]
     rows = [
-        (f"{minute:.0f} min", *("–" if np.isnan(level) else unit.number(level) for level in levels))
+        (_from_arrival(minute), *("–" if np.isnan(level) else unit.number(level) for level in levels))
         for minute, *levels in zip(MINUTES, mean_curve(curves_mgdl), usual_mgdl, strict=True)
         if not minute % 30
     ]
-    numbers = folded("These curves in numbers", table(("After arriving", "Mean", "Usual"), rows))
+    numbers = folded("These curves in numbers", table(("When", "Mean", "Usual"), rows))
     return stack(chart(traces, layout, height=320, id="arrivals"), numbers)
+
+
+def _from_arrival(minute: float) -> str:
+    return f"{duration(abs(minute))} {'after' if minute > 0 else 'before'}" if minute else "On arrival"
 
 
 def trip_table(summaries: Sequence[TripSummary], unit: Unit) -> Component:
@@ -90,7 +94,7 @@ def trip_table(summaries: Sequence[TripSummary], unit: Unit) -> Component:
     rows = [
         (
             _MODES[one.mode],
-            f"{one.trips} × {duration(one.minutes)}",
+            f"{one.trips} × " + duration(one.minutes).replace(" ", "\xa0"),
             change(one.during_mgdl),
             change(one.hour_after_mgdl),
             "no data" if one.with_low is None else str(one.with_low),

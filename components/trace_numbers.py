@@ -29,4 +29,4 @@ def trace_numbers(analysis: Analysis, window: Period, unit: Unit) -> Component |
             [day_text(day), *("–".join(extremes(readings, hour, 4)) for hour in starts)]
             for day, readings in days.items()
         ]
-    return folded(f"The trace in numbers: lowest and highest ({unit.value})", table(header, rows))
+    return folded(f"The trace in numbers: lowest and highest ({unit.value})", table(header, rows, wrap=False))

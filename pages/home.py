@@ -41,6 +41,7 @@ _HOW_TO_EXPORT = {
 def layout(workspace: Workspace, address: Address) -> list[Content]:
     with workspace.reading() as session:
         names, extents, own_id = people.names(session), people.extents(session), session.rights.person_id
+        imported = list(people.names(session, samples=False))
     mode, meant_for = workspace.settings.mode, own_id or address.params.get("for")
     meant_for = meant_for if meant_for in names else None
     records = [
@@ -49,9 +50,9 @@ def layout(workspace: Workspace, address: Address) -> list[Content]:
             days_text(*extents[person_id]) if person_id in extents else "no readings",
             html.A("Files and settings", href=href("/record", person=person_id)),
         )
-        for person_id in list(reversed(names))[:_MOST_RECORDS]
+        for person_id in reversed(imported[-_MOST_RECORDS:])
     ]
-    more = len(names) > _MOST_RECORDS and html.A(f"All {len(names):,} records", href="/patients")
+    more = len(imported) > _MOST_RECORDS and html.A(f"All {len(names):,} records", href="/patients")
     title = "Open a simulated patient" if mode is Mode.DEMO else "No file at hand? Open a simulated patient"
     samples = not own_id and card(title, columns(*map(_sample, PERSONAS), className="samples"))
     connect = html.A("Connect a Nightscout site", href=href("/nightscout", person=meant_for))

@@ -103,9 +103,8 @@ def _visits(view: View, atlas: Atlas, spot: Hotspot) -> Component:
                 signed(excess[arrive_s], view.unit) if arrive_s in excess else "–",
             )
         )
-    return folded(
-        "Each visit, with its trace", table(("Arrived", "Stayed", "Glucose", "Against usual"), reversed(rows))
-    )
+    header = ("Arrived", "Stayed", "On arrival", "Rise against usual")
+    return folded(f"Each visit ({view.unit.value})", table(header, reversed(rows)))
 
 
 def _target(view: View, place: Place) -> str:

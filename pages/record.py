@@ -74,9 +74,9 @@ def _targets(view: View) -> Component:
     numbers = {
         "low": (f"From ({unit.value})", targets.low.value(unit)),
         "high": (f"To ({unit.value})", targets.high.value(unit)),
-        "in_range_pct": ("In range over (%)", targets.in_range_over_pct or STANDARD.in_range_over_pct),
-        "below_pct": ("Below under (%)", targets.below_under_pct or STANDARD.below_under_pct),
-        "above_pct": ("Above under (%)", targets.above_under_pct or STANDARD.above_under_pct),
+        "in_range_pct": ("Least % in range", targets.in_range_over_pct or STANDARD.in_range_over_pct),
+        "below_pct": ("Most % below", targets.below_under_pct or STANDARD.below_under_pct),
+        "above_pct": ("Most % above", targets.above_under_pct or STANDARD.above_under_pct),
     }
     fields = [
         dmc.NumberInput(
