@@ -75,7 +75,7 @@ def arrival_chart(curves_mgdl: Floats, usual_mgdl: Floats, targets: Targets, uni
         line(mean_curve(curves_mgdl), "Mean", color=colours.ACCENT, width=3.5),
     ]
     rows = [
-        (_from_arrival(minute), *("–" if np.isnan(level) else unit.number(level) for level in levels))
+        (_from_arrival(int(minute)), *("–" if np.isnan(level) else unit.number(level) for level in levels))
         for minute, *levels in zip(MINUTES, mean_curve(curves_mgdl), usual_mgdl, strict=True)
         if not minute % 30
     ]
@@ -83,7 +83,7 @@ def arrival_chart(curves_mgdl: Floats, usual_mgdl: Floats, targets: Targets, uni
     return stack(chart(traces, layout, height=320, id="arrivals"), numbers)
 
 
-def _from_arrival(minute: float) -> str:
+def _from_arrival(minute: int) -> str:
     return f"{duration(abs(minute))} {'after' if minute > 0 else 'before'}" if minute else "On arrival"
 
 

@@ -72,7 +72,7 @@ def draw(location: dict[str, Any]) -> tuple[Component, list[Content], dict[str, 
     drawn["expires"] = workspace.settings.mode is not Mode.PERSONAL
     if view and not asked_for:
         drawn["url"] = href(path, **{**address.params, "person": view.person.id})
-    in_bar = person_id if path != "/patients" or rights.person_id else None
+    in_bar = person_id if of_person or path not in ("/patients", "/nightscout") or rights.person_id else None
     bar = top_bar(address, view, in_bar, names, _IN_BAR, _site_links(rights.role))
     return collapsed(bar), list(map(collapsed, present(content))), drawn
 

@@ -201,12 +201,18 @@ def _jumps(view: View, moment: datetime) -> list[Content]:
     bedtime -= timedelta(days=bedtime > last)
     return [
         row(
-            step("‹ Previous low", link_before(view, earlier) if earlier else None),
-            step("Next low ›", link_before(view, later) if later else None),
-            step("‹ Day", on(before[-1].item().date(), moment.time()) if len(before) else None),
-            step("Day ›", on(after[0].item().date(), moment.time()) if len(after) else None),
-            step("At bedtime", _link(view, bedtime) if bedtime >= first else None),
-            step("Latest", _link(view, None)),
+            row(
+                step("‹ Previous low", link_before(view, earlier) if earlier else None),
+                step("Next low ›", link_before(view, later) if later else None),
+            ),
+            row(
+                step("‹ Day", on(before[-1].item().date(), moment.time()) if len(before) else None),
+                step("Day ›", on(after[0].item().date(), moment.time()) if len(after) else None),
+            ),
+            row(
+                step("At bedtime", _link(view, bedtime) if bedtime >= first else None),
+                step("Latest", _link(view, None)),
+            ),
         )
     ]
 

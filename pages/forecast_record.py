@@ -51,13 +51,15 @@ def _record_card(view: View, sensitivity: Sensitivity) -> Component:
     title, period = "How well it works for this person", judged_period(view)
     choices = row(
         html.B("Warnings:"),
-        *(
-            step(
-                label,
-                view.link("/forecast", warn=choice, at=view.address.params.get("at")),
-                current=choice is sensitivity,
+        row(
+            *(
+                step(
+                    label,
+                    view.link("/forecast", warn=choice, at=view.address.params.get("at")),
+                    current=choice is sensitivity,
+                )
+                for choice, label in _SENSITIVITIES.items()
             )
-            for choice, label in _SENSITIVITIES.items()
         ),
     )
     try:

@@ -82,7 +82,7 @@ def _waiting(number: int) -> Component:
 
 
 def _adding(workspace: Workspace, *, staff: bool) -> Component:
-    takes = "Any number of files. You confirm whose each one is before it is stored"
+    takes = "You confirm whose each file is before it is stored"
     name = dmc.TextInput(id=field_id("new-patient", "own", "name"), label="Or start a record without a file", w=280)
     return stack(
         drop_zone(workspace, None, title="Drop many exports here", takes=takes, confirm=True),
