@@ -22,7 +22,7 @@ from glucoscope.analytics.forecast.calibration import (
 )
 from glucoscope.analytics.forecast.examples import RISK_30, RISK_60, WARNING, Examples
 from glucoscope.analytics.forecast.model import NEAR_LOW_MGDL, Calibration, Forecaster, Sensitivity
-from glucoscope.analytics.forecast.network import Weights, average
+from glucoscope.analytics.forecast.network import Weights, mean_change_mgdl, mean_log_odds
 from glucoscope.analytics.forecast.outcomes import Outcomes
 from glucoscope.analytics.forecast.timeline import Timeline
 from glucoscope.analytics.forecast.training import Recipe, fit, fresh_weights
@@ -88,10 +88,10 @@ def train_member(traces: list[Trace], seed: int) -> tuple[Weights, Weights, Weig
 
 def calibrate(traces: list[Trace], members: list[tuple[Weights, Weights, Weights]]) -> Calibration:
     traces = [trace for trace in traces if not trace.thinned]
-    unseen = [[average([net], trace.examples.inputs) for net in members[trace.fold]] for trace in traces]
     rows = Examples.concatenate([trace.examples for trace in traces])
     change, odds, tonight = (
-        np.concatenate([one[net][part] for one in unseen]) for net, part in ((0, 0), (1, 1), (2, 1))
+        np.concatenate([read([members[trace.fold][net]], trace.examples.inputs) for trace in traces])
+        for net, read in enumerate((mean_change_mgdl, mean_log_odds, mean_log_odds))
     )
     near = rows.glucose_mgdl < NEAR_LOW_MGDL
     widening, scaling, thresholds = [], [], []

@@ -1,12 +1,12 @@
 """What the network is told at a reading: the last hours, this person's habits over four weeks, and the logbook."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..recording import EntryKind
 from .timeline import Timeline
 
@@ -23,24 +23,27 @@ COLUMNS = 134
 HABIT_COLUMNS, LOG_COLUMNS = slice(51, 116), slice(116, COLUMNS)
 
 
-def features(timeline: Timeline) -> Singles:
-    """Return a row for each reading, with every column about 1 in size."""
-    past = {lag: timeline.at(timeline.minute - lag) for lag in _LAGS_MIN}
-    columns = (*_now(timeline), *_last_hours(past), *_habits(timeline, past), *_same_hour(timeline), *_logs(timeline))
-    return np.clip(np.nan_to_num(np.array(columns, dtype=np.float32).T), -12, 12)
+def features(timeline: Timeline, rows: Ints | None = None) -> Singles:
+    """Return a row for each reading, or for each of the given ones, with every column about 1 in size."""
+    rows = np.arange(len(timeline)) if rows is None else rows
+    past = {lag: timeline.at(timeline.minute[rows] - lag) for lag in _LAGS_MIN}
+    parts = _now(timeline, rows), _last_hours(past), _habits(timeline, rows), _same_hour(timeline, rows)
+    table = np.array([*chain(*parts), *_logs(timeline, rows)], dtype=np.float32)
+    table[np.isnan(table)] = 0
+    return table.clip(-12, 12).T
 
 
-def _now(timeline: Timeline) -> Iterator[Floats]:
-    glucose = timeline.glucose_mgdl
+def _now(timeline: Timeline, rows: Ints) -> Iterator[Floats]:
+    glucose = timeline.glucose_mgdl[rows]
     yield (glucose - 150) / 60
     yield np.log(glucose / 140) * 2.5
     for edge in (55, 70, 85, 110, 390):
         yield np.tanh((glucose - edge) / 12)
-    yield timeline.slow.astype(float)
+    yield timeline.slow[rows].astype(float)
     step = np.minimum(timeline.step_min, 35) / 5 - 1
-    yield step
-    yield np.r_[0, step[:-1]]
-    angle = timeline.readings.minute_of_day * (2 * np.pi / _DAY_MIN)
+    yield step[rows]
+    yield np.r_[0, step[:-1]][rows]
+    angle = timeline.readings.minute_of_day[rows] * (2 * np.pi / _DAY_MIN)
     for turns in (1, 2, 3):
         yield np.sin(turns * angle)
         yield np.cos(turns * angle)
@@ -59,39 +62,45 @@ def _last_hours(past: dict[int, Floats]) -> Iterator[Floats]:
         yield np.log(np.fmax.reduce(seen) / 180) * 2.5
 
 
-def _habits(timeline: Timeline, past: dict[int, Floats]) -> Iterator[Floats]:
+def _habits(timeline: Timeline, rows: Ints) -> Iterator[Floats]:
     """How noisy this sensor is, where glucose tends to lie, and how far a trend or a level has tended to last."""
+    past = {lag: timeline.at(timeline.minute - lag) for lag in (0, 5, 10, 30, 35, 40, 45)}
     glucose, change, bend = past[0], past[0] - past[5], past[0] - 2 * past[5] + past[10]
     moved, trend, turn = past[0] - past[30], past[30] - past[45], past[30] - 2 * past[35] + past[40]
-    for minutes in (120, _DAY_MIN, 7 * _DAY_MIN, MEMORY_DAYS * _DAY_MIN):
-        first = timeline.since(minutes)
+    # What followed being near a low, and being high: who treats early, and how hard.
+    situations = past[30] < 90, past[30] > 200, (trend < -10) & (past[30] < 130), trend > 15
+    memories_min = (120, _DAY_MIN, 7 * _DAY_MIN, MEMORY_DAYS * _DAY_MIN)
+    first = np.array([timeline.since(minutes, rows) for minutes in memories_min])
 
-        def mean(values: Floats, first: NDArray[np.int64] = first) -> Floats:
-            known = ~np.isnan(values)
-            totals, counts = np.r_[0, np.cumsum(np.where(known, values, 0))], np.r_[0, np.cumsum(known)]
-            return (totals[1:] - totals[first]) / np.maximum(counts[1:] - counts[first], 1)
+    def mean(values: Floats) -> Floats:
+        """By memory and row."""
+        known = ~np.isnan(values)
+        totals, counts = np.r_[0, np.cumsum(np.where(known, values, 0))], np.r_[0, np.cumsum(known)]
+        return (totals[rows + 1] - totals[first]) / np.maximum(counts[rows + 1] - counts[first], 1)
 
-        yield np.log((mean(np.abs(bend)) + 0.3) / 3)
-        yield np.log((mean(np.abs(moved)) + 2) / 18) * 2
-        yield mean(change * (past[5] - past[10])) / (mean(change**2) + 1) * 3 - 1.5
-        if minutes < _DAY_MIN:
-            continue
-        level = mean(glucose)
-        spread = np.sqrt(np.maximum(mean(glucose**2) - level**2, 0) + 25)
-        yield mean(np.minimum(timeline.step_min, 15)) * (np.arange(len(first)) + 1 - first) / minutes
-        yield np.log(level / 150) * 4
-        yield np.log(spread / 50) * 2
-        yield (glucose - level) / spread
-        yield np.sqrt(mean((glucose < 70).astype(float))) * 6
-        yield np.sqrt(mean((glucose < 90).astype(float))) * 4
-        yield mean(moved * trend) / (mean(trend**2) + 5) * 3
-        yield mean(moved * turn) / (mean(turn**2) + 2)
-        # What followed being near a low, and being high: who treats early, and how hard.
-        for situation in (past[30] < 90, past[30] > 200, (trend < -10) & (past[30] < 130), trend > 15):
-            yield mean(np.where(situation, moved, np.nan) * 1.0) / 12
+    level = mean(glucose)
+    spread = np.sqrt(np.maximum(mean(glucose**2) - level**2, 0) + 25)
+    of_every_memory = [
+        np.log((mean(np.abs(bend)) + 0.3) / 3),
+        np.log((mean(np.abs(moved)) + 2) / 18) * 2,
+        mean(change * (past[5] - past[10])) / (mean(change**2) + 1) * 3 - 1.5,
+    ]
+    of_a_day_or_more = [
+        mean(np.minimum(timeline.step_min, 15)) * (rows + 1 - first) / np.array(memories_min)[:, None],
+        np.log(level / 150) * 4,
+        np.log(spread / 50) * 2,
+        (glucose[rows] - level) / spread,
+        np.sqrt(mean((glucose < 70).astype(float))) * 6,
+        np.sqrt(mean((glucose < 90).astype(float))) * 4,
+        mean(moved * trend) / (mean(trend**2) + 5) * 3,
+        mean(moved * turn) / (mean(turn**2) + 2),
+        *(mean(np.where(situation, moved, np.nan)) / 12 for situation in situations),
+    ]
+    for memory, minutes in enumerate(memories_min):
+        yield from (column[memory] for column in of_every_memory + of_a_day_or_more * (minutes >= _DAY_MIN))
 
 
-def _same_hour(timeline: Timeline) -> Iterator[Floats]:
+def _same_hour(timeline: Timeline, rows: Ints) -> Iterator[Floats]:
     """What glucose did around this time on earlier days."""
     slot = (timeline.minute // 5).astype(np.int64)
     # A silence longer than the memory need not be kept at its full length.
@@ -106,10 +115,11 @@ def _same_hour(timeline: Timeline) -> Iterator[Floats]:
 
     def usual(values: Floats, days: int) -> Floats:
         """The mean over earlier days, drawn towards 0 where there are few."""
-        by_day = np.stack([np.nan_to_num(values), ~np.isnan(values)]).reshape(2, -1, _SLOTS_A_DAY)
+        known = ~np.isnan(values)
+        by_day = np.stack([np.where(known, values, 0), known]).reshape(2, -1, _SLOTS_A_DAY)
         sums = np.cumsum(by_day, axis=1) - by_day
         sums[:, days:] -= sums[:, :-days].copy()
-        return (sums[0] / (sums[1] + 1)).ravel()[place]
+        return (sums[0] / (sums[1] + 1)).ravel()[place[rows]]
 
     coming, soon, came = later(60) - grid, later(30) - grid, np.r_[np.full(6, np.nan), (later(30) - grid)[:-6]]
     for days in (1, 7, MEMORY_DAYS):
@@ -126,9 +136,9 @@ def _same_hour(timeline: Timeline) -> Iterator[Floats]:
                 yield usual(np.clip((85 - lowest) / 20, 0, 1), days) * 4
 
 
-def _logs(timeline: Timeline) -> Iterator[Floats]:
+def _logs(timeline: Timeline, rows: Ints) -> Iterator[Floats]:
     """Meals and boluses by their age, in units of this person's usual one, and whether they keep a log at all."""
-    clock_s = timeline.readings.clock_s
+    clock_s = timeline.readings.clock_s[rows]
     for kind in (EntryKind.CARBS, EntryKind.BOLUS):
         entries = timeline.logbook.only(kind)
         entries = entries[entries.amount > 0]

@@ -11,8 +11,8 @@ from ..arrays import Bools, Floats, Ints
 from ..targets import LOW
 from .examples import RISK_30, RISK_60, WARNING
 from .features import Singles, features
-from .network import MEDIAN, Ensemble, average, flattened, gathered
-from .outcomes import is_bedtime
+from .network import MEDIAN, QUANTILES, Ensemble, flattened, gathered, mean_change_mgdl, mean_log_odds
+from .outcomes import HORIZONS_MIN, is_bedtime
 from .timeline import Timeline
 
 NEAR_LOW_MGDL = 100
@@ -80,20 +80,20 @@ class Forecaster:
     def forecast(self, timeline: Timeline, chosen: Bools | None = None) -> Forecasts:
         """Forecast from every reading that allows it, or from the chosen ones among them."""
         rows = np.flatnonzero(timeline.starts if chosen is None else timeline.starts & chosen)
-        inputs, readings, slow = features(timeline)[rows], timeline.readings[rows], timeline.slow[rows].astype(int)
+        inputs, readings, slow = features(timeline, rows), timeline.readings[rows], timeline.slow[rows].astype(int)
         low_now, bedtime = readings.below(LOW), is_bedtime(readings.minute_of_day)
-        odds = average(self.risks, inputs)[1]
+        odds = mean_log_odds(self.risks, inputs)
         tonight = np.full(len(rows), np.nan)
-        tonight[bedtime] = average(self.night, inputs[bedtime])[1][:, 0]
+        tonight[bedtime] = mean_log_odds(self.night, inputs[bedtime])[:, 0]
         slope, intercept = self.calibration.odds[slow].T
         log_odds = np.array([odds[:, RISK_30], odds[:, RISK_60], tonight]) * slope + intercept
         # A longer wait is never less risky than a shorter one.
         risks = np.maximum.accumulate(np.where(low_now & ~np.isnan(log_odds), 1, 0.5 + 0.5 * np.tanh(log_odds / 2)))
         own = readings.time >= self.own_from if self.own_from is not None else np.zeros(len(rows), bool)
-        change = np.concatenate(
-            [average(self.bands, inputs[~own])[0], average(self.own_bands or self.bands, inputs[own])[0]]
-        )
-        change = change[np.argsort(np.argsort(own, kind="stable"))]
+        change = np.empty((len(rows), len(QUANTILES), len(HORIZONS_MIN)), np.float32)
+        for ensemble, its_rows in ((self.bands, ~own), (self.own_bands or self.bands, own)):
+            if its_rows.any():
+                change[its_rows] = mean_change_mgdl(ensemble, inputs[its_rows])
         return Forecasts(
             rows=rows,
             bands_mgdl=widened(change, readings.glucose_mgdl, slow, self.calibration.widening),

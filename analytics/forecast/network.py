@@ -29,45 +29,68 @@ class Library(NamedTuple):
     stack: Callable[..., Any]
 
 
+def _silu(values: Singles) -> Singles:
+    half = values / 2
+    result: Singles = np.tanh(half)
+    result *= half
+    result += half
+    return result
+
+
 NUMPY = Library(
-    normalise=lambda rows: rows / np.sqrt((rows * rows).mean(axis=-1, keepdims=True) + 1e-5),
-    silu=lambda values: values * (0.5 + 0.5 * np.tanh(values / 2)),
+    normalise=lambda values: values / np.sqrt(np.einsum("ij,ij->j", values, values) / len(values) + 1e-5),
+    silu=_silu,
     softplus=lambda values: np.maximum(values, 0) + np.log1p(np.exp(-np.abs(values))),
     stack=np.stack,
 )
 
 
-def forward(weights: Weights, rows: Any, library: Library = NUMPY) -> tuple[Any, Any]:
-    """Return the quantiles of the change, by row, quantile and horizon, and the log-odds of any further outputs."""
+def forward(weights: Weights, columns: Any, library: Library = NUMPY) -> Any:
+    """Return the outputs: `BAND_OUTPUTS` rows for `quantiles`, then any log-odds.
+
+    Each forecast is a column, in and out, since NumPy is twice as quick along long rows as along short ones.
+    """
 
     def layer(name: str, values: Any) -> Any:
-        return values @ weights[f"{name}.weight"] + weights[f"{name}.bias"]
+        result = weights[f"{name}.weight"].T @ values
+        result += weights[f"{name}.bias"][:, None]
+        return result
 
-    hidden = layer("first", rows)
+    hidden = layer("first", columns)
     for block in range(sum(name.endswith("gate.bias") for name in weights)):
         normal = library.normalise(hidden)
-        hidden = hidden + layer(
-            f"{block}.back", layer(f"{block}.value", normal) * library.silu(layer(f"{block}.gate", normal))
-        )
-    outputs = layer("last", hidden)
-    raw = outputs[:, :BAND_OUTPUTS].reshape(-1, len(QUANTILES), len(HORIZONS_MIN))
+        gated = layer(f"{block}.value", normal) * library.silu(layer(f"{block}.gate", normal))
+        hidden = hidden + layer(f"{block}.back", gated)
+    return layer("last", hidden)
+
+
+def quantiles(outputs: Any, library: Library = NUMPY) -> Any:
+    """Return the change by quantile, horizon and forecast, in units of `USUAL_CHANGE_MGDL`."""
+    raw = outputs[:BAND_OUTPUTS].reshape(len(QUANTILES), len(HORIZONS_MIN), -1)
     # Each quantile is a positive step from the one inside it, so none can cross.
-    median, step = raw[:, MEDIAN], library.softplus(raw) * 0.6
-    lower, upper = median - step[:, 1], median + step[:, 3]
-    return library.stack([lower - step[:, 0], lower, median, upper, upper + step[:, 4]], 1), outputs[:, BAND_OUTPUTS:]
+    median, step = raw[MEDIAN], library.softplus(raw) * 0.6
+    lower, upper = median - step[1], median + step[3]
+    return library.stack([lower - step[0], lower, median, upper, upper + step[4]])
 
 
-def average(ensemble: Ensemble, rows: Singles) -> tuple[Singles, Singles]:
-    """Return the members' mean quantiles of the change in mg/dL, and their mean log-odds."""
-    # Rounding depends on a product's shape. With one shape, a row's result does not depend on how many follow it.
-    padded = np.zeros(((len(rows) // _ROWS_AT_ONCE + 1) * _ROWS_AT_ONCE, rows.shape[1]), np.float32)
-    padded[: len(rows)] = rows
+def mean_change_mgdl(ensemble: Ensemble, rows: Singles) -> Singles:
+    """Return the members' mean change of glucose, by row, quantile and horizon."""
+    return _mean(ensemble, rows, quantiles) * USUAL_CHANGE_MGDL
+
+
+def mean_log_odds(ensemble: Ensemble, rows: Singles) -> Singles:
+    return _mean(ensemble, rows, lambda outputs: outputs[BAND_OUTPUTS:])
+
+
+def _mean(ensemble: Ensemble, rows: Singles, read: Callable[[Singles], Singles]) -> Singles:
     parts = []
-    for part in np.split(padded, len(padded) // _ROWS_AT_ONCE):
-        members = [forward(weights, part) for weights in ensemble]
-        parts.append([np.mean(outputs, axis=0) for outputs in zip(*members, strict=True)])
-    changes, log_odds = (np.concatenate(outputs)[: len(rows)] for outputs in zip(*parts, strict=True))
-    return changes * USUAL_CHANGE_MGDL, log_odds
+    for start in range(0, max(len(rows), 1), _ROWS_AT_ONCE):
+        # Rounding depends on a product's shape. With one shape, a row's result does not depend on how many follow it.
+        part, columns = rows[start : start + _ROWS_AT_ONCE], np.zeros((rows.shape[1], _ROWS_AT_ONCE), np.float32)
+        columns[:, : len(part)] = part.T
+        total = np.sum([read(forward(weights, columns)) for weights in ensemble], axis=0)
+        parts.append(np.moveaxis(total, -1, 0)[: len(part)])
+    return np.concatenate(parts) / len(ensemble)
 
 
 def flattened(ensemble: Ensemble, prefix: str) -> dict[str, Any]:

@@ -87,9 +87,9 @@ class Timeline:
             bridged | (self.minute[after] == minute), np.interp(minute, self.minute, self.glucose_mgdl), np.nan
         )
 
-    def since(self, minutes: float) -> Ints:
+    def since(self, minutes: float, rows: Ints | slice = slice(None)) -> Ints:
         """Return the first reading within so many minutes before each one."""
-        return np.searchsorted(self.minute, self.minute - minutes, side="right")
+        return np.searchsorted(self.minute, self.minute[rows] - minutes, side="right")
 
     def days_at(self, rows: Ints) -> float:
         """Return how much time these readings stand for."""

@@ -10,10 +10,10 @@ from torch.nn import functional
 from ..arrays import Floats
 from .examples import Examples
 from .features import COLUMNS, HABIT_COLUMNS, LOG_COLUMNS, Singles
-from .network import BAND_OUTPUTS, MEDIAN, QUANTILES, USUAL_CHANGE_MGDL, Library, Weights, forward
+from .network import BAND_OUTPUTS, MEDIAN, QUANTILES, USUAL_CHANGE_MGDL, Library, Weights, forward, quantiles
 
 TORCH = Library(
-    normalise=lambda rows: functional.rms_norm(rows, rows.shape[-1:], eps=1e-5),
+    normalise=lambda values: values * torch.rsqrt(values.square().mean(dim=0) + 1e-5),
     silu=functional.silu,
     softplus=functional.softplus,
     stack=torch.stack,
@@ -72,8 +72,9 @@ def fit(
         inputs = examples.inputs[rows]
         inputs[:, HABIT_COLUMNS] += noise[random.integers(len(noise) - recipe.batch) :][: recipe.batch]
         inputs[: int(recipe.batch * _WITHOUT_LOGS), LOG_COLUMNS] = 0
-        quantiles, log_odds = forward(weights, torch.from_numpy(inputs), TORCH)
-        loss = recipe.band_weight * _band_loss(quantiles, examples.change_mgdl[rows] / USUAL_CHANGE_MGDL)
+        outputs = forward(weights, torch.from_numpy(inputs).T, TORCH)
+        bands, log_odds = quantiles(outputs, TORCH).permute(2, 0, 1), outputs[BAND_OUTPUTS:].T
+        loss = recipe.band_weight * _band_loss(bands, examples.change_mgdl[rows] / USUAL_CHANGE_MGDL)
         if labels is not None:
             wanted, known = _known(labels[rows])
             loss = loss + functional.binary_cross_entropy_with_logits(log_odds, wanted, weight=known)

@@ -9,7 +9,7 @@ from safetensors import SafetensorError
 from safetensors.numpy import load, save
 
 from ...analytics.forecast.features import COLUMNS
-from ...analytics.forecast.network import Ensemble, average, flattened, gathered
+from ...analytics.forecast.network import Ensemble, flattened, gathered, mean_change_mgdl
 from ...analytics.forecast.personal import Trial
 from .database import Session
 from .schema import forecasters
@@ -48,6 +48,6 @@ def get(session: Session, person_id: str) -> Personalised | None:
                 kept=bool(stored["kept"]),
             )
             bands = gathered(load(row.weights), "own") if trial.kept else ()
-            if not trial.kept or np.isfinite(average(bands, np.zeros((1, COLUMNS), np.float32))[0]).all():
+            if not trial.kept or np.isfinite(mean_change_mgdl(bands, np.zeros((1, COLUMNS), np.float32))[0]).all():
                 return Personalised(trial, bands)
     return None
