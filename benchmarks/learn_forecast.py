@@ -107,10 +107,10 @@ def calibrate(traces: list[Trace], members: list[tuple[Weights, Weights, Weights
                 (
                     trace.timeline,
                     np.flatnonzero(trace.timeline.starts),
-                    one[1][1][:, WARNING],
+                    mean_log_odds([members[trace.fold][1]], trace.examples.inputs)[:, WARNING],
                     Outcomes(trace.timeline).episodes_min,
                 )
-                for trace, one in zip(traces, unseen, strict=True)
+                for trace in traces
                 if trace.type_1 and (trace.examples.slow.mean() > 0.5) == slow
             ]
         )

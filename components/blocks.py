@@ -6,6 +6,8 @@ from typing import Any, Protocol
 from dash import html
 from dash.development.base_component import Component
 
+from .markup import collapsed, plain
+
 Content = Any  # A component, text, or None for nothing.
 
 
@@ -55,7 +57,7 @@ def heading(title: str, subtitle: str, lead: str = "") -> Component:
 def table(header: Sequence[str], rows: Iterable[Sequence[Content]], *, wrap: bool = True) -> Component:
     """Without `wrap`, each cell stays on one line and a wide table scrolls."""
     head = html.Thead(html.Tr([html.Th(cell, scope="col") for cell in header]))
-    body = html.Tbody([html.Tr([html.Td(cell) for cell in cells]) for cells in rows])
+    body = collapsed(plain("tbody", [plain("tr", [plain("td", [cell]) for cell in cells]) for cells in rows]))
     kind = "scrolls" if wrap else "scrolls unbroken"
     return html.Div(html.Table([head, body]), className=kind, tabIndex=0)  # So the keyboard can scroll it.
 

@@ -2,9 +2,11 @@
 
 from typing import Any
 
+import numpy as np
 from dash import dcc
 from dash.development.base_component import Component
 
+from ..analytics.arrays import Floats
 from ..analytics.targets import VERY_HIGH, VERY_LOW, Targets
 from ..analytics.units import Unit
 from . import colours
@@ -36,6 +38,12 @@ def chart(traces: list[Figure], layout: Figure, *, height: int, zoomable: bool =
     return dcc.Graph(
         figure={"data": traces, "layout": shared | layout}, config=config, style={"height": height}, **props
     )
+
+
+def with_gaps(values: Floats, digits: int) -> list[Any]:
+    """Round values, and leave None for NaN: a single NaN makes Plotly encode the whole page twice."""
+    listed: list[Any] = np.where(np.isfinite(values), values.round(digits), np.array(None)).tolist()
+    return listed
 
 
 def glucose_axis(targets: Targets, unit: Unit, highest_mgdl: float) -> Figure:

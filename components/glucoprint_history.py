@@ -7,14 +7,13 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from ..analytics.arrays import Floats
 from ..analytics.glucoprint.history import Change, History
 from ..analytics.glucoprint.population import VERDICT_FROM, Verdict, similarity
 from ..analytics.period import Period
 from ..analytics.wording import day_text, days_text
 from . import colours
 from .blocks import Content, table
-from .charts import Figure, chart
+from .charts import Figure, chart, with_gaps
 
 PairLink = Callable[[Period, Period], str]
 
@@ -48,8 +47,8 @@ def matrix_chart(history: History, link: str, *, narrow: bool) -> Component:
         "type": "heatmap",
         "x": names,
         "y": names,
-        "z": _listed(history.log_ratios.clip(-_SHOWN, _SHOWN), 1),
-        "customdata": _listed(similarity(history.log_ratios).clip(0.01, 0.99), 2),
+        "z": with_gaps(history.log_ratios.clip(-_SHOWN, _SHOWN), 1),
+        "customdata": with_gaps(similarity(history.log_ratios).clip(0.01, 0.99), 2),
         "zmin": -_SHOWN,
         "zmax": _SHOWN,
         "xgap": gap,
@@ -127,7 +126,3 @@ def windows_table(history: History, link: PairLink) -> Component:
         for at, (one, ratio) in enumerate(zip(history.windows, history.with_baseline, strict=True))
     ]
     return table(("Window", "With the baseline", "Most like that from", "Least like that from"), rows[::-1])
-
-
-def _listed(matrix: Floats, digits: int) -> list[list[float | None]]:
-    return np.where(np.isfinite(matrix), matrix.round(digits), np.array(None)).tolist()

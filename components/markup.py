@@ -6,6 +6,7 @@ of that.
 
 from typing import Any
 
+from dash import html
 from dash.development.base_component import Component
 
 from .widgets import Markup
@@ -16,6 +17,14 @@ _NOT_ATTRIBUTES = ("_", "available_")  # Dash's own.
 
 def element(tag: str, *children: Any, **attributes: Any) -> Element:
     return tag, attributes, list(children)
+
+
+def plain(tag: str, children: list[Any]) -> Any:
+    """An HTML element to be `collapsed`. Where it holds no live component, none is made for it, which is quicker."""
+    children = [_reduced(part) for child in children for part in (child if isinstance(child, list) else [child])]
+    if any(map(_is_live, children)):
+        return getattr(html, tag.title())(list(map(_wrapped, children)))
+    return _Reduced((tag, {}, [getattr(one, "tree", one) for one in children]))
 
 
 def collapsed(component: Any) -> Any:
@@ -30,10 +39,14 @@ def _reduced(component: Any) -> Any:
     attributes = {name: value for name, value in vars(component).items() if not name.startswith(_NOT_ATTRIBUTES)}
     given = attributes.pop("children", None)
     children = [_reduced(child) for child in (given if isinstance(given, list) else [] if given is None else [given])]
-    if "id" in attributes or any(isinstance(one, Component) and not isinstance(one, Markup) for one in children):
+    if "id" in attributes or any(map(_is_live, children)):
         component.children = list(map(_wrapped, children))
         return component
     return _Reduced((type(component).__name__.lower(), attributes, [getattr(one, "tree", one) for one in children]))
+
+
+def _is_live(part: Any) -> bool:
+    return isinstance(part, Component) and not isinstance(part, Markup)
 
 
 def _wrapped(part: Any) -> Any:

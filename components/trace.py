@@ -16,7 +16,7 @@ from ..analytics.units import Unit
 from . import colours
 from .blocks import Link
 from .breaks import line_breaks
-from .charts import Figure, chart, glucose_axis, hover_value, target_lines
+from .charts import Figure, chart, glucose_axis, hover_value, target_lines, with_gaps
 from .event_table import event_href
 from .labels import LANE_HEIGHT_PX, place_labels
 
@@ -134,12 +134,12 @@ def _time_axis(span: Span, plot_px: int, *, weekdays: bool) -> Figure:
 def _line(readings: Readings, unit: Unit) -> Figure:
     breaks = line_breaks(readings)
     x = np.insert(readings.clock_s * 1000, breaks, readings.clock_s[breaks] * 1000)
-    y = np.insert((readings.glucose_mgdl / unit.in_mgdl).round(2), breaks, np.nan)
+    y = np.insert(readings.glucose_mgdl / unit.in_mgdl, breaks, np.nan)
     known = np.pad(np.isfinite(y), 1)
     alone = ~known[:-2] & ~known[2:]
     line = {
         "x": x.tolist(),
-        "y": y.tolist(),
+        "y": with_gaps(y, 2),
         "name": "",
         "mode": "lines",
         "line": {"color": colours.INK, "width": 1.6},

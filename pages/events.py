@@ -163,9 +163,11 @@ def _forecast_links(view: View, window: Period) -> Component | None:
 
 def _summaries(view: View, window: Period) -> Component | None:
     days = list(view.analysis.by_day(window))
+    summaries = view.workspace.derived(
+        view.record, ("days", window, view.unit), lambda: [summarize_day(view.analysis, day, view.unit) for day in days]
+    )
     parts = []
-    for day in reversed(days):
-        summary = summarize_day(view.analysis, day, view.unit)
+    for day, summary in zip(days[::-1], summaries[::-1], strict=True):
         if window.days == 1:
             parts += [html.P(summary.headline, className="lead"), day_stories(summary)]
         else:

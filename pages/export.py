@@ -104,7 +104,7 @@ def _elsewhere(view: View) -> Component:
         "More",
         row(
             feed and step("Keep up to date from Nightscout", view.link("/nightscout"), keep_scroll=False),
-            step("Export for research", f"{view.link('/glucoprint')}#research", keep_scroll=False),
+            step("Export for research", f"{view.link('/glucoprint', research=1)}#research", keep_scroll=False),
         ),
         quiet("The files on this page name the person. The export for research is the one to give to a study."),
     )

@@ -20,7 +20,8 @@ from ..server.glucoprints import Glucoprints
 from .downloads import Download, download, download_link
 from .view import View, href
 
-_PARAMS = ("with", "with_from", "with_to", "window", "shuffle", "noise", "smoothing")
+RESEARCH_PARAMS = ("research", "shuffle", "noise", "smoothing")
+_PARAMS = ("with", "with_from", "with_to", "window", *RESEARCH_PARAMS)
 _NEEDS = "Comparing a record with itself takes two windows of three days, each with 70% of its readings."
 
 

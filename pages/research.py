@@ -17,7 +17,7 @@ from ..components.glucoprint_history import similarity_text
 from ..data.exports.spreadsheets import Sheet, csv_text
 from ..data.models.glucoprint import population
 from .downloads import Download, download, download_link
-from .glucoprint_history import page_link
+from .glucoprint_history import RESEARCH_PARAMS, page_link
 from .view import View
 
 _TITLE = "Share for research"
@@ -38,6 +38,13 @@ def research_card(view: View) -> Component:
     readings = view.analysis.within(view.period)
     if not len(readings):
         return card(_TITLE, html.P("There are no readings to export in this period."), id="research")
+    what = html.P(
+        f"The readings of {days_text(view.period.first, view.period.last)}, without names, serial numbers, "
+        "meals or places. Dates are moved by whole weeks to start in January 2000; times of day stay."
+    )
+    if not view.address.params.keys() & set(RESEARCH_PARAMS):
+        begin = step("Prepare the file", page_link(view, research=1))
+        return card(_TITLE, what, row(begin, quiet("You first see how recognisable it is.")), id="research")
     disguise, unit = _disguise(view), view.unit
     before = view.workspace.derived(view.record, ("research metrics", view.period), lambda: measure(readings))
     plain, chosen = _outcome(view, Disguise()), _outcome(view, disguise)
@@ -56,10 +63,7 @@ def research_card(view: View) -> Component:
     )
     return card(
         _TITLE,
-        html.P(
-            f"The readings of {days_text(view.period.first, view.period.last)}, without names, serial numbers, "
-            "meals or places. Dates are moved by whole weeks to start in January 2000; times of day stay."
-        ),
+        what,
         columns(options, _moved(before, chosen.metrics, unit), className="halves"),
         row(download_link(view, "research", "Download for research (CSV)", primary=True, **params)),
         caption="The file is in mg/dL. Seconds and time zones are dropped, and so is an hour that the clock repeated. "
@@ -87,7 +91,7 @@ def _outcome(view: View, disguise: Disguise) -> _Outcome:
 
 def _options(view: View, title: str, name: str, labels: Mapping[int, str], chosen: Mapping[str, int]) -> Component:
     links = (
-        step(label, page_link(view, **{name: value or None}), current=value == chosen[name])
+        step(label, page_link(view, research=1, **{name: value or None}), current=value == chosen[name])
         for value, label in labels.items()
     )
     return html.Fieldset([html.Legend(title), row(*links)], className="options")

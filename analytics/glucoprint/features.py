@@ -16,7 +16,7 @@ _TINY = 1e-4
 _BROKEN_UP = "The readings in this period are too broken up by gaps to make a glucoprint."
 _NIGHT, _DAY = slice(4, 28), slice(36, 92)  # 01:00-07:00 and 09:00-23:00
 _EDGES = np.log([55, 70, 85, 110, 140, 180, 250, 330])[:, None]
-_EDGE_SIDES = np.where(_EDGES < np.log(100), -1, 1)
+_EDGE_SIDES = np.where(np.log(100) > _EDGES, -1, 1)
 _CENTRES = np.linspace(np.log(55), np.log(330), 13)
 
 

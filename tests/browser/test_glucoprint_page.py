@@ -36,6 +36,8 @@ def test_a_change_is_found_compared_and_shared(page, url, tmp_path):
     expect(page.locator(".row", has=page.locator(".period-key")).first).to_contain_text(re.compile(r"[67]\.\d days"))
 
     page.get_by_text("mmol/L", exact=True).click()
+    expect(page.locator("main")).to_contain_text("profiles (mmol/L)")
+    page.get_by_role("link", name="Prepare the file").click()
     page.get_by_role("link", name="0.6 mmol/L").click()
     expect(page.locator("#research")).to_contain_text("unchanged")
     assert "mg/dL" not in page.locator("main").inner_text().replace("The file is in mg/dL", "")

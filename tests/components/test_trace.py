@@ -16,13 +16,13 @@ def test_a_gap_lifts_the_pen_and_a_lone_reading_still_shows():
     values = day()
     values[100:120] = values[121:140] = np.nan
     line = draw(analysis_of(values)).figure["data"][0]
-    assert np.isnan(line["y"]).sum() == 2
+    assert line["y"].count(None) == 2
     assert np.count_nonzero(line["marker"]["size"]) == 1
 
 
 def test_excluded_readings_are_drawn_apart_from_those_that_count():
     traces = draw(analysis_of(day(), exclusions=[hours(3, 3.5)])).figure["data"]
-    assert np.isnan(traces[0]["y"]).sum() == 1
+    assert traces[0]["y"].count(None) == 1
     assert [len(trace["y"]) for trace in traces if trace.get("name") == "Excluded"] == [7]
 
 
