@@ -1,7 +1,7 @@
 """From a draft to recordings: the rules that hold for every format."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -17,7 +17,7 @@ from ...analytics.recording import ANONYMOUS_ID, Assumption, Logbook, Recording,
 from ...analytics.units import Unit
 from . import limits
 from .clock_changes import second_passes
-from .column import Column
+from .column import Column, grouped
 from .dates import Stamps, parse_times
 from .draft import Draft, EntryRows, SensorRows
 from .errors import UnreadableFileError, cut_off, past_limit
@@ -53,10 +53,9 @@ def assemble(draft: Draft, options: ReadOptions, *, open_cell: str = "") -> list
     rows = _Rows(draft, options)
     rows.check_last_value(open_cell)
     person = rows.texts("person")
-    names = person.coded[0]
-    if len(names) > limits.MAX_PEOPLE:
+    if len(person.coded[0]) > limits.MAX_PEOPLE:
         raise past_limit(f"{limits.MAX_PEOPLE:,} people in a table")
-    people = [(names[code], own, _Notes()) for code, own in _groups(person.coded[1])] or [("", np.arange(0), _Notes())]
+    people = [(name, own, _Notes()) for name, own in person.groups()] or [("", np.arange(0), _Notes())]
     for _, own, notes in people:
         rows.convert_glucose(own, notes)
     rows.check_bad_rows()
@@ -67,17 +66,6 @@ def assemble(draft: Draft, options: ReadOptions, *, open_cell: str = "") -> list
         if rows.usable[own].any():
             notes.skipped["they belong to someone else, none of whose rows can be used"] += left_out
     return [rows.recording(name, own, notes) for name, own, notes in people]
-
-
-def _groups(codes: Ints) -> Iterator[tuple[int, Ints]]:
-    """Yield each code with its positions, which keep their order."""
-    if len(codes) and not np.ptp(codes):
-        yield int(codes[0]), np.arange(len(codes))
-        return
-    order = np.argsort(codes, kind="stable")
-    for positions in np.split(order, np.flatnonzero(np.diff(codes[order])) + 1):
-        if len(positions):
-            yield int(codes[positions[0]]), positions
 
 
 class _Rows:
@@ -96,8 +84,7 @@ class _Rows:
         )
         self.stamps: Stamps = stamps[: len(self.time)]
         if draft.in_utc:
-            self.stamps.zulu[np.isnan(self.stamps.offset_min)] = True
-            self.stamps.offset_min[self.stamps.zulu] = 0
+            self.stamps.mark_as_utc()
         self.timed = ~np.isnan(self.stamps.clock_s)
         self.own_offset_min = self.numbers("offset_min")
 
@@ -135,7 +122,7 @@ class _Rows:
     def convert_glucose(self, own: Ints, notes: _Notes) -> None:
         """Settle the unit for each person and section, since a pooled study may mix them."""
         own = own[self.is_sensor[own]]
-        for part, positions in _groups(self.part[own]):
+        for part, positions in grouped(self.part[own]):
             rows = own[positions]
             value = self.cells.value[rows]
             stated = self.draft.sensor_rows[part].unit
@@ -206,7 +193,7 @@ class _Rows:
         fresh = np.flatnonzero(~self._shown_by_another_device(rows))
         devices = [
             self._device_readings(rows[at], clock_s[at], offset_min[at], on_the_clock=on_the_clock)
-            for at in (fresh[positions] for _, positions in _groups(self.device[rows[fresh]]))
+            for at in (fresh[positions] for _, positions in grouped(self.device[rows[fresh]]))
         ]
         readings = devices[0] if len(devices) == 1 else merge_readings(_with_sensor_intervals(devices))
         notes.skipped[COPIES] += len(rows) - len(readings)

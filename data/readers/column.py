@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime, time, timedelta
 from functools import cached_property
 from typing import Any
@@ -29,9 +29,9 @@ def fold(text: str) -> str:
 def number(text: str) -> float:
     """Read a number of any locale, or return NaN. A lone comma or point is the decimal mark."""
     text = re.sub(r"[\s']", "", unicodedata.normalize("NFKC", text))
-    grouped = _GROUPED.fullmatch(text)
-    if grouped and (grouped[2] or grouped["fraction"]):
-        text = text.replace(grouped[1], "")
+    thousands = _GROUPED.fullmatch(text)
+    if thousands and (thousands[2] or thousands["fraction"]):
+        text = text.replace(thousands[1], "")
     text = text.replace(",", ".")
     return float(text) if _NUMBER.fullmatch(text) else np.nan
 
@@ -54,6 +54,17 @@ def cell_text(value: object) -> str:
             return str(value)
 
 
+def grouped(codes: Ints) -> Iterator[tuple[int, Ints]]:
+    """Yield each code with its positions, which keep their order."""
+    if len(codes) and not np.ptp(codes):
+        yield int(codes[0]), np.arange(len(codes))
+        return
+    order = np.argsort(codes, kind="stable")
+    for positions in np.split(order, np.flatnonzero(np.diff(codes[order])) + 1):
+        if len(positions):
+            yield int(codes[positions[0]]), positions
+
+
 class Column:
     """Trimmed text, with "" for an empty cell."""
 
@@ -71,6 +82,10 @@ class Column:
     @classmethod
     def blank(cls, length: int) -> "Column":
         return cls(pa.repeat(EMPTY, length))
+
+    @classmethod
+    def repeated(cls, text: str, length: int) -> "Column":
+        return cls(pa.repeat(cls.of([text]).cells[0], length))
 
     @classmethod
     def concatenate(cls, parts: Sequence["Column"]) -> "Column":
@@ -109,6 +124,11 @@ class Column:
 
     def distinct(self) -> list[str]:
         return [text for text in self.coded[0] if text]
+
+    def groups(self) -> list[tuple[str, Ints]]:
+        """Return each distinct text with its rows."""
+        texts, codes = self.coded
+        return [(texts[code], rows) for code, rows in grouped(codes)]
 
     def map(self, convert: Callable[[str], Any], dtype: DTypeLike = float) -> NDArray[Any]:
         """Convert every cell, calling `convert` once for each distinct text."""

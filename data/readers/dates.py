@@ -21,7 +21,7 @@ _TAIL = re.compile(
     r"(?:(?P<half>[ap])\.? ?m\.?)? ?(?P<zone>[a-z]{1,5})? ?"
     r"(?:(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?)?(?: ?[(\[].*[)\]])?"
 )
-_MAX_OFFSET_MIN = 14 * 60
+MAX_OFFSET_MIN = 14 * 60
 _ROWS_THAT_PROVE_A_HALF_DAY_CLOCK = 60
 
 
@@ -35,6 +35,15 @@ class Stamps:
 
     def __getitem__(self, rows: slice | Bools | Ints) -> "Stamps":
         return Stamps(self.clock_s[rows], self.offset_min[rows], self.zulu[rows])
+
+    @property
+    def lacks_zone(self) -> Bools:
+        return np.isnan(self.offset_min) & ~np.isnan(self.clock_s)
+
+    def mark_as_utc(self) -> None:
+        """For a format whose times are in UTC even where they do not say so."""
+        self.zulu[self.lacks_zone] = True
+        self.offset_min[self.zulu] = 0
 
 
 def parse_times(cells: Column, *, order: DateOrder | None, clues: DateClues) -> tuple[Stamps, list[Assumption]]:
@@ -153,7 +162,7 @@ def _read_tail(text: str) -> tuple[float, float, bool]:
     half_day_s = {"a": 0, "p": DAY_S / 2, None: -1}[tail["half"]]
     if tail["sign"]:
         offset_min = int(tail["sign"] + "1") * (int(tail["hours"]) * 60 + int(tail["minutes"] or 0))
-        return (half_day_s, offset_min, False) if abs(offset_min) <= _MAX_OFFSET_MIN else (np.nan, np.nan, False)
+        return (half_day_s, offset_min, False) if abs(offset_min) <= MAX_OFFSET_MIN else (np.nan, np.nan, False)
     zulu = tail["zone"] in ("z", "ut", "utc", "gmt")
     return half_day_s, 0 if zulu else np.nan, zulu
 

@@ -9,7 +9,7 @@ from ...analytics.arrays import Bools, Floats, Ints, nearest
 from ...analytics.errors import GlucoscopeError
 from ...analytics.recording import Assumption
 from .date_order import DAY_S
-from .dates import Stamps
+from .dates import MAX_OFFSET_MIN, Stamps
 
 _QUARTER_HOUR_S = 900
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -87,7 +87,7 @@ def to_local(stamps: Stamps, own_offset_min: Floats, zone: ZoneInfo | None) -> t
     utc_s = (stamps.clock_s - written_min * 60).astype(np.int64)
     # "+00:00" throughout is how programs write UTC. Among other offsets, it is a British winter.
     in_the_times = np.where(stamps.zulu | (not written_min.any()), np.nan, stamps.offset_min)
-    stated_min = np.where(np.abs(own_offset_min) <= 14 * 60, np.round(own_offset_min), in_the_times)
+    stated_min = np.where(np.abs(own_offset_min) <= MAX_OFFSET_MIN, np.round(own_offset_min), in_the_times)
     stated = np.flatnonzero(~np.isnan(stated_min))
     if zone:
         offset_min = offsets_at_instants_min(utc_s, zone)
@@ -98,7 +98,7 @@ def to_local(stamps: Stamps, own_offset_min: Floats, zone: ZoneInfo | None) -> t
         assumption = Assumption("zone", text, unconfirmed=True)
     else:
         offset_min, distance_s = _borrow(stated_min, stated, utc_s)
-        names = ", ".join(_offset_name(offset) for offset in np.unique(offset_min)[:6])
+        names = ", ".join(offset_text(offset) for offset in np.unique(offset_min)[:6])
         text = f"Times are shown with the file's own offsets from UTC ({names})."
         guessed = int((distance_s > DAY_S).sum())
         if guessed:
@@ -114,6 +114,6 @@ def _borrow(values: Floats, known: Ints, time_s: Ints) -> tuple[Floats, Ints]:
     return np.where(np.isnan(values), values[source], values), np.abs(time_s - time_s[source])
 
 
-def _offset_name(offset_min: float) -> str:
+def offset_text(offset_min: float) -> str:
     hours, minutes = divmod(int(abs(offset_min)), 60)
     return f"{'-' if offset_min < 0 else '+'}{hours:02}:{minutes:02}"

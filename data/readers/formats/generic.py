@@ -205,7 +205,7 @@ def timed_rows(table: Table, mapping: ColumnMapping, sheet: str, skipped: Counte
         time = join_date_and_time(table[mapping.date], time)
     elif len(time) and time[:_ROWS_SEARCHED].contains(CLOCK).all():
         raise UnknownTableError("The time column has no dates. Which column holds the date?", _preview(table))
-    person = Column.of([sheet])[np.zeros(len(table), np.int64)]
+    person = Column.repeated(sheet, len(table))
     if mapping.person is not None:
         person = people_of(table[mapping.person])
         if person.filled.any() and not person.filled.all():

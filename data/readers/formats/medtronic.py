@@ -71,7 +71,7 @@ def _read_section(table: Table, draft: Draft) -> None:
         raw_type.says("glucosesensordatalow") * Flag.BELOW_RANGE
         + raw_type.says("glucosesensordatahigh") * Flag.ABOVE_RANGE
     )
-    section = Column.of([" ".join(_section_line(table)[:3])])[np.zeros(len(table), np.int64)]
+    section = Column.repeated(" ".join(_section_line(table)[:3]), len(table))
     unit = unit_in(table.header.title(_GLUCOSE))
     device = table["^rawdevicetype$"].or_else(section)
     draft.add_readings(SensorRows(time, glucose, unit, device=device, flags=flags.astype(np.uint8)), is_reading)

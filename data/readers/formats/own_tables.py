@@ -9,6 +9,7 @@ from ..document import Document
 from ..draft import Draft, SensorRows, require_columns
 from ..errors import NotAnExportError
 from ..table import Header, Table
+from ..zones import offset_text
 
 # Spreadsheets translate TRUE when they save.
 _FALSE = "|0|false|falsch|faux|falso|onwaar|falskt?|usann|epatosi|fałsz|nepravda|hamis|yanlıs|ложь"
@@ -47,8 +48,10 @@ def _read_rows(table: Table, draft: Draft) -> None:
     time, offset_min = table["^time$"], table["^utcoffsetmin$"].numbers()
     # Where only some readings had a zone, all of them go by the clock, as they did in the record.
     if zoned := not np.isnan(offset_min).any():
-        time = time.where(time.contains(":"), time.joined(Column.of(["00:00:00"] * len(time))))  # A sheet's midnight.
-        time = time.joined(table["^utcoffsetmin$"].rewritten(_written_offset))
+        time = time.where(
+            time.contains(":"), time.joined(Column.repeated("00:00:00", len(time)))
+        )  # A sheet's midnight.
+        time = time.joined(table["^utcoffsetmin$"].rewritten(lambda text: offset_text(round(number(text)))))
     beyond = table["^beyondsensor$"]
     flags = (beyond.says("low") * Flag.BELOW_RANGE.value + beyond.says("high") * Flag.ABOVE_RANGE.value).astype("u1")
     mgdl, mmol = table["^glucosemgdl$"], table["^glucosemmol$"]
@@ -58,8 +61,3 @@ def _read_rows(table: Table, draft: Draft) -> None:
             sensor = table["^intervalmin$"]  # Sensors that were worn together keep their own intervals.
             rows = SensorRows(time, glucose, unit, sensor, offset_min=offset_min if zoned else None, flags=flags)
             draft.add_readings(rows, keep & ~excluded)
-
-
-def _written_offset(text: str) -> str:
-    offset_min = round(number(text))
-    return f"{'-' if offset_min < 0 else '+'}{abs(offset_min) // 60:02}:{abs(offset_min) % 60:02}"

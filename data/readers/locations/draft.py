@@ -18,7 +18,7 @@ from ..errors import past_limit
 from ..options import ReadOptions
 from ..zones import zone_named
 from .degrees import on_earth
-from .times import Instants, lacks_zone, read_stamps, to_instants
+from .times import Instants, read_stamps, to_instants
 
 # Reasons complete "12 rows skipped: ...".
 NO_POSITION = "they have no position"
@@ -63,7 +63,7 @@ class TrackDraft:
     def placed_in_time(self, stamps: Stamps) -> Instants:
         """Give a zone to the times that have none, and say which."""
         zone = zone_named(self.options.zone) if self.options.zone and not self.in_utc else None
-        if lacks_zone(stamps).any():
+        if stamps.lacks_zone.any():
             if zone:
                 text = f"Location times without a zone were taken to be in {zone.key}, as you chose."
             elif self.in_utc:

@@ -8,6 +8,7 @@ import numpy as np
 from ....analytics.arrays import Floats
 from ....analytics.places.track import Mode
 from ....analytics.recording import Assumption
+from ..dates import MAX_OFFSET_MIN
 from ..document import Document, Kind
 from ..errors import cut_off, damaged
 from ..options import ReadOptions
@@ -18,7 +19,6 @@ from .words import mode_named
 
 _EPOCH_S = 631_065_600  # 31 December 1989.
 _FIRST_DATED_S = 0x10000000  # Smaller values count from when the device was switched on.
-_MAX_OFFSET_MIN = 14 * 60
 _FIELDS = {
     "record": ("timestamp", "position_lat", "position_long", "gps_accuracy"),
     "session": ("start_time", "sport", "sub_sport"),
@@ -84,5 +84,5 @@ def _messages(document: Document) -> _Messages:
 def _offsets_min(messages: _Messages) -> Floats:
     """The closing message gives one moment both in UTC and on the device's clock."""
     stated_min = [(local_s - utc_s) / 60 for utc_s, local_s in messages["activity"] if utc_s and local_s]
-    possible = len(set(stated_min)) == 1 and abs(stated_min[0]) <= _MAX_OFFSET_MIN
+    possible = len(set(stated_min)) == 1 and abs(stated_min[0]) <= MAX_OFFSET_MIN
     return np.full(len(messages["record"]), round(stated_min[0] / 15) * 15 if possible else np.nan, float)

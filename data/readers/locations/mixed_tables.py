@@ -69,11 +69,11 @@ def _read_rows(parts: list[_Rows], glucose: Draft, drafts: Drafts, options: Read
         Column.concatenate([time, *glucose.other_times]), order=options.date_order, clues=glucose.date_clues
     )
     if glucose.in_utc:
-        tables.mark_as_utc(stamps)
+        stamps.mark_as_utc()
     placed = [positions(table) for table, _, _ in parts]
     lat, lon = np.concatenate([part[0] for part in placed]), np.concatenate([part[1] for part in placed])
     accuracy_m = np.concatenate([table[ACCURACY].numbers() for table, _, _ in parts])
-    for name, rows in tables.groups(person):
+    for name, rows in person.groups():
         draft = drafts[name or ANONYMOUS_ID]
         draft.assumptions += placed[0][2]
         draft.clock_times = bool(np.isnan(stamps.offset_min[rows][~np.isnan(stamps.clock_s[rows])]).all())

@@ -1,12 +1,11 @@
 """Tables of positions without glucose: a fix on each row, or a visit where a row has a start and an end."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ....analytics.arrays import Ints
 from ....analytics.recording import Assumption
 from ..column import Column
 from ..dates import Stamps, join_date_and_time, looks_like_times
@@ -17,7 +16,7 @@ from ..options import ReadOptions
 from ..table import Table
 from .columns import ACCURACY, logger_columns, position_columns, positions
 from .draft import Drafts, TrackDraft
-from .times import Instants, lacks_zone, read_stamps
+from .times import Instants, read_stamps
 from .words import mode_named, tag_named
 
 ADVICE = "A table needs a column of dates with times, and latitude and longitude in degrees, such as 52.4487."
@@ -65,7 +64,7 @@ def _read_table(table: Table, sheet: str, drafts: Drafts, options: ReadOptions) 
     listing = ", ".join(f'"{title}"' for title in titles if title)
     notes = [Assumption("columns", f"Times and positions were taken from {listing}."), *notes, *date_notes]
     accuracy_m, modes = table[ACCURACY].numbers(), table[_MODE].map(mode_named, np.uint8)
-    for person, rows in groups(_people(table, sheet, is_visits=is_visits)):
+    for person, rows in _people(table, sheet, is_visits=is_visits).groups():
         draft = drafts[person]
         draft.assumptions += notes
         when: list[Instants] = [draft.placed_in_time(part[rows]) for part in stamps]
@@ -86,16 +85,10 @@ def check_last_position(table: Table, open_cell: str) -> None:
             raise cut_off("its last position is incomplete")
 
 
-def groups(names: Column) -> Iterator[tuple[str, Ints]]:
-    texts, codes = names.coded
-    order = np.argsort(codes, kind="stable")
-    return zip(texts, np.split(order, np.flatnonzero(np.diff(codes[order])) + 1), strict=False)
-
-
 def _people(table: Table, sheet: str, *, is_visits: bool) -> Column:
     at = next((at for at in table.header.find_all(_USER) if table[at].filled.any()), person_column(table))
     if at is None or (is_visits and table.header.names[at] in ("id", "name")):
-        return Column.of([sheet])[np.zeros(len(table), np.int64)]
+        return Column.repeated(sheet, len(table))
     return people_of(table[at])
 
 
@@ -127,10 +120,5 @@ def _stamps(
     cells = [table[time] if date is None else join_date_and_time(table[date], table[time]) for time, date in used]
     stamps, notes = read_stamps(Column.concatenate(cells), options.date_order)
     if used[0][0] is not None and re.search(IN_UTC, table.header.names[used[0][0]]):
-        mark_as_utc(stamps)
+        stamps.mark_as_utc()
     return [stamps[part * len(table) : (part + 1) * len(table)] for part in range(len(cells))], notes
-
-
-def mark_as_utc(stamps: Stamps) -> None:
-    stamps.zulu[lacks_zone(stamps)] = True
-    stamps.offset_min[stamps.zulu] = 0

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..column import Column
+from ..dates import MAX_OFFSET_MIN
 from ..document import Document
 from ..json_records import Record
 from ..options import ReadOptions
@@ -16,7 +17,6 @@ from .words import mode_named, tag_named
 
 _ADVICE = "Check that Timeline is turned on in Google Maps, and export it again once it shows some days."
 _CONTENT = ("visit", "activity", "timelinePath")
-_MAX_OFFSET_MIN = 14 * 60
 
 
 def holds(document: Document) -> bool:
@@ -38,7 +38,7 @@ def read(document: Document, options: ReadOptions) -> list[TrackDraft]:
     for segments in entries(document, "item" if on_ios else "semanticSegments.item"):
         start, end = (draft.instants(field(segments, key)) for key in ("startTime", "endTime"))
         own_min = numbers(field(segments, "startTimeTimezoneUtcOffsetMinutes"))
-        stated = np.abs(own_min) <= _MAX_OFFSET_MIN
+        stated = np.abs(own_min) <= MAX_OFFSET_MIN
         written_in_another_zone |= bool(np.any(stated & (np.abs(own_min - start.offset_min) > 0)))
         _read_segments(segments, replace(start, offset_min=np.where(stated, own_min, start.offset_min)), end, draft)
     if not on_ios:

@@ -66,14 +66,10 @@ def _offset_min(ending: str) -> float:
     return int(parts[1] + "1") * (int(parts[2]) * 60 + int(parts[3] or 0)) if parts else np.nan
 
 
-def lacks_zone(stamps: Stamps) -> Bools:
-    return np.isnan(stamps.offset_min) & ~np.isnan(stamps.clock_s)
-
-
 def to_instants(stamps: Stamps, zone: ZoneInfo | None) -> Instants:
     """Times without a zone of their own are taken to be in `zone`, or else in UTC."""
     offset_min = np.where(stamps.zulu, np.nan, stamps.offset_min)
-    if zone and (rows := lacks_zone(stamps)).any():
+    if zone and (rows := stamps.lacks_zone).any():
         offset_min[rows] = _offsets_in_zone_min(stamps.clock_s[rows].astype(np.int64), zone)
     return Instants(stamps.clock_s - np.nan_to_num(offset_min) * 60, offset_min)
 
