@@ -1,28 +1,25 @@
 """Plain tables of one person or many: a time, a glucose value, and perhaps an id."""
 
-import hashlib
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from itertools import pairwise
 
 import numpy as np
 
 from ....analytics.arrays import Bools
 from ....analytics.recording import Assumption, EntryKind
 from ..column import Column, fold
-from ..dates import join_date_and_time, looks_like_times
+from ..dates import join_date_and_time
 from ..document import Document, Kind
 from ..draft import Draft, SensorRows, shifted_columns
 from ..errors import LocationHistoryError, NotAnExportError, TablePreview, UnknownTableError
 from ..glucose import Scale, unit_in
-from ..json_records import tabulate
 from ..locations.columns import logger_columns, position_columns
 from ..locations.table_search import tables_with_coordinates
 from ..options import ColumnMapping
-from ..table import VALUE_PATTERN, Grid, Header, Table
+from ..table import Table
 from .generic_columns import (
     CLOCK,
     IN_UTC,
@@ -33,13 +30,11 @@ from .generic_columns import (
     check_one_person,
     guess_mapping,
     names_a_table,
-    opens_another_table,
 )
+from .generic_tables import ROWS_SEARCHED, find_tables, preview_of
 
 SOURCE = "generic"
 
-_PREVIEW_ROWS = 8
-_ROWS_SEARCHED = 200
 _TOTALS = "(grand)?totals?|sum|summe|mean|average|mittelwert"
 _ROLES = {
     "date": "date",
@@ -54,8 +49,8 @@ _SCALE = Scale(stops_at_mgdl=(39, 401))
 
 
 def preview(document: Document) -> TablePreview | None:
-    tables = _tables(document)
-    return _preview(tables[0]) if tables else None
+    tables = find_tables(document)
+    return preview_of(tables[0]) if tables else None
 
 
 @dataclass(frozen=True)
@@ -74,13 +69,13 @@ class Layout:
 
 def find_layout(document: Document, chosen: ColumnMapping | None, remembered: Mapping[str, ColumnMapping]) -> Layout:
     """Go by the user's mapping, else by one remembered for this layout, else by the column names."""
-    tables = _tables(document)
+    tables = find_tables(document)
     if not tables:
         if any(map(position_columns, tables_with_coordinates(document))):
             raise LocationHistoryError
         raise NotAnExportError(_describe(document))
     table, *others = tables
-    shown = _preview(table)
+    shown = preview_of(table)
     mapping = chosen or remembered.get(shown.signature)
     how = (
         "as you chose" if chosen else "as you chose for an earlier file of this layout" if mapping else "by their names"
@@ -110,7 +105,7 @@ def read(document: Document, chosen: ColumnMapping | None, remembered: Mapping[s
     layout = find_layout(document, chosen, remembered)
     table, mapping = layout.tables[0], layout.mapping
     draft = Draft(SOURCE, "Table", scale=_SCALE, in_utc=bool(re.search(IN_UTC, table.header.names[mapping.time])))
-    titles = _preview(table).header
+    titles = preview_of(table).header
     used = ", ".join(f'{_ROLES[role]} from "{titles[position]}"' for role, position in _columns(mapping).items())
     draft.assumptions.append(Assumption("columns", f"Columns were taken {layout.how}: {used}."))
     for part in layout.tables:
@@ -126,64 +121,6 @@ def _describe(document: Document) -> str:
     if document.grids:
         return f"{document.kind.value} without a table of times and values"
     return document.kind.value
-
-
-def _tables(document: Document) -> list[Table]:
-    """Return the tables of every sheet, those with known column names first."""
-    if document.record_keys:
-        table = tabulate(document.records(), document.record_keys)
-        return [table] if any(looks_like_times(column[:_ROWS_SEARCHED]).any() for column in table.columns) else []
-    tables = [table for grid in document.grids for table in _find_tables(grid)]
-    return sorted(tables, key=lambda table: (not names_a_table(table.header), not len(table)))
-
-
-def _find_tables(grid: Grid) -> list[Table]:
-    top = slice(_ROWS_SEARCHED)
-    dated = np.any([looks_like_times(column[top]) for column in grid.columns], axis=0) & (grid.cells_filled[top] >= 2)
-    valued = np.sum([column[top].contains(VALUE_PATTERN) for column in grid.columns], axis=0)
-    data_rows = np.flatnonzero(dated & (valued >= 2)) if np.any(dated & (valued >= 2)) else np.flatnonzero(dated)
-    named = [row for row, header in grid.headers.items() if row < _ROWS_SEARCHED and names_a_table(header)]
-    if named:
-        # Of a title and a header that both name glucose and time, the header is the one next to the data.
-        below = data_rows[data_rows > named[0]]
-        row = max(row for row in named if not len(below) or row < below[0])
-    else:
-        first_data = data_rows if len(data_rows) else np.flatnonzero(valued >= 2)
-        if not len(first_data):
-            return []
-        middle = first_data[len(first_data) // 2]
-        row = max((row for row in grid.headers if row < middle and not dated[row]), default=-1)
-        if row < 0:
-            return [grid.table(Header(("",) * len(grid.columns)), int(first_data[0]) - 1, len(grid))]
-    # A table of something else may follow, whose numbers must not pass for glucose.
-    starts = [row]
-    for later, line in grid.headers.items():
-        if later > starts[-1] + 1 and opens_another_table(line, grid.headers[starts[-1]]):
-            starts.append(later)
-    return [_table_with_units(grid, start, stop) for start, stop in pairwise([*starts, len(grid)])]
-
-
-def _table_with_units(grid: Grid, row: int, stop: int) -> Table:
-    """Return the table under a header, taking a row of units below it as part of the header."""
-    titles, below = grid.headers[row].titles, grid.line(row + 1) if row + 1 < stop else ()
-    if any(map(unit_in, below)) and not re.search(r"\d", "".join(below)):
-        titles = tuple(f"{title} {unit}" if unit_in(unit) else title for title, unit in zip(titles, below, strict=True))
-        row += 1
-    return grid.table(Header(titles), row, stop)
-
-
-def _preview(table: Table) -> TablePreview:
-    top = table.rows(slice(_ROWS_SEARCHED))
-    top = top.rows(np.flatnonzero(np.any([column.filled for column in top.columns], axis=0))[:_PREVIEW_ROWS])
-    rows = tuple(zip(*(column.cells.to_pylist() for column in top.columns), strict=True))
-    # Columns without a name are told apart by what they hold.
-    layout = [
-        name
-        or ("<time>" if looks_like_times(column).any() else "<number>" if column.contains(VALUE_PATTERN).any() else "")
-        for name, column in zip(table.header.names, top.columns, strict=True)
-    ]
-    titles = tuple(title or f"Column {position}" for position, title in enumerate(table.header.titles, 1))
-    return TablePreview(titles, rows, hashlib.sha256("|".join(layout).rstrip("|").encode()).hexdigest())
 
 
 def _data_rows(table: Table, mapping: ColumnMapping, skipped: Counter[str]) -> Table:
@@ -203,8 +140,8 @@ def timed_rows(table: Table, mapping: ColumnMapping, sheet: str, skipped: Counte
     time = table[mapping.time]
     if mapping.date is not None:
         time = join_date_and_time(table[mapping.date], time)
-    elif len(time) and time[:_ROWS_SEARCHED].contains(CLOCK).all():
-        raise UnknownTableError("The time column has no dates. Which column holds the date?", _preview(table))
+    elif len(time) and time[:ROWS_SEARCHED].contains(CLOCK).all():
+        raise UnknownTableError("The time column has no dates. Which column holds the date?", preview_of(table))
     person = Column.repeated(sheet, len(table))
     if mapping.person is not None:
         person = people_of(table[mapping.person])
