@@ -12,8 +12,8 @@ from ..components.forms import form
 from ..data.demo import PERSONAS
 from ..data.store import NotFoundError, people
 from ..server import demo
-from ..server.importing import open_sample
 from ..server.nightscout_sites import why_off
+from ..server.samples import open_sample
 from ..server.settings import Mode
 from ..server.workspace import Workspace, current_workspace
 from .actions import Fields, action, navigate, toast

@@ -16,9 +16,8 @@ from ..components.markup import collapsed
 from ..components.questions import column_fields, options_field, preview, zone_field
 from ..data.readers import TablePreview
 from ..data.store import NotAllowedError, NotFoundError, Role, Session, imports, locations, originals, people
-from ..data.store.imports import Placement
+from ..data.store.imports import LOCATIONS, Placement
 from ..data.store.originals import Original
-from ..server.contents import LOCATIONS
 from ..server.importing import preview_original, read_again
 from ..server.workspace import current_workspace
 from .actions import Fields, action, navigate, toast

@@ -13,8 +13,8 @@ from ..components.forms import choice, field_id, form
 from ..components.questions import known_zones, zone_field
 from ..components.widgets import Redraw
 from ..data.store import feeds
-from ..data.store.database import now
 from ..data.store.feeds import Feed
+from ..data.store.session import now
 from ..server.connecting import connect, disconnect, fetch_soon
 from ..server.feed_content import clock
 from ..server.fetching import MINUTE_MS, unix_ms

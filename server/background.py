@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from ..data.store import logins
 from . import demo, triage
-from .faults import log_fault
+from .faults import logging_faults
 from .feeds import keep_feeds_current
 from .settings import Mode
 from .workspace import Workspace
@@ -68,11 +68,8 @@ def _keep_house(server: Flask) -> None:
     time.sleep(_FIRST_AFTER_S)
     while True:
         for chore in chores:
-            try:
-                with _at_a_chore:
-                    chore()
-            except Exception as fault:
-                log_fault(fault)
+            with logging_faults(), _at_a_chore:
+                chore()
         time.sleep(_EVERY_S)
 
 

@@ -19,8 +19,7 @@ from ..data.readers import (
     read_file,
     read_tracks,
 )
-
-LOCATIONS = "locations"  # The source of the empty recording that carries a location history.
+from ..data.store.imports import LOCATIONS
 
 
 @dataclass(frozen=True, eq=False)

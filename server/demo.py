@@ -5,8 +5,8 @@ from datetime import date, timedelta
 from ..data.demo import PERSONAS
 from ..data.store import logins, owners, people
 from . import quotas, triage
-from .importing import open_sample
 from .quotas import QuotaError
+from .samples import open_sample
 from .workspace import Workspace
 
 MOST_VISITORS = 2000

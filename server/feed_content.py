@@ -18,8 +18,7 @@ from ..analytics.recording import ANONYMOUS_ID, Assumption, Logbook, Recording, 
 from ..analytics.units import Unit
 from ..data.readers import ReadOptions, read_file
 from .inbox import Inbox
-
-Record = dict[str, Any]
+from .nightscout_client import Record
 
 # The reader needs no others. Nested ones, which apps fill as they like, must not decide how the rest is read.
 _ENTRY = ("type", "date", "sgv", "mbg", "isValid")

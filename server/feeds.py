@@ -1,17 +1,14 @@
 """Keeping records up to date from Nightscout. Every serving process looks for due feeds; the store says who fetches."""
 
-import logging
 import os
 import threading
-import traceback
 import weakref
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from flask import Flask
 
 from ..data.store import feeds
-from ..data.store.database import now as utc_now
+from ..data.store.session import now as utc_now
+from .faults import logging_faults
 from .fetching import CLAIM, Clock, fetch
 from .nightscout_sites import why_off
 from .workspace import Workspace
@@ -66,27 +63,17 @@ class _Poller:
     def _watch(self, stopping: threading.Event) -> None:
         # It waits first, so that a server that is about to fork has not yet opened the database.
         while not stopping.wait(_TICK_S):
-            with _logging_faults():
+            with logging_faults():
                 with self._workspace.reading() as session:
                     due = feeds.any_due(session, utc_now())
                 if due and self._slots.acquire(blocking=False):
                     threading.Thread(target=self._work, args=[stopping], name="fetch", daemon=True).start()
 
     def _work(self, stopping: threading.Event) -> None:
-        with _logging_faults():
+        with logging_faults():
             while not stopping.is_set() and fetch_next(self._workspace):
                 pass
         self._slots.release()
-
-
-@contextmanager
-def _logging_faults() -> Iterator[None]:
-    """Log where it happened, but not the message, which may quote a token or a reading."""
-    try:
-        yield
-    except Exception as fault:
-        where = "".join(traceback.format_tb(fault.__traceback__))
-        logging.getLogger("glucoscope").error("A Nightscout fetch failed with %s\n%s", type(fault).__name__, where)
 
 
 def _before_fork() -> None:

@@ -3,18 +3,16 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import date
 from pathlib import Path
 
 from ..analytics.errors import GlucoscopeError
 from ..analytics.recording import Recording
 from ..analytics.wording import count, no_readings
-from ..data.demo import PERSONAS, named_places, simulate, simulate_track
 from ..data.readers import ReadOptions, TablePreview, preview_table
 from ..data.store import Session, imports, locations, originals, people, preferences
-from ..data.store.imports import Placement
+from ..data.store.imports import LOCATIONS, Placement
 from . import archives
-from .contents import LOCATIONS, Part, read_parts
+from .contents import Part, read_parts
 from .lookalikes import Doubt, Lookalikes, is_doubtful
 from .placing import Place, Placer
 from .workspace import Workspace
@@ -131,22 +129,6 @@ def read_again(workspace: Workspace, file_id: str, options: ReadOptions) -> Impo
 def preview_original(workspace: Workspace, file_id: str) -> TablePreview | None:
     with _original_on_disk(workspace, file_id) as path:
         return preview_table(path)
-
-
-def open_sample(workspace: Workspace, key: str, *, last_day: date) -> str:
-    """Return a sample patient's id, simulating them if they are not there yet."""
-    with workspace.writing() as session:
-        for person in people.everyone(session):
-            if person.sample == key:
-                return person.id
-        persona = PERSONAS[key]
-        person_id = people.create(session, persona.name, sample=key)
-        file_id = originals.add(session, "Simulated data", None, ReadOptions())
-        import_id = imports.add(session, file_id, person_id, simulate(persona, last_day=last_day), Placement(""))
-        locations.set_track(session, import_id, simulate_track(persona, last_day=last_day))
-        for choice in named_places():
-            locations.add_choice(session, person_id, choice)
-        return person_id
 
 
 @contextmanager

@@ -13,9 +13,7 @@ from sqlalchemy.exc import DBAPIError, OperationalError
 from ...analytics.errors import GlucoscopeError
 from .access import Rights
 from .schema import metadata
-from .session import NotFoundError, Session, new_id, now
-
-__all__ = ["NotFoundError", "Session", "Store", "StoreError", "new_id", "now"]
+from .session import Session
 
 _MIGRATIONS = Path(__file__).parent / "migrations"
 _WRITERS_TURN = 0x676C7563  # Any number that all instances agree on.

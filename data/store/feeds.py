@@ -5,8 +5,8 @@ from datetime import datetime
 
 from sqlalchemy import select
 
-from .database import Session
 from .schema import feeds
+from .session import Session
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from safetensors.numpy import load, save
 from ...analytics.forecast.features import COLUMNS
 from ...analytics.forecast.network import Ensemble, flattened, gathered, mean_change_mgdl
 from ...analytics.forecast.personal import Trial
-from .database import Session
 from .schema import forecasters
+from .session import Session
 
 _TIMES = ("tuned_from", "checked_from", "checked_until")
 

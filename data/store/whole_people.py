@@ -10,7 +10,7 @@ from ..exports.manifest import File, Forecaster, Import, Manifest, Notes, Record
 from ..exports.person import WholePerson
 from . import imports, locations, marks, originals, people, preferences, schema
 from .codec import pack_report, unpack_track
-from .database import Session
+from .session import Session
 
 
 def gather(session: Session, person_id: str) -> tuple[WholePerson, list[str]]:
