@@ -39,12 +39,13 @@ def read_grid(text: bytes | bytearray) -> Grid:
     open_ended = not text.endswith(b"\n")
     lines = text.count(b"\n") + open_ended
     check_size(lines, width)
-    open_cell = _checked_last_cell(text, delimiter, width) if open_ended and widths[width] > len(sample) / 3 else ""
+    if open_ended and widths[width] > len(sample) / 3:
+        _check_last_line(text, delimiter, width)
 
     grid = _read_quickly(text, delimiter, width)
     if grid is None or (len(grid) != lines and _swallowed_rows(grid, delimiter, width)):
         grid = Grid.of(_split(text.decode().split("\n"), delimiter))
-    return replace(grid, open_cell=open_cell)
+    return replace(grid, open_cell=_last_cell(text, delimiter))
 
 
 def unpack_single_column(grid: Grid) -> Grid:
@@ -118,13 +119,19 @@ def _swallowed_rows(grid: Grid, delimiter: str, width: int) -> bool:
     )
 
 
-def _checked_last_cell(text: bytes | bytearray, delimiter: str, width: int) -> str:
-    """Return the last cell, but refuse a last line that is visibly the beginning of a row."""
+def _last_cell(text: bytes | bytearray, delimiter: str) -> str:
+    """Return the cell after which the text stops without a line end, or ""."""
+    (last,) = _split([text[-_SAMPLE_BYTES:].decode(errors="ignore").rpartition("\n")[2]], delimiter)
+    return "".join(last[-1:]).strip()
+
+
+def _check_last_line(text: bytes | bytearray, delimiter: str, width: int) -> None:
+    """Refuse a last line that is visibly the beginning of a row."""
     *lines, last_line = text[-_SAMPLE_BYTES:].decode(errors="ignore").split("\n")
     rows = [row for row in _split(lines[-_SAMPLE_LINES:], delimiter) if row]
     (last,) = _split([last_line], delimiter)
     if not rows or not last_line.strip() or lines[-1].count('"') % 2:
-        return ""
+        return
     in_quotes = last_line.count('"') % 2 and re.search(rf'(^|[{delimiter}])"[^"]*$', last_line)
     # Some vendors write rows of several lengths. Titles, which stand above the first full row, do not count.
     opening = _split(text[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")[:-1][:_SAMPLE_LINES], delimiter)
@@ -134,7 +141,6 @@ def _checked_last_cell(text: bytes | bytearray, delimiter: str, width: int) -> s
     too_short = len(last) < min(width, len(rows[-1])) and len(last) not in known_widths and like_a_row
     if in_quotes or too_short or (len(last) == len(rows[-1]) and _ends_inside_a_time(last[-1], rows[-1][-1])):
         raise cut_off("it ends in the middle of a row")
-    return last[-1].strip()
 
 
 def _ends_inside_a_time(cell: str, cell_above: str) -> bool:

@@ -90,6 +90,11 @@ def test_a_truncated_file_is_refused_or_gives_only_true_readings(name, share):
         assert pairs(person) == WHOLE[: len(person.readings)]
 
 
+def test_a_cut_inside_a_value_is_seen_where_titles_outnumber_the_rows():
+    content = FILES["tconnect"]
+    assert outcome(content[: content.index(b",153,") + len(b",15")]) is None
+
+
 @pytest.mark.parametrize("name", FILES)
 @settings(max_examples=30)
 @given(edits=st.lists(st.tuples(st.floats(0, 1), st.integers(0, 20), st.binary(max_size=6)), min_size=1, max_size=4))
