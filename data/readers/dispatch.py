@@ -73,7 +73,10 @@ def _check_kind(document: Document) -> None:
 
 
 def _vendor_draft(document: Document) -> Draft | None:
-    return next(filter(None, (read_format(document) for read_format in VENDOR_READERS)), None)
+    draft = next(filter(None, (read_format(document) for read_format in VENDOR_READERS)), None)
+    knows_no_ids = draft and any(len(rows.time) and rows.person is None for rows in draft.sensor_rows)
+    # Several people's exports, stacked under a column of ids, are a plain table. A vendor's reader would pool them.
+    return None if knows_no_ids and generic.holds_several_people(document) else draft
 
 
 def _assemble(document: Document, draft: Draft, options: ReadOptions) -> list[Recording]:

@@ -23,13 +23,16 @@ from ..table import Table
 from .generic_columns import (
     CLOCK,
     IN_UTC,
+    LEAST_ROWS_A_PERSON,
     OTHER_TYPES,
     RECORD_TYPE,
     SENSOR_TYPES,
     UNIT,
     check_one_person,
     guess_mapping,
+    may_name_people,
     names_a_table,
+    person_column,
 )
 from .generic_tables import ROWS_SEARCHED, find_tables, preview_of
 
@@ -51,6 +54,18 @@ _SCALE = Scale(stops_at_mgdl=(39, 401))
 def preview(document: Document) -> TablePreview | None:
     tables = find_tables(document)
     return preview_of(tables[0]) if tables else None
+
+
+def holds_several_people(document: Document) -> bool:
+    """Tell whether a table of text or a sheet has a column of ids, with more than one in it."""
+    if not any(may_name_people(header) for grid in document.grids for header in grid.headers.values()):
+        return False
+    for table in find_tables(document)[:1]:
+        at = person_column(table)
+        ids = set(table[at].distinct()) - {table.header.title(at)}  # The header may be repeated.
+        if 1 < len(ids) <= len(table) / LEAST_ROWS_A_PERSON and table[at].filled.mean() > 0.5:
+            return True
+    return False
 
 
 @dataclass(frozen=True)

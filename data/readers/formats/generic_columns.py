@@ -14,6 +14,7 @@ UNIT = "^(glucose|gl|bg)?(units?|uom|einheit)$"
 RECORD_TYPE = "^(record|event|reading|measurement|data)?(type|kind)$|^source$|^description$"
 SENSOR_TYPES = "egv|cgm|sgv|cbg|sensor(glucose)?|historic(glucose)?"
 OTHER_TYPES = ".*(calibration|finger|meter|strip|scan|manual|alert).*|smbg|mbg|bgm"
+LEAST_ROWS_A_PERSON = 6  # On average. A column with more ids than that allows numbers something else.
 IN_UTC = "utc|gmt$|zulu"
 CLOCK = r"^(\d{1,2}[:.]\d\d([:.]\d\d(\.\d+)?)? ?([AP]\.?M\.?)?)?$"
 
@@ -137,6 +138,10 @@ def time_columns(table: Table, values: Column) -> tuple[int, int | None] | None:
     return (candidates[0], None) if candidates else None
 
 
+def may_name_people(header: Header) -> bool:
+    return header.find(*_PERSON) is not None
+
+
 def person_column(table: Table) -> int | None:
     for pattern in _PERSON:
         for position in table.header.find_all(pattern):
@@ -157,6 +162,8 @@ def _grouping_column(table: Table, mapping: ColumnMapping) -> int | None:
         if len(column) and column.filled.all():
             labels, codes = column.coded
             in_blocks = np.count_nonzero(np.diff(codes)) == len(labels) - 1
-            if 1 < len(labels) <= len(column) / 6 and (in_blocks or table.header.names[position].endswith("id")):
+            if 1 < len(labels) <= len(column) / LEAST_ROWS_A_PERSON and (
+                in_blocks or table.header.names[position].endswith("id")
+            ):
                 return position
     return None

@@ -224,6 +224,18 @@ def test_a_remembered_choice_asks_again_before_it_pools_people(title, order):
     assert len(read_one(table(order), columns=ColumnMapping(time=1, glucose=2)).readings) == 12
 
 
+@pytest.mark.parametrize("writer", [write.dexcom, write.libre])
+@pytest.mark.parametrize("title", ["Subject ID", "id"])
+def test_vendors_exports_stacked_under_a_column_of_ids_are_not_pooled(writer, title):
+    people = {"A": trace(), "B": trace(start=START + timedelta(days=5), level=100)}
+    stacked = [
+        f"{title if 'mg/dL' in line else who},{line}"
+        for who, readings in people.items()
+        for line in writer(readings).decode("utf-8-sig").splitlines()
+    ]
+    assert {one.id: pairs(one) for one in read_all("\n".join([*stacked, ""]))} == people
+
+
 def test_two_possible_glucose_columns_are_asked_about():
     with pytest.raises(UnknownTableError, match="Several columns"):
         read_one("time,glucose left,glucose right\n2024-05-20 22:00,100,120\n")
