@@ -7,6 +7,7 @@ from importlib import import_module
 import click
 
 from ..analytics.errors import GlucoscopeError
+from .output import tell
 
 # Each command's module. Only the one that runs is imported, since some bring heavy libraries.
 _COMMANDS = {
@@ -48,5 +49,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         glucoscope(words, prog_name="glucoscope")
     except GlucoscopeError as error:
-        click.echo(f"glucoscope: {error}", err=True)
+        tell(f"glucoscope: {error}")
         sys.exit(2)

@@ -6,6 +6,7 @@ import click
 
 from ..analytics.errors import GlucoscopeError
 from ..analytics.wording import count
+from ..server.settings import Settings
 from .output import writing
 from .serve import data_dir_option
 
@@ -16,10 +17,9 @@ from .serve import data_dir_option
 def backup(file: Path, data_dir: Path | None) -> None:
     """Copy everything stored to FILE, as of one instant. The app may be running."""
     from ..data.store.backups import back_up
-    from ..server.settings import Settings
     from ..server.workspace import Workspace
 
-    settings = Settings.from_environment(data_dir=data_dir)
+    settings = _settings(data_dir)
     if not (settings.database_url or settings.database_path.exists()):
         raise GlucoscopeError(f"Nothing is stored in {settings.data_dir}. Name the app's folder with --data-dir.")
     if file.exists():
@@ -35,12 +35,16 @@ def backup(file: Path, data_dir: Path | None) -> None:
 def restore(file: Path, data_dir: Path | None) -> None:
     """Fill a new data folder, or an empty PostgreSQL database, from a backup."""
     from ..data.store import backups
-    from ..server.settings import Settings
     from ..server.workspace import Workspace
 
-    workspace = Workspace(Settings.from_environment(data_dir=data_dir))
+    workspace = Workspace(_settings(data_dir))
     try:
         records = backups.restore(file, workspace.store, workspace.settings.data_dir)
     except OSError as error:
         raise GlucoscopeError(f"{file} cannot be restored: {error.strerror}.") from error
     click.echo(f"Restored {count(records, 'record')}.")
+
+
+def _settings(data_dir: Path | None) -> Settings:
+    """The mode makes no difference to a backup, but personal mode would refuse a clinic's other settings."""
+    return Settings.from_environment(mode="clinic", data_dir=data_dir)

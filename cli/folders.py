@@ -14,7 +14,7 @@ from ..api.glucose import summarize
 from ..data.exports.spreadsheets import csv_text, sheet_of
 from ..data.exports.tables import flat_summary
 from .inputs import for_each, read_named
-from .output import print_result
+from .output import print_result, printable, tell
 from .people import People
 
 
@@ -42,8 +42,7 @@ def summarize_folders(
             people.add(name, read_named(path, name, **options))
         except GlucoscopeError as error:
             failures.append(str(error))
-    for note in dict.fromkeys(people.notes + people.refusals + failures):
-        click.echo(note, err=True)
+    tell(*dict.fromkeys(people.notes + people.refusals + failures))
     if not people.files:
         raise GlucoscopeError("No file gave any readings.")
     recordings, notes = people.recordings(), list[str]()
@@ -75,4 +74,4 @@ def _files_in(folder: Path, failures: list[str]) -> Iterator[Path]:
 
 
 def _shown(path: Path) -> str:
-    return "".join(filter(str.isprintable, click.format_filename(path)))
+    return printable(click.format_filename(path))

@@ -17,6 +17,7 @@ from ..analytics.units import Unit
 from ..analytics.wording import count, day_text
 from ..api.forecast import REPLAY_COLUMNS, describe_outlook, outlook_at, replay_rows
 from ..api.inputs import chosen_period
+from ..data.exports.spreadsheets import csv_words
 from .inputs import read_people
 from .options import json_option, period_options, reading_options
 from .output import aligned, print_result, writing
@@ -82,9 +83,8 @@ def _write_replay(
 ) -> int:
     if path.exists() and path.samefile(source):
         raise GlucoscopeError("--replay would overwrite the file that it reads. Give another name.")
-    # A spreadsheet would run an id that looks like a formula.
     rows = [
-        ["'" * person.id.startswith(("=", "+", "-", "@", "\t", "\r")) + person.id, *row]
+        [csv_words(person.id), *row]
         for person, period in periods.items()
         for row in replay_rows(person, period, sensitivity)
     ]

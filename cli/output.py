@@ -13,9 +13,18 @@ from ..analytics.errors import GlucoscopeError
 _JSON_DECIMALS = 8  # Enough for any use, and hides the last bits, which depend on the order of a sum.
 
 
-def print_result(notes: Sequence[str], result: str | dict[str, Any]) -> None:
+def tell(*notes: str) -> None:
     for note in notes:
-        click.echo(note, err=True)
+        click.echo(printable(note), err=True)
+
+
+def printable(text: str) -> str:
+    """Ids, cells and names come from files, and must not be able to steer the terminal."""
+    return "".join(letter if letter.isprintable() else " " * letter.isspace() for letter in text)
+
+
+def print_result(notes: Sequence[str], result: str | dict[str, Any]) -> None:
+    tell(*notes)
     click.echo(result if isinstance(result, str) else json.dumps(_rounded(result), indent=2, allow_nan=False))
 
 
@@ -28,8 +37,7 @@ def _rounded(value: Any) -> Any:
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> str:
-    # An id comes from the file, and must not be able to steer the terminal.
-    rows = [["".join(letter for letter in cell if letter.isprintable()) for cell in row] for row in rows]
+    rows = [list(map(printable, row)) for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 

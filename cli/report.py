@@ -12,7 +12,7 @@ from ..components.pdf import PAPERS, PARTS
 from ..data.readers import DateOrder, OpenQuestionError
 from .inputs import for_each, read_locations, read_people
 from .options import files_argument, period_options, reading_options
-from .output import writing
+from .output import tell, writing
 
 _PATH = click.Path(path_type=Path)
 
@@ -57,8 +57,7 @@ def report(
     content = pdf_of([one for _, one in made], paper=paper, parts=parts, tracks=tracks, tz=tz)
     with writing(output):
         output.write_bytes(content)
-    for note in notes + track_notes:
-        click.echo(note, err=True)
+    tell(*notes, *track_notes)
 
 
 def _check_output(output: Path) -> None:

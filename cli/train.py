@@ -15,6 +15,7 @@ from ..api.inputs import read_options
 from ..data.cohorts import read_cohorts
 from ..data.readers import DateOrder
 from .options import json_option, reading_options
+from .output import tell
 
 _FOR_TABLES = {"cohorts", "tables", "diabetes_type", "interval", "steps", "seed", "tz", "date_order", "unit"}
 _FILE = click.Path(dir_okay=False, writable=True, path_type=Path)
@@ -79,7 +80,7 @@ def train(
         raise GlucoscopeError(f"The file to write must end in .md, and {tables.name} does not.")
     if tables and not tables.parent.is_dir():
         raise GlucoscopeError(f"There is no folder {click.format_filename(tables.parent)} to write {tables.name} in.")
-    subjects = read_cohorts(cohorts, read_options(tz, date_order, unit), lambda note: click.echo(note, err=True))
+    subjects = read_cohorts(cohorts, read_options(tz, date_order, unit), tell)
 
     from . import training  # It brings torch, which is too slow for `--help` and for refusals.
 

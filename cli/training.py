@@ -19,7 +19,7 @@ from ..analytics.forecast.paper.segments import LOW_MGDL
 from ..analytics.forecast.paper.tables import comparison_tables, groups_to_compare
 from ..analytics.forecast.paper.wording import SCORES, written
 from ..analytics.wording import count
-from .output import aligned, print_result, writing
+from .output import aligned, print_result, tell, writing
 
 
 def train_once(
@@ -33,10 +33,9 @@ def train_once(
     group = choose_group(subjects, diabetes_type, interval)
     experiment = Experiment(group)
     people = experiment.people(recipe)
-    for note in group.notes:
-        click.echo(note, err=True)
+    tell(*group.notes)
     if too_short := len(group.subjects) - len(people):
-        click.echo(f"Left out {too_short} of {len(group.subjects)} people for too few unbroken readings.", err=True)
+        tell(f"Left out {too_short} of {len(group.subjects)} people for too few unbroken readings.")
     with _training() as progress:
         outcome = (experiment.fixed_split if split == "fixed" else experiment.leave_one_out)(recipe, progress)
     estimates = {score: Estimate.of([outcome.tallies], score) for score in SCORES if score in outcome.tallies[0]}
@@ -57,15 +56,14 @@ def write_tables(
     subjects: Sequence[Subject], diabetes_type: str | None, interval: str | None, base: Recipe, path: Path
 ) -> None:
     groups, notes = groups_to_compare(subjects, diabetes_type, interval)
-    for note in notes + [f"{title}: {note}" for title, group in groups.items() for note in group.notes]:
-        click.echo(note, err=True)
+    tell(*notes, *(f"{title}: {note}" for title, group in groups.items() for note in group.notes))
     text = ""
     with _training() as progress:
         for part in comparison_tables(groups, base, progress):
             text += part
             with writing(path):
                 path.write_text(text, encoding="utf-8")
-    click.echo(f"Wrote {click.format_filename(path)}.", err=True)
+    tell(f"Wrote {click.format_filename(path)}.")
 
 
 @contextmanager

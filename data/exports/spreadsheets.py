@@ -32,9 +32,14 @@ def csv_file(sheet: Sheet) -> bytes:
     return csv_text(sheet).encode("utf-8-sig")  # Excel garbles names without the mark.
 
 
+def csv_words(text: str) -> str:
+    """Put an apostrophe before whatever a spreadsheet would run as a formula."""
+    return _FORMULA.sub(lambda found: f"{found[0]}'", text.replace("\r", "\n"))
+
+
 def _csv_cell(cell: Cell) -> object:
     if isinstance(cell, str):
-        return _FORMULA.sub(lambda found: f"{found[0]}'", cell.replace("\r", "\n"))
+        return csv_words(cell)
     if isinstance(cell, float):
         return repr(round(cell, _DECIMALS)).removesuffix(".0")
     return str(cell).upper() if isinstance(cell, bool) else cell

@@ -38,6 +38,11 @@ def test_summary_has_the_promised_keys_and_keeps_notes_off_standard_output(run):
     assert "1 row skipped" in notes
 
 
+def test_a_cell_that_a_refusal_quotes_cannot_steer_the_terminal(run):
+    code, _, message = run("summary", "time,glucose\n2024-01-15 08:00,\x1b]0;title\x07\n")
+    assert code == 2 and '"]0;title" is not a glucose value' in message
+
+
 def test_events_come_with_code_and_pattern(run):
     _, (person,), _ = run("events", table_csv(DAYS), flags="--json --days 1")
     (event,) = person["events"]

@@ -47,6 +47,11 @@ def test_a_restored_clinic_has_every_row_and_its_users_sign_in_again(clinic, bac
     assert PLACE in patient.see("/map")
 
 
+def test_a_backup_needs_no_mode_beside_a_clinics_public_address(workspace, tmp_path, monkeypatch):
+    monkeypatch.setenv("GLUCOSCOPE_PUBLIC_URL", "https://cgm.example.org")
+    assert run("backup", tmp_path / "backup", "--data-dir", workspace.settings.data_dir) == 0
+
+
 def test_a_backup_made_during_imports_holds_each_whole_or_not_at_all(workspace, tmp_path):
     def keep_importing():
         for number in range(25):
