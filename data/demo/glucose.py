@@ -12,6 +12,7 @@ from .routine import DayPlan
 _STEP_MIN = 5
 _SENSOR_DAYS = 10
 _WARM_UP_MIN = 120
+_FELT_FOR_DAYS = 4  # By then nothing is left of a day's meals and exercise.
 _FLOOR_MGDL, _CEILING_MGDL = 40, 400
 _NO_CHANGE = Change(days=0, level_mgdl=0, night_mgdl=0, meal_factor=1, peak_factor=1)
 
@@ -26,21 +27,22 @@ def simulate_sensor(persona: Persona, plans: Sequence[DayPlan], random: np.rando
     glucose += raised_mgdl * ((minute / 1440 - changed_from) * 2 + 1).clip(0, 1)  # It sets in over half a day.
     for number, plan in enumerate(plans):
         now = change if number >= changed_from else _NO_CHANGE
-        since_midnight = minute - number * 1440
+        rows = slice(number * 1440 // _STEP_MIN, (number + _FELT_FOR_DAYS) * 1440 // _STEP_MIN)
+        near, since_midnight = glucose[rows], minute[rows] - number * 1440
         for meal in plan.meals:
             height_mgdl = meal.carbs_g * persona.rise_mgdl_per_g * now.meal_factor * random.lognormal(0, 0.2)
             peak_min = persona.peak_after_min * now.peak_factor * random.lognormal(0, 0.18)
-            glucose += height_mgdl * _pulse(since_midnight - meal.at_min, peak_min)
+            near += height_mgdl * _pulse(since_midnight - meal.at_min, peak_min)
             if meal.place == "restaurant":  # Fat delays a part of the meal.
-                glucose += 0.5 * height_mgdl * _bell(since_midnight, meal.at_min + 230, 50)
+                near += 0.5 * height_mgdl * _bell(since_midnight, meal.at_min + 230, 50)
         for workout in plan.workouts:
-            glucose -= random.uniform(20, 36) * _pulse(since_midnight - workout.from_min, 60)
+            near -= random.uniform(20, 36) * _pulse(since_midnight - workout.from_min, 60)
         if random.random() < persona.night_low_chance / (1 if plan.workouts else 8):
             nadir_min = 1440 + random.normal(3.1 * 60, 40)
             width_min = np.where(since_midnight < nadir_min, random.uniform(70, 110), random.uniform(35, 55))
-            glucose += (random.uniform(46, 64) - glucose) * _bell(since_midnight, nadir_min, width_min)
+            near += (random.uniform(46, 64) - near) * _bell(since_midnight, nadir_min, width_min)
             if random.random() < 0.45:  # They woke, and ate more than the low needed.
-                glucose += random.uniform(50, 110) * _pulse(since_midnight - nadir_min - 25, 70)
+                near += random.uniform(50, 110) * _pulse(since_midnight - nadir_min - 25, 70)
     glucose *= 1 + _wander(random, len(minute), 0.03, memory_min=25)
 
     worn = (minute + 15 * 60) % (_SENSOR_DAYS * 1440) >= _WARM_UP_MIN
