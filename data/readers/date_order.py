@@ -188,7 +188,9 @@ class _Evidence:
         if "." in self.texts[example]:
             return "dmy", "dates with points are written so"
         labels = {order: _spoken(self.days[order][example]) for order in ("dmy", "mdy")}
-        raise OpenQuestionError("date_order", f"Is {self.texts[example]} {labels['dmy']} or {labels['mdy']}?", labels)
+        raise OpenQuestionError(
+            "date_order", f"Does {self.texts[example]} mean {labels['dmy']} or {labels['mdy']}?", labels
+        )
 
     def unswapped(self, order: str) -> Floats | None:
         """Undo the work of a spreadsheet that expected the other order.

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ...analytics.errors import GlucoscopeError
 from ...analytics.recording import Topic
+from .options import ColumnMapping
 
 
 class UnreadableFileError(GlucoscopeError):
@@ -58,6 +59,7 @@ class TablePreview:
     header: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
     signature: str  # Equal for tables of the same layout; holds no cell of a data row.
+    by_names: ColumnMapping | None = None  # The columns that are taken where none are chosen or remembered.
 
 
 class UnknownTableError(OpenQuestionError):

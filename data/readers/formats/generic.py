@@ -4,7 +4,8 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
@@ -52,8 +53,12 @@ _SCALE = Scale(stops_at_mgdl=(39, 401))
 
 
 def preview(document: Document) -> TablePreview | None:
-    tables = find_tables(document)
-    return preview_of(tables[0]) if tables else None
+    if not (tables := find_tables(document)):
+        return None
+    shown = preview_of(tables[0])
+    with suppress(UnknownTableError):
+        return replace(shown, by_names=guess_mapping(tables[0], shown))
+    return shown
 
 
 def holds_several_people(document: Document) -> bool:

@@ -236,6 +236,11 @@ def test_vendors_exports_stacked_under_a_column_of_ids_are_not_pooled(writer, ti
     assert {one.id: pairs(one) for one in read_all("\n".join([*stacked, ""]))} == people
 
 
+def test_a_preview_names_the_columns_that_are_taken_by_their_names(tmp_path):
+    (tmp_path / "table").write_text("note,glucose,time\nx,120,2024-05-20 22:00\n")
+    assert preview_table(tmp_path / "table").by_names == ColumnMapping(time=2, glucose=1)
+
+
 def test_two_possible_glucose_columns_are_asked_about():
     with pytest.raises(UnknownTableError, match="Several columns"):
         read_one("time,glucose left,glucose right\n2024-05-20 22:00,100,120\n")
