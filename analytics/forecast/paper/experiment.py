@@ -21,8 +21,6 @@ from .training import predict, pretrain, tune
 class Outcome:
     tested: list[Person] = field(default_factory=list)
     tallies: list[Tally] = field(default_factory=list)  # One a tested person.
-    pretrained: Network | None = None  # Only with the fixed split, where there is just one.
-    tuned: dict[str, Network] = field(default_factory=dict)
 
 
 class Experiment:
@@ -67,7 +65,7 @@ class Experiment:
             progress("Leaving each person out", place, len(people))
             self._run(recipe, [one for one in people if one is not person], [person], person.id, outcome, silent)
         progress("Leaving each person out", len(people), len(people))
-        return replace(outcome, pretrained=None)
+        return outcome
 
     def _run(
         self,
@@ -90,11 +88,11 @@ class Experiment:
         key = replace(recipe, transfer="pretrain", own_hours=max(recipe.own_hours, OWN_HOURS)), left_out
         if key not in self._networks:
             self._networks[key] = pretrain(recipe, segments, augment, progress)
-        network = outcome.pretrained = self._networks[key]
+        network = self._networks[key]
         for place, person in enumerate(tested):
             if recipe.transfer != "pretrain":
                 own = person.earlier[-recipe.own_hours * 60 // self.group.step_min :]
-                network = outcome.tuned[person.id] = tune(self._networks[key], recipe, own, augment)
+                network = tune(self._networks[key], recipe, own, augment)
                 progress("Tuning", place + 1, len(tested))
             outcome.tallies.append(tally(predict(network, person.later), person.later.target))
 
