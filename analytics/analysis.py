@@ -7,8 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
+from .arrays import Bools, rows_by_label
 from .doubtful import Doubt, find_doubts
-from .events.codes import Event
+from .events.codes import Event, events_around
 from .events.corrections import Correction, corrected_events
 from .events.detection import Detector, Tuning
 from .events.patterns import Pattern, with_patterns
@@ -36,11 +37,15 @@ class Analysis:
     @cached_property
     def readings(self) -> Readings:
         """The readings that count: all but the excluded ones."""
-        return self.all_readings[~within_any(self.all_readings.time, self.exclusions)]
+        return self.all_readings[~self._is_excluded] if self.exclusions else self.all_readings
 
     @cached_property
     def excluded(self) -> Readings:
-        return self.all_readings[within_any(self.all_readings.time, self.exclusions)]
+        return self.all_readings[self._is_excluded]
+
+    @cached_property
+    def _is_excluded(self) -> Bools:
+        return within_any(self.all_readings.time, self.exclusions)
 
     @cached_property
     def grid(self) -> Grid:
@@ -48,7 +53,7 @@ class Analysis:
 
     @cached_property
     def events(self) -> list[Event]:
-        events = corrected_events(Detector(self.readings, self.tuning), self.corrections)
+        events = corrected_events(Detector(self.readings, self.tuning, self.grid), self.corrections)
         return with_patterns(self.readings, events, self.patterns)
 
     @cached_property
@@ -67,11 +72,15 @@ class Analysis:
         return find_doubts(self.grid, self.logbook)
 
     def within(self, period: Period) -> Readings:
-        return self.readings[period.holds(self.readings.time)]
+        return self.readings[self.readings.rows_in(period.span)]
 
     def events_in(self, period: Period) -> list[Event]:
         """Return the events that start in a period."""
-        return [event for event in self.events if event.start.date() in period]
+        return [event for event in self.events_touching(period.span) if event.start.date() in period]
+
+    def events_touching(self, span: Span) -> list[Event]:
+        near = self.events[events_around(self.events, self.readings.rows_around(span))]
+        return [event for event in near if event.span.touches(span)]
 
     def lows_in(self, period: Period) -> list[LowEpisode]:
         """Return the lows that reach into a period."""
@@ -81,6 +90,8 @@ class Analysis:
     def by_day(self, period: Period) -> dict[date, Readings]:
         """Return the readings of each day of a period that has any."""
         readings = self.within(period)
-        order = np.argsort(readings.day, kind="stable")
-        days, starts = np.unique(readings.day[order], return_index=True)
-        return {day.item(): readings[rows] for day, rows in zip(days, np.split(order, starts[1:]), strict=False)}
+        days, day_of_reading = np.unique(readings.day, return_inverse=True)
+        return {
+            day: readings[rows]
+            for day, rows in zip(days.tolist(), rows_by_label(day_of_reading, len(days)), strict=True)
+        }

@@ -11,8 +11,15 @@ Times = NDArray[np.datetime64]
 
 def true_runs(mask: Bools) -> tuple[Ints, Ints]:
     """Return where each run of true values starts, and the index just after it."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    padded = np.concatenate(([False], mask, [False]))
+    edges = np.flatnonzero(padded[1:] != padded[:-1])
     return edges[::2], edges[1::2]
+
+
+def rows_by_label(labels: Ints, count: int) -> list[Ints]:
+    """Return the rows that bear each label from 0 to `count - 1`. Negative labels are left out."""
+    order = np.argsort(labels, kind="stable")
+    return np.split(order, np.searchsorted(labels[order], np.arange(count)))[1:]
 
 
 def nearest(sorted_values: Ints, wanted: Ints) -> Ints:
@@ -24,15 +31,21 @@ def nearest(sorted_values: Ints, wanted: Ints) -> Ints:
 
 def turning_points(values: list[float], min_swing: float) -> list[float]:
     """Return the alternating peaks and nadirs that lie at least `min_swing` apart, both ends included."""
-    turns: list[float] = []
+    rest = iter(values)
     lowest, highest = np.inf, -np.inf
-    for value in values:
-        if not turns:
-            lowest, highest = min(lowest, value), max(highest, value)
-            if highest - lowest >= min_swing:
-                turns = [lowest, highest] if value == highest else [highest, lowest]
-        elif (value > turns[-1]) == (turns[-1] > turns[-2]):
-            turns[-1] = value
-        elif abs(value - turns[-1]) >= min_swing:
-            turns.append(value)
-    return turns
+    for value in rest:
+        lowest, highest = min(lowest, value), max(highest, value)
+        if highest - lowest >= min_swing:
+            break
+    else:
+        return []
+    rising = value == highest
+    turns, extreme = [lowest if rising else highest], value
+    for value in rest:
+        back = extreme - value if rising else value - extreme
+        if back <= 0:
+            extreme = value
+        elif back >= min_swing:
+            turns.append(extreme)
+            extreme, rising = value, not rising
+    return [*turns, extreme]

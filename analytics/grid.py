@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Floats, Ints
+from .arrays import Bools, Floats, Ints
 from .readings import Readings
 
 STEP_MIN = 5
 _STEP_S = STEP_MIN * 60
+_DAY_STEPS = 1440 // STEP_MIN
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,20 +30,30 @@ class Grid:
         breaks = np.flatnonzero(self._steps > bridging_min // STEP_MIN + 1).tolist()
         return list(zip([0, *breaks], [*breaks, len(self.slot)], strict=True)) if len(self.slot) else []
 
+    def runs(self, mask: Bools) -> tuple[Ints, Ints]:
+        """Return the first and the last index of each run of true values. A gap ends a run."""
+        goes_on = np.zeros(len(mask) + 1, dtype=bool)
+        goes_on[1:-1] = mask[:-1] & mask[1:] & (self._steps[1:] == 1)
+        return np.flatnonzero(mask & ~goes_on[:-1]), np.flatnonzero(mask & ~goes_on[1:])
+
     def source_rows(self, first: int, last: int) -> slice:
         """Return the readings from which the points from `first` to `last` were interpolated."""
         before = np.searchsorted(self.source.elapsed_s, self.slot[first] * _STEP_S, side="right") - 1
         return slice(int(before), int(np.searchsorted(self.source.elapsed_s, self.slot[last] * _STEP_S)) + 1)
 
     def changes_mgdl(self, lag_min: int) -> Floats:
-        """Return g(t) - g(t - lag) wherever both are known."""
+        """Return g(t) - g(t - lag) wherever both are known. The lag is a day at most."""
         lag = lag_min // STEP_MIN
-        # The points are laid out with their gaps, each cut to the shortest that the lag cannot reach across.
-        place = np.minimum(self._steps, lag + 1).cumsum()
+        changes = self._laid_out_mgdl[lag:] - self._laid_out_mgdl[:-lag]
+        return changes[~np.isnan(changes)]
+
+    @cached_property
+    def _laid_out_mgdl(self) -> Floats:
+        """The points with their gaps as NaN, each gap cut to the shortest that a day cannot reach across."""
+        place = np.minimum(self._steps, _DAY_STEPS + 1).cumsum()
         laid_out = np.full(place[-1] + 1 if len(place) else 0, np.nan)
         laid_out[place] = self.glucose_mgdl
-        changes = laid_out[lag:] - laid_out[:-lag]
-        return changes[~np.isnan(changes)]
+        return laid_out
 
     @cached_property
     def _steps(self) -> Ints:

@@ -33,10 +33,12 @@ class Span:
 
 
 def within_any(times: Times, spans: Iterable[Span]) -> Bools:
-    inside = np.zeros(len(times), dtype=bool)
-    for span in spans:
-        inside |= span.holds(times)
-    return inside
+    ends = sorted((span.start, span.end) for span in spans)
+    if not ends:
+        return np.zeros(len(times), dtype=bool)
+    starts, stops = np.array(ends, dtype="datetime64[s]").T
+    begun = np.searchsorted(starts, times, side="right")
+    return (begun > 0) & (times <= np.maximum.accumulate(stops)[begun - 1])
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Sensor readings as columns."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from datetime import datetime, timedelta, timezone
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .arrays import Bools, Floats, Ints, Times, nearest, true_runs
+from .period import Span
 from .units import MGDL_PER_MMOL, Limit, Unit
 
 # A longer silence is a gap: nothing is interpolated or drawn across it (iglu's default).
@@ -73,10 +75,39 @@ class Readings:
         return len(self.time)
 
     def __getitem__(self, rows: slice | Bools | Ints) -> "Readings":
-        return Readings(*(getattr(self, column.name)[rows] for column in fields(self)))
+        return Readings(
+            self.time[rows],
+            self.glucose_mgdl[rows],
+            self.utc_offset_min[rows],
+            self.interval_min[rows],
+            self.flags[rows],
+        )
+
+    def rows_around(self, span: Span) -> slice:
+        """Return the rows from the first at or after a span's start to the last at or before its end, by bisection.
+
+        Where the clock was set back, some rows between those may lie outside the span.
+        """
+        latest_so_far, earliest_to_come = self._clock_bounds
+        first = latest_so_far.searchsorted(np.datetime64(span.start, "s"))
+        return slice(int(first), int(earliest_to_come.searchsorted(np.datetime64(span.end, "s"), side="right")))
+
+    def rows_in(self, span: Span) -> Ints:
+        around = self.rows_around(span)
+        return around.start + np.flatnonzero(span.holds(self.time[around]))
+
+    @cached_property
+    def _clock_bounds(self) -> tuple[Times, Times]:
+        if self._never_set_back:
+            return self.time, self.time
+        return np.maximum.accumulate(self.time), np.minimum.accumulate(self.time[::-1])[::-1].copy()
+
+    @property
+    def _never_set_back(self) -> bool:
+        return bool((self.clock_s[1:] >= self.clock_s[:-1]).all())
 
     def has(self, flag: Flag) -> Bools:
-        return (self.flags & np.uint8(flag)) != 0
+        return (self.flags & int(flag)) != 0
 
     @property
     def clock_s(self) -> Ints:
@@ -99,24 +130,27 @@ class Readings:
         """Seconds on a line that never steps back: UTC where known, else the clock with its set-backs undone."""
         if self.zone_known:
             return self.clock_s - (self.utc_offset_min * 60).astype(np.int64)
-        if np.all(self.clock_s[1:] >= self.clock_s[:-1]):
+        if self._never_set_back:
             return self.clock_s.copy()
-        step_s = np.diff(self.clock_s, prepend=self.clock_s[:1])
-        set_back_s = np.where(step_s < 0, (-step_s // _HALF_HOUR_S + 1) * _HALF_HOUR_S, 0)
-        return self.clock_s + np.cumsum(set_back_s)
+        step_s = np.diff(self.clock_s)
+        back = np.flatnonzero(step_s < 0)
+        undone_s = np.cumsum((-step_s[back] // _HALF_HOUR_S + 1) * _HALF_HOUR_S)
+        return self.clock_s + np.repeat(np.r_[0, undone_s], np.diff(np.r_[0, back + 1, len(self)]))
 
     def stretches(self) -> tuple[Ints, Ints]:
         """Return where each gap-free stretch starts, and the index just after it."""
-        if not len(self):
-            return np.empty(0, np.int64), np.empty(0, np.int64)
+        return self._stretch_edges[:-1], self._stretch_edges[1:]
+
+    @cached_property
+    def _stretch_edges(self) -> Ints:
         breaks = np.flatnonzero(np.diff(self.elapsed_s) > MAX_BRIDGED_GAP_MIN * 60) + 1
-        return np.r_[0, breaks], np.r_[breaks, len(self)]
+        return np.concatenate(([0], breaks, [len(self)])) if len(self) else breaks
 
     def moment(self, row: int) -> datetime:
         """Return a reading's clock time, with its offset where that is known."""
         clock: datetime = self.time[row].item()
         offset_min = self.utc_offset_min[row]
-        return clock if np.isnan(offset_min) else clock.replace(tzinfo=timezone(timedelta(minutes=offset_min)))
+        return clock if math.isnan(offset_min) else clock.replace(tzinfo=timezone(timedelta(minutes=offset_min)))
 
     def below(self, limit: Limit) -> Bools:
         return self.glucose_mgdl < self._limit_mgdl(limit)
@@ -125,11 +159,17 @@ class Readings:
         return self.glucose_mgdl > self._limit_mgdl(limit)
 
     def _limit_mgdl(self, limit: Limit) -> Floats | float:
+        in_mmol, converted_mgdl = self._in_mmol, limit.mmol * MGDL_PER_MMOL
+        if isinstance(in_mmol, bool):
+            return converted_mgdl if in_mmol else limit.mgdl
+        return np.where(in_mmol, converted_mgdl, limit.mgdl)
+
+    @cached_property
+    def _in_mmol(self) -> Bools | bool:
+        """One answer stands for all, unless the units are mixed."""
         in_mmol = self.has(Flag.MMOL)
-        if not in_mmol.any():
-            return limit.mgdl
-        converted_mgdl = limit.mmol * MGDL_PER_MMOL
-        return converted_mgdl if in_mmol.all() else np.where(in_mmol, converted_mgdl, limit.mgdl)
+        count = int(np.count_nonzero(in_mmol))
+        return in_mmol if 0 < count < len(self) else count > 0
 
     def in_order(self) -> "Readings":
         """Return the readings in the order in which they happened; ties keep their places."""
@@ -138,7 +178,7 @@ class Readings:
             # Marked, so that the order survives a merge with readings that have no zone.
             ordered.flags[_behind_an_earlier_clock(ordered)] |= np.uint8(Flag.SECOND_PASS)
             return ordered
-        by_clock = self if np.all(np.diff(self.clock_s) >= 0) else self[np.argsort(self.clock_s, kind="stable")]
+        by_clock = self if self._never_set_back else self[np.argsort(self.clock_s, kind="stable")]
         again = np.flatnonzero(by_clock.has(Flag.SECOND_PASS))
         if not len(again):
             return by_clock

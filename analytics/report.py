@@ -8,12 +8,15 @@ import numpy as np
 
 from .analysis import Analysis
 from .findings.finding import Finding
+from .findings.ranking import all_findings
 from .metrics.ranges import Ranges, time_in_ranges
 from .metrics.summary import Metrics, measure
 from .period import Period
 from .readings import Readings
 from .targets import Targets
 from .units import Unit
+
+_MOST_TOP_FINDINGS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,15 +74,11 @@ class Report:
 
     @cached_property
     def findings(self) -> list[Finding]:
-        from .findings.ranking import all_findings  # It brings SciPy, which page one of the PDF does not need.
-
         return all_findings(self.analysis, self.period, self.unit)
 
     @property
     def top_findings(self) -> list[Finding]:
-        from .findings.ranking import MOST_SHOWN
-
-        return self.findings[:MOST_SHOWN]
+        return self.findings[:_MOST_TOP_FINDINGS]
 
     @cached_property
     def before(self) -> "Report":

@@ -1,6 +1,7 @@
 """What an event is, and its B-S-E code (Shomali et al., 2024)."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -62,6 +63,12 @@ class Event:
         return Span(start, max(start, self.end.replace(tzinfo=None)))
 
 
+def events_around(events: Sequence[Event], rows: slice) -> slice:
+    """Return which events reach into some rows. Events are in order, and share a reading at most."""
+    first = bisect_left(events, rows.start, key=lambda event: event.last_row)
+    return slice(first, bisect_left(events, rows.stop, first, key=lambda event: event.first_row))
+
+
 class Coder:
     """Codes stretches of one set of readings. Levels and minutes are measured ones, never smoothed."""
 
@@ -76,15 +83,15 @@ class Coder:
     def event(self, first: int, last: int, *, further_peak: bool, cut_by_gap: bool) -> Event:
         readings, glucose_mgdl = self.readings, self.readings.glucose_mgdl
         peak = first + int(glucose_mgdl[first : last + 1].argmax())
-        above_180_min = round(self._over_180_min[last + 1] - self._over_180_min[first])
-        above_250_min = round(self._over_250_min[last + 1] - self._over_250_min[first])
+        above_180_min = round(self._over_180_min.item(last + 1) - self._over_180_min.item(first))
+        above_250_min = round(self._over_250_min.item(last + 1) - self._over_250_min.item(first))
         return Event(
             first_row=first,
             last_row=last,
             start=readings.moment(first),
             peak=readings.moment(peak),
             end=readings.moment(last),
-            minutes=round((readings.elapsed_s[last] - readings.elapsed_s[first]) / 60),
+            minutes=round((readings.elapsed_s.item(last) - readings.elapsed_s.item(first)) / 60),
             start_mgdl=float(glucose_mgdl[first]),
             peak_mgdl=float(glucose_mgdl[peak]),
             end_mgdl=float(glucose_mgdl[last]),

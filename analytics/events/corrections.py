@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import GlucoscopeError
 from ..period import Span
 from ..readings import Readings
-from .codes import Event
+from .codes import Event, events_around
 from .detection import Detector
 
 # Two spans are the same event if they share at least this part of the time in either.
@@ -35,17 +35,16 @@ class Correction:
 
 def corrected_events(detector: Detector, corrections: Sequence[Correction]) -> list[Event]:
     """Return the detected events with each correction applied in turn, so that a later one wins."""
-    events = detector.events()
+    readings, events = detector.readings, detector.events()
     for correction in corrections:
         if correction.verdict is Verdict.REJECTED:
-            events = _without(events, correction.span)
+            _remove(readings, events, correction.span)
         elif correction.verdict is Verdict.MARKED:
-            events = _mark(detector, _without(events, correction.moved_from or correction.span), correction.span)
+            _remove(readings, events, correction.moved_from or correction.span)
+            _mark(detector, events, correction.span)
     for correction in corrections:
-        if correction.verdict is Verdict.NOTED and events:
-            closest = max(range(len(events)), key=lambda index: events[index].span.overlap(correction.span))
-            if events[closest].span.shared_s(correction.span):
-                events[closest] = replace(events[closest], note=correction.note)
+        if correction.verdict is Verdict.NOTED:
+            _note(readings, events, correction.span, correction.note)
     return events
 
 
@@ -53,33 +52,42 @@ def check_markable(readings: Readings, span: Span) -> None:
     """Refuse a span that cannot be an event."""
     if span.start >= span.end:
         raise GlucoscopeError("An event must start before it ends.")
-    inside = readings[span.holds(readings.time)]
+    inside = readings[readings.rows_in(span)]
     if len(inside) < 2:
         raise GlucoscopeError("An event needs at least two readings between its start and its end.")
     if len(inside.stretches()[0]) > 1:
         raise GlucoscopeError("There is a gap in the readings between those times, and an event cannot span a gap.")
 
 
-def _without(events: list[Event], span: Span) -> list[Event]:
-    return [event for event in events if event.span.overlap(span) < SAME_EVENT_OVERLAP]
+def _remove(readings: Readings, events: list[Event], span: Span) -> None:
+    near = events_around(events, readings.rows_around(span))
+    events[near] = [event for event in events[near] if event.span.overlap(span) < SAME_EVENT_OVERLAP]
 
 
-def _mark(detector: Detector, events: list[Event], span: Span) -> list[Event]:
+def _note(readings: Readings, events: list[Event], span: Span, note: str) -> None:
+    near = range(len(events))[events_around(events, readings.rows_around(span))]
+    closest = max(near, key=lambda index: events[index].span.overlap(span), default=None)
+    if closest is not None and events[closest].span.shared_s(span):
+        events[closest] = replace(events[closest], note=note)
+
+
+def _mark(detector: Detector, events: list[Event], span: Span) -> None:
     """Add an event. A neighbour is trimmed to make room, or absorbed if its peak lies inside."""
     readings = detector.readings
-    rows = np.flatnonzero(span.holds(readings.time))
+    rows = readings.rows_in(span)
     if len(rows) < 2:  # Its readings were excluded or undone since.
-        return events
+        return
     # A span that has gained a gap since keeps the side with the peak.
     starts, stops = readings.stretches()
     stretch = np.searchsorted(stops, rows[readings.glucose_mgdl[rows].argmax()], side="right")
     first, last = int(max(rows[0], starts[stretch])), int(min(rows[-1], stops[stretch] - 1))
     kept = [replace(detector.event(first, last), corrected=True)]
-    for event in events:
+    near = events_around(events, slice(first, last + 1))
+    for event in events[near]:
         peak = event.first_row + int(readings.glucose_mgdl[event.rows].argmax())
         if event.last_row <= first or event.first_row >= last:
             kept.append(event)
         elif not first <= peak <= last:
             ends = (event.first_row, first) if peak < first else (last, event.last_row)
             kept.append(replace(detector.event(*ends), corrected=event.corrected))
-    return sorted(kept, key=lambda event: event.first_row)
+    events[near] = sorted(kept, key=lambda event: event.first_row)

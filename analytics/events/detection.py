@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, nearest, true_runs, turning_points
-from ..grid import STEP_MIN, on_grid
+from ..grid import STEP_MIN, Grid, on_grid
 from ..readings import Readings
 from ..targets import HIGH
 from .codes import Coder, Event
@@ -39,11 +39,12 @@ class _Hump:
 class Detector:
     """Finds and codes the events in one set of readings."""
 
-    def __init__(self, readings: Readings, tuning: Tuning) -> None:
+    def __init__(self, readings: Readings, tuning: Tuning, grid: Grid | None = None) -> None:
+        """Pass the readings' grid if it is at hand."""
         self.readings = readings
         self._tuning = tuning
         self._coder = Coder(readings)
-        self._grid = on_grid(readings)
+        self._grid = grid or on_grid(readings)
         self._grid_s = self._grid.slot * STEP_MIN * 60
         self._smooth_mgdl = np.empty(len(self._grid_s))
         for start, stop in self._grid.stretches():
@@ -56,9 +57,10 @@ class Detector:
         for start, stop in self._grid.stretches():
             rows = self._grid.source_rows(start, stop - 1)
             earliest = rows.start
-            for hump in _humps(self._smooth_mgdl[start:stop], self._tuning.slope_mgdl_per_min):
-                times_s = self._grid_s[[start + hump.start, start + hump.peak, start + hump.end]]
-                first, peak, last = nearest(self.readings.elapsed_s, times_s).tolist()
+            humps = _humps(self._smooth_mgdl[start:stop], self._tuning.slope_mgdl_per_min)
+            points = start + np.array([(hump.start, hump.peak, hump.end) for hump in humps], dtype=np.int64)
+            nearest_rows = nearest(self.readings.elapsed_s, self._grid_s[points]).tolist()
+            for hump, (first, peak, last) in zip(humps, nearest_rows, strict=True):
                 if hump.start == 0:
                     first = rows.start
                 else:
@@ -74,7 +76,7 @@ class Detector:
 
     def event(self, first: int, last: int) -> Event:
         """Code the readings from `first` to `last`, which must hold no gap."""
-        start, stop = np.searchsorted(self._grid_s, self.readings.elapsed_s[[first, last]])
+        start, stop = (self._grid_s.searchsorted(self.readings.elapsed_s[row]) for row in (first, last))
         return self._coder.event(
             first,
             last,
@@ -85,8 +87,8 @@ class Detector:
     def _lowest_near(self, row: int, earliest: int, latest: int, *, prefer_later: bool) -> int:
         """Smoothing moves an event's end and can hide a low there, so move it to the lowest reading close by."""
         elapsed_s = self.readings.elapsed_s
-        first = max(earliest, int(np.searchsorted(elapsed_s, elapsed_s[row] - _END_SEARCH_S)))
-        last = min(latest, int(np.searchsorted(elapsed_s, elapsed_s[row] + _END_SEARCH_S, side="right")) - 1)
+        first = max(earliest, int(elapsed_s.searchsorted(elapsed_s[row] - _END_SEARCH_S)))
+        last = min(latest, int(elapsed_s.searchsorted(elapsed_s[row] + _END_SEARCH_S, side="right")) - 1)
         if first >= last:
             return first
         close_by = self.readings.glucose_mgdl[first : last + 1]
@@ -112,28 +114,28 @@ def _humps(smooth_mgdl: Floats, flat_mgdl_per_min: float) -> list[_Hump]:
     was_rising = False
     for start, stop, rising in runs:
         top = stop if rising else start
-        if humps and _goes_on(smooth_mgdl, humps[-1], start, was_rising=was_rising, rising=rising):
+        if humps and _goes_on(level, humps[-1], start, was_rising=was_rising, rising=rising):
             humps[-1].end = stop
             humps[-1].peak = max(humps[-1].peak, top, key=level.__getitem__)
         else:
             humps.append(_Hump(start, top, stop))
         was_rising = rising
     # A flat top that runs into a gap is part of the event: its rise or its fall lies in the gap.
-    if runs and not runs[0][2] and _goes_on(smooth_mgdl, _Hump(0, 0, 0), runs[0][0], was_rising=True, rising=False):
+    if runs and not runs[0][2] and _goes_on(level, _Hump(0, 0, 0), runs[0][0], was_rising=True, rising=False):
         humps[0].start = 0
-    if was_rising and _goes_on(smooth_mgdl, humps[-1], len(level) - 1, was_rising=True, rising=False):
+    if was_rising and _goes_on(level, humps[-1], len(level) - 1, was_rising=True, rising=False):
         humps[-1].end = len(level) - 1
     return [hump for hump in _join_shoulders(humps, level) if _counts(hump, level)]
 
 
-def _goes_on(smooth_mgdl: Floats, hump: _Hump, start: int, *, was_rising: bool, rising: bool) -> bool:
+def _goes_on(level: list[float], hump: _Hump, start: int, *, was_rising: bool, rising: bool) -> bool:
     """Tell whether the run from `start` belongs to the hump before it."""
-    if smooth_mgdl[hump.end : start + 1].min() > HIGH.mgdl:
+    if min(level[hump.end : start + 1]) > HIGH.mgdl:
         return True
     flat_min = (start - hump.end) * STEP_MIN
     if was_rising == rising:
         return flat_min <= PAUSE_MIN
-    return was_rising and (flat_min <= PLATEAU_MIN or smooth_mgdl[start] > HIGH.mgdl)
+    return was_rising and (flat_min <= PLATEAU_MIN or level[start] > HIGH.mgdl)
 
 
 def _join_shoulders(humps: list[_Hump], level: list[float]) -> list[_Hump]:
@@ -162,5 +164,7 @@ def _counts(hump: _Hump, level: list[float]) -> bool:
 
 def _has_further_peak(smooth_mgdl: Floats) -> bool:
     """Tell whether glucose fell and rose again without coming back into range."""
+    if smooth_mgdl.max(initial=0) < HIGH.mgdl + FURTHER_PEAK_MGDL:
+        return False
     turns = turning_points(smooth_mgdl.tolist(), FURTHER_PEAK_MGDL)
     return any(HIGH.mgdl < turns[dip] < turns[dip + 1] for dip in range(1, len(turns) - 1))

@@ -5,7 +5,6 @@ from dataclasses import replace
 from datetime import date
 
 import numpy as np
-import scipy
 
 from ..metrics.ranges import Ranges
 from ..wording import percent
@@ -77,8 +76,10 @@ def _contrast(days: Days, others: Days, others_name: str) -> Iterator[tuple[str,
 
 def _welch_p(first: np.ndarray, second: np.ndarray) -> float:
     """Welch's two-sided t test. Importing scipy.stats for it would add a second to the app's start."""
+    from scipy.special import stdtr  # Imported here, so that no command waits for it at its start.
+
     errors = np.array([group.var(ddof=1) / len(group) for group in (first, second)])
     if not errors.any():
         return float(first.mean() == second.mean())
     freedom = errors.sum() ** 2 / (errors**2 / [len(first) - 1, len(second) - 1]).sum()
-    return float(2 * scipy.special.stdtr(freedom, -abs(first.mean() - second.mean()) / np.sqrt(errors.sum())))
+    return float(2 * stdtr(freedom, -abs(first.mean() - second.mean()) / np.sqrt(errors.sum())))

@@ -60,8 +60,9 @@ def summarize_day(analysis: Analysis, day: date, unit: Unit) -> DaySummary:
         headline += f" The sensor measured only {duration(measured_min)} of this day."
     span = period.span
     stories = [_low_story(analysis, low, day, unit) for low in analysis.lows_in(period)]
-    stories += [_event_story(analysis, event, day, unit) for event in analysis.events if event.span.shared_s(span)]
-    stories += _other_high_time(analysis, period, unit)
+    events = analysis.events_touching(span)
+    stories += [_event_story(analysis, event, day, unit) for event in events if event.span.shared_s(span)]
+    stories += _other_high_time(analysis, span, unit)
     went_well = _went_well(analysis, readings, ranges, full_day=wear_pct >= ENOUGH_WEAR_PCT)
     return DaySummary(day, ranges, headline, tuple(sorted(stories, key=lambda story: story.start)), went_well)
 
@@ -117,13 +118,15 @@ def _event_story(analysis: Analysis, event: Event, day: date, unit: Unit) -> Sto
     return Story(event.span.start, event.code, Urgency.HIGH if high_min else Urgency.GOOD, text, event.severity)
 
 
-def _other_high_time(analysis: Analysis, period: Period, unit: Unit) -> list[Story]:
+def _other_high_time(analysis: Analysis, span: Span, unit: Unit) -> list[Story]:
     """Tell of time above range that lies in no event: a level high, or one whose event was rejected."""
-    readings, span = analysis.readings, period.span
-    high = period.holds(readings.time) & readings.above(analysis.targets.high)
-    for event in analysis.events:
-        if event.span.touches(span):
-            high[event.rows] = False
+    around = analysis.readings.rows_around(span)
+    # The day's first and last reading need their neighbours, to know how many minutes they stand for.
+    rows = np.arange(max(0, around.start - 1), min(around.stop + 1, len(analysis.readings)))
+    readings = analysis.readings[rows]
+    high = span.holds(readings.time) & readings.above(analysis.targets.high)
+    for event in analysis.events_touching(span):
+        high &= (rows < event.first_row) | (rows > event.last_row)
     minutes = minutes_around(readings)[high].sum()
     if minutes < _LEAST_TOLD_MIN:
         return []

@@ -1,7 +1,7 @@
 """Findings about highs that recur."""
 
 from collections.abc import Iterator
-from datetime import date, datetime, time
+from datetime import date
 from statistics import median
 
 import numpy as np
@@ -9,7 +9,6 @@ import numpy as np
 from ..events.detection import MIN_RISE_MGDL
 from ..grid import STEP_MIN
 from ..metrics.wear import minutes_around
-from ..period import Span
 from ..recording import EntryKind
 from ..targets import HIGH, LOW, NIGHT_ENDS_HOUR
 from .finding import LEAST_DAYS, Finding, Search, Urgency
@@ -86,6 +85,9 @@ def dawn_rise(search: Search) -> Iterator[Finding]:
     targets, meals = search.analysis.targets, search.analysis.logbook.only(EntryKind.CARBS)
     # A tighter target range comes with a lower fasting goal.
     ends_over_mgdl = _DAWN_ENDS_OVER_MGDL * targets.high.mgdl / HIGH.mgdl
+    meal_day = meals.time.astype("datetime64[D]")
+    meal_hour = (meals.time - meal_day) / np.timedelta64(1, "h")
+    ate_early = set(meal_day[(meal_hour >= 1) & (meal_hour <= 6.5)].tolist())
     rises: dict[date, float] = {}
     nights, measured = search.days_measured(0, 7), 0
     for day, readings in search.days.items():
@@ -100,8 +102,7 @@ def dawn_rise(search: Search) -> Iterator[Finding]:
         rise_mgdl = median(waking) - median(early)
         if rise_mgdl < _DAWN_RISE_MGDL or median(waking) <= ends_over_mgdl:
             continue
-        ate = Span(datetime.combine(day, time(1)), datetime.combine(day, time(6, 30))).holds(meals.time).any()
-        if not ate and not (readings.below(targets.low) | readings.below(LOW))[hour <= 6.5].any():
+        if day not in ate_early and not (readings.below(targets.low) | readings.below(LOW))[hour <= 6.5].any():
             rises[day] = rise_mgdl
     if len(rises) >= max(LEAST_DAYS, _LEAST_SHARE * measured):
         evidence = (

@@ -1,4 +1,4 @@
-"""The few findings that lead the overview."""
+"""Every finding of a period, the most urgent first."""
 
 from ..analysis import Analysis
 from ..period import Period
@@ -8,8 +8,6 @@ from .finding import Finding, Search
 from .highs import dawn_rise, lasting_highs, meal_highs
 from .lows import recurring_lows, swings
 
-MOST_SHOWN = 3
-
 
 def all_findings(analysis: Analysis, period: Period, unit: Unit) -> list[Finding]:
     """Return everything that recurs, by the person's own targets, lows first. An empty list is a valid result."""
@@ -17,7 +15,3 @@ def all_findings(analysis: Analysis, period: Period, unit: Unit) -> list[Finding
     looks = (recurring_lows, swings, lasting_highs, meal_highs, dawn_rise, weekends, change)
     found = [finding for look in looks for finding in look(search)]
     return sorted(found, key=lambda finding: (finding.urgency, -finding.strength))
-
-
-def top_findings(analysis: Analysis, period: Period, unit: Unit) -> list[Finding]:
-    return all_findings(analysis, period, unit)[:MOST_SHOWN]

@@ -28,20 +28,17 @@ def worst_lows(analysis: Analysis, period: Period) -> list[LowEpisode]:
 
 def worst_first(analysis: Analysis, period: Period) -> list[Event | LowEpisode]:
     """Return the lows that reach into a period, deepest first, and then its events by severity."""
-    span = period.span
-    events = [event for event in analysis.events if event.span.touches(span)]
+    events = analysis.events_touching(period.span)
     return [*worst_lows(analysis, period), *sorted(events, key=lambda event: (-event.severity, -event.peak_mgdl))]
 
 
 def worst_of_days(analysis: Analysis, period: Period) -> dict[date, WorstOfDay]:
     """Rate each day that has readings. A low belongs to the day on which it was measured."""
-    span = period.span
     severities: dict[date, int] = {}
-    for event in analysis.events:
-        if event.span.touches(span):
-            high = analysis.readings[event.rows]
-            days = high.day[high.above(HIGH)].tolist() or [event.peak.date()]
-            severities |= {day: max(severities.get(day, 0), event.severity) for day in set(days)}
+    day_of_reading, high = analysis.readings.day, analysis.readings.above(HIGH)
+    for event in analysis.events_touching(period.span):
+        for day in set(day_of_reading[event.rows][high[event.rows]].tolist()) or [event.peak.date()]:
+            severities[day] = max(severities.get(day, 0), event.severity)
     low_days = {day for low in analysis.lows for day in Period(low.span.start.date(), low.span.end.date()).dates()}
     worst = {}
     for day, readings in analysis.by_day(period).items():

@@ -78,14 +78,13 @@ def _low(source: Readings, rows: slice, limit: Limit, times: Times, minutes: int
 
 def _find(grid: Grid, begins: Bools, points_to_begin: int, continues: Bools) -> tuple[Ints, Ints]:
     """An episode begins with a run of `begins`, and lasts until a gap or 15 minutes without `continues`."""
-    inside = np.flatnonzero(continues)
-    reach = points_to_begin - 1
-    candidates = np.flatnonzero(begins)
-    if len(candidates) <= reach:
-        return np.empty(0, np.int64), np.empty(0, np.int64)
-    slots = grid.slot[candidates]
-    starts = candidates[:-reach][slots[reach:] - slots[:-reach] == reach]
-    steps = np.diff(inside)
-    closes = inside[np.r_[(steps > _15_MIN) | (np.diff(grid.slot[inside]) != steps), True]]
+    firsts, lasts = grid.runs(begins)
+    starts = firsts[lasts - firsts + 1 >= points_to_begin]
+    if not len(starts):
+        return starts, starts
+    if continues is not begins:
+        firsts, lasts = grid.runs(continues)
+    steps = firsts[1:] - lasts[:-1]
+    closes = lasts[np.append((steps > _15_MIN) | (grid.slot[firsts[1:]] - grid.slot[lasts[:-1]] != steps), True)]
     ends, first_of_each = np.unique(closes[np.searchsorted(closes, starts)], return_index=True)
     return starts[first_of_each], ends

@@ -26,6 +26,10 @@ def covers_a_day(readings: Readings) -> bool:
 
 def minutes_around(readings: Readings) -> Floats:
     """Return the minutes that lie nearer to each reading than to any other, gaps left out."""
-    step_min = np.diff(readings.elapsed_s, prepend=-np.inf, append=np.inf) / 60
-    sides_min = np.stack([step_min[:-1], step_min[1:]])
-    return np.where(sides_min > MAX_BRIDGED_GAP_MIN, readings.interval_min, sides_min).mean(axis=0)
+    step_min = np.full(len(readings) + 1, np.inf)
+    step_min[1:-1] = np.diff(readings.elapsed_s) / 60
+    before_min, after_min = (
+        np.where(side_min > MAX_BRIDGED_GAP_MIN, readings.interval_min, side_min)
+        for side_min in (step_min[:-1], step_min[1:])
+    )
+    return (before_min + after_min) / 2

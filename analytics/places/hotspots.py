@@ -8,7 +8,7 @@ from statistics import fmean
 import numpy as np
 
 from ..analysis import Analysis
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, rows_by_label
 from ..events.codes import Event
 from ..metrics.episodes import LowEpisode
 from ..metrics.ranges import Ranges, time_in_ranges
@@ -106,7 +106,6 @@ class Atlas:
         self.analysis, self.whereabouts = analysis, whereabouts
         self._zones = whereabouts.zones
         self._utc_s = self._zones.utc_of(analysis.readings)
-        self._place_of_reading = whereabouts.place_index(self._utc_s)
 
     @cached_property
     def responses(self) -> Responses:
@@ -142,10 +141,8 @@ class Atlas:
 
     def hotspots(self, when: When) -> list[Hotspot]:
         """Describe and judge each place that is not hidden, and was visited under the filter."""
-        of_readings = np.where(self._passes(self._utc_s, when), self._place_of_reading, -1)
-        of_lows, of_events = (
-            np.where(self._passes(utc_s, when), self.whereabouts.place_index(utc_s), -1)
-            for utc_s in (self._low_s, self._event_s)
+        of_readings, of_lows, of_events = (
+            self._rows_by_place(utc_s, when) for utc_s in (self._utc_s, self._low_s, self._event_s)
         )
         spots = []
         for index, place in enumerate(self.whereabouts.places):
@@ -153,7 +150,7 @@ class Atlas:
             if place.hidden or not visited.any():
                 continue
             arrivals = self._passes(place.arrive_s, when)
-            readings = self.analysis.readings[of_readings == index]
+            readings = self.analysis.readings[of_readings[index]]
             mean_mgdl, sd_mgdl = mean_and_sd_mgdl(readings) if len(readings) else (None, None)
             spots.append(
                 Hotspot(
@@ -164,14 +161,19 @@ class Atlas:
                     ranges=time_in_ranges(readings, self.analysis.targets) if len(readings) else None,
                     mean_mgdl=mean_mgdl,
                     cv_pct=100 * sd_mgdl / mean_mgdl if mean_mgdl and sd_mgdl is not None else None,
-                    lows=tuple(self.analysis.lows[row] for row in np.flatnonzero(of_lows == index)),
-                    events=tuple(self.analysis.events[row] for row in np.flatnonzero(of_events == index)),
+                    lows=tuple(self.analysis.lows[row] for row in of_lows[index]),
+                    events=tuple(self.analysis.events[row] for row in of_events[index]),
                     comparison=self.responses.compare(place, place.arrive_s[arrivals], self.whereabouts),
                     looks_like_food=self._looks_like_food(place),
                 )
             )
         judged = verdicts([spot.comparison for spot in spots])
         return sorted((replace(spot, verdict=verdict) for spot, verdict in zip(spots, judged, strict=True)), key=_rank)
+
+    def _rows_by_place(self, utc_s: Ints, when: When) -> list[Ints]:
+        """Return, for each place, which of the times pass the filter and were spent there."""
+        place = np.where(self._passes(utc_s, when), self.whereabouts.place_index(utc_s), -1)
+        return rows_by_label(place, len(self.whereabouts.places))
 
     def _passes(self, utc_s: Ints, when: When) -> Bools:
         return when.holds(self._zones.to_clock_s(utc_s))
@@ -226,12 +228,12 @@ class Atlas:
         at_places: dict[Place, list[LowEpisode]] = {}
         on_the_way = []
         hidden = np.array([in_space(*place.anchor) for place in self.whereabouts.places if place.hidden]).reshape(-1, 3)
-        for low, utc_s, passes in zip(
-            self.analysis.lows, self._low_s.tolist(), self._passes(self._low_s, when), strict=True
-        ):
-            if passes and (place := self.whereabouts.place_at(utc_s)):
-                at_places.setdefault(place, []).append(low)
-            elif passes and (position := self.whereabouts.position_at(utc_s)):
+        place_of_low = self.whereabouts.place_index(self._low_s)
+        for row in np.flatnonzero(self._passes(self._low_s, when)):
+            low = self.analysis.lows[row]
+            if place_of_low[row] >= 0:
+                at_places.setdefault(self.whereabouts.places[place_of_low[row]], []).append(low)
+            elif position := self.whereabouts.position_at(int(self._low_s[row])):
                 near_hidden = (distance_m(hidden, in_space(*position)) <= _GIVES_AWAY_WITHIN_M).any()
                 on_the_way += [] if near_hidden else [LowStart(position, (low,), None)]
         return [LowStart(p.anchor, tuple(lows), p) for p, lows in at_places.items() if not p.hidden] + on_the_way

@@ -8,7 +8,7 @@ from enum import StrEnum
 import numpy as np
 import scipy
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, rows_by_label
 from .geometry import distance_m, hull, in_space, on_globe
 from .stays import RADIUS_M, Stay
 from .track import Fixes, Tag
@@ -86,10 +86,9 @@ def find_places(stays: Sequence[Stay], fixes: Fixes, zones: Zones, choices: Sequ
     merges = [(labels[at], labels[into]) for choice, at in placed if (into := stay_at(choice.into)) is not None]
     labels = _components(np.array(merges, dtype=int).reshape(-1, 2), labels.max() + 1)[labels]
 
-    order = np.argsort(labels, kind="stable")
     places = [
         _place(stays, members, fixes, tuple(choice for choice, at in placed if labels[at] == labels[members[0]]))
-        for members in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
+        for members in rows_by_label(labels, labels.max() + 1)
     ]
     return _named(_with_guessed_tags(places, zones))
 

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..arrays import Bools, Ints, true_runs
+from ..arrays import Bools, Floats, Ints, true_runs
 from .geometry import distance_m, in_space
 from .stays import Stay
 from .track import Fixes, Mode, StatedTrip
@@ -30,9 +31,11 @@ def find_trips(fixes: Fixes, stays: Sequence[Stay], stated: Sequence[StatedTrip]
             trips.append(trip)
     middle_s = (fixes.time_s[1:] + fixes.time_s[:-1]) // 2
     moving = (np.diff(fixes.time_s) <= _LONGEST_SILENCE_S) & _outside(stays, middle_s) & _outside(trips, middle_s)
-    for first, last in zip(*true_runs(moving), strict=True):
-        if fixes.time_s[last] - fixes.time_s[first] >= _LEAST_TRIP_S and (mode := _mode(fixes[first : last + 1])):
-            trips.append(StatedTrip(int(fixes.time_s[first]), int(fixes.time_s[last]), mode))
+    points = in_space(fixes.lat, fixes.lon)
+    for first, last in np.column_stack(true_runs(moving)).tolist():
+        rows, start_s, end_s = slice(first, last + 1), int(fixes.time_s[first]), int(fixes.time_s[last])
+        if end_s - start_s >= _LEAST_TRIP_S and (mode := _mode(points[rows], fixes.time_s[rows], fixes.mode[rows])):
+            trips.append(StatedTrip(start_s, end_s, mode))
     return sorted(trips, key=lambda trip: trip.start_s)
 
 
@@ -41,17 +44,19 @@ def _outside(spans: Sequence[Stay] | Sequence[StatedTrip], time_s: Ints) -> Bool
     return holder(start_s, end_s, time_s) < 0
 
 
-def _mode(fixes: Fixes) -> Mode:
+def _mode(points: Floats, time_s: Ints, stated_modes: NDArray[np.uint8]) -> Mode:
     """Return how the wearer moved, or UNKNOWN if they got nowhere."""
-    rows = np.unique(fixes.time_s // _SPEED_OVER_S, return_index=True)[1]
-    points, step_s = in_space(fixes.lat[rows], fixes.lon[rows]), np.diff(fixes.time_s[rows])
+    beat = time_s // _SPEED_OVER_S
+    kept = np.concatenate(([True], beat[1:] != beat[:-1]))
+    points, step_s = points[kept], np.diff(time_s[kept])
     if distance_m(points, points[0]).max() < _LEAST_TRIP_M:
         return Mode.UNKNOWN
-    if stated := Mode(int(np.bincount(fixes.mode).argmax())):
+    if stated := Mode(int(np.bincount(stated_modes).argmax())):
         return stated
     speed_kmh = 3.6 * distance_m(points[1:], points[:-1]) / step_s
-    order = np.argsort(speed_kmh)
-    kept_up_kmh = speed_kmh[order[np.searchsorted(np.cumsum(step_s[order]), 0.8 * step_s.sum())]]
+    order = speed_kmh.argsort()
+    so_far_s = step_s[order].cumsum()
+    kept_up_kmh = speed_kmh[order[so_far_s.searchsorted(0.8 * so_far_s[-1])]]
     if kept_up_kmh <= _FASTEST_ON_FOOT_KMH:
         return Mode.ON_FOOT
     return Mode.CYCLING if kept_up_kmh <= _FASTEST_CYCLING_KMH else Mode.VEHICLE

@@ -62,10 +62,6 @@ class Whereabouts:
         arrive_s, leave_s, place = self._visits
         return np.r_[place, -1][holder(arrive_s, leave_s, utc_s)]
 
-    def place_at(self, utc_s: int) -> Place | None:
-        index = self.place_index(np.array([utc_s]))[0]
-        return self.places[index] if index >= 0 else None
-
     def position_at(self, utc_s: int) -> Position | None:
         """Return the position of the fix nearest in time, if there is one within ten minutes."""
         if len(self.fixes):

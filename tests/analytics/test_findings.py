@@ -6,11 +6,12 @@ from traces import MONDAY, analysis_of, at, curve, day, first_days, hours
 
 from glucoscope.analytics.findings.daily import summarize_day
 from glucoscope.analytics.findings.finding import Urgency
-from glucoscope.analytics.findings.ranking import all_findings, top_findings
+from glucoscope.analytics.findings.ranking import all_findings
 from glucoscope.analytics.findings.trend import trend
 from glucoscope.analytics.findings.worst import worst_first, worst_of_days
-from glucoscope.analytics.period import Period
+from glucoscope.analytics.period import Period, Span
 from glucoscope.analytics.recording import EntryKind, Logbook
+from glucoscope.analytics.report import Report
 from glucoscope.analytics.targets import PRESETS
 from glucoscope.analytics.units import Unit
 
@@ -75,7 +76,7 @@ def test_at_most_three_are_shown_with_very_lows_then_lows_first():
         NIGHT_LOW < 110, NIGHT_LOW, day((7, 110), (8, 260), (10, 110), (12, 110), (13, 260), (15, 110))
     )
     deep_evening = np.minimum(mild_nights, day((20, 400), (20.5, 50), (21, 50), (21.5, 400), level=400))
-    top = top_findings(analysis_of(*[mild_nights] * 10, *[deep_evening] * 4), first_days(14), Unit.MGDL)
+    top = Report("", analysis_of(*[mild_nights] * 10, *[deep_evening] * 4), first_days(14), Unit.MGDL).top_findings
     assert [finding.urgency for finding in top] == [Urgency.VERY_LOW, Urgency.LOW, Urgency.HIGH]
 
 
@@ -161,3 +162,17 @@ def test_three_hours_of_one_value_are_doubted_except_at_the_sensors_limits(value
 def test_an_excluded_span_leaves_the_lows_and_is_counted():
     analysis = analysis_of(COMPRESSION, exclusions=[hours(3, 4)])
     assert (analysis.lows, len(analysis.excluded), len(analysis.readings)) == ([], 13, 275)
+
+
+@pytest.mark.parametrize(("excluded_readings", "minutes"), [(8, [120]), (9, [30, 45])])
+def test_excluding_the_middle_of_a_low_splits_it_only_where_that_leaves_a_gap(excluded_readings, minutes):
+    values = FLAT.copy()
+    values[24:48], values[30:38] = 65, 45
+    middle = Span(at(2.5), at(2.5) + timedelta(minutes=5 * (excluded_readings - 1)))
+    lows = analysis_of(values, exclusions=[middle]).lows
+    assert [(low.minutes, low.lowest_mgdl) for low in lows] == [(each, 65) for each in minutes]
+
+
+def test_exclusions_may_nest_and_come_in_any_order():
+    analysis = analysis_of(FLAT, exclusions=[hours(10, 11), hours(2, 2.5), hours(1, 4)])
+    assert len(analysis.excluded) == 37 + 13

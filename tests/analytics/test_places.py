@@ -55,7 +55,8 @@ def test_fixes_worse_than_200_m_make_no_place():
 
 def test_each_instant_belongs_to_one_visit_with_the_inner_stated_one_first():
     whereabouts = where(fixes((0, 10, 9000)), visit(2, 8, 0, "Mall"), visit(4, 5, 400, "Cafe"))
-    assert [whereabouts.place_at(second(hour)).name for hour in (1, 3, 4.5, 6)] == ["Place 1", "Mall", "Cafe", "Mall"]
+    visited = whereabouts.place_index(np.array([second(hour) for hour in (1, 3, 4.5, 6)]))
+    assert [whereabouts.places[index].name for index in visited] == ["Place 1", "Mall", "Cafe", "Mall"]
     assert sum(place.hours for place in whereabouts.places) == 10
 
 

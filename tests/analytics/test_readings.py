@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from glucoscope.analytics.period import Span
 from glucoscope.analytics.readings import Flag, Readings
 from glucoscope.analytics.units import Limit, Unit
 
@@ -71,3 +72,10 @@ def test_no_readings():
     readings = Readings.concatenate([])
 
     assert (len(readings), readings.zone_known, len(readings.elapsed_s)) == (0, False, 0)
+
+
+def test_a_span_of_the_clock_finds_both_passes_over_it_and_nothing_between():
+    readings = steady(30, 60, 90, 60, 90, 120, utc_offset_min=[60, 60, 60, 0, 0, 0])
+    spans = [Span(*at(*ends).tolist()) for ends in ((0, 60), (90, 120), (65, 85), (180, 240))]
+
+    assert [readings.rows_in(span).tolist() for span in spans] == [[0, 1, 3], [2, 4, 5], [], []]

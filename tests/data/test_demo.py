@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from glucoscope.analytics.analysis import Analysis
-from glucoscope.analytics.findings.ranking import top_findings
+from glucoscope.analytics.findings.ranking import all_findings
 from glucoscope.analytics.metrics.summary import measure
 from glucoscope.analytics.period import Period
 from glucoscope.analytics.units import Unit
@@ -28,7 +28,7 @@ def test_each_sample_tells_its_story_whatever_the_weekday(last):
     def leading(key):
         recording = simulate(PERSONAS[key], last_day=last)
         analysis = Analysis(recording.readings, recording.logbook, reference_patterns())
-        return [finding.key for finding in top_findings(analysis, Period.ending(last, 14), Unit.MGDL)]
+        return [finding.key for finding in all_findings(analysis, Period.ending(last, 14), Unit.MGDL)[:3]]
 
     assert leading("steady") == []
     assert leading("night-lows")[0] == "night_lows"
