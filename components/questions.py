@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cache
+from typing import Any
 from zoneinfo import available_timezones
 
 import dash_mantine_components as dmc
 from dash.development.base_component import Component
 
-from .blocks import table
+from .blocks import columns, table
 from .forms import choice, field_id
 
 COLUMN_ROLES = {
@@ -18,26 +19,43 @@ COLUMN_ROLES = {
     "carbs": "Carbohydrate (g)",
     "insulin": "Insulin (units)",
 }
+MENU_ENTRIES = 50  # Of a long list of records; typing finds the others.
 _REQUIRED_ROLES = ("time", "glucose")
+_CLEAR = {"aria-label": "Clear"}
 
 
 def options_field(
     form: str, target: str, name: str, choices: Mapping[str, str], *, label: str = "", value: str | None = None
 ) -> Component:
-    radios = dmc.Group([dmc.Radio(text, value=key) for key, text in choices.items()], py=6)
+    radios = dmc.Group([dmc.Radio(text, value=key) for key, text in choices.items()], py=6, pr=10)
     return dmc.RadioGroup(radios, id=field_id(form, target, name), label=label, value=value)
 
 
-def zone_field(form: str, target: str, value: str | None) -> Component:
+def zone_field(form: str, target: str, value: str | None, *, optional: bool = False) -> Component:
     zones = known_zones()
     return choice(
-        field_id(form, target, "zone"), "Time zone", zones, value if value in zones else None, searchable=True, limit=60
+        field_id(form, target, "zone"),
+        "Time zone",
+        zones,
+        value if value in zones else None,
+        placeholder="From the file" if optional else "Type a city",
+        clearable=optional,
+        clearButtonProps=_CLEAR,
+        searchable=True,
+        limit=60,
     )
 
 
-def column_fields(form: str, target: str, header: Sequence[str], chosen: Mapping[str, int | None]) -> list[Component]:
+def record_field(field: dict[str, Any], label: str, names: dict[str, str], value: str | None) -> Component:
+    wide = {"w": 340, "maw": "100%"}
+    return choice(
+        field, label, names, value, placeholder="Choose a record", searchable=True, limit=MENU_ENTRIES, **wide
+    )
+
+
+def column_fields(form: str, target: str, header: Sequence[str], chosen: Mapping[str, int | None]) -> Component:
     names = {str(place): f"{place + 1}. {name}" for place, name in enumerate(header)}
-    return [
+    menus = [
         choice(
             field_id(form, target, role),
             label,
@@ -45,14 +63,16 @@ def column_fields(form: str, target: str, header: Sequence[str], chosen: Mapping
             None if chosen.get(role) is None else str(chosen[role]),
             clearable=role not in _REQUIRED_ROLES,
             withAsterisk=role in _REQUIRED_ROLES,
-            w=190,
+            clearButtonProps=_CLEAR,
+            w="100%",
         )
         for role, label in COLUMN_ROLES.items()
     ]
+    return columns(*menus, className="answers")
 
 
 def preview(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Component:
-    return table([f"{place + 1}. {name}" for place, name in enumerate(header)], rows)
+    return table([f"{place + 1}. {name}" for place, name in enumerate(header)], rows, wrap=False)
 
 
 @cache

@@ -24,6 +24,8 @@ class File:
     name: str
     token: str | None = None
     answers: dict[str, Any] = field(default_factory=dict)
+    entered: dict[str, Any] = field(default_factory=dict)  # What its fields hold, sent as an answer or not.
+    own_zone: str | None = None  # Entered for this file in place of the browser's.
     question: dict[str, Any] | None = None
     proposals: dict[int, Proposal] = field(default_factory=dict)  # For its people, by their number.
     settled: str = ""  # Why there is nothing to choose for it.
@@ -55,6 +57,14 @@ class File:
 
     def asks(self, topic: str) -> bool:
         return bool(self.token and self.question and self.question["topic"] == topic)
+
+    def answer(self) -> bool:
+        """Take what was entered as the answer, unless nothing was."""
+        if self.question and not any(self.entered.values()):
+            self.error = "Choose an answer first."
+            return False
+        self.answers |= self.entered
+        return True
 
     def choose(self, number: int, choice: str | None) -> None:
         if number in self.proposals and choice != self.proposals[number].choice:
@@ -155,7 +165,7 @@ def _given_the_zone(files: list[File], fresh: list[File]) -> list[File]:
     zone = next((file.answers["zone"] for file in fresh if file.answers.get("zone")), None)
     others = [file for file in files if zone and file.asks("zone") and file not in fresh]
     for file in others:
-        file.answers["zone"] = zone
+        file.answers["zone"] = file.own_zone or zone
     return others
 
 

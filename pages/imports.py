@@ -1,32 +1,27 @@
-"""An import's note, with the ways to undo, move or re-read it. The overview and the record both show it."""
+"""An import's note, with the ways to undo or move it. The overview and the record both show it."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 from dash import html
 from dash.development.base_component import Component
 
 from ..analytics.errors import GlucoscopeError
 from ..analytics.merge import already_held, merge_readings
-from ..analytics.units import Unit
 from ..components.blocks import Content, folded, notice, quiet, row, stack, step
-from ..components.forms import choice, field_id, form
+from ..components.forms import field_id, form
 from ..components.import_note import import_note, track_note
 from ..components.markup import collapsed
-from ..components.questions import column_fields, options_field, preview, zone_field
-from ..data.readers import TablePreview
+from ..components.questions import MENU_ENTRIES, record_field
 from ..data.store import NotAllowedError, NotFoundError, Role, Session, imports, locations, originals, people
 from ..data.store.imports import LOCATIONS, Placement
 from ..data.store.originals import Original
-from ..server.importing import preview_original, read_again
 from ..server.workspace import current_workspace
+from . import rereading
 from .actions import Fields, action, navigate, toast
-from .answers import with_answers
 from .view import View, href
 
 _NEW_RECORD = "new"
 _MOST_LINKS = 12
-_MENU_ENTRIES = 50
 _THE_CLINICS = "Your clinic added this file, so only your clinic can undo it."
 
 
@@ -65,34 +60,39 @@ def _held(view: View) -> list[_Held]:
 
 def fresh_notes(view: View) -> list[Content]:
     """The notes on the files that the address names as just uploaded."""
-    params, notes = view.address.params, []
+    params = view.address.params
     if not (params.get("imported") or params.get("repeated")):
         return []
-    held = _held(view)
+    held = {one.file_id: one for one in reversed(_held(view))}
+    notes: list[Content] = []
+    elsewhere: list[Content] = []
     with view.workspace.reading() as session:
+        names = people.names(session)
         for key in ("imported", "repeated"):
             for file_id in dict.fromkeys(filter(None, params.get(key, "").split(","))):
                 try:
                     original = originals.get(session, file_id)
                 except NotFoundError:  # Undone since, and reached by Back.
                     continue
-                notes.append(_fresh_note(view, session, original, held, repeated=key == "repeated"))
-    return notes
+                own = held.get(file_id)
+                note = _fresh_note(view, session, original, own, names, repeated=key == "repeated")
+                (notes if own else elsewhere).append(note)
+    return [*notes, elsewhere and notice(*elsewhere)]
 
 
 def _fresh_note(
-    view: View, session: Session, original: Original, held: Sequence[_Held], *, repeated: bool
+    view: View, session: Session, original: Original, own: _Held | None, names: dict[str, str], *, repeated: bool
 ) -> Component:
-    names = people.names(session)
     kept = {key: view.address.params.get(key) for key in ("imported", "repeated")}
     others = [one for one in imports.people_in(session, original.id) if one != view.person.id]
     links = [html.A(names[one], href=href("/overview", person=one, **kept)) for one in others[:_MOST_LINKS]]
     more = len(others) > _MOST_LINKS and html.A(f"and {len(others) - _MOST_LINKS} more", href="/patients")
-    own = next((one for one in held if one.file_id == original.id), None)
     # Nothing happened just now, so Undo would take back the earlier import instead.
     undo_button = not (repeated or originals.is_the_clinics(session, original.id)) and form("undo", original.id, "Undo")
     if own is None:
-        return notice(row(html.P(f"{original.name} went to another record:"), *links, more, undo_button))
+        return row(
+            row(html.P(f"{original.name} went to another record:"), *links, more), undo_button, className="apart"
+        )
     title = (
         f"{original.name} was imported before, so nothing changed for" if repeated else f"Imported {original.name} for"
     )
@@ -130,7 +130,7 @@ def all_imports(view: View) -> list[Content]:
             quiet(_THE_CLINICS)
             if one.file_id in fixed
             else not view.person.sample and _move_and_undo(view, one, places, shared=shared[one.file_id]),
-            files[one.file_id].kept and _reading_options(view, one, files[one.file_id]),
+            files[one.file_id].kept and rereading.section(view, files[one.file_id], one.topics),
         )
         for one in reversed(held)
     ]
@@ -138,11 +138,8 @@ def all_imports(view: View) -> list[Content]:
 
 def _move_and_undo(view: View, one: _Held, places: dict[str, str], *, shared: bool) -> Component:
     whose = "from every record that it went to" if shared else "from this record"
-    if len(places) <= _MENU_ENTRIES or view.address.params.get("move") == one.id:
-        to = choice(
-            field_id("move", one.id, "to"), "Move to", places, None, w=220, searchable=True, limit=_MENU_ENTRIES
-        )
-        move = form("move", one.id, "Move", to)
+    if len(places) <= MENU_ENTRIES or view.address.params.get("move") == one.id:
+        move = form("move", one.id, "Move", record_field(field_id("move", one.id, "to"), "Move to", places, None))
     else:  # A clinic's whole list beside every file would outweigh the page.
         move = row(step("Move to another record…", view.link("/record", move=one.id)))
     return stack(
@@ -153,28 +150,6 @@ def _move_and_undo(view: View, one: _Held, places: dict[str, str], *, shared: bo
             form("undo", one.file_id, "Remove it"),
         ),
     )
-
-
-def _reading_options(view: View, one: _Held, original: Original) -> Component:
-    topics, options, target = one.topics, original.options, original.id
-    fields, shown = [], None
-    if "date_order" in topics or options.date_order:
-        orders = {"dmy": "Day first", "mdy": "Month first"}
-        fields.append(options_field("reread", target, "date_order", orders, label="Dates", value=options.date_order))
-    if "unit" in topics or options.unit:
-        units = {unit.value: unit.value for unit in Unit}
-        fields.append(options_field("reread", target, "unit", units, label="Unit", value=options.unit))
-    if ("columns" in topics or options.columns) and (table := _table(view, original)):
-        fields += column_fields("reread", target, table.header, asdict(options.columns) if options.columns else {})
-        shown = preview(table.header, table.rows)
-    fields.append(zone_field("reread", target, options.zone))
-    hint = quiet("What you leave empty is settled from the file.")
-    return folded("Change how this file is read", hint, shown, form("reread", target, "Read it again", *fields))
-
-
-def _table(view: View, original: Original) -> TablePreview | None:
-    key = ("preview", original.sha256)
-    return view.workspace.derived(view.record, key, lambda: preview_original(view.workspace, original.id))
 
 
 @action("undo")
@@ -203,11 +178,3 @@ def move(target: str, fields: Fields) -> None:
             person_id = people.create(session, one.recording.identity.name or originals.get(session, one.file_id).name)
         imports.move(session, import_id, person_id)
     navigate(href("/overview", person=person_id, imported=one.file_id))
-
-
-@action("reread")
-def reread(file_id: str, fields: Fields) -> None:
-    workspace = current_workspace()
-    with workspace.reading() as session:
-        options = with_answers(originals.get(session, file_id).options, fields)
-    navigate(href("/overview", person=read_again(workspace, file_id, options).person_ids[0], imported=file_id))

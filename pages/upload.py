@@ -9,8 +9,8 @@ from dash.exceptions import PreventUpdate
 
 from ..analytics.wording import count
 from ..components.blocks import Content, notice, row, stack, step
-from ..components.forms import button, choice, field_id
-from ..components.questions import column_fields, options_field, preview, zone_field
+from ..components.forms import button, field_id
+from ..components.questions import column_fields, options_field, preview, record_field, zone_field
 from ..components.widgets import DropZone
 from ..data.store import people
 from ..server.routes import UPLOAD_URL
@@ -25,7 +25,7 @@ def drop_zone(
     workspace: Workspace, meant_for: str | None, *, title: str, takes: str, confirm: bool = False
 ) -> Component:
     settings = workspace.settings
-    hint = f"{takes}; up to {settings.max_upload_text} each. {settings.where_files_stay}"
+    hint = f"{takes}. Up to {settings.max_upload_text} a file. {settings.where_files_stay}"
     return stack(
         DropZone(
             id="drop",
@@ -63,6 +63,11 @@ def import_batch(
     for menu in ctx.states_list[1]:
         if file := by_token.get(menu["id"]["whose"]):
             file.choose(menu["id"]["number"], menu.get("value"))
+    for file in files:
+        file.entered = {
+            one["id"]["name"]: one.get("value") for one in ctx.states_list[0] if one["id"]["target"] == file.token
+        }
+        file.own_zone = None if (zone := file.entered.get("zone")) == location.get("zone") else zone
     token, fresh = None if ctx.triggered_id == "drop" else ctx.triggered_id["target"], []
     if token is None:
         fresh = [File(file["name"], file.get("token"), error=file.get("error", "")) for file in dropped["files"]]
@@ -70,11 +75,8 @@ def import_batch(
     elif ctx.triggered_id["button"] == "skip":
         workspace.inbox.discard(token)
         files = still_waiting(files, skipped=token)
-    elif token in by_token:
+    elif token in by_token and by_token[token].answer():
         fresh = [by_token[token]]
-        fresh[0].answers |= {
-            one["id"]["name"]: one.get("value") for one in ctx.states_list[0] if one["id"]["target"] == token
-        }
     if not batch["confirm"]:
         import_all(workspace, files, fresh, batch["meant_for"])
     elif token == EVERY_FILE:
@@ -122,27 +124,24 @@ def _outcome(file: File, names: dict[str, str], browser_zone: str | None, label:
     if not file.question or not file.token:
         return notice(html.H3(f"{file.name} was not imported"), html.P(file.error), warning=True)
     question, token, shown = file.question, file.token, None
+    entered = file.answers | file.entered
     match question["topic"]:
         case "zone":
-            fields = [zone_field("answer", token, file.answers.get("zone") or browser_zone)]
+            fields = [zone_field("answer", token, entered.get("zone") or browser_zone)]
         case "columns":
-            fields = column_fields("answer", token, question["header"], file.answers)
+            fields = [column_fields("answer", token, question["header"], entered)]
             shown = preview(question["header"], question["rows"])
         case "owner":
             if not names:
                 first = html.P("Drop that person's readings here, and it will join them.")
                 waiting = html.H3(f"{file.name} is waiting"), html.P(question["text"])
                 return notice(*waiting, row(first, button("Discard this file", "skip", token)))
+            only = next(iter(names)) if len(names) == 1 and not question.get("named") else None
             fields = [
-                choice(
-                    field_id("answer", token, "owner"),
-                    "Add it to",
-                    names,
-                    next(iter(names)) if len(names) == 1 and not question.get("named") else None,
-                )
+                record_field(field_id("answer", token, "owner"), "Add it to", names, entered.get("owner") or only)
             ]
         case topic:
-            fields = [options_field("answer", token, topic, question["choices"])]
+            fields = [options_field("answer", token, topic, question["choices"], value=entered.get(topic))]
     buttons = button(label, "answer", token, primary=True), button("Skip this file", "skip", token)
     return notice(
         html.H3(file.name),

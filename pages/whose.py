@@ -2,20 +2,19 @@
 
 from collections.abc import Mapping
 
-import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, clientside_callback, dcc, html
 from dash.development.base_component import Component
 
 from ..analytics.wording import count
 from ..components.blocks import card, columns, notice, quiet, row, stack
 from ..components.forms import button
+from ..components.questions import record_field
 from ..server.importing import NEW_RECORD
 from ..server.lookalikes import Doubt
 from ..server.proposals import Proposal
 from .batches import File, new_records
 
 EVERY_FILE = "all"
-_MENU_ENTRIES = 50
 
 
 def confirmation(files: list[File], names: Mapping[str, str]) -> Component:
@@ -54,7 +53,7 @@ def _line(file: File, names: Mapping[str, str], started: Mapping[str, str]) -> C
     people = [
         columns(
             stack(html.P(one.holds), quiet(one.notes), one.doubt and notice(_doubt(one.doubt, names), warning=True)),
-            stack(_menu(token, number, one, {**names, **started}, may_start=True), quiet(one.reason)),
+            stack(_menu(token, number, one, {**names, **started}, may_start=True), quiet(_reason(one))),
         )
         for number, one in file.proposals.items()
     ]
@@ -64,6 +63,13 @@ def _line(file: File, names: Mapping[str, str], started: Mapping[str, str]) -> C
         *people,
         html.P(file.error, className="error", role="alert"),
         className="proposal",
+    )
+
+
+def _reason(proposal: Proposal) -> str:
+    """A doubted match is not filled in, so its reason alone would explain an empty menu."""
+    return proposal.reason + " Choose that record if the file does belong there." * bool(
+        proposal.doubt and not proposal.choice and proposal.reason
     )
 
 
@@ -92,17 +98,8 @@ def _menu(token: str, number: int, proposal: Proposal, names: Mapping[str, str],
     options = {key: names[key] for key in first if key and key in names}
     if may_start and proposal.has_readings:
         options[NEW_RECORD] = "A new record of its own"
-    return dmc.Select(
-        id={"whose": token, "number": number},
-        label="Add it to",
-        placeholder="Choose a record",
-        data=[{"value": key, "label": label} for key, label in options.items()],
-        value=proposal.choice if proposal.choice in options else None,
-        searchable=True,
-        allowDeselect=False,
-        limit=_MENU_ENTRIES,
-        maw=340,
-    )
+    chosen = proposal.choice if proposal.choice in options else None
+    return record_field({"whose": token, "number": number}, "Add it to", options, chosen)
 
 
 clientside_callback(
