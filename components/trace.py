@@ -23,6 +23,7 @@ from .labels import LANE_HEIGHT_PX, place_labels
 _LEFT_PX, _RIGHT_PX, _GLUCOSE_PX, _LOG_PX, _AXIS_PX = 34, 6, 300, 64, 26
 _BUTTONS_PX = 30
 _DAY_MS = 86_400_000
+_FEW_HOURS = timedelta(hours=6)
 # Each kind's name, unit, symbol and height in the strip under the trace.
 _LOG_MARKS = {
     EntryKind.CARBS: ("Meal", "g", "circle", 3.5),
@@ -51,7 +52,7 @@ def trace_chart(
     selected: Event | None,
     touch: bool = False,
 ) -> Component:
-    span = Span(window.span.start, window.span.start + timedelta(days=window.days))
+    span = _span_shown(analysis, window)
     plot_px = width_px - _LEFT_PX - _RIGHT_PX
     readings, logbook = analysis.within(window), analysis.logbook[window.holds(analysis.logbook.time)]
     excluded = analysis.excluded[window.holds(analysis.excluded.time)]
@@ -85,7 +86,7 @@ def trace_chart(
     ]
     for low in lows:
         colour = colours.VERY_LOW if low.very_low else colours.LOW
-        shapes.append(_shade(low.span, colour, 0.5, edge=colour, edge_px=2))
+        shapes.append(_shade(low.span, colour, 0.5 if window.days > 1 else 0.25, edge=colour, edge_px=2))
     if selected:
         shapes.append(_shade(selected.span, "rgba(0,0,0,0)", 1, edge=colours.ACCENT, edge_px=2))
     traces = [_line(readings, unit), _low_points(readings[readings.below(analysis.targets.low)], unit)]
@@ -106,6 +107,26 @@ def trace_chart(
     # An empty trace keeps the lower axis, and with it the times, in place when nothing is logged.
     traces += [{"x": [], "y": [], "yaxis": "y2"}, *_log_marks(logbook, span, plot_px)]
     return chart(traces, layout, height=inner_px + top_px + _BUTTONS_PX + _AXIS_PX, zoomable=True, id="trace")
+
+
+def _span_shown(analysis: Analysis, window: Period) -> Span:
+    """Midnight to midnight, unless all that the record holds is a few hours of that."""
+    days = Span(window.span.start, window.span.start + timedelta(days=window.days))
+    ends = [
+        end.item()
+        for part in (analysis.all_readings, analysis.logbook)
+        if len(part)
+        for end in (part.time.min(), part.time.max())
+    ]
+    if (
+        window.days > 1
+        or not ends
+        or min(ends) < days.start
+        or max(ends) >= days.end
+        or max(ends) - min(ends) > _FEW_HOURS
+    ):
+        return days
+    return Span(min(ends).replace(minute=0, second=0), max(ends).replace(minute=0, second=0) + timedelta(hours=1))
 
 
 def _time_axis(span: Span, plot_px: int, *, weekdays: bool) -> Figure:
@@ -131,14 +152,19 @@ def _time_axis(span: Span, plot_px: int, *, weekdays: bool) -> Figure:
     }
 
 
+def _clock_texts(times: np.ndarray) -> list[str]:
+    """Plotly draws text as it stands. A number it takes for an instant, and moves into the browser's time zone."""
+    texts: list[str] = np.datetime_as_string(times, "s").tolist()
+    return texts
+
+
 def _line(readings: Readings, unit: Unit) -> Figure:
     breaks = line_breaks(readings)
-    x = np.insert(readings.clock_s * 1000, breaks, readings.clock_s[breaks] * 1000)
     y = np.insert(readings.glucose_mgdl / unit.in_mgdl, breaks, np.nan)
     known = np.pad(np.isfinite(y), 1)
     alone = ~known[:-2] & ~known[2:]
     line = {
-        "x": x.tolist(),
+        "x": _clock_texts(np.insert(readings.time, breaks, readings.time[breaks])),
         "y": with_gaps(y, 2),
         "name": "",
         "mode": "lines",
@@ -161,7 +187,7 @@ def _line(readings: Readings, unit: Unit) -> Figure:
 def _low_points(lows: Readings, unit: Unit) -> Figure:
     y = (lows.glucose_mgdl / unit.in_mgdl).round(2).tolist()
     marker = {"color": colours.VERY_LOW, "size": 5}
-    return {"x": (lows.clock_s * 1000).tolist(), "y": y, "mode": "markers", "marker": marker, "hoverinfo": "skip"}
+    return {"x": _clock_texts(lows.time), "y": y, "mode": "markers", "marker": marker, "hoverinfo": "skip"}
 
 
 def _shade(span: Span, colour: str, opacity: float, *, edge: str, edge_px: int) -> Figure:

@@ -21,7 +21,10 @@ def trace_numbers(analysis: Analysis, window: Period, unit: Unit) -> Component |
 
     if window.days == 1:
         header = ["Hour", "Lowest", "Highest"]
-        rows = [[f"{hour:02}:00", *extremes(days[window.first], hour, 1)] for hour in range(24)]
+        hours = days[window.first].minute_of_day.astype(int) // 60
+        rows = [
+            [f"{hour:02}:00", *extremes(days[window.first], hour, 1)] for hour in range(hours.min(), hours.max() + 1)
+        ]
     else:
         starts = range(0, 24, 4)
         header = ["Day", *(f"{hour:02}–{hour + 4:02} h" for hour in starts)]

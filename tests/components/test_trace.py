@@ -20,6 +20,17 @@ def test_a_gap_lifts_the_pen_and_a_lone_reading_still_shows():
     assert np.count_nonzero(line["marker"]["size"]) == 1
 
 
+def test_times_are_sent_as_clock_text_which_no_browsers_zone_moves():
+    line, lows, *_ = draw(analysis_of(day((2, 110), (2.1, 60), (3, 110)))).figure["data"]
+    assert (line["x"][0], line["x"][-1]) == ("2024-01-15T00:00:00", "2024-01-15T23:55:00")
+    assert lows["x"][0] == "2024-01-15T02:05:00"
+
+
+def test_a_record_of_a_few_hours_fills_the_width():
+    assert draw(analysis_of(day()[:18])).figure["layout"]["xaxis"]["range"] == [at(0), at(2)]
+    assert draw(analysis_of(day()[:100])).figure["layout"]["xaxis"]["range"] == [at(0), at(24)]
+
+
 def test_excluded_readings_are_drawn_apart_from_those_that_count():
     traces = draw(analysis_of(day(), exclusions=[hours(3, 3.5)])).figure["data"]
     assert traces[0]["y"].count(None) == 1
