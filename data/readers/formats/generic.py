@@ -17,10 +17,10 @@ from ..document import Document, Kind
 from ..draft import Draft, SensorRows, shifted_columns
 from ..errors import LocationHistoryError, NotAnExportError, TablePreview, UnknownTableError
 from ..glucose import Scale, unit_in
-from ..locations.columns import logger_columns, position_columns
+from ..locations.columns import logger_columns, names_both_axes, position_columns
 from ..locations.table_search import tables_with_coordinates
 from ..options import ColumnMapping
-from ..table import Table
+from ..table import Header, Table
 from .generic_columns import (
     CLOCK,
     IN_UTC,
@@ -102,7 +102,8 @@ def find_layout(document: Document, chosen: ColumnMapping | None, remembered: Ma
     )
     # In a zip, a mapping that was meant for another file must not turn latitudes into glucose.
     may_hold_glucose = mapping.glucose not in logger_columns(table) if mapping else names_a_table(table.header)
-    if not may_hold_glucose and position_columns(table):
+    under_units = not mapping and any(names_both_axes(Header(line)) for line in table.above[-1:])
+    if not may_hold_glucose and (position_columns(table) or under_units):
         raise LocationHistoryError
     mapping = mapping or guess_mapping(table, shown)
     positions = _columns(mapping).values()

@@ -263,3 +263,8 @@ def test_an_unclosed_quotation_mark_swallows_no_rows():
     lines[5] += '"oops'
 
     assert pairs(read_one("\n".join(["time,glucose,note", *lines, ""]))) == trace()
+
+
+def test_a_table_of_positions_with_a_row_of_units_is_not_asked_for_its_glucose():
+    with pytest.raises(UnreadableFileError, match="location history"):
+        read_one("time,lat,lon\nUTC,deg,deg\n2024-05-20T22:00:00Z,52.5101,13.4101\n")
