@@ -34,6 +34,8 @@ def render(
     with _drawing, matplotlib.rc_context():
         matplotlib.rcdefaults()
         matplotlib.rcParams["pdf.fonttype"] = 42  # Text that can be selected and searched.
+        # Matplotlib 3.11 takes a PDF font's capacity from this one, and would embed the font again for "–" and "▼".
+        matplotlib.rcParams["ps.fonttype"] = 42
         with PdfPages(content, metadata=about) as pdf:
             for report in reports:
                 pages = _pages(report, PAPERS[paper], parts, atlas)
