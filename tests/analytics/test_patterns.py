@@ -1,3 +1,5 @@
+from importlib import import_module
+
 import numpy as np
 import pytest
 from traces import analysis_of, day
@@ -21,14 +23,23 @@ def shape(name):
     return np.interp(np.linspace(0, 1, SHAPE_POINTS), *SHAPES[name])
 
 
-def test_our_distances_are_tslearns():
-    from tslearn.metrics import cdist_dtw
+@pytest.fixture(scope="module")
+def tslearn_metrics():
+    """Uncompiled: on so few shapes, compiling takes ten times as long as the work."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("NUMBA_DISABLE_JIT", "1")
+        yield import_module("tslearn.metrics")
 
+
+def test_our_distances_are_tslearns(tslearn_metrics):
     shapes, references = np.random.default_rng(0).random((2, 30, SHAPE_POINTS))
-    theirs = cdist_dtw(shapes, references, global_constraint="sakoe_chiba", sakoe_chiba_radius=WARP_RADIUS)
+    theirs = tslearn_metrics.cdist_dtw(
+        shapes, references, global_constraint="sakoe_chiba", sakoe_chiba_radius=WARP_RADIUS
+    )
     np.testing.assert_allclose(dtw_distances(shapes, references), theirs)
 
 
+@pytest.mark.usefixtures("tslearn_metrics")
 def test_learning_recovers_and_names_four_planted_shapes():
     planted = np.repeat([shape(name) for name in SHAPES], 10, axis=0)
     noisy = planted + np.random.default_rng(0).normal(0, 0.03, planted.shape)
