@@ -16,6 +16,13 @@ def true_runs(mask: Bools) -> tuple[Ints, Ints]:
     return edges[::2], edges[1::2]
 
 
+def joined_runs(mask: Bools, joined: Bools) -> tuple[Ints, Ints]:
+    """Return the first and the last index of each run of true values. `joined` tells which neighbours may share one."""
+    goes_on = np.zeros(len(mask) + 1, dtype=bool)
+    goes_on[1:-1] = mask[:-1] & mask[1:] & joined
+    return np.flatnonzero(mask & ~goes_on[:-1]), np.flatnonzero(mask & ~goes_on[1:])
+
+
 def rows_by_label(labels: Ints, count: int) -> list[Ints]:
     """Return the rows that bear each label from 0 to `count - 1`. Negative labels are left out."""
     order = np.argsort(labels, kind="stable")

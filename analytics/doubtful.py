@@ -8,7 +8,7 @@ import numpy as np
 from .arrays import true_runs
 from .grid import STEP_MIN, Grid
 from .period import Span
-from .readings import MAX_BRIDGED_GAP_MIN, Readings
+from .readings import Readings
 from .recording import EntryKind, Logbook
 from .targets import LOW
 
@@ -65,7 +65,7 @@ def _compression_lows(grid: Grid, logbook: Logbook) -> list[Doubt]:
 
 
 def _stuck(readings: Readings) -> list[Doubt]:
-    unchanged = (np.diff(readings.glucose_mgdl) == 0) & (np.diff(readings.elapsed_s) <= MAX_BRIDGED_GAP_MIN * 60)
+    unchanged = (np.diff(readings.glucose_mgdl) == 0) & readings.joined
     firsts, lasts = true_runs(unchanged)
     long = readings.elapsed_s[lasts] - readings.elapsed_s[firsts] >= _STUCK_MIN * 60
     return [

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Bools, Floats, Ints
+from .arrays import Bools, Floats, Ints, joined_runs
 from .readings import Readings
 
 STEP_MIN = 5
@@ -32,9 +32,7 @@ class Grid:
 
     def runs(self, mask: Bools) -> tuple[Ints, Ints]:
         """Return the first and the last index of each run of true values. A gap ends a run."""
-        goes_on = np.zeros(len(mask) + 1, dtype=bool)
-        goes_on[1:-1] = mask[:-1] & mask[1:] & (self._steps[1:] == 1)
-        return np.flatnonzero(mask & ~goes_on[:-1]), np.flatnonzero(mask & ~goes_on[1:])
+        return joined_runs(mask, self._steps[1:] == 1)
 
     def source_rows(self, first: int, last: int) -> slice:
         """Return the readings from which the points from `first` to `last` were interpolated."""

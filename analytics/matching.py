@@ -111,5 +111,5 @@ def _plain_name(name: str) -> tuple[str, ...]:
 
 def _plain_date(text: str) -> tuple[str, ...]:
     """Vendors and spreadsheets differ in order, separators, zeros and century."""
-    parts = "".join(letter if letter.isdigit() else " " for letter in text).split()[:3]
+    parts = "".join(letter if letter.isdecimal() else " " for letter in text).split()[:3]
     return tuple(sorted(f"{int(part) % 100}" for part in parts)) or (text,)

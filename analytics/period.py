@@ -74,7 +74,8 @@ class Period:
         return [self.first + timedelta(days=offset) for offset in range(self.days)]
 
     def previous(self) -> "Period":
-        return Period.ending(self.first - timedelta(days=1), self.days)
+        """As many days again, just before, as far as the calendar goes back."""
+        return Period.ending(date.fromordinal(max(1, self.first.toordinal() - 1)), self.days)
 
     def holds(self, times: Times) -> Bools:
         return self.span.holds(times)

@@ -137,13 +137,18 @@ class Readings:
         undone_s = np.cumsum((-step_s[back] // _HALF_HOUR_S + 1) * _HALF_HOUR_S)
         return self.clock_s + np.repeat(np.r_[0, undone_s], np.diff(np.r_[0, back + 1, len(self)]))
 
+    @property
+    def joined(self) -> Bools:
+        """For each reading but the last, whether the next one follows it without a gap."""
+        return np.diff(self.elapsed_s) <= MAX_BRIDGED_GAP_MIN * 60
+
     def stretches(self) -> tuple[Ints, Ints]:
         """Return where each gap-free stretch starts, and the index just after it."""
         return self._stretch_edges[:-1], self._stretch_edges[1:]
 
     @cached_property
     def _stretch_edges(self) -> Ints:
-        breaks = np.flatnonzero(np.diff(self.elapsed_s) > MAX_BRIDGED_GAP_MIN * 60) + 1
+        breaks = np.flatnonzero(~self.joined) + 1
         return np.concatenate(([0], breaks, [len(self)])) if len(self) else breaks
 
     def moment(self, row: int) -> datetime:

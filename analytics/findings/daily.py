@@ -6,13 +6,13 @@ from datetime import date, datetime, timedelta
 import numpy as np
 
 from ..analysis import Analysis
-from ..arrays import true_runs
+from ..arrays import joined_runs
 from ..events.codes import Event
 from ..metrics.episodes import LowEpisode
 from ..metrics.ranges import Ranges, time_in_ranges
 from ..metrics.wear import ENOUGH_WEAR_PCT, active_pct, minutes_around
 from ..period import Period, Span
-from ..readings import MAX_BRIDGED_GAP_MIN, Flag, Readings
+from ..readings import Flag, Readings
 from ..recording import EntryKind
 from ..targets import NIGHT_ENDS_HOUR, VERY_HIGH, VERY_LOW
 from ..units import Unit
@@ -160,8 +160,7 @@ def _went_well(analysis: Analysis, readings: Readings, ranges: Ranges, *, full_d
     night = readings.minute_of_day < NIGHT_ENDS_HOUR * 60
     if in_range[night].all() and minutes_around(readings)[night].sum() >= 5 * 60:
         good.append("The night stayed in range.")
-    steps_s = np.diff(readings.elapsed_s)
-    firsts, lasts = true_runs(in_range[:-1] & in_range[1:] & (steps_s <= MAX_BRIDGED_GAP_MIN * 60))
+    firsts, lasts = joined_runs(in_range, readings.joined)
     hours = int((readings.elapsed_s[lasts] - readings.elapsed_s[firsts]).max(initial=0) // 3600)
     if not good and hours >= 2:
         good.append(f"Glucose stayed in range for {hours} hours in a row.")

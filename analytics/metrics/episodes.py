@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Ints, Times, true_runs
+from ..arrays import Bools, Ints, Times, joined_runs
 from ..grid import STEP_MIN, Grid
 from ..period import Span
 from ..readings import Flag, Readings
@@ -59,7 +59,7 @@ def brief_very_lows(readings: Readings, episodes: Sequence[LowEpisode], limit: L
     low = readings.below(limit)
     for episode in episodes:
         low[episode.rows] = False
-    runs = (slice(start, stop) for start, stop in zip(*true_runs(low), strict=True))
+    runs = (slice(first, last + 1) for first, last in zip(*joined_runs(low, readings.joined), strict=True))
     dips = (_low(readings, rows, limit, readings.time[rows], round(readings.interval_min[rows].sum())) for rows in runs)
     return [dip for dip in dips if dip.very_low]
 

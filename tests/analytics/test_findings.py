@@ -128,6 +128,17 @@ def test_a_dip_under_54_that_is_too_brief_for_an_episode_is_still_told_and_ranke
     assert not any("goal" in praise for praise in summary.went_well)
 
 
+def test_brief_dips_on_either_side_of_a_gap_are_two_lows():
+    values = np.tile(FLAT, 3)
+    values[100:701] = [50, *[np.nan] * 599, 52]
+    lows = analysis_of(values).lows
+    assert [(low.span.start, low.span.end) for low in lows] == [(at(100 / 12),) * 2, (at(700 / 12),) * 2]
+
+
+def test_a_period_that_begins_with_the_calendar_has_nothing_before_it():
+    assert set(findings(*[NIGHT_LOW] * 5, period=Period.ending(first_days(5).last, 10**7))) == {"night_lows"}
+
+
 def test_a_level_high_is_told_although_it_is_no_event():
     (story,) = summarize_day(analysis_of(day(level=300)), MONDAY, Unit.MGDL).stories
     assert "above range for 24 h" in story.text
