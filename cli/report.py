@@ -1,5 +1,7 @@
 """`glucoscope report`. It stores nothing but the PDF."""
 
+import atexit
+import gc
 from datetime import date
 from pathlib import Path
 
@@ -40,6 +42,7 @@ def report(
     unit: Unit | None,
 ) -> None:
     """Write a PDF report, with one page for each person in FILES. It is in the file's unit, or the one --unit gives."""
+    atexit.register(gc.freeze)  # Spares a last collection, which takes 0.3 s once Matplotlib is loaded.
     _check_output(output)
     try:
         people, notes = read_people(files, tz=tz, date_order=date_order)
