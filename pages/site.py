@@ -21,15 +21,7 @@ from .actions import toast
 from .downloads import downloads
 from .drawing import draw, work_ahead
 
-# A menu or calendar opens in its place at once, and stays open when its field is scrolled out of view.
-_POPOVER = {"defaultProps": {"hideDetached": False, "transitionProps": {"duration": 0}}}
-_THEME = {
-    "primaryColor": "indigo",
-    "primaryShade": 8,
-    "defaultRadius": "md",
-    "fontFamily": FONT,
-    "components": {"Popover": _POPOVER},
-}
+_THEME = {"primaryColor": "indigo", "primaryShade": 8, "defaultRadius": "md", "fontFamily": FONT}
 
 
 def create_app(settings: Settings) -> Dash:

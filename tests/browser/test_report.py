@@ -51,6 +51,8 @@ def test_period_unit_and_targets(page, drop):
     expect(main).to_contain_text("readings on only 7 days")
     choose(page, "Period", "Custom")
     page.get_by_label("First and last day").click()
+    for monday_and_sunday in ("5 February 2024", "11 February 2024"):
+        expect(page.get_by_label(monday_and_sunday, exact=True)).to_be_in_viewport()
     page.get_by_label("1 February 2024", exact=True).click()
     page.get_by_label("3 February 2024", exact=True).click()
     expect(main).to_contain_text("1 Feb – 3 Feb 2024 · 3 days")
