@@ -56,7 +56,7 @@ def trace_chart(
     plot_px = width_px - _LEFT_PX - _RIGHT_PX
     readings, logbook = analysis.within(window), analysis.logbook[window.holds(analysis.logbook.time)]
     excluded = analysis.excluded[window.holds(analysis.excluded.time)]
-    events = [event for event in analysis.events if event.span.shared_s(span)]
+    events = [event for event in analysis.events_touching(span) if event.span.shared_s(span)]
     lows = analysis.lows_in(window)
 
     above = [

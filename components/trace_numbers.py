@@ -27,7 +27,7 @@ def trace_numbers(analysis: Analysis, window: Period, unit: Unit) -> Component |
         ]
     else:
         starts = range(0, 24, 4)
-        header = ["Day", *(f"{hour:02}–{hour + 4:02} h" for hour in starts)]
+        header = ["Day", *(f"{hour:02}–{hour + 4:02}\xa0h" for hour in starts)]
         rows = [
             [day_text(day), *("–".join(extremes(readings, hour, 4)) for hour in starts)]
             for day, readings in days.items()

@@ -47,6 +47,7 @@ def section(view: View, window: Period) -> Component:
         lines and stack(*lines, className="divided"),
         folded(
             "Exclude another span",
+            quiet("To remove a low, exclude all of it. Ends that are left still count, and can show as two lows."),
             form("exclude", person_id, "Exclude span", *span_fields("exclude", person_id, night)),
         ),
         caption="A real low can look the same, so nothing is left out unless you exclude it.",

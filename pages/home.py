@@ -47,7 +47,7 @@ def layout(workspace: Workspace, address: Address) -> list[Content]:
     records = [
         (
             html.A(names[person_id], href=href("/overview", person=person_id)),
-            days_text(*extents[person_id]) if person_id in extents else "no readings",
+            days_text(*(end.date() for end in extents[person_id])) if person_id in extents else "no readings",
             html.A("Files and settings", href=href("/record", person=person_id)),
         )
         for person_id in reversed(imported[-_MOST_RECORDS:])

@@ -108,9 +108,9 @@ def _longer_period(view: View, atlas: Atlas, spots: Sequence[Hotspot]) -> Compon
         any(len(spot.arrive_s) < LEAST_VISITS <= len(spot.place.arrive_s) for spot in spots)
         and view.period_choice != "all"
     ):
-        everything = html.A("Use all data", href=view.link("/map", days="all", **{"from": None, "to": None}))
-        return quiet(
-            [f"A verdict needs {LEAST_VISITS} visits, and some places have them only over more days. ", everything]
+        everything = step("Use all data", view.link("/map", days="all", **{"from": None, "to": None}))
+        return row(
+            html.P(f"Over more days, more places have the {LEAST_VISITS} visits that a verdict needs."), everything
         )
     return None
 
