@@ -64,12 +64,14 @@ def on_grid(readings: Readings) -> Grid:
         return Grid(np.empty(0, np.int64), readings, readings)
     elapsed_s = readings.elapsed_s
     starts, stops = readings.stretches()
-    first = -(-elapsed_s[starts] // _STEP_S)
-    counts = elapsed_s[stops - 1] // _STEP_S - first + 1
-    slot = np.repeat(first - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
+    next_slot = (elapsed_s + _STEP_S - 1) // _STEP_S
+    counts = elapsed_s[stops - 1] // _STEP_S - next_slot[starts] + 1
+    skipped = next_slot[starts] - (np.cumsum(counts) - counts)  # The slots without a point before each stretch.
+    slot = np.repeat(skipped, counts) + np.arange(counts.sum())
     slot_s = slot * _STEP_S
-    # Interpolating the row numbers finds the reading before each point, faster than a search for each.
-    before = np.interp(slot_s, elapsed_s, np.arange(len(readings), dtype=float)).astype(np.int64)
+    # Counting the readings up to each point finds the one before it, faster than a search for each.
+    next_point = np.maximum(next_slot - np.repeat(skipped, stops - starts), 0)
+    before = np.bincount(next_point, minlength=len(slot))[: len(slot)].cumsum() - 1
     points = Readings(
         time=(slot_s + (readings.clock_s - elapsed_s)[before]).view("datetime64[s]"),
         glucose_mgdl=np.interp(slot_s, elapsed_s, readings.glucose_mgdl),

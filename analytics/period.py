@@ -60,7 +60,8 @@ class Period:
 
     @classmethod
     def covering(cls, times: Times) -> "Period":
-        return cls(times.min().item().date(), times.max().item().date())
+        ticks = times.view(np.int64)  # Many times as quick to search as dates.
+        return cls(times[ticks.argmin()].item().date(), times[ticks.argmax()].item().date())
 
     @property
     def days(self) -> int:

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
+from ..arrays import Bools
 from ..errors import NotEnoughDataError
 from ..readings import Readings
 from ..targets import STANDARD, VERY_HIGH, VERY_LOW, Targets
@@ -39,7 +38,19 @@ def time_in_ranges(readings: Readings, targets: Targets = STANDARD) -> Ranges:
     """Return the shares of measured time. Gaps count for nothing, and each reading for its sensor's interval."""
     if not len(readings):
         raise NotEnoughDataError("There are no glucose readings in this period.")
-    band = np.full(len(readings), 2, np.int8) + readings.above(targets.high) + readings.above(VERY_HIGH)
-    band = band - readings.below(targets.low) - readings.below(VERY_LOW)
-    minutes = np.bincount(band, readings.interval_min, minlength=5)
-    return Ranges(*(100 * minutes / minutes.sum()).tolist())
+    very_low, below, above, very_high = (
+        _minutes(readings, beyond)
+        for beyond in (
+            readings.below(VERY_LOW),
+            readings.below(targets.low),
+            readings.above(targets.high),
+            readings.above(VERY_HIGH),
+        )
+    )
+    whole = float(readings.interval_min.sum())
+    bands = very_low, below - very_low, whole - below - above, above - very_high, very_high
+    return Ranges(*(100 * minutes / whole for minutes in bands))
+
+
+def _minutes(readings: Readings, chosen: Bools) -> float:
+    return float(readings.interval_min.sum(where=chosen))

@@ -9,7 +9,9 @@ from ..readings import Readings
 def risk_indices(readings: Readings) -> tuple[float, float, float]:
     """Return LBGI, HBGI and ADRR (Kovatchev et al., 2006)."""
     symmetric = 1.509 * (np.log(np.maximum(readings.glucose_mgdl, 1)) ** 1.084 - 5.381)
-    low, high = 10 * np.minimum(symmetric, 0) ** 2, 10 * np.maximum(symmetric, 0) ** 2
+    risk = 10 * symmetric**2
+    low = risk * (symmetric < 0)
+    high = risk - low
     # A day is one run of readings, or more where the clock was set back over midnight.
     day = readings.clock_s // 86_400
     run_starts = np.flatnonzero(np.r_[True, day[1:] != day[:-1]])

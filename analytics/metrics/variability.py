@@ -1,8 +1,11 @@
 """Metrics of how glucose moves, on the 5-minute grid. Each is None where the data is too short for it."""
 
+from itertools import pairwise
+from statistics import fmean
+
 import numpy as np
 
-from ..arrays import Floats, turning_points
+from ..arrays import Floats, Ints, turning_points
 from ..grid import STEP_MIN, Grid
 
 # The defaults of Fernandes et al. (2022), in grid points and minutes.
@@ -34,31 +37,40 @@ def mage_mgdl(grid: Grid) -> float | None:
 
     Each piece between long gaps is measured against its own SD, and the pieces are weighted by their length.
     """
+    bounds = grid.stretches(bridging_min=_MAGE_BRIDGES_MIN)
+    bounds = [(start, stop) for start, stop in bounds if stop - start >= _LONG_MEAN_POINTS]
+    if not bounds:
+        return None
+    pieces = [grid.glucose_mgdl[start:stop] for start, stop in bounds]
     heights: list[float] = []
     lengths: list[int] = []
-    for start, stop in grid.stretches(bridging_min=_MAGE_BRIDGES_MIN):
-        glucose_mgdl = grid.glucose_mgdl[start:stop]
-        if len(glucose_mgdl) < _LONG_MEAN_POINTS or np.ptp(glucose_mgdl) == 0:
+    for (start, stop), piece, extremes in zip(bounds, pieces, _extremes_between_crossings(pieces), strict=True):
+        if min(extremes) == max(extremes):
             continue
-        sd_mgdl = float(glucose_mgdl.std(ddof=1))
-        swings = np.diff(turning_points(_extremes_between_crossings(glucose_mgdl), sd_mgdl))
-        for direction in (swings[swings > 0], -swings[swings < 0]):
-            if len(direction):
-                heights.append(direction.mean())
-                lengths.append(grid.slot[stop - 1] - grid.slot[start])
+        turns = turning_points(extremes, float(piece.std(ddof=1)))
+        swings = [abs(after - before) for before, after in pairwise(turns)]
+        for direction in filter(None, (swings[::2], swings[1::2])):  # Rises and falls take turns.
+            heights.append(fmean(direction))
+            lengths.append(grid.slot[stop - 1] - grid.slot[start])
     return float(np.average(heights, weights=lengths)) if heights else None
 
 
-def _extremes_between_crossings(glucose_mgdl: Floats) -> list[float]:
-    """Take the peak wherever the short mean runs above the long one, and the nadir wherever it runs below."""
-    total = np.concatenate(([0], glucose_mgdl.cumsum()))
-    above = _trailing_mean(total, _SHORT_MEAN_POINTS) > _trailing_mean(total, _LONG_MEAN_POINTS)
-    starts = np.flatnonzero(np.concatenate(([True], above[1:] != above[:-1])))
+def _extremes_between_crossings(pieces: list[Floats]) -> list[list[float]]:
+    """In each piece, take the peak wherever the short mean runs above the long one, and else the nadir."""
+    glucose_mgdl, total = np.concatenate(pieces), np.concatenate([piece.cumsum() for piece in pieces])
+    firsts = np.cumsum([0, *map(len, pieces[:-1])])
+    above = _trailing_mean(total, firsts, _SHORT_MEAN_POINTS) > _trailing_mean(total, firsts, _LONG_MEAN_POINTS)
+    begins = above != np.roll(above, 1)
+    begins[firsts] = True
+    starts = np.flatnonzero(begins)
     peaks, nadirs = np.maximum.reduceat(glucose_mgdl, starts), np.minimum.reduceat(glucose_mgdl, starts)
-    return np.where(above[starts], peaks, nadirs).tolist()
+    extremes = np.where(above[starts], peaks, nadirs).tolist()
+    return [extremes[first:stop] for first, stop in pairwise([*starts.searchsorted(firsts), len(starts)])]
 
 
-def _trailing_mean(total: Floats, points: int) -> Floats:
-    """Take the means from a running total that starts at 0. The first full mean stands for those before it."""
-    means = (total[points:] - total[:-points]) / points
-    return np.concatenate((np.full(points - 1, means[0]), means))
+def _trailing_mean(total: Floats, firsts: Ints, points: int) -> Floats:
+    """Take the means from a total that starts anew at each of `firsts`. The first full mean stands for those before."""
+    sums = total.copy()
+    sums[points:] -= total[:-points]
+    sums[firsts[:, None] + np.arange(points)] = total[firsts + points - 1, None]
+    return sums / points
