@@ -22,6 +22,7 @@ PLACES_M = {
     "restaurant": (5200, -2300),
 }
 _GRAMS_PER_UNIT = 11
+_CANTEEN_WEEKDAYS = (0, 1, 3)  # A habit, so that any fortnight has enough visits to judge the place by.
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,10 @@ def plan_day(persona: Persona, day: date, random: np.random.Generator) -> DayPla
         stay("home", about(8))
         eat(about(7.2), 0.85)
         stay("work", about(12.1))
-        stay("canteen" if random.random() < 0.65 else "work", about(13.2))
+        stay(
+            "canteen" if random.random() < (0.95 if day.weekday() in _CANTEEN_WEEKDAYS else 0.15) else "work",
+            about(13.2),
+        )
         eat(about(12.5))
         stay("work", about(17))
     else:
