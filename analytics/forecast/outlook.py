@@ -94,9 +94,8 @@ class Outlook:
 
     def sentence(self, unit: Unit, *, live: bool) -> str:
         verb = "is" if live else "was"
-        beyond = " or less" * int(self.reading.has(Flag.BELOW_RANGE)[0]) + " or more" * int(
-            self.reading.has(Flag.ABOVE_RANGE)[0]
-        )
+        edges = {Flag.BELOW_RANGE: " or less", Flag.ABOVE_RANGE: " or more"}
+        beyond = "".join(words for flag, words in edges.items() if self.reading.has(flag)[0])
         level = f"Glucose {verb} {unit.text(self.reading.glucose_mgdl[0])}{beyond}"
         if self.concern is Concern.LOW_NOW:
             return f"{level}, already under {LOW.number(unit)}.{' Follow your plan for lows.' if live else ''}"
@@ -111,9 +110,9 @@ class Outlook:
         if self.forecast is None or self.concern is Concern.LOW_NOW or np.isnan(risk := self.forecast.risk_tonight[0]):
             return ""
         night, verb = ("tonight", "is") if live else ("that night", "was")
-        return f"The chance of a low {night}, up to 06:00, {verb} {chance(risk)}.{self._recent_nights()}"
+        return f"The chance of a low {night}, up to 06:00, {verb} {chance(risk)}.{self._recent_nights(risk)}"
 
-    def _recent_nights(self) -> str:
+    def _recent_nights(self, risk: float) -> str:
         """The model learned from people whose night lows are irregular, and underrates those that keep coming."""
         timeline = self.replay.timeline
         readings, days_ago = timeline.readings, (self.reading.day[0] - timeline.readings.day).astype(int)
@@ -122,7 +121,10 @@ class Outlook:
         low = np.zeros(len(timeline), bool)
         low[np.searchsorted(timeline.minute, self.replay.outcomes.dips_min)] = True
         nights, with_low = (len(np.unique(days_ago[rows])) for rows in (at_night, at_night & low))
-        return f" Lows began on {with_low} of the last {nights} nights." if with_low >= max(3, nights / 4) else ""
+        if with_low < max(3, nights / 4):
+            return ""
+        lead = "The real chance may be higher: lows" if with_low / nights > risk else "Lows"
+        return f" {lead} began on {with_low} of the last {nights} nights."
 
     def what_happened(self, unit: Unit) -> str:
         """Empty where the record ends here."""

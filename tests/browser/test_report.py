@@ -23,6 +23,9 @@ def test_from_upload_to_codes(page, drop):
     expect(page.locator("#trace .annotation", has_text="N-5-N")).to_have_count(7)
     expect(page.locator("#trace .annotation", has_text="▼62")).to_have_count(7)
     expect(main).to_contain_text("5 Feb – 11 Feb 2024")
+    # The browser is in Berlin, and must not move the wearer's clock: the line starts where the axis does.
+    line, plot = (page.locator(f"#trace {part}").first.bounding_box() for part in (".js-line", ".nsewdrag"))
+    assert line["x"] == pytest.approx(plot["x"], abs=4)
     page.get_by_role("link", name="Previous week").click()
     expect(main).to_contain_text("29 Jan – 4 Feb 2024")
 
