@@ -117,13 +117,16 @@ class Responses:
         adjusted_mgdl = np.full(len(self._curves), np.nan)
         if not len(usable):
             return adjusted_mgdl
-        history = glucose_mgdl[np.maximum(usable[:, None] + _ARRIVAL - _HISTORY_MIN // STEP_MIN, 0)]
-        for lag in range(1, len(_HISTORY_MIN)):  # Before a gap, the earliest known reading stands in.
-            history[:, lag] = np.where(np.isnan(history[:, lag]), history[:, lag - 1], history[:, lag])
+        history = np.empty((len(usable), len(_HISTORY_MIN)))
+        for column, lag in enumerate(_HISTORY_MIN // STEP_MIN):
+            earlier = glucose_mgdl[np.maximum(usable + _ARRIVAL - lag, 0)]
+            # Before a gap, the earliest known reading stands in.
+            history[:, column] = np.where(np.isnan(earlier), history[:, column - 1], earlier) if column else earlier
         rise = np.correlate(np.nan_to_num(glucose_mgdl)[_ARRIVAL:], _WEIGHTS)[usable] / measured[usable] - history[:, 0]
         hour = self._zones.to_clock_s((usable + self._first_slot + _ARRIVAL) * _STEP_S) // 3600 % 24
         columns = np.vstack([history.T, rise])
-        columns -= np.array([np.bincount(hour, column)[hour] for column in columns]) / np.bincount(hour)[hour]
+        for values in columns:
+            values -= np.bincount(hour, values)[hour] / np.bincount(hour)[hour]
         products = columns @ columns.T / len(usable)
         slopes = np.linalg.solve(products[:-1, :-1] + _RIDGE_MGDL**2 * np.eye(len(_HISTORY_MIN)), products[:-1, -1])
         adjusted_mgdl[usable] = rise - history @ slopes
