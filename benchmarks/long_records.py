@@ -18,7 +18,8 @@ from glucoscope.server.settings import Settings
 from glucoscope.server.workspace import Workspace
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
-from running import chromium, serving
+from clients import Client
+from running import chromium, serving, workers_at
 from traces import clarity_csv
 
 PAGES = ("/overview", "/events", "/map", "/forecast", "/glucoprint", "/export", "/record", "/patients")
@@ -88,6 +89,15 @@ def measure(browser: Browser, folder: Path, address: str) -> Cost:
     return cost
 
 
+def held_without_forecast_mb(folder: Path) -> float:
+    with serving(folder) as url:
+        client = Client(url)
+        client.load_callbacks()
+        for path in set(PAGES) - {"/forecast"}:
+            client.draw(f"{path}?days=all").raise_for_status()
+        return workers_at(url)[0].memory_info().rss / 2**20
+
+
 def main() -> None:
     print("| Page | Period | Uncached | Cached | Sent | Worker's peak | Ten years: uncached, cached, memory |")
     print("|---" * 7 + "|")
@@ -104,7 +114,10 @@ def main() -> None:
                     f"×{ten.peak_mb / one.peak_mb:.1f} |",
                     flush=True,
                 )
-    print(f"\nFrom the command to the first answer: {median(starts_s):.1f} s, slowest {max(starts_s):.1f} s")
+        print(
+            f"\nA worker after all pages of one year but the forecast: {held_without_forecast_mb(min(stores)):.0f} MB"
+        )
+    print(f"From the command to the first answer: {median(starts_s):.1f} s, slowest {max(starts_s):.1f} s")
 
 
 if __name__ == "__main__":

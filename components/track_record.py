@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
@@ -13,10 +14,10 @@ from ..analytics.units import Limit, Unit
 from ..analytics.wording import count, duration, percent
 from . import colours
 from .blocks import columns, quiet, stack, table
-from .charts import Figure, chart
+from .charts import Figure, chart, with_gaps
 
 _FEW_LOWS = 10
-_POINTS_DRAWN = 1200
+_POINTS_DRAWN = 600
 _GRID_MGDL = 400
 _LETTERS = (
     ("A", 350, 350),
@@ -96,9 +97,9 @@ def _clarke_chart(pairs: Pairs, unit: Unit) -> Component:
     traces: list[Figure] = [
         {"x": x, "y": y, "mode": "markers", "marker": {"size": 4, "color": colours.ACCENT, "opacity": 0.35}}
     ]
-    for corners in BOUNDARIES:
-        x, y = ([value / scale for value in values] for values in zip(*corners, strict=True))
-        traces.append({"x": x, "y": y, "mode": "lines", "line": {"color": colours.QUIET, "width": 1}})
+    corners = np.array([corner for line in BOUNDARIES for corner in (*line, (np.nan, np.nan))])
+    x, y = with_gaps(corners.T / scale, 2)
+    traces.append({"x": x, "y": y, "mode": "lines", "line": {"color": colours.QUIET, "width": 1}})
     axis = {
         "range": [0, _GRID_MGDL / scale],
         "showgrid": False,

@@ -19,7 +19,6 @@ from .workspace import Workspace
 
 _FIRST_AFTER_S, _EVERY_S = 0.5, 30
 _FOR_THE_FIRST_REPORT = "scipy.special"  # Left out of the start, and loaded while the user chooses a file.
-_FOR_THE_GLUCOPRINT = "sklearn.svm"  # It takes seconds, which in a clinic every user of the worker would feel.
 _STARTED_IN = "glucoscope.background"
 WORK_AHEAD = "glucoscope.work_ahead"  # Where the app leaves its way of filling the cache for a workspace's people.
 
@@ -63,7 +62,6 @@ def _keep_house(server: Flask) -> None:
     if base.settings.mode is Mode.DEMO:
         chores.append(partial(work_ahead, server))
     if base.settings.mode is Mode.CLINIC:
-        chores.append(partial(import_module, _FOR_THE_GLUCOPRINT))
         chores.append(partial(triage.summarise_outdated, base, at_most_s=_EVERY_S / 3))
     time.sleep(_FIRST_AFTER_S)
     while True:

@@ -9,6 +9,7 @@ from ..analytics.glucoprint.comparison import Portrait, portrait
 from ..analytics.glucoprint.days import WINDOW_DAYS, Days
 from ..analytics.glucoprint.features import Glucoprint
 from ..analytics.glucoprint.history import Change, History
+from ..analytics.glucoprint.own_machine import recognises
 from ..analytics.glucoprint.windows import LEAST_TO_LEARN, prints_of
 from ..analytics.period import Period
 from ..analytics.readings import Readings
@@ -68,6 +69,4 @@ class Glucoprints:
         ]
         if len(own) < LEAST_TO_LEARN:
             return None
-        from ..analytics.glucoprint.svm import recognises  # It loads scikit-learn.
-
         return MachineVerdict(bool(recognises(population().space, own, [tested])[0]), len(own), length)

@@ -44,6 +44,10 @@ class Space:
         """Scale places to the usual length. An odd period would otherwise outweigh the rest."""
         return places / self._lengths(places)
 
+    def weighted(self, places: Floats) -> Floats:
+        """Scale places for a classifier, each axis by how much it says about the person."""
+        return self.directions(places) * np.sqrt(self.between) / (self.between + 1)
+
     def scores(self, first: Floats, second: Floats) -> Floats:
         """Return the Gaussian log likelihood ratio of each pair of places, up to its scale and a constant."""
         first, second = self.directions(first), self.directions(second)

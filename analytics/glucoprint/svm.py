@@ -9,7 +9,6 @@ from sklearn.svm import SVC
 
 from ..arrays import Bools, Floats
 from ..errors import NotEnoughDataError
-from .features import Glucoprint
 from .population import Space
 from .windows import Window, grouped
 
@@ -18,9 +17,6 @@ LEAST_WINDOWS = 3  # Two to learn from and one to test.
 
 _TRAIN_SHARE = 0.7
 _GROUPS = 5
-_DRAWN_IMPOSTORS = 200
-# Against so many impostors the boundary hugs a person's few windows. Chosen on training people, for even errors.
-_DRAWN_BOUNDARY = -0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +69,7 @@ def paper_tables(trial: Trial) -> Tables:
 
 
 def population_tables(trial: Trial, space: Space) -> Tables:
-    train, test = (_weighted(space, space.place([one.print for one in side])) for side in (trial.train, trial.test))
+    train, test = (space.weighted(space.place([one.print for one in side])) for side in (trial.train, trial.test))
     return train, test
 
 
@@ -103,21 +99,9 @@ def eliminate(tables: Sequence[Tables]) -> Iterator[tuple[int, float]]:
     yield kept[0], f1
 
 
-def recognises(space: Space, own: Sequence[Glucoprint], others: Sequence[Glucoprint]) -> Bools:
-    """Learn a person against impostors drawn from the population model, and say which of `others` pass for them."""
-    drawn = np.random.default_rng(0).normal(size=(_DRAWN_IMPOSTORS, len(space.between))) * np.sqrt(space.between + 1)
-    train = _weighted(space, np.r_[space.place(own), drawn])
-    return _scores(train, np.arange(len(train)) < len(own), _weighted(space, space.place(others))) > _DRAWN_BOUNDARY
-
-
-def _weighted(space: Space, places: Floats) -> Floats:
-    return space.directions(places) * np.sqrt(space.between) / (space.between + 1)
-
-
 def _scores(train: Floats, is_own: Bools, test: Floats) -> Floats:
     with config_context(assume_finite=True, skip_parameter_validation=True):  # Checking takes longer than fitting.
-        balanced = None if 2 * is_own.sum() == len(is_own) else "balanced"
-        return SVC(kernel="rbf", class_weight=balanced).fit(train, is_own).decision_function(test)
+        return SVC(kernel="rbf").fit(train, is_own).decision_function(test)
 
 
 def _first_half(table: Floats) -> Bools:

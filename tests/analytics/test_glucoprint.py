@@ -3,12 +3,13 @@ from datetime import date, timedelta
 
 import numpy as np
 import pytest
+from sklearn.svm import SVC
 from traces import day, first_days, series
 from wearers import FIRST, days, wearer, worn
 
 from glucoscope.analytics.cohort import Subject
 from glucoscope.analytics.errors import NotEnoughDataError
-from glucoscope.analytics.glucoprint import svm
+from glucoscope.analytics.glucoprint import own_machine, svm
 from glucoscope.analytics.glucoprint.changes import find_changes
 from glucoscope.analytics.glucoprint.clinical import NAMES, clinical_features, steadied, unsteadied
 from glucoscope.analytics.glucoprint.comparison import default_pair, portrait
@@ -210,13 +211,24 @@ def test_elimination_keeps_the_telling_feature_to_the_end():
 def test_a_persons_own_machine_knows_them_from_another():
     own = list(prints_of(Days.of(worn("steady", 0, 75)), 15).values())
     shown = [print_of(worn(key, 75, 15)) for key in ("steady", "meal-peaks")]
-    assert svm.recognises(population().space, own, shown).tolist() == [True, False]
+    assert own_machine.recognises(population().space, own, shown).tolist() == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("windows", "apart", "spread"), [(4, 1, 0.3), (4, 0, 1), (24, 0.3, 0.5), (300, 0.1, 1), (5, 1, 0)]
+)
+def test_the_pages_machine_decides_as_scikit_learns_does(windows, apart, spread):
+    random = np.random.default_rng(windows)
+    train = np.r_[apart + spread * random.normal(size=(windows, 30)), random.normal(size=(200, 30))]
+    is_own, test = np.arange(len(train)) < windows, train + 0.3 * random.normal(size=train.shape)
+    theirs = SVC(class_weight="balanced").fit(train, is_own).decision_function(test)
+    assert own_machine.decisions(train, is_own, test) == pytest.approx(theirs, abs=0.005)
 
 
 def test_a_space_fitted_on_one_cohort_recognises_the_people_of_another(real_data):
-    everyone = read_cohorts([real_data / "cohorts"])
-    space = fit_space(windows_of([one for one in everyone if one.cohort == "t1d_uom"], (3, 7, 15, 30)))
-    windows = windows_of([one for one in everyone if one.cohort == "azt1d"], (15,))
+    known, strangers = (read_cohorts([real_data / "cohorts" / f"{name}.parquet"]) for name in ("t1d_uom", "azt1d"))
+    space = fit_space(windows_of(known, (3, 7, 15, 30)))
+    windows = windows_of(strangers, (15,))
     prints = [one.print for one in windows]
     for scores in (space.scores(*[space.place(prints)] * 2), population().log_ratios(prints, prints)):
         np.fill_diagonal(scores, -np.inf)
