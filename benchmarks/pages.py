@@ -16,6 +16,7 @@ from running import chromium, serving
 from traces import clarity_csv
 
 RUNS = 5
+DESKTOP = {"width": 1280, "height": 900}
 # The clock runs in the page, from the user's event to the first frame after the new profile was drawn.
 STOPWATCH = """([event, days]) => {
     const median = () => document.querySelectorAll('#agp .js-line')[4]?.getAttribute('d');
@@ -27,6 +28,12 @@ STOPWATCH = """([event, days]) => {
         requestAnimationFrame(look);
     }, {capture: true, once: true}));
 }"""
+
+
+def choose_file(page: Page, export: Path) -> float:
+    page.evaluate(STOPWATCH, ["change", " 14 days"])
+    page.set_input_files("input[type=file]", export)
+    return float(page.evaluate("window.timed"))
 
 
 def change_period(page: Page, days: int) -> float:
@@ -43,16 +50,18 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch, chromium() as browser:
         export = Path(scratch) / "export.csv"
         export.write_text(clarity_csv(simulate(PERSONAS["night-lows"], last_day=date(2025, 6, 1)).readings))
-        for run in range(RUNS):  # Each run has a new server, an empty store and an empty browser cache.
-            with serving(Path(scratch) / str(run)) as url:
-                page = browser.new_page(viewport={"width": 1280, "height": 900})
-                page.goto(url, wait_until="networkidle")
-                page.evaluate(STOPWATCH, ["change", " 14 days"])
-                page.set_input_files("input[type=file]", export)
-                seconds["Choosing a 90-day Dexcom file to a drawn AGP"].append(page.evaluate("window.timed"))
+        for run in range(RUNS):  # Each visit has a new server, an empty store and an empty browser cache.
+            with serving(Path(scratch) / f"{run}") as url, browser.new_page(viewport=DESKTOP) as page:
+                page.goto(url)
+                page.wait_for_function("() => !!window.Plotly")  # It loads while the user looks for the file.
+                seconds["Choosing a 90-day Dexcom file to a drawn AGP"].append(choose_file(page, export))
                 for days in (30, 7, 90, 14):
                     seconds[f"Changing the period to {days} days"].append(change_period(page, days))
-                page.close()
+            with serving(Path(scratch) / f"{run}-at-once") as url, browser.new_page(viewport=DESKTOP) as page:
+                page.goto(url)
+                seconds["Choosing the file the instant that a first visit's page appears"].append(
+                    choose_file(page, export)
+                )
     print(f"| | Median of {RUNS} | Slowest |\n|---|---|---|")
     for name, runs in seconds.items():
         print(f"| {name} | {median(runs):.2f} s | {max(runs):.2f} s |")

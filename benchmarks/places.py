@@ -7,6 +7,7 @@ import tempfile
 import time
 import venv
 from datetime import date
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -80,6 +81,8 @@ def main() -> None:
         path, fixes = Path(scratch) / "track", simulated_fixes(100_000)
         write_csv(fixes, path)
         peer_s, peer_places = output_of(PEER / "bin" / "python", "-W", "ignore", "-c", PEER_SCRIPT, path)
+        for part in ("scipy.sparse.csgraph", "scipy.spatial"):  # Neither side's imports are timed.
+            import_module(part)
         started = time.perf_counter()
         places = Whereabouts.of([Track(fixes)]).places
         own_s = time.perf_counter() - started
