@@ -33,6 +33,7 @@ from .generic_columns import (
     guess_mapping,
     may_name_people,
     names_a_table,
+    names_people,
     person_column,
 )
 from .generic_tables import ROWS_SEARCHED, find_tables, preview_of
@@ -62,8 +63,10 @@ def preview(document: Document) -> TablePreview | None:
 
 
 def holds_several_people(document: Document) -> bool:
-    """Tell whether a table of text or a sheet has a column of ids, with more than one in it."""
-    if not any(may_name_people(header) for grid in document.grids for header in grid.headers.values()):
+    """Tell whether a table has a column of ids, with more than one in it."""
+    headers = (header for grid in document.grids for header in grid.headers.values())
+    # In JSON a bare "id" is the record's own, and looking into it would mean parsing every such file twice.
+    if not (any(map(may_name_people, headers)) or names_people(Header(tuple(document.record_keys)))):
         return False
     for table in find_tables(document)[:1]:
         at = person_column(table)

@@ -138,6 +138,10 @@ def time_columns(table: Table, values: Column) -> tuple[int, int | None] | None:
     return (candidates[0], None) if candidates else None
 
 
+def names_people(header: Header) -> bool:
+    return header.has(_PERSON[0])
+
+
 def may_name_people(header: Header) -> bool:
     return header.find(*_PERSON) is not None
 

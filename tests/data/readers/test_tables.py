@@ -236,6 +236,18 @@ def test_vendors_exports_stacked_under_a_column_of_ids_are_not_pooled(writer, ti
     assert {one.id: pairs(one) for one in read_all("\n".join([*stacked, ""]))} == people
 
 
+def test_vendors_json_records_of_several_people_are_not_pooled():
+    people = {"A": trace(), "B": trace(start=START + timedelta(days=5), level=100)}
+
+    def stacked(writer, ids):
+        return json.dumps([{**one, "participant_id": who} for who in ids for one in json.loads(writer(people[who]))])
+
+    assert {one.id: pairs(one) for one in read_all(stacked(write.nightscout, "AB"))} == people
+    with pytest.raises(UnknownTableError, match="Which columns"):
+        read_all(stacked(write.tidepool, "AB"))
+    assert read_one(stacked(write.tidepool, "A")).source == "tidepool"
+
+
 def test_a_preview_names_the_columns_that_are_taken_by_their_names(tmp_path):
     (tmp_path / "table").write_text("note,glucose,time\nx,120,2024-05-20 22:00\n")
     assert preview_table(tmp_path / "table").by_names == ColumnMapping(time=2, glucose=1)
