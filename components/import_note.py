@@ -44,10 +44,9 @@ def track_note(report: TrackReport, *, in_utc: bool) -> Component:
     found = "nothing usable"
     if report.extent_s:
         first, last = (np.datetime64(end_s, "s").item().date() for end_s in report.extent_s)
-        found = (
-            f"{count(report.fixes, 'position')} and {count(report.visits, 'stated visit')}, {days_text(first, last)}"
-        )
-        found += " (UTC)" * in_utc
+        held = ((report.fixes, "position"), (report.visits, "stated visit"))
+        found = " and ".join(count(number, noun) for number, noun in held if number)
+        found += f", {days_text(first, last)}{' (UTC)' * in_utc}"
     details = [assumption.text for assumption in report.assumptions]
     return _note(f"{report.format_name or 'Locations'}: {found}.", details, report.skipped)
 

@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from ..analytics.findings.finding import LEAST_DAYS
+from ..analytics.findings.finding import LEAST_DAYS, Search
 from ..analytics.findings.worst import worst_lows
 from ..analytics.metrics.wear import ENOUGH_DAYS, ENOUGH_WEAR_PCT, covers_a_day
 from ..analytics.report import Report
@@ -77,10 +77,15 @@ def compared_text(report: Report) -> str:
 
 def no_findings(report: Report) -> tuple[str, str]:
     """A title and a sentence for a period in which nothing was found."""
-    if report.days_with_readings < LEAST_DAYS:
+    if len(Search(report.analysis, report.period, report.unit).days_measured()) < LEAST_DAYS:
         return "Too few days for findings", f"Something recurs if it shows on {LEAST_DAYS} days or more."
     looked_for = "lows, lasting highs, highs after meals, a dawn rise, swings, weekends and a change from before"
     return "Nothing recurring stands out", f"We looked at {looked_for}."
+
+
+def lows_shown_text(shown: int, lows: int, limit: str) -> str:
+    which = "Every low" if shown == lows else f"{shown} of {count(lows, 'low')}"
+    return f"{which} under {limit} for 15 minutes or more."
 
 
 def clinical_note(report: Report) -> str:

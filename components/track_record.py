@@ -33,12 +33,15 @@ _LETTERS = (
 
 
 def warning_record(model: WarningScore, baseline: WarningScore, unit: Unit) -> Component:
+    def rate(score: WarningScore) -> str:
+        return "under 0.1" if 0 < score.false_a_day < 0.05 else f"{score.false_a_day:.1f}"
+
     def cells(score: WarningScore) -> list[str]:
         lead = score.median_lead_min
         caught = f"{score.caught} of {score.lows}" if score.lows else "No lows"
-        return [caught, "–" if lead is None else duration(lead), f"{score.false_a_day:.1f}"]
+        return [caught, "–" if lead is None else duration(lead), rate(score)]
 
-    false = f"{model.false_a_day:.1f} false warnings a day"
+    false = f"{rate(model)} false warnings a day" if model.false_a_day else "no false warnings"
     if not model.lows:
         lead = f"This period had no low to warn of. There would have been {false}."
     else:

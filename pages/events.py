@@ -1,7 +1,8 @@
 """The events page: what happened?"""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
+import numpy as np
 from dash import Input, clientside_callback, html
 from dash.development.base_component import Component
 
@@ -102,18 +103,26 @@ def _finding_days(view: View, window: Period) -> Component | None:
     return None
 
 
+def _neighbours(view: View, window: Period, size_days: int) -> tuple[date | None, date | None]:
+    """The last day of the window before and of the one after. Windows without readings are stepped over."""
+    readings = view.analysis.all_readings
+    days = readings.day[view.period.holds(readings.time)]
+    earlier, later = days[days < np.datetime64(window.first)], days[days > np.datetime64(window.last)]
+    size = timedelta(days=size_days)
+
+    def holding(day: date) -> date:
+        return day + (window.last - day) % size
+
+    return holding(earlier.max().item()) if len(earlier) else None, holding(later.min().item()) if len(later) else None
+
+
 def _navigation(view: View, window: Period) -> Component:
     one_day = view.address.date("day") is not None
     name, size = ("day", 1) if one_day else ("week", _WEEK_DAYS)
-
-    def to(days: int, *, possible: bool) -> str | None:
-        return view.link("/events", **{name: window.last + timedelta(days=days)}) if possible else None
-
+    lasts = _neighbours(view, window, size)
+    previous, following = (view.link("/events", **{name: last}) if last else None for last in lasts)
     return row(
-        row(
-            step(f"← Previous {name}", to(-size, possible=window.first > max(view.period.first, view.whole.first))),
-            step(f"Next {name} →", to(size, possible=window.last < min(view.period.last, view.whole.last))),
-        ),
+        row(step(f"← Previous {name}", previous), step(f"Next {name} →", following)),
         row(
             step("Day", view.link("/events", day=window.last), current=one_day),
             step("Week", view.link("/events", week=window.last), current=not one_day),

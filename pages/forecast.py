@@ -144,8 +144,11 @@ def _as_of(view: View, outlook: Outlook, *, replayed: bool) -> Component:
 
 def _age_text(age_s: float, *, exact: bool) -> str:
     """Without a zone the age may be half a day out, so a short one is not given."""
-    if age_s >= 2 * 86_400:
-        return f"{'' if exact else 'about '}{count(round(age_s / 86_400), 'day')} ago"
+    days = age_s / 86_400
+    if days >= 90:
+        return f"about {count(round(days / 365), 'year') if days >= 730 else count(round(days / 30.4), 'month')} ago"
+    if days >= 2:
+        return f"{'' if exact else 'about '}{count(round(days), 'day')} ago"
     return f"{duration(age_s / 60)} ago" if exact and age_s > 0 else ""
 
 

@@ -11,6 +11,7 @@ from dash.development.base_component import Component
 from ..analytics.errors import GlucoscopeError
 from ..analytics.glucoprint.comparison import Comparison, Portrait, compare, default_pair
 from ..analytics.glucoprint.copies import share_readings
+from ..analytics.glucoprint.features import LEAST_DAYS
 from ..analytics.glucoprint.population import Verdict
 from ..analytics.period import Period
 from ..analytics.wording import count, day_text, days_text
@@ -103,7 +104,7 @@ def _overlap(a: _Side, b: _Side) -> bool:
 
 
 def _cannot_tell(view: View, first: Portrait | str, second: Portrait | str) -> tuple[str, list[Content]]:
-    reasons = [html.P(f"{letter}: {one}") for letter, one in (("A", first), ("B", second)) if isinstance(one, str)]
+    reasons = [html.P(f"Period {name}: {one}") for name, one in (("A", first), ("B", second)) if isinstance(one, str)]
     more = not view.person.sample and html.A(
         "Add a file to this record", href=view.link("/", **{"for": view.person.id})
     )
@@ -171,7 +172,7 @@ def _latest_change(view: View) -> Component | None:
 
 def _named(letter: str, side: _Side, view: View) -> Component:
     measured = side.prints.days().within(side.period).measured_days
-    amount = f"{measured:.1f} days" if measured >= 2 else count(round(measured * 24), "hour")
+    amount = f"{measured:.1f} days" if measured >= LEAST_DAYS else count(int(measured * 24), "hour")
     who = f"{side.view.person.name}, " if "with" in view.address.params else ""
     dates = html.Span(f"{who}{days_text(side.period.first, side.period.last)}")
     return row(key(letter), dates, quiet(f"{amount} measured. {side.view.excluded_text(side.period)}"))

@@ -9,7 +9,7 @@ from ..analytics.metrics.profile import glucose_profile
 from ..analytics.metrics.wear import covers_a_day
 from ..analytics.readings import Readings
 from ..analytics.report import Report
-from ..analytics.wording import count, duration, moment_text
+from ..analytics.wording import count, days_text, duration, moment_text
 from ..components.blocks import Content, card, columns, folded, heading, notice, quiet, row, stack, table
 from ..components.findings import finding_cards
 from ..components.metrics import episode_counts, further_metrics, key_metrics
@@ -17,14 +17,14 @@ from ..components.profile import profile_chart
 from ..components.profile_table import profile_table
 from ..components.range_rows import share_text
 from ..components.ranges import range_bar
-from ..components.report_text import compared_text, days_left_out, lead, no_findings, shortfall
+from ..components.report_text import compared_text, days_left_out, lead, lows_shown_text, no_findings, shortfall
 from ..components.strips import daily_strips
 from ..server.archives import whole_record_id
 from .downloads import download_link
 from .forecast import link_before
 from .imports import fresh_notes
 from .reports import copy_button, report_of
-from .view import View
+from .view import View, href
 
 _MOST_STRIPS = 90
 _MOST_LOWS = 6
@@ -43,7 +43,7 @@ def layout(view: View) -> list[Content]:
         *fresh_notes(view),
         _whole_record_note(view),
         _heading(view, report),
-        limited and notice(html.P([html.B("Limited data: "), limited]), warning=True),
+        limited and notice(html.P([html.B("Limited data: "), limited, *_other_days(view)]), warning=True),
         view.exclusion_notice(),
         _findings(view, report),
         _doubts(view),
@@ -65,6 +65,13 @@ def layout(view: View) -> list[Content]:
         ),
         folded("More metrics", further_metrics(now, before, unit), quiet(compared), className="card"),
     ]
+
+
+def _other_days(view: View) -> list[Content]:
+    if view.period.first <= view.whole.first and view.whole.last <= view.period.last:
+        return []
+    everything = html.A("Show all data", href=href("/overview", person=view.person.id, days="all"))
+    return [f" The whole record covers {days_text(view.whole.first, view.whole.last)}. ", everything]
 
 
 def _whole_record_note(view: View) -> Component | None:
@@ -143,7 +150,7 @@ def _lows(view: View) -> Component:
     rows = [
         (
             html.A(
-                moment_text(low.span.start, weekday=view.analysis.real_dates),
+                moment_text(low.span.start, weekday=view.analysis.real_dates and not view.narrow),
                 href=view.link("/events", day=low.span.start.date()),
             ),
             low.lowest_text(view.unit),
@@ -152,8 +159,8 @@ def _lows(view: View) -> Component:
         )
         for low in lows[:_MOST_LOWS]
     ]
-    caption = f"{len(rows)} of {count(len(lows), 'low')} under {limit}. {view.excluded_text()}"
-    return card("Deepest lows", table(("Began", "Lowest", "Lasted", "Forecast"), rows), caption=caption)
+    caption = f"{lows_shown_text(len(rows), len(lows), limit)} {view.excluded_text()}"
+    return card("Deepest lows", table(("Began", "Lowest", "Lasted", "Forecast"), rows, wrap=False), caption=caption)
 
 
 def _doubts(view: View) -> Component | None:

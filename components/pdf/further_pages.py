@@ -14,7 +14,7 @@ from ...analytics.wording import count, duration, moment_text, percent
 from .. import colours
 from ..metric_rows import episode_rows, further_rows, key_rows
 from ..range_rows import range_rows, share_text
-from ..report_text import compared_text, days_left_out, no_findings
+from ..report_text import compared_text, days_left_out, lows_shown_text, no_findings
 from . import charts
 from .first_page import STRIPS_KEY
 from .flow import Flow
@@ -54,7 +54,7 @@ def _lows(flow: Flow, report: Report, events: list[Event]) -> None:
         for low in lows[:_MOST_ROWS]
     ]
     flow.table((("Began", 1), ("Lowest", 1), ("Lasted", 1), ("Events that end or begin in it", 2)), rows)
-    flow.text(f"{len(rows)} of {count(len(lows), 'low')} under {limit}.", quiet=True)
+    flow.text(lows_shown_text(len(rows), len(lows), limit), quiet=True)
 
 
 def _events(flow: Flow, report: Report, events: list[Event]) -> None:

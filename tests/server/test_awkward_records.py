@@ -91,3 +91,27 @@ def test_targets_period_and_exclusions_reach_every_page_and_file(client):
         assert "63–140" in text_of(client, f"{path}?{query}"), path
     assert "warned of 6 of 6 lows" in text_of(client, f"/forecast?{query}")
     assert client.get(f"/download/csv?table=events&{query}").text.count("\nvery low,") == 6
+
+
+def test_months_of_gaps_are_pointed_out_and_stepped_over(client):
+    person_id = person_in(client.drop(RECORDS["months of gaps"]))
+    assert "The whole record covers 15 Jan – 13 Nov 2024" in text_of(client, f"/overview?person={person_id}")
+    assert "The whole record covers" not in text_of(client, f"/overview?person={person_id}&days=all")
+
+    def steps(shown):
+        page = client.see(f"/events?person={person_id}&days=all&{shown}")
+        return re.findall(r'&(\w+=[\d-]+)"[^}]*}, \["(?:← Previous|Next)', page)
+
+    assert steps("day=2024-04-24") == ["day=2024-01-18", "day=2024-04-25"]
+    assert steps("week=2024-04-28") == ["week=2024-01-21", "week=2024-11-10"]
+    assert steps("day=2024-01-15") == ["day=2024-01-16"]
+
+
+def test_two_days_spread_over_three_dates_are_too_few_to_say_that_nothing_recurs(client):
+    person_id = person_in(client.drop(table_csv(days_of(day(level=110), 2, start=at(20)))))
+    assert "Too few days for findings" in text_of(client, f"/overview?person={person_id}")
+
+
+def test_the_forecast_of_an_old_record_without_lows_is_worded_plainly(client):
+    text = text_of(client, f"/forecast?person={person_in(client.drop(RECORDS['no lows']))}")
+    assert re.search(r"about \d+ years ago", text) and "no false warnings" in text
