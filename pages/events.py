@@ -105,8 +105,8 @@ def _finding_days(view: View, window: Period) -> Component | None:
 
 def _neighbours(view: View, window: Period, size_days: int) -> tuple[date | None, date | None]:
     """The last day of the window before and of the one after. Windows without readings are stepped over."""
-    readings = view.analysis.all_readings
-    days = readings.day[view.period.holds(readings.time)]
+    times = view.analysis.all_readings.time
+    days = times[view.period.holds(times)].astype("datetime64[D]")
     earlier, later = days[days < np.datetime64(window.first)], days[days > np.datetime64(window.last)]
     size = timedelta(days=size_days)
 

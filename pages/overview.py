@@ -24,7 +24,7 @@ from .downloads import download_link
 from .forecast import link_before
 from .imports import fresh_notes
 from .reports import copy_button, report_of
-from .view import View, href
+from .view import View
 
 _MOST_STRIPS = 90
 _MOST_LOWS = 6
@@ -70,7 +70,7 @@ def layout(view: View) -> list[Content]:
 def _other_days(view: View) -> list[Content]:
     if view.period.first <= view.whole.first and view.whole.last <= view.period.last:
         return []
-    everything = html.A("Show all data", href=href("/overview", person=view.person.id, days="all"))
+    everything = html.A("Show all data", href=view.link_to_all_data("/overview"))
     return [f" The whole record covers {days_text(view.whole.first, view.whole.last)}. ", everything]
 
 

@@ -108,7 +108,7 @@ def _longer_period(view: View, atlas: Atlas, spots: Sequence[Hotspot]) -> Compon
         any(len(spot.arrive_s) < LEAST_VISITS <= len(spot.place.arrive_s) for spot in spots)
         and view.period_choice != "all"
     ):
-        everything = step("Use all data", view.link("/map", days="all", **{"from": None, "to": None}))
+        everything = step("Use all data", view.link_to_all_data("/map"))
         return row(
             html.P(f"Over more days, more places have the {LEAST_VISITS} visits that a verdict needs."), everything
         )

@@ -119,6 +119,9 @@ class View:
     def link(self, path: str, **params: object) -> str:
         return self.address.link(path, **{"person": self.person.id, **params})
 
+    def link_to_all_data(self, path: str) -> str:
+        return self.link(path, days="all", **{"from": None, "to": None})
+
     def require_readings(self) -> None:
         if not self.period.holds(self.analysis.all_readings.time).any():
             raise NotEnoughDataError(
