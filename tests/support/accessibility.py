@@ -6,7 +6,8 @@ from axe_playwright_python.sync_playwright import Axe
 def assert_accessible(page):
     """No serious or critical finding, with every folded part open, and nothing wider than the window."""
     page.wait_for_selector("body:not(.busy)")
-    page.evaluate("Promise.all(document.querySelector('main').getAnimations().map(fade => fade.finished))")
+    # A message fades in and out on its own clock, and text caught halfway has too little contrast.
+    at_rest = page.add_style_tag(content="* { transition: none !important; }")
     page.evaluate("(window.folded = [...document.querySelectorAll('details:not([open])')]).forEach(d => d.open = true)")
     findings = [
         (found["id"], [node["html"][:160] for node in found["nodes"][:3]])
@@ -15,5 +16,6 @@ def assert_accessible(page):
     ]
     widths = page.evaluate("[document.documentElement.scrollWidth, innerWidth]")
     page.evaluate("folded.forEach(d => d.open = false)")
+    at_rest.evaluate("style => style.remove()")
     assert not findings, f"{page.url}: {findings}"
     assert widths[0] <= widths[1], f"{page.url} scrolls sideways"
