@@ -53,7 +53,7 @@
 
   const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
-  // The rows come in order and in words; see components/triage.py. Searching them needs no request.
+  // The rows come in order and in words; see components/patient_list.py. Searching them needs no request.
   glucoscope.PatientList = function ({ rows, colours, flagStyles, firstRows }) {
     const [search, setSearch] = React.useState("");
     const [shown, setShown] = React.useState(firstRows);

@@ -4,8 +4,8 @@ import dash_mantine_components as dmc
 from dash.development.base_component import Component
 from flask import request, session
 
-from ..components.blocks import Content, folded, heading, row, step
-from ..components.forms import field_id, form
+from ..components.ui.forms import field_id, form
+from ..components.ui.layout import Content, folded, heading, row, step
 from ..data.store import NotAllowedError, Role, people
 from ..server import passwords
 from ..server.gate import LOGIN

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ..analytics.errors import GlucoscopeError
 from ..analytics.units import Unit
-from ..components.questions import COLUMN_ROLES
+from ..components.imports.questions import COLUMN_ROLES
 from ..data.readers import ColumnMapping, ReadOptions
 from .actions import Fields
 

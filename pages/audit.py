@@ -4,8 +4,8 @@ import dash_mantine_components as dmc
 from dash import html
 
 from ..analytics.wording import day_text
-from ..components.blocks import Content, heading, quiet, row, stack, step, table
-from ..components.forms import field_id, form
+from ..components.ui.forms import field_id, form
+from ..components.ui.layout import Content, heading, quiet, row, stack, step, table
 from ..data.store import audit
 from ..server.workspace import Workspace
 from .actions import Fields, action, navigate

@@ -8,7 +8,7 @@ from dash import ALL, Input, callback, clientside_callback, html
 from dash.development.base_component import Component
 
 from ..analytics.units import Unit
-from ..components.forms import HERE, menu
+from ..components.ui.forms import HERE, menu
 from ..data.store import preferences
 from ..server.workspace import current_workspace
 from .actions import navigate

@@ -12,8 +12,8 @@ from ..analytics.events.tuning import TuningResult
 from ..analytics.period import Period, Span
 from ..analytics.places.places import Place
 from ..analytics.wording import count, duration, span_text
-from ..components.blocks import card, folded, quiet, row, stack
-from ..components.forms import field_id, form, span_fields
+from ..components.ui.forms import field_id, form, span_fields
+from ..components.ui.layout import card, folded, quiet, row, stack
 from ..data.store import marks, people, preferences
 from ..server import reviewing
 from ..server.workspace import current_workspace

@@ -8,8 +8,8 @@ from dash.development.base_component import Component
 from ..analytics.doubtful import Doubt
 from ..analytics.period import Period, Span
 from ..analytics.wording import span_text
-from ..components.blocks import card, folded, quiet, row, stack
-from ..components.forms import form, span_fields
+from ..components.ui.forms import form, span_fields
+from ..components.ui.layout import card, folded, quiet, row, stack
 from ..data.store import marks
 from ..server import reviewing
 from ..server.workspace import current_workspace

@@ -9,8 +9,8 @@ from dash import html
 from dash.development.base_component import Component
 
 from ..analytics.errors import GlucoscopeError
-from ..components.blocks import Content, card, present, row, step
-from ..components.markup import collapsed
+from ..components.ui.layout import Content, card, present, row, step
+from ..components.ui.static_html import collapsed
 from ..data.store import STAFF, NotFoundError, Role, people
 from ..server.faults import log_fault
 from ..server.settings import Mode

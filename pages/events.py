@@ -15,12 +15,12 @@ from ..analytics.metrics.ranges import time_in_ranges
 from ..analytics.period import Period
 from ..analytics.targets import VERY_LOW
 from ..analytics.wording import count, day_text, days_text, moment_text, percent
-from ..components.blocks import Content, card, columns, folded, heading, notice, quiet, row, stack, step
-from ..components.event_table import code_key, event_table
-from ..components.findings import day_stories
-from ..components.history import calendar, trend_chart
-from ..components.trace import trace_chart
-from ..components.trace_numbers import trace_numbers
+from ..components.events.calendar import calendar, trend_chart
+from ..components.events.table import code_key, event_table
+from ..components.events.trace import trace_chart
+from ..components.events.trace_table import trace_numbers
+from ..components.glucose.findings import day_stories
+from ..components.ui.layout import Content, card, columns, folded, heading, notice, quiet, row, stack, step
 from . import corrections, doubtful, patterns
 from .forecast import link_before
 from .view import View

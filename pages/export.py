@@ -5,10 +5,10 @@ from dash.development.base_component import Component
 
 from ..analytics.errors import NotEnoughDataError
 from ..analytics.report import Report
-from ..components.blocks import Content, card, columns, heading, notice, quiet, row, step
-from ..components.download_form import download_form, one_of, ticks
 from ..components.pdf import PARTS
-from ..components.report_text import clinical_note
+from ..components.text.report import clinical_note
+from ..components.ui.forms import download_form, one_of, ticks
+from ..components.ui.layout import Content, card, columns, heading, notice, quiet, row, step
 from ..data.exports.fhir import MOST_READINGS, can_hold_readings
 from ..server.nightscout_sites import why_off
 from .downloads import download_link

@@ -16,10 +16,10 @@ from ..analytics.forecast.replay import Replay
 from ..analytics.metrics.episodes import low_episodes
 from ..analytics.period import Period
 from ..analytics.wording import count, day_text, duration
-from ..components.blocks import Content, heading, notice, present, quiet, row, stack, step
-from ..components.forecast import day_strip, forecast_chart, forecast_numbers, verdict
-from ..components.markup import collapsed
-from ..components.widgets import Freshness
+from ..components.forecast.outlook import day_strip, forecast_chart, forecast_numbers, verdict
+from ..components.ui.layout import Content, heading, notice, present, quiet, row, stack, step
+from ..components.ui.static_html import collapsed
+from ..components.ui.widgets import Freshness
 from ..data.store import feeds
 from ..server import forecasting
 from ..server.settings import Mode

@@ -13,9 +13,9 @@ from ..analytics.forecast.warnings import WarningScore
 from ..analytics.period import Period
 from ..analytics.targets import LOW
 from ..analytics.wording import days_text, percent
-from ..components.blocks import card, folded, quiet, row, step
-from ..components.forms import form
-from ..components.track_record import error_record, warning_record
+from ..components.forecast.accuracy import error_record, warning_record
+from ..components.ui.forms import form
+from ..components.ui.layout import card, folded, quiet, row, step
 from ..data.store import forecasters
 from ..server import forecasting
 from ..server.workspace import current_workspace

@@ -15,10 +15,7 @@ from ..analytics.glucoprint.features import LEAST_DAYS
 from ..analytics.glucoprint.population import Verdict
 from ..analytics.period import Period
 from ..analytics.wording import count, day_text, days_text
-from ..components.blocks import Content, card, columns, folded, heading, quiet, row, stack
-from ..components.forms import choice, field_id, form
-from ..components.glucoprint_history import similarity_text
-from ..components.glucoprint_pair import (
+from ..components.glucoprint.comparison import (
     differences_table,
     key,
     profiles_chart,
@@ -26,6 +23,9 @@ from ..components.glucoprint_pair import (
     ridges_chart,
     ridges_table,
 )
+from ..components.glucoprint.history import similarity_text
+from ..components.ui.forms import choice, field_id, form
+from ..components.ui.layout import Content, card, columns, folded, heading, quiet, row, stack
 from ..data.models.glucoprint import population
 from ..data.store import people
 from ..server.glucoprints import Glucoprints

@@ -13,8 +13,8 @@ from ..analytics.glucoprint.history import Change, History
 from ..analytics.glucoprint.population import VERDICT_FROM, similarity
 from ..analytics.period import Period
 from ..analytics.wording import count, day_text, days_text
-from ..components.blocks import Content, card, columns, folded, row, step
-from ..components.glucoprint_history import matrix_chart, timeline_chart, windows_table
+from ..components.glucoprint.history import matrix_chart, timeline_chart, windows_table
+from ..components.ui.layout import Content, card, columns, folded, row, step
 from ..data.exports.spreadsheets import Sheet, csv_file
 from ..server.glucoprints import Glucoprints
 from .downloads import Download, download, download_link

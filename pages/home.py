@@ -6,9 +6,9 @@ from dash import html
 from dash.development.base_component import Component
 
 from ..analytics.wording import days_text
-from ..components.blocks import Content, card, columns, folded, heading, notice, quiet, stack, table
-from ..components.charts import chart
-from ..components.forms import form
+from ..components.ui.charts import chart
+from ..components.ui.forms import form
+from ..components.ui.layout import Content, card, columns, folded, heading, notice, quiet, stack, table
 from ..data.demo import PERSONAS
 from ..data.store import NotFoundError, people
 from ..server import demo

@@ -7,11 +7,11 @@ from dash.development.base_component import Component
 
 from ..analytics.errors import GlucoscopeError
 from ..analytics.merge import already_held, merge_readings
-from ..components.blocks import Content, folded, notice, quiet, row, stack, step
-from ..components.forms import field_id, form
-from ..components.import_note import import_note, track_note
-from ..components.markup import collapsed
-from ..components.questions import MENU_ENTRIES, record_field
+from ..components.imports.questions import MENU_ENTRIES, record_field
+from ..components.imports.summary import import_note, track_note
+from ..components.ui.forms import field_id, form
+from ..components.ui.layout import Content, folded, notice, quiet, row, stack, step
+from ..components.ui.static_html import collapsed
 from ..data.store import NotAllowedError, NotFoundError, Role, Session, imports, locations, originals, people
 from ..data.store.imports import LOCATIONS, Placement
 from ..data.store.originals import Original

@@ -7,8 +7,8 @@ from flask import request
 
 from ..analytics.errors import GlucoscopeError
 from ..analytics.wording import count
-from ..components.blocks import card, notice, quiet, row, stack
-from ..components.forms import choice, field_id, form
+from ..components.ui.forms import choice, field_id, form
+from ..components.ui.layout import card, notice, quiet, row, stack
 from ..data.store import STAFF, Role, accounts
 from ..data.store.accounts import INVITATION_LASTS, RESET_LASTS, Account
 from ..server.workspace import Workspace, current_workspace

@@ -7,7 +7,7 @@ from dash import ALL, Input, State, callback, ctx, dcc, html, set_props
 from dash.development.base_component import Component
 from flask import request
 
-from ..components.blocks import row, stack
+from ..components.ui.layout import row, stack
 from ..server.jobs import cancel_job, job_state, start_job
 from ..server.workspace import current_workspace
 from .actions import navigate, toast

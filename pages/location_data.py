@@ -6,9 +6,9 @@ from dash.development.base_component import Component
 from ..analytics.errors import GlucoscopeError
 from ..analytics.places.hotspots import Atlas
 from ..analytics.wording import days_text
-from ..components.blocks import Content, card, folded, heading, quiet, row, stack
-from ..components.forms import form
-from ..components.questions import known_zones, zone_field
+from ..components.imports.questions import known_zones, zone_field
+from ..components.ui.forms import form
+from ..components.ui.layout import Content, card, folded, heading, quiet, row, stack
 from ..data.store import Role, locations
 from ..server.places import delete_locations
 from ..server.workspace import current_workspace

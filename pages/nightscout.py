@@ -8,10 +8,10 @@ from dash.development.base_component import Component
 
 from ..analytics.errors import GlucoscopeError
 from ..analytics.wording import count, day_text, duration
-from ..components.blocks import Content, card, heading, notice, row, step
-from ..components.forms import choice, field_id, form
-from ..components.questions import known_zones, zone_field
-from ..components.widgets import Redraw
+from ..components.imports.questions import known_zones, zone_field
+from ..components.ui.forms import choice, field_id, form
+from ..components.ui.layout import Content, card, heading, notice, row, step
+from ..components.ui.widgets import Redraw
 from ..data.store import feeds
 from ..data.store.feeds import Feed
 from ..data.store.session import now

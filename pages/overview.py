@@ -10,15 +10,14 @@ from ..analytics.metrics.wear import covers_a_day
 from ..analytics.readings import Readings
 from ..analytics.report import Report
 from ..analytics.wording import count, days_text, duration, moment_text
-from ..components.blocks import Content, card, columns, folded, heading, notice, quiet, row, stack, table
-from ..components.findings import finding_cards
-from ..components.metrics import episode_counts, further_metrics, key_metrics
-from ..components.profile import profile_chart
-from ..components.profile_table import profile_table
-from ..components.range_rows import share_text
-from ..components.ranges import range_bar
-from ..components.report_text import compared_text, days_left_out, lead, lows_shown_text, no_findings, shortfall
-from ..components.strips import daily_strips
+from ..components.glucose.agp import profile_chart, profile_table
+from ..components.glucose.daily_strips import daily_strips
+from ..components.glucose.findings import finding_cards
+from ..components.glucose.metric_tables import episode_counts, further_metrics, key_metrics
+from ..components.glucose.range_bar import range_bar
+from ..components.text.ranges import share_text
+from ..components.text.report import compared_text, days_left_out, lead, lows_shown_text, no_findings, shortfall
+from ..components.ui.layout import Content, card, columns, folded, heading, notice, quiet, row, stack, table
 from ..server.archives import whole_record_id
 from .downloads import download_link
 from .forecast import link_before

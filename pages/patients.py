@@ -12,9 +12,9 @@ from ..analytics.errors import GlucoscopeError
 from ..analytics.triage import LARGE_DROP_POINTS, PERIODS_DAYS, Flag
 from ..analytics.units import Unit
 from ..analytics.wording import count
-from ..components.blocks import Content, folded, heading, notice, quiet, row, stack, step, table
-from ..components.forms import field_id, form
-from ..components.triage import FLAG_NAMES, bare_row, patient_list, patient_row
+from ..components.patient_list import FLAG_NAMES, bare_row, patient_list, patient_row
+from ..components.ui.forms import field_id, form
+from ..components.ui.layout import Content, folded, heading, notice, quiet, row, stack, step, table
 from ..data.store import STAFF, people, preferences
 from ..server.triage import Line, triage_list
 from ..server.workspace import Workspace, current_workspace

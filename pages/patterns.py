@@ -2,9 +2,9 @@
 
 from dash.development.base_component import Component
 
-from ..components.blocks import card, row
-from ..components.forms import form
-from ..components.gallery import pattern_gallery
+from ..components.events.patterns import pattern_gallery
+from ..components.ui.forms import form
+from ..components.ui.layout import card, row
 from ..data.store import people
 from ..server.workspace import current_workspace
 from .actions import Fields, action, navigate

@@ -11,13 +11,13 @@ from ..analytics.places.places import Change, Place
 from ..analytics.places.sentences import effect_sentence
 from ..analytics.places.track import Tag
 from ..analytics.wording import count, duration, moment_text
-from ..components import colours
-from ..components.blocks import Content, card, columns, folded, quiet, row, stack, table
-from ..components.event_table import event_href
-from ..components.forms import choice, field_id, form
-from ..components.place_colours import signed
-from ..components.place_details import arrival_chart, time_there
-from ..components.ranges import range_bar
+from ..components import theme
+from ..components.events.table import event_href
+from ..components.glucose.range_bar import range_bar
+from ..components.places.colour_scales import signed
+from ..components.places.details import arrival_chart, time_there
+from ..components.ui.forms import choice, field_id, form
+from ..components.ui.layout import Content, card, columns, folded, quiet, row, stack, table
 from ..server import places
 from ..server.workspace import current_workspace
 from .actions import Fields, action, navigate, toast
@@ -81,7 +81,7 @@ def _events(view: View, spot: Hotspot) -> Component | None:
             href=event_href(event, view.link),
             title=moment_text(event.start),
             className="chip",
-            style=colours.severity_style(event.severity),
+            style=theme.severity_style(event.severity),
         )
         for event in spot.events[-_MOST_CHIPS:]
     ]

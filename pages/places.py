@@ -12,11 +12,12 @@ from ..analytics.places.hotspots import Atlas, Hotspot, LowStart, When
 from ..analytics.places.response import LEAST_VISITS
 from ..analytics.places.sentences import Headline, headlines, lead
 from ..analytics.wording import count, days_text
-from ..components import colours, place_colours
-from ..components.blocks import Content, card, columns, folded, heading, notice, quiet, row, stack, step
-from ..components.forms import form, menu
-from ..components.place_details import place_entry, trip_table
-from ..components.place_map import Viewport, legend, neighbourhood, place_map
+from ..components import theme
+from ..components.places import colour_scales
+from ..components.places.details import place_entry, trip_table
+from ..components.places.map import Viewport, legend, neighbourhood, place_map
+from ..components.ui.forms import form, menu
+from ..components.ui.layout import Content, card, columns, folded, heading, notice, quiet, row, stack, step
 from ..data.store import preferences
 from ..server.workspace import current_workspace
 from . import location_data, place_detail
@@ -77,7 +78,7 @@ def layout(view: View) -> list[Content]:
 
 
 def _headline(view: View, line: Headline) -> Component:
-    mark = place_colours.LOWER if line.urgency is Urgency.GOOD else colours.URGENCY[line.urgency]
+    mark = colour_scales.LOWER if line.urgency is Urgency.GOOD else theme.URGENCY[line.urgency]
     if line.spot:
         see = html.A("See this place", href=f"{view.link('/map', place=line.spot.place.key)}#detail")
     else:
@@ -124,7 +125,7 @@ def _choice(view: View, name: str, param: str, labels: Mapping[str, str]) -> Com
 def _filters(view: View) -> Component:
     lows = view.address.params.get("lows") == "on"
     return row(
-        _choice(view, "Colour by", "colour", place_colours.NAMES),
+        _choice(view, "Colour by", "colour", colour_scales.NAMES),
         _choice(view, "Time of day", "hours", {key: hours[0] for key, hours in _HOURS.items()}),
         _choice(view, "Days", "weekdays", {key: days[0] for key, days in _WEEKDAYS.items()}),
         step("Where lows began", view.link("/map", lows=None if lows else "on"), current=lows),
@@ -132,8 +133,8 @@ def _filters(view: View) -> Component:
     )
 
 
-def _scale(view: View) -> place_colours.Scale:
-    return place_colours.scale(view.address.params.get("colour", ""), view.person.targets, view.unit)
+def _scale(view: View) -> colour_scales.Scale:
+    return colour_scales.scale(view.address.params.get("colour", ""), view.person.targets, view.unit)
 
 
 def _viewport(view: View, spots: Sequence[Hotspot], lows: Sequence[LowStart], selected: Hotspot | None) -> Viewport:

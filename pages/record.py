@@ -7,8 +7,8 @@ from dash.development.base_component import Component
 from ..analytics.errors import GlucoscopeError
 from ..analytics.targets import PRESETS, STANDARD, custom_targets
 from ..analytics.units import Limit, Unit
-from ..components.blocks import Content, card, columns, folded, heading, row, stack, step
-from ..components.forms import choice, field_id, form
+from ..components.ui.forms import choice, field_id, form
+from ..components.ui.layout import Content, card, columns, folded, heading, row, stack, step
 from ..data.store import STAFF, Role, people
 from ..server.nightscout_sites import why_off
 from ..server.workspace import current_workspace

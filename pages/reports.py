@@ -12,8 +12,8 @@ from ..analytics.errors import NotEnoughDataError
 from ..analytics.places.hotspots import Atlas, Hotspot, When
 from ..analytics.report import Report
 from ..components.pdf import PAPERS, PARTS
-from ..components.report_text import clinical_note
-from ..components.widgets import CopyButton
+from ..components.text.report import clinical_note
+from ..components.ui.widgets import CopyButton
 from ..data.exports import fhir, tables
 from ..data.exports.spreadsheets import Sheet, csv_file, workbook
 from ..data.store import NotFoundError, imports

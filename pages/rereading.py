@@ -6,9 +6,9 @@ from dataclasses import asdict, replace
 from dash.development.base_component import Component
 
 from ..analytics.units import Unit
-from ..components.blocks import folded
-from ..components.forms import form
-from ..components.questions import column_fields, options_field, preview, zone_field
+from ..components.imports.questions import column_fields, options_field, preview, zone_field
+from ..components.ui.forms import form
+from ..components.ui.layout import folded
 from ..data.readers import ColumnMapping, ReadOptions, TablePreview
 from ..data.store import originals, preferences
 from ..data.store.originals import Original

@@ -12,8 +12,8 @@ from ..analytics.glucoprint.population import Verdict
 from ..analytics.metrics.summary import Metrics, measure
 from ..analytics.units import Unit
 from ..analytics.wording import count, days_text, duration
-from ..components.blocks import card, columns, notice, quiet, row, stack, step, table
-from ..components.glucoprint_history import similarity_text
+from ..components.glucoprint.history import similarity_text
+from ..components.ui.layout import card, columns, notice, quiet, row, stack, step, table
 from ..data.exports.spreadsheets import Sheet, csv_text
 from ..data.models.glucoprint import population
 from .downloads import Download, download, download_link

@@ -3,8 +3,8 @@
 from dash import html
 from dash.development.base_component import Component
 
-from ..components.blocks import card, row
-from ..components.forms import form
+from ..components.ui.forms import form
+from ..components.ui.layout import card, row
 from ..data.store import people
 from ..data.store.people import Person
 from ..server.workspace import current_workspace

@@ -6,9 +6,9 @@ import dash_mantine_components as dmc
 from dash import Dash, Input, Output, html
 
 from ..analytics.errors import GlucoscopeError
-from ..components.blocks import present
-from ..components.charts import FONT
-from ..components.widgets import Router
+from ..components.ui.charts import FONT
+from ..components.ui.layout import present
+from ..components.ui.widgets import Router
 from ..server import background
 from ..server.faults import log_fault
 from ..server.gate import install_gate

@@ -8,10 +8,10 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from ..analytics.wording import count
-from ..components.blocks import Content, notice, row, stack, step
-from ..components.forms import button, field_id
-from ..components.questions import column_fields, options_field, preview, record_field, zone_field
-from ..components.widgets import DropZone
+from ..components.imports.questions import column_fields, options_field, preview, record_field, zone_field
+from ..components.ui.forms import button, field_id
+from ..components.ui.layout import Content, notice, row, stack, step
+from ..components.ui.widgets import DropZone
 from ..data.store import people
 from ..server.routes import UPLOAD_URL
 from ..server.workspace import Workspace, current_workspace

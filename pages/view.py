@@ -16,7 +16,7 @@ from ..analytics.errors import NotEnoughDataError
 from ..analytics.period import Period
 from ..analytics.units import Unit
 from ..analytics.wording import count, days_text
-from ..components.blocks import notice
+from ..components.ui.layout import notice
 from ..data.store import preferences
 from ..data.store.people import Person
 from ..server.workspace import Record, Workspace

@@ -6,9 +6,9 @@ from dash import ALL, Input, Output, State, clientside_callback, dcc, html
 from dash.development.base_component import Component
 
 from ..analytics.wording import count
-from ..components.blocks import card, columns, notice, quiet, row, stack
-from ..components.forms import button
-from ..components.questions import record_field
+from ..components.imports.questions import record_field
+from ..components.ui.forms import button
+from ..components.ui.layout import card, columns, notice, quiet, row, stack
 from ..server.importing import NEW_RECORD
 from ..server.lookalikes import Doubt
 from ..server.proposals import Proposal

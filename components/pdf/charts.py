@@ -13,9 +13,9 @@ from ...analytics.readings import Readings
 from ...analytics.report import Report
 from ...analytics.targets import VERY_HIGH, VERY_LOW
 from ...analytics.wording import day_text, percent
-from .. import colours
-from ..breaks import line_breaks
-from ..range_rows import RangeRow, share_text
+from .. import theme
+from ..line_gaps import line_breaks
+from ..text.ranges import RangeRow, share_text
 from .page import RULE, Box, Page, corners
 
 STRIPS_ACROSS = 7
@@ -37,14 +37,12 @@ def range_bar(page: Page, box: Box, rows: Sequence[RangeRow]) -> None:
             height = _THINNEST_SEGMENT + spare * row.share_pct / 100
             page.fill((left, y + _SEGMENT_GAP / 2, left + 30, y + height - _SEGMENT_GAP / 2), row.colour)
             start = float(np.clip(middle, y + min(height / 2, 4), y + height - min(height / 2, 4)))
-            page.lines(
-                [[(left + 30, start), (left + 34, start), (left + 46, middle), (left + 50, middle)]], colours.INK
-            )
+            page.lines([[(left + 30, start), (left + 34, start), (left + 46, middle), (left + 50, middle)]], theme.INK)
             y += height
         page.text(left + 53, middle - 1, row.name, 8.5, bold=row.name == "In range")
-        page.text(left + 53, middle + 8, row.limits, 7, colour=colours.QUIET)
+        page.text(left + 53, middle + 8, row.limits, 7, colour=theme.QUIET)
         page.text(left + 146, middle + 4, share_text(row.share_pct), 11, bold=True, align="right")
-        page.text(left + 155, middle - 1, row.total, 7.5, colour=colours.QUIET)
+        page.text(left + 155, middle - 1, row.total, 7.5, colour=theme.QUIET)
         page.text(left + 155, middle + (8 if row.total else 3), row.goal, 7.5, bold=row.missed)
 
 
@@ -67,14 +65,14 @@ def profile(page: Page, box: Box, curves_mgdl: Floats, report: Report, *, before
     limits = (VERY_LOW, targets.low, targets.high, VERY_HIGH)
     limit_ys = [float(y_of(limit.value(unit) * unit.in_mgdl)) for limit in limits]
     runs = runs_of(curves_mgdl)
-    for (lower, upper), shades in (((0, 4), colours.OUTER_BAND), ((1, 3), colours.INNER_BAND)):
+    for (lower, upper), shades in (((0, 4), theme.OUTER_BAND), ((1, 3), theme.INNER_BAND)):
         outlines = [np.vstack([run[lower], run[upper][::-1]]) for run in runs]
         for shade, (from_y, to_y) in zip(shades, pairwise([bottom, *limit_ys, top]), strict=True):
             page.areas(outlines, shade, within=(left, to_y, right, from_y))
     for hour in range(0, 25, 3):
         x = left + (right - left) * hour / 24
         page.lines([[(x, top), (x, bottom)]], width=0.3)
-        page.text(x, bottom + 10, f"{hour:02}:00", 7, colour=colours.QUIET, align="center")
+        page.text(x, bottom + 10, f"{hour:02}:00", 7, colour=theme.QUIET, align="center")
     page.lines([corners((left, top, right, bottom))])
     for limit, y in zip(limits, limit_ys, strict=True):
         is_target = limit in (targets.low, targets.high)
@@ -82,11 +80,11 @@ def profile(page: Page, box: Box, curves_mgdl: Floats, report: Report, *, before
         label_y = max(y, limit_ys[1] + _LABEL_HEIGHT) if limit is VERY_LOW else y
         page.text(left - 3, label_y + 2.5, limit.number(unit), 7, bold=is_target, align="right")
     page.text(left - 3, float(y_of(top_mgdl // 50 * 50)) + 2.5, unit.number(top_mgdl // 50 * 50), 7, align="right")
-    page.lines([run[at] for run in runs for at in (0, 4)], colours.QUIET, 0.4, linestyle=_DASHED)
-    page.lines([run[at] for run in runs for at in (1, 3)], colours.QUIET, 0.4)
-    page.lines([run[2] for run in runs], colours.INK, 2)
+    page.lines([run[at] for run in runs for at in (0, 4)], theme.QUIET, 0.4, linestyle=_DASHED)
+    page.lines([run[at] for run in runs for at in (1, 3)], theme.QUIET, 0.4)
+    page.lines([run[2] for run in runs], theme.INK, 2)
     if before_mgdl is not None:
-        page.lines([run[2] for run in runs_of(before_mgdl)], colours.ACCENT, 1.8, linestyle=(0, (2.5, 1.5)))
+        page.lines([run[2] for run in runs_of(before_mgdl)], theme.ACCENT, 1.8, linestyle=(0, (2.5, 1.5)))
     label_ys = [float(curve[-1, 1]) for curve in runs[-1]]
     for inner, outer, away in ((2, 3, -1), (3, 4, -1), (2, 1, 1), (1, 0, 1)):
         label_ys[outer] = label_ys[inner] + away * max(away * (label_ys[outer] - label_ys[inner]), _LABEL_HEIGHT)
@@ -123,13 +121,13 @@ def strips(
             for limit in (targets.low, targets.high):
                 page.text(x - 3, float(_strip_y(box, limit.mgdl)) + 2, limit.number(report.unit), 6, align="right")
         if day not in days:
-            page.text(x, y + 8, label, 7, colour=colours.QUIET)
-            page.text(x, box[3] + 7.5, report.why_empty(day), 6.5, colour=colours.QUIET)
+            page.text(x, y + 8, label, 7, colour=theme.QUIET)
+            page.text(x, box[3] + 7.5, report.why_empty(day), 6.5, colour=theme.QUIET)
         else:
             ranges = time_in_ranges(days[day], targets)
-            symbol = colours.low_symbol(very_low=ranges.very_low_pct > 0) if ranges.below_pct else ""
+            symbol = theme.low_symbol(very_low=ranges.very_low_pct > 0) if ranges.below_pct else ""
             page.text(x, y + 8, f"{label} {symbol}", 7)
-            page.text(x, box[3] + 7.5, f"{percent(ranges.in_range_pct)} in range", 6.5, colour=colours.QUIET)
+            page.text(x, box[3] + 7.5, f"{percent(ranges.in_range_pct)} in range", 6.5, colour=theme.QUIET)
             _strip(page, box, days[day], report)
         page.lines([corners(box)])
 
@@ -149,12 +147,12 @@ def _strip(page: Page, box: Box, readings: Readings, report: Report) -> None:
     page.lines([[((left + right) / 2, top), ((left + right) / 2, bottom)]], width=0.25)
     highs = _excursions(runs, np.split(readings.above(report.targets.high), breaks), high_y)
     lows = _excursions(runs, np.split(readings.below(report.targets.low), breaks), low_y)
-    page.areas(highs, colours.HIGH, within=(left, top, right, high_y))
-    page.areas(lows, colours.LOW, within=(left, low_y, right, bottom))
+    page.areas(highs, theme.HIGH, within=(left, top, right, high_y))
+    page.areas(lows, theme.LOW, within=(left, low_y, right, bottom))
     # A low is only a few points deep, so it also gets a mark on the floor.
-    page.areas([corners((low[0, 0] - 0.3, bottom - 2, low[-1, 0] + 0.3, bottom)) for low in lows], colours.VERY_LOW)
+    page.areas([corners((low[0, 0] - 0.3, bottom - 2, low[-1, 0] + 0.3, bottom)) for low in lows], theme.VERY_LOW)
     dot = np.array([(-0.3, 0), (0.3, 0)])
-    page.lines([run if len(run) > 1 else run + dot for run in runs], colours.INK, 0.55)
+    page.lines([run if len(run) > 1 else run + dot for run in runs], theme.INK, 0.55)
 
 
 def _excursions(runs: Sequence[Floats], beyond: Sequence[Bools], edge_y: float) -> list[Floats]:

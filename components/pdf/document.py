@@ -11,8 +11,8 @@ from matplotlib.backends.backend_pdf import PdfPages
 
 from ...analytics.report import Report
 from ...analytics.wording import count, day_text
-from .. import colours
-from ..report_text import NOT_REAL_DATES, excluded_text, period_text
+from .. import theme
+from ..text.report import NOT_REAL_DATES, excluded_text, period_text
 from . import PAPERS, further_pages
 from .first_page import draw_first_page
 from .flow import Flow
@@ -77,7 +77,7 @@ def _footer(page: Page, report: Report, stamp: str) -> None:
         f"{MISSING} stands for a letter that the font lacks." * page.lacks_letters,
     ]
     page.rule(page.left, page.right, top)
-    y = page.paragraph(page.left, top + 3, page.width, " ".join(facts), 7, colour=colours.QUIET) + 7
+    y = page.paragraph(page.left, top + 3, page.width, " ".join(facts), 7, colour=theme.QUIET) + 7
     warning = "Glucoscope is not a medical device. Discuss any change with the care team."
-    page.text(page.left, y, warning, 7, colour=colours.QUIET)
-    page.text(page.right, y, stamp, 7, colour=colours.QUIET, align="right")
+    page.text(page.left, y, warning, 7, colour=theme.QUIET)
+    page.text(page.right, y, stamp, 7, colour=theme.QUIET, align="right")

@@ -7,10 +7,10 @@ from ...analytics.period import Period
 from ...analytics.report import Report
 from ...analytics.targets import HIGH, LOW, VERY_HIGH, VERY_LOW
 from ...analytics.wording import count, days_text
-from .. import colours
-from ..metric_rows import key_rows
-from ..range_rows import range_rows
-from ..report_text import lead, period_text, shortfall
+from .. import theme
+from ..text.metrics import key_rows
+from ..text.ranges import range_rows
+from ..text.report import lead, period_text, shortfall
 from . import charts
 from .page import Page, corners, wrapped
 
@@ -23,7 +23,7 @@ _STRIP_SHARE = 0.11  # Of the height of the page.
 
 def title(page: Page, left: float, right: float, top: float, text: str) -> float:
     page.text(left, top + 9.5, text, 9.5, bold=True)
-    page.rule(left, right, top + 14, colours.INK, 0.6)
+    page.rule(left, right, top + 14, theme.INK, 0.6)
     return top + 19
 
 
@@ -44,7 +44,7 @@ def draw_first_page(page: Page, report: Report, bottom: float) -> None:
     part = f": {len(shown)} of the {count(report.period.days, 'day')}, {days_text(shown[0], shown[-1])}"
     y = title(page, page.left, page.right, strips_top, "Day by day" + part * (len(shown) < report.period.days))
     charts.strips(page, y - 2, strip_height, shown, days, report)
-    page.text(page.left, strips_top + strips_height - 4, STRIPS_KEY, 7, colour=colours.QUIET)
+    page.text(page.left, strips_top + strips_height - 4, STRIPS_KEY, 7, colour=theme.QUIET)
 
 
 def _heading(page: Page, report: Report) -> float:
@@ -60,7 +60,7 @@ def _heading(page: Page, report: Report) -> float:
     y += 4
     if limited := shortfall(report):
         end = page.paragraph(page.left + 6, y + 4, page.width - 12, f"Limited data: {limited}", bold=True) + 3
-        page.lines([corners((page.left, y, page.right, end))], colours.INK, 0.8)
+        page.lines([corners((page.left, y, page.right, end))], theme.INK, 0.8)
         y = end + 4
     return y + 2
 
@@ -77,7 +77,7 @@ def _metrics(page: Page, left: float, top: float, report: Report) -> None:
         y = top + number * step
         page.text(left, y + 10.5, name, 8.5)
         page.text(left + 143, y + 10.5, value, 9.5, bold=True, align="right")
-        page.text(left + 150, y + 10.5, hint, 7, colour=colours.QUIET)
+        page.text(left + 150, y + 10.5, hint, 7, colour=theme.QUIET)
         page.rule(left, page.right, y + step - 1, width=0.25)
 
 
@@ -94,5 +94,5 @@ def _profile(page: Page, top: float, bottom: float, report: Report) -> float:
         "All days folded onto one. The thick line is the median; the inner band holds half of the readings, "
         "and the outer one nine in ten."
     )
-    page.text(page.left, bottom - 2, key, 7, colour=colours.QUIET)
+    page.text(page.left, bottom - 2, key, 7, colour=theme.QUIET)
     return bottom

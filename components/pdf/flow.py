@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from .. import colours
+from .. import theme
 from .first_page import title
 from .page import Page, wrapped
 
@@ -32,7 +32,7 @@ class Flow:
         self.y = title(self.page, self.page.left, self.page.right, self.y + 8, text)
 
     def text(self, text: str, *, bold: bool = False, quiet: bool = False) -> None:
-        size, colour = (7, colours.QUIET) if quiet else (8.5, colours.INK)
+        size, colour = (7, theme.QUIET) if quiet else (8.5, theme.INK)
         self.need(len(wrapped(text, self.page.width, size, bold=bold)) * size * 1.35 + 25 * bold)
         self.y = self.page.paragraph(self.page.left, self.y + 1, self.page.width, text, size, bold=bold, colour=colour)
         self.y += 0 if bold else 4

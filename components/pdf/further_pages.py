@@ -11,10 +11,10 @@ from ...analytics.period import Period
 from ...analytics.report import Report
 from ...analytics.targets import HIGH, LOW, VERY_HIGH, VERY_LOW
 from ...analytics.wording import count, duration, moment_text, percent
-from .. import colours
-from ..metric_rows import episode_rows, further_rows, key_rows
-from ..range_rows import range_rows, share_text
-from ..report_text import compared_text, days_left_out, lows_shown_text, no_findings
+from .. import theme
+from ..text.metrics import episode_rows, further_rows, key_rows
+from ..text.ranges import range_rows, share_text
+from ..text.report import compared_text, days_left_out, lows_shown_text, no_findings
 from . import charts
 from .first_page import STRIPS_KEY
 from .flow import Flow
@@ -47,7 +47,7 @@ def _lows(flow: Flow, report: Report, events: list[Event]) -> None:
     rows = [
         (
             moment_text(low.span.start, weekday=report.analysis.real_dates),
-            f"{colours.low_symbol(very_low=low.very_low)} {low.lowest_text(report.unit)}",
+            f"{theme.low_symbol(very_low=low.very_low)} {low.lowest_text(report.unit)}",
             duration(low.minutes),
             ", ".join(one.code for one in sorted(events, key=lambda one: one.first_row) if one.span.touches(low.span)),
         )

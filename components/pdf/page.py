@@ -16,7 +16,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D, Bbox, TransformedBbox
 from numpy.typing import ArrayLike
 
-from .. import colours
+from .. import theme
 
 MARGIN = 38.0
 RULE = "#b8bfcc"  # The screen's lines vanish on a photocopy.
@@ -83,7 +83,7 @@ class Page:
         size: float = 8,
         *,
         bold: bool = False,
-        colour: str = colours.INK,
+        colour: str = theme.INK,
         align: Align = "left",
     ) -> None:
         if text := printable(text, bold=bold):

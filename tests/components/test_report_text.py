@@ -6,8 +6,8 @@ from traces import MONDAY, analysis_of, day, first_days, hours
 
 from glucoscope.analytics.report import Report
 from glucoscope.analytics.units import Unit
-from glucoscope.components.metric_rows import wear_text
-from glucoscope.components.report_text import days_left_out, shortfall
+from glucoscope.components.text.metrics import wear_text
+from glucoscope.components.text.report import days_left_out, shortfall
 
 
 def report_of(worn, **choices):

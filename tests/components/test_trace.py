@@ -3,9 +3,9 @@ from traces import analysis_of, at, day, first_days, hours
 
 from glucoscope.analytics.recording import EntryKind, Logbook
 from glucoscope.analytics.units import Unit
-from glucoscope.components.labels import place_labels
-from glucoscope.components.range_rows import goal_text, share_text
-from glucoscope.components.trace import trace_chart
+from glucoscope.components.events.label_lanes import place_labels
+from glucoscope.components.events.trace import trace_chart
+from glucoscope.components.text.ranges import goal_text, share_text
 
 
 def draw(analysis):

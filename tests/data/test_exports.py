@@ -23,7 +23,7 @@ from glucoscope.analytics.readings import Flag, Readings
 from glucoscope.analytics.report import Report
 from glucoscope.analytics.targets import PRESETS
 from glucoscope.analytics.units import Unit
-from glucoscope.components.report_text import clinical_note
+from glucoscope.components.text.report import clinical_note
 from glucoscope.data.exports import fhir, spreadsheets, tables
 from glucoscope.data.exports.spreadsheets import csv_file, workbook
 

@@ -1,0 +1,1 @@
+"""The trace with its event codes, and the tables and charts of events."""

@@ -1,0 +1,114 @@
+"""Events and lows as a table, and the key to their codes."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from heapq import nlargest
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from ...analytics.events.codes import Event
+from ...analytics.metrics.episodes import LowEpisode
+from ...analytics.places.places import Place
+from ...analytics.targets import HIGH, LOW, VERY_HIGH, VERY_LOW, Targets
+from ...analytics.units import Unit
+from ...analytics.wording import duration, moment_text
+from .. import theme
+from ..ui.layout import Link, quiet, stack
+from ..ui.widgets import SortableTable
+
+_FIRST_ROWS = 10
+_WORST_SENT, _LATEST_SENT = 200, 200
+
+
+def event_href(event: Event, link: Link) -> str:
+    return link("/events", day=event.peak.date(), event=event.span.start.isoformat())
+
+
+def event_table(
+    worst_first: Sequence[Event | LowEpisode],
+    unit: Unit,
+    link: Link,
+    places: Mapping[datetime, Place],
+    *,
+    weekdays: bool,
+) -> Component:
+    columns = [
+        {"label": "Start"},
+        {"label": "Code"},
+        {"label": "Peak / low"},
+        {"label": "Lasted", "className": "wide"},
+        {"label": f"Over {HIGH.number(unit)}", "className": "wide"},
+        {"label": "Pattern", "className": "wide", "ascending": True},
+        {"label": "Remarks", "className": "wide"},
+        *[{"label": "Began at", "className": "wide", "ascending": True}] * bool(places),
+        {"label": "Rank", "ascending": True},
+    ]
+    rows, ranked = [], list(enumerate(worst_first, start=1))
+    latest = nlargest(_LATEST_SENT, ranked[_WORST_SENT:], key=lambda entry: entry[1].span.start)
+    for rank, item in ranked[:_WORST_SENT] + latest:
+        row = _event_row(item, unit, link) if isinstance(item, Event) else _low_row(item, unit, link)
+        place = places.get(item.start) if isinstance(item, Event) else None
+        name = place.name if place else None
+        first = moment_text(item.span.start, weekday=weekdays), item.span.start.isoformat()
+        cells, keys = zip(first, *row.pop("cells"), *[(name or "", name)] * bool(places), (rank, rank), strict=True)
+        rows.append(row | {"cells": cells, "keys": keys})
+    cut = len(rows) < len(ranked) and quiet(
+        f"Of {len(ranked):,}, the table holds the {_WORST_SENT} worst and the latest {_LATEST_SENT} others. For the "
+        "rest, choose a shorter period or export them."
+    )
+    return stack(SortableTable(columns=columns, rows=rows, firstRows=_FIRST_ROWS, label="Events and lows"), cut)
+
+
+def _event_row(event: Event, unit: Unit, link: Link) -> dict[str, Any]:
+    remarks = "; ".join(filter(None, ["cut by a gap" * event.cut_by_gap, "set by hand" * event.corrected, event.note]))
+    cells = [
+        (event.code, event.severity),
+        (unit.number(event.peak_mgdl), event.peak_mgdl),
+        (duration(event.minutes), event.minutes),
+        (duration(event.above_180_min), event.above_180_min),
+        (event.pattern, event.pattern),
+        (remarks, remarks or None),
+    ]
+    return {"cells": cells, "href": event_href(event, link), "chip": theme.severity_style(event.severity)}
+
+
+def _low_row(low: LowEpisode, unit: Unit, link: Link) -> dict[str, Any]:
+    cells = [
+        # Sorted by code, lows stand above the highest severity.
+        (f"{theme.low_symbol(very_low=low.very_low)} Low", 10 + low.very_low),
+        (unit.number(low.lowest_mgdl), low.lowest_mgdl),
+        (duration(low.minutes), low.minutes),
+        *[("", None)] * 3,
+    ]
+    href = link("/events", day=low.span.start.date())
+    return {"cells": cells, "href": href, "chip": theme.low_style(very_low=low.very_low)}
+
+
+def code_key(targets: Targets, unit: Unit) -> Component:
+    very_low, low, high = (limit.number(unit) for limit in (VERY_LOW, LOW, HIGH))
+    scale = html.Div([html.Span(step, style=theme.severity_style(step)) for step in range(10)], className="scale")
+    parts = [
+        html.Div(
+            [
+                html.B("N"),
+                "Where it began",
+                quiet(f"VL under {very_low} · L under {low} · N {low}–{high} · H over {high}"),
+            ]
+        ),
+        html.Div([html.B("5"), f"Severity: time over {high} and {VERY_HIGH.number(unit)}", scale]),
+        html.Div(
+            [html.B("H"), "Where it ended", quiet("The same letters. Severity rates the high alone; lows show here.")]
+        ),
+    ]
+    own = (
+        ""
+        if (targets.low, targets.high) == (LOW, HIGH)
+        else f" This person's is {targets.low.number(unit)}–{targets.high.number(unit)}."
+    )
+    return stack(
+        html.H3("Reading a code such as N-5-H"),
+        html.Div(parts, className="key"),
+        quiet(f"Codes always use {low}–{HIGH.text(unit)}, whatever the target range.{own}"),
+    )

@@ -1,0 +1,1 @@
+"""The forecast chart, and how accurate it has been."""

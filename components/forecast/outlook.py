@@ -1,0 +1,176 @@
+"""One forecast: its verdict, its chart, and the day that it lies in."""
+
+from datetime import date, datetime, timedelta
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from ...analytics.arrays import true_runs
+from ...analytics.forecast.model import Sensitivity
+from ...analytics.forecast.outcomes import HORIZONS_MIN
+from ...analytics.forecast.outlook import Concern, Outlook
+from ...analytics.forecast.replay import Replay
+from ...analytics.targets import LOW
+from ...analytics.units import Unit
+from .. import theme
+from ..line_gaps import line_breaks
+from ..ui.charts import Figure, chart, hover_value
+from ..ui.layout import folded, row, stack, table
+from ..ui.static_html import element
+from ..ui.svg import svg, svg_line, svg_path
+from ..ui.widgets import Markup
+
+_SYMBOLS = {
+    Concern.LOW_NOW: "▼",
+    Concern.WARNING: "⚠",
+    Concern.POSSIBLE: "○",
+    Concern.UNLIKELY: "✓",
+    Concern.UNKNOWN: "",
+}
+_OUTER, _INNER = "rgba(59,91,219,0.13)", "rgba(59,91,219,0.28)"
+_STRIP_TOP_MGDL, _STRIP_HEIGHT = 300, 300
+
+
+def verdict(outlook: Outlook, unit: Unit, *, live: bool) -> Component:
+    night = outlook.night_sentence(live=live)
+    return stack(
+        html.H2(f"{_SYMBOLS[outlook.concern]} {outlook.headline(live=live)}".strip()),
+        html.P(outlook.sentence(unit, live=live), className="lead"),
+        night and html.P(night, className="lead"),
+        className=f"verdict {outlook.concern}",
+    )
+
+
+def forecast_chart(outlook: Outlook, unit: Unit, *, hours_before: int) -> Component:
+    timeline, clock = outlook.replay.timeline, outlook.moment.replace(tzinfo=None)
+    ahead_min = timeline.minute - timeline.minute[outlook.row]
+
+    def times(minutes: list[float]) -> list[datetime]:
+        return [clock + timedelta(minutes=one) for one in minutes]
+
+    def trace(rows: np.ndarray, name: str, **style: object) -> Figure:
+        # Times count from the forecast's reading, so that a change of the clock does not fold the line back.
+        gaps = np.flatnonzero(timeline.step_min[rows][1:] > timeline.longest_step_min[rows][1:]) + 1
+        x, y = (
+            np.insert(ahead_min[rows], gaps, ahead_min[rows][gaps]),
+            np.insert(timeline.glucose_mgdl[rows], gaps, np.nan),
+        )
+        hover = f"%{{x|%H:%M}} · {name}: {hover_value(unit)}<extra></extra>"
+        return {"x": times(x.tolist()), "y": (y / unit.in_mgdl).round(2).tolist(), "hovertemplate": hover, **style}
+
+    before = np.flatnonzero((ahead_min >= -60 * hours_before) & (ahead_min <= 0))
+    after = np.flatnonzero((ahead_min > 0) & (ahead_min <= HORIZONS_MIN[-1] + 2.5))
+    traces, highest_mgdl = [], timeline.glucose_mgdl[np.r_[before, after]].max()
+    if outlook.forecast:
+        bands = np.insert(outlook.forecast.bands_mgdl[0], 0, outlook.reading.glucose_mgdl[0], axis=1)
+        x, highest_mgdl = times([0, *HORIZONS_MIN]), max(highest_mgdl, bands.max())
+        p05, p25, p50, p75, p95 = (bands / unit.in_mgdl).round(2).tolist()
+        area = {"x": x + x[::-1], "fill": "toself", "mode": "none", "hoverinfo": "skip"}
+        traces += [
+            area | {"y": p05 + p95[::-1], "fillcolor": _OUTER},
+            area | {"y": p25 + p75[::-1], "fillcolor": _INNER},
+        ]
+        hover = f"%{{x|%H:%M}} · forecast: {hover_value(unit)}<extra></extra>"
+        line = {"color": theme.ACCENT, "width": 2.5, "dash": "dash"}
+        traces.append({"x": x, "y": p50, "mode": "lines", "line": line, "hovertemplate": hover})
+    ring = {"color": "#fff", "size": 7, "line": {"color": theme.INK, "width": 1.5}}
+    traces.append(trace(before, "reading", mode="lines+markers", line={"color": theme.INK}, marker={"size": 4}))
+    traces.append(trace(after, "what happened", mode="markers", marker=ring))
+    low, floor = LOW.value(unit), 30 / unit.in_mgdl
+    across = {"xref": "paper", "x0": 0, "x1": 1, "layer": "below"}
+    note = {"showarrow": False, "yanchor": "top"}
+    layout = {
+        "margin": {"l": 46, "r": 8, "t": 20, "b": 26},
+        "xaxis": {
+            "range": times([-60 * hours_before, HORIZONS_MIN[-1] + 3]),
+            "tickformat": "%H:%M",
+            "gridcolor": theme.LINE,
+            "fixedrange": True,
+        },
+        "yaxis": {
+            "range": [floor, max(200, highest_mgdl * 1.05) / unit.in_mgdl],
+            "title": {"text": unit.value, "standoff": 4},
+            "gridcolor": theme.LINE,
+            "fixedrange": True,
+        },
+        "shapes": [
+            across
+            | {"type": "rect", "y0": floor, "y1": low, "fillcolor": "rgba(229,28,35,0.06)", "line": {"width": 0}},
+            across | {"type": "line", "y0": low, "y1": low, "line": {"color": theme.LOW, "width": 1.5}},
+            {
+                "type": "line",
+                "yref": "paper",
+                "x0": clock,
+                "x1": clock,
+                "y0": 0,
+                "y1": 1,
+                "line": {"color": theme.QUIET, "width": 1},
+            },
+        ],
+        "annotations": [
+            note
+            | {
+                "xref": "paper",
+                "x": 0,
+                "y": low,
+                "xanchor": "left",
+                "text": f"Low: under {LOW.number(unit)}",
+                "font": {"color": theme.VERY_LOW},
+            },
+            note | {"yref": "paper", "x": clock, "y": 1, "yanchor": "bottom", "text": f"as of {clock:%H:%M}"},
+        ],
+    }
+    keys = {"readings": "Readings"} | (
+        {"median": "Forecast", "inner": "50% band", "outer": "90% band"} if outlook.forecast else {}
+    )
+    keys |= {"after": "What then happened"} if len(after) else {}
+    legend = row(
+        *(html.Span([html.I(className=f"mark {key}"), text]) for key, text in keys.items()), className="legend"
+    )
+    return stack(chart(traces, layout, height=280, id="forecast-chart"), legend)
+
+
+def forecast_numbers(outlook: Outlook, unit: Unit) -> Component | None:
+    if not outlook.forecast:
+        return None
+    rows = []
+    measured = outlook.replay.outcomes.measured_mgdl(np.array([outlook.row]))[0]
+    for minutes, band, then in zip(HORIZONS_MIN, outlook.forecast.bands_mgdl[0].T, measured, strict=True):
+        p05, p25, p50, p75, p95 = map(unit.number, band)
+        rows.append(
+            [f"{minutes} min", p50, f"{p25}–{p75}", f"{p05}–{p95}", "" if np.isnan(then) else unit.number(then)]
+        )
+    return folded(
+        f"The forecast in numbers ({unit.value})",
+        table(["Ahead", "Forecast", "50% band", "90% band", "Happened"], rows),
+        html.P(
+            "Glucose should end up inside the 50% band half of the time, and inside the 90% band nine times in ten."
+        ),
+    )
+
+
+def day_strip(replay: Replay, day: date, sensitivity: Sensitivity) -> Component:
+    """The day's trace from midnight to midnight, with its lows and warnings, to lie over the slider."""
+    readings, made = replay.timeline.readings, replay.all_forecasts
+    minute, today = readings.minute_of_day, readings.day == np.datetime64(day)
+    y = _STRIP_HEIGHT * (1 - np.minimum(readings.glucose_mgdl, _STRIP_TOP_MGDL) / _STRIP_TOP_MGDL)
+    warned = np.zeros(len(readings), bool)
+    warned[made.rows] = made.warning(sensitivity) & ~made.low_now
+    shapes = [
+        element(
+            "rect",
+            x=round(minute[start]),
+            width=round(max(minute[stop - 1] - minute[start], 0) + 5),
+            y=0,
+            height=_STRIP_HEIGHT,
+            fill=colour,
+            opacity=0.4,
+        )
+        for marked, colour in ((warned, theme.ACCENT), (readings.below(LOW), theme.LOW))
+        for start, stop in zip(*true_runs(marked & today), strict=True)
+    ]
+    rows = np.flatnonzero(today)
+    stretches = np.split(rows, line_breaks(readings[rows])) if len(rows) else []
+    shapes += [svg_line(svg_path(minute[part], y[part]), theme.INK, 1.3) for part in stretches]
+    return Markup(tree=svg(1440, _STRIP_HEIGHT, *shapes, label="This day's glucose, lows and warnings", height_px=54))

@@ -1,0 +1,1 @@
+"""Charts and tables that compare recording periods."""

@@ -1,0 +1,128 @@
+"""A record against itself: the matrix of its windows, and the timeline."""
+
+from collections.abc import Callable, Sequence
+from datetime import timedelta
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from ...analytics.glucoprint.history import Change, History
+from ...analytics.glucoprint.population import VERDICT_FROM, Verdict, similarity
+from ...analytics.period import Period
+from ...analytics.wording import day_text, days_text
+from .. import theme
+from ..ui.charts import Figure, chart, with_gaps
+from ..ui.layout import Content, table
+
+PairLink = Callable[[Period, Period], str]
+
+_SHOWN = 7.0  # Log ratios beyond this are all but certain, and are drawn alike.
+_TICKS = {"tickvals": [-4.5, 0, 4.5], "ticktext": ["Unlike", "Unclear", "Alike"]}
+_SCALE = [[0, "#ffffff"], [0.42, "#e7ebf5"], [0.58, "#bac8ff"], [1, "#2b3f9e"]]
+
+
+def similarity_text(log_ratio: float) -> str:
+    """Never 0 or 1, which would claim proof."""
+    value = float(similarity(np.array(log_ratio)))
+    return "under 0.01" if value < 0.005 else "over 0.99" if value >= 0.995 else f"{value:.2f}"
+
+
+def matrix_chart(history: History, link: str, *, narrow: bool) -> Component:
+    """A click goes to `link`, with the two windows added."""
+    names = [days_text(one.first, one.last) for one in history.windows]
+    ticked = np.unique(np.linspace(0, len(names) - 1, 4 if narrow else 6).round().astype(int))
+    years = history.windows[0].first.year != history.windows[-1].last.year
+    starts = [history.windows[at].first for at in ticked]
+    axis = {
+        "type": "category",
+        "tickvals": [names[at] for at in ticked],
+        "ticktext": [day_text(day) + f"<br>{day.year}" * years for day in starts],
+        "tickangle": 0,
+        "showgrid": False,
+        "fixedrange": True,
+    }
+    gap = 1 if len(names) <= 40 else 0
+    heatmap = {
+        "type": "heatmap",
+        "x": names,
+        "y": names,
+        "z": with_gaps(history.log_ratios.clip(-_SHOWN, _SHOWN), 1),
+        "customdata": with_gaps(similarity(history.log_ratios).clip(0.01, 0.99), 2),
+        "zmin": -_SHOWN,
+        "zmax": _SHOWN,
+        "xgap": gap,
+        "ygap": gap,
+        "colorscale": _SCALE,
+        "colorbar": _TICKS | {"thickness": 10, "outlinewidth": 0.5, "xpad": 4},
+        "hoverongaps": False,
+        "hovertemplate": "%{x}<br>%{y}<br>Similarity %{customdata:.2f}<extra></extra>",
+    }
+    layout = {
+        "margin": {"l": 50, "r": 0, "t": 4, "b": 38},
+        "xaxis": axis,
+        "yaxis": axis | {"autorange": "reversed"},
+        "plot_bgcolor": "#adb5bd",
+        "meta": {"link": link, "windows": [[str(one.first), str(one.last)] for one in history.windows]},
+    }
+    return chart([heatmap], layout, height=290 if narrow else 400, id="matrix")
+
+
+def timeline_chart(history: History, changes: Sequence[Change], link: PairLink, *, narrow: bool) -> Component:
+    known = [
+        (one, ratio) for one, ratio in zip(history.windows, history.with_baseline, strict=True) if np.isfinite(ratio)
+    ]
+    points = {
+        "x": [str(one.first + timedelta(days=one.days // 2)) for one, _ in known],
+        "y": [round(float(np.clip(ratio, -_SHOWN, _SHOWN)), 2) for _, ratio in known],
+        "text": [f"{days_text(one.first, one.last)}<br>Similarity {similarity_text(ratio)}" for one, ratio in known],
+        "mode": "lines+markers",
+        "line": {"color": theme.ACCENT, "width": 1.5},
+        "marker": {"size": 8 if len(known) <= 40 else 4},
+        "hovertemplate": "%{text}<extra></extra>",
+    }
+    tall, area = {"yref": "paper", "y0": 0, "y1": 1}, {"type": "rect", "layer": "below", "line": {"width": 0}}
+    start, end = str(history.baseline.first), str(history.baseline.last + timedelta(days=1))
+    either = {"xref": "paper", "x0": 0, "x1": 1, "y0": -VERDICT_FROM, "y1": VERDICT_FROM, "fillcolor": "#f1f3f8"}
+    mark = tall | {"type": "line", "line": {"color": theme.INK, "width": 1.5, "dash": "dot"}}
+    label = {"yref": "paper", "showarrow": False, "font": {"size": 11}}
+    numbers = [
+        label
+        | {"x": str(one.day), "y": 1, "yanchor": "bottom", "text": f"<b> {number} </b>", "bgcolor": theme.INK}
+        | {"font": {"color": "#fff"}, "captureevents": True, "name": link(one.before, one.after)}
+        for number, one in enumerate(changes, start=1)
+    ]
+    layout: Figure = {
+        "margin": {"l": 54, "r": 12, "t": 24, "b": 38},
+        "xaxis": {"type": "date", "fixedrange": True, "showgrid": False, "nticks": 5, "hoverformat": "%e %b %Y"},
+        "yaxis": _TICKS
+        | {"range": [-_SHOWN - 1, _SHOWN + 1], "fixedrange": True, "showgrid": False, "zeroline": False},
+        "shapes": [
+            area | either,
+            area | tall | {"x0": start, "x1": end, "fillcolor": "rgba(59,91,219,0.08)"},
+            *(mark | {"x0": str(one.day), "x1": str(one.day)} for one in changes),
+        ],
+        "annotations": [label | {"x": start, "xanchor": "left", "y": 0, "text": "Baseline"}, *numbers],
+    }
+    if (history.windows[-1].last - history.baseline.first).days < 200:
+        layout["xaxis"]["tickformat"] = "%-d %b"
+    return chart([points], layout, height=240 if narrow else 280, id="timeline")
+
+
+def windows_table(history: History, link: PairLink) -> Component:
+    def pair(row: int, column: int) -> Content:
+        first, second = (history.windows[at] for at in sorted((row, column)))
+        other = history.windows[column]
+        text = f"{day_text(other.first, year=True)}: {similarity_text(history.log_ratios[row, column])}"
+        return html.A(text, href=link(first, second))
+
+    rows = [
+        (
+            days_text(one.first, one.last),
+            f"{similarity_text(ratio)}, {Verdict.of(ratio).words}" if np.isfinite(ratio) else "too little data",
+            pair(at, int(np.nanargmax(history.log_ratios[at]))),
+            pair(at, int(np.nanargmin(history.log_ratios[at]))),
+        )
+        for at, (one, ratio) in enumerate(zip(history.windows, history.with_baseline, strict=True))
+    ]
+    return table(("Window", "With the baseline", "Most like that from", "Least like that from"), rows[::-1])

@@ -1,0 +1,1 @@
+"""The standard glucose report: AGP, range bar, metrics, daily strips and findings."""

@@ -1,0 +1,103 @@
+"""The ambulatory glucose profile (AGP), as a chart and as a table."""
+
+import numpy as np
+from dash.development.base_component import Component
+
+from ...analytics.arrays import Floats, true_runs
+from ...analytics.metrics.profile import PERCENTILES
+from ...analytics.targets import VERY_HIGH, VERY_LOW, Targets
+from ...analytics.units import Unit
+from .. import theme
+from ..ui.charts import Figure, chart, glucose_axis, hover_value, target_lines
+from ..ui.layout import folded, table
+
+_LABEL_HEIGHT_SHARE = 0.04
+
+
+def profile_chart(curves_mgdl: Floats, targets: Targets, unit: Unit, *, narrow: bool) -> Component:
+    axis = glucose_axis(targets, unit, float(np.nanmax(curves_mgdl)))
+    top = axis["range"][1]
+    # One hour from the other side of midnight at each end lets the curves reach the edges.
+    curves = np.pad(curves_mgdl, ((0, 0), (1, 1)), mode="wrap") / unit.in_mgdl
+    hours = np.arange(-0.5, 25)
+    traces = []
+    for start, stop in zip(*true_runs(np.isfinite(curves[0])), strict=True):
+        x = np.r_[hours[start] - 0.5, hours[start:stop], hours[stop - 1] + 0.5].tolist()
+        p5, p25, p50, p75, p95 = np.pad(curves[:, start:stop], ((0, 0), (1, 1)), mode="edge").round(2).tolist()
+        traces += [_curve(x, p5), _curve(x, p95) | _fill(theme.OUTER_BAND, targets, unit, top)]
+        traces += [_curve(x, p25), _curve(x, p75) | _fill(theme.INNER_BAND, targets, unit, top)]
+        traces.append(_curve(x, p50, width=3))
+    traces.append(_hover_points(curves_mgdl, unit))
+    layout = {
+        "margin": {"l": 34, "r": 36, "t": 6, "b": 26},
+        "xaxis": hour_axis(narrow=narrow),
+        "yaxis": axis,
+        "shapes": target_lines(targets, unit),
+        "annotations": _percentile_labels(curves, top),
+        "hovermode": "x",
+    }
+    return chart(traces, layout, height=340 if narrow else 380, id="agp")
+
+
+def hour_axis(*, narrow: bool) -> Figure:
+    ticks = list(range(0, 25, 6 if narrow else 3))
+    return {
+        "range": [0, 24],
+        "tickvals": ticks,
+        "ticktext": [f"{hour:02}:00" for hour in ticks],
+        "gridcolor": theme.LINE,
+        "zeroline": False,
+        "fixedrange": True,
+    }
+
+
+def _curve(x: list[float], y: list[float], *, width: float = 0) -> Figure:
+    line = {"shape": "spline", "smoothing": 0.8, "width": width, "color": theme.INK}
+    return {"x": x, "y": y, "mode": "lines", "line": line, "hoverinfo": "skip"}
+
+
+def _fill(shades: tuple[str, ...], targets: Targets, unit: Unit, top: float) -> Figure:
+    """Fill down to the curve before, with a gradient whose hard stops are the range limits."""
+    edges = [0, *(limit.value(unit) / top for limit in (VERY_LOW, targets.low, targets.high, VERY_HIGH)), 1]
+    stops = [[edge, shade] for band, shade in enumerate(shades) for edge in edges[band : band + 2]]
+    gradient = {"type": "vertical", "start": 0, "stop": top, "colorscale": stops}
+    return {"fill": "tonexty", "fillgradient": gradient}
+
+
+def _hover_points(curves_mgdl: Floats, unit: Unit) -> Figure:
+    hours = np.flatnonzero(np.isfinite(curves_mgdl[0]))
+    texts = [
+        f"{hour:02}:00–{hour:02}:59<br>Half of readings: {p25}–{p75}<br>Nine in ten: {p5}–{p95}"
+        for hour in hours
+        for p5, p25, _, p75, p95 in [map(unit.number, curves_mgdl[:, hour])]
+    ]
+    return {
+        "x": (hours + 0.5).tolist(),
+        "y": (curves_mgdl[2, hours] / unit.in_mgdl).tolist(),
+        "text": texts,
+        "mode": "markers",
+        "marker": {"opacity": 0},
+        "hovertemplate": f"%{{text}}<br>Median: {hover_value(unit)}<extra></extra>",
+    }
+
+
+def _percentile_labels(curves: Floats, top: float) -> list[Figure]:
+    """Label the curves at the right edge, pushed apart from the median where they run close together."""
+    heights = curves[:, np.isfinite(curves[0])][:, -2:].mean(axis=1)
+    for inner, outer, away in ((2, 3, 1), (3, 4, 1), (2, 1, -1), (1, 0, -1)):
+        distance = away * (heights[outer] - heights[inner])
+        heights[outer] = heights[inner] + away * max(distance, top * _LABEL_HEIGHT_SHARE)
+    label = {"xref": "paper", "x": 1, "xanchor": "left", "showarrow": False, "font": {"size": 11}}
+    return [
+        label | {"y": height, "text": f"{share}%"} for share, height in zip(PERCENTILES, heights.tolist(), strict=True)
+    ]
+
+
+def profile_table(curves_mgdl: Floats, unit: Unit) -> Component:
+    """Every hour has its row, so that no dip of the chart is missing here."""
+    rows = [
+        (f"{hour:02}–{hour + 1:02}", *("–" if np.isnan(value) else unit.number(value) for value in values_mgdl))
+        for hour, values_mgdl in enumerate(curves_mgdl.T)
+    ]
+    header = ("Hour", *("Median" if share == 50 else f"{share}%" for share in PERCENTILES))
+    return folded(f"The profile in numbers ({unit.value})", table(header, rows))

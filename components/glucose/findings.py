@@ -1,0 +1,46 @@
+"""Findings and daily summaries."""
+
+from collections.abc import Sequence
+
+from dash import html
+from dash.development.base_component import Component
+
+from ...analytics.findings.daily import DaySummary, Story
+from ...analytics.findings.finding import Finding, Urgency
+from ...analytics.wording import count
+from .. import theme
+from ..ui.layout import Link, columns, stack
+
+
+def finding_cards(findings: Sequence[Finding], link: Link) -> Component:
+    return columns(
+        *(
+            stack(
+                html.H2(finding.title),
+                html.P(finding.evidence),
+                html.A(
+                    f"See {'these ' if len(finding.days) > 1 else 'this '}{count(len(finding.days), 'day')}",
+                    href=link("/events", finding=finding.key, day=max(finding.days)),
+                ),
+                className="card finding",
+                style={"--mark": theme.URGENCY[finding.urgency]},
+            )
+            for finding in findings
+        )
+    )
+
+
+def day_stories(summary: DaySummary) -> Component:
+    went_well = summary.went_well and html.P([html.B("What went well: "), " ".join(summary.went_well)])
+    stories = [html.Div([_chip(story), html.P(story.text)], className="story") for story in summary.stories]
+    return stack(went_well, *stories, not stories and html.P("There was no marked rise and no low episode."))
+
+
+def _chip(story: Story) -> Component:
+    if story.severity is not None:
+        return html.Span(story.label, className="chip", style=theme.severity_style(story.severity))
+    if story.urgency is Urgency.HIGH:
+        return html.Span(story.label, className="chip", style={"background": theme.HIGH})
+    very_low = story.urgency is Urgency.VERY_LOW
+    label = f"{theme.low_symbol(very_low=very_low)} {story.label}"
+    return html.Span(label, className="chip", style=theme.low_style(very_low=very_low))

@@ -1,0 +1,1 @@
+"""What an import found, and the questions that a file can raise."""

@@ -1,0 +1,95 @@
+"""The patient list: a line for each person, in words, for `PatientList` in assets/lists.js."""
+
+from collections.abc import Sequence
+from datetime import date
+from functools import lru_cache
+from typing import Any
+
+from dash.development.base_component import Component
+
+from ..analytics.triage import Flag, Summary, Worst
+from ..analytics.units import Unit
+from ..analytics.wording import count, day_text, duration, moment_text
+from . import theme
+from .text.ranges import share_text
+from .ui.widgets import _Widget
+
+FLAG_NAMES = {
+    Flag.VERY_LOW: "Very low",
+    Flag.LOW: "Low",
+    Flag.LARGE_DROP: "Large drop",
+    Flag.VERY_HIGH: "Very high",
+    Flag.HIGH: "High",
+    Flag.LOW_WEAR: "Low wear",
+    Flag.UNDER_GOAL: "Under goal",
+}
+_FLAG_STYLES = {
+    "Very low": theme.low_style(very_low=True),
+    "Low": theme.low_style(very_low=False),
+    "Very high": {"background": theme.VERY_HIGH},
+    "High": {"background": theme.HIGH},
+}
+_FIRST_ROWS = 50
+_MOST_KEPT = 5000  # Lines, without whose they are. Few change between two looks at a long list.
+
+Row = dict[str, Any]
+
+
+class PatientList(_Widget):
+    props = ("rows", "colours", "flagStyles", "firstRows")
+
+
+def patient_list(rows: Sequence[Row]) -> Component:
+    bands = [theme.VERY_LOW, theme.LOW, theme.IN_RANGE, theme.HIGH, theme.VERY_HIGH]
+    return PatientList(rows=rows, colours=bands, flagStyles=_FLAG_STYLES, firstRows=_FIRST_ROWS)
+
+
+def bare_row(name: str, href: str, why: str) -> Row:
+    return {"name": name, "href": href, "flags": [why], "change": "–", "wear": "–", "last": "–"}
+
+
+def patient_row(name: str, query: str, summary: Summary, unit: Unit, today: date, days: int) -> Row:
+    """`query` names the person and the period in an address."""
+    row = {"name": name, "href": f"/overview?{query}"} | _figures(summary, unit, today, days)
+    return row | ({"worstHref": f"/events?{query}&day={summary.worst.at.date()}"} if summary.worst else {})
+
+
+@lru_cache(_MOST_KEPT)
+def _figures(summary: Summary, unit: Unit, today: date, days: int) -> Row:
+    ranges, worst = summary.ranges, summary.worst
+    flags = [FLAG_NAMES[flag] for flag in summary.flags] or ["No flag"]
+    notes = [
+        f"Targets: {summary.targets.lower()}." * (summary.targets != "Standard"),
+        f"{count(summary.excluded, 'reading')} excluded." * (summary.excluded > 0),
+    ]
+    row: Row = {
+        "flags": flags if summary.is_recent(today, days) else ["No recent data", *flags[: len(summary.flags)]],
+        "note": " ".join(notes).strip(),
+        "shares": [round(share, 2) for share in vars(ranges).values()],
+        "ranges": f"{share_text(ranges.in_range_pct)} in range, {share_text(ranges.below_pct)} below "
+        f"({share_text(ranges.very_low_pct)} very low), {share_text(ranges.above_pct)} above",
+        "change": _change_text(summary.change_points),
+        "wear": f"{int(summary.wear_pct + 1e-9)}%",  # Rounded down, so that 69.6 is not flagged as 70.
+        "last": _last_text(summary.last.date(), today),
+    }
+    if worst:
+        when = f"{moment_text(worst.at)}, {duration(worst.minutes)}"
+        row |= {"worst": _worst_text(worst, unit), "worstWhen": when}
+    return row
+
+
+def _change_text(points: float | None) -> str:
+    if points is None:
+        return "–"
+    return f"{'↑' if points > 0 else '↓'}\xa0{abs(points):.1f}\xa0pts" if round(points, 1) else "none"
+
+
+def _last_text(day: date, today: date) -> str:
+    return {0: "today", 1: "yesterday"}.get((today - day).days) or day_text(day, year=True)
+
+
+def _worst_text(worst: Worst, unit: Unit) -> str:
+    if worst.code:
+        return f"{worst.code}, peak {unit.text(worst.glucose_mgdl)}"
+    symbol = theme.low_symbol(very_low=worst.very_low)
+    return f"{symbol} Low to {unit.text(worst.glucose_mgdl)}{' or less' * worst.beyond_sensor}"

@@ -1,0 +1,1 @@
+"""The map, its colour scales and the details of a place."""

@@ -1,0 +1,104 @@
+"""The ranked list of places, one place's figures and curves, and trips."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from ...analytics.arrays import Floats
+from ...analytics.places.hotspots import Hotspot, TripSummary
+from ...analytics.places.response import MINUTES, mean_curve
+from ...analytics.places.track import Mode
+from ...analytics.targets import Targets
+from ...analytics.units import Unit
+from ...analytics.wording import count, duration
+from .. import theme
+from ..ui.charts import Figure, chart, glucose_axis, hover_value, target_lines
+from ..ui.layout import folded, quiet, row, stack, table
+from .colour_scales import Scale, signed
+from .map import swatch
+
+_MODES = {Mode.ON_FOOT: "On foot", Mode.CYCLING: "Cycling", Mode.VEHICLE: "Vehicle"}
+
+
+def time_there(spot: Hotspot) -> str:
+    hours = f"{spot.hours:,.0f} h" if spot.hours >= 10 else duration(spot.hours * 60)
+    return f"{count(len(spot.arrive_s), 'visit')}, {hours}"
+
+
+def place_entry(spot: Hotspot, scale: Scale, href: str, *, selected: bool) -> Component:
+    colour, value = scale.rate(spot)
+    lows = spot.lows and f"{theme.low_symbol(very_low=spot.very_lows > 0)} {count(len(spot.lows), 'low')}"
+    tag = spot.place.tag or (spot.looks_like_food and "food?")
+    facts = [time_there(spot), lows, tag != spot.place.name.lower() and tag]
+    marks: dict[str, Any] = {"aria-current": str(selected).lower(), "data-keep-scroll": ""}
+    title = row(html.B([swatch(colour), spot.place.name]), html.Span(value), className="apart")
+    return html.A(
+        [title, quiet(" · ".join(str(fact) for fact in facts if fact))], href=href, className="place", **marks
+    )
+
+
+def arrival_chart(curves_mgdl: Floats, usual_mgdl: Floats, targets: Targets, unit: Unit) -> Component:
+    def line(curves: Floats, name: str, **style: Any) -> Figure:
+        # One trace holds them all, with an empty point to lift the pen between two.
+        y = np.pad(np.atleast_2d(curves), ((0, 0), (0, 1)), constant_values=np.nan) / unit.in_mgdl
+        x = np.tile(np.r_[MINUTES, MINUTES[-1]], len(y))
+        hover = f"{name}, %{{x}} min: {hover_value(unit)}<extra></extra>"
+        return {
+            "x": x.tolist(),
+            "y": y.ravel().round(1).tolist(),
+            "mode": "lines",
+            "name": name,
+            "line": style,
+            "hovertemplate": hover,
+        }
+
+    ticks = list(range(0, 181, 60))
+    layout = {
+        "margin": {"l": 34, "r": 16, "t": 6, "b": 26},
+        "xaxis": {
+            "tickvals": ticks,
+            "ticktext": ["Arrival", "1 h", "2 h", "3 h"],
+            "gridcolor": theme.LINE,
+            "fixedrange": True,
+        },
+        "yaxis": glucose_axis(targets, unit, float(np.nanmax(curves_mgdl))),
+        "shapes": target_lines(targets, unit),
+        "showlegend": True,
+        "legend": {"orientation": "h", "y": 1, "yanchor": "bottom", "itemclick": False, "itemdoubleclick": False},
+    }
+    traces = [
+        line(curves_mgdl, "Each visit", color="rgba(59,91,219,0.3)", width=1),
+        line(usual_mgdl, "Usual", color=theme.INK, width=2.5, dash="dash"),
+        line(mean_curve(curves_mgdl), "Mean", color=theme.ACCENT, width=3.5),
+    ]
+    rows = [
+        (_from_arrival(int(minute)), *("–" if np.isnan(level) else unit.number(level) for level in levels))
+        for minute, *levels in zip(MINUTES, mean_curve(curves_mgdl), usual_mgdl, strict=True)
+        if not minute % 30
+    ]
+    numbers = folded("These curves in numbers", table(("When", "Mean", "Usual"), rows))
+    return stack(chart(traces, layout, height=320, id="arrivals"), numbers)
+
+
+def _from_arrival(minute: int) -> str:
+    return f"{duration(abs(minute))} {'after' if minute > 0 else 'before'}" if minute else "On arrival"
+
+
+def trip_table(summaries: Sequence[TripSummary], unit: Unit) -> Component:
+    def change(value_mgdl: float | None) -> str:
+        return "no data" if value_mgdl is None else signed(value_mgdl, unit)
+
+    rows = [
+        (
+            _MODES[one.mode],
+            f"{one.trips} × " + duration(one.minutes).replace(" ", "\xa0"),
+            change(one.during_mgdl),
+            change(one.hour_after_mgdl),
+            "no data" if one.with_low is None else str(one.with_low),
+        )
+        for one in summaries
+    ]
+    return table(("How", "Trips", "During", "Hour after", "With a low"), rows)

@@ -1,0 +1,1 @@
+"""General building blocks: layout, forms, charts and SVG."""

@@ -1,0 +1,71 @@
+"""The building blocks of every page. Text given to them is shown as text."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, Protocol
+
+from dash import html
+from dash.development.base_component import Component
+
+from .static_html import collapsed, plain
+
+Content = Any  # A component, text, or None for nothing.
+
+
+class Link(Protocol):
+    """Makes the address of a page for the same person and period."""
+
+    def __call__(self, path: str, **params: object) -> str: ...
+
+
+def present(children: Iterable[Content]) -> list[Content]:
+    """Leave out what a condition turned into None, False or empty. An empty component is not nothing."""
+    return [child for child in children if isinstance(child, Component) or child]
+
+
+def stack(*children: Content, className: str = "", **props: Any) -> Component:
+    return html.Div(present(children), className=f"stack {className}", **props)
+
+
+def row(*children: Content, className: str = "") -> Component:
+    return html.Div(present(children), className=f"row {className}")
+
+
+def columns(*children: Content, className: str = "") -> Component:
+    return html.Div(present(children), className=f"columns {className}")
+
+
+def quiet(text: Content) -> Component | None:
+    return html.P(text, className="quiet") if text else None
+
+
+def card(title: str, *children: Content, caption: str = "", **props: Any) -> Component:
+    return html.Section(present([html.H2(title), *children, quiet(caption)]), className="card stack", **props)
+
+
+def folded(title: Content, *children: Content, className: str = "", is_open: bool = False) -> Component:
+    return html.Details([html.Summary(title), stack(*children)], className=className, open=is_open)
+
+
+def notice(*children: Content, warning: bool = False) -> Component:
+    return stack(*children, className="notice warning" if warning else "notice", role="alert" if warning else "status")
+
+
+def heading(title: str, subtitle: str, lead: str = "") -> Component:
+    return stack(row(html.H1(title), quiet(subtitle)), lead and html.P(lead, className="lead"))
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[Content]], *, wrap: bool = True) -> Component:
+    """Without `wrap`, each cell stays on one line and a wide table scrolls."""
+    head = html.Thead(html.Tr([html.Th(cell, scope="col") for cell in header]))
+    body = collapsed(plain("tbody", [plain("tr", [plain("td", [cell]) for cell in cells]) for cells in rows]))
+    kind = "scrolls" if wrap else "scrolls unbroken"
+    return html.Div(html.Table([head, body]), className=kind, tabIndex=0)  # So the keyboard can scroll it.
+
+
+def step(label: str, href: str | None, *, current: bool = False, keep_scroll: bool = True) -> Component:
+    """A link that looks like a button; greyed out without an address."""
+    if href is None:
+        off: dict[str, Any] = {"aria-disabled": "true"}
+        return html.Span(label, className="step", role="link", **off)
+    marks: dict[str, Any] = {"aria-current": str(current).lower()} | ({"data-keep-scroll": ""} if keep_scroll else {})
+    return html.A(label, href=href, className="step", **marks)
