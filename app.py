@@ -1,8 +1,9 @@
 """What a server serves: `gunicorn glucoscope.app:server`, with settings from `GLUCOSCOPE_*` variables."""
 
+from glucoscope.server.housekeeping import start_background
+from glucoscope.services.settings import Settings
+
 from .pages.site import create_app
-from .server.background import start_background
-from .server.settings import Settings
 
 server = create_app(Settings.from_environment()).server
 start_background(server)

@@ -1,6 +1,5 @@
 """Reading a file, and choosing days of it."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, timedelta
 from os import PathLike
@@ -13,7 +12,7 @@ from ..analytics.places.track import Track
 from ..analytics.recording import Recording
 from ..analytics.units import Unit
 from ..analytics.wording import days_text, no_readings
-from ..data.readers import DateOrder, OpenQuestionError, ReadOptions, read_file, read_tracks
+from ..data.readers import DateOrder, OpenQuestionError, ReadOptions, only_track, read_file, read_tracks
 
 
 def read(
@@ -44,14 +43,6 @@ def read_track(path: Path, options: ReadOptions) -> Track:
         with suppress(OpenQuestionError):
             read_file(path, options)  # Its refusal says what the file is, if it is no CGM export either.
     return only_track(tracks)
-
-
-def only_track(tracks: Sequence[Track]) -> Track:
-    if not tracks:
-        raise GlucoscopeError("This file holds no locations.")
-    if len(tracks) > 1:
-        raise GlucoscopeError(f"This file holds the locations of {len(tracks)} people. Save one file for each person.")
-    return tracks[0]
 
 
 def chosen_period(

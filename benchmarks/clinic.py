@@ -23,9 +23,9 @@ from glucoscope.analytics.recording import Identity
 from glucoscope.data.demo import PERSONAS, simulate
 from glucoscope.data.readers import ReadOptions
 from glucoscope.data.store import Role, accounts, imports, originals, people
-from glucoscope.server.settings import Mode, Settings
-from glucoscope.server.triage import summarise_outdated
-from glucoscope.server.workspace import Workspace
+from glucoscope.services.settings import Mode, Settings
+from glucoscope.services.triage import summarise_outdated
+from glucoscope.services.workspace import Workspace
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 from clients import Client

@@ -14,8 +14,8 @@ from playwright.sync_api import Browser, Page
 from glucoscope.data.demo import PERSONAS, named_places, simulate, simulate_track
 from glucoscope.data.readers import ReadOptions
 from glucoscope.data.store import imports, locations, originals, people
-from glucoscope.server.settings import Settings
-from glucoscope.server.workspace import Workspace
+from glucoscope.services.settings import Settings
+from glucoscope.services.workspace import Workspace
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 from clients import Client

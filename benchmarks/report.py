@@ -12,9 +12,9 @@ from statistics import median
 from glucoscope.components.pdf import PARTS
 from glucoscope.data.demo import PERSONAS, simulate
 from glucoscope.data.readers import ReadOptions
-from glucoscope.server.importing import import_file
-from glucoscope.server.settings import Settings
-from glucoscope.server.workspace import Workspace
+from glucoscope.services.imports.importer import import_file
+from glucoscope.services.settings import Settings
+from glucoscope.services.workspace import Workspace
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 from running import BIN, direct, serving

@@ -9,9 +9,9 @@ import click
 
 from ..analytics.errors import GlucoscopeError
 from ..data.store import Role, Session, accounts, people
-from ..server.passwords import new_hash
-from ..server.settings import Settings
-from ..server.workspace import Workspace
+from ..services.accounts import new_hash
+from ..services.settings import Settings
+from ..services.workspace import Workspace
 from .output import aligned
 from .serve import data_dir_option
 

@@ -6,7 +6,7 @@ import click
 
 from ..analytics.errors import GlucoscopeError
 from ..analytics.wording import count
-from ..server.settings import Settings
+from ..services.settings import Settings
 from .output import writing
 from .serve import data_dir_option
 
@@ -17,7 +17,7 @@ from .serve import data_dir_option
 def backup(file: Path, data_dir: Path | None) -> None:
     """Copy everything stored to FILE, as of one instant. The app may be running."""
     from ..data.store.backups import back_up
-    from ..server.workspace import Workspace
+    from ..services.workspace import Workspace
 
     settings = _settings(data_dir)
     if not (settings.database_url or settings.database_path.exists()):
@@ -35,7 +35,7 @@ def backup(file: Path, data_dir: Path | None) -> None:
 def restore(file: Path, data_dir: Path | None) -> None:
     """Fill a new data folder, or an empty PostgreSQL database, from a backup."""
     from ..data.store import backups
-    from ..server.workspace import Workspace
+    from ..services.workspace import Workspace
 
     workspace = Workspace(_settings(data_dir))
     try:

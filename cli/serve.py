@@ -24,8 +24,8 @@ def serve(mode: str | None, host: str, port: int, data_dir: Path | None, no_brow
     """Start the app and open it."""
     # Imported here, so that the other commands start without loading the web stack.
     gc.disable()  # Nearly all that is made from here on stays, so collecting would only slow the start.
-    from ..server.serving import run_server
-    from ..server.settings import Settings
+    from ..server.run import run_server
+    from ..services.settings import Settings
 
     settings = Settings.from_environment(mode=mode, data_dir=data_dir)
 

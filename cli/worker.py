@@ -11,8 +11,8 @@ from .serve import data_dir_option
 @data_dir_option
 def worker(data_dir: Path | None) -> None:
     """Run background jobs from Redis, for apps that have GLUCOSCOPE_REDIS_URL set."""
-    from ..server.dispatch import work
-    from ..server.settings import Settings
-    from ..server.workspace import Workspace
+    from ..services.jobs.dispatch import work
+    from ..services.settings import Settings
+    from ..services.workspace import Workspace
 
     work(Workspace(Settings.from_environment(data_dir=data_dir)))

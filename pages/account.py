@@ -7,9 +7,9 @@ from flask import request, session
 from ..components.ui.forms import field_id, form
 from ..components.ui.layout import Content, folded, heading, row, step
 from ..data.store import NotAllowedError, Role, people
-from ..server import passwords
-from ..server.gate import LOGIN
-from ..server.workspace import Workspace, current_workspace
+from ..server.authentication import LOGIN, current_workspace
+from ..services import accounts
+from ..services.workspace import Workspace
 from .actions import Fields, action, navigate, toast
 from .invitations import staff_accounts
 from .sharing import sharing_card
@@ -50,6 +50,6 @@ def change_password(_target: str, fields: Fields) -> None:
     if workspace.rights.role is Role.OWNER:
         raise NotAllowedError("There are no accounts in this mode.")
     old, new = fields.get("old") or "", fields.get("new") or ""
-    session[LOGIN] = passwords.change_password(workspace, old, new, request.remote_addr or "")
+    session[LOGIN] = accounts.change_password(workspace, old, new, request.remote_addr or "")
     toast("The password is changed, and your other browsers are signed out.")
     navigate()

@@ -7,7 +7,7 @@ from ..analytics.wording import day_text
 from ..components.ui.forms import field_id, form
 from ..components.ui.layout import Content, heading, quiet, row, stack, step, table
 from ..data.store import audit
-from ..server.workspace import Workspace
+from ..services.workspace import Workspace
 from .actions import Fields, action, navigate
 from .view import Address, href
 

@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 from ..analytics.units import Unit
 from ..components.ui.forms import HERE, menu
 from ..data.store import preferences
-from ..server.workspace import current_workspace
+from ..server.authentication import current_workspace
 from .actions import navigate
 from .view import Address, View, href
 

@@ -15,8 +15,8 @@ from ..analytics.wording import count, duration, span_text
 from ..components.ui.forms import field_id, form, span_fields
 from ..components.ui.layout import card, folded, quiet, row, stack
 from ..data.store import marks, people, preferences
-from ..server import reviewing
-from ..server.workspace import current_workspace
+from ..server.authentication import current_workspace
+from ..services import events as services_events
 from .actions import Fields, action, navigate, span_from, toast
 from .view import View
 
@@ -94,7 +94,7 @@ def _event_of(target: str) -> tuple[str, Span]:
 
 def _save(person_id: str, correction: Correction, message: str) -> None:
     workspace = current_workspace()
-    reviewing.correct(workspace, person_id, correction)
+    services_events.correct(workspace, person_id, correction)
     toast(message)
     # The event may have moved or gone, and the address should follow it.
     events = workspace.record(person_id).analysis.events
@@ -136,13 +136,13 @@ def mark(person_id: str, fields: Fields) -> None:
 
 @action("take-back")
 def take_back(target: str, _: Fields) -> None:
-    reviewing.take_back(current_workspace(), *target.split())
+    services_events.take_back(current_workspace(), *target.split())
     navigate(params={"show": "advanced"})
 
 
 @action("tune")
 def tune(target: str, _: Fields) -> None:
-    result = reviewing.tune_detector(current_workspace(), None if target == _EVERYONE else target)
+    result = services_events.tune_detector(current_workspace(), None if target == _EVERYONE else target)
     navigate(params={"show": "advanced"})
     toast(_tuning_text(result), stays=True)
 

@@ -11,8 +11,8 @@ from ..analytics.wording import span_text
 from ..components.ui.forms import form, span_fields
 from ..components.ui.layout import card, folded, quiet, row, stack
 from ..data.store import marks
-from ..server import reviewing
-from ..server.workspace import current_workspace
+from ..server.authentication import current_workspace
+from ..services import events
 from .actions import Fields, action, navigate, span_from
 from .view import View
 
@@ -70,7 +70,7 @@ def _line(view: View, span: Span, text: str, control: Component) -> Component:
 def exclude(target: str, fields: Fields) -> None:
     person_id, *ends = target.split()
     span = Span(*map(datetime.fromisoformat, ends)) if ends else span_from(fields)
-    reviewing.exclude(current_workspace(), person_id, span)
+    events.exclude(current_workspace(), person_id, span)
     navigate()
 
 

@@ -11,8 +11,8 @@ from flask import Blueprint, Response, request, send_file
 
 from ..analytics.errors import GlucoscopeError
 from ..data.store import NotFoundError
-from ..server import quotas
-from ..server.workspace import current_workspace
+from ..server.authentication import current_workspace
+from ..services import quotas
 from .view import Address, View
 
 

@@ -12,9 +12,10 @@ from ..analytics.errors import GlucoscopeError
 from ..components.ui.layout import Content, card, present, row, step
 from ..components.ui.static_html import collapsed
 from ..data.store import STAFF, NotFoundError, Role, people
-from ..server.faults import log_fault
-from ..server.settings import Mode
-from ..server.workspace import Record, Workspace, current_workspace
+from ..server.authentication import current_workspace
+from ..services.error_log import log_fault
+from ..services.settings import Mode
+from ..services.workspace import Record, Workspace
 from . import account, audit, events, export, forecast, glucoprint, home, nightscout, overview, patients, places, record
 from .bar import top_bar
 from .view import Address, View, href

@@ -10,7 +10,7 @@ from ..components.text.report import clinical_note
 from ..components.ui.forms import download_form, one_of, ticks
 from ..components.ui.layout import Content, card, columns, heading, notice, quiet, row, step
 from ..data.exports.fhir import MOST_READINGS, can_hold_readings
-from ..server.nightscout_sites import why_off
+from ..services.nightscout.allowed_sites import why_off
 from .downloads import download_link
 from .reports import SHEETS, copy_button, counted_report, usual_paper
 from .view import View

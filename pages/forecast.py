@@ -21,9 +21,9 @@ from ..components.ui.layout import Content, heading, notice, present, quiet, row
 from ..components.ui.static_html import collapsed
 from ..components.ui.widgets import Freshness
 from ..data.store import feeds
-from ..server import forecasting
-from ..server.settings import Mode
-from ..server.workspace import current_workspace
+from ..server.authentication import current_workspace
+from ..services import forecast
+from ..services.settings import Mode
 from . import forecast_record
 from .view import Address, View
 
@@ -83,7 +83,7 @@ def _link(view: View, moment: datetime | None) -> str:
 def _replay(view: View, day: date) -> Replay:
     """The record's own replay serves for any day in it."""
     period = forecast_record.judged_period(view)
-    return forecasting.replay(view.workspace, view.record, period if day in period else Period(day, day))
+    return forecast.replay(view.workspace, view.record, period if day in period else Period(day, day))
 
 
 def _moment_panel(view: View, asked: datetime | None) -> list[Content]:

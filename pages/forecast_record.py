@@ -17,8 +17,8 @@ from ..components.forecast.accuracy import error_record, warning_record
 from ..components.ui.forms import form
 from ..components.ui.layout import card, folded, quiet, row, step
 from ..data.store import forecasters
-from ..server import forecasting
-from ..server.workspace import current_workspace
+from ..server.authentication import current_workspace
+from ..services import forecast
 from .actions import Fields, action, navigate
 from .jobs import job_button
 from .view import View
@@ -80,7 +80,7 @@ def _record_card(view: View, sensitivity: Sensitivity) -> Component:
 
 
 def _measure(view: View, period: Period) -> _Record:
-    replay = forecasting.replay(view.workspace, view.record, period)
+    replay = forecast.replay(view.workspace, view.record, period)
     if replay.timeline.days_at(replay.forecasts.rows) < _LEAST_DAYS:
         raise NotEnoughDataError("This period has under 12 hours of forecasts, which is too little to judge them by.")
     return _Record(
@@ -91,7 +91,7 @@ def _measure(view: View, period: Period) -> _Record:
 
 
 def _personal_card(view: View) -> Component:
-    own, unit = forecasting.personalised(view.workspace, view.record), view.unit
+    own, unit = forecast.personalised(view.workspace, view.record), view.unit
     state = "The standard forecast is in use."
     if own:
         trial = own.trial

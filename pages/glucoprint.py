@@ -28,8 +28,8 @@ from ..components.ui.forms import choice, field_id, form
 from ..components.ui.layout import Content, card, columns, folded, heading, quiet, row, stack
 from ..data.models.glucoprint import population
 from ..data.store import people
-from ..server.glucoprints import Glucoprints
-from ..server.workspace import current_workspace
+from ..server.authentication import current_workspace
+from ..services.glucoprint import Glucoprints
 from .actions import Fields, action, navigate
 from .glucoprint_history import history_cards, pair_link
 from .research import research_card

@@ -16,7 +16,7 @@ from ..analytics.wording import count, day_text, days_text
 from ..components.glucoprint.history import matrix_chart, timeline_chart, windows_table
 from ..components.ui.layout import Content, card, columns, folded, row, step
 from ..data.exports.spreadsheets import Sheet, csv_file
-from ..server.glucoprints import Glucoprints
+from ..services.glucoprint import Glucoprints
 from .downloads import Download, download, download_link
 from .view import View, href
 

@@ -11,11 +11,12 @@ from ..components.ui.forms import form
 from ..components.ui.layout import Content, card, columns, folded, heading, notice, quiet, stack, table
 from ..data.demo import PERSONAS
 from ..data.store import NotFoundError, people
-from ..server import demo
-from ..server.nightscout_sites import why_off
-from ..server.samples import open_sample
-from ..server.settings import Mode
-from ..server.workspace import Workspace, current_workspace
+from ..server.authentication import current_workspace
+from ..services import demo
+from ..services.demo import open_sample
+from ..services.nightscout.allowed_sites import why_off
+from ..services.settings import Mode
+from ..services.workspace import Workspace
 from .actions import Fields, action, navigate, toast
 from .upload import drop_zone
 from .view import Address, href

@@ -15,7 +15,7 @@ from ..components.ui.static_html import collapsed
 from ..data.store import NotAllowedError, NotFoundError, Role, Session, imports, locations, originals, people
 from ..data.store.imports import LOCATIONS, Placement
 from ..data.store.originals import Original
-from ..server.workspace import current_workspace
+from ..server.authentication import current_workspace
 from . import rereading
 from .actions import Fields, action, navigate, toast
 from .view import View, href

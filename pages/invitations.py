@@ -11,7 +11,8 @@ from ..components.ui.forms import choice, field_id, form
 from ..components.ui.layout import card, notice, quiet, row, stack
 from ..data.store import STAFF, Role, accounts
 from ..data.store.accounts import INVITATION_LASTS, RESET_LASTS, Account
-from ..server.workspace import Workspace, current_workspace
+from ..server.authentication import current_workspace
+from ..services.workspace import Workspace
 from .actions import Fields, action, navigate
 from .view import View
 

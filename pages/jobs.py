@@ -8,8 +8,8 @@ from dash.development.base_component import Component
 from flask import request
 
 from ..components.ui.layout import row, stack
-from ..server.jobs import cancel_job, job_state, start_job
-from ..server.workspace import current_workspace
+from ..server.authentication import current_workspace
+from ..services.jobs.registry import cancel_job, job_state, start_job
 from .actions import navigate, toast
 
 _STARTING = "Starting. This takes up to a minute."

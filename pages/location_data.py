@@ -10,8 +10,8 @@ from ..components.imports.questions import known_zones, zone_field
 from ..components.ui.forms import form
 from ..components.ui.layout import Content, card, folded, heading, quiet, row, stack
 from ..data.store import Role, locations
-from ..server.places import delete_locations
-from ..server.workspace import current_workspace
+from ..server.authentication import current_workspace
+from ..services.places import delete_locations
 from .actions import Fields, action, navigate, toast
 from .imports import fresh_notes
 from .sharing import sharing_card, sharing_choice

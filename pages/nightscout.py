@@ -15,12 +15,13 @@ from ..components.ui.widgets import Redraw
 from ..data.store import feeds
 from ..data.store.feeds import Feed
 from ..data.store.session import now
-from ..server.connecting import connect, disconnect, fetch_soon
-from ..server.feed_content import clock
-from ..server.fetching import MINUTE_MS, unix_ms
-from ..server.nightscout_sites import Site, why_off
-from ..server.settings import Mode, Settings
-from ..server.workspace import Workspace, current_workspace
+from ..server.authentication import current_workspace
+from ..services.nightscout.allowed_sites import Site, why_off
+from ..services.nightscout.connect import connect, disconnect, fetch_soon
+from ..services.nightscout.convert import clock
+from ..services.nightscout.sync import MINUTE_MS, unix_ms
+from ..services.settings import Mode, Settings
+from ..services.workspace import Workspace
 from .actions import Fields, action, navigate, toast
 from .view import Address, View, href
 

@@ -18,7 +18,7 @@ from ..components.glucose.range_bar import range_bar
 from ..components.text.ranges import share_text
 from ..components.text.report import compared_text, days_left_out, lead, lows_shown_text, no_findings, shortfall
 from ..components.ui.layout import Content, card, columns, folded, heading, notice, quiet, row, stack, table
-from ..server.archives import whole_record_id
+from ..services.imports.record_zip import whole_record_id
 from .downloads import download_link
 from .forecast import link_before
 from .imports import fresh_notes

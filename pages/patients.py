@@ -16,8 +16,9 @@ from ..components.patient_list import FLAG_NAMES, bare_row, patient_list, patien
 from ..components.ui.forms import field_id, form
 from ..components.ui.layout import Content, folded, heading, notice, quiet, row, stack, step, table
 from ..data.store import STAFF, people, preferences
-from ..server.triage import Line, triage_list
-from ..server.workspace import Workspace, current_workspace
+from ..server.authentication import current_workspace
+from ..services.triage import Line, triage_list
+from ..services.workspace import Workspace
 from .actions import Fields, action, navigate
 from .bar import unit_switch
 from .upload import drop_zone

@@ -6,7 +6,7 @@ from ..components.events.patterns import pattern_gallery
 from ..components.ui.forms import form
 from ..components.ui.layout import card, row
 from ..data.store import people
-from ..server.workspace import current_workspace
+from ..server.authentication import current_workspace
 from .actions import Fields, action, navigate
 from .jobs import job_button
 from .view import View

@@ -18,8 +18,8 @@ from ..components.places.colour_scales import signed
 from ..components.places.details import arrival_chart, time_there
 from ..components.ui.forms import choice, field_id, form
 from ..components.ui.layout import Content, card, columns, folded, quiet, row, stack, table
-from ..server import places
-from ..server.workspace import current_workspace
+from ..server.authentication import current_workspace
+from ..services import places
 from .actions import Fields, action, navigate, toast
 from .view import View
 

@@ -19,7 +19,7 @@ from ..components.places.map import Viewport, legend, neighbourhood, place_map
 from ..components.ui.forms import form, menu
 from ..components.ui.layout import Content, card, columns, folded, heading, notice, quiet, row, stack, step
 from ..data.store import preferences
-from ..server.workspace import current_workspace
+from ..server.authentication import current_workspace
 from . import location_data, place_detail
 from .actions import Fields, action, navigate
 from .imports import fresh_notes

@@ -10,8 +10,8 @@ from ..analytics.units import Limit, Unit
 from ..components.ui.forms import choice, field_id, form
 from ..components.ui.layout import Content, card, columns, folded, heading, row, stack, step
 from ..data.store import STAFF, Role, people
-from ..server.nightscout_sites import why_off
-from ..server.workspace import current_workspace
+from ..server.authentication import current_workspace
+from ..services.nightscout.allowed_sites import why_off
 from .actions import Fields, action, navigate, toast
 from .imports import all_imports
 from .invitations import patient_account

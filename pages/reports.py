@@ -17,7 +17,7 @@ from ..components.ui.widgets import CopyButton
 from ..data.exports import fhir, tables
 from ..data.exports.spreadsheets import Sheet, csv_file, workbook
 from ..data.store import NotFoundError, imports
-from ..server.archives import export_archive
+from ..services.imports.record_zip import export_archive
 from .downloads import Download, download
 from .view import View
 

@@ -12,10 +12,11 @@ from ..components.ui.layout import folded
 from ..data.readers import ColumnMapping, ReadOptions, TablePreview
 from ..data.store import originals, preferences
 from ..data.store.originals import Original
-from ..server.importing import preview_original, read_again
-from ..server.workspace import Workspace, current_workspace
+from ..server.authentication import current_workspace
+from ..services.imports.batch import with_answers
+from ..services.imports.importer import preview_original, read_again
+from ..services.workspace import Workspace
 from .actions import Fields, action, navigate
-from .answers import with_answers
 from .view import View, href
 
 _OPEN = "open"

@@ -7,7 +7,7 @@ from ..components.ui.forms import form
 from ..components.ui.layout import card, row
 from ..data.store import people
 from ..data.store.people import Person
-from ..server.workspace import current_workspace
+from ..server.authentication import current_workspace
 from .actions import Fields, action, navigate, toast
 
 

@@ -9,10 +9,10 @@ from wtforms import ValidationError
 
 from ..analytics.errors import GlucoscopeError
 from ..data.store import STAFF, NotFoundError, accounts, logins
-from ..server import passwords
-from ..server.gate import LOGIN
-from ..server.quotas import QuotaError
-from ..server.workspace import Workspace, current_workspace
+from ..server.authentication import LOGIN, current_workspace
+from ..services import accounts as services_accounts
+from ..services.quotas import QuotaError
+from ..services.workspace import Workspace
 
 pages = Blueprint("glucoscope_sign_in", __name__, template_folder="templates")
 
@@ -33,7 +33,7 @@ def sign_in() -> Response | Redirect:
     try:
         _check_form()
         name, password = request.form.get("name", ""), request.form.get("password", "")
-        token = passwords.sign_in(_base(), name, password, request.remote_addr or "")
+        token = services_accounts.sign_in(_base(), name, password, request.remote_addr or "")
     except GlucoscopeError as error:
         return form_page(str(error), 429 if isinstance(error, QuotaError) else 403)
     return _enter(token, request.form.get("next", ""))
@@ -55,15 +55,15 @@ def join(token: str) -> Response | Redirect:
                 raise GlucoscopeError("The two passwords differ.")
             if link.erases_places and not request.form.get("erase"):
                 raise GlucoscopeError("Tick the box to go on.")
-            return _enter(passwords.use_link(_base(), token, request.form.get("password", "")), "")
+            return _enter(services_accounts.use_link(_base(), token, request.form.get("password", "")), "")
         except GlucoscopeError as error:
             refused = str(error)
-    return _page(422 if refused else 200, error=refused, link=link, least=passwords.LEAST_LENGTH)
+    return _page(422 if refused else 200, error=refused, link=link, least=services_accounts.LEAST_LENGTH)
 
 
 @pages.post("/sign-out")
 def sign_out() -> Redirect:
-    passwords.sign_out(current_workspace(), session[LOGIN])
+    services_accounts.sign_out(current_workspace(), session[LOGIN])
     session.clear()
     return redirect("/", 303)
 

@@ -9,13 +9,13 @@ from ..analytics.errors import GlucoscopeError
 from ..components.ui.charts import FONT
 from ..components.ui.layout import present
 from ..components.ui.widgets import Router
-from ..server import background
-from ..server.faults import log_fault
-from ..server.gate import install_gate
-from ..server.guards import install_guards
+from ..server import housekeeping
+from ..server.authentication import install_gate
+from ..server.request_checks import install_guards
 from ..server.routes import routes
-from ..server.settings import Mode, Settings
-from ..server.workspace import Workspace
+from ..services.error_log import log_fault
+from ..services.settings import Mode, Settings
+from ..services.workspace import Workspace
 from . import jobs, sign_in
 from .actions import toast
 from .downloads import downloads
@@ -47,7 +47,7 @@ def create_app(settings: Settings) -> Dash:
         prevent_initial_call=True,
     )(draw)
     server = app.server
-    server.extensions.update({"glucoscope": workspace, background.WORK_AHEAD: work_ahead})
+    server.extensions.update({"glucoscope": workspace, housekeeping.WORK_AHEAD: work_ahead})
     server.log_exception = lambda caught: log_fault(caught[1])
     server.register_blueprint(routes)
     server.register_blueprint(downloads)

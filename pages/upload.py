@@ -13,10 +13,11 @@ from ..components.ui.forms import button, field_id
 from ..components.ui.layout import Content, notice, row, stack, step
 from ..components.ui.widgets import DropZone
 from ..data.store import people
+from ..server.authentication import current_workspace
 from ..server.routes import UPLOAD_URL
-from ..server.workspace import Workspace, current_workspace
+from ..services.imports.batch import File, confirm_all, import_all, propose_all, still_waiting
+from ..services.workspace import Workspace
 from .actions import navigate, toast
-from .batches import File, confirm_all, import_all, propose_all, still_waiting
 from .view import href
 from .whose import EVERY_FILE, confirmation, doubt_notice, everyone
 

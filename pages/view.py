@@ -19,7 +19,7 @@ from ..analytics.wording import count, days_text
 from ..components.ui.layout import notice
 from ..data.store import preferences
 from ..data.store.people import Person
-from ..server.workspace import Record, Workspace
+from ..services.workspace import Record, Workspace
 
 DEFAULT_DAYS = 14
 _PERIOD_PARAMS = ("days", "from", "to")

@@ -9,10 +9,10 @@ from ..analytics.wording import count
 from ..components.imports.questions import record_field
 from ..components.ui.forms import button
 from ..components.ui.layout import card, columns, notice, quiet, row, stack
-from ..server.importing import NEW_RECORD
-from ..server.lookalikes import Doubt
-from ..server.proposals import Proposal
-from .batches import File, new_records
+from ..services.imports.batch import File, new_records
+from ..services.imports.importer import NEW_RECORD
+from ..services.imports.proposals import Proposal
+from ..services.imports.wrong_patient import Doubt
 
 EVERY_FILE = "all"
 

@@ -1,1 +1,1 @@
-"""Settings, routes, imports and background jobs."""
+"""The web server: authentication, request checks, plain routes and background threads."""

@@ -4,9 +4,9 @@ from flask import Blueprint, Response, current_app, jsonify, request
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from ..data.store import StoreError
-from . import quotas
-from .gate import STILL_HERE_URL
-from .workspace import Workspace, current_workspace
+from ..services import quotas
+from ..services.workspace import Workspace
+from .authentication import STILL_HERE_URL, current_workspace
 
 UPLOAD_URL = "/_upload"
 

@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 from ..ui.forms import choice, field_id
 from ..ui.layout import columns, table
 
-COLUMN_ROLES = {
+_COLUMN_LABELS = {
     "time": "Time, or date and time",
     "glucose": "Glucose",
     "date": "Date, if separate",
@@ -66,7 +66,7 @@ def column_fields(form: str, target: str, header: Sequence[str], chosen: Mapping
             clearButtonProps=_CLEAR,
             w="100%",
         )
-        for role, label in COLUMN_ROLES.items()
+        for role, label in _COLUMN_LABELS.items()
     ]
     return columns(*menus, className="answers")
 

@@ -1,7 +1,7 @@
 """Reading exports: a file's bytes in, one `Recording` or `Track` a person out."""
 
 from .errors import LocationHistoryError, OpenQuestionError, TablePreview, UnknownTableError, UnreadableFileError
-from .files import copy_without_locations, preview_table, read_file, read_tracks
+from .files import copy_without_locations, only_track, preview_table, read_file, read_tracks
 from .limits import MAX_FILE_BYTES
 from .options import ColumnMapping, DateOrder, ReadOptions
 
@@ -16,6 +16,7 @@ __all__ = [
     "UnknownTableError",
     "UnreadableFileError",
     "copy_without_locations",
+    "only_track",
     "preview_table",
     "read_file",
     "read_tracks",

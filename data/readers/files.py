@@ -2,7 +2,7 @@
 
 import logging
 import traceback
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -86,3 +86,11 @@ def _plain_errors() -> Iterator[None]:
         raise UnreadableFileError(
             "This file could not be read: it is damaged, or laid out in an unknown way."
         ) from None
+
+
+def only_track(tracks: Sequence[Track]) -> Track:
+    if not tracks:
+        raise GlucoscopeError("This file holds no locations.")
+    if len(tracks) > 1:
+        raise GlucoscopeError(f"This file holds the locations of {len(tracks)} people. Save one file for each person.")
+    return tracks[0]

@@ -1,6 +1,6 @@
 """What a user can settle about a file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Literal
 
 from ...analytics.units import Unit
@@ -18,6 +18,9 @@ class ColumnMapping:
     person: int | None = None
     carbs: int | None = None
     insulin: int | None = None
+
+
+COLUMN_ROLES = tuple(field.name for field in fields(ColumnMapping))
 
 
 @dataclass(frozen=True)

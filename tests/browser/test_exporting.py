@@ -11,9 +11,9 @@ from pypdf import PdfReader
 from running import serving
 from traces import clarity_csv, day, series
 
-from glucoscope.server import connecting
-from glucoscope.server.settings import Settings
-from glucoscope.server.workspace import Workspace
+from glucoscope.services.nightscout import connect as nightscout_connect
+from glucoscope.services.settings import Settings
+from glucoscope.services.workspace import Workspace
 
 DAY = day((12, 110), (13, 200), (15, 110))
 
@@ -75,7 +75,7 @@ def test_a_nightscout_site_starts_a_record_and_keeps_up_after_a_restart_with_no_
             page.goto("about:blank")
         site.entries += entries(now, [123])
         workspace = Workspace(Settings(data))
-        connecting.fetch_soon(workspace, person_id, now)  # Instead of waiting for the minute to pass.
+        nightscout_connect.fetch_soon(workspace, person_id, now)  # Instead of waiting for the minute to pass.
         with serving(data):
             wait_until(lambda: len(workspace.record(person_id).analysis.readings) == 289)
     assert TOKEN not in (log := (tmp_path / "data.log").read_text()) and "File " not in log

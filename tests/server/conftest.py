@@ -6,9 +6,9 @@ from clients import Client, app_of
 from clinics import fill_clinic, log_in
 
 from glucoscope.data.readers import ReadOptions
-from glucoscope.server.importing import import_file
-from glucoscope.server.settings import Mode, Settings
-from glucoscope.server.workspace import Workspace
+from glucoscope.services.imports.importer import import_file
+from glucoscope.services.settings import Mode, Settings
+from glucoscope.services.workspace import Workspace
 
 
 @pytest.fixture

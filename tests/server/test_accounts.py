@@ -11,7 +11,7 @@ from traces import clarity_csv, series
 from glucoscope.cli import main
 from glucoscope.data.store import accounts, audit, schema
 from glucoscope.data.store.session import now
-from glucoscope.server.settings import Mode, Settings
+from glucoscope.services.settings import Mode, Settings
 
 NEW_PASSWORD = "five other words do better"
 

@@ -7,7 +7,7 @@ import pytest
 from clients import Client, app_of, components, location, person_in
 from traces import at
 
-from glucoscope.server.settings import Settings
+from glucoscope.services.settings import Settings
 
 OPEN_DATES = "time,glucose\n" + "".join(f"03/04/2024 08:{minute:02},120\n" for minute in range(0, 60, 5))
 TABLE = "time,glucose,other,carbs\n" + "".join(

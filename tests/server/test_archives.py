@@ -23,10 +23,10 @@ from glucoscope.analytics.targets import custom_targets
 from glucoscope.analytics.units import Limit
 from glucoscope.data.models.forecast import shipped_forecaster
 from glucoscope.data.store import Role, accounts, forecasters, locations, marks, people, preferences, schema
-from glucoscope.server import places
-from glucoscope.server.archives import export_archive, import_archive, is_archive
-from glucoscope.server.settings import Settings
-from glucoscope.server.workspace import Workspace
+from glucoscope.services import places
+from glucoscope.services.imports.record_zip import export_archive, import_archive, is_archive
+from glucoscope.services.settings import Settings
+from glucoscope.services.workspace import Workspace
 
 WEEK = series(np.tile(day((3, 60), (4, 110), (12, 110), (13, 200), (15, 110)), 7))
 MANIFEST = "glucoscope-person.json"

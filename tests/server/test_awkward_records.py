@@ -11,7 +11,7 @@ from traces import at, day, series, table_csv
 
 from glucoscope.analytics.readings import Readings
 from glucoscope.pages.drawing import PERSON_PAGES
-from glucoscope.server.settings import Settings
+from glucoscope.services.settings import Settings
 
 WITH_A_LOW = day((2, 110), (3, 50), (4, 110), (12, 110), (13, 260), (16, 110))
 

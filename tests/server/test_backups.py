@@ -10,8 +10,8 @@ from traces import at, series, table_csv
 from glucoscope.cli import main
 from glucoscope.data.store import Store
 from glucoscope.data.store.backups import back_up
-from glucoscope.server.settings import Settings
-from glucoscope.server.workspace import Workspace
+from glucoscope.services.settings import Settings
+from glucoscope.services.workspace import Workspace
 
 
 def run(*words):

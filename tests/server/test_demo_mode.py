@@ -12,8 +12,9 @@ from glucoscope.data.demo import PERSONAS
 from glucoscope.data.store import people, schema
 from glucoscope.data.store.session import now
 from glucoscope.pages.drawing import PERSON_PAGES
-from glucoscope.server import background, quotas, results
-from glucoscope.server.settings import Mode, Settings
+from glucoscope.server import housekeeping
+from glucoscope.services import quotas, result_cache
+from glucoscope.services.settings import Mode, Settings
 
 
 @pytest.fixture(scope="module")
@@ -31,10 +32,12 @@ def samples_of(client):
 
 
 def test_a_visitor_finds_the_samples_with_their_results_ready(app, monkeypatch):
-    background.work_ahead(app)
-    visitor, built, size = Client(app), [], results._size
+    housekeeping.work_ahead(app)
+    visitor, built, size = Client(app), [], result_cache._size
     person_ids = samples_of(visitor)
-    monkeypatch.setattr(results, "_size", lambda value, *rest, **more: built.append(value) or size(0, *rest, **more))
+    monkeypatch.setattr(
+        result_cache, "_size", lambda value, *rest, **more: built.append(value) or size(0, *rest, **more)
+    )
     for path in ("/overview", "/events", "/map", "/forecast", "/glucoprint"):
         assert all("Nothing to show" not in visitor.see(f"{path}?person={one}") for one in person_ids)
     assert len(person_ids) == len(PERSONAS) and built == []
@@ -72,11 +75,11 @@ def test_all_that_a_visitor_left_is_erased_after_the_stated_time(app, base):
     person_id = person_in(visitor.drop(clarity_csv(fortnight(240), name="Simulated Gone"), name="gonefile.csv"))
     visitor.press("exclude", person_id, **SPAN)
     visitor.post("/_upload", content=b"Simulated Gone")
-    background.tidy(base)
+    housekeeping.tidy(base)
     assert "Simulated Gone" in visitor.see("/patients")
     with base.writing() as session:
         session.connection.execute(schema.logins.update().values(seen_at=now() - timedelta(minutes=31)))
-    background.tidy(base)
+    housekeeping.tidy(base)
     stored = b"".join(path.read_bytes() for path in base.settings.data_dir.rglob("*") if path.is_file())
     assert b"Simulated Gone" not in stored and b"gonefile" not in stored
     assert {row.owner.partition(":")[0] for row in rows_of(base)["people"]} == {"samples"}
@@ -86,7 +89,7 @@ def test_all_that_a_visitor_left_is_erased_after_the_stated_time(app, base):
 def test_quotas_limit_one_visitor_and_say_so(app, monkeypatch):
     greedy, other = Client(app), Client(app)
     assert greedy.post("/_upload", content=bytes(10**6 + 1)).status_code == 413
-    monkeypatch.setattr("glucoscope.server.jobs.dispatch", lambda *_: None)
+    monkeypatch.setattr("glucoscope.services.jobs.registry.dispatch", lambda *_: None)
     person_id = next(iter(samples_of(greedy)))
     uses = {
         "UPLOADED_BYTES": lambda client: client.post("/_upload", content=b"x"),

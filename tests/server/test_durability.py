@@ -18,8 +18,8 @@ from running import serving, workers_at
 from traces import at, clarity_csv, series, table_csv
 
 from glucoscope.data.store import imports, originals
-from glucoscope.server.settings import Mode, Settings
-from glucoscope.server.workspace import Workspace
+from glucoscope.services.settings import Mode, Settings
+from glucoscope.services.workspace import Workspace
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="these stop and limit gunicorn's workers")
 PEOPLE, READINGS = 4, 2000

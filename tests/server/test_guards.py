@@ -3,8 +3,8 @@ from clients import Client, app_of
 
 from glucoscope.analytics.errors import GlucoscopeError
 from glucoscope.pages import downloads
-from glucoscope.server.serving import run_server
-from glucoscope.server.settings import Mode, Settings
+from glucoscope.server.run import run_server
+from glucoscope.services.settings import Mode, Settings
 
 
 @pytest.fixture(scope="module")

@@ -11,8 +11,8 @@ from glucoscope.analytics.recording import Recording
 from glucoscope.analytics.units import Unit
 from glucoscope.data.readers import ColumnMapping, OpenQuestionError, ReadOptions, UnknownTableError
 from glucoscope.data.store import NotFoundError, imports, originals, people
-from glucoscope.server.importing import WhoseFileError, import_file, read_again
-from glucoscope.server.placing import Placer
+from glucoscope.services.imports.importer import WhoseFileError, import_file, read_again
+from glucoscope.services.imports.match_record import Placer
 
 WEEK = series(np.tile(day((7, 110), (8, 210), (10, 110), (13, 110), (14, 230), (16, 110)), 7))
 EARLY, LATE, OVERLAPPING = WEEK[:576], WEEK[1000:], WEEK[300:900]

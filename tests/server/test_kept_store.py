@@ -26,8 +26,8 @@ from glucoscope.data.store import (
     preferences,
 )
 from glucoscope.pages.drawing import PERSON_PAGES
-from glucoscope.server.settings import Mode, Settings
-from glucoscope.server.workspace import Workspace
+from glucoscope.services.settings import Mode, Settings
+from glucoscope.services.workspace import Workspace
 
 
 @pytest.mark.parametrize("how", ["opened in place", "restored to PostgreSQL"])

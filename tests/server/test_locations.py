@@ -9,9 +9,9 @@ from glucoscope.analytics.errors import GlucoscopeError
 from glucoscope.analytics.places.places import Change
 from glucoscope.data.readers import OpenQuestionError, ReadOptions
 from glucoscope.data.store import Store, imports, locations, originals
-from glucoscope.server import places
-from glucoscope.server.importing import WhoseFileError, read_again
-from glucoscope.server.settings import Tiles
+from glucoscope.services import places
+from glucoscope.services.imports.importer import WhoseFileError, read_again
+from glucoscope.services.settings import Tiles
 
 WEEK = series(np.tile(day((12, 110), (13, 200), (15, 110)), 7))
 MIXED = "time,glucose,latitude,longitude\n" + "".join(

@@ -12,12 +12,12 @@ from traces import day, series, table_csv
 
 from glucoscope.analytics.errors import GlucoscopeError
 from glucoscope.data.store import Role, accounts, feeds, imports, people
-from glucoscope.server import connecting, nightscout_client
-from glucoscope.server.archives import export_archive
-from glucoscope.server.feeds import fetch_next
-from glucoscope.server.fetching import CLAIM
-from glucoscope.server.nightscout_sites import Site, check_allowed, split
-from glucoscope.server.settings import Mode
+from glucoscope.services.imports.record_zip import export_archive
+from glucoscope.services.nightscout import client as nightscout_client
+from glucoscope.services.nightscout import connect as nightscout_connect
+from glucoscope.services.nightscout.allowed_sites import Site, check_allowed, split
+from glucoscope.services.nightscout.sync import CLAIM, fetch_next
+from glucoscope.services.settings import Mode
 
 NOW = datetime(2024, 10, 30, 12)  # UTC, three days after Berlin's clocks went back.
 DAY = day((8, 110), (9, 210), (11, 110))
@@ -33,7 +33,7 @@ class Connection:
     def connect(self, *, token=TOKEN, days=14):
         site = Site.entered(self.site.address, token)
         choices = {"person_id": self.person_id, "zone": "Europe/Berlin", "days": days, "now": self.now}
-        self.person_id = connecting.connect(self.workspace, site, **choices)
+        self.person_id = nightscout_connect.connect(self.workspace, site, **choices)
 
     def fetch(self, **later):
         self.now += timedelta(**later)
@@ -174,7 +174,7 @@ def test_one_process_fetches_at_a_time_and_another_takes_over_from_one_that_died
 
 def test_a_fetch_that_is_disconnected_meanwhile_stores_nothing(link):
     link.connect()
-    link.site.fault = lambda _: connecting.disconnect(link.workspace, link.person_id)
+    link.site.fault = lambda _: nightscout_connect.disconnect(link.workspace, link.person_id)
     link.fetch()
     assert (link.feed, len(link.analysis.readings)) == (None, 0)
 
@@ -247,7 +247,7 @@ def test_the_token_reaches_no_log_or_export_and_is_erased_on_disconnecting(link,
     assert link.holds_the_site() and TOKEN not in caplog.text + repr(link.feed)
     with zipfile.ZipFile(io.BytesIO(export_archive(link.workspace, link.person_id))) as archive:
         assert not any(TOKEN.encode() in archive.read(name) for name in archive.namelist())
-    connecting.disconnect(link.workspace, link.person_id)
+    nightscout_connect.disconnect(link.workspace, link.person_id)
     stored = b"".join(path.read_bytes() for path in link.workspace.settings.data_dir.glob("*.sqlite*"))
     assert TOKEN.encode() not in stored and link.holds_the_site()
 
@@ -266,7 +266,7 @@ def test_a_disabled_accounts_feed_stops_aloud_and_a_colleague_carries_it_on(link
     link.workspace, link.site.requests = base.for_user(colleague.id), []
     link.fetch()
     assert link.feed.due_at is None and "is disabled" in link.feed.state.problem and not link.site.requests
-    connecting.fetch_soon(link.workspace, link.person_id, link.now)
+    nightscout_connect.fetch_soon(link.workspace, link.person_id, link.now)
     assert link.fetch() and link.holds_the_site()
 
 

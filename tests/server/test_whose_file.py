@@ -16,10 +16,10 @@ from glucoscope.analytics.recording import Identity
 from glucoscope.analytics.targets import PRESETS, STANDARD
 from glucoscope.data.readers import ColumnMapping, ReadOptions
 from glucoscope.data.store import imports, marks, people
-from glucoscope.pages.batches import File, confirm_all, import_all, propose_all, still_waiting
-from glucoscope.server.archives import export_archive
-from glucoscope.server.importing import read_again
-from glucoscope.server.placing import Placer
+from glucoscope.services.imports.batch import File, confirm_all, import_all, propose_all, still_waiting
+from glucoscope.services.imports.importer import read_again
+from glucoscope.services.imports.match_record import Placer
+from glucoscope.services.imports.record_zip import export_archive
 
 DAYS = fortnight(days=2)
 LATER = series(DAYS.glucose_mgdl, start=at(24 * 20))

@@ -8,11 +8,11 @@ from wearers import days, worn
 
 from glucoscope.data.readers import ReadOptions
 from glucoscope.data.store import NotFoundError, marks, people
-from glucoscope.pages.batches import File, confirm_all, import_all, propose_all
-from glucoscope.server.archives import export_archive
-from glucoscope.server.importing import NEW_RECORD, UnlikeError, import_file
-from glucoscope.server.lookalikes import Lookalikes
-from glucoscope.server.proposals import preview
+from glucoscope.services.imports.batch import File, confirm_all, import_all, propose_all
+from glucoscope.services.imports.importer import NEW_RECORD, UnlikeError, import_file
+from glucoscope.services.imports.proposals import preview
+from glucoscope.services.imports.record_zip import export_archive
+from glucoscope.services.imports.wrong_patient import Lookalikes
 
 MEALS = json.dumps([{"eventType": "Meal Bolus", "created_at": "2025-01-07T07:00:00Z", "carbs": 40}])
 

@@ -13,7 +13,7 @@ from glucoscope.pages.downloads import MAKERS
 from glucoscope.pages.drawing import PERSON_PAGES, SITE_PAGES
 from glucoscope.pages.reports import SHEETS
 from glucoscope.pages.whose import EVERY_FILE
-from glucoscope.server.jobs import JOBS
+from glucoscope.services.jobs.registry import JOBS
 
 SPAN = {"start": at(60).isoformat(), "end": at(63).isoformat()}
 EVENT = f"{at(36).isoformat()} {at(39).isoformat()}"

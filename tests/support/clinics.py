@@ -12,9 +12,9 @@ from glucoscope.analytics.places.places import Change
 from glucoscope.data.readers import ReadOptions
 from glucoscope.data.store import Role, Session, accounts, feeds, logins, marks, people
 from glucoscope.data.store.schema import metadata
-from glucoscope.server import places
-from glucoscope.server.importing import import_file
-from glucoscope.server.passwords import new_hash
+from glucoscope.services import places
+from glucoscope.services.accounts import new_hash
+from glucoscope.services.imports.importer import import_file
 
 PLACE, TRACK_FILE, MIXED_FILE = "Zyxwv Street", "zyxwv-walks.csv", "zyxwv-mixed.csv"
 SITE, SITE_TOKEN = "http://127.0.0.1:9/qqfeed", "reader-qqsecret"  # Stored as stopped, so it is never fetched.

@@ -1,12 +1,13 @@
-"""The public demo: each browser gets its own copy of the sample patients, and is erased when it leaves."""
+"""Simulated patients, and the public demo, where each browser gets its own copy of them until it goes idle."""
 
 from datetime import date, timedelta
 
-from ..data.demo import PERSONAS
-from ..data.store import logins, owners, people
+from ..data.demo import PERSONAS, named_places, simulate, simulate_track
+from ..data.readers import ReadOptions
+from ..data.store import imports, locations, logins, originals, owners, people
+from ..data.store.imports import Placement
 from . import quotas, triage
 from .quotas import QuotaError
-from .samples import open_sample
 from .workspace import Workspace
 
 MOST_VISITORS = 2000
@@ -63,3 +64,19 @@ def erase(workspace: Workspace, *, unless_back: bool = False) -> None:
         owners.erase(session)
     workspace.inbox.sweep(all_waiting=True)
     workspace.forget(*left)
+
+
+def open_sample(workspace: Workspace, key: str, *, last_day: date) -> str:
+    """Return a sample patient's id, simulating them if they are not there yet."""
+    with workspace.writing() as session:
+        for person in people.everyone(session):
+            if person.sample == key:
+                return person.id
+        persona = PERSONAS[key]
+        person_id = people.create(session, persona.name, sample=key)
+        file_id = originals.add(session, "Simulated data", None, ReadOptions())
+        import_id = imports.add(session, file_id, person_id, simulate(persona, last_day=last_day), Placement(""))
+        locations.set_track(session, import_id, simulate_track(persona, last_day=last_day))
+        for choice in named_places():
+            locations.add_choice(session, person_id, choice)
+        return person_id

@@ -14,10 +14,9 @@ from urllib.parse import urljoin, urlsplit
 
 import httpx
 
-from ..analytics.errors import GlucoscopeError
-from .guards import is_loopback
-from .nightscout_sites import Site, check_allowed, port_of, split
-from .settings import Mode, Settings
+from ...analytics.errors import GlucoscopeError
+from ..settings import Mode, Settings, is_loopback
+from .allowed_sites import Site, check_allowed, port_of, split
 
 Record = dict[str, Any]
 

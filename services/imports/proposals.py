@@ -4,17 +4,17 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..analytics.matching import Likeness
-from ..analytics.period import Period
-from ..analytics.recording import Recording
-from ..analytics.wording import count, days_text
-from ..data.readers import ReadOptions
-from ..data.store import Session, originals, people
-from . import archives
-from .importing import NEW_RECORD, imported_before, parts_of
-from .lookalikes import Doubt, Lookalikes, is_doubtful
-from .placing import Place, Placer
-from .workspace import Workspace
+from ...analytics.matching import Likeness
+from ...analytics.period import Period
+from ...analytics.recording import Recording
+from ...analytics.wording import count, days_text
+from ...data.readers import ReadOptions
+from ...data.store import Session, originals, people
+from ..workspace import Workspace
+from . import record_zip
+from .importer import NEW_RECORD, imported_before, parts_of
+from .match_record import Place, Placer
+from .wrong_patient import Doubt, Lookalikes, is_doubtful
 
 CAME_WITH = "It came with their readings."
 NO_OWNER = "Nothing settles whose it is."
@@ -49,7 +49,7 @@ def described(recording: Recording) -> Proposal:
 
 def preview(workspace: Workspace, path: Path, options: ReadOptions) -> list[Recording] | str:
     """Return the people in a file, or a sentence if there is nothing to choose for it."""
-    if archives.is_archive(path):
+    if record_zip.is_archive(path):
         return "A whole record from Glucoscope. It becomes a record of its own."
     with workspace.reading() as session:
         if earlier := imported_before(session, originals.digest(path)):

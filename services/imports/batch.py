@@ -5,14 +5,15 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..analytics.errors import GlucoscopeError
-from ..analytics.recording import Recording
-from ..data.readers import OpenQuestionError, ReadOptions, UnknownTableError
-from ..server.importing import NEW_RECORD, UnlikeError, WhoseFileError, import_file
-from ..server.lookalikes import Doubt
-from ..server.proposals import CAME_WITH, NO_OWNER, Proposal, described, new_key, preview, propose
-from ..server.workspace import Workspace
-from .answers import with_answers
+from ...analytics.errors import GlucoscopeError
+from ...analytics.recording import Recording
+from ...analytics.units import Unit
+from ...data.readers import ColumnMapping, OpenQuestionError, ReadOptions, UnknownTableError
+from ...data.readers.options import COLUMN_ROLES
+from ..workspace import Workspace
+from .importer import NEW_RECORD, UnlikeError, WhoseFileError, import_file
+from .proposals import CAME_WITH, NO_OWNER, Proposal, described, new_key, preview, propose
+from .wrong_patient import Doubt
 
 _BY_HAND = "Your choice."
 
@@ -222,3 +223,20 @@ def _attempt(workspace: Workspace, file: File) -> Iterator[None]:
 def _close(workspace: Workspace, file: File) -> None:
     workspace.inbox.discard(str(file.token))
     file.token, file.question, file.proposals = None, None, {}
+
+
+def with_answers(options: ReadOptions, answers: Mapping[str, Any]) -> ReadOptions:
+    """Apply the answers that were given, and keep the other options."""
+    if answers.get("zone"):
+        options = replace(options, zone=answers["zone"])
+    if answers.get("date_order") in ("dmy", "mdy"):
+        options = replace(options, date_order=answers["date_order"])
+    if answers.get("unit") in tuple(Unit):
+        options = replace(options, unit=Unit(answers["unit"]))
+    if columns := {role: int(answers[role]) for role in COLUMN_ROLES if answers.get(role)}:
+        if not {"time", "glucose"} <= set(columns):
+            raise GlucoscopeError("Choose both the time column and the glucose column.")
+        if len(set(columns.values())) < len(columns):
+            raise GlucoscopeError("One column cannot hold two things. Choose each column once.")
+        options = replace(options, columns=ColumnMapping(**columns))
+    return options

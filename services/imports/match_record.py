@@ -4,13 +4,13 @@ from collections.abc import Collection, Sequence
 from datetime import timedelta
 from typing import NamedTuple
 
-from ..analytics.matching import Likeness, Match, match, share_an_identifier
-from ..analytics.overlap import may_hold_copies
-from ..analytics.period import Span
-from ..analytics.readings import Readings
-from ..analytics.recording import Identity, Recording
-from ..data.store import STAFF, Session, imports, people
-from ..data.store.imports import Placement
+from ...analytics.matching import Likeness, Match, match, share_an_identifier
+from ...analytics.overlap import may_hold_copies
+from ...analytics.period import Span
+from ...analytics.readings import Readings
+from ...analytics.recording import Identity, Recording
+from ...data.store import STAFF, Session, imports, people
+from ...data.store.imports import Placement
 
 
 class Place(NamedTuple):

@@ -9,9 +9,8 @@ from collections.abc import Callable
 from typing import Any
 
 from ..analytics.errors import GlucoscopeError
-from .background import start_background
-from .guards import is_loopback
-from .settings import Mode, Settings
+from ..services.settings import Mode, Settings, is_loopback
+from .housekeeping import start_background
 
 _THREADS = 8
 

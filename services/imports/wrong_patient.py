@@ -4,18 +4,18 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ..analytics.glucoprint.clinical import clinical_features
-from ..analytics.glucoprint.differences import differences, telling
-from ..analytics.glucoprint.features import Glucoprint
-from ..analytics.glucoprint.strangers import best_match, facing, looks_unlike, nearest_days, print_or_none
-from ..analytics.matching import Likeness, match
-from ..analytics.merge import merge_readings
-from ..analytics.period import Period, within_any
-from ..analytics.readings import Readings
-from ..analytics.recording import Identity, Recording
-from ..analytics.units import Unit
-from ..data.models.glucoprint import population
-from ..data.store import Session, imports, marks, people, preferences
+from ...analytics.glucoprint.clinical import clinical_features
+from ...analytics.glucoprint.differences import differences, telling
+from ...analytics.glucoprint.features import Glucoprint
+from ...analytics.glucoprint.strangers import best_match, facing, looks_unlike, nearest_days, print_or_none
+from ...analytics.matching import Likeness, match
+from ...analytics.merge import merge_readings
+from ...analytics.period import Period, within_any
+from ...analytics.readings import Readings
+from ...analytics.recording import Identity, Recording
+from ...analytics.units import Unit
+from ...data.models.glucoprint import population
+from ...data.store import Session, imports, marks, people, preferences
 
 SEARCH_S = 3.0
 _SEARCHED_DAYS = 30

@@ -9,10 +9,10 @@ import time
 from contextlib import suppress
 from itertools import count
 
-from ..data.store import StoreError, jobs
-from .faults import log_fault
-from .jobs import progress_key, run_job
-from .workspace import Workspace
+from ...data.store import StoreError, jobs
+from ..error_log import log_fault
+from ..workspace import Workspace
+from .registry import progress_key, run_job
 
 _LONGEST_S = 3600
 _BEAT_EVERY_S = 20

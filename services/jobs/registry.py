@@ -4,15 +4,15 @@ import json
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..analytics.errors import GlucoscopeError
-from ..analytics.events.learning import Progress
-from ..data.store import NotFoundError, audit, jobs
-from . import quotas
+from ...analytics.errors import GlucoscopeError
+from ...analytics.events.learning import Progress
+from ...data.store import NotFoundError, audit, jobs
+from .. import quotas
+from ..events import learn_own_patterns
+from ..forecast import personalise
+from ..settings import Settings
+from ..workspace import Workspace
 from .dispatch import dispatch
-from .forecasting import personalise
-from .reviewing import learn_own_patterns
-from .settings import Settings
-from .workspace import Workspace
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,12 @@
 """What keeps other machines, and other sites in the same browser, away from the app."""
 
 from collections.abc import Sequence
-from ipaddress import ip_address
 from urllib.parse import urlsplit
 
 from flask import Flask, Response, request
 from werkzeug.middleware.proxy_fix import ProxyFix
 
-from .settings import Mode, Settings
+from ..services.settings import Mode, Settings, is_loopback
 
 STATIC_PATHS = ("/assets/", "/_dash-component-suites/")
 _LARGEST_CALLBACK_BYTES = 8 * 2**20  # Files have their own route and limit.
@@ -20,14 +19,6 @@ _HEADERS = {
     "Cross-Origin-Resource-Policy": "same-origin",
     "Permissions-Policy": "camera=(), geolocation=(), microphone=(), payment=(), usb=()",
 }
-
-
-def is_loopback(host: str | None) -> bool:
-    try:
-        address = ip_address(host or "")
-    except ValueError:
-        return host == "localhost"
-    return (getattr(address, "ipv4_mapped", None) or address).is_loopback
 
 
 def asked_for_loopback() -> bool:

@@ -5,17 +5,17 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..analytics.errors import GlucoscopeError
-from ..analytics.recording import Recording
-from ..analytics.wording import count, no_readings
-from ..data.readers import ReadOptions, TablePreview, preview_table
-from ..data.store import Session, imports, locations, originals, people, preferences
-from ..data.store.imports import LOCATIONS, Placement
-from . import archives
-from .contents import Part, read_parts
-from .lookalikes import Doubt, Lookalikes, is_doubtful
-from .placing import Place, Placer
-from .workspace import Workspace
+from ...analytics.errors import GlucoscopeError
+from ...analytics.recording import Recording
+from ...analytics.wording import count, no_readings
+from ...data.readers import ReadOptions, TablePreview, preview_table
+from ...data.store import Session, imports, locations, originals, people, preferences
+from ...data.store.imports import LOCATIONS, Placement
+from ..workspace import Workspace
+from . import record_zip
+from .match_record import Place, Placer
+from .parse import Part, read_parts
+from .wrong_patient import Doubt, Lookalikes, is_doubtful
 
 NEW_RECORD = "new"
 
@@ -66,8 +66,8 @@ def import_file(
     `chosen` overrules both: it gives a record, or `NEW_RECORD`, for people of the file by their number. With `check`,
     nothing joins a record that it looks unlike, except those `doubted_before`, about which the user has been told.
     """
-    if archives.is_archive(path):
-        restored = archives.import_archive(workspace, path)
+    if record_zip.is_archive(path):
+        restored = record_zip.import_archive(workspace, path)
         return Imported(restored.file_id, (restored.person_id,), restored.repeated)
     sha256 = originals.digest(path)
     with workspace.reading() as session:

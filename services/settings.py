@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass, field
 from datetime import timedelta
 from enum import StrEnum
+from ipaddress import ip_address
 from pathlib import Path
 
 from platformdirs import user_data_path
@@ -135,3 +136,11 @@ def _number(name: str, default: int, *, least: int = 1) -> int:
     if not (text.isdecimal() and int(text) >= least):
         raise GlucoscopeError(f"GLUCOSCOPE_{name} must be a whole number, {least} or more.")
     return int(text)
+
+
+def is_loopback(host: str | None) -> bool:
+    try:
+        address = ip_address(host or "")
+    except ValueError:
+        return host == "localhost"
+    return (getattr(address, "ipv4_mapped", None) or address).is_loopback

@@ -6,17 +6,17 @@ from collections.abc import Callable
 from contextlib import suppress
 from datetime import timedelta
 
-from flask import Flask, Response, g, request, session
+from flask import Flask, Response, current_app, g, request, session
 from flask.sessions import SecureCookieSessionInterface
 
 from ..analytics.errors import GlucoscopeError
-from ..data.store import Role, StoreError, audit, logins, owners
+from ..data.store import NotAllowedError, Role, StoreError, audit, logins, owners
 from ..data.store.session import now
-from . import demo
-from .guards import STATIC_PATHS, asked_for_loopback, over_https, plain
-from .quotas import QuotaError
-from .settings import Mode, Settings
-from .workspace import PERSONAL_USER, Workspace
+from ..services import demo
+from ..services.quotas import QuotaError
+from ..services.settings import Mode, Settings
+from ..services.workspace import PERSONAL_USER, Workspace
+from .request_checks import STATIC_PATHS, asked_for_loopback, over_https, plain
 
 LOGIN = "login"  # The key in the cookie.
 STILL_HERE_URL = "/_still-here"
@@ -127,3 +127,11 @@ def _secret(workspace: Workspace) -> str:
             except OSError as error:
                 raise GlucoscopeError(f"{path} cannot be written: {error.strerror}.") from error
     return secret
+
+
+def current_workspace() -> Workspace:
+    """Return the workspace of whoever made this request."""
+    workspace: Workspace = g.get("workspace") or current_app.extensions["glucoscope"]
+    if "workspace" not in g and workspace.settings.mode is not Mode.PERSONAL:
+        raise NotAllowedError("Sign in first.")
+    return workspace

@@ -11,11 +11,11 @@ from flask import Flask
 from threadpoolctl import threadpool_limits
 
 from ..data.store import logins
-from . import demo, triage
-from .faults import logging_faults
-from .feeds import keep_feeds_current
-from .settings import Mode
-from .workspace import Workspace
+from ..services import demo, triage
+from ..services.error_log import logging_faults
+from ..services.settings import Mode
+from ..services.workspace import Workspace
+from .nightscout_poller import keep_feeds_current
 
 _FIRST_AFTER_S, _EVERY_S = 0.5, 30
 _FOR_THE_FIRST_REPORT = "scipy.special"  # Left out of the start, and loaded while the user chooses a file.

@@ -5,16 +5,17 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
-from ..analytics.errors import GlucoscopeError
-from ..analytics.matching import Likeness, match
-from ..analytics.period import Span
-from ..analytics.wording import days_text
-from ..data.store import NotFoundError, Role, Session, feeds, imports
-from ..data.store.feeds import Claim, Feed, State
-from .feed_content import Batch, clock, read_batch, with_batch
-from .nightscout_client import Client, UnavailableError, connected
-from .nightscout_sites import Site
-from .workspace import Workspace
+from ...analytics.errors import GlucoscopeError
+from ...analytics.matching import Likeness, match
+from ...analytics.period import Span
+from ...analytics.wording import days_text
+from ...data.store import NotFoundError, Role, Session, feeds, imports
+from ...data.store.feeds import Claim, Feed, State
+from ...data.store.session import now as utc_now
+from ..workspace import Workspace
+from .allowed_sites import Site
+from .client import Client, UnavailableError, connected
+from .convert import Batch, clock, read_batch, with_batch
 
 Clock = Callable[[], datetime]  # Gives UTC, without the zone.
 
@@ -161,3 +162,12 @@ def _next_look(state: State) -> timedelta:
 def _left_out(batch: Batch) -> str:
     days = days_text(batch.span.start.date(), batch.span.end.date())
     return batch.unreadable and f"Some of what the site holds for {days} was left out. {batch.unreadable}"
+
+
+def fetch_next(workspace: Workspace, now: Clock = utc_now) -> bool:
+    """Fetch the feed that has been due for longest, and tell whether there was one."""
+    with workspace.writing() as session:
+        claim = feeds.claim_next(session, now(), now() + CLAIM)
+    if claim:
+        fetch(workspace, claim, now)
+    return claim is not None

@@ -4,22 +4,22 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..analytics.errors import GlucoscopeError
-from ..analytics.places.track import Fixes, Track
-from ..analytics.readings import Readings
-from ..analytics.recording import ANONYMOUS_ID, Assumption, Recording
-from ..analytics.wording import no_readings
-from ..api.inputs import only_track
-from ..data.readers import (
+from ...analytics.errors import GlucoscopeError
+from ...analytics.places.track import Fixes, Track
+from ...analytics.readings import Readings
+from ...analytics.recording import ANONYMOUS_ID, Assumption, Recording
+from ...analytics.wording import no_readings
+from ...data.readers import (
     ColumnMapping,
     LocationHistoryError,
     OpenQuestionError,
     ReadOptions,
     UnreadableFileError,
+    only_track,
     read_file,
     read_tracks,
 )
-from ..data.store.imports import LOCATIONS
+from ...data.store.imports import LOCATIONS
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import TypeVar
 
 from filelock import FileLock
-from flask import current_app, g
 
 from ..analytics.analysis import Analysis
 from ..analytics.errors import GlucoscopeError
@@ -18,12 +17,12 @@ from ..analytics.places.hotspots import Atlas
 from ..analytics.places.whereabouts import Whereabouts
 from ..analytics.units import Unit
 from ..data.models import reference_patterns
-from ..data.store import NotAllowedError, Rights, Session, Store, audit, imports, locations, marks, people, preferences
+from ..data.store import Rights, Session, Store, audit, imports, locations, marks, people, preferences
 from ..data.store.people import Person
-from .inbox import Inbox
-from .results import Results
-from .scratchpad import Scratchpad
+from .pending_uploads import Inbox
+from .result_cache import Results
 from .settings import Mode, Settings
+from .shared_state import Scratchpad
 
 PERSONAL_USER = "personal"
 
@@ -143,14 +142,6 @@ class Workspace:
     def forget(self, *person_ids: str) -> None:
         """Drop what is cached about people, after something of theirs was deleted."""
         self.results.forget(person_ids)
-
-
-def current_workspace() -> Workspace:
-    """Return the workspace of whoever made this request."""
-    workspace: Workspace = g.get("workspace") or current_app.extensions["glucoscope"]
-    if "workspace" not in g and workspace.settings.mode is not Mode.PERSONAL:
-        raise NotAllowedError("Sign in first.")
-    return workspace
 
 
 def load_analysis(session: Session, person: Person, tuning: Tuning) -> tuple[Analysis, Unit]:

@@ -4,16 +4,16 @@ from dataclasses import replace
 from datetime import datetime
 from urllib.parse import urlsplit
 
-from ..analytics.errors import GlucoscopeError
-from ..data.readers import ReadOptions
-from ..data.readers.zones import zone_named
-from ..data.store import Session, feeds, imports, originals, people
-from ..data.store.feeds import Feed, State
-from .feed_content import empty_recording
-from .fetching import DAY_MS, unix_ms
-from .nightscout_client import connected
-from .nightscout_sites import Site
-from .workspace import Workspace
+from ...analytics.errors import GlucoscopeError
+from ...data.readers import ReadOptions
+from ...data.readers.zones import zone_named
+from ...data.store import Session, feeds, imports, originals, people
+from ...data.store.feeds import Feed, State
+from ..workspace import Workspace
+from .allowed_sites import Site
+from .client import connected
+from .convert import empty_recording
+from .sync import DAY_MS, unix_ms
 
 
 def connect(

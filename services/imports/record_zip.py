@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..analytics.errors import GlucoscopeError
-from ..data.readers.archives import record_folder
-from ..data.readers.limits import MAX_UNPACKED_BYTES
-from ..data.store import Session, audit, originals, people
-from .workspace import Workspace
+from ...analytics.errors import GlucoscopeError
+from ...data.readers.archives import record_folder
+from ...data.readers.limits import MAX_UNPACKED_BYTES
+from ...data.store import Session, audit, originals, people
+from ..workspace import Workspace
 
 if TYPE_CHECKING:  # Imported where they are used, since their models are slow to build.
-    from ..data.exports.person import WholePerson
+    from ...data.exports.person import WholePerson
 
 _MOST_GROWTH = 30  # Unpacked, against the largest upload. Text shrinks up to twentyfold.
 
@@ -36,8 +36,8 @@ def whole_record_id(person_id: str) -> str:
 
 
 def export_archive(workspace: Workspace, person_id: str) -> bytes:
-    from ..data.exports.person import original_member, write_person
-    from ..data.store import whole_people
+    from ...data.exports.person import original_member, write_person
+    from ...data.store import whole_people
 
     packed = io.BytesIO()
     with workspace.reading() as session, zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -61,8 +61,8 @@ def is_archive(path: Path) -> bool:
 
 def import_archive(workspace: Workspace, path: Path) -> Restored:
     """Store the person as a record of their own, or raise and store nothing."""
-    from ..data.exports.person import PersonZip, original_member
-    from ..data.store import whole_people
+    from ...data.exports.person import PersonZip, original_member
+    from ...data.store import whole_people
 
     room_bytes = min(MAX_UNPACKED_BYTES, _MOST_GROWTH * workspace.settings.max_upload_bytes)
     with zipfile.ZipFile(path) as archive, ExitStack() as scratch:
@@ -92,7 +92,7 @@ def import_archive(workspace: Workspace, path: Path) -> Restored:
 
 
 def _same_record(session: Session, whole: "WholePerson") -> str | None:
-    from ..data.store import whole_people
+    from ...data.store import whole_people
 
     for person in people.everyone(session):
         if person.name.startswith(whole.manifest.name):  # A name that was taken got a number.

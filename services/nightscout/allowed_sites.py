@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 from urllib.parse import SplitResult, parse_qs, urlsplit
 
-from ..analytics.errors import GlucoscopeError
-from .settings import Mode, Settings
+from ...analytics.errors import GlucoscopeError
+from ..settings import Mode, Settings
 
 _PORTS = {"http": 80, "https": 443}
 

@@ -8,10 +8,10 @@ from flask import Flask
 
 from ..data.store import feeds
 from ..data.store.session import now as utc_now
-from .faults import logging_faults
-from .fetching import CLAIM, Clock, fetch
-from .nightscout_sites import why_off
-from .workspace import Workspace
+from ..services.error_log import logging_faults
+from ..services.nightscout.allowed_sites import why_off
+from ..services.nightscout.sync import fetch_next
+from ..services.workspace import Workspace
 
 _TICK_S = 3.0
 _MOST_AT_ONCE = 4  # So that one slow site does not hold up the others.
@@ -26,15 +26,6 @@ def keep_feeds_current(server: Flask, workspace: Workspace) -> None:
     weakref.finalize(server, poller.stop)
     server.before_request(poller.start)  # For a process that has forked for another reason than to make a worker.
     poller.start()
-
-
-def fetch_next(workspace: Workspace, now: Clock = utc_now) -> bool:
-    """Fetch the feed that has been due for longest, and tell whether there was one."""
-    with workspace.writing() as session:
-        claim = feeds.claim_next(session, now(), now() + CLAIM)
-    if claim:
-        fetch(workspace, claim, now)
-    return claim is not None
 
 
 class _Poller:

@@ -8,9 +8,9 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from ..analytics.errors import GlucoscopeError
-from ..data.store import StoreError, jobs
-from .workspace import Workspace
+from ...analytics.errors import GlucoscopeError
+from ...data.store import StoreError, jobs
+from ..workspace import Workspace
 
 _QUEUE, _TASK = "glucoscope", "glucoscope.job"
 
@@ -45,7 +45,7 @@ def _supervise(workspace: Workspace, job_id: str) -> None:
     # A new interpreter, because a forked job hangs once its parent has run multi-threaded numerical code.
     # The settings go down a pipe, since they hold passwords and arguments are public.
     try:
-        command = [sys.executable, "-P", "-m", f"{__package__}.job_process"]
+        command = [sys.executable, "-P", "-m", f"{__package__}.process"]
         subprocess.run(command, input=pickle.dumps((workspace.settings, job_id)), check=False)
     finally:
         with suppress(StoreError), workspace.store.noting("") as session:

@@ -10,15 +10,15 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from ..analytics.errors import GlucoscopeError
-from ..analytics.merge import merge_logbooks, merge_readings
-from ..analytics.period import Span
-from ..analytics.readings import Readings
-from ..analytics.recording import ANONYMOUS_ID, Assumption, Logbook, Recording, Skipped
-from ..analytics.units import Unit
-from ..data.readers import ReadOptions, read_file
-from .inbox import Inbox
-from .nightscout_client import Record
+from ...analytics.errors import GlucoscopeError
+from ...analytics.merge import merge_logbooks, merge_readings
+from ...analytics.period import Span
+from ...analytics.readings import Readings
+from ...analytics.recording import ANONYMOUS_ID, Assumption, Logbook, Recording, Skipped
+from ...analytics.units import Unit
+from ...data.readers import ReadOptions, read_file
+from ..pending_uploads import Inbox
+from .client import Record
 
 # The reader needs no others. Nested ones, which apps fill as they like, must not decide how the rest is read.
 _ENTRY = ("type", "date", "sgv", "mbg", "isValid")

@@ -1,0 +1,1 @@
+"""Importing uploaded files into the right records."""

@@ -1,0 +1,1 @@
+"""Background jobs: which exist, and how they are started and run."""

@@ -1,0 +1,1 @@
+"""Keeping a record up to date from a Nightscout site."""
