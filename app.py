@@ -1,9 +1,8 @@
 """What a server serves: `gunicorn glucoscope.app:server`, with settings from `GLUCOSCOPE_*` variables."""
 
+from glucoscope.pages.app_factory import create_app
 from glucoscope.server.housekeeping import start_background
 from glucoscope.services.settings import Settings
-
-from .pages.site import create_app
 
 server = create_app(Settings.from_environment()).server
 start_background(server)

@@ -30,7 +30,7 @@ def serve(mode: str | None, host: str, port: int, data_dir: Path | None, no_brow
     settings = Settings.from_environment(mode=mode, data_dir=data_dir)
 
     def build() -> object:
-        from ..pages.site import create_app
+        from ..pages.app_factory import create_app
 
         server = create_app(settings).server
         gc.freeze()  # Workers then share these objects, and their collections pass them by.

@@ -1,1 +1,1 @@
-"""One module for each screen: its layout and its thin callbacks."""
+"""One module or folder for each page: its layout and its thin callbacks."""

@@ -10,10 +10,10 @@ from ..data.store import NotAllowedError, Role, people
 from ..server.authentication import LOGIN, current_workspace
 from ..services import accounts
 from ..services.workspace import Workspace
-from .actions import Fields, action, navigate, toast
-from .invitations import staff_accounts
-from .sharing import sharing_card
-from .view import Address
+from .common.actions import Fields, action, navigate, toast
+from .common.view import Address
+from .panels.invitations import staff_accounts
+from .panels.place_sharing import sharing_card
 
 _LOG_LINKS = {Role.ADMINISTRATOR: "Audit log", Role.PATIENT: "Who has seen my record"}
 

@@ -8,8 +8,8 @@ from ..components.ui.forms import field_id, form
 from ..components.ui.layout import Content, heading, quiet, row, stack, step, table
 from ..data.store import audit
 from ..services.workspace import Workspace
-from .actions import Fields, action, navigate
-from .view import Address, href
+from .common.actions import Fields, action, navigate
+from .common.view import Address, href
 
 _A_PAGE = 100
 

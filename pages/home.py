@@ -17,9 +17,9 @@ from ..services.demo import open_sample
 from ..services.nightscout.allowed_sites import why_off
 from ..services.settings import Mode
 from ..services.workspace import Workspace
-from .actions import Fields, action, navigate, toast
-from .upload import drop_zone
-from .view import Address, href
+from .common.actions import Fields, action, navigate, toast
+from .common.view import Address, href
+from .panels.upload import drop_zone
 
 _MOST_RECORDS = 12
 _TAKES = (

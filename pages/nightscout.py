@@ -22,8 +22,8 @@ from ..services.nightscout.convert import clock
 from ..services.nightscout.sync import MINUTE_MS, unix_ms
 from ..services.settings import Mode, Settings
 from ..services.workspace import Workspace
-from .actions import Fields, action, navigate, toast
-from .view import Address, View, href
+from .common.actions import Fields, action, navigate, toast
+from .common.view import Address, View, href
 
 _NEW = "new"
 _HISTORY = {"14": "14 days", "30": "30 days", "90": "90 days", "365": "A year", "3650": "Ten years"}

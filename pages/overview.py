@@ -19,11 +19,10 @@ from ..components.text.ranges import share_text
 from ..components.text.report import compared_text, days_left_out, lead, lows_shown_text, no_findings, shortfall
 from ..components.ui.layout import Content, card, columns, folded, heading, notice, quiet, row, stack, table
 from ..services.imports.record_zip import whole_record_id
-from .downloads import download_link
-from .forecast import link_before
-from .imports import fresh_notes
-from .reports import copy_button, report_of
-from .view import View
+from .common.downloads import download_link
+from .common.report import copy_button, report_of
+from .common.view import View, link_before
+from .panels.import_list import fresh_notes
 
 _MOST_STRIPS = 90
 _MOST_LOWS = 6

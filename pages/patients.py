@@ -19,10 +19,10 @@ from ..data.store import STAFF, people, preferences
 from ..server.authentication import current_workspace
 from ..services.triage import Line, triage_list
 from ..services.workspace import Workspace
-from .actions import Fields, action, navigate
-from .bar import unit_switch
-from .upload import drop_zone
-from .view import DEFAULT_DAYS, Address, href
+from .common.actions import Fields, action, navigate
+from .common.top_bar import unit_switch
+from .common.view import DEFAULT_DAYS, Address, href
+from .panels.upload import drop_zone
 
 _RULES = {
     Flag.VERY_LOW: "Over 1% of the time under 54 mg/dL (3.0 mmol/L)",

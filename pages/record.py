@@ -12,11 +12,11 @@ from ..components.ui.layout import Content, card, columns, folded, heading, row,
 from ..data.store import STAFF, Role, people
 from ..server.authentication import current_workspace
 from ..services.nightscout.allowed_sites import why_off
-from .actions import Fields, action, navigate, toast
-from .imports import all_imports
-from .invitations import patient_account
-from .sharing import sharing_card
-from .view import View
+from .common.actions import Fields, action, navigate, toast
+from .common.view import View
+from .panels.import_list import all_imports
+from .panels.invitations import patient_account
+from .panels.place_sharing import sharing_card
 
 
 def layout(view: View) -> list[Content]:

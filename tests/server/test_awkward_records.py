@@ -10,7 +10,7 @@ from movements import routine, track_csv
 from traces import at, day, series, table_csv
 
 from glucoscope.analytics.readings import Readings
-from glucoscope.pages.drawing import PERSON_PAGES
+from glucoscope.pages.routing import PERSON_PAGES
 from glucoscope.services.settings import Settings
 
 WITH_A_LOW = day((2, 110), (3, 50), (4, 110), (12, 110), (13, 260), (16, 110))

@@ -11,7 +11,7 @@ from traces import clarity_csv
 from glucoscope.data.demo import PERSONAS
 from glucoscope.data.store import people, schema
 from glucoscope.data.store.session import now
-from glucoscope.pages.drawing import PERSON_PAGES
+from glucoscope.pages.routing import PERSON_PAGES
 from glucoscope.server import housekeeping
 from glucoscope.services import quotas, result_cache
 from glucoscope.services.settings import Mode, Settings

@@ -8,10 +8,10 @@ from wearers import days, wearer, worn
 
 from glucoscope.analytics.units import Unit
 from glucoscope.data.store import NotFoundError, marks, people
-from glucoscope.pages import glucoprint
-from glucoscope.pages.glucoprint_history import similarity_matrix
-from glucoscope.pages.research import research_file
-from glucoscope.pages.view import Address, View
+from glucoscope.pages.common.view import Address, View
+from glucoscope.pages.glucoprint import page as glucoprint_page
+from glucoscope.pages.glucoprint.history import similarity_matrix
+from glucoscope.pages.glucoprint.research_export import research_file
 
 
 def view(workspace, person_id, **params):
@@ -19,7 +19,7 @@ def view(workspace, person_id, **params):
 
 
 def drawn(workspace, person_id, **params):
-    return to_json_plotly(glucoprint.layout(view(workspace, person_id, **params)))
+    return to_json_plotly(glucoprint_page.layout(view(workspace, person_id, **params)))
 
 
 @pytest.mark.parametrize(

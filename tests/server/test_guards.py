@@ -2,7 +2,7 @@ import pytest
 from clients import Client, app_of
 
 from glucoscope.analytics.errors import GlucoscopeError
-from glucoscope.pages import downloads
+from glucoscope.pages.common import downloads
 from glucoscope.server.run import run_server
 from glucoscope.services.settings import Mode, Settings
 

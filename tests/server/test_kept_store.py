@@ -25,7 +25,7 @@ from glucoscope.data.store import (
     people,
     preferences,
 )
-from glucoscope.pages.drawing import PERSON_PAGES
+from glucoscope.pages.routing import PERSON_PAGES
 from glucoscope.services.settings import Mode, Settings
 from glucoscope.services.workspace import Workspace
 

@@ -9,10 +9,10 @@ from traces import at, table_csv
 
 from glucoscope.components.pdf import PARTS
 from glucoscope.data.store import imports, marks
-from glucoscope.pages.downloads import MAKERS
-from glucoscope.pages.drawing import PERSON_PAGES, SITE_PAGES
-from glucoscope.pages.reports import SHEETS
-from glucoscope.pages.whose import EVERY_FILE
+from glucoscope.pages.common.downloads import MAKERS
+from glucoscope.pages.export.files import SHEETS
+from glucoscope.pages.panels.choose_patient import EVERY_FILE
+from glucoscope.pages.routing import PERSON_PAGES, SITE_PAGES
 from glucoscope.services.jobs.registry import JOBS
 
 SPAN = {"start": at(60).isoformat(), "end": at(63).isoformat()}

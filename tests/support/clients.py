@@ -13,7 +13,7 @@ _CALLBACKS = {}
 
 def app_of(settings):
     """Build an app in this process. Dash gives the registered callbacks to the first one only, so keep them."""
-    from glucoscope.pages.site import create_app
+    from glucoscope.pages.app_factory import create_app
 
     if not _CALLBACKS:
         _CALLBACKS.update(by_output=dict(_callback.GLOBAL_CALLBACK_MAP), listed=list(_callback.GLOBAL_CALLBACK_LIST))

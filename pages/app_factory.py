@@ -1,0 +1,85 @@
+"""The Dash app: the frame around the pages, and what guards it."""
+
+from pathlib import Path
+
+import dash_mantine_components as dmc
+from dash import Dash, Input, Output, html
+
+from ..analytics.errors import GlucoscopeError
+from ..components.ui.charts import FONT
+from ..components.ui.layout import present
+from ..components.ui.widgets import Router
+from ..server import housekeeping
+from ..server.authentication import install_gate
+from ..server.request_checks import install_guards
+from ..server.routes import routes
+from ..services.error_log import log_fault
+from ..services.settings import Mode, Settings
+from ..services.workspace import Workspace
+from . import sign_in
+from .common import job_panel
+from .common.actions import toast
+from .common.downloads import downloads
+from .routing import draw, work_ahead
+
+_THEME = {"primaryColor": "indigo", "primaryShade": 8, "defaultRadius": "md", "fontFamily": FONT}
+
+
+def create_app(settings: Settings) -> Dash:
+    """Build the app. Whoever serves it then calls `background.start_background`."""
+    workspace = Workspace(settings)
+    app = Dash(
+        "glucoscope",
+        title="Glucoscope",
+        update_title="",
+        assets_folder=str(Path(__file__).parents[1] / "assets"),
+        suppress_callback_exceptions=True,
+        on_error=_report_fault,
+    )
+    app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace(
+        "{%favicon%}", '<link rel="icon" href="/assets/icon.svg">'
+    )
+    app.layout = _frame(settings)
+    app.callback(
+        Output("top", "children"),
+        Output("page", "children"),
+        Output("router", "drawn"),
+        Input("router", "location"),
+        prevent_initial_call=True,
+    )(draw)
+    server = app.server
+    server.extensions.update({"glucoscope": workspace, housekeeping.WORK_AHEAD: work_ahead})
+    server.log_exception = lambda caught: log_fault(caught[1])
+    server.register_blueprint(routes)
+    server.register_blueprint(downloads)
+    if settings.mode is Mode.CLINIC:
+        server.register_blueprint(sign_in.pages)
+    install_guards(server, settings, app.csp_hashes())
+    install_gate(server, workspace, sign_in.form_page)
+    workspace.store.close()
+    return app
+
+
+def _frame(settings: Settings) -> dmc.MantineProvider:
+    promise = (
+        f"A public demo. What you add or change is private to this browser, and erased after {settings.idle_text} "
+        "without use (12 h at most)."
+    )
+    parts = [
+        Router(id="router"),
+        dmc.NotificationContainer(id="toasts"),
+        settings.mode is Mode.DEMO and html.Aside(promise, className="banner"),
+        html.Header(id="top", className="top"),
+        html.Main(html.P("Loading…", className="quiet"), id="page"),
+        job_panel.job_panel(),
+        html.Footer("Glucoscope is not a medical device and not an alarm. Discuss any change with your care team."),
+    ]
+    return dmc.MantineProvider(present(parts), theme=_THEME, forceColorScheme="light")
+
+
+def _report_fault(fault: Exception) -> None:
+    if isinstance(fault, GlucoscopeError):
+        toast(str(fault))
+    else:
+        log_fault(fault)
+        toast("That did not work, through a fault in Glucoscope. Nothing was changed.")

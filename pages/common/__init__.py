@@ -1,0 +1,1 @@
+"""What every page builds on: its View, form actions, downloads and the top bar."""

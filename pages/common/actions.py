@@ -1,0 +1,63 @@
+"""Wiring a form to the function that acts on it."""
+
+import secrets
+from collections.abc import Callable, Mapping
+from datetime import datetime
+from typing import Any
+
+from dash import ALL, MATCH, Input, Output, State, callback, ctx, set_props
+from dash.exceptions import PreventUpdate
+
+from ...analytics.errors import GlucoscopeError
+from ...analytics.period import Span
+
+Fields = Mapping[str, Any]
+Action = Callable[[str, Fields], None]
+
+
+def navigate(url: str | None = None, *, params: Mapping[str, str | None] | None = None) -> None:
+    """Go to an address; without one, draw this page again where it stands, with any `params` set or removed."""
+    go = {"url": url, "params": params, "keepScroll": url is None, "replace": url is None}
+    set_props("router", {"go": go | {"once": secrets.token_hex(4)}})
+
+
+def toast(message: str, *, stays: bool = False) -> None:
+    shown = {"action": "show", "id": secrets.token_hex(4), "message": message, "autoClose": not stays and 6000}
+    set_props("toasts", {"sendNotifications": [shown | {"closeButtonProps": {"aria-label": "Close"}}]})
+
+
+def action(form: str) -> Callable[[Action], Action]:
+    """Call the function with the form's target and fields when its button is pressed, and show any refusal there."""
+
+    def register(act: Action) -> Action:
+        @callback(
+            Output({"error": form, "target": MATCH}, "children"),
+            Input({"button": form, "target": MATCH}, "n_clicks"),
+            State({"field": form, "target": MATCH, "name": ALL}, "value"),
+            running=[(Output({"button": form, "target": MATCH}, "loading"), True, False)],
+            prevent_initial_call=True,
+        )
+        def pressed(clicks: int | None, _values: list[Any]) -> str:
+            if not clicks:
+                raise PreventUpdate
+            try:
+                act(
+                    ctx.triggered_id["target"],
+                    {state["id"]["name"]: state.get("value") for state in ctx.states_list[0]},
+                )
+            except GlucoscopeError as error:
+                return str(error)
+            return ""
+
+        return act
+
+    return register
+
+
+def span_from(fields: Fields) -> Span:
+    """Read the fields `start` and `end`. They hold whole minutes, so the end takes in all of its minute."""
+    try:
+        start, end = (datetime.fromisoformat(fields[name] or "").replace(tzinfo=None) for name in ("start", "end"))
+    except ValueError as error:
+        raise GlucoscopeError("Give a date and a time for both the start and the end.") from error
+    return Span(start, end.replace(second=59))

@@ -1,0 +1,53 @@
+"""Files that a page offers. Each is made from a `View`, so that it has the page's person, period, unit and access."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from io import BytesIO
+
+from dash import html
+from dash.development.base_component import Component
+from flask import Blueprint, Response, request, send_file
+
+from ...analytics.errors import GlucoscopeError
+from ...data.store import NotFoundError
+from ...server.authentication import current_workspace
+from ...services import quotas
+from .view import Address, View
+
+
+@dataclass(frozen=True)
+class Download:
+    name: str
+    media_type: str
+    content: bytes
+
+
+Maker = Callable[[View], Download]
+
+MAKERS: dict[str, Maker] = {}
+downloads = Blueprint("glucoscope_downloads", __name__)
+
+
+def download(kind: str) -> Callable[[Maker], Maker]:
+    """Serve what the function makes at `/download/KIND`."""
+    return lambda make: MAKERS.setdefault(kind, make)
+
+
+def download_link(view: View, kind: str, label: str, *, primary: bool = False, **params: object) -> Component:
+    return html.A(label, href=view.link(f"/download/{kind}", **params), className="button" if primary else "step")
+
+
+@downloads.get("/download/<kind>")
+def send(kind: str) -> Response:
+    workspace = current_workspace()
+    quotas.charge(workspace, quotas.DOWNLOADS, request.remote_addr or "")
+    try:
+        if kind not in MAKERS:
+            raise NotFoundError("There is no file at this address.")
+        made = MAKERS[kind](View.of(workspace, Address(request.path, request.args.to_dict())))
+        workspace.note_exports(kind)
+    except GlucoscopeError as error:
+        return Response(str(error), 404 if isinstance(error, NotFoundError) else 422, mimetype="text/plain")
+    name = re.sub(r"[^\w .()-]", "_", made.name)
+    return send_file(BytesIO(made.content), made.media_type, as_attachment=True, download_name=name)

@@ -1,0 +1,152 @@
+"""What the address asks for: the person, the period and the unit."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from functools import cached_property
+from typing import Any
+from urllib.parse import parse_qsl, urlencode
+
+from dash import html
+from dash.development.base_component import Component
+
+from ...analytics.analysis import Analysis
+from ...analytics.errors import NotEnoughDataError
+from ...analytics.period import Period
+from ...analytics.units import Unit
+from ...analytics.wording import count, days_text
+from ...components.ui.layout import notice
+from ...data.store import preferences
+from ...data.store.people import Person
+from ...services.workspace import Record, Workspace
+
+DEFAULT_DAYS = 14
+REPLAY_BEFORE_LOW = timedelta(minutes=15)
+_PERIOD_PARAMS = ("days", "from", "to")
+_PAGE_PARAMS = ("finding", "colour", "hours", "weekdays", "lows", "place", "with")  # Kept by links within a page.
+_EARLIEST, _LATEST = date(1800, 1, 1), date(2200, 1, 1)
+
+
+@dataclass(frozen=True)
+class Address:
+    """What the router in the browser reports."""
+
+    path: str
+    params: Mapping[str, str]
+    width_px: int = 1280
+    touch: bool = False
+    viewport: Sequence[float] | None = None  # Latitude, longitude and zoom of a map that the user is still looking at.
+
+    @classmethod
+    def of(cls, location: Mapping[str, Any]) -> "Address":
+        params = dict(parse_qsl(location["search"].removeprefix("?")))
+        return cls(
+            location["path"].rstrip("/") or "/",
+            params,
+            int(location["width"]),
+            bool(location.get("touch")),
+            location.get("viewport"),
+        )
+
+    def date(self, name: str) -> date | None:
+        with suppress(ValueError):
+            if _EARLIEST < (day := date.fromisoformat(self.params.get(name, ""))) < _LATEST:
+                return day
+        return None
+
+    def link(self, path: str, **params: object) -> str:
+        names = _PERIOD_PARAMS + _PAGE_PARAMS * (path == self.path)
+        return href(path, **{"person": None, **{name: self.params.get(name) for name in names}, **params})
+
+
+def href(path: str, **params: object) -> str:
+    query = urlencode({name: value for name, value in params.items() if value is not None}, safe=":,")
+    return f"{path}?{query}" if query else path
+
+
+@dataclass(frozen=True)
+class View:
+    """An address with its person loaded."""
+
+    workspace: Workspace
+    address: Address
+    record: Record
+    unit: Unit
+
+    @classmethod
+    def of(cls, workspace: Workspace, address: Address, person_id: str | None = None) -> "View":
+        """Load the person whom the address names, if this user may see them. A callback gets its page's view so."""
+        record = workspace.record(person_id or address.params.get("person", ""))
+        with workspace.reading() as session:
+            return cls(workspace, address, record, preferences.unit(session) or record.file_unit)
+
+    @property
+    def person(self) -> Person:
+        return self.record.person
+
+    @property
+    def analysis(self) -> Analysis:
+        return self.record.analysis
+
+    @property
+    def narrow(self) -> bool:
+        return self.address.width_px <= 640
+
+    @cached_property
+    def whole(self) -> Period:
+        if not len(self.analysis.all_readings):
+            raise NotEnoughDataError("This record has no sensor readings yet.")
+        return Period.covering(self.analysis.all_readings.time)
+
+    @property
+    def period_choice(self) -> str:
+        """A number of days, "all" or "custom". An address that makes no sense means the default."""
+        days = self.address.params.get("days", "")
+        if self.address.date("from") and self.address.date("to"):
+            return "custom"
+        return days if days == "all" or (days.isdecimal() and 0 < int(days[:5]) < 10_000) else str(DEFAULT_DAYS)
+
+    @cached_property
+    def period(self) -> Period:
+        if (first := self.address.date("from")) and (last := self.address.date("to")):
+            return Period(min(first, last), max(first, last))
+        return self.whole if self.period_choice == "all" else Period.ending(self.whole.last, int(self.period_choice))
+
+    @property
+    def period_text(self) -> str:
+        return f"{days_text(self.period.first, self.period.last)} · {count(self.period.days, 'day')}"
+
+    def link(self, path: str, **params: object) -> str:
+        return self.address.link(path, **{"person": self.person.id, **params})
+
+    def link_to_all_data(self, path: str) -> str:
+        return self.link(path, days="all", **{"from": None, "to": None})
+
+    def require_readings(self) -> None:
+        if not self.period.holds(self.analysis.all_readings.time).any():
+            raise NotEnoughDataError(
+                f"There are no readings in {days_text(self.period.first, self.period.last)}. "
+                f"This record covers {days_text(self.whole.first, self.whole.last)}."
+            )
+
+    def excluded_text(self, period: Period | None = None) -> str:
+        """The line that goes under every figure from which readings were excluded."""
+        excluded = int((period or self.period).holds(self.analysis.excluded.time).sum())
+        return f"{count(excluded, 'reading')} excluded by hand." if excluded else ""
+
+    def exclusion_notice(self) -> Component | None:
+        if not (text := self.excluded_text()):
+            return None
+        review = html.A("Review", href=self.link("/events", show="doubtful"))
+        return notice(html.P([f"{text} They are left out of every figure for this period. ", review]))
+
+
+def forecast_link(view: View, moment: datetime | None) -> str:
+    """Return the address that replays the forecast at a moment, or shows the latest one."""
+    return view.link("/forecast", at=moment and moment.isoformat(), warn=view.address.params.get("warn"))
+
+
+def link_before(view: View, low_start: datetime) -> str:
+    """Return the address that replays the forecast shortly before a low."""
+    return forecast_link(view, low_start - REPLAY_BEFORE_LOW)

@@ -1,0 +1,165 @@
+"""Correcting events, and tuning the detector from the corrections."""
+
+from datetime import datetime, time
+
+import dash_mantine_components as dmc
+from dash import html
+from dash.development.base_component import Component
+
+from ...analytics.events.codes import Event
+from ...analytics.events.corrections import Correction, Verdict
+from ...analytics.events.tuning import TuningResult
+from ...analytics.period import Period, Span
+from ...analytics.places.places import Place
+from ...analytics.wording import count, duration, span_text
+from ...components.ui.forms import field_id, form, span_fields
+from ...components.ui.layout import card, folded, quiet, row, stack
+from ...data.store import marks, people, preferences
+from ...server.authentication import current_workspace
+from ...services import events as services_events
+from ..common.actions import Fields, action, navigate, span_from, toast
+from ..common.view import View
+
+_EVERYONE = "everyone"
+_VERDICTS = {Verdict.REJECTED: "Rejected", Verdict.MARKED: "Marked", Verdict.NOTED: "Note"}
+
+
+def editor(view: View, event: Event, place: Place | None) -> Component:
+    target, unit = f"{view.person.id} {event.span.start.isoformat()} {event.span.end.isoformat()}", view.unit
+    course = " → ".join(unit.number(value) for value in (event.start_mgdl, event.peak_mgdl, event.end_mgdl))
+    facts = f"{course} {unit.value} in {duration(event.minutes)}. Pattern: {event.pattern.lower()}."
+    note = dmc.TextInput(id=field_id("note", target, "note"), label="Note", value=event.note, w=420, maw="100%")
+    return card(
+        f"Event {event.code}, {span_text(event.span)}",
+        html.P(facts + " It is cut short by a gap in the readings." * event.cut_by_gap),
+        place and html.P(["It began at ", html.A(place.name, href=view.link("/map", place=place.key)), "."]),
+        form("note", target, "Save note", note),
+        form("move-ends", target, "Save ends", *span_fields("move-ends", target, event.span)),
+        row(form("confirm", target, "This event is right"), form("reject", target, "This is not an event")),
+        caption="Corrections change events only, never the readings. They can be taken back under Advanced.",
+    )
+
+
+def advanced(view: View, window: Period) -> Component:
+    person_id, tuning = view.person.id, view.analysis.tuning
+    with view.workspace.reading() as session:
+        reviewed, shared = len(marks.reviewed_days_of(session, person_id)), preferences.tuning(session)
+    whose = "tuned for this person" if view.person.tuning else "tuned for everyone" if shared else "the default"
+    noon = Span(datetime.combine(window.last, time(12)), datetime.combine(window.last, time(15)))
+    made = [
+        row(
+            html.P(f"{'Moved' if one.moved_from else _VERDICTS[one.verdict]}: {span_text(one.span)}. {one.note}"),
+            form("take-back", f"{person_id} {one.id}", "Take back"),
+            className="apart",
+        )
+        for one in reversed(view.analysis.corrections)
+    ]
+    return folded(
+        "Advanced: corrections and tuning",
+        stack(
+            stack(
+                html.H3("Mark a missed event"),
+                form("mark", person_id, "Mark event", *span_fields("mark", person_id, noon)),
+            ),
+            stack(
+                html.H3("Corrections"),
+                *made,
+                not made and quiet("None yet. Choose an event to reject it, move it or add a note."),
+            ),
+            stack(
+                html.H3("Tuning"),
+                html.P(
+                    f"Smoothing {tuning.smoothing_min:g} min and slope threshold {tuning.slope_mgdl_per_min:g} mg/dL a "
+                    f"minute: {whose}. Tuning learns from the days on which you corrected or confirmed an event "
+                    f"({reviewed} so far), and takes the other events of those days as right."
+                ),
+                row(
+                    form("tune", person_id, "Tune for this person"),
+                    form("tune", _EVERYONE, "Tune for everyone"),
+                    view.person.tuning and form("untune", person_id, "Reset this person's tuning"),
+                    shared and form("untune", _EVERYONE, "Reset the tuning for everyone"),
+                ),
+            ),
+            className="divided",
+        ),
+        className="card",
+        is_open=view.address.params.get("show") == "advanced",
+    )
+
+
+def _event_of(target: str) -> tuple[str, Span]:
+    person_id, *ends = target.split()
+    return person_id, Span(*map(datetime.fromisoformat, ends))
+
+
+def _save(person_id: str, correction: Correction, message: str) -> None:
+    workspace = current_workspace()
+    services_events.correct(workspace, person_id, correction)
+    toast(message)
+    # The event may have moved or gone, and the address should follow it.
+    events = workspace.record(person_id).analysis.events
+    event = max(events, key=lambda one: one.span.overlap(correction.span), default=None)
+    if event and event.span.shared_s(correction.span) and correction.verdict is not Verdict.REJECTED:
+        navigate(params={"day": event.peak.date().isoformat(), "event": event.span.start.isoformat()})
+    else:
+        navigate(params={"event": None})
+
+
+@action("note")
+def save_note(target: str, fields: Fields) -> None:
+    person_id, span = _event_of(target)
+    _save(person_id, Correction(Verdict.NOTED, span, note=(fields["note"] or "").strip()), "The note was saved.")
+
+
+@action("move-ends")
+def move_ends(target: str, fields: Fields) -> None:
+    person_id, span = _event_of(target)
+    _save(person_id, Correction(Verdict.MARKED, span_from(fields), moved_from=span), "The event's ends were moved.")
+
+
+@action("confirm")
+def confirm(target: str, _: Fields) -> None:
+    person_id, span = _event_of(target)
+    _save(person_id, Correction(Verdict.MARKED, span), "The event was confirmed.")
+
+
+@action("reject")
+def reject(target: str, _: Fields) -> None:
+    person_id, span = _event_of(target)
+    _save(person_id, Correction(Verdict.REJECTED, span), "The event was rejected.")
+
+
+@action("mark")
+def mark(person_id: str, fields: Fields) -> None:
+    _save(person_id, Correction(Verdict.MARKED, span_from(fields)), "The event was marked.")
+
+
+@action("take-back")
+def take_back(target: str, _: Fields) -> None:
+    services_events.take_back(current_workspace(), *target.split())
+    navigate(params={"show": "advanced"})
+
+
+@action("tune")
+def tune(target: str, _: Fields) -> None:
+    result = services_events.tune_detector(current_workspace(), None if target == _EVERYONE else target)
+    navigate(params={"show": "advanced"})
+    toast(_tuning_text(result), stays=True)
+
+
+def _tuning_text(result: TuningResult) -> str:
+    return (
+        f"Agreement with your {count(result.days, 'reviewed day')}: {result.before_pct:.0f}% before, and "
+        f"{result.after_pct:.0f}% after tuning, on held-out days ({result.folds}-fold cross-validation). "
+        + ("The new tuning is in use." if result.improved else "That is no better, so nothing was changed.")
+    )
+
+
+@action("untune")
+def reset_tuning(target: str, _: Fields) -> None:
+    with current_workspace().writing() as session:
+        if target == _EVERYONE:
+            preferences.set_tuning(session, None)
+        else:
+            people.set_tuning(session, target, None)
+    navigate(params={"show": "advanced"})

@@ -1,0 +1,81 @@
+"""Doubtful readings, and excluding spans by hand."""
+
+from datetime import datetime, time
+
+from dash import html
+from dash.development.base_component import Component
+
+from ...analytics.doubtful import Doubt
+from ...analytics.period import Period, Span
+from ...analytics.wording import span_text
+from ...components.ui.forms import form, span_fields
+from ...components.ui.layout import card, folded, quiet, row, stack
+from ...data.store import marks
+from ...server.authentication import current_workspace
+from ...services import events
+from ..common.actions import Fields, action, navigate, span_from
+from ..common.view import View
+
+_MOST_SHOWN = 20
+
+
+def section(view: View, window: Period) -> Component:
+    person_id, span = view.person.id, view.period.span
+    with view.workspace.reading() as session:
+        exclusions = marks.exclusions_of(session, person_id)
+    doubts = [doubt for doubt in view.analysis.doubts if doubt.span.touches(span)]
+    lines = [
+        _line(
+            view,
+            doubt.span,
+            _why(view, doubt),
+            form("exclude", f"{person_id} {doubt.span.start.isoformat()} {doubt.span.end.isoformat()}", "Exclude"),
+        )
+        for doubt in doubts[-_MOST_SHOWN:]
+    ]
+    lines += [
+        _line(view, excluded, "Excluded from every figure.", form("include", f"{person_id} {key}", "Bring back"))
+        for key, excluded in exclusions.items()
+    ]
+    night = Span(datetime.combine(window.last, time(2)), datetime.combine(window.last, time(3)))
+    return card(
+        "Doubtful readings",
+        not doubts
+        and html.P("Nothing that is counted in this period looks like pressure on the sensor or a stuck one."),
+        len(doubts) > _MOST_SHOWN
+        and quiet(f"The latest {_MOST_SHOWN} of {len(doubts)}; choose a shorter period for the others."),
+        lines and stack(*lines, className="divided"),
+        folded(
+            "Exclude another span",
+            quiet("To remove a low, exclude all of it. Ends that are left still count, and can show as two lows."),
+            form("exclude", person_id, "Exclude span", *span_fields("exclude", person_id, night)),
+        ),
+        caption="A real low can look the same, so nothing is left out unless you exclude it.",
+    )
+
+
+def _why(view: View, doubt: Doubt) -> str:
+    value = view.unit.text(doubt.glucose_mgdl)
+    if doubt.kind == "stuck":
+        return f"The sensor showed exactly {value} throughout, and may have been stuck."
+    return f"A sudden dip to {value} that came straight back, as when someone lies on the sensor."
+
+
+def _line(view: View, span: Span, text: str, control: Component) -> Component:
+    when = html.A(span_text(span), href=view.link("/events", day=span.start.date()))
+    return row(html.P([when, f": {text}"]), control, className="apart")
+
+
+@action("exclude")
+def exclude(target: str, fields: Fields) -> None:
+    person_id, *ends = target.split()
+    span = Span(*map(datetime.fromisoformat, ends)) if ends else span_from(fields)
+    events.exclude(current_workspace(), person_id, span)
+    navigate()
+
+
+@action("include")
+def bring_back(target: str, _: Fields) -> None:
+    with current_workspace().writing() as session:
+        marks.remove_exclusion(session, *target.split())
+    navigate()

@@ -1,0 +1,112 @@
+"""The files that the export page offers."""
+
+import json
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from datetime import UTC, date, datetime
+
+from flask import request
+
+from ...analytics.errors import NotEnoughDataError
+from ...analytics.places.hotspots import Atlas, Hotspot, When
+from ...analytics.report import Report
+from ...components.pdf import PAPERS, PARTS
+from ...data.exports import fhir, tables
+from ...data.exports.spreadsheets import Sheet, csv_file, workbook
+from ...data.store import NotFoundError, imports
+from ...services.imports.record_zip import export_archive
+from ..common.downloads import Download, download
+from ..common.report import report_of
+from ..common.view import View
+
+_LETTER_COUNTRIES = ("US", "CA", "MX", "PH", "CL", "CO")
+
+
+def usual_paper() -> str:
+    """Go by the country in the browser's language."""
+    return "letter" if (request.accept_languages.best or "").upper().partition("-")[2] in _LETTER_COUNTRIES else "a4"
+
+
+def counted_report(view: View) -> Report:
+    if not len((report := report_of(view)).readings):
+        raise NotEnoughDataError("Every reading of this period is excluded.")
+    return report
+
+
+def _name(view: View, ending: str) -> str:
+    return f"{view.person.name[:60]} {view.period.first} to {view.period.last} {ending}"
+
+
+def _atlas(view: View) -> Atlas:
+    if (atlas := view.workspace.atlas(view.record)) is None:
+        raise NotFoundError("This record has no places, or they are not shared with you.")
+    return atlas
+
+
+def _spots(view: View) -> list[Hotspot]:
+    return _atlas(view).hotspots(When(view.period))
+
+
+def _pdf(view: View, parts: Collection[str] = (), atlas: Atlas | None = None) -> bytes:
+    from ...components.pdf.document import render  # It brings Matplotlib.
+
+    paper = view.address.params.get("paper", "")
+    paper = paper if paper in PAPERS else usual_paper()
+    with view.workspace.reading() as session:
+        births = [one.recording.identity.birth_date for one in imports.of_person(session, view.person.id)]
+    report = replace(counted_report(view), birth_date=next(filter(None, births), None))
+    return render([report], today=date.today(), paper=paper, parts=parts, atlas=atlas)
+
+
+def _ticked(view: View, name: str) -> bool:
+    return view.address.params.get(name) == "on"
+
+
+@download("pdf")
+def pdf(view: View) -> Download:
+    parts = [part for part in PARTS if _ticked(view, f"with-{part}")]
+    content = _pdf(view, parts, _atlas(view) if _ticked(view, "with-places") else None)
+    return Download(_name(view, "report.pdf"), "application/pdf", content)
+
+
+@download("fhir")
+def fhir_bundle(view: View) -> Download:
+    with_readings = _ticked(view, "with-readings")
+    content = fhir.bundle(counted_report(view), _pdf(view), now=datetime.now(UTC), with_readings=with_readings)
+    return Download(_name(view, "fhir.json"), "application/fhir+json", content)
+
+
+SHEETS: dict[str, Callable[[View], Sheet]] = {
+    "metrics": lambda view: tables.metrics_sheet(counted_report(view)),
+    "events": lambda view: tables.events_sheet(report_of(view)),
+    "readings": lambda view: tables.readings_sheet(report_of(view)),
+    "places": lambda view: tables.places_sheet(_spots(view), view.unit),
+}
+
+
+@download("csv")
+def csv(view: View) -> Download:
+    if (table := view.address.params.get("table", "")) not in SHEETS:
+        raise NotFoundError("There is no file at this address.")
+    return Download(_name(view, f"{table}.csv"), "text/csv", csv_file(SHEETS[table](view)))
+
+
+@download("excel")
+def excel(view: View) -> Download:
+    sheets = {
+        name.title(): make(view) for name, make in SHEETS.items() if name != "places" or _ticked(view, "with-places")
+    }
+    media_type = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+    return Download(_name(view, "tables.xlsx"), media_type, workbook(sheets))
+
+
+@download("geojson")
+def geojson(view: View) -> Download:
+    content = json.dumps(tables.places_geojson(_spots(view)), ensure_ascii=False, allow_nan=False).encode()
+    return Download(_name(view, "places.geojson"), "application/geo+json", content)
+
+
+@download("record")
+def whole_record(view: View) -> Download:
+    content = export_archive(view.workspace, view.person.id)
+    return Download(f"{view.person.name[:60]} whole record.zip", "application/zip", content)

@@ -1,0 +1,111 @@
+"""The export page: every way to get results out."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from ...analytics.errors import NotEnoughDataError
+from ...analytics.report import Report
+from ...components.pdf import PARTS
+from ...components.text.report import clinical_note
+from ...components.ui.forms import download_form, one_of, ticks
+from ...components.ui.layout import Content, card, columns, heading, notice, quiet, row, step
+from ...data.exports.fhir import MOST_READINGS, can_hold_readings
+from ...services.nightscout.allowed_sites import why_off
+from ..common.downloads import download_link
+from ..common.report import copy_button
+from ..common.view import View
+from .files import SHEETS, counted_report, usual_paper
+
+_PLACES = {"with-places": "Places, by name and without coordinates"}
+
+
+def layout(view: View) -> list[Content]:
+    has_places = view.workspace.atlas(view.record) is not None
+    always = columns(_whole_record(view, has_places=has_places), _elsewhere(view), className="halves")
+    try:
+        report = counted_report(view)
+    except NotEnoughDataError as error:
+        return [heading(view.person.name, "Export"), notice(html.P(f"{error} There is nothing to report.")), always]
+    targets = report.targets
+    lead = (
+        f"Take this period's results with you, in {view.unit.value} and with the target range "
+        f"{targets.low.number(view.unit)}–{targets.high.number(view.unit)}."
+    )
+    places = _PLACES if has_places else {}
+    return [
+        heading(view.person.name, view.period_text, lead),
+        view.exclusion_notice(),
+        columns(_pdf(view, places), _note(report), className="halves"),
+        columns(_tables(view, places), _fhir(view, report), className="halves"),
+        always,
+    ]
+
+
+def _pdf(view: View, places: dict[str, str]) -> Component:
+    parts = {f"with-{part}": label for part, label in PARTS.items()}
+    return card(
+        "Report for the doctor",
+        html.P("Page one stands alone: time in ranges, key metrics, the glucose profile and up to 14 days."),
+        download_form(
+            view.link("/download/pdf"),
+            "Download PDF",
+            ticks("Add pages", parts | places),
+            one_of("Paper", "paper", {"a4": "A4", "letter": "Letter"}, usual_paper()),
+            primary=True,
+        ),
+    )
+
+
+def _note(report: Report) -> Component:
+    return card(
+        "Summary for a clinical note", html.Pre(clinical_note(report), className="note"), row(copy_button(report))
+    )
+
+
+def _tables(view: View, places: dict[str, str]) -> Component:
+    links = [
+        download_link(view, "csv", f"{name.title()} CSV", table=name) for name in SHEETS if places or name != "places"
+    ]
+    return card(
+        "Tables",
+        html.P("Metrics, events and readings, in one workbook or one by one."),
+        download_form(view.link("/download/excel"), "Download Excel", ticks("Add a sheet", places)),
+        row(*links, places and download_link(view, "geojson", "Places GeoJSON")),
+        caption="The GeoJSON shows where this person lives and goes. Hidden places are left out." if places else "",
+    )
+
+
+def _fhir(view: View, report: Report) -> Component:
+    readings = {"with-readings": "Every reading of the period"} if can_hold_readings(report) else {}
+    without = f"Single readings can be added where their time zone is known, up to {MOST_READINGS:,} of them."
+    return card(
+        "For a health record system",
+        html.P("A FHIR R4 bundle by HL7's CGM guide: the summary figures, with page one of the report attached."),
+        download_form(view.link("/download/fhir"), "Download FHIR bundle", ticks("Add", readings)),
+        caption=f"Its times in ranges use the consensus limits, whatever the targets. {'' if readings else without}",
+    )
+
+
+def _whole_record(view: View, *, has_places: bool) -> Component:
+    places = " It holds their location history too, hidden places included." if has_places else ""
+    return card(
+        "The whole record",
+        html.P(
+            "All of this person's readings, files, corrections and settings, from every period. "
+            f"Drop the zip on the first page of another Glucoscope to have the same record there.{places}"
+        ),
+        row(download_link(view, "record", "Download zip")),
+        caption="It is not encrypted. It holds no Nightscout token, and no file that holds other people too.",
+    )
+
+
+def _elsewhere(view: View) -> Component:
+    feed = not why_off(view.workspace.settings) and not view.person.sample
+    return card(
+        "More",
+        row(
+            feed and step("Keep up to date from Nightscout", view.link("/nightscout"), keep_scroll=False),
+            step("Export for research", f"{view.link('/glucoprint', research=1)}#research", keep_scroll=False),
+        ),
+        quiet("The files on this page name the person. The export for research is the one to give to a study."),
+    )

@@ -1,0 +1,239 @@
+"""Is a low coming? One moment's forecast, and the means to replay any other."""
+
+from contextlib import suppress
+from datetime import UTC, date, datetime, time, timedelta
+from typing import Any
+
+import dash_mantine_components as dmc
+import numpy as np
+from dash import Input, Output, State, callback, clientside_callback, dcc, html
+from dash.development.base_component import Component
+
+from ...analytics.errors import GlucoscopeError, NotEnoughDataError
+from ...analytics.forecast.model import Sensitivity
+from ...analytics.forecast.outlook import Outlook
+from ...analytics.forecast.replay import Replay
+from ...analytics.metrics.episodes import low_episodes
+from ...analytics.period import Period
+from ...analytics.wording import count, day_text, duration
+from ...components.forecast.outlook import day_strip, forecast_chart, forecast_numbers, verdict
+from ...components.ui.layout import Content, heading, notice, present, quiet, row, stack, step
+from ...components.ui.static_html import collapsed
+from ...components.ui.widgets import Freshness
+from ...data.store import feeds
+from ...server.authentication import current_workspace
+from ...services import forecast
+from ...services.settings import Mode
+from ..common.view import REPLAY_BEFORE_LOW, Address, View, forecast_link, link_before
+from . import accuracy as forecast_accuracy
+
+_BEDTIME = time(23)
+_CLOCKS_DIFFER_S = 300
+
+
+def layout(view: View) -> list[Content]:
+    view.require_readings()
+    if not len(view.analysis.within(view.period)):
+        raise NotEnoughDataError("Every reading of this period is excluded.")
+    asked = _asked_moment(view)
+    moment = asked or _latest(view)
+    return [
+        heading(view.person.name, "Forecast"),
+        view.exclusion_notice(),
+        html.Section(
+            [
+                html.Div(_moment_panel(view, asked), id="moment", className="stack"),
+                _slider(view, moment),
+                html.Div(_jumps(view, moment), id="jumps", className="stack"),
+            ],
+            className="card stack",
+        ),
+        *forecast_accuracy.sections(view, sensitivity_of(view)),
+    ]
+
+
+def sensitivity_of(view: View) -> Sensitivity:
+    asked = view.address.params.get("warn")
+    return Sensitivity(asked) if asked in list(Sensitivity) else Sensitivity.MEDIUM
+
+
+def _asked_moment(view: View) -> datetime | None:
+    with suppress(ValueError):
+        moment = datetime.fromisoformat(view.address.params.get("at", "")).replace(tzinfo=None)
+        if view.whole.first - timedelta(days=1) <= moment.date() <= view.whole.last + timedelta(days=1):
+            return moment
+    return None
+
+
+def _latest(view: View) -> datetime:
+    latest: datetime = view.analysis.within(view.period).time[-1].item()
+    return latest
+
+
+def _replay(view: View, day: date) -> Replay:
+    """The record's own replay serves for any day in it."""
+    period = forecast_accuracy.judged_period(view)
+    return forecast.replay(view.workspace, view.record, period if day in period else Period(day, day))
+
+
+def _moment_panel(view: View, asked: datetime | None) -> list[Content]:
+    moment = asked or _latest(view)
+    try:
+        replay = _replay(view, moment.date())
+        if asked:
+            at_row = replay.row_at(asked)
+        else:  # The last of two readings with one clock time, in the hour that comes twice.
+            at_row = int(np.flatnonzero(replay.timeline.readings.time == np.datetime64(moment, "s"))[-1])
+    except NotEnoughDataError as error:
+        return [stack(html.H2("No forecast"), html.P(str(error), className="lead"), className="verdict unknown")]
+    outlook = Outlook.at(replay, at_row, sensitivity_of(view))
+    happened = outlook.what_happened(view.unit)
+    return present(
+        [
+            _as_of(view, outlook, replayed=asked is not None),
+            forecast_chart(outlook, view.unit, hours_before=2 if view.narrow else 3),
+            happened and html.P([html.B("What then happened. "), happened]),
+            forecast_numbers(outlook, view.unit),
+        ]
+    )
+
+
+def _as_of(view: View, outlook: Outlook, *, replayed: bool) -> Component:
+    """Only a feed's newest reading is ever live, and the browser takes that back as the reading ages."""
+    moment, unit = outlook.moment, view.unit
+    when = html.B(f"As of {day_text(moment, weekday=True, year=True)}, {moment:%H:%M}")
+    is_newest = not replayed and outlook.reading.time[0] == view.analysis.all_readings.time[-1]
+    with view.workspace.reading() as session:
+        fed = feeds.is_live(session, view.person.id)
+    age_s = (datetime.now(UTC) - (moment if moment.tzinfo else moment.replace(tzinfo=UTC))).total_seconds()
+    if not (fed and is_newest and moment.tzinfo and age_s > -_CLOCKS_DIFFER_S):
+        label = html.Span("Not live" if is_newest else "Replay", className="chip")
+        offer = is_newest and not fed and view.workspace.settings.mode is not Mode.DEMO and not view.person.sample
+        connect = offer and html.A("Connect Nightscout for a live forecast", href=view.link("/nightscout"))
+        return stack(
+            row(label, when, quiet(_age_text(age_s, exact=bool(moment.tzinfo))), connect),
+            verdict(outlook, unit, live=False),
+        )
+    stale = "No newer reading has arrived, so this says nothing about glucose now."
+    return Freshness(
+        ageS=age_s,
+        freshForS=float(outlook.replay.timeline.longest_step_min[outlook.row]) * 60,
+        drawn=datetime.now(UTC).isoformat(),
+        fresh=collapsed(
+            stack(row(html.Span("Live", className="chip live"), when), verdict(outlook, unit, live=True))
+        ).tree,
+        stale=collapsed(
+            stack(
+                row(html.Span("Not live", className="chip"), when),
+                notice(html.P(stale), warning=True),
+                verdict(outlook, unit, live=False),
+            )
+        ).tree,
+    )
+
+
+def _age_text(age_s: float, *, exact: bool) -> str:
+    """Without a zone the age may be half a day out, so a short one is not given."""
+    days = age_s / 86_400
+    if days >= 90:
+        return f"about {count(round(days / 365), 'year') if days >= 730 else count(round(days / 30.4), 'month')} ago"
+    if days >= 2:
+        return f"{'' if exact else 'about '}{count(round(days), 'day')} ago"
+    return f"{duration(age_s / 60)} ago" if exact and age_s > 0 else ""
+
+
+def _slider(view: View, moment: datetime) -> Component:
+    day = moment.date()
+    strip = None
+    with suppress(NotEnoughDataError):
+        strip = day_strip(_replay(view, day), day, sensitivity_of(view))
+    state = {"params": {**view.address.params, "person": view.person.id}, "day": day, "width": view.address.width_px}
+    return stack(
+        row(
+            html.H3(f"Replay {day_text(day, weekday=True)}"),
+            quiet("Slide to any moment. Blue marks a warning, red a reading under the low line."),
+        ),
+        html.Div(strip, className="day-strip"),
+        dmc.Slider(
+            id="replay",
+            min=0,
+            max=1440,
+            step=5,
+            value=5 * -(-(moment - datetime.combine(day, time.min)).seconds // 300),
+            marks=[
+                {"value": hour * 60, "label": f"{hour:02}:00" if hour % 24 else ""}
+                for hour in range(0, 25, 6 if view.narrow else 3)
+            ],
+            label={"function": "clockTime"},
+            thumbLabel="Time of day to replay",
+            thumbSize=22,
+            mb=18,
+        ),
+        dcc.Store(id="replay-of", data=state),
+        className="replay",
+    )
+
+
+def _jumps(view: View, moment: datetime) -> list[Content]:
+    starts = view.workspace.derived(
+        view.record, "low starts", lambda: [low.span.start for low in low_episodes(view.analysis.grid)]
+    )
+    earlier = next((start for start in reversed(starts) if start - REPLAY_BEFORE_LOW < moment), None)
+    later = next((start for start in starts if start - REPLAY_BEFORE_LOW > moment), None)
+    time_of = view.analysis.readings.time
+    before, after = (
+        time_of[time_of < np.datetime64(moment.date())],
+        time_of[time_of >= np.datetime64(moment.date() + timedelta(1))],
+    )
+    first, last = time_of[0].item(), time_of[-1].item()
+
+    def on(day: date, clock: time) -> str:
+        return forecast_link(view, min(max(datetime.combine(day, clock), first), last))
+
+    bedtime = datetime.combine(moment.date(), _BEDTIME)
+    bedtime -= timedelta(days=bedtime > last)
+    return [
+        row(
+            row(
+                step("‹ Previous low", link_before(view, earlier) if earlier else None),
+                step("Next low ›", link_before(view, later) if later else None),
+            ),
+            row(
+                step("‹ Day", on(before[-1].item().date(), moment.time()) if len(before) else None),
+                step("Day ›", on(after[0].item().date(), moment.time()) if len(after) else None),
+            ),
+            row(
+                step("At bedtime", forecast_link(view, bedtime) if bedtime >= first else None),
+                step("Latest", forecast_link(view, None)),
+            ),
+        )
+    ]
+
+
+@callback(
+    Output("moment", "children"),
+    Output("jumps", "children"),
+    Input("replay", "value"),
+    State("replay-of", "data"),
+    prevent_initial_call=True,
+)
+def replay_moment(minute: int, state: dict[str, Any]) -> tuple[list[Content], list[Content]]:
+    """Drawn in place, so that the slider keeps the keyboard."""
+    try:
+        view = View.of(current_workspace(), Address("/forecast", state["params"], state["width"]))
+    except GlucoscopeError as error:
+        return [html.P(str(error))], []
+    moment = datetime.fromisoformat(state["day"]) + timedelta(minutes=minute)
+    return _moment_panel(view, moment), _jumps(view, moment)
+
+
+clientside_callback(
+    """(minute, state) => {
+        const url = new URL(location.href);
+        url.searchParams.set("at", new Date(Date.parse(state.day) + minute * 60000).toISOString().slice(0, 16));
+        history.replaceState(null, "", url);
+    }""",
+    Input("replay", "value"),
+    State("replay-of", "data"),
+    prevent_initial_call=True,
+)

@@ -1,0 +1,266 @@
+"""The glucoprint page: is this the same person, and have they changed?"""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+
+import dash_mantine_components as dmc
+from dash import html
+from dash.development.base_component import Component
+
+from ...analytics.errors import GlucoscopeError
+from ...analytics.glucoprint.comparison import Comparison, Portrait, compare, default_pair
+from ...analytics.glucoprint.copies import share_readings
+from ...analytics.glucoprint.features import LEAST_DAYS
+from ...analytics.glucoprint.population import Verdict
+from ...analytics.period import Period
+from ...analytics.wording import count, day_text, days_text
+from ...components.glucoprint.comparison import (
+    differences_table,
+    key,
+    profiles_chart,
+    profiles_table,
+    ridges_chart,
+    ridges_table,
+)
+from ...components.glucoprint.history import similarity_text
+from ...components.ui.forms import choice, field_id, form
+from ...components.ui.layout import Content, card, columns, folded, heading, quiet, row, stack
+from ...data.models.glucoprint import population
+from ...data.store import people
+from ...server.authentication import current_workspace
+from ...services.glucoprint import Glucoprints
+from ..common.actions import Fields, action, navigate
+from ..common.view import Address, View, href
+from .history import history_cards, pair_link
+from .research_export import research_card
+
+_FIRST_DIFFERENCES = 5
+_PLAIN_SDS = 3.0  # Among 40 features, chance seldom takes one this far.
+_MENU_ENTRIES = 50
+_ENDS = {"from": "first day", "to": "last day"}
+
+
+@dataclass(frozen=True)
+class _Side:
+    view: View
+    period: Period
+
+    @property
+    def prints(self) -> Glucoprints:
+        return Glucoprints(self.view.workspace, self.view.record)
+
+
+def layout(view: View) -> list[Content]:
+    a, b = _sides(view)
+    first, second = a.prints.portrait(a.period), b.prints.portrait(b.period)
+    if isinstance(first, str) or isinstance(second, str):
+        lead, answer = _cannot_tell(view, first, second)
+    elif _overlap(a, b):
+        lead = "Cannot tell: these two periods hold some of the same readings, and would look alike for that alone."
+        answer = []
+    else:
+        comparison = compare(population(), first, second)
+        lead = f"These two periods {_lead(comparison)}"
+        answer = [
+            _evidence(view, comparison, _machine(a, b, first, second)),
+            *_pictures(view, comparison, first, second),
+        ]
+    judged = len(answer) > 1
+    return [
+        heading(view.person.name, "Glucoprint", lead),
+        _latest_change(view),
+        stack(
+            _named("A", a, view), _named("B", b, view), *answer[:1], _chooser(view, a, b, not judged), className="card"
+        ),
+        *answer[1:],
+        *history_cards(view),
+        research_card(view),
+    ]
+
+
+def _sides(view: View) -> tuple[_Side, _Side]:
+    """B is the period in the bar, unless the record has nothing else and that period is cut in two."""
+    address, other = view.address, view
+    if (other_id := address.params.get("with", view.person.id)) != view.person.id:
+        other = View(view.workspace, address, view.workspace.record(other_id), view.unit)
+    if chosen := _period(address, "with_"):
+        return _Side(other, chosen), _Side(view, view.period)
+    if other is not view:
+        return _Side(other, Period.ending(other.whole.last, view.period.days)), _Side(view, view.period)
+    before, period = default_pair(Glucoprints(view.workspace, view.record).days(), view.period)
+    return _Side(view, before), _Side(view, period)
+
+
+def _period(address: Address, prefix: str) -> Period | None:
+    first, last = (address.date(prefix + end) for end in _ENDS)
+    return Period(min(first, last), max(first, last)) if first and last else None
+
+
+def _overlap(a: _Side, b: _Side) -> bool:
+    if a.view is b.view:
+        return a.period.span.touches(b.period.span)
+    return share_readings(a.prints.within(a.period), b.prints.within(b.period))
+
+
+def _cannot_tell(view: View, first: Portrait | str, second: Portrait | str) -> tuple[str, list[Content]]:
+    reasons = [html.P(f"Period {name}: {one}") for name, one in (("A", first), ("B", second)) if isinstance(one, str)]
+    more = not view.person.sample and html.A(
+        "Add a file to this record", href=view.link("/", **{"for": view.person.id})
+    )
+    advice = quiet("Six days of readings give a first answer, and two periods of two weeks a good one.")
+    return "Cannot tell: there are too few readings to compare.", [stack(*reasons, advice, more)]
+
+
+def _lead(comparison: Comparison) -> str:
+    one, two = (
+        count(max(1, round(100 * share)), "time") for share in (comparison.given_to_one, comparison.given_to_two)
+    )
+    return {
+        Verdict.ALIKE: f"look like the same person. Two different people get this answer about {two} in 100.",
+        Verdict.UNCLEAR: f"are partly alike, and could be one person's or two people's. One person gets this answer "
+        f"about {one} in 100, and two people {two}.",
+        Verdict.UNLIKE: f"do not look like the same person. One person gets this answer about {one} in 100, so it is "
+        "a reason to check, never proof.",
+    }[comparison.verdict]
+
+
+def _stands_out(comparison: Comparison, view: View) -> Component | None:
+    """Looking like oneself must not be read as nothing having changed."""
+    if not (found := comparison.differences) or found[0].sds < _PLAIN_SDS:
+        return None
+    top, unit = found[0], view.unit
+    values = f"{top.text(top.earlier, unit)} in A and {top.text(top.later, unit)} in B"
+    return html.P([html.B("The clearest difference: "), f"{top.label(unit)} was {values}."])
+
+
+def _evidence(view: View, comparison: Comparison, machine: str) -> Component:
+    log_ratio = comparison.log_ratio
+    times = math.exp(abs(log_ratio))
+    factor = "over 1,000" if times > 1000 else f"{times:.1f}" if times < 10 else f"about {float(f'{times:.1g}'):,.0f}"
+    likelier = "one person than from two" if log_ratio >= 0 else "two people than from one"
+    return stack(
+        html.P(
+            [
+                html.B(f"Similarity {similarity_text(log_ratio)}"),
+                f" on a scale of 0 to 1. Such a pair is {factor} times as likely from {likelier}. {machine}",
+            ]
+        ),
+        _stands_out(comparison, view),
+        quiet("The error rates are those of periods this long, mostly in type 1 diabetes."),
+    )
+
+
+def _machine(a: _Side, b: _Side, first: Portrait, second: Portrait) -> str:
+    own = a.view is b.view
+    letter, tested = ("B", second) if own else ("A", first)
+    if not (verdict := b.prints.machine_verdict(tested.print, without=b.period if own else None)):
+        return ""
+    learned = f"{count(verdict.windows, 'other window' if own else 'window')} of {verdict.window_days} days"
+    said = "recognises" if verdict.recognised else "does not recognise"
+    return f"A classifier (SVM) trained on {learned} from {b.view.person.name} {said} {letter} as theirs."
+
+
+def _latest_change(view: View) -> Component | None:
+    if not (changes := Glucoprints(view.workspace, view.record).changes()):
+        return None
+    latest = changes[-1]
+    link = html.A("Compare before and after", href=pair_link(view, latest.before, latest.after))
+    said = "last changed" if len(changes) > 1 else "changed"
+    return html.P([f"The daily pattern in this record {said} around {day_text(latest.day, year=True)}. ", link])
+
+
+def _named(letter: str, side: _Side, view: View) -> Component:
+    measured = side.prints.days().within(side.period).measured_days
+    amount = f"{measured:.1f} days" if measured >= LEAST_DAYS else count(int(measured * 24), "hour")
+    who = f"{side.view.person.name}, " if "with" in view.address.params else ""
+    dates = html.Span(f"{who}{days_text(side.period.first, side.period.last)}")
+    return row(key(letter), dates, quiet(f"{amount} measured. {side.view.excluded_text(side.period)}"))
+
+
+def _chooser(view: View, a: _Side, b: _Side, is_open: bool) -> Component:
+    def days(letter: str, prefix: str, period: Period) -> list[Component]:
+        return [
+            dmc.TextInput(
+                id=field_id("pair", view.person.id, prefix + end),
+                label=f"{letter}: {label}",
+                value=str(day),
+                inputProps={"type": "date"},
+            )
+            for (end, label), day in zip(_ENDS.items(), (period.first, period.last), strict=True)
+        ]
+
+    with view.workspace.reading() as session:
+        names = people.names(session)
+    whose = field_id("pair", view.person.id, "with")
+    person = choice(whose, "A: person", names, a.view.person.id, searchable=True, limit=_MENU_ENTRIES)
+    drawn_with = f"{a.view.person.id} {a.period.first} {a.period.last}"
+    shown = dmc.TextInput(id=field_id("pair", view.person.id, "shown"), value=drawn_with, display="none")
+    fields = [*([person] if len(names) > 1 else []), *days("A", "with_", a.period), *days("B", "", b.period), shown]
+    return folded(
+        "Choose other periods" + ", or another person" * (len(names) > 1),
+        form("pair", view.person.id, "Compare", *fields, primary=True),
+        quiet("For another person's latest days, choose them and leave A's dates as they are." * (len(names) > 1)),
+        is_open=is_open,
+    )
+
+
+def _pictures(view: View, comparison: Comparison, first: Portrait, second: Portrait) -> list[Content]:
+    unit, profiles, ridges = view.unit, (first.profile_mgdl, second.profile_mgdl), (first.ridges, second.ridges)
+    legend = row(key("A"), quiet("dashed"), key("B"), quiet("solid"))
+    found = comparison.differences
+    unusual = sum(one.unusual for one in found)
+    return [
+        columns(
+            card(
+                f"Both glucose profiles ({unit.value})",
+                legend,
+                profiles_chart(profiles, view.person.targets, unit, narrow=view.narrow),
+                quiet("Thick lines are medians. A band holds half of the readings, and its thin lines nine in ten."),
+                folded("The numbers", profiles_table(profiles, unit)),
+            ),
+            card(
+                "Both glucoprints",
+                legend,
+                ridges_chart(ridges, narrow=view.narrow),
+                quiet(
+                    "A day runs round the clock face. The ridges swell where glucose is higher, differs more between "
+                    "days, rises faster and falls faster. One person's ridges tend to run together."
+                ),
+                folded(
+                    "The numbers", ridges_table(ridges, unit), quiet(f"In {unit.value}; rising and falling an hour.")
+                ),
+            ),
+            className="halves",
+        ),
+        card(
+            "What differs most",
+            html.P(
+                f"{unusual or 'None'} of {len(found)} features {'differs' if unusual < 2 else 'differ'} "
+                "by more than is usual for one person."
+            ),
+            differences_table(found[:_FIRST_DIFFERENCES], unit),
+            folded("The other features", differences_table(found[_FIRST_DIFFERENCES:], unit)),
+            caption="Given A, one person's B lies in the usual span about 19 times in 20; the tick on a bar marks its "
+            "edge. Each measure is shown for the hours in which it differs most, so one or two lie outside by chance. "
+            "Day is 08:00–24:00 and night 00:00–07:00. Limits are the consensus ones, whatever the targets.",
+        ),
+    ]
+
+
+@action("pair")
+def choose_pair(person_id: str, fields: Fields) -> None:
+    try:
+        a, b = (Period(*(date.fromisoformat(fields[prefix + end] or "") for end in _ENDS)) for prefix in ("with_", ""))
+    except ValueError as error:
+        raise GlucoscopeError("Give a first and a last day for both periods.") from error
+    params = {"from": b.first, "to": b.last, "with_from": a.first, "with_to": a.last}
+    if any(Address("", {"day": str(day)}).date("day") is None for day in params.values()):
+        raise GlucoscopeError("Check the years: one of them is too far from today.")
+    other_id, (shown_id, _, shown_days) = fields.get("with") or person_id, fields["shown"].partition(" ")
+    with current_workspace().reading() as session:
+        for one in (person_id, other_id):
+            people.get(session, one)
+    if other_id != shown_id and shown_days == f"{a.first} {a.last}":
+        del params["with_from"], params["with_to"]
+    navigate(href("/glucoprint", person=person_id, **params, **{"with": other_id if other_id != person_id else None}))

@@ -1,0 +1,154 @@
+"""Sharing readings with a study: the choices, what they hide and cost, and the file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from ...analytics.glucoprint.disguise import NOISES_MGDL, SMOOTHINGS_MIN, Disguise, Exposure, disguised, exposure
+from ...analytics.glucoprint.population import Verdict
+from ...analytics.metrics.summary import Metrics, measure
+from ...analytics.units import Unit
+from ...analytics.wording import count, days_text, duration
+from ...components.glucoprint.history import similarity_text
+from ...components.ui.layout import card, columns, notice, quiet, row, stack, step, table
+from ...data.exports.spreadsheets import Sheet, csv_text
+from ...data.models.glucoprint import population
+from ..common.downloads import Download, download, download_link
+from ..common.view import View
+from .history import RESEARCH_PARAMS, page_link
+
+_TITLE = "Share for research"
+_RECOGNISED = {
+    Verdict.ALIKE: "would still recognise them",
+    Verdict.UNCLEAR: "would get no clear answer from a plain comparison",
+    Verdict.UNLIKE: "would not recognise them by a plain comparison",
+}
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    metrics: Metrics
+    exposure: Exposure
+
+
+def research_card(view: View) -> Component:
+    readings = view.analysis.within(view.period)
+    if not len(readings):
+        return card(_TITLE, html.P("There are no readings to export in this period."), id="research")
+    what = html.P(
+        f"The readings of {days_text(view.period.first, view.period.last)}, without names, serial numbers, "
+        "meals or places. Dates are moved by whole weeks to start in January 2000; times of day stay."
+    )
+    if not view.address.params.keys() & set(RESEARCH_PARAMS):
+        begin = step("Prepare the file", page_link(view, research=1))
+        return card(_TITLE, what, row(begin, quiet("You first see how recognisable it is.")), id="research")
+    disguise, unit = _disguise(view), view.unit
+    before = view.workspace.derived(view.record, ("research metrics", view.period), lambda: measure(readings))
+    plain, chosen = _outcome(view, Disguise()), _outcome(view, disguise)
+    params = {"shuffle": int(disguise.shuffle), "noise": disguise.noise_mgdl, "smoothing": disguise.smoothing_min}
+    options = stack(
+        _options(view, "Order of days", "shuffle", {0: "Kept", 1: "Shuffled"}, params),
+        _options(view, "Noise (SD)", "noise", {sd: unit.text(sd) if sd else "None" for sd in NOISES_MGDL}, params),
+        _options(
+            view,
+            "Smooth away swings shorter than",
+            "smoothing",
+            {minutes: duration(minutes) if minutes else "None" for minutes in SMOOTHINGS_MIN},
+            params,
+        ),
+        _exposure(chosen.exposure, plain.exposure if disguise != Disguise() else None),
+    )
+    return card(
+        _TITLE,
+        what,
+        columns(options, _moved(before, chosen.metrics, unit), className="halves"),
+        row(download_link(view, "research", "Download for research (CSV)", primary=True, **params)),
+        caption="The file is in mg/dL. Seconds and time zones are dropped, and so is an hour that the clock repeated. "
+        f"{view.excluded_text()}",
+        id="research",
+    )
+
+
+def _disguise(view: View) -> Disguise:
+    params = view.address.params
+    noise, smoothing = (
+        next((one for one in offered if str(one) == params.get(name)), 0)
+        for name, offered in (("noise", NOISES_MGDL), ("smoothing", SMOOTHINGS_MIN))
+    )
+    return Disguise(params.get("shuffle") == "1", noise, smoothing)
+
+
+def _outcome(view: View, disguise: Disguise) -> _Outcome:
+    def build() -> _Outcome:
+        shared = disguised(view.analysis.within(view.period), disguise)
+        return _Outcome(measure(shared.readings), exposure(population(), view.analysis.readings, view.period, disguise))
+
+    return view.workspace.derived(view.record, ("research", view.period, disguise), build)
+
+
+def _options(view: View, title: str, name: str, labels: Mapping[int, str], chosen: Mapping[str, int]) -> Component:
+    links = (
+        step(label, page_link(view, research=1, **{name: value or None}), current=value == chosen[name])
+        for value, label in labels.items()
+    )
+    return html.Fieldset([html.Legend(title), row(*links)], className="options")
+
+
+def _exposure(found: Exposure, plain: Exposure | None) -> Component:
+    if found.log_ratio is None:
+        other_days = "There are too few readings to measure how recognisable the person is. Assume that they are."
+    else:
+        unchanged = f", against {similarity_text(plain.log_ratio)} unchanged" if plain and plain.log_ratio else ""
+        other_days = (
+            f"Someone with other readings of this person {_RECOGNISED[Verdict.of(found.log_ratio)]}: "
+            f"similarity {similarity_text(found.log_ratio)}{unchanged}."
+        )
+    same_days = f"Someone with the original readings could match {found.days_matched:,} of "
+    return notice(
+        html.B("Treat this file as personal health data: it can be traced to the person."),
+        html.P(other_days),
+        found.days_tried and html.P(f"{same_days}{count(found.days_tried, 'day')} to their real dates."),
+        plain
+        and quiet("A low similarity is no safety: among a few candidates, the right one is often still the closest."),
+        warning=True,
+    )
+
+
+def _moved(before: Metrics, after: Metrics, unit: Unit) -> Component:
+    glucose, digits = 1 / unit.in_mgdl, 1 + (unit is Unit.MMOL)
+
+    def measures(one: Metrics) -> dict[str, tuple[float | None, float, int]]:
+        return {
+            f"Mean ({unit.value})": (one.mean_mgdl, glucose, digits),
+            "Time in range (%)": (one.in_range_pct, 1, 1),
+            "Time below range (%)": (one.low_pct + one.very_low_pct, 1, 1),
+            "Time very low (%)": (one.very_low_pct, 1, 1),
+            "Time above range (%)": (one.high_pct + one.very_high_pct, 1, 1),
+            "Variability, CV (%)": (one.cv_pct, 1, 1),
+            f"Swings, MAGE ({unit.value})": (one.mage_mgdl, glucose, digits),
+            f"Speed, MAG ({unit.value} an hour)": (one.mag_mgdl_per_h, glucose, digits),
+            "Low episodes": (one.episodes["low_l1"], 1, 0),
+        }
+
+    rows = [
+        (label, f"{old * scale:.{places}f}", f"{new * scale:.{places}f}", f"{(new - old) * scale:+z.{places}f}")
+        for (label, (old, scale, places)), (new, _, _) in zip(
+            measures(before).items(), measures(after).values(), strict=True
+        )
+        if old is not None and new is not None
+    ]
+    return table(("By the consensus limits", "Original", "Exported", "Moved"), rows)
+
+
+@download("research")
+def research_file(view: View) -> Download:
+    shared = disguised(view.analysis.within(view.period), _disguise(view))
+    sheet: Sheet = {
+        "id": [shared.code] * len(shared.readings),
+        "time": np.char.replace(np.datetime_as_string(shared.readings.time), "T", " ").tolist(),
+        "glucose_mgdl": shared.readings.glucose_mgdl.astype(int).tolist(),
+    }
+    return Download(f"{shared.code}.csv", "text/csv", csv_text(sheet).encode())

@@ -1,0 +1,113 @@
+"""Asking whose a file is: when it looks unlike the record that it would join, and before many are stored at once."""
+
+from collections.abc import Mapping
+
+from dash import ALL, Input, Output, State, clientside_callback, dcc, html
+from dash.development.base_component import Component
+
+from ...analytics.wording import count
+from ...components.imports.questions import record_field
+from ...components.ui.forms import button
+from ...components.ui.layout import card, columns, notice, quiet, row, stack
+from ...services.imports.batch import File, new_records
+from ...services.imports.importer import NEW_RECORD
+from ...services.imports.proposals import Proposal
+from ...services.imports.wrong_patient import Doubt
+
+EVERY_FILE = "all"
+
+
+def confirmation(files: list[File], names: Mapping[str, str]) -> Component:
+    waiting = [file for file in files if file.awaits_choice]
+    started = {key: f"New record: {name}" for key, name in new_records(files).items()}
+    return card(
+        "Check whose each file is",
+        html.P("Nothing is stored until you confirm."),
+        stack(*(_line(file, names, started) for file in waiting), className="divided"),
+        row(button(f"Import {count(len(waiting), 'file')}", "answer", EVERY_FILE, primary=True)),
+        everyone(started | dict(names)),
+    )
+
+
+def doubt_notice(file: File, names: Mapping[str, str], *, may_start: bool) -> Component:
+    token = str(file.token)
+    return notice(
+        html.H3(f"Is {file.name} the right person's?"),
+        *(
+            stack(quiet(one.holds), _doubt(one.doubt, names), _menu(token, number, one, names, may_start=may_start))
+            for number, one in file.proposals.items()
+        ),
+        row(button("Import", "answer", token, primary=True), button("Skip this file", "skip", token)),
+        html.P(file.error, className="error", role="alert"),
+        warning=True,
+    )
+
+
+def everyone(labels: Mapping[str, str]) -> Component:
+    """Sent once, and added to every menu in the browser, since a clinic has many names and a batch many menus."""
+    return dcc.Store(id="whose-options", data=[{"value": key, "label": label} for key, label in labels.items()])
+
+
+def _line(file: File, names: Mapping[str, str], started: Mapping[str, str]) -> Component:
+    token = str(file.token)
+    people = [
+        columns(
+            stack(html.P(one.holds), quiet(one.notes), one.doubt and notice(_doubt(one.doubt, names), warning=True)),
+            stack(_menu(token, number, one, {**names, **started}, may_start=True), quiet(_reason(one))),
+        )
+        for number, one in file.proposals.items()
+    ]
+    return stack(
+        row(html.H3(file.name), button("Skip this file", "skip", token), className="apart"),
+        file.settled and html.P(file.settled),
+        *people,
+        html.P(file.error, className="error", role="alert"),
+        className="proposal",
+    )
+
+
+def _reason(proposal: Proposal) -> str:
+    """A doubted match is not filled in, so its reason alone would explain an empty menu."""
+    return proposal.reason + " Choose that record if the file does belong there." * bool(
+        proposal.doubt and not proposal.choice and proposal.reason
+    )
+
+
+def _doubt(doubt: Doubt | None, names: Mapping[str, str]) -> Component | None:
+    if not doubt:
+        return None
+    if doubt.better_id and doubt.better_id in names:
+        found = f"They look more like {names[doubt.better_id]}."
+    elif doubt.searched < doubt.others:
+        found = f"No clear match among the {doubt.searched:,} of {doubt.others:,} other records nearest in time."
+    else:
+        found = "No other record is a clear match." * (doubt.others > 0)
+    unlike = html.B(f"These readings look unlike those of {names.get(doubt.person_id, 'that record')}. ")
+    return stack(
+        html.P([unlike, found]),
+        doubt.differs and html.P(doubt.differs),
+        quiet(
+            "This is a reason to check, never proof: illness or a new treatment can do the same. Nothing is stored yet."
+        ),
+    )
+
+
+def _menu(token: str, number: int, proposal: Proposal, names: Mapping[str, str], *, may_start: bool) -> Component:
+    doubt = proposal.doubt
+    first = [proposal.choice, *((doubt.person_id, doubt.better_id) if doubt else ())]
+    options = {key: names[key] for key in first if key and key in names}
+    if may_start and proposal.has_readings:
+        options[NEW_RECORD] = "A new record of its own"
+    chosen = proposal.choice if proposal.choice in options else None
+    return record_field({"whose": token, "number": number}, "Add it to", options, chosen)
+
+
+clientside_callback(
+    """(everyone, menus) => menus.map(own => {
+        const listed = new Set(own.map(option => option.value));
+        return own.concat(everyone.filter(option => !listed.has(option.value)));
+    })""",
+    Output({"whose": ALL, "number": ALL}, "data"),
+    Input("whose-options", "data"),
+    State({"whose": ALL, "number": ALL}, "data"),
+)

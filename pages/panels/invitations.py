@@ -1,0 +1,117 @@
+"""Inviting patients and staff, resetting their passwords, and disabling their accounts."""
+
+import dash_mantine_components as dmc
+from dash import html, set_props
+from dash.development.base_component import Component
+from flask import request
+
+from ...analytics.errors import GlucoscopeError
+from ...analytics.wording import count
+from ...components.ui.forms import choice, field_id, form
+from ...components.ui.layout import card, notice, quiet, row, stack
+from ...data.store import STAFF, Role, accounts
+from ...data.store.accounts import INVITATION_LASTS, RESET_LASTS, Account
+from ...server.authentication import current_workspace
+from ...services.workspace import Workspace
+from ..common.actions import Fields, action, navigate
+from ..common.view import View
+
+_ROLES = {role.value: role.capitalize() for role in reversed(STAFF)}
+
+
+def patient_account(view: View) -> Component:
+    with view.workspace.reading() as session:
+        found = accounts.of_person(session, view.person.id)
+    invite = form("invite-patient", view.person.id, "Invite", _name_field("invite-patient", view.person.id))
+    return card(
+        "The patient's account",
+        stack(_line(found) if found else invite, id="accounts"),
+        stack(id="one-time-link"),
+        caption="With an account, a patient sees this record, adds files, and decides who sees their places. A "
+        "password reset made here erases their location history once it is used, so that it cannot reveal it.",
+    )
+
+
+def staff_accounts(workspace: Workspace) -> Component:
+    role = choice(field_id("invite-staff", "own", "role"), "Role", _ROLES, Role.CLINICIAN.value, w=170)
+    return card(
+        "Staff",
+        stack(*_staff_lines(workspace), id="accounts", className="divided"),
+        form("invite-staff", "own", "Invite", _name_field("invite-staff", "own"), role),
+        stack(id="one-time-link"),
+        caption="Staff see every patient of the clinic. Administrators also manage staff and read the audit log. "
+        "Invite a patient from their Record page.",
+    )
+
+
+def _staff_lines(workspace: Workspace) -> list[Component]:
+    with workspace.reading() as session:
+        return [_line(one, own=one.id == session.user) for one in accounts.staff(session)]
+
+
+def _name_field(form_name: str, target: str) -> Component:
+    return dmc.TextInput(id=field_id(form_name, target, "name"), label="Sign-in name or email address", w=280)
+
+
+def _line(account: Account, *, own: bool = False) -> Component:
+    if account.disabled:
+        buttons = [form("enable-account", account.id, "Enable")]
+    else:
+        buttons = [
+            form("new-link", account.id, "Reset password" if account.has_password else "New link"),
+            form("disable-account", account.id, "Disable" if account.has_password else "Withdraw"),
+        ]
+    who = row(html.H3(account.name), quiet(f"{account.role}, {'you' if own else account.state}"))
+    return row(who, not own and row(*buttons), className="apart")
+
+
+def _show_link(workspace: Workspace, account: Account, token: str) -> None:
+    lasts = count((RESET_LASTS if account.has_password else INVITATION_LASTS).days, "day")
+    address = f"{workspace.settings.public_url or request.host_url.rstrip('/')}/join/{token}"
+    said = html.P(f"Give this link to {account.name} alone. It works once, within {lasts}, and is not shown again.")
+    set_props("one-time-link", {"children": notice(said, html.Code(address, className="one-time"))})
+    set_props("accounts", {"children": [_line(account)] if account.person_id else _staff_lines(workspace)})
+
+
+def _invite(name: str | None, role: Role, person_id: str | None) -> None:
+    workspace = current_workspace()
+    with workspace.writing() as session:
+        account = accounts.create(session, name or "", role, person_id)
+        token = accounts.make_link(session, account.id)
+    _show_link(workspace, account, token)
+
+
+@action("invite-patient")
+def invite_patient(person_id: str, fields: Fields) -> None:
+    _invite(fields.get("name"), Role.PATIENT, person_id)
+
+
+@action("invite-staff")
+def invite_staff(_target: str, fields: Fields) -> None:
+    if fields.get("role") not in _ROLES:
+        raise GlucoscopeError("Choose a role.")
+    _invite(fields.get("name"), Role(fields["role"]), None)
+
+
+@action("new-link")
+def new_link(account_id: str, _: Fields) -> None:
+    workspace = current_workspace()
+    with workspace.writing() as session:
+        account, token = accounts.get(session, account_id), accounts.make_link(session, account_id)
+    _show_link(workspace, account, token)
+
+
+def _set_disabled(account_id: str, *, disabled: bool) -> None:
+    with current_workspace().writing() as session:
+        accounts.set_disabled(session, account_id, disabled=disabled)
+    navigate()
+
+
+@action("disable-account")
+def disable(account_id: str, _: Fields) -> None:
+    _set_disabled(account_id, disabled=True)
+
+
+@action("enable-account")
+def enable(account_id: str, _: Fields) -> None:
+    _set_disabled(account_id, disabled=False)

@@ -1,0 +1,68 @@
+"""Reading a stored file again, with other answers."""
+
+from collections.abc import Collection
+from dataclasses import asdict, replace
+
+from dash.development.base_component import Component
+
+from ...analytics.units import Unit
+from ...components.imports.questions import column_fields, options_field, preview, zone_field
+from ...components.ui.forms import form
+from ...components.ui.layout import folded
+from ...data.readers import ColumnMapping, ReadOptions, TablePreview
+from ...data.store import originals, preferences
+from ...data.store.originals import Original
+from ...server.authentication import current_workspace
+from ...services.imports.batch import with_answers
+from ...services.imports.importer import preview_original, read_again
+from ...services.workspace import Workspace
+from ..common.actions import Fields, action, navigate
+from ..common.view import View, href
+
+_OPEN = "open"
+_CHOICES = {
+    "date_order": ("Dates", {"dmy": "Day first", "mdy": "Month first"}),
+    "unit": ("Unit", {unit.value: unit.value for unit in Unit}),
+}
+
+
+def section(view: View, original: Original, topics: Collection[str]) -> Component:
+    """Offer what was assumed (`topics`) or answered, with each field as it stands now."""
+    options, target = original.options, original.id
+    fields, shown = [], None
+    if ("columns" in topics or options.columns) and (table := _table(view, original)):
+        in_use = options.columns or _unasked_columns(view.workspace, table)
+        fields.append(column_fields("reread", target, table.header, asdict(in_use) if in_use else {}))
+        shown = preview(table.header, table.rows)
+    for topic, (label, choices) in _CHOICES.items():
+        if (chosen := getattr(options, topic)) or topic in topics:
+            offered = {_OPEN: "From the file"} | choices
+            fields.append(options_field("reread", target, topic, offered, label=label, value=chosen or _OPEN))
+    fields.append(zone_field("reread", target, options.zone, optional=True))
+    return folded("Change how this file is read", shown, form("reread", target, "Read it again", *fields))
+
+
+def _table(view: View, original: Original) -> TablePreview | None:
+    key = ("preview", original.sha256)
+    return view.workspace.derived(view.record, key, lambda: preview_original(view.workspace, original.id))
+
+
+def _unasked_columns(workspace: Workspace, table: TablePreview | None) -> ColumnMapping | None:
+    """Return the columns that a table is read by when none are chosen for it."""
+    if table is None:
+        return None
+    with workspace.reading() as session:
+        return preferences.column_mappings(session).get(table.signature) or table.by_names
+
+
+@action("reread")
+def reread(file_id: str, fields: Fields) -> None:
+    workspace = current_workspace()
+    with workspace.reading() as session:
+        before = originals.get(session, file_id).options
+    options = with_answers(ReadOptions(columns=before.columns), fields)
+    # Menus that were left as they stood are no choice, and a choice would be remembered for other files.
+    newly_chosen = None if before.columns else options.columns
+    if newly_chosen and newly_chosen == _unasked_columns(workspace, preview_original(workspace, file_id)):
+        options = replace(options, columns=None)
+    navigate(href("/overview", person=read_again(workspace, file_id, options).person_ids[0], imported=file_id))

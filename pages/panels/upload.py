@@ -1,0 +1,153 @@
+"""The drop zone, and the conversation about files that cannot be imported at once."""
+
+from dataclasses import asdict
+from typing import Any
+
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
+from dash.development.base_component import Component
+from dash.exceptions import PreventUpdate
+
+from ...analytics.wording import count
+from ...components.imports.questions import column_fields, options_field, preview, record_field, zone_field
+from ...components.ui.forms import button, field_id
+from ...components.ui.layout import Content, notice, row, stack, step
+from ...components.ui.widgets import DropZone
+from ...data.store import people
+from ...server.authentication import current_workspace
+from ...server.routes import UPLOAD_URL
+from ...services.imports.batch import File, confirm_all, import_all, propose_all, still_waiting
+from ...services.workspace import Workspace
+from ..common.actions import navigate, toast
+from ..common.view import href
+from .choose_patient import EVERY_FILE, confirmation, doubt_notice, everyone
+
+
+def drop_zone(
+    workspace: Workspace, meant_for: str | None, *, title: str, takes: str, confirm: bool = False
+) -> Component:
+    settings = workspace.settings
+    hint = f"{takes}. Up to {settings.max_upload_text} a file. {settings.where_files_stay}"
+    return stack(
+        DropZone(
+            id="drop",
+            url=UPLOAD_URL,
+            maxBytes=settings.max_upload_bytes,
+            tooLarge=settings.too_large,
+            title=title,
+            hint=hint,
+        ),
+        stack(id="outcomes"),
+        dcc.Store(id="batch", data={"meant_for": meant_for, "confirm": confirm, "files": []}),
+    )
+
+
+@callback(
+    Output("outcomes", "children"),
+    Output("batch", "data"),
+    Input("drop", "batch"),
+    Input({"button": "answer", "target": ALL}, "n_clicks"),
+    Input({"button": "skip", "target": ALL}, "n_clicks"),
+    State({"field": "answer", "target": ALL, "name": ALL}, "value"),
+    State({"whose": ALL, "number": ALL}, "value"),
+    State("batch", "data"),
+    State("router", "location"),
+    running=[(Output("drop", "reading"), True, False)],
+    prevent_initial_call=True,
+)
+def import_batch(
+    dropped: Any, _answer: Any, _skip: Any, _values: Any, _whose: Any, batch: dict[str, Any], location: dict[str, Any]
+) -> tuple[Any, Any]:
+    if not ctx.triggered or not ctx.triggered[0]["value"]:
+        raise PreventUpdate
+    workspace, files = current_workspace(), [File.of(file) for file in batch["files"]]
+    by_token = {file.token: file for file in files}
+    for menu in ctx.states_list[1]:
+        if file := by_token.get(menu["id"]["whose"]):
+            file.choose(menu["id"]["number"], menu.get("value"))
+    for file in files:
+        file.entered = {
+            one["id"]["name"]: one.get("value") for one in ctx.states_list[0] if one["id"]["target"] == file.token
+        }
+        file.own_zone = None if (zone := file.entered.get("zone")) == location.get("zone") else zone
+    token, fresh = None if ctx.triggered_id == "drop" else ctx.triggered_id["target"], []
+    if token is None:
+        fresh = [File(file["name"], file.get("token"), error=file.get("error", "")) for file in dropped["files"]]
+        files = still_waiting(files) + fresh
+    elif ctx.triggered_id["button"] == "skip":
+        workspace.inbox.discard(token)
+        files = still_waiting(files, skipped=token)
+    elif token in by_token and by_token[token].answer():
+        fresh = [by_token[token]]
+    if not batch["confirm"]:
+        import_all(workspace, files, fresh, batch["meant_for"])
+    elif token == EVERY_FILE:
+        confirm_all(workspace, files)
+    elif fresh:
+        propose_all(workspace, files, fresh)
+    if not files or not all(file.file_id for file in files):
+        kept = batch | {"files": [asdict(file) for file in files]}
+        return _outcomes(workspace, files, location.get("zone"), confirm=batch["confirm"]), kept
+    if not batch["confirm"]:
+        navigate(_overview(files))
+        return no_update, no_update
+    records = {person_id for file in files for person_id in file.person_ids}
+    toast(f"{count(len(files), 'file')} imported, into {count(len(records), 'record')}.")
+    navigate()
+    return [], batch | {"files": []}
+
+
+def _outcomes(workspace: Workspace, files: list[File], browser_zone: str | None, *, confirm: bool) -> list[Content]:
+    with workspace.reading() as session:
+        names, may_start = people.names(session, samples=False), not session.rights.person_id
+    label = "Read it" if confirm else "Import"
+    outcomes = [_outcome(one, names, browser_zone, label) for one in files if not (one.file_id or one.awaits_choice)]
+    if waiting := [file for file in files if file.awaits_choice]:
+        doubts = () if confirm else (doubt_notice(file, names, may_start=may_start) for file in waiting)
+        outcomes += [*doubts, confirmation(files, names) if confirm else everyone(names)]
+    if done := [file for file in files if file.file_id]:
+        onward = ("Show the updated list", "/patients") if confirm else ("Open the report", _overview(done))
+        said = html.P(f"Imported: {', '.join(file.name for file in done)}.")
+        outcomes.append(notice(row(said, step(*onward, keep_scroll=False))))
+    return outcomes
+
+
+def _overview(files: list[File]) -> str:
+    new, repeated = ([file.file_id for file in files if file.repeated is again] for again in (False, True))
+    return href(
+        "/map" if all(file.only_locations for file in files) else "/overview",
+        person=files[0].person_ids[0],
+        imported=",".join(new) or None,
+        repeated=",".join(repeated) or None,
+    )
+
+
+def _outcome(file: File, names: dict[str, str], browser_zone: str | None, label: str) -> Component:
+    if not file.question or not file.token:
+        return notice(html.H3(f"{file.name} was not imported"), html.P(file.error), warning=True)
+    question, token, shown = file.question, file.token, None
+    entered = file.answers | file.entered
+    match question["topic"]:
+        case "zone":
+            fields = [zone_field("answer", token, entered.get("zone") or browser_zone)]
+        case "columns":
+            fields = [column_fields("answer", token, question["header"], entered)]
+            shown = preview(question["header"], question["rows"])
+        case "owner":
+            if not names:
+                first = html.P("Drop that person's readings here, and it will join them.")
+                waiting = html.H3(f"{file.name} is waiting"), html.P(question["text"])
+                return notice(*waiting, row(first, button("Discard this file", "skip", token)))
+            only = next(iter(names)) if len(names) == 1 and not question.get("named") else None
+            fields = [
+                record_field(field_id("answer", token, "owner"), "Add it to", names, entered.get("owner") or only)
+            ]
+        case topic:
+            fields = [options_field("answer", token, topic, question["choices"], value=entered.get(topic))]
+    buttons = button(label, "answer", token, primary=True), button("Skip this file", "skip", token)
+    return notice(
+        html.H3(file.name),
+        html.P(question["text"]),
+        shown,
+        row(*fields, *buttons, className="fields"),
+        html.P(file.error, className="error", role="alert"),
+    )

@@ -1,0 +1,120 @@
+"""Adding, correcting and deleting location data."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from ...analytics.errors import GlucoscopeError
+from ...analytics.places.hotspots import Atlas
+from ...analytics.wording import days_text
+from ...components.imports.questions import known_zones, zone_field
+from ...components.ui.forms import form
+from ...components.ui.layout import Content, card, folded, heading, quiet, row, stack
+from ...data.store import Role, locations
+from ...server.authentication import current_workspace
+from ...services.places import delete_locations
+from ..common.actions import Fields, action, navigate, toast
+from ..common.view import View
+from ..panels.import_list import fresh_notes
+from ..panels.place_sharing import sharing_card, sharing_choice
+from ..panels.upload import drop_zone
+
+_TAKES = "Google Timeline or Takeout, GPX, KML, GeoJSON, OwnTracks, Overland, TCX, FIT or CSV"
+_HOW_TO_EXPORT = {
+    "Android": "Settings, Location, Location services, Timeline, then export. The file is Timeline.json.",
+    "iPhone": "Google Maps, Timeline, Location and privacy settings, then export location-history.json.",
+    "Before 2024": "A Google Takeout zip with your location history can be dropped as it is.",
+    "Without Google": "Log with an app such as GPSLogger, OwnTracks or Overland, and drop its files.",
+}
+_MOST_ZONE_NAMES = 5
+
+
+def _drop_zone(view: View) -> Component:
+    return drop_zone(view.workspace, view.person.id, title="Drop a location history here", takes=_TAKES)
+
+
+def _sharing(view: View) -> Content:
+    return view.workspace.rights.role is Role.PATIENT and sharing_card(view.person)
+
+
+def empty_map(view: View) -> list[Content]:
+    if view.person.places_withheld:  # The same words whether or not there are any.
+        how = "They can turn sharing on, and off again, from their own account. Readings and events are not affected."
+        return [heading(view.person.name, "", "This patient does not share their places with the clinic."), quiet(how)]
+    with view.workspace.reading() as session:
+        left_over = locations.reports_of(session, view.person.id) or locations.choices_of(session, view.person.id)
+    return [
+        *fresh_notes(view),
+        heading(view.person.name, "", "Add a phone's location history to see where highs and lows happen."),
+        _drop_zone(view),
+        _sharing(view),
+        card(
+            "How to export it from a phone",
+            *(html.P([html.B(f"{phone}: "), how]) for phone, how in _HOW_TO_EXPORT.items()),
+            caption="Places are worked out by Glucoscope itself, with no address look-up. They can be deleted alone.",
+        ),
+        left_over and card("Place names or unused coordinates are still stored", _delete(view)),
+    ]
+
+
+def section(view: View, atlas: Atlas) -> Component:
+    person, whereabouts = view.person, atlas.whereabouts
+    days, names = whereabouts.days, whereabouts.zones.names
+    zones = ", ".join(names[:_MOST_ZONE_NAMES]) + " and others" * (len(names) > _MOST_ZONE_NAMES)
+    hidden = [
+        row(html.P(f"Hidden: {place.name}"), form("show-place", f"{person.id} {place.key}", "Show again"))
+        for place in whereabouts.places
+        if place.hidden
+    ]
+    how = "as you chose" if person.track_zone else "from the track"
+    return card(
+        "Location data",
+        html.P(f"{days_text(days.first, days.last) if days else ''}. Time zone, {how}: {zones}."),
+        view.workspace.rights.role is Role.PATIENT and sharing_choice(person),
+        *hidden,
+        folded(
+            "Correct the time zone",
+            quiet("Choose one zone if the sensor's clock did not follow the travels, or the track's zone is wrong."),
+            form("track-zone", person.id, "Use this zone", zone_field("track-zone", person.id, person.track_zone)),
+            person.track_zone and form("track-zone-auto", person.id, "Take it from the track again"),
+        ),
+        not person.sample and folded("Add more locations", _drop_zone(view)),
+        _delete(view),
+    )
+
+
+def _delete(view: View) -> Component:
+    return folded(
+        "Delete the location data…",
+        stack(
+            html.P(
+                "This erases every position, place and place name for good. Readings stay. A file that holds both "
+                "is kept without its coordinates."
+            ),
+            form("delete-locations", view.person.id, "Delete locations for good", primary=True),
+        ),
+    )
+
+
+@action("track-zone")
+def use_zone(person_id: str, fields: Fields) -> None:
+    if fields["zone"] not in known_zones():
+        raise GlucoscopeError("Choose a time zone.")
+    _set_zone(person_id, fields["zone"])
+
+
+@action("track-zone-auto")
+def use_tracks_zone(person_id: str, _: Fields) -> None:
+    _set_zone(person_id, None)
+
+
+def _set_zone(person_id: str, zone: str | None) -> None:
+    with current_workspace().writing() as session:
+        locations.set_zone(session, person_id, zone)
+    navigate()
+
+
+@action("delete-locations")
+def delete(person_id: str, _: Fields) -> None:
+    delete_locations(current_workspace(), person_id)
+    toast("The location data was deleted.")
+    navigate()

@@ -1,0 +1,227 @@
+"""The map: where does it happen?"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from urllib.parse import urlsplit
+
+from dash import ALL, Input, clientside_callback, html
+from dash.development.base_component import Component
+
+from ...analytics.findings.finding import Urgency
+from ...analytics.places.hotspots import Atlas, Hotspot, LowStart, When
+from ...analytics.places.response import LEAST_VISITS
+from ...analytics.places.sentences import Headline, headlines, lead
+from ...analytics.wording import count, days_text
+from ...components import theme
+from ...components.places import colour_scales
+from ...components.places.details import place_entry, trip_table
+from ...components.places.map import Viewport, legend, neighbourhood, place_map
+from ...components.ui.forms import form, menu
+from ...components.ui.layout import Content, card, columns, folded, heading, notice, quiet, row, stack, step
+from ...data.store import preferences
+from ...server.authentication import current_workspace
+from ..common.actions import Fields, action, navigate
+from ..common.view import View, href
+from ..panels.import_list import fresh_notes
+from . import detail as places_detail
+from . import location_files
+
+_HOURS = {
+    "all": ("All day", 0, 24),
+    "night": ("Night, 00–06", 0, 6),
+    "morning": ("Morning, 06–11", 6, 11),
+    "midday": ("Midday, 11–17", 11, 17),
+    "evening": ("Evening, 17–24", 17, 24),
+}
+_DAY_NAMES = ("Mondays", "Tuesdays", "Wednesdays", "Thursdays", "Fridays", "Saturdays", "Sundays")
+_WEEKDAYS = {"all": ("Every day", range(7)), "week": ("Weekdays", range(5)), "weekend": ("Weekends", range(5, 7))} | {
+    name[:3].lower(): (name, range(day, day + 1)) for day, name in enumerate(_DAY_NAMES)
+}
+_FIRST_PLACES, _MOST_PLACES = 8, 150
+
+
+def layout(view: View) -> list[Content]:
+    if (atlas := view.workspace.atlas(view.record)) is None:
+        return location_files.empty_map(view)
+    params = view.address.params
+    _, from_hour, to_hour = _HOURS.get(params.get("hours", ""), _HOURS["all"])
+    _, weekdays = _WEEKDAYS.get(params.get("weekdays", ""), _WEEKDAYS["all"])
+    overlap = _overlap_notice(view, atlas)
+    # With no readings to join, the places are shown all the same, for the whole track.
+    when = When(view.period if atlas.shared_days else None, from_hour, to_hour, frozenset(weekdays))
+    spots = atlas.hotspots(when)
+    selected = next((spot for spot in spots if spot.place.key == params.get("place")), None)
+    lines = headlines(spots, atlas.totals(when), atlas.whereabouts.zones, view.unit)
+    lows = atlas.low_starts(when) if params.get("lows") == "on" else []
+    trips = atlas.trip_summaries(when)
+    excluded = view.excluded_text() if when.period else ""
+    return [
+        *fresh_notes(view),
+        heading(view.person.name, view.period_text if when.period else "", "" if overlap else lead(spots, lines)),
+        overlap,
+        when.period and view.exclusion_notice(),
+        lines and columns(*(_headline(view, line) for line in lines)),
+        not overlap and _longer_period(view, atlas, spots),
+        _filters(view),
+        (spots or lows)
+        and html.Div(
+            [_map(view, spots, lows, selected), _list(view, spots, selected, excluded)], className="map-and-list"
+        ),
+        selected and places_detail.section(view, atlas, selected, excluded),
+        card(
+            f"Trips ({view.unit.value})",
+            trip_table(trips, view.unit) if trips else html.P("No trips were found."),
+            caption="Length and changes in glucose are typical ones. A low counts on the way or in "
+            f"the next two hours. Unless the file says how, speed decides, so a run passes for cycling. {excluded}",
+        ),
+        location_files.section(view, atlas),
+    ]
+
+
+def _headline(view: View, line: Headline) -> Component:
+    mark = colour_scales.LOWER if line.urgency is Urgency.GOOD else theme.URGENCY[line.urgency]
+    if line.spot:
+        see = html.A("See this place", href=f"{view.link('/map', place=line.spot.place.key)}#detail")
+    else:
+        see = html.A("Show where lows began", href=view.link("/map", lows="on"))
+    return stack(html.P(line.text), see, className="card finding", style={"--mark": mark})
+
+
+def _overlap_notice(view: View, atlas: Atlas) -> Component | None:
+    shared, tracked = atlas.shared_days, atlas.whereabouts.days
+    if tracked is None or (shared and shared.span.touches(view.period.span)):
+        return None
+    locations = f"The locations cover {days_text(tracked.first, tracked.last)}"
+    if shared is None:
+        has_readings = len(view.analysis.all_readings) > 0
+        readings = (
+            f"the readings {days_text(view.whole.first, view.whole.last)}" if has_readings else "there are no readings"
+        )
+        text = f"{locations}, and {readings}. Places are shown without glucose."
+        return notice(html.P([html.B("Locations and readings do not overlap. "), text]), warning=True)
+    both = href("/map", person=view.person.id, **{"from": shared.first, "to": shared.last})
+    text = f"{locations}, and have no readings beside them in this period."
+    return notice(row(html.P(text), step(f"Show {days_text(shared.first, shared.last)}", both)), warning=True)
+
+
+def _longer_period(view: View, atlas: Atlas, spots: Sequence[Hotspot]) -> Component | None:
+    """Offer more days where they would let more places be judged."""
+    if (
+        any(len(spot.arrive_s) < LEAST_VISITS <= len(spot.place.arrive_s) for spot in spots)
+        and view.period_choice != "all"
+    ):
+        everything = step("Use all data", view.link_to_all_data("/map"))
+        return row(
+            html.P(f"Over more days, more places have the {LEAST_VISITS} visits that a verdict needs."), everything
+        )
+    return None
+
+
+def _choice(view: View, name: str, param: str, labels: Mapping[str, str]) -> Component:
+    urls = {key: view.link("/map", **{param: key}) for key in labels}
+    chosen = urls.get(view.address.params.get(param, ""), next(iter(urls.values())))
+    return menu(name, {urls[key]: label for key, label in labels.items()}, chosen, label=name)
+
+
+def _filters(view: View) -> Component:
+    lows = view.address.params.get("lows") == "on"
+    return row(
+        _choice(view, "Colour by", "colour", colour_scales.NAMES),
+        _choice(view, "Time of day", "hours", {key: hours[0] for key, hours in _HOURS.items()}),
+        _choice(view, "Days", "weekdays", {key: days[0] for key, days in _WEEKDAYS.items()}),
+        step("Where lows began", view.link("/map", lows=None if lows else "on"), current=lows),
+        className="fields filters",
+    )
+
+
+def _scale(view: View) -> colour_scales.Scale:
+    return colour_scales.scale(view.address.params.get("colour", ""), view.person.targets, view.unit)
+
+
+def _viewport(view: View, spots: Sequence[Hotspot], lows: Sequence[LowStart], selected: Hotspot | None) -> Viewport:
+    """Stay where the user is looking, unless that would not show the chosen place."""
+    page_px = min(view.address.width_px, 1200)
+    size_px = (page_px - 66, 340) if page_px <= 860 else (round((page_px - 46) * 0.6) - 34, 440)
+    if view.address.params.get("frame") == "all" or not spots:
+        return Viewport.around([spot.place.anchor for spot in spots] + [low.position for low in lows], *size_px)
+    if selected and view.address.params.get("frame") == "place":
+        return Viewport.around([(lat, lon) for lon, lat in selected.place.hull], *size_px)
+    usual = Viewport.around(neighbourhood(spots, selected or max(spots, key=lambda spot: spot.hours)), *size_px)
+    if view.address.viewport:
+        lat, lon, zoom = view.address.viewport
+        kept = replace(usual, lat=lat, lon=lon, zoom=zoom)
+        if any(kept.shows(spot.place.anchor) for spot in ([selected] if selected else spots)):
+            return kept
+    return usual
+
+
+def _map(view: View, spots: Sequence[Hotspot], lows: Sequence[LowStart], selected: Hotspot | None) -> Component:
+    source, scale, shown = view.workspace.settings.tiles, _scale(view), spots[:_MOST_PLACES]
+    with view.workspace.reading() as session:
+        chosen = preferences.street_tiles(session)
+    streets = source.on_for_all if chosen is None else chosen
+    viewport = _viewport(view, spots, lows, selected)
+    positions = {spot.place.anchor for spot in shown} | {low.position for low in lows}
+    beyond = sum(not viewport.shows(position) for position in positions)
+    return stack(
+        place_map(
+            [*shown, selected] if selected and selected not in shown else shown,
+            scale,
+            viewport,
+            view.link,
+            selected=selected,
+            lows=lows,
+            tiles=(source.url, source.credit) if streets else None,
+        ),
+        legend(scale, lows=bool(lows)),
+        row(
+            form("streets", "off" if streets else "on", "Hide streets" if streets else "Show streets"),
+            selected and step("Zoom in on its outline", view.link("/map", frame="place")),
+            beyond and step(f"Zoom out to {count(beyond, 'more place')}", view.link("/map", frame="all")),
+        ),
+        quiet(f"Street pictures come from {urlsplit(source.url).hostname}, which then sees what areas you look at."),
+        className="card",
+    )
+
+
+def _list(view: View, spots: Sequence[Hotspot], selected: Hotspot | None, excluded: str) -> Component:
+    # On a phone the detail lies below the whole list, so a choice scrolls to it.
+    scale, jump = _scale(view), "#detail" * view.narrow
+    entries = [
+        place_entry(spot, scale, view.link("/map", place=spot.place.key) + jump, selected=spot is selected)
+        for spot in spots[:_MOST_PLACES]
+    ]
+    rest = entries[_FIRST_PLACES:]
+    cut = f"The first {_MOST_PLACES} of {len(spots)} are shown. " * (len(spots) > _MOST_PLACES)
+    return card(
+        "Places",
+        stack(*entries[:_FIRST_PLACES], className="places"),
+        rest
+        and folded(f"{len(rest)} more", stack(*rest, className="places"), is_open=selected in spots[_FIRST_PLACES:]),
+        caption=f"{cut}Places where lows began come first, then those with a clear effect. {excluded}",
+    )
+
+
+@action("streets")
+def show_streets(state: str, _: Fields) -> None:
+    with current_workspace().writing() as session:
+        preferences.set_street_tiles(session, state == "on")
+    navigate()
+
+
+clientside_callback(
+    """() => {
+        const { triggered, triggered_id } = dash_clientside.callback_context;
+        const jump = innerWidth <= 640 ? "#detail" : "";
+        if (triggered_id && triggered[0].value) glucoscope.go(triggered_id.place + jump, {keepScroll: true});
+    }""",
+    Input({"place": ALL, "part": ALL}, "n_clicks"),
+    prevent_initial_call=True,
+)
+
+clientside_callback(
+    "(at, zoom) => { glucoscope.viewport = [at.lat ?? at[0], at.lng ?? at[1], zoom]; }",
+    Input("map", "center"),
+    Input("map", "zoom"),
+    prevent_initial_call=True,
+)

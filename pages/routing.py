@@ -1,0 +1,113 @@
+"""The list of pages, and the callback that draws whichever one the address names."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from ..analytics.errors import GlucoscopeError
+from ..components.ui.layout import Content, card, present, row, step
+from ..components.ui.static_html import collapsed
+from ..data.store import STAFF, NotFoundError, Role, people
+from ..server.authentication import current_workspace
+from ..services.error_log import log_fault
+from ..services.settings import Mode
+from ..services.workspace import Record, Workspace
+from . import account, audit, home, nightscout, overview, patients, record
+from .common.top_bar import top_bar
+from .common.view import Address, View, href
+from .events import page as events_page
+from .export import page as export_page
+from .forecast import page as forecast_page
+from .glucoprint import page as glucoprint_page
+from .places import page as places_page
+
+PERSON_PAGES: dict[str, tuple[str, Callable[[View], list[Content]]]] = {
+    "/overview": ("Overview", overview.layout),
+    "/events": ("Events", events_page.layout),
+    "/map": ("Map", places_page.layout),
+    "/forecast": ("Forecast", forecast_page.layout),
+    "/glucoprint": ("Glucoprint", glucoprint_page.layout),
+    "/export": ("Export", export_page.layout),
+    "/nightscout": ("Nightscout", nightscout.layout),
+    "/record": ("Record", record.layout),
+}
+SITE_PAGES: dict[str, tuple[str, Callable[[Workspace, Address], list[Content]]]] = {
+    "/": ("Start", home.layout),
+    "/patients": ("Patients", patients.layout),
+    "/account": ("Account", account.layout),
+    "/audit": ("Audit log", audit.layout),
+    "/nightscout": ("Nightscout", nightscout.first_layout),  # Where the address names nobody.
+}
+_IN_BAR = {path: name for path, (name, _) in PERSON_PAGES.items() if path != "/nightscout"}
+_NOT_IN_MODE = {Mode.PERSONAL: ("/account", "/audit"), Mode.DEMO: ("/account", "/audit", "/nightscout")}
+
+
+def draw(location: dict[str, Any]) -> tuple[Component, list[Content], dict[str, Any]]:
+    workspace, address = current_workspace(), Address.of(location)
+    with workspace.reading() as session:
+        names, rights = people.names(session), session.rights
+    path, asked_for = address.path, address.params.get("person")
+    # A clinician opens no record by chance.
+    person_id = asked_for or (next(reversed(names), None) if rights.role not in STAFF else None)
+    of_person = path in PERSON_PAGES and bool(path not in SITE_PAGES or asked_for or rights.person_id)
+    title, view = (PERSON_PAGES.get(path) or SITE_PAGES.get(path) or ("Not found",))[0], None
+    try:
+        if path in _NOT_IN_MODE.get(workspace.settings.mode, ()) or not (of_person or path in SITE_PAGES):
+            raise NotFoundError("There is no page at this address.")
+        if not of_person:
+            content = SITE_PAGES[path][1](workspace, address)
+        elif person_id in names:
+            view = View.of(workspace, address, person_id)
+            content = PERSON_PAGES[path][1](view)
+        elif person_id:
+            raise NotFoundError("This record is no longer here.")
+        else:
+            raise NotFoundError("Choose a patient first." if names else "No readings have been added yet.")
+    except GlucoscopeError as error:
+        content = [_nothing_to_show(str(error), view, rights.role)]
+    except Exception as fault:
+        log_fault(fault)
+        why = "This page could not be drawn, through a fault in Glucoscope. Nothing is lost."
+        content = [_nothing_to_show(why, view, rights.role)]
+    # The title goes into the browser's history, so it holds no name.
+    drawn = {"title": f"{title} · Glucoscope", "visit": location.get("visit")}
+    drawn["expires"] = workspace.settings.mode is not Mode.PERSONAL
+    if view and not asked_for:
+        drawn["url"] = href(path, **{**address.params, "person": view.person.id})
+    in_bar = person_id if of_person or path not in ("/patients", "/nightscout") or rights.person_id else None
+    bar = top_bar(address, view, in_bar, names, _IN_BAR, _site_links(rights.role))
+    return collapsed(bar), list(map(collapsed, present(content))), drawn
+
+
+def _site_links(role: Role) -> dict[str, str]:
+    links = {"/patients": "Patients"} if role is not Role.PATIENT else {}
+    return links | {"/": "Add files"} | ({"/account": "Account"} if role is not Role.OWNER else {})
+
+
+def _nothing_to_show(why: str, view: View | None, role: Role) -> Component:
+    ways = [step("Add a file" if role is Role.PATIENT else "Add a file or open a sample", "/")]
+    if view and len(view.analysis.all_readings):
+        ways.insert(0, step("Show the latest readings", href("/overview", person=view.person.id)))
+    elif view and role in STAFF:
+        ways = [step("Add a file to this record", view.link("/", **{"for": view.person.id}))]
+    elif role in STAFF:
+        ways.insert(0, step("Show the patients", "/patients"))
+    return card("Nothing to show", html.P(why), row(*ways))
+
+
+def work_ahead(workspace: Workspace) -> None:
+    """Draw every page of a workspace's people unseen, so that what they need is in the cache, and stays there."""
+    with workspace.reading() as session:
+        person_ids = list(people.names(session))
+    for loaded in map(workspace.record, person_ids):
+        workspace.derived(loaded, "worked ahead", partial(_draw_unseen, workspace, loaded))
+
+
+def _draw_unseen(workspace: Workspace, loaded: Record) -> None:
+    for path in _IN_BAR:
+        with suppress(GlucoscopeError):
+            PERSON_PAGES[path][1](View(workspace, Address(path, {}), loaded, loaded.file_unit))
