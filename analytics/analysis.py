@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 
 from .arrays import Bools, rows_by_label
-from .doubtful import Doubt, find_doubts
 from .events.codes import Event, events_around
 from .events.corrections import Correction, corrected_events
 from .events.detection import Detector, Tuning
@@ -18,6 +17,7 @@ from .metrics.episodes import LowEpisode, brief_very_lows, low_episodes
 from .period import Period, Span, within_any
 from .readings import Readings
 from .recording import Logbook
+from .suspect_readings import Doubt, find_doubts
 from .targets import STANDARD, Targets
 
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from ..analytics.arrays import Floats
 from ..analytics.errors import GlucoscopeError, NotEnoughDataError
-from ..analytics.glucoprint.copies import share_readings
 from ..analytics.glucoprint.days import Days
 from ..analytics.glucoprint.features import Glucoprint, glucoprint
 from ..analytics.glucoprint.population import MOST_EVIDENCE, similarity
+from ..analytics.glucoprint.shared_readings import share_readings
 from ..analytics.readings import Readings
 from ..analytics.recording import Recording
 from ..data.models.glucoprint import population

@@ -51,7 +51,7 @@ def describe_places(
 ) -> dict[str, Any]:
     # Imported here, so that the other functions do not wait for SciPy.
     from ..analytics.places.hotspots import Atlas, When
-    from ..analytics.places.whereabouts import Whereabouts
+    from ..analytics.places.location_history import Whereabouts
 
     whereabouts = Whereabouts.of(tracks, zone=tz)
     tracked, readings = whereabouts.days, cgm.readings if cgm else Readings.of([], [])

@@ -19,7 +19,7 @@ from glucoprint_uses import changes, sharing, uploads
 from sklearn.metrics import roc_auc_score
 
 from glucoscope.analytics.arrays import Bools, Floats
-from glucoscope.analytics.glucoprint import own_machine, study, svm
+from glucoscope.analytics.glucoprint import personal_svm, study, svm
 from glucoscope.analytics.glucoprint.days import WINDOW_DAYS
 from glucoscope.analytics.glucoprint.population import Population, similarity
 from glucoscope.analytics.glucoprint.windows import LEAST_TO_LEARN, Window, grouped
@@ -58,7 +58,7 @@ def machine() -> None:
                 space = space_without(frozenset(one for one, fold in folds().items() if fold == folds()[person]))
                 latest = [found[-1], *(theirs[-1] for other, theirs in members.items() if other != person)]
                 if len(found) > LEAST_TO_LEARN:
-                    passed = own_machine.recognises(
+                    passed = personal_svm.recognises(
                         space, [one.print for one in found[:-1]], [one.print for one in latest]
                     )
                     own.append(passed[0])

@@ -11,7 +11,7 @@ from glucoscope.analytics.cohort import Subject
 from glucoscope.analytics.glucoprint.changes import LEAST_STRETCH_DAYS, find_changes
 from glucoscope.analytics.glucoprint.days import QUARTERS, Days
 from glucoscope.analytics.glucoprint.disguise import Disguise, disguised, exposure
-from glucoscope.analytics.glucoprint.strangers import ASK_BELOW, clear_winner, facing, print_or_none
+from glucoscope.analytics.glucoprint.wrong_patient import ASK_BELOW, clear_winner, facing, print_or_none
 from glucoscope.analytics.metrics.summary import measure
 from glucoscope.analytics.period import Period
 from glucoscope.analytics.readings import Readings

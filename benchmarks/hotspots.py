@@ -15,9 +15,9 @@ from glucoscope.analytics.metrics.wear import active_pct
 from glucoscope.analytics.period import Period
 from glucoscope.analytics.places.geometry import distance_m, in_space
 from glucoscope.analytics.places.hotspots import Atlas, When
+from glucoscope.analytics.places.location_history import Whereabouts
 from glucoscope.analytics.places.response import Verdict
 from glucoscope.analytics.places.track import Fixes, StatedVisit, Track
-from glucoscope.analytics.places.whereabouts import Whereabouts
 from glucoscope.analytics.readings import Readings
 from glucoscope.analytics.recording import Logbook
 from glucoscope.data.models import reference_patterns

@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from glucoscope.analytics.places.location_history import Whereabouts
 from glucoscope.analytics.places.track import Fixes, Track
-from glucoscope.analytics.places.whereabouts import Whereabouts
 from glucoscope.data.demo import PERSONAS, simulate_track
 
 PEER = Path(sys.prefix) / "peers" / "trackintel"

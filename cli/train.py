@@ -82,12 +82,12 @@ def train(
         raise GlucoscopeError(f"There is no folder {click.format_filename(tables.parent)} to write {tables.name} in.")
     subjects = read_cohorts(cohorts, read_options(tz, date_order, unit), tell)
 
-    from . import training  # It brings torch, which is too slow for `--help` and for refusals.
+    from . import train_progress  # It brings torch, which is too slow for `--help` and for refusals.
 
     if tables:
-        training.write_tables(subjects, diabetes_type, interval, recipe, tables)
+        train_progress.write_tables(subjects, diabetes_type, interval, recipe, tables)
     else:
-        training.train_once(subjects, diabetes_type, interval, recipe, split, as_json)
+        train_progress.train_once(subjects, diabetes_type, interval, recipe, split, as_json)
 
 
 def _given_flags() -> dict[str, str]:

@@ -9,7 +9,7 @@ from ..analytics.glucoprint.comparison import Portrait, portrait
 from ..analytics.glucoprint.days import WINDOW_DAYS, Days
 from ..analytics.glucoprint.features import Glucoprint
 from ..analytics.glucoprint.history import Change, History
-from ..analytics.glucoprint.own_machine import recognises
+from ..analytics.glucoprint.personal_svm import recognises
 from ..analytics.glucoprint.windows import LEAST_TO_LEARN, prints_of
 from ..analytics.period import Period
 from ..analytics.readings import Readings

@@ -14,7 +14,7 @@ from ..analytics.errors import GlucoscopeError
 from ..analytics.events.detection import Tuning
 from ..analytics.merge import merge_logbooks, merge_readings
 from ..analytics.places.hotspots import Atlas
-from ..analytics.places.whereabouts import Whereabouts
+from ..analytics.places.location_history import Whereabouts
 from ..analytics.units import Unit
 from ..data.models import reference_patterns
 from ..data.store import Rights, Session, Store, audit, imports, locations, marks, people, preferences

@@ -13,7 +13,7 @@ from ..period import Period
 from ..readings import Flag, Readings
 from .days import QUARTERS, Days
 from .population import Population
-from .strangers import nearest_days, print_or_none
+from .wrong_patient import nearest_days, print_or_none
 
 FIRST_MONDAY = date(2000, 1, 3)  # Every export starts in this week, so its dates say nothing about the real ones.
 NOISES_MGDL = (0, 5, 10, 20)

@@ -15,10 +15,10 @@ from ..metrics.ranges import Ranges, time_in_ranges
 from ..metrics.summary import mean_and_sd_mgdl
 from ..period import Period
 from .geometry import distance_m, in_space
+from .location_history import Whereabouts
 from .places import Change, Place, Position, weekday
 from .response import LEAST_VISITS, MINUTES, Comparison, Responses, Verdict, verdicts
 from .track import Mode
-from .whereabouts import Whereabouts
 
 _MEAL_RISE_MGDL = 30.0
 _MEAL_SHARE = 0.75

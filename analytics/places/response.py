@@ -16,9 +16,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ..arrays import Floats, Ints
 from ..grid import STEP_MIN, on_grid
 from ..readings import Readings
+from .location_history import Whereabouts
 from .places import Place, weekday
 from .track import Tag
-from .whereabouts import Whereabouts
 from .zones import Zones
 
 LEAST_VISITS = 5

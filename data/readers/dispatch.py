@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...analytics.recording import Assumption, Recording
-from . import whole_records
+from . import record_zip
 from .archives import open_document, unpacking, walk
 from .assembly import assemble
 from .document import Document, Kind
@@ -32,7 +32,7 @@ def read(path: Path, options: ReadOptions, remembered: Mapping[str, ColumnMappin
         zone_named(options.zone)  # A mistyped zone is reported before a long read.
     with unpacking():
         document = open_document(path)
-        if document.kind is Kind.ZIP and (record := whole_records.read(path)):
+        if document.kind is Kind.ZIP and (record := record_zip.read(path)):
             return [record]
         if document.kind in (Kind.ZIP, Kind.GZIP):
             return _read_archive(document, options, remembered)

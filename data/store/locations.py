@@ -5,9 +5,9 @@ from dataclasses import asdict, replace
 
 from sqlalchemy import ColumnElement, select
 
+from ...analytics.places.location_history import Whereabouts
 from ...analytics.places.places import Change, PlaceChoice
 from ...analytics.places.track import Track, TrackReport
-from ...analytics.places.whereabouts import Whereabouts
 from ...analytics.recording import Assumption, Skipped
 from . import audit
 from .codec import pack_track, unpack_track

@@ -5,8 +5,8 @@ from datetime import datetime, time
 from dash import html
 from dash.development.base_component import Component
 
-from ...analytics.doubtful import Doubt
 from ...analytics.period import Period, Span
+from ...analytics.suspect_readings import Doubt
 from ...analytics.wording import span_text
 from ...components.ui.forms import form, span_fields
 from ...components.ui.layout import card, folded, quiet, row, stack

@@ -10,9 +10,9 @@ from dash.development.base_component import Component
 
 from ...analytics.errors import GlucoscopeError
 from ...analytics.glucoprint.comparison import Comparison, Portrait, compare, default_pair
-from ...analytics.glucoprint.copies import share_readings
 from ...analytics.glucoprint.features import LEAST_DAYS
 from ...analytics.glucoprint.population import Verdict
+from ...analytics.glucoprint.shared_readings import share_readings
 from ...analytics.period import Period
 from ...analytics.wording import count, day_text, days_text
 from ...components.glucoprint.comparison import (

@@ -15,7 +15,7 @@ from ...data.store import Session, audit, originals, people
 from ..workspace import Workspace
 
 if TYPE_CHECKING:  # Imported where they are used, since their models are slow to build.
-    from ...data.exports.person import WholePerson
+    from ...data.record_zip.archive import WholePerson
 
 _MOST_GROWTH = 30  # Unpacked, against the largest upload. Text shrinks up to twentyfold.
 
@@ -36,12 +36,12 @@ def whole_record_id(person_id: str) -> str:
 
 
 def export_archive(workspace: Workspace, person_id: str) -> bytes:
-    from ...data.exports.person import original_member, write_person
-    from ...data.store import whole_people
+    from ...data.record_zip.archive import original_member, write_person
+    from ...data.store import record_transfer
 
     packed = io.BytesIO()
     with workspace.reading() as session, zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        whole, file_ids = whole_people.gather(session, person_id)
+        whole, file_ids = record_transfer.gather(session, person_id)
         write_person(archive, whole)
         for number, file in enumerate(whole.manifest.files):
             if file.has_original:
@@ -61,8 +61,8 @@ def is_archive(path: Path) -> bool:
 
 def import_archive(workspace: Workspace, path: Path) -> Restored:
     """Store the person as a record of their own, or raise and store nothing."""
-    from ...data.exports.person import PersonZip, original_member
-    from ...data.store import whole_people
+    from ...data.record_zip.archive import PersonZip, original_member
+    from ...data.store import record_transfer
 
     room_bytes = min(MAX_UNPACKED_BYTES, _MOST_GROWTH * workspace.settings.max_upload_bytes)
     with zipfile.ZipFile(path) as archive, ExitStack() as scratch:
@@ -86,17 +86,17 @@ def import_archive(workspace: Workspace, path: Path) -> Restored:
                 originals.add(session, file.name, unpacked.get(number), file.options)
                 for number, file in enumerate(whole.manifest.files)
             ]
-            person_id = whole_people.restore(clinic, whole, file_ids)
+            person_id = record_transfer.restore(clinic, whole, file_ids)
             audit.note(session, "uploaded", person_id, "a whole record")
             return Restored(person_id, repeated=False)
 
 
 def _same_record(session: Session, whole: "WholePerson") -> str | None:
-    from ...data.store import whole_people
+    from ...data.store import record_transfer
 
     for person in people.everyone(session):
         if person.name.startswith(whole.manifest.name):  # A name that was taken got a number.
-            held, _ = whole_people.gather(session, person.id)
+            held, _ = record_transfer.gather(session, person.id)
             own = held.manifest.model_copy(update={"name": whole.manifest.name, "tuning": person.tuning})
             if whole.manifest in (held.manifest, own) and dict(held.members()) == dict(whole.members()):
                 return person.id

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from ...analytics.glucoprint.clinical import clinical_features
 from ...analytics.glucoprint.differences import differences, telling
 from ...analytics.glucoprint.features import Glucoprint
-from ...analytics.glucoprint.strangers import best_match, facing, looks_unlike, nearest_days, print_or_none
+from ...analytics.glucoprint.wrong_patient import best_match, facing, looks_unlike, nearest_days, print_or_none
 from ...analytics.matching import Likeness, match
 from ...analytics.merge import merge_readings
 from ...analytics.period import Period, within_any

@@ -9,7 +9,7 @@ from wearers import FIRST, days, wearer, worn
 
 from glucoscope.analytics.cohort import Subject
 from glucoscope.analytics.errors import NotEnoughDataError
-from glucoscope.analytics.glucoprint import own_machine, svm
+from glucoscope.analytics.glucoprint import personal_svm, svm
 from glucoscope.analytics.glucoprint.changes import find_changes
 from glucoscope.analytics.glucoprint.clinical import NAMES, clinical_features, steadied, unsteadied
 from glucoscope.analytics.glucoprint.comparison import default_pair, portrait
@@ -19,8 +19,8 @@ from glucoscope.analytics.glucoprint.features import glucoprint
 from glucoscope.analytics.glucoprint.fitting import fit_space
 from glucoscope.analytics.glucoprint.history import changes_of, history, window_lengths
 from glucoscope.analytics.glucoprint.population import Verdict
-from glucoscope.analytics.glucoprint.strangers import clear_winner, looks_unlike
 from glucoscope.analytics.glucoprint.windows import Window, prints_of, windows_of
+from glucoscope.analytics.glucoprint.wrong_patient import clear_winner, looks_unlike
 from glucoscope.analytics.readings import Readings
 from glucoscope.analytics.recording import Logbook
 from glucoscope.analytics.units import Unit
@@ -211,7 +211,7 @@ def test_elimination_keeps_the_telling_feature_to_the_end():
 def test_a_persons_own_machine_knows_them_from_another():
     own = list(prints_of(Days.of(worn("steady", 0, 75)), 15).values())
     shown = [print_of(worn(key, 75, 15)) for key in ("steady", "meal-peaks")]
-    assert own_machine.recognises(population().space, own, shown).tolist() == [True, False]
+    assert personal_svm.recognises(population().space, own, shown).tolist() == [True, False]
 
 
 @pytest.mark.parametrize(
@@ -222,7 +222,7 @@ def test_the_pages_machine_decides_as_scikit_learns_does(windows, apart, spread)
     train = np.r_[apart + spread * random.normal(size=(windows, 30)), random.normal(size=(200, 30))]
     is_own, test = np.arange(len(train)) < windows, train + 0.3 * random.normal(size=train.shape)
     theirs = SVC(class_weight="balanced").fit(train, is_own).decision_function(test)
-    assert own_machine.decisions(train, is_own, test) == pytest.approx(theirs, abs=0.005)
+    assert personal_svm.decisions(train, is_own, test) == pytest.approx(theirs, abs=0.005)
 
 
 def test_a_space_fitted_on_one_cohort_recognises_the_people_of_another(real_data):

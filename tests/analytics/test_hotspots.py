@@ -7,11 +7,11 @@ from traces import analysis_of, day, first_days
 
 from glucoscope.analytics.analysis import Analysis
 from glucoscope.analytics.places.hotspots import Atlas, When
+from glucoscope.analytics.places.location_history import Whereabouts
 from glucoscope.analytics.places.places import Change, PlaceChoice
 from glucoscope.analytics.places.response import Verdict
 from glucoscope.analytics.places.sentences import effect_sentence, headlines, lead
 from glucoscope.analytics.places.track import Mode, Track
-from glucoscope.analytics.places.whereabouts import Whereabouts
 from glucoscope.analytics.units import Unit
 from glucoscope.data.demo import PERSONAS, named_places, simulate, simulate_track
 from glucoscope.data.models import reference_patterns

@@ -8,9 +8,9 @@ from scipy.spatial import Delaunay
 from traces import series
 
 from glucoscope.analytics.places.geometry import EARTH_RADIUS_M, hull, in_space
+from glucoscope.analytics.places.location_history import Whereabouts
 from glucoscope.analytics.places.places import Change, PlaceChoice, cluster
 from glucoscope.analytics.places.track import Fixes, Mode, StatedTrip, StatedVisit, Tag, Track
-from glucoscope.analytics.places.whereabouts import Whereabouts
 from glucoscope.analytics.readings import Flag
 
 

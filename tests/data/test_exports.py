@@ -17,8 +17,8 @@ from glucoscope.analytics.errors import GlucoscopeError
 from glucoscope.analytics.events.corrections import Correction, Verdict
 from glucoscope.analytics.merge import merge_readings
 from glucoscope.analytics.places.hotspots import Atlas, When
+from glucoscope.analytics.places.location_history import Whereabouts
 from glucoscope.analytics.places.track import Track
-from glucoscope.analytics.places.whereabouts import Whereabouts
 from glucoscope.analytics.readings import Flag, Readings
 from glucoscope.analytics.report import Report
 from glucoscope.analytics.targets import PRESETS

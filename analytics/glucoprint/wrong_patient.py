@@ -7,10 +7,10 @@ import numpy as np
 from ..arrays import Floats
 from ..period import Period
 from ..readings import Readings
-from .copies import share_readings
 from .days import Days
 from .features import Glucoprint, glucoprint_or_none
 from .population import VERDICT_FROM, Population
+from .shared_readings import share_readings
 
 # Chosen on training people to question about 1 right upload in 100, whatever its length.
 ASK_BELOW = -2.75

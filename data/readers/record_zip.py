@@ -16,7 +16,7 @@ def read(path: Path) -> Recording | None:
     with zipfile.ZipFile(path) as archive:
         if record_folder(archive) is None:
             return None
-        from ..exports.person import PersonZip  # It brings the store's libraries, which no other file needs.
+        from ..record_zip.archive import PersonZip  # It brings the store's libraries, which no other file needs.
 
         whole = PersonZip(archive).person()
     if not whole.recordings:

@@ -6,8 +6,8 @@ from typing import Any
 from sqlalchemy import Row, select
 
 from ...analytics.places.track import Track
-from ..exports.manifest import File, Forecaster, Import, Manifest, Notes, RecordingNotes
-from ..exports.person import WholePerson
+from ..record_zip.archive import WholePerson
+from ..record_zip.manifest import File, Forecaster, Import, Manifest, Notes, RecordingNotes
 from . import imports, locations, marks, originals, people, preferences, schema
 from .codec import pack_report, unpack_track
 from .session import Session

@@ -16,9 +16,9 @@ from pydantic import TypeAdapter, ValidationError
 from ...analytics.errors import GlucoscopeError
 from ...analytics.places.track import Fixes, Mode, StatedTrip, StatedVisit, Track
 from ...analytics.recording import EntryKind, Recording
-from ..readers import UnreadableFileError, limits
+from ..readers import limits
 from ..readers.archives import RECORD_MANIFEST, record_folder, unpacking
-from ..readers.errors import damaged, past_limit
+from ..readers.errors import UnreadableFileError, damaged, past_limit
 from ..store import codec
 from .manifest import EARLIEST, LATEST, VERSION, Import, Manifest, require
 
