@@ -17,7 +17,7 @@ from .metrics.episodes import LowEpisode, brief_very_lows, low_episodes
 from .period import Period, Span, within_any
 from .readings import Readings
 from .recording import Logbook
-from .suspect_readings import Doubt, find_doubts
+from .suspect_readings import SuspectSpan, find_suspect_spans
 from .targets import STANDARD, Targets
 
 
@@ -68,8 +68,8 @@ class Analysis:
         return sorted([*self.episodes, *dips], key=lambda low: low.rows.start)
 
     @cached_property
-    def doubts(self) -> list[Doubt]:
-        return find_doubts(self.grid, self.logbook)
+    def suspect_spans(self) -> list[SuspectSpan]:
+        return find_suspect_spans(self.grid, self.logbook)
 
     def within(self, period: Period) -> Readings:
         return self.readings[self.readings.rows_in(period.span)]

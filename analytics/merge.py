@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .arrays import Bools, Floats, Ints, nearest, true_runs
-from .readings import Flag, Readings
+from .readings import ReadingFlag, Readings
 from .recording import Logbook
 
 # Uploaders stamp one reading up to a minute apart, and a spreadsheet may drop the seconds on top of that.
@@ -85,7 +85,7 @@ def _is_copy(apart_s: Floats, differ_mgdl: Floats, reach_s: Floats) -> Bools:
 
 def _clock_key_s(readings: Readings, other: Readings) -> Ints:
     """Clock seconds, with second passes moved far away so that they match only each other."""
-    again, other_again = readings.has(Flag.SECOND_PASS), other.has(Flag.SECOND_PASS)
+    again, other_again = readings.has(ReadingFlag.SECOND_PASS), other.has(ReadingFlag.SECOND_PASS)
     if other_again.any():
         # An export that begins inside a second pass cannot know it, but its values show which pass it is.
         first, second = (

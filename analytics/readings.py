@@ -24,7 +24,7 @@ _HOUR_S = 3600
 _HALF_HOUR_S = 1800
 
 
-class Flag(IntFlag):
+class ReadingFlag(IntFlag):
     """What is known about one reading. The values are stored, so they never change."""
 
     BELOW_RANGE = 1  # The device said "Low"; the value is the sensor's floor.
@@ -60,7 +60,7 @@ class Readings:
             glucose_mgdl=np.asarray(glucose, dtype=float) * unit.in_mgdl,
             utc_offset_min=np.full(clock.shape, utc_offset_min, dtype=float),
             interval_min=np.full(clock.shape, 5.0),
-            flags=np.full(clock.shape, flags, dtype=np.uint8) | np.uint8(Flag.MMOL if unit is Unit.MMOL else 0),
+            flags=np.full(clock.shape, flags, dtype=np.uint8) | np.uint8(ReadingFlag.MMOL if unit is Unit.MMOL else 0),
         ).in_order()
         readings.interval_min[:] = _sensor_intervals_min(readings.elapsed_s)
         return readings
@@ -106,7 +106,7 @@ class Readings:
     def _never_set_back(self) -> bool:
         return bool((self.clock_s[1:] >= self.clock_s[:-1]).all())
 
-    def has(self, flag: Flag) -> Bools:
+    def has(self, flag: ReadingFlag) -> Bools:
         return (self.flags & int(flag)) != 0
 
     @property
@@ -172,7 +172,7 @@ class Readings:
     @cached_property
     def _in_mmol(self) -> Bools | bool:
         """One answer stands for all, unless the units are mixed."""
-        in_mmol = self.has(Flag.MMOL)
+        in_mmol = self.has(ReadingFlag.MMOL)
         count = int(np.count_nonzero(in_mmol))
         return in_mmol if 0 < count < len(self) else count > 0
 
@@ -181,10 +181,10 @@ class Readings:
         if self.zone_known:
             ordered = self[np.argsort(self.clock_s - self.utc_offset_min * 60, kind="stable")]
             # Marked, so that the order survives a merge with readings that have no zone.
-            ordered.flags[_behind_an_earlier_clock(ordered)] |= np.uint8(Flag.SECOND_PASS)
+            ordered.flags[_behind_an_earlier_clock(ordered)] |= np.uint8(ReadingFlag.SECOND_PASS)
             return ordered
         by_clock = self if self._never_set_back else self[np.argsort(self.clock_s, kind="stable")]
-        again = np.flatnonzero(by_clock.has(Flag.SECOND_PASS))
+        again = np.flatnonzero(by_clock.has(ReadingFlag.SECOND_PASS))
         if not len(again):
             return by_clock
         # Each second pass goes, whole, after the first pass over the same clock times.

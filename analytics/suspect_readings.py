@@ -29,17 +29,17 @@ _CEILINGS_MGDL = (400.0, 500.0)
 
 
 @dataclass(frozen=True)
-class Doubt:
+class SuspectSpan:
     kind: Literal["compression", "stuck"]
     span: Span
     glucose_mgdl: float  # The lowest reading, or the one that repeats.
 
 
-def find_doubts(grid: Grid, logbook: Logbook) -> list[Doubt]:
+def find_suspect_spans(grid: Grid, logbook: Logbook) -> list[SuspectSpan]:
     return sorted([*_compression_lows(grid, logbook), *_stuck(grid.source)], key=lambda doubt: doubt.span.start)
 
 
-def _compression_lows(grid: Grid, logbook: Logbook) -> list[Doubt]:
+def _compression_lows(grid: Grid, logbook: Logbook) -> list[SuspectSpan]:
     glucose_mgdl, meals = grid.glucose_mgdl, logbook.only(EntryKind.CARBS)
     doubts = []
     for start, stop in zip(*true_runs(grid.points.below(LOW)), strict=True):
@@ -60,16 +60,16 @@ def _compression_lows(grid: Grid, logbook: Logbook) -> list[Doubt]:
         ):
             readings = grid.source[grid.source_rows(start - 1, stop)]
             span = Span(readings.time.min().item(), readings.time.max().item())
-            doubts.append(Doubt("compression", span, float(readings.glucose_mgdl.min())))
+            doubts.append(SuspectSpan("compression", span, float(readings.glucose_mgdl.min())))
     return doubts
 
 
-def _stuck(readings: Readings) -> list[Doubt]:
+def _stuck(readings: Readings) -> list[SuspectSpan]:
     unchanged = (np.diff(readings.glucose_mgdl) == 0) & readings.joined
     firsts, lasts = true_runs(unchanged)
     long = readings.elapsed_s[lasts] - readings.elapsed_s[firsts] >= _STUCK_MIN * 60
     return [
-        Doubt("stuck", Span(*readings.time[[first, last]].tolist()), value_mgdl)
+        SuspectSpan("stuck", Span(*readings.time[[first, last]].tolist()), value_mgdl)
         for first, last in zip(firsts[long], lasts[long], strict=True)
         if (value_mgdl := float(readings.glucose_mgdl[first])) > _FLOOR_MGDL
         and all(abs(value_mgdl - ceiling) > 1.5 for ceiling in _CEILINGS_MGDL)

@@ -16,7 +16,7 @@ PERIODS_DAYS = (7, 14, 30)
 LARGE_DROP_POINTS = 15.0
 
 
-class Flag(IntEnum):
+class TriageFlag(IntEnum):
     """Most urgent first. The values are stored."""
 
     VERY_LOW = 0
@@ -47,7 +47,7 @@ class Summary:
     ranges: Ranges
     change_points: float | None  # Of time in range. None unless both periods have a day of readings.
     wear_pct: float
-    flags: tuple[Flag, ...]
+    flags: tuple[TriageFlag, ...]
     worst: Worst | None
     targets: str
     excluded: int
@@ -59,20 +59,22 @@ class Summary:
         """Sorts the flagged first, then those without recent data, then the rest; each by their first flag's size."""
         group = 1 if not self.is_recent(today, days) else 0 if self.flags else 2
         if not self.flags:
-            return group, len(Flag), self.ranges.in_range_pct
+            return group, len(TriageFlag), self.ranges.in_range_pct
         return group, self.flags[0], -_sizes(self.ranges, self.change_points, self.wear_pct)[self.flags[0]]
 
 
-def flags_of(ranges: Ranges, targets: Targets, *, change_points: float | None, wear_pct: float) -> tuple[Flag, ...]:
+def flags_of(
+    ranges: Ranges, targets: Targets, *, change_points: float | None, wear_pct: float
+) -> tuple[TriageFlag, ...]:
     """Where targets set no goal, the standard share applies to their own limits, so that nobody goes unflagged."""
     limits = {
-        Flag.VERY_LOW: targets.very_low_under_pct or 1,
-        Flag.LOW: targets.below_under_pct or 4,
-        Flag.LARGE_DROP: LARGE_DROP_POINTS,
-        Flag.VERY_HIGH: targets.very_high_under_pct or 5,
-        Flag.HIGH: targets.above_under_pct or 25,
-        Flag.LOW_WEAR: -ENOUGH_WEAR_PCT,
-        Flag.UNDER_GOAL: -(targets.in_range_over_pct or 70),
+        TriageFlag.VERY_LOW: targets.very_low_under_pct or 1,
+        TriageFlag.LOW: targets.below_under_pct or 4,
+        TriageFlag.LARGE_DROP: LARGE_DROP_POINTS,
+        TriageFlag.VERY_HIGH: targets.very_high_under_pct or 5,
+        TriageFlag.HIGH: targets.above_under_pct or 25,
+        TriageFlag.LOW_WEAR: -ENOUGH_WEAR_PCT,
+        TriageFlag.UNDER_GOAL: -(targets.in_range_over_pct or 70),
     }
     # The rounding keeps a share that is exactly on its limit from crossing it in the last bit.
     return tuple(
@@ -80,16 +82,16 @@ def flags_of(ranges: Ranges, targets: Targets, *, change_points: float | None, w
     )
 
 
-def _sizes(ranges: Ranges, change_points: float | None, wear_pct: float) -> dict[Flag, float]:
+def _sizes(ranges: Ranges, change_points: float | None, wear_pct: float) -> dict[TriageFlag, float]:
     """What each flag tests, signed so that more is worse."""
     return {
-        Flag.VERY_LOW: ranges.very_low_pct,
-        Flag.LOW: ranges.below_pct,
-        Flag.LARGE_DROP: -(change_points or 0),
-        Flag.VERY_HIGH: ranges.very_high_pct,
-        Flag.HIGH: ranges.above_pct,
-        Flag.LOW_WEAR: -wear_pct,
-        Flag.UNDER_GOAL: -ranges.in_range_pct,
+        TriageFlag.VERY_LOW: ranges.very_low_pct,
+        TriageFlag.LOW: ranges.below_pct,
+        TriageFlag.LARGE_DROP: -(change_points or 0),
+        TriageFlag.VERY_HIGH: ranges.very_high_pct,
+        TriageFlag.HIGH: ranges.above_pct,
+        TriageFlag.LOW_WEAR: -wear_pct,
+        TriageFlag.UNDER_GOAL: -ranges.in_range_pct,
     }
 
 

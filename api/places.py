@@ -51,11 +51,11 @@ def describe_places(
 ) -> dict[str, Any]:
     # Imported here, so that the other functions do not wait for SciPy.
     from ..analytics.places.hotspots import Atlas, When
-    from ..analytics.places.location_history import Whereabouts
+    from ..analytics.places.location_history import LocationHistory
 
-    whereabouts = Whereabouts.of(tracks, zone=tz)
-    tracked, readings = whereabouts.days, cgm.readings if cgm else Readings.of([], [])
-    atlas = Atlas(Analysis(readings, Logbook.of([], []), reference_patterns()), whereabouts)
+    location_history = LocationHistory.of(tracks, zone=tz)
+    tracked, readings = location_history.days, cgm.readings if cgm else Readings.of([], [])
+    atlas = Atlas(Analysis(readings, Logbook.of([], []), reference_patterns()), location_history)
     if cgm and not len(readings):
         raise NotEnoughDataError(no_readings(cgm.format_name))
     if cgm and tracked and not atlas.shared_days:
@@ -65,7 +65,7 @@ def describe_places(
             f"{days_text(measured.first, measured.last)}, so they do not overlap."
         )
     period = chosen_days(tracked, days, first_day, last_day) if tracked else None
-    ends = [f"{np.datetime64(end_s, 's')}Z" for end_s in whereabouts.extent_s or ()]
+    ends = [f"{np.datetime64(end_s, 's')}Z" for end_s in location_history.extent_s or ()]
     return {
         "fixes": sum(len(track.fixes) for track in tracks),
         "stated_visits": sum(len(track.visits) for track in tracks),

@@ -65,7 +65,7 @@ def pdf_of(
     atlas = None
     if tracks:
         from ..analytics.places.hotspots import Atlas
-        from ..analytics.places.location_history import Whereabouts
+        from ..analytics.places.location_history import LocationHistory
 
-        atlas = Atlas(reports[0].analysis, Whereabouts.of(tracks, zone=tz))
+        atlas = Atlas(reports[0].analysis, LocationHistory.of(tracks, zone=tz))
     return render(reports, today=date.today(), paper=paper, parts=parts, atlas=atlas)

@@ -23,7 +23,7 @@ from glucoscope.analytics.recording import Identity
 from glucoscope.data.demo import PERSONAS, simulate
 from glucoscope.data.readers import ReadOptions
 from glucoscope.data.store import Role, accounts, imports, originals, people
-from glucoscope.services.settings import Mode, Settings
+from glucoscope.services.settings import DeploymentMode, Settings
 from glucoscope.services.triage import summarise_outdated
 from glucoscope.services.workspace import Workspace
 
@@ -43,7 +43,7 @@ YESTERDAY = date.today() - timedelta(days=1)
 
 def fill(folder: Path, patients: int, users: int) -> list[str]:
     """Each patient is one of 12 simulations, scaled by their own factor. A kept folder is only topped up."""
-    base, chance = Workspace(Settings(folder, mode=Mode.CLINIC)), np.random.default_rng(0)
+    base, chance = Workspace(Settings(folder, mode=DeploymentMode.CLINIC)), np.random.default_rng(0)
     with base.reading() as session:
         missing = [name for name in (f"user{n}" for n in range(users)) if not accounts.named(session, name)]
     for name in missing:

@@ -15,8 +15,8 @@ from glucoscope.analytics.metrics.wear import active_pct
 from glucoscope.analytics.period import Period
 from glucoscope.analytics.places.geometry import distance_m, in_space
 from glucoscope.analytics.places.hotspots import Atlas, When
-from glucoscope.analytics.places.location_history import Whereabouts
-from glucoscope.analytics.places.response import Verdict
+from glucoscope.analytics.places.location_history import LocationHistory
+from glucoscope.analytics.places.response import PlaceEffect
 from glucoscope.analytics.places.track import Fixes, StatedVisit, Track
 from glucoscope.analytics.readings import Readings
 from glucoscope.analytics.recording import Logbook
@@ -65,7 +65,7 @@ def six_places(readings: Readings, random: np.random.Generator) -> Track:
 
 def real_track(track: Track) -> Setting:
     """Move the track, by its wearer's clock, onto a record's dates, and add a place with twelve meal visits."""
-    clock_s = Whereabouts.of([track]).zones.to_clock_s(track.fixes.time_s)
+    clock_s = LocationHistory.of([track]).zones.to_clock_s(track.fixes.time_s)
 
     def setting(readings: Readings, random: np.random.Generator) -> Track:
         moved_s = clock_s + (readings.clock_s[0] // DAY_S - clock_s[0] // DAY_S + random.integers(-2, 3)) * DAY_S
@@ -76,25 +76,25 @@ def real_track(track: Track) -> Setting:
     return setting
 
 
-def judged(readings: Readings, whereabouts: Whereabouts) -> dict[str, tuple[Verdict, float | None]]:
+def judged(readings: Readings, location_history: LocationHistory) -> dict[str, tuple[PlaceEffect, float | None]]:
     """Judge the places as the map and the command do. The tracks run on the readings' clock, hence UTC."""
-    spots = Atlas(Analysis(readings, Logbook.of([], []), reference_patterns()), whereabouts).hotspots(When())
+    spots = Atlas(Analysis(readings, Logbook.of([], []), reference_patterns()), location_history).hotspots(When())
     return {spot.place.name: (spot.verdict, spot.comparison and spot.comparison.effect_mgdl) for spot in spots}
 
 
 def trial(people: list[Readings], setting: Setting) -> dict[str, str]:
     random, outcomes, effects = np.random.default_rng(0), defaultdict(list), defaultdict(list)
     for readings in people * REPEATS:
-        whereabouts = Whereabouts.of([setting(readings, random)], zone="UTC")
-        found = {verdict for verdict, _ in judged(readings, whereabouts).values()}
-        outcomes["Nothing planted: any hotspot"].append(bool(found & {Verdict.HIGHER, Verdict.LOWER}))
-        arrive_s = next(place.arrive_s for place in whereabouts.places if place.name == PLANTED)
+        location_history = LocationHistory.of([setting(readings, random)], zone="UTC")
+        found = {verdict for verdict, _ in judged(readings, location_history).values()}
+        outcomes["Nothing planted: any hotspot"].append(bool(found & {PlaceEffect.HIGHER, PlaceEffect.LOWER}))
+        arrive_s = next(place.arrive_s for place in location_history.places if place.name == PLANTED)
         for height_mgdl, shape in RISES:
             rise = SHAPES[shape]((readings.clock_s[:, None] - arrive_s) / 60).sum(axis=1)
             raised = replace(readings, glucose_mgdl=readings.glucose_mgdl + height_mgdl * rise)
-            verdict, effect_mgdl = judged(raised, whereabouts)[PLANTED]
+            verdict, effect_mgdl = judged(raised, location_history)[PLANTED]
             name = f"{height_mgdl} mg/dL, {shape}: found (mean effect)"
-            outcomes[name].append(verdict is Verdict.HIGHER)
+            outcomes[name].append(verdict is PlaceEffect.HIGHER)
             effects[name] += [] if effect_mgdl is None else [effect_mgdl]
     shares = {name: f"{fmean(hits):.1%}" for name, hits in outcomes.items()}
     return (
@@ -105,7 +105,7 @@ def trial(people: list[Readings], setting: Setting) -> dict[str, str]:
 
 
 def against_google(records: Track, month: Track) -> None:
-    ours, google = Whereabouts.of([records]), Whereabouts.of([month])
+    ours, google = LocationHistory.of([records]), LocationHistory.of([month])
     print(f"Hours in stays: {sum(stay.end_s - stay.start_s for stay in ours.stays) / 3600:.0f}")
     minutes_s = np.arange(max(ours.extent_s[0], google.extent_s[0]), min(ours.extent_s[1], google.extent_s[1]), 60)
     indices = [one.place_index(minutes_s) for one in (ours, google)]

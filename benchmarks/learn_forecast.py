@@ -25,7 +25,7 @@ from glucoscope.analytics.forecast.model import NEAR_LOW_MGDL, Calibration, Fore
 from glucoscope.analytics.forecast.network import Weights, mean_change_mgdl, mean_log_odds
 from glucoscope.analytics.forecast.outcomes import Outcomes
 from glucoscope.analytics.forecast.timeline import Timeline
-from glucoscope.analytics.forecast.training import Recipe, fit, fresh_weights
+from glucoscope.analytics.forecast.training import TrainingSettings, fit, fresh_weights
 from glucoscope.analytics.readings import Readings
 
 OUT = Path(__file__).resolve().parents[1] / "data" / "models" / "forecast.safetensors"
@@ -34,9 +34,9 @@ CREDIT = (
     "BIG IDEAs and Colas 2019. docs/forecast-model.md gives their authors and terms."
 )
 FOLDS = 5
-BANDS = Recipe(steps=5000, batch=1024, learning_rate=8e-3, weight_decay=0.35, habit_noise=0.35)
-RISKS = Recipe(steps=3500, batch=512, learning_rate=5e-3, weight_decay=0.3, habit_noise=0.8, band_weight=4)
-NIGHT = Recipe(steps=600, batch=512, learning_rate=6e-3, weight_decay=1.5, habit_noise=0.6)
+BANDS = TrainingSettings(steps=5000, batch=1024, learning_rate=8e-3, weight_decay=0.35, habit_noise=0.35)
+RISKS = TrainingSettings(steps=3500, batch=512, learning_rate=5e-3, weight_decay=0.3, habit_noise=0.8, band_weight=4)
+NIGHT = TrainingSettings(steps=600, batch=512, learning_rate=6e-3, weight_decay=1.5, habit_noise=0.6)
 SHARE_TO_CATCH = {Sensitivity.LOW: 0.85, Sensitivity.MEDIUM: 0.94, Sensitivity.HIGH: 0.98}
 
 

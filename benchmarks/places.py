@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from glucoscope.analytics.places.location_history import Whereabouts
+from glucoscope.analytics.places.location_history import LocationHistory
 from glucoscope.analytics.places.track import Fixes, Track
 from glucoscope.data.demo import PERSONAS, simulate_track
 
@@ -84,7 +84,7 @@ def main() -> None:
         for part in ("scipy.sparse.csgraph", "scipy.spatial"):  # Neither side's imports are timed.
             import_module(part)
         started = time.perf_counter()
-        places = Whereabouts.of([Track(fixes)]).places
+        places = LocationHistory.of([Track(fixes)]).places
         own_s = time.perf_counter() - started
         print(f"{len(fixes):,} fixes: {own_s:.2f} s for {len(places)} places")
         print(f"trackintel: {peer_s:.1f} s for {peer_places:.0f} places, {peer_s / own_s:.0f} times as long")

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from ..analytics.errors import GlucoscopeError
-from ..analytics.glucoprint.population import Verdict
+from ..analytics.glucoprint.population import SimilarityVerdict
 from ..api.compare import describe, score
 from .inputs import read_people
 from .options import analysis_options
@@ -60,5 +60,9 @@ def _table(files: tuple[Path, ...], result: dict[str, Any]) -> str:
 def _judged(result: dict[str, Any], first: int, second: int) -> tuple[str, str, str]:
     if (log_ratio := result["log_likelihood_ratio"][first][second]) is None:
         return "-", "-", "cannot tell: too little data"
-    words = "copied: they share readings" if result["shares_readings"][first][second] else Verdict.of(log_ratio).words
+    words = (
+        "copied: they share readings"
+        if result["shares_readings"][first][second]
+        else SimilarityVerdict.of(log_ratio).words
+    )
     return f"{log_ratio:+.1f}", f"{result['similarity'][first][second]:.2f}", words

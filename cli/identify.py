@@ -49,7 +49,7 @@ def identify(
     subjects = long if len(long) >= _ENOUGH_PEOPLE else everyone
     notes = _notes(subjects, len(long), len(everyone), study.LONG_RECORD_DAYS)
     by_length = grouped(windows_of(subjects, WINDOW_DAYS), lambda one: one.period.days)
-    features: dict[str, Callable[[svm.Trial], svm.Tables]] = {
+    features: dict[str, Callable[[svm.SvmTrial], svm.Tables]] = {
         "paper": svm.paper_tables,
         "population": partial(svm.population_tables, space=population().space),
     }

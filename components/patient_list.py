@@ -7,7 +7,7 @@ from typing import Any
 
 from dash.development.base_component import Component
 
-from ..analytics.triage import Flag, Summary, Worst
+from ..analytics.triage import Summary, TriageFlag, Worst
 from ..analytics.units import Unit
 from ..analytics.wording import count, day_text, duration, moment_text
 from . import theme
@@ -15,13 +15,13 @@ from .text.ranges import share_text
 from .ui.widgets import _Widget
 
 FLAG_NAMES = {
-    Flag.VERY_LOW: "Very low",
-    Flag.LOW: "Low",
-    Flag.LARGE_DROP: "Large drop",
-    Flag.VERY_HIGH: "Very high",
-    Flag.HIGH: "High",
-    Flag.LOW_WEAR: "Low wear",
-    Flag.UNDER_GOAL: "Under goal",
+    TriageFlag.VERY_LOW: "Very low",
+    TriageFlag.LOW: "Low",
+    TriageFlag.LARGE_DROP: "Large drop",
+    TriageFlag.VERY_HIGH: "Very high",
+    TriageFlag.HIGH: "High",
+    TriageFlag.LOW_WEAR: "Low wear",
+    TriageFlag.UNDER_GOAL: "Under goal",
 }
 _FLAG_STYLES = {
     "Very low": theme.low_style(very_low=True),

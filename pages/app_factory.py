@@ -10,11 +10,11 @@ from ..components.ui.charts import FONT
 from ..components.ui.layout import present
 from ..components.ui.widgets import Router
 from ..server import housekeeping
-from ..server.authentication import install_gate
-from ..server.request_checks import install_guards
+from ..server.authentication import install_authentication
+from ..server.request_checks import install_request_checks
 from ..server.routes import routes
 from ..services.error_log import log_fault
-from ..services.settings import Mode, Settings
+from ..services.settings import DeploymentMode, Settings
 from ..services.workspace import Workspace
 from . import sign_in
 from .common import job_panel
@@ -52,10 +52,10 @@ def create_app(settings: Settings) -> Dash:
     server.log_exception = lambda caught: log_fault(caught[1])
     server.register_blueprint(routes)
     server.register_blueprint(downloads)
-    if settings.mode is Mode.CLINIC:
+    if settings.mode is DeploymentMode.CLINIC:
         server.register_blueprint(sign_in.pages)
-    install_guards(server, settings, app.csp_hashes())
-    install_gate(server, workspace, sign_in.form_page)
+    install_request_checks(server, settings, app.csp_hashes())
+    install_authentication(server, workspace, sign_in.form_page)
     workspace.store.close()
     return app
 
@@ -68,7 +68,7 @@ def _frame(settings: Settings) -> dmc.MantineProvider:
     parts = [
         Router(id="router"),
         dmc.NotificationContainer(id="toasts"),
-        settings.mode is Mode.DEMO and html.Aside(promise, className="banner"),
+        settings.mode is DeploymentMode.DEMO and html.Aside(promise, className="banner"),
         html.Header(id="top", className="top"),
         html.Main(html.P("Loading…", className="quiet"), id="page"),
         job_panel.job_panel(),

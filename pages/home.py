@@ -15,7 +15,7 @@ from ..server.authentication import current_workspace
 from ..services import demo
 from ..services.demo import open_sample
 from ..services.nightscout.allowed_sites import why_off
-from ..services.settings import Mode
+from ..services.settings import DeploymentMode
 from ..services.workspace import Workspace
 from .common.actions import Fields, action, navigate, toast
 from .common.view import Address, href
@@ -54,7 +54,7 @@ def layout(workspace: Workspace, address: Address) -> list[Content]:
         for person_id in reversed(imported[-_MOST_RECORDS:])
     ]
     more = len(imported) > _MOST_RECORDS and html.A(f"All {len(names):,} records", href="/patients")
-    title = "Open a simulated patient" if mode is Mode.DEMO else "No file at hand? Open a simulated patient"
+    title = "Open a simulated patient" if mode is DeploymentMode.DEMO else "No file at hand? Open a simulated patient"
     samples = not own_id and card(title, columns(*map(_sample, PERSONAS), className="samples"))
     connect = html.A("Connect a Nightscout site", href=href("/nightscout", person=meant_for))
     return [
@@ -66,12 +66,12 @@ def layout(workspace: Workspace, address: Address) -> list[Content]:
         meant_for
         and not own_id
         and notice(html.P([f"Files that you drop here are added to {names[meant_for]}. ", html.A("Cancel", href="/")])),
-        mode is Mode.DEMO and samples,
+        mode is DeploymentMode.DEMO and samples,
         drop_zone(workspace, meant_for, title="Drop CGM exports here", takes=_TAKES),
         not why_off(workspace.settings) and html.P([connect, " to keep a record up to date without files."]),
-        mode is not Mode.DEMO and samples,
+        mode is not DeploymentMode.DEMO and samples,
         records and card("Earlier imports", table(("Person", "Readings", "Manage"), records), more),
-        mode is Mode.DEMO and form("erase-visit", "own", "Erase my uploads and changes now"),
+        mode is DeploymentMode.DEMO and form("erase-visit", "own", "Erase my uploads and changes now"),
         folded(
             "How to export from your device",
             *(html.P([html.B(f"{vendor}: "), how]) for vendor, how in _HOW_TO_EXPORT.items()),
@@ -98,7 +98,7 @@ def show_sample(key: str, _: Fields) -> None:
 @action("erase-visit")
 def erase_visit(_target: str, _: Fields) -> None:
     workspace = current_workspace()
-    if workspace.settings.mode is not Mode.DEMO:
+    if workspace.settings.mode is not DeploymentMode.DEMO:
         raise NotFoundError("Only the demo can be started over.")
     demo.erase(workspace)
     toast("Everything that you added or changed is erased.")

@@ -20,7 +20,7 @@ from ..services.nightscout.allowed_sites import Site, why_off
 from ..services.nightscout.connect import connect, disconnect, fetch_soon
 from ..services.nightscout.convert import clock
 from ..services.nightscout.sync import MINUTE_MS, unix_ms
-from ..services.settings import Mode, Settings
+from ..services.settings import DeploymentMode, Settings
 from ..services.workspace import Workspace
 from .common.actions import Fields, action, navigate, toast
 from .common.view import Address, View, href
@@ -119,7 +119,7 @@ def _form(settings: Settings, target: str, feed: Feed | None) -> Component:
         zone_field("connect", target, feed.state.zone if feed else None),
         choice(field_id("connect", target, "days"), "History to fetch", _HISTORY, "90", w=150),
     ]
-    clinic = " Only sites that the administrator allows can be reached." * (settings.mode is Mode.CLINIC)
+    clinic = " Only sites that the administrator allows can be reached." * (settings.mode is DeploymentMode.CLINIC)
     return card(
         "Connect again" if feed else "Connect a site",
         html.P(

@@ -66,10 +66,10 @@ def layout(view: View) -> list[Content]:
 
 
 def _other_days(view: View) -> list[Content]:
-    if view.period.first <= view.whole.first and view.whole.last <= view.period.last:
+    if view.period.first <= view.full_period.first and view.full_period.last <= view.period.last:
         return []
     everything = html.A("Show all data", href=view.link_to_all_data("/overview"))
-    return [f" The whole record covers {days_text(view.whole.first, view.whole.last)}. ", everything]
+    return [f" The whole record covers {days_text(view.full_period.first, view.full_period.last)}. ", everything]
 
 
 def _whole_record_note(view: View) -> Component | None:
@@ -162,7 +162,7 @@ def _lows(view: View) -> Component:
 
 
 def _doubts(view: View) -> Component | None:
-    if not (doubts := sum(doubt.span.touches(view.period.span) for doubt in view.analysis.doubts)):
+    if not (doubts := sum(doubt.span.touches(view.period.span) for doubt in view.analysis.suspect_spans)):
         return None
     review = html.A("Review", href=view.link("/events", show="doubtful"))
     return quiet([f"{count(doubts, 'span')} of readings may be the sensor's doing. All are counted. ", review])

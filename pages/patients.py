@@ -9,7 +9,7 @@ from dash import Input, clientside_callback, dcc, html
 from dash.development.base_component import Component
 
 from ..analytics.errors import GlucoscopeError
-from ..analytics.triage import LARGE_DROP_POINTS, PERIODS_DAYS, Flag
+from ..analytics.triage import LARGE_DROP_POINTS, PERIODS_DAYS, TriageFlag
 from ..analytics.units import Unit
 from ..analytics.wording import count
 from ..components.patient_list import FLAG_NAMES, bare_row, patient_list, patient_row
@@ -25,13 +25,13 @@ from .common.view import DEFAULT_DAYS, Address, href
 from .panels.upload import drop_zone
 
 _RULES = {
-    Flag.VERY_LOW: "Over 1% of the time under 54 mg/dL (3.0 mmol/L)",
-    Flag.LOW: "Over 4% below range",
-    Flag.LARGE_DROP: f"Time in range fell by over {LARGE_DROP_POINTS:g} points from the period before",
-    Flag.VERY_HIGH: "Over 5% above 250 mg/dL (13.9 mmol/L)",
-    Flag.HIGH: "Over 25% above range",
-    Flag.LOW_WEAR: "The sensor measured under 70% of the time",
-    Flag.UNDER_GOAL: "Under 70% in range",
+    TriageFlag.VERY_LOW: "Over 1% of the time under 54 mg/dL (3.0 mmol/L)",
+    TriageFlag.LOW: "Over 4% below range",
+    TriageFlag.LARGE_DROP: f"Time in range fell by over {LARGE_DROP_POINTS:g} points from the period before",
+    TriageFlag.VERY_HIGH: "Over 5% above 250 mg/dL (13.9 mmol/L)",
+    TriageFlag.HIGH: "Over 25% above range",
+    TriageFlag.LOW_WEAR: "The sensor measured under 70% of the time",
+    TriageFlag.UNDER_GOAL: "Under 70% in range",
 }
 
 
@@ -71,7 +71,9 @@ def _lead(lines: Sequence[Line], today: date, days: int) -> str:
         kinds = ", ".join(f"{first_flags[flag]:,} {FLAG_NAMES[flag].lower()}" for flag in sorted(first_flags))
         sentences = [f"Flagged: {first_flags.total():,} of {count(len(lines), 'patient')} ({kinds})."]
     if silent := len(lines) - len(recent):
-        lows = sum(bool(one.flags) and one.flags[0] <= Flag.LOW for one in summaries if not one.is_recent(today, days))
+        lows = sum(
+            bool(one.flags) and one.flags[0] <= TriageFlag.LOW for one in summaries if not one.is_recent(today, days)
+        )
         of_them = f", {lows:,} of them with too many lows when last measured" * (lows > 0)
         sentences.append(f"No data in the last {days} days: {count(silent, 'patient')}{of_them}.")
     return " ".join(sentences)

@@ -14,7 +14,7 @@ from ..components.ui.static_html import collapsed
 from ..data.store import STAFF, NotFoundError, Role, people
 from ..server.authentication import current_workspace
 from ..services.error_log import log_fault
-from ..services.settings import Mode
+from ..services.settings import DeploymentMode
 from ..services.workspace import Record, Workspace
 from . import account, audit, home, nightscout, overview, patients, record
 from .common.top_bar import top_bar
@@ -43,7 +43,10 @@ SITE_PAGES: dict[str, tuple[str, Callable[[Workspace, Address], list[Content]]]]
     "/nightscout": ("Nightscout", nightscout.first_layout),  # Where the address names nobody.
 }
 _IN_BAR = {path: name for path, (name, _) in PERSON_PAGES.items() if path != "/nightscout"}
-_NOT_IN_MODE = {Mode.PERSONAL: ("/account", "/audit"), Mode.DEMO: ("/account", "/audit", "/nightscout")}
+_NOT_IN_MODE = {
+    DeploymentMode.PERSONAL: ("/account", "/audit"),
+    DeploymentMode.DEMO: ("/account", "/audit", "/nightscout"),
+}
 
 
 def draw(location: dict[str, Any]) -> tuple[Component, list[Content], dict[str, Any]]:
@@ -75,7 +78,7 @@ def draw(location: dict[str, Any]) -> tuple[Component, list[Content], dict[str, 
         content = [_nothing_to_show(why, view, rights.role)]
     # The title goes into the browser's history, so it holds no name.
     drawn = {"title": f"{title} · Glucoscope", "visit": location.get("visit")}
-    drawn["expires"] = workspace.settings.mode is not Mode.PERSONAL
+    drawn["expires"] = workspace.settings.mode is not DeploymentMode.PERSONAL
     if view and not asked_for:
         drawn["url"] = href(path, **{**address.params, "person": view.person.id})
     in_bar = person_id if of_person or path not in ("/patients", "/nightscout") or rights.person_id else None
@@ -104,7 +107,7 @@ def work_ahead(workspace: Workspace) -> None:
     with workspace.reading() as session:
         person_ids = list(people.names(session))
     for loaded in map(workspace.record, person_ids):
-        workspace.derived(loaded, "worked ahead", partial(_draw_unseen, workspace, loaded))
+        workspace.cached(loaded, "worked ahead", partial(_draw_unseen, workspace, loaded))
 
 
 def _draw_unseen(workspace: Workspace, loaded: Record) -> None:

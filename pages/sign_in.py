@@ -87,7 +87,7 @@ def _check_form() -> None:
 
 
 def _enter(token: str, asked_for: str) -> Redirect:
-    with _base().store.noting("") as stored:
+    with _base().store.writing_unlocked("") as stored:
         logins.end(stored, session.get(LOGIN, ""))
         login = logins.find(stored, token, _base().settings.idle)
     session.clear()

@@ -14,7 +14,7 @@ from ..data.store import NotAllowedError, Role, StoreError, audit, logins, owner
 from ..data.store.session import now
 from ..services import demo
 from ..services.quotas import QuotaError
-from ..services.settings import Mode, Settings
+from ..services.settings import DeploymentMode, Settings
 from ..services.workspace import PERSONAL_USER, Workspace
 from .request_checks import STATIC_PATHS, asked_for_loopback, over_https, plain
 
@@ -33,11 +33,11 @@ class _Cookies(SecureCookieSessionInterface):
         return "__Host-" * over_https(self._settings) + f"glucoscope-{self._settings.mode}"
 
     def get_cookie_secure(self, app: Flask) -> bool:
-        return over_https(self._settings) or (self._settings.mode is Mode.CLINIC and not asked_for_loopback())
+        return over_https(self._settings) or (self._settings.mode is DeploymentMode.CLINIC and not asked_for_loopback())
 
 
-def install_gate(server: Flask, base: Workspace, sign_in_form: Callable[[], Response]) -> None:
-    if base.settings.mode is not Mode.PERSONAL:
+def install_authentication(server: Flask, base: Workspace, sign_in_form: Callable[[], Response]) -> None:
+    if base.settings.mode is not DeploymentMode.PERSONAL:
         server.secret_key = _secret(base)
         server.session_interface = _Cookies(base.settings)
         server.config["SESSION_COOKIE_SAMESITE"] = "Lax"
@@ -49,14 +49,14 @@ def install_gate(server: Flask, base: Workspace, sign_in_form: Callable[[], Resp
         if (workspace := _identify(base)) is None:
             is_page = request.method in ("GET", "HEAD") and not request.path.startswith(("/_", "/download/"))
             return sign_in_form() if is_page else plain("Sign in first.", 401)
-        workspace.trail, g.workspace = {}, workspace
+        workspace.pending_audit, g.workspace = {}, workspace
         return None
 
     @server.after_request
     def keep_trail(response: Response) -> Response:
         """What cannot be logged is not shown."""
         try:
-            if "workspace" in g and base.settings.mode is Mode.CLINIC:
+            if "workspace" in g and base.settings.mode is DeploymentMode.CLINIC:
                 _write_trail(g.workspace)
         except StoreError as error:
             return refusal(error)
@@ -72,17 +72,17 @@ def refusal(error: GlucoscopeError) -> Response:
 
 def _identify(base: Workspace) -> Workspace | None:
     mode = base.settings.mode
-    if mode is Mode.PERSONAL:
+    if mode is DeploymentMode.PERSONAL:
         return base.for_user(PERSONAL_USER)
-    if mode is Mode.DEMO:
+    if mode is DeploymentMode.DEMO:
         session.setdefault(LOGIN, logins.new_token())
     token = session.get(LOGIN, "")
     with base.reading() as stored:
         login = logins.find(stored, token, base.settings.idle)
     if login and _is_activity() and now() - login.seen_at > _TOUCH_EVERY:
-        with suppress(StoreError), base.store.noting("") as stored:
+        with suppress(StoreError), base.store.writing_unlocked("") as stored:
             logins.touch(stored, token)
-    if mode is Mode.DEMO and (login or request.path != STILL_HERE_URL):
+    if mode is DeploymentMode.DEMO and (login or request.path != STILL_HERE_URL):
         return demo.admit(base, token, request.remote_addr or "", settle=not login and request.method == "POST")
     workspace = login and base.for_user(login.user)
     return workspace if workspace and workspace.rights.role not in (Role.OWNER, Role.NOBODY) else None
@@ -99,12 +99,12 @@ def _is_activity() -> bool:
 
 
 def _write_trail(workspace: Workspace) -> None:
-    if not workspace.trail:
+    if not workspace.pending_audit:
         return
     with workspace.reading() as stored:
-        fresh = [entry for entry in workspace.trail if not audit.noted_lately(stored, *entry)]
+        fresh = [entry for entry in workspace.pending_audit if not audit.noted_lately(stored, *entry)]
     if fresh:
-        with workspace.store.noting(workspace.user) as stored:
+        with workspace.store.writing_unlocked(workspace.user) as stored:
             for action, person_id in fresh:
                 audit.note(stored, action, person_id)
 
@@ -132,6 +132,6 @@ def _secret(workspace: Workspace) -> str:
 def current_workspace() -> Workspace:
     """Return the workspace of whoever made this request."""
     workspace: Workspace = g.get("workspace") or current_app.extensions["glucoscope"]
-    if "workspace" not in g and workspace.settings.mode is not Mode.PERSONAL:
+    if "workspace" not in g and workspace.settings.mode is not DeploymentMode.PERSONAL:
         raise NotAllowedError("Sign in first.")
     return workspace

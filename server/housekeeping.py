@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 from ..data.store import logins
 from ..services import demo, triage
 from ..services.error_log import logging_faults
-from ..services.settings import Mode
+from ..services.settings import DeploymentMode
 from ..services.workspace import Workspace
 from .nightscout_poller import keep_feeds_current
 
@@ -48,20 +48,20 @@ def _start_housekeeping(server: Flask) -> None:
 def tidy(base: Workspace) -> None:
     """Remove whatever has had its time."""
     base.results.forget_unused()
-    base.inbox.sweep()
-    if base.settings.mode is not Mode.PERSONAL:
-        with base.store.noting("") as session:
+    base.pending_uploads.sweep()
+    if base.settings.mode is not DeploymentMode.PERSONAL:
+        with base.store.writing_unlocked("") as session:
             logins.drop_lapsed(session, base.settings.idle)
-    if base.settings.mode is Mode.DEMO:
+    if base.settings.mode is DeploymentMode.DEMO:
         demo.erase_lapsed(base)
 
 
 def _keep_house(server: Flask) -> None:
     base: Workspace = server.extensions["glucoscope"]
     chores: list[Callable[[], object]] = [partial(import_module, _FOR_THE_FIRST_REPORT), partial(tidy, base)]
-    if base.settings.mode is Mode.DEMO:
+    if base.settings.mode is DeploymentMode.DEMO:
         chores.append(partial(work_ahead, server))
-    if base.settings.mode is Mode.CLINIC:
+    if base.settings.mode is DeploymentMode.CLINIC:
         chores.append(partial(triage.summarise_outdated, base, at_most_s=_EVERY_S / 3))
     time.sleep(_FIRST_AFTER_S)
     while True:

@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 from flask import Flask, Response, request
 from werkzeug.middleware.proxy_fix import ProxyFix
 
-from ..services.settings import Mode, Settings, is_loopback
+from ..services.settings import DeploymentMode, Settings, is_loopback
 
 STATIC_PATHS = ("/assets/", "/_dash-component-suites/")
 _LARGEST_CALLBACK_BYTES = 8 * 2**20  # Files have their own route and limit.
@@ -33,7 +33,7 @@ def plain(text: str, status: int) -> Response:
     return Response(text, status, mimetype="text/plain")
 
 
-def install_guards(server: Flask, settings: Settings, script_hashes: Sequence[str]) -> None:
+def install_request_checks(server: Flask, settings: Settings, script_hashes: Sequence[str]) -> None:
     # Charts and controls fall apart without inline styles.
     policy = (
         f"default-src 'self'; script-src 'self' {' '.join(script_hashes)}; style-src 'self' 'unsafe-inline'; "
@@ -41,13 +41,13 @@ def install_guards(server: Flask, settings: Settings, script_hashes: Sequence[st
         "form-action 'self'; frame-ancestors 'none'"
     )
     server.config["MAX_CONTENT_LENGTH"] = _LARGEST_CALLBACK_BYTES
-    if (hops := settings.proxies) and settings.mode is not Mode.PERSONAL:
+    if (hops := settings.proxies) and settings.mode is not DeploymentMode.PERSONAL:
         server.wsgi_app = ProxyFix(server.wsgi_app, x_for=hops, x_proto=1, x_host=1)  # type: ignore[method-assign]
 
     def refuse_strangers() -> Response | None:
         if _host_is_ours(settings) and _comes_from_our_page(settings):
             return None
-        where = "on this machine" if settings.mode is Mode.PERSONAL else "at its own address"
+        where = "on this machine" if settings.mode is DeploymentMode.PERSONAL else "at its own address"
         return plain(f"Glucoscope answers only its own pages, {where}.", 403)
 
     server.before_request_funcs.setdefault(None, []).insert(0, refuse_strangers)
@@ -64,7 +64,7 @@ def install_guards(server: Flask, settings: Settings, script_hashes: Sequence[st
 
 def _host_is_ours(settings: Settings) -> bool:
     """This stops a site that points its own name at this machine."""
-    if settings.mode is Mode.PERSONAL:
+    if settings.mode is DeploymentMode.PERSONAL:
         return is_loopback(request.remote_addr) and asked_for_loopback()
     if not settings.public_url or request.path == "/healthz":
         return True
@@ -78,6 +78,6 @@ def _comes_from_our_page(settings: Settings) -> bool:
     if elsewhere and not (request.method == "GET" and request.headers.get("Sec-Fetch-Mode") == "navigate"):
         return False
     ours = [None, request.host_url.rstrip("/")]
-    if settings.mode is not Mode.PERSONAL:
+    if settings.mode is not DeploymentMode.PERSONAL:
         ours += [settings.public_url or f"https://{request.host}"]
     return request.origin in ours

@@ -18,7 +18,7 @@ def health() -> tuple[Response, int]:
     base: Workspace = current_app.extensions["glucoscope"]
     try:
         with base.reading():
-            status = "ok" if base.scratchpad.reachable() else "no redis"
+            status = "ok" if base.shared_state.reachable() else "no redis"
     except StoreError:
         status = "no database"
     return jsonify(status=status), 200 if status == "ok" else 503
@@ -44,7 +44,7 @@ def upload() -> tuple[Response, int]:
             address,
             limit if request.content_length is None else request.content_length,
         )
-        token = workspace.inbox.receive(stream)
+        token = workspace.pending_uploads.receive(stream)
     except RequestEntityTooLarge:
         return jsonify(error=workspace.settings.too_large), 413
     except quotas.QuotaError as error:
@@ -53,7 +53,7 @@ def upload() -> tuple[Response, int]:
         return jsonify(error=str(error)), 507
     except OSError as error:
         return jsonify(error=f"The file could not be saved: {error.strerror}. Nothing stored is lost."), 507
-    if request.content_length and workspace.inbox.path(token).stat().st_size != request.content_length:
-        workspace.inbox.discard(token)
+    if request.content_length and workspace.pending_uploads.path(token).stat().st_size != request.content_length:
+        workspace.pending_uploads.discard(token)
         return jsonify(error="The upload was interrupted. Choose the file again."), 400
     return jsonify(token=token), 200

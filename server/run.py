@@ -9,14 +9,14 @@ from collections.abc import Callable
 from typing import Any
 
 from ..analytics.errors import GlucoscopeError
-from ..services.settings import Mode, Settings, is_loopback
+from ..services.settings import DeploymentMode, Settings, is_loopback
 from .housekeeping import start_background
 
 _THREADS = 8
 
 
 def run_server(build: Callable[[], Any], settings: Settings, *, host: str, port: int, open_browser: bool) -> None:
-    if settings.mode is Mode.PERSONAL and not is_loopback(host):
+    if settings.mode is DeploymentMode.PERSONAL and not is_loopback(host):
         raise GlucoscopeError(
             f"Personal mode has no sign-in, so it listens only on this machine, not on {host}. To serve others, use "
             "--mode clinic (accounts) or --mode demo (public, with nothing kept)."

@@ -66,7 +66,7 @@ def use_link(base: Workspace, link_token: str, password: str) -> str:
         accounts.set_password_hash(session, hashed)
         logins.clear_attempts(session, account.name)
         logins.begin(session, token)
-    workspace.inbox.sweep(all_waiting=True)
+    workspace.pending_uploads.sweep(all_waiting=True)
     workspace.forget(account.person_id or "")
     return token
 
@@ -81,7 +81,7 @@ def _check(base: Workspace, name: str, password: str, address: str) -> tuple[Acc
         raise QuotaError("There were too many wrong tries. Wait 15 minutes, or ask for a new password link.")
     # A name without an account takes as long as one with, and gets the same answer.
     right = _verifies(stored or _decoy(), password)
-    with base.store.noting("") as session:
+    with base.store.writing_unlocked("") as session:
         if account and stored and right and not account.disabled:
             logins.clear_attempts(session, name)
             return account, stored

@@ -62,7 +62,7 @@ def erase(workspace: Workspace, *, unless_back: bool = False) -> None:
             return
         left = people.names(session)
         owners.erase(session)
-    workspace.inbox.sweep(all_waiting=True)
+    workspace.pending_uploads.sweep(all_waiting=True)
     workspace.forget(*left)
 
 

@@ -6,7 +6,7 @@ from datetime import date
 
 from ..analytics.analysis import Analysis
 from ..analytics.errors import GlucoscopeError
-from ..analytics.events.corrections import Correction, Verdict, check_markable
+from ..analytics.events.corrections import Correction, CorrectionKind, check_markable
 from ..analytics.events.learning import Progress, learn_patterns
 from ..analytics.events.patterns import event_shapes
 from ..analytics.events.tuning import Reviewed, TuningResult, tune
@@ -20,7 +20,7 @@ _FOLD_SEED = 0
 
 def correct(workspace: Workspace, person_id: str, correction: Correction) -> None:
     analysis = workspace.record(person_id).analysis
-    if correction.verdict is Verdict.MARKED:
+    if correction.verdict is CorrectionKind.MARKED:
         check_markable(analysis.readings, correction.span)
     if len(correction.note) > MAX_NOTE_LENGTH:
         raise GlucoscopeError(f"A note can have at most {MAX_NOTE_LENGTH} characters.")
@@ -77,7 +77,7 @@ def _keep_reviews(session: Session, person_id: str, after: Analysis, changed: Se
 
 
 def _days(corrections: Sequence[Correction]) -> set[date]:
-    judged = [correction for correction in corrections if correction.verdict is not Verdict.NOTED]
+    judged = [correction for correction in corrections if correction.verdict is not CorrectionKind.NOTED]
     return {span.start.date() for correction in judged for span in (correction.span, correction.moved_from) if span}
 
 

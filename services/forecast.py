@@ -18,7 +18,7 @@ def personalised(workspace: Workspace, record: Record) -> Personalised | None:
             found = forecasters.get(session, record.person.id)
         return found if found and found.trial.still_holds(record.analysis.readings) else None
 
-    return workspace.derived(record, "personalised", load)
+    return workspace.cached(record, "personalised", load)
 
 
 def replay(workspace: Workspace, record: Record, period: Period) -> Replay:
@@ -28,7 +28,7 @@ def replay(workspace: Workspace, record: Record, period: Period) -> Replay:
             model = model.personalised(own.bands, np.datetime64(own.trial.checked_from, "s"))
         return Replay.of(model, record.analysis.readings, record.analysis.logbook, period.span)
 
-    return workspace.derived(record, ("replay", period), build)
+    return workspace.cached(record, ("replay", period), build)
 
 
 def personalise(workspace: Workspace, person_id: str, progress: Progress) -> str:

@@ -8,7 +8,7 @@ from ..analytics.glucoprint import history
 from ..analytics.glucoprint.comparison import Portrait, portrait
 from ..analytics.glucoprint.days import WINDOW_DAYS, Days
 from ..analytics.glucoprint.features import Glucoprint
-from ..analytics.glucoprint.history import Change, History
+from ..analytics.glucoprint.history import ChangePoint, History
 from ..analytics.glucoprint.personal_svm import recognises
 from ..analytics.glucoprint.windows import LEAST_TO_LEARN, prints_of
 from ..analytics.period import Period
@@ -37,20 +37,20 @@ class Glucoprints:
         return self.record.analysis.within(period)
 
     def days(self) -> Days:
-        return self.workspace.derived(self.record, "glucoprint days", lambda: Days.of(self.readings))
+        return self.workspace.cached(self.record, "glucoprint days", lambda: Days.of(self.readings))
 
     def portrait(self, period: Period) -> Portrait | str:
         key = ("glucoprint portrait", period)
-        return self.workspace.derived(self.record, key, lambda: portrait(self.readings, self.days(), period))
+        return self.workspace.cached(self.record, key, lambda: portrait(self.readings, self.days(), period))
 
     def prints(self, length: int) -> dict[Period, Glucoprint]:
-        return self.workspace.derived(self.record, ("glucoprints", length), lambda: prints_of(self.days(), length))
+        return self.workspace.cached(self.record, ("glucoprints", length), lambda: prints_of(self.days(), length))
 
     def window_lengths(self) -> tuple[list[int], int | None]:
-        return self.workspace.derived(self.record, "glucoprint lengths", lambda: history.window_lengths(self.days()))
+        return self.workspace.cached(self.record, "glucoprint lengths", lambda: history.window_lengths(self.days()))
 
-    def changes(self) -> list[Change]:
-        return self.workspace.derived(
+    def changes(self) -> list[ChangePoint]:
+        return self.workspace.cached(
             self.record, "glucoprint changes", lambda: history.changes_of(population(), self.readings, self.days())
         )
 
@@ -59,7 +59,7 @@ class Glucoprints:
             first_change = next((one.day for one in self.changes()), None)
             return history.history(population(), self.days(), self.prints(length), first_change)
 
-        return self.workspace.derived(self.record, ("glucoprint history", length), build)
+        return self.workspace.cached(self.record, ("glucoprint history", length), build)
 
     def machine_verdict(self, tested: Glucoprint, *, without: Period | None) -> MachineVerdict | None:
         """Ask this person's own SVM, trained on windows of about the tested length that lie outside `without`."""

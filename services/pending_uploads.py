@@ -17,7 +17,7 @@ _KEPT = timedelta(hours=1)  # For a file whose question nobody answered.
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
-class Inbox:
+class PendingUploads:
     """One user's. With `shared`, files also wait in that store, since the next request may reach another machine."""
 
     def __init__(self, folder: Path, user: str, shared: Store | None = None) -> None:
@@ -47,7 +47,7 @@ class Inbox:
             with partial.open("wb") as file:
                 shutil.copyfileobj(stream, file, 2**20)
             if self._shared:
-                with self._shared.noting(self._user) as session:
+                with self._shared.writing_unlocked(self._user) as session:
                     uploads.add(session, token, partial)
             partial.replace(self._path(token))
         return token
@@ -70,7 +70,7 @@ class Inbox:
 
     def _discard_shared(self, token: str | None) -> None:
         if self._shared:
-            with self._shared.noting(self._user) as session:
+            with self._shared.writing_unlocked(self._user) as session:
                 uploads.discard(session, token)
 
     def sweep(self, *, all_waiting: bool = False) -> None:
@@ -79,7 +79,7 @@ class Inbox:
             self._discard_shared(None)
         paths, still_shared = list(self._folder.glob("*")), None
         if self._shared:
-            with self._shared.noting(self._user) as session:
+            with self._shared.writing_unlocked(self._user) as session:
                 still_shared = uploads.drop_older(session, _KEPT)
         for path in paths:
             own = all_waiting and path.name.startswith(self._prefix)

@@ -1,7 +1,7 @@
 """A user's choices about their places, and deleting location data."""
 
 from ..analytics.errors import GlucoscopeError
-from ..analytics.places.places import Change, Place, PlaceChoice
+from ..analytics.places.places import Place, PlaceChoice, PlaceEdit
 from ..data.readers import copy_without_locations
 from ..data.store import NotFoundError, Role, Session, imports, locations, originals, people, preferences
 from .workspace import Workspace
@@ -11,13 +11,13 @@ MAX_NAME_LENGTH = 60
 
 def find_place(workspace: Workspace, person_id: str, key: str) -> Place:
     atlas = workspace.atlas(workspace.record(person_id))
-    for place in atlas.whereabouts.places if atlas else ():
+    for place in atlas.location_history.places if atlas else ():
         if place.key == key:
             return place
     raise NotFoundError("That place is no longer here.")
 
 
-def choose(workspace: Workspace, person_id: str, place: Place, change: Change, text: str | None) -> None:
+def choose(workspace: Workspace, person_id: str, place: Place, change: PlaceEdit, text: str | None) -> None:
     """Name, tag or hide a place, in place of any earlier choice of that kind. With None, only take those back."""
     if text and len(text) > MAX_NAME_LENGTH:
         raise GlucoscopeError(f"A name can have at most {MAX_NAME_LENGTH} characters.")
@@ -30,16 +30,16 @@ def choose(workspace: Workspace, person_id: str, place: Place, change: Change, t
 def merge(workspace: Workspace, person_id: str, place: Place, other: Place) -> None:
     """Take another place into this one, which keeps its name and tag."""
     with workspace.writing() as session:
-        locations.add_choice(session, person_id, PlaceChoice(other.anchor, Change.MERGE, into=place.anchor))
-    choose(workspace, person_id, place, Change.NAME, place.name)
+        locations.add_choice(session, person_id, PlaceChoice(other.anchor, PlaceEdit.MERGE, into=place.anchor))
+    choose(workspace, person_id, place, PlaceEdit.NAME, place.name)
     if place.tag or other.tag:
-        choose(workspace, person_id, place, Change.TAG, place.tag or "")
+        choose(workspace, person_id, place, PlaceEdit.TAG, place.tag or "")
 
 
 def delete_locations(workspace: Workspace, person_id: str) -> None:
     with workspace.writing() as session:
         erase_locations(workspace, session, person_id)
-    workspace.inbox.sweep(all_waiting=True)
+    workspace.pending_uploads.sweep(all_waiting=True)
     workspace.forget(person_id)
 
 
@@ -57,12 +57,12 @@ def erase_locations(workspace: Workspace, session: Session, person_id: str) -> N
 
 
 def _clean_original(workspace: Workspace, session: Session, file_id: str) -> None:
-    whole = session.whole()  # The file may hold others too, and nothing of it is shown here.
+    whole = session.clinic_wide()  # The file may hold others too, and nothing of it is shown here.
     if session.rights.role is not Role.OWNER:  # Its name was withheld with its coordinates, and now would not be.
         originals.rename(whole, file_id, "A file whose locations were deleted")
     if not (original := originals.get(whole, file_id)).kept:
         return
-    with workspace.inbox.scratch() as mixed, workspace.inbox.scratch() as cleaned:
+    with workspace.pending_uploads.scratch() as mixed, workspace.pending_uploads.scratch() as cleaned:
         originals.write_to(whole, file_id, mixed)
         try:
             copy_without_locations(mixed, cleaned, original.options, remembered=preferences.column_mappings(session))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..analytics.errors import GlucoscopeError
 from ..data.store import logins
-from .settings import Mode
+from .settings import DeploymentMode
 from .workspace import Workspace
 
 _MINUTE, _HOUR = 60, 3600
@@ -31,10 +31,10 @@ JOBS = Quota("jobs", 6, 30, _HOUR)
 
 
 def charge(workspace: Workspace, quota: Quota, address: str, amount: int = 1) -> None:
-    if workspace.settings.mode is not Mode.DEMO:
+    if workspace.settings.mode is not DeploymentMode.DEMO:
         return
     # A visitor who is over their own quota uses up no more of their neighbours'.
     for who, most in ((workspace.user, quota.per_visitor), (logins.hashed(address), quota.per_address)):
-        if workspace.scratchpad.count(f"{quota.what}:{who}", amount, seconds=quota.seconds) > most:
+        if workspace.shared_state.count(f"{quota.what}:{who}", amount, seconds=quota.seconds) > most:
             wait = "a minute" if quota.seconds == _MINUTE else "an hour"
             raise QuotaError(f"The demo's limit on {quota.what} is reached. Try again in {wait}.")

@@ -41,7 +41,7 @@ class _Shelf:
     size: int = 0
 
 
-class Results:
+class ResultCache:
     def __init__(self, most_bytes: int = MOST_BYTES) -> None:
         self._most_bytes = most_bytes
         self._shelves: OrderedDict[tuple[str, Hashable], _Shelf] = OrderedDict()

@@ -21,7 +21,7 @@ _POSTGRESQL = rf"postgres(ql)?(\+psycopg)?://(\S*@)?({_HOST})?/\S+"
 _REDIS = rf"rediss?://(\S*@)?{_HOST}(/\d*)?(\?\S*)?"
 
 
-class Mode(StrEnum):
+class DeploymentMode(StrEnum):
     PERSONAL = "personal"
     CLINIC = "clinic"
     DEMO = "demo"
@@ -56,7 +56,7 @@ class Settings:
     data_dir: Path
     max_upload_bytes: int = MAX_FILE_BYTES
     tiles: Tiles = field(default_factory=Tiles)
-    mode: Mode = Mode.PERSONAL
+    mode: DeploymentMode = DeploymentMode.PERSONAL
     nightscout_hosts: tuple[str, ...] = ()  # The only ones that a clinic fetches from.
     database_url: str | None = field(default=None, repr=False)
     redis_url: str | None = field(default=None, repr=False)
@@ -70,14 +70,14 @@ class Settings:
     @classmethod
     def from_environment(cls, *, mode: str | None = None, data_dir: Path | None = None) -> "Settings":
         try:
-            chosen = Mode(mode or _text("MODE") or Mode.PERSONAL)
+            chosen = DeploymentMode(mode or _text("MODE") or DeploymentMode.PERSONAL)
         except ValueError:
             raise GlucoscopeError('GLUCOSCOPE_MODE must be "personal", "clinic" or "demo".') from None
-        demo = chosen is Mode.DEMO
+        demo = chosen is DeploymentMode.DEMO
         folder = data_dir or _text("DATA_DIR") or user_data_path("glucoscope", appauthor=False)
         megabytes = _number("MAX_UPLOAD_MB", _DEMO_UPLOAD_MB if demo else MAX_FILE_BYTES)
         public_url = _matching("PUBLIC_URL", _ORIGIN, "an address without a path, such as https://cgm.example.org")
-        if public_url and chosen is Mode.PERSONAL:
+        if public_url and chosen is DeploymentMode.PERSONAL:
             raise GlucoscopeError("GLUCOSCOPE_PUBLIC_URL needs the mode clinic or demo: personal has no sign-in.")
         return cls(
             data_dir=Path(folder).expanduser().resolve(),
@@ -92,7 +92,7 @@ class Settings:
             proxies=_number("PROXIES", 0, least=0),
             idle=timedelta(minutes=min(_number("IDLE_MINUTES", 60 if demo else 30), 720)),
             max_jobs=_number("MAX_JOBS", 1 if demo else 2),
-            workers=_number("WORKERS", 2 if chosen is Mode.CLINIC else 1),
+            workers=_number("WORKERS", 2 if chosen is DeploymentMode.CLINIC else 1),
         )
 
     @property
@@ -114,9 +114,9 @@ class Settings:
     @property
     def where_files_stay(self) -> str:
         return {
-            Mode.PERSONAL: "Files stay on this computer.",
-            Mode.CLINIC: "Files are kept on the clinic's server.",
-            Mode.DEMO: f"Only this browser can see them, and they are erased after {self.idle_text} without use.",
+            DeploymentMode.PERSONAL: "Files stay on this computer.",
+            DeploymentMode.CLINIC: "Files are kept on the clinic's server.",
+            DeploymentMode.DEMO: f"Only this browser can see them, and they are erased after {self.idle_text} without use.",
         }[self.mode]
 
 

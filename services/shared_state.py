@@ -16,7 +16,7 @@ from .settings import Settings
 _DISK_FAULTS = (OSError, sqlite3.Error, diskcache.Timeout)
 
 
-class Scratchpad:
+class SharedState:
     def __init__(self, settings: Settings) -> None:
         self._url, self._folder = settings.redis_url, settings.data_dir / "cache"
         self._opened: tuple[int, diskcache.Cache] | None = None

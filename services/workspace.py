@@ -14,15 +14,15 @@ from ..analytics.errors import GlucoscopeError
 from ..analytics.events.detection import Tuning
 from ..analytics.merge import merge_logbooks, merge_readings
 from ..analytics.places.hotspots import Atlas
-from ..analytics.places.location_history import Whereabouts
+from ..analytics.places.location_history import LocationHistory
 from ..analytics.units import Unit
 from ..data.models import reference_patterns
 from ..data.store import Rights, Session, Store, audit, imports, locations, marks, people, preferences
 from ..data.store.people import Person
-from .pending_uploads import Inbox
-from .result_cache import Results
-from .settings import Mode, Settings
-from .shared_state import Scratchpad
+from .pending_uploads import PendingUploads
+from .result_cache import ResultCache
+from .settings import DeploymentMode, Settings
+from .shared_state import SharedState
 
 PERSONAL_USER = "personal"
 
@@ -46,16 +46,20 @@ class Workspace:
                 self.store = Store(settings.database_url or settings.database_path)
         except OSError as error:
             raise GlucoscopeError(f"The data folder {settings.data_dir} cannot be used: {error.strerror}.") from error
-        self.results, self.scratchpad = Results(), Scratchpad(settings)
-        self.trail: dict[tuple[str, str | None], None] | None = None  # What a request has shown: action and person.
+        self.results, self.shared_state = ResultCache(), SharedState(settings)
+        self.pending_audit: dict[tuple[str, str | None], None] | None = (
+            None  # What a request has shown: action and person.
+        )
 
     def starting(self) -> FileLock:
         """Workers that start together set the data folder up one at a time."""
         return FileLock(self.settings.data_dir / "start.lock")
 
     @property
-    def inbox(self) -> Inbox:
-        return Inbox(self.settings.data_dir / "inbox", self.user, self.store if self.settings.database_url else None)
+    def pending_uploads(self) -> PendingUploads:
+        return PendingUploads(
+            self.settings.data_dir / "inbox", self.user, self.store if self.settings.database_url else None
+        )
 
     @cached_property
     def rights(self) -> Rights:
@@ -70,27 +74,27 @@ class Workspace:
     def writing(self) -> Iterator[Session]:
         with self.store.writing(self.user) as session:
             yield session
-            for person_id in list(session.changed) if self.trail is not None else ():
+            for person_id in list(session.changed) if self.pending_audit is not None else ():
                 if not audit.noted_lately(session, "changed", person_id):
                     audit.note(session, "changed", person_id)
 
     def for_user(self, user: str) -> "Workspace":
         """The same store and cache with another user's rights, for work outside their requests."""
         other = copy.copy(self)
-        other.user, other.trail = user, None
+        other.user, other.pending_audit = user, None
         vars(other).pop("rights", None)
         return other
 
     def note(self, action: str, person_id: str | None = None) -> None:
         """Have this put in the audit log before the response leaves."""
-        if self.trail is not None:
-            self.trail[action, person_id] = None
+        if self.pending_audit is not None:
+            self.pending_audit[action, person_id] = None
 
     def note_exports(self, kind: str) -> None:
         """Log a file as an export of every record that this request has loaded."""
-        if self.trail and self.settings.mode is Mode.CLINIC:
-            with self.store.noting(self.user) as session:
-                for action, person_id in self.trail:
+        if self.pending_audit and self.settings.mode is DeploymentMode.CLINIC:
+            with self.store.writing_unlocked(self.user) as session:
+                for action, person_id in self.pending_audit:
                     if action == "viewed":
                         audit.note(session, "exported", person_id, kind)
 
@@ -112,14 +116,14 @@ class Workspace:
                 tracks, choices = locations.tracks_of(session, person.id), locations.choices_of(session, person.id)
             if not any(track.extent_s for track in tracks):
                 return None
-            return Atlas(record.analysis, Whereabouts.of(tracks, zone=person.track_zone, choices=choices))
+            return Atlas(record.analysis, LocationHistory.of(tracks, zone=person.track_zone, choices=choices))
 
-        atlas = None if person.places_withheld else self.derived(record, "atlas", build)
+        atlas = None if person.places_withheld else self.cached(record, "atlas", build)
         if atlas and not self.rights.person_id:  # A patient's own look would tell staff that there are places.
             self.note("viewed places", person.id)
         return atlas
 
-    def derived(self, record: Record, key: Hashable, build: Callable[[], Kept]) -> Kept:
+    def cached(self, record: Record, key: Hashable, build: Callable[[], Kept]) -> Kept:
         """Keep a result that depends only on a record and the key, until the record changes.
 
         Users who may see the places and users who may not never share one. The demo's copies of a sample do, so a
@@ -130,7 +134,7 @@ class Workspace:
     def delete_person(self, person_id: str) -> None:
         with self.writing() as session:
             people.delete(session, person_id)
-        self.inbox.sweep(all_waiting=True)
+        self.pending_uploads.sweep(all_waiting=True)
         self.forget(person_id)
 
     def undo_file(self, file_id: str) -> None:

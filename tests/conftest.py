@@ -11,7 +11,7 @@ from hypothesis import settings
 
 from glucoscope.data.readers import ReadOptions
 from glucoscope.services.imports.importer import import_file
-from glucoscope.services.settings import Mode, Settings
+from glucoscope.services.settings import DeploymentMode, Settings
 from glucoscope.services.workspace import Workspace
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -65,7 +65,9 @@ def upload(workspace, tmp_path):
 
 @pytest.fixture(scope="session")
 def _filled_clinic(tmp_path_factory):
-    app = app_of(Settings(tmp_path_factory.mktemp("clinic"), mode=Mode.CLINIC, nightscout_hosts=("127.0.0.1",)))
+    app = app_of(
+        Settings(tmp_path_factory.mktemp("clinic"), mode=DeploymentMode.CLINIC, nightscout_hosts=("127.0.0.1",))
+    )
     clinic = fill_clinic(app.extensions["glucoscope"])
     clinic.app, clinic.saved = app, sqlite3.connect(":memory:")
     clinic.clients = {name: log_in(Client(app), app, user) for name, user in clinic.users.items()}

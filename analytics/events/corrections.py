@@ -16,7 +16,7 @@ from .detection import Detector
 SAME_EVENT_OVERLAP = 0.5
 
 
-class Verdict(StrEnum):
+class CorrectionKind(StrEnum):
     """The values are stored, so they never change."""
 
     REJECTED = "rejected"
@@ -26,7 +26,7 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True)
 class Correction:
-    verdict: Verdict
+    verdict: CorrectionKind
     span: Span
     moved_from: Span | None = None
     note: str = ""
@@ -37,13 +37,13 @@ def corrected_events(detector: Detector, corrections: Sequence[Correction]) -> l
     """Return the detected events with each correction applied in turn, so that a later one wins."""
     readings, events = detector.readings, detector.events()
     for correction in corrections:
-        if correction.verdict is Verdict.REJECTED:
+        if correction.verdict is CorrectionKind.REJECTED:
             _remove(readings, events, correction.span)
-        elif correction.verdict is Verdict.MARKED:
+        elif correction.verdict is CorrectionKind.MARKED:
             _remove(readings, events, correction.moved_from or correction.span)
             _mark(detector, events, correction.span)
     for correction in corrections:
-        if correction.verdict is Verdict.NOTED:
+        if correction.verdict is CorrectionKind.NOTED:
             _note(readings, events, correction.span, correction.note)
     return events
 

@@ -12,7 +12,7 @@ from ..metrics.episodes import LowEpisode
 from ..metrics.ranges import Ranges, time_in_ranges
 from ..metrics.wear import ENOUGH_WEAR_PCT, active_pct, minutes_around
 from ..period import Period, Span
-from ..readings import Flag, Readings
+from ..readings import ReadingFlag, Readings
 from ..recording import EntryKind
 from ..targets import NIGHT_ENDS_HOUR, VERY_HIGH, VERY_LOW
 from ..units import Unit
@@ -90,7 +90,7 @@ def _low_story(analysis: Analysis, low: LowEpisode, day: date, unit: Unit) -> St
 def _event_story(analysis: Analysis, event: Event, day: date, unit: Unit) -> Story:
     readings, targets = analysis.readings[event.rows], analysis.targets
     high_min = float(minutes_around(readings)[readings.above(targets.high)].sum())
-    peak = unit.text(event.peak_mgdl) + " or more" * bool(readings.has(Flag.ABOVE_RANGE).any())
+    peak = unit.text(event.peak_mgdl) + " or more" * bool(readings.has(ReadingFlag.ABOVE_RANGE).any())
     if event.peak == event.start:
         text = f"At {_when(event.start, day)} glucose stood at {peak}"
     else:

@@ -7,7 +7,7 @@ from enum import StrEnum
 import numpy as np
 
 from ..errors import NotEnoughDataError
-from ..readings import Flag, Readings
+from ..readings import ReadingFlag, Readings
 from ..targets import LOW, VERY_LOW
 from ..units import Unit
 from ..wording import duration
@@ -94,7 +94,7 @@ class Outlook:
 
     def sentence(self, unit: Unit, *, live: bool) -> str:
         verb = "is" if live else "was"
-        edges = {Flag.BELOW_RANGE: " or less", Flag.ABOVE_RANGE: " or more"}
+        edges = {ReadingFlag.BELOW_RANGE: " or less", ReadingFlag.ABOVE_RANGE: " or more"}
         beyond = "".join(words for flag, words in edges.items() if self.reading.has(flag)[0])
         level = f"Glucose {verb} {unit.text(self.reading.glucose_mgdl[0])}{beyond}"
         if self.concern is Concern.LOW_NOW:

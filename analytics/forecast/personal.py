@@ -26,7 +26,7 @@ _MOST_PASSES = 8
 
 
 @dataclass(frozen=True)
-class Trial:
+class PersonalisationResult:
     """What personalising found. It is stored, so fields are only ever added."""
 
     tuned_from: datetime
@@ -44,7 +44,7 @@ class Trial:
 
 def personalise(
     model: Forecaster, readings: Readings, logbook: Logbook, *, seed: int, progress: Progress
-) -> tuple[Trial, Ensemble]:
+) -> tuple[PersonalisationResult, Ensemble]:
     """Return the trial and the tuned bands, which are to be used only if it says that they are kept."""
     recent = readings[readings.day >= np.unique(readings.day)[-_MOST_DAYS:][0]] if len(readings) else readings
     timeline = Timeline.of(recent, logbook)
@@ -64,15 +64,15 @@ def personalise(
     before, after = (Pairs.concatenate(list(pairs.values())).pinball_mgdl() for pairs in (shipped, own))
     errors = shipped[30].rmse_mgdl(), own[30].rmse_mgdl()
     kept = after <= before * (1 - _LEAST_GAIN) and errors[1] < errors[0]
-    return Trial(first.item(), middle.item(), last.item(), int(cut), *errors, kept), tuned
+    return PersonalisationResult(first.item(), middle.item(), last.item(), int(cut), *errors, kept), tuned
 
 
 def _tuned(members: Ensemble, examples: Examples, seed: int, progress: Progress) -> Ensemble:
     progress(5, "Loading the tools")
-    from .training import Recipe, fit  # Imported here: torch takes seconds to load, and no page needs it.
+    from .training import TrainingSettings, fit  # Imported here: torch takes seconds to load, and no page needs it.
 
     steps = int(np.clip(_MOST_PASSES * len(examples) // _BATCH, 20, _STEPS))
-    recipe = Recipe(steps, _BATCH, _LEARNING_RATE, weight_decay=0, habit_noise=1.0)
+    recipe = TrainingSettings(steps, _BATCH, _LEARNING_RATE, weight_decay=0, habit_noise=1.0)
     tuned = []
     for done, weights in enumerate(members):
         progress(20 + 70 * done // len(members), f"Tuning network {done + 1} of {len(members)}")

@@ -24,7 +24,7 @@ _SQUARED_ERROR_WEIGHT = 0.1
 
 
 @dataclass(frozen=True)
-class Recipe:
+class TrainingSettings:
     steps: int
     batch: int
     learning_rate: float
@@ -46,7 +46,7 @@ def fresh_weights(*, width: int, blocks: int, risks: int, seed: int) -> Weights:
 def fit(
     start: Weights,
     examples: Examples,
-    recipe: Recipe,
+    recipe: TrainingSettings,
     *,
     labels: Singles | None = None,
     shares: Floats | None = None,

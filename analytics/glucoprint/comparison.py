@@ -14,7 +14,7 @@ from .clinical import clinical_features
 from .days import QUARTERS, Days
 from .differences import Difference, differences
 from .features import LEAST_DAYS, Glucoprint, by_quarter, glucoprint
-from .population import Population, Verdict
+from .population import Population, SimilarityVerdict
 
 _RIDGE_SIGMA_QUARTERS = 2.5
 
@@ -33,7 +33,7 @@ class Portrait:
 @dataclass(frozen=True, eq=False)
 class Comparison:
     log_ratio: float
-    verdict: Verdict
+    verdict: SimilarityVerdict
     given_to_one: float  # The share of one person's pairs of these lengths that get this verdict.
     given_to_two: float
     differences: list[Difference]
@@ -52,7 +52,7 @@ def portrait(readings: Readings, days: Days, period: Period) -> Portrait | str:
 
 def compare(model: Population, first: Portrait, second: Portrait) -> Comparison:
     log_ratio, lengths = model.log_ratio(first.print, second.print), (first.print.days, second.print.days)
-    verdict = Verdict.of(log_ratio)
+    verdict = SimilarityVerdict.of(log_ratio)
     return Comparison(
         log_ratio,
         verdict,

@@ -10,7 +10,7 @@ from ..arrays import Floats, nearest
 from ..errors import NotEnoughDataError
 from ..grid import STEP_MIN, on_grid
 from ..period import Period
-from ..readings import Flag, Readings
+from ..readings import ReadingFlag, Readings
 from .days import QUARTERS, Days
 from .population import Population
 from .wrong_patient import nearest_days, print_or_none
@@ -59,7 +59,7 @@ def disguised(readings: Readings, disguise: Disguise) -> Shared:
     lowest, highest = _SENSOR_RANGE_MGDL
     glucose = glucose.clip(min(lowest, readings.glucose_mgdl.min()), max(highest, readings.glucose_mgdl.max()))
     # An hour that came twice would date the export to the day.
-    once = np.flatnonzero(~readings.has(Flag.SECOND_PASS))
+    once = np.flatnonzero(~readings.has(ReadingFlag.SECOND_PASS))
     minute, first = np.unique(readings.time[once].astype("datetime64[m]"), return_index=True)
     days, which = np.unique(minute.astype("datetime64[D]"), return_inverse=True)
     moved = days - np.timedelta64(7 * ((days[0].item() - FIRST_MONDAY).days // 7), "D")

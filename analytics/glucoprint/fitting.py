@@ -10,7 +10,7 @@ from sklearn.linear_model import LogisticRegression
 from ..arrays import Bools, Floats
 from .clinical import steadied
 from .days import WINDOW_DAYS
-from .population import LONGEST_DAYS, Population, Space, Verdict
+from .population import LONGEST_DAYS, Population, SimilarityVerdict, Space
 from .windows import Window, grouped
 
 LENGTHS = (*WINDOW_DAYS, LONGEST_DAYS)
@@ -137,9 +137,11 @@ def _pairs(space: Space, first: Sequence[Window], second: Sequence[Window]) -> t
 
 
 def _verdict_shares(pairs: Sequence[_Pairs], calibration: Floats) -> list[list[float]]:
-    given = np.array([Verdict.of(ratio) for one in pairs for ratio in one.terms @ calibration])
+    given = np.array([SimilarityVerdict.of(ratio) for one in pairs for ratio in one.terms @ calibration])
     same, weights = np.concatenate([one.same for one in pairs]), np.concatenate([one.weights for one in pairs])
-    return [[np.average(given[rows] == one, weights=weights[rows]) for one in Verdict] for rows in (same, ~same)]
+    return [
+        [np.average(given[rows] == one, weights=weights[rows]) for one in SimilarityVerdict] for rows in (same, ~same)
+    ]
 
 
 def _usual_sd(windows: Sequence[Window]) -> Floats:

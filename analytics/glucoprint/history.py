@@ -24,7 +24,7 @@ _SIDE_DAYS = 30  # With readings, on either side of a change.
 
 
 @dataclass(frozen=True)
-class Change:
+class ChangePoint:
     before: Period
     after: Period
     differences: list[Difference]
@@ -50,7 +50,7 @@ def window_lengths(days: Days) -> tuple[list[int], int | None]:
     return offered, min(ample, key=lambda length: abs(length - _BEST_DAYS)) if ample else next(iter(offered), None)
 
 
-def changes_of(model: Population, readings: Readings, days: Days) -> list[Change]:
+def changes_of(model: Population, readings: Readings, days: Days) -> list[ChangePoint]:
     worn, cuts = _worn(days), find_changes(days)
     edges = [0, *np.searchsorted(worn, np.array(cuts, "datetime64[D]")), len(worn)]
     found = []
@@ -59,7 +59,7 @@ def changes_of(model: Population, readings: Readings, days: Days) -> list[Change
         before, after = map(Period.covering, (side.astype("datetime64[s]") for side in sides))
         usual_sd = model.usual_difference(*map(len, sides))
         features = clinical_features(readings, before), clinical_features(readings, after)
-        found.append(Change(before, after, differences(*features, usual_sd)))
+        found.append(ChangePoint(before, after, differences(*features, usual_sd)))
     return found
 
 

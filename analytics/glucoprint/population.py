@@ -15,13 +15,13 @@ MOST_EVIDENCE = 15.0  # No log likelihood ratio goes beyond this, either way.
 VERDICT_FROM = float(np.log(3))  # Weaker evidence than three to one gets no verdict.
 
 
-class Verdict(StrEnum):
+class SimilarityVerdict(StrEnum):
     ALIKE = "alike"
     UNCLEAR = "unclear"
     UNLIKE = "unlike"
 
     @classmethod
-    def of(cls, log_ratio: float) -> "Verdict":
+    def of(cls, log_ratio: float) -> "SimilarityVerdict":
         return cls.ALIKE if log_ratio >= VERDICT_FROM else cls.UNLIKE if log_ratio <= -VERDICT_FROM else cls.UNCLEAR
 
     @property
@@ -94,9 +94,9 @@ class Population:
     def log_ratio(self, first: Glucoprint, second: Glucoprint) -> float:
         return float(self.log_ratios([first], [second])[0, 0])
 
-    def share_given(self, verdict: Verdict, first_days: float, second_days: float, *, same: bool) -> float:
+    def share_given(self, verdict: SimilarityVerdict, first_days: float, second_days: float, *, same: bool) -> float:
         """Return how often pairs of these lengths, of people whom the model had not seen, got this verdict."""
-        shares = self.verdict_shares[:, 0 if same else 1, list(Verdict).index(verdict)]
+        shares = self.verdict_shares[:, 0 if same else 1, list(SimilarityVerdict).index(verdict)]
         return float(np.interp(np.log(2 / (1 / first_days + 1 / second_days)), np.log(WINDOW_DAYS), shares))
 
     def usual_difference(self, first_days: float, second_days: float) -> Floats:

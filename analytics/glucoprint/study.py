@@ -9,7 +9,7 @@ from ..cohort import Subject
 from ..metrics.wear import ENOUGH_WEAR_PCT
 from .clinical import NAMES
 from .days import Days
-from .svm import MEASURES, Tables, Trial, eliminate, mean_f1, measures, paper_tables, trials
+from .svm import MEASURES, SvmTrial, Tables, eliminate, mean_f1, measures, paper_tables, trials
 from .windows import Window
 
 LONG_RECORD_DAYS = 90  # The paper left out people with fewer.
@@ -39,7 +39,7 @@ def has_long_record(subject: Subject) -> bool:
     return int((worn_pct >= ENOUGH_WEAR_PCT).sum()) >= LONG_RECORD_DAYS
 
 
-def table_row(windows: Sequence[Window], tables: Callable[[Trial], Tables], *, seeds: int, by_time: bool) -> Row:
+def table_row(windows: Sequence[Window], tables: Callable[[SvmTrial], Tables], *, seeds: int, by_time: bool) -> Row:
     runs = [trials(windows, seed=seed, by_time=by_time) for seed in range(seeds)]
     people_pct = 100 * np.mean([[measures(tables(trial)) for trial in run] for run in runs], axis=0)
     return Row(

@@ -20,7 +20,7 @@ _GROUPS = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class SvmTrial:
     """One person's windows, then as many of other people's, to train on and to test on."""
 
     train: list[Window]
@@ -31,7 +31,7 @@ class Trial:
 Tables = tuple[Floats, Floats]  # The features of a trial's training windows, and of its test windows.
 
 
-def trials(windows: Sequence[Window], *, seed: int, by_time: bool = False) -> list[Trial]:
+def trials(windows: Sequence[Window], *, seed: int, by_time: bool = False) -> list[SvmTrial]:
     """Split windows of one length 70/30, at random or with the latest to test. No test impostor is seen in training."""
     random = np.random.default_rng(seed)
     people = {
@@ -52,7 +52,7 @@ def trials(windows: Sequence[Window], *, seed: int, by_time: bool = False) -> li
         known = [one for other in people if other not in unseen for one in train[other]]
         strangers = [one for other in people if other in unseen and other != person for one in test[other]]
         found.append(
-            Trial(
+            SvmTrial(
                 train[person] + _drawn(known, len(train[person]), random),
                 test[person] + _drawn(strangers, len(test[person]), random),
                 unseen,
@@ -61,14 +61,14 @@ def trials(windows: Sequence[Window], *, seed: int, by_time: bool = False) -> li
     return found
 
 
-def paper_tables(trial: Trial) -> Tables:
+def paper_tables(trial: SvmTrial) -> Tables:
     """The 40 features, standardised on the training windows. One that is missing is given their mean."""
     train, test = (np.ma.masked_invalid([one.clinical for one in side]) for side in (trial.train, trial.test))
     mean, sd = train.mean(axis=0), np.ma.masked_less(train.std(axis=0), 1e-9)
     return ((train - mean) / sd).filled(0), ((test - mean) / sd).filled(0)
 
 
-def population_tables(trial: Trial, space: Space) -> Tables:
+def population_tables(trial: SvmTrial, space: Space) -> Tables:
     train, test = (space.weighted(space.place([one.print for one in side])) for side in (trial.train, trial.test))
     return train, test
 

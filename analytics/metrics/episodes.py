@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Bools, Ints, Times, joined_runs
 from ..grid import STEP_MIN, Grid
 from ..period import Span
-from ..readings import Flag, Readings
+from ..readings import ReadingFlag, Readings
 from ..targets import HIGH, LOW, VERY_HIGH, VERY_LOW
 from ..units import Limit, Unit
 
@@ -72,7 +72,7 @@ def _low(source: Readings, rows: slice, limit: Limit, times: Times, minutes: int
         minutes=minutes,
         lowest_mgdl=float(readings.glucose_mgdl.min()),
         very_low=bool(readings.below(VERY_LOW).any()),
-        beyond_sensor=bool(readings.has(Flag.BELOW_RANGE).any()),
+        beyond_sensor=bool(readings.has(ReadingFlag.BELOW_RANGE).any()),
     )
 
 

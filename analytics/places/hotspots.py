@@ -15,10 +15,10 @@ from ..metrics.ranges import Ranges, time_in_ranges
 from ..metrics.summary import mean_and_sd_mgdl
 from ..period import Period
 from .geometry import distance_m, in_space
-from .location_history import Whereabouts
-from .places import Change, Place, Position, weekday
-from .response import LEAST_VISITS, MINUTES, Comparison, Responses, Verdict, verdicts
-from .track import Mode
+from .location_history import LocationHistory
+from .places import Place, PlaceEdit, Position, weekday
+from .response import LEAST_VISITS, MINUTES, PlaceEffect, Responses, VisitComparison, verdicts
+from .track import TravelMode
 
 _MEAL_RISE_MGDL = 30.0
 _MEAL_SHARE = 0.75
@@ -58,9 +58,9 @@ class Hotspot:
     cv_pct: float | None
     lows: tuple[LowEpisode, ...]  # Those that began there, as for events.
     events: tuple[Event, ...]
-    comparison: Comparison | None
+    comparison: VisitComparison | None
     looks_like_food: bool
-    verdict: Verdict = Verdict.TOO_FEW_VISITS
+    verdict: PlaceEffect = PlaceEffect.TOO_FEW_VISITS
 
     @property
     def mean_severity(self) -> float | None:
@@ -75,7 +75,7 @@ class Hotspot:
 class TripSummary:
     """Changes are medians over the trips that have readings."""
 
-    mode: Mode
+    mode: TravelMode
     trips: int
     minutes: float
     during_mgdl: float | None
@@ -100,11 +100,11 @@ class Totals:
 
 
 class Atlas:
-    """One person's glucose and whereabouts, joined in UTC."""
+    """One person's glucose and location_history, joined in UTC."""
 
-    def __init__(self, analysis: Analysis, whereabouts: Whereabouts) -> None:
-        self.analysis, self.whereabouts = analysis, whereabouts
-        self._zones = whereabouts.zones
+    def __init__(self, analysis: Analysis, location_history: LocationHistory) -> None:
+        self.analysis, self.location_history = analysis, location_history
+        self._zones = location_history.zones
         self._utc_s = self._zones.utc_of(analysis.readings)
 
     @cached_property
@@ -132,10 +132,10 @@ class Atlas:
 
     def where_events_began(self) -> dict[datetime, Place]:
         """Return the place of each event that began at one that is not hidden, by the event's start."""
-        places = self.whereabouts.places
+        places = self.location_history.places
         return {
             event.start: places[index]
-            for event, index in zip(self.analysis.events, self.whereabouts.place_index(self._event_s), strict=True)
+            for event, index in zip(self.analysis.events, self.location_history.place_index(self._event_s), strict=True)
             if index >= 0 and not places[index].hidden
         }
 
@@ -145,7 +145,7 @@ class Atlas:
             self._rows_by_place(utc_s, when) for utc_s in (self._utc_s, self._low_s, self._event_s)
         )
         spots = []
-        for index, place in enumerate(self.whereabouts.places):
+        for index, place in enumerate(self.location_history.places):
             hours, visited = self._time_there(place, when)
             if place.hidden or not visited.any():
                 continue
@@ -163,7 +163,7 @@ class Atlas:
                     cv_pct=100 * sd_mgdl / mean_mgdl if mean_mgdl and sd_mgdl is not None else None,
                     lows=tuple(self.analysis.lows[row] for row in of_lows[index]),
                     events=tuple(self.analysis.events[row] for row in of_events[index]),
-                    comparison=self.responses.compare(place, place.arrive_s[arrivals], self.whereabouts),
+                    comparison=self.responses.compare(place, place.arrive_s[arrivals], self.location_history),
                     looks_like_food=self._looks_like_food(place),
                 )
             )
@@ -172,8 +172,8 @@ class Atlas:
 
     def _rows_by_place(self, utc_s: Ints, when: When) -> list[Ints]:
         """Return, for each place, which of the times pass the filter and were spent there."""
-        place = np.where(self._passes(utc_s, when), self.whereabouts.place_index(utc_s), -1)
-        return rows_by_label(place, len(self.whereabouts.places))
+        place = np.where(self._passes(utc_s, when), self.location_history.place_index(utc_s), -1)
+        return rows_by_label(place, len(self.location_history.places))
 
     def _passes(self, utc_s: Ints, when: When) -> Bools:
         return when.holds(self._zones.to_clock_s(utc_s))
@@ -189,7 +189,7 @@ class Atlas:
 
     def _looks_like_food(self, place: Place) -> bool:
         """Tell whether a meal-like rise comes, on most visits, before the next stop could have caused it."""
-        if place.tag or place.chosen(Change.TAG) is not None or len(place.arrive_s) < LEAST_VISITS:
+        if place.tag or place.chosen(PlaceEdit.TAG) is not None or len(place.arrive_s) < LEAST_VISITS:
             return False
         curves = self.responses.curves(place.arrive_s)
         until_min = np.clip((place.leave_s - place.arrive_s) / 60 + 20, 60, 120)[:, None]
@@ -199,7 +199,7 @@ class Atlas:
         return len(rises_mgdl) >= LEAST_VISITS and bool((rises_mgdl >= _MEAL_RISE_MGDL).mean() >= _MEAL_SHARE)
 
     def trip_summaries(self, when: When) -> list[TripSummary]:
-        trips = [(trip.start_s, trip.end_s, trip.mode) for trip in self.whereabouts.trips]
+        trips = [(trip.start_s, trip.end_s, trip.mode) for trip in self.location_history.trips]
         table = np.array(trips, dtype=np.int64).reshape(-1, 3)
         table, low_s, summaries = table[self._passes(table[:, 0], when)], np.sort(self._low_s), []
         low_end_s = np.sort(self._low_s + 60 * np.array([low.minutes for low in self.analysis.lows], dtype=np.int64))
@@ -210,30 +210,32 @@ class Atlas:
             with_low = int(low.sum()) if low.any() or np.isfinite([at_start, at_end]).any() else None
             minutes = float(np.median(end_s - start_s) / 60)
             changes = _median(at_end - at_start), _median(later - at_end)
-            summaries.append(TripSummary(Mode(mode), len(start_s), minutes, *changes, with_low))
+            summaries.append(TripSummary(TravelMode(mode), len(start_s), minutes, *changes, with_low))
         return summaries
 
     def totals(self, when: When) -> Totals:
         lows = self._tracked(self._low_s) & self._passes(self._low_s, when)
-        elsewhere = np.flatnonzero(lows & (self.whereabouts.place_index(self._low_s) < 0))
-        hours = sum(self._time_there(place, when)[0] for place in self.whereabouts.places)
+        elsewhere = np.flatnonzero(lows & (self.location_history.place_index(self._low_s) < 0))
+        hours = sum(self._time_there(place, when)[0] for place in self.location_history.places)
         return Totals(hours, int(lows.sum()), tuple(self.analysis.lows[row] for row in elsewhere))
 
     def _tracked(self, utc_s: Ints) -> Bools:
-        first_s, last_s = self.whereabouts.extent_s or (0, -1)
+        first_s, last_s = self.location_history.extent_s or (0, -1)
         return (utc_s >= first_s) & (utc_s <= last_s)
 
     def low_starts(self, when: When) -> list[LowStart]:
         """Return where lows began: together for a place, one by one on the way, and never near a hidden place."""
         at_places: dict[Place, list[LowEpisode]] = {}
         on_the_way = []
-        hidden = np.array([in_space(*place.anchor) for place in self.whereabouts.places if place.hidden]).reshape(-1, 3)
-        place_of_low = self.whereabouts.place_index(self._low_s)
+        hidden = np.array([in_space(*place.anchor) for place in self.location_history.places if place.hidden]).reshape(
+            -1, 3
+        )
+        place_of_low = self.location_history.place_index(self._low_s)
         for row in np.flatnonzero(self._passes(self._low_s, when)):
             low = self.analysis.lows[row]
             if place_of_low[row] >= 0:
-                at_places.setdefault(self.whereabouts.places[place_of_low[row]], []).append(low)
-            elif position := self.whereabouts.position_at(int(self._low_s[row])):
+                at_places.setdefault(self.location_history.places[place_of_low[row]], []).append(low)
+            elif position := self.location_history.position_at(int(self._low_s[row])):
                 near_hidden = (distance_m(hidden, in_space(*position)) <= _GIVES_AWAY_WITHIN_M).any()
                 on_the_way += [] if near_hidden else [LowStart(position, (low,), None)]
         return [LowStart(p.anchor, tuple(lows), p) for p, lows in at_places.items() if not p.hidden] + on_the_way
@@ -245,6 +247,6 @@ def _median(values: Floats) -> float | None:
 
 def _rank(spot: Hotspot) -> tuple[float, ...]:
     """Places where lows under 54 began come first, then other lows, then proven effects by size, then by hours."""
-    proven = spot.verdict in (Verdict.HIGHER, Verdict.LOWER)
+    proven = spot.verdict in (PlaceEffect.HIGHER, PlaceEffect.LOWER)
     effect_mgdl = abs(spot.comparison.effect_mgdl) if proven and spot.comparison else 0
     return -spot.very_lows, -len(spot.lows), -effect_mgdl, -spot.hours

@@ -18,7 +18,7 @@ _FIX_SPEAKS_FOR_S = 10 * 60
 
 
 @dataclass(frozen=True, eq=False)
-class Whereabouts:
+class LocationHistory:
     tracks: Sequence[Track]  # In UTC.
     zones: Zones
     fixes: Fixes  # The usable ones.
@@ -28,7 +28,7 @@ class Whereabouts:
     @classmethod
     def of(
         cls, tracks: Sequence[Track], *, zone: str | None = None, choices: Sequence[PlaceChoice] = ()
-    ) -> "Whereabouts":
+    ) -> "LocationHistory":
         tracks = [in_utc(track, zone) for track in tracks]
         zones = zones_along(tracks, zone)
         fixes = usable(Fixes.concatenate([track.fixes for track in tracks]))

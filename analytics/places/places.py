@@ -21,7 +21,7 @@ _LEAST_NIGHT_HOURS, _LEAST_WORK_HOURS = 8, 15
 Position = tuple[float, float]  # Latitude and longitude.
 
 
-class Change(StrEnum):
+class PlaceEdit(StrEnum):
     """The values are stored, so they never change."""
 
     NAME = "name"
@@ -35,7 +35,7 @@ class PlaceChoice:
     """What a user said about a place. It is tied to a position, so it survives new uploads."""
 
     at: Position
-    change: Change
+    change: PlaceEdit
     text: str = ""  # The name, or the tag; empty for no tag.
     into: Position | None = None
     id: str = ""
@@ -54,13 +54,13 @@ class Place:
 
     @property
     def hidden(self) -> bool:
-        return any(choice.change is Change.HIDE for choice in self.choices)
+        return any(choice.change is PlaceEdit.HIDE for choice in self.choices)
 
     @property
     def hours(self) -> float:
         return float((self.leave_s - self.arrive_s).sum() / 3600)
 
-    def chosen(self, change: Change) -> str | None:
+    def chosen(self, change: PlaceEdit) -> str | None:
         return next((choice.text for choice in reversed(self.choices) if choice.change is change), None)
 
 
@@ -128,9 +128,11 @@ def _place(stays: Sequence[Stay], members: Ints, fixes: Fixes, choices: tuple[Pl
         leave_s=end_s[np.r_[arrives[1:], True]],
         choices=choices,
     )
-    tag = place.chosen(Change.TAG)
+    tag = place.chosen(PlaceEdit.TAG)
     return replace(
-        place, name=place.chosen(Change.NAME) or place.name, tag=place.tag if tag is None else Tag(tag) if tag else None
+        place,
+        name=place.chosen(PlaceEdit.NAME) or place.name,
+        tag=place.tag if tag is None else Tag(tag) if tag else None,
     )
 
 
@@ -147,7 +149,7 @@ def _with_guessed_tags(places: list[Place], zones: Zones) -> list[Place]:
     for tag, hours, least_hours in ((Tag.HOME, nights, _LEAST_NIGHT_HOURS), (Tag.WORK, office, _LEAST_WORK_HOURS)):
         likeliest = max(range(len(places)), key=lambda index: hours[index] * (places[index].tag is not Tag.HOME))
         place = places[likeliest]
-        open_to_a_guess = place.tag is None and place.chosen(Change.TAG) is None
+        open_to_a_guess = place.tag is None and place.chosen(PlaceEdit.TAG) is None
         if open_to_a_guess and hours[likeliest] >= least_hours and all(other.tag is not tag for other in places):
             places[likeliest] = replace(place, tag=tag)
     return places

@@ -16,7 +16,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ..arrays import Floats, Ints
 from ..grid import STEP_MIN, on_grid
 from ..readings import Readings
-from .location_history import Whereabouts
+from .location_history import LocationHistory
 from .places import Place, weekday
 from .track import Tag
 from .zones import Zones
@@ -40,7 +40,7 @@ _LEAST_DAYS, _ENOUGH_DAYS_OF_A_KIND = 3, 6
 _PRIOR_VISITS = 30  # How many visits' worth of trust the spread of the comparison days gets.
 
 
-class Verdict(StrEnum):
+class PlaceEffect(StrEnum):
     HIGHER = "higher"
     LOWER = "lower"
     TYPICAL = "typical"
@@ -48,7 +48,7 @@ class Verdict(StrEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class VisitComparison:
     """The visits to one place that can be compared."""
 
     arrive_s: Ints
@@ -132,7 +132,7 @@ class Responses:
         adjusted_mgdl[usable] = rise - history @ slopes
         return adjusted_mgdl
 
-    def compare(self, place: Place, arrive_s: Ints, whereabouts: Whereabouts) -> Comparison | None:
+    def compare(self, place: Place, arrive_s: Ints, location_history: LocationHistory) -> VisitComparison | None:
         """Compare arrivals at a place with other days; None if fewer than five can be compared."""
         arrive_s = _hours_apart(arrive_s[np.isfinite(self._adjusted_mgdl[self._row(arrive_s)])])
         if len(arrive_s) < LEAST_VISITS:
@@ -146,7 +146,7 @@ class Responses:
         alike = free & ((weekday(other_clock_s // _DAY_S) < 5) == (weekday(clock_s // _DAY_S) < 5))
         if place.tag in (Tag.HOME, Tag.WORK):
             # On an untracked day the wearer was most likely there too, and a weekend differs in far more than place.
-            chosen = alike & (whereabouts.place_index(other_s) >= 0)
+            chosen = alike & (location_history.place_index(other_s) >= 0)
         else:
             chosen = np.where(alike.sum(axis=1, keepdims=True) >= _ENOUGH_DAYS_OF_A_KIND, alike, free)
         kept = chosen.sum(axis=1) >= _LEAST_DAYS
@@ -165,7 +165,7 @@ class Responses:
         day = (other_clock_s[kept] // _DAY_S)[chosen]
         day_weights = np.bincount(day - day.min(), share[chosen]) / visits
         curve = mean_curve(self.curves(arrive_s))
-        return Comparison(
+        return VisitComparison(
             arrive_s=arrive_s,
             excess_mgdl=excess_mgdl,
             rise_mgdl=float(np.nansum((curve[_ARRIVAL:] - curve[_ARRIVAL]) * _WEIGHTS) / _WEIGHTS.sum()),
@@ -196,16 +196,16 @@ def _hours_apart(arrive_s: Ints) -> Ints:
     return np.array(kept, dtype=np.int64)
 
 
-def verdicts(comparisons: Sequence[Comparison | None]) -> list[Verdict]:
+def verdicts(comparisons: Sequence[VisitComparison | None]) -> list[PlaceEffect]:
     """Judge all places together, holding false discoveries down by Benjamini and Hochberg's rule."""
     p_values = np.sort([one.p_value for one in comparisons if one])
     passing = p_values[p_values <= FALSE_DISCOVERY_RATE * np.arange(1, len(p_values) + 1) / max(len(p_values), 1)]
 
-    def verdict(one: Comparison | None) -> Verdict:
+    def verdict(one: VisitComparison | None) -> PlaceEffect:
         if one is None:
-            return Verdict.TOO_FEW_VISITS
+            return PlaceEffect.TOO_FEW_VISITS
         if one.p_value > passing.max(initial=-1) or abs(one.effect_mgdl) < LEAST_EFFECT_MGDL:
-            return Verdict.TYPICAL
-        return Verdict.HIGHER if one.effect_mgdl > 0 else Verdict.LOWER
+            return PlaceEffect.TYPICAL
+        return PlaceEffect.HIGHER if one.effect_mgdl > 0 else PlaceEffect.LOWER
 
     return [verdict(one) for one in comparisons]

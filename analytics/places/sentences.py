@@ -11,7 +11,7 @@ from ..metrics.episodes import LowEpisode
 from ..units import Unit
 from ..wording import count, percent
 from .hotspots import Hotspot, Totals
-from .response import LEAST_VISITS, Comparison, Verdict
+from .response import LEAST_VISITS, PlaceEffect, VisitComparison
 from .zones import Zones
 
 _MEAL_TIMES = (("breakfast times", 5, 10.5), ("lunchtimes", 11, 15), ("dinner times", 17, 22))
@@ -25,9 +25,9 @@ def effect_sentence(spot: Hotspot, zones: Zones, unit: Unit) -> str:
             return f"{count(len(spot.arrive_s), 'visit')}; a verdict needs {LEAST_VISITS}."
         return "No verdict: too few visits have readings, and days spent elsewhere to compare them with."
     visits, than = len(comparison.excess_mgdl), _other_times(comparison, zones)
-    if spot.verdict is Verdict.TYPICAL:
+    if spot.verdict is PlaceEffect.TYPICAL:
         return f"Over {visits} visits, glucose after arriving was not clearly different from what it was {than}."
-    higher = spot.verdict is Verdict.HIGHER
+    higher = spot.verdict is PlaceEffect.HIGHER
     agreeing = int(((comparison.excess_mgdl > 0) == higher).sum())
     amount = unit.text(abs(comparison.effect_mgdl))
     did = "ran lower" if not higher else "rose more" if comparison.rise_mgdl > 0 else "fell less"
@@ -54,9 +54,9 @@ def headlines(spots: Sequence[Hotspot], totals: Totals, zones: Zones, unit: Unit
             _lows_headline(None, totals.lows_elsewhere, totals, "on the way, or where the track has a gap", unit)
         )
     lines.sort(key=lambda line: line.urgency)
-    proven = [(spot, spot.comparison) for spot in spots if spot.comparison and spot.verdict is not Verdict.TYPICAL]
+    proven = [(spot, spot.comparison) for spot in spots if spot.comparison and spot.verdict is not PlaceEffect.TYPICAL]
     for spot, _ in sorted(proven, key=lambda pair: -abs(pair[1].effect_mgdl)):
-        urgency = Urgency.HIGH if spot.verdict is Verdict.HIGHER else Urgency.GOOD
+        urgency = Urgency.HIGH if spot.verdict is PlaceEffect.HIGHER else Urgency.GOOD
         lines.append(Headline(spot, urgency, effect_sentence(spot, zones, unit)))
     return lines[:_MOST_HEADLINES]
 
@@ -83,7 +83,7 @@ def _lows_headline(
     return Headline(spot, low_urgency(lowest), text)
 
 
-def _other_times(comparison: Comparison, zones: Zones) -> str:
+def _other_times(comparison: VisitComparison, zones: Zones) -> str:
     hour = zones.to_clock_s(comparison.arrive_s) % 86_400 / 3600
     meal = next((name for name, start, end in _MEAL_TIMES if np.mean((hour >= start) & (hour < end)) >= 0.75), None)
     caveat = " (which were mostly in the other part of the week)" * comparison.against_other_kind

@@ -11,7 +11,7 @@ from ..arrays import Bools, Floats, Ints
 from ..recording import Assumption, Skipped
 
 
-class Mode(IntEnum):
+class TravelMode(IntEnum):
     """A way of moving. The values are stored, so they never change."""
 
     UNKNOWN = 0
@@ -38,7 +38,7 @@ class Fixes:
     lon: Floats
     accuracy_m: Floats  # NaN where the file gives none.
     utc_offset_min: Floats  # The wearer's own offset where the file states it; NaN otherwise, and for a plain "Z".
-    mode: NDArray[np.uint8]  # A `Mode`, where the file states one for this fix or for its whole workout.
+    mode: NDArray[np.uint8]  # A `TravelMode`, where the file states one for this fix or for its whole workout.
 
     @classmethod
     def of(
@@ -48,7 +48,7 @@ class Fixes:
         lon: ArrayLike,
         accuracy_m: ArrayLike = np.nan,
         utc_offset_min: ArrayLike = np.nan,
-        mode: ArrayLike = Mode.UNKNOWN,
+        mode: ArrayLike = TravelMode.UNKNOWN,
     ) -> "Fixes":
         """Sort fixes by time; ties keep their order. One value may stand for a whole column."""
         times = np.asarray(time_s, dtype=np.int64)
@@ -87,7 +87,7 @@ class StatedVisit:
 class StatedTrip:
     start_s: int
     end_s: int
-    mode: Mode
+    mode: TravelMode
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ..arrays import Bools, Floats, Ints, true_runs
 from .geometry import distance_m, in_space
 from .stays import Stay
-from .track import Fixes, Mode, StatedTrip
+from .track import Fixes, StatedTrip, TravelMode
 
 _LONGEST_SILENCE_S = 20 * 60
 _LEAST_TRIP_S, _LEAST_TRIP_M = 5 * 60, 300.0
@@ -44,19 +44,19 @@ def _outside(spans: Sequence[Stay] | Sequence[StatedTrip], time_s: Ints) -> Bool
     return holder(start_s, end_s, time_s) < 0
 
 
-def _mode(points: Floats, time_s: Ints, stated_modes: NDArray[np.uint8]) -> Mode:
+def _mode(points: Floats, time_s: Ints, stated_modes: NDArray[np.uint8]) -> TravelMode:
     """Return how the wearer moved, or UNKNOWN if they got nowhere."""
     beat = time_s // _SPEED_OVER_S
     kept = np.concatenate(([True], beat[1:] != beat[:-1]))
     points, step_s = points[kept], np.diff(time_s[kept])
     if distance_m(points, points[0]).max() < _LEAST_TRIP_M:
-        return Mode.UNKNOWN
-    if stated := Mode(int(np.bincount(stated_modes).argmax())):
+        return TravelMode.UNKNOWN
+    if stated := TravelMode(int(np.bincount(stated_modes).argmax())):
         return stated
     speed_kmh = 3.6 * distance_m(points[1:], points[:-1]) / step_s
     order = speed_kmh.argsort()
     so_far_s = step_s[order].cumsum()
     kept_up_kmh = speed_kmh[order[so_far_s.searchsorted(0.8 * so_far_s[-1])]]
     if kept_up_kmh <= _FASTEST_ON_FOOT_KMH:
-        return Mode.ON_FOOT
-    return Mode.CYCLING if kept_up_kmh <= _FASTEST_CYCLING_KMH else Mode.VEHICLE
+        return TravelMode.ON_FOOT
+    return TravelMode.CYCLING if kept_up_kmh <= _FASTEST_CYCLING_KMH else TravelMode.VEHICLE

@@ -10,7 +10,7 @@ import numpy as np
 from tzfpy import get_tz
 
 from ..arrays import Bools, Ints
-from ..readings import Flag, Readings
+from ..readings import ReadingFlag, Readings
 from .track import Fixes, StatedVisit, Track
 
 _CELLS_PER_DEGREE = 50  # One look-up serves about 2 km.
@@ -45,7 +45,7 @@ class Zones:
 
     def utc_of(self, readings: Readings) -> Ints:
         """Return each reading's instant: its own where its file knew the zone, and otherwise by the track's."""
-        by_track_s = self.to_utc_s(readings.clock_s, readings.has(Flag.SECOND_PASS))
+        by_track_s = self.to_utc_s(readings.clock_s, readings.has(ReadingFlag.SECOND_PASS))
         own_s = readings.clock_s - np.nan_to_num(readings.utc_offset_min * 60).astype(np.int64)
         return np.where(np.isnan(readings.utc_offset_min), by_track_s, own_s)
 

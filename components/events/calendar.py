@@ -12,14 +12,14 @@ from ...analytics.period import Period
 from ...analytics.wording import day_text, days_text, percent
 from .. import theme
 from ..ui.charts import Figure, chart
-from ..ui.layout import Link, folded, stack, table
+from ..ui.layout import LinkMaker, folded, stack, table
 from ..ui.static_html import Element, element
 from ..ui.widgets import Markup
 
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
-def calendar(days: Mapping[date, WorstOfDay], period: Period, link: Link, *, weekdays: bool) -> Component:
+def calendar(days: Mapping[date, WorstOfDay], period: Period, link: LinkMaker, *, weekdays: bool) -> Component:
     cells = []
     if weekdays:
         cells = [element("small", name, className="heading") for name in _WEEKDAYS]
@@ -30,7 +30,7 @@ def calendar(days: Mapping[date, WorstOfDay], period: Period, link: Link, *, wee
     return Markup(tree=element("div", *cells, className="calendar"))
 
 
-def _rated(day: date, label: Element, worst: WorstOfDay, link: Link) -> Element:
+def _rated(day: date, label: Element, worst: WorstOfDay, link: LinkMaker) -> Element:
     text = "–" if worst.severity is None else str(worst.severity)
     title = "no event" if worst.severity is None else f"highest severity {worst.severity}"
     style = theme.severity_style(worst.severity or 0)

@@ -15,21 +15,21 @@ from ...analytics.targets import HIGH, LOW, VERY_HIGH, VERY_LOW, Targets
 from ...analytics.units import Unit
 from ...analytics.wording import duration, moment_text
 from .. import theme
-from ..ui.layout import Link, quiet, stack
+from ..ui.layout import LinkMaker, quiet, stack
 from ..ui.widgets import SortableTable
 
 _FIRST_ROWS = 10
 _WORST_SENT, _LATEST_SENT = 200, 200
 
 
-def event_href(event: Event, link: Link) -> str:
+def event_href(event: Event, link: LinkMaker) -> str:
     return link("/events", day=event.peak.date(), event=event.span.start.isoformat())
 
 
 def event_table(
     worst_first: Sequence[Event | LowEpisode],
     unit: Unit,
-    link: Link,
+    link: LinkMaker,
     places: Mapping[datetime, Place],
     *,
     weekdays: bool,
@@ -61,7 +61,7 @@ def event_table(
     return stack(SortableTable(columns=columns, rows=rows, firstRows=_FIRST_ROWS, label="Events and lows"), cut)
 
 
-def _event_row(event: Event, unit: Unit, link: Link) -> dict[str, Any]:
+def _event_row(event: Event, unit: Unit, link: LinkMaker) -> dict[str, Any]:
     remarks = "; ".join(filter(None, ["cut by a gap" * event.cut_by_gap, "set by hand" * event.corrected, event.note]))
     cells = [
         (event.code, event.severity),
@@ -74,7 +74,7 @@ def _event_row(event: Event, unit: Unit, link: Link) -> dict[str, Any]:
     return {"cells": cells, "href": event_href(event, link), "chip": theme.severity_style(event.severity)}
 
 
-def _low_row(low: LowEpisode, unit: Unit, link: Link) -> dict[str, Any]:
+def _low_row(low: LowEpisode, unit: Unit, link: LinkMaker) -> dict[str, Any]:
     cells = [
         # Sorted by code, lows stand above the highest severity.
         (f"{theme.low_symbol(very_low=low.very_low)} Low", 10 + low.very_low),

@@ -10,13 +10,13 @@ from dash.development.base_component import Component
 from ...analytics.analysis import Analysis
 from ...analytics.events.codes import Event
 from ...analytics.period import Period, Span
-from ...analytics.readings import Flag, Readings
+from ...analytics.readings import ReadingFlag, Readings
 from ...analytics.recording import EntryKind, Logbook
 from ...analytics.units import Unit
 from .. import theme
 from ..line_gaps import line_breaks
 from ..ui.charts import Figure, chart, glucose_axis, hover_value, target_lines, with_gaps
-from ..ui.layout import Link
+from ..ui.layout import LinkMaker
 from .label_lanes import LANE_HEIGHT_PX, place_labels
 from .table import event_href
 
@@ -46,7 +46,7 @@ def trace_chart(
     analysis: Analysis,
     window: Period,
     unit: Unit,
-    link: Link,
+    link: LinkMaker,
     *,
     width_px: int,
     selected: Event | None,
@@ -169,9 +169,9 @@ def _line(readings: Readings, unit: Unit) -> Figure:
         "line": {"color": theme.INK, "width": 1.6},
         "hovertemplate": f"%{{x}}<br>{hover_value(unit)}",
     }
-    if (readings.flags & (Flag.BELOW_RANGE | Flag.ABOVE_RANGE)).any():
+    if (readings.flags & (ReadingFlag.BELOW_RANGE | ReadingFlag.ABOVE_RANGE)).any():
         beyond = np.select(
-            [readings.has(Flag.BELOW_RANGE), readings.has(Flag.ABOVE_RANGE)], [" or less", " or more"], ""
+            [readings.has(ReadingFlag.BELOW_RANGE), readings.has(ReadingFlag.ABOVE_RANGE)], [" or less", " or more"], ""
         )
         line |= {
             "text": np.insert(beyond, breaks, "").tolist(),

@@ -7,8 +7,8 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from ...analytics.glucoprint.history import Change, History
-from ...analytics.glucoprint.population import VERDICT_FROM, Verdict, similarity
+from ...analytics.glucoprint.history import ChangePoint, History
+from ...analytics.glucoprint.population import VERDICT_FROM, SimilarityVerdict, similarity
 from ...analytics.period import Period
 from ...analytics.wording import day_text, days_text
 from .. import theme
@@ -68,7 +68,7 @@ def matrix_chart(history: History, link: str, *, narrow: bool) -> Component:
     return chart([heatmap], layout, height=290 if narrow else 400, id="matrix")
 
 
-def timeline_chart(history: History, changes: Sequence[Change], link: PairLink, *, narrow: bool) -> Component:
+def timeline_chart(history: History, changes: Sequence[ChangePoint], link: PairLink, *, narrow: bool) -> Component:
     known = [
         (one, ratio) for one, ratio in zip(history.windows, history.with_baseline, strict=True) if np.isfinite(ratio)
     ]
@@ -119,7 +119,9 @@ def windows_table(history: History, link: PairLink) -> Component:
     rows = [
         (
             days_text(one.first, one.last),
-            f"{similarity_text(ratio)}, {Verdict.of(ratio).words}" if np.isfinite(ratio) else "too little data",
+            f"{similarity_text(ratio)}, {SimilarityVerdict.of(ratio).words}"
+            if np.isfinite(ratio)
+            else "too little data",
             pair(at, int(np.nanargmax(history.log_ratios[at]))),
             pair(at, int(np.nanargmin(history.log_ratios[at]))),
         )

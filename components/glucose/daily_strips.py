@@ -15,7 +15,7 @@ from ...analytics.targets import Targets
 from ...analytics.wording import day_text, percent
 from .. import theme
 from ..line_gaps import line_breaks
-from ..ui.layout import Link
+from ..ui.layout import LinkMaker
 from ..ui.static_html import Element, element
 from ..ui.svg import svg, svg_line, svg_path
 from ..ui.widgets import Markup
@@ -24,7 +24,7 @@ _WIDTH = 288
 _TOP_MGDL, _BOTTOM_MGDL = 400, 25
 
 
-def daily_strips(report: Report, shown: Sequence[date], link: Link) -> Component:
+def daily_strips(report: Report, shown: Sequence[date], link: LinkMaker) -> Component:
     days, targets, cells = report.analysis.by_day(Period(shown[0], shown[-1])), report.targets, []
     for day in shown:
         label = day_text(day, weekday=report.analysis.real_dates)

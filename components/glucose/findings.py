@@ -9,10 +9,10 @@ from ...analytics.findings.daily import DaySummary, Story
 from ...analytics.findings.finding import Finding, Urgency
 from ...analytics.wording import count
 from .. import theme
-from ..ui.layout import Link, columns, stack
+from ..ui.layout import LinkMaker, columns, stack
 
 
-def finding_cards(findings: Sequence[Finding], link: Link) -> Component:
+def finding_cards(findings: Sequence[Finding], link: LinkMaker) -> Component:
     return columns(
         *(
             stack(

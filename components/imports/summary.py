@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from ...analytics.period import Period
 from ...analytics.places.track import TrackReport
-from ...analytics.readings import Flag
+from ...analytics.readings import ReadingFlag
 from ...analytics.recording import EntryKind, Recording, Skipped
 from ...analytics.wording import count, days_text
 from ..ui.layout import stack
@@ -34,7 +34,7 @@ def import_note(recording: Recording, *, already_held: int) -> Component:
     details = [assumption.text for assumption in recording.assumptions]
     if already_held:
         details.insert(0, f"{already_held:,} of the readings were already in this record, and count once.")
-    for flag, side in ((Flag.BELOW_RANGE, "under"), (Flag.ABOVE_RANGE, "over")):
+    for flag, side in ((ReadingFlag.BELOW_RANGE, "under"), (ReadingFlag.ABOVE_RANGE, "over")):
         if beyond := int(readings.has(flag).sum()):
             details.append(f"{count(beyond, 'reading')} {side} the sensor's range, counted at its limit.")
     return _note(f"{recording.format_name}{devices}: {'; '.join(found)}.", details, recording.skipped)

@@ -133,7 +133,7 @@ def places(flow: Flow, report: Report, atlas: "Atlas") -> None:
     if not spots:
         flow.text("No place was visited in this period.")
         return
-    lines = headlines(spots, atlas.totals(when), atlas.whereabouts.zones, unit)
+    lines = headlines(spots, atlas.totals(when), atlas.location_history.zones, unit)
     for text in [line.text for line in lines] or [lead(spots, lines)]:
         flow.text(text)
     rows = [

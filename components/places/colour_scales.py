@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ...analytics.places.hotspots import Hotspot
-from ...analytics.places.response import Verdict
+from ...analytics.places.response import PlaceEffect
 from ...analytics.targets import VERY_HIGH, VERY_LOW, Targets
 from ...analytics.units import Unit
 from ...analytics.wording import count, percent
@@ -22,12 +22,12 @@ NAMES = {
 
 
 @dataclass(frozen=True)
-class Scale:
+class ColourScale:
     legend: dict[str, str]  # From a colour to what it means.
     rate: Callable[[Hotspot], tuple[str, str]]  # A place's colour, and its value in words.
 
 
-def scale(name: str, targets: Targets, unit: Unit) -> Scale:
+def scale(name: str, targets: Targets, unit: Unit) -> ColourScale:
     return {"range": _range, "mean": _mean, "lows": _lows, "severity": _severity}.get(name, _effect)(targets, unit)
 
 
@@ -36,22 +36,22 @@ def signed(change_mgdl: float, unit: Unit) -> str:
     return size if not float(size) else f"{'+' if change_mgdl > 0 else '−'}{size}"
 
 
-def _effect(_: Targets, unit: Unit) -> Scale:
-    shades = {Verdict.HIGHER: theme.VERY_HIGH, Verdict.LOWER: LOWER, Verdict.TYPICAL: "#fff"}
+def _effect(_: Targets, unit: Unit) -> ColourScale:
+    shades = {PlaceEffect.HIGHER: theme.VERY_HIGH, PlaceEffect.LOWER: LOWER, PlaceEffect.TYPICAL: "#fff"}
 
     def rate(spot: Hotspot) -> tuple[str, str]:
         if spot.comparison is None:
             return NO_VALUE, "no verdict"
-        typical = spot.verdict is Verdict.TYPICAL
+        typical = spot.verdict is PlaceEffect.TYPICAL
         return shades[
             spot.verdict
         ], "no clear effect" if typical else f"{signed(spot.comparison.effect_mgdl, unit)} {unit}"
 
     meanings = ("Higher than usual", "Lower than usual", "No clear effect")
-    return Scale(dict(zip(shades.values(), meanings, strict=True)) | {NO_VALUE: "No verdict"}, rate)
+    return ColourScale(dict(zip(shades.values(), meanings, strict=True)) | {NO_VALUE: "No verdict"}, rate)
 
 
-def _range(targets: Targets, _: Unit) -> Scale:
+def _range(targets: Targets, _: Unit) -> ColourScale:
     goal_pct = targets.in_range_over_pct or 70
 
     def rate(spot: Hotspot) -> tuple[str, str]:
@@ -63,10 +63,10 @@ def _range(targets: Targets, _: Unit) -> Scale:
 
     goal, poor = f"{goal_pct:g}", f"{goal_pct * 0.7:.0f}"
     legend = {theme.IN_RANGE: f"Over {goal}%", theme.HIGH: f"{poor}–{goal}%", theme.VERY_HIGH: f"Under {poor}%"}
-    return Scale(legend | {NO_VALUE: "No readings"}, rate)
+    return ColourScale(legend | {NO_VALUE: "No readings"}, rate)
 
 
-def _mean(targets: Targets, unit: Unit) -> Scale:
+def _mean(targets: Targets, unit: Unit) -> ColourScale:
     def rate(spot: Hotspot) -> tuple[str, str]:
         if spot.mean_mgdl is None:
             return NO_VALUE, "no readings"
@@ -82,10 +82,10 @@ def _mean(targets: Targets, unit: Unit) -> Scale:
         theme.VERY_HIGH: f"Over {very_high}",
         NO_VALUE: "No readings",
     }
-    return Scale(legend, rate)
+    return ColourScale(legend, rate)
 
 
-def _lows(_: Targets, unit: Unit) -> Scale:
+def _lows(_: Targets, unit: Unit) -> ColourScale:
     def rate(spot: Hotspot) -> tuple[str, str]:
         if spot.ranges is None:
             return NO_VALUE, "no readings"
@@ -97,10 +97,10 @@ def _lows(_: Targets, unit: Unit) -> Scale:
         theme.LOW: "A low",
         theme.IN_RANGE: "No low",
     }
-    return Scale(legend | {NO_VALUE: "No readings"}, rate)
+    return ColourScale(legend | {NO_VALUE: "No readings"}, rate)
 
 
-def _severity(_: Targets, __: Unit) -> Scale:
+def _severity(_: Targets, __: Unit) -> ColourScale:
     legend = {theme.SEVERITY[1]: "Under 2", theme.SEVERITY[4]: "2 to under 5", theme.SEVERITY[9]: "5 or more"}
 
     def rate(spot: Hotspot) -> tuple[str, str]:
@@ -108,4 +108,4 @@ def _severity(_: Targets, __: Unit) -> Scale:
             return NO_VALUE, "no events"
         return list(legend)[(mean >= 2) + (mean >= 5)], f"mean severity {mean:.1f}"
 
-    return Scale(legend | {NO_VALUE: "No events"}, rate)
+    return ColourScale(legend | {NO_VALUE: "No events"}, rate)

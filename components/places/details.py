@@ -10,17 +10,17 @@ from dash.development.base_component import Component
 from ...analytics.arrays import Floats
 from ...analytics.places.hotspots import Hotspot, TripSummary
 from ...analytics.places.response import MINUTES, mean_curve
-from ...analytics.places.track import Mode
+from ...analytics.places.track import TravelMode
 from ...analytics.targets import Targets
 from ...analytics.units import Unit
 from ...analytics.wording import count, duration
 from .. import theme
 from ..ui.charts import Figure, chart, glucose_axis, hover_value, target_lines
 from ..ui.layout import folded, quiet, row, stack, table
-from .colour_scales import Scale, signed
+from .colour_scales import ColourScale, signed
 from .map import swatch
 
-_MODES = {Mode.ON_FOOT: "On foot", Mode.CYCLING: "Cycling", Mode.VEHICLE: "Vehicle"}
+_MODES = {TravelMode.ON_FOOT: "On foot", TravelMode.CYCLING: "Cycling", TravelMode.VEHICLE: "Vehicle"}
 
 
 def time_there(spot: Hotspot) -> str:
@@ -28,7 +28,7 @@ def time_there(spot: Hotspot) -> str:
     return f"{count(len(spot.arrive_s), 'visit')}, {hours}"
 
 
-def place_entry(spot: Hotspot, scale: Scale, href: str, *, selected: bool) -> Component:
+def place_entry(spot: Hotspot, scale: ColourScale, href: str, *, selected: bool) -> Component:
     colour, value = scale.rate(spot)
     lows = spot.lows and f"{theme.low_symbol(very_low=spot.very_lows > 0)} {count(len(spot.lows), 'low')}"
     tag = spot.place.tag or (spot.looks_like_food and "food?")

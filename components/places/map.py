@@ -14,8 +14,8 @@ from ...analytics.places.hotspots import Hotspot, LowStart
 from ...analytics.places.places import Position
 from ...analytics.wording import count
 from .. import theme
-from ..ui.layout import Link, row
-from .colour_scales import Scale
+from ..ui.layout import LinkMaker, row
+from .colour_scales import ColourScale
 
 _AROUND_HOME_M = 10_000
 _CLOSEST_ZOOM, _TILE_PX, _MARGIN_PX = 17, 256, 45
@@ -63,9 +63,9 @@ def neighbourhood(spots: Sequence[Hotspot], middle: Hotspot) -> list[Position]:
 
 def place_map(
     spots: Sequence[Hotspot],
-    scale: Scale,
+    scale: ColourScale,
     viewport: Viewport,
-    link: Link,
+    link: LinkMaker,
     *,
     selected: Hotspot | None,
     lows: Sequence[LowStart],
@@ -156,6 +156,6 @@ def swatch(colour: str) -> Component:
     return html.Span(className="swatch", style={"background": colour})
 
 
-def legend(scale: Scale, *, lows: bool) -> Component:
+def legend(scale: ColourScale, *, lows: bool) -> Component:
     entries = [html.Span([swatch(colour), meaning]) for colour, meaning in scale.legend.items()]
     return row(*entries, lows and html.Span("Dashed red ring: lows began here"), className="legend")

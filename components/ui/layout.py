@@ -11,7 +11,7 @@ from .static_html import collapsed, plain
 Content = Any  # A component, text, or None for nothing.
 
 
-class Link(Protocol):
+class LinkMaker(Protocol):
     """Makes the address of a page for the same person and period."""
 
     def __call__(self, path: str, **params: object) -> str: ...

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...analytics.arrays import Floats
-from ...analytics.readings import Flag, Readings
-from .personas import Change, Persona
+from ...analytics.readings import ReadingFlag, Readings
+from .personas import GlucoseShift, Persona
 from .routine import DayPlan
 
 _STEP_MIN = 5
@@ -14,7 +14,7 @@ _SENSOR_DAYS = 10
 _WARM_UP_MIN = 120
 _FELT_FOR_DAYS = 4  # By then nothing is left of a day's meals and exercise.
 _FLOOR_MGDL, _CEILING_MGDL = 40, 400
-_NO_CHANGE = Change(days=0, level_mgdl=0, night_mgdl=0, meal_factor=1, peak_factor=1)
+_NO_CHANGE = GlucoseShift(days=0, level_mgdl=0, night_mgdl=0, meal_factor=1, peak_factor=1)
 
 
 def simulate_sensor(persona: Persona, plans: Sequence[DayPlan], random: np.random.Generator) -> Readings:
@@ -48,7 +48,9 @@ def simulate_sensor(persona: Persona, plans: Sequence[DayPlan], random: np.rando
     worn = (minute + 15 * 60) % (_SENSOR_DAYS * 1440) >= _WARM_UP_MIN
     for lost_min in random.uniform(0, minute[-1], len(plans) // 6):
         worn &= np.abs(minute - lost_min) > random.uniform(10, 70)
-    flags = (glucose < _FLOOR_MGDL) * int(Flag.BELOW_RANGE) + (glucose > _CEILING_MGDL) * int(Flag.ABOVE_RANGE)
+    flags = (glucose < _FLOOR_MGDL) * int(ReadingFlag.BELOW_RANGE) + (glucose > _CEILING_MGDL) * int(
+        ReadingFlag.ABOVE_RANGE
+    )
     time = np.datetime64(plans[0].day) + minute.astype("timedelta64[m]")
     return Readings.of(time[worn], glucose.clip(_FLOOR_MGDL, _CEILING_MGDL).round()[worn], flags=flags[worn])
 

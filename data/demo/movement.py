@@ -6,7 +6,7 @@ import numpy as np
 
 from ...analytics.arrays import Floats
 from ...analytics.places.geometry import METRES_PER_DEGREE
-from ...analytics.places.places import Change, PlaceChoice
+from ...analytics.places.places import PlaceChoice, PlaceEdit
 from ...analytics.places.track import Fixes, Track
 from .routine import PLACES_M, DayPlan
 
@@ -38,7 +38,7 @@ def named_places() -> list[PlaceChoice]:
     names = [name for name in PLACES_M if name not in ("home", "work")]
     lat, lon = _degrees(*np.array([PLACES_M[name] for name in names], dtype=float).T)
     return [
-        PlaceChoice(at, Change.NAME, name.capitalize())
+        PlaceChoice(at, PlaceEdit.NAME, name.capitalize())
         for name, at in zip(names, zip(lat, lon, strict=True), strict=True)
     ]
 

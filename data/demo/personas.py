@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Change:
+class GlucoseShift:
     """A lasting change in a person's glucose, in the same routine."""
 
     days: int  # How many of the record's last days it covers.
@@ -27,7 +27,7 @@ class Persona:
     exercise_weekdays: tuple[int, ...]  # Monday is 0.
     night_low_chance: float  # After an evening's exercise; an eighth of it otherwise.
     dawn_mgdl: float
-    change: Change | None = None
+    change: GlucoseShift | None = None
 
 
 PERSONAS = {
@@ -84,7 +84,7 @@ PERSONAS = {
             exercise_weekdays=(1, 3),
             night_low_chance=0.1,
             dawn_mgdl=14,
-            change=Change(days=28, level_mgdl=35, night_mgdl=75, meal_factor=1.15, peak_factor=1.9),
+            change=GlucoseShift(days=28, level_mgdl=35, night_mgdl=75, meal_factor=1.15, peak_factor=1.9),
         ),
     )
 }

@@ -26,7 +26,7 @@ _CANTEEN_WEEKDAYS = (0, 1, 3)  # A habit, so that any fortnight has enough visit
 
 
 @dataclass(frozen=True)
-class Stay:
+class PlannedStay:
     """Times are minutes after midnight. The time between two stays is travel."""
 
     place: str
@@ -45,11 +45,11 @@ class Meal:
 @dataclass(frozen=True)
 class DayPlan:
     day: date
-    stays: tuple[Stay, ...]
+    stays: tuple[PlannedStay, ...]
     meals: tuple[Meal, ...]
 
     @property
-    def workouts(self) -> list[Stay]:
+    def workouts(self) -> list[PlannedStay]:
         return [stay for stay in self.stays if stay.place == "gym"]
 
 
@@ -63,15 +63,15 @@ def plan_day(persona: Persona, day: date, random: np.random.Generator) -> DayPla
     def about(hour: float, sd_min: float = 12) -> float:
         return hour * 60 + float(np.clip(random.normal(), -2, 2)) * sd_min
 
-    stays: list[Stay] = []
+    stays: list[PlannedStay] = []
     meals: list[Meal] = []
 
     def stay(place: str, until_min: float) -> None:
         if stays and stays[-1].place == place:
-            stays[-1] = Stay(place, stays[-1].from_min, until_min)
+            stays[-1] = PlannedStay(place, stays[-1].from_min, until_min)
         else:
             arrival_min = stays[-1].to_min + travel_min(stays[-1].place, place) if stays else 0
-            stays.append(Stay(place, arrival_min, max(until_min, arrival_min + 30)))
+            stays.append(PlannedStay(place, arrival_min, max(until_min, arrival_min + 30)))
 
     def eat(at_min: float, size: float = 1.0) -> None:
         """Eat at the present place, as near to this time as the stay allows."""

@@ -9,7 +9,7 @@ from datetime import datetime
 from typing import Any
 
 from ...analytics.errors import GlucoscopeError, NotEnoughDataError
-from ...analytics.readings import Flag, Readings
+from ...analytics.readings import ReadingFlag, Readings
 from ...analytics.report import Report
 from ...analytics.units import Unit
 from ...analytics.wording import count
@@ -89,11 +89,11 @@ def bundle(report: Report, pdf: bytes, *, now: datetime, with_readings: bool = F
 def _readings(readings: Readings) -> Iterator[Json]:
     """Each in the unit of its device. Low and High say only that the value is at the sensor's limit or beyond."""
     for row, flags in enumerate(readings.flags.tolist()):
-        unit = Unit.MMOL if flags & Flag.MMOL else Unit.MGDL
+        unit = Unit.MMOL if flags & ReadingFlag.MMOL else Unit.MGDL
         per_volume, _, code = _GLUCOSE[unit]
         value = _quantity(readings.glucose_mgdl[row] / unit.in_mgdl, unit, decimals=int(unit is Unit.MMOL))
-        if flags & (Flag.BELOW_RANGE | Flag.ABOVE_RANGE):
-            value["valueQuantity"]["comparator"] = "<=" if flags & Flag.BELOW_RANGE else ">="
+        if flags & (ReadingFlag.BELOW_RANGE | ReadingFlag.ABOVE_RANGE):
+            value["valueQuantity"]["comparator"] = "<=" if flags & ReadingFlag.BELOW_RANGE else ">="
         when = {"effectiveDateTime": readings.moment(row).isoformat()}
         yield _observation(f"cgm-sensor-reading-{per_volume}", code, "Sensor glucose") | when | value
 

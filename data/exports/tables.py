@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...analytics.period import within_any
-from ...analytics.readings import Flag
+from ...analytics.readings import ReadingFlag
 from ...analytics.report import Report
 from ...analytics.units import MGDL_PER_MMOL, Unit
 from .spreadsheets import Sheet, sheet_of
@@ -24,8 +24,8 @@ mean_severity effect_mgdl effect_from_mgdl effect_to_mgdl verdict"""
 def readings_sheet(report: Report) -> Sheet:
     """Every reading of the period, with the excluded ones marked. `readers/formats/own_tables.py` reads it back."""
     readings = report.analysis.all_readings[report.period.holds(report.analysis.all_readings.time)]
-    glucose_mgdl, from_mmol = readings.glucose_mgdl, readings.has(Flag.MMOL)
-    beyond = np.select([readings.has(Flag.BELOW_RANGE), readings.has(Flag.ABOVE_RANGE)], [1, 2])
+    glucose_mgdl, from_mmol = readings.glucose_mgdl, readings.has(ReadingFlag.MMOL)
+    beyond = np.select([readings.has(ReadingFlag.BELOW_RANGE), readings.has(ReadingFlag.ABOVE_RANGE)], [1, 2])
     glucose_mmol = glucose_mgdl / MGDL_PER_MMOL
     return {
         "time": readings.time.tolist(),

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...analytics.arrays import Bools, Floats, Ints
 from ...analytics.merge import COPY_WITHIN_MGDL, merge_readings, repeats_within
-from ...analytics.readings import SENSOR_INTERVALS_MIN, Flag, Readings
+from ...analytics.readings import SENSOR_INTERVALS_MIN, ReadingFlag, Readings
 from ...analytics.recording import ANONYMOUS_ID, Assumption, Logbook, Recording, Skipped
 from ...analytics.units import Unit
 from . import limits
@@ -202,7 +202,7 @@ class _Rows:
             notes.assumptions.append(
                 Assumption("other", f"{text} Check that the file is one person's, from one sensor at a time.")
             )
-        again = readings.has(Flag.SECOND_PASS)
+        again = readings.has(ReadingFlag.SECOND_PASS)
         if on_the_clock and again.any():
             text = f"The device's clock was set back, so {again.sum():,} readings repeat clock times. All were kept."
             notes.assumptions.append(Assumption("other", text))
@@ -228,7 +228,7 @@ class _Rows:
         glucose_mgdl, flags = self.glucose_mgdl[rows], self.flags[rows]
         if on_the_clock:
             again = second_passes(clock_s, glucose_mgdl, self.counter_s[rows], self.transmitter[rows])
-            flags[again] |= np.uint8(Flag.SECOND_PASS)
+            flags[again] |= np.uint8(ReadingFlag.SECOND_PASS)
             moment_s = clock_s + again * np.int64(10**11)
         else:
             moment_s = clock_s - (offset_min * 60).astype(np.int64)

@@ -12,7 +12,7 @@ import pyarrow.csv
 
 from .column import Column
 from .errors import cut_off, damaged
-from .table import VALUE_PATTERN, Grid, check_size
+from .table import VALUE_PATTERN, CellGrid, check_size
 
 _DELIMITERS = "\t;|,"  # In order of preference: a comma may be a decimal mark.
 _SAMPLE_BYTES = 65_536
@@ -22,7 +22,7 @@ _LOST_BLOCK = b"\0" * 256
 _VALUE = re.compile(VALUE_PATTERN, re.IGNORECASE)
 
 
-def read_grid(text: bytes | bytearray) -> Grid:
+def read_grid(text: bytes | bytearray) -> CellGrid:
     """Split UTF-8 text into cells."""
     if b"\0" in text:
         if _LOST_BLOCK in text:
@@ -44,11 +44,11 @@ def read_grid(text: bytes | bytearray) -> Grid:
 
     grid = _read_quickly(text, delimiter, width)
     if grid is None or (len(grid) != lines and _swallowed_rows(grid, delimiter, width)):
-        grid = Grid.of(_split(text.decode().split("\n"), delimiter))
+        grid = CellGrid.of(_split(text.decode().split("\n"), delimiter))
     return replace(grid, open_cell=_last_cell(text, delimiter))
 
 
-def unpack_single_column(grid: Grid) -> Grid:
+def unpack_single_column(grid: CellGrid) -> CellGrid:
     """Split again where a spreadsheet, expecting another delimiter, put each whole line into one cell."""
     used = [column for column in grid.columns if column.filled.any()]
     if len(used) != 1 or used[0].contains(f"[{_DELIMITERS}]").mean() < 0.5:
@@ -70,7 +70,7 @@ def _fit(sample: list[str], delimiter: str) -> tuple[int, int]:
     return sum(bool(_VALUE.match(cell)) for cell in cells), len(cells)
 
 
-def _read_quickly(text: bytes | bytearray, delimiter: str, width: int) -> Grid | None:
+def _read_quickly(text: bytes | bytearray, delimiter: str, width: int) -> CellGrid | None:
     """Let Arrow read the rows of the usual width, and put the others back in their places."""
     odd_lines: dict[int, str] = {}
 
@@ -91,7 +91,7 @@ def _read_quickly(text: bytes | bytearray, delimiter: str, width: int) -> Grid |
         ).columns
     except pa.ArrowInvalid:
         return None
-    odd = Grid.of(_split(odd_lines.values(), delimiter))
+    odd = CellGrid.of(_split(odd_lines.values(), delimiter))
     count = len(usual[0])
     check_size(count + len(odd_lines), max(width, len(odd.columns)))
     order = np.insert(
@@ -108,10 +108,10 @@ def _read_quickly(text: bytes | bytearray, delimiter: str, width: int) -> Grid |
         if odd_lines and column.filled.any():
             column = column[order]
         columns.append(column.without('^"|"$') if spaced_quotes else column)
-    return Grid(columns)
+    return CellGrid(columns)
 
 
-def _swallowed_rows(grid: Grid, delimiter: str, width: int) -> bool:
+def _swallowed_rows(grid: CellGrid, delimiter: str, width: int) -> bool:
     """Tell a quotation mark that was never closed from a note of several lines."""
     long_cells = (cell for column in grid.columns for cell in column[column.contains(r"\n")].distinct())
     return any(

@@ -13,8 +13,8 @@ from . import limits
 from .decoding import CHUNK_BYTES, encoding_of, utf8_chunks
 from .delimited import read_grid, unpack_single_column
 from .errors import cut_off, past_limit
-from .json_records import Record, outline, read_records
-from .table import Grid, Header, Table
+from .json_records import JsonRecord, outline, read_records
+from .table import CellGrid, Header, Table
 from .workbooks import is_workbook, read_parquet, read_workbook
 from .xml_elements import root_tag
 
@@ -120,7 +120,7 @@ class Document:
         return text
 
     @cached_property
-    def grids(self) -> list[Grid]:
+    def grids(self) -> list[CellGrid]:
         """The cells of a text file, of a Parquet file or of each sheet. Other kinds have none."""
         if self.kind not in (Kind.TEXT, Kind.WORKBOOK, Kind.PARQUET):
             return []
@@ -136,7 +136,7 @@ class Document:
     def tables(self, is_header: Callable[[Header], bool]) -> list[Table]:
         return [table for grid in self.grids for table in grid.tables(is_header)]
 
-    def records(self) -> Iterator[Record]:
+    def records(self) -> Iterator[JsonRecord]:
         return read_records(self.chunks()) if self.kind is Kind.JSON else iter(())
 
     @cached_property

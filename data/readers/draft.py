@@ -13,7 +13,7 @@ from ...analytics.units import Unit
 from .column import Column, fold
 from .date_order import DateClues
 from .errors import UnreadableFileError
-from .glucose import Scale, unit_in
+from .glucose import SensorRange, unit_in
 
 # Reasons that several formats give. They complete "12 rows skipped: ...".
 FINGER_STICKS = "finger-sticks and calibrations are not sensor readings"
@@ -58,7 +58,7 @@ class Draft:
 
     source: str
     format_name: str
-    scale: Scale = field(default_factory=Scale)
+    scale: SensorRange = field(default_factory=SensorRange)
     date_clues: DateClues = field(default_factory=DateClues)
     in_utc: bool = False  # Even times that are written without a zone.
     identity: Identity = field(default_factory=Identity)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...analytics.arrays import Bools, Floats
-from ...analytics.readings import Flag
+from ...analytics.readings import ReadingFlag
 from ...analytics.recording import Assumption
 from ...analytics.units import MGDL_PER_MMOL, Unit
 from .column import Column, fold, number
@@ -31,13 +31,15 @@ _PLATFORM_MGDL_PER_MMOL = 18.01559
 
 
 @dataclass(frozen=True)
-class Scale:
+class SensorRange:
     """How a vendor writes values beyond its sensor's range."""
 
     floor_mgdl: float = 40
     ceiling_mgdl: float = 400
     stops_at_mgdl: tuple[float, float] | None = None  # Values that mean "this or beyond", if none lies beyond.
-    codes: Mapping[float, Flag] = field(default_factory=dict)  # Numbers, in any unit, that stand for Low or High.
+    codes: Mapping[float, ReadingFlag] = field(
+        default_factory=dict
+    )  # Numbers, in any unit, that stand for Low or High.
     converted: bool = False  # A platform changed the device's unit, and left long decimals.
 
 
@@ -59,11 +61,11 @@ def unit_in(text: str) -> Unit | None:
 
 def _flag_in(text: str) -> int:
     if re.fullmatch(LOW_WORDS, fold(text)) or re.match(r"<=? ?\d", text):
-        return Flag.BELOW_RANGE
-    return Flag.ABOVE_RANGE if re.fullmatch(HIGH_WORDS, fold(text)) or re.match(r">=? ?\d", text) else 0
+        return ReadingFlag.BELOW_RANGE
+    return ReadingFlag.ABOVE_RANGE if re.fullmatch(HIGH_WORDS, fold(text)) or re.match(r">=? ?\d", text) else 0
 
 
-def read_cells(cells: Column, scale: Scale) -> Cells:
+def read_cells(cells: Column, scale: SensorRange) -> Cells:
     value = cells.map(lambda text: number(re.sub(r"(?i)^[<>]=?|(mg/dl|mmol/l)$", "", text)))
     flags = cells.map(_flag_in, np.uint8)
     for code, flag in scale.codes.items():
@@ -112,24 +114,29 @@ def settle_unit(values: Floats, stated: Unit | None, chosen: Unit | None) -> tup
     )
 
 
-def to_mgdl(value: Floats, flags: NDArray[np.uint8], unit: Unit, scale: Scale) -> tuple[Floats, NDArray[np.uint8]]:
+def to_mgdl(
+    value: Floats, flags: NDArray[np.uint8], unit: Unit, scale: SensorRange
+) -> tuple[Floats, NDArray[np.uint8]]:
     """Return mg/dL, NaN for what cannot be glucose, and the completed flags."""
     glucose_mgdl = value * unit.in_mgdl
     from_mmol = np.full(len(value), unit is Unit.MMOL)
     if scale.converted:
         glucose_mgdl, from_mmol = _as_the_device_reported(value, unit)
     glucose_mgdl[(glucose_mgdl <= MAX_ERROR_CODE) | (glucose_mgdl > _MAX_PLAUSIBLE_MGDL)] = np.nan
-    flags = flags | (from_mmol * Flag.MMOL.value).astype(np.uint8)
+    flags = flags | (from_mmol * ReadingFlag.MMOL.value).astype(np.uint8)
     if scale.stops_at_mgdl:
         # In mmol/L the stops are rounded to a tenth.
         tolerance_mgdl = np.where(from_mmol, MGDL_PER_MMOL / 20, 0)
         for stop_mgdl, outward, flag in zip(
-            scale.stops_at_mgdl, (-1, 1), (Flag.BELOW_RANGE, Flag.ABOVE_RANGE), strict=True
+            scale.stops_at_mgdl, (-1, 1), (ReadingFlag.BELOW_RANGE, ReadingFlag.ABOVE_RANGE), strict=True
         ):
             beyond_mgdl = (glucose_mgdl - stop_mgdl) * outward
             if not np.any(beyond_mgdl > tolerance_mgdl):
                 flags[np.abs(beyond_mgdl) <= tolerance_mgdl] |= np.uint8(flag)
-    for flag, limit_mgdl in ((Flag.BELOW_RANGE, scale.floor_mgdl), (Flag.ABOVE_RANGE, scale.ceiling_mgdl)):
+    for flag, limit_mgdl in (
+        (ReadingFlag.BELOW_RANGE, scale.floor_mgdl),
+        (ReadingFlag.ABOVE_RANGE, scale.ceiling_mgdl),
+    ):
         glucose_mgdl[np.isnan(value) & (flags & np.uint8(flag) != 0)] = limit_mgdl
     return glucose_mgdl, flags
 

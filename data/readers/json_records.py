@@ -13,7 +13,7 @@ from .column import Column
 from .errors import cut_off, damaged, past_limit
 from .table import Header, Table, check_size
 
-Record = Mapping[str, Any]
+JsonRecord = Mapping[str, Any]
 
 _BATCH_RECORDS = 5_000
 _OUTLINE_EVENTS = 20_000
@@ -25,7 +25,7 @@ _DEPTH_CHANGE[list(b"[{")] = 1
 _DEPTH_CHANGE[list(b"]}")] = -1
 
 
-def read_records(chunks: Iterator[bytes]) -> Iterator[Record]:
+def read_records(chunks: Iterator[bytes]) -> Iterator[JsonRecord]:
     """Yield the objects of an array, of one object a line, or of the arrays in a wrapping object."""
     first = next(chunks, b"").lstrip()
     in_array = first.startswith(b"[")
@@ -90,7 +90,7 @@ def check_depth(chunk: bytes, depth: int) -> int:
     return max(0, int(depths[-1])) if len(depths) else depth
 
 
-def _objects(items: list[Any], *, unwrap: bool) -> Iterator[Record]:
+def _objects(items: list[Any], *, unwrap: bool) -> Iterator[JsonRecord]:
     for item in items:
         if not isinstance(item, dict):
             continue
@@ -99,7 +99,7 @@ def _objects(items: list[Any], *, unwrap: bool) -> Iterator[Record]:
         yield from inner or [item]
 
 
-def tabulate(records: Iterable[Record], keys: Sequence[str]) -> Table:
+def tabulate(records: Iterable[JsonRecord], keys: Sequence[str]) -> Table:
     """Make a column of each key. A key with dots reaches into nested objects."""
     parts: list[list[Column]] = [[] for _ in keys]
     stream, rows = iter(records), 0

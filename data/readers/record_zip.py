@@ -16,9 +16,9 @@ def read(path: Path) -> Recording | None:
     with zipfile.ZipFile(path) as archive:
         if record_folder(archive) is None:
             return None
-        from ..record_zip.archive import PersonZip  # It brings the store's libraries, which no other file needs.
+        from ..record_zip.archive import RecordZip  # It brings the store's libraries, which no other file needs.
 
-        whole = PersonZip(archive).person()
+        whole = RecordZip(archive).person()
     if not whole.recordings:
         raise UnreadableFileError("This zip is a record from Glucoscope, but the record is empty.")
     joined = join(whole.recordings)

@@ -100,7 +100,7 @@ class Table:
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class CellGrid:
     """All cells of a text file or a sheet."""
 
     columns: Sequence[Column]
@@ -108,7 +108,7 @@ class Grid:
     open_cell: str = ""  # The last cell, where no line end shows it to be whole.
 
     @classmethod
-    def of(cls, rows: Sequence[Sequence[object]], name: str = "") -> "Grid":
+    def of(cls, rows: Sequence[Sequence[object]], name: str = "") -> "CellGrid":
         width = max(map(len, rows), default=0)
         check_size(len(rows), width)
         return cls([Column.of(cells) for cells in zip_longest(*rows, fillvalue="")], name)

@@ -11,7 +11,7 @@ from .arrow_arrays import EMPTY
 from .column import Column
 from .decoding import CHUNK_BYTES
 from .errors import NotAnExportError, UnreadableFileError, cut_off, damaged, past_limit
-from .table import Grid, check_size
+from .table import CellGrid, check_size
 
 
 def is_workbook(archive: zipfile.ZipFile) -> bool:
@@ -22,7 +22,7 @@ def is_workbook(archive: zipfile.ZipFile) -> bool:
     return bool(names & {"xl/workbook.xml", "xl/workbook.bin"})
 
 
-def read_workbook(stream: IO[bytes]) -> list[Grid]:
+def read_workbook(stream: IO[bytes]) -> list[CellGrid]:
     """Return the visible sheets."""
     from python_calamine import CalamineWorkbook, PasswordError, SheetVisibleEnum
 
@@ -33,7 +33,7 @@ def read_workbook(stream: IO[bytes]) -> list[Grid]:
     try:
         book = CalamineWorkbook.from_filelike(stream)
         names = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
-        return [Grid.of(book.get_sheet_by_name(name).to_python(), name) for name in names]
+        return [CellGrid.of(book.get_sheet_by_name(name).to_python(), name) for name in names]
     except PasswordError:
         raise UnreadableFileError("This workbook is protected by a password. Save a copy without one.") from None
     except (UnreadableFileError, MemoryError, KeyboardInterrupt, SystemExit):
@@ -67,7 +67,7 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
-def read_parquet(stream: IO[bytes]) -> Grid:
+def read_parquet(stream: IO[bytes]) -> CellGrid:
     import pyarrow.parquet
 
     try:
@@ -84,4 +84,4 @@ def read_parquet(stream: IO[bytes]) -> Grid:
         ]
     except (pa.ArrowException, OSError, ValueError):
         raise cut_off("it is an incomplete or damaged Parquet file") from None
-    return Grid(columns)
+    return CellGrid(columns)

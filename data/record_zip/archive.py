@@ -14,20 +14,20 @@ import safetensors.numpy
 from pydantic import TypeAdapter, ValidationError
 
 from ...analytics.errors import GlucoscopeError
-from ...analytics.places.track import Fixes, Mode, StatedTrip, StatedVisit, Track
+from ...analytics.places.track import Fixes, StatedTrip, StatedVisit, Track, TravelMode
 from ...analytics.recording import EntryKind, Recording
 from ..readers import limits
 from ..readers.archives import RECORD_MANIFEST, record_folder, unpacking
 from ..readers.errors import UnreadableFileError, damaged, past_limit
 from ..store import codec
-from .manifest import EARLIEST, LATEST, VERSION, Import, Manifest, require
+from .manifest import EARLIEST, LATEST, VERSION, ImportEntry, Manifest, require
 
 _WEIGHTS = "forecaster.safetensors"
 _MAX_SMALL_BYTES = 50 * 10**6  # Of the manifest, and of the weights.
 
 
 @dataclass(frozen=True, eq=False)
-class WholePerson:
+class WholeRecord:
     """All but the originals, which may be too large to hold. The lists follow the manifest's imports."""
 
     manifest: Manifest
@@ -51,22 +51,22 @@ def original_member(manifest: Manifest, number: int) -> str:
     return f"originals/{number}{ending[0] if ending else ''}"
 
 
-def write_person(archive: zipfile.ZipFile, person: WholePerson) -> None:
+def write_record(archive: zipfile.ZipFile, person: WholeRecord) -> None:
     archive.writestr(RECORD_MANIFEST, person.manifest.model_dump_json(indent=1))
     for name, content in person.members():
         archive.writestr(name, content, zipfile.ZIP_STORED)
 
 
-class PersonZip:
+class RecordZip:
     def __init__(self, archive: zipfile.ZipFile, *, max_unpacked_bytes: int = limits.MAX_UNPACKED_BYTES) -> None:
         self._archive, self._folder = archive, record_folder(archive) or ""
         self._room_bytes = self._max_bytes = max_unpacked_bytes
         self._count(archive)
 
-    def person(self) -> WholePerson:
+    def person(self) -> WholeRecord:
         manifest = self._manifest()
         imports = list(enumerate(manifest.imports))
-        return WholePerson(
+        return WholeRecord(
             manifest,
             [self._recording(f"imports/{number}.npz", one) for number, one in imports],
             [self._track(f"tracks/{number}.npz", one) for number, one in imports],
@@ -112,7 +112,7 @@ class PersonZip:
         require(sum(member.file_size for member in inner.infolist()) <= limits.MAX_TABLE_BYTES)
         return content
 
-    def _recording(self, name: str, one: Import) -> Recording:
+    def _recording(self, name: str, one: ImportEntry) -> Recording:
         with _checking(name):
             recording = codec.unpack(one.recording.model_dump(), self._columns(name))
             readings, logbook = recording.readings, recording.logbook
@@ -126,7 +126,7 @@ class PersonZip:
             "".join(logbook.text).encode()
             return recording
 
-    def _track(self, name: str, one: Import) -> Track | None:
+    def _track(self, name: str, one: ImportEntry) -> Track | None:
         if one.track is None:
             return None
         with _checking(name):
@@ -135,7 +135,7 @@ class PersonZip:
             visits = TypeAdapter(tuple[StatedVisit, ...]).validate_python(map(asdict, track.visits))
             trips = TypeAdapter(tuple[StatedTrip, ...]).validate_python(map(asdict, track.trips))
             spans: list[StatedVisit | StatedTrip] = [*visits, *trips]
-            require(fixes.time_s.ndim == 1 and _between(fixes.mode, 0, max(Mode)))
+            require(fixes.time_s.ndim == 1 and _between(fixes.mode, 0, max(TravelMode)))
             require(_between(np.r_[fixes.lat, [visit.lat for visit in visits]], -90, 90))
             require(_between(np.r_[fixes.lon, [visit.lon for visit in visits]], -180, 180))
             require(_are_offsets(np.r_[fixes.utc_offset_min, [visit.utc_offset_min or 0 for visit in visits]]))

@@ -9,7 +9,7 @@ from ...analytics.events.corrections import Correction
 from ...analytics.events.detection import Tuning
 from ...analytics.events.patterns import SHAPE_POINTS, Pattern
 from ...analytics.period import Span
-from ...analytics.places.places import Change, PlaceChoice
+from ...analytics.places.places import PlaceChoice, PlaceEdit
 from ...analytics.places.track import Tag
 from ...analytics.recording import Assumption, Identity, Skipped
 from ...analytics.targets import VERY_HIGH, VERY_LOW, Targets
@@ -57,7 +57,7 @@ def _pattern(pattern: Pattern) -> Pattern:
 
 def _choice(choice: PlaceChoice) -> PlaceChoice:
     require(all(abs(lat) <= 90 and abs(lon) <= 180 for lat, lon in (choice.at, choice.into or choice.at)))
-    require(choice.change is not Change.TAG or choice.text in ("", *Tag))
+    require(choice.change is not PlaceEdit.TAG or choice.text in ("", *Tag))
     return choice
 
 
@@ -85,20 +85,20 @@ class RecordingNotes(Notes):
     real_dates: bool
 
 
-class File(_Model):
+class FileEntry(_Model):
     name: str
     options: ReadOptions
     has_original: bool
 
 
-class Import(_Model):
+class ImportEntry(_Model):
     file: int  # Its place in `files`.
     reason: str
     recording: RecordingNotes
     track: Notes | None
 
 
-class Forecaster(_Model):
+class ForecasterEntry(_Model):
     outcome: dict[str, Any]
     has_weights: bool
 
@@ -111,13 +111,13 @@ class Manifest(_Model):
     tuning: Annotated[Tuning, AfterValidator(_tuning)] | None
     patterns: Annotated[list[Annotated[Pattern, AfterValidator(_pattern)]], Field(max_length=100)] | None
     track_zone: Annotated[str, AfterValidator(lambda name: zone_named(name).key)] | None
-    files: list[File]
-    imports: Annotated[list[Import], Field(max_length=MAX_ZIP_MEMBERS)]
+    files: list[FileEntry]
+    imports: Annotated[list[ImportEntry], Field(max_length=MAX_ZIP_MEMBERS)]
     corrections: list[Annotated[Correction, AfterValidator(_correction)]]
     reviewed_days: dict[date, list[CheckedSpan]]
     exclusions: list[CheckedSpan]
     place_choices: list[Annotated[PlaceChoice, AfterValidator(_choice)]]
-    forecaster: Forecaster | None
+    forecaster: ForecasterEntry | None
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:

@@ -38,7 +38,7 @@ class Account:
 
 
 @dataclass(frozen=True)
-class Link:
+class PasswordLink:
     account: Account
     made_by_staff: bool
 
@@ -153,11 +153,11 @@ def make_link(session: Session, account_id: str) -> str:
     return token
 
 
-def link(session: Session, token: str) -> Link:
+def link(session: Session, token: str) -> PasswordLink:
     query = select(links).where(links.c.token_hash == logins.hashed(token), links.c.expires_at > now())
     if (row := session.connection.execute(query).first()) is None:
         raise NotFoundError("This link has been used, has expired or was replaced. Ask your clinic for a new one.")
-    return Link(_find(session, accounts.c.id == row.account_id)[0], made_by_staff=row.made_by is not None)
+    return PasswordLink(_find(session, accounts.c.id == row.account_id)[0], made_by_staff=row.made_by is not None)
 
 
 def set_password_hash(session: Session, new_hash: str) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...analytics.arrays import Floats, Ints
-from ...analytics.places.track import Fixes, Mode, StatedTrip, StatedVisit, Tag, Track
+from ...analytics.places.track import Fixes, StatedTrip, StatedVisit, Tag, Track, TravelMode
 from ...analytics.readings import Readings
 from ...analytics.recording import Assumption, Identity, Logbook, Recording, Skipped
 from ...analytics.units import Unit
@@ -133,7 +133,7 @@ def unpack_track(columns: bytes) -> Track:
     return Track(
         fixes,
         tuple(StatedVisit(**visit | {"tag": visit["tag"] and Tag(visit["tag"])}) for visit in words["visits"]),
-        tuple(StatedTrip(**trip | {"mode": Mode(trip["mode"])}) for trip in words["trips"]),
+        tuple(StatedTrip(**trip | {"mode": TravelMode(trip["mode"])}) for trip in words["trips"]),
         clock_times=words["clock_times"],
     )
 

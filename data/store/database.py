@@ -88,7 +88,7 @@ class Store:
             with closing(self._engine.raw_connection()) as raw, suppress(SQLiteError):  # The deletion itself stands.
                 raw.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)")
 
-    def noting(self, user: str) -> AbstractContextManager[Session]:
+    def writing_unlocked(self, user: str) -> AbstractContextManager[Session]:
         """A small write that depends on no other, and so need not wait behind an import where that can be helped."""
         return self.writing(user, in_turn=False)
 

@@ -10,7 +10,7 @@ from safetensors.numpy import load, save
 
 from ...analytics.forecast.features import COLUMNS
 from ...analytics.forecast.network import Ensemble, flattened, gathered, mean_change_mgdl
-from ...analytics.forecast.personal import Trial
+from ...analytics.forecast.personal import PersonalisationResult
 from .schema import forecasters
 from .session import Session
 
@@ -19,11 +19,11 @@ _TIMES = ("tuned_from", "checked_from", "checked_until")
 
 @dataclass(frozen=True, eq=False)
 class Personalised:
-    trial: Trial
+    trial: PersonalisationResult
     bands: Ensemble  # Empty unless they were kept.
 
 
-def put(session: Session, person_id: str, trial: Trial, bands: Ensemble) -> None:
+def put(session: Session, person_id: str, trial: PersonalisationResult, bands: Ensemble) -> None:
     remove(session, person_id)
     outcome = asdict(trial) | {name: getattr(trial, name).isoformat() for name in _TIMES}
     weights = save(flattened(bands, "own")) if trial.kept else None
@@ -40,7 +40,7 @@ def get(session: Session, person_id: str) -> Personalised | None:
     for row in session.rows(forecasters, forecasters.c.person_id == person_id):
         with suppress(KeyError, TypeError, ValueError, SafetensorError):
             stored = row.outcome
-            trial = Trial(
+            trial = PersonalisationResult(
                 **{name: datetime.fromisoformat(stored[name]).replace(tzinfo=None) for name in _TIMES},
                 readings_tuned_on=int(stored["readings_tuned_on"]),
                 shipped_rmse_mgdl=float(stored["shipped_rmse_mgdl"]),

@@ -107,7 +107,7 @@ def move(session: Session, import_id: str, person_id: str) -> None:
         raise NotAllowedError("A file cannot be moved to a simulated patient.")
     session.change_person(source_id)
     session.change_person(person_id)
-    whole = session.whole()
+    whole = session.clinic_wide()
     has_track = whole.has(tracks, tracks.c.import_id == import_id)
     # In another record, the patient would no longer decide who sees it.
     if has_track and session.rights.role in STAFF and whole.has(accounts, accounts.c.person_id == source_id):

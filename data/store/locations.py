@@ -5,8 +5,8 @@ from dataclasses import asdict, replace
 
 from sqlalchemy import ColumnElement, select
 
-from ...analytics.places.location_history import Whereabouts
-from ...analytics.places.places import Change, PlaceChoice
+from ...analytics.places.location_history import LocationHistory
+from ...analytics.places.places import PlaceChoice, PlaceEdit
 from ...analytics.places.track import Track, TrackReport
 from ...analytics.recording import Assumption, Skipped
 from . import audit
@@ -24,7 +24,7 @@ def require_access(session: Session, person_id: str) -> None:
 def set_track(session: Session, import_id: str, track: Track) -> None:
     """Staff can store a track that they may not see: it marks the original of a mixed file as withheld."""
     session.change_person(session.row(imports, import_id).person_id)
-    session.whole().delete(tracks, tracks.c.import_id == import_id)
+    session.clinic_wide().delete(tracks, tracks.c.import_id == import_id)
     values = {"import_id": import_id, "report": asdict(track.report), "columns": pack_track(track)}
     session.connection.execute(tracks.insert().values(**values))
 
@@ -80,7 +80,7 @@ def choices_of(session: Session, person_id: str) -> list[PlaceChoice]:
     return [
         PlaceChoice(
             at=(row.lat, row.lon),
-            change=Change(row.change),
+            change=PlaceEdit(row.change),
             text=row.text,
             into=None if row.into_lat is None else (row.into_lat, row.into_lon),
             id=row.id,
@@ -94,12 +94,12 @@ def settle_choices(session: Session, person_id: str, *, also_for: str | None = N
 
     Where the track went to another record, that one first gets the choices that lie at its places.
     """
-    whole = session.whole()
+    whole = session.clinic_wide()
     if not (choices := choices_of(whole, person_id)):
         return
 
     def placed(owner_id: str) -> set[PlaceChoice]:
-        places = Whereabouts.of(tracks_of(whole, owner_id), choices=choices).places
+        places = LocationHistory.of(tracks_of(whole, owner_id), choices=choices).places
         return {choice for place in places for choice in place.choices}
 
     if also_for:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime
 
-from ...analytics.events.corrections import Correction, Verdict
+from ...analytics.events.corrections import Correction, CorrectionKind
 from ...analytics.period import Span
 from .schema import corrections, exclusions, reviewed_days
 from .session import Session, new_id, now
@@ -37,7 +37,7 @@ def corrections_of(session: Session, person_id: str) -> list[Correction]:
     """Return a person's corrections, oldest first."""
     return [
         Correction(
-            verdict=Verdict(row.verdict),
+            verdict=CorrectionKind(row.verdict),
             span=Span(row.start, row.end),
             moved_from=Span(row.moved_from_start, row.moved_from_end) if row.moved_from_start else None,
             note=row.note,

@@ -89,7 +89,7 @@ def holds_others(session: Session, file_id: str) -> bool:
     if session.rights.role is not Role.PATIENT:
         return False
     session.row(files, file_id)
-    return session.whole().has(imports, imports.c.file_id == file_id, ~session.may_see(imports))
+    return session.clinic_wide().has(imports, imports.c.file_id == file_id, ~session.may_see(imports))
 
 
 def is_the_clinics(session: Session, file_id: str) -> bool:
@@ -129,7 +129,7 @@ def _is_bundle(session: Session, file_id: str) -> bool:
 
 def _holds_withheld_places(session: Session, file_id: str) -> bool:
     of_file = tracks.c.import_id.in_(select(imports.c.id).where(imports.c.file_id == file_id))
-    return session.rights.role in STAFF and session.whole().has(tracks, of_file, ~session.may_see(tracks))
+    return session.rights.role in STAFF and session.clinic_wide().has(tracks, of_file, ~session.may_see(tracks))
 
 
 def write_to(session: Session, file_id: str, path: Path) -> None:
@@ -154,7 +154,7 @@ def erase(session: Session, file_id: str) -> None:
     """Erase a file's content, and its entry too unless someone's readings still came from it."""
     session.row(files, file_id)
     session.erased = True
-    if session.whole().has(imports, imports.c.file_id == file_id):
+    if session.clinic_wide().has(imports, imports.c.file_id == file_id):
         session.connection.execute(file_chunks.delete().where(file_chunks.c.file_id == file_id))
         session.connection.execute(files.update().where(files.c.id == file_id).values(sha256=None))
     else:

@@ -114,7 +114,7 @@ def delete(session: Session, person_id: str) -> None:
     session.row(people, person_id)
     session.refuse_patient("Ask your clinic to delete your record.")
     audit.note(session, "deleted", person_id, "the whole record")
-    whole = session.whole()
+    whole = session.clinic_wide()
     file_ids = {row.file_id for row in whole.rows(imports, imports.c.person_id == person_id)}
     session.delete(people, people.c.id == person_id)
     for file_id in file_ids:
@@ -124,7 +124,7 @@ def delete(session: Session, person_id: str) -> None:
 
 def delete_if_empty(session: Session, person_id: str) -> None:
     """Remove a record that has lost its last import, unless it holds a user's own work or has an account."""
-    held = any(session.whole().has(table, table.c.person_id == person_id) for table in _WORTH_KEEPING)
+    held = any(session.clinic_wide().has(table, table.c.person_id == person_id) for table in _WORTH_KEEPING)
     person = get(session, person_id)
     if not (held or person.targets != STANDARD or person.tuning or person.patterns):
         session.delete(people, people.c.id == person_id)

@@ -6,14 +6,14 @@ from typing import Any
 from sqlalchemy import Row, select
 
 from ...analytics.places.track import Track
-from ..record_zip.archive import WholePerson
-from ..record_zip.manifest import File, Forecaster, Import, Manifest, Notes, RecordingNotes
+from ..record_zip.archive import WholeRecord
+from ..record_zip.manifest import FileEntry, ForecasterEntry, ImportEntry, Manifest, Notes, RecordingNotes
 from . import imports, locations, marks, originals, people, preferences, schema
 from .codec import pack_report, unpack_track
 from .session import Session
 
 
-def gather(session: Session, person_id: str) -> tuple[WholePerson, list[str]]:
+def gather(session: Session, person_id: str) -> tuple[WholeRecord, list[str]]:
     """Return what this user may see of a person, and the id of each file in the manifest."""
     person = people.get(session, person_id)
     tracks = _tracks(session, person_id)
@@ -40,13 +40,13 @@ def gather(session: Session, person_id: str) -> tuple[WholePerson, list[str]]:
         reviewed_days=marks.reviewed_days_of(session, person_id),
         exclusions=sorted(marks.exclusions_of(session, person_id).values(), key=lambda span: (span.start, span.end)),
         place_choices=[replace(one, id="") for one in (locations.choices_of(session, person_id) if tracks else [])],
-        forecaster=Forecaster(outcome=fitted.outcome, has_weights=bool(fitted.weights)) if fitted else None,
+        forecaster=ForecasterEntry(outcome=fitted.outcome, has_weights=bool(fitted.weights)) if fitted else None,
     )
     recordings, in_order = [one.recording for one in held], [tracks.get(one.id) for one in held]
-    return WholePerson(manifest, recordings, in_order, fitted.weights if fitted else None), file_ids
+    return WholeRecord(manifest, recordings, in_order, fitted.weights if fitted else None), file_ids
 
 
-def restore(session: Session, whole: WholePerson, file_ids: list[str]) -> str:
+def restore(session: Session, whole: WholeRecord, file_ids: list[str]) -> str:
     """Make a new record. The files of the manifest are already stored, under these ids."""
     manifest = whole.manifest
     person_id = people.create(session, manifest.name, sample=manifest.sample)
@@ -84,7 +84,7 @@ def _tracks(session: Session, person_id: str) -> dict[str, Track]:
     return {row.import_id: with_notes(row) for row in rows}
 
 
-def _file(session: Session, file_id: str, person_id: str, seen_tracks: set[str]) -> File:
+def _file(session: Session, file_id: str, person_id: str, seen_tracks: set[str]) -> FileEntry:
     """An original goes along only if all in it does: no other person, and no coordinates that are withheld."""
     # This looks past `may_see` on purpose. What the user cannot see is just what must keep the original back.
     parts = session.connection.execute(
@@ -95,10 +95,10 @@ def _file(session: Session, file_id: str, person_id: str, seen_tracks: set[str])
     all_theirs = all(owner == person_id and track in (None, *seen_tracks) for owner, track in parts.all())
     original = originals.get(session, file_id)
     goes_along = original.kept and all_theirs and originals.may_be_passed_on(session, file_id)
-    return File(name=original.name, options=original.options, has_original=goes_along)
+    return FileEntry(name=original.name, options=original.options, has_original=goes_along)
 
 
-def _import(one: imports.Import, file: int, track: Track | None) -> Import:
+def _import(one: imports.Import, file: int, track: Track | None) -> ImportEntry:
     notes = Notes.model_validate(track, from_attributes=True) if track else None
     recording = RecordingNotes(**pack_report(one.recording))
-    return Import(file=file, reason=one.placement.reason, recording=recording, track=notes)
+    return ImportEntry(file=file, reason=one.placement.reason, recording=recording, track=notes)

@@ -51,7 +51,7 @@ class Session:
         """The condition that limits a table to this user's rows. Every query carries it."""
         return self.rights.may_see(table)
 
-    def whole(self) -> "Session":
+    def clinic_wide(self) -> "Session":
         """The same transaction, seeing all of the clinic's rows: to keep them consistent, never to show them."""
         return self.as_owner(self.rights.owner)
 

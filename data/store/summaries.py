@@ -10,7 +10,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Select, Text, cast, select
 
 from ...analytics.metrics.ranges import Ranges
-from ...analytics.triage import PERIODS_DAYS, Flag, Summary, Worst
+from ...analytics.triage import PERIODS_DAYS, Summary, TriageFlag, Worst
 from .schema import people, summaries
 from .session import Session
 
@@ -57,7 +57,7 @@ def _summary(text: str) -> Summary:
     rebuilt: dict[str, Any] = {
         "last": datetime.fromisoformat(content["last"]),
         "ranges": Ranges(**content["ranges"]),
-        "flags": tuple(map(Flag, content["flags"])),
+        "flags": tuple(map(TriageFlag, content["flags"])),
         "worst": worst and Worst(**worst | {"at": datetime.fromisoformat(worst["at"])}),
     }
     return Summary(**content | rebuilt)

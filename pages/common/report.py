@@ -16,7 +16,7 @@ def report_of(view: View) -> Report:
         _ = report.readings  # The cache weighs a result once, so its largest part is made first.
         return report
 
-    return view.workspace.derived(view.record, ("report", view.period, view.unit), build)
+    return view.workspace.cached(view.record, ("report", view.period, view.unit), build)
 
 
 def copy_button(report: Report) -> Component:

@@ -94,7 +94,7 @@ class View:
         return self.address.width_px <= 640
 
     @cached_property
-    def whole(self) -> Period:
+    def full_period(self) -> Period:
         if not len(self.analysis.all_readings):
             raise NotEnoughDataError("This record has no sensor readings yet.")
         return Period.covering(self.analysis.all_readings.time)
@@ -111,7 +111,11 @@ class View:
     def period(self) -> Period:
         if (first := self.address.date("from")) and (last := self.address.date("to")):
             return Period(min(first, last), max(first, last))
-        return self.whole if self.period_choice == "all" else Period.ending(self.whole.last, int(self.period_choice))
+        return (
+            self.full_period
+            if self.period_choice == "all"
+            else Period.ending(self.full_period.last, int(self.period_choice))
+        )
 
     @property
     def period_text(self) -> str:
@@ -127,7 +131,7 @@ class View:
         if not self.period.holds(self.analysis.all_readings.time).any():
             raise NotEnoughDataError(
                 f"There are no readings in {days_text(self.period.first, self.period.last)}. "
-                f"This record covers {days_text(self.whole.first, self.whole.last)}."
+                f"This record covers {days_text(self.full_period.first, self.full_period.last)}."
             )
 
     def excluded_text(self, period: Period | None = None) -> str:

@@ -7,7 +7,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from ...analytics.events.codes import Event
-from ...analytics.events.corrections import Correction, Verdict
+from ...analytics.events.corrections import Correction, CorrectionKind
 from ...analytics.events.tuning import TuningResult
 from ...analytics.period import Period, Span
 from ...analytics.places.places import Place
@@ -21,7 +21,7 @@ from ..common.actions import Fields, action, navigate, span_from, toast
 from ..common.view import View
 
 _EVERYONE = "everyone"
-_VERDICTS = {Verdict.REJECTED: "Rejected", Verdict.MARKED: "Marked", Verdict.NOTED: "Note"}
+_VERDICTS = {CorrectionKind.REJECTED: "Rejected", CorrectionKind.MARKED: "Marked", CorrectionKind.NOTED: "Note"}
 
 
 def editor(view: View, event: Event, place: Place | None) -> Component:
@@ -99,7 +99,7 @@ def _save(person_id: str, correction: Correction, message: str) -> None:
     # The event may have moved or gone, and the address should follow it.
     events = workspace.record(person_id).analysis.events
     event = max(events, key=lambda one: one.span.overlap(correction.span), default=None)
-    if event and event.span.shared_s(correction.span) and correction.verdict is not Verdict.REJECTED:
+    if event and event.span.shared_s(correction.span) and correction.verdict is not CorrectionKind.REJECTED:
         navigate(params={"day": event.peak.date().isoformat(), "event": event.span.start.isoformat()})
     else:
         navigate(params={"event": None})
@@ -108,30 +108,32 @@ def _save(person_id: str, correction: Correction, message: str) -> None:
 @action("note")
 def save_note(target: str, fields: Fields) -> None:
     person_id, span = _event_of(target)
-    _save(person_id, Correction(Verdict.NOTED, span, note=(fields["note"] or "").strip()), "The note was saved.")
+    _save(person_id, Correction(CorrectionKind.NOTED, span, note=(fields["note"] or "").strip()), "The note was saved.")
 
 
 @action("move-ends")
 def move_ends(target: str, fields: Fields) -> None:
     person_id, span = _event_of(target)
-    _save(person_id, Correction(Verdict.MARKED, span_from(fields), moved_from=span), "The event's ends were moved.")
+    _save(
+        person_id, Correction(CorrectionKind.MARKED, span_from(fields), moved_from=span), "The event's ends were moved."
+    )
 
 
 @action("confirm")
 def confirm(target: str, _: Fields) -> None:
     person_id, span = _event_of(target)
-    _save(person_id, Correction(Verdict.MARKED, span), "The event was confirmed.")
+    _save(person_id, Correction(CorrectionKind.MARKED, span), "The event was confirmed.")
 
 
 @action("reject")
 def reject(target: str, _: Fields) -> None:
     person_id, span = _event_of(target)
-    _save(person_id, Correction(Verdict.REJECTED, span), "The event was rejected.")
+    _save(person_id, Correction(CorrectionKind.REJECTED, span), "The event was rejected.")
 
 
 @action("mark")
 def mark(person_id: str, fields: Fields) -> None:
-    _save(person_id, Correction(Verdict.MARKED, span_from(fields)), "The event was marked.")
+    _save(person_id, Correction(CorrectionKind.MARKED, span_from(fields)), "The event was marked.")
 
 
 @action("take-back")

@@ -6,7 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from ...analytics.period import Period, Span
-from ...analytics.suspect_readings import Doubt
+from ...analytics.suspect_readings import SuspectSpan
 from ...analytics.wording import span_text
 from ...components.ui.forms import form, span_fields
 from ...components.ui.layout import card, folded, quiet, row, stack
@@ -23,7 +23,7 @@ def section(view: View, window: Period) -> Component:
     person_id, span = view.person.id, view.period.span
     with view.workspace.reading() as session:
         exclusions = marks.exclusions_of(session, person_id)
-    doubts = [doubt for doubt in view.analysis.doubts if doubt.span.touches(span)]
+    doubts = [doubt for doubt in view.analysis.suspect_spans if doubt.span.touches(span)]
     lines = [
         _line(
             view,
@@ -54,7 +54,7 @@ def section(view: View, window: Period) -> Component:
     )
 
 
-def _why(view: View, doubt: Doubt) -> str:
+def _why(view: View, doubt: SuspectSpan) -> str:
     value = view.unit.text(doubt.glucose_mgdl)
     if doubt.kind == "stuck":
         return f"The sensor showed exactly {value} throughout, and may have been stuck."

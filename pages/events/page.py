@@ -68,8 +68,8 @@ def _window(view: View) -> Period:
         return Period(day, day)
     times = view.analysis.all_readings.time
     last = view.address.date("week") or Period.covering(times[period.holds(times)]).last
-    first = max(period.first, view.whole.first)
-    last = min(max(last, first + timedelta(days=_WEEK_DAYS - 1)), period.last, view.whole.last)
+    first = max(period.first, view.full_period.first)
+    last = min(max(last, first + timedelta(days=_WEEK_DAYS - 1)), period.last, view.full_period.last)
     return Period(max(first, last - timedelta(days=_WEEK_DAYS - 1)), last)
 
 
@@ -171,7 +171,7 @@ def _forecast_links(view: View, window: Period) -> Component | None:
 
 def _summaries(view: View, window: Period) -> Component | None:
     days = list(view.analysis.by_day(window))
-    summaries = view.workspace.derived(
+    summaries = view.workspace.cached(
         view.record, ("days", window, view.unit), lambda: [summarize_day(view.analysis, day, view.unit) for day in days]
     )
     parts = []
@@ -198,9 +198,9 @@ def _summaries(view: View, window: Period) -> Component | None:
 def _history(view: View) -> Component:
     analysis, period, excluded = view.analysis, view.period, view.excluded_text()
     # A custom period may reach far beyond the record.
-    period = Period(max(period.first, view.whole.first), min(period.last, view.whole.last))
+    period = Period(max(period.first, view.full_period.first), min(period.last, view.full_period.last))
     shown = Period.ending(period.last, min(period.days, _MOST_CALENDAR_DAYS))
-    worst, points = view.workspace.derived(
+    worst, points = view.workspace.cached(
         view.record, ("history", period), lambda: (worst_of_days(analysis, shown), trend(analysis, period))
     )
     each = {1: "day", 7: "week", 30: "30 days"}[trend_step_days(period)]

@@ -44,7 +44,7 @@ def judged_period(view: View) -> Period:
     if not len(times := times[view.period.holds(times)]):
         raise NotEnoughDataError("This period has no readings that count.")
     last = times.max().item().date()
-    return Period(max(view.period.first, view.whole.first, Period.ending(last, _MOST_DAYS).first), last)
+    return Period(max(view.period.first, view.full_period.first, Period.ending(last, _MOST_DAYS).first), last)
 
 
 def _record_card(view: View, sensitivity: Sensitivity) -> Component:
@@ -63,7 +63,7 @@ def _record_card(view: View, sensitivity: Sensitivity) -> Component:
         ),
     )
     try:
-        record = view.workspace.derived(view.record, ("forecast record", period), lambda: _measure(view, period))
+        record = view.workspace.cached(view.record, ("forecast record", period), lambda: _measure(view, period))
     except NotEnoughDataError as error:
         return card(title, html.P(str(error)), choices)
     errors = error_record(record.pairs, view.unit)

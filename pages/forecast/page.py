@@ -23,7 +23,7 @@ from ...components.ui.widgets import Freshness
 from ...data.store import feeds
 from ...server.authentication import current_workspace
 from ...services import forecast
-from ...services.settings import Mode
+from ...services.settings import DeploymentMode
 from ..common.view import REPLAY_BEFORE_LOW, Address, View, forecast_link, link_before
 from . import accuracy as forecast_accuracy
 
@@ -60,7 +60,7 @@ def sensitivity_of(view: View) -> Sensitivity:
 def _asked_moment(view: View) -> datetime | None:
     with suppress(ValueError):
         moment = datetime.fromisoformat(view.address.params.get("at", "")).replace(tzinfo=None)
-        if view.whole.first - timedelta(days=1) <= moment.date() <= view.whole.last + timedelta(days=1):
+        if view.full_period.first - timedelta(days=1) <= moment.date() <= view.full_period.last + timedelta(days=1):
             return moment
     return None
 
@@ -108,7 +108,9 @@ def _as_of(view: View, outlook: Outlook, *, replayed: bool) -> Component:
     age_s = (datetime.now(UTC) - (moment if moment.tzinfo else moment.replace(tzinfo=UTC))).total_seconds()
     if not (fed and is_newest and moment.tzinfo and age_s > -_CLOCKS_DIFFER_S):
         label = html.Span("Not live" if is_newest else "Replay", className="chip")
-        offer = is_newest and not fed and view.workspace.settings.mode is not Mode.DEMO and not view.person.sample
+        offer = (
+            is_newest and not fed and view.workspace.settings.mode is not DeploymentMode.DEMO and not view.person.sample
+        )
         connect = offer and html.A("Connect Nightscout for a live forecast", href=view.link("/nightscout"))
         return stack(
             row(label, when, quiet(_age_text(age_s, exact=bool(moment.tzinfo))), connect),
@@ -175,7 +177,7 @@ def _slider(view: View, moment: datetime) -> Component:
 
 
 def _jumps(view: View, moment: datetime) -> list[Content]:
-    starts = view.workspace.derived(
+    starts = view.workspace.cached(
         view.record, "low starts", lambda: [low.span.start for low in low_episodes(view.analysis.grid)]
     )
     earlier = next((start for start in reversed(starts) if start - REPLAY_BEFORE_LOW < moment), None)

@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from ...analytics.errors import NotEnoughDataError
 from ...analytics.glucoprint.changes import LEAST_STRETCH_DAYS, can_find_changes
 from ...analytics.glucoprint.differences import telling
-from ...analytics.glucoprint.history import Change, History
+from ...analytics.glucoprint.history import ChangePoint, History
 from ...analytics.glucoprint.population import VERDICT_FROM, similarity
 from ...analytics.period import Period
 from ...analytics.wording import count, day_text, days_text
@@ -40,7 +40,7 @@ def history_cards(view: View) -> list[Content]:
     if not (history := _history(view)):
         return [card("Over time", html.P(_NEEDS))]
     changes, link, length = prints.changes(), partial(pair_link, view), history.windows[0].days
-    excluded = view.excluded_text(view.whole)
+    excluded = view.excluded_text(view.full_period)
     pairs = history.log_ratios[np.triu_indices(len(history.windows), 1)]
     alike, unlike = (int((side * pairs >= VERDICT_FROM).sum()) for side in (1, -1))
     lengths = (step(f"{n} days", page_link(view, window=n), current=n == length) for n in prints.window_lengths()[0])
@@ -89,7 +89,7 @@ def _no_changes(prints: Glucoprints) -> str:
     return f"Looking for a lasting change takes {2 * LEAST_STRETCH_DAYS} days with most of their readings."
 
 
-def _changes(view: View, changes: list[Change]) -> Component:
+def _changes(view: View, changes: list[ChangePoint]) -> Component:
     items = []
     for change in changes:
         clear = [one.sentence(view.unit) for one in telling(change.differences)]

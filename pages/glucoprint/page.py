@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 from ...analytics.errors import GlucoscopeError
 from ...analytics.glucoprint.comparison import Comparison, Portrait, compare, default_pair
 from ...analytics.glucoprint.features import LEAST_DAYS
-from ...analytics.glucoprint.population import Verdict
+from ...analytics.glucoprint.population import SimilarityVerdict
 from ...analytics.glucoprint.shared_readings import share_readings
 from ...analytics.period import Period
 from ...analytics.wording import count, day_text, days_text
@@ -87,7 +87,7 @@ def _sides(view: View) -> tuple[_Side, _Side]:
     if chosen := _period(address, "with_"):
         return _Side(other, chosen), _Side(view, view.period)
     if other is not view:
-        return _Side(other, Period.ending(other.whole.last, view.period.days)), _Side(view, view.period)
+        return _Side(other, Period.ending(other.full_period.last, view.period.days)), _Side(view, view.period)
     before, period = default_pair(Glucoprints(view.workspace, view.record).days(), view.period)
     return _Side(view, before), _Side(view, period)
 
@@ -117,10 +117,10 @@ def _lead(comparison: Comparison) -> str:
         count(max(1, round(100 * share)), "time") for share in (comparison.given_to_one, comparison.given_to_two)
     )
     return {
-        Verdict.ALIKE: f"look like the same person. Two different people get this answer about {two} in 100.",
-        Verdict.UNCLEAR: f"are partly alike, and could be one person's or two people's. One person gets this answer "
+        SimilarityVerdict.ALIKE: f"look like the same person. Two different people get this answer about {two} in 100.",
+        SimilarityVerdict.UNCLEAR: f"are partly alike, and could be one person's or two people's. One person gets this answer "
         f"about {one} in 100, and two people {two}.",
-        Verdict.UNLIKE: f"do not look like the same person. One person gets this answer about {one} in 100, so it is "
+        SimilarityVerdict.UNLIKE: f"do not look like the same person. One person gets this answer about {one} in 100, so it is "
         "a reason to check, never proof.",
     }[comparison.verdict]
 

@@ -8,7 +8,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from ...analytics.glucoprint.disguise import NOISES_MGDL, SMOOTHINGS_MIN, Disguise, Exposure, disguised, exposure
-from ...analytics.glucoprint.population import Verdict
+from ...analytics.glucoprint.population import SimilarityVerdict
 from ...analytics.metrics.summary import Metrics, measure
 from ...analytics.units import Unit
 from ...analytics.wording import count, days_text, duration
@@ -22,9 +22,9 @@ from .history import RESEARCH_PARAMS, page_link
 
 _TITLE = "Share for research"
 _RECOGNISED = {
-    Verdict.ALIKE: "would still recognise them",
-    Verdict.UNCLEAR: "would get no clear answer from a plain comparison",
-    Verdict.UNLIKE: "would not recognise them by a plain comparison",
+    SimilarityVerdict.ALIKE: "would still recognise them",
+    SimilarityVerdict.UNCLEAR: "would get no clear answer from a plain comparison",
+    SimilarityVerdict.UNLIKE: "would not recognise them by a plain comparison",
 }
 
 
@@ -46,7 +46,7 @@ def research_card(view: View) -> Component:
         begin = step("Prepare the file", page_link(view, research=1))
         return card(_TITLE, what, row(begin, quiet("You first see how recognisable it is.")), id="research")
     disguise, unit = _disguise(view), view.unit
-    before = view.workspace.derived(view.record, ("research metrics", view.period), lambda: measure(readings))
+    before = view.workspace.cached(view.record, ("research metrics", view.period), lambda: measure(readings))
     plain, chosen = _outcome(view, Disguise()), _outcome(view, disguise)
     params = {"shuffle": int(disguise.shuffle), "noise": disguise.noise_mgdl, "smoothing": disguise.smoothing_min}
     options = stack(
@@ -86,7 +86,7 @@ def _outcome(view: View, disguise: Disguise) -> _Outcome:
         shared = disguised(view.analysis.within(view.period), disguise)
         return _Outcome(measure(shared.readings), exposure(population(), view.analysis.readings, view.period, disguise))
 
-    return view.workspace.derived(view.record, ("research", view.period, disguise), build)
+    return view.workspace.cached(view.record, ("research", view.period, disguise), build)
 
 
 def _options(view: View, title: str, name: str, labels: Mapping[int, str], chosen: Mapping[str, int]) -> Component:
@@ -103,7 +103,7 @@ def _exposure(found: Exposure, plain: Exposure | None) -> Component:
     else:
         unchanged = f", against {similarity_text(plain.log_ratio)} unchanged" if plain and plain.log_ratio else ""
         other_days = (
-            f"Someone with other readings of this person {_RECOGNISED[Verdict.of(found.log_ratio)]}: "
+            f"Someone with other readings of this person {_RECOGNISED[SimilarityVerdict.of(found.log_ratio)]}: "
             f"similarity {similarity_text(found.log_ratio)}{unchanged}."
         )
     same_days = f"Someone with the original readings could match {found.days_matched:,} of "

@@ -9,15 +9,15 @@ from ...analytics.wording import count
 from ...components.imports.questions import record_field
 from ...components.ui.forms import button
 from ...components.ui.layout import card, columns, notice, quiet, row, stack
-from ...services.imports.batch import File, new_records
+from ...services.imports.batch import BatchFile, new_records
 from ...services.imports.importer import NEW_RECORD
 from ...services.imports.proposals import Proposal
-from ...services.imports.wrong_patient import Doubt
+from ...services.imports.wrong_patient import PatientMismatch
 
 EVERY_FILE = "all"
 
 
-def confirmation(files: list[File], names: Mapping[str, str]) -> Component:
+def confirmation(files: list[BatchFile], names: Mapping[str, str]) -> Component:
     waiting = [file for file in files if file.awaits_choice]
     started = {key: f"New record: {name}" for key, name in new_records(files).items()}
     return card(
@@ -29,7 +29,7 @@ def confirmation(files: list[File], names: Mapping[str, str]) -> Component:
     )
 
 
-def doubt_notice(file: File, names: Mapping[str, str], *, may_start: bool) -> Component:
+def doubt_notice(file: BatchFile, names: Mapping[str, str], *, may_start: bool) -> Component:
     token = str(file.token)
     return notice(
         html.H3(f"Is {file.name} the right person's?"),
@@ -48,7 +48,7 @@ def everyone(labels: Mapping[str, str]) -> Component:
     return dcc.Store(id="whose-options", data=[{"value": key, "label": label} for key, label in labels.items()])
 
 
-def _line(file: File, names: Mapping[str, str], started: Mapping[str, str]) -> Component:
+def _line(file: BatchFile, names: Mapping[str, str], started: Mapping[str, str]) -> Component:
     token = str(file.token)
     people = [
         columns(
@@ -73,7 +73,7 @@ def _reason(proposal: Proposal) -> str:
     )
 
 
-def _doubt(doubt: Doubt | None, names: Mapping[str, str]) -> Component | None:
+def _doubt(doubt: PatientMismatch | None, names: Mapping[str, str]) -> Component | None:
     if not doubt:
         return None
     if doubt.better_id and doubt.better_id in names:

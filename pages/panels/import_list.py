@@ -55,7 +55,7 @@ def _held(view: View) -> list[_Held]:
             earlier = merge_readings([earlier, recording.readings])
         return described
 
-    return view.workspace.derived(view.record, ("imports", view.person.id), describe)
+    return view.workspace.cached(view.record, ("imports", view.person.id), describe)
 
 
 def fresh_notes(view: View) -> list[Content]:

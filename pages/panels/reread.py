@@ -44,7 +44,7 @@ def section(view: View, original: Original, topics: Collection[str]) -> Componen
 
 def _table(view: View, original: Original) -> TablePreview | None:
     key = ("preview", original.sha256)
-    return view.workspace.derived(view.record, key, lambda: preview_original(view.workspace, original.id))
+    return view.workspace.cached(view.record, key, lambda: preview_original(view.workspace, original.id))
 
 
 def _unasked_columns(workspace: Workspace, table: TablePreview | None) -> ColumnMapping | None:

@@ -15,7 +15,7 @@ from ...components.ui.widgets import DropZone
 from ...data.store import people
 from ...server.authentication import current_workspace
 from ...server.routes import UPLOAD_URL
-from ...services.imports.batch import File, confirm_all, import_all, propose_all, still_waiting
+from ...services.imports.batch import BatchFile, confirm_all, import_all, propose_all, still_waiting
 from ...services.workspace import Workspace
 from ..common.actions import navigate, toast
 from ..common.view import href
@@ -59,7 +59,7 @@ def import_batch(
 ) -> tuple[Any, Any]:
     if not ctx.triggered or not ctx.triggered[0]["value"]:
         raise PreventUpdate
-    workspace, files = current_workspace(), [File.of(file) for file in batch["files"]]
+    workspace, files = current_workspace(), [BatchFile.of(file) for file in batch["files"]]
     by_token = {file.token: file for file in files}
     for menu in ctx.states_list[1]:
         if file := by_token.get(menu["id"]["whose"]):
@@ -71,10 +71,10 @@ def import_batch(
         file.own_zone = None if (zone := file.entered.get("zone")) == location.get("zone") else zone
     token, fresh = None if ctx.triggered_id == "drop" else ctx.triggered_id["target"], []
     if token is None:
-        fresh = [File(file["name"], file.get("token"), error=file.get("error", "")) for file in dropped["files"]]
+        fresh = [BatchFile(file["name"], file.get("token"), error=file.get("error", "")) for file in dropped["files"]]
         files = still_waiting(files) + fresh
     elif ctx.triggered_id["button"] == "skip":
-        workspace.inbox.discard(token)
+        workspace.pending_uploads.discard(token)
         files = still_waiting(files, skipped=token)
     elif token in by_token and by_token[token].answer():
         fresh = [by_token[token]]
@@ -96,7 +96,9 @@ def import_batch(
     return [], batch | {"files": []}
 
 
-def _outcomes(workspace: Workspace, files: list[File], browser_zone: str | None, *, confirm: bool) -> list[Content]:
+def _outcomes(
+    workspace: Workspace, files: list[BatchFile], browser_zone: str | None, *, confirm: bool
+) -> list[Content]:
     with workspace.reading() as session:
         names, may_start = people.names(session, samples=False), not session.rights.person_id
     label = "Read it" if confirm else "Import"
@@ -111,7 +113,7 @@ def _outcomes(workspace: Workspace, files: list[File], browser_zone: str | None,
     return outcomes
 
 
-def _overview(files: list[File]) -> str:
+def _overview(files: list[BatchFile]) -> str:
     new, repeated = ([file.file_id for file in files if file.repeated is again] for again in (False, True))
     return href(
         "/map" if all(file.only_locations for file in files) else "/overview",
@@ -121,7 +123,7 @@ def _overview(files: list[File]) -> str:
     )
 
 
-def _outcome(file: File, names: dict[str, str], browser_zone: str | None, label: str) -> Component:
+def _outcome(file: BatchFile, names: dict[str, str], browser_zone: str | None, label: str) -> Component:
     if not file.question or not file.token:
         return notice(html.H3(f"{file.name} was not imported"), html.P(file.error), warning=True)
     question, token, shown = file.question, file.token, None

@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from ...analytics.errors import GlucoscopeError
 from ...analytics.places.hotspots import Atlas, Hotspot
-from ...analytics.places.places import Change, Place
+from ...analytics.places.places import Place, PlaceEdit
 from ...analytics.places.sentences import effect_sentence
 from ...analytics.places.track import Tag
 from ...analytics.wording import count, duration, moment_text
@@ -48,7 +48,7 @@ def section(view: View, atlas: Atlas, spot: Hotspot, excluded: str) -> Component
         ]
     return card(
         f"{spot.place.name}: {time_there(spot)}",
-        html.P(effect_sentence(spot, atlas.whereabouts.zones, unit), className="lead"),
+        html.P(effect_sentence(spot, atlas.location_history.zones, unit), className="lead"),
         quiet(interval),
         food,
         columns(_curves(view, atlas, spot), stack(html.H3("While there"), *there), className="halves"),
@@ -94,7 +94,7 @@ def _visits(view: View, atlas: Atlas, spot: Hotspot) -> Component:
     excess = dict(zip(comparison.arrive_s.tolist(), comparison.excess_mgdl, strict=True)) if comparison else {}
     levels_mgdl, rows = atlas.responses.at(spot.arrive_s), []
     for arrive_s, leave_s, level_mgdl in zip(spot.arrive_s.tolist(), spot.leave_s, levels_mgdl, strict=True):
-        arrival = atlas.whereabouts.zones.clock(arrive_s)
+        arrival = atlas.location_history.zones.clock(arrive_s)
         rows.append(
             (
                 html.A(moment_text(arrival, weekday=not view.narrow), href=view.link("/events", day=arrival.date())),
@@ -115,8 +115,10 @@ def _editor(view: View, atlas: Atlas, place: Place) -> Component:
     target = _target(view, place)
     name = dmc.TextInput(id=field_id("name-place", target, "name"), label="Name", value=place.name, w=220)
     tags = {_NO_TAG: "None"} | {tag.value: tag.capitalize() for tag in Tag}
-    others = {other.key: other.name for other in atlas.whereabouts.places if other is not place and not other.hidden}
-    merged = any(choice.change is Change.MERGE for choice in place.choices)
+    others = {
+        other.key: other.name for other in atlas.location_history.places if other is not place and not other.hidden
+    }
+    merged = any(choice.change is PlaceEdit.MERGE for choice in place.choices)
     other = choice(
         field_id("merge-place", target, "other"), "Take in another place", others, None, searchable=True, w=220
     )
@@ -139,7 +141,7 @@ def _place_of(target: str) -> tuple[str, Place]:
     return person_id, places.find_place(current_workspace(), person_id, key)
 
 
-def _choose(target: str, change: Change, text: str | None) -> None:
+def _choose(target: str, change: PlaceEdit, text: str | None) -> None:
     places.choose(current_workspace(), *_place_of(target), change, text)
     navigate()
 
@@ -149,31 +151,31 @@ def name_place(target: str, fields: Fields) -> None:
     _, place = _place_of(target)
     name, tag = " ".join((fields["name"] or "").split()), "" if fields["tag"] == _NO_TAG else Tag(fields["tag"])
     if name != place.name:
-        _choose(target, Change.NAME, name or None)
+        _choose(target, PlaceEdit.NAME, name or None)
     if tag != (place.tag or ""):
-        _choose(target, Change.TAG, tag)
+        _choose(target, PlaceEdit.TAG, tag)
     toast("Saved.")
 
 
 @action("tag-food")
 def tag_food(target: str, _: Fields) -> None:
-    _choose(target, Change.TAG, Tag.FOOD)
+    _choose(target, PlaceEdit.TAG, Tag.FOOD)
 
 
 @action("hide-place")
 def hide_place(target: str, _: Fields) -> None:
-    _choose(target, Change.HIDE, "")
+    _choose(target, PlaceEdit.HIDE, "")
     toast("The place is hidden. Bring it back under Location data.")
 
 
 @action("show-place")
 def show_place(target: str, _: Fields) -> None:
-    _choose(target, Change.HIDE, None)
+    _choose(target, PlaceEdit.HIDE, None)
 
 
 @action("split-place")
 def split_place(target: str, _: Fields) -> None:
-    _choose(target, Change.MERGE, None)
+    _choose(target, PlaceEdit.MERGE, None)
 
 
 @action("merge-place")

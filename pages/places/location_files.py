@@ -57,12 +57,12 @@ def empty_map(view: View) -> list[Content]:
 
 
 def section(view: View, atlas: Atlas) -> Component:
-    person, whereabouts = view.person, atlas.whereabouts
-    days, names = whereabouts.days, whereabouts.zones.names
+    person, location_history = view.person, atlas.location_history
+    days, names = location_history.days, location_history.zones.names
     zones = ", ".join(names[:_MOST_ZONE_NAMES]) + " and others" * (len(names) > _MOST_ZONE_NAMES)
     hidden = [
         row(html.P(f"Hidden: {place.name}"), form("show-place", f"{person.id} {place.key}", "Show again"))
-        for place in whereabouts.places
+        for place in location_history.places
         if place.hidden
     ]
     how = "as you chose" if person.track_zone else "from the track"

@@ -51,7 +51,7 @@ def layout(view: View) -> list[Content]:
     when = When(view.period if atlas.shared_days else None, from_hour, to_hour, frozenset(weekdays))
     spots = atlas.hotspots(when)
     selected = next((spot for spot in spots if spot.place.key == params.get("place")), None)
-    lines = headlines(spots, atlas.totals(when), atlas.whereabouts.zones, view.unit)
+    lines = headlines(spots, atlas.totals(when), atlas.location_history.zones, view.unit)
     lows = atlas.low_starts(when) if params.get("lows") == "on" else []
     trips = atlas.trip_summaries(when)
     excluded = view.excluded_text() if when.period else ""
@@ -88,14 +88,16 @@ def _headline(view: View, line: Headline) -> Component:
 
 
 def _overlap_notice(view: View, atlas: Atlas) -> Component | None:
-    shared, tracked = atlas.shared_days, atlas.whereabouts.days
+    shared, tracked = atlas.shared_days, atlas.location_history.days
     if tracked is None or (shared and shared.span.touches(view.period.span)):
         return None
     locations = f"The locations cover {days_text(tracked.first, tracked.last)}"
     if shared is None:
         has_readings = len(view.analysis.all_readings) > 0
         readings = (
-            f"the readings {days_text(view.whole.first, view.whole.last)}" if has_readings else "there are no readings"
+            f"the readings {days_text(view.full_period.first, view.full_period.last)}"
+            if has_readings
+            else "there are no readings"
         )
         text = f"{locations}, and {readings}. Places are shown without glucose."
         return notice(html.P([html.B("Locations and readings do not overlap. "), text]), warning=True)
@@ -134,7 +136,7 @@ def _filters(view: View) -> Component:
     )
 
 
-def _scale(view: View) -> colour_scales.Scale:
+def _scale(view: View) -> colour_scales.ColourScale:
     return colour_scales.scale(view.address.params.get("colour", ""), view.person.targets, view.unit)
 
 

@@ -11,15 +11,15 @@ from ...analytics.units import Unit
 from ...data.readers import ColumnMapping, OpenQuestionError, ReadOptions, UnknownTableError
 from ...data.readers.options import COLUMN_ROLES
 from ..workspace import Workspace
-from .importer import NEW_RECORD, UnlikeError, WhoseFileError, import_file
+from .importer import NEW_RECORD, OwnerUnknownError, PatientMismatchError, import_file
 from .proposals import CAME_WITH, NO_OWNER, Proposal, described, new_key, preview, propose
-from .wrong_patient import Doubt
+from .wrong_patient import PatientMismatch
 
 _BY_HAND = "Your choice."
 
 
 @dataclass
-class File:
+class BatchFile:
     """One file of a batch, as the browser keeps it between questions. It has a token until it is dealt with."""
 
     name: str
@@ -39,9 +39,9 @@ class File:
     only_locations: bool = False
 
     @classmethod
-    def of(cls, kept: Mapping[str, Any]) -> "File":
+    def of(cls, kept: Mapping[str, Any]) -> "BatchFile":
         proposals = {
-            int(number): Proposal(**one | {"doubt": one["doubt"] and Doubt(**one["doubt"])})
+            int(number): Proposal(**one | {"doubt": one["doubt"] and PatientMismatch(**one["doubt"])})
             for number, one in kept.get("proposals", {}).items()
         }
         return cls(**{**kept, "proposals": proposals})
@@ -76,7 +76,7 @@ class File:
         self.doubted += [proposal.doubt.person_id] if proposal.doubt else []
 
 
-def import_all(workspace: Workspace, files: list[File], fresh: list[File], meant_for: str | None) -> None:
+def import_all(workspace: Workspace, files: list[BatchFile], fresh: list[BatchFile], meant_for: str | None) -> None:
     """Import at once whatever leaves no question open."""
     for file in fresh + _given_the_zone(files, fresh):
         _import(workspace, file, meant_for, {})
@@ -87,7 +87,7 @@ def import_all(workspace: Workspace, files: list[File], fresh: list[File], meant
                 _import(workspace, file, None if file.stranded else owner, {})
 
 
-def still_waiting(files: list[File], *, skipped: str | None = None) -> list[File]:
+def still_waiting(files: list[BatchFile], *, skipped: str | None = None) -> list[BatchFile]:
     """Return the batch without a skipped file, or, before another drop, without those that are dealt with."""
     kept = [file for file in files if file.token != skipped]
     if len(kept) < len(files) and (skipped or any(file.file_id or file.proposals for file in files)):
@@ -98,14 +98,16 @@ def still_waiting(files: list[File], *, skipped: str | None = None) -> list[File
     return kept
 
 
-def propose_all(workspace: Workspace, files: list[File], fresh: list[File]) -> None:
+def propose_all(workspace: Workspace, files: list[BatchFile], fresh: list[BatchFile]) -> None:
     """Store nothing, and work out where each waiting file would go. The user's own choices stay."""
     again = fresh + _given_the_zone(files, fresh)
     read: dict[str, list[Recording]] = {}
     for file in files:
         if (token := file.token) and (file in again or not file.question):
             with _attempt(workspace, file):
-                found = preview(workspace, workspace.inbox.path(token), with_answers(ReadOptions(), file.answers))
+                found = preview(
+                    workspace, workspace.pending_uploads.path(token), with_answers(ReadOptions(), file.answers)
+                )
                 file.question, file.settled = None, found if isinstance(found, str) else ""
                 read[token] = [] if isinstance(found, str) else found
     all_read = all(read.get(file.token or "") for file in files)
@@ -118,7 +120,7 @@ def propose_all(workspace: Workspace, files: list[File], fresh: list[File]) -> N
                 file.show(number, own[number] if number in own and own[number].reason == _BY_HAND else proposal)
 
 
-def confirm_all(workspace: Workspace, files: list[File]) -> None:
+def confirm_all(workspace: Workspace, files: list[BatchFile]) -> None:
     """Import as proposed and chosen."""
     started: dict[str, str] = {}  # The record that each `new_key` became.
     following = [file for file in files if file.awaits_choice and file.follows]
@@ -143,7 +145,7 @@ def confirm_all(workspace: Workspace, files: list[File]) -> None:
             file.proposals[number] = replace(one, choice=started.get(one.choice or "", one.choice))
 
 
-def new_records(files: list[File]) -> dict[str, str]:
+def new_records(files: list[BatchFile]) -> dict[str, str]:
     """Name the records that waiting files would start, by their `new_key`."""
     chosen = {one.choice for file in files if file.awaits_choice for one in file.proposals.values()}
     names = {
@@ -155,13 +157,13 @@ def new_records(files: list[File]) -> dict[str, str]:
     return {key: names.get(key, "that of a skipped file") for key in chosen if key and key.startswith(f"{NEW_RECORD}-")}
 
 
-def _only_owner(files: list[File]) -> str | None:
+def _only_owner(files: list[BatchFile]) -> str | None:
     """The one person whom all these files joined. A file that waits or failed may be someone else's."""
     owners = {person_id for file in files for person_id in file.person_ids}
     return owners.pop() if len(owners) == 1 and all(file.file_id for file in files) else None
 
 
-def _given_the_zone(files: list[File], fresh: list[File]) -> list[File]:
+def _given_the_zone(files: list[BatchFile], fresh: list[BatchFile]) -> list[BatchFile]:
     """One answer about the zone serves the whole batch: Nightscout's readings and treatments come as two files."""
     zone = next((file.answers["zone"] for file in fresh if file.answers.get("zone")), None)
     others = [file for file in files if zone and file.asks("zone") and file not in fresh]
@@ -170,7 +172,7 @@ def _given_the_zone(files: list[File], fresh: list[File]) -> list[File]:
     return others
 
 
-def _import(workspace: Workspace, file: File, meant_for: str | None, started: Mapping[str, str]) -> None:
+def _import(workspace: Workspace, file: BatchFile, meant_for: str | None, started: Mapping[str, str]) -> None:
     if not file.token:
         return
     chosen = {number: started.get(one.choice, one.choice) for number, one in file.proposals.items() if one.choice}
@@ -182,7 +184,7 @@ def _import(workspace: Workspace, file: File, meant_for: str | None, started: Ma
     with _attempt(workspace, file):
         imported = import_file(
             workspace,
-            workspace.inbox.path(file.token),
+            workspace.pending_uploads.path(file.token),
             file.name,
             with_answers(ReadOptions(), file.answers),
             meant_for=meant_for,
@@ -196,7 +198,7 @@ def _import(workspace: Workspace, file: File, meant_for: str | None, started: Ma
 
 
 @contextmanager
-def _attempt(workspace: Workspace, file: File) -> Iterator[None]:
+def _attempt(workspace: Workspace, file: BatchFile) -> Iterator[None]:
     """Turn what stops a file into its question or its error."""
     file.error = ""
     try:
@@ -205,11 +207,11 @@ def _attempt(workspace: Workspace, file: File) -> Iterator[None]:
         file.question = {"topic": asked.topic, "text": str(asked), "choices": asked.choices}
         if isinstance(asked, UnknownTableError):
             file.question |= {"header": asked.preview.header, "rows": asked.preview.rows}
-    except UnlikeError as unlike:
+    except PatientMismatchError as unlike:
         file.question = None
         for number, doubt in unlike.doubts.items():
             file.show(number, replace(described(unlike.recordings[number]), doubt=doubt))
-    except WhoseFileError as asked:
+    except OwnerUnknownError as asked:
         if file.proposals:
             file.error = "It has no readings, so it cannot start a record. Choose whose it is."
         else:
@@ -220,8 +222,8 @@ def _attempt(workspace: Workspace, file: File) -> Iterator[None]:
             _close(workspace, file)
 
 
-def _close(workspace: Workspace, file: File) -> None:
-    workspace.inbox.discard(str(file.token))
+def _close(workspace: Workspace, file: BatchFile) -> None:
+    workspace.pending_uploads.discard(str(file.token))
     file.token, file.question, file.proposals = None, None, {}
 
 

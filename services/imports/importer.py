@@ -13,14 +13,14 @@ from ...data.store import Session, imports, locations, originals, people, prefer
 from ...data.store.imports import LOCATIONS, Placement
 from ..workspace import Workspace
 from . import record_zip
-from .match_record import Place, Placer
+from .match_record import RecordChoice, RecordMatcher
 from .parse import Part, read_parts
-from .wrong_patient import Doubt, Lookalikes, is_doubtful
+from .wrong_patient import MismatchSearch, PatientMismatch, is_doubtful
 
 NEW_RECORD = "new"
 
 
-class WhoseFileError(GlucoscopeError):
+class OwnerUnknownError(GlucoscopeError):
     """The file has a logbook or locations but no readings, so it can only join a record, and nothing says which."""
 
     def __init__(self, recording: Recording) -> None:
@@ -28,10 +28,10 @@ class WhoseFileError(GlucoscopeError):
         super().__init__(_whose(recording) + f" The name in it is {self.name}." * bool(self.name))
 
 
-class UnlikeError(GlucoscopeError):
+class PatientMismatchError(GlucoscopeError):
     """People of the file, by their number, look unlike the records that they would join."""
 
-    def __init__(self, doubts: Mapping[int, Doubt], recordings: Sequence[Recording]) -> None:
+    def __init__(self, doubts: Mapping[int, PatientMismatch], recordings: Sequence[Recording]) -> None:
         super().__init__("These readings look unlike the record that they would join.")
         self.doubts, self.recordings = doubts, recordings
 
@@ -76,7 +76,7 @@ def import_file(
     parts = parts_of(workspace, path, options)
     chosen = chosen or {}
     open_parts = [part.recording for number, part in enumerate(parts) if number not in chosen]
-    placer = Placer(open_parts, meant_for if len(parts) == 1 else None)
+    placer = RecordMatcher(open_parts, meant_for if len(parts) == 1 else None)
     with workspace.reading() as session:
         placer.look(session)
     try:
@@ -92,9 +92,9 @@ def import_file(
             return _imported(session, file_id)
     except _Doubted as doubted:
         with workspace.reading() as session:  # The search is slow, so other writers do not wait for it.
-            search = Lookalikes(session)
+            search = MismatchSearch(session)
             doubts = {number: search.doubt(parts[number].recording, one) for number, one in doubted.joining.items()}
-        raise UnlikeError(doubts, [part.recording for part in parts]) from None
+        raise PatientMismatchError(doubts, [part.recording for part in parts]) from None
 
 
 def read_again(workspace: Workspace, file_id: str, options: ReadOptions) -> Imported:
@@ -119,7 +119,7 @@ def read_again(workspace: Workspace, file_id: str, options: ReadOptions) -> Impo
                         "Read this way, the file's people would be mixed or one of them left out, so nothing was "
                         "changed. If a column says whose each row is, choose it under “Person, if several”."
                     )
-            placer, taken = Placer([part.recording for part in fresh]), imports.people_in(session, file_id)
+            placer, taken = RecordMatcher([part.recording for part in fresh]), imports.people_in(session, file_id)
             _store(session, file_id, fresh, _places(session, fresh, placer, {}, taken=taken))
             originals.set_options(session, file_id, options)
             _remember_columns(session, path, options)
@@ -133,7 +133,7 @@ def preview_original(workspace: Workspace, file_id: str) -> TablePreview | None:
 
 @contextmanager
 def _original_on_disk(workspace: Workspace, file_id: str) -> Iterator[Path]:
-    with workspace.inbox.scratch() as path:
+    with workspace.pending_uploads.scratch() as path:
         with workspace.reading() as session:
             originals.write_to(session, file_id, path)
         yield path
@@ -163,11 +163,11 @@ def _remember_columns(session: Session, path: Path, options: ReadOptions) -> Non
 def _places(
     session: Session,
     parts: Sequence[Part],
-    placer: Placer,
+    placer: RecordMatcher,
     chosen: Mapping[int, str],
     *,
     taken: Collection[str] = (),
-) -> list[Place]:
+) -> list[RecordChoice]:
     """Settle the record of each part. The people of one file are never each other."""
     places = {number: _as_chosen(session, choice) for number, choice in chosen.items() if number < len(parts)}
     taken = [*taken, *(place.person_id for place in places.values() if place.person_id)]
@@ -182,29 +182,29 @@ def _places(
     return [places[number] for number in range(len(parts))]
 
 
-def _check(session: Session, parts: Sequence[Part], places: Sequence[Place], but: Collection[str]) -> None:
+def _check(session: Session, parts: Sequence[Part], places: Sequence[RecordChoice], but: Collection[str]) -> None:
     joining = {number: one.person_id for number, one in enumerate(places) if one.person_id and one.person_id not in but}
     if doubted := {at: one for at, one in joining.items() if is_doubtful(session, parts[at].recording, one)}:
         raise _Doubted(doubted)
 
 
-def _store(session: Session, file_id: str, parts: Sequence[Part], places: Sequence[Place]) -> None:
+def _store(session: Session, file_id: str, parts: Sequence[Part], places: Sequence[RecordChoice]) -> None:
     fallback_name = Path(originals.get(session, file_id).name).stem
     for part, (person_id, placement, _) in zip(parts, places, strict=True):
         if person_id is None and not _has_readings(parts):
-            raise WhoseFileError(part.recording)
+            raise OwnerUnknownError(part.recording)
         person_id = person_id or people.create(session, part.recording.identity.name or fallback_name)
         import_id = imports.add(session, file_id, person_id, part.recording, placement)
         if part.track:
             locations.set_track(session, import_id, part.track)
 
 
-def _as_chosen(session: Session, choice: str) -> Place:
+def _as_chosen(session: Session, choice: str) -> RecordChoice:
     if choice == NEW_RECORD:
-        return Place(None, Placement("A new record was started."))
+        return RecordChoice(None, Placement("A new record was started."))
     if people.get(session, choice).sample:
         raise GlucoscopeError("A file cannot join a simulated patient.")
-    return Place(choice, Placement("Added to the record that was chosen for it."))
+    return RecordChoice(choice, Placement("Added to the record that was chosen for it."))
 
 
 def _has_readings(parts: Sequence[Part]) -> bool:

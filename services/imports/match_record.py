@@ -13,13 +13,13 @@ from ...data.store import STAFF, Session, imports, people
 from ...data.store.imports import Placement
 
 
-class Place(NamedTuple):
+class RecordChoice(NamedTuple):
     person_id: str | None  # None for a new record.
     placement: Placement
     because: str = ""  # The evidence for joining, or against the record that it was meant for.
 
 
-class Placer:
+class RecordMatcher:
     """Holds the few records that bear on some recordings: those with their name, their device or their readings."""
 
     def __init__(self, recordings: Sequence[Recording], meant_for: str | None = None) -> None:
@@ -29,7 +29,7 @@ class Placer:
         self._in_clinic = False
         self.held: dict[str, list[Recording]] = {}
 
-    def look(self, session: Session) -> "Placer":
+    def look(self, session: Session) -> "RecordMatcher":
         """In a large clinic the first look can be slow, so take it before writing. The next reads only what is new."""
         real = people.names(session, samples=False)
         outlines = [one for one in imports.outlines(session) if one.person_id in real]
@@ -58,7 +58,7 @@ class Placer:
                 self.held[one.person_id] = _recordings_of(session, one.person_id)
         return self
 
-    def choose(self, recording: Recording, taken: Collection[str]) -> Place:
+    def choose(self, recording: Recording, taken: Collection[str]) -> RecordChoice:
         """Those `taken` are the records of other people in the same file."""
         matches = {one: self.match(recording, one) for one in self.held}
         for one, identity in self._empty.items():
@@ -83,19 +83,19 @@ def _reach(readings: Readings) -> Span:
     return Span(readings.time.min().item() - timedelta(days=1), readings.time.max().item() + timedelta(days=1))
 
 
-def _choose(matches: dict[str, Match], meant_for: str | None) -> Place:
+def _choose(matches: dict[str, Match], meant_for: str | None) -> RecordChoice:
     same = [person_id for person_id, found in matches.items() if found.likeness is Likeness.SAME]
     if meant_for in matches:
         found = matches[meant_for]
         if meant_for in same or (found.likeness is not Likeness.DIFFERENT and not same):
-            return Place(meant_for, Placement("Added to the record that it was uploaded for."), found.reason)
+            return RecordChoice(meant_for, Placement("Added to the record that it was uploaded for."), found.reason)
         if not same:
             reason = f"Not added to the record that it was uploaded for, because {found.reason}. It has its own."
-            return Place(None, Placement(reason, meant_for, "it was uploaded for that record"), found.reason)
+            return RecordChoice(None, Placement(reason, meant_for, "it was uploaded for that record"), found.reason)
     if len(same) == 1:
         because = matches[same[0]].reason
-        return Place(same[0], Placement(f"Added to this existing record, because {because}."), because)
+        return RecordChoice(same[0], Placement(f"Added to this existing record, because {because}."), because)
     likeliest = max(matches, key=lambda person_id: matches[person_id].likeness, default=None)
     if likeliest and matches[likeliest].likeness >= Likeness.PERHAPS:
-        return Place(None, Placement("A new record was started.", likeliest, matches[likeliest].reason))
-    return Place(None, Placement("A new record was started."))
+        return RecordChoice(None, Placement("A new record was started.", likeliest, matches[likeliest].reason))
+    return RecordChoice(None, Placement("A new record was started."))

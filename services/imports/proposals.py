@@ -13,8 +13,8 @@ from ...data.store import Session, originals, people
 from ..workspace import Workspace
 from . import record_zip
 from .importer import NEW_RECORD, imported_before, parts_of
-from .match_record import Place, Placer
-from .wrong_patient import Doubt, Lookalikes, is_doubtful
+from .match_record import RecordChoice, RecordMatcher
+from .wrong_patient import MismatchSearch, PatientMismatch, is_doubtful
 
 CAME_WITH = "It came with their readings."
 NO_OWNER = "Nothing settles whose it is."
@@ -30,7 +30,7 @@ class Proposal:
     has_readings: bool
     choice: str | None = None  # A person's id or a `new_key`; None where the user must choose.
     reason: str = ""
-    doubt: Doubt | None = None
+    doubt: PatientMismatch | None = None
 
 
 def new_key(token: str, number: int) -> str:
@@ -68,7 +68,10 @@ def propose(
     """
     proposals: dict[str, list[Proposal]] = {token: [] for token in files}
     with workspace.reading() as session:
-        placer, search = Placer([one for file in files.values() for one in file]).look(session), Lookalikes(session)
+        placer, search = (
+            RecordMatcher([one for file in files.values() for one in file]).look(session),
+            MismatchSearch(session),
+        )
         names = people.names(session)
         for token, recordings in files.items():
             for number, recording in enumerate(recordings):
@@ -94,14 +97,14 @@ def propose(
 
 
 def _doubt(
-    session: Session, search: Lookalikes, recording: Recording, place: Place, names: Mapping[str, str]
-) -> Doubt | None:
+    session: Session, search: MismatchSearch, recording: Recording, place: RecordChoice, names: Mapping[str, str]
+) -> PatientMismatch | None:
     if place.person_id and place.person_id in names and is_doubtful(session, recording, place.person_id):
         return search.doubt(recording, place.person_id)
     return None
 
 
-def _why(place: Place, names: Mapping[str, str]) -> str:
+def _why(place: RecordChoice, names: Mapping[str, str]) -> str:
     if place.person_id:
         return f"Matched because {place.because}."
     if perhaps := place.placement.perhaps_person_id:

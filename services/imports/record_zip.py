@@ -15,7 +15,7 @@ from ...data.store import Session, audit, originals, people
 from ..workspace import Workspace
 
 if TYPE_CHECKING:  # Imported where they are used, since their models are slow to build.
-    from ...data.record_zip.archive import WholePerson
+    from ...data.record_zip.archive import WholeRecord
 
 _MOST_GROWTH = 30  # Unpacked, against the largest upload. Text shrinks up to twentyfold.
 
@@ -36,16 +36,16 @@ def whole_record_id(person_id: str) -> str:
 
 
 def export_archive(workspace: Workspace, person_id: str) -> bytes:
-    from ...data.record_zip.archive import original_member, write_person
+    from ...data.record_zip.archive import original_member, write_record
     from ...data.store import record_transfer
 
     packed = io.BytesIO()
     with workspace.reading() as session, zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         whole, file_ids = record_transfer.gather(session, person_id)
-        write_person(archive, whole)
+        write_record(archive, whole)
         for number, file in enumerate(whole.manifest.files):
             if file.has_original:
-                with workspace.inbox.scratch() as path:
+                with workspace.pending_uploads.scratch() as path:
                     originals.write_to(session, file_ids[number], path)
                     archive.write(path, original_member(whole.manifest, number))
     return packed.getvalue()
@@ -61,25 +61,25 @@ def is_archive(path: Path) -> bool:
 
 def import_archive(workspace: Workspace, path: Path) -> Restored:
     """Store the person as a record of their own, or raise and store nothing."""
-    from ...data.record_zip.archive import PersonZip, original_member
+    from ...data.record_zip.archive import RecordZip, original_member
     from ...data.store import record_transfer
 
     room_bytes = min(MAX_UNPACKED_BYTES, _MOST_GROWTH * workspace.settings.max_upload_bytes)
     with zipfile.ZipFile(path) as archive, ExitStack() as scratch:
-        source = PersonZip(archive, max_unpacked_bytes=room_bytes)
+        source = RecordZip(archive, max_unpacked_bytes=room_bytes)
         whole = source.person()
         if not whole.recordings:
             raise GlucoscopeError("This zip is a record from Glucoscope, but the record is empty.")
         unpacked = {}
         for number, file in enumerate(whole.manifest.files):
             if file.has_original:
-                unpacked[number] = scratch.enter_context(workspace.inbox.scratch())
+                unpacked[number] = scratch.enter_context(workspace.pending_uploads.scratch())
                 with source.open(original_member(whole.manifest, number)) as content, unpacked[number].open("wb") as to:
                     shutil.copyfileobj(content, to, 2**20)
         with workspace.writing() as session:
             session.refuse_patient("A whole record cannot be added to yours. Ask your clinic to import it.")
             # A clinic stores the places too, and is not shown them until the patient shares them.
-            clinic = session.whole()
+            clinic = session.clinic_wide()
             if person_id := _same_record(clinic, whole) or _same_record(session, whole):  # Staff export less.
                 return Restored(person_id, repeated=True)
             file_ids = [
@@ -91,7 +91,7 @@ def import_archive(workspace: Workspace, path: Path) -> Restored:
             return Restored(person_id, repeated=False)
 
 
-def _same_record(session: Session, whole: "WholePerson") -> str | None:
+def _same_record(session: Session, whole: "WholeRecord") -> str | None:
     from ...data.store import record_transfer
 
     for person in people.everyone(session):

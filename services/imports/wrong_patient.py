@@ -22,7 +22,7 @@ _SEARCHED_DAYS = 30
 
 
 @dataclass(frozen=True)
-class Doubt:
+class PatientMismatch:
     person_id: str  # The record that the upload looks unlike.
     differs: str  # Sentences on what differs most.
     better_id: str | None
@@ -41,14 +41,14 @@ def is_doubtful(session: Session, recording: Recording, person_id: str) -> bool:
     return len(new) > 0 and looks_unlike(population(), new, readings_of(session, person_id))
 
 
-class Lookalikes:
+class MismatchSearch:
     """Explains doubts. All its searches together take about `search_s`, however many records there are."""
 
     def __init__(self, session: Session, *, search_s: float = SEARCH_S) -> None:
         self._session, self._left_s = session, search_s
         self._prints: dict[str, Glucoprint | None] = {}
 
-    def doubt(self, recording: Recording, person_id: str) -> Doubt:
+    def doubt(self, recording: Recording, person_id: str) -> PatientMismatch:
         new, held = facing(recording.readings, readings_of(self._session, person_id))
         others = self._nearest_in_time(Period.covering(new.time), but=person_id)
         self._describe(others, Period.covering(new.time))
@@ -59,7 +59,7 @@ class Lookalikes:
         if better_id and self._contradicts(recording, better_id):
             better_id = None
         unit = preferences.unit(self._session) or recording.unit or Unit.MGDL
-        return Doubt(person_id, _what_differs(held, new, unit), better_id, len(searched), len(others))
+        return PatientMismatch(person_id, _what_differs(held, new, unit), better_id, len(searched), len(others))
 
     def _nearest_in_time(self, period: Period, *, but: str) -> list[str]:
         """An upload most often carries on where its own record ends."""

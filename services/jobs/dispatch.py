@@ -48,7 +48,7 @@ def _supervise(workspace: Workspace, job_id: str) -> None:
         command = [sys.executable, "-P", "-m", f"{__package__}.process"]
         subprocess.run(command, input=pickle.dumps((workspace.settings, job_id)), check=False)
     finally:
-        with suppress(StoreError), workspace.store.noting("") as session:
+        with suppress(StoreError), workspace.store.writing_unlocked("") as session:
             jobs.finish(session, job_id)  # Unless the process did, it was killed.
 
 

@@ -30,7 +30,7 @@ def main() -> None:
     threading.Thread(target=_watch, args=[base.for_user(job.user), job_id], daemon=True).start()
 
     def report(done_pct: float, step: str) -> None:
-        base.scratchpad.put(progress_key(job_id), json.dumps([float(done_pct), step]), seconds=_LONGEST_S)
+        base.shared_state.put(progress_key(job_id), json.dumps([float(done_pct), step]), seconds=_LONGEST_S)
 
     try:
         outcome = run_job(settings, job.user, job.kind, job.person_id, report)
@@ -51,7 +51,7 @@ def _watch(workspace: Workspace, job_id: str) -> None:
             if latest is None or latest.id != job_id or second > _LONGEST_S:
                 os._exit(1)
             if second % _BEAT_EVERY_S == 0:
-                with workspace.store.noting("") as session:
+                with workspace.store.writing_unlocked("") as session:
                     jobs.keep_alive(session, job_id)
 
 

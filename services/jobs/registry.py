@@ -59,7 +59,7 @@ def job_state(workspace: Workspace) -> JobState | None:
     if stored.outcome is not None:
         with workspace.writing() as session:
             jobs.remove(session, stored.id)
-    done_pct, step = json.loads(workspace.scratchpad.get(progress_key(stored.id)) or '[0, ""]')
+    done_pct, step = json.loads(workspace.shared_state.get(progress_key(stored.id)) or '[0, ""]')
     return JobState(JOBS[stored.kind], done_pct, step, stored.outcome)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from urllib.parse import SplitResult, parse_qs, urlsplit
 
 from ...analytics.errors import GlucoscopeError
-from ..settings import Mode, Settings
+from ..settings import DeploymentMode, Settings
 
 _PORTS = {"http": 80, "https": 443}
 
@@ -47,9 +47,9 @@ def port_of(url: SplitResult) -> int:
 
 
 def why_off(settings: Settings) -> str:
-    if settings.mode is Mode.DEMO:
+    if settings.mode is DeploymentMode.DEMO:
         return "Nightscout is off in the demo."
-    if settings.mode is Mode.CLINIC and not settings.nightscout_hosts:
+    if settings.mode is DeploymentMode.CLINIC and not settings.nightscout_hosts:
         return "Nightscout is off here, because the administrator has not allowed any site."
     return ""
 
@@ -59,7 +59,7 @@ def check_allowed(settings: Settings, url: SplitResult) -> None:
         raise GlucoscopeError(off)
     host = f"[{url.hostname}]" if ":" in str(url.hostname) else str(url.hostname)
     names = (host, f"{host}:{port_of(url)}")
-    if settings.mode is Mode.CLINIC and not any(
+    if settings.mode is DeploymentMode.CLINIC and not any(
         name == allowed or (allowed.startswith("*.") and name.endswith(allowed[1:]))
         for name in names
         for allowed in settings.nightscout_hosts

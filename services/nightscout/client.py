@@ -15,10 +15,10 @@ from urllib.parse import urljoin, urlsplit
 import httpx
 
 from ...analytics.errors import GlucoscopeError
-from ..settings import Mode, Settings, is_loopback
+from ..settings import DeploymentMode, Settings, is_loopback
 from .allowed_sites import Site, check_allowed, port_of, split
 
-Record = dict[str, Any]
+JsonObject = dict[str, Any]
 
 PAGE = 1000  # Without a count the API sends ten entries, and without a date only the last four days.
 TIMEOUT_S = 20.0
@@ -65,18 +65,18 @@ class Client:
         if any("date" not in entry for entry in self._get("entries", {"count": 1})):
             raise UnavailableError(_NOT_NIGHTSCOUT)
 
-    def entries(self, since_ms: int, until_ms: int) -> list[Record]:
+    def entries(self, since_ms: int, until_ms: int) -> list[JsonObject]:
         return self._between("entries", "date", since_ms, until_ms)
 
-    def treatments(self, since_ms: int, until_ms: int) -> list[Record] | None:
+    def treatments(self, since_ms: int, until_ms: int) -> list[JsonObject] | None:
         """Return None where the token opens the entries alone."""
         with suppress(RefusedError):
             return self._between("treatments", "created_at", _iso(since_ms), _iso(until_ms))
         return None
 
-    def _between(self, collection: str, key: str, first: Any, last: Any) -> list[Record]:
+    def _between(self, collection: str, key: str, first: Any, last: Any) -> list[JsonObject]:
         """Page backwards, as the newest come first. A site may send fewer than asked, so a short page is no end."""
-        found: dict[str, Record] = {}
+        found: dict[str, JsonObject] = {}
         kind = str if isinstance(first, str) else (int, float)
         bound = {f"find[{key}][$lte]": last}
         while page := self._get(collection, {"count": PAGE, f"find[{key}][$gte]": first, **bound}):
@@ -95,7 +95,7 @@ class Client:
             bound = {f"find[{key}][{'$lt' if stuck else '$lte'}]": oldest}
         return list(found.values())
 
-    def _get(self, collection: str, query: dict[str, Any]) -> list[Record]:
+    def _get(self, collection: str, query: dict[str, Any]) -> list[JsonObject]:
         url, token = f"{self._site.address}/api/v1/{collection}.json", self._site.token
         try:
             for _ in range(_MOST_REDIRECTS + 1):
@@ -123,14 +123,18 @@ class Client:
         if not same:
             with suppress(GlucoscopeError):
                 check_allowed(self._settings, there)
-                if self._settings.mode is Mode.CLINIC and not (token and token in there.path):
+                if self._settings.mode is DeploymentMode.CLINIC and not (token and token in there.path):
                     return there._replace(query="", fragment="").geturl(), ""
             where = "another site" if token and token.lower() in there.netloc.lower() else there.netloc
-            allowed = "the administrator has not allowed" if self._settings.mode is Mode.CLINIC else "was not contacted"
+            allowed = (
+                "the administrator has not allowed"
+                if self._settings.mode is DeploymentMode.CLINIC
+                else "was not contacted"
+            )
             raise GlucoscopeError(f"The site redirects to {where}, which {allowed}. If it moved, give its new address.")
         return there._replace(query="", fragment="").geturl(), token
 
-    def _records(self, reply: httpx.Response) -> list[Record]:
+    def _records(self, reply: httpx.Response) -> list[JsonObject]:
         status = reply.status_code
         if status in (401, 403):
             refusal = "The site refused the token." if self._site.token else "The site asks for a token."

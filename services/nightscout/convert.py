@@ -17,8 +17,8 @@ from ...analytics.readings import Readings
 from ...analytics.recording import ANONYMOUS_ID, Assumption, Logbook, Recording, Skipped
 from ...analytics.units import Unit
 from ...data.readers import ReadOptions, read_file
-from ..pending_uploads import Inbox
-from .client import Record
+from ..pending_uploads import PendingUploads
+from .client import JsonObject
 
 # The reader needs no others. Nested ones, which apps fill as they like, must not decide how the rest is read.
 _ENTRY = ("type", "date", "sgv", "mbg", "isValid")
@@ -51,12 +51,18 @@ def clock(instant_ms: int, zone: str) -> datetime:
 
 
 def read_batch(
-    inbox: Inbox, entries: list[Record], treatments: list[Record] | None, span: Span, *, zone: str, counted_ms: int
+    inbox: PendingUploads,
+    entries: list[JsonObject],
+    treatments: list[JsonObject] | None,
+    span: Span,
+    *,
+    zone: str,
+    counted_ms: int,
 ) -> Batch:
     """What cannot be read is left out and named, so that one bad day does not hold up all later ones."""
     unreadable = []
 
-    def read(records: list[Record], keys: Sequence[str]) -> Recording | None:
+    def read(records: list[JsonObject], keys: Sequence[str]) -> Recording | None:
         if not records:
             return empty_recording(zone)
         with inbox.scratch() as path:

@@ -95,7 +95,7 @@ class _Fetch:
             entries = client.entries(since_ms, until_ms)
             treatments = client.treatments(since_ms - _LOCAL_TEXT_MS, until_ms + _LOCAL_TEXT_MS)
             span = Span(clock(since_ms, state.zone), clock(until_ms, state.zone))
-            inbox = self._workspace.inbox
+            inbox = self._workspace.pending_uploads
             batch = read_batch(inbox, entries, treatments, span, zone=state.zone, counted_ms=state.counted_ms)
             state = replace(
                 state,

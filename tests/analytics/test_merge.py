@@ -1,7 +1,7 @@
 import numpy as np
 
 from glucoscope.analytics.merge import merge_logbooks, merge_readings, repeats_within
-from glucoscope.analytics.readings import Flag, Readings
+from glucoscope.analytics.readings import ReadingFlag, Readings
 from glucoscope.analytics.recording import Logbook
 from glucoscope.analytics.units import Unit
 
@@ -48,7 +48,7 @@ def test_the_autumn_hour_counts_twice_but_not_four_times_with_and_without_a_zone
     time = at([*range(3600, 10800, 300), *range(7200, 14400, 300)])
     values = 100 + 2 * np.arange(48)
     zoned = Readings.of(time, values, utc_offset_min=[120] * 24 + [60] * 24)
-    flagged = Readings.of(time, values, flags=[0] * 24 + [Flag.SECOND_PASS] * 12 + [0] * 12)
+    flagged = Readings.of(time, values, flags=[0] * 24 + [ReadingFlag.SECOND_PASS] * 12 + [0] * 12)
 
     for sources in ([zoned, flagged], [flagged, zoned], [zoned[:30], flagged]):
         assert merge_readings(sources).glucose_mgdl.tolist() == values.tolist()
@@ -57,7 +57,7 @@ def test_the_autumn_hour_counts_twice_but_not_four_times_with_and_without_a_zone
 def test_an_export_that_begins_inside_the_second_pass_adds_no_copies():
     time = at([*range(3600, 10800, 300), *range(7200, 14400, 300)])
     values = 100 + 2 * np.arange(48)
-    whole = Readings.of(time, values, flags=[0] * 24 + [Flag.SECOND_PASS] * 12 + [0] * 12)
+    whole = Readings.of(time, values, flags=[0] * 24 + [ReadingFlag.SECOND_PASS] * 12 + [0] * 12)
 
     assert len(merge_readings([whole, Readings.of(time[28:] + 20, values[28:])])) == 48
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from glucoscope.analytics.period import Span
-from glucoscope.analytics.readings import Flag, Readings
+from glucoscope.analytics.readings import ReadingFlag, Readings
 from glucoscope.analytics.units import Limit, Unit
 
 
@@ -43,7 +43,7 @@ def test_a_silence_over_45_minutes_ends_a_stretch():
 @pytest.mark.parametrize("after_the_change", [20, 12, 4])
 def test_a_second_pass_follows_the_first_and_elapsed_time_runs_on(after_the_change):
     minutes = [*range(60, 180, 5), *range(120, 120 + 5 * after_the_change, 5)]
-    flags = [Flag.SECOND_PASS if row >= 24 and minute < 180 else 0 for row, minute in enumerate(minutes)]
+    flags = [ReadingFlag.SECOND_PASS if row >= 24 and minute < 180 else 0 for row, minute in enumerate(minutes)]
 
     readings = Readings.of(at(*minutes)[::-1], np.arange(len(minutes))[::-1], flags=flags[::-1])
 
@@ -55,7 +55,7 @@ def test_a_second_pass_follows_the_first_and_elapsed_time_runs_on(after_the_chan
 def test_a_second_or_two_of_drift_does_not_change_the_set_back(drift_s):
     time = np.r_[at(*range(0, 180, 15)), at(*range(120, 240, 15)) + np.timedelta64(drift_s, "s")]
 
-    readings = Readings.of(time, [100] * 20, flags=[0] * 12 + [Flag.SECOND_PASS] * 4 + [0] * 4)
+    readings = Readings.of(time, [100] * 20, flags=[0] * 12 + [ReadingFlag.SECOND_PASS] * 4 + [0] * 4)
 
     assert set(np.diff(readings.elapsed_s)) == {900, 900 + drift_s}
 
@@ -64,7 +64,7 @@ def test_known_offsets_give_the_order_and_mark_the_whole_second_pass():
     readings = Readings.of(at(120, 150, 120, 150, 180), [3, 4, 1, 2, 5], utc_offset_min=[60, 60, 120, 120, 60])
 
     assert readings.glucose_mgdl.tolist() == [1, 2, 3, 4, 5]
-    assert readings.has(Flag.SECOND_PASS).tolist() == [False, False, True, True, False]
+    assert readings.has(ReadingFlag.SECOND_PASS).tolist() == [False, False, True, True, False]
     assert readings.moment(2).isoformat() == "2024-10-27T02:00:00+01:00"
 
 

@@ -173,7 +173,7 @@ def test_a_file_can_be_confirmed_only_into_a_record_that_the_user_may_see(clinic
 def test_another_users_waiting_upload_cannot_be_imported(clinic):
     token = clinic.clients["patient"].post("/_upload", content=b"time,glucose\n2024-01-01T00:00,100").json()["token"]
     assert "has expired" in clinic.clients["clinician"].import_upload(token).text
-    assert clinic.users["patient"].inbox.path(token).exists()
+    assert clinic.users["patient"].pending_uploads.path(token).exists()
 
 
 @pytest.mark.parametrize("name", [*ON_PLACES, *FOR_THE_PATIENT])

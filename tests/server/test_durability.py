@@ -18,7 +18,7 @@ from running import serving, workers_at
 from traces import at, clarity_csv, series, table_csv
 
 from glucoscope.data.store import imports, originals
-from glucoscope.services.settings import Mode, Settings
+from glucoscope.services.settings import DeploymentMode, Settings
 from glucoscope.services.workspace import Workspace
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="these stop and limit gunicorn's workers")
@@ -114,7 +114,7 @@ def test_simultaneous_uploads_for_one_person_all_arrive_in_one_record(running):
 
 
 def test_wiping_the_cache_loses_nothing(tmp_path):
-    settings = Settings(tmp_path, mode=Mode.DEMO)  # The mode that keeps most in it.
+    settings = Settings(tmp_path, mode=DeploymentMode.DEMO)  # The mode that keeps most in it.
     client = Client(app_of(settings))
     person_id = person_in(client.drop(clarity_csv(fortnight())))
     client.press("exclude", person_id, start=at(2).isoformat(), end=at(4).isoformat())

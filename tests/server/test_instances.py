@@ -16,7 +16,7 @@ from glucoscope.data.demo import PERSONAS
 from glucoscope.data.store import Role, people
 from glucoscope.services import demo
 from glucoscope.services.jobs import registry as jobs_registry
-from glucoscope.services.settings import Mode, Settings
+from glucoscope.services.settings import DeploymentMode, Settings
 from glucoscope.services.workspace import Workspace
 
 
@@ -28,7 +28,7 @@ def test_two_instances_and_a_worker_serve_one_user_interchangeably(postgresql, r
         worker = subprocess.Popen(command, env=os.environ | shared, stdout=log, stderr=log)
         stack.callback(lambda: (worker.terminate(), worker.wait(60)))
         one, two = (Client(stack.enter_context(serving(tmp_path / name, **shared))) for name in "ab")
-        base = Workspace(Settings(tmp_path / "test", mode=Mode.CLINIC, database_url=postgresql))
+        base = Workspace(Settings(tmp_path / "test", mode=DeploymentMode.CLINIC, database_url=postgresql))
         clinician = add_account(base, "clinician", Role.CLINICIAN)
         one.sign_in("clinician")
         two.cookies.update(one.cookies)
@@ -57,7 +57,7 @@ def test_two_instances_and_a_worker_serve_one_user_interchangeably(postgresql, r
 
 def test_every_page_and_callback_works_on_postgresql_with_the_same_limits(postgresql, tmp_path, caplog, monkeypatch):
     monkeypatch.setattr(jobs_registry, "dispatch", lambda *_: None)
-    app = app_of(Settings(tmp_path, mode=Mode.CLINIC, database_url=postgresql))
+    app = app_of(Settings(tmp_path, mode=DeploymentMode.CLINIC, database_url=postgresql))
     clinic = fill_clinic(app.extensions["glucoscope"])
     it = names_in(clinic.users["patient"], clinic.records["patient"], site=SITE, own=clinic.records["neighbour"])
     clients = {name: log_in(Client(app), app, one) for name, one in clinic.users.items()}
@@ -74,11 +74,11 @@ def test_every_page_and_callback_works_on_postgresql_with_the_same_limits(postgr
 
 
 def test_the_demo_runs_on_postgresql_and_counts_in_redis(postgresql, redis_url, tmp_path):
-    settings = Settings(tmp_path, mode=Mode.DEMO, database_url=postgresql, redis_url=redis_url)
+    settings = Settings(tmp_path, mode=DeploymentMode.DEMO, database_url=postgresql, redis_url=redis_url)
     visitor = demo.admit(Workspace(settings), "token", "127.0.0.1", settle=True)
     with visitor.reading() as session:
         assert len(people.names(session)) == len(PERSONAS)
     demo.erase(visitor)
     with visitor.reading() as session:
         assert people.names(session) == {}
-    assert [Workspace(settings).scratchpad.count(postgresql, 2, seconds=10**9) for _ in range(2)] == [2, 4]
+    assert [Workspace(settings).shared_state.count(postgresql, 2, seconds=10**9) for _ in range(2)] == [2, 4]

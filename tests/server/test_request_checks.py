@@ -4,7 +4,7 @@ from clients import Client, app_of
 from glucoscope.analytics.errors import GlucoscopeError
 from glucoscope.pages.common import downloads
 from glucoscope.server.run import run_server
-from glucoscope.services.settings import Mode, Settings
+from glucoscope.services.settings import DeploymentMode, Settings
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +26,7 @@ def test_personal_mode_answers_only_its_own_pages_on_this_machine(app):
 
 
 def test_a_clinic_with_a_public_address_answers_to_no_other_name(tmp_path):
-    app = app_of(Settings(tmp_path, mode=Mode.CLINIC, public_url="https://cgm.example"))
+    app = app_of(Settings(tmp_path, mode=DeploymentMode.CLINIC, public_url="https://cgm.example"))
     other = Client(app, base_url="https://other.example")
     assert Client(app, base_url="https://cgm.example").get("/").is_success
     assert (other.get("/").status_code, other.get("/healthz").status_code) == (403, 200)

@@ -11,7 +11,7 @@ from traces import clarity_csv, series
 from glucoscope.cli import main
 from glucoscope.data.store import accounts, audit, schema
 from glucoscope.data.store.session import now
-from glucoscope.services.settings import Mode, Settings
+from glucoscope.services.settings import DeploymentMode, Settings
 
 NEW_PASSWORD = "five other words do better"
 
@@ -26,14 +26,16 @@ def set_all(clinic, table, **values):
 
 
 def test_a_new_clinic_shows_the_sign_in_form_until_the_command_makes_an_administrator(tmp_path, monkeypatch):
-    client = Client(app_of(Settings(tmp_path, mode=Mode.CLINIC)))
+    client = Client(app_of(Settings(tmp_path, mode=DeploymentMode.CLINIC)))
     assert all("account create" in client.get(path).text for path in ("/", "/patients", "/overview"))
     assert client.get("/healthz").json() == {"status": "ok"} and client.sign_in("admin", "admin").status_code == 403
     monkeypatch.setattr("sys.stdin", io.StringIO(f"{PASSWORD}\n"))
     main_ok(["account", "create", "First@Example.org", "--data-dir", str(tmp_path)])
     assert client.sign_in("first@example.org ").headers["Location"] == "/patients"
     assert (tmp_path / "secret").stat().st_mode & 0o77 == 0
-    assert is_in(Client(app_of(Settings(tmp_path, mode=Mode.CLINIC)), cookies=client.cookies))  # After a restart.
+    assert is_in(
+        Client(app_of(Settings(tmp_path, mode=DeploymentMode.CLINIC)), cookies=client.cookies)
+    )  # After a restart.
 
 
 def main_ok(arguments):

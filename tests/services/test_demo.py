@@ -14,12 +14,12 @@ from glucoscope.data.store.session import now
 from glucoscope.pages.routing import PERSON_PAGES
 from glucoscope.server import housekeeping
 from glucoscope.services import quotas, result_cache
-from glucoscope.services.settings import Mode, Settings
+from glucoscope.services.settings import DeploymentMode, Settings
 
 
 @pytest.fixture(scope="module")
 def app(tmp_path_factory):
-    return app_of(Settings(tmp_path_factory.mktemp("demo"), mode=Mode.DEMO, max_upload_bytes=10**6))
+    return app_of(Settings(tmp_path_factory.mktemp("demo"), mode=DeploymentMode.DEMO, max_upload_bytes=10**6))
 
 
 @pytest.fixture

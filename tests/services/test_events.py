@@ -3,7 +3,7 @@ import pytest
 from traces import MONDAY, clarity_csv, day, hours, series
 
 from glucoscope.analytics.errors import GlucoscopeError
-from glucoscope.analytics.events.corrections import Correction, Verdict
+from glucoscope.analytics.events.corrections import Correction, CorrectionKind
 from glucoscope.analytics.events.detection import Tuning
 from glucoscope.data.store import marks, people, preferences
 from glucoscope.services import events as services_events
@@ -23,7 +23,7 @@ def events(workspace, person_id):
 
 def reject_drifts(workspace, person_id):
     for event in events(workspace, person_id)[1:8:2]:
-        services_events.correct(workspace, person_id, Correction(Verdict.REJECTED, event.span))
+        services_events.correct(workspace, person_id, Correction(CorrectionKind.REJECTED, event.span))
 
 
 def test_corrections_survive_a_new_upload(workspace, upload, person_id):
@@ -43,7 +43,7 @@ def test_tuning_from_rejections_carries_to_unreviewed_days_and_can_be_reset(work
 
 
 def test_taking_a_correction_back_restores_the_event_and_unreviews_its_day(workspace, person_id):
-    services_events.correct(workspace, person_id, Correction(Verdict.REJECTED, hours(7, 10)))
+    services_events.correct(workspace, person_id, Correction(CorrectionKind.REJECTED, hours(7, 10)))
     with workspace.reading() as session:
         assert list(marks.reviewed_days_of(session, person_id)) == [MONDAY]
     services_events.take_back(workspace, person_id, workspace.record(person_id).analysis.corrections[0].id)

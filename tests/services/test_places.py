@@ -6,11 +6,11 @@ from movements import LAT, LON, routine, track_csv
 from traces import clarity_csv, day, series
 
 from glucoscope.analytics.errors import GlucoscopeError
-from glucoscope.analytics.places.places import Change
+from glucoscope.analytics.places.places import PlaceEdit
 from glucoscope.data.readers import OpenQuestionError, ReadOptions
 from glucoscope.data.store import Store, imports, locations, originals
 from glucoscope.services import places
-from glucoscope.services.imports.importer import WhoseFileError, read_again
+from glucoscope.services.imports.importer import OwnerUnknownError, read_again
 from glucoscope.services.settings import Tiles
 
 WEEK = series(np.tile(day((12, 110), (13, 200), (15, 110)), 7))
@@ -26,11 +26,11 @@ def person_id(upload):
 
 def names(workspace, person_id):
     atlas = workspace.atlas(workspace.record(person_id))
-    return atlas and [place.name for place in atlas.whereabouts.places]
+    return atlas and [place.name for place in atlas.location_history.places]
 
 
 def test_a_location_history_never_picks_its_own_person(upload, person_id):
-    with pytest.raises(WhoseFileError, match="location history"):
+    with pytest.raises(OwnerUnknownError, match="location history"):
         upload(track_csv(routine(7, {1})))
 
 
@@ -46,8 +46,8 @@ def test_a_route_without_times_says_why_it_is_no_use(upload, person_id):
 
 def test_names_and_merges_survive_a_new_upload_and_undo_takes_a_track_back(workspace, upload, person_id):
     upload(track_csv(routine(7, {1})), meant_for=person_id)
-    _, work, canteen = workspace.atlas(workspace.record(person_id)).whereabouts.places
-    places.choose(workspace, person_id, canteen, Change.NAME, "Canteen")
+    _, work, canteen = workspace.atlas(workspace.record(person_id)).location_history.places
+    places.choose(workspace, person_id, canteen, PlaceEdit.NAME, "Canteen")
     later = upload(track_csv(routine(14, {1, 8})), meant_for=person_id)
     assert names(workspace, person_id) == ["Home", "Work", "Canteen"]
     places.merge(workspace, person_id, work, canteen)
@@ -57,20 +57,20 @@ def test_names_and_merges_survive_a_new_upload_and_undo_takes_a_track_back(works
 
 def test_choices_follow_a_moved_track_and_go_with_an_undone_one(workspace, upload, person_id):
     imported = upload(track_csv(routine(7, {1})), meant_for=person_id)
-    home = workspace.atlas(workspace.record(person_id)).whereabouts.places[0]
-    places.choose(workspace, person_id, home, Change.HIDE, "")
+    home = workspace.atlas(workspace.record(person_id)).location_history.places[0]
+    places.choose(workspace, person_id, home, PlaceEdit.HIDE, "")
     (other_id,) = upload(clarity_csv(WEEK, name="Simulated Two")).person_ids
     with workspace.writing() as session:
         imports.move(session, imports.of_file(session, imported.file_id)[0].id, other_id)
         assert locations.choices_of(session, person_id) == []
-    assert workspace.atlas(workspace.record(other_id)).whereabouts.places[0].hidden
+    assert workspace.atlas(workspace.record(other_id)).location_history.places[0].hidden
     workspace.undo_file(imported.file_id)
     with workspace.reading() as session:
         assert locations.choices_of(session, other_id) == []
 
 
 def test_deleting_locations_also_removes_a_copy_that_was_left_waiting(workspace, person_id):
-    workspace.inbox.receive(io.BytesIO(track_csv(routine(1, set())).encode()))
+    workspace.pending_uploads.receive(io.BytesIO(track_csv(routine(1, set())).encode()))
     places.delete_locations(workspace, person_id)
     assert list((workspace.settings.data_dir / "inbox").iterdir()) == []
 
@@ -78,7 +78,11 @@ def test_deleting_locations_also_removes_a_copy_that_was_left_waiting(workspace,
 def test_another_user_gets_no_tracks_or_place_names(workspace, upload, person_id):
     upload(track_csv(routine(2, {1})), meant_for=person_id)
     places.choose(
-        workspace, person_id, workspace.atlas(workspace.record(person_id)).whereabouts.places[0], Change.NAME, "X"
+        workspace,
+        person_id,
+        workspace.atlas(workspace.record(person_id)).location_history.places[0],
+        PlaceEdit.NAME,
+        "X",
     )
     with Store(workspace.settings.database_path).reading("other") as session:
         assert locations.tracks_of(session, person_id) == locations.choices_of(session, person_id) == []
@@ -87,8 +91,8 @@ def test_another_user_gets_no_tracks_or_place_names(workspace, upload, person_id
 
 def test_deleting_locations_leaves_the_readings_and_no_place_name(workspace, upload, person_id):
     upload(track_csv(routine(7, {1})), meant_for=person_id)
-    home = workspace.atlas(workspace.record(person_id)).whereabouts.places[0]
-    places.choose(workspace, person_id, home, Change.NAME, "Zyxwv Street")
+    home = workspace.atlas(workspace.record(person_id)).location_history.places[0]
+    places.choose(workspace, person_id, home, PlaceEdit.NAME, "Zyxwv Street")
     places.delete_locations(workspace, person_id)
     assert names(workspace, person_id) is None
     assert b"Zyxwv" not in b"".join(path.read_bytes() for path in workspace.settings.data_dir.glob("*.sqlite*"))

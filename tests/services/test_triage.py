@@ -7,7 +7,7 @@ from traces import analysis_of, clarity_csv, day, series
 
 from glucoscope.analytics.metrics.ranges import Ranges
 from glucoscope.analytics.targets import PRESETS, STANDARD
-from glucoscope.analytics.triage import Flag, flags_of, summarise
+from glucoscope.analytics.triage import TriageFlag, flags_of, summarise
 from glucoscope.data.store import people
 from glucoscope.services import triage
 
@@ -18,10 +18,10 @@ DAY_15 = date(2024, 1, 29)
     ("shares", "change_points", "wear_pct", "flags"),
     [
         ((1, 3, 71, 20, 5), -15, 70, []),  # Each exactly on its limit.
-        ((1.1, 0, 98.9, 0, 0), None, 100, [Flag.VERY_LOW]),
-        ((0.5, 3.6, 95.9, 0, 0), None, 100, [Flag.LOW]),
-        ((0, 0, 100, 0, 0), -15.1, 69.9, [Flag.LARGE_DROP, Flag.LOW_WEAR]),
-        ((0, 0, 69, 25.9, 5.1), 20, 100, [Flag.VERY_HIGH, Flag.HIGH, Flag.UNDER_GOAL]),
+        ((1.1, 0, 98.9, 0, 0), None, 100, [TriageFlag.VERY_LOW]),
+        ((0.5, 3.6, 95.9, 0, 0), None, 100, [TriageFlag.LOW]),
+        ((0, 0, 100, 0, 0), -15.1, 69.9, [TriageFlag.LARGE_DROP, TriageFlag.LOW_WEAR]),
+        ((0, 0, 69, 25.9, 5.1), 20, 100, [TriageFlag.VERY_HIGH, TriageFlag.HIGH, TriageFlag.UNDER_GOAL]),
     ],
 )
 def test_a_flag_is_raised_only_beyond_its_limit(shares, change_points, wear_pct, flags):
@@ -30,8 +30,8 @@ def test_a_flag_is_raised_only_beyond_its_limit(shares, change_points, wear_pct,
 
 def test_a_patients_own_goals_decide():
     ranges, rest = Ranges(0, 2, 58, 32, 8), {"change_points": None, "wear_pct": 100}
-    assert flags_of(ranges, STANDARD, **rest) == (Flag.VERY_HIGH, Flag.HIGH, Flag.UNDER_GOAL)
-    assert flags_of(ranges, PRESETS["high_risk"], **rest) == (Flag.LOW,)
+    assert flags_of(ranges, STANDARD, **rest) == (TriageFlag.VERY_HIGH, TriageFlag.HIGH, TriageFlag.UNDER_GOAL)
+    assert flags_of(ranges, PRESETS["high_risk"], **rest) == (TriageFlag.LOW,)
 
 
 def test_the_change_is_against_the_days_before_and_a_low_is_worse_than_any_high():

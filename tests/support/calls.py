@@ -140,7 +140,7 @@ def name_of(callback):
 
 def names_in(patient, person_id, *, site, own):
     """Everything by which a request can name a patient's record. `own` is a record of whoever asks."""
-    home, work, *_ = patient.atlas(patient.record(person_id)).whereabouts.places
+    home, work, *_ = patient.atlas(patient.record(person_id)).location_history.places
     with patient.reading() as session:
         first = imports.of_person(session, person_id)[0]
         correction, exclusions = marks.corrections_of(session, person_id)[0], marks.exclusions_of(session, person_id)

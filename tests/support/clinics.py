@@ -7,8 +7,8 @@ from clients import PASSWORD
 from movements import LAT, LON, routine, track_csv
 from traces import MONDAY, at, clarity_csv, day, hours, series
 
-from glucoscope.analytics.events.corrections import Correction, Verdict
-from glucoscope.analytics.places.places import Change
+from glucoscope.analytics.events.corrections import Correction, CorrectionKind
+from glucoscope.analytics.places.places import PlaceEdit
 from glucoscope.data.readers import ReadOptions
 from glucoscope.data.store import Role, Session, accounts, feeds, logins, marks, people
 from glucoscope.data.store.schema import metadata
@@ -37,7 +37,7 @@ def add_account(base, name, role, *, clinic="main", person_id=None):
 
 
 def add_file(workspace, text, name="export.csv", *, meant_for=None, **options):
-    with workspace.inbox.scratch() as path:
+    with workspace.pending_uploads.scratch() as path:
         path.write_text(text)
         return import_file(workspace, path, name, ReadOptions(**options), meant_for=meant_for)
 
@@ -47,10 +47,10 @@ def fill_record(workspace, person_id):
     add_file(workspace, track_csv(routine(14, {1, 3, 8, 10})), TRACK_FILE, meant_for=person_id)
     mixed = "".join(f"{at(-1 + n / 12)},{120 + n},{LAT},{LON}\n" for n in range(12))
     add_file(workspace, f"time,glucose,latitude,longitude\n{mixed}", MIXED_FILE, meant_for=person_id)
-    for number, place in enumerate(workspace.atlas(workspace.record(person_id)).whereabouts.places):
-        places.choose(workspace, person_id, place, Change.NAME, f"{PLACE} {number}")
+    for number, place in enumerate(workspace.atlas(workspace.record(person_id)).location_history.places):
+        places.choose(workspace, person_id, place, PlaceEdit.NAME, f"{PLACE} {number}")
     with workspace.writing() as session:
-        marks.add_correction(session, person_id, Correction(Verdict.NOTED, hours(36, 39), note="qqnote"))
+        marks.add_correction(session, person_id, Correction(CorrectionKind.NOTED, hours(36, 39), note="qqnote"))
         marks.set_reviewed_day(session, person_id, MONDAY, [hours(11, 16)])
         marks.add_exclusion(session, person_id, hours(5, 6))
         state = feeds.State("Europe/Berlin", "", 0, 0, 0, 0, problem="Stopped.")

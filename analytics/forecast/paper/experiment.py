@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import GlucoscopeError, NotEnoughDataError
 from .augmentation import Augmenter, augmenter
 from .baselines import fit_baseline
-from .groups import Group, Person
+from .groups import Group, Participant
 from .networks import Network
 from .recipe import NETWORKS, OWN_HOURS, Progress, Recipe, silent
 from .scores import Tally, tally
@@ -19,7 +19,7 @@ from .training import predict, pretrain, tune
 
 @dataclass(eq=False)
 class Outcome:
-    tested: list[Person] = field(default_factory=list)
+    tested: list[Participant] = field(default_factory=list)
     tallies: list[Tally] = field(default_factory=list)  # One a tested person.
 
 
@@ -28,11 +28,11 @@ class Experiment:
 
     def __init__(self, group: Group) -> None:
         self.group = group
-        self._people: dict[tuple[int, int], list[Person]] = {}
+        self._people: dict[tuple[int, int], list[Participant]] = {}
         self._gans: dict[tuple[object, ...], TimeGan] = {}
         self._networks: dict[tuple[Recipe, str | None], Network] = {}
 
-    def people(self, recipe: Recipe) -> list[Person]:
+    def people(self, recipe: Recipe) -> list[Participant]:
         """Return those with enough data. Less own data does not move the cut, so that runs share their test data."""
         if recipe.horizon_min % self.group.step_min:
             step = self.group.step_min
@@ -70,8 +70,8 @@ class Experiment:
     def _run(
         self,
         recipe: Recipe,
-        others: Sequence[Person],
-        tested: Sequence[Person],
+        others: Sequence[Participant],
+        tested: Sequence[Participant],
         left_out: str | None,
         outcome: Outcome,
         progress: Progress,

@@ -13,7 +13,7 @@ _MOST_SEGMENTS = 4000  # From one person, so that a long record neither rules th
 
 
 @dataclass(frozen=True, eq=False)
-class Person:
+class Participant:
     id: str
     is_test: bool
     whole: Segments  # To train on, when someone else is tested.
@@ -27,7 +27,7 @@ class Group:
     step_min: int
     notes: Sequence[str] = ()
 
-    def people(self, horizon_min: int, own_hours: int) -> list[Person]:
+    def people(self, horizon_min: int, own_hours: int) -> list[Participant]:
         """Cut each record after `own_hours` of data or at its middle, whichever comes first."""
         people = []
         for subject in self.subjects:
@@ -39,7 +39,7 @@ class Group:
             )
             whole, later = whole.at_most(_MOST_SEGMENTS), later.at_most(_MOST_SEGMENTS)
             if len(earlier) and len(later):
-                people.append(Person(subject.id, subject.is_test, whole, earlier, later))
+                people.append(Participant(subject.id, subject.is_test, whole, earlier, later))
         return people
 
 

@@ -12,7 +12,7 @@ from ..date_order import DateClues
 from ..dates import parse_times
 from ..document import Document
 from ..draft import BASAL, Draft, SensorRows
-from ..glucose import Scale
+from ..glucose import SensorRange
 from ..json_records import tabulate
 from ..xml_elements import read_elements
 
@@ -32,7 +32,7 @@ _REPEATED_ATTRIBUTE = re.compile(rb'( startDate="[^"]*") startDate="[^"]*"')
 def read(document: Document) -> Draft | None:
     if document.xml_root != "HealthData":
         return None
-    draft = Draft("apple_health", "Apple Health", scale=Scale(converted=True))
+    draft = Draft("apple_health", "Apple Health", scale=SensorRange(converted=True))
     table = tabulate(_records(document, draft), _KEYS)
     kind, time, value, source = table["^type$"], table["^startdate$"], table["^value$"], table["^sourcename$"]
 

@@ -16,7 +16,7 @@ from ..dates import join_date_and_time
 from ..document import Document, Kind
 from ..draft import Draft, SensorRows, shifted_columns
 from ..errors import LocationHistoryError, NotAnExportError, TablePreview, UnknownTableError
-from ..glucose import Scale, unit_in
+from ..glucose import SensorRange, unit_in
 from ..locations.columns import logger_columns, names_both_axes, position_columns
 from ..locations.table_search import tables_with_coordinates
 from ..options import ColumnMapping
@@ -50,7 +50,7 @@ _ROLES = {
     "insulin": "insulin",
 }
 # Dexcom's own interfaces write Low and High as 39 and 401, and research tables inherit that.
-_SCALE = Scale(stops_at_mgdl=(39, 401))
+_SCALE = SensorRange(stops_at_mgdl=(39, 401))
 
 
 def preview(document: Document) -> TablePreview | None:

@@ -11,7 +11,7 @@ from ..document import Document
 from ..errors import TablePreview
 from ..glucose import unit_in
 from ..json_records import tabulate
-from ..table import VALUE_PATTERN, Grid, Header, Table
+from ..table import VALUE_PATTERN, CellGrid, Header, Table
 from .generic_columns import (
     names_a_table,
     opens_another_table,
@@ -30,7 +30,7 @@ def find_tables(document: Document) -> list[Table]:
     return sorted(tables, key=lambda table: (not names_a_table(table.header), not len(table)))
 
 
-def _tables_in(grid: Grid) -> list[Table]:
+def _tables_in(grid: CellGrid) -> list[Table]:
     top = slice(ROWS_SEARCHED)
     dated = np.any([looks_like_times(column[top]) for column in grid.columns], axis=0) & (grid.cells_filled[top] >= 2)
     valued = np.sum([column[top].contains(VALUE_PATTERN) for column in grid.columns], axis=0)
@@ -56,7 +56,7 @@ def _tables_in(grid: Grid) -> list[Table]:
     return [_table_with_units(grid, start, stop) for start, stop in pairwise([*starts, len(grid)])]
 
 
-def _table_with_units(grid: Grid, row: int, stop: int) -> Table:
+def _table_with_units(grid: CellGrid, row: int, stop: int) -> Table:
     """Return the table under a header, taking a row of units below it as part of the header."""
     titles, below = grid.headers[row].titles, grid.line(row + 1) if row + 1 < stop else ()
     if any(map(unit_in, below)) and not re.search(r"\d", "".join(below)):

@@ -2,11 +2,11 @@
 
 import re
 
-from ....analytics.readings import Flag
+from ....analytics.readings import ReadingFlag
 from ....analytics.recording import EntryKind
 from ..document import Document
 from ..draft import BASAL, DAILY_TOTALS, FINGER_STICKS, Draft, SensorRows
-from ..glucose import Scale, unit_in
+from ..glucose import SensorRange, unit_in
 from ..table import Header, Table
 
 _TIME = "^(timestamp|zeitstempel|horodatage|marcadetiempo|tijdstempel|tidsstampel|tidsstempel|dataeora)$"
@@ -20,7 +20,14 @@ _RATE = "^(rate|percentage|prozentsatz)"
 
 # The line above every header, such as "Name:...,Date Range:2024-01-01 - 2024-01-14".
 _RANGE = re.compile(r"[^:\d]+: ?[\d./-]{8,10} - [\d./-]{8,10}")
-_SCALE = Scale(codes={1: Flag.BELOW_RANGE, 0.1: Flag.BELOW_RANGE, 2001: Flag.ABOVE_RANGE, 111.1: Flag.ABOVE_RANGE})
+_SCALE = SensorRange(
+    codes={
+        1: ReadingFlag.BELOW_RANGE,
+        0.1: ReadingFlag.BELOW_RANGE,
+        2001: ReadingFlag.ABOVE_RANGE,
+        111.1: ReadingFlag.ABOVE_RANGE,
+    }
+)
 
 
 def read(document: Document) -> Draft | None:

@@ -8,7 +8,7 @@ from ..date_order import DateClues
 from ..dates import join_date_and_time
 from ..document import Document
 from ..draft import FINGER_STICKS, Draft, SensorRows
-from ..glucose import Scale, unit_in
+from ..glucose import SensorRange, unit_in
 from ..table import Header, Table
 
 _PERSON = "^(ptid|deidentid)$"
@@ -24,7 +24,7 @@ def read(document: Document) -> Draft | None:
     if not tables:
         return None
     clues = DateClues(usual="mdy", usual_because="these studies write them the US way")
-    draft = Draft("jaeb", "Jaeb study table", scale=Scale(stops_at_mgdl=(39, 401)), date_clues=clues)
+    draft = Draft("jaeb", "Jaeb study table", scale=SensorRange(stops_at_mgdl=(39, 401)), date_clues=clues)
     for table in tables:
         table = table.rows(table[_PERSON].filled & (table[_DAYS].or_else(table[_TIME]).filled | _values(table).filled))
         is_reading = table["^recordtype$"].says("cgm") if table.header.has("^recordtype$") else table[_PERSON].filled

@@ -9,7 +9,7 @@ from ..column import fold
 from ..date_order import DateClues, could_be_date
 from ..document import Document
 from ..draft import FINGER_STICKS, Draft, SensorRows, require_columns, shifted_columns
-from ..glucose import Scale, unit_in
+from ..glucose import SensorRange, unit_in
 from ..table import Header, Table
 
 _UNIT = "(mgdl|mmoll)$"
@@ -37,7 +37,7 @@ _NAMES = {
 _LIBREVIEW = tuple(_NAMES)
 _DESKTOP = tuple(role for role in _NAMES if role not in ("model", "serial", "servings"))
 
-_SCALE = Scale(ceiling_mgdl=500, stops_at_mgdl=(40, 500))
+_SCALE = SensorRange(ceiling_mgdl=500, stops_at_mgdl=(40, 500))
 
 
 def read(document: Document) -> Draft | None:

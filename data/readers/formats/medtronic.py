@@ -4,13 +4,13 @@ import re
 
 import numpy as np
 
-from ....analytics.readings import Flag
+from ....analytics.readings import ReadingFlag
 from ....analytics.recording import EntryKind
 from ..column import Column, fold, number
 from ..dates import join_date_and_time
 from ..document import Document
 from ..draft import BASAL, DAILY_TOTALS, FINGER_STICKS, Draft, SensorRows
-from ..glucose import Scale, unit_in
+from ..glucose import SensorRange, unit_in
 from ..table import Header, Table
 
 _DATE = "^(date|datum|fecha|data|dato|paivamaara)$"
@@ -26,7 +26,7 @@ def read(document: Document) -> Draft | None:
         return None
     header = tables[0].header
     name = "Medtronic iPro2" if header.has("^excluded$") else "Medtronic CareLink"
-    draft = Draft("medtronic", name, scale=Scale(stops_at_mgdl=(40, 400)))
+    draft = Draft("medtronic", name, scale=SensorRange(stops_at_mgdl=(40, 400)))
     for table in tables:
         _read_preamble(table, draft)
         _read_section(table, draft)
@@ -68,8 +68,8 @@ def _read_section(table: Table, draft: Draft) -> None:
     excluded = table["^excluded$"].says("true|yes|1|wahr")
     is_reading = glucose.filled & ~excluded
     flags = (
-        raw_type.says("glucosesensordatalow") * Flag.BELOW_RANGE
-        + raw_type.says("glucosesensordatahigh") * Flag.ABOVE_RANGE
+        raw_type.says("glucosesensordatalow") * ReadingFlag.BELOW_RANGE
+        + raw_type.says("glucosesensordatahigh") * ReadingFlag.ABOVE_RANGE
     )
     section = Column.repeated(" ".join(_section_line(table)[:3]), len(table))
     unit = unit_in(table.header.title(_GLUCOSE))

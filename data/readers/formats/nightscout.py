@@ -12,9 +12,9 @@ from ..date_order import DateClues
 from ..dates import join_date_and_time, looks_like_times, written_offsets_min
 from ..document import Document
 from ..draft import BASAL, ERROR_CODES, FINGER_STICKS, Draft, SensorRows
-from ..glucose import MAX_ERROR_CODE, Scale, unit_in
+from ..glucose import MAX_ERROR_CODE, SensorRange, unit_in
 from ..json_records import tabulate
-from ..table import Grid, Header, Table
+from ..table import CellGrid, Header, Table
 
 _KEYS = (
     "type", "sgv", "mbg", "date", "dateString", "utcOffset", "isValid",
@@ -25,7 +25,7 @@ _SAMPLE_ROWS = 50
 
 
 def read(document: Document) -> Draft | None:
-    draft = Draft("nightscout", "Nightscout", scale=Scale(stops_at_mgdl=(39, 401)), in_utc=True)
+    draft = Draft("nightscout", "Nightscout", scale=SensorRange(stops_at_mgdl=(39, 401)), in_utc=True)
     if _has_api_names(Header(tuple(document.record_keys))):
         tables = [tabulate(document.records(), _KEYS)]
     else:
@@ -43,7 +43,7 @@ def _has_api_names(header: Header) -> bool:
     return is_entries or header.has("^eventtype$", "^createdat$")
 
 
-def _headerless_entries(grid: Grid) -> Table | None:
+def _headerless_entries(grid: CellGrid) -> Table | None:
     """Know the columns by what they hold: an ISO time, the same time in milliseconds, and the value."""
     top = [column[:_SAMPLE_ROWS] for column in grid.columns]
 

@@ -6,7 +6,7 @@ from ..column import Column
 from ..date_order import DateClues
 from ..document import Document
 from ..draft import BASAL, FINGER_STICKS, Draft, SensorRows
-from ..glucose import Scale
+from ..glucose import SensorRange
 from ..json_records import tabulate
 from ..xml_elements import read_elements
 
@@ -27,7 +27,7 @@ def read(document: Document) -> Draft | None:
     section = table["^section$"]
     if not section.says("glucoselevelitself").any():
         return None
-    draft = Draft("ohio", "OhioT1DM", scale=Scale(stops_at_mgdl=(40, 400)), date_clues=DateClues(fixed="dmy"))
+    draft = Draft("ohio", "OhioT1DM", scale=SensorRange(stops_at_mgdl=(40, 400)), date_clues=DateClues(fixed="dmy"))
     draft.identify(name=table["^id$"].at(0))
     time: Column = table["^ts$"].or_else(table["^tsbegin$"])
     is_reading = section.says("glucoselevel")

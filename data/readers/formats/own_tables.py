@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....analytics.readings import Flag
+from ....analytics.readings import ReadingFlag
 from ....analytics.units import Unit
 from ..column import Column, number
 from ..document import Document
@@ -53,7 +53,9 @@ def _read_rows(table: Table, draft: Draft) -> None:
         )  # A sheet's midnight.
         time = time.joined(table["^utcoffsetmin$"].rewritten(lambda text: offset_text(round(number(text)))))
     beyond = table["^beyondsensor$"]
-    flags = (beyond.says("low") * Flag.BELOW_RANGE.value + beyond.says("high") * Flag.ABOVE_RANGE.value).astype("u1")
+    flags = (
+        beyond.says("low") * ReadingFlag.BELOW_RANGE.value + beyond.says("high") * ReadingFlag.ABOVE_RANGE.value
+    ).astype("u1")
     mgdl, mmol = table["^glucosemgdl$"], table["^glucosemmol$"]
     in_mmol = mmol.filled & (table["^reportedin$"].says("mmoll") | ~mgdl.filled)
     for glucose, unit, keep in ((mgdl, Unit.MGDL, ~in_mmol), (mmol, Unit.MMOL, in_mmol)):

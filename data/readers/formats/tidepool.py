@@ -5,14 +5,14 @@ import re
 import numpy as np
 
 from ....analytics.arrays import Floats
-from ....analytics.readings import Flag
+from ....analytics.readings import ReadingFlag
 from ....analytics.recording import EntryKind
 from ..column import Column, fold
 from ..date_order import DateClues
 from ..dates import parse_times
 from ..document import Document
 from ..draft import BASAL, FINGER_STICKS, Draft, SensorRows
-from ..glucose import Scale
+from ..glucose import SensorRange
 from ..json_records import tabulate
 from ..table import Header, Table
 
@@ -33,7 +33,7 @@ def read(document: Document) -> Draft | None:
     tables = [tabulate(document.records(), _KEYS)] if _is_header(keys) else document.tables(_is_header)
     if not tables:
         return None
-    draft = Draft("tidepool", "Tidepool", scale=Scale(converted=True), in_utc=True)
+    draft = Draft("tidepool", "Tidepool", scale=SensorRange(converted=True), in_utc=True)
     for table in tables:
         _read_table(table, draft)
     return draft
@@ -56,9 +56,9 @@ def _read_table(table: Table, draft: Draft) -> None:
     if is_reading.any():
         notes = table["annotation"]
         beyond = notes.contains("out-of-range")
-        flags = (beyond & notes.contains(r"\blow\b")) * Flag.BELOW_RANGE + (
+        flags = (beyond & notes.contains(r"\blow\b")) * ReadingFlag.BELOW_RANGE + (
             beyond & notes.contains(r"\bhigh\b")
-        ) * Flag.ABOVE_RANGE
+        ) * ReadingFlag.ABOVE_RANGE
         rows = SensorRows(time, table["^value$"], device=device, offset_min=offset_min, flags=flags.astype(np.uint8))
         draft.add_readings(rows, is_reading, units=table["^units$"])
         ids = device[is_reading].distinct()

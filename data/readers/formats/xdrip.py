@@ -9,7 +9,7 @@ from ..date_order import DateClues
 from ..dates import join_date_and_time
 from ..document import Document
 from ..draft import ERROR_CODES, FINGER_STICKS, Draft, SensorRows
-from ..glucose import MAX_ERROR_CODE, Scale
+from ..glucose import MAX_ERROR_CODE, SensorRange
 from ..table import Table
 
 
@@ -17,7 +17,7 @@ def read(document: Document) -> Draft | None:
     tables = document.tables(lambda header: header.has("^day$", "^time$", "^udtcgms$"))
     if not tables:
         return None
-    draft = Draft("xdrip", "xDrip+", scale=Scale(stops_at_mgdl=(39, 400)), date_clues=DateClues(usual="dmy"))
+    draft = Draft("xdrip", "xDrip+", scale=SensorRange(stops_at_mgdl=(39, 400)), date_clues=DateClues(usual="dmy"))
     for table in tables:
         _read_table(table, draft)
     return draft

@@ -12,8 +12,8 @@ import numpy as np
 from ....analytics.arrays import Bools
 from ..document import Document, Kind
 from ..formats.generic_columns import names_a_table
-from ..json_records import Record
-from ..table import Grid, Table
+from ..json_records import JsonRecord
+from ..table import CellGrid, Table
 from .columns import PAIR, coordinate_columns
 from .degrees import degrees
 from .table_search import COORDINATE_KEY, sections_with_coordinates, tables_with_coordinates
@@ -34,7 +34,7 @@ def write_blanked(document: Document, target: Path) -> None:
                 writer.writerows(zip(*cells, strict=True))
 
 
-def _sheets(document: Document) -> list[Grid]:
+def _sheets(document: Document) -> list[CellGrid]:
     """A sheet of positions alone is left out."""
     kept = [
         grid
@@ -44,7 +44,7 @@ def _sheets(document: Document) -> list[Grid]:
     return [_blanked(grid) for grid in kept or document.grids]
 
 
-def _blanked(grid: Grid) -> Grid:
+def _blanked(grid: CellGrid) -> CellGrid:
     keep = [~column.contains(PAIR) for column in grid.columns]
     for row, table in sections_with_coordinates(grid):
         coordinates = coordinate_columns(table)
@@ -52,7 +52,7 @@ def _blanked(grid: Grid) -> Grid:
             keep[at][row + 1 : row + 1 + len(table)] &= ~slipped
         for at in coordinates:
             keep[at][row : row + 1 + len(table)] = False
-    return Grid([column.where(kept) for column, kept in zip(grid.columns, keep, strict=True)], grid.name)
+    return CellGrid([column.where(kept) for column, kept in zip(grid.columns, keep, strict=True)], grid.name)
 
 
 def _slipped_cells(table: Table, coordinates: set[int]) -> Iterator[Bools]:
@@ -80,7 +80,7 @@ def _write_records(document: Document, target: Path) -> None:
         written.write("\n]\n")
 
 
-def _blanked_record(record: Record, paths: set[str], table: Table) -> dict[str, Any]:
+def _blanked_record(record: JsonRecord, paths: set[str], table: Table) -> dict[str, Any]:
     """A key that goes leaves a placeholder, so that the keys after it keep their positions."""
     return {
         f"removed {table.header.titles.index(key)}" if key in paths else key: (

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ....analytics.arrays import Bools, Floats
-from ....analytics.places.track import Fixes, Mode, StatedTrip, StatedVisit, Tag
+from ....analytics.places.track import Fixes, StatedTrip, StatedVisit, Tag, TravelMode
 from ....analytics.recording import Assumption
 from .. import limits
 from ..column import Column
@@ -80,7 +80,7 @@ class TrackDraft:
         lon: Floats,
         *,
         accuracy_m: ArrayLike = np.nan,
-        mode: ArrayLike = Mode.UNKNOWN,
+        mode: ArrayLike = TravelMode.UNKNOWN,
         device: Column | None = None,
     ) -> None:
         keep = self._usable(_position_faults(lat, lon) | {NO_TIME: np.isnan(when.time_s)})
@@ -122,7 +122,7 @@ class TrackDraft:
                 )
             )
 
-    def add_trips(self, start: Instants, end: Instants, modes: Sequence[Mode]) -> None:
+    def add_trips(self, start: Instants, end: Instants, modes: Sequence[TravelMode]) -> None:
         for row in np.flatnonzero(self._usable(_span_faults(start, end))).tolist():
             self.trips.append(StatedTrip(int(start.time_s[row]), int(end.time_s[row]), modes[row]))
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ....analytics.arrays import Floats
-from ....analytics.places.track import Mode
+from ....analytics.places.track import TravelMode
 from ....analytics.recording import Assumption
 from ..dates import MAX_OFFSET_MIN
 from ..document import Document, Kind
@@ -42,7 +42,7 @@ def read(document: Document, options: ReadOptions) -> list[TrackDraft]:
         draft.skipped[PLANNED] += len(records)
         return [draft]
     counted_s, lat, lon, accuracy_m = (numbers([record[at] for record in records]) for at in range(4))
-    mode, virtual = np.full(len(records), Mode.UNKNOWN), np.zeros(len(records), bool)
+    mode, virtual = np.full(len(records), TravelMode.UNKNOWN), np.zeros(len(records), bool)
     # A triathlon has a session for each sport. A recording that was never closed has none.
     sessions = messages["session"] or [(0, *sport) for sport in messages["sport"][:1]]
     for start_s, sport, sub_sport in sorted(sessions, key=lambda session: session[0] or 0):

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ....analytics.places.track import Mode
+from ....analytics.places.track import TravelMode
 from ..column import fold
 from ..document import Document
-from ..json_records import Record
+from ..json_records import JsonRecord
 from ..options import ReadOptions
 from .degrees import numbers
 from .draft import NO_POSITION, PLANNED, Drafts, TrackDraft
@@ -54,7 +54,7 @@ def read(document: Document, options: ReadOptions) -> list[TrackDraft]:
     return drafts.all()
 
 
-def _with_roles(features: list[Record]) -> list[Record]:
+def _with_roles(features: list[JsonRecord]) -> list[JsonRecord]:
     """Put each feature's geometry and the properties that matter under fixed keys."""
     properties = objects(field(features, "properties"))
     spellings = {key: fold(key) for key in sorted(set().union(*properties))}
@@ -66,7 +66,7 @@ def _with_roles(features: list[Record]) -> list[Record]:
     return [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
 
 
-def _read_features(features: list[Record], draft: TrackDraft) -> None:
+def _read_features(features: list[JsonRecord], draft: TrackDraft) -> None:
     add_points((point for feature in features if not _is_visit(feature) for point in _points(feature, draft)), draft)
     if visits := list(filter(_is_visit, features)):
         lon, lat, *_ = zip(*(_padded(position) for position in field(visits, "geometry.coordinates")), strict=True)
@@ -75,13 +75,13 @@ def _read_features(features: list[Record], draft: TrackDraft) -> None:
         draft.add_visits(start, end, numbers(lat), numbers(lon), names=names, tags=[tag_named(name) for name in names])
 
 
-def _is_visit(feature: Record) -> bool:
+def _is_visit(feature: JsonRecord) -> bool:
     return bool(
         not feature["time"] and feature["start"] and feature["end"] and feature["geometry"].get("type") == "Point"
     )
 
 
-def _points(feature: Record, draft: TrackDraft) -> Iterator[Point]:
+def _points(feature: JsonRecord, draft: TrackDraft) -> Iterator[Point]:
     shape, positions = feature["geometry"].get("type"), feature["geometry"].get("coordinates")
     mode, times = _mode(feature["mode"]), feature["times"] or feature["time"]
     if shape == "Point":
@@ -111,6 +111,8 @@ def _flat(lines: Any) -> list[Any]:
     )
 
 
-def _mode(words: Any) -> Mode:
+def _mode(words: Any) -> TravelMode:
     """Overland lists several, as in driving and stationary at a red light."""
-    return next(filter(None, map(mode_named, words)), Mode.UNKNOWN) if isinstance(words, list) else mode_named(words)
+    return (
+        next(filter(None, map(mode_named, words)), TravelMode.UNKNOWN) if isinstance(words, list) else mode_named(words)
+    )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ....analytics.places.track import Mode
+from ....analytics.places.track import TravelMode
 from ..document import Document
 from ..options import ReadOptions
 from ..xml_elements import Node, read_branches
@@ -24,7 +24,7 @@ def read(document: Document, options: ReadOptions) -> list[TrackDraft]:
 
 
 def _points(document: Document, draft: TrackDraft) -> Iterator[Point]:
-    typed_track, mode, unknown = None, Mode.UNKNOWN, Mode.UNKNOWN
+    typed_track, mode, unknown = None, TravelMode.UNKNOWN, TravelMode.UNKNOWN
     for node, above in read_branches(document.chunks(), {"trkpt", "type", "wpt", "rtept"}):
         if node.tag == "trkpt":
             own_mode = mode if typed_track in above else unknown

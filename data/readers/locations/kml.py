@@ -1,6 +1,6 @@
 """KML: tracks, points with a time, and the visits and trips of Google's former day export."""
 
-from ....analytics.places.track import Mode
+from ....analytics.places.track import TravelMode
 from ..column import Column
 from ..document import Document
 from ..errors import damaged
@@ -41,7 +41,7 @@ def read(document: Document, options: ReadOptions) -> list[TrackDraft]:
     if any(map(len, draft.fixes)):
         draft.skipped["they are markers beside a track, such as its start and end"] += len(points)
     else:
-        _add_fixes([when for when, _ in points], [position for _, position in points], Mode.UNKNOWN, draft)
+        _add_fixes([when for when, _ in points], [position for _, position in points], TravelMode.UNKNOWN, draft)
     if visits:
         begins, ends, positions, names = map(list, zip(*visits, strict=True))
         lon, lat = pairs(Column.of(positions))
@@ -50,7 +50,7 @@ def read(document: Document, options: ReadOptions) -> list[TrackDraft]:
     return [draft]
 
 
-def _read_track(track: Node, mode: Mode, draft: TrackDraft) -> None:
+def _read_track(track: Node, mode: TravelMode, draft: TrackDraft) -> None:
     """The nth time belongs to the nth position, whether they alternate or come in two blocks."""
     times, positions = ([node.text for node in track.findall(tag)] for tag in ("when", "coord"))
     track.clear()
@@ -59,7 +59,7 @@ def _read_track(track: Node, mode: Mode, draft: TrackDraft) -> None:
     _add_fixes(times or [None] * len(positions), positions or [None] * len(times), mode, draft)
 
 
-def _add_fixes(times: list[str | None], positions: list[str | None], mode: Mode, draft: TrackDraft) -> None:
+def _add_fixes(times: list[str | None], positions: list[str | None], mode: TravelMode, draft: TrackDraft) -> None:
     lon, lat = pairs(Column.of(positions))
     draft.add_fixes(_instants(times, draft), lat, lon, mode=mode)
 
@@ -69,6 +69,6 @@ def _instants(times: list[str | None], draft: TrackDraft) -> Instants:
     return draft.instants([text if text and ":" in text else None for text in times])
 
 
-def _mode(placemark: Node) -> Mode:
+def _mode(placemark: Node) -> TravelMode:
     fields = (data for data in placemark.iterfind("ExtendedData/Data") if data.get("name", "").lower() in _MODE_FIELDS)
-    return next(filter(None, (mode_named(data.findtext("value")) for data in fields)), Mode.UNKNOWN)
+    return next(filter(None, (mode_named(data.findtext("value")) for data in fields)), TravelMode.UNKNOWN)

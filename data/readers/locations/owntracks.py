@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ..column import Column
 from ..document import Document, Kind
 from ..errors import cut_off
-from ..json_records import Record
+from ..json_records import JsonRecord
 from ..options import ReadOptions
 from .degrees import numbers
 from .draft import OTHER_ENTRIES, Drafts, TrackDraft
@@ -49,12 +49,12 @@ def read(document: Document, options: ReadOptions) -> list[TrackDraft]:
     return drafts.all()
 
 
-def _user(message: Record) -> object:
+def _user(message: JsonRecord) -> object:
     """A topic reads owntracks/user/device."""
     return message.get("username") or "".join(str(message.get("topic", "")).split("/")[1:2])
 
 
-def _lines(document: Document, drafts: Drafts) -> Iterator[list[Record]]:
+def _lines(document: Document, drafts: Drafts) -> Iterator[list[JsonRecord]]:
     rest = b""
     for chunk in document.chunks():
         *lines, rest = (rest + chunk).replace(b"\r", b"\n").split(b"\n")
@@ -67,7 +67,7 @@ def _lines(document: Document, drafts: Drafts) -> Iterator[list[Record]]:
         yield [last]
 
 
-def _message(line: bytes) -> Record | None:
+def _message(line: bytes) -> JsonRecord | None:
     try:
         return json.loads(line[line.index(b"{") :].decode())
     except (ValueError, RecursionError):

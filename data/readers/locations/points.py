@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
-from ....analytics.places.track import Mode
+from ....analytics.places.track import TravelMode
 from ..column import Column
 from .degrees import numbers
 from .draft import TrackDraft
 
 # Time, latitude, longitude and accuracy as they are written, or None; the mode; and perhaps the device.
-Point = tuple[Any, Any, Any, Any, Mode] | tuple[Any, Any, Any, Any, Mode, Any]
+Point = tuple[Any, Any, Any, Any, TravelMode] | tuple[Any, Any, Any, Any, TravelMode, Any]
 
 _BATCH_POINTS = 5_000
 

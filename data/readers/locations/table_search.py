@@ -12,8 +12,8 @@ from ..decoding import CHUNK_BYTES
 from ..document import Document, Kind
 from ..errors import UnreadableFileError, cut_off
 from ..formats.generic_columns import opens_another_table
-from ..json_records import Record, tabulate
-from ..table import Grid, Header, Table
+from ..json_records import JsonRecord, tabulate
+from ..table import CellGrid, Header, Table
 from .columns import coordinate_columns, may_name_coordinates, names_both_axes
 
 _WORDS = (
@@ -45,7 +45,7 @@ def _opens_with_both_axes(document: Document) -> bool:
     return any(names_both_axes(Header(tuple(re.split("[,;|\t]", line)))) for line in lines)
 
 
-def sections_with_coordinates(grid: Grid) -> Iterator[tuple[int, Table]]:
+def sections_with_coordinates(grid: CellGrid) -> Iterator[tuple[int, Table]]:
     """Yield each such table with the row of its header. It runs on to the header of a table of any kind."""
     stop = 0
     for start, header in grid.headers.items():
@@ -116,11 +116,11 @@ def _outlines_a_position(document: Document) -> bool:
     return Header(tuple(path.rpartition(".")[2] for path in document.json_paths)).has("^lat(itude)?$")
 
 
-def _nested_keys(records: Iterable[Record]) -> tuple[str, ...]:
+def _nested_keys(records: Iterable[JsonRecord]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(key for record in records for key in _leaves(record)))
 
 
-def _leaves(record: Record) -> Iterator[str]:
+def _leaves(record: JsonRecord) -> Iterator[str]:
     for key, value in record.items():
         if isinstance(value, dict):
             yield from (f"{key}.{inner}" for inner in _leaves(value))

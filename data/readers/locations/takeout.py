@@ -5,7 +5,7 @@ import re
 from ....analytics.arrays import Floats
 from ..document import Document, Kind
 from ..json_columns import read_columns
-from ..json_records import Record
+from ..json_records import JsonRecord
 from ..options import ReadOptions
 from .degrees import from_e7, numbers
 from .draft import EXPORT_ON_THE_PHONE, OTHER_ENTRIES, TrackDraft
@@ -69,7 +69,7 @@ def read_semantic_history(document: Document, options: ReadOptions) -> list[Trac
     return [draft]
 
 
-def _span(records: list[Record], draft: TrackDraft) -> tuple[Instants, Instants]:
+def _span(records: list[JsonRecord], draft: TrackDraft) -> tuple[Instants, Instants]:
     start, end = (
         draft.instants(field(records, f"duration.{edge}Timestamp", f"duration.{edge}TimestampMs"))
         for edge in ("start", "end")
@@ -77,7 +77,7 @@ def _span(records: list[Record], draft: TrackDraft) -> tuple[Instants, Instants]
     return start, end
 
 
-def _position(visits: list[Record]) -> tuple[Floats, Floats]:
+def _position(visits: list[JsonRecord]) -> tuple[Floats, Floats]:
     """A visit to a place that Google could not name may still have a centre."""
     lat = field(visits, "location.latitudeE7", "centerLatE7")
     lon = field(visits, "location.longitudeE7", "centerLngE7")

@@ -7,7 +7,7 @@ import numpy as np
 from ..column import Column
 from ..dates import MAX_OFFSET_MIN
 from ..document import Document
-from ..json_records import Record
+from ..json_records import JsonRecord
 from ..options import ReadOptions
 from .degrees import numbers, pairs
 from .draft import OTHER_ENTRIES, TrackDraft
@@ -51,7 +51,7 @@ def read(document: Document, options: ReadOptions) -> list[TrackDraft]:
     return [draft]
 
 
-def _read_segments(segments: list[Record], start: Instants, end: Instants, draft: TrackDraft) -> None:
+def _read_segments(segments: list[JsonRecord], start: Instants, end: Instants, draft: TrackDraft) -> None:
     is_visit, is_trip, is_path = (np.array([key in segment for segment in segments]) for key in _CONTENT)
     draft.skipped[OTHER_ENTRIES] += int((~is_visit & ~is_trip & ~is_path).sum())
 
@@ -76,7 +76,7 @@ def _read_segments(segments: list[Record], start: Instants, end: Instants, draft
     draft.add_fixes(when, *pairs(Column.of(field(points, "point"))))
 
 
-def _read_signals(signals: list[Record], draft: TrackDraft) -> None:
+def _read_signals(signals: list[JsonRecord], draft: TrackDraft) -> None:
     positions = objects([signal["position"] for signal in signals if "position" in signal])
     draft.skipped[OTHER_ENTRIES] += len(signals) - len(positions)
     draft.add_fixes(

@@ -3,26 +3,26 @@
 import re
 from functools import lru_cache
 
-from ....analytics.places.track import Mode, Tag
+from ....analytics.places.track import Tag, TravelMode
 from ..column import fold
 
 # "Motorcycling" holds "cycling", so vehicles come first.
 _MODES = {
-    Mode.VEHICLE: "vehicle|motor|driv|automotive|taxi|flying|flight|ferry|funicular|gondola|cablecar|"
+    TravelMode.VEHICLE: "vehicle|motor|driv|automotive|taxi|flying|flight|ferry|funicular|gondola|cablecar|"
     "^(in|ona)?(car|bus|train|tram|subway|metro|rail|airplane|plane)$",
-    Mode.CYCLING: "cycl|bik(e|ing)|^(gravel|virtual)?ride$",
-    Mode.ON_FOOT: "walk|^(trail|virtual)?run$|running|jog|hik(e|ing)|foot$",
+    TravelMode.CYCLING: "cycl|bik(e|ing)|^(gravel|virtual)?ride$",
+    TravelMode.ON_FOOT: "walk|^(trail|virtual)?run$|running|jog|hik(e|ing)|foot$",
 }
 _TAGS = {Tag.HOME: "(type)?(inferred)?home", Tag.WORK: "(type)?(inferred)?work"}
 
 
-def mode_named(word: object) -> Mode:
-    return _mode_named(word) if isinstance(word, str) else Mode.UNKNOWN
+def mode_named(word: object) -> TravelMode:
+    return _mode_named(word) if isinstance(word, str) else TravelMode.UNKNOWN
 
 
 @lru_cache(maxsize=256)
-def _mode_named(word: str) -> Mode:
-    return next((mode for mode, pattern in _MODES.items() if re.search(pattern, fold(word))), Mode.UNKNOWN)
+def _mode_named(word: str) -> TravelMode:
+    return next((mode for mode, pattern in _MODES.items() if re.search(pattern, fold(word))), TravelMode.UNKNOWN)
 
 
 def tag_named(word: object) -> Tag | None:

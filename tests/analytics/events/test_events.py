@@ -8,9 +8,9 @@ from traces import analysis_of, at, curve, day, hours, series
 
 from glucoscope.analytics.errors import GlucoscopeError
 from glucoscope.analytics.events.codes import severity
-from glucoscope.analytics.events.corrections import Correction, Verdict, check_markable
+from glucoscope.analytics.events.corrections import Correction, CorrectionKind, check_markable
 from glucoscope.analytics.events.detection import Detector, Tuning
-from glucoscope.analytics.readings import Flag, Readings
+from glucoscope.analytics.readings import ReadingFlag, Readings
 from glucoscope.analytics.units import Unit
 
 TWO_MEALS = day((7, 110), (8, 210), (10, 110), (13, 110), (14, 230), (16, 110))
@@ -80,7 +80,7 @@ def test_an_event_across_the_autumn_clock_change_keeps_the_repeated_hour():
     whole = series(curve((0, 110), (1, 110), (2, 240), (4, 110), (8, 110)))
     later = np.arange(len(whole)) >= 36
     time = whole.time - later * np.timedelta64(1, "h")
-    folded = Readings.of(time, whole.glucose_mgdl, flags=(later & (time < at(3))) * int(Flag.SECOND_PASS))
+    folded = Readings.of(time, whole.glucose_mgdl, flags=(later & (time < at(3))) * int(ReadingFlag.SECOND_PASS))
     (ours,), (plain,) = Detector(folded, Tuning()).events(), Detector(whole, Tuning()).events()
     assert (ours.code, ours.minutes, ours.above_180_min) == (plain.code, plain.minutes, plain.above_180_min)
 
@@ -104,28 +104,28 @@ def corrected(*corrections, days=(TWO_MEALS,), **choices):
 
 
 def test_a_rejected_event_stays_rejected_when_more_days_arrive():
-    events = corrected(Correction(Verdict.REJECTED, hours(7, 10)), days=(TWO_MEALS, TWO_MEALS))
+    events = corrected(Correction(CorrectionKind.REJECTED, hours(7, 10)), days=(TWO_MEALS, TWO_MEALS))
     assert [event.peak for event in events] == [at(14), at(32), at(38)]
 
 
 def test_a_marked_event_is_coded_from_its_readings():
-    event = corrected(Correction(Verdict.MARKED, hours(18, 20)))[-1]
+    event = corrected(Correction(CorrectionKind.MARKED, hours(18, 20)))[-1]
     assert (event.span, event.code, event.corrected) == (hours(18, 20), "N-0-N", True)
 
 
 def test_moving_an_end_recodes_the_event_and_keeps_its_note():
-    note = Correction(Verdict.NOTED, hours(7, 10), note="porridge")
-    first, _ = corrected(note, Correction(Verdict.MARKED, hours(7, 8), moved_from=hours(7, 10)))
+    note = Correction(CorrectionKind.NOTED, hours(7, 10), note="porridge")
+    first, _ = corrected(note, Correction(CorrectionKind.MARKED, hours(7, 8), moved_from=hours(7, 10)))
     assert (first.code, first.note) == ("N-1-H", "porridge")
 
 
 def test_a_marked_event_trims_its_neighbour_so_that_no_time_counts_twice():
-    first, second = corrected(Correction(Verdict.MARKED, hours(7, 13.5)))
+    first, second = corrected(Correction(CorrectionKind.MARKED, hours(7, 13.5)))
     assert first.end == second.start == at(13.5)
 
 
 def test_a_marked_event_does_not_span_a_later_exclusion():
-    events = corrected(Correction(Verdict.MARKED, hours(7, 16)), exclusions=[hours(10, 12)])
+    events = corrected(Correction(CorrectionKind.MARKED, hours(7, 16)), exclusions=[hours(10, 12)])
     assert events[-1].span == hours(12 + 5 / 60, 16)
 
 

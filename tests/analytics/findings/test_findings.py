@@ -150,7 +150,7 @@ def wobbling(values):
 
 def test_a_sudden_night_dip_is_doubted_but_still_counted():
     analysis = analysis_of(wobbling(COMPRESSION))
-    assert [doubt.kind for doubt in analysis.doubts] == ["compression"]
+    assert [doubt.kind for doubt in analysis.suspect_spans] == ["compression"]
     assert len(analysis.lows) == 1
 
 

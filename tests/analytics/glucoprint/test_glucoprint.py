@@ -18,7 +18,7 @@ from glucoscope.analytics.glucoprint.differences import differences, telling
 from glucoscope.analytics.glucoprint.features import glucoprint
 from glucoscope.analytics.glucoprint.fitting import fit_space
 from glucoscope.analytics.glucoprint.history import changes_of, history, window_lengths
-from glucoscope.analytics.glucoprint.population import Verdict
+from glucoscope.analytics.glucoprint.population import SimilarityVerdict
 from glucoscope.analytics.glucoprint.windows import Window, prints_of, windows_of
 from glucoscope.analytics.glucoprint.wrong_patient import clear_winner, looks_unlike
 from glucoscope.analytics.readings import Readings
@@ -72,14 +72,17 @@ def test_windows_never_overlap_and_end_with_the_data():
 
 def test_one_person_scores_above_two_in_either_order():
     own, later, other = worn("steady", 0, 15), worn("steady", 30, 15), worn("meal-peaks", 30, 15)
-    assert (Verdict.of(ratio(own, later)), Verdict.of(ratio(own, other))) == (Verdict.ALIKE, Verdict.UNLIKE)
+    assert (SimilarityVerdict.of(ratio(own, later)), SimilarityVerdict.of(ratio(own, other))) == (
+        SimilarityVerdict.ALIKE,
+        SimilarityVerdict.UNLIKE,
+    )
     assert ratio(own, other) == pytest.approx(ratio(other, own))
 
 
 def test_longer_periods_are_stronger_evidence():
     short, long = (ratio(worn("night-lows", 0, count), worn("night-lows", 40, count)) for count in (3, 30))
     assert short < long
-    assert population().share_given(Verdict.UNCLEAR, 3, 3, same=True) > 0.3
+    assert population().share_given(SimilarityVerdict.UNCLEAR, 3, 3, same=True) > 0.3
 
 
 def test_a_slower_sensor_in_another_unit_does_not_hide_the_person():

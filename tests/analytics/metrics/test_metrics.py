@@ -11,7 +11,7 @@ from glucoscope.analytics.metrics.episodes import low_episodes
 from glucoscope.analytics.metrics.profile import glucose_profile
 from glucoscope.analytics.metrics.ranges import Ranges, time_in_ranges
 from glucoscope.analytics.metrics.summary import measure
-from glucoscope.analytics.readings import Flag, Readings
+from glucoscope.analytics.readings import ReadingFlag, Readings
 from glucoscope.analytics.targets import LOW, PRESETS, custom_targets
 from glucoscope.analytics.units import Limit, Unit
 
@@ -100,7 +100,7 @@ def test_episodes_begin_and_end_as_the_consensus_says(values, kind, expected):
 
 
 def test_a_low_at_the_sensors_floor_says_that_it_may_be_deeper():
-    readings = series([100, 60, 40, 60, 100], flags=[0, 0, Flag.BELOW_RANGE, 0, 0])
+    readings = series([100, 60, 40, 60, 100], flags=[0, 0, ReadingFlag.BELOW_RANGE, 0, 0])
     (low,) = low_episodes(on_grid(readings))
     assert (low.minutes, low.very_low, low.lowest_text(Unit.MGDL)) == (15, True, "40 mg/dL or less")
 

@@ -8,14 +8,14 @@ from scipy.spatial import Delaunay
 from traces import series
 
 from glucoscope.analytics.places.geometry import EARTH_RADIUS_M, hull, in_space
-from glucoscope.analytics.places.location_history import Whereabouts
-from glucoscope.analytics.places.places import Change, PlaceChoice, cluster
-from glucoscope.analytics.places.track import Fixes, Mode, StatedTrip, StatedVisit, Tag, Track
-from glucoscope.analytics.readings import Flag
+from glucoscope.analytics.places.location_history import LocationHistory
+from glucoscope.analytics.places.places import PlaceChoice, PlaceEdit, cluster
+from glucoscope.analytics.places.track import Fixes, StatedTrip, StatedVisit, Tag, Track, TravelMode
+from glucoscope.analytics.readings import ReadingFlag
 
 
 def where(track_fixes, *visits, **options):
-    return Whereabouts.of([Track(track_fixes, visits)], **options)
+    return LocationHistory.of([Track(track_fixes, visits)], **options)
 
 
 def visits_and_hours(whereabouts):
@@ -62,7 +62,7 @@ def test_each_instant_belongs_to_one_visit_with_the_inner_stated_one_first():
 
 def test_the_same_history_twice_counts_once():
     track = Track(fixes((0, 2, 0)), (visit(3, 4, 900),))
-    assert visits_and_hours(Whereabouts.of([track, track])) == [(1, 2), (1, 1)]
+    assert visits_and_hours(LocationHistory.of([track, track])) == [(1, 2), (1, 1)]
 
 
 def test_clusters_are_those_of_dbscan_with_haversine_distance():
@@ -96,16 +96,18 @@ def test_home_and_work_are_guessed_from_the_hours():
 def test_choices_hold_when_more_days_arrive():
     home, work, canteen = where(routine(7, {1})).places
     choices = [
-        PlaceChoice(canteen.anchor, Change.MERGE, into=work.anchor),
-        PlaceChoice(work.anchor, Change.NAME, "Campus"),
-        PlaceChoice(home.anchor, Change.TAG, ""),
-        PlaceChoice(home.anchor, Change.HIDE),
+        PlaceChoice(canteen.anchor, PlaceEdit.MERGE, into=work.anchor),
+        PlaceChoice(work.anchor, PlaceEdit.NAME, "Campus"),
+        PlaceChoice(home.anchor, PlaceEdit.TAG, ""),
+        PlaceChoice(home.anchor, PlaceEdit.HIDE),
     ]
     home, campus = where(routine(28, {1, 9, 15}), choices=choices).places
     assert (home.hidden, home.tag, campus.name, len(campus.arrive_s)) == (True, None, "Campus", 20)
 
 
-@pytest.mark.parametrize(("km_in_20_min", "mode"), [(1.6, Mode.ON_FOOT), (6, Mode.CYCLING), (15, Mode.VEHICLE)])
+@pytest.mark.parametrize(
+    ("km_in_20_min", "mode"), [(1.6, TravelMode.ON_FOOT), (6, TravelMode.CYCLING), (15, TravelMode.VEHICLE)]
+)
 def test_speed_tells_how_a_trip_was_made(km_in_20_min, mode):
     far_m = km_in_20_min * 1000
     (trip,) = where(fixes((0, 1, 0), (1, 4 / 3, 0, far_m), (4 / 3, 2, far_m), every_min=1)).trips
@@ -114,9 +116,9 @@ def test_speed_tells_how_a_trip_was_made(km_in_20_min, mode):
 
 def test_what_the_file_says_about_a_trip_wins_over_speed():
     run = fixes((0, 0.5, 0, 6000), every_min=1)
-    assert where(replace(run, mode=np.full(len(run), Mode.ON_FOOT, np.uint8))).trips[0].mode is Mode.ON_FOOT
-    bus = StatedTrip(second(0), second(0.5), Mode.VEHICLE)
-    assert Whereabouts.of([Track(run, trips=(bus,))]).trips == [bus]
+    assert where(replace(run, mode=np.full(len(run), TravelMode.ON_FOOT, np.uint8))).trips[0].mode is TravelMode.ON_FOOT
+    bus = StatedTrip(second(0), second(0.5), TravelMode.VEHICLE)
+    assert LocationHistory.of([Track(run, trips=(bus,))]).trips == [bus]
 
 
 def utc_s(text):
@@ -134,7 +136,7 @@ def test_readings_join_across_both_clock_changes():
     assert utc_of(zones, "2024-03-31T01:55") == "2024-03-31T00:55"
     assert utc_of(zones, "2024-03-31T03:00") == "2024-03-31T01:00"
     assert utc_of(zones, "2024-10-27T02:30") == "2024-10-27T00:30"
-    assert utc_of(zones, "2024-10-27T02:30", Flag.SECOND_PASS) == "2024-10-27T01:30"
+    assert utc_of(zones, "2024-10-27T02:30", ReadingFlag.SECOND_PASS) == "2024-10-27T01:30"
 
 
 def test_readings_join_across_a_flight_unless_the_user_names_one_zone():
@@ -148,12 +150,12 @@ def test_readings_join_across_a_flight_unless_the_user_names_one_zone():
 
 def test_a_stated_offset_wins_over_the_position_and_a_readings_own_offset_over_both():
     at_sea = StatedVisit(utc_s("2024-06-01T08:00"), utc_s("2024-06-01T09:00"), 0, -140, utc_offset_min=600)
-    zones = Whereabouts.of([stated(at_sea)]).zones
+    zones = LocationHistory.of([stated(at_sea)]).zones
     assert utc_of(zones, "2024-06-01T18:30") == "2024-06-01T08:30"
     assert zones.utc_of(series([100], start=datetime(2024, 6, 1, 12), utc_offset_min=60)) == utc_s("2024-06-01T11:00")
 
 
 def test_positions_on_the_readings_own_clock_land_on_those_readings():
     readings = series([100] * 24)
-    whereabouts = Whereabouts.of([Track(Fixes.of(readings.clock_s, 35.68, 139.7), clock_times=True)])
+    whereabouts = LocationHistory.of([Track(Fixes.of(readings.clock_s, 35.68, 139.7), clock_times=True)])
     assert np.array_equal(whereabouts.fixes.time_s, whereabouts.zones.utc_of(readings))

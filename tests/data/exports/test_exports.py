@@ -14,12 +14,12 @@ from traces import START, analysis_of, at, day, first_days, hours, series
 
 import glucoscope
 from glucoscope.analytics.errors import GlucoscopeError
-from glucoscope.analytics.events.corrections import Correction, Verdict
+from glucoscope.analytics.events.corrections import Correction, CorrectionKind
 from glucoscope.analytics.merge import merge_readings
 from glucoscope.analytics.places.hotspots import Atlas, When
-from glucoscope.analytics.places.location_history import Whereabouts
+from glucoscope.analytics.places.location_history import LocationHistory
 from glucoscope.analytics.places.track import Track
-from glucoscope.analytics.readings import Flag, Readings
+from glucoscope.analytics.readings import ReadingFlag, Readings
 from glucoscope.analytics.report import Report
 from glucoscope.analytics.targets import PRESETS
 from glucoscope.analytics.units import Unit
@@ -55,7 +55,9 @@ def test_text_stays_text_in_a_spreadsheet_and_a_negative_number_stays_a_number()
 AUTUMN = np.datetime64("2024-10-26T22:00") + np.arange(72) * np.timedelta64(5, "m")
 OFFSETS = np.where(np.arange(72) < 36, 120, 60)
 RECORDS = {
-    "low and high": series([40, *range(60, 390, 10), 400], flags=[Flag.BELOW_RANGE, *[0] * 33, Flag.ABOVE_RANGE]),
+    "low and high": series(
+        [40, *range(60, 390, 10), 400], flags=[ReadingFlag.BELOW_RANGE, *[0] * 33, ReadingFlag.ABOVE_RANGE]
+    ),
     "both units": merge_readings([series([180] * 20), series([10.0] * 20, every_min=15, start=at(3), unit=Unit.MMOL)]),
     "two sensors": merge_readings([series([100] * 60), series([110] * 20, every_min=15, start=at(0.04))]),
     "a zone": Readings.of(AUTUMN + OFFSETS * np.timedelta64(1, "m"), range(100, 172), utc_offset_min=OFFSETS),
@@ -103,8 +105,8 @@ def test_metrics_come_in_the_chosen_unit_by_the_consensus_limits_and_by_the_pers
 def test_events_come_with_their_corrections_and_the_lows_between_them():
     trace = series(day((2, 110), (2.5, 50), (3, 110), (8, 110), (9, 210), (11, 110)))
     corrections = [
-        Correction(Verdict.REJECTED, hours(2.5, 3.2)),
-        Correction(Verdict.NOTED, hours(8, 11), note="=Pizza"),
+        Correction(CorrectionKind.REJECTED, hours(2.5, 3.2)),
+        Correction(CorrectionKind.NOTED, hours(8, 11), note="=Pizza"),
     ]
     low, event = rows_of(csv_file(tables.events_sheet(report_of(trace, corrections=corrections))))
     assert (low["kind"], low["lowest_mgdl"], low["code"]) == ("very low", "50", "")
@@ -153,7 +155,7 @@ def test_the_fhir_bundle_is_valid_and_follows_the_guide_whatever_the_targets():
 
 
 def test_fhir_readings_keep_their_unit_offset_and_low_and_need_a_zone():
-    readings = series([5.5, 2.2], unit=Unit.MMOL, utc_offset_min=60, flags=[0, Flag.BELOW_RANGE])
+    readings = series([5.5, 2.2], unit=Unit.MMOL, utc_offset_min=60, flags=[0, ReadingFlag.BELOW_RANGE])
     found = by_code(fhir.bundle(report_of(readings, Unit.MMOL), b"%PDF", now=NOW, with_readings=True))
     low = found["Observation", "105272-9"]
     assert (float(low.valueQuantity.value), low.valueQuantity.comparator) == (2.2, "<=")
@@ -165,7 +167,7 @@ def test_fhir_readings_keep_their_unit_offset_and_low_and_need_a_zone():
 
 def test_a_place_without_a_verdict_says_whether_it_lacks_visits_or_days_to_compare():
     # Every night is spent at home, so no day shows what glucose does elsewhere at that time. The canteen has one visit.
-    whereabouts = Whereabouts.of([Track(routine(7, {1}))], zone="Europe/Berlin")
+    whereabouts = LocationHistory.of([Track(routine(7, {1}))], zone="Europe/Berlin")
     spots = Atlas(analysis_of([100] * 7 * 288), whereabouts).hotspots(When())
     sheet = tables.places_sheet(spots, Unit.MGDL)
     verdicts = dict(zip(sheet["visits"], sheet["verdict"], strict=True))

@@ -10,7 +10,7 @@ from export_checks import pairs, read_one, said, skipped
 from export_writers import Locale, trace
 
 from glucoscope.analytics.errors import GlucoscopeError
-from glucoscope.analytics.readings import Flag
+from glucoscope.analytics.readings import ReadingFlag
 
 BERLIN = "Europe/Berlin"
 AUTUMN_UTC = datetime(2024, 10, 26, 22, 2)
@@ -52,7 +52,7 @@ def test_the_autumn_hour_is_untangled_in_a_file_sorted_by_the_clock(step_min, dr
     recording = read_one(write.table(sorted(readings)))
 
     assert pairs(recording) == readings
-    assert recording.readings.has(Flag.SECOND_PASS).sum() == 60 // step_min
+    assert recording.readings.has(ReadingFlag.SECOND_PASS).sum() == 60 // step_min
 
 
 def test_a_clock_set_back_at_noon_is_told_from_two_sensors_side_by_side():

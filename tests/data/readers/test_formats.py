@@ -8,7 +8,7 @@ import pytest
 from export_checks import entries, pairs, read_all, read_one, said, skipped
 from export_writers import START, Locale, trace
 
-from glucoscope.analytics.readings import Flag
+from glucoscope.analytics.readings import ReadingFlag
 from glucoscope.analytics.units import Unit
 from glucoscope.data.readers import UnreadableFileError
 
@@ -29,13 +29,13 @@ def test_dexcom_low_and_high_are_40_and_400_in_either_unit_and_the_numbers_are_o
     recording = read_one(write.dexcom(with_values(40, "Low", 200, 400, "High"), Locale(mmol=mmol)))
 
     assert len(recording.readings) == 5
-    assert (flagged(recording, Flag.BELOW_RANGE), flagged(recording, Flag.ABOVE_RANGE)) == ([40], [400])
+    assert (flagged(recording, ReadingFlag.BELOW_RANGE), flagged(recording, ReadingFlag.ABOVE_RANGE)) == ([40], [400])
 
 
 def test_a_dexcom_low_survives_in_the_subtype_when_its_value_was_erased():
     content = write.dexcom(with_values(50, "Low")).replace(b"phone,Low", b"phone,")
 
-    assert flagged(read_one(content), Flag.BELOW_RANGE) == [40]
+    assert flagged(read_one(content), ReadingFlag.BELOW_RANGE) == [40]
 
 
 def test_dexcom_thresholds_and_calibrations_are_not_readings_and_events_are_logged():
@@ -145,11 +145,11 @@ def test_stand_ins_for_low_and_high_are_kept_and_flagged(writer, low, high, expe
     recording = read_one(writer(with_values(low, 100, 200, 300, high)))
 
     assert len(recording.readings) == 5
-    assert (flagged(recording, Flag.BELOW_RANGE), flagged(recording, Flag.ABOVE_RANGE)) == expected
+    assert (flagged(recording, ReadingFlag.BELOW_RANGE), flagged(recording, ReadingFlag.ABOVE_RANGE)) == expected
 
 
 def test_a_stand_in_is_an_ordinary_value_where_lower_ones_occur():
-    assert flagged(read_one(write.nightscout(with_values(35, 39, 50, 60, 70))), Flag.BELOW_RANGE) == []
+    assert flagged(read_one(write.nightscout(with_values(35, 39, 50, 60, 70))), ReadingFlag.BELOW_RANGE) == []
 
 
 def test_carelink_reads_every_section_and_a_daily_total_is_no_bolus():
@@ -242,7 +242,7 @@ def test_tidepool_gives_back_what_a_mgdl_device_reported():
     recording = read_one(write.tidepool(with_values(70, 180)))
 
     assert (recording.unit, recording.readings.glucose_mgdl.tolist()) == (Unit.MMOL, [70, 180])
-    assert flagged(recording, Flag.MMOL) == []
+    assert flagged(recording, ReadingFlag.MMOL) == []
 
 
 def test_tidepool_keeps_meter_values_out_and_logs_meals_and_doses():
@@ -259,7 +259,7 @@ def test_tidepool_keeps_meter_values_out_and_logs_meals_and_doses():
 
     recording = read_one(write.as_json(records))
 
-    assert (pairs(recording), flagged(recording, Flag.BELOW_RANGE)) == ([(START, 39)], [39])
+    assert (pairs(recording), flagged(recording, ReadingFlag.BELOW_RANGE)) == ([(START, 39)], [39])
     assert entries(recording) == [("bolus", 3), ("carbs", 12), ("carbs", 30), ("exercise", 30)]
 
 

@@ -26,14 +26,14 @@ from glucoscope.data.store import (
     preferences,
 )
 from glucoscope.pages.routing import PERSON_PAGES
-from glucoscope.services.settings import Mode, Settings
+from glucoscope.services.settings import DeploymentMode, Settings
 from glucoscope.services.workspace import Workspace
 
 
 @pytest.mark.parametrize("how", ["opened in place", "restored to PostgreSQL"])
 def test_the_first_versions_store_opens_whole(how, tmp_path, request, caplog):
     url = request.getfixturevalue("postgresql") if how.startswith("restored") else None
-    settings = Settings(tmp_path, mode=Mode.CLINIC, database_url=url, nightscout_hosts=("127.0.0.1",))
+    settings = Settings(tmp_path, mode=DeploymentMode.CLINIC, database_url=url, nightscout_hosts=("127.0.0.1",))
     settings.database_path.write_bytes(gzip.decompress(Path(__file__).with_name("store-1.sqlite.gz").read_bytes()))
     with closing(sqlite3.connect(settings.database_path)) as old:
         names = old.execute("SELECT name FROM sqlite_master WHERE type = 'table' AND name != 'alembic_version'")
@@ -57,7 +57,7 @@ def test_the_first_versions_store_opens_whole(how, tmp_path, request, caplog):
         "Own",
     )
     assert (analysis.corrections[0].note, analysis.exclusions) == ("qqnote", [hours(5, 6)])
-    assert [place.name for place in admin.atlas(record).whereabouts.places] == [f"{PLACE} {n}" for n in range(3)]
+    assert [place.name for place in admin.atlas(record).location_history.places] == [f"{PLACE} {n}" for n in range(3)]
     with admin.reading() as session:
         first, _, mixed = imports.of_person(session, person_id)
         originals.write_to(session, first.file_id, tmp_path / "original")

@@ -9,7 +9,7 @@ from sqlalchemy import NullPool, create_engine, inspect
 from traces import MONDAY, at, hours, series
 
 from glucoscope.analytics.errors import GlucoscopeError
-from glucoscope.analytics.events.corrections import Correction, Verdict
+from glucoscope.analytics.events.corrections import Correction, CorrectionKind
 from glucoscope.analytics.recording import Assumption, EntryKind, Identity, Logbook, Recording, Skipped
 from glucoscope.analytics.targets import custom_targets
 from glucoscope.analytics.units import Limit, Unit
@@ -102,7 +102,9 @@ def test_custom_targets_come_back_as_they_were_set(path, stored):
         lambda session, one: imports.move(session, one.id, people.create(session, "Mine")),
         lambda session, one: originals.get(session, one.file_id),
         lambda session, one: marks.add_exclusion(session, one.person_id, hours(0, 1)),
-        lambda session, one: marks.add_correction(session, one.person_id, Correction(Verdict.NOTED, hours(0, 1))),
+        lambda session, one: marks.add_correction(
+            session, one.person_id, Correction(CorrectionKind.NOTED, hours(0, 1))
+        ),
         lambda session, one: marks.set_reviewed_day(session, one.person_id, MONDAY, []),
     ],
 )

@@ -11,8 +11,8 @@ from glucoscope.analytics.recording import Recording
 from glucoscope.analytics.units import Unit
 from glucoscope.data.readers import ColumnMapping, OpenQuestionError, ReadOptions, UnknownTableError
 from glucoscope.data.store import NotFoundError, imports, originals, people
-from glucoscope.services.imports.importer import WhoseFileError, import_file, read_again
-from glucoscope.services.imports.match_record import Placer
+from glucoscope.services.imports.importer import OwnerUnknownError, import_file, read_again
+from glucoscope.services.imports.match_record import RecordMatcher
 
 WEEK = series(np.tile(day((7, 110), (8, 210), (10, 110), (13, 110), (14, 230), (16, 110)), 7))
 EARLY, LATE, OVERLAPPING = WEEK[:576], WEEK[1000:], WEEK[300:900]
@@ -76,7 +76,7 @@ def test_a_search_for_copies_unpacks_in_full_only_the_record_that_holds_them(wor
     for copy in (WEEK[84:96], WEEK[1::3], in_london[84:110]):
         recording = Recording("patient", "generic", Unit.MGDL, copy)
         with workspace.reading() as session:
-            placer = Placer([recording]).look(session)
+            placer = RecordMatcher([recording]).look(session)
         assert list(placer.held) == [own] and placer.choose(recording, ()).person_id == own
 
 
@@ -106,7 +106,7 @@ def test_treatments_ask_for_the_zone_then_the_person_and_then_join(workspace, up
     (person_id,) = upload(table_csv(EARLY)).person_ids
     with pytest.raises(OpenQuestionError, match="time zone"):
         upload(TREATMENTS)
-    with pytest.raises(WhoseFileError, match="no sensor readings"):
+    with pytest.raises(OwnerUnknownError, match="no sensor readings"):
         upload(TREATMENTS, zone="Europe/Berlin")
     upload(TREATMENTS, zone="Europe/Berlin", meant_for=person_id)
     logbook = workspace.record(person_id).analysis.logbook

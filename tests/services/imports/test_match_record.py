@@ -10,15 +10,15 @@ from export_writers import zipped
 from traces import MONDAY, at, clarity_csv, hours, series, table_csv
 
 from glucoscope.analytics.errors import GlucoscopeError
-from glucoscope.analytics.events.corrections import Correction, Verdict
+from glucoscope.analytics.events.corrections import Correction, CorrectionKind
 from glucoscope.analytics.events.detection import Tuning
 from glucoscope.analytics.recording import Identity
 from glucoscope.analytics.targets import PRESETS, STANDARD
 from glucoscope.data.readers import ColumnMapping, ReadOptions
 from glucoscope.data.store import imports, marks, people
-from glucoscope.services.imports.batch import File, confirm_all, import_all, propose_all, still_waiting
+from glucoscope.services.imports.batch import BatchFile, confirm_all, import_all, propose_all, still_waiting
 from glucoscope.services.imports.importer import read_again
-from glucoscope.services.imports.match_record import Placer
+from glucoscope.services.imports.match_record import RecordMatcher
 from glucoscope.services.imports.record_zip import export_archive
 
 DAYS = fortnight(days=2)
@@ -38,7 +38,7 @@ def logbook(name=None):
 
 def dropped(workspace, *texts):
     contents = [text.encode() if isinstance(text, str) else text for text in texts]
-    return [File(f"{n}.csv", workspace.inbox.receive(io.BytesIO(one))) for n, one in enumerate(contents)]
+    return [BatchFile(f"{n}.csv", workspace.pending_uploads.receive(io.BytesIO(one))) for n, one in enumerate(contents)]
 
 
 def imported(workspace, *texts, meant_for=None):
@@ -124,7 +124,7 @@ def test_a_moved_file_takes_its_own_marks_along(workspace, upload):
     with workspace.writing() as session:
         for span in (hours(5, 6), hours(485, 486)):
             marks.add_exclusion(session, source, span)
-        marks.add_correction(session, source, Correction(Verdict.NOTED, hours(12, 15), note="Lunch"))
+        marks.add_correction(session, source, Correction(CorrectionKind.NOTED, hours(12, 15), note="Lunch"))
         marks.set_reviewed_day(session, source, MONDAY, [hours(12, 15)])
         other = people.create(session, "Simulated Cc")
         imports.move(session, imports.of_file(session, first.file_id)[0].id, other)
@@ -192,6 +192,6 @@ def test_for_staff_a_serial_number_alone_only_suggests_a_record(clinic, workspac
             held = replace(one.recording, identity=Identity(serials=("reader",)))
             imports.replace(session, one.id, held)
             new = replace(held, readings=series(DAYS.glucose_mgdl, start=at(-2000)))
-            place = Placer([new]).look(session).choose(new, ())
+            place = RecordMatcher([new]).look(session).choose(new, ())
         expected = (one.person_id, None) if joins else (None, one.person_id)
         assert (place.person_id, place.placement.perhaps_person_id) == expected

@@ -12,13 +12,13 @@ from traces import MONDAY, at, clarity_csv, day, hours, series
 
 import glucoscope
 from glucoscope.analytics.errors import GlucoscopeError
-from glucoscope.analytics.events.corrections import Correction, Verdict
+from glucoscope.analytics.events.corrections import Correction, CorrectionKind
 from glucoscope.analytics.events.detection import Tuning
 from glucoscope.analytics.events.patterns import Pattern
 from glucoscope.analytics.forecast.network import flattened
-from glucoscope.analytics.forecast.personal import Trial
+from glucoscope.analytics.forecast.personal import PersonalisationResult
 from glucoscope.analytics.metrics.summary import measure
-from glucoscope.analytics.places.places import Change
+from glucoscope.analytics.places.places import PlaceEdit
 from glucoscope.analytics.targets import custom_targets
 from glucoscope.analytics.units import Limit
 from glucoscope.data.models.forecast import shipped_forecaster
@@ -43,17 +43,17 @@ def person_id(workspace, upload):
     (person_id,) = upload(clarity_csv(WEEK[:1500], name="Simulated Żółć"), zone="Europe/Berlin").person_ids
     upload(f"time,glucose (mmol/L),carbs\n{at(200)},5.5,40\n{at(200.25)},10.0,\n", meant_for=person_id)
     upload(track_csv(routine(7, {1})), meant_for=person_id)
-    _, work, canteen = workspace.atlas(workspace.record(person_id)).whereabouts.places
-    places.choose(workspace, person_id, canteen, Change.NAME, "Canteen")
-    places.choose(workspace, person_id, work, Change.HIDE, "")
+    _, work, canteen = workspace.atlas(workspace.record(person_id)).location_history.places
+    places.choose(workspace, person_id, canteen, PlaceEdit.NAME, "Canteen")
+    places.choose(workspace, person_id, work, PlaceEdit.HIDE, "")
     with workspace.writing() as session:
         goals = {"in_range_pct": 60, "below_pct": 3, "above_pct": 30}
         people.set_targets(session, person_id, custom_targets(Limit(80, 4.4), Limit(160, 8.9), **goals))
         people.set_tuning(session, person_id, Tuning(20, 0.2))
         people.set_patterns(session, person_id, [Pattern("Own", "A ramp", tuple(np.linspace(0, 1, 24).tolist()))])
         locations.set_zone(session, person_id, "Europe/Berlin")
-        marks.add_correction(session, person_id, Correction(Verdict.MARKED, hours(11, 16), hours(12, 15)))
-        marks.add_correction(session, person_id, Correction(Verdict.NOTED, hours(11, 16), note="=Pizza"))
+        marks.add_correction(session, person_id, Correction(CorrectionKind.MARKED, hours(11, 16), hours(12, 15)))
+        marks.add_correction(session, person_id, Correction(CorrectionKind.NOTED, hours(11, 16), note="=Pizza"))
         marks.set_reviewed_day(session, person_id, MONDAY, [hours(11, 16)])
         marks.add_exclusion(session, person_id, hours(26, 28))
         fitted = {"person_id": person_id, "outcome": {"kept": True, "error": 1.5}, "weights": WEIGHTS}
@@ -100,7 +100,7 @@ def test_an_export_and_import_reproduces_a_person_exactly(workspace, person_id, 
     assert members_of(elsewhere, copy_id) == members
     record, copy = workspace.record(person_id), elsewhere.record(copy_id)
     assert copy.analysis.events == record.analysis.events and any(event.note for event in copy.analysis.events)
-    assert [(one.name, one.hidden) for one in elsewhere.atlas(copy).whereabouts.places] == [
+    assert [(one.name, one.hidden) for one in elsewhere.atlas(copy).location_history.places] == [
         ("Home", False),
         ("Work", True),
         ("Canteen", False),
@@ -108,7 +108,10 @@ def test_an_export_and_import_reproduces_a_person_exactly(workspace, person_id, 
 
 
 def test_a_personalised_forecast_works_in_the_copy(workspace, person_id, elsewhere, save):
-    trial, bands = Trial(at(0), at(90), at(120), 1000, 20.5, 19.25, kept=True), shipped_forecaster().bands
+    trial, bands = (
+        PersonalisationResult(at(0), at(90), at(120), 1000, 20.5, 19.25, kept=True),
+        shipped_forecaster().bands,
+    )
     with workspace.writing() as session:
         forecasters.put(session, person_id, trial, bands)
     copy_id = import_archive(elsewhere, save(members_of(workspace, person_id))).person_id
@@ -145,7 +148,7 @@ def test_a_zip_of_version_1_opens(elsewhere):
     assert (record.person.name, record.person.targets.low.mgdl) == ("Simulated Żółć", 80)
     assert (len(record.analysis.all_readings), len(record.analysis.excluded)) == (1502, 25)
     assert [event.note for event in record.analysis.events if event.note] == ["=Pizza"]
-    assert len(elsewhere.atlas(record).whereabouts.places) == 3
+    assert len(elsewhere.atlas(record).location_history.places) == 3
 
 
 def test_the_same_zip_again_changes_nothing_and_a_changed_record_is_never_overwritten(workspace, person_id, save):

@@ -8,11 +8,11 @@ from wearers import days, worn
 
 from glucoscope.data.readers import ReadOptions
 from glucoscope.data.store import NotFoundError, marks, people
-from glucoscope.services.imports.batch import File, confirm_all, import_all, propose_all
-from glucoscope.services.imports.importer import NEW_RECORD, UnlikeError, import_file
+from glucoscope.services.imports.batch import BatchFile, confirm_all, import_all, propose_all
+from glucoscope.services.imports.importer import NEW_RECORD, PatientMismatchError, import_file
 from glucoscope.services.imports.proposals import preview
 from glucoscope.services.imports.record_zip import export_archive
-from glucoscope.services.imports.wrong_patient import Lookalikes
+from glucoscope.services.imports.wrong_patient import MismatchSearch
 
 MEALS = json.dumps([{"eventType": "Meal Bolus", "created_at": "2025-01-07T07:00:00Z", "carbs": 40}])
 
@@ -23,11 +23,13 @@ def export(key, first, *, name=None):
 
 def dropped(workspace, *texts):
     contents = [text.encode() if isinstance(text, str) else text for text in texts]
-    return [File(f"{at}.csv", workspace.inbox.receive(io.BytesIO(one))) for at, one in enumerate(contents)]
+    return [
+        BatchFile(f"{at}.csv", workspace.pending_uploads.receive(io.BytesIO(one))) for at, one in enumerate(contents)
+    ]
 
 
 def checked(workspace, text, **options):
-    path = workspace.inbox.path(dropped(workspace, text)[0].token)
+    path = workspace.pending_uploads.path(dropped(workspace, text)[0].token)
     return import_file(workspace, path, "new.csv", ReadOptions(), check=True, **options)
 
 
@@ -54,7 +56,7 @@ def test_the_right_upload_joins_without_a_question(workspace, steady):
 @pytest.mark.parametrize("by_name", [True, False])
 def test_the_wrong_upload_is_held_back_and_its_owner_suggested(workspace, steady, peaks, by_name):
     text = export("meal-peaks", 14, name="Simulated steady")
-    with pytest.raises(UnlikeError) as asked:
+    with pytest.raises(PatientMismatchError) as asked:
         checked(workspace, text) if by_name else checked(
             workspace, table_csv(worn("meal-peaks", 14, 14)), meant_for=steady
         )
@@ -69,7 +71,7 @@ def test_the_wrong_upload_is_held_back_and_its_owner_suggested(workspace, steady
 def test_the_user_decides(workspace, steady, peaks, choice, expected):
     files = dropped(workspace, table_csv(worn("meal-peaks", 14, 14)))
     import_all(workspace, files, files, steady)
-    files = [File.of(json.loads(json.dumps(asdict(files[0]))))]  # As it comes back from the browser.
+    files = [BatchFile.of(json.loads(json.dumps(asdict(files[0]))))]  # As it comes back from the browser.
     import_all(workspace, files, files, steady)
     assert files[0].error == "Choose whose this is."
     files[0].choose(0, {"steady": steady, "peaks": peaks}.get(choice, choice))
@@ -79,7 +81,7 @@ def test_the_user_decides(workspace, steady, peaks, choice, expected):
 
 def test_someone_elses_record_is_neither_suggested_nor_joined(workspace, steady):
     theirs = checked(workspace.for_user("visitor:other"), export("meal-peaks", 0)).person_ids[0]
-    with pytest.raises(UnlikeError) as asked:
+    with pytest.raises(PatientMismatchError) as asked:
         checked(workspace, table_csv(worn("meal-peaks", 14, 14)), meant_for=steady)
     assert (asked.value.doubts[0].better_id, asked.value.doubts[0].others) == (None, 0)
     with pytest.raises(NotFoundError):
@@ -93,10 +95,10 @@ def test_excluded_readings_are_no_ground_for_doubt(workspace, steady):
 
 
 def test_a_search_that_runs_out_of_time_says_how_far_it_got(workspace, steady, peaks):
-    path = workspace.inbox.path(dropped(workspace, export("meal-peaks", 14))[0].token)
+    path = workspace.pending_uploads.path(dropped(workspace, export("meal-peaks", 14))[0].token)
     (recording,) = preview(workspace, path, ReadOptions())
     with workspace.reading() as session:
-        doubt = Lookalikes(session, search_s=0).doubt(recording, steady)
+        doubt = MismatchSearch(session, search_s=0).doubt(recording, steady)
     assert (doubt.better_id, doubt.searched, doubt.others) == (None, 0, 1)
 
 

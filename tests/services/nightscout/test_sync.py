@@ -17,7 +17,7 @@ from glucoscope.services.nightscout import client as nightscout_client
 from glucoscope.services.nightscout import connect as nightscout_connect
 from glucoscope.services.nightscout.allowed_sites import Site, check_allowed, split
 from glucoscope.services.nightscout.sync import CLAIM, fetch_next
-from glucoscope.services.settings import Mode
+from glucoscope.services.settings import DeploymentMode
 
 NOW = datetime(2024, 10, 30, 12)  # UTC, three days after Berlin's clocks went back.
 DAY = day((8, 110), (9, 210), (11, 110))
@@ -254,7 +254,9 @@ def test_the_token_reaches_no_log_or_export_and_is_erased_on_disconnecting(link,
 
 def test_a_disabled_accounts_feed_stops_aloud_and_a_colleague_carries_it_on(link):
     base = link.workspace
-    base.settings = replace(base.settings, mode=Mode.CLINIC, nightscout_hosts=(link.site.address[len("http://") :],))
+    base.settings = replace(
+        base.settings, mode=DeploymentMode.CLINIC, nightscout_hosts=(link.site.address[len("http://") :],)
+    )
     with base.writing() as session:
         operator = accounts.as_operator(session, accounts.clinic_key("main"))
         leaver, colleague = (accounts.create(operator, name, Role.CLINICIAN) for name in ("leaver", "colleague"))
@@ -272,9 +274,9 @@ def test_a_disabled_accounts_feed_stops_aloud_and_a_colleague_carries_it_on(link
 
 def test_the_demo_and_a_clinic_reach_only_what_they_may(link):
     for mode, hosts, refusal in (
-        (Mode.DEMO, ("127.0.0.1",), "off in the demo"),
-        (Mode.CLINIC, (), "not allowed any"),
-        (Mode.CLINIC, ("localhost",), "has not allowed 127.0.0.1"),
+        (DeploymentMode.DEMO, ("127.0.0.1",), "off in the demo"),
+        (DeploymentMode.CLINIC, (), "not allowed any"),
+        (DeploymentMode.CLINIC, ("localhost",), "has not allowed 127.0.0.1"),
     ):
         settings = replace(link.workspace.settings, mode=mode, nightscout_hosts=hosts)
         site = Site(link.site.address, TOKEN)
@@ -283,7 +285,9 @@ def test_the_demo_and_a_clinic_reach_only_what_they_may(link):
     assert link.site.requests == []
 
 
-@pytest.mark.parametrize(("mode", "allowed"), [(Mode.PERSONAL, 0), (Mode.CLINIC, 1), (Mode.CLINIC, 2)])
+@pytest.mark.parametrize(
+    ("mode", "allowed"), [(DeploymentMode.PERSONAL, 0), (DeploymentMode.CLINIC, 1), (DeploymentMode.CLINIC, 2)]
+)
 def test_a_redirect_is_followed_only_to_an_allowed_host_and_without_the_token(link, mode, allowed):
     with stand_in() as other:
         link.site.fault = lambda target: (307, {"Location": other.address + target}, "")
@@ -302,7 +306,7 @@ def test_a_redirect_is_followed_only_to_an_allowed_host_and_without_the_token(li
     [("a.localhost", True), ("A.Localhost:8443", True), ("localhost", False), ("alocalhost", False)],
 )
 def test_a_wildcard_allows_the_names_under_a_domain(workspace, host, allowed):
-    settings = replace(workspace.settings, mode=Mode.CLINIC, nightscout_hosts=("*.localhost",))
+    settings = replace(workspace.settings, mode=DeploymentMode.CLINIC, nightscout_hosts=("*.localhost",))
     try:
         check_allowed(settings, split(f"https://{host}"))
     except GlucoscopeError:

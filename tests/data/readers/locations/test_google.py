@@ -7,7 +7,7 @@ import pytest
 from export_checks import said, skipped
 from export_writers import zipped
 
-from glucoscope.analytics.places.track import Mode, StatedTrip, StatedVisit, Tag
+from glucoscope.analytics.places.track import StatedTrip, StatedVisit, Tag, TravelMode
 from glucoscope.data.readers import UnreadableFileError, limits
 
 NOON = 1_716_206_400  # 20 May 2024, 12:00 UTC.
@@ -112,7 +112,7 @@ def test_semantic_history_gives_top_level_visits_and_trips(read):
     track = read({"timelineObjects": [home, ride, place_visit(name="Nowhere")]})
 
     assert track.visits == (StatedVisit(NOON, NOON + 3600, 48.1, 11.5, "Zuhause", Tag.HOME),)
-    assert track.trips == (StatedTrip(NOON, NOON + 3600, Mode.VEHICLE),)
+    assert track.trips == (StatedTrip(NOON, NOON + 3600, TravelMode.VEHICLE),)
     assert (len(track.fixes), skipped(track, "no position"), skipped(track, "within another")) == (0, 1, 1)
 
 
@@ -165,7 +165,7 @@ def test_android_timeline_gives_paths_signals_visits_and_trips(read, encoding):
     assert (track.fixes.time_s.tolist(), track.fixes.lat.tolist()) == ([NOON + 300, NOON + 360], [48.2, 48.3])
     assert track.fixes.utc_offset_min.tolist() == [120, 120]
     assert track.visits == (StatedVisit(NOON, NOON + 3600, 48.1, -11.5, "", Tag.WORK, 120),)
-    assert track.trips == (StatedTrip(NOON, NOON + 3600, Mode.CYCLING),)
+    assert track.trips == (StatedTrip(NOON, NOON + 3600, TravelMode.CYCLING),)
     assert skipped(track, "other kinds") == 2
 
 

@@ -10,7 +10,7 @@ from export_checks import said, skipped
 from export_writers import WRITERS, apple_health, trace, zipped
 from fitdecode.utils import compute_crc
 
-from glucoscope.analytics.places.track import Mode, StatedTrip, StatedVisit, Tag
+from glucoscope.analytics.places.track import StatedTrip, StatedVisit, Tag, TravelMode
 from glucoscope.data.readers import UnreadableFileError, read_file
 
 NOON = 1_716_206_400  # 20 May 2024, 12:00 UTC.
@@ -156,7 +156,7 @@ def test_a_gpx_type_holds_for_its_own_track_through_a_long_file(read):
     ride = "".join(trkpt(T0) for _ in range(20_000))
     track = read(gpx(f"<trk><type>cycling</type><trkseg>{ride}</trkseg></trk><trk><trkseg>{trkpt(T1)}</trkseg></trk>"))
 
-    assert track.fixes.mode.tolist() == [Mode.CYCLING] * 20_000 + [Mode.UNKNOWN]
+    assert track.fixes.mode.tolist() == [TravelMode.CYCLING] * 20_000 + [TravelMode.UNKNOWN]
 
 
 @pytest.mark.parametrize(
@@ -203,14 +203,17 @@ def test_deep_nesting_is_refused(read):
 def test_tcx_gives_its_sport_and_counts_points_without_a_position(read):
     track = read(tcx())
 
-    assert (track.fixes.mode.tolist(), skipped(track, "no position")) == ([Mode.ON_FOOT] * 2, 1)
+    assert (track.fixes.mode.tolist(), skipped(track, "no position")) == ([TravelMode.ON_FOOT] * 2, 1)
 
 
 def test_fit_gives_each_session_its_sport_and_the_devices_offset(read):
     activity = 34, {253: ("I", FIT_NOON), 5: ("I", FIT_NOON - 4 * 3600)}
     fixes = read(fit(*FIT_RECORDS, fit_session(NOON, sport=2), fit_session(NOON + 60, sport=1), activity)).fixes
 
-    assert (fixes.mode.tolist(), fixes.utc_offset_min.tolist()) == ([Mode.CYCLING, Mode.ON_FOOT], [-240, -240])
+    assert (fixes.mode.tolist(), fixes.utc_offset_min.tolist()) == (
+        [TravelMode.CYCLING, TravelMode.ON_FOOT],
+        [-240, -240],
+    )
 
 
 def test_a_virtual_ride_does_not_place_the_rider(read):
@@ -233,7 +236,7 @@ def test_kml_spans_are_visits_and_trips(read):
     track = read(zipped({"doc.kml": kml(stay, f"<name>On a bus</name>{span}<LineString/>")}))
 
     assert track.visits == (StatedVisit(NOON, NOON + 60, 48.1, -11.5, "Home", Tag.HOME),)
-    assert track.trips == (StatedTrip(NOON, NOON + 60, Mode.VEHICLE),)
+    assert track.trips == (StatedTrip(NOON, NOON + 60, TravelMode.VEHICLE),)
 
 
 def test_a_kml_track_whose_times_and_positions_cannot_be_paired_is_refused(read):
@@ -246,7 +249,11 @@ def test_overland_has_motion_unknown_accuracy_and_events_without_geometry(read):
     track = read({"locations": [{"type": "Feature", "properties": {"timestamp": T0}}, moving]})
 
     assert np.isnan(track.fixes.accuracy_m).tolist() == [True]
-    assert (track.format_name, track.fixes.mode[0], skipped(track, "no position")) == ("Overland", Mode.VEHICLE, 1)
+    assert (track.format_name, track.fixes.mode[0], skipped(track, "no position")) == (
+        "Overland",
+        TravelMode.VEHICLE,
+        1,
+    )
 
 
 def test_owntracks_keeps_only_locations_and_counts_the_rest(read):
