@@ -8,15 +8,15 @@ import dash_mantine_components as dmc
 from dash import Input, clientside_callback, dcc, html
 from dash.development.base_component import Component
 
-from ..analytics.errors import GlucoscopeError
 from ..analytics.triage import LARGE_DROP_POINTS, PERIODS_DAYS, TriageFlag
 from ..analytics.units import Unit
 from ..analytics.wording import count
 from ..components.patient_list import FLAG_NAMES, bare_row, patient_list, patient_row
 from ..components.ui.forms import field_id, form
 from ..components.ui.layout import Content, folded, heading, notice, quiet, row, stack, step, table
-from ..data.store import STAFF, people, preferences
+from ..data.store import STAFF, preferences
 from ..server.authentication import current_workspace
+from ..services import records
 from ..services.triage import Line, triage_list
 from ..services.workspace import Workspace
 from .common.actions import Fields, action, navigate
@@ -108,10 +108,7 @@ def _rules(days: int) -> Component:
 
 @action("new-patient")
 def new_patient(_target: str, fields: Fields) -> None:
-    if not (name := (fields.get("name") or "").strip()):
-        raise GlucoscopeError("Give the patient's name.")
-    with current_workspace().writing() as session:
-        person_id = people.create(session, name)
+    person_id = records.create(current_workspace(), fields.get("name") or "")
     navigate(href("/record", person=person_id))
 
 

@@ -9,8 +9,9 @@ from ..analytics.targets import PRESETS, STANDARD, custom_targets
 from ..analytics.units import Limit, Unit
 from ..components.ui.forms import choice, field_id, form
 from ..components.ui.layout import Content, card, columns, folded, heading, row, stack, step
-from ..data.store import STAFF, Role, people
+from ..data.store import STAFF, Role
 from ..server.authentication import current_workspace
+from ..services import records
 from ..services.nightscout.allowed_sites import why_off
 from .common.actions import Fields, action, navigate, toast
 from .common.view import View
@@ -98,8 +99,7 @@ def _targets(view: View) -> Component:
 
 @action("rename")
 def rename(person_id: str, fields: Fields) -> None:
-    with current_workspace().writing() as session:
-        people.rename(session, person_id, fields["name"] or "")
+    records.rename(current_workspace(), person_id, fields["name"] or "")
     navigate()
 
 
@@ -107,8 +107,7 @@ def rename(person_id: str, fields: Fields) -> None:
 def use_preset(person_id: str, fields: Fields) -> None:
     if fields["key"] not in PRESETS:
         raise GlucoscopeError("Choose a set of targets.")
-    with current_workspace().writing() as session:
-        people.set_targets(session, person_id, PRESETS[fields["key"]])
+    records.set_targets(current_workspace(), person_id, PRESETS[fields["key"]])
     toast("The targets were saved.")
     navigate()
 
@@ -121,14 +120,13 @@ def use_custom(target: str, fields: Fields) -> None:
     except (TypeError, ValueError) as error:
         raise GlucoscopeError("Fill in all five numbers.") from error
     low, high = (Limit.of(numbers.pop(end), Unit(unit)) for end in ("low", "high"))
-    with current_workspace().writing() as session:
-        people.set_targets(session, person_id, custom_targets(low, high, **numbers))
+    records.set_targets(current_workspace(), person_id, custom_targets(low, high, **numbers))
     toast("The targets were saved.")
     navigate()
 
 
 @action("delete")
 def delete(person_id: str, _: Fields) -> None:
-    current_workspace().delete_person(person_id)
+    records.delete(current_workspace(), person_id)
     toast("The person and their files were deleted.")
     navigate("/")

@@ -8,9 +8,9 @@ from werkzeug.wrappers import Response as Redirect
 from wtforms import ValidationError
 
 from ..analytics.errors import GlucoscopeError
-from ..data.store import STAFF, NotFoundError, accounts, logins
+from ..data.store import STAFF, NotFoundError, accounts
 from ..server.authentication import LOGIN, current_workspace
-from ..services import accounts as services_accounts
+from ..services import accounts as account_service
 from ..services.quotas import QuotaError
 from ..services.workspace import Workspace
 
@@ -33,7 +33,7 @@ def sign_in() -> Response | Redirect:
     try:
         _check_form()
         name, password = request.form.get("name", ""), request.form.get("password", "")
-        token = services_accounts.sign_in(_base(), name, password, request.remote_addr or "")
+        token = account_service.sign_in(_base(), name, password, request.remote_addr or "")
     except GlucoscopeError as error:
         return form_page(str(error), 429 if isinstance(error, QuotaError) else 403)
     return _enter(token, request.form.get("next", ""))
@@ -55,15 +55,15 @@ def join(token: str) -> Response | Redirect:
                 raise GlucoscopeError("The two passwords differ.")
             if link.erases_places and not request.form.get("erase"):
                 raise GlucoscopeError("Tick the box to go on.")
-            return _enter(services_accounts.use_link(_base(), token, request.form.get("password", "")), "")
+            return _enter(account_service.use_link(_base(), token, request.form.get("password", "")), "")
         except GlucoscopeError as error:
             refused = str(error)
-    return _page(422 if refused else 200, error=refused, link=link, least=services_accounts.LEAST_LENGTH)
+    return _page(422 if refused else 200, error=refused, link=link, least=account_service.LEAST_LENGTH)
 
 
 @pages.post("/sign-out")
 def sign_out() -> Redirect:
-    services_accounts.sign_out(current_workspace(), session[LOGIN])
+    account_service.sign_out(current_workspace(), session[LOGIN])
     session.clear()
     return redirect("/", 303)
 
@@ -87,13 +87,10 @@ def _check_form() -> None:
 
 
 def _enter(token: str, asked_for: str) -> Redirect:
-    with _base().store.writing_unlocked("") as stored:
-        logins.end(stored, session.get(LOGIN, ""))
-        login = logins.find(stored, token, _base().settings.idle)
+    role = account_service.replace_login(_base(), session.get(LOGIN, ""), token)
     session.clear()
     session[LOGIN] = token
     # Only a page of this site: "//host" would lead to another.
     if re.fullmatch(r"/[a-z]+(\?[\w=&%:,.+-]*)?", asked_for):
         return redirect(asked_for, 303)
-    is_staff = login and _base().for_user(login.user).rights.role in STAFF
-    return redirect("/patients" if is_staff else "/overview", 303)
+    return redirect("/patients" if role in STAFF else "/overview", 303)

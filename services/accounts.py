@@ -1,4 +1,4 @@
-"""Signing in, and setting a password."""
+"""A clinic's accounts: inviting and disabling them, signing in, and setting a password."""
 
 from functools import cache
 
@@ -14,6 +14,23 @@ from .workspace import Workspace
 
 LEAST_LENGTH, _MOST_LENGTH = 12, 256
 _HASHER = PasswordHasher()  # Argon2id, with the library's recommended cost.
+
+
+def invite(workspace: Workspace, name: str, role: Role, person_id: str | None) -> tuple[Account, str]:
+    """Create an account, and return it with the token of the link that sets its first password."""
+    with workspace.writing() as session:
+        account = accounts.create(session, name, role, person_id)
+        return account, accounts.make_link(session, account.id)
+
+
+def new_password_link(workspace: Workspace, account_id: str) -> tuple[Account, str]:
+    with workspace.writing() as session:
+        return accounts.get(session, account_id), accounts.make_link(session, account_id)
+
+
+def set_disabled(workspace: Workspace, account_id: str, *, disabled: bool) -> None:
+    with workspace.writing() as session:
+        accounts.set_disabled(session, account_id, disabled=disabled)
 
 
 def new_hash(password: str, name: str) -> str:
@@ -33,6 +50,14 @@ def sign_in(base: Workspace, name: str, password: str, address: str) -> str:
         logins.begin(session, token)
         audit.note(session, "signed in")
     return token
+
+
+def replace_login(base: Workspace, old_token: str, new_token: str) -> Role:
+    """End the login that a browser had before it signed in again, and return the role of its new one."""
+    with base.store.writing_unlocked("") as session:
+        logins.end(session, old_token)
+        login = logins.find(session, new_token, base.settings.idle)
+    return base.for_user(login.user).rights.role if login else Role.NOBODY
 
 
 def sign_out(workspace: Workspace, token: str) -> None:

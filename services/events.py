@@ -7,6 +7,7 @@ from datetime import date
 from ..analytics.analysis import Analysis
 from ..analytics.errors import GlucoscopeError
 from ..analytics.events.corrections import Correction, CorrectionKind, check_markable
+from ..analytics.events.detection import Tuning
 from ..analytics.events.learning import Progress, learn_patterns
 from ..analytics.events.patterns import event_shapes
 from ..analytics.events.tuning import Reviewed, TuningResult, tune
@@ -51,6 +52,11 @@ def exclude(workspace: Workspace, person_id: str, span: Span) -> None:
         marks.add_exclusion(session, person_id, span)
 
 
+def remove_exclusion(workspace: Workspace, person_id: str, exclusion_id: str) -> None:
+    with workspace.writing() as session:
+        marks.remove_exclusion(session, person_id, exclusion_id)
+
+
 def tune_detector(workspace: Workspace, person_id: str | None) -> TuningResult:
     """Tune for one person, or with None for all. The result is kept only if it does better on held-out days."""
     with workspace.reading() as session:
@@ -60,12 +66,21 @@ def tune_detector(workspace: Workspace, person_id: str | None) -> TuningResult:
     reviewed = [Reviewed(analysis.readings, analysis.tuning, reviews[one]) for one, analysis in analyses.items()]
     result = tune(reviewed, seed=_FOLD_SEED)
     if result.improved:
-        with workspace.writing() as session:
-            if person_id:
-                people.set_tuning(session, person_id, result.tuning)
-            else:
-                preferences.set_tuning(session, result.tuning)
+        _set_tuning(workspace, person_id, result.tuning)
     return result
+
+
+def reset_tuning(workspace: Workspace, person_id: str | None) -> None:
+    """Drop one person's tuning, or with None the tuning for everyone."""
+    _set_tuning(workspace, person_id, None)
+
+
+def _set_tuning(workspace: Workspace, person_id: str | None, tuning: Tuning | None) -> None:
+    with workspace.writing() as session:
+        if person_id is None:
+            preferences.set_tuning(session, tuning)
+        else:
+            people.set_tuning(session, person_id, tuning)
 
 
 def _keep_reviews(session: Session, person_id: str, after: Analysis, changed: Sequence[Correction]) -> None:
@@ -88,3 +103,8 @@ def learn_own_patterns(workspace: Workspace, person_id: str, progress: Progress)
     with workspace.writing() as session:
         people.set_patterns(session, person_id, patterns)
     return "This person's own four patterns are now in use."
+
+
+def use_standard_patterns(workspace: Workspace, person_id: str) -> None:
+    with workspace.writing() as session:
+        people.set_patterns(session, person_id, None)

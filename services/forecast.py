@@ -41,3 +41,8 @@ def personalise(workspace: Workspace, person_id: str, progress: Progress) -> str
     if trial.kept:
         return "The personalised forecast did better on the later days, and is now in use."
     return "The personalised forecast did no better on the later days, so the standard one stays in use."
+
+
+def use_standard(workspace: Workspace, person_id: str) -> None:
+    with workspace.writing() as session:
+        forecasters.remove(session, person_id)

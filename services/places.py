@@ -36,6 +36,17 @@ def merge(workspace: Workspace, person_id: str, place: Place, other: Place) -> N
         choose(workspace, person_id, place, PlaceEdit.TAG, place.tag or "")
 
 
+def set_track_zone(workspace: Workspace, person_id: str, zone: str | None) -> None:
+    """Use one time zone for all of a person's location data, or with None take it from the track."""
+    with workspace.writing() as session:
+        locations.set_zone(session, person_id, zone)
+
+
+def set_sharing(workspace: Workspace, person_id: str, *, shared: bool) -> None:
+    with workspace.writing() as session:
+        people.share_places(session, person_id, shared=shared)
+
+
 def delete_locations(workspace: Workspace, person_id: str) -> None:
     with workspace.writing() as session:
         erase_locations(workspace, session, person_id)

@@ -116,7 +116,9 @@ class Settings:
         return {
             DeploymentMode.PERSONAL: "Files stay on this computer.",
             DeploymentMode.CLINIC: "Files are kept on the clinic's server.",
-            DeploymentMode.DEMO: f"Only this browser can see them, and they are erased after {self.idle_text} without use.",
+            DeploymentMode.DEMO: (
+                f"Only this browser can see them, and they are erased after {self.idle_text} without use."
+            ),
         }[self.mode]
 
 

@@ -131,18 +131,6 @@ class Workspace:
         """
         return self.results.get(record.person, record.analysis.tuning, (record.person.places_withheld, key), build)
 
-    def delete_person(self, person_id: str) -> None:
-        with self.writing() as session:
-            people.delete(session, person_id)
-        self.pending_uploads.sweep(all_waiting=True)
-        self.forget(person_id)
-
-    def undo_file(self, file_id: str) -> None:
-        with self.writing() as session:
-            affected = imports.people_in(session, file_id)
-            imports.undo(session, file_id)
-        self.forget(*affected)
-
     def forget(self, *person_ids: str) -> None:
         """Drop what is cached about people, after something of theirs was deleted."""
         self.results.forget(person_ids)

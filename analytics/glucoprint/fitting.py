@@ -26,7 +26,7 @@ _SENSOR_WEIGHT = 10.0
 
 
 @dataclass(frozen=True, eq=False)
-class _Pairs:
+class _WindowPairs:
     """Pairs of windows of two given lengths, within one cohort."""
 
     lengths: tuple[int, int]
@@ -107,7 +107,7 @@ def _sensor_difference(people: Sequence[Sequence[Window]], means: Floats) -> Flo
     return np.mean([means[(cohort == one) & slow].mean(0) - means[(cohort == one) & ~slow].mean(0) for one in mixed], 0)
 
 
-def _held_out_pairs(windows: Sequence[Window]) -> Iterator[_Pairs]:
+def _held_out_pairs(windows: Sequence[Window]) -> Iterator[_WindowPairs]:
     fold = folds_of(windows)
     spaces = [fit_space([one for one in windows if fold[one.subject.id] != held]) for held in range(FOLDS)]
     for members in grouped(windows, lambda one: one.subject.cohort).values():
@@ -124,7 +124,7 @@ def _held_out_pairs(windows: Sequence[Window]) -> Iterator[_Pairs]:
             if same.any() and not same.all():
                 # One person and two count equally, which is what makes the fitted log odds a log likelihood ratio.
                 weight = min(same.sum(), (~same).sum()) ** 0.5
-                yield _Pairs(lengths, terms, same, weight / np.where(same, same.sum(), (~same).sum()))
+                yield _WindowPairs(lengths, terms, same, weight / np.where(same, same.sum(), (~same).sum()))
 
 
 def _pairs(space: Space, first: Sequence[Window], second: Sequence[Window]) -> tuple[Floats, Bools]:
@@ -136,7 +136,7 @@ def _pairs(space: Space, first: Sequence[Window], second: Sequence[Window]) -> t
     return terms[apart | ~same], same[apart | ~same]
 
 
-def _verdict_shares(pairs: Sequence[_Pairs], calibration: Floats) -> list[list[float]]:
+def _verdict_shares(pairs: Sequence[_WindowPairs], calibration: Floats) -> list[list[float]]:
     given = np.array([SimilarityVerdict.of(ratio) for one in pairs for ratio in one.terms @ calibration])
     same, weights = np.concatenate([one.same for one in pairs]), np.concatenate([one.weights for one in pairs])
     return [

@@ -40,7 +40,7 @@ _MANY_LEAPS = 50
 
 
 @dataclass(eq=False)
-class _Notes:
+class _RowNotes:
     """What there is to say about one person's rows."""
 
     assumptions: list[Assumption] = field(default_factory=list)
@@ -55,7 +55,7 @@ def assemble(draft: Draft, options: ReadOptions, *, open_cell: str = "") -> list
     person = rows.texts("person")
     if len(person.coded[0]) > limits.MAX_PEOPLE:
         raise past_limit(f"{limits.MAX_PEOPLE:,} people in a table")
-    people = [(name, own, _Notes()) for name, own in person.groups()] or [("", np.arange(0), _Notes())]
+    people = [(name, own, _RowNotes()) for name, own in person.groups()] or [("", np.arange(0), _RowNotes())]
     for _, own, notes in people:
         rows.convert_glucose(own, notes)
     rows.check_bad_rows()
@@ -119,7 +119,7 @@ class _Rows:
         if last < before / 4 or (lost_decimals and self.glucose[rows].contains(r"[.,]0$").any()):
             raise cut_off("its last value is incomplete")
 
-    def convert_glucose(self, own: Ints, notes: _Notes) -> None:
+    def convert_glucose(self, own: Ints, notes: _RowNotes) -> None:
         """Settle the unit for each person and section, since a pooled study may mix them."""
         own = own[self.is_sensor[own]]
         for part, positions in grouped(self.part[own]):
@@ -155,7 +155,7 @@ class _Rows:
         """Known once everyone's glucose is converted."""
         return self.timed & (~self.is_sensor | ~np.isnan(self.glucose_mgdl))
 
-    def recording(self, name: str, own: Ints, notes: _Notes) -> Recording:
+    def recording(self, name: str, own: Ints, notes: _RowNotes) -> Recording:
         empty, usable = self.empty[own], self.usable[own]
         notes.skipped["they hold no glucose value"] += int(empty.sum())
         notes.skipped["their date or time cannot be read"] += int((~empty & ~self.timed[own]).sum())
@@ -188,7 +188,7 @@ class _Rows:
             real_dates=draft.real_dates,
         )
 
-    def _readings(self, rows: Ints, clock_s: Ints, offset_min: Floats, notes: _Notes) -> Readings:
+    def _readings(self, rows: Ints, clock_s: Ints, offset_min: Floats, notes: _RowNotes) -> Readings:
         on_the_clock = bool(np.isnan(offset_min).all())
         fresh = np.flatnonzero(~self._shown_by_another_device(rows))
         devices = [
@@ -238,7 +238,7 @@ class _Rows:
             clock_s[keep].view("datetime64[s]"), glucose_mgdl[keep], utc_offset_min=offset_min[keep], flags=flags[keep]
         )
 
-    def _logbook(self, rows: Ints, clock_s: Ints, notes: _Notes) -> Logbook:
+    def _logbook(self, rows: Ints, clock_s: Ints, notes: _RowNotes) -> Logbook:
         kinds = np.array([getattr(part, "kind", "") for part in self.parts], dtype=str)[self.part[rows]]
         texts: NDArray[Any] = self.text[rows].map(str, object)
         amount = self.amount[rows]

@@ -9,8 +9,8 @@ from dash.development.base_component import Component
 
 from ...analytics.units import Unit
 from ...components.ui.forms import HERE, menu
-from ...data.store import preferences
 from ...server.authentication import current_workspace
+from ...services import preferences
 from .actions import navigate
 from .view import Address, View, href
 
@@ -117,6 +117,5 @@ clientside_callback(
 
 @callback(Input("unit", "value"), prevent_initial_call=True)
 def choose_unit(unit: str) -> None:
-    with current_workspace().writing() as session:
-        preferences.set_unit(session, Unit(unit))
+    preferences.set_unit(current_workspace(), Unit(unit))
     navigate()

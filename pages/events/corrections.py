@@ -14,9 +14,9 @@ from ...analytics.places.places import Place
 from ...analytics.wording import count, duration, span_text
 from ...components.ui.forms import field_id, form, span_fields
 from ...components.ui.layout import card, folded, quiet, row, stack
-from ...data.store import marks, people, preferences
+from ...data.store import marks, preferences
 from ...server.authentication import current_workspace
-from ...services import events as services_events
+from ...services import events as event_service
 from ..common.actions import Fields, action, navigate, span_from, toast
 from ..common.view import View
 
@@ -94,7 +94,7 @@ def _event_of(target: str) -> tuple[str, Span]:
 
 def _save(person_id: str, correction: Correction, message: str) -> None:
     workspace = current_workspace()
-    services_events.correct(workspace, person_id, correction)
+    event_service.correct(workspace, person_id, correction)
     toast(message)
     # The event may have moved or gone, and the address should follow it.
     events = workspace.record(person_id).analysis.events
@@ -138,13 +138,13 @@ def mark(person_id: str, fields: Fields) -> None:
 
 @action("take-back")
 def take_back(target: str, _: Fields) -> None:
-    services_events.take_back(current_workspace(), *target.split())
+    event_service.take_back(current_workspace(), *target.split())
     navigate(params={"show": "advanced"})
 
 
 @action("tune")
 def tune(target: str, _: Fields) -> None:
-    result = services_events.tune_detector(current_workspace(), None if target == _EVERYONE else target)
+    result = event_service.tune_detector(current_workspace(), None if target == _EVERYONE else target)
     navigate(params={"show": "advanced"})
     toast(_tuning_text(result), stays=True)
 
@@ -159,9 +159,5 @@ def _tuning_text(result: TuningResult) -> str:
 
 @action("untune")
 def reset_tuning(target: str, _: Fields) -> None:
-    with current_workspace().writing() as session:
-        if target == _EVERYONE:
-            preferences.set_tuning(session, None)
-        else:
-            people.set_tuning(session, target, None)
+    event_service.reset_tuning(current_workspace(), None if target == _EVERYONE else target)
     navigate(params={"show": "advanced"})

@@ -76,6 +76,5 @@ def exclude(target: str, fields: Fields) -> None:
 
 @action("include")
 def bring_back(target: str, _: Fields) -> None:
-    with current_workspace().writing() as session:
-        marks.remove_exclusion(session, *target.split())
+    events.remove_exclusion(current_workspace(), *target.split())
     navigate()

@@ -5,8 +5,8 @@ from dash.development.base_component import Component
 from ...components.events.patterns import pattern_gallery
 from ...components.ui.forms import form
 from ...components.ui.layout import card, row
-from ...data.store import people
 from ...server.authentication import current_workspace
+from ...services import events
 from ..common.actions import Fields, action, navigate
 from ..common.job_panel import job_button
 from ..common.view import View
@@ -29,6 +29,5 @@ def section(view: View) -> Component:
 
 @action("unlearn")
 def use_standard_patterns(person_id: str, _: Fields) -> None:
-    with current_workspace().writing() as session:
-        people.set_patterns(session, person_id, None)
+    events.use_standard_patterns(current_workspace(), person_id)
     navigate()

@@ -16,7 +16,6 @@ from ...analytics.wording import days_text, percent
 from ...components.forecast.accuracy import error_record, warning_record
 from ...components.ui.forms import form
 from ...components.ui.layout import card, folded, quiet, row, step
-from ...data.store import forecasters
 from ...server.authentication import current_workspace
 from ...services import forecast
 from ..common.actions import Fields, action, navigate
@@ -29,7 +28,7 @@ _SENSITIVITIES = {Sensitivity.LOW: "Fewer", Sensitivity.MEDIUM: "Balanced", Sens
 
 
 @dataclass(frozen=True, eq=False)
-class _Record:
+class _Accuracy:
     scores: dict[Sensitivity | None, WarningScore]
     pairs: dict[int, Pairs]
     forecast_pct: float
@@ -79,11 +78,11 @@ def _record_card(view: View, sensitivity: Sensitivity) -> Component:
     )
 
 
-def _measure(view: View, period: Period) -> _Record:
+def _measure(view: View, period: Period) -> _Accuracy:
     replay = forecast.replay(view.workspace, view.record, period)
     if replay.timeline.days_at(replay.forecasts.rows) < _LEAST_DAYS:
         raise NotEnoughDataError("This period has under 12 hours of forecasts, which is too little to judge them by.")
-    return _Record(
+    return _Accuracy(
         {choice: replay.score(choice) for choice in (*Sensitivity, None)},
         {minutes: pairs for minutes, pairs in Pairs.by_horizon(replay).items() if minutes == 5 or not minutes % 15},
         100 * len(replay.forecasts) / period.holds(replay.timeline.readings.time).sum(),
@@ -124,6 +123,5 @@ def _personal_card(view: View) -> Component:
 
 @action("depersonalise")
 def use_standard_forecast(person_id: str, _: Fields) -> None:
-    with current_workspace().writing() as session:
-        forecasters.remove(session, person_id)
+    forecast.use_standard(current_workspace(), person_id)
     navigate()

@@ -118,10 +118,10 @@ def _lead(comparison: Comparison) -> str:
     )
     return {
         SimilarityVerdict.ALIKE: f"look like the same person. Two different people get this answer about {two} in 100.",
-        SimilarityVerdict.UNCLEAR: f"are partly alike, and could be one person's or two people's. One person gets this answer "
-        f"about {one} in 100, and two people {two}.",
-        SimilarityVerdict.UNLIKE: f"do not look like the same person. One person gets this answer about {one} in 100, so it is "
-        "a reason to check, never proof.",
+        SimilarityVerdict.UNCLEAR: f"are partly alike, and could be one person's or two people's. "
+        f"One person gets this answer about {one} in 100, and two people {two}.",
+        SimilarityVerdict.UNLIKE: f"do not look like the same person. One person gets this answer "
+        f"about {one} in 100, so it is a reason to check, never proof.",
     }[comparison.verdict]
 
 

@@ -29,7 +29,7 @@ _RECOGNISED = {
 
 
 @dataclass(frozen=True)
-class _Outcome:
+class _DisguiseEffect:
     metrics: Metrics
     exposure: Exposure
 
@@ -81,10 +81,12 @@ def _disguise(view: View) -> Disguise:
     return Disguise(params.get("shuffle") == "1", noise, smoothing)
 
 
-def _outcome(view: View, disguise: Disguise) -> _Outcome:
-    def build() -> _Outcome:
+def _outcome(view: View, disguise: Disguise) -> _DisguiseEffect:
+    def build() -> _DisguiseEffect:
         shared = disguised(view.analysis.within(view.period), disguise)
-        return _Outcome(measure(shared.readings), exposure(population(), view.analysis.readings, view.period, disguise))
+        return _DisguiseEffect(
+            measure(shared.readings), exposure(population(), view.analysis.readings, view.period, disguise)
+        )
 
     return view.workspace.cached(view.record, ("research", view.period, disguise), build)
 

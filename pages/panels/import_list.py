@@ -12,17 +12,17 @@ from ...components.imports.summary import import_note, track_note
 from ...components.ui.forms import field_id, form
 from ...components.ui.layout import Content, folded, notice, quiet, row, stack, step
 from ...components.ui.static_html import collapsed
-from ...data.store import NotAllowedError, NotFoundError, Role, Session, imports, locations, originals, people
+from ...data.store import NotFoundError, Role, Session, imports, locations, originals, people
 from ...data.store.imports import LOCATIONS, Placement
 from ...data.store.originals import Original
 from ...server.authentication import current_workspace
+from ...services import records
 from ..common.actions import Fields, action, navigate, toast
 from ..common.view import View, href
 from . import reread
 
 _NEW_RECORD = "new"
 _MOST_LINKS = 12
-_THE_CLINICS = "Your clinic added this file, so only your clinic can undo it."
 
 
 @dataclass(frozen=True)
@@ -127,7 +127,7 @@ def all_imports(view: View) -> list[Content]:
             files[one.file_id].withheld
             and quiet("The file may hold more than you may see. Its readings are all here."),
             *_note(view, one, names),
-            quiet(_THE_CLINICS)
+            quiet(records.ONLY_THE_CLINIC_CAN_UNDO)
             if one.file_id in fixed
             else not view.person.sample and _move_and_undo(view, one, places, shared=shared[one.file_id]),
             files[one.file_id].kept and reread.section(view, files[one.file_id], one.topics),
@@ -154,15 +154,7 @@ def _move_and_undo(view: View, one: _Held, places: dict[str, str], *, shared: bo
 
 @action("undo")
 def undo(file_id: str, _: Fields) -> None:
-    workspace = current_workspace()
-    with workspace.reading() as session:
-        if originals.is_the_clinics(session, file_id):
-            raise NotAllowedError(_THE_CLINICS)
-        affected = imports.people_in(session, file_id)
-    workspace.undo_file(file_id)
-    with workspace.reading() as session:
-        with_readings = people.extents(session)
-    left = [person_id for person_id in affected if person_id in with_readings]
+    left = records.undo_file(current_workspace(), file_id)
     toast("The import was undone, and its file erased.")
     navigate(href("/overview", person=left[0]) if left else "/")
 
@@ -172,9 +164,7 @@ def move(target: str, fields: Fields) -> None:
     import_id, _, suggested = target.partition(" ")
     if not (person_id := suggested or fields.get("to")):
         raise GlucoscopeError("Choose where to move it.")
-    with current_workspace().writing() as session:
-        one = imports.get(session, import_id)
-        if person_id == _NEW_RECORD:
-            person_id = people.create(session, one.recording.identity.name or originals.get(session, one.file_id).name)
-        imports.move(session, import_id, person_id)
-    navigate(href("/overview", person=person_id, imported=one.file_id))
+    person_id, file_id = records.move_import(
+        current_workspace(), import_id, None if person_id == _NEW_RECORD else person_id
+    )
+    navigate(href("/overview", person=person_id, imported=file_id))

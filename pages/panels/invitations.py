@@ -12,6 +12,7 @@ from ...components.ui.layout import card, notice, quiet, row, stack
 from ...data.store import STAFF, Role, accounts
 from ...data.store.accounts import INVITATION_LASTS, RESET_LASTS, Account
 from ...server.authentication import current_workspace
+from ...services import accounts as account_service
 from ...services.workspace import Workspace
 from ..common.actions import Fields, action, navigate
 from ..common.view import View
@@ -75,10 +76,7 @@ def _show_link(workspace: Workspace, account: Account, token: str) -> None:
 
 def _invite(name: str | None, role: Role, person_id: str | None) -> None:
     workspace = current_workspace()
-    with workspace.writing() as session:
-        account = accounts.create(session, name or "", role, person_id)
-        token = accounts.make_link(session, account.id)
-    _show_link(workspace, account, token)
+    _show_link(workspace, *account_service.invite(workspace, name or "", role, person_id))
 
 
 @action("invite-patient")
@@ -96,14 +94,11 @@ def invite_staff(_target: str, fields: Fields) -> None:
 @action("new-link")
 def new_link(account_id: str, _: Fields) -> None:
     workspace = current_workspace()
-    with workspace.writing() as session:
-        account, token = accounts.get(session, account_id), accounts.make_link(session, account_id)
-    _show_link(workspace, account, token)
+    _show_link(workspace, *account_service.new_password_link(workspace, account_id))
 
 
 def _set_disabled(account_id: str, *, disabled: bool) -> None:
-    with current_workspace().writing() as session:
-        accounts.set_disabled(session, account_id, disabled=disabled)
+    account_service.set_disabled(current_workspace(), account_id, disabled=disabled)
     navigate()
 
 

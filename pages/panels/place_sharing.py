@@ -5,9 +5,9 @@ from dash.development.base_component import Component
 
 from ...components.ui.forms import form
 from ...components.ui.layout import card, row
-from ...data.store import people
 from ...data.store.people import Person
 from ...server.authentication import current_workspace
+from ...services import places
 from ..common.actions import Fields, action, navigate, toast
 
 
@@ -29,8 +29,7 @@ def sharing_card(person: Person) -> Component:
 
 
 def _share(person_id: str, *, shared: bool) -> None:
-    with current_workspace().writing() as session:
-        people.share_places(session, person_id, shared=shared)
+    places.set_sharing(current_workspace(), person_id, shared=shared)
     toast("Your places are shared with your clinic." if shared else "Your places are private again.")
     navigate()
 

@@ -11,7 +11,7 @@ from ...components.ui.forms import form
 from ...components.ui.layout import Content, card, folded, heading, quiet, row, stack
 from ...data.store import Role, locations
 from ...server.authentication import current_workspace
-from ...services.places import delete_locations
+from ...services.places import delete_locations, set_track_zone
 from ..common.actions import Fields, action, navigate, toast
 from ..common.view import View
 from ..panels.import_list import fresh_notes
@@ -108,8 +108,7 @@ def use_tracks_zone(person_id: str, _: Fields) -> None:
 
 
 def _set_zone(person_id: str, zone: str | None) -> None:
-    with current_workspace().writing() as session:
-        locations.set_zone(session, person_id, zone)
+    set_track_zone(current_workspace(), person_id, zone)
     navigate()
 
 

@@ -20,10 +20,11 @@ from ...components.ui.forms import form, menu
 from ...components.ui.layout import Content, card, columns, folded, heading, notice, quiet, row, stack, step
 from ...data.store import preferences
 from ...server.authentication import current_workspace
+from ...services.preferences import set_street_tiles
 from ..common.actions import Fields, action, navigate
 from ..common.view import View, href
 from ..panels.import_list import fresh_notes
-from . import detail as places_detail
+from . import detail as place_detail
 from . import location_files
 
 _HOURS = {
@@ -67,7 +68,7 @@ def layout(view: View) -> list[Content]:
         and html.Div(
             [_map(view, spots, lows, selected), _list(view, spots, selected, excluded)], className="map-and-list"
         ),
-        selected and places_detail.section(view, atlas, selected, excluded),
+        selected and place_detail.section(view, atlas, selected, excluded),
         card(
             f"Trips ({view.unit.value})",
             trip_table(trips, view.unit) if trips else html.P("No trips were found."),
@@ -206,8 +207,7 @@ def _list(view: View, spots: Sequence[Hotspot], selected: Hotspot | None, exclud
 
 @action("streets")
 def show_streets(state: str, _: Fields) -> None:
-    with current_workspace().writing() as session:
-        preferences.set_street_tiles(session, state == "on")
+    set_street_tiles(current_workspace(), shown=state == "on")
     navigate()
 
 

@@ -27,7 +27,7 @@ from nightscout_site import stand_in
 from pypdf import PdfReader
 
 from glucoscope.services import places
-from glucoscope.services.jobs import registry as jobs_registry
+from glucoscope.services.jobs import registry as job_registry
 
 PLACE_SECRETS = r"(?i)zyxwv|52\.7[1-4]\d\d|13\.876"
 SECRETS = rf"{PLACE_SECRETS}|qqone|qqnote|qqfeed"
@@ -43,7 +43,7 @@ WRONG_PEOPLE = ["neighbour", "outsider"]
 
 @pytest.fixture(autouse=True)
 def _jobs_wait(monkeypatch):
-    monkeypatch.setattr(jobs_registry, "dispatch", lambda *_: None)
+    monkeypatch.setattr(job_registry, "dispatch", lambda *_: None)
 
 
 @pytest.fixture(scope="module")
@@ -130,7 +130,7 @@ def test_a_callback_serves_the_right_person_and_to_others_the_record_does_not_ex
 
 @pytest.mark.parametrize("who", WRONG_PEOPLE)
 def test_what_acts_for_oneself_leaves_others_alone(clinic, it, who, caplog):
-    jobs_registry.start_job(clinic.users["patient"], "patterns", it.person)
+    job_registry.start_job(clinic.users["patient"], "patterns", it.person)
     before = theirs(clinic, it)
     for name, call in ON_ONESELF.items():
         answer = call(clinic.clients[who], it)

@@ -15,7 +15,7 @@ from traces import clarity_csv
 from glucoscope.data.demo import PERSONAS
 from glucoscope.data.store import Role, people
 from glucoscope.services import demo
-from glucoscope.services.jobs import registry as jobs_registry
+from glucoscope.services.jobs import registry as job_registry
 from glucoscope.services.settings import DeploymentMode, Settings
 from glucoscope.services.workspace import Workspace
 
@@ -56,7 +56,7 @@ def test_two_instances_and_a_worker_serve_one_user_interchangeably(postgresql, r
 
 
 def test_every_page_and_callback_works_on_postgresql_with_the_same_limits(postgresql, tmp_path, caplog, monkeypatch):
-    monkeypatch.setattr(jobs_registry, "dispatch", lambda *_: None)
+    monkeypatch.setattr(job_registry, "dispatch", lambda *_: None)
     app = app_of(Settings(tmp_path, mode=DeploymentMode.CLINIC, database_url=postgresql))
     clinic = fill_clinic(app.extensions["glucoscope"])
     it = names_in(clinic.users["patient"], clinic.records["patient"], site=SITE, own=clinic.records["neighbour"])

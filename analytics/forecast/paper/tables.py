@@ -54,13 +54,13 @@ def comparison_tables(groups: dict[str, Group], base: Recipe, progress: Progress
         "- A dash is a score that the data cannot give.\n"
     )
     for title, group in groups.items():
-        comparison = _Comparison(group)
+        comparison = _TableMaker(group)
         yield f"\n## {title}\n\n{comparison.about(base)}\n"
         for plan in plans(base, group.step_min):
             yield comparison.table(plan, f"{title}: {plan.title}", progress)
 
 
-class _Comparison:
+class _TableMaker:
     def __init__(self, group: Group) -> None:
         self._experiment = Experiment(group)
         self._runs: dict[tuple[Recipe, bool], list[list[Tally]]] = {}

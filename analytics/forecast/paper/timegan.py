@@ -18,7 +18,7 @@ _RATE = 0.005
 _DISCRIMINATOR_RESTS_UNDER = 0.15  # A discriminator that is far ahead gives the generator nothing to learn from.
 
 
-class _Part(nn.Module):
+class _SequenceNetwork(nn.Module):
     """A GRU and a linear layer, from one sequence to another."""
 
     def __init__(self, inputs: int, outputs: int, last: nn.Module) -> None:
@@ -40,11 +40,11 @@ class TimeGan(nn.Module):
                 f"TimeGAN needs {FEWEST_LOWS} segments that end under {LOW_MGDL} mg/dL, and there are {len(lows)}."
             )
         torch.manual_seed(seed)
-        self.embedder = _Part(1, _WIDTH, nn.Tanh())
-        self.recovery = _Part(_WIDTH, 1, nn.Identity())
-        self.generator = _Part(_NOISE, _WIDTH, nn.Tanh())
-        self.supervisor = _Part(_WIDTH, _WIDTH, nn.Tanh())
-        self.discriminator = _Part(_WIDTH, 1, nn.Identity())
+        self.embedder = _SequenceNetwork(1, _WIDTH, nn.Tanh())
+        self.recovery = _SequenceNetwork(_WIDTH, 1, nn.Identity())
+        self.generator = _SequenceNetwork(_NOISE, _WIDTH, nn.Tanh())
+        self.supervisor = _SequenceNetwork(_WIDTH, _WIDTH, nn.Tanh())
+        self.discriminator = _SequenceNetwork(_WIDTH, 1, nn.Identity())
         logs = np.log(np.column_stack([lows.history, lows.target]))
         self._mean, self._spread = logs.mean(), max(logs.std(), 1e-3)
         self._real = torch.tensor((logs - self._mean) / self._spread, dtype=torch.float32)[:, :, None]

@@ -11,6 +11,7 @@ from glucoscope.analytics.recording import Recording
 from glucoscope.analytics.units import Unit
 from glucoscope.data.readers import ColumnMapping, OpenQuestionError, ReadOptions, UnknownTableError
 from glucoscope.data.store import NotFoundError, imports, originals, people
+from glucoscope.services import records as records_service
 from glucoscope.services.imports.importer import OwnerUnknownError, import_file, read_again
 from glucoscope.services.imports.match_record import RecordMatcher
 
@@ -37,7 +38,7 @@ def test_overlapping_uploads_count_once_and_undo_restores_what_was_there(workspa
     second = upload(table_csv(OVERLAPPING))
     assert counts(workspace) == [900]
     assert "same readings" in the_import(workspace, second).placement.reason
-    workspace.undo_file(second.file_id)
+    records_service.undo_file(workspace, second.file_id)
     assert counts(workspace) == [576]
 
 
@@ -159,7 +160,7 @@ def test_deleting_a_person_leaves_no_trace_of_them_on_disk(workspace, upload):
     imported = upload(clarity_csv(EARLY, name="Simulated Zyxwv"))
     workspace.record(imported.person_ids[0])
     assert b"Zyxwv" in on_disk()
-    workspace.delete_person(imported.person_ids[0])
+    records_service.delete(workspace, imported.person_ids[0])
     assert b"Zyxwv" not in on_disk()
     with pytest.raises(NotFoundError):
         workspace.record(imported.person_ids[0])
@@ -169,7 +170,7 @@ def test_deleting_a_person_leaves_no_trace_of_them_on_disk(workspace, upload):
 
 def test_deleting_one_person_of_a_table_erases_the_shared_original_and_keeps_the_others(workspace, upload):
     imported = upload(TWO_PEOPLE)
-    workspace.delete_person(imported.person_ids[0])
+    records_service.delete(workspace, imported.person_ids[0])
     assert counts(workspace) == [30]
     with pytest.raises(GlucoscopeError, match="not kept"):
         read_again(workspace, imported.file_id, ReadOptions())
