@@ -56,7 +56,8 @@ def test_the_program_runs_uses_everything_and_gets_the_same_keys(release, interf
 
     for name, keys in interface["results"].items():
         today = describe["keys"](log["results"][name])
-        assert keys.keys() <= today.keys(), name
+        # What could not be computed then may be a list now.
+        assert keys.keys() <= today.keys() | {key.removesuffix("[]") for key in today}, name
         assert {key: kind for key, kind in keys.items() if kind != "null"}.items() <= today.items(), name
     for columns in ("summary of a folder", "forecast --replay"):  # A reader of CSV may go by position.
         recorded = list(interface["results"][columns])

@@ -3,8 +3,8 @@
 This runs only against commit 37b849c, whose internals and test helpers it uses. It is kept to show how the files were
 made; they are never made again. Put that commit on PYTHONPATH as `glucoscope`. Everyone in the files is simulated.
 
-Three things are not as the app would leave them, so that the files neither age nor reach out: the invitations never
-expire, the Nightscout feed is never due, and its address is one that cannot exist.
+So that the files neither age nor reach out, the invitation never expires, and the Nightscout feed is never due and has
+an address that cannot exist. Whether a personalised forecaster is kept is set here, not by its trial.
 """
 
 import hashlib
@@ -20,6 +20,7 @@ from contextlib import closing
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from pathlib import Path
+from unittest.mock import patch
 
 import glucoscope
 from glucoscope.analytics.errors import GlucoscopeError
@@ -33,7 +34,7 @@ from glucoscope.analytics.units import Limit, Unit
 from glucoscope.data.demo import PERSONAS, simulate, simulate_track
 from glucoscope.data.models.forecast import shipped_forecaster
 from glucoscope.data.readers.options import ColumnMapping, ReadOptions
-from glucoscope.data.store import Role, accounts, forecasters, jobs, locations, people, preferences, uploads
+from glucoscope.data.store import Role, accounts, forecasters, jobs, locations, originals, people, preferences, uploads
 from glucoscope.server import archives, connecting, feeds, importing, passwords, places, reviewing, samples, triage
 from glucoscope.server.nightscout_sites import Site
 from glucoscope.server.settings import Settings
@@ -175,6 +176,14 @@ class Maker:
         for (key, readings), person in zip(both.items(), ids, strict=True):
             self.note(key, self.own, person, readings)
 
+    def namesake(self):
+        """A record that may be another one's, with an original that takes several chunks."""
+        readings = [(time + timedelta(days=30), value) for time, value in readings_of("steady", 1)]
+        content = dexcom(readings, "Other").replace(b",Other,", b",Whole,").replace(b'"Other"', b'"Whole"')
+        with patch.object(originals, "_CHUNK_BYTES", 8192):
+            (person,) = self.upload(self.own, "namesake.csv", content)
+        self.note("namesake", self.own, person, readings)
+
     def sample(self):
         samples.simulate = lambda persona, last_day: simulate(persona, last_day=last_day, days=3)
         samples.simulate_track = lambda persona, last_day: simulate_track(persona, last_day=last_day, days=3)
@@ -240,6 +249,7 @@ class Maker:
             preferences.set_street_tiles(session, False)
         self.answered(self.everything())
         self.cohort()
+        self.namesake()
         self.sample()
         self.feed()
         self.clinic()
