@@ -11,6 +11,7 @@ from click.core import ParameterSource
 
 from ..analytics.errors import GlucoscopeError
 from ..analytics.forecast.paper.recipe import AUGMENTATIONS, LOSSES, MODELS, OUTPUTS, TRANSFERS, Recipe
+from ..analytics.optional_packages import TRAINING
 from ..api.inputs import read_options
 from ..data.cohorts import read_cohorts
 from ..data.readers import DateOrder
@@ -80,6 +81,7 @@ def train(
         raise GlucoscopeError(f"The file to write must end in .md, and {tables.name} does not.")
     if tables and not tables.parent.is_dir():
         raise GlucoscopeError(f"There is no folder {click.format_filename(tables.parent)} to write {tables.name} in.")
+    TRAINING.require()
     subjects = read_cohorts(cohorts, read_options(tz, date_order, unit), tell)
 
     from . import train_progress  # It brings torch, which is too slow for `--help` and for refusals.

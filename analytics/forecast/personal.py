@@ -7,6 +7,7 @@ import numpy as np
 
 from ..errors import NotEnoughDataError
 from ..events.learning import Progress
+from ..optional_packages import PERSONALISING
 from ..period import Span
 from ..readings import Readings
 from ..recording import Logbook
@@ -46,6 +47,7 @@ def personalise(
     model: Forecaster, readings: Readings, logbook: Logbook, *, seed: int, progress: Progress
 ) -> tuple[PersonalisationResult, Ensemble]:
     """Return the trial and the tuned bands, which are to be used only if it says that they are kept."""
+    PERSONALISING.require()
     recent = readings[readings.day >= np.unique(readings.day)[-_MOST_DAYS:][0]] if len(readings) else readings
     timeline = Timeline.of(recent, logbook)
     rows = np.flatnonzero(timeline.starts) if len(timeline) else np.empty(0, np.int64)

@@ -1,15 +1,17 @@
-"""Work that runs in a process of its own."""
+"""The kinds of background job, and how to start, poll, cancel and run one."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from ...analytics.errors import GlucoscopeError
 from ...analytics.events.learning import Progress
+from ...analytics.optional_packages import LEARNING_PATTERNS, PERSONALISING, OptionalFeature
 from ...data.store import NotFoundError, audit, jobs
 from .. import quotas
 from ..events import learn_own_patterns
 from ..forecast import personalise
+from ..glucoprint import SVM_JOB, SvmCheck, run_svm_check
 from ..settings import Settings
 from ..workspace import Workspace
 from .dispatch import dispatch
@@ -19,12 +21,16 @@ from .dispatch import dispatch
 class Job:
     title: str
     page: str  # Drawn again when the job ends.
-    run: Callable[[Workspace, str, Progress], str]  # Takes a person's id, and returns a message.
+    run: Callable[..., str]  # Takes a workspace, a person's id, a `Progress` and any arguments. Returns a message.
+    feature: OptionalFeature | None = None  # Set if the job needs a package that some platforms lack.
+    # Set if the job takes arguments. It gets a workspace, a person's id and the arguments, and raises to refuse them.
+    check_arguments: Callable[..., object] | None = None
 
 
 JOBS = {
-    "patterns": Job("Learning patterns", "/events", learn_own_patterns),
-    "personalise": Job("Personalising the forecast", "/forecast", personalise),
+    "patterns": Job("Learning patterns", "/events", learn_own_patterns, LEARNING_PATTERNS),
+    "personalise": Job("Personalising the forecast", "/forecast", personalise, PERSONALISING),
+    SVM_JOB: Job("Training the classifier", "/glucoprint", run_svm_check, check_arguments=SvmCheck.from_job),
 }
 
 
@@ -36,22 +42,28 @@ class JobState:
     outcome: str | None
 
 
-def start_job(workspace: Workspace, kind: str, person_id: str, address: str = "") -> None:
+def start_job(
+    workspace: Workspace, kind: str, person_id: str, address: str = "", arguments: Sequence[str] = ()
+) -> None:
     if kind not in JOBS:
+        raise NotFoundError("There is no such job.")
+    if check_arguments := JOBS[kind].check_arguments:
+        check_arguments(workspace, person_id, *arguments)
+    elif arguments:
         raise NotFoundError("There is no such job.")
     with workspace.writing() as session:
         job_id = jobs.add(session, kind, person_id, at_most=workspace.settings.max_jobs)
         quotas.charge(workspace, quotas.JOBS, address)
         audit.note(session, "started a job", person_id, kind)
     try:
-        dispatch(workspace, job_id)
+        dispatch(workspace, job_id, arguments)
     except BaseException:
         cancel_job(workspace)
         raise
 
 
 def job_state(workspace: Workspace) -> JobState | None:
-    """Return how the user's own job is doing. Its outcome is given once."""
+    """Return the progress of the user's job. A finished job is removed, so its outcome is returned only once."""
     with workspace.reading() as session:
         stored = jobs.latest(session)
     if stored is None:
@@ -73,9 +85,11 @@ def progress_key(job_id: str) -> str:
     return f"progress:{job_id}"
 
 
-def run_job(settings: Settings, user: str, kind: str, person_id: str, progress: Progress) -> str:
-    """Do a job to its end, and return what to tell the user. Results go to the store, and so outlive the page."""
+def run_job(
+    settings: Settings, user: str, kind: str, person_id: str, progress: Progress, arguments: Sequence[str] = ()
+) -> str:
+    """Run a job and return the message for the user. Each job saves its own results, so they outlive the page."""
     try:
-        return JOBS[kind].run(Workspace(settings, user), person_id, progress)
+        return JOBS[kind].run(Workspace(settings, user), person_id, progress, *arguments)
     except GlucoscopeError as error:
         return str(error)
