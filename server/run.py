@@ -1,5 +1,6 @@
-"""Running the app: under gunicorn, or under waitress on Windows, where gunicorn does not run."""
+"""Run the app under gunicorn, or under waitress on Windows and macOS."""
 
+import logging
 import os
 import socket
 import sys
@@ -31,7 +32,9 @@ def run_server(build: Callable[[], Any], settings: Settings, *, host: str, port:
         if open_browser and is_loopback(host):
             threading.Thread(target=webbrowser.open, args=[f"http://{address}/"], daemon=True).start()
 
-    if sys.platform == "win32":
+    # gunicorn forks its workers. Windows cannot fork, and on macOS a forked process can crash in system libraries,
+    # for example when httpx looks up the proxy settings.
+    if sys.platform in ("win32", "darwin"):
         run_waitress(application, address, settings, announce)
     else:
         _run_gunicorn(application, address, settings, announce)
@@ -48,6 +51,8 @@ def _check_free(host: str, port: int) -> None:
 def run_waitress(application: Any, address: str, settings: Settings, announce: Callable[[], None]) -> None:
     from waitress import create_server
 
+    # It warns whenever a request waits for a thread, which is normal while a page loads its scripts.
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     server = create_server(
         application,
         listen=address,
