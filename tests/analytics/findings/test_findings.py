@@ -156,18 +156,18 @@ def test_a_sudden_night_dip_is_doubted_but_still_counted():
 
 @pytest.mark.parametrize("values", [NIGHT_LOW, np.roll(COMPRESSION, 144), np.roll(REBOUND, -84)])
 def test_slow_lows_daytime_dips_and_lows_with_a_rebound_are_not_doubted(values):
-    assert analysis_of(wobbling(values)).doubts == []
+    assert analysis_of(wobbling(values)).suspect_spans == []
 
 
 def test_a_dip_that_ended_after_a_logged_snack_is_not_doubted():
-    assert analysis_of(wobbling(COMPRESSION), logbook=Logbook.of([at(3.6)], EntryKind.CARBS, 15)).doubts == []
+    assert analysis_of(wobbling(COMPRESSION), logbook=Logbook.of([at(3.6)], EntryKind.CARBS, 15)).suspect_spans == []
 
 
 @pytest.mark.parametrize(("value", "readings", "doubted"), [(123, 37, 1), (123, 36, 0), (400, 60, 0), (40, 60, 0)])
 def test_three_hours_of_one_value_are_doubted_except_at_the_sensors_limits(value, readings, doubted):
     values = wobbling(FLAT)
     values[120 : 120 + readings] = value
-    assert len(analysis_of(values).doubts) == doubted
+    assert len(analysis_of(values).suspect_spans) == doubted
 
 
 def test_an_excluded_span_leaves_the_lows_and_is_counted():
