@@ -1,4 +1,4 @@
-"""One person's record with their own choices applied: what every page starts from."""
+"""One person's readings with their targets, corrections and exclusions applied. Every page starts from this."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -36,7 +36,7 @@ class Analysis:
 
     @cached_property
     def readings(self) -> Readings:
-        """The readings that count: all but the excluded ones."""
+        """All readings except those in an excluded span."""
         return self.all_readings[~self._is_excluded] if self.exclusions else self.all_readings
 
     @cached_property

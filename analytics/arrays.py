@@ -1,4 +1,4 @@
-"""Array types, and runs of equal neighbours."""
+"""NumPy type aliases, and helpers that find runs, groups, nearest values and turning points."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,23 +17,26 @@ def true_runs(mask: Bools) -> tuple[Ints, Ints]:
 
 
 def joined_runs(mask: Bools, joined: Bools) -> tuple[Ints, Ints]:
-    """Return the first and the last index of each run of true values. `joined` tells which neighbours may share one."""
-    goes_on = np.zeros(len(mask) + 1, dtype=bool)
-    goes_on[1:-1] = mask[:-1] & mask[1:] & joined
-    return np.flatnonzero(mask & ~goes_on[:-1]), np.flatnonzero(mask & ~goes_on[1:])
+    """Return the first and the last index of each run of true values.
+
+    `joined[i]` says whether items i and i + 1 may be in the same run.
+    """
+    continues = np.zeros(len(mask) + 1, dtype=bool)
+    continues[1:-1] = mask[:-1] & mask[1:] & joined
+    return np.flatnonzero(mask & ~continues[:-1]), np.flatnonzero(mask & ~continues[1:])
 
 
 def rows_by_label(labels: Ints, count: int) -> list[Ints]:
-    """Return the rows that bear each label from 0 to `count - 1`. Negative labels are left out."""
+    """Return the row indices of each label from 0 to `count - 1`. Negative labels are left out."""
     order = np.argsort(labels, kind="stable")
     return np.split(order, np.searchsorted(labels[order], np.arange(count)))[1:]
 
 
-def nearest(sorted_values: Ints, wanted: Ints) -> Ints:
-    """Return the index of the value nearest to each wanted one. There must be at least one value."""
-    after = np.minimum(np.searchsorted(sorted_values, wanted), len(sorted_values) - 1)
+def nearest(sorted_values: Ints, targets: Ints) -> Ints:
+    """Return the index of the value nearest to each target. There must be at least one value."""
+    after = np.minimum(np.searchsorted(sorted_values, targets), len(sorted_values) - 1)
     before = np.maximum(after - 1, 0)
-    return np.where(wanted - sorted_values[before] <= sorted_values[after] - wanted, before, after)
+    return np.where(targets - sorted_values[before] <= sorted_values[after] - targets, before, after)
 
 
 def turning_points(values: list[float], min_swing: float) -> list[float]:
@@ -49,10 +52,10 @@ def turning_points(values: list[float], min_swing: float) -> list[float]:
     rising = value == highest
     turns, extreme = [lowest if rising else highest], value
     for value in rest:
-        back = extreme - value if rising else value - extreme
-        if back <= 0:
+        reversal = extreme - value if rising else value - extreme
+        if reversal <= 0:
             extreme = value
-        elif back >= min_swing:
+        elif reversal >= min_swing:
             turns.append(extreme)
             extreme, rising = value, not rising
     return [*turns, extreme]

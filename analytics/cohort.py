@@ -1,4 +1,4 @@
-"""A person in a study."""
+"""One participant of a research cohort, with their readings and logbook."""
 
 from dataclasses import dataclass
 

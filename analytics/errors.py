@@ -1,4 +1,4 @@
-"""The failures that a user can cause, and should read about."""
+"""Exceptions whose messages are shown to the user."""
 
 
 class GlucoscopeError(Exception):

@@ -41,17 +41,17 @@ class Grid:
 
     def changes_mgdl(self, lag_min: int) -> Floats:
         """Return g(t) - g(t - lag) wherever both are known. The lag is a day at most."""
-        lag = lag_min // STEP_MIN
-        changes = self._laid_out_mgdl[lag:] - self._laid_out_mgdl[:-lag]
+        lag_steps = lag_min // STEP_MIN
+        changes = self._padded_mgdl[lag_steps:] - self._padded_mgdl[:-lag_steps]
         return changes[~np.isnan(changes)]
 
     @cached_property
-    def _laid_out_mgdl(self) -> Floats:
-        """The points with their gaps as NaN, each gap cut to the shortest that a day cannot reach across."""
-        place = np.minimum(self._steps, _DAY_STEPS + 1).cumsum()
-        laid_out = np.full(place[-1] + 1 if len(place) else 0, np.nan)
-        laid_out[place] = self.glucose_mgdl
-        return laid_out
+    def _padded_mgdl(self) -> Floats:
+        """Glucose with NaN in the gaps. Long gaps are shortened to a day, which no lag can reach across."""
+        position = np.minimum(self._steps, _DAY_STEPS + 1).cumsum()
+        padded_mgdl = np.full(position[-1] + 1 if len(position) else 0, np.nan)
+        padded_mgdl[position] = self.glucose_mgdl
+        return padded_mgdl
 
     @cached_property
     def _steps(self) -> Ints:

@@ -1,4 +1,4 @@
-"""Joining sources that overlap, so that nothing counts twice."""
+"""Merge overlapping readings and logbooks, and remove duplicates."""
 
 from collections.abc import Sequence
 
@@ -26,10 +26,10 @@ def merge_readings(sources: Sequence[Readings]) -> Readings:
     return merged
 
 
-def already_held(new: Readings, held: Readings) -> Bools:
-    """Mark the new readings that are copies of held ones, or claim the very same instant."""
-    apart_s, differ_mgdl, reach_s = nearest_held(new, held)
-    return (apart_s == 0) | _is_copy(apart_s, differ_mgdl, reach_s)
+def already_held(new: Readings, existing: Readings) -> Bools:
+    """Mark the new readings that are duplicates of existing ones, or have exactly the same time."""
+    apart_s, difference_mgdl, tolerance_s = compare_with_nearest(new, existing)
+    return (apart_s == 0) | _is_copy(apart_s, difference_mgdl, tolerance_s)
 
 
 def repeats_within(moment_s: Ints, glucose_mgdl: Floats) -> Bools:
@@ -38,39 +38,46 @@ def repeats_within(moment_s: Ints, glucose_mgdl: Floats) -> Bools:
     repeats = np.ones(len(moment_s), dtype=bool)
     repeats[rows] = False
     step_s = np.diff(distinct_s)
-    # Neighbours on a 1-minute sensor are as close as copies. Copies come in short bursts that keep a slower beat.
+    # Neighbours on a 1-minute sensor are as close as copies. Copies come in short bursts, 5 or 15 minutes apart.
     starts, stops = true_runs(step_s <= _UPLOADERS_APART_S)
     burst_starts_s = distinct_s[np.r_[0, np.flatnonzero(step_s > _UPLOADERS_APART_S) + 1]] if len(rows) else distinct_s
-    beat_s = np.diff(burst_starts_s, prepend=-np.inf, append=np.inf)
-    on_beat = np.any([np.abs(beat_s - interval_s) <= interval_s / 10 for interval_s in _SLOW_INTERVALS_S], axis=0)
+    burst_step_s = np.diff(burst_starts_s, prepend=-np.inf, append=np.inf)
+    at_sensor_interval = np.any(
+        [np.abs(burst_step_s - interval_s) <= interval_s / 10 for interval_s in _SLOW_INTERVALS_S], axis=0
+    )
     burst = np.searchsorted(burst_starts_s, distinct_s[starts])
     is_short = distinct_s[stops] - distinct_s[starts] <= _UPLOADERS_APART_S
     too_soon = step_s < _FASTEST_STEP_S
     too_soon[step_s <= _UPLOADERS_APART_S] |= np.repeat(
-        is_short & (on_beat[burst] | on_beat[burst + 1]), stops - starts
+        is_short & (at_sensor_interval[burst] | at_sensor_interval[burst + 1]), stops - starts
     )
     repeats[rows[1:][too_soon & (np.abs(np.diff(glucose_mgdl[rows])) <= COPY_WITHIN_MGDL)]] = True
     return repeats
 
 
-def nearest_held(new: Readings, held: Readings) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For each new reading: seconds and mg/dL from its held copy or else the nearest, and how near a copy lies."""
-    if new.zone_known and held.zone_known:
-        return _match(new, new.elapsed_s, held, held.elapsed_s)
-    return _match(new, _clock_key_s(new, held), held, _clock_key_s(held, new))
+def compare_with_nearest(new: Readings, existing: Readings) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Pair each new reading with its existing duplicate, or else with the nearest existing reading.
+
+    Return each pair's difference in seconds and in mg/dL, and the time tolerance in seconds for a duplicate.
+    """
+    if new.zone_known and existing.zone_known:
+        return _match(new, new.elapsed_s, existing, existing.elapsed_s)
+    return _match(new, _clock_key_s(new, existing), existing, _clock_key_s(existing, new))
 
 
-def _match(new: Readings, new_s: Ints, held: Readings, held_s: Ints) -> tuple[Floats, Floats, Floats]:
-    if not len(new) or not len(held):
+def _match(new: Readings, new_s: Ints, existing: Readings, existing_s: Ints) -> tuple[Floats, Floats, Floats]:
+    if not len(new) or not len(existing):
         return np.full(len(new), np.inf), np.full(len(new), np.inf), np.zeros(len(new))
-    order = np.argsort(held_s, kind="stable")
-    place = nearest(held_s[order], new_s)
+    order = np.argsort(existing_s, kind="stable")
+    nearest_index = nearest(existing_s[order], new_s)
 
     def compare(shift: int) -> Floats:
-        match = order[np.clip(place + shift, 0, len(held) - 1)]
+        match = order[np.clip(nearest_index + shift, 0, len(existing) - 1)]
         # On a 1-minute sensor the next real reading is nearer than a slower sensor's copy may be.
-        reach_s = np.minimum(COPY_WITHIN_S, np.minimum(new.interval_min, held.interval_min[match]) * 60 - 1)
-        return np.array([np.abs(new_s - held_s[match]), np.abs(new.glucose_mgdl - held.glucose_mgdl[match]), reach_s])
+        tolerance_s = np.minimum(COPY_WITHIN_S, np.minimum(new.interval_min, existing.interval_min[match]) * 60 - 1)
+        return np.array(
+            [np.abs(new_s - existing_s[match]), np.abs(new.glucose_mgdl - existing.glucose_mgdl[match]), tolerance_s]
+        )
 
     best = compare(0)
     for shift in (-1, 1):  # A second sensor's reading may lie nearer than the copy.
@@ -79,21 +86,24 @@ def _match(new: Readings, new_s: Ints, held: Readings, held_s: Ints) -> tuple[Fl
     return best[0], best[1], best[2]
 
 
-def _is_copy(apart_s: Floats, differ_mgdl: Floats, reach_s: Floats) -> Bools:
-    return (apart_s <= reach_s) & (differ_mgdl <= COPY_WITHIN_MGDL)
+def _is_copy(apart_s: Floats, difference_mgdl: Floats, tolerance_s: Floats) -> Bools:
+    return (apart_s <= tolerance_s) & (difference_mgdl <= COPY_WITHIN_MGDL)
 
 
 def _clock_key_s(readings: Readings, other: Readings) -> Ints:
-    """Clock seconds, with second passes moved far away so that they match only each other."""
-    again, other_again = readings.has(ReadingFlag.SECOND_PASS), other.has(ReadingFlag.SECOND_PASS)
-    if other_again.any():
+    """Return clock seconds to match on.
+
+    Second passes (times repeated after the clock was set back) get a large offset, so they match only each other.
+    """
+    second_pass, other_second_pass = readings.has(ReadingFlag.SECOND_PASS), other.has(ReadingFlag.SECOND_PASS)
+    if other_second_pass.any():
         # An export that begins inside a second pass cannot know it, but its values show which pass it is.
-        first, second = (
+        matches_first, matches_second = (
             _is_copy(*_match(readings, readings.clock_s, part, part.clock_s))
-            for part in (other[~other_again], other[other_again])
+            for part in (other[~other_second_pass], other[other_second_pass])
         )
-        again = again | (second & ~first)
-    return readings.clock_s + again * np.int64(10**11)
+        second_pass = second_pass | (matches_second & ~matches_first)
+    return np.where(second_pass, readings.clock_s + 10**11, readings.clock_s)
 
 
 def merge_logbooks(sources: Sequence[Logbook]) -> Logbook:
@@ -105,7 +115,9 @@ def merge_logbooks(sources: Sequence[Logbook]) -> Logbook:
         first = np.searchsorted(times_s, source.time.view(np.int64) - 60)
         last = np.searchsorted(times_s, source.time.view(np.int64) + 60, side="right")
         for row in np.flatnonzero(last > first).tolist():
-            keep[row] = all(_content(merged, held) != _content(source, row) for held in range(first[row], last[row]))
+            keep[row] = all(
+                _content(merged, merged_row) != _content(source, row) for merged_row in range(first[row], last[row])
+            )
         merged = Logbook.concatenate([merged, source[keep]])
     return merged
 

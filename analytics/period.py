@@ -1,4 +1,4 @@
-"""Whole days and stretches of the wearer's clock."""
+"""Time ranges on the wearer's clock: a Period of whole days, and a Span between any two times."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ class Span:
         return max(0.0, (min(self.end, other.end) - max(self.start, other.start)).total_seconds())
 
     def overlap(self, other: "Span") -> float:
-        """Return the shared time as a share of the time in either, from 0 to 1."""
+        """Return the intersection over the union of the two spans, from 0 to 1."""
         either_s = (max(self.end, other.end) - min(self.start, other.start)).total_seconds()
         return self.shared_s(other) / either_s if either_s else 1.0
 
@@ -33,12 +33,12 @@ class Span:
 
 
 def within_any(times: Times, spans: Iterable[Span]) -> Bools:
-    ends = sorted((span.start, span.end) for span in spans)
-    if not ends:
+    bounds = sorted((span.start, span.end) for span in spans)
+    if not bounds:
         return np.zeros(len(times), dtype=bool)
-    starts, stops = np.array(ends, dtype="datetime64[s]").T
-    begun = np.searchsorted(starts, times, side="right")
-    return (begun > 0) & (times <= np.maximum.accumulate(stops)[begun - 1])
+    starts, stops = np.array(bounds, dtype="datetime64[s]").T
+    spans_started = np.searchsorted(starts, times, side="right")
+    return (spans_started > 0) & (times <= np.maximum.accumulate(stops)[spans_started - 1])
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ class Period:
         return [self.first + timedelta(days=offset) for offset in range(self.days)]
 
     def previous(self) -> "Period":
-        """As many days again, just before, as far as the calendar goes back."""
+        """Return the period of the same length just before this one, clipped at the earliest possible date."""
         return Period.ending(date.fromordinal(max(1, self.first.toordinal() - 1)), self.days)
 
     def holds(self, times: Times) -> Bools:

@@ -14,12 +14,12 @@ from .arrays import Bools, Floats, Ints, Times, nearest, true_runs
 from .period import Span
 from .units import MGDL_PER_MMOL, Limit, Unit
 
-# A longer silence is a gap: nothing is interpolated or drawn across it (iglu's default).
+# A longer time without readings is a gap: nothing is interpolated or drawn across it (iglu's default).
 MAX_BRIDGED_GAP_MIN = 45
 
 # 10 is left out: it is what a 5-minute sensor with dropouts looks like.
 SENSOR_INTERVALS_MIN = (1, 2, 3, 5, 15)
-_STEPS_THAT_PROVE_AN_INTERVAL = 6
+_MIN_REGULAR_STEPS = 6
 _HOUR_S = 3600
 _HALF_HOUR_S = 1800
 
@@ -127,15 +127,15 @@ class Readings:
 
     @cached_property
     def elapsed_s(self) -> Ints:
-        """Seconds on a line that never steps back: UTC where known, else the clock with its set-backs undone."""
+        """Monotonic time in seconds: UTC if the zone is known, else clock time with its backward changes undone."""
         if self.zone_known:
             return self.clock_s - (self.utc_offset_min * 60).astype(np.int64)
         if self._never_set_back:
             return self.clock_s.copy()
         step_s = np.diff(self.clock_s)
-        back = np.flatnonzero(step_s < 0)
-        undone_s = np.cumsum((-step_s[back] // _HALF_HOUR_S + 1) * _HALF_HOUR_S)
-        return self.clock_s + np.repeat(np.r_[0, undone_s], np.diff(np.r_[0, back + 1, len(self)]))
+        set_back_rows = np.flatnonzero(step_s < 0)
+        undone_s = np.cumsum((-step_s[set_back_rows] // _HALF_HOUR_S + 1) * _HALF_HOUR_S)
+        return self.clock_s + np.repeat(np.r_[0, undone_s], np.diff(np.r_[0, set_back_rows + 1, len(self)]))
 
     @property
     def joined(self) -> Bools:
@@ -171,35 +171,35 @@ class Readings:
 
     @cached_property
     def _in_mmol(self) -> Bools | bool:
-        """One answer stands for all, unless the units are mixed."""
+        """Whether readings were reported in mmol/L: a single bool, or a mask if the units are mixed."""
         in_mmol = self.has(ReadingFlag.MMOL)
         count = int(np.count_nonzero(in_mmol))
         return in_mmol if 0 < count < len(self) else count > 0
 
     def in_order(self) -> "Readings":
-        """Return the readings in the order in which they happened; ties keep their places."""
+        """Return the readings in the order in which they happened; the sort is stable."""
         if self.zone_known:
             ordered = self[np.argsort(self.clock_s - self.utc_offset_min * 60, kind="stable")]
             # Marked, so that the order survives a merge with readings that have no zone.
-            ordered.flags[_behind_an_earlier_clock(ordered)] |= np.uint8(ReadingFlag.SECOND_PASS)
+            ordered.flags[_in_second_pass(ordered)] |= np.uint8(ReadingFlag.SECOND_PASS)
             return ordered
         by_clock = self if self._never_set_back else self[np.argsort(self.clock_s, kind="stable")]
-        again = np.flatnonzero(by_clock.has(ReadingFlag.SECOND_PASS))
-        if not len(again):
+        second_pass_rows = np.flatnonzero(by_clock.has(ReadingFlag.SECOND_PASS))
+        if not len(second_pass_rows):
             return by_clock
         # Each second pass goes, whole, after the first pass over the same clock times.
-        place_s = by_clock.clock_s.astype(float)
-        for run in np.split(again, np.flatnonzero(np.diff(place_s[again]) > 12 * 3600) + 1):
-            first_s, last_s = place_s[run[[0, -1]]]
+        sort_key_s = by_clock.clock_s.astype(float)
+        for run in np.split(second_pass_rows, np.flatnonzero(np.diff(sort_key_s[second_pass_rows]) > 12 * 3600) + 1):
+            first_s, last_s = sort_key_s[run[[0, -1]]]
             end_s = last_s + by_clock.interval_min[run[-1]] * 30
             if first_s // _HOUR_S == last_s // _HOUR_S and last_s - first_s < _HOUR_S * 0.7:
                 # The autumn hour's second pass may break off early, but its first pass ran to the end.
                 end_s = max(end_s, (last_s // _HOUR_S + 1) * _HOUR_S - 0.5)
-            place_s[run] = end_s
-        return by_clock[np.argsort(place_s, kind="stable")]
+            sort_key_s[run] = end_s
+        return by_clock[np.argsort(sort_key_s, kind="stable")]
 
 
-def _behind_an_earlier_clock(ordered: Readings) -> Bools:
+def _in_second_pass(ordered: Readings) -> Bools:
     """Mark the readings whose clock time had already been shown under a larger offset."""
     clock_s = ordered.clock_s
     is_new_latest = np.diff(np.maximum.accumulate(clock_s), prepend=clock_s[0] - 1) > 0
@@ -209,20 +209,20 @@ def _behind_an_earlier_clock(ordered: Readings) -> Bools:
 
 
 def _sensor_intervals_min(elapsed_s: Ints) -> Floats:
-    """Give each reading the interval of the nearest regular run, so that dropouts do not pass for a slower sensor."""
+    """Give each reading the interval of the nearest regular run, so dropouts are not taken for a slower sensor."""
     is_new = np.diff(elapsed_s, prepend=elapsed_s[:1] - 1) > 0
     distinct_s, position = elapsed_s[is_new], np.cumsum(is_new) - 1
     step_min = np.diff(distinct_s) / 60
-    proven = np.zeros(len(distinct_s))
+    intervals_min = np.zeros(len(distinct_s))
     for interval in SENSOR_INTERVALS_MIN:
         starts, stops = true_runs(np.abs(step_min - interval) <= max(0.25, interval * 0.2))
-        long_enough = stops - starts >= _STEPS_THAT_PROVE_AN_INTERVAL
+        long_enough = stops - starts >= _MIN_REGULAR_STEPS
         for start, stop in zip(starts[long_enough], stops[long_enough], strict=True):
-            proven[start : stop + 1] = interval
-    known = np.flatnonzero(proven)
+            intervals_min[start : stop + 1] = interval
+    known = np.flatnonzero(intervals_min)
     if len(known):
-        unproven = proven == 0
-        proven[unproven] = proven[known[nearest(distinct_s[known], distinct_s[unproven])]]
-        return proven[position]
-    usual_min = np.median(step_min) if len(step_min) else 5
-    return np.full(len(elapsed_s), np.clip(np.round(usual_min), 1, 60), dtype=float)
+        unknown = intervals_min == 0
+        intervals_min[unknown] = intervals_min[known[nearest(distinct_s[known], distinct_s[unknown])]]
+        return intervals_min[position]
+    median_step_min = np.median(step_min) if len(step_min) else 5
+    return np.full(len(elapsed_s), np.clip(np.round(median_step_min), 1, 60), dtype=float)

@@ -1,4 +1,4 @@
-"""One person's data, and what the reader has to say about it."""
+"""One person's data as parsed from a file, with the reader's assumptions and skipped rows."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
@@ -36,7 +36,7 @@ class Logbook:
 
     @classmethod
     def of(cls, time: ArrayLike, kind: ArrayLike, amount: ArrayLike = np.nan, text: ArrayLike = "") -> "Logbook":
-        """Build entries in time order. One kind, amount or text may stand for all."""
+        """Build entries in time order. A single kind, amount or text is broadcast to every entry."""
         clock = np.asarray(time, dtype="datetime64[s]")
         entries = cls(
             clock,
@@ -64,7 +64,7 @@ class Logbook:
 
 @dataclass(frozen=True)
 class Identity:
-    """What a file says about whose it is."""
+    """The details in a file that identify the wearer."""
 
     name: str | None = None  # The wearer's name or study id; never the name of whoever made the download.
     birth_date: str | None = None  # As the file writes it: it is compared, not interpreted.

@@ -16,7 +16,7 @@ from .readings import Readings
 from .targets import Targets
 from .units import Unit
 
-_MOST_TOP_FINDINGS = 3
+_MAX_TOP_FINDINGS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,15 +47,20 @@ class Report:
     def days_with_readings(self) -> int:
         return len(self._days)
 
-    def days_to_show(self, most: int) -> list[date]:
-        """The latest days. A few missing ones are among them; months of those would crowd out the others."""
+    def days_to_show(self, limit: int) -> list[date]:
+        """Return the latest days, up to `limit` of them.
+
+        A few days without readings are included. Many are not, since they would crowd out the days with readings.
+        """
         days = self._days
-        latest = [day for day in Period.ending(days[-1], most).dates() if day >= days[0]]
-        held = len(set(latest).intersection(days))
-        return latest if 2 * held >= len(latest) and (held == len(days) or len(days) > most) else days[-most:]
+        latest = [day for day in Period.ending(days[-1], limit).dates() if day >= days[0]]
+        with_readings = len(set(latest).intersection(days))
+        if 2 * with_readings >= len(latest) and (with_readings == len(days) or len(days) > limit):
+            return latest
+        return days[-limit:]
 
     def why_empty(self, day: date) -> str:
-        """For a day on which no reading counts."""
+        """Return the label for a day without usable readings."""
         return "excluded" if Period(day, day).holds(self.analysis.excluded.time).any() else "no data"
 
     @cached_property
@@ -64,12 +69,12 @@ class Report:
 
     @cached_property
     def metrics(self) -> Metrics:
-        """By the consensus limits, whatever the person's targets."""
+        """The metrics by the consensus limits, whatever the person's targets."""
         return measure(self.readings, self.chosen)
 
     @cached_property
     def ranges(self) -> Ranges:
-        """By the person's targets."""
+        """Time in ranges by the person's targets."""
         return time_in_ranges(self.readings, self.targets)
 
     @cached_property
@@ -78,11 +83,11 @@ class Report:
 
     @property
     def top_findings(self) -> list[Finding]:
-        return self.findings[:_MOST_TOP_FINDINGS]
+        return self.findings[:_MAX_TOP_FINDINGS]
 
     @cached_property
     def before(self) -> "Report":
-        """As many days again, just before. They may hold no readings."""
+        """The report for the previous period of the same length, which may have no readings."""
         return Report(self.name, self.analysis, self.period.previous(), self.unit)
 
     @property

@@ -41,7 +41,7 @@ class Worst:
 
 @dataclass(frozen=True)
 class Summary:
-    """A person's last days with readings: the period that their overview opens on."""
+    """Triage figures for a person's last days with readings: the period that their overview opens on."""
 
     last: datetime
     ranges: Ranges
@@ -56,17 +56,23 @@ class Summary:
         return (today - self.last.date()).days <= days
 
     def rank(self, today: date, days: int) -> tuple[int, int, float]:
-        """Sorts the flagged first, then those without recent data, then the rest; each by their first flag's size."""
+        """Return a sort key: flagged people first, then those without recent data, then the rest.
+
+        Within a group, people sort by their most urgent flag and its value.
+        """
         group = 1 if not self.is_recent(today, days) else 0 if self.flags else 2
         if not self.flags:
             return group, len(TriageFlag), self.ranges.in_range_pct
-        return group, self.flags[0], -_sizes(self.ranges, self.change_points, self.wear_pct)[self.flags[0]]
+        return group, self.flags[0], -_flag_values(self.ranges, self.change_points, self.wear_pct)[self.flags[0]]
 
 
 def flags_of(
     ranges: Ranges, targets: Targets, *, change_points: float | None, wear_pct: float
 ) -> tuple[TriageFlag, ...]:
-    """Where targets set no goal, the standard share applies to their own limits, so that nobody goes unflagged."""
+    """Return the flags whose thresholds are exceeded, the most urgent first.
+
+    Where targets set no goal, the standard share applies to their own limits, so that nobody goes unflagged.
+    """
     limits = {
         TriageFlag.VERY_LOW: targets.very_low_under_pct or 1,
         TriageFlag.LOW: targets.below_under_pct or 4,
@@ -78,12 +84,12 @@ def flags_of(
     }
     # The rounding keeps a share that is exactly on its limit from crossing it in the last bit.
     return tuple(
-        flag for flag, size in _sizes(ranges, change_points, wear_pct).items() if round(size, 9) > limits[flag]
+        flag for flag, value in _flag_values(ranges, change_points, wear_pct).items() if round(value, 9) > limits[flag]
     )
 
 
-def _sizes(ranges: Ranges, change_points: float | None, wear_pct: float) -> dict[TriageFlag, float]:
-    """What each flag tests, signed so that more is worse."""
+def _flag_values(ranges: Ranges, change_points: float | None, wear_pct: float) -> dict[TriageFlag, float]:
+    """Return the value that each flag tests, signed so that more is worse."""
     return {
         TriageFlag.VERY_LOW: ranges.very_low_pct,
         TriageFlag.LOW: ranges.below_pct,
@@ -96,7 +102,7 @@ def _sizes(ranges: Ranges, change_points: float | None, wear_pct: float) -> dict
 
 
 def summarise(analysis: Analysis, days: int) -> Summary | None:
-    """Return None where the last days hold no reading that counts."""
+    """Summarise a person's last days for triage. Return None if those days have no usable readings."""
     if not len(analysis.all_readings):
         return None
     last, targets = analysis.all_readings.time.max().item(), analysis.targets
@@ -114,8 +120,8 @@ def summarise(analysis: Analysis, days: int) -> Summary | None:
 
 def _worst(analysis: Analysis, period: Period) -> Worst | None:
     # Where there is a low, no events need to be found.
-    for one in worst_lows(analysis, period) or worst_first(analysis, period):
-        if isinstance(one, LowEpisode):
-            return Worst(one.span.start, one.lowest_mgdl, one.minutes, "", 0, one.very_low, one.beyond_sensor)
-        return Worst(one.span.start, one.peak_mgdl, one.minutes, one.code, one.severity)
+    for worst in worst_lows(analysis, period) or worst_first(analysis, period):
+        if isinstance(worst, LowEpisode):
+            return Worst(worst.span.start, worst.lowest_mgdl, worst.minutes, "", 0, worst.very_low, worst.beyond_sensor)
+        return Worst(worst.span.start, worst.peak_mgdl, worst.minutes, worst.code, worst.severity)
     return None

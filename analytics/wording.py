@@ -1,4 +1,4 @@
-"""Times and counts as they are written in sentences."""
+"""Format dates, durations, counts and percentages for sentences."""
 
 from datetime import date, datetime
 
@@ -17,7 +17,7 @@ def duration(minutes: float) -> str:
 
 
 def percent(share_pct: float) -> str:
-    """Write a share in whole numbers, but never round a little down to nothing, or nearly all up to all."""
+    """Format a percentage, with a decimal near either end so that it is never rounded to 0% or 100%."""
     if 0 < share_pct < 0.05:
         return "<0.1%"
     if 0 < share_pct < 9.95 or 99.5 <= share_pct < 100:

@@ -1,4 +1,4 @@
-"""What an event is, and its B-S-E code (Shomali et al., 2024)."""
+"""The Event type and its B-S-E code (Shomali et al., 2024)."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
@@ -23,7 +23,8 @@ POINTS_FROM_MIN_OVER_250 = (1, 60, 180)
 def severity(above_180_min: int, above_250_min: int, *, further_peak: bool) -> int:
     """Rate a high from 0 to 9. Lows play no part: they show in B and E."""
     points = bisect_right(POINTS_FROM_MIN_OVER_180, above_180_min)
-    return points + bisect_right(POINTS_FROM_MIN_OVER_250, above_250_min) + further_peak
+    points += bisect_right(POINTS_FROM_MIN_OVER_250, above_250_min)
+    return points + 1 if further_peak else points
 
 
 @dataclass(frozen=True)
@@ -64,19 +65,20 @@ class Event:
 
 
 def events_around(events: Sequence[Event], rows: slice) -> slice:
-    """Return which events reach into some rows. Events are in order, and share a reading at most."""
+    """Return the slice of events that overlap the rows. Events are in order, and share a reading at most."""
     first = bisect_left(events, rows.start, key=lambda event: event.last_row)
     return slice(first, bisect_left(events, rows.stop, first, key=lambda event: event.first_row))
 
 
 class Coder:
-    """Codes stretches of one set of readings. Levels and minutes are measured ones, never smoothed."""
+    """Builds an Event with its code from a range of rows. Levels and minutes come from unsmoothed readings."""
 
     def __init__(self, readings: Readings) -> None:
         self.readings = readings
         minutes = minutes_around(readings)
         high = readings.above(HIGH)
-        self._level = 2 - readings.below(LOW).astype(int) - readings.below(VERY_LOW) + high
+        # Each reading's index into LEVELS.
+        self._level = np.select([readings.below(VERY_LOW), readings.below(LOW), high], [0, 1, 3], default=2)
         self._over_180_min = np.r_[0, np.cumsum(minutes * high)]
         self._over_250_min = np.r_[0, np.cumsum(minutes * readings.above(VERY_HIGH))]
 

@@ -12,7 +12,7 @@ from ..readings import Readings
 from .codes import Event, events_around
 from .detection import Detector
 
-# Two spans are the same event if they share at least this part of the time in either.
+# Two spans are the same event if their intersection is at least this share of their union.
 SAME_EVENT_OVERLAP = 0.5
 
 
@@ -38,18 +38,18 @@ def corrected_events(detector: Detector, corrections: Sequence[Correction]) -> l
     readings, events = detector.readings, detector.events()
     for correction in corrections:
         if correction.verdict is CorrectionKind.REJECTED:
-            _remove(readings, events, correction.span)
+            _remove_event(readings, events, correction.span)
         elif correction.verdict is CorrectionKind.MARKED:
-            _remove(readings, events, correction.moved_from or correction.span)
-            _mark(detector, events, correction.span)
+            _remove_event(readings, events, correction.moved_from or correction.span)
+            _mark_event(detector, events, correction.span)
     for correction in corrections:
         if correction.verdict is CorrectionKind.NOTED:
-            _note(readings, events, correction.span, correction.note)
+            _attach_note(readings, events, correction.span, correction.note)
     return events
 
 
 def check_markable(readings: Readings, span: Span) -> None:
-    """Refuse a span that cannot be an event."""
+    """Raise GlucoscopeError if the span cannot be marked as an event."""
     if span.start >= span.end:
         raise GlucoscopeError("An event must start before it ends.")
     inside = readings[readings.rows_in(span)]
@@ -59,19 +59,19 @@ def check_markable(readings: Readings, span: Span) -> None:
         raise GlucoscopeError("There is a gap in the readings between those times, and an event cannot span a gap.")
 
 
-def _remove(readings: Readings, events: list[Event], span: Span) -> None:
+def _remove_event(readings: Readings, events: list[Event], span: Span) -> None:
     near = events_around(events, readings.rows_around(span))
     events[near] = [event for event in events[near] if event.span.overlap(span) < SAME_EVENT_OVERLAP]
 
 
-def _note(readings: Readings, events: list[Event], span: Span, note: str) -> None:
+def _attach_note(readings: Readings, events: list[Event], span: Span, note: str) -> None:
     near = range(len(events))[events_around(events, readings.rows_around(span))]
     closest = max(near, key=lambda index: events[index].span.overlap(span), default=None)
     if closest is not None and events[closest].span.shared_s(span):
         events[closest] = replace(events[closest], note=note)
 
 
-def _mark(detector: Detector, events: list[Event], span: Span) -> None:
+def _mark_event(detector: Detector, events: list[Event], span: Span) -> None:
     """Add an event. A neighbour is trimmed to make room, or absorbed if its peak lies inside."""
     readings = detector.readings
     rows = readings.rows_in(span)

@@ -29,7 +29,7 @@ class Tuning:
 
 @dataclass
 class _Hump:
-    """Grid indices within one stretch."""
+    """A candidate event, as grid indices within one gap-free stretch."""
 
     start: int
     peak: int
@@ -40,7 +40,7 @@ class Detector:
     """Finds and codes the events in one set of readings."""
 
     def __init__(self, readings: Readings, tuning: Tuning, grid: Grid | None = None) -> None:
-        """Pass the readings' grid if it is at hand."""
+        """Pass the readings' grid, if there is one already, to avoid computing it again."""
         self.readings = readings
         self._tuning = tuning
         self._coder = Coder(readings)
@@ -57,7 +57,7 @@ class Detector:
         for start, stop in self._grid.stretches():
             rows = self._grid.source_rows(start, stop - 1)
             earliest = rows.start
-            humps = _humps(self._smooth_mgdl[start:stop], self._tuning.slope_mgdl_per_min)
+            humps = _find_humps(self._smooth_mgdl[start:stop], self._tuning.slope_mgdl_per_min)
             points = start + np.array([(hump.start, hump.peak, hump.end) for hump in humps], dtype=np.int64)
             nearest_rows = nearest(self.readings.elapsed_s, self._grid_s[points]).tolist()
             for hump, (first, peak, last) in zip(humps, nearest_rows, strict=True):
@@ -75,7 +75,7 @@ class Detector:
         return events
 
     def event(self, first: int, last: int) -> Event:
-        """Code the readings from `first` to `last`, which must hold no gap."""
+        """Build the event for the readings from `first` to `last`, which must hold no gap."""
         start, stop = (self._grid_s.searchsorted(self.readings.elapsed_s[row]) for row in (first, last))
         return self._coder.event(
             first,
@@ -91,75 +91,81 @@ class Detector:
         last = min(latest, int(elapsed_s.searchsorted(elapsed_s[row] + _END_SEARCH_S, side="right")) - 1)
         if first >= last:
             return first
-        close_by = self.readings.glucose_mgdl[first : last + 1]
-        return last - int(close_by[::-1].argmin()) if prefer_later else first + int(close_by.argmin())
+        nearby_mgdl = self.readings.glucose_mgdl[first : last + 1]
+        return last - int(nearby_mgdl[::-1].argmin()) if prefer_later else first + int(nearby_mgdl.argmin())
 
 
 def _smooth(glucose_mgdl: Floats, sd_min: float) -> Floats:
-    reach = int(np.ceil(3 * sd_min / STEP_MIN))
-    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) * STEP_MIN / sd_min) ** 2)
-    return np.convolve(np.pad(glucose_mgdl, reach, mode="edge"), kernel / kernel.sum(), mode="valid")
+    radius = int(np.ceil(3 * sd_min / STEP_MIN))
+    kernel = np.exp(-0.5 * (np.arange(-radius, radius + 1) * STEP_MIN / sd_min) ** 2)
+    return np.convolve(np.pad(glucose_mgdl, radius, mode="edge"), kernel / kernel.sum(), mode="valid")
 
 
-def _humps(smooth_mgdl: Floats, flat_mgdl_per_min: float) -> list[_Hump]:
-    """Read one stretch's events from its rising and falling runs."""
+def _find_humps(smooth_mgdl: Floats, flat_mgdl_per_min: float) -> list[_Hump]:
+    """Find the events in one gap-free stretch from its rising and falling runs."""
     slope = np.diff(smooth_mgdl) / STEP_MIN
     runs = sorted(
         (start, stop, rising)
         for rising, moving in ((True, slope > flat_mgdl_per_min), (False, slope < -flat_mgdl_per_min))
         for start, stop in zip(*(ends.tolist() for ends in true_runs(moving)), strict=True)
     )
-    level = smooth_mgdl.tolist()
+    levels_mgdl = smooth_mgdl.tolist()
     humps: list[_Hump] = []
     was_rising = False
     for start, stop, rising in runs:
         top = stop if rising else start
-        if humps and _goes_on(level, humps[-1], start, was_rising=was_rising, rising=rising):
+        if humps and _continues_hump(levels_mgdl, humps[-1], start, was_rising=was_rising, rising=rising):
             humps[-1].end = stop
-            humps[-1].peak = max(humps[-1].peak, top, key=level.__getitem__)
+            humps[-1].peak = max(humps[-1].peak, top, key=levels_mgdl.__getitem__)
         else:
             humps.append(_Hump(start, top, stop))
         was_rising = rising
     # A flat top that runs into a gap is part of the event: its rise or its fall lies in the gap.
-    if runs and not runs[0][2] and _goes_on(level, _Hump(0, 0, 0), runs[0][0], was_rising=True, rising=False):
+    if (
+        runs
+        and not runs[0][2]
+        and _continues_hump(levels_mgdl, _Hump(0, 0, 0), runs[0][0], was_rising=True, rising=False)
+    ):
         humps[0].start = 0
-    if was_rising and _goes_on(level, humps[-1], len(level) - 1, was_rising=True, rising=False):
-        humps[-1].end = len(level) - 1
-    return [hump for hump in _join_shoulders(humps, level) if _counts(hump, level)]
+    if was_rising and _continues_hump(levels_mgdl, humps[-1], len(levels_mgdl) - 1, was_rising=True, rising=False):
+        humps[-1].end = len(levels_mgdl) - 1
+    return [hump for hump in _join_shoulders(humps, levels_mgdl) if _is_large_enough(hump, levels_mgdl)]
 
 
-def _goes_on(level: list[float], hump: _Hump, start: int, *, was_rising: bool, rising: bool) -> bool:
+def _continues_hump(levels_mgdl: list[float], hump: _Hump, start: int, *, was_rising: bool, rising: bool) -> bool:
     """Tell whether the run from `start` belongs to the hump before it."""
-    if min(level[hump.end : start + 1]) > HIGH.mgdl:
+    if min(levels_mgdl[hump.end : start + 1]) > HIGH.mgdl:
         return True
     flat_min = (start - hump.end) * STEP_MIN
     if was_rising == rising:
         return flat_min <= PAUSE_MIN
-    return was_rising and (flat_min <= PLATEAU_MIN or level[start] > HIGH.mgdl)
+    return was_rising and (flat_min <= PLATEAU_MIN or levels_mgdl[start] > HIGH.mgdl)
 
 
-def _join_shoulders(humps: list[_Hump], level: list[float]) -> list[_Hump]:
+def _join_shoulders(humps: list[_Hump], levels_mgdl: list[float]) -> list[_Hump]:
     joined = humps[:1]
     for hump in humps[1:]:
         before = joined[-1]
-        dip = min(level[before.end], level[hump.start])
-        shallow = min(level[before.peak], level[hump.peak]) - dip < SHOULDER_MGDL
-        raised = dip - max(level[before.start], level[hump.end]) > SHOULDER_MGDL
-        on_the_way_up = level[hump.peak] > level[before.peak] and dip - level[before.start] > SHOULDER_MGDL
+        dip = min(levels_mgdl[before.end], levels_mgdl[hump.start])
+        shallow = min(levels_mgdl[before.peak], levels_mgdl[hump.peak]) - dip < SHOULDER_MGDL
+        raised = dip - max(levels_mgdl[before.start], levels_mgdl[hump.end]) > SHOULDER_MGDL
+        on_the_way_up = (
+            levels_mgdl[hump.peak] > levels_mgdl[before.peak] and dip - levels_mgdl[before.start] > SHOULDER_MGDL
+        )
         if shallow and (raised or on_the_way_up) and (hump.start - before.end) * STEP_MIN <= PAUSE_MIN:
             before.end = hump.end
-            before.peak = max(before.peak, hump.peak, key=level.__getitem__)
+            before.peak = max(before.peak, hump.peak, key=levels_mgdl.__getitem__)
         else:
             joined.append(hump)
     return joined
 
 
-def _counts(hump: _Hump, level: list[float]) -> bool:
-    peak_mgdl = level[hump.peak]
+def _is_large_enough(hump: _Hump, levels_mgdl: list[float]) -> bool:
+    peak_mgdl = levels_mgdl[hump.peak]
     if peak_mgdl > HIGH.mgdl:
         # The rise to a high may lie in a gap, or be too slow to count as one: the fall shows it all the same.
-        return peak_mgdl - min(level[hump.start], level[hump.end]) >= MIN_RISE_OVER_180_MGDL
-    return peak_mgdl - level[hump.start] >= MIN_RISE_MGDL
+        return peak_mgdl - min(levels_mgdl[hump.start], levels_mgdl[hump.end]) >= MIN_RISE_OVER_180_MGDL
+    return peak_mgdl - levels_mgdl[hump.start] >= MIN_RISE_MGDL
 
 
 def _has_further_peak(smooth_mgdl: Floats) -> bool:

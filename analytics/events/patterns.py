@@ -22,7 +22,7 @@ class Pattern:
 
 
 def event_shapes(readings: Readings, events: Sequence[Event]) -> Floats:
-    """Scale each event to one length and to heights from 0 to 1: the code gives its size, the shape its course."""
+    """Resample each event to a fixed length and scale it from 0 to 1, since its code already gives its size."""
     if not events:
         return np.empty((0, SHAPE_POINTS))
     ends_s = readings.elapsed_s[[(event.first_row, event.last_row) for event in events]]

@@ -13,7 +13,7 @@ from .corrections import SAME_EVENT_OVERLAP
 from .detection import Detector, Tuning
 
 FOLDS = 10
-LEAST_DAYS = 3
+MIN_REVIEWED_DAYS = 3
 CANDIDATES = tuple(
     Tuning(smoothing_min, slope)
     for smoothing_min in (5.0, 10.0, 15.0, 20.0, 30.0, 45.0)
@@ -46,9 +46,9 @@ class TuningResult:
 def tune(people: Sequence[Reviewed], *, seed: int) -> TuningResult:
     """Find the tuning with the fewest missed and false events. With under ten days, each day is its own fold."""
     days = sum(len(person.days) for person in people)
-    if days < LEAST_DAYS:
+    if days < MIN_REVIEWED_DAYS:
         raise NotEnoughDataError(
-            f"Tuning needs corrected or confirmed events on at least {LEAST_DAYS} days; so far there are {days}."
+            f"Tuning needs corrected or confirmed events on at least {MIN_REVIEWED_DAYS} days; so far there are {days}."
         )
     before = np.concatenate([_score(person, person.tuning) for person in people])
     # Among equals the one nearest the default wins, since argmin takes the first.
@@ -69,13 +69,13 @@ def _score(person: Reviewed, tuning: Tuning) -> np.ndarray:
     margin = timedelta(days=2)
     around = [Period(day - margin, day + margin).span for day in person.days]
     readings = person.readings[within_any(person.readings.time, around)]
-    found = [event.span for event in Detector(readings, tuning).events()]
-    every_true = [span for spans in person.days.values() for span in spans]
+    detected = [event.span for event in Detector(readings, tuning).events()]
+    all_true_spans = [span for spans in person.days.values() for span in spans]
     scores = np.zeros((len(person.days), 2), dtype=int)
-    for row, (day, true) in enumerate(person.days.items()):
-        right = sum(_is_among(span, found) for span in true)
-        false = sum(not _is_among(span, every_true) for span in found if span.start.date() == day)
-        scores[row] = right, len(true) - right + false
+    for row, (day, true_spans) in enumerate(person.days.items()):
+        true_positives = sum(_is_among(span, detected) for span in true_spans)
+        false_positives = sum(not _is_among(span, all_true_spans) for span in detected if span.start.date() == day)
+        scores[row] = true_positives, len(true_spans) - true_positives + false_positives
     return scores
 
 

@@ -1,1 +1,1 @@
-"""What a period or a day has to say, with its evidence."""
+"""Recurring patterns in a period and summaries of a day, with their evidence."""

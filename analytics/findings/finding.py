@@ -1,4 +1,4 @@
-"""What a finding is, and what every search for one is given."""
+"""The Finding type, and the Search that each function looking for findings takes as input."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -29,11 +29,11 @@ class Urgency(IntEnum):
 
 @dataclass(frozen=True)
 class Finding:
-    key: str  # Names it in a link; no two findings of a period share one.
+    key: str  # Identifies it in a link; no two findings of a period share one.
     urgency: Urgency
     title: str
     evidence: str
-    days: tuple[date, ...]  # Where to look.
+    days: tuple[date, ...]  # The days that show it.
     strength: float  # Orders findings of one urgency: roughly the share of days that it affects.
 
 

@@ -15,11 +15,11 @@ from .finding import LEAST_DAYS, Finding, Search, Urgency
 
 _MEALS = (("breakfast", 6, 11), ("lunch", 11, 16), ("dinner", 17, 23))
 # In grid points: a meal's rise is half done in 30 minutes and complete in two hours, and is followed for three.
-_ONSET, _RISE, _FOLLOW = 30 // STEP_MIN, 120 // STEP_MIN, 180 // STEP_MIN
-_STAY = 30 // STEP_MIN
-_LEAST_SHARE = 0.5
+_ONSET_POINTS, _RISE_POINTS, _FOLLOW_POINTS = 30 // STEP_MIN, 120 // STEP_MIN, 180 // STEP_MIN
+_STAY_HIGH_POINTS = 30 // STEP_MIN
+_MIN_SHARE_OF_DAYS = 0.5
 _DAWN_RISE_MGDL = 30.0
-_DAWN_ENDS_OVER_MGDL = 130.0  # The upper end of the usual fasting goal; a rise that stays under it needs no look.
+_DAWN_ENDS_OVER_MGDL = 130.0  # The upper end of the usual fasting goal; a rise that stays under it is not reported.
 
 
 def meal_highs(search: Search) -> Iterator[Finding]:
@@ -28,27 +28,27 @@ def meal_highs(search: Search) -> Iterator[Finding]:
     This goes by rises, not by events: after a high lunch, the rise at dinner is part of the same event.
     """
     grid, targets = search.analysis.grid, search.analysis.targets
-    starts = np.flatnonzero(search.period.holds(grid.points.time[:-_FOLLOW]))
-    starts = starts[grid.slot[starts + _FOLLOW] - grid.slot[starts] == _FOLLOW]
-    starts = starts[grid.glucose_mgdl[starts + _ONSET] - grid.glucose_mgdl[starts] >= MIN_RISE_MGDL / 2]
-    ahead = starts[:, None] + np.arange(_FOLLOW + 1)
-    curves = grid.glucose_mgdl[ahead]
-    rises = curves[:, : _RISE + 1].max(axis=1) - curves[:, 0] >= MIN_RISE_MGDL
-    stays_high = grid.points.above(targets.high)[ahead].sum(axis=1) >= _STAY
+    starts = np.flatnonzero(search.period.holds(grid.points.time[:-_FOLLOW_POINTS]))
+    starts = starts[grid.slot[starts + _FOLLOW_POINTS] - grid.slot[starts] == _FOLLOW_POINTS]
+    starts = starts[grid.glucose_mgdl[starts + _ONSET_POINTS] - grid.glucose_mgdl[starts] >= MIN_RISE_MGDL / 2]
+    windows = starts[:, None] + np.arange(_FOLLOW_POINTS + 1)
+    curves = grid.glucose_mgdl[windows]
+    rises = curves[:, : _RISE_POINTS + 1].max(axis=1) - curves[:, 0] >= MIN_RISE_MGDL
+    stays_high = grid.points.above(targets.high)[windows].sum(axis=1) >= _STAY_HIGH_POINTS
     hour, day = grid.points.minute_of_day[starts] / 60, grid.points.day[starts]
     for meal, from_hour, to_hour in _MEALS:
-        found = np.flatnonzero(rises & stays_high & (hour >= from_hour) & (hour < to_hour))
-        days, first_of_day = np.unique(day[found], return_index=True)
-        measured = len(search.days_measured(from_hour, to_hour) | set(days.tolist()))
-        if len(days) < max(LEAST_DAYS, _LEAST_SHARE * measured):
+        meal_rises = np.flatnonzero(rises & stays_high & (hour >= from_hour) & (hour < to_hour))
+        days, first_of_day = np.unique(day[meal_rises], return_index=True)
+        measured_days = len(search.days_measured(from_hour, to_hour) | set(days.tolist()))
+        if len(days) < max(LEAST_DAYS, _MIN_SHARE_OF_DAYS * measured_days):
             continue
-        peak_mgdl = float(np.median(np.maximum.reduceat(curves[found].max(axis=1), first_of_day)))
+        peak_mgdl = float(np.median(np.maximum.reduceat(curves[meal_rises].max(axis=1), first_of_day)))
         evidence = (
             f"A rise that began between {from_hour:02}:00 and {to_hour:02}:00 stayed over "
-            f"{targets.high.text(search.unit)} for half an hour or more on {len(days)} of {measured} days, "
+            f"{targets.high.text(search.unit)} for half an hour or more on {len(days)} of {measured_days} days, "
             f"typically reaching {search.unit.text(peak_mgdl)}."
         )
-        strength = len(days) / measured * peak_mgdl / targets.high.mgdl
+        strength = len(days) / measured_days * peak_mgdl / targets.high.mgdl
         yield Finding(
             f"{meal}_highs", Urgency.HIGH, f"Highs after {meal} time", evidence, tuple(days.tolist()), strength
         )
@@ -57,25 +57,25 @@ def meal_highs(search: Search) -> Iterator[Finding]:
 def lasting_highs(search: Search) -> Iterator[Finding]:
     """Find highs that last, whether or not a rise leads to them."""
     limit = search.analysis.targets.high
-    for key, title, to_hour, least_hours, noun in (
+    for key, title, to_hour, min_hours, noun in (
         ("long_highs", "High for much of the day", 24, 8, "day"),
         ("night_highs", "Highs recur at night", NIGHT_ENDS_HOUR, 3, "night"),
     ):
         hours, means_mgdl = {}, []
         for day, readings in search.days.items():
             high = readings.above(limit) & (readings.minute_of_day < to_hour * 60)
-            if high.any() and (high_hours := minutes_around(readings)[high].sum() / 60) >= least_hours:
+            if high.any() and (high_hours := minutes_around(readings)[high].sum() / 60) >= min_hours:
                 hours[day] = high_hours
                 means_mgdl.append(readings.glucose_mgdl[high].mean())
-        measured = len(search.days_measured(0, to_hour) | set(hours))
-        if len(hours) >= max(LEAST_DAYS, _LEAST_SHARE * measured):
+        measured_days = len(search.days_measured(0, to_hour) | set(hours))
+        if len(hours) >= max(LEAST_DAYS, _MIN_SHARE_OF_DAYS * measured_days):
             evidence = (
-                f"Over {limit.text(search.unit)} for {least_hours} hours or more on {len(hours)} of {measured} "
+                f"Over {limit.text(search.unit)} for {min_hours} hours or more on {len(hours)} of {measured_days} "
                 f"{noun}s, typically for {median(hours.values()):.0f} hours "
                 f"at about {search.unit.text(median(means_mgdl))}."
             )
             strength = (
-                len(hours) / measured * median(means_mgdl) / limit.mgdl * (0.75 + median(hours.values()) / to_hour)
+                len(hours) / measured_days * median(means_mgdl) / limit.mgdl * (0.75 + median(hours.values()) / to_hour)
             )
             yield Finding(key, Urgency.HIGH, title, evidence, tuple(hours), strength)
 
@@ -89,7 +89,7 @@ def dawn_rise(search: Search) -> Iterator[Finding]:
     meal_hour = (meals.time - meal_day) / np.timedelta64(1, "h")
     ate_early = set(meal_day[(meal_hour >= 1) & (meal_hour <= 6.5)].tolist())
     rises: dict[date, float] = {}
-    nights, measured = search.days_measured(0, 7), 0
+    nights, measured_days = search.days_measured(0, 7), 0
     for day, readings in search.days.items():
         hour, glucose_mgdl = readings.minute_of_day / 60, readings.glucose_mgdl
         early, waking = (
@@ -98,15 +98,17 @@ def dawn_rise(search: Search) -> Iterator[Finding]:
         )
         if day not in nights or not early or not waking:
             continue
-        measured += 1
+        measured_days += 1
         rise_mgdl = median(waking) - median(early)
         if rise_mgdl < _DAWN_RISE_MGDL or median(waking) <= ends_over_mgdl:
             continue
         if day not in ate_early and not (readings.below(targets.low) | readings.below(LOW))[hour <= 6.5].any():
             rises[day] = rise_mgdl
-    if len(rises) >= max(LEAST_DAYS, _LEAST_SHARE * measured):
+    if len(rises) >= max(LEAST_DAYS, _MIN_SHARE_OF_DAYS * measured_days):
         evidence = (
             f"Glucose rose by about {search.unit.text(median(rises.values()))} between 03:00 and 06:30 "
-            f"on {len(rises)} of {measured} days, with no low and no logged meal before it."
+            f"on {len(rises)} of {measured_days} days, with no low and no logged meal before it."
         )
-        yield Finding("dawn_rise", Urgency.HIGH, "Glucose rises at dawn", evidence, tuple(rises), len(rises) / measured)
+        yield Finding(
+            "dawn_rise", Urgency.HIGH, "Glucose rises at dawn", evidence, tuple(rises), len(rises) / measured_days
+        )

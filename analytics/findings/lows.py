@@ -18,16 +18,16 @@ _PARTS_OF_DAY = (
     ("evening_lows", "Lows recur in the evening", 18, 24, 0.25),
 )
 _SWING_WITHIN = timedelta(hours=3)
-_LEAST_SHARE_OF_LOWS = 1 / 3
-_LEAST_SHARE_OF_DAYS = 0.1
+_MIN_SHARE_OF_LOWS = 1 / 3
+_MIN_SHARE_OF_DAYS = 0.1
 
 
 def recurring_lows(search: Search) -> Iterator[Finding]:
     """Find the parts of the day in which lows come back. People sleep through night lows, so fewer are enough."""
-    every_low = search.analysis.lows_in(search.period)
-    for kind, title, from_hour, to_hour, least_share in _PARTS_OF_DAY:
+    all_lows = search.analysis.lows_in(search.period)
+    for kind, title, from_hour, to_hour, min_share in _PARTS_OF_DAY:
         by_day: dict[date, list[LowEpisode]] = {}
-        for low in every_low:
+        for low in all_lows:
             if from_hour == 0:  # A low that began before midnight belongs to the night that it runs into.
                 day = low.span.end.date() if low.span.end.date() in search.period else low.span.start.date()
                 belongs = low.span.touches(Span(datetime.combine(day, time.min), datetime.combine(day, time(5, 59))))
@@ -35,16 +35,16 @@ def recurring_lows(search: Search) -> Iterator[Finding]:
                 day, belongs = low.span.start.date(), from_hour <= low.span.start.hour < to_hour
             if belongs and day in search.period:
                 by_day.setdefault(day, []).append(low)
-        measured = len(search.days_measured(from_hour, to_hour) | set(by_day))
-        if len(by_day) < max(LEAST_DAYS, least_share * measured):
+        measured_days = len(search.days_measured(from_hour, to_hour) | set(by_day))
+        if len(by_day) < max(LEAST_DAYS, min_share * measured_days):
             continue
-        lows = [low for of_day in by_day.values() for low in of_day]
+        lows = [low for day_lows in by_day.values() for low in day_lows]
         evidence = (
             f"Under {search.analysis.targets.low.text(search.unit)} between {from_hour:02}:00 and {to_hour:02}:00 on "
-            f"{len(by_day)} of {count(measured, 'night' if from_hour == 0 else 'day')}, typically for "
-            f"{duration(float(np.median([low.minutes for low in lows])))}. {_depth(search, lows)}"
+            f"{len(by_day)} of {count(measured_days, 'night' if from_hour == 0 else 'day')}, typically for "
+            f"{duration(float(np.median([low.minutes for low in lows])))}. {_depth_text(search, lows)}"
         )
-        yield Finding(kind, _urgency(lows), title, evidence, tuple(by_day), len(by_day) / measured / least_share)
+        yield Finding(kind, _urgency(lows), title, evidence, tuple(by_day), len(by_day) / measured_days / min_share)
 
 
 def swings(search: Search) -> Iterator[Finding]:
@@ -60,26 +60,26 @@ def swings(search: Search) -> Iterator[Finding]:
     rebounds = [low for low in lows if high_between(low.span.end, low.span.end + _SWING_WITHIN)]
     crashes = [low for low in lows if high_between(low.span.start - _SWING_WITHIN, low.span.start)]
     over = f"over {targets.high.text(search.unit)}"
-    for kind, title, matching, how in (
+    for kind, title, matching, description in (
         ("high_then_low", "Highs end in a low", crashes, f"began within 3 hours of a reading {over}"),
         ("rebound", "Lows rebound into a high", rebounds, f"were followed within 3 hours by a reading {over}"),
     ):
         days = sorted({max(low.span.start.date(), search.period.first) for low in matching})
-        measured = len(search.days_measured() | set(days))
-        often = len(days) >= max(LEAST_DAYS, _LEAST_SHARE_OF_DAYS * measured)
-        if often and len(matching) >= _LEAST_SHARE_OF_LOWS * len(lows):
+        measured_days = len(search.days_measured() | set(days))
+        often = len(days) >= max(LEAST_DAYS, _MIN_SHARE_OF_DAYS * measured_days)
+        if often and len(matching) >= _MIN_SHARE_OF_LOWS * len(lows):
             evidence = (
-                f"{len(matching)} of {len(lows)} lows {how}, on {len(days)} of {measured} days. "
-                f"{_depth(search, matching)}"
+                f"{len(matching)} of {len(lows)} lows {description}, on {len(days)} of {measured_days} days. "
+                f"{_depth_text(search, matching)}"
             )
-            yield Finding(kind, _urgency(matching), title, evidence, tuple(days), 4 * len(days) / measured)
+            yield Finding(kind, _urgency(matching), title, evidence, tuple(days), 4 * len(days) / measured_days)
 
 
 def _urgency(lows: list[LowEpisode]) -> Urgency:
     return Urgency.VERY_LOW if any(low.very_low for low in lows) else Urgency.LOW
 
 
-def _depth(search: Search, lows: list[LowEpisode]) -> str:
+def _depth_text(search: Search, lows: list[LowEpisode]) -> str:
     lowest = f"The lowest was {min(lows, key=lambda low: low.lowest_mgdl).lowest_text(search.unit)}"
     very_low = sum(low.very_low for low in lows)
     return (

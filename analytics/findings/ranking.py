@@ -12,6 +12,6 @@ from .lows import recurring_lows, swings
 def all_findings(analysis: Analysis, period: Period, unit: Unit) -> list[Finding]:
     """Return everything that recurs, by the person's own targets, lows first. An empty list is a valid result."""
     search = Search(analysis, period, unit)
-    looks = (recurring_lows, swings, lasting_highs, meal_highs, dawn_rise, weekends, change)
-    found = [finding for look in looks for finding in look(search)]
-    return sorted(found, key=lambda finding: (finding.urgency, -finding.strength))
+    finders = (recurring_lows, swings, lasting_highs, meal_highs, dawn_rise, weekends, change)
+    findings = [finding for finder in finders for finding in finder(search)]
+    return sorted(findings, key=lambda finding: (finding.urgency, -finding.strength))

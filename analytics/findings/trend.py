@@ -25,7 +25,7 @@ def trend_step_days(period: Period) -> int:
 
 
 def trend(analysis: Analysis, period: Period) -> list[TrendPoint]:
-    """Cut a period into equal steps that end on its last day."""
+    """Return a point for each step of the period. The steps are counted back from its last day."""
     step_days = trend_step_days(period)
     points, events = [], sorted((event.peak.date(), event.severity) for event in analysis.events)
     for last in period.dates()[::-step_days][::-1]:

@@ -1,4 +1,4 @@
-"""Ranking events and lows together. Severity rates highs alone, so it never decides before a low does."""
+"""Ranking events and lows together. Severity rates highs alone, so lows always rank before events."""
 
 from dataclasses import dataclass
 from datetime import date

@@ -13,8 +13,8 @@ from ..targets import HIGH, LOW, VERY_HIGH, VERY_LOW
 from ..units import Limit, Unit
 
 # Each grid point stands for five minutes.
-_15_MIN = 15 // STEP_MIN
-_120_MIN = 120 // STEP_MIN
+_POINTS_IN_15_MIN = 15 // STEP_MIN
+_POINTS_IN_120_MIN = 120 // STEP_MIN
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,8 @@ class LowEpisode:
     beyond_sensor: bool  # The device said "Low", so the true nadir is unknown.
 
     def lowest_text(self, unit: Unit) -> str:
-        return unit.text(self.lowest_mgdl) + " or less" * self.beyond_sensor
+        lowest = unit.text(self.lowest_mgdl)
+        return f"{lowest} or less" if self.beyond_sensor else lowest
 
 
 def episode_bounds(grid: Grid) -> dict[str, tuple[Ints, Ints]]:
@@ -35,36 +36,39 @@ def episode_bounds(grid: Grid) -> dict[str, tuple[Ints, Ints]]:
     low, very_low = grid.points.below(LOW), grid.points.below(VERY_LOW)
     high, very_high = grid.points.above(HIGH), grid.points.above(VERY_HIGH)
     return {
-        "low_l1": _find(grid, low, _15_MIN, low),
-        "low_l2": _find(grid, very_low, _15_MIN, very_low),
-        "low_extended": _find(grid, low, _120_MIN + 1, low),
-        "high_l1": _find(grid, high, _15_MIN, high),
-        "high_l2": _find(grid, very_high, _15_MIN, very_high),
-        "high_extended": _find(grid, very_high, _120_MIN, high),
+        "low_l1": _find_episodes(grid, low, _POINTS_IN_15_MIN, low),
+        "low_l2": _find_episodes(grid, very_low, _POINTS_IN_15_MIN, very_low),
+        "low_extended": _find_episodes(grid, low, _POINTS_IN_120_MIN + 1, low),
+        "high_l1": _find_episodes(grid, high, _POINTS_IN_15_MIN, high),
+        "high_l2": _find_episodes(grid, very_high, _POINTS_IN_15_MIN, very_high),
+        "high_extended": _find_episodes(grid, very_high, _POINTS_IN_120_MIN, high),
     }
 
 
 def low_episodes(grid: Grid, limit: Limit = LOW) -> list[LowEpisode]:
     """Return each stay of 15 minutes or more under the limit."""
     low, episodes = grid.points.below(limit), []
-    for first, last in zip(*_find(grid, low, _15_MIN, low), strict=True):
+    for first, last in zip(*_find_episodes(grid, low, _POINTS_IN_15_MIN, low), strict=True):
         # Interpolation blunts a nadir, so the depth comes from the readings around the points.
         rows, minutes = grid.source_rows(first, last), int(last - first + 1) * STEP_MIN
-        episodes.append(_low(grid.source, rows, limit, grid.points.time[first : last + 1], minutes))
+        episodes.append(_low_episode(grid.source, rows, limit, grid.points.time[first : last + 1], minutes))
     return episodes
 
 
 def brief_very_lows(readings: Readings, episodes: Sequence[LowEpisode], limit: Limit = LOW) -> list[LowEpisode]:
-    """Return the dips under 54 that are too short to be episodes. No count holds them, but a reader must see them."""
+    """Return the dips under 54 that are too short to be episodes. They are not counted, but must be shown."""
     low = readings.below(limit)
     for episode in episodes:
         low[episode.rows] = False
     runs = (slice(first, last + 1) for first, last in zip(*joined_runs(low, readings.joined), strict=True))
-    dips = (_low(readings, rows, limit, readings.time[rows], round(readings.interval_min[rows].sum())) for rows in runs)
+    dips = (
+        _low_episode(readings, rows, limit, readings.time[rows], round(readings.interval_min[rows].sum()))
+        for rows in runs
+    )
     return [dip for dip in dips if dip.very_low]
 
 
-def _low(source: Readings, rows: slice, limit: Limit, times: Times, minutes: int) -> LowEpisode:
+def _low_episode(source: Readings, rows: slice, limit: Limit, times: Times, minutes: int) -> LowEpisode:
     readings = source[rows]
     return LowEpisode(
         span=Span(times.min().item(), times.max().item()),
@@ -76,8 +80,11 @@ def _low(source: Readings, rows: slice, limit: Limit, times: Times, minutes: int
     )
 
 
-def _find(grid: Grid, begins: Bools, points_to_begin: int, continues: Bools) -> tuple[Ints, Ints]:
-    """An episode begins with a run of `begins`, and lasts until a gap or 15 minutes without `continues`."""
+def _find_episodes(grid: Grid, begins: Bools, points_to_begin: int, continues: Bools) -> tuple[Ints, Ints]:
+    """Return the first and last grid index of each episode.
+
+    An episode begins with a run of `begins`, and lasts until a gap or 15 minutes without `continues`.
+    """
     firsts, lasts = grid.runs(begins)
     starts = firsts[lasts - firsts + 1 >= points_to_begin]
     if not len(starts):
@@ -85,6 +92,8 @@ def _find(grid: Grid, begins: Bools, points_to_begin: int, continues: Bools) -> 
     if continues is not begins:
         firsts, lasts = grid.runs(continues)
     steps = firsts[1:] - lasts[:-1]
-    closes = lasts[np.append((steps > _15_MIN) | (grid.slot[firsts[1:]] - grid.slot[lasts[:-1]] != steps), True)]
-    ends, first_of_each = np.unique(closes[np.searchsorted(closes, starts)], return_index=True)
+    possible_ends = lasts[
+        np.append((steps > _POINTS_IN_15_MIN) | (grid.slot[firsts[1:]] - grid.slot[lasts[:-1]] != steps), True)
+    ]
+    ends, first_of_each = np.unique(possible_ends[np.searchsorted(possible_ends, starts)], return_index=True)
     return starts[first_of_each], ends

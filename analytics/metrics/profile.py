@@ -1,4 +1,4 @@
-"""The ambulatory glucose profile (AGP): all days folded onto one."""
+"""The ambulatory glucose profile (AGP): glucose percentiles by hour of the day."""
 
 import numpy as np
 
@@ -18,11 +18,13 @@ def glucose_profile(readings: Readings) -> Floats:
     # Repeating each reading once for each step of the fastest sensor weights it by time.
     minutes = np.maximum(1, readings.interval_min.round().astype(int))
     repeats = minutes // np.gcd.reduce(np.unique(minutes))
-    raw = np.full((len(PERCENTILES), 24), np.nan)
-    for known in np.unique(hour):
-        rows = hour == known
-        raw[:, known] = np.percentile(np.repeat(readings.glucose_mgdl[rows], repeats[rows]), PERCENTILES)
-    return _smooth(raw)
+    percentiles_mgdl = np.full((len(PERCENTILES), 24), np.nan)
+    for measured_hour in np.unique(hour):
+        rows = hour == measured_hour
+        percentiles_mgdl[:, measured_hour] = np.percentile(
+            np.repeat(readings.glucose_mgdl[rows], repeats[rows]), PERCENTILES
+        )
+    return _smooth(percentiles_mgdl)
 
 
 def _smooth(curves: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Time in ranges, and the index built on it."""
+"""Time in ranges, and the Glycemia Risk Index."""
 
 from dataclasses import dataclass
 
@@ -35,7 +35,7 @@ class Ranges:
 
 
 def time_in_ranges(readings: Readings, targets: Targets = STANDARD) -> Ranges:
-    """Return the shares of measured time. Gaps count for nothing, and each reading for its sensor's interval."""
+    """Return the shares of measured time. Gaps are ignored, and each reading is weighted by its sensor's interval."""
     if not len(readings):
         raise NotEnoughDataError("There are no glucose readings in this period.")
     very_low, below, above, very_high = (
@@ -47,10 +47,10 @@ def time_in_ranges(readings: Readings, targets: Targets = STANDARD) -> Ranges:
             readings.above(VERY_HIGH),
         )
     )
-    whole = float(readings.interval_min.sum())
-    bands = very_low, below - very_low, whole - below - above, above - very_high, very_high
-    return Ranges(*(100 * minutes / whole for minutes in bands))
+    total_min = float(readings.interval_min.sum())
+    bands_min = very_low, below - very_low, total_min - below - above, above - very_high, very_high
+    return Ranges(*(100 * minutes / total_min for minutes in bands_min))
 
 
-def _minutes(readings: Readings, chosen: Bools) -> float:
-    return float(readings.interval_min.sum(where=chosen))
+def _minutes(readings: Readings, mask: Bools) -> float:
+    return float(readings.interval_min.sum(where=mask))

@@ -10,22 +10,22 @@ def risk_indices(readings: Readings) -> tuple[float, float, float]:
     """Return LBGI, HBGI and ADRR (Kovatchev et al., 2006)."""
     symmetric = 1.509 * (np.log(np.maximum(readings.glucose_mgdl, 1)) ** 1.084 - 5.381)
     risk = 10 * symmetric**2
-    low = risk * (symmetric < 0)
+    low = np.where(symmetric < 0, risk, 0.0)
     high = risk - low
     # A day is one run of readings, or more where the clock was set back over midnight.
     day = readings.clock_s // 86_400
     run_starts = np.flatnonzero(np.r_[True, day[1:] != day[:-1]])
     days, day_of_run = np.unique(day[run_starts], return_inverse=True)
 
-    def daily_worst(side: Floats) -> Floats:
-        worst = np.zeros(len(days))
-        np.maximum.at(worst, day_of_run, np.maximum.reduceat(side, run_starts))
-        return worst
+    def daily_max(risks: Floats) -> Floats:
+        maxima = np.zeros(len(days))
+        np.maximum.at(maxima, day_of_run, np.maximum.reduceat(risks, run_starts))
+        return maxima
 
     return (
         float(np.average(low, weights=readings.interval_min)),
         float(np.average(high, weights=readings.interval_min)),
-        float(np.mean(daily_worst(low) + daily_worst(high))),
+        float(np.mean(daily_max(low) + daily_max(high))),
     )
 
 

@@ -1,4 +1,4 @@
-"""Metrics of how glucose moves, on the 5-minute grid. Each is None where the data is too short for it."""
+"""Glycaemic variability metrics, on the 5-minute grid. Each is None where the data is too short for it."""
 
 from itertools import pairwise
 from statistics import fmean
@@ -42,24 +42,26 @@ def mage_mgdl(grid: Grid) -> float | None:
     if not bounds:
         return None
     pieces = [grid.glucose_mgdl[start:stop] for start, stop in bounds]
-    heights: list[float] = []
+    amplitudes_mgdl: list[float] = []
     lengths: list[int] = []
     for (start, stop), piece, extremes in zip(bounds, pieces, _extremes_between_crossings(pieces), strict=True):
         if min(extremes) == max(extremes):
             continue
         turns = turning_points(extremes, float(piece.std(ddof=1)))
         swings = [abs(after - before) for before, after in pairwise(turns)]
-        for direction in filter(None, (swings[::2], swings[1::2])):  # Rises and falls take turns.
-            heights.append(fmean(direction))
+        for direction in filter(None, (swings[::2], swings[1::2])):  # Rises and falls alternate.
+            amplitudes_mgdl.append(fmean(direction))
             lengths.append(grid.slot[stop - 1] - grid.slot[start])
-    return float(np.average(heights, weights=lengths)) if heights else None
+    return float(np.average(amplitudes_mgdl, weights=lengths)) if amplitudes_mgdl else None
 
 
 def _extremes_between_crossings(pieces: list[Floats]) -> list[list[float]]:
     """In each piece, take the peak wherever the short mean runs above the long one, and else the nadir."""
-    glucose_mgdl, total = np.concatenate(pieces), np.concatenate([piece.cumsum() for piece in pieces])
+    glucose_mgdl, cumulative = np.concatenate(pieces), np.concatenate([piece.cumsum() for piece in pieces])
     firsts = np.cumsum([0, *map(len, pieces[:-1])])
-    above = _trailing_mean(total, firsts, _SHORT_MEAN_POINTS) > _trailing_mean(total, firsts, _LONG_MEAN_POINTS)
+    above = _trailing_mean(cumulative, firsts, _SHORT_MEAN_POINTS) > _trailing_mean(
+        cumulative, firsts, _LONG_MEAN_POINTS
+    )
     begins = above != np.roll(above, 1)
     begins[firsts] = True
     starts = np.flatnonzero(begins)
@@ -68,9 +70,12 @@ def _extremes_between_crossings(pieces: list[Floats]) -> list[list[float]]:
     return [extremes[first:stop] for first, stop in pairwise([*starts.searchsorted(firsts), len(starts)])]
 
 
-def _trailing_mean(total: Floats, firsts: Ints, points: int) -> Floats:
-    """Take the means from a total that starts anew at each of `firsts`. The first full mean stands for those before."""
-    sums = total.copy()
-    sums[points:] -= total[:-points]
-    sums[firsts[:, None] + np.arange(points)] = total[firsts + points - 1, None]
+def _trailing_mean(cumulative: Floats, firsts: Ints, points: int) -> Floats:
+    """Return moving averages from a cumulative sum that restarts at each of `firsts`.
+
+    The points before a piece's first full window get that window's mean.
+    """
+    sums = cumulative.copy()
+    sums[points:] -= cumulative[:-points]
+    sums[firsts[:, None] + np.arange(points)] = cumulative[firsts + points - 1, None]
     return sums / points

@@ -6,7 +6,7 @@ from ..arrays import Floats
 from ..period import Period
 from ..readings import MAX_BRIDGED_GAP_MIN, Readings
 
-# What a report needs to stand for a person's usual glucose (Battelino et al., 2019).
+# The minimum for a report to represent a person's usual glucose (Battelino et al., 2019).
 ENOUGH_DAYS = 14
 ENOUGH_WEAR_PCT = 70.0
 
@@ -16,8 +16,8 @@ def active_pct(readings: Readings, period: Period | None = None) -> float:
     step_min = np.append(np.diff(readings.elapsed_s) / 60, np.inf)
     # Two devices that are worn together measure the same minutes.
     measured_min = np.where(step_min < 0.75 * readings.interval_min, step_min, readings.interval_min).sum()
-    whole_min = period.days * 1440 if period else np.ptp(readings.elapsed_s) / 60 + readings.interval_min[-1]
-    return min(100.0, float(100 * measured_min / whole_min))
+    total_min = period.days * 1440 if period else np.ptp(readings.elapsed_s) / 60 + readings.interval_min[-1]
+    return min(100.0, float(100 * measured_min / total_min))
 
 
 def covers_a_day(readings: Readings) -> bool:

@@ -1,1 +1,1 @@
-"""Where a person was, and how their glucose went there."""
+"""Places and trips from a location history, and the glucose at and after each."""

@@ -1,4 +1,4 @@
-"""Glucose joined to places: what each place shows, and what tends to follow it."""
+"""Join glucose to places: the metrics, lows and events at each place, and the response after arriving."""
 
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -23,12 +23,15 @@ from .track import TravelMode
 _MEAL_RISE_MGDL = 30.0
 _MEAL_SHARE = 0.75
 _AFTER_TRIP_S = 2 * 3600
-_GIVES_AWAY_WITHIN_M = 500.0
+_HIDDEN_PLACE_RADIUS_M = 500.0
 
 
 @dataclass(frozen=True)
 class When:
-    """A filter on the wearer's clock. Time at a place counts as far as it passes; an effect goes by the arrival."""
+    """A filter by period, hour and weekday, on the wearer's clock.
+
+    Only the matching part of a visit counts as time at a place. For an effect, the arrival time must match.
+    """
 
     period: Period | None = None
     from_hour: int = 0
@@ -56,8 +59,8 @@ class Hotspot:
     ranges: Ranges | None
     mean_mgdl: float | None
     cv_pct: float | None
-    lows: tuple[LowEpisode, ...]  # Those that began there, as for events.
-    events: tuple[Event, ...]
+    lows: tuple[LowEpisode, ...]  # The lows that began there.
+    events: tuple[Event, ...]  # The events whose rise began there.
     comparison: VisitComparison | None
     looks_like_food: bool
     verdict: PlaceEffect = PlaceEffect.TOO_FEW_VISITS
@@ -92,7 +95,7 @@ class LowStart:
 
 @dataclass(frozen=True)
 class Totals:
-    """What a place's share is a share of. Hiding a place changes none of it."""
+    """The denominators for each place's share of time and of lows. Hidden places are included."""
 
     hours_at_places: float
     lows: int  # Those that began while the track ran.
@@ -100,7 +103,7 @@ class Totals:
 
 
 class Atlas:
-    """One person's glucose and location_history, joined in UTC."""
+    """One person's glucose and location history, joined in UTC."""
 
     def __init__(self, analysis: Analysis, location_history: LocationHistory) -> None:
         self.analysis, self.location_history = analysis, location_history
@@ -117,7 +120,10 @@ class Atlas:
 
     @cached_property
     def _event_s(self) -> Ints:
-        """When each event's rise got going. Its start is a nadir, which often lies before the arrival at a meal."""
+        """The UTC time at which each event had made a fifth of its rise.
+
+        The event's start is a nadir, which often lies before the arrival at a meal.
+        """
         glucose_mgdl, rows = self.analysis.readings.glucose_mgdl, []
         for event in self.analysis.events:
             risen = glucose_mgdl[event.rows] >= event.start_mgdl + (event.peak_mgdl - event.start_mgdl) / 5
@@ -141,7 +147,7 @@ class Atlas:
 
     def hotspots(self, when: When) -> list[Hotspot]:
         """Describe and judge each place that is not hidden, and was visited under the filter."""
-        of_readings, of_lows, of_events = (
+        reading_rows, low_rows, event_rows = (
             self._rows_by_place(utc_s, when) for utc_s in (self._utc_s, self._low_s, self._event_s)
         )
         spots = []
@@ -150,7 +156,7 @@ class Atlas:
             if place.hidden or not visited.any():
                 continue
             arrivals = self._passes(place.arrive_s, when)
-            readings = self.analysis.readings[of_readings[index]]
+            readings = self.analysis.readings[reading_rows[index]]
             mean_mgdl, sd_mgdl = mean_and_sd_mgdl(readings) if len(readings) else (None, None)
             spots.append(
                 Hotspot(
@@ -161,14 +167,14 @@ class Atlas:
                     ranges=time_in_ranges(readings, self.analysis.targets) if len(readings) else None,
                     mean_mgdl=mean_mgdl,
                     cv_pct=100 * sd_mgdl / mean_mgdl if mean_mgdl and sd_mgdl is not None else None,
-                    lows=tuple(self.analysis.lows[row] for row in of_lows[index]),
-                    events=tuple(self.analysis.events[row] for row in of_events[index]),
+                    lows=tuple(self.analysis.lows[row] for row in low_rows[index]),
+                    events=tuple(self.analysis.events[row] for row in event_rows[index]),
                     comparison=self.responses.compare(place, place.arrive_s[arrivals], self.location_history),
                     looks_like_food=self._looks_like_food(place),
                 )
             )
-        judged = verdicts([spot.comparison for spot in spots])
-        return sorted((replace(spot, verdict=verdict) for spot, verdict in zip(spots, judged, strict=True)), key=_rank)
+        effects = verdicts([spot.comparison for spot in spots])
+        return sorted((replace(spot, verdict=verdict) for spot, verdict in zip(spots, effects, strict=True)), key=_rank)
 
     def _rows_by_place(self, utc_s: Ints, when: When) -> list[Ints]:
         """Return, for each place, which of the times pass the filter and were spent there."""
@@ -227,18 +233,19 @@ class Atlas:
         """Return where lows began: together for a place, one by one on the way, and never near a hidden place."""
         at_places: dict[Place, list[LowEpisode]] = {}
         on_the_way = []
-        hidden = np.array([in_space(*place.anchor) for place in self.location_history.places if place.hidden]).reshape(
-            -1, 3
-        )
+        hidden_places = [place for place in self.location_history.places if place.hidden]
+        hidden_points = np.array([in_space(*place.anchor) for place in hidden_places]).reshape(-1, 3)
         place_of_low = self.location_history.place_index(self._low_s)
         for row in np.flatnonzero(self._passes(self._low_s, when)):
             low = self.analysis.lows[row]
             if place_of_low[row] >= 0:
                 at_places.setdefault(self.location_history.places[place_of_low[row]], []).append(low)
             elif position := self.location_history.position_at(int(self._low_s[row])):
-                near_hidden = (distance_m(hidden, in_space(*position)) <= _GIVES_AWAY_WITHIN_M).any()
-                on_the_way += [] if near_hidden else [LowStart(position, (low,), None)]
-        return [LowStart(p.anchor, tuple(lows), p) for p, lows in at_places.items() if not p.hidden] + on_the_way
+                near_hidden = (distance_m(hidden_points, in_space(*position)) <= _HIDDEN_PLACE_RADIUS_M).any()
+                if not near_hidden:
+                    on_the_way.append(LowStart(position, (low,), None))
+        visible = [LowStart(place.anchor, tuple(lows), place) for place, lows in at_places.items() if not place.hidden]
+        return visible + on_the_way
 
 
 def _median(values: Floats) -> float | None:
@@ -246,7 +253,7 @@ def _median(values: Floats) -> float | None:
 
 
 def _rank(spot: Hotspot) -> tuple[float, ...]:
-    """Places where lows under 54 began come first, then other lows, then proven effects by size, then by hours."""
-    proven = spot.verdict in (PlaceEffect.HIGHER, PlaceEffect.LOWER)
-    effect_mgdl = abs(spot.comparison.effect_mgdl) if proven and spot.comparison else 0
+    """Places where lows under 54 began come first, then other lows, then significant effects by size, then by hours."""
+    significant = spot.verdict in (PlaceEffect.HIGHER, PlaceEffect.LOWER)
+    effect_mgdl = abs(spot.comparison.effect_mgdl) if significant and spot.comparison else 0
     return -spot.very_lows, -len(spot.lows), -effect_mgdl, -spot.hours

@@ -1,4 +1,4 @@
-"""Everything that a person's location histories say, before any glucose is joined to it."""
+"""A person's tracks combined into stays, places and trips, before any glucose is joined to them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,12 +9,12 @@ import numpy as np
 from ..arrays import Ints, nearest
 from ..period import Period
 from .places import Place, PlaceChoice, Position, find_places
-from .stays import Stay, find_stays, usable
+from .stays import Stay, find_stays, usable_fixes
 from .track import Fixes, StatedTrip, Track
-from .trips import find_trips, holder
+from .trips import containing_span, find_trips
 from .zones import Zones, in_utc, zones_along
 
-_FIX_SPEAKS_FOR_S = 10 * 60
+_FIX_VALID_FOR_S = 10 * 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ class LocationHistory:
     ) -> "LocationHistory":
         tracks = [in_utc(track, zone) for track in tracks]
         zones = zones_along(tracks, zone)
-        fixes = usable(Fixes.concatenate([track.fixes for track in tracks]))
+        fixes = usable_fixes(Fixes.concatenate([track.fixes for track in tracks]))
         stays = find_stays(fixes, [visit for track in tracks for visit in track.visits])
         return cls(tracks, zones, fixes, stays, find_places(stays, fixes, zones, choices))
 
@@ -52,7 +52,8 @@ class LocationHistory:
     def _visits(self) -> Ints:
         """Every visit's arrival, departure and place index, as rows, in time order."""
         parts = [
-            (place.arrive_s, place.leave_s, np.full(len(place.arrive_s), n)) for n, place in enumerate(self.places)
+            (place.arrive_s, place.leave_s, np.full(len(place.arrive_s), index))
+            for index, place in enumerate(self.places)
         ]
         visits = np.concatenate(parts, axis=1) if parts else np.empty((3, 0), np.int64)
         return visits[:, np.argsort(visits[0])]
@@ -60,12 +61,12 @@ class LocationHistory:
     def place_index(self, utc_s: Ints) -> Ints:
         """Return the index of the one place at which the wearer was at each time, or -1."""
         arrive_s, leave_s, place = self._visits
-        return np.r_[place, -1][holder(arrive_s, leave_s, utc_s)]
+        return np.r_[place, -1][containing_span(arrive_s, leave_s, utc_s)]
 
     def position_at(self, utc_s: int) -> Position | None:
         """Return the position of the fix nearest in time, if there is one within ten minutes."""
         if len(self.fixes):
             row = nearest(self.fixes.time_s, np.array([utc_s]))[0]
-            if abs(self.fixes.time_s[row] - utc_s) <= _FIX_SPEAKS_FOR_S:
+            if abs(self.fixes.time_s[row] - utc_s) <= _FIX_VALID_FOR_S:
                 return float(self.fixes.lat[row]), float(self.fixes.lon[row])
         return None

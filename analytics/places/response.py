@@ -23,7 +23,7 @@ from .zones import Zones
 
 LEAST_VISITS = 5
 FALSE_DISCOVERY_RATE = 0.04
-LEAST_EFFECT_MGDL = 20.0  # Anything smaller is no reason to change a habit, however certain.
+MIN_EFFECT_MGDL = 20.0  # Anything smaller is no reason to change a habit, however certain.
 
 MINUTES = np.arange(-30, 181, STEP_MIN)  # Of a curve, from the arrival.
 _ARRIVAL = int(np.flatnonzero(MINUTES == 0)[0])
@@ -31,13 +31,13 @@ _STEP_S, _DAY_S = STEP_MIN * 60, 86_400
 # A response is a weighted mean of the three hours. A meal shows most around the first, while the noise keeps growing.
 _WEIGHTS = np.interp(MINUTES[_ARRIVAL:], [20, 45, 70, 110, 180], [0, 1, 1, 0.1, 0])
 _HISTORY_MIN = np.array([0, 15, 30, 60, 120, 180])  # The readings before an arrival that help to predict what follows.
-_RIDGE_MGDL = 5.0  # About a sensor's noise. It keeps a clockwork routine from passing for a law.
-_LEAST_SHARE_MEASURED = 0.8
+_RIDGE_MGDL = 5.0  # About a sensor's noise. It keeps the regression from overfitting a very regular routine.
+_MIN_SHARE_MEASURED = 0.8
 _OTHER_DAYS = np.r_[-45:0, 1:46]
 _AROUND_S = np.array([-1200, 0, 1200])
 _CLEAR_BEFORE_S, _CLEAR_AFTER_S = 2 * 3600, 2 * 3600  # A comparison day has no visit to the place this near.
-_LEAST_DAYS, _ENOUGH_DAYS_OF_A_KIND = 3, 6
-_PRIOR_VISITS = 30  # How many visits' worth of trust the spread of the comparison days gets.
+_MIN_COMPARISON_DAYS, _ENOUGH_DAYS_OF_A_KIND = 3, 6
+_PRIOR_VISITS = 30  # The weight, in visits, of the comparison days' variance as a prior.
 
 
 class PlaceEffect(StrEnum):
@@ -65,17 +65,20 @@ class VisitComparison:
     @property
     def interval_mgdl(self) -> tuple[float, float]:
         """The 95% confidence interval."""
-        half_mgdl = float(scipy.special.stdtrit(self._freedom, 0.975)) * self.standard_error_mgdl
-        return self.effect_mgdl - half_mgdl, self.effect_mgdl + half_mgdl
+        margin_mgdl = float(scipy.special.stdtrit(self._degrees_of_freedom, 0.975)) * self.standard_error_mgdl
+        return self.effect_mgdl - margin_mgdl, self.effect_mgdl + margin_mgdl
 
     @property
     def p_value(self) -> float:
         return float(
-            2 * scipy.special.stdtr(self._freedom, -abs(self.effect_mgdl) / max(self.standard_error_mgdl, 1e-9))
+            2
+            * scipy.special.stdtr(
+                self._degrees_of_freedom, -abs(self.effect_mgdl) / max(self.standard_error_mgdl, 1e-9)
+            )
         )
 
     @property
-    def _freedom(self) -> int:
+    def _degrees_of_freedom(self) -> int:
         return len(self.excess_mgdl) - 1 + _PRIOR_VISITS
 
 
@@ -109,10 +112,10 @@ class Responses:
         return np.clip((utc_s + _STEP_S // 2) // _STEP_S - self._first_slot - _ARRIVAL, 0, len(self._curves) - 1)
 
     def _adjust(self, glucose_mgdl: Floats) -> Floats:
-        """Take out of each response what the readings before it predict, as learned within each hour of the day."""
+        """Subtract from each response what the readings before it predict, by ridge regression within each hour."""
         measured = np.correlate(np.isfinite(glucose_mgdl)[_ARRIVAL:], _WEIGHTS)
         usable = np.flatnonzero(
-            np.isfinite(self._curves[:, _ARRIVAL]) & (measured >= _LEAST_SHARE_MEASURED * _WEIGHTS.sum())
+            np.isfinite(self._curves[:, _ARRIVAL]) & (measured >= _MIN_SHARE_MEASURED * _WEIGHTS.sum())
         )
         adjusted_mgdl = np.full(len(self._curves), np.nan)
         if not len(usable):
@@ -120,7 +123,7 @@ class Responses:
         history = np.empty((len(usable), len(_HISTORY_MIN)))
         for column, lag in enumerate(_HISTORY_MIN // STEP_MIN):
             earlier = glucose_mgdl[np.maximum(usable + _ARRIVAL - lag, 0)]
-            # Before a gap, the earliest known reading stands in.
+            # Before a gap, the earliest known reading is used.
             history[:, column] = np.where(np.isnan(earlier), history[:, column - 1], earlier) if column else earlier
         rise = np.correlate(np.nan_to_num(glucose_mgdl)[_ARRIVAL:], _WEIGHTS)[usable] / measured[usable] - history[:, 0]
         hour = self._zones.to_clock_s((usable + self._first_slot + _ARRIVAL) * _STEP_S) // 3600 % 24
@@ -134,7 +137,7 @@ class Responses:
 
     def compare(self, place: Place, arrive_s: Ints, location_history: LocationHistory) -> VisitComparison | None:
         """Compare arrivals at a place with other days; None if fewer than five can be compared."""
-        arrive_s = _hours_apart(arrive_s[np.isfinite(self._adjusted_mgdl[self._row(arrive_s)])])
+        arrive_s = _independent_arrivals(arrive_s[np.isfinite(self._adjusted_mgdl[self._row(arrive_s)])])
         if len(arrive_s) < LEAST_VISITS:
             return None
         clock_s = self._zones.to_clock_s(arrive_s)[:, None]
@@ -142,14 +145,16 @@ class Responses:
         other_s = self._zones.to_utc_s(other_clock_s)
         others_mgdl = self._adjusted_mgdl[self._row(other_s[..., None] + _AROUND_S)].mean(axis=-1)
         last_before = np.searchsorted(place.arrive_s, other_s + _CLEAR_AFTER_S, side="right") - 1
-        free = np.isfinite(others_mgdl) & ((last_before < 0) | (place.leave_s[last_before] < other_s - _CLEAR_BEFORE_S))
-        alike = free & ((weekday(other_clock_s // _DAY_S) < 5) == (weekday(clock_s // _DAY_S) < 5))
+        no_visit = np.isfinite(others_mgdl) & (
+            (last_before < 0) | (place.leave_s[last_before] < other_s - _CLEAR_BEFORE_S)
+        )
+        same_kind = no_visit & ((weekday(other_clock_s // _DAY_S) < 5) == (weekday(clock_s // _DAY_S) < 5))
         if place.tag in (Tag.HOME, Tag.WORK):
             # On an untracked day the wearer was most likely there too, and a weekend differs in far more than place.
-            chosen = alike & (location_history.place_index(other_s) >= 0)
+            chosen = same_kind & (location_history.place_index(other_s) >= 0)
         else:
-            chosen = np.where(alike.sum(axis=1, keepdims=True) >= _ENOUGH_DAYS_OF_A_KIND, alike, free)
-        kept = chosen.sum(axis=1) >= _LEAST_DAYS
+            chosen = np.where(same_kind.sum(axis=1, keepdims=True) >= _ENOUGH_DAYS_OF_A_KIND, same_kind, no_visit)
+        kept = chosen.sum(axis=1) >= _MIN_COMPARISON_DAYS
         if kept.sum() < LEAST_VISITS:
             return None
         arrive_s, chosen, others_mgdl = arrive_s[kept], chosen[kept], np.nan_to_num(others_mgdl[kept])
@@ -157,10 +162,10 @@ class Responses:
         excess_mgdl = self._adjusted_mgdl[self._row(arrive_s)] - (others_mgdl * share).sum(axis=1)
 
         visits = len(arrive_s)
-        spread = _spread(others_mgdl, share)
+        day_variance = _pooled_variance(others_mgdl, share)
         # A visit is one arrival, and varies more than a comparison day's mean over several times does.
-        single_spread = _spread(self._adjusted_mgdl[self._row(other_s[kept])], share)
-        visit_spread = (excess_mgdl.var() * visits + single_spread * _PRIOR_VISITS) / (visits - 1 + _PRIOR_VISITS)
+        single_variance = _pooled_variance(self._adjusted_mgdl[self._row(other_s[kept])], share)
+        visit_variance = (excess_mgdl.var() * visits + single_variance * _PRIOR_VISITS) / (visits - 1 + _PRIOR_VISITS)
         # Visits share their comparison days, so the error of those does not shrink with more visits.
         day = (other_clock_s[kept] // _DAY_S)[chosen]
         day_weights = np.bincount(day - day.min(), share[chosen]) / visits
@@ -170,12 +175,12 @@ class Responses:
             excess_mgdl=excess_mgdl,
             rise_mgdl=float(np.nansum((curve[_ARRIVAL:] - curve[_ARRIVAL]) * _WEIGHTS) / _WEIGHTS.sum()),
             usual_mgdl=mean_curve(self.curves(other_s[kept][chosen]), share[chosen]),
-            standard_error_mgdl=float(np.sqrt(visit_spread / visits + spread * (day_weights**2).sum())),
-            against_other_kind=bool((share * alike[kept]).sum() < visits / 4),
+            standard_error_mgdl=float(np.sqrt(visit_variance / visits + day_variance * (day_weights**2).sum())),
+            against_other_kind=bool((share * same_kind[kept]).sum() < visits / 4),
         )
 
 
-def _spread(values: Floats, share: Floats) -> float:
+def _pooled_variance(values: Floats, share: Floats) -> float:
     """Return the variance of comparison days around their own visit's mean, pooled over the visits (the rows)."""
     chosen, values = share > 0, np.nan_to_num(values)
     squares = (values - (values * share).sum(axis=1, keepdims=True)) ** 2
@@ -187,8 +192,8 @@ def mean_curve(curves: Floats, weights: Floats | None = None) -> Floats:
     return (np.nan_to_num(curves) * known).sum(axis=0) / np.where(known.any(axis=0), known.sum(axis=0), np.nan)
 
 
-def _hours_apart(arrive_s: Ints) -> Ints:
-    """Two arrivals within three hours share their glucose, and are one piece of evidence."""
+def _independent_arrivals(arrive_s: Ints) -> Ints:
+    """Drop arrivals within three hours of the last one kept: they share readings, so are not independent."""
     kept: list[int] = []
     for time_s in arrive_s.tolist():
         if not kept or time_s - kept[-1] >= MINUTES[-1] * 60:
@@ -197,15 +202,15 @@ def _hours_apart(arrive_s: Ints) -> Ints:
 
 
 def verdicts(comparisons: Sequence[VisitComparison | None]) -> list[PlaceEffect]:
-    """Judge all places together, holding false discoveries down by Benjamini and Hochberg's rule."""
-    p_values = np.sort([one.p_value for one in comparisons if one])
+    """Judge all places together, controlling the false discovery rate by the Benjamini-Hochberg procedure."""
+    p_values = np.sort([comparison.p_value for comparison in comparisons if comparison])
     passing = p_values[p_values <= FALSE_DISCOVERY_RATE * np.arange(1, len(p_values) + 1) / max(len(p_values), 1)]
 
-    def verdict(one: VisitComparison | None) -> PlaceEffect:
-        if one is None:
+    def verdict(comparison: VisitComparison | None) -> PlaceEffect:
+        if comparison is None:
             return PlaceEffect.TOO_FEW_VISITS
-        if one.p_value > passing.max(initial=-1) or abs(one.effect_mgdl) < LEAST_EFFECT_MGDL:
+        if comparison.p_value > passing.max(initial=-1) or abs(comparison.effect_mgdl) < MIN_EFFECT_MGDL:
             return PlaceEffect.TYPICAL
-        return PlaceEffect.HIGHER if one.effect_mgdl > 0 else PlaceEffect.LOWER
+        return PlaceEffect.HIGHER if comparison.effect_mgdl > 0 else PlaceEffect.LOWER
 
-    return [verdict(one) for one in comparisons]
+    return [verdict(comparison) for comparison in comparisons]

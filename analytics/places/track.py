@@ -50,7 +50,7 @@ class Fixes:
         utc_offset_min: ArrayLike = np.nan,
         mode: ArrayLike = TravelMode.UNKNOWN,
     ) -> "Fixes":
-        """Sort fixes by time; ties keep their order. One value may stand for a whole column."""
+        """Sort fixes by time; ties keep their order. A single value is broadcast to its whole column."""
         times = np.asarray(time_s, dtype=np.int64)
         lat, lon, accuracy_m, utc_offset_min = (
             np.full(times.shape, column, dtype=float) for column in (lat, lon, accuracy_m, utc_offset_min)
@@ -92,7 +92,7 @@ class StatedTrip:
 
 @dataclass(frozen=True)
 class TrackReport:
-    """What an import found. It holds no position."""
+    """A summary of an imported track, without any coordinates."""
 
     format_name: str
     fixes: int
@@ -104,7 +104,7 @@ class TrackReport:
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """All that one file says about where one person was, before any filter."""
+    """One person's location data from one file, unfiltered."""
 
     fixes: Fixes
     visits: tuple[StatedVisit, ...] = ()
