@@ -1,6 +1,9 @@
 import json
 
 import pytest
+
+pytest.importorskip("torch")
+
 from traces import START, table_csv
 from waves import wave
 

@@ -14,6 +14,7 @@ SWING = (160 + 45 * np.sin(ROWS * 2 * np.pi / 14)).round()  # A 70-minute cycle,
 
 
 def personalise(workspace, person_id):
+    pytest.importorskip("torch")
     return forecast.personalise(workspace, person_id, lambda *_: None)
 
 

@@ -1,5 +1,3 @@
-from importlib import import_module
-
 import numpy as np
 import pytest
 from traces import analysis_of, day
@@ -28,7 +26,7 @@ def tslearn_metrics():
     """Uncompiled: on so few shapes, compiling takes ten times as long as the work."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("NUMBA_DISABLE_JIT", "1")
-        yield import_module("tslearn.metrics")
+        yield pytest.importorskip("tslearn.metrics")
 
 
 def test_our_distances_are_tslearns(tslearn_metrics):
