@@ -12,7 +12,7 @@ from ..analytics.units import Unit
 from ..analytics.wording import count, day_text, duration, moment_text
 from . import theme
 from .text.ranges import share_text
-from .ui.widgets import _Widget
+from .ui.widgets import PatientList
 
 FLAG_NAMES = {
     TriageFlag.VERY_LOW: "Very low",
@@ -33,10 +33,6 @@ _FIRST_ROWS = 50
 _MOST_KEPT = 5000  # Lines, without whose they are. Few change between two looks at a long list.
 
 Row = dict[str, Any]
-
-
-class PatientList(_Widget):
-    props = ("rows", "colours", "flagStyles", "firstRows")
 
 
 def patient_list(rows: Sequence[Row]) -> Component:

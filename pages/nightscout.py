@@ -3,7 +3,7 @@
 from datetime import datetime
 
 import dash_mantine_components as dmc
-from dash import MATCH, Input, Output, State, clientside_callback, html
+from dash import MATCH, Input, Output, State, hooks, html
 from dash.development.base_component import Component
 
 from ..analytics.errors import GlucoscopeError
@@ -131,7 +131,7 @@ def _form(settings: Settings, target: str, feed: Feed | None) -> Component:
     )
 
 
-clientside_callback(
+hooks.clientside_callback(
     "(_, zones, chosen) => chosen || zones.find(zone => "
     "zone.value === Intl.DateTimeFormat().resolvedOptions().timeZone)?.value || null",
     Output({"field": "connect", "target": MATCH, "name": "zone"}, "value"),

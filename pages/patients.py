@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 
 import dash_mantine_components as dmc
-from dash import Input, clientside_callback, dcc, html
+from dash import Input, dcc, hooks, html
 from dash.development.base_component import Component
 
 from ..analytics.triage import LARGE_DROP_POINTS, PERIODS_DAYS, TriageFlag
@@ -113,7 +113,7 @@ def new_patient(_target: str, fields: Fields) -> None:
 
 
 # Not while files are being added, which a redraw would interrupt.
-clientside_callback(
+hooks.clientside_callback(
     """() => {
         if (document.querySelector("body.busy, details[open] .dropzone")) return;
         glucoscope.go(location.href, {keepScroll: true, replace: true, idle: true});

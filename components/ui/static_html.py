@@ -12,7 +12,6 @@ from dash.development.base_component import Component
 from .widgets import Markup
 
 Element = tuple[str, dict[str, Any], list[Any]]
-_NOT_ATTRIBUTES = ("_", "available_")  # Dash's own.
 
 
 def element(tag: str, *children: Any, **attributes: Any) -> Element:
@@ -34,9 +33,9 @@ def collapsed(component: Any) -> Any:
 
 def _reduced(component: Any) -> Any:
     """Return an `Element` where that can stand for the component, which is many times cheaper than a `Markup`."""
-    if getattr(component, "_namespace", None) != "dash_html_components":
+    if not type(component).__module__.startswith(html.__name__):
         return component
-    attributes = {name: value for name, value in vars(component).items() if not name.startswith(_NOT_ATTRIBUTES)}
+    attributes = component.to_plotly_json()["props"]
     given = attributes.pop("children", None)
     children = [_reduced(child) for child in (given if isinstance(given, list) else [] if given is None else [given])]
     if "id" in attributes or any(map(_is_live, children)):

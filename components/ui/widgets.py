@@ -6,6 +6,8 @@ from dash.development.base_component import Component
 
 
 class _Widget(Component):
+    """Declares the attributes that Dash requires of a custom component, as its generator would with a build step."""
+
     _namespace = "glucoscope"
     _children_props: ClassVar[list[str]] = []  # type: ignore[misc]
     props: ClassVar[tuple[str, ...]]
@@ -30,13 +32,17 @@ class DropZone(_Widget):
 
 
 class Markup(_Widget):
-    """Draws a `tree` of elements; see markup.py."""
+    """Draws a `tree` of elements; see static_html.py."""
 
     props = ("tree",)
 
 
 class SortableTable(_Widget):
     props = ("columns", "rows", "firstRows", "label")
+
+
+class PatientList(_Widget):
+    props = ("rows", "colours", "flagStyles", "firstRows")
 
 
 class CopyButton(_Widget):

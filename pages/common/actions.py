@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from datetime import datetime
 from typing import Any
 
-from dash import ALL, MATCH, Input, Output, State, callback, ctx, set_props
+from dash import ALL, MATCH, Input, Output, State, ctx, hooks, set_props
 from dash.exceptions import PreventUpdate
 
 from ...analytics.errors import GlucoscopeError
@@ -30,7 +30,7 @@ def action(form: str) -> Callable[[Action], Action]:
     """Call the function with the form's target and fields when its button is pressed, and show any refusal there."""
 
     def register(act: Action) -> Action:
-        @callback(
+        @hooks.callback(
             Output({"error": form, "target": MATCH}, "children"),
             Input({"button": form, "target": MATCH}, "n_clicks"),
             State({"field": form, "target": MATCH, "name": ALL}, "value"),

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, callback, clientside_callback, html
+from dash import ALL, Input, hooks, html
 from dash.development.base_component import Component
 
 from ...analytics.units import Unit
@@ -93,14 +93,14 @@ def _period_controls(view: View, path: str) -> list[Component]:
     return controls
 
 
-clientside_callback(
+hooks.clientside_callback(
     f"urls => {{ const url = urls.find(url => url && url !== '{HERE}'); if (url) "
     "glucoscope.go(url, {keepScroll: true}); }",
     Input({"menu": ALL}, "value"),
     prevent_initial_call=True,
 )
 
-clientside_callback(
+hooks.clientside_callback(
     """dates => {
         const url = new URL(location.href);
         if (!dates || !dates[0] || !dates[1]) return;
@@ -115,7 +115,7 @@ clientside_callback(
 )
 
 
-@callback(Input("unit", "value"), prevent_initial_call=True)
+@hooks.callback(Input("unit", "value"), prevent_initial_call=True)
 def choose_unit(unit: str) -> None:
     preferences.set_unit(current_workspace(), Unit(unit))
     navigate()

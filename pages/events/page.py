@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 
 import numpy as np
-from dash import Input, clientside_callback, html
+from dash import Input, hooks, html
 from dash.development.base_component import Component
 
 from ...analytics.events.codes import Event
@@ -216,7 +216,7 @@ def _history(view: View) -> Component:
     )
 
 
-clientside_callback(
+hooks.clientside_callback(
     "clicked => { if (clicked) glucoscope.go(clicked.annotation.name, {keepScroll: true}); }",
     Input("trace", "clickAnnotationData"),
     prevent_initial_call=True,

@@ -6,7 +6,7 @@ from typing import Any
 
 import dash_mantine_components as dmc
 import numpy as np
-from dash import Input, Output, State, callback, clientside_callback, dcc, html
+from dash import Input, Output, State, dcc, hooks, html
 from dash.development.base_component import Component
 
 from ...analytics.errors import GlucoscopeError, NotEnoughDataError
@@ -212,7 +212,7 @@ def _jumps(view: View, moment: datetime) -> list[Content]:
     ]
 
 
-@callback(
+@hooks.callback(
     Output("moment", "children"),
     Output("jumps", "children"),
     Input("replay", "value"),
@@ -229,7 +229,7 @@ def replay_moment(minute: int, state: dict[str, Any]) -> tuple[list[Content], li
     return _moment_panel(view, moment), _jumps(view, moment)
 
 
-clientside_callback(
+hooks.clientside_callback(
     """(minute, state) => {
         const url = new URL(location.href);
         url.searchParams.set("at", new Date(Date.parse(state.day) + minute * 60000).toISOString().slice(0, 16));

@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from dash import Input, State, clientside_callback, html
+from dash import Input, State, hooks, html
 from dash.development.base_component import Component
 
 from ...analytics.errors import NotEnoughDataError
@@ -115,7 +115,7 @@ def similarity_matrix(view: View) -> Download:
     return Download(f"{view.person.name[:60]} similarity.csv", "text/csv", csv_file(sheet))
 
 
-clientside_callback(
+hooks.clientside_callback(
     """(clicked, figure) => {
         if (!clicked) return;
         const {link, windows} = figure.layout.meta, {x, y} = clicked.points[0];
@@ -127,7 +127,7 @@ clientside_callback(
     prevent_initial_call=True,
 )
 
-clientside_callback(
+hooks.clientside_callback(
     "clicked => { if (clicked) glucoscope.go(clicked.annotation.name); }",
     Input("timeline", "clickAnnotationData"),
     prevent_initial_call=True,

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from dash import ALL, Input, Output, State, clientside_callback, dcc, html
+from dash import ALL, Input, Output, State, dcc, hooks, html
 from dash.development.base_component import Component
 
 from ...analytics.wording import count
@@ -102,7 +102,7 @@ def _menu(token: str, number: int, proposal: Proposal, names: Mapping[str, str],
     return record_field({"whose": token, "number": number}, "Add it to", options, chosen)
 
 
-clientside_callback(
+hooks.clientside_callback(
     """(everyone, menus) => menus.map(own => {
         const listed = new Set(own.map(option => option.value));
         return own.concat(everyone.filter(option => !listed.has(option.value)));

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
+from dash import ALL, Input, Output, State, ctx, dcc, hooks, html, no_update
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
@@ -41,7 +41,7 @@ def drop_zone(
     )
 
 
-@callback(
+@hooks.callback(
     Output("outcomes", "children"),
     Output("batch", "data"),
     Input("drop", "batch"),

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from urllib.parse import urlsplit
 
-from dash import ALL, Input, clientside_callback, html
+from dash import ALL, Input, hooks, html
 from dash.development.base_component import Component
 
 from ...analytics.findings.finding import Urgency
@@ -211,7 +211,7 @@ def show_streets(state: str, _: Fields) -> None:
     navigate()
 
 
-clientside_callback(
+hooks.clientside_callback(
     """() => {
         const { triggered, triggered_id } = dash_clientside.callback_context;
         const jump = innerWidth <= 640 ? "#detail" : "";
@@ -221,7 +221,7 @@ clientside_callback(
     prevent_initial_call=True,
 )
 
-clientside_callback(
+hooks.clientside_callback(
     "(at, zoom) => { glucoscope.viewport = [at.lat ?? at[0], at.lng ?? at[1], zoom]; }",
     Input("map", "center"),
     Input("map", "zoom"),

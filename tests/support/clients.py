@@ -5,24 +5,15 @@ import re
 from urllib.parse import urlsplit
 
 import httpx
-from dash import _callback
 
 PASSWORD = "four words do well"
-_CALLBACKS = {}
 
 
 def app_of(settings):
-    """Build an app in this process. Dash gives the registered callbacks to the first one only, so keep them."""
+    """Build an app in this process, and return its Flask server."""
     from glucoscope.pages.app_factory import create_app
 
-    if not _CALLBACKS:
-        _CALLBACKS.update(by_output=dict(_callback.GLOBAL_CALLBACK_MAP), listed=list(_callback.GLOBAL_CALLBACK_LIST))
-    _callback.GLOBAL_CALLBACK_MAP.update(_CALLBACKS["by_output"])
-    _callback.GLOBAL_CALLBACK_LIST[:] = _CALLBACKS["listed"]
-    app = create_app(settings)
-    with app.server.test_request_context():
-        app._setup_server()
-    return app.server
+    return create_app(settings).server
 
 
 def location(address):
