@@ -1,31 +1,33 @@
 """What the glucoprint page computes from a record, kept until the record changes."""
 
+import hashlib
 from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
 
 import numpy as np
 
+from ..analytics.errors import GlucoscopeError, NotEnoughDataError
+from ..analytics.events.learning import Progress
 from ..analytics.glucoprint import history
 from ..analytics.glucoprint.comparison import Portrait, portrait
 from ..analytics.glucoprint.days import WINDOW_DAYS, Days
 from ..analytics.glucoprint.features import Glucoprint
 from ..analytics.glucoprint.history import ChangePoint, History
-from ..analytics.glucoprint.personal_svm import recognises
 from ..analytics.glucoprint.windows import LEAST_TO_LEARN, prints_of
 from ..analytics.period import Period
 from ..analytics.readings import Readings
 from ..data.models.glucoprint import population
 from .workspace import Record, Workspace
 
-
-@dataclass(frozen=True)
-class MachineVerdict:
-    recognised: bool
-    windows: int
-    window_days: int
+SVM_JOB = "svm"
+_VERDICT_KEPT_S = 24 * 3600
 
 
 @dataclass(frozen=True)
 class Glucoprints:
+    """Cached access to one record's glucoprints."""
+
     workspace: Workspace
     record: Record
 
@@ -56,17 +58,101 @@ class Glucoprints:
 
     def history(self, length: int) -> History | None:
         def build() -> History | None:
-            first_change = next((one.day for one in self.changes()), None)
+            first_change = next((change.day for change in self.changes()), None)
             return history.history(population(), self.days(), self.prints(length), first_change)
 
         return self.workspace.cached(self.record, ("glucoprint history", length), build)
 
-    def machine_verdict(self, tested: Glucoprint, *, without: Period | None) -> MachineVerdict | None:
-        """Ask this person's own SVM, trained on windows of about the tested length that lie outside `without`."""
-        length = min(WINDOW_DAYS, key=lambda days: abs(np.log(days / tested.days)))
-        own = [
-            one for window, one in self.prints(length).items() if not (without and window.span.touches(without.span))
+
+@dataclass(frozen=True)
+class SvmCheck:
+    """Whether the SVM of the person in period B recognises a period as theirs.
+
+    Within one record it is tested on B, and trained on the windows outside B. With two records it is tested on A, and
+    trained on all the windows of B's record.
+    """
+
+    a: Glucoprints
+    a_period: Period
+    b: Glucoprints
+    b_period: Period
+
+    @classmethod
+    def from_job(cls, workspace: Workspace, person_id: str, *arguments: str) -> "SvmCheck":
+        """Parse `job_arguments` and load both records, which checks the user's access to each."""
+        b = Glucoprints(workspace, workspace.record(person_id))
+        try:
+            other_id, *days = arguments
+            a_first, a_last, b_first, b_last = map(date.fromisoformat, days)
+        except ValueError as error:
+            raise GlucoscopeError("Give a first and a last day for both periods.") from error
+        a = Glucoprints(workspace, workspace.record(other_id))
+        return cls(a, Period(a_first, a_last), b, Period(b_first, b_last))
+
+    @property
+    def job_arguments(self) -> list[str]:
+        days = self.a_period.first, self.a_period.last, self.b_period.first, self.b_period.last
+        return [self.a.record.person.id, *map(str, days)]
+
+    @property
+    def within_one_record(self) -> bool:
+        return self.a.record.person.id == self.b.record.person.id
+
+    @cached_property
+    def tested(self) -> Glucoprint:
+        described = self.b.portrait(self.b_period) if self.within_one_record else self.a.portrait(self.a_period)
+        if isinstance(described, str):
+            raise NotEnoughDataError(described)
+        return described.print
+
+    @property
+    def window_days(self) -> int:
+        """The window length that is closest, by ratio, to the amount measured in the tested period."""
+        return min(WINDOW_DAYS, key=lambda days: abs(np.log(days / self.tested.days)))
+
+    @cached_property
+    def training_windows(self) -> list[Glucoprint]:
+        return [
+            window_print
+            for window, window_print in self.b.prints(self.window_days).items()
+            if not (self.within_one_record and window.span.touches(self.b_period.span))
         ]
-        if len(own) < LEAST_TO_LEARN:
-            return None
-        return MachineVerdict(bool(recognises(population().space, own, [tested])[0]), len(own), length)
+
+    @property
+    def can_train(self) -> bool:
+        return len(self.training_windows) >= LEAST_TO_LEARN
+
+    def verdict(self) -> bool | None:
+        """Return whether the period was recognised, or None if no job has checked these records as they are now."""
+        for recognised in (True, False):
+            if self.b.workspace.shared_state.get(self._verdict_key(recognised)):
+                return recognised
+        return None
+
+    def keep_verdict(self, recognised: bool) -> None:
+        self.b.workspace.shared_state.put(self._verdict_key(recognised), "1", seconds=_VERDICT_KEPT_S)
+
+    def _verdict_key(self, recognised: bool) -> str:
+        """Hash the verdict together with both people, both periods and both records' revisions.
+
+        Only the hash is stored. A revision is random, and is lost when its record changes or is deleted. From then
+        on, neither the verdict nor whom it was about can be recovered.
+        """
+        a, b = self.a.record.person, self.b.record.person
+        facts = " ".join([b.id, *self.job_arguments, a.revision, b.revision, str(recognised)])
+        return f"svm:{hashlib.sha256(facts.encode()).hexdigest()}"
+
+
+def run_svm_check(workspace: Workspace, person_id: str, progress: Progress, *arguments: str) -> str:
+    """Train and test a person's SVM in a background job, and keep the verdict for the page."""
+    from ..analytics.glucoprint.personal_svm import recognises  # It loads scikit-learn, which web workers must not.
+
+    progress(50, "Training on this person's windows.")
+    check = SvmCheck.from_job(workspace, person_id, *arguments)
+    if not check.can_train:
+        raise NotEnoughDataError(f"The classifier needs {LEAST_TO_LEARN} other windows of this person to train on.")
+    check.keep_verdict(bool(recognises(population().space, check.training_windows, [check.tested])[0]))
+    if check.verdict() is None:
+        raise GlucoscopeError("The classifier's verdict could not be kept, because the cache is out of order.")
+    # This message can appear over any page and any person, so it does not give the verdict.
+    return "The classifier has finished. Its verdict is on the Glucoprint page, with the two periods that you compared."

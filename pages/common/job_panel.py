@@ -1,22 +1,25 @@
-"""Starting a background job, and its progress."""
+"""The button that starts a background job, and the panel that shows its progress."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, State, callback, ctx, dcc, html, set_props
+from dash import ALL, Input, State, ctx, dcc, hooks, html, set_props
 from dash.development.base_component import Component
 from flask import request
 
 from ...components.ui.layout import row, stack
 from ...server.authentication import current_workspace
-from ...services.jobs.registry import cancel_job, job_state, start_job
+from ...services.jobs.registry import JOBS, cancel_job, job_state, start_job
 from .actions import navigate, toast
 
 _STARTING = "Starting. This takes up to a minute."
 
 
-def job_button(kind: str, person_id: str, label: str) -> Component:
-    return dmc.Button(label, id={"job": kind, "target": person_id}, variant="default")
+def job_button(kind: str, person_id: str, label: str, arguments: Sequence[str] = ()) -> Component:
+    if (feature := JOBS[kind].feature) and (reason := feature.why_unavailable()):
+        return html.P(reason, className="quiet")
+    return dmc.Button(label, id={"job": kind, "target": " ".join([person_id, *arguments])}, variant="default")
 
 
 def job_panel() -> Component:
@@ -40,26 +43,27 @@ def job_panel() -> Component:
     )
 
 
-@callback(Input({"job": ALL, "target": ALL}, "n_clicks"), prevent_initial_call=True)
+@hooks.callback(Input({"job": ALL, "target": ALL}, "n_clicks"), prevent_initial_call=True)
 def request_job(_clicks: list[int | None]) -> None:
     if ctx.triggered and ctx.triggered[0]["value"]:
-        start_job(current_workspace(), ctx.triggered_id["job"], ctx.triggered_id["target"], request.remote_addr or "")
-        _show(None)
+        person_id, *arguments = ctx.triggered_id["target"].split(" ")
+        start_job(current_workspace(), ctx.triggered_id["job"], person_id, request.remote_addr or "", arguments)
+        _update_panel(None)
 
 
-@callback(Input("job-cancel", "n_clicks"), prevent_initial_call=True)
+@hooks.callback(Input("job-cancel", "n_clicks"), prevent_initial_call=True)
 def cancel(_clicks: int) -> None:
     cancel_job(current_workspace())
-    _show(None)
+    _update_panel(None)
 
 
 # It also runs when the app is opened, which finds a job that was started before a reload.
-@callback(Input("job-clock", "n_intervals"), State("router", "location"))
-def follow(_ticks: int | None, location: dict[str, Any] | None) -> None:
-    _show(location["path"] if location else None)
+@hooks.callback(Input("job-clock", "n_intervals"), State("router", "location"))
+def poll_job(_ticks: int | None, location: dict[str, Any] | None) -> None:
+    _update_panel(location["path"] if location else None)
 
 
-def _show(path: str | None) -> None:
+def _update_panel(path: str | None) -> None:
     state = job_state(current_workspace())
     running = state is not None and state.outcome is None
     set_props("job-panel", {"hidden": not running})

@@ -29,8 +29,9 @@ from ...components.ui.layout import Content, card, columns, folded, heading, qui
 from ...data.models.glucoprint import population
 from ...data.store import people
 from ...server.authentication import current_workspace
-from ...services.glucoprint import Glucoprints
+from ...services.glucoprint import SVM_JOB, Glucoprints, SvmCheck
 from ..common.actions import Fields, action, navigate
+from ..common.job_panel import job_button
 from ..common.view import Address, View, href
 from .history import history_cards, pair_link
 from .research_export import research_card
@@ -63,7 +64,7 @@ def layout(view: View) -> list[Content]:
         comparison = compare(population(), first, second)
         lead = f"These two periods {_lead(comparison)}"
         answer = [
-            _evidence(view, comparison, _machine(a, b, first, second)),
+            _evidence(view, comparison, _svm_verdict(a, b)),
             *_pictures(view, comparison, first, second),
         ]
     judged = len(answer) > 1
@@ -134,7 +135,7 @@ def _stands_out(comparison: Comparison, view: View) -> Component | None:
     return html.P([html.B("The clearest difference: "), f"{top.label(unit)} was {values}."])
 
 
-def _evidence(view: View, comparison: Comparison, machine: str) -> Component:
+def _evidence(view: View, comparison: Comparison, svm_verdict: Component | None) -> Component:
     log_ratio = comparison.log_ratio
     times = math.exp(abs(log_ratio))
     factor = "over 1,000" if times > 1000 else f"{times:.1f}" if times < 10 else f"about {float(f'{times:.1g}'):,.0f}"
@@ -143,22 +144,37 @@ def _evidence(view: View, comparison: Comparison, machine: str) -> Component:
         html.P(
             [
                 html.B(f"Similarity {similarity_text(log_ratio)}"),
-                f" on a scale of 0 to 1. Such a pair is {factor} times as likely from {likelier}. {machine}",
+                f" on a scale of 0 to 1. Such a pair is {factor} times as likely from {likelier}.",
             ]
         ),
         _stands_out(comparison, view),
         quiet("The error rates are those of periods this long, mostly in type 1 diabetes."),
+        svm_verdict,
     )
 
 
-def _machine(a: _Side, b: _Side, first: Portrait, second: Portrait) -> str:
-    own = a.view is b.view
-    letter, tested = ("B", second) if own else ("A", first)
-    if not (verdict := b.prints.machine_verdict(tested.print, without=b.period if own else None)):
-        return ""
-    learned = f"{count(verdict.windows, 'other window' if own else 'window')} of {verdict.window_days} days"
-    said = "recognises" if verdict.recognised else "does not recognise"
-    return f"A classifier (SVM) trained on {learned} from {b.view.person.name} {said} {letter} as theirs."
+def _svm_verdict(a: _Side, b: _Side) -> Component | None:
+    """Show the verdict of the person's SVM, or the button that starts its job. With too few windows, show neither."""
+    check = SvmCheck(a.prints, a.period, b.prints, b.period)
+    if not check.can_train:
+        return None
+    letter, noun = ("B", "other window") if check.within_one_record else ("A", "window")
+    training = f"{count(len(check.training_windows), noun)} of {check.window_days} days from {b.view.person.name}"
+    recognised = check.verdict()
+    if recognised is None:
+        return row(
+            job_button(SVM_JOB, b.view.person.id, "Check with a classifier (SVM)", check.job_arguments),
+            quiet(f"It trains on {training}, and says whether it recognises {letter}."),
+        )
+    a_days, b_days = (days_text(side.period.first, side.period.last) for side in (a, b))
+    verb = "recognises" if recognised else "does not recognise"
+    return html.P(
+        [
+            f"A classifier (SVM) trained on {training} ",
+            html.B(f"{verb} {letter} as theirs"),
+            f". A is {a_days}, and B is {b_days}.",
+        ]
+    )
 
 
 def _latest_change(view: View) -> Component | None:

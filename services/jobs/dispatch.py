@@ -1,9 +1,10 @@
-"""Getting a job to a process: one started here, or one that a Celery worker starts. Only the job's id travels."""
+"""Run a job in a new process, started here or by a Celery worker. Only the job's id goes through the queue."""
 
 import pickle
 import subprocess
 import sys
 import threading
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 from typing import Any
@@ -15,14 +16,14 @@ from ..workspace import Workspace
 _QUEUE, _TASK = "glucoscope", "glucoscope.job"
 
 
-def dispatch(workspace: Workspace, job_id: str) -> None:
+def dispatch(workspace: Workspace, job_id: str, arguments: Sequence[str]) -> None:
     if not (url := workspace.settings.redis_url):
-        threading.Thread(target=_supervise, args=[workspace, job_id], daemon=True).start()
+        threading.Thread(target=_supervise, args=[workspace, job_id, arguments], daemon=True).start()
         return
     from kombu.exceptions import OperationalError
 
     try:
-        _celery(url).send_task(_TASK, [job_id], retry=False, expires=jobs.SILENT_AT_MOST.total_seconds())
+        _celery(url).send_task(_TASK, [job_id, *arguments], retry=False, expires=jobs.HEARTBEAT_TIMEOUT.total_seconds())
     except OperationalError as error:
         raise GlucoscopeError("The job could not be started, because Redis cannot be reached.") from error
 
@@ -34,22 +35,22 @@ def work(workspace: Workspace) -> None:
     app = _celery(url)
 
     @app.task(name=_TASK)
-    def run(job_id: str) -> None:
-        _supervise(workspace, job_id)
+    def run(job_id: str, *arguments: str) -> None:
+        _supervise(workspace, job_id, arguments)
 
     threads = f"--concurrency={workspace.settings.max_jobs}"
     app.worker_main(["--quiet", "worker", "--pool=threads", threads, "--without-mingle", "--without-gossip"])
 
 
-def _supervise(workspace: Workspace, job_id: str) -> None:
+def _supervise(workspace: Workspace, job_id: str, arguments: Sequence[str]) -> None:
     # A new interpreter, because a forked job hangs once its parent has run multi-threaded numerical code.
-    # The settings go down a pipe, since they hold passwords and arguments are public.
+    # The settings go down a pipe, since they hold passwords and a command line is public.
     try:
         command = [sys.executable, "-P", "-m", f"{__package__}.process"]
-        subprocess.run(command, input=pickle.dumps((workspace.settings, job_id)), check=False)
+        subprocess.run(command, input=pickle.dumps((workspace.settings, job_id, arguments)), check=False)
     finally:
         with suppress(StoreError), workspace.store.writing_unlocked("") as session:
-            jobs.finish(session, job_id)  # Unless the process did, it was killed.
+            jobs.finish(session, job_id)  # If the process recorded no outcome, it was killed.
 
 
 @cache

@@ -19,7 +19,8 @@ def test_a_change_is_found_compared_and_shared(page, url, tmp_path):
     page.get_by_role("link", name="Glucoprint").click()
     lead = page.locator(".lead")
     expect(lead).to_contain_text(re.compile(r"periods look like the same person.*\d+ times? in 100"))
-    expect(page.locator("main")).to_contain_text("recognises B as theirs")
+    page.get_by_role("button", name="Check with a classifier").click()
+    expect(page.locator("main")).to_contain_text("recognises B as theirs", timeout=120_000)
 
     page.locator("ol.changes a").press("Enter")
     expect(lead).to_contain_text("do not look like the same person")

@@ -3,7 +3,6 @@ from datetime import date, timedelta
 
 import numpy as np
 import pytest
-from sklearn.svm import SVC
 from traces import day, first_days, series
 from wearers import FIRST, days, wearer, worn
 
@@ -215,17 +214,6 @@ def test_a_persons_own_machine_knows_them_from_another():
     own = list(prints_of(Days.of(worn("steady", 0, 75)), 15).values())
     shown = [print_of(worn(key, 75, 15)) for key in ("steady", "meal-peaks")]
     assert personal_svm.recognises(population().space, own, shown).tolist() == [True, False]
-
-
-@pytest.mark.parametrize(
-    ("windows", "apart", "spread"), [(4, 1, 0.3), (4, 0, 1), (24, 0.3, 0.5), (300, 0.1, 1), (5, 1, 0)]
-)
-def test_the_pages_machine_decides_as_scikit_learns_does(windows, apart, spread):
-    random = np.random.default_rng(windows)
-    train = np.r_[apart + spread * random.normal(size=(windows, 30)), random.normal(size=(200, 30))]
-    is_own, test = np.arange(len(train)) < windows, train + 0.3 * random.normal(size=train.shape)
-    theirs = SVC(class_weight="balanced").fit(train, is_own).decision_function(test)
-    assert personal_svm.decisions(train, is_own, test) == pytest.approx(theirs, abs=0.005)
 
 
 def test_a_space_fitted_on_one_cohort_recognises_the_people_of_another(real_data):
