@@ -1,4 +1,4 @@
-"""Reading exports: a file's bytes in, one `Recording` or `Track` a person out."""
+"""Parsers for exported files. Each file gives one `Recording` or `Track` for each person in it."""
 
 from .errors import LocationHistoryError, OpenQuestionError, TablePreview, UnknownTableError, UnreadableFileError
 from .files import copy_without_locations, only_track, preview_table, read_file, read_tracks

@@ -30,15 +30,18 @@ def open_document(path: Path) -> Document:
 
 
 def record_folder(archive: zipfile.ZipFile) -> str | None:
-    """Return where a whole record lies in a zip, if one does. One that a browser unpacked comes back in a folder."""
+    """Return the zip's folder that holds an exported record, or None.
+
+    A record that a browser unpacked, and that was zipped again, is inside a folder.
+    """
     names = [member.filename for member in archive.infolist() if _is_content(member)]
     folders = [name.removesuffix(RECORD_MANIFEST) for name in names if name.split("/")[-1] == RECORD_MANIFEST]
     if folders and (len(folders) > 1 or not all(name.startswith(folders[0]) for name in names)):
-        raise _not_alone()
+        raise _embedded_record_error()
     return folders[0] if folders else None
 
 
-def _not_alone() -> UnreadableFileError:
+def _embedded_record_error() -> UnreadableFileError:
     return UnreadableFileError(
         "This holds a whole record from Glucoscope, which is read only as the zip that was exported, by itself: "
         "on the app's first page, or for its readings by a command."
@@ -47,7 +50,7 @@ def _not_alone() -> UnreadableFileError:
 
 @contextmanager
 def unpacking() -> Iterator[None]:
-    """Name the cause of a failure to unpack, which may surface wherever a member is read."""
+    """Turn decompression errors, which can arise wherever a member is read, into `UnreadableFileError`."""
     try:
         yield
     except EOFError:
@@ -60,7 +63,7 @@ def unpacking() -> Iterator[None]:
 
 @dataclass
 class _Tally:
-    """What has been unpacked so far, at all levels."""
+    """Running totals of what has been unpacked at all levels, checked against the limits."""
 
     members: int = 0
     size_bytes: int = 0
@@ -88,12 +91,12 @@ def _walk(document: Document, tally: _Tally, depth: int) -> Iterator[Document]:
     with document.open() as stream:
         if document.kind is Kind.GZIP:
             # Gzip does not state its size reliably, so it is counted on the way to disk.
-            with gzip.open(stream) as packed, _on_disk(packed, tally) as inner:  # type: ignore[arg-type]
+            with gzip.open(stream) as packed, _temporary_copy(packed, tally) as inner:  # type: ignore[arg-type]
                 yield from _walk(inner, tally, depth + 1)
             return
         archive = zipfile.ZipFile(stream)
         if record_folder(archive) is not None:  # Its originals alone would be only a part of it.
-            raise _not_alone()
+            raise _embedded_record_error()
         members = sorted(filter(_is_content, archive.infolist()), key=lambda member: member.filename)
         # Python stops reading a member at its stated size, so these sizes can be trusted.
         tally.add(len(members), sum(member.file_size for member in members))
@@ -103,7 +106,7 @@ def _walk(document: Document, tally: _Tally, depth: int) -> Iterator[Document]:
             with archive.open(member) as content:
                 needs_seeking = content.read(4).startswith(_NEED_SEEKING)
             if needs_seeking:
-                with archive.open(member) as content, _on_disk(content, _Tally()) as inner:
+                with archive.open(member) as content, _temporary_copy(content, _Tally()) as inner:
                     yield from _walk(inner, tally, depth + 1)
             else:
                 yield from _walk(Document(partial(archive.open, member), member.file_size), tally, depth + 1)
@@ -115,7 +118,7 @@ def _is_content(member: zipfile.ZipInfo) -> bool:
 
 
 @contextmanager
-def _on_disk(stream: IO[bytes], tally: _Tally) -> Iterator[Document]:
+def _temporary_copy(stream: IO[bytes], tally: _Tally) -> Iterator[Document]:
     with TemporaryDirectory(prefix="glucoscope-") as folder:
         path = Path(folder, "member")
         with path.open("wb") as copy:

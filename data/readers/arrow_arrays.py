@@ -1,4 +1,4 @@
-"""Between Arrow's arrays and NumPy's or Python's.
+"""Conversions between Arrow arrays and NumPy arrays or Python lists.
 
 `pa.array`, `pa.scalar` and `Array.to_numpy` load pandas, which takes a third of a command's time. So does handing a
 compute function anything but Arrow's own values. The readers use these instead.
@@ -15,14 +15,14 @@ from ...analytics.arrays import Bools, Ints
 
 
 def to_numpy(values: pa.Array) -> NDArray[Any]:
-    """Numbers come back as a read-only view. There must be no nulls."""
+    """Convert an Arrow array without nulls to NumPy. Numbers come back as a read-only view."""
     if values.type == pa.bool_():
         return np.from_dlpack(values.cast(pa.uint8())).astype(bool)
     return np.from_dlpack(values)
 
 
 def from_rows(rows: Bools | Ints) -> pa.Array:
-    """Take a mask, or the positions of rows."""
+    """Convert a boolean mask or an array of row positions to Arrow."""
     if rows.dtype == bool:
         return pa.Array.from_buffers(pa.bool_(), len(rows), [None, pa.py_buffer(np.packbits(rows, bitorder="little"))])
     return pa.Array.from_buffers(pa.int64(), len(rows), [None, pa.py_buffer(np.ascontiguousarray(rows, np.int64))])

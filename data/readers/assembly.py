@@ -1,4 +1,4 @@
-"""From a draft to recordings: the rules that hold for every format."""
+"""Convert a draft to recordings, applying the rules that all formats share."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -17,11 +17,11 @@ from ...analytics.recording import ANONYMOUS_ID, Assumption, Logbook, Recording,
 from ...analytics.units import Unit
 from . import limits
 from .clock_changes import second_passes
-from .column import Column, grouped
+from .column import Column, group_positions
 from .dates import Stamps, parse_times
 from .draft import Draft, EntryRows, SensorRows
 from .errors import UnreadableFileError, cut_off, past_limit
-from .glucose import read_cells, settle_unit, to_mgdl
+from .glucose import read_cells, resolve_unit, to_mgdl
 from .options import ReadOptions
 from .zones import offsets_at_clock_times_min, to_local, zone_named
 
@@ -32,6 +32,7 @@ _FEW_BAD_ROWS = 3
 _FEW_BAD_SHARE = 0.05
 _MAX_CONFLICTING_SHARE = 1 / 3
 _ROWS_THAT_SET_A_PATTERN = 30
+_SECOND_PASS_SHIFT_S = 10**11  # Moves a second pass clear of all real times, so that it repeats none of them.
 
 # Glucose does not move this far this fast, so many such leaps mean that two series lie over each other.
 _LEAP_MGDL = 30
@@ -41,31 +42,36 @@ _MANY_LEAPS = 50
 
 @dataclass(eq=False)
 class _RowNotes:
-    """What there is to say about one person's rows."""
+    """The assumptions, skipped rows and units collected for one person."""
 
     assumptions: list[Assumption] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
     units: Counter[Unit] = field(default_factory=Counter)
 
 
-def assemble(draft: Draft, options: ReadOptions, *, open_cell: str = "") -> list[Recording]:
-    """Return one recording a person. `open_cell` is the file's last cell, if no line end shows it to be whole."""
+def assemble(draft: Draft, options: ReadOptions, *, unterminated_cell: str = "") -> list[Recording]:
+    """Return one recording for each person.
+
+    `unterminated_cell` is the file's last cell if no line end follows it, in which case it may be truncated.
+    """
     rows = _Rows(draft, options)
-    rows.check_last_value(open_cell)
+    rows.check_last_value(unterminated_cell)
     person = rows.texts("person")
-    if len(person.coded[0]) > limits.MAX_PEOPLE:
+    if len(person.factorized[0]) > limits.MAX_PEOPLE:
         raise past_limit(f"{limits.MAX_PEOPLE:,} people in a table")
-    people = [(name, own, _RowNotes()) for name, own in person.groups()] or [("", np.arange(0), _RowNotes())]
-    for _, own, notes in people:
-        rows.convert_glucose(own, notes)
+    people = [(name, person_rows, _RowNotes()) for name, person_rows in person.groups()] or [
+        ("", np.arange(0), _RowNotes())
+    ]
+    for _, person_rows, notes in people:
+        rows.convert_glucose(person_rows, notes)
     rows.check_bad_rows()
-    left_out = sum(len(own) for _, own, _ in people if not rows.usable[own].any())
+    unusable_people_rows = sum(len(person_rows) for _, person_rows, _ in people if not rows.usable[person_rows].any())
     scope = " (counted over the whole table)" if len(people) > 1 else ""
-    for _, own, notes in people:
+    for _, person_rows, notes in people:
         notes.skipped.update({reason + scope: count for reason, count in draft.skipped.items()})
-        if rows.usable[own].any():
-            notes.skipped["they belong to someone else, none of whose rows can be used"] += left_out
-    return [rows.recording(name, own, notes) for name, own, notes in people]
+        if rows.usable[person_rows].any():
+            notes.skipped["they belong to someone else, none of whose rows can be used"] += unusable_people_rows
+    return [rows.recording(name, person_rows, notes) for name, person_rows, notes in people]
 
 
 class _Rows:
@@ -86,14 +92,14 @@ class _Rows:
         if draft.in_utc:
             self.stamps.mark_as_utc()
         self.timed = ~np.isnan(self.stamps.clock_s)
-        self.own_offset_min = self.numbers("offset_min")
+        self.stated_offset_min = self.numbers("offset_min")
 
         self.glucose = self.texts("glucose")
-        self.cells = read_cells(self.glucose, draft.scale)
+        self.cells = read_cells(self.glucose, draft.sensor_range)
         self.flags = self.cells.flags | np.nan_to_num(self.numbers("flags")).astype(np.uint8)
         self.empty = self.is_sensor & self.cells.empty & (self.flags == 0)
         self.glucose_mgdl = np.full(len(self.time), np.nan)
-        self.device, self.transmitter = (self.texts(name).coded[1] for name in ("device", "transmitter"))
+        self.device, self.transmitter = (self.texts(name).factorized[1] for name in ("device", "transmitter"))
         self.counter_s = self.numbers("counter_s")
         self.amount, self.text = self.numbers("amount"), self.texts("text")
 
@@ -107,10 +113,13 @@ class _Rows:
             [[], *(np.full(length, np.nan) if column is None else column for column, length in columns)]
         )
 
-    def check_last_value(self, open_cell: str) -> None:
-        """A file cut inside its last number would end in a severe low that never happened: 15 for 153."""
+    def check_last_value(self, unterminated_cell: str) -> None:
+        """Refuse a file whose last glucose value looks truncated.
+
+        A file cut inside its last number would end in a severe low that never happened: 15 for 153.
+        """
         rows = np.flatnonzero(self.is_sensor & ~np.isnan(self.cells.value))[-_ROWS_THAT_SET_A_PATTERN:]
-        if len(rows) < 2 or self.glucose.at(int(rows[-1])) != open_cell:
+        if len(rows) < 2 or self.glucose.at(int(rows[-1])) != unterminated_cell:
             return
         before, last = self.cells.value[rows[-2:]]
         has_decimals = self.glucose[rows].contains(r"[.,]\d")
@@ -119,27 +128,29 @@ class _Rows:
         if last < before / 4 or (lost_decimals and self.glucose[rows].contains(r"[.,]0$").any()):
             raise cut_off("its last value is incomplete")
 
-    def convert_glucose(self, own: Ints, notes: _RowNotes) -> None:
-        """Settle the unit for each person and section, since a pooled study may mix them."""
-        own = own[self.is_sensor[own]]
-        for part, positions in grouped(self.part[own]):
-            rows = own[positions]
+    def convert_glucose(self, person_rows: Ints, notes: _RowNotes) -> None:
+        """Convert one person's glucose to mg/dL. Each section has its own unit, as a pooled study may mix them."""
+        person_rows = person_rows[self.is_sensor[person_rows]]
+        for part, positions in group_positions(self.part[person_rows]):
+            rows = person_rows[positions]
             value = self.cells.value[rows]
             stated = self.draft.sensor_rows[part].unit
-            unit, assumption = settle_unit(value[self.timed[rows]], stated, self.options.unit)
+            unit, assumption = resolve_unit(value[self.timed[rows]], stated, self.options.unit)
             self.glucose_mgdl[rows], self.flags[rows] = to_mgdl(
-                value, self.flags[rows], unit or Unit.MGDL, self.draft.scale
+                value, self.flags[rows], unit or Unit.MGDL, self.draft.sensor_range
             )
-            notes.assumptions += [assumption] if assumption else []
-            notes.units.update({unit: len(rows)} if unit else {})
+            if assumption:
+                notes.assumptions.append(assumption)
+            if unit:
+                notes.units[unit] += len(rows)
 
     def check_bad_rows(self) -> None:
-        wanted = ~self.empty
-        bad_time = wanted & ~self.timed
-        bad_value = wanted & self.is_sensor & self.timed & np.isnan(self.glucose_mgdl)
-        bad, total = int((bad_time | bad_value).sum()), int(wanted.sum())
+        non_empty = ~self.empty
+        bad_time = non_empty & ~self.timed
+        bad_value = non_empty & self.is_sensor & self.timed & np.isnan(self.glucose_mgdl)
+        bad, total = int((bad_time | bad_value).sum()), int(non_empty.sum())
         if bad > max(_FEW_BAD_ROWS, _FEW_BAD_SHARE * total) or bad > total / 2:
-            what, cells, rows = (
+            field_name, cells, rows = (
                 ("date or time", self.time, bad_time)
                 if bad_time.sum() >= bad_value.sum()
                 else ("glucose value", self.glucose, bad_value)
@@ -147,30 +158,32 @@ class _Rows:
             example = cells[rows].first()[:40]
             raise UnreadableFileError(
                 f"{bad:,} of {total:,} rows cannot be read, which is too many to trust the rest. "
-                + (f'For example, "{example}" is not a {what}.' if example else f"They have no {what}.")
+                + (f'For example, "{example}" is not a {field_name}.' if example else f"They have no {field_name}.")
             )
 
     @cached_property
     def usable(self) -> Bools:
-        """Known once everyone's glucose is converted."""
+        """Mask of rows with a time and, for sensor rows, a value. Valid only after everyone's glucose is converted."""
         return self.timed & (~self.is_sensor | ~np.isnan(self.glucose_mgdl))
 
-    def recording(self, name: str, own: Ints, notes: _RowNotes) -> Recording:
-        empty, usable = self.empty[own], self.usable[own]
+    def recording(self, name: str, person_rows: Ints, notes: _RowNotes) -> Recording:
+        empty, usable = self.empty[person_rows], self.usable[person_rows]
         notes.skipped["they hold no glucose value"] += int(empty.sum())
-        notes.skipped["their date or time cannot be read"] += int((~empty & ~self.timed[own]).sum())
+        notes.skipped["their date or time cannot be read"] += int((~empty & ~self.timed[person_rows]).sum())
         notes.skipped["their value is not a possible glucose reading"] += int(
-            (~empty & self.timed[own] & ~usable).sum()
+            (~empty & self.timed[person_rows] & ~usable).sum()
         )
-        own = own[usable]
+        person_rows = person_rows[usable]
 
-        clock_s, offset_min = self.stamps.clock_s[own].astype(np.int64), np.full(len(own), np.nan)
-        if np.any(~np.isnan(self.stamps.offset_min[own])):
-            clock_s, offset_min, assumption = to_local(self.stamps[own], self.own_offset_min[own], self.zone)
+        clock_s, offset_min = self.stamps.clock_s[person_rows].astype(np.int64), np.full(len(person_rows), np.nan)
+        if np.any(~np.isnan(self.stamps.offset_min[person_rows])):
+            clock_s, offset_min, assumption = to_local(
+                self.stamps[person_rows], self.stated_offset_min[person_rows], self.zone
+            )
             notes.assumptions.append(assumption)
-        sensor = self.is_sensor[own]
-        readings = self._readings(own[sensor], clock_s[sensor], offset_min[sensor], notes)
-        logbook = self._logbook(own[~sensor], clock_s[~sensor], notes)
+        sensor = self.is_sensor[person_rows]
+        readings = self._readings(person_rows[sensor], clock_s[sensor], offset_min[sensor], notes)
+        logbook = self._logbook(person_rows[~sensor], clock_s[~sensor], notes)
 
         draft = self.draft
         stated_units = (part.unit for part in draft.sensor_rows if part.unit)
@@ -189,11 +202,11 @@ class _Rows:
         )
 
     def _readings(self, rows: Ints, clock_s: Ints, offset_min: Floats, notes: _RowNotes) -> Readings:
-        on_the_clock = bool(np.isnan(offset_min).all())
-        fresh = np.flatnonzero(~self._shown_by_another_device(rows))
+        clock_only = bool(np.isnan(offset_min).all())
+        unique = np.flatnonzero(~self._cross_device_duplicates(rows))
         devices = [
-            self._device_readings(rows[at], clock_s[at], offset_min[at], on_the_clock=on_the_clock)
-            for at in (fresh[positions] for _, positions in grouped(self.device[rows[fresh]]))
+            self._device_readings(rows[subset], clock_s[subset], offset_min[subset], clock_only=clock_only)
+            for subset in (unique[positions] for _, positions in group_positions(self.device[rows[unique]]))
         ]
         readings = devices[0] if len(devices) == 1 else merge_readings(_with_sensor_intervals(devices))
         notes.skipped[COPIES] += len(rows) - len(readings)
@@ -202,19 +215,26 @@ class _Rows:
             notes.assumptions.append(
                 Assumption("other", f"{text} Check that the file is one person's, from one sensor at a time.")
             )
-        again = readings.has(ReadingFlag.SECOND_PASS)
-        if on_the_clock and again.any():
-            text = f"The device's clock was set back, so {again.sum():,} readings repeat clock times. All were kept."
+        second_pass = readings.has(ReadingFlag.SECOND_PASS)
+        if clock_only and second_pass.any():
+            text = (
+                f"The device's clock was set back, so {second_pass.sum():,} readings repeat clock times. All were kept."
+            )
             notes.assumptions.append(Assumption("other", text))
-        if on_the_clock and self.zone and len(readings):
-            readings = replace(readings, utc_offset_min=offsets_at_clock_times_min(readings.clock_s, again, self.zone))
+        if clock_only and self.zone and len(readings):
+            readings = replace(
+                readings, utc_offset_min=offsets_at_clock_times_min(readings.clock_s, second_pass, self.zone)
+            )
             notes.assumptions.append(
                 Assumption("zone", f"Clock times were taken to be in {self.zone.key}, as you chose.")
             )
         return readings
 
-    def _shown_by_another_device(self, rows: Ints) -> Bools:
-        """A phone and a receiver show one transmitter's reading under their own clocks, however far apart."""
+    def _cross_device_duplicates(self, rows: Ints) -> Bools:
+        """Mark the readings that duplicate another device's.
+
+        A phone and a receiver show one transmitter's reading under their own clocks, however far apart.
+        """
         copies = np.zeros(len(rows), bool)
         if len(rows) and np.ptp(self.device[rows]):
             order = np.lexsort((self.counter_s[rows], self.transmitter[rows]))
@@ -224,12 +244,12 @@ class _Rows:
             copies[order[1:]] = np.all(same, axis=0) & same_day & (np.diff(self.device[ordered]) != 0)
         return copies
 
-    def _device_readings(self, rows: Ints, clock_s: Ints, offset_min: Floats, *, on_the_clock: bool) -> Readings:
+    def _device_readings(self, rows: Ints, clock_s: Ints, offset_min: Floats, *, clock_only: bool) -> Readings:
         glucose_mgdl, flags = self.glucose_mgdl[rows], self.flags[rows]
-        if on_the_clock:
-            again = second_passes(clock_s, glucose_mgdl, self.counter_s[rows], self.transmitter[rows])
-            flags[again] |= np.uint8(ReadingFlag.SECOND_PASS)
-            moment_s = clock_s + again * np.int64(10**11)
+        if clock_only:
+            second_pass = second_passes(clock_s, glucose_mgdl, self.counter_s[rows], self.transmitter[rows])
+            flags[second_pass] |= np.uint8(ReadingFlag.SECOND_PASS)
+            moment_s = np.where(second_pass, clock_s + _SECOND_PASS_SHIFT_S, clock_s)
         else:
             moment_s = clock_s - (offset_min * 60).astype(np.int64)
         _check_one_series(moment_s, glucose_mgdl)
@@ -243,13 +263,16 @@ class _Rows:
         texts: NDArray[Any] = self.text[rows].map(str, object)
         amount = self.amount[rows]
         entries = zip(clock_s.tolist(), kinds.tolist(), np.nan_to_num(amount).tolist(), texts.tolist(), strict=True)
-        keep = np.array(sorted({entry: at for at, entry in enumerate(entries)}.values()), np.int64)
+        keep = np.array(sorted({entry: position for position, entry in enumerate(entries)}.values()), np.int64)
         notes.skipped["they repeat another logbook entry"] += len(rows) - len(keep)
         return Logbook.of(clock_s[keep].view("datetime64[s]"), kinds[keep], amount[keep], texts[keep])
 
 
 def _with_sensor_intervals(devices: list[Readings]) -> list[Readings]:
-    """A watch that holds a few scattered readings is no slow sensor: it takes the main device's interval."""
+    """Give the main device's interval to each device whose own is not a known sensor interval.
+
+    A watch that holds a few scattered readings must not be taken for a slow sensor.
+    """
     for device in devices:
         usual_min = np.median(max(devices, key=len).interval_min)
         device.interval_min[~np.isin(device.interval_min, SENSOR_INTERVALS_MIN)] = usual_min
@@ -261,6 +284,7 @@ def _count_leaps(moment_s: Ints, glucose_mgdl: Floats) -> int:
 
 
 def _check_one_series(moment_s: Ints, glucose_mgdl: Floats) -> None:
+    """Refuse readings that conflict too often to come from one person and one sensor."""
     order = np.argsort(moment_s, kind="stable")
     moment_s, glucose_mgdl = moment_s[order], glucose_mgdl[order]
     conflicts = ((np.diff(moment_s) == 0) & (np.abs(np.diff(glucose_mgdl)) > COPY_WITHIN_MGDL)).sum()

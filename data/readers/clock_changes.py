@@ -16,7 +16,7 @@ _SENSORS_DIFFER_BY = 0.15  # Two sensors on one person mostly agree to within th
 
 
 def second_passes(clock_s: Ints, glucose_mgdl: Floats, counter_s: Floats, transmitter: Ints) -> Bools:
-    """Mark the second passes among one device's readings, given in the order of the file.
+    """Mark the readings, from one device and in file order, whose clock times repeat after a set-back.
 
     `counter_s` runs on through clock changes, from a start of its own for each transmitter, and is NaN if unknown.
     """
@@ -30,17 +30,18 @@ def second_passes(clock_s: Ints, glucose_mgdl: Floats, counter_s: Floats, transm
     if not len(distinct_steps_s):
         return np.zeros(len(clock_s), bool)
     interval_s = float(np.quantile(distinct_steps_s.astype(float), 0.7, method="higher"))
-    again = _by_counter(clock_s, counter_s, transmitter, interval_s)
-    if not again.any():
-        again = _by_file_order(clock_s, glucose_mgdl, interval_s)
-    rest = np.flatnonzero(~again)
+    second_pass = _by_counter(clock_s, counter_s, transmitter, interval_s)
+    if not second_pass.any():
+        second_pass = _by_file_order(clock_s, glucose_mgdl, interval_s)
+    rest = np.flatnonzero(~second_pass)
     rest = rest[np.argsort(clock_s[rest], kind="stable")]
-    again[rest] = _by_interleaving(clock_s[rest], glucose_mgdl[rest], interval_s)
-    return again
+    second_pass[rest] = _by_interleaving(clock_s[rest], glucose_mgdl[rest], interval_s)
+    return second_pass
 
 
 def _by_counter(clock_s: Ints, counter_s: Floats, transmitter: Ints, interval_s: float) -> Bools:
-    again = np.zeros(len(clock_s), bool)
+    """Find second passes where the clock steps back while the transmitter's counter runs on."""
+    second_pass = np.zeros(len(clock_s), bool)
     counted = np.flatnonzero(~np.isnan(counter_s))
     rows = counted[np.lexsort((counter_s[counted], transmitter[counted]))]
     clock_change_s = np.diff(clock_s[rows] - counter_s[rows])
@@ -48,11 +49,11 @@ def _by_counter(clock_s: Ints, counter_s: Floats, transmitter: Ints, interval_s:
     edges = np.r_[0, np.flatnonzero((np.abs(clock_change_s) > _MAX_DRIFT_S) | ~same_transmitter) + 1, len(rows)]
     set_back = same_transmitter & (np.diff(counter_s[rows]) > 0) & (clock_change_s >= -24 * _HOUR_S)
     set_back &= clock_change_s <= -_MIN_SET_BACK_S
-    for at in np.flatnonzero((set_back & (np.diff(clock_s[rows]) <= 0))[edges[1:-1] - 1]):
-        before, after = rows[edges[at] : edges[at + 1]], rows[edges[at + 1] : edges[at + 2]]
+    for segment in np.flatnonzero((set_back & (np.diff(clock_s[rows]) <= 0))[edges[1:-1] - 1]):
+        before, after = rows[edges[segment] : edges[segment + 1]], rows[edges[segment + 1] : edges[segment + 2]]
         if len(before) > 1 and len(after) > 1:  # One row alone has a wrong counter.
-            again[after] = _repeated(clock_s[before], clock_s[after], interval_s)
-    return again
+            second_pass[after] = _repeated(clock_s[before], clock_s[after], interval_s)
+    return second_pass
 
 
 def _repeated(before_s: Ints, after_s: Ints, interval_s: float) -> Bools:
@@ -61,11 +62,11 @@ def _repeated(before_s: Ints, after_s: Ints, interval_s: float) -> Bools:
 
 
 def _by_file_order(clock_s: Ints, glucose_mgdl: Floats, interval_s: float) -> Bools:
-    """A file in the order of events steps back where the clock did."""
-    again = np.zeros(len(clock_s), bool)
+    """Find second passes in a file in the order of events, whose times step back where the clock did."""
+    second_pass = np.zeros(len(clock_s), bool)
     edges = np.r_[0, np.flatnonzero(np.diff(clock_s) < 0) + 1, len(clock_s)]
     if len(edges) > 3 + len(clock_s) / 50:
-        return again  # Sorted by something else.
+        return second_pass  # Sorted by something else.
     for (start, middle), (_, stop) in pairwise(pairwise(edges)):
         set_back_s = clock_s[middle - 1] + interval_s - clock_s[middle]
         if not _MIN_SET_BACK_S <= set_back_s <= _MAX_SET_BACK_S:
@@ -75,13 +76,13 @@ def _by_file_order(clock_s: Ints, glucose_mgdl: Floats, interval_s: float) -> Bo
         # Overlapping exports that were pasted together step back too, but repeat the values.
         is_copy = np.all(np.abs(glucose_mgdl[rows] - first_pass_mgdl) <= COPY_WITHIN_MGDL)
         # So does a row that was merely filed late.
-        again[rows] = len(rows) > 1 and (not is_copy or _is_autumn_hour(clock_s[middle], set_back_s, interval_s))
-    return again
+        second_pass[rows] = len(rows) > 1 and (not is_copy or _is_autumn_hour(clock_s[middle], set_back_s, interval_s))
+    return second_pass
 
 
 def _by_interleaving(clock_s: Ints, glucose_mgdl: Floats, interval_s: float) -> Bools:
-    """A file sorted by the clock holds two series at once for as long as the clock was set back."""
-    again = np.zeros(len(clock_s), bool)
+    """Find second passes in a file sorted by clock time, where the two passes are interleaved."""
+    second_pass = np.zeros(len(clock_s), bool)
     crowded = clock_s[2:] - clock_s[:-2] <= interval_s * 1.25
     for start, stop in zip(*true_runs(crowded), strict=True):
         rows = np.arange(start, stop + 2)
@@ -94,8 +95,8 @@ def _by_interleaving(clock_s: Ints, glucose_mgdl: Floats, interval_s: float) -> 
         # The autumn hour is expected, so a few readings may be missing from it.
         expected = _is_autumn_hour(clock_s[pairs[0, 0]], len(pairs) * interval_s, _HOUR_S / 2)
         if misfit_s < interval_s / 2 or (expected and np.isfinite(misfit_s)):
-            again[_later_series(clock_s, glucose_mgdl, pairs, interval_s, expected=expected)] = True
-    return again
+            second_pass[_later_series(clock_s, glucose_mgdl, pairs, interval_s, expected=expected)] = True
+    return second_pass
 
 
 def _misfit_s(pairs_s: Ints, interval_s: float) -> float:
@@ -121,14 +122,14 @@ def _later_series(clock_s: Ints, glucose_mgdl: Floats, pairs: Ints, interval_s: 
     # Two sensors run side by side. Two passes differ, and the second takes up where the first left off.
     apart_mgdl = np.abs(np.diff(glucose_mgdl[passes])).mean()
     seam_mgdl = abs(glucose_mgdl[passes[-1, 0]] - glucose_mgdl[passes[0, 1]])
-    shown = apart_mgdl > _SENSORS_DIFFER_BY * glucose_mgdl[passes].mean() and seam_mgdl < apart_mgdl / 2
-    return passes[:, 1] if expected or shown else np.empty(0, np.int64)
+    is_evident = apart_mgdl > _SENSORS_DIFFER_BY * glucose_mgdl[passes].mean() and seam_mgdl < apart_mgdl / 2
+    return passes[:, 1] if expected or is_evident else np.empty(0, np.int64)
 
 
 def _is_autumn_hour(start_s: int, length_s: float, tolerance_s: float) -> bool:
     """Tell whether this is a night on which Europe, North America or Australasia sets clocks back."""
     start: datetime = np.datetime64(int(start_s), "s").item()
-    that_sunday = start.weekday() == 6 and (
+    is_changeover_sunday = start.weekday() == 6 and (
         start.day >= 25 if start.month == 10 else start.month in (4, 11) and start.day <= 7
     )
-    return that_sunday and 1 <= start.hour <= 3 and abs(length_s - _HOUR_S) <= tolerance_s
+    return is_changeover_sunday and 1 <= start.hour <= 3 and abs(length_s - _HOUR_S) <= tolerance_s

@@ -37,7 +37,7 @@ def number(text: str) -> float:
 
 
 def cell_text(value: object) -> str:
-    """Write a typed cell as a CSV would."""
+    """Format a typed cell as the text that a CSV would hold."""
     match value:
         case str():
             return value
@@ -54,7 +54,7 @@ def cell_text(value: object) -> str:
             return str(value)
 
 
-def grouped(codes: Ints) -> Iterator[tuple[int, Ints]]:
+def group_positions(codes: Ints) -> Iterator[tuple[int, Ints]]:
     """Yield each code with its positions, which keep their order."""
     if len(codes) and not np.ptp(codes):
         yield int(codes[0]), np.arange(len(codes))
@@ -115,31 +115,32 @@ class Column:
         return to_numpy(pc.binary_length(self.cells)) > 0
 
     @cached_property
-    def coded(self) -> tuple[list[str], Ints]:
-        """The distinct texts in order of appearance, and each cell's place among them."""
+    def factorized(self) -> tuple[list[str], Ints]:
+        """The distinct texts in order of appearance, and each cell's index into them."""
         if not self.filled.any():
-            return [""] * min(len(self), 1), np.zeros(len(self), np.int64)
+            return [""] if len(self) else [], np.zeros(len(self), np.int64)
         encoded = self.cells.dictionary_encode()
         return encoded.dictionary.to_pylist(), to_numpy(encoded.indices).astype(np.int64)
 
     def distinct(self) -> list[str]:
-        return [text for text in self.coded[0] if text]
+        return [text for text in self.factorized[0] if text]
 
     def groups(self) -> list[tuple[str, Ints]]:
         """Return each distinct text with its rows."""
-        texts, codes = self.coded
-        return [(texts[code], rows) for code, rows in grouped(codes)]
+        texts, codes = self.factorized
+        return [(texts[code], rows) for code, rows in group_positions(codes)]
 
     def map(self, convert: Callable[[str], Any], dtype: DTypeLike = float) -> NDArray[Any]:
         """Convert every cell, calling `convert` once for each distinct text."""
-        texts, codes = self.coded
+        texts, codes = self.factorized
         return np.array([convert(text) for text in texts], dtype=dtype).take(codes, axis=0)
 
-    def rewritten(self, convert: Callable[[str], str]) -> "Column":
-        texts, codes = self.coded
+    def map_text(self, convert: Callable[[str], str]) -> "Column":
+        """Return a column of converted texts, calling `convert` once for each distinct text."""
+        texts, codes = self.factorized
         return Column.of(map(convert, texts))[codes]
 
-    def says(self, pattern: str) -> Bools:
+    def matches_keyword(self, pattern: str) -> Bools:
         """Mark the cells that match the pattern in full once folded. For columns of keywords."""
         return self.map(lambda text: bool(re.fullmatch(pattern, fold(text))), bool)
 
@@ -152,6 +153,7 @@ class Column:
         return self.filled & to_numpy(pc.is_in(self.cells, other.cells))
 
     def without(self, pattern: str) -> "Column":
+        """Delete every match of the pattern from the cells."""
         return Column(pc.replace_substring_regex(self.cells, pattern, ""))
 
     def numbers(self) -> Floats:
@@ -171,7 +173,9 @@ class Column:
         return self if keep.all() else Column(pc.if_else(from_rows(keep), self.cells, rest))
 
     def or_else(self, other: "Column") -> "Column":
+        """Fill the empty cells from the other column."""
         return self.where(self.filled, other)
 
     def joined(self, other: "Column") -> "Column":
+        """Join each cell to the other column's with a space."""
         return Column.trimmed(pc.binary_join_element_wise(self.cells, other.cells, SPACE))

@@ -36,7 +36,7 @@ _STRAY_SHARE = 0.01
 
 @dataclass(frozen=True)
 class DateClues:
-    """What a format knows, for when the dates themselves allow both orders."""
+    """A format's hints about the date order, for when the dates themselves allow both."""
 
     fixed: DateOrder | None = None  # The format always writes this order.
     usual: DateOrder | None = None
@@ -45,7 +45,7 @@ class DateClues:
 
 
 def day_number(text: str, order: str) -> float:
-    """Return the days from 1970, or NaN. `order` is used only where the text leaves it open."""
+    """Return the days from 1970, or NaN. `order` is used only where the text is ambiguous."""
     text = _WEEKDAY.sub("", text.strip())
     if numbers := _THREE_NUMBERS.fullmatch(text):
         parts = dict(zip("ymd" if len(numbers[1]) == 4 else order, numbers.groups(), strict=True))
@@ -81,23 +81,23 @@ def could_be_date(text: str) -> bool:
     return any(not np.isnan(day_number(text, order)) for order in _ORDER_WORDS)
 
 
-def _is_open(text: str) -> bool:
+def _is_ambiguous(text: str) -> bool:
     """Tell whether a date's meaning depends on the order."""
     numbers = _THREE_NUMBERS.fullmatch(_WEEKDAY.sub("", text.strip()))
     return numbers is not None and len(numbers[1]) < 4 and could_be_date(text)
 
 
-def settle_days(
+def resolve_days(
     dates: Column, second_of_day: Floats, chosen: DateOrder | None, clues: DateClues
 ) -> tuple[Floats, list[Assumption]]:
     """Return each row's day, in one order for the whole file, and say how that order was found."""
-    texts, codes = dates.coded
+    texts, codes = dates.factorized
     days = {order: np.array([day_number(text, order) for text in texts], float) for order in _ORDER_WORDS}
-    is_open = np.array([_is_open(text) for text in texts], bool)
-    if not is_open.any():
+    is_ambiguous = np.array([_is_ambiguous(text) for text in texts], bool)
+    if not is_ambiguous.any():
         return days["dmy"][codes], []
-    evidence = _Evidence(texts, is_open, codes, second_of_day, days)
-    order, reason = evidence.settle(chosen, clues)
+    evidence = _Evidence(texts, is_ambiguous, codes, second_of_day, days)
+    order, reason = evidence.choose_order(chosen, clues)
     assumptions = []
     if not clues.fixed or order != clues.fixed or chosen not in (None, order):
         ignored = (
@@ -106,9 +106,9 @@ def settle_days(
             else ""
         )
         assumptions.append(Assumption("date_order", f"Dates were read {_ORDER_WORDS[order]}: {reason}.{ignored}"))
-    if (mended := evidence.unswapped(order)) is not None:
+    if (repaired := evidence.unswapped(order)) is not None:
         note = "A spreadsheet had swapped day and month in the dates up to the 12th. They were swapped back."
-        return mended[codes], [*assumptions, Assumption("other", note)]
+        return repaired[codes], [*assumptions, Assumption("other", note)]
     return days[order][codes], assumptions
 
 
@@ -116,45 +116,47 @@ class _Evidence:
     """A file's distinct dates under each order."""
 
     def __init__(
-        self, texts: list[str], is_open: np.ndarray, codes: Ints, second_of_day: Floats, days: dict[str, Floats]
+        self, texts: list[str], is_ambiguous: np.ndarray, codes: Ints, second_of_day: Floats, days: dict[str, Floats]
     ) -> None:
-        self.texts, self.is_open, self.days = texts, is_open, days
+        self.texts, self.is_ambiguous, self.days = texts, is_ambiguous, days
         self.rows = np.bincount(codes, minlength=len(texts))
         self.earliest_s, self.latest_s = np.full(len(texts), float(DAY_S)), np.zeros(len(texts))
         np.fmin.at(self.earliest_s, codes, second_of_day)
         np.fmax.at(self.latest_s, codes, second_of_day)
 
-    def misfits(self, order: str) -> int:
-        return int(self.rows[self.is_open & np.isnan(self.days[order])].sum())
+    def invalid_rows(self, order: str) -> int:
+        """Count the rows whose date is invalid under this order."""
+        return int(self.rows[self.is_ambiguous & np.isnan(self.days[order])].sum())
 
     def continuity(self, days: Floats) -> int:
+        """Score how well the days follow one another, with extra weight for readings that run through midnight."""
         by_day = np.argsort(days)
         neighbours = np.diff(days[by_day]) == 1
         silence_s = DAY_S - self.latest_s[by_day][:-1] + self.earliest_s[by_day][1:]
         return int(np.where(silence_s <= _THROUGH_MIDNIGHT_S, _DECISIVE_CONTINUITY, 1)[neighbours].sum())
 
-    def settle(self, chosen: DateOrder | None, clues: DateClues) -> tuple[str, str]:
+    def choose_order(self, chosen: DateOrder | None, clues: DateClues) -> tuple[str, str]:
         """Return the order and the reason for it, taking the strongest evidence first."""
-        misfits = {order: self.misfits(order) for order in _ORDER_WORDS}
+        invalid_rows = {order: self.invalid_rows(order) for order in _ORDER_WORDS}
         continuity = {order: self.continuity(days) for order, days in self.days.items()}
-        strays = _STRAY_SHARE * self.rows.sum()
+        tolerated_rows = _STRAY_SHARE * self.rows.sum()
         runs_on = "that makes the readings run on from one day to the next"
 
         # One mistyped date does not outweigh days of readings that run on under another order.
         best, second, *_ = sorted(_ORDER_WORDS, key=lambda order: -continuity[order])
         continuous = best if continuity[best] - continuity[second] >= _DECISIVE_CONTINUITY else None
-        if continuous and misfits[continuous] > strays:
+        if continuous and invalid_rows[continuous] > tolerated_rows:
             continuous = None
         if continuous == "ymd":
             return continuous, runs_on
-        if misfits["dmy"] != misfits["mdy"]:
-            order, other = ("dmy", "mdy") if misfits["dmy"] < misfits["mdy"] else ("mdy", "dmy")
+        if invalid_rows["dmy"] != invalid_rows["mdy"]:
+            order, other = ("dmy", "mdy") if invalid_rows["dmy"] < invalid_rows["mdy"] else ("mdy", "dmy")
             if continuous == other:
                 return other, runs_on
-            self._check_one_order(order, other, strays)
+            self._check_one_order(order, other, tolerated_rows)
             proof = np.flatnonzero(np.isnan(self.days[other]) & ~np.isnan(self.days[order]))[0]
             return order, f"{self.texts[proof]} can be read no other way"
-        self._check_one_order("dmy", "mdy", strays)
+        self._check_one_order("dmy", "mdy", tolerated_rows)
         if clues.fixed:
             return clues.fixed, clues.usual_because
         if chosen:
@@ -164,11 +166,11 @@ class _Evidence:
             return continuous, runs_on
         return self._by_weaker_clues(clues)
 
-    def _check_one_order(self, order: str, other: str, strays: float) -> None:
-        against = np.flatnonzero(np.isnan(self.days[order]) & ~np.isnan(self.days[other]))
-        if self.rows[against].sum() > max(strays, 1):
+    def _check_one_order(self, order: str, other: str, tolerated_rows: float) -> None:
+        conflicting = np.flatnonzero(np.isnan(self.days[order]) & ~np.isnan(self.days[other]))
+        if self.rows[conflicting].sum() > max(tolerated_rows, 1):
             raise UnreadableFileError(
-                f"This file mixes dates written day first and month first, such as {self.texts[against[0]]}, "
+                f"This file mixes dates written day first and month first, such as {self.texts[conflicting[0]]}, "
                 "so the others cannot be trusted. Export it again."
             )
 
@@ -187,27 +189,28 @@ class _Evidence:
         example = differing[0]
         if "." in self.texts[example]:
             return "dmy", "dates with points are written so"
-        labels = {order: _spoken(self.days[order][example]) for order in ("dmy", "mdy")}
+        labels = {order: _long_date(self.days[order][example]) for order in ("dmy", "mdy")}
         raise OpenQuestionError(
             "date_order", f"Does {self.texts[example]} mean {labels['dmy']} or {labels['mdy']}?", labels
         )
 
     def unswapped(self, order: str) -> Floats | None:
-        """Undo the work of a spreadsheet that expected the other order.
+        """Return the days with a spreadsheet's swap of day and month undone, or None if there was no swap.
 
-        It turns the dates up to the 12th into date cells, with day and month swapped, and leaves the others as text.
+        A spreadsheet that expects the other order turns the dates up to the 12th into date cells, with day and month
+        swapped, and leaves the others as text.
         """
         days = self.days[order]
-        converted = np.flatnonzero(~self.is_open & ~np.isnan(days))
-        left_as_text = np.isnan(self.days["mdy" if order == "dmy" else "dmy"][self.is_open]).all()
-        calendar = [_EPOCH + timedelta(days[at]) for at in converted]
+        converted = np.flatnonzero(~self.is_ambiguous & ~np.isnan(days))
+        left_as_text = np.isnan(self.days["mdy" if order == "dmy" else "dmy"][self.is_ambiguous]).all()
+        calendar = [_EPOCH + timedelta(days[index]) for index in converted]
         if not calendar or not left_as_text or any(day.day > 12 for day in calendar):
             return None
-        mended = days.copy()
-        mended[converted] = [(date(day.year, day.day, day.month) - _EPOCH).days for day in calendar]
-        return mended if self.continuity(mended) > self.continuity(days) else None
+        repaired = days.copy()
+        repaired[converted] = [(date(day.year, day.day, day.month) - _EPOCH).days for day in calendar]
+        return repaired if self.continuity(repaired) > self.continuity(days) else None
 
 
-def _spoken(day_count: float) -> str:
+def _long_date(day_count: float) -> str:
     day = _EPOCH + timedelta(day_count)
     return f"{day.day} {day:%B %Y}"

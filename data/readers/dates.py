@@ -1,4 +1,4 @@
-"""Dates and times as they are written, a whole column at a time."""
+"""Parse columns of dates and times."""
 
 import re
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from ...analytics.arrays import Bools, Floats, Ints
 from ...analytics.recording import Assumption
 from .arrow_arrays import to_numpy
 from .column import Column, number
-from .date_order import DAY_S, FIRST_DAY, LAST_DAY, SPREADSHEET_EPOCH_DAY, DateClues, could_be_date, settle_days
+from .date_order import DAY_S, FIRST_DAY, LAST_DAY, SPREADSHEET_EPOCH_DAY, DateClues, could_be_date, resolve_days
 from .errors import UnreadableFileError
 from .options import DateOrder
 
@@ -22,7 +22,7 @@ _TAIL = re.compile(
     r"(?:(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?)?(?: ?[(\[].*[)\]])?"
 )
 MAX_OFFSET_MIN = 14 * 60
-_ROWS_THAT_PROVE_A_HALF_DAY_CLOCK = 60
+_MIN_ROWS_FOR_AM_PM_CHECK = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,12 +65,12 @@ def parse_times(cells: Column, *, order: DateOrder | None, clues: DateClues) -> 
             written.zulu,
         )
     stamps.clock_s[(stamps.clock_s < FIRST_DAY * DAY_S) | (stamps.clock_s > LAST_DAY * DAY_S)] = np.nan
-    _check_whole_days(stamps.clock_s[~np.isnan(stamps.clock_s)])
+    _check_am_pm_not_lost(stamps.clock_s[~np.isnan(stamps.clock_s)])
     return stamps, assumptions
 
 
 def join_date_and_time(date: Column, time: Column) -> Column:
-    """Join two columns, less the midnight and the dummy day that spreadsheets add to them."""
+    """Join a date and a time column, dropping the midnight and the dummy day that spreadsheets add to them."""
     date = date.without(r"(?i)[ T]\d{1,2}:\d\d(:\d\d(\.\d+)?)?( ?[AP]M)?$")
     time = _times_of_day(time.without(r"^\d+[-/]\d+[-/]\d+[ T]+|^\d+\.\d+\.\d{4} "))
     # A date whose time is missing is unreadable, not midnight.
@@ -109,7 +109,7 @@ def _times_of_day(time: Column) -> Column:
         minutes, seconds = divmod(round(number(text) * DAY_S), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
 
-    return time.rewritten(as_clock)
+    return time.map_text(as_clock)
 
 
 def _numeric_times(cells: Column) -> tuple[Floats, Bools]:
@@ -129,6 +129,7 @@ def _numeric_times(cells: Column) -> tuple[Floats, Bools]:
 
 
 def _parts(cells: Column) -> tuple[Column, Column, Column]:
+    """Split each cell into its date, its clock time and the tail, which holds AM or PM and the zone."""
     date, clock, tail = (Column(part) for part in pc.extract_regex(cells.cells, _PARTS).flatten())
     return date, clock, tail
 
@@ -138,10 +139,10 @@ def _written_times(cells: Column, order: DateOrder | None, clues: DateClues) -> 
     half_day_s, offset_min, zulu = tail.map(_read_tail).reshape(-1, 3).T
     second_of_day = clock.map(_read_clock)
     # A 24-hour time that also carries PM keeps its hour.
-    on_the_dial = (half_day_s >= 0) & (second_of_day < 13 * 3600)
-    second_of_day = np.where(on_the_dial, second_of_day % (DAY_S / 2) + half_day_s, second_of_day)
+    is_12_hour = (half_day_s >= 0) & (second_of_day < 13 * 3600)
+    second_of_day = np.where(is_12_hour, second_of_day % (DAY_S / 2) + half_day_s, second_of_day)
     second_of_day[np.isnan(half_day_s)] = np.nan
-    day, assumptions = settle_days(date, second_of_day, order, clues)
+    day, assumptions = resolve_days(date, second_of_day, order, clues)
     return Stamps(day * DAY_S + second_of_day, offset_min, zulu == 1), assumptions
 
 
@@ -161,16 +162,18 @@ def _read_tail(text: str) -> tuple[float, float, bool]:
         return np.nan, np.nan, False
     half_day_s = {"a": 0, "p": DAY_S / 2, None: -1}[tail["half"]]
     if tail["sign"]:
-        offset_min = int(tail["sign"] + "1") * (int(tail["hours"]) * 60 + int(tail["minutes"] or 0))
+        offset_min = int(tail["hours"]) * 60 + int(tail["minutes"] or 0)
+        if tail["sign"] == "-":
+            offset_min = -offset_min
         return (half_day_s, offset_min, False) if abs(offset_min) <= MAX_OFFSET_MIN else (np.nan, np.nan, False)
     zulu = tail["zone"] in ("z", "ut", "utc", "gmt")
     return half_day_s, 0 if zulu else np.nan, zulu
 
 
-def _check_whole_days(clock_s: Floats) -> None:
+def _check_am_pm_not_lost(clock_s: Floats) -> None:
     """Refuse a 12-hour clock that has lost its AM and PM: only the hours 1 to 12 occur, and they come round twice."""
     hour = clock_s % DAY_S // 3600
-    if len(hour) < _ROWS_THAT_PROVE_A_HALF_DAY_CLOCK or hour.min() < 1 or hour.max() != 12:
+    if len(hour) < _MIN_ROWS_FOR_AM_PM_CHECK or hour.min() < 1 or hour.max() != 12:
         return
     same_day = np.diff(clock_s // DAY_S) == 0
     if np.any(same_day & (np.abs(np.diff(hour)) == 11)):

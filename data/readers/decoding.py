@@ -1,4 +1,4 @@
-"""From the encodings that files are saved in to UTF-8."""
+"""Detect a file's text encoding and convert it to UTF-8."""
 
 import codecs
 import re
@@ -10,7 +10,7 @@ from .errors import cut_off
 CHUNK_BYTES = 1 << 20
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -31,8 +31,8 @@ codecs.register_error("glucoscope.cp1252", _as_cp1252)
 
 
 def encoding_of(head: bytes) -> str:
-    """Name the encoding of a file from its first bytes."""
-    for mark, encoding in _MARKS:
+    """Detect the encoding of a file from its first bytes."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return encoding
     even_nuls, odd_nuls = head[::2].count(0), head[1::2].count(0)
@@ -48,16 +48,17 @@ def encoding_of(head: bytes) -> str:
 
 def _code_page(head: bytes) -> str:
     """Guess a legacy code page. A wrong guess garbles names and notes, but never digits."""
-    foreign = re.sub(rb"[\0-\x7f]", b"", head)
-    western = sum(char.isalpha() or char in _WESTERN_SIGNS for char in foreign.decode("cp1252", "replace"))
-    mostly_letters = western >= 0.9 * len(foreign)
+    non_ascii = re.sub(rb"[\0-\x7f]", b"", head)
+    western = sum(char.isalpha() or char in _WESTERN_SIGNS for char in non_ascii.decode("cp1252", "replace"))
+    mostly_letters = western >= 0.9 * len(non_ascii)
     if mostly_letters and not re.search(rb"[\x80-\xff]{4}", head):
         return "cp1252"  # Accents come one or two at a time.
     from charset_normalizer import from_bytes
 
     # The detector does better on the words than on a table of numbers. Alphabets keep their letters where cp1252 does.
     words = b" ".join(list(dict.fromkeys(re.findall(rb'([\x80-\xff][^,;"\t\r\n]*+)[,;"\t\r\n]', head)))[:500])
-    best = from_bytes(words, cp_isolation=_ALPHABETS * mostly_letters + _DOUBLE_BYTE, threshold=1).best()
+    candidates = _ALPHABETS + _DOUBLE_BYTE if mostly_letters else _DOUBLE_BYTE
+    best = from_bytes(words, cp_isolation=candidates, threshold=1).best()
     return best.encoding if best else "cp1252"
 
 

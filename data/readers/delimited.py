@@ -1,4 +1,4 @@
-"""Text with any delimiter and line end, and rows of any length, as a grid."""
+"""Parse delimited text into a grid. Any delimiter, line end and row length is accepted."""
 
 import csv
 import re
@@ -33,19 +33,21 @@ def read_grid(text: bytes | bytearray) -> CellGrid:
     if b"\xbc" in text:  # Full-width digits, as East Asian keyboards type them.
         text = re.sub(rb"\xef\xbc([\x90-\x99])", lambda digit: b"%d" % (digit[1][0] - 0x90), text)
     sample = text[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")[:_SAMPLE_LINES]
-    delimiter = max(_DELIMITERS, key=lambda candidate: _fit(sample, candidate))
+    delimiter = max(_DELIMITERS, key=lambda candidate: _delimiter_score(sample, candidate))
     widths = Counter(len(row) for row in _split(sample, delimiter) if len(row) > 1)
     width = widths.most_common(1)[0][0] if widths else 1
-    open_ended = not text.endswith(b"\n")
-    lines = text.count(b"\n") + open_ended
+    lacks_final_newline = not text.endswith(b"\n")
+    lines = text.count(b"\n")
+    if lacks_final_newline:
+        lines += 1
     check_size(lines, width)
-    if open_ended and widths[width] > len(sample) / 3:
+    if lacks_final_newline and widths[width] > len(sample) / 3:
         _check_last_line(text, delimiter, width)
 
-    grid = _read_quickly(text, delimiter, width)
-    if grid is None or (len(grid) != lines and _swallowed_rows(grid, delimiter, width)):
+    grid = _read_with_arrow(text, delimiter, width)
+    if grid is None or (len(grid) != lines and _has_unclosed_quote(grid, delimiter, width)):
         grid = CellGrid.of(_split(text.decode().split("\n"), delimiter))
-    return replace(grid, open_cell=_last_cell(text, delimiter))
+    return replace(grid, unterminated_cell=_last_cell(text, delimiter))
 
 
 def unpack_single_column(grid: CellGrid) -> CellGrid:
@@ -64,13 +66,13 @@ def _split(lines: Iterable[str], delimiter: str) -> list[list[str]]:
         raise damaged("one of its cells is far too long for a table") from None
 
 
-def _fit(sample: list[str], delimiter: str) -> tuple[int, int]:
-    """The right delimiter is the one that sets the most numbers and dates free."""
+def _delimiter_score(sample: list[str], delimiter: str) -> tuple[int, int]:
+    """Score a delimiter by the cells that it yields: first those that are numbers or dates, then all."""
     cells = [cell.strip() for row in _split(sample, delimiter) if len(row) > 1 for cell in row]
     return sum(bool(_VALUE.match(cell)) for cell in cells), len(cells)
 
 
-def _read_quickly(text: bytes | bytearray, delimiter: str, width: int) -> CellGrid | None:
+def _read_with_arrow(text: bytes | bytearray, delimiter: str, width: int) -> CellGrid | None:
     """Let Arrow read the rows of the usual width, and put the others back in their places."""
     odd_lines: dict[int, str] = {}
 
@@ -111,8 +113,8 @@ def _read_quickly(text: bytes | bytearray, delimiter: str, width: int) -> CellGr
     return CellGrid(columns)
 
 
-def _swallowed_rows(grid: CellGrid, delimiter: str, width: int) -> bool:
-    """Tell a quotation mark that was never closed from a note of several lines."""
+def _has_unclosed_quote(grid: CellGrid, delimiter: str, width: int) -> bool:
+    """Tell whether an unclosed quotation mark merged rows into a cell, as opposed to a note of several lines."""
     long_cells = (cell for column in grid.columns for cell in column[column.contains(r"\n")].distinct())
     return any(
         cell.count(delimiter) >= width - 1 or re.search(rf"\n.*\d:\d\d.*[{delimiter}]", cell) for cell in long_cells

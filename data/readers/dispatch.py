@@ -1,4 +1,4 @@
-"""Finding the format of each file, alone or in a zip."""
+"""Detect the format of each file, alone or in a zip, and run its reader."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -42,7 +42,10 @@ def read(path: Path, options: ReadOptions, remembered: Mapping[str, ColumnMappin
 def find_draft(
     document: Document, options: ReadOptions, remembered: Mapping[str, ColumnMapping], *, packed: bool
 ) -> Draft:
-    """A mapping of columns overrules a vendor's reader, but not in a zip, where it may be meant for another file."""
+    """Read a document with the vendor's reader that recognises it, or else as a plain table.
+
+    A mapping of columns overrules a vendor's reader, but not in a zip, where it may be meant for another file.
+    """
     _check_kind(document)
     overruled = options.columns and not packed and document.kind is not Kind.XML
     draft = None if overruled else _vendor_draft(document)
@@ -74,23 +77,23 @@ def _check_kind(document: Document) -> None:
 
 def _vendor_draft(document: Document) -> Draft | None:
     draft = next(filter(None, (read_format(document) for read_format in VENDOR_READERS)), None)
-    knows_no_ids = draft and any(len(rows.time) and rows.person is None for rows in draft.sensor_rows)
+    lacks_person_ids = draft and any(len(rows.time) and rows.person is None for rows in draft.sensor_rows)
     # Several people's exports, stacked under a column of ids, are a plain table. A vendor's reader would pool them.
-    return None if knows_no_ids and generic.holds_several_people(document) else draft
+    return None if lacks_person_ids and generic.holds_several_people(document) else draft
 
 
 def _assemble(document: Document, draft: Draft, options: ReadOptions) -> list[Recording]:
     if document.encoding_is_a_guess:
         text = "The file is not in Unicode, so its code page was guessed. Names and notes may show wrong letters."
         draft.assumptions.append(Assumption("other", text))
-    return assemble(draft, options, open_cell="".join(grid.open_cell for grid in document.grids))
+    return assemble(draft, options, unterminated_cell="".join(grid.unterminated_cell for grid in document.grids))
 
 
 def _read_archive(archive: Document, options: ReadOptions, remembered: Mapping[str, ColumnMapping]) -> list[Recording]:
     """Read every export in a zip. Files of other kinds are passed over, but a damaged export stops the import."""
     recordings: list[Recording] = []
     passed_over: list[NotAnExportError | UnknownTableError] = []
-    undated: list[tuple[Draft, OpenQuestionError]] = []
+    ambiguous: list[tuple[Draft, OpenQuestionError]] = []
     for member in walk(archive):
         if member.kind is Kind.EMPTY:
             continue
@@ -104,9 +107,9 @@ def _read_archive(archive: Document, options: ReadOptions, remembered: Mapping[s
         except OpenQuestionError as question:
             if question.topic != "date_order":
                 raise
-            undated.append((draft, question))
-    for draft, unanswered in undated:
-        recordings += _dated_like_its_companions(draft, unanswered, recordings, options)
+            ambiguous.append((draft, question))
+    for draft, unanswered in ambiguous:
+        recordings += _assemble_with_inferred_date_order(draft, unanswered, recordings, options)
 
     unknown_tables = [error for error in passed_over if isinstance(error, UnknownTableError)]
     if unknown_tables and not recordings:
@@ -123,11 +126,14 @@ def _read_archive(archive: Document, options: ReadOptions, remembered: Mapping[s
     return [replace(person, assumptions=person.assumptions + notes) for person in join_people(recordings)]
 
 
-def _dated_like_its_companions(
+def _assemble_with_inferred_date_order(
     draft: Draft, question: OpenQuestionError, recordings: list[Recording], options: ReadOptions
 ) -> list[Recording]:
-    """A vendor's short file of doses takes the date order under which it falls among that vendor's readings."""
-    held = [
+    """Assemble a draft with ambiguous dates, such as a short file of doses, by the rest of the zip.
+
+    It takes the date order under which it falls among the same vendor's readings.
+    """
+    reading_times = [
         part.readings.time for part in recordings if part.source == draft.source != "generic" and len(part.readings)
     ]
     fitting = []
@@ -137,7 +143,10 @@ def _dated_like_its_companions(
         days = [
             times.astype("datetime64[D]") for part in candidates for times in (part.readings.time, part.logbook.time)
         ]
-        spans = [(times.min().astype("datetime64[D]") - 1, times.max().astype("datetime64[D]") + 1) for times in held]
+        spans = [
+            (times.min().astype("datetime64[D]") - 1, times.max().astype("datetime64[D]") + 1)
+            for times in reading_times
+        ]
         if any(all(((day >= first) & (day <= last)).all() for day in days) for first, last in spans):
             fitting.append(candidates)
     if len(fitting) != 1:

@@ -22,7 +22,7 @@ _SAMPLE_RECORDS = 2_000
 
 
 class Kind(StrEnum):
-    """The values complete "This file is ..."."""
+    """A file's type. Each value completes the sentence "This file is ..."."""
 
     EMPTY = "empty"
     TEXT = "text"
@@ -58,7 +58,7 @@ _SIGNATURES = {
 
 @dataclass(frozen=True, eq=False)
 class Document:
-    """Content without a name, since names mislead."""
+    """A file's content. It has no file name, since names and extensions mislead."""
 
     open: Callable[[], IO[bytes]]
     size_bytes: int

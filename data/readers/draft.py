@@ -1,4 +1,4 @@
-"""What a format finds in a file: which cells are readings, and which are logbook entries. They are still text."""
+"""A format reader's output: the cells that are readings and those that are logbook entries, still as text."""
 
 import re
 from collections import Counter
@@ -54,11 +54,11 @@ class EntryRows:
 
 @dataclass(eq=False)
 class Draft:
-    """Filled in by a format. Dates, units, clock changes and copies are then settled the same way for all."""
+    """The rows that a format reader found. `assemble` then resolves dates, units, clock changes and duplicates."""
 
     source: str
     format_name: str
-    scale: SensorRange = field(default_factory=SensorRange)
+    sensor_range: SensorRange = field(default_factory=SensorRange)
     date_clues: DateClues = field(default_factory=DateClues)
     in_utc: bool = False  # Even times that are written without a zone.
     identity: Identity = field(default_factory=Identity)
@@ -75,8 +75,8 @@ class Draft:
         if units is None or not keep.any():
             self.sensor_rows.append(rows.only(keep))
             return
-        stated = units.rewritten(lambda text: unit_in(text) or "")
-        for name in stated[keep].coded[0]:
+        stated = units.map_text(lambda text: unit_in(text) or "")
+        for name in stated[keep].factorized[0]:
             in_this_unit = keep & stated.map(name.__eq__, bool)
             self.sensor_rows.append(replace(rows.only(in_this_unit), unit=Unit(name) if name else rows.unit))
 
@@ -119,7 +119,7 @@ class Draft:
         self.skipped[otherwise] += int(rows.sum())
 
     def identify(self, *, name: str = "", birth_date: str = "", serials: list[str] | None = None) -> None:
-        """Note whose file it is, leaving out the placeholders that stand where a name or serial was removed."""
+        """Record whose file it is, ignoring the placeholders that stand where a name or serial was removed."""
         name, birth_date = (text if _is_real(text) else "" for text in (" ".join(name.split()), birth_date))
         known = self.identity
         if name and known.name and fold(name) != fold(known.name):

@@ -1,4 +1,4 @@
-"""Why a file was not read."""
+"""Errors that say why a file was not read."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ class UnreadableFileError(GlucoscopeError):
 
 
 class NotAnExportError(UnreadableFileError):
-    """The file is whole, but of another kind. In a zip, such a file is passed over."""
+    """The file is intact, but is not a glucose export. In a zip, such a file is skipped."""
 
     def __init__(self, kind: str, advice: str = "Export the data as CSV from the sensor's app or website.") -> None:
         super().__init__(f"This file is {kind}, not a glucose export. {advice}")

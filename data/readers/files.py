@@ -1,4 +1,4 @@
-"""The way in. Whatever a file holds, the outcome is recordings, tracks or an error in plain words."""
+"""The readers' entry points. Any file gives recordings, tracks or an error that a user can understand."""
 
 import logging
 import traceback
@@ -14,11 +14,11 @@ from .options import ColumnMapping, ReadOptions
 
 logger = logging.getLogger(__name__)
 
-_NO_ANSWERS = ReadOptions()
+_DEFAULT_OPTIONS = ReadOptions()
 
 
 def read_file(
-    path: Path, options: ReadOptions = _NO_ANSWERS, *, remembered: Mapping[str, ColumnMapping] | None = None
+    path: Path, options: ReadOptions = _DEFAULT_OPTIONS, *, remembered: Mapping[str, ColumnMapping] | None = None
 ) -> list[Recording]:
     """Read an export by its content, and return one recording for each person in it.
 
@@ -26,24 +26,24 @@ def read_file(
     """
     from . import dispatch  # Arrow is loaded by the first file, not by every page and command.
 
-    with _plain_errors():
+    with _user_facing_errors():
         return dispatch.read(Path(path), options, remembered or {})
 
 
 def read_tracks(
-    path: Path, options: ReadOptions = _NO_ANSWERS, *, remembered: Mapping[str, ColumnMapping] | None = None
+    path: Path, options: ReadOptions = _DEFAULT_OPTIONS, *, remembered: Mapping[str, ColumnMapping] | None = None
 ) -> list[Track]:
     """Read a location history by its content, and return one track a person; none if it holds no locations."""
     from .locations import dispatch
 
-    with _plain_errors():
+    with _user_facing_errors():
         return dispatch.read(Path(path), options, remembered or {})
 
 
 def copy_without_locations(
     source: Path,
     target: Path,
-    options: ReadOptions = _NO_ANSWERS,
+    options: ReadOptions = _DEFAULT_OPTIONS,
     *,
     remembered: Mapping[str, ColumnMapping] | None = None,
 ) -> None:
@@ -53,7 +53,7 @@ def copy_without_locations(
     """
     from .locations import removal
 
-    with _plain_errors():
+    with _user_facing_errors():
         removal.copy(Path(source), Path(target), options, remembered or {})
 
 
@@ -62,14 +62,15 @@ def preview_table(path: Path) -> TablePreview | None:
     from . import dispatch
 
     try:
-        with _plain_errors():
+        with _user_facing_errors():
             return dispatch.preview(Path(path))
     except UnreadableFileError:
         return None
 
 
 @contextmanager
-def _plain_errors() -> Iterator[None]:
+def _user_facing_errors() -> Iterator[None]:
+    """Turn unexpected exceptions into an `UnreadableFileError` that is safe to show."""
     try:
         yield
     except GlucoscopeError:

@@ -37,9 +37,8 @@ class SensorRange:
     floor_mgdl: float = 40
     ceiling_mgdl: float = 400
     stops_at_mgdl: tuple[float, float] | None = None  # Values that mean "this or beyond", if none lies beyond.
-    codes: Mapping[float, ReadingFlag] = field(
-        default_factory=dict
-    )  # Numbers, in any unit, that stand for Low or High.
+    # Numbers, in any unit, that stand for Low or High.
+    codes: Mapping[float, ReadingFlag] = field(default_factory=dict)
     converted: bool = False  # A platform changed the device's unit, and left long decimals.
 
 
@@ -49,7 +48,7 @@ class Cells:
 
     value: Floats  # NaN where there is no number.
     flags: NDArray[np.uint8]
-    empty: Bools  # Says that nothing was measured.
+    empty: Bools  # Blank, or a placeholder for "nothing was measured".
 
 
 def unit_in(text: str) -> Unit | None:
@@ -65,18 +64,18 @@ def _flag_in(text: str) -> int:
     return ReadingFlag.ABOVE_RANGE if re.fullmatch(HIGH_WORDS, fold(text)) or re.match(r">=? ?\d", text) else 0
 
 
-def read_cells(cells: Column, scale: SensorRange) -> Cells:
+def read_cells(cells: Column, sensor_range: SensorRange) -> Cells:
     value = cells.map(lambda text: number(re.sub(r"(?i)^[<>]=?|(mg/dl|mmol/l)$", "", text)))
     flags = cells.map(_flag_in, np.uint8)
-    for code, flag in scale.codes.items():
+    for code, flag in sensor_range.codes.items():
         flags[value == code] = flag
         value[value == code] = np.nan
-    empty = cells.says(_NO_VALUE_WORDS) | (value == 0) | (value == -1)
+    empty = cells.matches_keyword(_NO_VALUE_WORDS) | (value == 0) | (value == -1)
     return Cells(np.where(empty, np.nan, value), flags, empty)
 
 
-def settle_unit(values: Floats, stated: Unit | None, chosen: Unit | None) -> tuple[Unit | None, Assumption | None]:
-    """Return the unit of the values. They have the last word, since a wrong unit is an eighteenfold error."""
+def resolve_unit(values: Floats, stated: Unit | None, chosen: Unit | None) -> tuple[Unit | None, Assumption | None]:
+    """Return the unit of the values. Their size overrules any label, since a wrong unit is an eighteenfold error."""
     values = values[~np.isnan(values)]
     if not len(values):
         return stated or chosen, None
@@ -114,28 +113,36 @@ def settle_unit(values: Floats, stated: Unit | None, chosen: Unit | None) -> tup
     )
 
 
+def range_flags(below: Bools, above: Bools) -> NDArray[np.uint8]:
+    """Return the flags for readings that a file marks as below or above the sensor's range."""
+    flags = np.zeros(len(below), np.uint8)
+    flags[below] |= np.uint8(ReadingFlag.BELOW_RANGE)
+    flags[above] |= np.uint8(ReadingFlag.ABOVE_RANGE)
+    return flags
+
+
 def to_mgdl(
-    value: Floats, flags: NDArray[np.uint8], unit: Unit, scale: SensorRange
+    value: Floats, flags: NDArray[np.uint8], unit: Unit, sensor_range: SensorRange
 ) -> tuple[Floats, NDArray[np.uint8]]:
     """Return mg/dL, NaN for what cannot be glucose, and the completed flags."""
     glucose_mgdl = value * unit.in_mgdl
     from_mmol = np.full(len(value), unit is Unit.MMOL)
-    if scale.converted:
+    if sensor_range.converted:
         glucose_mgdl, from_mmol = _as_the_device_reported(value, unit)
     glucose_mgdl[(glucose_mgdl <= MAX_ERROR_CODE) | (glucose_mgdl > _MAX_PLAUSIBLE_MGDL)] = np.nan
-    flags = flags | (from_mmol * ReadingFlag.MMOL.value).astype(np.uint8)
-    if scale.stops_at_mgdl:
+    flags = flags | np.where(from_mmol, ReadingFlag.MMOL.value, 0).astype(np.uint8)
+    if sensor_range.stops_at_mgdl:
         # In mmol/L the stops are rounded to a tenth.
         tolerance_mgdl = np.where(from_mmol, MGDL_PER_MMOL / 20, 0)
         for stop_mgdl, outward, flag in zip(
-            scale.stops_at_mgdl, (-1, 1), (ReadingFlag.BELOW_RANGE, ReadingFlag.ABOVE_RANGE), strict=True
+            sensor_range.stops_at_mgdl, (-1, 1), (ReadingFlag.BELOW_RANGE, ReadingFlag.ABOVE_RANGE), strict=True
         ):
             beyond_mgdl = (glucose_mgdl - stop_mgdl) * outward
             if not np.any(beyond_mgdl > tolerance_mgdl):
                 flags[np.abs(beyond_mgdl) <= tolerance_mgdl] |= np.uint8(flag)
     for flag, limit_mgdl in (
-        (ReadingFlag.BELOW_RANGE, scale.floor_mgdl),
-        (ReadingFlag.ABOVE_RANGE, scale.ceiling_mgdl),
+        (ReadingFlag.BELOW_RANGE, sensor_range.floor_mgdl),
+        (ReadingFlag.ABOVE_RANGE, sensor_range.ceiling_mgdl),
     ):
         glucose_mgdl[np.isnan(value) & (flags & np.uint8(flag) != 0)] = limit_mgdl
     return glucose_mgdl, flags
@@ -145,8 +152,8 @@ def _as_the_device_reported(value: Floats, unit: Unit) -> tuple[Floats, Bools]:
     """Undo a platform's conversion: 70 mg/dL is stored as 3.88552 mmol/L, which would count as below 3.9."""
     mgdl = value * _PLATFORM_MGDL_PER_MMOL if unit is Unit.MMOL else value
     mmol = mgdl / _PLATFORM_MGDL_PER_MMOL
-    whole = np.abs(mgdl - np.round(mgdl)) < 0.002
-    tenths = np.abs(mmol - np.round(mmol, 1)) < 0.0001
-    from_mmol = tenths | ~whole if unit is Unit.MMOL else tenths & ~whole
-    mmol_as_mgdl = np.where(tenths, np.round(mmol, 1), mmol) * MGDL_PER_MMOL
-    return np.where(from_mmol, mmol_as_mgdl, np.where(whole, np.round(mgdl), mgdl)), from_mmol
+    is_whole_mgdl = np.abs(mgdl - np.round(mgdl)) < 0.002
+    is_tenth_mmol = np.abs(mmol - np.round(mmol, 1)) < 0.0001
+    from_mmol = is_tenth_mmol | ~is_whole_mgdl if unit is Unit.MMOL else is_tenth_mmol & ~is_whole_mgdl
+    mmol_as_mgdl = np.where(is_tenth_mmol, np.round(mmol, 1), mmol) * MGDL_PER_MMOL
+    return np.where(from_mmol, mmol_as_mgdl, np.where(is_whole_mgdl, np.round(mgdl), mgdl)), from_mmol

@@ -1,4 +1,4 @@
-"""A few fields from each object of a very long JSON array, without a Python object for each."""
+"""Read a few fields from each object of a very long JSON array, without making a Python object for each."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -32,7 +32,8 @@ def read_columns(chunks: Iterator[bytes], key: str, types: Mapping[str, str]) ->
             if columns is None and (end or len(text) > _MAX_PENDING_BYTES):
                 text += chunk
                 break
-            yield from [columns] if columns else []
+            if columns:
+                yield columns
             text = text[start:] + chunk
         text = opening[0] + text
     for items in filter(None, read_batches(chain([text], chunks), f"{key}.item")):

@@ -1,4 +1,4 @@
-"""JSON as a stream of records, and records as a table."""
+"""Stream JSON as records, and convert records to a table."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -72,7 +72,7 @@ def _null_for_nan(text: bytes) -> bytes:
 
 
 def _without_nan(chunks: Iterable[bytes]) -> Iterator[bytes]:
-    """Python writes a missing number as NaN, which JSON does not have."""
+    """Replace NaN and Infinity with null. Python writes them, but they are not valid JSON."""
     rest = b""
     for chunk in chunks:
         whole_values, comma, after = chunk.rpartition(b",")

@@ -1,4 +1,4 @@
-"""What a user can settle about a file."""
+"""The options that a user can set for reading a file."""
 
 from dataclasses import dataclass, fields
 from typing import Literal
@@ -25,7 +25,7 @@ COLUMN_ROLES = tuple(field.name for field in fields(ColumnMapping))
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Answers to what a file leaves open. None leaves the matter to the evidence."""
+    """The user's answers where a file is ambiguous. An option that is None is inferred from the file."""
 
     zone: str | None = None  # An IANA name, such as "Europe/Berlin".
     date_order: DateOrder | None = None

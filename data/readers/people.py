@@ -1,4 +1,4 @@
-"""Which members of a zip belong to one person. Without a sign that they do, they stay apart."""
+"""Group the recordings of a zip by person. Without evidence that two are one person's, they stay apart."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -14,8 +14,16 @@ def join_people(recordings: Sequence[Recording]) -> list[Recording]:
     groups: list[list[Recording]] = []
     # Readings come first, so that a file of treatments finds its person.
     for recording in sorted(recordings, key=lambda recording: not len(recording.readings)):
-        possible = [group for group in groups if not any(_differ(recording.identity, held.identity) for held in group)]
-        matches = [group for group in possible if any(_agree(recording.identity, held.identity) for held in group)]
+        possible = [
+            group
+            for group in groups
+            if not any(_identities_conflict(recording.identity, member.identity) for member in group)
+        ]
+        matches = [
+            group
+            for group in possible
+            if any(_identities_match(recording.identity, member.identity) for member in group)
+        ]
         if not matches and not len(recording.readings):
             # A vendor's files of treatments may name nobody. They join that vendor's readings if there is no choice.
             matches = [group for group in possible if group[0].source == recording.source != "generic"]
@@ -23,23 +31,23 @@ def join_people(recordings: Sequence[Recording]) -> list[Recording]:
             matches[0].append(recording)
         else:
             groups.append([recording])
-    return [group[0] if len(group) == 1 else _joined(group) for group in groups]
+    return [group[0] if len(group) == 1 else _merge_recordings(group) for group in groups]
 
 
 def _name_parts(identity: Identity) -> list[str]:
     return sorted(map(fold, (identity.name or "").split()))
 
 
-def _differ(one: Identity, other: Identity) -> bool:
-    names = one.name and other.name and _name_parts(one) != _name_parts(other)
-    return bool(names or (one.birth_date and other.birth_date and one.birth_date != other.birth_date))
+def _identities_conflict(first: Identity, second: Identity) -> bool:
+    names = first.name and second.name and _name_parts(first) != _name_parts(second)
+    return bool(names or (first.birth_date and second.birth_date and first.birth_date != second.birth_date))
 
 
-def _agree(one: Identity, other: Identity) -> bool:
-    return bool((one.name and _name_parts(one) == _name_parts(other)) or set(one.serials) & set(other.serials))
+def _identities_match(first: Identity, second: Identity) -> bool:
+    return bool((first.name and _name_parts(first) == _name_parts(second)) or set(first.serials) & set(second.serials))
 
 
-def _joined(group: list[Recording]) -> Recording:
+def _merge_recordings(group: list[Recording]) -> Recording:
     readings = merge_readings([part.readings for part in group])
     skipped = Counter({COPIES: sum(len(part.readings) for part in group) - len(readings)})
     for part in group:

@@ -1,4 +1,4 @@
-"""The zip of a whole record, as one recording for the commands."""
+"""Read an exported record zip as one recording, for the commands."""
 
 import zipfile
 from dataclasses import replace
@@ -12,22 +12,22 @@ from .errors import UnreadableFileError
 
 
 def read(path: Path) -> Recording | None:
-    """Return the readings that count in the app, or None for a zip of another kind."""
+    """Return the record's merged readings without its excluded spans, or None for a zip of another kind."""
     with zipfile.ZipFile(path) as archive:
         if record_folder(archive) is None:
             return None
         from ..record_zip.archive import RecordZip  # It brings the store's libraries, which no other file needs.
 
-        whole = RecordZip(archive).person()
-    if not whole.recordings:
+        record = RecordZip(archive).person()
+    if not record.recordings:
         raise UnreadableFileError("This zip is a record from Glucoscope, but the record is empty.")
-    joined = join(whole.recordings)
-    excluded = within_any(joined.readings.time, whole.manifest.exclusions)
+    joined = join(record.recordings)
+    excluded = within_any(joined.readings.time, record.manifest.exclusions)
     text = "This is a whole record. Its own targets, tuning, patterns and corrections apply only in the app."
     return replace(
         joined,
         readings=joined.readings[~excluded],
-        identity=replace(joined.identity, name=whole.manifest.name),
+        identity=replace(joined.identity, name=record.manifest.name),
         format_name="Glucoscope record",
         assumptions=(Assumption("other", text),),
         skipped=(Skipped(int(excluded.sum()), "they were excluded by hand"),) if excluded.any() else (),

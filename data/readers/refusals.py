@@ -1,4 +1,4 @@
-"""Why a file was not read, as a command says it."""
+"""Word the readers' errors for the command line."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,7 +16,7 @@ HOW_TO_ANSWER = {
 
 @contextmanager
 def naming(name: str) -> Iterator[None]:
-    """Add the file's name to a refusal, and to a question the flag that answers it."""
+    """Prefix errors with the file's name. To an open question, also add the flag that answers it."""
     try:
         yield
     except OpenQuestionError as question:

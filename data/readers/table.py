@@ -60,16 +60,20 @@ class Header:
         A translated or renamed column is taken from its usual place, but only if the columns that were found by name
         show that nothing was moved or deleted.
         """
-        found = {role: self.find(pattern) for role, (pattern, _) in layout.items()}
-        shifts = {position - layout[role][1] for role, position in found.items() if position is not None}
+        positions = {role: self.find(pattern) for role, (pattern, _) in layout.items()}
+        shifts = {position - layout[role][1] for role, position in positions.items() if position is not None}
         if len(shifts) != 1:
-            return found
-        places = {role: usual + min(shifts) for role, (_, usual) in layout.items()}
+            return positions
+        expected = {role: usual + min(shifts) for role, (_, usual) in layout.items()}
         last_named = max(position for position, name in enumerate(self.names) if name)
         # Older exports lack the last column. With more missing, there is no telling which were deleted.
-        if last_named >= max(places.values()) - 1:
-            found |= {role: place for role, place in places.items() if 0 <= place <= last_named}
-        return found
+        if last_named >= max(expected.values()) - 1:
+            positions |= {
+                role: expected_position
+                for role, expected_position in expected.items()
+                if 0 <= expected_position <= last_named
+            }
+        return positions
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +96,7 @@ class Table:
     def rows(self, keep: slice | Bools | Ints) -> "Table":
         return replace(self, columns=[column[keep] for column in self.columns])
 
-    def stated(self, label: str) -> str:
+    def value_above(self, label: str) -> str:
         """Return the cell that follows a label in the lines above the header, or ""."""
         lines = (line for line in reversed(self.above) if len(line) > 1)
         pairs = (pair for line in lines for pair in pairwise(line))
@@ -105,7 +109,7 @@ class CellGrid:
 
     columns: Sequence[Column]
     name: str = ""  # Of a sheet.
-    open_cell: str = ""  # The last cell, where no line end shows it to be whole.
+    unterminated_cell: str = ""  # The last cell if no line end follows it, in which case it may be truncated.
 
     @classmethod
     def of(cls, rows: Sequence[Sequence[object]], name: str = "") -> "CellGrid":

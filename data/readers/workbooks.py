@@ -1,4 +1,4 @@
-"""Spreadsheets and Parquet files as grids."""
+"""Read spreadsheets and Parquet files as grids."""
 
 import re
 import zipfile
@@ -45,7 +45,10 @@ def read_workbook(stream: IO[bytes]) -> list[CellGrid]:
 
 
 def _check_extent(archive: zipfile.ZipFile) -> None:
-    """Calamine allocates a sheet's whole rectangle, so that one stray far cell would take all memory."""
+    """Refuse a workbook that would not fit in memory.
+
+    Calamine allocates a sheet's whole rectangle, so that one stray far cell would take all memory.
+    """
     if sum(member.file_size for member in archive.infolist()) > limits.MAX_TABLE_BYTES:
         raise past_limit(f"{limits.size_text(limits.MAX_TABLE_BYTES)} for an unpacked workbook")
     for name in archive.namelist():

@@ -42,12 +42,12 @@ def read_elements(
     repair: Callable[[bytes], bytes] = lambda text: text,
 ) -> Iterator[Element]:
     """Yield the wanted elements as they open. `repair` mends a vendor's malformed XML, and is given whole tags."""
-    found: list[Element] = []
+    pending: list[Element] = []
     path = [""]
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         if wanted(tag, attributes):
-            found.append(Element(tag, attributes, path[-1]))
+            pending.append(Element(tag, attributes, path[-1]))
         path.append(tag)
         if len(path) > limits.MAX_NESTING + 1:
             raise past_limit(f"{limits.MAX_NESTING} levels of nesting")
@@ -56,8 +56,8 @@ def read_elements(
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda tag: path.pop()
     for _ in _feed(parser, chunks, repair):
-        yield from found
-        found.clear()
+        yield from pending
+        pending.clear()
 
 
 def read_branches(chunks: Iterator[bytes], tags: Collection[str]) -> Iterator[Branch]:
@@ -73,22 +73,22 @@ def read_branches(chunks: Iterator[bytes], tags: Collection[str]) -> Iterator[Br
     pieces = (chunk[at : at + _PIECE_BYTES] for chunk in chunks for at in range(0, len(chunk), _PIECE_BYTES))
     for ended in _feed(parser, chain([next(chunks, b"")], pieces), _without_prefixes):
         _check_open_depth(top)
-        yield from _prune(top, (), tags, whole=ended)
+        yield from _prune(top, (), tags, closed=ended)
 
 
-def _prune(node: Node, above: tuple[Node, ...], tags: Collection[str], *, whole: bool) -> Iterator[Branch]:
-    """Take the finished children off a node. The last may still be open, unless the node is known to be whole."""
+def _prune(node: Node, above: tuple[Node, ...], tags: Collection[str], *, closed: bool) -> Iterator[Branch]:
+    """Remove the finished children and yield the wanted ones. Unless the node is closed, its last may be open."""
     if len(above) > limits.MAX_NESTING:
         raise past_limit(f"{limits.MAX_NESTING} levels of nesting")
-    finished = slice(None if whole else -1)
+    finished = slice(None if closed else -1)
     for child in node[finished]:
         if child.tag in tags:
             yield child, above
         elif len(child):
-            yield from _prune(child, (*above, child), tags, whole=True)
+            yield from _prune(child, (*above, child), tags, closed=True)
     del node[finished]
     if len(node) and node[0].tag not in tags:
-        yield from _prune(node[0], (*above, node[0]), tags, whole=False)
+        yield from _prune(node[0], (*above, node[0]), tags, closed=False)
 
 
 def _check_open_depth(node: Node) -> None:
@@ -106,7 +106,7 @@ def _without_prefixes(text: bytes) -> bytes:
 
 
 def _feed(parser: expat.XMLParserType, chunks: Iterator[bytes], repair: Callable[[bytes], bytes]) -> Iterator[bool]:
-    """Parse a chunk at a time, and say after each whether it was the last."""
+    """Parse a chunk at a time, and yield after each whether it was the last."""
 
     def refuse_doctype(*_: object) -> None:
         raise damaged("its XML has a DTD that cannot be set aside")

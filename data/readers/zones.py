@@ -1,4 +1,4 @@
-"""Between UTC and the wearer's clock."""
+"""Convert between UTC and the wearer's clock."""
 
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo, available_timezones
@@ -13,7 +13,7 @@ from .dates import MAX_OFFSET_MIN, Stamps
 
 _QUARTER_HOUR_S = 900
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_ASKABLE_S = (-6 * 10**10, 25 * 10**10)  # Within the years that `datetime` has.
+_DATETIME_RANGE_S = (-6 * 10**10, 25 * 10**10)  # Within the years that `datetime` has.
 
 
 def zone_named(name: str) -> ZoneInfo:
@@ -27,16 +27,21 @@ def zone_named(name: str) -> ZoneInfo:
 
 
 def offsets_at_instants_min(utc_s: Ints, zone: ZoneInfo) -> Floats:
-    """The zone is asked about each day's two ends, and about single instants only on a day when it changes."""
+    """Return the zone's UTC offset at each instant.
 
-    def ask(instants_s: Ints) -> Floats:
-        moments = (_EPOCH + timedelta(seconds=one) for one in instants_s.clip(*_ASKABLE_S).tolist())
-        return np.round([(one.astimezone(zone).utcoffset() or timedelta()) / timedelta(minutes=1) for one in moments])
+    It is looked up at each day's two ends, and for single instants only on a day when it changes.
+    """
+
+    def look_up_min(instants_s: Ints) -> Floats:
+        moments = (_EPOCH + timedelta(seconds=instant_s) for instant_s in instants_s.clip(*_DATETIME_RANGE_S).tolist())
+        return np.round(
+            [(moment.astimezone(zone).utcoffset() or timedelta()) / timedelta(minutes=1) for moment in moments]
+        )
 
     days, day = np.unique(utc_s.astype(np.int64) // DAY_S, return_inverse=True)
-    at_start_min = ask(days * DAY_S)
-    offset_min, changing = at_start_min[day], (at_start_min != ask((days + 1) * DAY_S))[day]
-    offset_min[changing] = ask(utc_s[changing])
+    at_start_min = look_up_min(days * DAY_S)
+    offset_min, changing = at_start_min[day], (at_start_min != look_up_min((days + 1) * DAY_S))[day]
+    offset_min[changing] = look_up_min(utc_s[changing])
     return offset_min
 
 
@@ -50,12 +55,12 @@ def offsets_at_clock_times_min(clock_s: Ints, second_pass: Bools, zone: ZoneInfo
     # A time that the zone skips comes from a clock that was not yet put forward.
     offset_min = np.where(fits_after & (second_pass | ~fits_before), after_min, before_min)
     for row in np.flatnonzero(np.diff(clock_s - offset_min * 60) <= 0):
-        _follow_the_device(clock_s, offset_min, int(row))
+        _repair_backward_step(clock_s, offset_min, int(row))
     return offset_min
 
 
-def _follow_the_device(clock_s: Ints, offset_min: Floats, row: int) -> None:
-    """Mend a step back in UTC, where the device's clock changed at another moment than the zone's, or on a journey.
+def _repair_backward_step(clock_s: Ints, offset_min: Floats, row: int) -> None:
+    """Repair a step back in UTC, where the device's clock changed at another moment than the zone's, or on a journey.
 
     The device disagreed with the zone between this step and the jump forward that matches it.
     """
@@ -77,17 +82,17 @@ def _follow_the_device(clock_s: Ints, offset_min: Floats, row: int) -> None:
         offset_min[jump + 1 : row + 1] += shift_s / 60
 
 
-def to_local(stamps: Stamps, own_offset_min: Floats, zone: ZoneInfo | None) -> tuple[Ints, Floats, Assumption]:
+def to_local(stamps: Stamps, stated_offset_min: Floats, zone: ZoneInfo | None) -> tuple[Ints, Floats, Assumption]:
     """Turn instants into the wearer's clock times and offsets.
 
-    `own_offset_min` is what records state apart from their times, and NaN where they do not.
+    `stated_offset_min` is what records state apart from their times, and NaN where they do not.
     """
     written = np.flatnonzero(~np.isnan(stamps.offset_min))
-    written_min = _borrow(stamps.offset_min, written, stamps.clock_s.astype(np.int64))[0]
+    written_min = _fill_from_nearest(stamps.offset_min, written, stamps.clock_s.astype(np.int64))[0]
     utc_s = (stamps.clock_s - written_min * 60).astype(np.int64)
     # "+00:00" throughout is how programs write UTC. Among other offsets, it is a British winter.
-    in_the_times = np.where(stamps.zulu | (not written_min.any()), np.nan, stamps.offset_min)
-    stated_min = np.where(np.abs(own_offset_min) <= MAX_OFFSET_MIN, np.round(own_offset_min), in_the_times)
+    inline_offset_min = np.where(stamps.zulu | (not written_min.any()), np.nan, stamps.offset_min)
+    stated_min = np.where(np.abs(stated_offset_min) <= MAX_OFFSET_MIN, np.round(stated_offset_min), inline_offset_min)
     stated = np.flatnonzero(~np.isnan(stated_min))
     if zone:
         offset_min = offsets_at_instants_min(utc_s, zone)
@@ -97,7 +102,7 @@ def to_local(stamps: Stamps, own_offset_min: Floats, zone: ZoneInfo | None) -> t
         text = "The file is in UTC and does not say where the wearer was, so times of day are shown in UTC."
         assumption = Assumption("zone", text, unconfirmed=True)
     else:
-        offset_min, distance_s = _borrow(stated_min, stated, utc_s)
+        offset_min, distance_s = _fill_from_nearest(stated_min, stated, utc_s)
         names = ", ".join(offset_text(offset) for offset in np.unique(offset_min)[:6])
         text = f"Times are shown with the file's own offsets from UTC ({names})."
         guessed = int((distance_s > DAY_S).sum())
@@ -107,7 +112,7 @@ def to_local(stamps: Stamps, own_offset_min: Floats, zone: ZoneInfo | None) -> t
     return utc_s + (offset_min * 60).astype(np.int64), offset_min, assumption
 
 
-def _borrow(values: Floats, known: Ints, time_s: Ints) -> tuple[Floats, Ints]:
+def _fill_from_nearest(values: Floats, known: Ints, time_s: Ints) -> tuple[Floats, Ints]:
     """Fill in missing values from the nearest known row, and say how many seconds away that is."""
     known = known[np.argsort(time_s[known], kind="stable")]
     source = known[nearest(time_s[known], time_s)]

@@ -32,12 +32,12 @@ _REPEATED_ATTRIBUTE = re.compile(rb'( startDate="[^"]*") startDate="[^"]*"')
 def read(document: Document) -> Draft | None:
     if document.xml_root != "HealthData":
         return None
-    draft = Draft("apple_health", "Apple Health", scale=SensorRange(converted=True))
+    draft = Draft("apple_health", "Apple Health", sensor_range=SensorRange(converted=True))
     table = tabulate(_records(document, draft), _KEYS)
     kind, time, value, source = table["^type$"], table["^startdate$"], table["^value$"], table["^sourcename$"]
 
-    is_glucose = kind.says(".*bloodglucose")
-    is_reading = _from_sensors(source, time, is_glucose & ~table["userentered$"].says("1|true|yes"))
+    is_glucose = kind.matches_keyword(".*bloodglucose")
+    is_reading = _from_sensors(source, time, is_glucose & ~table["userentered$"].matches_keyword("1|true|yes"))
     draft.add_readings(SensorRows(time, value, device=source), is_reading, units=table["^unit$"])
     draft.skip(is_glucose & ~is_reading, otherwise="they were typed in, or come from a meter")
     # Sources are named by their owners, as in "Jo's iPhone", so only makers are taken from them.
@@ -47,11 +47,15 @@ def read(document: Document) -> Draft | None:
         text = "Apple Health may write every time in the zone that the phone was in at the export."
         draft.assumptions.append(Assumption("other", f"{text} Choose a zone if times of day look shifted."))
 
-    is_insulin = kind.says(".*insulindelivery")
-    is_basal = is_insulin & table["deliveryreason$"].says("1|.*basal")
+    is_insulin = kind.matches_keyword(".*insulindelivery")
+    is_basal = is_insulin & table["deliveryreason$"].matches_keyword("1|.*basal")
     # A pump's basal lasts a while. Basal without a duration was injected.
     injected = is_basal & (time.map(str, object) == table["^enddate$"].map(str, object))
-    draft.log(EntryKind.CARBS, time, value.where(kind.says(".*carbohydrates") & table["^unit$"].says("g")))
+    draft.log(
+        EntryKind.CARBS,
+        time,
+        value.where(kind.matches_keyword(".*carbohydrates") & table["^unit$"].matches_keyword("g")),
+    )
     draft.log(EntryKind.BOLUS, time, value.where(is_insulin & ~is_basal))
     draft.log(EntryKind.LONG_INSULIN, time, value.where(injected))
     draft.skip(is_basal & ~injected, otherwise=BASAL)
@@ -77,17 +81,19 @@ def _records(document: Document, draft: Draft) -> Iterator[dict[str, str]]:
         if tag == "Me":
             draft.identify(birth_date=attributes.get(_BIRTH_DATE, ""))
         elif tag == "Record":
-            yield from [record] if record else []
+            if record:
+                yield record
             record = attributes
         elif parent == "Record" and attributes.get("key") in (_TYPED_IN, _REASON):
             record[attributes["key"]] = attributes.get("value", "")
-    yield from [record] if record else []
+    if record:
+        yield record
 
 
 def _from_sensors(source: Column, time: Column, candidates: Bools) -> Bools:
-    """Meters and sensors share one type of record, so tell them apart by how often each source reports."""
+    """Mark the sensor readings. Meters share their record type, so go by how often each source reports."""
     clock_s = parse_times(time, order=None, clues=DateClues())[0].clock_s
-    codes = source.coded[1]
+    codes = source.factorized[1]
     from_sensor = np.zeros(len(source), bool)
     for code in np.unique(codes[candidates]):
         rows = candidates & (codes == code)

@@ -31,8 +31,8 @@ from .generic_columns import (
     UNIT,
     check_one_person,
     guess_mapping,
+    has_glucose_and_time,
     may_name_people,
-    names_a_table,
     names_people,
     person_column,
 )
@@ -50,16 +50,16 @@ _ROLES = {
     "insulin": "insulin",
 }
 # Dexcom's own interfaces write Low and High as 39 and 401, and research tables inherit that.
-_SCALE = SensorRange(stops_at_mgdl=(39, 401))
+_SENSOR_RANGE = SensorRange(stops_at_mgdl=(39, 401))
 
 
 def preview(document: Document) -> TablePreview | None:
     if not (tables := find_tables(document)):
         return None
-    shown = preview_of(tables[0])
+    table_preview = preview_of(tables[0])
     with suppress(UnknownTableError):
-        return replace(shown, by_names=guess_mapping(tables[0], shown))
-    return shown
+        return replace(table_preview, by_names=guess_mapping(tables[0], table_preview))
+    return table_preview
 
 
 def holds_several_people(document: Document) -> bool:
@@ -69,9 +69,9 @@ def holds_several_people(document: Document) -> bool:
     if not (any(map(may_name_people, headers)) or names_people(Header(tuple(document.record_keys)))):
         return False
     for table in find_tables(document)[:1]:
-        at = person_column(table)
-        ids = set(table[at].distinct()) - {table.header.title(at)}  # The header may be repeated.
-        if 1 < len(ids) <= len(table) / LEAST_ROWS_A_PERSON and table[at].filled.mean() > 0.5:
+        position = person_column(table)
+        ids = set(table[position].distinct()) - {table.header.title(position)}  # The header may be repeated.
+        if 1 < len(ids) <= len(table) / LEAST_ROWS_A_PERSON and table[position].filled.mean() > 0.5:
             return True
     return False
 
@@ -86,38 +86,41 @@ class Layout:
     other_rows: int
 
     def person_of_sheet(self, table: Table) -> str:
-        """Sheets of one layout without an id may each be another person, so they are not pooled."""
+        """Return the sheet's name as the person's id if there are several sheets, or else "".
+
+        Sheets of one layout without an id may each be another person, so they are not pooled.
+        """
         return table.sheet if any(other.sheet != table.sheet for other in self.tables) else ""
 
 
 def find_layout(document: Document, chosen: ColumnMapping | None, remembered: Mapping[str, ColumnMapping]) -> Layout:
-    """Go by the user's mapping, else by one remembered for this layout, else by the column names."""
+    """Find the tables and their columns: by the user's mapping, else a remembered one, else the column names."""
     tables = find_tables(document)
     if not tables:
         if any(map(position_columns, tables_with_coordinates(document))):
             raise LocationHistoryError
         raise NotAnExportError(_describe(document))
     table, *others = tables
-    shown = preview_of(table)
-    mapping = chosen or remembered.get(shown.signature)
+    table_preview = preview_of(table)
+    mapping = chosen or remembered.get(table_preview.signature)
     how = (
         "as you chose" if chosen else "as you chose for an earlier file of this layout" if mapping else "by their names"
     )
     # In a zip, a mapping that was meant for another file must not turn latitudes into glucose.
-    may_hold_glucose = mapping.glucose not in logger_columns(table) if mapping else names_a_table(table.header)
+    may_hold_glucose = mapping.glucose not in logger_columns(table) if mapping else has_glucose_and_time(table.header)
     under_units = not mapping and any(names_both_axes(Header(line)) for line in table.above[-1:])
     if not may_hold_glucose and (position_columns(table) or under_units):
         raise LocationHistoryError
-    mapping = mapping or guess_mapping(table, shown)
+    mapping = mapping or guess_mapping(table, table_preview)
     positions = _columns(mapping).values()
     if not all(0 <= position < len(table.columns) for position in positions) or mapping.time == mapping.glucose:
         raise UnknownTableError(
-            "Those columns do not fit this table. Which hold the time and the glucose value?", shown
+            "Those columns do not fit this table. Which hold the time and the glucose value?", table_preview
         )
     alike = [other for other in others if other.header.names == table.header.names]
     if not chosen and mapping.person is None:  # An earlier table of this layout may have held just one person.
         for part in (table, *alike):
-            check_one_person(part, mapping, shown)
+            check_one_person(part, mapping, table_preview)
     return Layout(mapping, how, [table, *alike], sum(len(other) for other in others if other not in alike))
 
 
@@ -128,7 +131,9 @@ def _columns(mapping: ColumnMapping) -> dict[str, int]:
 def read(document: Document, chosen: ColumnMapping | None, remembered: Mapping[str, ColumnMapping]) -> Draft:
     layout = find_layout(document, chosen, remembered)
     table, mapping = layout.tables[0], layout.mapping
-    draft = Draft(SOURCE, "Table", scale=_SCALE, in_utc=bool(re.search(IN_UTC, table.header.names[mapping.time])))
+    draft = Draft(
+        SOURCE, "Table", sensor_range=_SENSOR_RANGE, in_utc=bool(re.search(IN_UTC, table.header.names[mapping.time]))
+    )
     titles = preview_of(table).header
     used = ", ".join(f'{_ROLES[role]} from "{titles[position]}"' for role, position in _columns(mapping).items())
     draft.assumptions.append(Assumption("columns", f"Columns were taken {layout.how}: {used}."))
@@ -151,7 +156,7 @@ def _data_rows(table: Table, mapping: ColumnMapping, skipped: Counter[str]) -> T
     """Leave out empty rows, repeated headers and totals. A value without a time stays, to be counted as a bad row."""
     dated = table[mapping.time].contains(r"\d")
     undated = np.flatnonzero(~dated & table[mapping.glucose].contains(r"\d"))
-    is_total = np.any([column[undated].says(_TOTALS) for column in table.columns], axis=0)
+    is_total = np.any([column[undated].matches_keyword(_TOTALS) for column in table.columns], axis=0)
     skipped["totals are not readings"] += int(is_total.sum())
     keep = dated.copy()
     keep[undated[~is_total]] = True
@@ -199,13 +204,13 @@ def _check_alignment(table: Table, mapping: ColumnMapping) -> None:
 
 
 def _sensor_rows(table: Table, mapping: ColumnMapping) -> Bools:
-    """Where a column tells sensor readings from other records, keep to it."""
+    """Mark the sensor readings, going by a record-type column where there is one."""
     has_value = table[mapping.glucose].filled
     keep = np.ones(len(table), bool)
     for position in table.header.find_all(RECORD_TYPE):
-        is_reading = table[position].says(SENSOR_TYPES)
+        is_reading = table[position].matches_keyword(SENSOR_TYPES)
         mostly = (is_reading & has_value).sum() > has_value.sum() / 2
-        keep &= is_reading if mostly else ~table[position].says(OTHER_TYPES)
+        keep &= is_reading if mostly else ~table[position].matches_keyword(OTHER_TYPES)
     return keep
 
 
@@ -221,7 +226,7 @@ def _tidy_id(text: str) -> str:
 
 def people_of(ids: Column) -> Column:
     """Return each row's person, also where an id stands only on the first of their rows."""
-    ids = ids.rewritten(_tidy_id)
+    ids = ids.map_text(_tidy_id)
     if not len(ids) or (ids.filled.mean() > 0.5 and len(ids.distinct()) > 1):
         return ids
     if ids.filled.mean() <= 0.5:

@@ -49,26 +49,27 @@ _INSULIN = "^(bolus|insulin|(total)?bolusinsulin|insulinbolus)(volume|dose|value
 _SAMPLE_ROWS = 200
 
 
-def names_a_table(header: Header) -> bool:
+def has_glucose_and_time(header: Header) -> bool:
+    """Tell whether a header names both a glucose column and a time column."""
     return bool(_glucose_columns(header)) and header.has(_TIME)
 
 
-def opens_another_table(line: Header, header: Header) -> bool:
-    """Tell a further header from a remark: it names a time, and briefly."""
-    return line.names != header.names and any(len(line.names[at]) <= 30 for at in line.find_all(_TIME))
+def is_another_header(line: Header, header: Header) -> bool:
+    """Tell whether a line is another header and not a remark: it has a short title that names a time."""
+    return line.names != header.names and any(len(line.names[position]) <= 30 for position in line.find_all(_TIME))
 
 
-def guess_mapping(table: Table, shown: TablePreview) -> ColumnMapping:
+def guess_mapping(table: Table, preview: TablePreview) -> ColumnMapping:
     glucose = _glucose_columns(table.header)
     if len(glucose) > 1:
         glucose = [position for position in glucose if table[position].filled.any()] or glucose[:1]
     if len(glucose) == 2 and _same_in_two_units(table[glucose[0]], table[glucose[1]]):
         glucose = [min(glucose, key=lambda position: "mmol" in table.header.names[position])]
     if len(glucose) > 1:
-        raise UnknownTableError("Several columns of this table could hold the sensor's glucose. Which is it?", shown)
+        raise UnknownTableError("Several columns of this table could hold the sensor's glucose. Which is it?", preview)
     times = time_columns(table, table[glucose[0]]) if glucose else None
     if times is None:
-        raise UnknownTableError("Which columns of this table hold the time and the glucose value?", shown)
+        raise UnknownTableError("Which columns of this table hold the time and the glucose value?", preview)
     return ColumnMapping(
         time=times[0],
         date=times[1],
@@ -79,13 +80,13 @@ def guess_mapping(table: Table, shown: TablePreview) -> ColumnMapping:
     )
 
 
-def check_one_person(table: Table, mapping: ColumnMapping, shown: TablePreview) -> None:
+def check_one_person(table: Table, mapping: ColumnMapping, preview: TablePreview) -> None:
     """Ask before pooling rows that a column outside the mapping may tell apart."""
     position = person_column(table)
     if position is None or len(table[position][_measured(table, mapping)].distinct()) < 2:
         position = _grouping_column(table, mapping)
     if position is not None:
-        raise UnknownTableError(f'Does the column "{shown.header[position]}" tell different people apart?', shown)
+        raise UnknownTableError(f'Does the column "{preview.header[position]}" tell different people apart?', preview)
 
 
 def _measured(table: Table, mapping: ColumnMapping) -> Bools:
@@ -94,12 +95,14 @@ def _measured(table: Table, mapping: ColumnMapping) -> Bools:
 
 def _glucose_columns(header: Header) -> list[int]:
     excluded = set(header.find_all(_NOT_SENSOR_GLUCOSE))
-    candidates = ([at for at in header.find_all(pattern) if at not in excluded] for pattern in _GLUCOSE)
+    candidates = (
+        [position for position in header.find_all(pattern) if position not in excluded] for pattern in _GLUCOSE
+    )
     return next(filter(None, candidates), [])
 
 
-def _same_in_two_units(one: Column, other: Column) -> bool:
-    first, second = one[:_SAMPLE_ROWS].numbers(), other[:_SAMPLE_ROWS].numbers()
+def _same_in_two_units(column: Column, other: Column) -> bool:
+    first, second = column[:_SAMPLE_ROWS].numbers(), other[:_SAMPLE_ROWS].numbers()
     both = (first > 0) & (second > 0)
     ratio = np.maximum(first, second)[both] / np.minimum(first, second)[both]
     return bool(both.any() and np.all(np.abs(ratio - 18) < 1))
@@ -113,7 +116,7 @@ def time_columns(table: Table, values: Column) -> tuple[int, int | None] | None:
     rows = np.flatnonzero(values.filled if values.filled.any() else table[named[0] if named else None].filled)
     if not len(rows):
         return (named[0], None) if named else None
-    whole, numeric, dates, clocks = [], [], [], []
+    datetimes, numeric, dates, clocks = [], [], [], []
     for position in named or range(len(table.columns)):
         sample = table[position][rows[:_SAMPLE_ROWS]]
         sample = sample[sample.filled]
@@ -122,7 +125,7 @@ def time_columns(table: Table, values: Column) -> tuple[int, int | None] | None:
         if looks_like_times(sample).mean() > 0.5:
             changes = len(sample.distinct()) > len(sample) / 4
             if changes and sample.contains(r"\d[ T_:,]+\d{1,2}[:.h]\d\d").mean() > 0.5:
-                whole.append(position)
+                datetimes.append(position)
             elif changes and sample.contains(r"^[\d\s.,E+]{9,}$").mean() > 0.5 and named:
                 numeric.append(position)
             else:
@@ -130,11 +133,11 @@ def time_columns(table: Table, values: Column) -> tuple[int, int | None] | None:
         elif sample.contains(CLOCK + r"|^0[.,]\d+$|^1899-12-3. ").mean() > 0.5:
             clocks.append(position)
     # The wearer's own clock is better than UTC, which would need a zone.
-    local = [position for position in whole if position not in header.find_all("utc|gmt|zulu")]
+    local = [position for position in datetimes if position not in header.find_all("utc|gmt|zulu")]
     if not local and dates and clocks:
         return clocks[0], dates[0]
     # In a table of just two columns there is nothing to ask, and reading it will say what is wrong with the times.
-    candidates = local or whole or numeric or dates or (named if len(table.columns) == 2 else [])
+    candidates = local or datetimes or numeric or dates or (named if len(table.columns) == 2 else [])
     return (candidates[0], None) if candidates else None
 
 
@@ -151,8 +154,8 @@ def person_column(table: Table) -> int | None:
         for position in table.header.find_all(pattern):
             ids = table[position]
             # "ID" is also what tables call a row's own number.
-            numbers_rows = len(ids.distinct()) > max(1, len(ids) / 2) and pattern == _PERSON[-1]
-            if ids.filled.any() and not numbers_rows:
+            is_row_number = len(ids.distinct()) > max(1, len(ids) / 2) and pattern == _PERSON[-1]
+            if ids.filled.any() and not is_row_number:
                 return position
     return None
 
@@ -164,7 +167,7 @@ def _grouping_column(table: Table, mapping: ColumnMapping) -> int | None:
     for position in sorted(set(range(len(table.columns))) - known):
         column = table[position][rows]
         if len(column) and column.filled.all():
-            labels, codes = column.coded
+            labels, codes = column.factorized
             in_blocks = np.count_nonzero(np.diff(codes)) == len(labels) - 1
             if 1 < len(labels) <= len(column) / LEAST_ROWS_A_PERSON and (
                 in_blocks or table.header.names[position].endswith("id")

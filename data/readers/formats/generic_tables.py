@@ -1,4 +1,4 @@
-"""Finding the plain tables in a document, under titles and beside other tables, and showing their tops."""
+"""Find the plain tables in a document, under titles and beside other tables, and build their previews."""
 
 import hashlib
 import re
@@ -13,8 +13,8 @@ from ..glucose import unit_in
 from ..json_records import tabulate
 from ..table import VALUE_PATTERN, CellGrid, Header, Table
 from .generic_columns import (
-    names_a_table,
-    opens_another_table,
+    has_glucose_and_time,
+    is_another_header,
 )
 
 ROWS_SEARCHED = 200
@@ -27,7 +27,7 @@ def find_tables(document: Document) -> list[Table]:
         table = tabulate(document.records(), document.record_keys)
         return [table] if any(looks_like_times(column[:ROWS_SEARCHED]).any() for column in table.columns) else []
     tables = [table for grid in document.grids for table in _tables_in(grid)]
-    return sorted(tables, key=lambda table: (not names_a_table(table.header), not len(table)))
+    return sorted(tables, key=lambda table: (not has_glucose_and_time(table.header), not len(table)))
 
 
 def _tables_in(grid: CellGrid) -> list[Table]:
@@ -35,7 +35,7 @@ def _tables_in(grid: CellGrid) -> list[Table]:
     dated = np.any([looks_like_times(column[top]) for column in grid.columns], axis=0) & (grid.cells_filled[top] >= 2)
     valued = np.sum([column[top].contains(VALUE_PATTERN) for column in grid.columns], axis=0)
     data_rows = np.flatnonzero(dated & (valued >= 2)) if np.any(dated & (valued >= 2)) else np.flatnonzero(dated)
-    named = [row for row, header in grid.headers.items() if row < ROWS_SEARCHED and names_a_table(header)]
+    named = [row for row, header in grid.headers.items() if row < ROWS_SEARCHED and has_glucose_and_time(header)]
     if named:
         # Of a title and a header that both name glucose and time, the header is the one next to the data.
         below = data_rows[data_rows > named[0]]
@@ -51,7 +51,7 @@ def _tables_in(grid: CellGrid) -> list[Table]:
     # A table of something else may follow, whose numbers must not pass for glucose.
     starts = [row]
     for later, line in grid.headers.items():
-        if later > starts[-1] + 1 and opens_another_table(line, grid.headers[starts[-1]]):
+        if later > starts[-1] + 1 and is_another_header(line, grid.headers[starts[-1]]):
             starts.append(later)
     return [_table_with_units(grid, start, stop) for start, stop in pairwise([*starts, len(grid)])]
 

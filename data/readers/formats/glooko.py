@@ -20,7 +20,7 @@ _RATE = "^(rate|percentage|prozentsatz)"
 
 # The line above every header, such as "Name:...,Date Range:2024-01-01 - 2024-01-14".
 _RANGE = re.compile(r"[^:\d]+: ?[\d./-]{8,10} - [\d./-]{8,10}")
-_SCALE = SensorRange(
+_SENSOR_RANGE = SensorRange(
     codes={
         1: ReadingFlag.BELOW_RANGE,
         0.1: ReadingFlag.BELOW_RANGE,
@@ -41,7 +41,7 @@ def read(document: Document) -> Draft | None:
     tables = [table for table in tables if len(table) or table.header.has(_TIME)]
     if not tables or any(_may_be_readings(table.header) for table in tables):
         return None
-    draft = Draft("glooko", "Glooko", scale=_SCALE)
+    draft = Draft("glooko", "Glooko", sensor_range=_SENSOR_RANGE)
     for table in tables:
         names = [cell for cell in _name_line(table) if ":" in cell and not _RANGE.fullmatch(cell)]
         draft.identify(name="".join(names[:1]).partition(":")[2])
@@ -55,7 +55,10 @@ def _name_line(table: Table) -> tuple[str, ...]:
 
 
 def _may_be_readings(header: Header) -> bool:
-    """Three columns around an unknown name for glucose are left to the plain table's reader, which shows its choice."""
+    """Tell whether a table has three columns and an unknown name for glucose.
+
+    Such a table is left to the generic reader, which reports the columns that it chose.
+    """
     return sum(map(bool, header.titles)) == 3 and header.has("(mgdl|mmoll)$") and not header.has(f"{_SENSOR}|{_METER}")
 
 
@@ -67,11 +70,11 @@ def _has_own_columns(header: Header) -> bool:
 
 def _read_table(table: Table, draft: Draft) -> None:
     header = table.header
-    time_at = header.find(_TIME) or 0
+    time_position = header.find(_TIME) or 0
     table = table.rows(
-        ~table[time_at].contains(r"^[^\d:]+:") & (table[time_at].contains(r"\d") | table[_SENSOR].filled)
+        ~table[time_position].contains(r"^[^\d:]+:") & (table[time_position].contains(r"\d") | table[_SENSOR].filled)
     )
-    time, device = table[time_at], table[_SERIAL]
+    time, device = table[time_position], table[_SERIAL]
     draft.identify(serials=device.distinct())
     if header.has(_SENSOR):
         rows = SensorRows(time, table[_SENSOR], unit_in(header.title(_SENSOR)), device=device)
@@ -83,7 +86,7 @@ def _read_table(table: Table, draft: Draft) -> None:
         draft.skip(time.filled, otherwise=BASAL)
     else:
         injected = table["^(value|wert)$"].where(table["^insulintyp"].filled)
-        long_acting = table["^insulintyp"].says(".*(long|lang|basal).*")
+        long_acting = table["^insulintyp"].matches_keyword(".*(long|lang|basal).*")
         logged = draft.log(EntryKind.BOLUS, time, table[_DELIVERED].or_else(injected.where(~long_acting)))
         logged |= draft.log(EntryKind.LONG_INSULIN, time, injected.where(long_acting))
         logged |= draft.log(EntryKind.CARBS, time, table[_CARBS], text=table["^name$"])

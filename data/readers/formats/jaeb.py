@@ -24,10 +24,12 @@ def read(document: Document) -> Draft | None:
     if not tables:
         return None
     clues = DateClues(usual="mdy", usual_because="these studies write them the US way")
-    draft = Draft("jaeb", "Jaeb study table", scale=SensorRange(stops_at_mgdl=(39, 401)), date_clues=clues)
+    draft = Draft("jaeb", "Jaeb study table", sensor_range=SensorRange(stops_at_mgdl=(39, 401)), date_clues=clues)
     for table in tables:
         table = table.rows(table[_PERSON].filled & (table[_DAYS].or_else(table[_TIME]).filled | _values(table).filled))
-        is_reading = table["^recordtype$"].says("cgm") if table.header.has("^recordtype$") else table[_PERSON].filled
+        is_reading = (
+            table["^recordtype$"].matches_keyword("cgm") if table.header.has("^recordtype$") else table[_PERSON].filled
+        )
         unit = unit_in(table.header.title(_GLUCOSE))
         rows = SensorRows(_times(table, draft), _values(table), unit, person=table[_PERSON].without(r"[.,]0+$"))
         draft.add_readings(rows, is_reading, units=table["^(glucose)?units$"])
@@ -51,7 +53,7 @@ def _times(table: Table, draft: Draft) -> Column:
     text = "The study gives days from enrolment, which is shown as 1 January 2000. Dates and weekdays are not real."
     draft.assumptions.append(Assumption("other", text))
     draft.real_dates = False
-    return join_date_and_time(table[_DAYS].rewritten(_placeholder_date), table["^devicetm$"])
+    return join_date_and_time(table[_DAYS].map_text(_placeholder_date), table["^devicetm$"])
 
 
 def _placeholder_date(days_from_enrolment: str) -> str:

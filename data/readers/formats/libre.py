@@ -37,7 +37,7 @@ _NAMES = {
 _LIBREVIEW = tuple(_NAMES)
 _DESKTOP = tuple(role for role in _NAMES if role not in ("model", "serial", "servings"))
 
-_SCALE = SensorRange(ceiling_mgdl=500, stops_at_mgdl=(40, 500))
+_SENSOR_RANGE = SensorRange(ceiling_mgdl=500, stops_at_mgdl=(40, 500))
 
 
 def read(document: Document) -> Draft | None:
@@ -45,7 +45,7 @@ def read(document: Document) -> Draft | None:
     if not tables:
         return None
     desktop = tables[0].header.has("^id$") and not tables[0].header.has(_NAMES["serial"])
-    draft = Draft("libre", "FreeStyle Libre desktop" if desktop else "LibreView", scale=_SCALE)
+    draft = Draft("libre", "FreeStyle Libre desktop" if desktop else "LibreView", sensor_range=_SENSOR_RANGE)
     for table in tables:
         _read_table(table, _locate(table.header, desktop=desktop), draft)
         _read_preamble(table, draft, desktop=desktop)
@@ -69,40 +69,40 @@ def _locate(header: Header, *, desktop: bool) -> dict[str, int | None]:
     return dict.fromkeys(_NAMES) | header.locate(layout)
 
 
-def _read_table(table: Table, at: dict[str, int | None], draft: Draft) -> None:
-    require_columns("LibreView", timestamp=at["time"], glucose=at["historic"])
-    time, historic, scan, serial = (table[at[role]] for role in ("time", "historic", "scan", "serial"))
-    record_type = table[at["type"]].numbers()
+def _read_table(table: Table, positions: dict[str, int | None], draft: Draft) -> None:
+    require_columns("LibreView", timestamp=positions["time"], glucose=positions["historic"])
+    time, historic, scan, serial = (table[positions[role]] for role in ("time", "historic", "scan", "serial"))
+    record_type = table[positions["type"]].numbers()
     if (historic.filled & scan.filled).sum() > historic.filled.sum() / 2:
         raise shifted_columns()
     # Libre Pro has written its automatic readings as type 1, so the filled column counts for more than the type.
     is_reading = historic.filled | (record_type == 0)
-    unit = unit_in(table.header.title(at["historic"]))
+    unit = unit_in(table.header.title(positions["historic"]))
     draft.add_readings(SensorRows(time, historic, unit, device=serial), is_reading)
-    models = table[at["model"]]
+    models = table[positions["model"]]
     draft.devices += models[~np.isnan(record_type)].distinct()
     # A clinic uses one Pro reader for all its patients.
     draft.identify(serials=serial[~np.isnan(record_type) & ~models.contains(r"\bpro\b")].distinct())
 
     rest = table.rows(~is_reading & time.filled & ~np.isnan(record_type))
-    time = rest[at["time"]]
+    time = rest[positions["time"]]
     draft.other_times.append(time)
-    rapid = rest[at["rapid"]].numbers()
+    rapid = rest[positions["rapid"]].numbers()
     calculated = np.nansum(
-        [rest[at[role]].numbers() for role in ("meal_dose", "correction_dose", "changed_dose")], axis=0
+        [rest[positions[role]].numbers() for role in ("meal_dose", "correction_dose", "changed_dose")], axis=0
     )
     logged = draft.log(
-        EntryKind.BOLUS, time, np.where(rapid > 0, rapid, calculated), also=rest[at["rapid_flag"]].filled
+        EntryKind.BOLUS, time, np.where(rapid > 0, rapid, calculated), also=rest[positions["rapid_flag"]].filled
     )
-    logged |= draft.log(EntryKind.LONG_INSULIN, time, rest[at["long"]], also=rest[at["long_flag"]].filled)
-    ate = rest[at["food_flag"]].filled | rest[at["servings"]].filled
-    logged |= draft.log(EntryKind.CARBS, time, rest[at["grams"]], also=ate)
-    logged |= draft.log_notes(time, rest[at["notes"]])
+    logged |= draft.log(EntryKind.LONG_INSULIN, time, rest[positions["long"]], also=rest[positions["long_flag"]].filled)
+    ate = rest[positions["food_flag"]].filled | rest[positions["servings"]].filled
+    logged |= draft.log(EntryKind.CARBS, time, rest[positions["grams"]], also=ate)
+    logged |= draft.log_notes(time, rest[positions["notes"]])
     draft.skip(
         ~logged,
         {
-            "scans cluster around worrying moments, and would bias the statistics": rest[at["scan"]].filled,
-            FINGER_STICKS: rest[at["strip"]].filled,
+            "scans cluster around worrying moments, and would bias the statistics": rest[positions["scan"]].filled,
+            FINGER_STICKS: rest[positions["strip"]].filled,
         },
     )
 

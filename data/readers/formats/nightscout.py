@@ -25,7 +25,7 @@ _SAMPLE_ROWS = 50
 
 
 def read(document: Document) -> Draft | None:
-    draft = Draft("nightscout", "Nightscout", scale=SensorRange(stops_at_mgdl=(39, 401)), in_utc=True)
+    draft = Draft("nightscout", "Nightscout", sensor_range=SensorRange(stops_at_mgdl=(39, 401)), in_utc=True)
     if _has_api_names(Header(tuple(document.record_keys))):
         tables = [tabulate(document.records(), _KEYS)]
     else:
@@ -44,16 +44,20 @@ def _has_api_names(header: Header) -> bool:
 
 
 def _headerless_entries(grid: CellGrid) -> Table | None:
-    """Know the columns by what they hold: an ISO time, the same time in milliseconds, and the value."""
+    """Recognise the API's CSV by its content: an ISO time, the same time in milliseconds, and the value."""
     top = [column[:_SAMPLE_ROWS] for column in grid.columns]
 
     def mostly(marks: Bools) -> bool:
         return bool(marks.sum() > np.count_nonzero(grid.cells_filled[:_SAMPLE_ROWS]) / 2)
 
-    if not 3 <= len(top) <= 7 or (grid.headers and not any(mostly(column.says(_DIRECTIONS)) for column in top)):
+    if not 3 <= len(top) <= 7 or (
+        grid.headers and not any(mostly(column.matches_keyword(_DIRECTIONS)) for column in top)
+    ):
         return None
     times = [
-        at for at, column in enumerate(top) if mostly(looks_like_times(column) | column.contains(r"^1[.,]\d+E\+12$"))
+        position
+        for position, column in enumerate(top)
+        if mostly(looks_like_times(column) | column.contains(r"^1[.,]\d+E\+12$"))
     ]
     if len(times) != 2 or times[1] - times[0] != 1 or any(map(_names_glucose, grid.headers.values())):
         return None
@@ -61,7 +65,9 @@ def _headerless_entries(grid: CellGrid) -> Table | None:
     value = unix + (unix - written)
     if not 0 <= value < len(top) or not mostly(top[unix].numbers() > 1e9):
         return None
-    table = Table(Header(("dateString", "date", "sgv")), [grid.columns[at] for at in (written, unix, value)])
+    table = Table(
+        Header(("dateString", "date", "sgv")), [grid.columns[position] for position in (written, unix, value)]
+    )
     return table.rows(table["^date$"].contains(r"^\d") | table["^datestring$"].contains(r"^\d"))
 
 
@@ -70,7 +76,7 @@ def _names_glucose(header: Header) -> bool:
 
 
 def _read_records(table: Table, draft: Draft) -> None:
-    deleted = table["^isvalid$"].says("false")
+    deleted = table["^isvalid$"].matches_keyword("false")
     draft.skipped["they were deleted in Nightscout"] += int(deleted.sum())
     table = table.rows(~deleted)
     unix, written = table["^date$"], table["^datestring$"].or_else(table["^createdat$"])
@@ -81,13 +87,19 @@ def _read_records(table: Table, draft: Draft) -> None:
     offset_min[offset_min == 0] = np.nan
 
     sgv, kind = table["^sgv$"], table["^type$"]
-    is_reading = _without_error_codes(sgv, kind.says("sgv") | (~kind.filled & sgv.filled), draft)
-    if sgv.filled.any() or kind.says("sgv|mbg|cal").any():
+    is_reading = _without_error_codes(sgv, kind.matches_keyword("sgv") | (~kind.filled & sgv.filled), draft)
+    if sgv.filled.any() or kind.matches_keyword("sgv|mbg|cal").any():
         draft.add_readings(SensorRows(time, sgv, Unit.MGDL, offset_min=offset_min), is_reading)
     event = table["^eventtype$"]
     logged = _log_treatments(draft, time, event, table, offset_min)
-    unused = ~logged & ~kind.says("sgv") & ~(~kind.filled & sgv.filled) & time.filled
-    draft.skip(unused, {FINGER_STICKS: kind.says("mbg|cal") | event.says("bgcheck"), BASAL: event.says(".*basal.*")})
+    unused = ~logged & ~kind.matches_keyword("sgv") & ~(~kind.filled & sgv.filled) & time.filled
+    draft.skip(
+        unused,
+        {
+            FINGER_STICKS: kind.matches_keyword("mbg|cal") | event.matches_keyword("bgcheck"),
+            BASAL: event.matches_keyword(".*basal.*"),
+        },
+    )
 
 
 def _without_error_codes(sgv: Column, is_reading: Bools, draft: Draft) -> Bools:
@@ -100,15 +112,17 @@ def _without_error_codes(sgv: Column, is_reading: Bools, draft: Draft) -> Bools:
 
 
 def _log_treatments(draft: Draft, time: Column, event: Column, table: Table, offset_min: Floats | None) -> Bools:
-    """Go by the amounts, since every app has its own names for events."""
-    notes, exercised = table["^notes$"], event.says("exercise")
+    """Log treatments by their amounts, since every app has its own names for events."""
+    notes, exercised = table["^notes$"], event.matches_keyword("exercise")
     logged = draft.log(
-        EntryKind.BOLUS, time, table["^insulinu?$"].where(~event.says("tempbasal")), offset_min=offset_min
+        EntryKind.BOLUS, time, table["^insulinu?$"].where(~event.matches_keyword("tempbasal")), offset_min=offset_min
     )
     logged |= draft.log(EntryKind.CARBS, time, table["^carbsg?$"], text=notes, offset_min=offset_min)
     minutes = table["^duration$"].where(exercised)
     logged |= draft.log(EntryKind.EXERCISE, time, minutes, also=exercised, text=notes, offset_min=offset_min)
-    return logged | draft.log_notes(time, notes.where(event.says("note|announcement") & ~logged), offset_min=offset_min)
+    return logged | draft.log_notes(
+        time, notes.where(event.matches_keyword("note|announcement") & ~logged), offset_min=offset_min
+    )
 
 
 def _is_exported_entries(header: Header) -> bool:
@@ -127,12 +141,12 @@ def _read_exported(tables: list[Table], draft: Draft) -> Draft:
         if time.contains(r"^\d+/\d+/\d{4} .*[AP]M$").all():
             draft.date_clues = DateClues(usual="mdy", usual_because="this exporter writes dates and times the US way")
         if _is_exported_entries(table.header):
-            glucose, is_sensor = table["^glucose"], table["^type$"].says("sgv|")
+            glucose, is_sensor = table["^glucose"], table["^type$"].matches_keyword("sgv|")
             unit = unit_in(table.header.title("^glucose"))
             is_reading = is_sensor if unit is Unit.MMOL else _without_error_codes(glucose, is_sensor, draft)
             draft.add_readings(SensorRows(time, glucose, unit), is_reading)
             draft.skip(~is_sensor, otherwise=FINGER_STICKS)
         else:
             event = table["^eventtype$"]
-            draft.skip(~_log_treatments(draft, time, event, table, None), {BASAL: event.says(".*basal.*")})
+            draft.skip(~_log_treatments(draft, time, event, table, None), {BASAL: event.matches_keyword(".*basal.*")})
     return draft

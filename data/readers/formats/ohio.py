@@ -25,16 +25,18 @@ def read(document: Document) -> Draft | None:
         _KEYS,
     )
     section = table["^section$"]
-    if not section.says("glucoselevelitself").any():
+    if not section.matches_keyword("glucoselevelitself").any():
         return None
-    draft = Draft("ohio", "OhioT1DM", scale=SensorRange(stops_at_mgdl=(40, 400)), date_clues=DateClues(fixed="dmy"))
+    draft = Draft(
+        "ohio", "OhioT1DM", sensor_range=SensorRange(stops_at_mgdl=(40, 400)), date_clues=DateClues(fixed="dmy")
+    )
     draft.identify(name=table["^id$"].at(0))
     time: Column = table["^ts$"].or_else(table["^tsbegin$"])
-    is_reading = section.says("glucoselevel")
+    is_reading = section.matches_keyword("glucoselevel")
     draft.add_readings(SensorRows(time, table["^value$"], Unit.MGDL), is_reading)
-    logged = draft.log(EntryKind.BOLUS, time, table["^dose$"].where(section.says("bolus")))
-    logged |= draft.log(EntryKind.CARBS, time, table["^carbs$"].where(section.says("meal")))
-    logged |= draft.log(EntryKind.EXERCISE, time, table["^duration$"].where(section.says("exercise")))
-    reasons = {FINGER_STICKS: section.says("fingerstick"), BASAL: section.says("(temp)?basal")}
-    draft.skip(~is_reading & ~logged & ~section.says(".*itself"), reasons)
+    logged = draft.log(EntryKind.BOLUS, time, table["^dose$"].where(section.matches_keyword("bolus")))
+    logged |= draft.log(EntryKind.CARBS, time, table["^carbs$"].where(section.matches_keyword("meal")))
+    logged |= draft.log(EntryKind.EXERCISE, time, table["^duration$"].where(section.matches_keyword("exercise")))
+    reasons = {FINGER_STICKS: section.matches_keyword("fingerstick"), BASAL: section.matches_keyword("(temp)?basal")}
+    draft.skip(~is_reading & ~logged & ~section.matches_keyword(".*itself"), reasons)
     return draft

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ....analytics.readings import ReadingFlag
 from ....analytics.units import Unit
 from ..column import Column, number
 from ..document import Document
 from ..draft import Draft, SensorRows, require_columns
 from ..errors import NotAnExportError
+from ..glucose import range_flags
 from ..table import Header, Table
 from ..zones import offset_text
 
@@ -43,21 +43,18 @@ def _is_results(header: Header) -> bool:
 def _read_rows(table: Table, draft: Draft) -> None:
     require_columns(draft.format_name, glucose=table.header.find("^glucose(mgdl|mmol)$"))
     table = table.rows(table["^time$"].filled | table["^glucose"].filled)
-    excluded = ~table["^excluded$"].says(_FALSE)
+    excluded = ~table["^excluded$"].matches_keyword(_FALSE)
     draft.skipped["they were excluded by hand"] += int(excluded.sum())
     time, offset_min = table["^time$"], table["^utcoffsetmin$"].numbers()
     # Where only some readings had a zone, all of them go by the clock, as they did in the record.
     if zoned := not np.isnan(offset_min).any():
-        time = time.where(
-            time.contains(":"), time.joined(Column.repeated("00:00:00", len(time)))
-        )  # A sheet's midnight.
-        time = time.joined(table["^utcoffsetmin$"].rewritten(lambda text: offset_text(round(number(text)))))
+        # A spreadsheet writes midnight as a bare date.
+        time = time.where(time.contains(":"), time.joined(Column.repeated("00:00:00", len(time))))
+        time = time.joined(table["^utcoffsetmin$"].map_text(lambda text: offset_text(round(number(text)))))
     beyond = table["^beyondsensor$"]
-    flags = (
-        beyond.says("low") * ReadingFlag.BELOW_RANGE.value + beyond.says("high") * ReadingFlag.ABOVE_RANGE.value
-    ).astype("u1")
+    flags = range_flags(beyond.matches_keyword("low"), beyond.matches_keyword("high"))
     mgdl, mmol = table["^glucosemgdl$"], table["^glucosemmol$"]
-    in_mmol = mmol.filled & (table["^reportedin$"].says("mmoll") | ~mgdl.filled)
+    in_mmol = mmol.filled & (table["^reportedin$"].matches_keyword("mmoll") | ~mgdl.filled)
     for glucose, unit, keep in ((mgdl, Unit.MGDL, ~in_mmol), (mmol, Unit.MMOL, in_mmol)):
         if keep.any():
             sensor = table["^intervalmin$"]  # Sensors that were worn together keep their own intervals.

@@ -21,7 +21,9 @@ def read(document: Document) -> Draft | None:
     one_file = tables[0].header.has("cgmbgm$") or any("tconnect" in fold("".join(line)) for line in tables[0].above)
     draft = Draft("tandem", "Tandem t:connect" if one_file else "Tandem Source")
     for table in tables:
-        draft.identify(name=table.stated("patientname|name"), birth_date=table.stated("patientdob|dob|dateofbirth"))
+        draft.identify(
+            name=table.value_above("patientname|name"), birth_date=table.value_above("patientdob|dob|dateofbirth")
+        )
         if _is_bolus(table.header):
             _read_boluses(table, draft)
         else:
@@ -35,15 +37,15 @@ def _is_bolus(header: Header) -> bool:
 
 def _read_events(table: Table, draft: Draft) -> None:
     header = table.header
-    table = table.rows(table[_EVENT_TIME].contains(r"\d") | table["^description$"].says("egv"))
+    table = table.rows(table[_EVENT_TIME].contains(r"\d") | table["^description$"].matches_keyword("egv"))
     time, serial, description = table[_EVENT_TIME], table[_SERIAL], table["^description$"]
     draft.identify(serials=serial.distinct())
     is_reading = np.zeros(len(table), bool)
-    value_at = header.find("^readings", "^(?!bg).*(mgdl|mmoll)$|^(cgm|glucose)")
-    if value_at is not None:
-        is_reading = description.says("egv") if header.has("^description$") else time.filled
+    value_position = header.find("^readings", "^(?!bg).*(mgdl|mmoll)$|^(cgm|glucose)")
+    if value_position is not None:
+        is_reading = description.matches_keyword("egv") if header.has("^description$") else time.filled
         draft.add_readings(
-            SensorRows(time, table[value_at], unit_in(header.title(value_at)), device=serial), is_reading
+            SensorRows(time, table[value_position], unit_in(header.title(value_position)), device=serial), is_reading
         )
         draft.devices += table["^devicetype$"][is_reading].distinct()
     draft.skip(~is_reading, {FINGER_STICKS: table["^(bg|readings)"].filled, BASAL: table["basal"].filled})

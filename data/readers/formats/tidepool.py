@@ -5,14 +5,13 @@ import re
 import numpy as np
 
 from ....analytics.arrays import Floats
-from ....analytics.readings import ReadingFlag
 from ....analytics.recording import EntryKind
 from ..column import Column, fold
 from ..date_order import DateClues
 from ..dates import parse_times
 from ..document import Document
 from ..draft import BASAL, FINGER_STICKS, Draft, SensorRows
-from ..glucose import SensorRange
+from ..glucose import SensorRange, range_flags
 from ..json_records import tabulate
 from ..table import Header, Table
 
@@ -33,7 +32,7 @@ def read(document: Document) -> Draft | None:
     tables = [tabulate(document.records(), _KEYS)] if _is_header(keys) else document.tables(_is_header)
     if not tables:
         return None
-    draft = Draft("tidepool", "Tidepool", scale=SensorRange(converted=True), in_utc=True)
+    draft = Draft("tidepool", "Tidepool", sensor_range=SensorRange(converted=True), in_utc=True)
     for table in tables:
         _read_table(table, draft)
     return draft
@@ -47,19 +46,17 @@ def _is_header(header: Header) -> bool:
 
 
 def _read_table(table: Table, draft: Draft) -> None:
-    table = table.rows(table[_TIME].contains(r"\d") | table[_TYPE].says("cbg"))
+    table = table.rows(table[_TIME].contains(r"\d") | table[_TYPE].matches_keyword("cbg"))
     sheet = _TYPE_OF_SHEET.get(fold(table.sheet), table.sheet)
-    kind = table[_TYPE].rewritten(lambda text: text or sheet)
+    kind = table[_TYPE].map_text(lambda text: text or sheet)
     time, offset_min, device = table[_TIME], _offsets_min(table), table["^deviceid$"]
 
-    is_reading = kind.says("cbg")
+    is_reading = kind.matches_keyword("cbg")
     if is_reading.any():
         notes = table["annotation"]
         beyond = notes.contains("out-of-range")
-        flags = (beyond & notes.contains(r"\blow\b")) * ReadingFlag.BELOW_RANGE + (
-            beyond & notes.contains(r"\bhigh\b")
-        ) * ReadingFlag.ABOVE_RANGE
-        rows = SensorRows(time, table["^value$"], device=device, offset_min=offset_min, flags=flags.astype(np.uint8))
+        flags = range_flags(beyond & notes.contains(r"\blow\b"), beyond & notes.contains(r"\bhigh\b"))
+        rows = SensorRows(time, table["^value$"], device=device, offset_min=offset_min, flags=flags)
         draft.add_readings(rows, is_reading, units=table["^units$"])
         ids = device[is_reading].distinct()
         # A device's id is its model followed by its serial.
@@ -67,10 +64,12 @@ def _read_table(table: Table, draft: Draft) -> None:
         draft.identify(serials=[text for text in ids if re.search(r"\d{5}", text)])
 
     def log(entry: EntryKind, record_type: str, amount: Floats) -> np.ndarray:
-        return draft.log(entry, time, np.where(kind.says(record_type), amount, np.nan), offset_min=offset_min)
+        return draft.log(
+            entry, time, np.where(kind.matches_keyword(record_type), amount, np.nan), offset_min=offset_min
+        )
 
-    in_grams = ~table["^carbunits$"].says("exchanges")
-    injected, long_acting = table["^dosetotal$"].numbers(), table["actingtype$"].says("long|intermediate")
+    in_grams = ~table["^carbunits$"].matches_keyword("exchanges")
+    injected, long_acting = table["^dosetotal$"].numbers(), table["actingtype$"].matches_keyword("long|intermediate")
     minutes = table["^duration(value)?$"].numbers() * table["^durationunits$"].map(
         lambda unit: _MINUTES_IN.get(unit, 1)
     )
@@ -82,12 +81,14 @@ def _read_table(table: Table, draft: Draft) -> None:
     logged |= log(EntryKind.CARBS, "wizard", table["^carbinput$"].where(in_grams).numbers())
     logged |= log(EntryKind.CARBS, "food", _food_grams(table))
     logged |= log(EntryKind.EXERCISE, "physicalactivity", minutes)
-    draft.skip(~logged & ~is_reading, {FINGER_STICKS: kind.says("smbg"), BASAL: kind.says("basal")})
+    draft.skip(
+        ~logged & ~is_reading, {FINGER_STICKS: kind.matches_keyword("smbg"), BASAL: kind.matches_keyword("basal")}
+    )
 
 
 def _food_grams(table: Table) -> Floats:
-    """A workbook holds the nested nutrition object as text."""
-    nested: Column = table["^nutrition$"].rewritten(lambda text: "".join(re.findall(r"net['\"]: ?([\d.]+)", text)[:1]))
+    """Return the net carbohydrate of each row. A workbook holds the nested nutrition object as text."""
+    nested: Column = table["^nutrition$"].map_text(lambda text: "".join(re.findall(r"net['\"]: ?([\d.]+)", text)[:1]))
     return table["carbohydrates?net$|^netcarbs"].or_else(nested).numbers()
 
 

@@ -17,7 +17,9 @@ def read(document: Document) -> Draft | None:
     tables = document.tables(lambda header: header.has("^day$", "^time$", "^udtcgms$"))
     if not tables:
         return None
-    draft = Draft("xdrip", "xDrip+", scale=SensorRange(stops_at_mgdl=(39, 400)), date_clues=DateClues(usual="dmy"))
+    draft = Draft(
+        "xdrip", "xDrip+", sensor_range=SensorRange(stops_at_mgdl=(39, 400)), date_clues=DateClues(usual="dmy")
+    )
     for table in tables:
         _read_table(table, draft)
     return draft
@@ -45,4 +47,4 @@ def _remarks(table: Table) -> Column:
     for position in range(start + 1, len(table.columns)) if start is not None else ():
         if not table.header.titles[position] and np.any(table[position].filled):
             remarks = remarks.joined(table[position])
-    return remarks.rewritten(lambda text: text.replace("||", "\n"))
+    return remarks.map_text(lambda text: text.replace("||", "\n"))

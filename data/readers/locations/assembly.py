@@ -1,4 +1,4 @@
-"""From the drafts of a file, or of all the files in a zip, to one track a person."""
+"""Combine the drafts of a file, or of all the files in a zip, into one track for each person."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -15,14 +15,14 @@ from .draft import TrackDraft, check_count
 
 def assemble(drafts: Sequence[TrackDraft]) -> list[Track]:
     check_count(sum(len(part) for draft in drafts for part in draft.fixes))
-    placing = {draft.person for draft in drafts if not draft.beside_readings and _places_someone(draft)}
-    several = len(placing - {None}) > 1
-    # Entries that place nobody, such as a row of totals, make no further person. They are counted with the first.
-    first = next((draft.person for draft in drafts if draft.person in placing), None)
+    located_people = {draft.person for draft in drafts if not draft.beside_readings and _has_positions(draft)}
+    several = len(located_people - {None}) > 1
+    # Entries without a position, such as a row of totals, add no person. They are counted with the first.
+    first = next((draft.person for draft in drafts if draft.person in located_people), None)
     groups: dict[tuple[str | None, object], list[TrackDraft]] = defaultdict(list)
     for draft in drafts:
         if not draft.beside_readings:
-            person = draft.person if draft.person in placing else first
+            person = draft.person if draft.person in located_people else first
             groups[person if several else None, None].append(draft)
         elif draft.person == ANONYMOUS_ID:  # As with their readings, tables that name nobody stay apart.
             groups[draft.person, draft].append(draft)
@@ -34,12 +34,12 @@ def assemble(drafts: Sequence[TrackDraft]) -> list[Track]:
 def _track(drafts: list[TrackDraft], person: str | None) -> Track:
     for draft in drafts:
         _drop_offsets_that_mean_utc(draft)
-    used = [draft for draft in drafts if _places_someone(draft)]
+    used = [draft for draft in drafts if _has_positions(draft)]
     fixes, notes = _joined_fixes(drafts)
     skipped = sum((draft.skipped for draft in drafts), Counter[str]())
     notes = [note for draft in drafts for note in draft.assumptions] + notes
     if not used:
-        notes.append(_why_empty(drafts, skipped))
+        notes.append(_empty_track_note(drafts, skipped))
     return Track(
         fixes,
         tuple(sorted((visit for draft in drafts for visit in draft.visits), key=lambda visit: visit.start_s)),
@@ -52,13 +52,15 @@ def _track(drafts: list[TrackDraft], person: str | None) -> Track:
     )
 
 
-def _places_someone(draft: TrackDraft) -> bool:
+def _has_positions(draft: TrackDraft) -> bool:
     return bool(draft.visits) or any(map(len, draft.fixes))
 
 
 def _drop_offsets_that_mean_utc(draft: TrackDraft) -> None:
     offsets_min = [part.utc_offset_min for part in draft.fixes]
-    shifted = any(np.nan_to_num(part).any() for part in offsets_min) or any(v.utc_offset_min for v in draft.visits)
+    shifted = any(np.nan_to_num(part).any() for part in offsets_min) or any(
+        visit.utc_offset_min for visit in draft.visits
+    )
     if not shifted and not draft.offsets_are_local:
         for part in offsets_min:
             part[:] = np.nan
@@ -72,10 +74,13 @@ def _joined_fixes(drafts: list[TrackDraft]) -> tuple[Fixes, list[Assumption]]:
     names = {name for device in devices if device is not None for name in device.distinct()}
     if len(names) < 2:
         return fixes, []
-    columns = [Column.blank(len(part)) if own is None else own for part, own in zip(parts, devices, strict=True)]
+    columns = [
+        Column.blank(len(part)) if part_device is None else part_device
+        for part, part_device in zip(parts, devices, strict=True)
+    ]
     device = Column.concatenate(columns)[np.argsort(np.concatenate([part.time_s for part in parts]), kind="stable")]
     rows = np.flatnonzero(device.filled)
-    rows = rows[contradicting(fixes[rows], device.coded[1][rows])]
+    rows = rows[contradicting(fixes[rows], device.factorized[1][rows])]
     fixes.accuracy_m[rows] = np.inf
     outcome = (
         f"{len(rows):,} of them lie elsewhere than the device that was carried about, and are not used for places."
@@ -85,7 +90,9 @@ def _joined_fixes(drafts: list[TrackDraft]) -> tuple[Fixes, list[Assumption]]:
     return fixes, [Assumption("other", f"The positions come from {len(names):,} devices. {outcome}")]
 
 
-def _why_empty(drafts: list[TrackDraft], skipped: Counter[str]) -> Assumption:
-    causes = [f"{rows:,} {'entry' if rows == 1 else 'entries'} skipped: {why}." for why, rows in skipped.most_common(1)]
+def _empty_track_note(drafts: list[TrackDraft], skipped: Counter[str]) -> Assumption:
+    causes = [
+        f"{rows:,} {'entry' if rows == 1 else 'entries'} skipped: {reason}." for reason, rows in skipped.most_common(1)
+    ]
     advice = dict.fromkeys(draft.advice for draft in drafts)
     return Assumption("other", " ".join(["This file holds no position with a time.", *causes, *advice]))

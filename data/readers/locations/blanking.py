@@ -11,7 +11,7 @@ import numpy as np
 
 from ....analytics.arrays import Bools
 from ..document import Document, Kind
-from ..formats.generic_columns import names_a_table
+from ..formats.generic_columns import has_glucose_and_time
 from ..json_records import JsonRecord
 from ..table import CellGrid, Table
 from .columns import PAIR, coordinate_columns
@@ -35,11 +35,11 @@ def write_blanked(document: Document, target: Path) -> None:
 
 
 def _sheets(document: Document) -> list[CellGrid]:
-    """A sheet of positions alone is left out."""
+    """Return the sheets with their coordinates blanked, leaving out those that hold only positions."""
     kept = [
         grid
         for grid in document.grids
-        if not any(sections_with_coordinates(grid)) or any(map(names_a_table, grid.headers.values()))
+        if not any(sections_with_coordinates(grid)) or any(map(has_glucose_and_time, grid.headers.values()))
     ]
     return [_blanked(grid) for grid in kept or document.grids]
 
@@ -48,31 +48,31 @@ def _blanked(grid: CellGrid) -> CellGrid:
     keep = [~column.contains(PAIR) for column in grid.columns]
     for row, table in sections_with_coordinates(grid):
         coordinates = coordinate_columns(table)
-        for at, slipped in enumerate(_slipped_cells(table, coordinates)):
-            keep[at][row + 1 : row + 1 + len(table)] &= ~slipped
-        for at in coordinates:
-            keep[at][row : row + 1 + len(table)] = False
+        for index, misplaced in enumerate(_misplaced_coordinates(table, coordinates)):
+            keep[index][row + 1 : row + 1 + len(table)] &= ~misplaced
+        for index in coordinates:
+            keep[index][row : row + 1 + len(table)] = False
     return CellGrid([column.where(kept) for column, kept in zip(grid.columns, keep, strict=True)], grid.name)
 
 
-def _slipped_cells(table: Table, coordinates: set[int]) -> Iterator[Bools]:
+def _misplaced_coordinates(table: Table, coordinates: set[int]) -> Iterator[Bools]:
     """Mark the coordinates that a stray or missing delimiter moved into another column."""
-    last_named = max(at for at, title in enumerate(table.header.titles) if title)
-    precise = [table[at].contains(_PRECISE) for at in coordinates]
+    last_named = max(index for index, title in enumerate(table.header.titles) if title)
+    precise = [table[index].contains(_PRECISE) for index in coordinates]
     irregular = np.any([~cells for cells in precise if cells.any()] or [np.zeros(len(table), bool)], axis=0)
     for column in table.columns[last_named + 1 :]:
         irregular |= column.filled
-    seen = np.concatenate([degrees(table[at][cells]) for at, cells in zip(coordinates, precise, strict=True)])
+    seen = np.concatenate([degrees(table[index][cells]) for index, cells in zip(coordinates, precise, strict=True)])
     near_seen = np.unique(np.round(seen * 10)[:, None] + [-1, 0, 1])
-    for at, column in enumerate(table.columns):
+    for index, column in enumerate(table.columns):
         suspect = irregular & column.contains(_PRECISE)
         suspect[suspect] = np.isin(np.round(degrees(column[suspect]) * 10), near_seen)
-        yield column.filled if at > last_named else suspect
+        yield column.filled if index > last_named else suspect
 
 
 def _write_records(document: Document, target: Path) -> None:
     (table,) = tables_with_coordinates(document)
-    paths = {table.header.titles[at] for at in coordinate_columns(table)}
+    paths = {table.header.titles[index] for index in coordinate_columns(table)}
     with target.open("w", encoding="utf-8") as written:
         written.write("[")
         for count, record in enumerate(document.records()):
@@ -81,16 +81,16 @@ def _write_records(document: Document, target: Path) -> None:
 
 
 def _blanked_record(record: JsonRecord, paths: set[str], table: Table) -> dict[str, Any]:
-    """A key that goes leaves a placeholder, so that the keys after it keep their positions."""
+    """Blank a record's coordinates. A removed key leaves a placeholder, so that later keys keep their positions."""
     return {
         f"removed {table.header.titles.index(key)}" if key in paths else key: (
-            None if key in paths or _gives_away_a_place(value) else value
+            None if key in paths or _contains_coordinates(value) else value
         )
         for key, value in record.items()
     }
 
 
-def _gives_away_a_place(value: Any) -> bool:
+def _contains_coordinates(value: Any) -> bool:
     if isinstance(value, str):
         return bool(re.search(PAIR, value))
     return isinstance(value, dict | list) and bool(

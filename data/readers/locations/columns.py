@@ -1,4 +1,4 @@
-"""Which columns of a table hold positions, and the positions in them."""
+"""Find the columns of a table that hold positions, and parse them."""
 
 import re
 
@@ -41,7 +41,7 @@ _SAMPLE_ROWS = 200
 
 
 def may_name_coordinates(header: Header) -> bool:
-    return bool(_worded(header, _LAT_WORDS)) or header.has(f"{_LAT}|{_PAIR_NAME}|{_UNMISTAKABLE}")
+    return bool(_titles_with_word(header, _LAT_WORDS)) or header.has(f"{_LAT}|{_PAIR_NAME}|{_UNMISTAKABLE}")
 
 
 def names_both_axes(header: Header) -> bool:
@@ -53,7 +53,7 @@ def position_columns(table: Table) -> tuple[int, ...]:
     lats, lons = table.header.find_all(_LAT), table.header.find_all(_LON)
     if lats and lons:
         return max(zip(lats, lons, strict=False), key=lambda pair: table[pair[0]].filled.any())
-    return next(((at,) for at in table.header.find_all(_PAIR_NAME) if _holds_pairs(table[at])), ())
+    return next(((index,) for index in table.header.find_all(_PAIR_NAME) if _holds_pairs(table[index])), ())
 
 
 def _holds_pairs(column: Column) -> bool:
@@ -62,13 +62,16 @@ def _holds_pairs(column: Column) -> bool:
 
 def coordinate_columns(table: Table) -> set[int]:
     """Return every column that gives away a place, also those that are not read, such as "Home latitude"."""
-    header, read = table.header, position_columns(table)
-    lats, lons = _worded(header, _LAT_WORDS), _worded(header, _LON_WORDS)
-    if not read and not (lats and lons) and not header.has(_UNMISTAKABLE):
+    header, parsed = table.header, position_columns(table)
+    lats, lons = _titles_with_word(header, _LAT_WORDS), _titles_with_word(header, _LON_WORDS)
+    if not parsed and not (lats and lons) and not header.has(_UNMISTAKABLE):
         return set()
     insulin = set(header.find_all("acting|insulin"))  # As in "Long-acting insulin".
-    others = {*header.find_all(f"{_LAT}|{_LON}|{_UNMISTAKABLE}"), *_worded(header, f"({_OTHER_PLACE_WORDS}).*")}
-    return {*read, *lats, *lons, *others} - insulin - set(header.find_all("time|date"))
+    others = {
+        *header.find_all(f"{_LAT}|{_LON}|{_UNMISTAKABLE}"),
+        *_titles_with_word(header, f"({_OTHER_PLACE_WORDS}).*"),
+    }
+    return {*parsed, *lats, *lons, *others} - insulin - set(header.find_all("time|date"))
 
 
 def logger_columns(table: Table) -> set[int]:
@@ -77,11 +80,11 @@ def logger_columns(table: Table) -> set[int]:
     return coordinates | set(table.header.find_all(f"{ACCURACY}|{_LOGGED}")) if coordinates else set()
 
 
-def _worded(header: Header, words: str) -> list[int]:
+def _titles_with_word(header: Header, words: str) -> list[int]:
     """Find the titles that have one of the words on its own, so that "startLat" counts and "Calculated" does not."""
     spaced = (re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title) for title in header.titles)
     split = (map(fold, re.findall(r"[^\W\d_]+", title)) for title in spaced)
-    return [at for at, parts in enumerate(split) if any(re.fullmatch(words, part) for part in parts)]
+    return [index for index, parts in enumerate(split) if any(re.fullmatch(words, part) for part in parts)]
 
 
 def positions(table: Table) -> tuple[Floats, Floats, list[Assumption]]:
@@ -89,46 +92,49 @@ def positions(table: Table) -> tuple[Floats, Floats, list[Assumption]]:
     match position_columns(table):
         case (lat, lon):
             _check_alignment(table, lat, lon)
-            return _axis(table, lat, "s|south"), _wrapped(_axis(table, lon, "w|west")), []
+            return _axis(table, lat, "s|south"), _signed_longitudes(_axis(table, lon, "w|west")), []
         case (both,):
             return _from_one_column(table[both], table.header.titles[both])
         case _:
             return np.full(len(table), np.nan), np.full(len(table), np.nan), []
 
 
-def _axis(table: Table, at: int, negative: str) -> Floats:
-    cells, name = table[at], table.header.names[at]
+def _axis(table: Table, index: int, negative: str) -> Floats:
+    cells, name = table[index], table.header.names[index]
     values = degrees(cells)
     if name.endswith(("e6", "e7")):
         values = from_e7(values) if name.endswith("7") else values / 1e6
     elif name.endswith("semicircles") or (name in ("positionlat", "positionlong") and np.any(np.abs(values) > 360)):
         values = from_semicircles(values)
     # Some loggers put the hemisphere in the next column.
-    if at + 1 < len(table.columns) and table[at + 1][:_SAMPLE_ROWS].says("[nsew]|north|south|east|west").any():
-        values = np.where(table[at + 1].says(negative), -np.abs(values), values)
+    if (
+        index + 1 < len(table.columns)
+        and table[index + 1][:_SAMPLE_ROWS].matches_keyword("[nsew]|north|south|east|west").any()
+    ):
+        values = np.where(table[index + 1].matches_keyword(negative), -np.abs(values), values)
     garbled = np.flatnonzero(np.isnan(values) & cells.filled)
     values[garbled[cells[garbled].contains(r"\d")]] = np.inf
     return values
 
 
-def _wrapped(lon: Floats) -> Floats:
-    """Some tables count longitude eastwards from 0 to 360."""
+def _signed_longitudes(lon: Floats) -> Floats:
+    """Convert longitudes that run eastwards from 0 to 360, as in some tables, to the range -180 to 180."""
     return lon if np.any(lon < 0) else np.where((lon > 180) & (lon <= 360), lon - 360, lon)
 
 
 def _check_alignment(table: Table, lat: int, lon: int) -> None:
     """Refuse 52,44,13,64, which would be read as 52 north, 44 east."""
-    after_last = max(at for at, title in enumerate(table.header.titles) if title) + 1
+    after_last = max(index for index, title in enumerate(table.header.titles) if title) + 1
     overflows = after_last < len(table.columns) and len(table) and table[after_last].filled.mean() > 0.3
-    if overflows and not any(table[at].contains("[.,]").any() for at in (lat, lon)):
+    if overflows and not any(table[index].contains("[.,]").any() for index in (lat, lon)):
         raise shifted_columns()
 
 
 def _from_one_column(cells: Column, title: str) -> tuple[Floats, Floats, list[Assumption]]:
     first, second = pairs(cells.without(r"(?i)^(SRID=\d+;)?POINT ?Z? ?"))
-    by_custom = cells.contains(r"^(SRID|POINT|\[)").any() and not fold(title).startswith("lat")
+    lon_first_notation = cells.contains(r"^(SRID|POINT|\[)").any() and not fold(title).startswith("lat")
     beyond_the_poles = (np.abs(first) > 90).sum() > (np.abs(second) > 90).sum()
-    lon_first = by_custom or beyond_the_poles or re.search("(lng|lon).*lat", fold(title))
+    lon_first = lon_first_notation or beyond_the_poles or re.search("(lng|lon).*lat", fold(title))
     text = f'The positions in "{title}" were read {"longitude" if lon_first else "latitude"} first.'
     lat, lon = (second, first) if lon_first else (first, second)
     return lat, lon, [Assumption("columns", text)]

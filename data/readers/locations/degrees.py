@@ -1,4 +1,4 @@
-"""Latitudes and longitudes as they are written. Whatever cannot be read is NaN."""
+"""Parse latitudes and longitudes. Whatever cannot be read is NaN."""
 
 import re
 import unicodedata
@@ -24,10 +24,10 @@ _SEXAGESIMAL = re.compile(
 def numbers(values: Sequence[Any]) -> Floats:
     """Read JSON or XML values, which may be numbers, text or absent."""
     try:
-        read = np.array(values, float)
+        parsed = np.array(values, float)
     except (TypeError, ValueError, OverflowError):
         return Column.of(values).numbers()
-    return np.where(np.isfinite(read), read, np.nan) if read.ndim == 1 else np.full(len(values), np.nan)
+    return np.where(np.isfinite(parsed), parsed, np.nan) if parsed.ndim == 1 else np.full(len(values), np.nan)
 
 
 def degrees(cells: Column) -> Floats:
@@ -37,23 +37,23 @@ def degrees(cells: Column) -> Floats:
     plain = dotted.contains(r"^-?\d{1,3}(\.\d+)?$")
     values[plain] = to_numpy(dotted[plain].cells.cast(pa.float64()))
     other = cells.filled & ~plain
-    values[other] = cells[other].map(_spelled_out)
+    values[other] = cells[other].map(_parse_sexagesimal)
     return values
 
 
-def _spelled_out(text: str) -> float:
+def _parse_sexagesimal(text: str) -> float:
     text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("−", "-")).lower().lstrip("'")
     text = re.sub(r"^\((.+)\)$|^(.+)-$", r"-\1\2", text)  # As spreadsheets can show a negative number.
     parts = _SEXAGESIMAL.fullmatch(text)
     if not parts:
         return number(text)
-    whole, minutes, seconds = (number(part or "0") for part in parts.groups()[1:4])
+    whole_degrees, minutes, seconds = (number(part or "0") for part in parts.groups()[1:4])
     sign = -1 if {parts[1], parts[5]} & set("sw-") else 1
-    return sign * (whole + minutes / 60 + seconds / 3600) if max(minutes, seconds) <= 60 else np.nan
+    return sign * (whole_degrees + minutes / 60 + seconds / 3600) if max(minutes, seconds) <= 60 else np.nan
 
 
 def from_e7(values: Floats) -> Floats:
-    """Google multiplies degrees by 10^7, and some exports wrote negative values as unsigned 32-bit numbers."""
+    """Convert Google's degrees times 10^7. Some exports wrote negative values as unsigned 32-bit numbers."""
     return np.where(values > 1_800_000_000, values - 2**32, values) / 1e7
 
 

@@ -1,4 +1,4 @@
-"""Several devices on one account. A tablet left at home must not pull the track back and forth."""
+"""Resolve conflicts between devices on one account, so that a tablet left at home does not distort the track."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ _MAX_SILENCE_S = 12 * 3600
 
 
 def contradicting(fixes: Fixes, device: Ints) -> Bools:
-    """Mark the fixes that lie elsewhere than the device that is carried about at that time.
+    """Mark the fixes that contradict the device that the person was carrying at the time.
 
     That device is chosen day by day, since people change phones and leave the old one in a drawer.
     """
@@ -35,22 +35,22 @@ def contradicting(fixes: Fixes, device: Ints) -> Bools:
 
 
 def _days_moved(fixes: Fixes) -> Ints:
-    good = _good(fixes)
+    good = _accurate_fixes(fixes)
     days, starts = np.unique(good.time_s // DAY_S, return_index=True)
     points = in_space(good.lat, good.lon)
     return days[distance_m(np.maximum.reduceat(points, starts), np.minimum.reduceat(points, starts)) > _MOVED_M]
 
 
 def _overruled(fixes: Fixes, device: Ints, ranked: list[int]) -> Bools:
-    """Check each device against those that rank above it."""
+    """Mark the fixes that contradict a device of higher rank."""
     trusted = device == ranked[0]
     for code in ranked[1:]:
-        own = device == code
-        trusted[own] = ~_elsewhere(fixes[own], _good(fixes[trusted]))
+        is_this_device = device == code
+        trusted[is_this_device] = ~_elsewhere(fixes[is_this_device], _accurate_fixes(fixes[trusted]))
     return ~trusted
 
 
-def _good(fixes: Fixes) -> Fixes:
+def _accurate_fixes(fixes: Fixes) -> Fixes:
     """Return the accurate fixes, or the first if there are none."""
     accurate = ~(fixes.accuracy_m > _GOOD_ACCURACY_M)
     return fixes[accurate] if accurate.any() else fixes[:1]

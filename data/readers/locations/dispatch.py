@@ -9,7 +9,7 @@ from ..dispatch import find_draft
 from ..document import Document
 from ..errors import NotAnExportError, UnknownTableError
 from ..formats import generic
-from ..formats.generic_columns import names_a_table
+from ..formats.generic_columns import has_glucose_and_time
 from ..options import ColumnMapping, ReadOptions
 from . import mixed_tables, tables
 from .assembly import assemble
@@ -33,17 +33,17 @@ def read(path: Path, options: ReadOptions, remembered: Mapping[str, ColumnMappin
 def _read_tables(
     document: Document, options: ReadOptions, remembered: Mapping[str, ColumnMapping], *, packed: bool
 ) -> list[TrackDraft]:
-    found = tables_with_coordinates(document)
-    if not found:
+    coordinate_tables = tables_with_coordinates(document)
+    if not coordinate_tables:
         return []
-    tables.check_last_position(found[-1], "".join(grid.open_cell for grid in document.grids))
+    tables.check_last_position(coordinate_tables[-1], "".join(grid.unterminated_cell for grid in document.grids))
     try:
         glucose = find_draft(document, options, remembered, packed=packed)
     except NotAnExportError:
-        return tables.read(found, options)
+        return tables.read(coordinate_tables, options)
     except UnknownTableError:
         # To read the positions alone would lose the readings in silence, so the question about columns comes first.
-        awaits_answer = options.columns or any(names_a_table(table.header) for table in found)
-        return [] if awaits_answer else tables.read(found, options)
+        awaits_answer = options.columns or any(has_glucose_and_time(table.header) for table in coordinate_tables)
+        return [] if awaits_answer else tables.read(coordinate_tables, options)
     layout = generic.find_layout(document, options.columns, remembered) if glucose.source == generic.SOURCE else None
-    return mixed_tables.read(found, glucose, layout, options)
+    return mixed_tables.read(coordinate_tables, glucose, layout, options)

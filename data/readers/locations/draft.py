@@ -1,4 +1,4 @@
-"""What a format finds in a location file. Unusable entries are counted here, the same way for every format."""
+"""A location reader's output. Unusable entries are counted here, the same way for every format."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -58,9 +58,9 @@ class TrackDraft:
         cells = values if isinstance(values, Column) else Column.of(values)
         stamps, assumptions = read_stamps(cells, self.options.date_order)
         self.assumptions += assumptions
-        return self.placed_in_time(stamps)
+        return self.localise(stamps)
 
-    def placed_in_time(self, stamps: Stamps) -> Instants:
+    def localise(self, stamps: Stamps) -> Instants:
         """Give a zone to the times that have none, and say which."""
         zone = zone_named(self.options.zone) if self.options.zone and not self.in_utc else None
         if stamps.lacks_zone.any():
@@ -136,7 +136,7 @@ class TrackDraft:
 
 
 class Drafts(dict[str, TrackDraft]):
-    """A draft for each person of a file, made when they are first met. "" stands for nobody in particular."""
+    """A draft for each person in a file, created on first use. The key "" is for entries that name nobody."""
 
     def __init__(self, blank: Callable[[], TrackDraft]) -> None:
         self.blank = blank

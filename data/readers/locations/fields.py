@@ -1,4 +1,4 @@
-"""Fields of JSON entries, whose shape is never certain."""
+"""Read fields of JSON entries, tolerating any shape."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any

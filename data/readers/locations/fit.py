@@ -30,7 +30,7 @@ _FIELDS = {
 _Messages = dict[str, list[tuple[Any, ...]]]
 
 
-def holds(document: Document) -> bool:
+def detect(document: Document) -> bool:
     return document.kind is Kind.FIT
 
 
@@ -41,7 +41,7 @@ def read(document: Document, options: ReadOptions) -> list[TrackDraft]:
     if ("course",) in messages["file_id"]:  # Its times are made up, to pace the rider.
         draft.skipped[PLANNED] += len(records)
         return [draft]
-    counted_s, lat, lon, accuracy_m = (numbers([record[at] for record in records]) for at in range(4))
+    counted_s, lat, lon, accuracy_m = (numbers([record[index] for record in records]) for index in range(4))
     mode, virtual = np.full(len(records), TravelMode.UNKNOWN), np.zeros(len(records), bool)
     # A triathlon has a session for each sport. A recording that was never closed has none.
     sessions = messages["session"] or [(0, *sport) for sport in messages["sport"][:1]]
@@ -82,7 +82,7 @@ def _messages(document: Document) -> _Messages:
 
 
 def _offsets_min(messages: _Messages) -> Floats:
-    """The closing message gives one moment both in UTC and on the device's clock."""
+    """Return each record's UTC offset, from the closing message, which has one moment in UTC and local time."""
     stated_min = [(local_s - utc_s) / 60 for utc_s, local_s in messages["activity"] if utc_s and local_s]
     possible = len(set(stated_min)) == 1 and abs(stated_min[0]) <= MAX_OFFSET_MIN
     return np.full(len(messages["record"]), round(stated_min[0] / 15) * 15 if possible else np.nan, float)

@@ -1,4 +1,4 @@
-"""The location formats that have a mark of their own. Tables have none, and take what is left."""
+"""Detect the location formats that have a signature. Whatever matches none is searched for tables."""
 
 from collections.abc import Callable
 
@@ -10,20 +10,20 @@ from .draft import TrackDraft
 Reader = Callable[[Document, ReadOptions], list[TrackDraft]]
 
 _FORMATS: tuple[tuple[Callable[[Document], bool], Reader], ...] = (
-    (takeout.holds_records, takeout.read_records),
-    (takeout.holds_semantic_history, takeout.read_semantic_history),
-    (timeline.holds, timeline.read),
-    (takeout.holds_leftovers, takeout.read_leftovers),
-    (geojson.holds, geojson.read),
-    (owntracks.holds, owntracks.read),
-    (gpx.holds, gpx.read),
-    (kml.holds, kml.read),
-    (tcx.holds, tcx.read),
-    (fit.holds, fit.read),
-    (geolife.holds, geolife.read),
+    (takeout.detect_records, takeout.read_records),
+    (takeout.detect_semantic_history, takeout.read_semantic_history),
+    (timeline.detect, timeline.read),
+    (takeout.detect_leftovers, takeout.read_leftovers),
+    (geojson.detect, geojson.read),
+    (owntracks.detect, owntracks.read),
+    (gpx.detect, gpx.read),
+    (kml.detect, kml.read),
+    (tcx.detect, tcx.read),
+    (fit.detect, fit.read),
+    (geolife.detect, geolife.read),
 )
 
 
 def reader_for(document: Document) -> Reader | None:
     """Recognise a format from the beginning of a file alone."""
-    return next((read for holds, read in _FORMATS if holds(document)), None)
+    return next((read for detect, read in _FORMATS if detect(document)), None)

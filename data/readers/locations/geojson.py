@@ -29,7 +29,7 @@ _ROLES = {
 }
 
 
-def holds(document: Document) -> bool:
+def detect(document: Document) -> bool:
     return _path_of_features(document) is not None
 
 
@@ -49,8 +49,8 @@ def read(document: Document, options: ReadOptions) -> list[TrackDraft]:
     drafts = Drafts(lambda: TrackDraft("Overland" if path == _OVERLAND else "GeoJSON", options, _ADVICE))
     for batch in entries(document, path):
         features = _with_roles(batch)
-        for person, own in by_person(features, field(features, "person")).items():
-            _read_features(own, drafts[person])
+        for person, person_features in by_person(features, field(features, "person")).items():
+            _read_features(person_features, drafts[person])
     return drafts.all()
 
 
@@ -85,15 +85,15 @@ def _points(feature: JsonRecord, draft: TrackDraft) -> Iterator[Point]:
     shape, positions = feature["geometry"].get("type"), feature["geometry"].get("coordinates")
     mode, times = _mode(feature["mode"]), feature["times"] or feature["time"]
     if shape == "Point":
-        lon, lat, _, own_time = _padded(positions)
-        yield feature["time"] or own_time, lat, lon, feature["accuracy"], mode, feature["device"]
+        lon, lat, _, coordinate_time = _padded(positions)
+        yield feature["time"] or coordinate_time, lat, lon, feature["accuracy"], mode, feature["device"]
     elif shape in ("LineString", "MultiPoint", "MultiLineString") and isinstance(positions, list):
         if shape == "MultiLineString":
-            positions, times = _flat(positions), _flat(times)
+            positions, times = _flatten(positions), _flatten(times)
         matched = isinstance(times, list) and len(times) == len(positions)
         for position, time in zip(positions, times if matched else [None] * len(positions), strict=True):
-            lon, lat, _, own_time = _padded(position)
-            yield time or own_time, lat, lon, None, mode, feature["device"]
+            lon, lat, _, coordinate_time = _padded(position)
+            yield time or coordinate_time, lat, lon, None, mode, feature["device"]
     else:
         draft.skipped[PLANNED if shape else NO_POSITION] += 1
 
@@ -103,7 +103,7 @@ def _padded(position: Any) -> list[Any]:
     return [*position, None, None, None, None][:4] if isinstance(position, list) else [None] * 4
 
 
-def _flat(lines: Any) -> list[Any]:
+def _flatten(lines: Any) -> list[Any]:
     return (
         [value for line in lines if isinstance(line, list) for value in line] or lines
         if isinstance(lines, list)
@@ -112,7 +112,7 @@ def _flat(lines: Any) -> list[Any]:
 
 
 def _mode(words: Any) -> TravelMode:
-    """Overland lists several, as in driving and stationary at a red light."""
+    """Return the first known travel mode. Overland lists several, as in driving and stationary at a red light."""
     return (
         next(filter(None, map(mode_named, words)), TravelMode.UNKNOWN) if isinstance(words, list) else mode_named(words)
     )

@@ -12,7 +12,7 @@ _HEADER_LINES = 6
 _HEADER = Header(("lat", "lon", "zero", "altitude", "days", "date", "time"))
 
 
-def holds(document: Document) -> bool:
+def detect(document: Document) -> bool:
     return document.head.startswith(b"Geolife trajectory")
 
 
@@ -22,5 +22,5 @@ def read(document: Document, options: ReadOptions) -> list[TrackDraft]:
     if len(grid.columns) >= len(_HEADER.titles):
         table = Table(_HEADER, grid.columns).rows(grid.cells_filled > 0)
         stamps, _ = read_stamps(table["^date$"].joined(table["^time$"]), None)
-        draft.add_fixes(draft.placed_in_time(stamps), degrees(table["^lat$"]), degrees(table["^lon$"]))
+        draft.add_fixes(draft.localise(stamps), degrees(table["^lat$"]), degrees(table["^lon$"]))
     return [draft]

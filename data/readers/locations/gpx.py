@@ -13,7 +13,7 @@ from .words import mode_named
 _ACCURACY_TAGS = {"hAcc", "hacc", "accuracy", "Accuracy", "horizontalAccuracy"}
 
 
-def holds(document: Document) -> bool:
+def detect(document: Document) -> bool:
     return document.xml_root == "gpx"
 
 
@@ -27,8 +27,8 @@ def _points(document: Document, draft: TrackDraft) -> Iterator[Point]:
     typed_track, mode, unknown = None, TravelMode.UNKNOWN, TravelMode.UNKNOWN
     for node, above in read_branches(document.chunks(), {"trkpt", "type", "wpt", "rtept"}):
         if node.tag == "trkpt":
-            own_mode = mode if typed_track in above else unknown
-            yield node.findtext("time"), node.get("lat"), node.get("lon"), _accuracy(node), own_mode
+            point_mode = mode if typed_track in above else unknown
+            yield node.findtext("time"), node.get("lat"), node.get("lon"), _accuracy(node), point_mode
         elif node.tag != "type":
             draft.skipped[PLANNED] += 1
         elif above[-1].tag == "trk":

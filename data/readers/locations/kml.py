@@ -14,7 +14,7 @@ from .words import mode_named, tag_named
 _MODE_FIELDS = ("type", "category", "activity")
 
 
-def holds(document: Document) -> bool:
+def detect(document: Document) -> bool:
     return document.xml_root == "kml"
 
 
@@ -51,7 +51,7 @@ def read(document: Document, options: ReadOptions) -> list[TrackDraft]:
 
 
 def _read_track(track: Node, mode: TravelMode, draft: TrackDraft) -> None:
-    """The nth time belongs to the nth position, whether they alternate or come in two blocks."""
+    """Add a track's fixes. The nth time goes with the nth position, whether they alternate or form two blocks."""
     times, positions = ([node.text for node in track.findall(tag)] for tag in ("when", "coord"))
     track.clear()
     if times and positions and len(times) != len(positions):
@@ -65,7 +65,7 @@ def _add_fixes(times: list[str | None], positions: list[str | None], mode: Trave
 
 
 def _instants(times: list[str | None], draft: TrackDraft) -> Instants:
-    """KML allows a bare year, month or day, which says too little."""
+    """Parse times, ignoring a bare year, month or day, which KML allows but which is too coarse."""
     return draft.instants([text if text and ":" in text else None for text in times])
 
 

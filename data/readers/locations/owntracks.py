@@ -20,7 +20,7 @@ _PATHS = ("data.item", "locations.item", "item", "")
 _HEAD_BYTES = 65_536
 
 
-def holds(document: Document) -> bool:
+def detect(document: Document) -> bool:
     head = document.head[:_HEAD_BYTES]
     if document.kind is Kind.TEXT:
         return b'"_type"' in head and bool(_LINE.search(head))
@@ -38,19 +38,19 @@ def read(document: Document, options: ReadOptions) -> list[TrackDraft]:
         # Transitions and waypoints have coordinates too, but those of a region.
         located = [message for message in messages if message.get("_type") == "location"]
         drafts[""].skipped[OTHER_ENTRIES] += len(messages) - len(located)
-        for person, own in by_person(located, [_user(message) for message in located]).items():
+        for person, person_messages in by_person(located, [_user(message) for message in located]).items():
             drafts[person].add_fixes(
-                drafts[person].instants(field(own, "tst")),
-                numbers(field(own, "lat")),
-                numbers(field(own, "lon")),
-                accuracy_m=numbers(field(own, "acc")),
-                device=Column.of(field(own, "device", "topic", "tid")),
+                drafts[person].instants(field(person_messages, "tst")),
+                numbers(field(person_messages, "lat")),
+                numbers(field(person_messages, "lon")),
+                accuracy_m=numbers(field(person_messages, "acc")),
+                device=Column.of(field(person_messages, "device", "topic", "tid")),
             )
     return drafts.all()
 
 
 def _user(message: JsonRecord) -> object:
-    """A topic reads owntracks/user/device."""
+    """Return the message's user name, or else the user in its topic, which reads owntracks/user/device."""
     return message.get("username") or "".join(str(message.get("topic", "")).split("/")[1:2])
 
 

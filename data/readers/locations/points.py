@@ -1,4 +1,4 @@
-"""Points that come one at a time, handed to a draft in batches."""
+"""Add a stream of points to a draft in batches."""
 
 from collections.abc import Iterable
 from itertools import islice

@@ -1,4 +1,4 @@
-"""A copy of an export without its coordinates. The copy is read back, and kept only if it gives the same readings."""
+"""Copy an export without its coordinates. The copy is read back, and kept only if it gives the same readings."""
 
 import shutil
 import zipfile
@@ -35,15 +35,15 @@ def copy(source: Path, target: Path, options: ReadOptions, remembered: _Remember
                 _copy_archive(document, written, options, remembered)
             else:
                 _copy_export(document, written)
-            if _same(expected, readings.read(written, options, remembered)) and not tracks.read(
+            if _same_recordings(expected, readings.read(written, options, remembered)) and not tracks.read(
                 written, options, remembered
             ):
                 shutil.move(written, target)
                 return
-    raise _not_sure()
+    raise _cannot_remove_error()
 
 
-def _not_sure() -> UnreadableFileError:
+def _cannot_remove_error() -> UnreadableFileError:
     return UnreadableFileError("The locations in this file cannot be removed without changing its readings.")
 
 
@@ -65,7 +65,7 @@ def _copy_archive(archive: Document, target: Path, options: ReadOptions, remembe
 def _copy_export(document: Document, target: Path) -> None:
     # Older versions of Apple Health wrote the routes of workouts into the export itself.
     if document.kind is Kind.XML and mentions(r"\s(lat|latitude)\s*=|<(lat|latitude)>", document.chunks()):
-        raise _not_sure()
+        raise _cannot_remove_error()
     if tables_with_coordinates(document):
         write_blanked(document, target)
         return
@@ -73,14 +73,14 @@ def _copy_export(document: Document, target: Path) -> None:
         shutil.copyfileobj(stream, written)
 
 
-def _same(expected: list[Recording], found: list[Recording]) -> bool:
-    return len(expected) == len(found) and all(map(_same_recording, expected, found))
+def _same_recordings(expected: list[Recording], actual: list[Recording]) -> bool:
+    return len(expected) == len(actual) and all(map(_same_recording, expected, actual))
 
 
-def _same_recording(one: Recording, other: Recording) -> bool:
+def _same_recording(expected: Recording, actual: Recording) -> bool:
     described: Callable[[Recording], object] = attrgetter("id", "source", "unit", "identity", "devices", "real_dates")
-    parts = ((one.readings, other.readings), (one.logbook, other.logbook))
+    parts = ((expected.readings, actual.readings), (expected.logbook, actual.logbook))
     columns = ((getattr(a, column.name), getattr(b, column.name)) for a, b in parts for column in fields(a))
-    return described(one) == described(other) and all(
+    return described(expected) == described(actual) and all(
         np.array_equal(a, b, equal_nan=a.dtype.kind == "f") for a, b in columns
     )

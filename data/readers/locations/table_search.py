@@ -11,7 +11,7 @@ from ..column import Column
 from ..decoding import CHUNK_BYTES
 from ..document import Document, Kind
 from ..errors import UnreadableFileError, cut_off
-from ..formats.generic_columns import opens_another_table
+from ..formats.generic_columns import is_another_header
 from ..json_records import JsonRecord, tabulate
 from ..table import CellGrid, Header, Table
 from .columns import coordinate_columns, may_name_coordinates, names_both_axes
@@ -59,9 +59,7 @@ def sections_with_coordinates(grid: CellGrid) -> Iterator[tuple[int, Table]]:
 
 def _ends_table(line: Header, header: Header, rows_below: int) -> bool:
     """Tell a further header from a remark, and from a row of units just below the first."""
-    return names_both_axes(line) or (
-        rows_below > 1 and (line.names == header.names or opens_another_table(line, header))
-    )
+    return names_both_axes(line) or (rows_below > 1 and (line.names == header.names or is_another_header(line, header)))
 
 
 def _mentions_coordinates(document: Document) -> bool:
@@ -91,6 +89,7 @@ def _workbook_mentions_coordinates(document: Document) -> bool:
 
 
 def mentions(pattern: str, chunks: Iterable[bytes]) -> bool:
+    """Tell whether the pattern occurs in a stream of text, whatever the letter case."""
     rest = b""
     for chunk in chunks:
         if Column.of([(rest + chunk).decode(errors="ignore") + "|"]).contains(pattern)[0]:
@@ -100,7 +99,7 @@ def mentions(pattern: str, chunks: Iterable[bytes]) -> bool:
 
 
 def _json_tables(document: Document) -> list[Table]:
-    """Nested keys become further columns, after those of the top level."""
+    """Return the records as a table if they hold coordinates. Nested keys follow the top-level columns."""
     keys = Header(())
     with suppress(UnreadableFileError):  # Only a fault in a location file is reported, and that is met again below.
         keys = Header(_nested_keys(islice(document.records(), _SAMPLE_RECORDS)))

@@ -46,28 +46,34 @@ def read(tables: Sequence[Table], options: ReadOptions) -> list[TrackDraft]:
 
 def _stacked(parts: list[Table]) -> Table:
     """Join the parts between repeated headers, and leave out the rows without a digit, which hold no data."""
-    table = replace(parts[0], columns=[Column.concatenate(c) for c in zip(*(p.columns for p in parts), strict=True)])
-    wordy = np.arange(len(table))
+    table = replace(
+        parts[0], columns=[Column.concatenate(pieces) for pieces in zip(*(part.columns for part in parts), strict=True)]
+    )
+    without_digits = np.arange(len(table))
     for column in table.columns:
-        wordy = wordy[~column[wordy].contains(r"\d")]
-    return table.rows(~np.isin(np.arange(len(table)), wordy))
+        without_digits = without_digits[~column[without_digits].contains(r"\d")]
+    return table.rows(~np.isin(np.arange(len(table)), without_digits))
 
 
 def _read_table(table: Table, sheet: str, drafts: Drafts, options: ReadOptions) -> None:
     lat, lon, notes = positions(table)
     header = table.header
-    span = [at for at in (header.find(_START), header.find(_END)) if at is not None and _holds_times(table[at])]
+    span = [
+        index for index in (header.find(_START), header.find(_END)) if index is not None and _holds_times(table[index])
+    ]
     is_visits = len(span) == 2
-    used = [(at, None) for at in span] if is_visits else [_time_columns(table)]
+    used = [(index, None) for index in span] if is_visits else [_time_columns(table)]
     stamps, date_notes = _stamps(table, used, options)
-    titles = [header.title(at) for at in (*(at for pair in used for at in pair[::-1]), *position_columns(table))]
+    titles = [
+        header.title(index) for index in (*(index for pair in used for index in pair[::-1]), *position_columns(table))
+    ]
     listing = ", ".join(f'"{title}"' for title in titles if title)
     notes = [Assumption("columns", f"Times and positions were taken from {listing}."), *notes, *date_notes]
     accuracy_m, modes = table[ACCURACY].numbers(), table[_MODE].map(mode_named, np.uint8)
     for person, rows in _people(table, sheet, is_visits=is_visits).groups():
         draft = drafts[person]
         draft.assumptions += notes
-        when: list[Instants] = [draft.placed_in_time(part[rows]) for part in stamps]
+        when: list[Instants] = [draft.localise(part[rows]) for part in stamps]
         if is_visits:
             names = table[_PLACE][rows].cells.to_pylist()
             draft.add_visits(when[0], when[1], lat[rows], lon[rows], names=names, tags=list(map(tag_named, names)))
@@ -76,20 +82,24 @@ def _read_table(table: Table, sheet: str, drafts: Drafts, options: ReadOptions) 
             draft.add_fixes(when[0], lat[rows], lon[rows], accuracy_m=accuracy_m[rows], mode=modes[rows], device=device)
 
 
-def check_last_position(table: Table, open_cell: str) -> None:
+def check_last_position(table: Table, unterminated_cell: str) -> None:
     """A file cut inside its last coordinate would end in a leap that never happened: 13.6 for 13.6439."""
-    for at in position_columns(table) if open_cell else ():
-        cells = table[at][table[at].filled][-_SAMPLE_ROWS:]
+    for index in position_columns(table) if unterminated_cell else ():
+        cells = table[index][table[index].filled][-_SAMPLE_ROWS:]
         decimals = cells.map(lambda text: len("".join(re.findall(r"[.,](\d+)$", text))), int)
-        if len(cells) > 1 and cells.at(len(cells) - 1) == open_cell and decimals[-1] < min(3, decimals[:-1].min() - 1):
+        if (
+            len(cells) > 1
+            and cells.at(len(cells) - 1) == unterminated_cell
+            and decimals[-1] < min(3, decimals[:-1].min() - 1)
+        ):
             raise cut_off("its last position is incomplete")
 
 
 def _people(table: Table, sheet: str, *, is_visits: bool) -> Column:
-    at = next((at for at in table.header.find_all(_USER) if table[at].filled.any()), person_column(table))
-    if at is None or (is_visits and table.header.names[at] in ("id", "name")):
+    index = next((index for index in table.header.find_all(_USER) if table[index].filled.any()), person_column(table))
+    if index is None or (is_visits and table.header.names[index] in ("id", "name")):
         return Column.repeated(sheet, len(table))
-    return people_of(table[at])
+    return people_of(table[index])
 
 
 def _sample(column: Column) -> Column:
@@ -101,15 +111,15 @@ def _holds_times(column: Column) -> bool:
 
 
 def _time_columns(table: Table) -> tuple[int | None, int | None]:
-    """Return the column of the time and, if it stands apart, that of the date. An instant beats a clock time."""
+    """Return the column of the time and, if it stands apart, that of the date. A time with a zone is preferred."""
     header, logged = table.header, logger_columns(table)
-    for at, column in enumerate(table.columns):
-        if at not in logged and not re.search(_NOT_THE_FIXS_TIME, header.names[at]) and _holds_times(column):
-            sample, name = _sample(column), header.names[at]
+    for index, column in enumerate(table.columns):
+        if index not in logged and not re.search(_NOT_THE_FIXS_TIME, header.names[index]) and _holds_times(column):
+            sample, name = _sample(column), header.names[index]
             pattern = r"\d[ T]\d+:\d\d" if re.search(IN_UTC, name) else _WITH_ZONE
             if sample.contains(pattern + (r"|^\d{9,}([.,]\d+)?$" if re.search(_UNIX, name) else "")).mean() > 0.5:
-                return at, None
-    rest = [Column.blank(len(table)) if at in logged else column for at, column in enumerate(table.columns)]
+                return index, None
+    rest = [Column.blank(len(table)) if index in logged else column for index, column in enumerate(table.columns)]
     return time_columns(replace(table, columns=rest), table[position_columns(table)[0]]) or (None, None)
 
 

@@ -27,10 +27,10 @@ _BACKUP_NOTE = re.compile(rb"encrypted[^.]*Timeline|Timeline[^.]*encrypted", re.
 _MAX_NOTE_BYTES = 1_000
 
 
-def holds_records(document: Document) -> bool:
+def detect_records(document: Document) -> bool:
     paths = document.json_paths
-    own = {f"locations.item.{key}" for key in ("latitudeE7", "timestampMs", "deviceTag")}
-    return bool(own & set(paths)) or set(paths) in ({"", "locations"}, {"", "locations", "locations.item"})
+    record_paths = {f"locations.item.{key}" for key in ("latitudeE7", "timestampMs", "deviceTag")}
+    return bool(record_paths & set(paths)) or set(paths) in ({"", "locations"}, {"", "locations", "locations.item"})
 
 
 def read_records(document: Document, options: ReadOptions) -> list[TrackDraft]:
@@ -46,7 +46,7 @@ def read_records(document: Document, options: ReadOptions) -> list[TrackDraft]:
     return [draft]
 
 
-def holds_semantic_history(document: Document) -> bool:
+def detect_semantic_history(document: Document) -> bool:
     return "timelineObjects" in document.json_paths
 
 
@@ -78,13 +78,14 @@ def _span(records: list[JsonRecord], draft: TrackDraft) -> tuple[Instants, Insta
 
 
 def _position(visits: list[JsonRecord]) -> tuple[Floats, Floats]:
-    """A visit to a place that Google could not name may still have a centre."""
+    """Return each visit's coordinates, or its centre where Google could not name the place."""
     lat = field(visits, "location.latitudeE7", "centerLatE7")
     lon = field(visits, "location.longitudeE7", "centerLngE7")
     return from_e7(numbers(lat)), from_e7(numbers(lon))
 
 
-def holds_leftovers(document: Document) -> bool:
+def detect_leftovers(document: Document) -> bool:
+    """Recognise the settings, edits and backup notice that recent exports hold in place of a history."""
     if document.kind is Kind.TEXT:
         return document.size_bytes < _MAX_NOTE_BYTES and bool(_BACKUP_NOTE.search(document.head))
     keys = _LEFTOVER_KEYS & set(document.json_paths)

@@ -10,7 +10,7 @@ from .points import Point, add_points
 from .words import mode_named
 
 
-def holds(document: Document) -> bool:
+def detect(document: Document) -> bool:
     return document.xml_root == "TrainingCenterDatabase"
 
 

@@ -19,7 +19,7 @@ _ADVICE = "Check that Timeline is turned on in Google Maps, and export it again 
 _CONTENT = ("visit", "activity", "timelinePath")
 
 
-def holds(document: Document) -> bool:
+def detect(document: Document) -> bool:
     paths = set(document.json_paths)
     on_ios = {"item.startTime", "item.endTime"} <= paths and paths & {
         "item.visit.topCandidate",
@@ -37,10 +37,12 @@ def read(document: Document, options: ReadOptions) -> list[TrackDraft]:
     written_in_another_zone = False
     for segments in entries(document, "item" if on_ios else "semanticSegments.item"):
         start, end = (draft.instants(field(segments, key)) for key in ("startTime", "endTime"))
-        own_min = numbers(field(segments, "startTimeTimezoneUtcOffsetMinutes"))
-        stated = np.abs(own_min) <= MAX_OFFSET_MIN
-        written_in_another_zone |= bool(np.any(stated & (np.abs(own_min - start.offset_min) > 0)))
-        _read_segments(segments, replace(start, offset_min=np.where(stated, own_min, start.offset_min)), end, draft)
+        stated_offset_min = numbers(field(segments, "startTimeTimezoneUtcOffsetMinutes"))
+        stated = np.abs(stated_offset_min) <= MAX_OFFSET_MIN
+        written_in_another_zone |= bool(np.any(stated & (np.abs(stated_offset_min - start.offset_min) > 0)))
+        _read_segments(
+            segments, replace(start, offset_min=np.where(stated, stated_offset_min, start.offset_min)), end, draft
+        )
     if not on_ios:
         for signals in entries(document, "rawSignals.item"):
             _read_signals(signals, draft)
@@ -68,11 +70,13 @@ def _read_segments(segments: list[JsonRecord], start: Instants, end: Instants, d
 
     paths = [objects(path) for path in field(segments, "timelinePath")]
     points = [point for path in paths for point in path]
-    own = draft.instants(field(points, "time"))
+    point_times = draft.instants(field(points, "time"))
     block = start[np.repeat(np.arange(len(paths)), [len(path) for path in paths])]
     counted_s = block.time_s + 60 * numbers(field(points, "durationMinutesOffsetFromStartTime"))
-    untimed = np.isnan(own.time_s)
-    when = Instants(np.where(untimed, counted_s, own.time_s), np.where(untimed, block.offset_min, own.offset_min))
+    untimed = np.isnan(point_times.time_s)
+    when = Instants(
+        np.where(untimed, counted_s, point_times.time_s), np.where(untimed, block.offset_min, point_times.offset_min)
+    )
     draft.add_fixes(when, *pairs(Column.of(field(points, "point"))))
 
 

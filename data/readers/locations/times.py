@@ -33,7 +33,7 @@ class Instants:
 
 
 def read_stamps(cells: Column, order: DateOrder | None) -> tuple[Stamps, list[Assumption]]:
-    """Read times of any spelling. A column of dates without a time of day places nothing, and reads as empty."""
+    """Read times of any spelling. A column of dates without a time of day is too coarse, and reads as empty."""
     if (stamps := _iso_stamps(cells)) is not None:
         assumptions: list[Assumption] = []
     else:
@@ -63,7 +63,10 @@ def _iso_stamps(cells: Column) -> Stamps | None:
 
 def _offset_min(ending: str) -> float:
     parts = _OFFSET.search(ending)
-    return int(parts[1] + "1") * (int(parts[2]) * 60 + int(parts[3] or 0)) if parts else np.nan
+    if not parts:
+        return np.nan
+    minutes = int(parts[2]) * 60 + int(parts[3] or 0)
+    return -minutes if parts[1] == "-" else minutes
 
 
 def to_instants(stamps: Stamps, zone: ZoneInfo | None) -> Instants:

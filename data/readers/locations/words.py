@@ -1,4 +1,4 @@
-"""What the words of apps mean: ways of moving, and kinds of place."""
+"""Map the labels that apps use to travel modes and place tags."""
 
 import re
 from functools import lru_cache
