@@ -20,8 +20,8 @@ from ..data.models.forecast import shipped_forecaster
 from .inputs import chosen_period
 
 REPLAY_COLUMNS = ("id", "time", "p05_30", "p50_30", "p95_30", "p05_60", "p50_60", "p95_60", "low_risk_30", "alert")
-_NAMES = [f"p{round(100 * level):02}" for level in QUANTILES]
-_DAYS_AT_ONCE = 365
+_QUANTILE_NAMES = [f"p{round(100 * level):02}" for level in QUANTILES]
+_BATCH_DAYS = 365
 
 
 def forecast(
@@ -45,41 +45,41 @@ def outlook_at(recording: Recording, at: datetime | None, sensitivity: str, peri
     elif at.tzinfo and not readings.zone_known:
         raise GlucoscopeError("The file's times have no zone. Give the time without an offset, or give the zone too.")
     else:
-        whole = Period.covering(readings.time)
-        if (at.date() - whole.last).days > 1 or (whole.first - at.date()).days > 1:
+        extent = Period.covering(readings.time)
+        if (at.date() - extent.last).days > 1 or (extent.first - at.date()).days > 1:
             raise NotEnoughDataError(
-                f"There are no readings at that time; the data covers {days_text(whole.first, whole.last)}."
+                f"There are no readings at that time; the data covers {days_text(extent.first, extent.last)}."
             )
         clock = (at.astimezone(UTC) if at.tzinfo else at).replace(tzinfo=None)
-    # A day either way holds the moment in any zone.
+    # A day on each side contains the moment, whatever the time zone.
     replay = Replay.of(
         shipped_forecaster(), readings, recording.logbook, Span(clock - timedelta(1), clock + timedelta(1))
     )
     outlook = Outlook.at(replay, replay.row_at(at) if at else len(replay.timeline) - 1, Sensitivity(sensitivity))
     if outlook.forecast is None:
         low = outlook.concern is Concern.LOW_NOW
-        now = (
+        low_text = (
             f"{outlook.headline(live=False)}. {outlook.sentence(recording.unit or Unit.MGDL, live=False)} "
             if low
             else ""
         )
-        raise NotEnoughDataError(now + outlook.why_none)
+        raise NotEnoughDataError(low_text + outlook.why_none)
     return outlook
 
 
 def describe_outlook(outlook: Outlook) -> dict[str, Any]:
-    made = outlook.replay.from_row(outlook.row)
+    result = outlook.replay.from_row(outlook.row)
     return {
         "at": outlook.moment.isoformat(),
         "glucose_mgdl": float(outlook.reading.glucose_mgdl[0]),
-        "low_now": bool(made.low_now[0]),
-        "low_risk_30": round(float(made.risk_30[0]), 4),
-        "low_risk_60": round(float(made.risk_60[0]), 4),
-        "low_risk_night": None if np.isnan(made.risk_tonight[0]) else round(float(made.risk_tonight[0]), 4),
-        "alert": bool(made.warning(outlook.sensitivity)[0]),
+        "low_now": bool(result.low_now[0]),
+        "low_risk_30": round(float(result.risk_30[0]), 4),
+        "low_risk_60": round(float(result.risk_60[0]), 4),
+        "low_risk_night": None if np.isnan(result.risk_tonight[0]) else round(float(result.risk_tonight[0]), 4),
+        "alert": bool(result.warning(outlook.sensitivity)[0]),
         "horizons": [
-            {"minutes": minutes, **dict(zip(_NAMES, band, strict=True))}
-            for minutes, band in zip(HORIZONS_MIN, made.bands_mgdl[0].T.round(1).tolist(), strict=True)
+            {"minutes": minutes, **dict(zip(_QUANTILE_NAMES, band, strict=True))}
+            for minutes, band in zip(HORIZONS_MIN, result.bands_mgdl[0].T.round(1).tolist(), strict=True)
         ],
     }
 
@@ -88,11 +88,11 @@ def replay_rows(recording: Recording, period: Period | None, sensitivity: Sensit
     """Yield the `REPLAY_COLUMNS` after the id, for each reading that a forecast can start from."""
     period = period or Period.covering(recording.readings.time)
     days = np.unique(recording.readings.day[period.holds(recording.readings.time)]).tolist()
-    for first in range(0, len(days), _DAYS_AT_ONCE):
-        part: list[date] = days[first : first + _DAYS_AT_ONCE]
+    for first in range(0, len(days), _BATCH_DAYS):
+        part: list[date] = days[first : first + _BATCH_DAYS]
         replay = Replay.of(shipped_forecaster(), recording.readings, recording.logbook, Period(part[0], part[-1]).span)
-        made, readings = replay.forecasts, replay.timeline.readings
-        bands = np.hstack([made.bands_mgdl[:, ::2, HORIZONS_MIN.index(minutes)] for minutes in (30, 60)]).round(1)
-        columns = (made.rows, bands, made.risk_30.round(4), made.warning(sensitivity).astype(int))
+        forecasts, readings = replay.forecasts, replay.timeline.readings
+        bands = np.hstack([forecasts.bands_mgdl[:, ::2, HORIZONS_MIN.index(minutes)] for minutes in (30, 60)]).round(1)
+        columns = (forecasts.rows, bands, forecasts.risk_30.round(4), forecasts.warning(sensitivity).astype(int))
         for row, band, risk, alert in zip(*(column.tolist() for column in columns), strict=True):
             yield [readings.moment(row).isoformat(), *band, f"{risk:.4f}", alert]

@@ -41,7 +41,7 @@ def read_options(tz: str | None, date_order: DateOrder | None, unit: str | None)
 def read_track(path: Path, options: ReadOptions) -> Track:
     if not (tracks := read_tracks(path, options)):
         with suppress(OpenQuestionError):
-            read_file(path, options)  # Its refusal says what the file is, if it is no CGM export either.
+            read_file(path, options)  # If it is not a CGM export either, this error says what the file is.
     return only_track(tracks)
 
 
@@ -51,24 +51,24 @@ def chosen_period(
     """Return the chosen days, which are known to hold readings, or None for the whole recording."""
     if not len(recording.readings):
         raise NotEnoughDataError(no_readings(recording.format_name))
-    whole = Period.covering(recording.readings.time)
-    period = chosen_days(whole, days, first_day, last_day)
+    extent = Period.covering(recording.readings.time)
+    period = chosen_days(extent, days, first_day, last_day)
     if period and not period.holds(recording.readings.time).any():
         raise NotEnoughDataError(
             f"There are no readings in {days_text(period.first, period.last)}; "
-            f"the data covers {days_text(whole.first, whole.last)}."
+            f"the data covers {days_text(extent.first, extent.last)}."
         )
     return period
 
 
-def chosen_days(whole: Period, days: int | None, first_day: date | None, last_day: date | None) -> Period | None:
+def chosen_days(extent: Period, days: int | None, first_day: date | None, last_day: date | None) -> Period | None:
     if days is None and first_day is None and last_day is None:
         return None
     if days is None:
-        first = first_day or min(whole.first, last_day or whole.first)
-        return Period(first, last_day or max(whole.last, first))
+        first = first_day or min(extent.first, last_day or extent.first)
+        return Period(first, last_day or max(extent.last, first))
     if first_day is None:
-        return Period.ending(last_day or whole.last, days)
+        return Period.ending(last_day or extent.last, days)
     if last_day is None:
         return Period(first_day, first_day + timedelta(days=min(days - 1, (date.max - first_day).days)))
     raise GlucoscopeError("Give at most two of the number of days, the first day and the last day.")

@@ -71,25 +71,25 @@ def describe_places(
         "stated_visits": sum(len(track.visits) for track in tracks),
         "first": min(ends, default=None),
         "last": max(ends, default=None),
-        "places": [_place(spot, with_glucose=cgm is not None) for spot in atlas.hotspots(When(period))],
+        "places": [_describe_place(spot, with_glucose=cgm is not None) for spot in atlas.hotspots(When(period))],
     }
 
 
-def _place(spot: "Hotspot", *, with_glucose: bool) -> dict[str, Any]:
-    place, comparison = spot.place, spot.comparison
-    where = {
+def _describe_place(hotspot: "Hotspot", *, with_glucose: bool) -> dict[str, Any]:
+    place, comparison = hotspot.place, hotspot.comparison
+    location = {
         "name": place.name,
         "lat": round(place.anchor[0], 6),
         "lon": round(place.anchor[1], 6),
         "hull": [list(corner) for corner in place.hull],
-        "visits": len(spot.arrive_s),
-        "hours": spot.hours,
+        "visits": len(hotspot.arrive_s),
+        "hours": hotspot.hours,
     }
     glucose = {
-        "mean_mgdl": spot.mean_mgdl,
-        "in_range_pct": spot.ranges.in_range_pct if spot.ranges else None,
+        "mean_mgdl": hotspot.mean_mgdl,
+        "in_range_pct": hotspot.ranges.in_range_pct if hotspot.ranges else None,
         "effect_mgdl": comparison.effect_mgdl if comparison else None,
         "effect_interval_mgdl": list(comparison.interval_mgdl) if comparison else None,
-        "verdict": spot.verdict.value,
+        "verdict": hotspot.verdict.value,
     }
-    return where | glucose if with_glucose else where
+    return location | glucose if with_glucose else location

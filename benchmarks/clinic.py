@@ -49,16 +49,18 @@ def fill(folder: Path, patients: int, users: int) -> list[str]:
     for name in missing:
         add_account(base, name, Role.CLINICIAN)
     clinic = base.for_user(accounts.clinic_key("main"))
-    kinds = [replace(one, seed=one.seed + 100 * n) for one in PERSONAS.values() for n in range(4)]
+    kinds = [replace(persona, seed=persona.seed + 100 * n) for persona in PERSONAS.values() for n in range(4)]
     with clinic.writing() as session:
         numbers = range(len(people.names(session)), patients)
         simulated = [simulate(kind, last_day=YESTERDAY) for kind in kinds] if numbers else []
         for number in numbers:
-            name, one = f"Simulated {number:04}", simulated[number % len(kinds)]
-            glucose_mgdl = (one.readings.glucose_mgdl * chance.uniform(0.8, 1.35)).round().clip(40, 400)
-            one = replace(one, readings=replace(one.readings, glucose_mgdl=glucose_mgdl), identity=Identity(name))
+            name, recording = f"Simulated {number:04}", simulated[number % len(kinds)]
+            glucose_mgdl = (recording.readings.glucose_mgdl * chance.uniform(0.8, 1.35)).round().clip(40, 400)
+            recording = replace(
+                recording, readings=replace(recording.readings, glucose_mgdl=glucose_mgdl), identity=Identity(name)
+            )
             file_id = originals.add(session, name, None, ReadOptions())
-            imports.add(session, file_id, people.create(session, name), one, imports.Placement(""))
+            imports.add(session, file_id, people.create(session, name), recording, imports.Placement(""))
         person_ids = list(people.names(session))
     started = time.monotonic()
     summarise_outdated(base, at_most_s=3600)
@@ -106,7 +108,7 @@ def load(clients: list[Client], person_ids: list[str], seconds: float, workers: 
         megabytes = []
         for _ in range(10):
             time.sleep(seconds / 10)
-            megabytes.append(max(one.memory_info().rss for one in workers) // 10**6)
+            megabytes.append(max(worker.memory_info().rss for worker in workers) // 10**6)
         done = [action for user in users for action in user.result()]
     print(f"{len(clients)} users for {seconds:g} s\n| Page | Requests | Errors | Median | 95th percentile |")
     for page in (*sorted({page for page, *_ in done}), "All"):
@@ -137,7 +139,8 @@ def main() -> None:
             for page in ("/overview", "/events", "/record"):
                 clients[0].draw(f"{page}?person={person_ids[0]}")
             workers = workers_at(url)
-            print(f"A worker before any forecast: {max(one.memory_info().rss for one in workers) // 10**6} MB")
+            largest_mb = max(worker.memory_info().rss for worker in workers) // 10**6
+            print(f"A worker before any forecast: {largest_mb} MB")
             load(clients, person_ids[: options.caseload], options.seconds, workers)
             new = simulate(replace(PERSONAS["steady"], seed=time.time_ns() % 2**32), last_day=YESTERDAY).readings
             export, started = clarity_csv(new, name=f"Simulated {time.time_ns()}"), time.monotonic()

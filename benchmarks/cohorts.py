@@ -21,5 +21,9 @@ def subjects() -> list[Subject]:
 
 def people_with_type_1(split: str) -> dict[str, Readings]:
     """Return the readings of each person with type 1 diabetes in the `train` or `test` split."""
-    chosen = (one for one in subjects() if one.diabetes_type == "T1D" and one.is_test == (split == "test"))
-    return {one.id: one.readings for one in sorted(chosen, key=lambda one: (one.cohort, one.id))}
+    chosen = (
+        subject for subject in subjects() if subject.diabetes_type == "T1D" and subject.is_test == (split == "test")
+    )
+    return {
+        subject.id: subject.readings for subject in sorted(chosen, key=lambda subject: (subject.cohort, subject.id))
+    }

@@ -48,7 +48,8 @@ def monthly_correlations(people: People) -> str:
 
 
 def events_a_day(people: People) -> str:
-    return f"{sum(len(one.events) for one in people) / sum(days_measured(one.readings) for one in people):.2f}"
+    days = sum(days_measured(person.readings) for person in people)
+    return f"{sum(len(person.events) for person in people) / days:.2f}"
 
 
 def high_time_held(people: People) -> str:
@@ -100,7 +101,7 @@ def doubts(people: People) -> str:
 
 def seconds_for_a_year(people: People) -> float:
     """Time a year of real 5-minute readings, made by laying the people's records end to end."""
-    fast = [one.readings.glucose_mgdl for one in people if (one.readings.interval_min == 5).all()]
+    fast = [person.readings.glucose_mgdl for person in people if (person.readings.interval_min == 5).all()]
     glucose_mgdl = np.concatenate(fast)[: 365 * 288]
     times = np.datetime64(date(2024, 1, 1)) + np.arange(365 * 288) * np.timedelta64(5, "m")
     runs = []
@@ -124,7 +125,9 @@ MEASURES: dict[str, Callable[[People], object]] = {
 
 
 def main() -> None:
-    train, test = ([analyse(one) for one in people_with_type_1(split).values()] for split in ("train", "test"))
+    train, test = (
+        [analyse(readings) for readings in people_with_type_1(split).values()] for split in ("train", "test")
+    )
     print("| | Training people | Test people | All |\n|---|---|---|---|")
     for name, measure in MEASURES.items():
         print(

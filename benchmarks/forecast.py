@@ -54,9 +54,11 @@ def last_half_hour(timeline: Timeline) -> Floats:
 @cache
 def ridge_for(group: str) -> Ridge:
     """Ridge learns from the training people of the very group that it is scored on."""
-    timelines = [Timeline.of(one.readings) for one in subjects() if not one.is_test and group_of(one) == group]
-    inputs = np.concatenate([last_half_hour(one)[one.starts] for one in timelines])
-    outputs = np.concatenate([Outcomes(one).line_mgdl()[one.starts] for one in timelines])
+    timelines = [
+        Timeline.of(subject.readings) for subject in subjects() if not subject.is_test and group_of(subject) == group
+    ]
+    inputs = np.concatenate([last_half_hour(timeline)[timeline.starts] for timeline in timelines])
+    outputs = np.concatenate([Outcomes(timeline).line_mgdl()[timeline.starts] for timeline in timelines])
     known = ~np.isnan(outputs).any(axis=1)
     return Ridge().fit(inputs[known], outputs[known])
 
@@ -142,7 +144,7 @@ def nights(name: str, runs: Sequence[Run]) -> list[object]:
 def reliability(runs: Sequence[Run], minutes: int) -> list[object]:
     risk = np.concatenate([getattr(run.replay.forecasts, f"risk_{minutes}") for run in runs])
     after = [(run.replay.outcomes, run.replay.forecasts.rows) for run in runs]
-    happened = np.concatenate([one.within(one.dips_min, minutes)[rows] for one, rows in after])
+    happened = np.concatenate([outcomes.within(outcomes.dips_min, minutes)[rows] for outcomes, rows in after])
     bins = np.where(np.isnan(happened), -1, np.digitize(risk, [0.02, 0.1, 0.3, 0.6]))
     return [
         f"{minutes} min",
@@ -153,19 +155,19 @@ def reliability(runs: Sequence[Run], minutes: int) -> list[object]:
 def personalised(name: str, runs: Sequence[Run]) -> list[object]:
     """Personalising sees the first 70% of a record, for its own check too. The score is on the last 30%."""
     before, after, kept = [], [], 0
-    for one in (run.subject for run in runs if len(run.subject.readings) * run.subject.interval_min >= 14 * 1440):
-        cut, model = int(0.7 * len(one.readings)), shipped_forecaster()
-        trial, bands = personalise(model, one.readings[:cut], one.logbook, seed=0, progress=lambda *_: None)
-        own = model.personalised(bands, one.readings.time[cut]) if trial.kept else model
-        later, kept = Span(one.readings.time[cut].item(), one.readings.time[-1].item()), kept + trial.kept
-        before.append(Run.of(one, Replay.of(model, one.readings, one.logbook, later)))
-        after.append(Run.of(one, Replay.of(own, one.readings, one.logbook, later)))
+    for subject in (run.subject for run in runs if len(run.subject.readings) * run.subject.interval_min >= 14 * 1440):
+        cut, model = int(0.7 * len(subject.readings)), shipped_forecaster()
+        trial, bands = personalise(model, subject.readings[:cut], subject.logbook, seed=0, progress=lambda *_: None)
+        own = model.personalised(bands, subject.readings.time[cut]) if trial.kept else model
+        later, kept = Span(subject.readings.time[cut].item(), subject.readings.time[-1].item()), kept + trial.kept
+        before.append(Run.of(subject, Replay.of(model, subject.readings, subject.logbook, later)))
+        after.append(Run.of(subject, Replay.of(own, subject.readings, subject.logbook, later)))
     ratios = [f"{pooled(which, 30).rmse_mgdl() / ridge_rmse(which, 30):.3f}" for which in (before, after)]
     return [name, f"{kept} of {len(after)}", *ratios, f"{pooled(after, 30).covered_pct(90):.1f}%"]
 
 
 def main() -> None:
-    runs = [Run.of(one, whole_replay(one, one.logbook)) for one in subjects() if one.is_test]
+    runs = [Run.of(subject, whole_replay(subject, subject.logbook)) for subject in subjects() if subject.is_test]
     groups: dict[str, list[Run]] = {MAIN: []}
     cohorts: dict[str, list[Run]] = {}
     for run in runs:

@@ -59,7 +59,7 @@ def six_places(readings: Readings, random: np.random.Generator) -> Track:
     for meal, hour in enumerate(MEAL_HOURS):
         for half, own in enumerate(random.permutation(days)[: 2 * VISITS].reshape(2, -1)):
             number = 2 * meal + half
-            visits += meal_visits(own, hour, 50 + number / 100, PLANTED * bool(number == planted), random)
+            visits += meal_visits(own, hour, 50 + number / 100, PLANTED if number == planted else "", random)
     return Track(Fixes.of([], [], []), tuple(visits))
 
 
@@ -108,10 +108,10 @@ def against_google(records: Track, month: Track) -> None:
     ours, google = LocationHistory.of([records]), LocationHistory.of([month])
     print(f"Hours in stays: {sum(stay.end_s - stay.start_s for stay in ours.stays) / 3600:.0f}")
     minutes_s = np.arange(max(ours.extent_s[0], google.extent_s[0]), min(ours.extent_s[1], google.extent_s[1]), 60)
-    indices = [one.place_index(minutes_s) for one in (ours, google)]
+    indices = [history.place_index(minutes_s) for history in (ours, google)]
     at = [
-        in_space(*np.transpose([place.anchor for place in one.places]))[index]
-        for one, index in zip((ours, google), indices, strict=True)
+        in_space(*np.transpose([place.anchor for place in history.places]))[index]
+        for history, index in zip((ours, google), indices, strict=True)
     ]
     same = (indices[0] >= 0) & (indices[1] >= 0) & (distance_m(*at) <= 200)
     inside = [(minutes_s >= visit.start_s) & (minutes_s < visit.end_s) for visit in month.visits]

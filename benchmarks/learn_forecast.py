@@ -51,23 +51,27 @@ class Trace:
 
 def training_traces() -> list[Trace]:
     """A 5-minute record also comes thinned to 15 minutes, since real 15-minute sensors smooth what they store."""
-    people = [one for one in subjects() if not one.is_test]
-    people.sort(key=lambda one: (one.diabetes_type == "T1D", one.interval_min, one.cohort, len(one.readings)))
+    people = [person for person in subjects() if not person.is_test]
+    people.sort(
+        key=lambda person: (person.diabetes_type == "T1D", person.interval_min, person.cohort, len(person.readings))
+    )
     traces = []
-    for place, one in enumerate(people):
-        type_1, versions = one.diabetes_type == "T1D", [one.readings]
-        if type_1 and one.interval_min == 5:
-            versions.append(Readings.of(one.readings.time[::3], one.readings.glucose_mgdl[::3]))
+    for place, person in enumerate(people):
+        type_1, versions = person.diabetes_type == "T1D", [person.readings]
+        if type_1 and person.interval_min == 5:
+            versions.append(Readings.of(person.readings.time[::3], person.readings.glucose_mgdl[::3]))
         for readings in versions:
-            timeline = Timeline.of(readings, one.logbook)
-            traces.append(Trace(place % FOLDS, type_1, readings is not one.readings, timeline, Examples.of(timeline)))
+            timeline = Timeline.of(readings, person.logbook)
+            traces.append(
+                Trace(place % FOLDS, type_1, readings is not person.readings, timeline, Examples.of(timeline))
+            )
     return traces
 
 
 def near_a_low(examples: Examples) -> Floats:
     """Rows far from a low teach little about one. Choosing by the inputs alone leaves the chances unbiased."""
     heading_for = examples.glucose_mgdl + np.minimum(examples.inputs[:, 16], 0) * 21  # The last step, three times.
-    return np.maximum(0.5 + 0.5 * np.tanh((100 - heading_for) / 24), 0.02) * (examples.glucose_mgdl >= 68)
+    return np.where(examples.glucose_mgdl >= 68, np.maximum(0.5 + 0.5 * np.tanh((100 - heading_for) / 24), 0.02), 0)
 
 
 def train_member(traces: list[Trace], seed: int) -> tuple[Weights, Weights, Weights]:
@@ -75,7 +79,7 @@ def train_member(traces: list[Trace], seed: int) -> tuple[Weights, Weights, Weig
     shares = np.concatenate(
         [np.full(len(trace.examples), 1.0 if trace.type_1 and not trace.thinned else 0.4) for trace in traces]
     )
-    bedtime = ~np.isnan(rows.tonight[:, 0]) * (1 + 2 * rows.slow)
+    bedtime = np.where(np.isnan(rows.tonight[:, 0]), 0, np.where(rows.slow, 3, 1))
     bands = fresh_weights(width=64, blocks=3, risks=0, seed=seed)
     risks = fresh_weights(width=48, blocks=2, risks=rows.lows.shape[1], seed=seed)
     night = fresh_weights(width=24, blocks=1, risks=1, seed=seed)
@@ -126,7 +130,7 @@ def calibrate(traces: list[Trace], members: list[tuple[Weights, Weights, Weights
 def main() -> None:
     torch.set_num_threads(1)
     traces = training_traces()
-    members = [train_member([one for one in traces if one.fold != fold], fold) for fold in tqdm(range(FOLDS))]
+    members = [train_member([trace for trace in traces if trace.fold != fold], fold) for fold in tqdm(range(FOLDS))]
     bands, risks, night = zip(*members, strict=True)
     save_file(Forecaster(bands, risks, night, calibrate(traces, members)).to_arrays(), OUT, {"credit": CREDIT})
 

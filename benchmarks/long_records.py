@@ -61,8 +61,8 @@ def store_years(folder: Path, years: int) -> str:
 
 def peak_mb() -> float:
     """The most that the server's worker has ever held, as Linux counts it."""
-    servers = [one for one in psutil.Process().children(recursive=True) if "--no-browser" in one.cmdline()]
-    statuses = (Path(f"/proc/{one.pid}/status").read_text() for one in servers)
+    servers = [process for process in psutil.Process().children(recursive=True) if "--no-browser" in process.cmdline()]
+    statuses = (Path(f"/proc/{process.pid}/status").read_text() for process in servers)
     return max(int(status.partition("VmHWM:")[2].split()[0]) for status in statuses) / 1024
 
 
@@ -106,12 +106,12 @@ def main() -> None:
         stores = {Path(scratch) / str(years): store_years(Path(scratch) / str(years), years) for years in (1, 10)}
         for path in sys.argv[1:] or PAGES:
             for days in ("14",) if path in ("/record", "/patients") else ("14", "all"):
-                one, ten = (measure(browser, at, f"{path}?person={who}&days={days}") for at, who in stores.items())
-                starts_s += [one.start_s, ten.start_s]
+                year, decade = (measure(browser, at, f"{path}?person={who}&days={days}") for at, who in stores.items())
+                starts_s += [year.start_s, decade.start_s]
                 print(
-                    f"| `{path}` | {days} | {one.first_s:.2f} s | {one.again_s:.2f} s | {one.sent_kb:.0f} kB "
-                    f"| {one.peak_mb:.0f} MB | ×{ten.first_s / one.first_s:.1f}, ×{ten.again_s / one.again_s:.1f}, "
-                    f"×{ten.peak_mb / one.peak_mb:.1f} |",
+                    f"| `{path}` | {days} | {year.first_s:.2f} s | {year.again_s:.2f} s | {year.sent_kb:.0f} kB "
+                    f"| {year.peak_mb:.0f} MB | ×{decade.first_s / year.first_s:.1f}, "
+                    f"×{decade.again_s / year.again_s:.1f}, ×{decade.peak_mb / year.peak_mb:.1f} |",
                     flush=True,
                 )
         print(

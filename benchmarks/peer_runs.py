@@ -30,7 +30,7 @@ def diametrics(readings: pd.DataFrame) -> Callable[[], Figures]:
             metrics.mage(table),
             metrics.glycemic_episodes(table, "mg"),
         ]
-        found = pd.concat([one.iloc[0] if isinstance(one, pd.DataFrame) else one for one in results])
+        found = pd.concat([result.iloc[0] if isinstance(result, pd.DataFrame) else result for result in results])
         names = {
             "active_pct": "data_sufficiency",
             "mean_mgdl": "avg_glc",

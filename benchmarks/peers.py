@@ -135,7 +135,8 @@ def main() -> None:
         for name, run in ran.items()
         if run.cpu_s < TARGET_TIMES_AS_FAST * ours.cpu_s
     ]
-    missed += [f"The command did not take under {TARGET_COMMAND_S} s."] * bool(clock_s >= TARGET_COMMAND_S)
+    if clock_s >= TARGET_COMMAND_S:
+        missed.append(f"The command did not take under {TARGET_COMMAND_S} s.")
     if missed:
         sys.exit(" ".join(missed))
 

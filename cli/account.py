@@ -34,10 +34,10 @@ def create(name: str, clinic: str, data_dir: Path | None) -> None:
     else:
         password = sys.stdin.readline().rstrip("\r\n")
     hashed = new_hash(password, name)
-    with _operator(_settings(data_dir), clinic) as session:
-        made = accounts.create(session, name, Role.ADMINISTRATOR)
-        accounts.set_password_hash(Session(session.connection, made.rights), hashed)
-    click.echo(f"{made.name} can now sign in, and invite others from the Account page.")
+    with _operator_session(_settings(data_dir), clinic) as session:
+        administrator = accounts.create(session, name, Role.ADMINISTRATOR)
+        accounts.set_password_hash(Session(session.connection, administrator.rights), hashed)
+    click.echo(f"{administrator.name} can now sign in, and invite others from the Account page.")
 
 
 @account.command()
@@ -50,10 +50,11 @@ def invite(name: str, role: str, record: str | None, clinic: str, data_dir: Path
     """Make an account that signs in as NAME, and print the one-time link that sets its password."""
     if record and role != Role.PATIENT:
         raise GlucoscopeError("Only a patient's account has a --record.")
-    with _operator(settings := _settings(data_dir), clinic) as session:
+    with _operator_session(settings := _settings(data_dir), clinic) as session:
         person_id = None
         if record:
-            person_id = next((one for one, shown in people.names(session).items() if record in (one, shown)), None)
+            names = people.names(session)
+            person_id = next((key for key, record_name in names.items() if record in (key, record_name)), None)
             if person_id is None:
                 raise GlucoscopeError(f"This clinic has no record {record}.")
         elif role == Role.PATIENT:
@@ -67,10 +68,10 @@ def invite(name: str, role: str, record: str | None, clinic: str, data_dir: Path
 @data_dir_option
 def reset(name: str, data_dir: Path | None) -> None:
     """Print a one-time link that sets a new password. A patient who uses it keeps their location data."""
-    with _operator(settings := _settings(data_dir), "main") as session:
-        if (found := accounts.named(session, name)) is None:
+    with _operator_session(settings := _settings(data_dir), "main") as session:
+        if (user := accounts.named(session, name)) is None:
             raise GlucoscopeError(f"Nobody signs in as {name}.")
-        token = accounts.make_link(accounts.as_operator(session, found.owner), found.id)
+        token = accounts.make_link(accounts.as_operator(session, user.owner), user.id)
     _print_link(settings, token)
 
 
@@ -79,8 +80,8 @@ def reset(name: str, data_dir: Path | None) -> None:
 @data_dir_option
 def list_accounts(clinic: str, data_dir: Path | None) -> None:
     """List a clinic's accounts."""
-    with _operator(_settings(data_dir), clinic) as session:
-        rows = [(one.name, one.role, one.state) for one in accounts.managed(session)]
+    with _operator_session(_settings(data_dir), clinic) as session:
+        rows = [(user.name, user.role, user.state) for user in accounts.managed(session)]
     click.echo(aligned([("Name", "Role", "State"), *rows]))
 
 
@@ -89,7 +90,7 @@ def _settings(data_dir: Path | None) -> Settings:
 
 
 @contextmanager
-def _operator(settings: Settings, clinic: str) -> Iterator[Session]:
+def _operator_session(settings: Settings, clinic: str) -> Iterator[Session]:
     with Workspace(settings).writing() as session:
         yield accounts.as_operator(session, accounts.clinic_key(clinic))
 

@@ -75,7 +75,7 @@ def _run(
     unit: str | None,
 ) -> None:
     people, notes = read_people(files, tz=tz, date_order=date_order, unit=unit)
-    results = for_each(people, lambda one: analyse(one, days=days, first_day=first_day, last_day=last_day), notes)
+    results = for_each(people, lambda person: analyse(person, days=days, first_day=first_day, last_day=last_day), notes)
     if as_json:
         print_result(notes, {"people": [result for _, result in results]})
     else:

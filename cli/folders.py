@@ -1,4 +1,4 @@
-"""`glucoscope summary FOLDER`: one row a person. A bad file is named, and the rest go on."""
+"""`glucoscope summary FOLDER`: one row per person. A file that cannot be read is reported and skipped."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -30,14 +30,14 @@ def summarize_folders(
     from tqdm import tqdm
 
     people, failures = People(one_study=False), list[str]()
-    found = [
-        (path, _shown(path.relative_to(given) if len(files) == 1 else path))
+    named_paths = [
+        (path, _display_name(path.relative_to(given) if len(files) == 1 else path))
         for given in files
         for path in (_files_in(given, failures) if given.is_dir() else [given])
     ]
-    if not found and not failures:
-        raise GlucoscopeError(f"There are no files in {', '.join(map(_shown, files))}.")
-    for path, name in tqdm(found, desc="Reading", unit="file"):
+    if not named_paths and not failures:
+        raise GlucoscopeError(f"There are no files in {', '.join(map(_display_name, files))}.")
+    for path, name in tqdm(named_paths, desc="Reading", unit="file"):
         try:
             people.add(name, read_named(path, name, **options))
         except GlucoscopeError as error:
@@ -46,12 +46,14 @@ def summarize_folders(
     if not people.files:
         raise GlucoscopeError("No file gave any readings.")
     recordings, notes = people.recordings(), list[str]()
-    names = {person: "; ".join(own) for person, own in zip(recordings, people.files, strict=True)}
-    results = for_each(recordings, lambda one: summarize(one, days=days, first_day=first_day, last_day=last_day), notes)
-    if as_json:  # It holds no file name, so the notes say who is who.
+    names = {person: "; ".join(file_names) for person, file_names in zip(recordings, people.files, strict=True)}
+    results = for_each(
+        recordings, lambda person: summarize(person, days=days, first_day=first_day, last_day=last_day), notes
+    )
+    if as_json:  # The JSON has no file names, so the notes say which files each person came from.
         notes = [f"{person.id} is from {names[person]}." for person, _ in results] + notes
-    used = {name for own in people.files for name in own}
-    notes.append(f"{len(used):,} of {count(len(found), 'file')} gave readings, and {count(len(results), 'row')}.")
+    used = {name for file_names in people.files for name in file_names}
+    notes.append(f"{len(used):,} of {count(len(named_paths), 'file')} gave readings, and {count(len(results), 'row')}.")
     if as_json:
         print_result(notes, {"people": [result for _, result in results]})
     else:
@@ -62,16 +64,16 @@ def summarize_folders(
 def _files_in(folder: Path, failures: list[str]) -> Iterator[Path]:
     """Yield the files at every depth in order, without hidden ones and the locks of open workbooks."""
 
-    def shown(names: list[str]) -> list[str]:
+    def visible(names: list[str]) -> list[str]:
         return sorted(name for name in names if not name.startswith((".", "~$", "__MACOSX")))
 
     for parent, folders, names in os.walk(
-        folder, onerror=lambda error: failures.append(f"{_shown(error.filename)}: {error.strerror}.")
+        folder, onerror=lambda error: failures.append(f"{_display_name(error.filename)}: {error.strerror}.")
     ):
-        folders[:] = shown(folders)
-        # Reading a pipe would never end. A broken link stays, to be named.
-        yield from (path for name in shown(names) if (path := Path(parent, name)).is_file() or not path.exists())
+        folders[:] = visible(folders)
+        # Reading a pipe would never end. A broken link is kept, so that it is reported.
+        yield from (path for name in visible(names) if (path := Path(parent, name)).is_file() or not path.exists())
 
 
-def _shown(path: Path) -> str:
+def _display_name(path: Path) -> str:
     return printable(click.format_filename(path))

@@ -23,7 +23,7 @@ from .options import json_option, period_options, reading_options
 from .output import aligned, print_result, writing
 
 
-def _moment(_context: click.Context, _parameter: click.Parameter, text: str | None) -> datetime | None:
+def _parse_moment(_context: click.Context, _parameter: click.Parameter, text: str | None) -> datetime | None:
     try:
         return None if text is None else datetime.fromisoformat(text)
     except ValueError as error:
@@ -32,10 +32,12 @@ def _moment(_context: click.Context, _parameter: click.Parameter, text: str | No
 
 @click.command()
 @click.argument("file", type=click.Path(path_type=Path))
-@click.option("--at", metavar="TIME", callback=_moment, help="Forecast from this moment, not from the last reading.")
+@click.option(
+    "--at", metavar="TIME", callback=_parse_moment, help="Forecast from this moment, not from the last reading."
+)
 @click.option("--replay", type=click.Path(path_type=Path), metavar="OUT.csv", help="Write every reading's forecast.")
 @click.option(
-    "--sensitivity", type=click.Choice([one.value for one in Sensitivity]), default="medium", show_default=True
+    "--sensitivity", type=click.Choice([level.value for level in Sensitivity]), default="medium", show_default=True
 )
 @json_option
 @period_options
@@ -74,8 +76,8 @@ def forecast(
     elif len(people) > 1:
         print_result(notes, {"people": described})
     else:
-        nothing: dict[str, Any] = {**dict.fromkeys(("at", "low_risk_30", "low_risk_60", "alert")), "horizons": []}
-        print_result(notes, described[0] if described else nothing)
+        empty_result: dict[str, Any] = {**dict.fromkeys(("at", "low_risk_30", "low_risk_60", "alert")), "horizons": []}
+        print_result(notes, described[0] if described else empty_result)
 
 
 def _write_replay(
@@ -98,9 +100,11 @@ def _write_replay(
 def _table(person: Recording, outlook: Outlook) -> str:
     unit, moment = person.unit or Unit.MGDL, outlook.moment
     rows = [("Minutes", f"Median ({unit.value})", "50% band", "90% band")]
-    for ahead in describe_outlook(outlook)["horizons"]:
-        p05, p25, p50, p75, p95 = (unit.number(ahead[name]) for name in ("p05", "p25", "p50", "p75", "p95"))
-        rows.append((str(ahead["minutes"]), p50, f"{p25}-{p75}", f"{p05}-{p95}"))
-    about = aligned([("Person", person.id), ("As of", f"{day_text(moment, year=True)} {moment:%H:%M}; not live")])
-    words = f"{outlook.headline(live=False)}. {outlook.sentence(unit, live=False)} {outlook.night_sentence(live=False)}"
-    return f"{about}\n{words.strip()}\n{aligned(rows)}"
+    for horizon in describe_outlook(outlook)["horizons"]:
+        p05, p25, p50, p75, p95 = (unit.number(horizon[name]) for name in ("p05", "p25", "p50", "p75", "p95"))
+        rows.append((str(horizon["minutes"]), p50, f"{p25}-{p75}", f"{p05}-{p95}"))
+    header = aligned([("Person", person.id), ("As of", f"{day_text(moment, year=True)} {moment:%H:%M}; not live")])
+    summary = (
+        f"{outlook.headline(live=False)}. {outlook.sentence(unit, live=False)} {outlook.night_sentence(live=False)}"
+    )
+    return f"{header}\n{summary.strip()}\n{aligned(rows)}"

@@ -26,6 +26,7 @@ def read_people(paths: Sequence[Path], **options: Any) -> tuple[list[Recording],
 
 
 def read_named(path: Path, name: str, **options: Any) -> list[Recording]:
+    """Read a file, and put its name in any error."""
     with naming(name):
         return read(path, **options)
 
@@ -33,7 +34,7 @@ def read_named(path: Path, name: str, **options: Any) -> list[Recording]:
 def for_each(
     people: Sequence[Recording], analyse: Callable[[Recording], Result], notes: list[str]
 ) -> list[tuple[Recording, Result]]:
-    """Leave out, with a note, whoever has too little data, unless that is everyone."""
+    """Analyse each person. One with too little data is skipped with a note; if all are, the error is raised."""
     results: list[tuple[Recording, Result]] = []
     for person in people:
         try:

@@ -14,13 +14,14 @@ _JSON_DECIMALS = 8  # Enough for any use, and hides the last bits, which depend 
 
 
 def tell(*notes: str) -> None:
+    """Print notes to standard error."""
     for note in notes:
         click.echo(printable(note), err=True)
 
 
 def printable(text: str) -> str:
-    """Ids, cells and names come from files, and must not be able to steer the terminal."""
-    return "".join(letter if letter.isprintable() else " " * letter.isspace() for letter in text)
+    """Strip control characters: ids, cells and names come from files, and could hold terminal escape codes."""
+    return "".join(char if char.isprintable() else " " for char in text if char.isprintable() or char.isspace())
 
 
 def print_result(notes: Sequence[str], result: str | dict[str, Any]) -> None:
@@ -44,7 +45,7 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
 
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
-    """Name the file and the cause where it cannot be written."""
+    """Turn an OSError into a GlucoscopeError that names the file and the cause."""
     try:
         yield
     except OSError as error:

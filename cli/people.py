@@ -1,4 +1,4 @@
-"""Sorting the recordings of several files into people."""
+"""Grouping the recordings of several files by person."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -14,60 +14,63 @@ from ..data.readers.refusals import HOW_TO_ANSWER
 
 class People:
     def __init__(self, *, one_study: bool) -> None:
-        """Tables that are named in one command come from one study, so there an id is enough. In a folder it is not."""
+        """With `one_study`, equal ids in generic tables are enough to merge two possible matches.
+
+        Tables named in one command are taken to come from one study. Those in a folder are not.
+        """
         self._one_study = one_study
         self._people: list[list[Recording]] = []
         self._without_readings: list[Recording] = []
-        self.files: list[list[str]] = []  # Of each person.
+        self.files: list[list[str]] = []  # Each person's file names.
         self.notes: list[str] = []
         self.refusals: list[str] = []
 
     def add(self, name: str, recordings: Sequence[Recording]) -> None:
-        earlier = list(range(len(self._people)))  # The people of one file are never each other.
+        earlier = list(range(len(self._people)))  # Two people in the same file are never merged.
         for recording in recordings:
             self.notes += [f"{name}: {note}" for note in notes_on(recording)]
             if not len(recording.readings):
                 self._without_readings.append(recording)
                 self.refusals.append(f"{name}: {no_readings(recording.format_name)}")
-            elif (place := self._find(name, recording, earlier)) is None:
+            elif (index := self._find(name, recording, earlier)) is None:
                 self._people.append([recording])
                 self.files.append([name])
             else:
-                self._people[place].append(recording)
-                self.files[place].append(name)
-                earlier.remove(place)
+                self._people[index].append(recording)
+                self.files[index].append(name)
+                earlier.remove(index)
 
     def recordings(self) -> list[Recording]:
-        """Return one recording a person, each with an id of its own."""
+        """Return one recording per person, each with a unique id."""
         logbooks = self._without_readings if len(self._people) == 1 else []
         joined = [join(person + logbooks) for person in self._people]
         totals, seen = Counter(person.id for person in joined), Counter[str]()
-        for place, person in enumerate(joined):
+        for index, person in enumerate(joined):
             seen[person.id] += 1
             if totals[person.id] > 1:
-                joined[place] = replace(person, id=f"{person.id} ({seen[person.id]})")
+                joined[index] = replace(person, id=f"{person.id} ({seen[person.id]})")
         return joined
 
-    def _find(self, name: str, recording: Recording, places: Sequence[int]) -> int | None:
-        perhaps = []
-        for place in places:
-            found = self._match(recording, self._people[place])
-            if found.likeness is Likeness.SAME:
-                self.notes.append(f"{name}: Merged with {self.files[place][0]}, because {found.reason}.")
-                return place
-            if found.likeness is Likeness.PERHAPS:
-                perhaps.append(f"{name}: Kept apart from {self.files[place][0]}, although {found.reason}.")
-        self.notes += perhaps[:1]
+    def _find(self, name: str, recording: Recording, candidates: Sequence[int]) -> int | None:
+        possible_matches = []
+        for index in candidates:
+            result = self._match(recording, self._people[index])
+            if result.likeness is Likeness.SAME:
+                self.notes.append(f"{name}: Merged with {self.files[index][0]}, because {result.reason}.")
+                return index
+            if result.likeness is Likeness.PERHAPS:
+                possible_matches.append(f"{name}: Kept apart from {self.files[index][0]}, although {result.reason}.")
+        self.notes += possible_matches[:1]
         return None
 
     def _match(self, recording: Recording, person: Sequence[Recording]) -> Match:
         if not any(_worth_comparing(recording, other) for other in person):
             return Match(Likeness.UNKNOWN)
-        found = match(recording, person)
+        result = match(recording, person)
         same_id = all(other.source == recording.source == "generic" and other.id == recording.id for other in person)
-        if found.likeness is Likeness.PERHAPS and same_id and self._one_study:
+        if result.likeness is Likeness.PERHAPS and same_id and self._one_study:
             return Match(Likeness.SAME, "the ids match")
-        return found
+        return result
 
 
 def notes_on(recording: Recording | Track) -> list[str]:
@@ -78,6 +81,8 @@ def notes_on(recording: Recording | Track) -> list[str]:
     return assumed + [f"{count(skipped.rows, 'row')} skipped: {skipped.reason}" for skipped in recording.skipped]
 
 
-def _worth_comparing(one: Recording, other: Recording) -> bool:
-    """A quick look for anything in common. Comparing all readings of every pair in a large folder would take hours."""
-    return share_an_identifier(one.identity, other.identity) or may_hold_copies(one.readings, other.readings)
+def _worth_comparing(recording: Recording, other: Recording) -> bool:
+    """Check cheaply for anything in common. Comparing all readings of every pair in a large folder takes hours."""
+    return share_an_identifier(recording.identity, other.identity) or may_hold_copies(
+        recording.readings, other.readings
+    )

@@ -42,28 +42,31 @@ def report(
     unit: Unit | None,
 ) -> None:
     """Write a PDF report, with one page for each person in FILES. It is in the file's unit, or the one --unit gives."""
-    atexit.register(gc.freeze)  # Spares a last collection, which takes 0.3 s once Matplotlib is loaded.
+    atexit.register(gc.freeze)  # Skips the last garbage collection, which takes 0.3 s with Matplotlib.
     _check_output(output)
     try:
         people, notes = read_people(files, tz=tz, date_order=date_order)
     except GlucoscopeError as error:
-        # A file that states its unit would be noted as contradicting one that is only meant for display.
+        # --unit is mainly for display, so the reader gets it only if the file leaves a question open. Otherwise a
+        # file that states another unit would be noted as contradicting it.
         if not (unit and isinstance(error.__cause__, OpenQuestionError)):
             raise
         people, notes = read_people(files, tz=tz, date_order=date_order, unit=unit)
     if places and len(people) > 1:
         raise GlucoscopeError(f"The files hold {len(people)} people, and places are one person's.")
     tracks, track_notes = read_locations(places, tz=tz, date_order=date_order)
-    made = for_each(people, lambda one: report_of(one, unit, days=days, first_day=first_day, last_day=last_day), notes)
-    if len(made) > 1:
-        notes.append(f"The report holds {len(made)} people, each on pages of their own.")
-    content = pdf_of([one for _, one in made], paper=paper, parts=parts, tracks=tracks, tz=tz)
+    reports = for_each(
+        people, lambda person: report_of(person, unit, days=days, first_day=first_day, last_day=last_day), notes
+    )
+    if len(reports) > 1:
+        notes.append(f"The report holds {len(reports)} people, each on pages of their own.")
+    content = pdf_of([person_report for _, person_report in reports], paper=paper, parts=parts, tracks=tracks, tz=tz)
     with writing(output):
         output.write_bytes(content)
     tell(*notes, *track_notes)
 
 
 def _check_output(output: Path) -> None:
-    """`-o *.csv` would otherwise write over the first export."""
+    """Refuse to overwrite a file that is not a PDF, since `-o *.csv` would name the first export."""
     if output.suffix.lower() != ".pdf" and output.is_file() and output.stat().st_size:
         raise GlucoscopeError(f"{click.format_filename(output)} exists and is no PDF, so it was left as it is.")

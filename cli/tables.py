@@ -75,12 +75,13 @@ def places_table(result: dict[str, Any], unit: Unit) -> str:
         "effect_mgdl": ("Effect", unit.text),
         "verdict": ("Verdict", lambda verdict: "no verdict" if verdict == "too_few_visits" else verdict),
     }
-    found = f"{result['fixes']} fixes and {result['stated_visits']} stated visits"
-    found += f", {result['first']} to {result['last']}" if result["first"] else ""
+    heading = f"{result['fixes']} fixes and {result['stated_visits']} stated visits"
+    heading += f", {result['first']} to {result['last']}" if result["first"] else ""
     if not (places := result["places"]):
-        return f"{found}\nNo stay of ten minutes or more was found."
+        return f"{heading}\nNo stay of ten minutes or more was found."
     keys = [key for key in columns if key in places[0]]
     rows = [["-" if place[key] is None else columns[key][1](place[key]) for key in keys] for place in places]
-    unjudged = any(place.get("verdict") == "too_few_visits" for place in places)
-    why = "\nNo verdict: too few visits have readings, and days spent elsewhere to compare them with." * unjudged
-    return f"{found}\n{aligned([[columns[key][0] for key in keys], *rows])}{why}"
+    footnote = ""
+    if any(place.get("verdict") == "too_few_visits" for place in places):
+        footnote = "\nNo verdict: too few visits have readings, and days spent elsewhere to compare them with."
+    return f"{heading}\n{aligned([[columns[key][0] for key in keys], *rows])}{footnote}"

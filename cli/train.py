@@ -84,7 +84,7 @@ def train(
     TRAINING.require()
     subjects = read_cohorts(cohorts, read_options(tz, date_order, unit), tell)
 
-    from . import train_progress  # It brings torch, which is too slow for `--help` and for refusals.
+    from . import train_progress  # It imports torch, which is too slow for `--help` and for usage errors.
 
     if tables:
         train_progress.write_tables(subjects, diabetes_type, interval, recipe, tables)
@@ -95,9 +95,9 @@ def train(
 def _given_flags() -> dict[str, str]:
     context = click.get_current_context()
     return {
-        one.name: one.opts[0]
-        for one in context.command.params
-        if one.name and context.get_parameter_source(one.name) is ParameterSource.COMMANDLINE
+        parameter.name: parameter.opts[0]
+        for parameter in context.command.params
+        if parameter.name and context.get_parameter_source(parameter.name) is ParameterSource.COMMANDLINE
     }
 
 

@@ -1,4 +1,4 @@
-"""The work of `glucoscope train`: progress and scores."""
+"""Running `glucoscope train`, with progress bars, and printing its scores."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -17,7 +17,7 @@ from ..analytics.forecast.paper.recipe import MODELS, TRANSFERS, Progress, Recip
 from ..analytics.forecast.paper.scores import Estimate
 from ..analytics.forecast.paper.segments import LOW_MGDL
 from ..analytics.forecast.paper.tables import comparison_tables, groups_to_compare
-from ..analytics.forecast.paper.wording import SCORES, written
+from ..analytics.forecast.paper.wording import SCORES, format_score
 from ..analytics.wording import count
 from .output import aligned, print_result, tell, writing
 
@@ -45,9 +45,12 @@ def train_once(
         "interval_min": group.step_min,
         "train_people": len(people) - (len(outcome.tested) if split == "fixed" else 1),
         "test_people": len(outcome.tested),
-        "test_segments": sum(len(one.later) for one in outcome.tested),
-        "test_lows": sum(len(one.later.lows) for one in outcome.tested),
-        "scores": {name: {"value": one.value, "standard_error": one.standard_error} for name, one in estimates.items()},
+        "test_segments": sum(len(person.later) for person in outcome.tested),
+        "test_lows": sum(len(person.later.lows) for person in outcome.tested),
+        "scores": {
+            name: {"value": estimate.value, "standard_error": estimate.standard_error}
+            for name, estimate in estimates.items()
+        },
     }
     print_result([], result if as_json else _table(recipe, result))
 
@@ -68,7 +71,7 @@ def write_tables(
 
 @contextmanager
 def _training() -> Iterator[Progress]:
-    """Show one bar a stage."""
+    """Yield a progress callback that shows one bar per stage."""
     torch.set_num_threads(1)  # These networks are too small to gain from more, and results then repeat exactly.
     bars: dict[str, tqdm] = {}
 
@@ -89,7 +92,7 @@ def _training() -> Iterator[Progress]:
 def _table(recipe: Recipe, result: dict[str, Any]) -> str:
     transfer = "" if "transfer" in recipe.unused() else f", {TRANSFERS[recipe.transfer]}"
     rows = [
-        [SCORES[name], written(name, score["value"]), written(name, score["standard_error"])]
+        [SCORES[name], format_score(name, score["value"]), format_score(name, score["standard_error"])]
         for name, score in result["scores"].items()
     ]
     return (

@@ -15,8 +15,8 @@ from .workspace import Record, Workspace
 def personalised(workspace: Workspace, record: Record) -> Personalised | None:
     def load() -> Personalised | None:
         with workspace.reading() as session:
-            found = forecasters.get(session, record.person.id)
-        return found if found and found.trial.still_holds(record.analysis.readings) else None
+            stored = forecasters.get(session, record.person.id)
+        return stored if stored and stored.trial.still_holds(record.analysis.readings) else None
 
     return workspace.cached(record, "personalised", load)
 

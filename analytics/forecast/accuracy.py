@@ -22,10 +22,15 @@ class Pairs:
 
     @classmethod
     def by_horizon(cls, replay: Replay) -> dict[int, "Pairs"]:
-        made = replay.forecasts
-        last, measured = replay.timeline.glucose_mgdl[made.rows], replay.outcomes.measured_mgdl(made.rows)
-        every = (cls(last, made.bands_mgdl[:, :, at], measured[:, at]) for at in range(len(HORIZONS_MIN)))
-        return {ahead: pairs[~np.isnan(pairs.measured_mgdl)] for ahead, pairs in zip(HORIZONS_MIN, every, strict=True)}
+        forecasts = replay.forecasts
+        last, measured = replay.timeline.glucose_mgdl[forecasts.rows], replay.outcomes.measured_mgdl(forecasts.rows)
+        all_pairs = (
+            cls(last, forecasts.bands_mgdl[:, :, index], measured[:, index]) for index in range(len(HORIZONS_MIN))
+        )
+        return {
+            minutes: pairs[~np.isnan(pairs.measured_mgdl)]
+            for minutes, pairs in zip(HORIZONS_MIN, all_pairs, strict=True)
+        }
 
     @classmethod
     def concatenate(cls, parts: Sequence["Pairs"]) -> "Pairs":
@@ -52,10 +57,10 @@ class Pairs:
         return 100 * float(inside.mean())
 
     def pinball_mgdl(self) -> float:
-        """The error of the whole band, which is least for one that is both honest and narrow."""
+        """Return the pinball (quantile) loss, which is lowest for bands that are both calibrated and narrow."""
         error = self.measured_mgdl[:, None] - self.bands_mgdl
         return float(np.mean(error * QUANTILES - np.minimum(error, 0)))
 
     def clarke_pct(self, *, baseline: bool = False) -> dict[str, float]:
-        found = zones(self.measured_mgdl, self.last_mgdl if baseline else self.median_mgdl)
-        return {zone: 100 * float((found == zone).mean()) for zone in ZONES}
+        pair_zones = zones(self.measured_mgdl, self.last_mgdl if baseline else self.median_mgdl)
+        return {zone: 100 * float((pair_zones == zone).mean()) for zone in ZONES}

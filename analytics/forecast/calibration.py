@@ -1,32 +1,32 @@
-"""Making bands, chances and warnings mean what they say, on people whom the networks have not seen."""
+"""Calibrating bands, probabilities and warning thresholds, on people whom the networks were not trained on."""
 
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .features import Singles
+from .features import Floats32
 from .network import MEDIAN, QUANTILES
 from .timeline import Timeline
 from .warnings import WarningScore, score_warnings
 
-_HALVINGS = 18
+_BISECTION_STEPS = 18
 
 
-def conformal_widening(quantiles: Singles, truth: Singles) -> Floats:
+def conformal_widening(quantiles: Floats32, truth: Floats32) -> Floats:
     """Return the factor on each quantile's distance from the median that leaves the right share beyond it."""
     factors = np.ones(quantiles.shape[1:])
     median = quantiles[:, MEDIAN]
-    for place, level in enumerate(QUANTILES):
-        if place != MEDIAN:
-            factors[place] = np.nanquantile(
-                (truth - median) / (quantiles[:, place] - median), max(level, 1 - level), axis=0
+    for index, level in enumerate(QUANTILES):
+        if index != MEDIAN:
+            factors[index] = np.nanquantile(
+                (truth - median) / (quantiles[:, index] - median), max(level, 1 - level), axis=0
             )
     return factors
 
 
-def platt_scaling(log_odds: Singles, happened: Singles) -> tuple[float, float]:
-    """Return the slope and intercept that make these log-odds true."""
+def platt_scaling(log_odds: Floats32, happened: Floats32) -> tuple[float, float]:
+    """Return the slope and intercept that calibrate these log-odds against the outcomes."""
     from sklearn.linear_model import LogisticRegression
 
     known = ~np.isnan(happened)
@@ -35,7 +35,10 @@ def platt_scaling(log_odds: Singles, happened: Singles) -> tuple[float, float]:
 
 
 def warning_scorer(people: Sequence[tuple[Timeline, Ints, Floats, Floats]]) -> Callable[[float], WarningScore]:
-    """Take each person's timeline, rows, score at each row and lows. Return what a threshold would give them all."""
+    """Return a function from a threshold to the pooled warning score of all the people.
+
+    Each person is a timeline, the rows with a forecast, the score at each row, and the start times of the lows.
+    """
     return lambda threshold: WarningScore.pooled(
         score_warnings(timeline, rows, scores >= threshold, lows_min) for timeline, rows, scores, lows_min in people
     )
@@ -43,8 +46,8 @@ def warning_scorer(people: Sequence[tuple[Timeline, Ints, Floats, Floats]]) -> C
 
 def threshold_to_catch(score: Callable[[float], WarningScore], share: float, *, lowest: float, highest: float) -> float:
     """Return the highest threshold that still catches this share of the lows."""
-    for _ in range(_HALVINGS):
+    for _ in range(_BISECTION_STEPS):
         middle = (lowest + highest) / 2
-        found = score(middle)
-        lowest, highest = (middle, highest) if found.caught >= share * found.lows else (lowest, middle)
+        result = score(middle)
+        lowest, highest = (middle, highest) if result.caught >= share * result.lows else (lowest, middle)
     return lowest

@@ -1,4 +1,4 @@
-"""Readings with what followed them, as rows to learn from."""
+"""Training examples: the features at each reading, and the outcomes that followed it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -6,11 +6,11 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from .features import Singles, features
+from .features import Floats32, features
 from .outcomes import Outcomes
 from .timeline import Timeline
 
-# The columns of `Examples.lows`. The warning rests on the third; the last two only help the others to learn.
+# The columns of `Examples.lows`. Warnings use the third; the last two are only auxiliary training targets.
 RISK_30, RISK_60, WARNING = 0, 1, 2
 _EPISODE_WITHIN_MIN = (20, 10, 60)
 
@@ -19,25 +19,25 @@ _EPISODE_WITHIN_MIN = (20, 10, 60)
 class Examples:
     """One row for each reading that a forecast can start from. An outcome that is not known is NaN."""
 
-    inputs: Singles
+    inputs: Floats32
     glucose_mgdl: Floats
     slow: Bools
-    change_mgdl: Singles
-    lows: Singles
-    tonight: Singles
+    change_mgdl: Floats32
+    lows: Floats32
+    tonight: Floats32
 
     @classmethod
     def of(cls, timeline: Timeline) -> "Examples":
-        after = Outcomes(timeline)
-        lows = [after.within(after.dips_min, minutes) for minutes in (30, 60)]
-        lows += [after.within(after.episodes_min, minutes) for minutes in _EPISODE_WITHIN_MIN]
+        outcomes = Outcomes(timeline)
+        lows = [outcomes.within(outcomes.dips_min, minutes) for minutes in (30, 60)]
+        lows += [outcomes.within(outcomes.episodes_min, minutes) for minutes in _EPISODE_WITHIN_MIN]
         return cls(
             inputs=features(timeline),
             glucose_mgdl=timeline.glucose_mgdl,
             slow=timeline.slow,
-            change_mgdl=(after.line_mgdl() - timeline.glucose_mgdl[:, None]).astype(np.float32),
+            change_mgdl=(outcomes.line_mgdl() - timeline.glucose_mgdl[:, None]).astype(np.float32),
             lows=np.column_stack(lows).astype(np.float32),
-            tonight=after.low_tonight()[:, None].astype(np.float32),
+            tonight=outcomes.low_tonight()[:, None].astype(np.float32),
         )[timeline.starts]
 
     @classmethod

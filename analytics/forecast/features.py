@@ -1,4 +1,4 @@
-"""What the network is told at a reading: the last hours, this person's habits over four weeks, and the logbook."""
+"""The network's input features: the last hours, this person's habits over four weeks, and the logbook."""
 
 from collections.abc import Iterator
 from itertools import chain, pairwise
@@ -10,7 +10,7 @@ from ..arrays import Floats, Ints
 from ..recording import EntryKind
 from .timeline import Timeline
 
-Singles = NDArray[np.float32]
+Floats32 = NDArray[np.float32]
 
 MEMORY_DAYS = 28
 _DAY_MIN = 1440
@@ -23,8 +23,8 @@ COLUMNS = 134
 HABIT_COLUMNS, LOG_COLUMNS = slice(51, 116), slice(116, COLUMNS)
 
 
-def features(timeline: Timeline, rows: Ints | None = None) -> Singles:
-    """Return a row for each reading, or for each of the given ones, with every column about 1 in size."""
+def features(timeline: Timeline, rows: Ints | None = None) -> Floats32:
+    """Return a row of features for each reading, or for the given ones. Every column is scaled to about 1."""
     rows = np.arange(len(timeline)) if rows is None else rows
     past = {lag: timeline.at(timeline.minute[rows] - lag) for lag in _LAGS_MIN}
     parts = _now(timeline, rows), _last_hours(past), _habits(timeline, rows), _same_hour(timeline, rows)
@@ -44,90 +44,92 @@ def _now(timeline: Timeline, rows: Ints) -> Iterator[Floats]:
     yield step[rows]
     yield np.r_[0, step[:-1]][rows]
     angle = timeline.readings.minute_of_day[rows] * (2 * np.pi / _DAY_MIN)
-    for turns in (1, 2, 3):
-        yield np.sin(turns * angle)
-        yield np.cos(turns * angle)
+    for harmonic in (1, 2, 3):
+        yield np.sin(harmonic * angle)
+        yield np.cos(harmonic * angle)
 
 
 def _last_hours(past: dict[int, Floats]) -> Iterator[Floats]:
     for later, earlier in pairwise(_LAGS_MIN):
         yield (past[later] - past[earlier]) / (7 * ((earlier - later) / 5) ** 0.8)
-    for lag in (0, 5, 10):  # A small bend says much, and would be lost beside a large slope.
+    for lag in (0, 5, 10):  # A small curvature is informative, and would be lost beside a large slope.
         yield np.arcsinh((past[lag] - 2 * past[lag + 5] + past[lag + 10]) / 3)
     for lag in (45, 60, 120, 240):
-        yield np.isnan(past[lag]) * 1.0
+        yield np.isnan(past[lag]).astype(float)
     for hours in (1, 2, 6):
-        seen = np.array([values for lag, values in past.items() if lag <= hours * 60])
-        yield np.log(np.fmin.reduce(seen) / 110) * 2.5
-        yield np.log(np.fmax.reduce(seen) / 180) * 2.5
+        window = np.array([values for lag, values in past.items() if lag <= hours * 60])
+        yield np.log(np.fmin.reduce(window) / 110) * 2.5
+        yield np.log(np.fmax.reduce(window) / 180) * 2.5
 
 
 def _habits(timeline: Timeline, rows: Ints) -> Iterator[Floats]:
-    """How noisy this sensor is, where glucose tends to lie, and how far a trend or a level has tended to last."""
+    """Yield long-run statistics: sensor noise, usual glucose, and how far a trend or a level tends to persist."""
     past = {lag: timeline.at(timeline.minute - lag) for lag in (0, 5, 10, 30, 35, 40, 45)}
-    glucose, change, bend = past[0], past[0] - past[5], past[0] - 2 * past[5] + past[10]
-    moved, trend, turn = past[0] - past[30], past[30] - past[45], past[30] - 2 * past[35] + past[40]
-    # What followed being near a low, and being high: who treats early, and how hard.
+    glucose, change, curvature = past[0], past[0] - past[5], past[0] - 2 * past[5] + past[10]
+    change_30, trend, past_curvature = past[0] - past[30], past[30] - past[45], past[30] - 2 * past[35] + past[40]
+    # The change after a near-low or a high shows how early and how strongly this person treats.
     situations = past[30] < 90, past[30] > 200, (trend < -10) & (past[30] < 130), trend > 15
-    memories_min = (120, _DAY_MIN, 7 * _DAY_MIN, MEMORY_DAYS * _DAY_MIN)
-    first = np.array([timeline.since(minutes, rows) for minutes in memories_min])
+    windows_min = (120, _DAY_MIN, 7 * _DAY_MIN, MEMORY_DAYS * _DAY_MIN)
+    first = np.array([timeline.since(minutes, rows) for minutes in windows_min])
 
     def mean(values: Floats) -> Floats:
-        """By memory and row."""
+        """Return the trailing mean, indexed by window and row."""
         known = ~np.isnan(values)
         totals, counts = np.r_[0, np.cumsum(np.where(known, values, 0))], np.r_[0, np.cumsum(known)]
         return (totals[rows + 1] - totals[first]) / np.maximum(counts[rows + 1] - counts[first], 1)
 
     level = mean(glucose)
     spread = np.sqrt(np.maximum(mean(glucose**2) - level**2, 0) + 25)
-    of_every_memory = [
-        np.log((mean(np.abs(bend)) + 0.3) / 3),
-        np.log((mean(np.abs(moved)) + 2) / 18) * 2,
+    for_all_windows = [
+        np.log((mean(np.abs(curvature)) + 0.3) / 3),
+        np.log((mean(np.abs(change_30)) + 2) / 18) * 2,
         mean(change * (past[5] - past[10])) / (mean(change**2) + 1) * 3 - 1.5,
     ]
-    of_a_day_or_more = [
-        mean(np.minimum(timeline.step_min, 15)) * (rows + 1 - first) / np.array(memories_min)[:, None],
+    for_long_windows = [
+        mean(np.minimum(timeline.step_min, 15)) * (rows + 1 - first) / np.array(windows_min)[:, None],
         np.log(level / 150) * 4,
         np.log(spread / 50) * 2,
         (glucose[rows] - level) / spread,
         np.sqrt(mean((glucose < 70).astype(float))) * 6,
         np.sqrt(mean((glucose < 90).astype(float))) * 4,
-        mean(moved * trend) / (mean(trend**2) + 5) * 3,
-        mean(moved * turn) / (mean(turn**2) + 2),
-        *(mean(np.where(situation, moved, np.nan)) / 12 for situation in situations),
+        mean(change_30 * trend) / (mean(trend**2) + 5) * 3,
+        mean(change_30 * past_curvature) / (mean(past_curvature**2) + 2),
+        *(mean(np.where(situation, change_30, np.nan)) / 12 for situation in situations),
     ]
-    for memory, minutes in enumerate(memories_min):
-        yield from (column[memory] for column in of_every_memory + of_a_day_or_more * (minutes >= _DAY_MIN))
+    for window, minutes in enumerate(windows_min):
+        yield from (column[window] for column in for_all_windows)
+        if minutes >= _DAY_MIN:
+            yield from (column[window] for column in for_long_windows)
 
 
 def _same_hour(timeline: Timeline, rows: Ints) -> Iterator[Floats]:
-    """What glucose did around this time on earlier days."""
+    """Yield what glucose did around this time of day on earlier days."""
     slot = (timeline.minute // 5).astype(np.int64)
-    # A silence longer than the memory need not be kept at its full length.
+    # Shorten any gap longer than MEMORY_DAYS, to keep the grid small.
     spare_days = np.maximum(np.diff(slot, prepend=slot[0]) // _SLOTS_A_DAY - MEMORY_DAYS - 1, 0)
-    place = slot - slot[0] - np.cumsum(spare_days) * _SLOTS_A_DAY
-    places = np.arange((place[-1] // _SLOTS_A_DAY + 1) * _SLOTS_A_DAY)
-    latest = np.searchsorted(place, places, side="right") - 1
-    grid = timeline.at((slot[latest] + places - place[latest]) * 5.0)
+    position = slot - slot[0] - np.cumsum(spare_days) * _SLOTS_A_DAY
+    positions = np.arange((position[-1] // _SLOTS_A_DAY + 1) * _SLOTS_A_DAY)
+    latest = np.searchsorted(position, positions, side="right") - 1
+    grid = timeline.at((slot[latest] + positions - position[latest]) * 5.0)
 
     def later(minutes: int) -> Floats:
         return np.r_[grid[minutes // 5 :], np.full(minutes // 5, np.nan)]
 
     def usual(values: Floats, days: int) -> Floats:
-        """The mean over earlier days, drawn towards 0 where there are few."""
+        """Return the mean over earlier days, shrunk towards 0 where there are few."""
         known = ~np.isnan(values)
         by_day = np.stack([np.where(known, values, 0), known]).reshape(2, -1, _SLOTS_A_DAY)
         sums = np.cumsum(by_day, axis=1) - by_day
         sums[:, days:] -= sums[:, :-days].copy()
-        return (sums[0] / (sums[1] + 1)).ravel()[place[rows]]
+        return (sums[0] / (sums[1] + 1)).ravel()[position[rows]]
 
-    coming, soon, came = later(60) - grid, later(30) - grid, np.r_[np.full(6, np.nan), (later(30) - grid)[:-6]]
+    next_60, next_30, last_30 = later(60) - grid, later(30) - grid, np.r_[np.full(6, np.nan), (later(30) - grid)[:-6]]
     for days in (1, 7, MEMORY_DAYS):
-        yield usual(soon, days) / 8
-        yield usual(coming, days) / 12
-        yield usual(came, days) / 8
+        yield usual(next_30, days) / 8
+        yield usual(next_60, days) / 12
+        yield usual(last_30, days) / 8
         yield usual(grid - 150, days) / 30
-    yield usual(np.abs(coming) - 25, MEMORY_DAYS) / 10
+    yield usual(np.abs(next_60) - 25, MEMORY_DAYS) / 10
     lowest = grid
     for minutes in range(15, 7 * 60 + 1, 15):
         lowest = np.fmin(lowest, later(minutes))
@@ -137,7 +139,7 @@ def _same_hour(timeline: Timeline, rows: Ints) -> Iterator[Floats]:
 
 
 def _logs(timeline: Timeline, rows: Ints) -> Iterator[Floats]:
-    """Meals and boluses by their age, in units of this person's usual one, and whether they keep a log at all."""
+    """Yield meals and boluses by age, relative to this person's usual amount, and whether they log any at all."""
     clock_s = timeline.readings.clock_s[rows]
     for kind in (EntryKind.CARBS, EntryKind.BOLUS):
         entries = timeline.logbook.only(kind)

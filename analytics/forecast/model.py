@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..targets import LOW
 from .examples import RISK_30, RISK_60, WARNING
-from .features import Singles, features
+from .features import Floats32, features
 from .network import MEDIAN, QUANTILES, Ensemble, flattened, gathered, mean_change_mgdl, mean_log_odds
 from .outcomes import HORIZONS_MIN, is_bedtime
 from .timeline import Timeline
@@ -27,18 +27,18 @@ class Sensitivity(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """Fitted on people whom the networks had not seen. The first index is 1 for a 15-minute sensor."""
+    """Fitted on held-out people. Each array's first index is 1 for a 15-minute sensor, and otherwise 0."""
 
-    widening: Floats  # Of each quantile's distance from the median; then by near a low or not, quantile and horizon.
-    odds: Floats  # Then by 30 minutes, 60 minutes and the night; a slope and an intercept for the log-odds.
-    thresholds: Floats  # Then by sensitivity; the warning's log-odds.
+    widening: Floats  # Factor on a quantile's distance from the median, by sensor, near a low, quantile and horizon.
+    odds: Floats  # Slope and intercept for the log-odds, by sensor and risk (30 minutes, 60 minutes, the night).
+    thresholds: Floats  # The log-odds at which to warn, by sensor and sensitivity.
 
 
 @dataclass(frozen=True, eq=False)
 class Forecasts:
-    """One forecast from each of some readings."""
+    """A batch of forecasts, each starting at one reading."""
 
-    rows: Ints  # Of the timeline.
+    rows: Ints  # Indices into the timeline.
     bands_mgdl: Floats  # By forecast, quantile and horizon.
     low_now: Bools
     risk_30: Floats  # 1 where glucose is low already.
@@ -89,14 +89,14 @@ class Forecaster:
         log_odds = np.array([odds[:, RISK_30], odds[:, RISK_60], tonight]) * slope + intercept
         # A longer wait is never less risky than a shorter one.
         risks = np.maximum.accumulate(np.where(low_now & ~np.isnan(log_odds), 1, 0.5 + 0.5 * np.tanh(log_odds / 2)))
-        own = readings.time >= self.own_from if self.own_from is not None else np.zeros(len(rows), bool)
+        use_own = readings.time >= self.own_from if self.own_from is not None else np.zeros(len(rows), bool)
         change = np.empty((len(rows), len(QUANTILES), len(HORIZONS_MIN)), np.float32)
-        for ensemble, its_rows in ((self.bands, ~own), (self.own_bands or self.bands, own)):
-            if its_rows.any():
-                change[its_rows] = mean_change_mgdl(ensemble, inputs[its_rows])
+        for ensemble, mask in ((self.bands, ~use_own), (self.own_bands or self.bands, use_own)):
+            if mask.any():
+                change[mask] = mean_change_mgdl(ensemble, inputs[mask])
         return Forecasts(
             rows=rows,
-            bands_mgdl=widened(change, readings.glucose_mgdl, slow, self.calibration.widening),
+            bands_mgdl=calibrated_bands(change, readings.glucose_mgdl, slow, self.calibration.widening),
             low_now=low_now,
             risk_30=risks[0],
             risk_60=risks[1],
@@ -105,7 +105,7 @@ class Forecaster:
         )
 
 
-def widened(change_mgdl: Singles, glucose_mgdl: Floats, slow: Ints, widening: Floats) -> Floats:
+def calibrated_bands(change_mgdl: Floats32, glucose_mgdl: Floats, slow: Ints, widening: Floats) -> Floats:
     """Turn the networks' quantiles of the change into calibrated bands of glucose."""
     median = change_mgdl[:, [MEDIAN]]
     factors = widening[slow, (glucose_mgdl < NEAR_LOW_MGDL).astype(int)]

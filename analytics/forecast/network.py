@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .features import Singles
+from .features import Floats32
 from .outcomes import HORIZONS_MIN
 
 Weights = Mapping[str, Any]  # Arrays, or tensors while training.
@@ -14,13 +14,13 @@ Ensemble = Sequence[Weights]
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 MEDIAN = QUANTILES.index(0.5)
 BAND_OUTPUTS = len(QUANTILES) * len(HORIZONS_MIN)
-# A usual change at each horizon. Dividing by it lets every horizon count about equally.
+# The typical change at each horizon. Dividing by it lets every horizon count about equally.
 USUAL_CHANGE_MGDL = (22 * (np.array(HORIZONS_MIN) / 30) ** 0.7).astype(np.float32)
 
-_ROWS_AT_ONCE = 512
+_BATCH_ROWS = 512
 
 
-class Library(NamedTuple):
+class Backend(NamedTuple):
     """The operations that NumPy and torch spell differently."""
 
     normalise: Callable[[Any], Any]
@@ -29,15 +29,15 @@ class Library(NamedTuple):
     stack: Callable[..., Any]
 
 
-def _silu(values: Singles) -> Singles:
+def _silu(values: Floats32) -> Floats32:
     half = values / 2
-    result: Singles = np.tanh(half)
+    result: Floats32 = np.tanh(half)
     result *= half
     result += half
     return result
 
 
-NUMPY = Library(
+NUMPY = Backend(
     normalise=lambda values: values / np.sqrt(np.einsum("ij,ij->j", values, values) / len(values) + 1e-5),
     silu=_silu,
     softplus=lambda values: np.maximum(values, 0) + np.log1p(np.exp(-np.abs(values))),
@@ -45,7 +45,7 @@ NUMPY = Library(
 )
 
 
-def forward(weights: Weights, columns: Any, library: Library = NUMPY) -> Any:
+def forward(weights: Weights, columns: Any, backend: Backend = NUMPY) -> Any:
     """Return the outputs: `BAND_OUTPUTS` rows for `quantiles`, then any log-odds.
 
     Each forecast is a column, in and out, since NumPy is twice as quick along long rows as along short ones.
@@ -58,35 +58,36 @@ def forward(weights: Weights, columns: Any, library: Library = NUMPY) -> Any:
 
     hidden = layer("first", columns)
     for block in range(sum(name.endswith("gate.bias") for name in weights)):
-        normal = library.normalise(hidden)
-        gated = layer(f"{block}.value", normal) * library.silu(layer(f"{block}.gate", normal))
+        normalised = backend.normalise(hidden)
+        gated = layer(f"{block}.value", normalised) * backend.silu(layer(f"{block}.gate", normalised))
         hidden = hidden + layer(f"{block}.back", gated)
     return layer("last", hidden)
 
 
-def quantiles(outputs: Any, library: Library = NUMPY) -> Any:
+def quantiles(outputs: Any, backend: Backend = NUMPY) -> Any:
     """Return the change by quantile, horizon and forecast, in units of `USUAL_CHANGE_MGDL`."""
     raw = outputs[:BAND_OUTPUTS].reshape(len(QUANTILES), len(HORIZONS_MIN), -1)
     # Each quantile is a positive step from the one inside it, so none can cross.
-    median, step = raw[MEDIAN], library.softplus(raw) * 0.6
+    median, step = raw[MEDIAN], backend.softplus(raw) * 0.6
     lower, upper = median - step[1], median + step[3]
-    return library.stack([lower - step[0], lower, median, upper, upper + step[4]])
+    return backend.stack([lower - step[0], lower, median, upper, upper + step[4]])
 
 
-def mean_change_mgdl(ensemble: Ensemble, rows: Singles) -> Singles:
+def mean_change_mgdl(ensemble: Ensemble, rows: Floats32) -> Floats32:
     """Return the members' mean change of glucose, by row, quantile and horizon."""
-    return _mean(ensemble, rows, quantiles) * USUAL_CHANGE_MGDL
+    return _ensemble_mean(ensemble, rows, quantiles) * USUAL_CHANGE_MGDL
 
 
-def mean_log_odds(ensemble: Ensemble, rows: Singles) -> Singles:
-    return _mean(ensemble, rows, lambda outputs: outputs[BAND_OUTPUTS:])
+def mean_log_odds(ensemble: Ensemble, rows: Floats32) -> Floats32:
+    return _ensemble_mean(ensemble, rows, lambda outputs: outputs[BAND_OUTPUTS:])
 
 
-def _mean(ensemble: Ensemble, rows: Singles, read: Callable[[Singles], Singles]) -> Singles:
+def _ensemble_mean(ensemble: Ensemble, rows: Floats32, read: Callable[[Floats32], Floats32]) -> Floats32:
     parts = []
-    for start in range(0, max(len(rows), 1), _ROWS_AT_ONCE):
-        # Rounding depends on a product's shape. With one shape, a row's result does not depend on how many follow it.
-        part, columns = rows[start : start + _ROWS_AT_ONCE], np.zeros((rows.shape[1], _ROWS_AT_ONCE), np.float32)
+    for start in range(0, max(len(rows), 1), _BATCH_ROWS):
+        # Rounding depends on a matrix product's shape. Padding to one shape makes a row's result independent of how
+        # many rows follow it.
+        part, columns = rows[start : start + _BATCH_ROWS], np.zeros((rows.shape[1], _BATCH_ROWS), np.float32)
         columns[:, : len(part)] = part.T
         total = np.sum([read(forward(weights, columns)) for weights in ensemble], axis=0)
         parts.append(np.moveaxis(total, -1, 0)[: len(part)])
@@ -94,7 +95,7 @@ def _mean(ensemble: Ensemble, rows: Singles, read: Callable[[Singles], Singles])
 
 
 def flattened(ensemble: Ensemble, prefix: str) -> dict[str, Any]:
-    """Name every array for a file. Half precision changes no forecast by a tenth of a mg/dL."""
+    """Return an ensemble's arrays by name, for saving. Half precision changes no forecast by a tenth of a mg/dL."""
     return {
         f"{prefix}/{member}/{name}": np.ascontiguousarray(array, dtype=np.float16)
         for member, weights in enumerate(ensemble)
@@ -103,6 +104,7 @@ def flattened(ensemble: Ensemble, prefix: str) -> dict[str, Any]:
 
 
 def gathered(arrays: Mapping[str, Any], prefix: str) -> Ensemble:
+    """Rebuild an ensemble from its saved arrays."""
     members: dict[str, dict[str, Any]] = {}
     for key in sorted(arrays):
         if key.startswith(f"{prefix}/"):

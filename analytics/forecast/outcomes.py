@@ -1,4 +1,4 @@
-"""What happened after each reading: the truth that forecasts are fitted to and judged by."""
+"""What happened after each reading: the ground truth for training and scoring forecasts."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -44,29 +44,32 @@ class Outcomes:
         return self._first_low_reading(slot[starts[slot[starts + _LOW_POINTS - 1] - slot[starts] == _LOW_POINTS - 1]])
 
     def _first_low_reading(self, slots: Ints) -> Floats:
-        """A low begins at a reading. That is the one before its first grid point or the one after."""
+        """Return the time of each low's first reading, which is just before its first grid point or just after."""
         minute = self.timeline.minute
         before = np.searchsorted(minute, slots * STEP_MIN, side="right") - 1
-        return minute[np.minimum(before + ~self.timeline.readings.below(LOW)[before], len(minute) - 1)]
+        first_low = np.where(self.timeline.readings.below(LOW)[before], before, before + 1)
+        return minute[np.minimum(first_low, len(minute) - 1)]
 
     def line_mgdl(self) -> Floats:
-        """Return glucose at each horizon, on the line between readings."""
+        """Return glucose at each horizon, interpolated linearly between readings."""
         return np.column_stack([self.timeline.at(self.timeline.minute + ahead) for ahead in HORIZONS_MIN])
 
     def measured_mgdl(self, rows: Ints) -> Floats:
         """Return the reading at each horizon after these ones, and NaN where the sensor gave none."""
         minute = self.timeline.minute
-        wanted = minute[rows, None] + np.array(HORIZONS_MIN)
-        found = nearest(minute, wanted)  # type: ignore[arg-type]
-        return np.where(np.abs(minute[found] - wanted) < _ON_TIME_MIN, self.timeline.glucose_mgdl[found], np.nan)
+        target_min = minute[rows, None] + np.array(HORIZONS_MIN)
+        closest = nearest(minute, target_min)  # type: ignore[arg-type]
+        return np.where(
+            np.abs(minute[closest] - target_min) < _ON_TIME_MIN, self.timeline.glucose_mgdl[closest], np.nan
+        )
 
     def within(self, onsets_min: Floats, minutes: float | Floats) -> Floats:
-        """Return 1 where one of these begins in time, and 0 where not; NaN if low already, or if the record breaks."""
+        """Return 1 where an onset follows within `minutes`, else 0; NaN if already low, or if a gap comes too soon."""
         minute, readings = self.timeline.minute, self.timeline.readings
         wait_min = np.r_[onsets_min, np.inf][np.searchsorted(onsets_min, minute, side="right")] - minute
         starts, stops = readings.stretches()
-        seen = np.repeat(minute[stops - 1], stops - starts) - minute >= minutes + (_LOW_POINTS - 1) * STEP_MIN
-        return np.where(seen & ~readings.below(LOW), wait_min < minutes + _ON_TIME_MIN, np.nan)
+        recorded = np.repeat(minute[stops - 1], stops - starts) - minute >= minutes + (_LOW_POINTS - 1) * STEP_MIN
+        return np.where(recorded & ~readings.below(LOW), wait_min < minutes + _ON_TIME_MIN, np.nan)
 
     def low_tonight(self) -> Floats:
         """At bedtime, whether a low begins before 06:00."""

@@ -30,13 +30,13 @@ class Concern(StrEnum):
 
 
 def chance(risk: float) -> str:
-    """A model is never certain either way."""
+    """Format a probability, never as 0% or 100%, since a model is never certain."""
     return "under 1%" if risk < 0.01 else "over 95%" if risk > 0.95 else f"{risk:.0%}"
 
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """What could be said at one reading."""
+    """The forecast at one reading, or the reason that there is none, with the sentences that describe it."""
 
     replay: Replay
     row: int
@@ -76,7 +76,7 @@ class Outlook:
         return Concern.POSSIBLE if self.forecast.risk_60[0] >= _POSSIBLE or self.just_recovered else Concern.UNLIKELY
 
     def headline(self, *, live: bool) -> str:
-        """In the past tense unless it is live."""
+        """Return the headline, in the past tense unless the data is live."""
         verb = "is" if live else "was"
         match self.concern:
             case Concern.LOW_NOW:
@@ -113,7 +113,10 @@ class Outlook:
         return f"The chance of a low {night}, up to 06:00, {verb} {chance(risk)}.{self._recent_nights(risk)}"
 
     def _recent_nights(self, risk: float) -> str:
-        """The model learned from people whose night lows are irregular, and underrates those that keep coming."""
+        """Return a sentence on recent night lows, if they are frequent.
+
+        The model was trained on people whose night lows are irregular, and underestimates recurring ones.
+        """
         timeline = self.replay.timeline
         readings, days_ago = timeline.readings, (self.reading.day[0] - timeline.readings.day).astype(int)
         at_night = (readings.minute_of_day < MORNING_MIN) & (days_ago < _RECENT_NIGHTS)
@@ -127,15 +130,15 @@ class Outlook:
         return f" {lead} began on {with_low} of the last {nights} nights."
 
     def what_happened(self, unit: Unit) -> str:
-        """Empty where the record ends here."""
+        """Describe the hour after the forecast, or return "" if the record ends here."""
         timeline, now_min = self.replay.timeline, self.replay.timeline.minute[self.row]
         stop = int(np.searchsorted(timeline.minute, now_min + WINDOW_MIN + 0.5))
         if not len(after := timeline.readings[self.row + 1 : stop]):
             return ""
         lowest = f"The lowest reading in the next hour was {unit.text(after.glucose_mgdl.min())}."
         onsets = self.replay.outcomes.episodes_min
-        if len(coming := onsets[(onsets > now_min) & (onsets <= timeline.minute[stop - 1])]):
-            return f"A low began {duration(coming[0] - now_min)} later. {lowest}"
+        if len(next_onsets := onsets[(onsets > now_min) & (onsets <= timeline.minute[stop - 1])]):
+            return f"A low began {duration(next_onsets[0] - now_min)} later. {lowest}"
         if after.below(LOW).any() or self.concern is Concern.LOW_NOW:
             return lowest
         if timeline.minute[stop - 1] - now_min < WINDOW_MIN - timeline.longest_step_min[self.row]:

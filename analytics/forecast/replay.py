@@ -1,4 +1,4 @@
-"""The forecasts of some days, each beside what then happened."""
+"""The forecasts for a span of time, with the outcomes that followed them."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -54,36 +54,36 @@ class Replay:
     def score(self, sensitivity: Sensitivity | None) -> WarningScore:
         """Score the model's warnings, or with None those of the baseline, which warns under 80."""
 
-        def scored(made: Forecasts, lows_min: Floats) -> WarningScore:
-            under = self.timeline.glucose_mgdl[made.rows] < BASELINE_WARNS_UNDER_MGDL
+        def scored(forecasts: Forecasts, lows_min: Floats) -> WarningScore:
+            under = self.timeline.glucose_mgdl[forecasts.rows] < BASELINE_WARNS_UNDER_MGDL
             return score_warnings(
-                self.timeline, made.rows, made.warning(sensitivity) if sensitivity else under, lows_min
+                self.timeline, forecasts.rows, forecasts.warning(sensitivity) if sensitivity else under, lows_min
             )
 
         inside = scored(self.forecasts, self.outcomes.episodes_min)
         return WarningScore(scored(self.all_forecasts, self.lows_min).leads_min, inside.false, inside.days)
 
     def row_at(self, moment: datetime) -> int:
-        """Return the newest reading at a moment. Without an offset, an hour that came twice means its first time."""
+        """Return the row of the newest reading at a moment. Without an offset, a repeated hour means the first."""
         readings = self.timeline.readings
         if moment.tzinfo:
-            behind_s = moment.timestamp() - readings.elapsed_s
+            age_s = moment.timestamp() - readings.elapsed_s
         else:
-            behind_s = np.datetime64(moment, "s").astype(float) - np.maximum.accumulate(readings.clock_s)
-        if behind_s[0] < 0:
+            age_s = np.datetime64(moment, "s").astype(float) - np.maximum.accumulate(readings.clock_s)
+        if age_s[0] < 0:
             raise NotEnoughDataError(f"There is no reading in the weeks before {moment_text(moment)}.")
-        row = int(np.where(behind_s < 0, np.inf, behind_s).argmin())
-        if behind_s[row] / 60 > self.timeline.longest_step_min[row]:
+        row = int(np.where(age_s < 0, np.inf, age_s).argmin())
+        if age_s[row] / 60 > self.timeline.longest_step_min[row]:
             raise NotEnoughDataError(
                 f"At {moment_text(moment)} the newest reading, from {moment_text(readings.moment(row))}, was "
-                f"{duration(behind_s[row] / 60)} old. That is too old to forecast from."
+                f"{duration(age_s[row] / 60)} old. That is too old to forecast from."
             )
         return row
 
     def from_row(self, row: int) -> Forecasts:
         """Return the one forecast that starts at a reading, or explain why there is none."""
-        if len(found := self.all_forecasts[self.all_forecasts.rows == row]):
-            return found
+        if len(forecast := self.all_forecasts[self.all_forecasts.rows == row]):
+            return forecast
         raise NotEnoughDataError(
             f"There are too few readings just before {moment_text(self.timeline.readings.moment(row))}. A forecast "
             f"needs the last {NEEDED_MIN} minutes, from a sensor that reports at least every 15, with no two readings "

@@ -1,4 +1,4 @@
-"""Readings as the forecast sees them. Whatever is worked out here for one reading uses no later one."""
+"""Readings prepared for forecasting. Everything computed here for a reading is causal: it uses no later one."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,7 +24,7 @@ class Timeline:
 
     @classmethod
     def of(cls, readings: Readings, logbook: Logbook | None = None) -> "Timeline":
-        """Of several readings at one instant, the first is kept."""
+        """Build a timeline, keeping only the first of several readings at the same instant."""
         distinct = np.diff(readings.elapsed_s, prepend=readings.elapsed_s[:1] - 1) > 0
         return cls(readings if distinct.all() else readings[distinct], logbook or Logbook.of([], []))
 
@@ -46,7 +46,7 @@ class Timeline:
 
     @cached_property
     def slow(self) -> Bools:
-        """Whether the sensor has lately reported every 15 minutes. `Readings.interval_min` looks ahead to say so."""
+        """Whether the sensor has lately reported every 15 minutes. Unlike `Readings.interval_min`, it is causal."""
         if not len(self):
             return np.empty(0, bool)
         padded = np.r_[np.full(_STEPS_FOR_THE_INTERVAL - 1, np.inf), self.step_min]
@@ -55,21 +55,21 @@ class Timeline:
         lately = (quarter_hours >= 2) & (3 * quarter_hours >= (recent <= _SLOW_MIN + _JITTER_MIN).sum(axis=1))
         # Scans between a slow sensor's readings can make nearly all steps short for hours, most of all around a low.
         first, step_min = self.since(_SCANNING_MIN), self.step_min
-        whole, recorded = (
-            np.r_[0, np.cumsum(np.where((step_min >= least) & (step_min <= _SLOW_MIN + _JITTER_MIN), step_min, 0))]
-            for least in (_SLOW_MIN - _JITTER_MIN, 0)
+        full_steps, recorded = (
+            np.r_[0, np.cumsum(np.where((step_min >= shortest) & (step_min <= _SLOW_MIN + _JITTER_MIN), step_min, 0))]
+            for shortest in (_SLOW_MIN - _JITTER_MIN, 0)
         )
-        whole_min = whole[1:] - whole[first]
-        return lately | ((whole_min > 2.5 * _SLOW_MIN) & (5 * whole_min >= recorded[1:] - recorded[first]))
+        full_steps_min = full_steps[1:] - full_steps[first]
+        return lately | ((full_steps_min > 2.5 * _SLOW_MIN) & (5 * full_steps_min >= recorded[1:] - recorded[first]))
 
     @property
     def longest_step_min(self) -> Floats:
-        """The step that a single missing reading leaves."""
+        """The longest step allowed between readings: that left by a single missing reading."""
         return 2 * np.where(self.slow, _SLOW_MIN, _FAST_MIN) + _JITTER_MIN
 
     @cached_property
     def starts(self) -> Bools:
-        """Whether a forecast can start at each reading: its last 30 minutes lack no two readings in a row."""
+        """Whether a forecast can start at each reading: no two readings in a row are missing in the last 30 minutes."""
         first = np.searchsorted(self.minute, self.minute - NEEDED_MIN + _JITTER_MIN, side="right") - 1
 
         def unbroken(interval_min: int) -> Bools:
@@ -80,7 +80,7 @@ class Timeline:
         return np.where(self.slow, unbroken(_SLOW_MIN), unbroken(_FAST_MIN)) & (in_reach >= 3)
 
     def at(self, minute: Floats) -> Floats:
-        """Return glucose at any times, on the line between readings; NaN in a gap or outside the record."""
+        """Return glucose at any times, interpolated linearly; NaN in a gap or outside the record."""
         after = np.minimum(np.searchsorted(self.minute, minute), len(self) - 1)
         bridged = (self.step_min[after] <= MAX_BRIDGED_GAP_MIN) & (minute <= self.minute[-1])
         return np.where(
@@ -88,11 +88,11 @@ class Timeline:
         )
 
     def since(self, minutes: float, rows: Ints | slice = slice(None)) -> Ints:
-        """Return the first reading within so many minutes before each one."""
+        """Return, for each row, the index of the first reading in the `minutes` before it."""
         return np.searchsorted(self.minute, self.minute[rows] - minutes, side="right")
 
     def days_at(self, rows: Ints) -> float:
-        """Return how much time these readings stand for."""
+        """Return the number of days that these readings cover."""
         return (
             float(np.minimum(self.step_min[rows], np.where(self.slow[rows], _SLOW_MIN, _FAST_MIN) + 0.5).sum()) / 1440
         )

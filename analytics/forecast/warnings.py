@@ -17,12 +17,12 @@ _JITTER_MIN = 0.5
 @dataclass(frozen=True, eq=False)
 class WarningScore:
     leads_min: Floats  # For each low, how long before it the first warning came; NaN if none did.
-    false: int
-    days: float  # That had a forecast.
+    false: int  # The number of false warnings.
+    days: float  # The time covered by forecasts.
 
     @classmethod
     def pooled(cls, scores: Iterable["WarningScore"]) -> "WarningScore":
-        leads, false, days = zip(*((one.leads_min, one.false, one.days) for one in scores), strict=True)
+        leads, false, days = zip(*((score.leads_min, score.false, score.days) for score in scores), strict=True)
         return cls(np.concatenate(leads), sum(false), sum(days))
 
     @property

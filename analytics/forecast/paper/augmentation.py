@@ -1,4 +1,4 @@
-"""More lows to learn from. The other segments stay as they are."""
+"""Augmenting the training data with more lows. The other segments stay as they are."""
 
 from collections.abc import Callable
 
@@ -22,7 +22,7 @@ def augmenter(recipe: Recipe, gan: TimeGan | None = None) -> Augmenter:
         if recipe.augment == "noise":
             new = Segments(new.history + random.normal(0, recipe.noise_variance**0.5, new.history.shape), new.target)
         elif recipe.augment == "mixup":
-            new = _mixed(new, lows[random.integers(len(lows), size=len(new))], recipe.mixup_alpha, random)
+            new = _mixup(new, lows[random.integers(len(lows), size=len(new))], recipe.mixup_alpha, random)
         elif recipe.augment == "timegan":
             assert gan is not None
             new = gan.sample(len(new), random)
@@ -31,7 +31,7 @@ def augmenter(recipe: Recipe, gan: TimeGan | None = None) -> Augmenter:
     return augment
 
 
-def _mixed(first: Segments, second: Segments, alpha: float, random: np.random.Generator) -> Segments:
+def _mixup(first: Segments, second: Segments, alpha: float, random: np.random.Generator) -> Segments:
     share = random.beta(alpha, alpha, len(first))
     return Segments(
         second.history + share[:, None] * (first.history - second.history),

@@ -20,25 +20,25 @@ from .segments import HIGH_MGDL, LOW_MGDL, SCALE, Segments, classes_of
 Predictor = Callable[[Segments], Prediction]
 
 # Their cost grows with the square or the cube of the segments.
-_MOST_SEGMENTS = {"gp": 1000, "svm": 4000}
+_MAX_SEGMENTS = {"gp": 1000, "svm": 4000}
 
 
-def fit_baseline(recipe: Recipe, others: Segments) -> Predictor:
+def fit_baseline(recipe: Recipe, training: Segments) -> Predictor:
     if recipe.model == "last-value":
         return lambda segments: Prediction.of_glucose(segments.history[:, -1])
-    if most := _MOST_SEGMENTS.get(recipe.model):
-        others = others[np.random.default_rng(recipe.seed).permutation(len(others))[:most]]
-    scaler = StandardScaler().fit(_level_and_changes(others))
+    if limit := _MAX_SEGMENTS.get(recipe.model):
+        training = training[np.random.default_rng(recipe.seed).permutation(len(training))[:limit]]
+    scaler = StandardScaler().fit(_level_and_changes(training))
 
     def inputs(segments: Segments) -> Floats:
         return scaler.transform(_level_and_changes(segments))
 
     fit = _gaussian_process if recipe.model == "gp" else _regression if recipe.output == "glucose" else _classifier
-    return fit(recipe, others, inputs)
+    return fit(recipe, training, inputs)
 
 
 def _level_and_changes(segments: Segments) -> Floats:
-    """The networks are given changes, so the baselines are too."""
+    """Return the last reading and the differences. The networks are given differences, so the baselines are too."""
     return np.column_stack([segments.history[:, -1], np.diff(segments.history)])
 
 
@@ -46,15 +46,15 @@ def _change(segments: Segments) -> Floats:
     return (segments.target - segments.history[:, -1]) * SCALE
 
 
-def _regression(recipe: Recipe, others: Segments, inputs: Callable[[Segments], Floats]) -> Predictor:
-    model = (Ridge() if recipe.model == "ridge" else SVR()).fit(inputs(others), _change(others))
+def _regression(recipe: Recipe, training: Segments, inputs: Callable[[Segments], Floats]) -> Predictor:
+    model = (Ridge() if recipe.model == "ridge" else SVR()).fit(inputs(training), _change(training))
     return lambda segments: Prediction.of_glucose(segments.history[:, -1] + model.predict(inputs(segments)) / SCALE)
 
 
-def _gaussian_process(recipe: Recipe, others: Segments, inputs: Callable[[Segments], Floats]) -> Predictor:
+def _gaussian_process(recipe: Recipe, training: Segments, inputs: Callable[[Segments], Floats]) -> Predictor:
     model = GaussianProcessRegressor(ConstantKernel() * RBF(3.0) + WhiteKernel(0.5), normalize_y=True)
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # A kernel at its bound still serves.
-        model.fit(inputs(others), _change(others))
+        model.fit(inputs(training), _change(training))
 
     def predict(segments: Segments) -> Prediction:
         last = segments.history[:, -1]
@@ -69,16 +69,16 @@ def _gaussian_process(recipe: Recipe, others: Segments, inputs: Callable[[Segmen
     return predict
 
 
-def _classifier(recipe: Recipe, others: Segments, inputs: Callable[[Segments], Floats]) -> Predictor:
+def _classifier(recipe: Recipe, training: Segments, inputs: Callable[[Segments], Floats]) -> Predictor:
     count = OUTPUTS[recipe.output]
-    labels = classes_of(others.target, count)
+    labels = classes_of(training.target, count)
     seen = np.unique(labels)
     model = LogisticRegression(max_iter=500) if recipe.model == "logistic" else SVC()
     if len(seen) > 1:
-        model.fit(inputs(others), labels)
+        model.fit(inputs(training), labels)
 
     def predict(segments: Segments) -> Prediction:
-        evidence = np.full((len(segments), count), -np.inf)  # A class that training never saw is never called.
+        evidence = np.full((len(segments), count), -np.inf)  # A class that training never saw is never predicted.
         if len(seen) == 1:
             evidence[:, seen] = 0
         elif recipe.model == "logistic":

@@ -20,11 +20,11 @@ from .training import predict, pretrain, tune
 @dataclass(eq=False)
 class Outcome:
     tested: list[Participant] = field(default_factory=list)
-    tallies: list[Tally] = field(default_factory=list)  # One a tested person.
+    tallies: list[Tally] = field(default_factory=list)  # One for each tested person.
 
 
 class Experiment:
-    """Keeps segments, TimeGANs and pretrained networks, which the recipes of a comparison share."""
+    """Runs recipes on a group, and caches the segments, TimeGANs and pretrained networks that they share."""
 
     def __init__(self, group: Group) -> None:
         self.group = group
@@ -33,7 +33,7 @@ class Experiment:
         self._networks: dict[tuple[Recipe, str | None], Network] = {}
 
     def people(self, recipe: Recipe) -> list[Participant]:
-        """Return those with enough data. Less own data does not move the cut, so that runs share their test data."""
+        """Return the people with enough data. Fewer `own_hours` do not move the split, so runs share test data."""
         if recipe.horizon_min % self.group.step_min:
             step = self.group.step_min
             raise GlucoscopeError(f"With {step}-minute readings, the horizon must be a multiple of {step} minutes.")
@@ -51,19 +51,19 @@ class Experiment:
 
     def fixed_split(self, recipe: Recipe, progress: Progress = silent) -> Outcome:
         people = self.people(recipe)
-        tested = [one for one in people if one.is_test]
+        tested = [person for person in people if person.is_test]
         if len(tested) in (0, len(people)):
             missing = "train" if tested else "test"
             raise NotEnoughDataError(f"The fixed split has no {missing} person here. Use --split leave-one-out.")
         outcome = Outcome()
-        self._run(recipe, [one for one in people if not one.is_test], tested, None, outcome, progress)
+        self._run(recipe, [person for person in people if not person.is_test], tested, None, outcome, progress)
         return outcome
 
     def leave_one_out(self, recipe: Recipe, progress: Progress = silent) -> Outcome:
         people, outcome = self.people(recipe), Outcome()
-        for place, person in enumerate(people):
-            progress("Leaving each person out", place, len(people))
-            self._run(recipe, [one for one in people if one is not person], [person], person.id, outcome, silent)
+        for index, person in enumerate(people):
+            progress("Leaving each person out", index, len(people))
+            self._run(recipe, [other for other in people if other is not person], [person], person.id, outcome, silent)
         progress("Leaving each person out", len(people), len(people))
         return outcome
 
@@ -76,24 +76,24 @@ class Experiment:
         outcome: Outcome,
         progress: Progress,
     ) -> None:
-        segments = Segments.concatenate([one.whole for one in others])
+        segments = Segments.concatenate([other.whole for other in others])
         augment = self._augmenter(recipe, segments, left_out, progress)
         outcome.tested += tested
         if recipe.model not in NETWORKS:
             progress("Fitting", 0, 1)
             baseline = fit_baseline(recipe, augment(segments, np.random.default_rng(recipe.seed)))
-            outcome.tallies += [tally(baseline(one.later), one.later.target) for one in tested]
+            outcome.tallies += [tally(baseline(person.later), person.later.target) for person in tested]
             progress("Fitting", 1, 1)
             return
         key = replace(recipe, transfer="pretrain", own_hours=max(recipe.own_hours, OWN_HOURS)), left_out
         if key not in self._networks:
             self._networks[key] = pretrain(recipe, segments, augment, progress)
         network = self._networks[key]
-        for place, person in enumerate(tested):
+        for index, person in enumerate(tested):
             if recipe.transfer != "pretrain":
                 own = person.earlier[-recipe.own_hours * 60 // self.group.step_min :]
                 network = tune(self._networks[key], recipe, own, augment)
-                progress("Tuning", place + 1, len(tested))
+                progress("Tuning", index + 1, len(tested))
             outcome.tallies.append(tally(predict(network, person.later), person.later.target))
 
     def _augmenter(self, recipe: Recipe, segments: Segments, left_out: str | None, progress: Progress) -> Augmenter:

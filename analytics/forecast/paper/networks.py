@@ -15,7 +15,7 @@ _CHANNELS = 2
 
 
 class Network(nn.Module):
-    """From rows of readings in mg/dL to glucose at the horizon in mg/dL, or to one logit a class."""
+    """Maps rows of readings in mg/dL to glucose at the horizon in mg/dL, or to one logit per class."""
 
     def __init__(self, model: str, output: str, length: int) -> None:
         super().__init__()
@@ -39,7 +39,7 @@ class Network(nn.Module):
         out = self.head(self.features(torch.stack([2 * (level - 1.3), 10 * change], dim=2)))
         return history[:, -1] + out[:, 0] * 0.2 / SCALE if self.outputs == 1 else out
 
-    def renew_head(self) -> None:
+    def reset_head(self) -> None:
         for layer in self.head:
             if isinstance(layer, nn.Linear):
                 layer.reset_parameters()
@@ -55,7 +55,7 @@ class _Recurrent(nn.Module):
 
 
 class _Embedding(nn.Module):
-    """Each reading with its position, which convolutions and attention cannot otherwise see."""
+    """Embeds each reading with its position, which convolutions and attention cannot otherwise see."""
 
     def __init__(self, length: int) -> None:
         super().__init__()

@@ -9,7 +9,7 @@ from .wording import SCORES
 _OWN_HOURS = (8, 24, OWN_HOURS)
 _FOLDS = (2, 4, 8)
 _HORIZONS_MIN = (5, 10, 15, 20, 30, 45, 60)
-_LOWS = ("sensitivity", "precision")
+_LOW_SCORES = ("sensitivity", "precision")
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def plans(base: Recipe, step_min: int) -> list[Plan]:
     ]
 
 
-def _listing(title: str, caption: str, recipes: dict[str, Recipe], scores: Sequence[str], against: str) -> Plan:
+def _score_table(title: str, caption: str, recipes: dict[str, Recipe], scores: Sequence[str], against: str) -> Plan:
     rows = {name: [Cell(recipe, [score], recipes[against]) for score in scores] for name, recipe in recipes.items()}
     return Plan(title, f"{caption} Marks compare with the row {against}.", ["", *map(SCORES.__getitem__, scores)], rows)
 
@@ -69,19 +69,19 @@ def _class_baselines(base: Recipe) -> Plan:
     for model in ("logistic", "gp", "svm", "fnn", *ARCHITECTURES):
         recipes[MODELS[model]] = replace(base, model=model, output="three-class")
     caption = "30 minutes ahead, with no own data. Last value and ridge predict glucose, which is then classed."
-    scores = ("accuracy_2", "auroc_2", "accuracy_3", "auroc_3", *_LOWS)
-    return _listing("Baselines: classes", caption, recipes, scores, "Gated CNN")
+    scores = ("accuracy_2", "auroc_2", "accuracy_3", "auroc_3", *_LOW_SCORES)
+    return _score_table("Baselines: classes", caption, recipes, scores, "Gated CNN")
 
 
 def _glucose_baselines(base: Recipe) -> Plan:
     recipes = {MODELS[model]: replace(base, model=model) for model in (*BASELINES, *ARCHITECTURES)}
     del recipes[BASELINES["logistic"]]
     recipes |= {f"Gated CNN, {TRANSFERS[transfer]}": replace(base, transfer=transfer) for transfer in "123"}
-    return _listing("Baselines: glucose", "30 minutes ahead.", recipes, ("rmse", "mae", *_LOWS), "Gated CNN")
+    return _score_table("Baselines: glucose", "30 minutes ahead.", recipes, ("rmse", "mae", *_LOW_SCORES), "Gated CNN")
 
 
 def _horizons(base: Recipe, step_min: int) -> Plan:
-    columns = [("two-class", score) for score in ("never_low_accuracy", "accuracy_2", "auroc_2", *_LOWS)]
+    columns = [("two-class", score) for score in ("never_low_accuracy", "accuracy_2", "auroc_2", *_LOW_SCORES)]
     columns += [("three-class", score) for score in ("accuracy_3", "auroc_3")]
     rows = {
         f"{minutes} min": [
@@ -97,15 +97,20 @@ def _horizons(base: Recipe, step_min: int) -> Plan:
 def _losses(base: Recipe) -> Plan:
     recipes = {name: replace(base, loss=loss) for loss, name in LOSSES.items()}
     caption = f"Gated CNN predicting glucose {base.horizon_min} minutes ahead."
-    return _listing("Losses", caption, recipes, ("rmse", *_LOWS, "specificity", "npv"), "Relative MAE")
+    return _score_table("Losses", caption, recipes, ("rmse", *_LOW_SCORES, "specificity", "npv"), "Relative MAE")
 
 
 def _augmentations(base: Recipe) -> Plan:
     methods = {"None": base, "Repeat": replace(base, augment="repeat")}
-    methods |= {f"Noise, variance {each}": replace(base, augment="noise", noise_variance=each) for each in (5, 10, 50)}
+    methods |= {
+        f"Noise, variance {variance}": replace(base, augment="noise", noise_variance=variance)
+        for variance in (5, 10, 50)
+    }
     methods |= _mixups(base) | {"TimeGAN": replace(base, augment="timegan")}
     rows = {
-        name: [Cell(replace(recipe, fold=fold), _LOWS, replace(base, augment="repeat", fold=fold)) for fold in _FOLDS]
+        name: [
+            Cell(replace(recipe, fold=fold), _LOW_SCORES, replace(base, augment="repeat", fold=fold)) for fold in _FOLDS
+        ]
         for name, recipe in methods.items()
     }
     caption = (
@@ -122,16 +127,19 @@ def _mixups(base: Recipe) -> dict[str, Recipe]:
 def _mixup_by_horizon(base: Recipe) -> Plan:
     horizons = (15, 30, 60)
     rows = {
-        name: [Cell(replace(recipe, horizon_min=each), _LOWS, replace(base, horizon_min=each)) for each in horizons]
+        name: [
+            Cell(replace(recipe, horizon_min=minutes), _LOW_SCORES, replace(base, horizon_min=minutes))
+            for minutes in horizons
+        ]
         for name, recipe in ({"None": base} | _mixups(base)).items()
     }
     caption = "Gated CNN predicting glucose, 2-fold: sensitivity / precision in %. Marks compare with the row None."
-    return Plan("Mixup by horizon", caption, ["", *(f"{each} min" for each in horizons)], rows)
+    return Plan("Mixup by horizon", caption, ["", *(f"{minutes} min" for minutes in horizons)], rows)
 
 
 def _leave_one_out(base: Recipe) -> Plan:
     recipes = {BASELINES[model]: replace(base, model=model) for model in ("last-value", "ridge")}
     recipes |= {"Gated CNN": base, "Gated CNN, Transfer 2": replace(base, transfer="2")}
     caption = "Glucose 30 minutes ahead. Each person in turn is tested, after training on all the others; one seed."
-    scores = ("rmse", "mae", "accuracy_3", "auroc_2", *_LOWS)
-    return replace(_listing("Leave one person out", caption, recipes, scores, "Gated CNN"), leave_one_out=True)
+    scores = ("rmse", "mae", "accuracy_3", "auroc_2", *_LOW_SCORES)
+    return replace(_score_table("Leave one person out", caption, recipes, scores, "Gated CNN"), leave_one_out=True)

@@ -1,4 +1,4 @@
-"""What one training run does. Nothing here imports torch, so the command line can list the choices."""
+"""The settings of one training run. Nothing here imports torch, so the command line can list the choices."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -21,7 +21,7 @@ AUGMENTATIONS = {"repeat": "Repeat", "noise": "Gaussian noise", "mixup": "Mixup"
 
 OWN_HOURS = 83  # The paper's 1,000 five-minute segments.
 
-# Told what is under way, how much of it is done, and how much there is.
+# Called with the stage's name, the steps done and the total steps.
 Progress = Callable[[str, int, int], None]
 
 

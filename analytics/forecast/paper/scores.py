@@ -1,4 +1,4 @@
-"""Scoring predictions person by person, and how far the scores can be trusted."""
+"""Scoring predictions per person, with bootstrap standard errors."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ _RESAMPLES = 1000
 @dataclass(frozen=True, eq=False)
 class Prediction:
     classes: Ints
-    evidence: Floats  # One column a class; larger where it is likelier.
+    evidence: Floats  # One column per class; larger where the class is likelier.
     glucose_mgdl: Floats | None = None
 
     @classmethod
@@ -33,26 +33,26 @@ class Prediction:
 
 
 def tally(prediction: Prediction, actual: Floats) -> Tally:
-    """Score one person. What the prediction cannot give is left out; what their data cannot give is 0 of 0."""
-    low, called = actual < LOW_MGDL, prediction.classes == 0
-    caught, cleared = (low & called).sum(), (~low & ~called).sum()
+    """Score one person. A score that the prediction cannot give is omitted; one that their data cannot is (0, 0)."""
+    low, predicted_low = actual < LOW_MGDL, prediction.classes == 0
+    true_positives, true_negatives = (low & predicted_low).sum(), (~low & ~predicted_low).sum()
     scores: Tally = {}
     if prediction.glucose_mgdl is not None:
         error = prediction.glucose_mgdl - actual
         scores |= {"rmse": (np.sqrt(np.mean(error**2)), 1), "mae": (np.abs(error).mean(), 1)}
     scores |= {
-        "accuracy_2": ((low == called).mean(), 1),
+        "accuracy_2": ((low == predicted_low).mean(), 1),
         "never_low_accuracy": ((~low).mean(), 1),
         "auroc_2": _mean_auroc([(prediction.evidence[:, 0], low)]),
-        "sensitivity": (caught, low.sum()),
-        "precision": (caught, called.sum()),
-        "specificity": (cleared, (~low).sum()),
-        "npv": (cleared, (~called).sum()),
+        "sensitivity": (true_positives, low.sum()),
+        "precision": (true_positives, predicted_low.sum()),
+        "specificity": (true_negatives, (~low).sum()),
+        "npv": (true_negatives, (~predicted_low).sum()),
     }
     if prediction.evidence.shape[1] == 3:
         classes = classes_of(actual, 3)
         scores["accuracy_3"] = ((prediction.classes == classes).mean(), 1)
-        scores["auroc_3"] = _mean_auroc([(prediction.evidence[:, each], classes == each) for each in range(3)])
+        scores["auroc_3"] = _mean_auroc([(prediction.evidence[:, label], classes == label) for label in range(3)])
     return scores
 
 
@@ -68,7 +68,7 @@ def _mean_auroc(pairs: Sequence[tuple[Floats, Bools]]) -> tuple[float, float]:
 @dataclass(frozen=True, eq=False)
 class Estimate:
     value: float | None
-    people: int  # Those who add to the score.
+    people: int  # How many people contribute to the score.
     resampled: Floats  # The same people are drawn for every estimate, so that two can be compared in pairs.
 
     @classmethod
@@ -87,18 +87,18 @@ class Estimate:
 
     @property
     def standard_error(self) -> float | None:
-        return _spread(self.resampled)
+        return _std_or_none(self.resampled)
 
     def against(self, other: "Estimate") -> int:
         """Return 1 if this is clearly the higher, -1 if clearly the lower, and 0 if the difference may be noise."""
-        error = _spread(self.resampled - other.resampled)
+        error = _std_or_none(self.resampled - other.resampled)
         if self.value is None or other.value is None or error is None:
             return 0
         difference, people = self.value - other.value, min(self.people, other.people)
-        # A paired t-test at 5%. The root undoes the bootstrap's habit of understating the spread of a few people.
+        # A paired t-test at 5%. The square root corrects the bootstrap's underestimate of the spread in small samples.
         margin = stats.t.ppf(0.975, people - 1) * error * (people / (people - 1)) ** 0.5
         return int(np.sign(difference)) if abs(difference) > margin + 1e-9 else 0
 
 
-def _spread(values: Floats) -> float | None:
+def _std_or_none(values: Floats) -> float | None:
     return float(np.nanstd(values)) if np.isfinite(values).any() else None

@@ -37,13 +37,16 @@ class Segments:
         return self[self.target < LOW_MGDL]
 
     def at_most(self, count: int) -> "Segments":
-        """Thin evenly, so that every part of the record keeps its share."""
+        """Subsample evenly, so that every part of the record keeps its share."""
         return self if len(self) <= count else self[np.linspace(0, len(self) - 1, count).astype(np.int64)]
 
 
 def classes_of(glucose_mgdl: Floats, count: int) -> Ints:
     """Label lows 0 and the rest 1; with three classes, highs are 2."""
-    return (glucose_mgdl >= LOW_MGDL).astype(np.int64) + ((glucose_mgdl > HIGH_MGDL) & (count == 3))
+    labels = (glucose_mgdl >= LOW_MGDL).astype(np.int64)
+    if count == 3:
+        labels[glucose_mgdl > HIGH_MGDL] = 2
+    return labels
 
 
 def segments_of(readings: Readings, step_min: int, horizon_min: int) -> Segments:
@@ -60,9 +63,9 @@ def segments_of(readings: Readings, step_min: int, horizon_min: int) -> Segments
 
 
 def _without_spikes(history: Floats, step_min: int) -> Floats:
-    """Level the readings that stand far off both neighbours. The last one stays: its next neighbour is the future."""
+    """Replace each spike with the mean of its neighbours. The last reading stays: its next neighbour is the future."""
     before, middle, after = history[:, :-2], history[:, 1:-1], history[:, 2:]
-    stands_off = np.maximum(middle - np.maximum(before, after), np.minimum(before, after) - middle)
+    spike_mgdl = np.maximum(middle - np.maximum(before, after), np.minimum(before, after) - middle)
     smooth = history.copy()
-    smooth[:, 1:-1] = np.where(stands_off > _SPIKE_MGDL_PER_MIN * step_min, (before + after) / 2, middle)
+    smooth[:, 1:-1] = np.where(spike_mgdl > _SPIKE_MGDL_PER_MIN * step_min, (before + after) / 2, middle)
     return smooth

@@ -12,7 +12,7 @@ from .plans import Cell, Plan, plans
 from .recipe import Progress, Recipe
 from .scores import Estimate, Tally
 from .segments import HIGH_MGDL, LOW_MGDL
-from .wording import written
+from .wording import format_score
 
 _SEEDS = 2
 _TITLES = {"T1D": "Type 1", "T2D": "Type 2"}
@@ -22,7 +22,10 @@ _MARKS = {1: " ▲", -1: " ▼", 0: ""}
 def groups_to_compare(
     subjects: Sequence[Subject], diabetes_type: str | None, interval: str | None
 ) -> tuple[dict[str, Group], list[str]]:
-    """Return the type asked for; else type 1 and type 2, where they have enough people; else everyone. And notes."""
+    """Return the groups by title, and notes on any that are left out.
+
+    They are the type asked for; else type 1 and type 2, where they have enough people; else everyone.
+    """
 
     def checked(label: str | None) -> Group:
         group = choose_group(subjects, label, interval)
@@ -41,7 +44,7 @@ def groups_to_compare(
 
 
 def comparison_tables(groups: dict[str, Group], base: Recipe, progress: Progress) -> Iterator[str]:
-    """Yield the document a table at a time, so that a run that is stopped leaves what it had."""
+    """Yield the document a table at a time, so that a run that is stopped keeps its finished tables."""
     yield (
         "# The methods of Deng et al. (2021), compared\n\n"
         f"Written by `glucoscope train --tables`, with {base.steps} training steps and {count(_SEEDS, 'seed')} from "
@@ -68,8 +71,8 @@ class _TableMaker:
 
     def about(self, base: Recipe) -> str:
         people, group = self._experiment.people(base), self._experiment.group
-        tested = [one.later for one in people if one.is_test]
-        trained = [one.whole for one in people if not one.is_test]
+        tested = [person.later for person in people if person.is_test]
+        trained = [person.whole for person in people if not person.is_test]
         lows = [len(segments.lows) for segments in tested]
         return (
             f"Readings {group.step_min} minutes apart. People: {len(trained)} to train on "
@@ -81,9 +84,9 @@ class _TableMaker:
     def table(self, plan: Plan, stage: str, progress: Progress) -> str:
         cells = [cell for row in plan.rows.values() for cell in row]
         keys = list(dict.fromkeys((cell.recipe.plain(), plan.leave_one_out) for cell in cells))
-        for place, key in enumerate(keys):
+        for index, key in enumerate(keys):
             if key not in self._runs:
-                self._run(*key, _as_part(progress, stage, place, len(keys)))
+                self._run(*key, _progress_of_part(progress, stage, index, len(keys)))
         progress(stage, 100, 100)
         rows = [[name, *(self._text(cell, plan.leave_one_out) for cell in row)] for name, row in plan.rows.items()]
         lines = [f"| {' | '.join(row)} |\n" for row in (plan.header, ["---"] * len(plan.header), *rows)]
@@ -110,11 +113,11 @@ class _TableMaker:
         texts = []
         for score in cell.scores:
             estimate = Estimate.of(runs, score)
-            error = "" if estimate.standard_error is None else f" ±{written(score, estimate.standard_error)}"
+            error = "" if estimate.standard_error is None else f" ±{format_score(score, estimate.standard_error)}"
             mark = _MARKS[estimate.against(Estimate.of(others, score))] if others else ""
-            texts.append(written(score, estimate.value) + error + mark)
+            texts.append(format_score(score, estimate.value) + error + mark)
         return " / ".join(texts)
 
 
-def _as_part(progress: Progress, stage: str, place: int, parts: int) -> Progress:
-    return lambda _stage, done, total: progress(stage, int(100 * (place + done / total) / parts), 100)
+def _progress_of_part(progress: Progress, stage: str, index: int, parts: int) -> Progress:
+    return lambda _stage, done, total: progress(stage, int(100 * (index + done / total) / parts), 100)

@@ -15,10 +15,10 @@ from .segments import Segments, classes_of
 
 # Chosen on a part of the training people.
 _BATCH = 256
-_RATE = 0.01
+_LEARNING_RATE = 0.01
 _TUNING_BATCH = 128
 _TUNING_STEPS = 40
-_TUNING_RATES = {"1": 0.0003, "2": 0.0003, "3": _RATE}  # Fresh weights have far to go.
+_TUNING_RATES = {"1": 0.0003, "2": 0.0003, "3": _LEARNING_RATE}  # Fresh weights have far to go.
 
 
 def regression_loss(name: str, predicted: Tensor, actual: Tensor) -> Tensor:
@@ -29,17 +29,17 @@ def regression_loss(name: str, predicted: Tensor, actual: Tensor) -> Tensor:
 def pretrain(recipe: Recipe, others: Segments, augment: Augmenter, progress: Progress = silent) -> Network:
     torch.manual_seed(recipe.seed)
     network = Network(recipe.model, recipe.output, others.history.shape[1])
-    _fit(network, recipe, _batches(others, augment, _BATCH, recipe.seed), recipe.steps, _RATE, progress)
+    _fit(network, recipe, _batches(others, augment, _BATCH, recipe.seed), recipe.steps, _LEARNING_RATE, progress)
     return network
 
 
 def tune(pretrained: Network, recipe: Recipe, own: Segments, augment: Augmenter) -> Network:
-    """Return a copy with everything tuned (Transfer 1), the feed-forward block (2), or that block made anew (3)."""
+    """Return a copy with everything tuned (Transfer 1), the feed-forward block (2), or that block reinitialised (3)."""
     torch.manual_seed(recipe.seed)
     network = deepcopy(pretrained)
     network.features.requires_grad_(recipe.transfer == "1")
     if recipe.transfer == "3":
-        network.renew_head()
+        network.reset_head()
     batches = _batches(own, augment, _TUNING_BATCH, recipe.seed)
     _fit(network, recipe, batches, _TUNING_STEPS, _TUNING_RATES[recipe.transfer], silent)
     return network
@@ -52,7 +52,7 @@ def predict(network: Network, segments: Segments) -> Prediction:
 
 
 def _batches(segments: Segments, augment: Augmenter, size: int, seed: int) -> Iterator[Segments]:
-    """Go through the segments again and again, with new synthetic lows each time."""
+    """Yield shuffled batches without end, with new synthetic lows in each epoch."""
     random = np.random.default_rng(seed)
     while True:
         epoch = augment(segments, random)
@@ -71,7 +71,7 @@ def _fit(
             loss = regression_loss(recipe.loss, out, torch.tensor(batch.target, dtype=torch.float32))
         else:
             loss = torch.nn.functional.cross_entropy(out, torch.tensor(classes_of(batch.target, network.outputs)))
-        # A short warm-up and then down to nothing, so that the result does not hang on the last few batches.
+        # A short warm-up and then a decay to zero, so that the result does not depend on the last few batches.
         optimiser.param_groups[0]["lr"] = rate * min(10 * (step + 1) / steps, 1 - step / steps)
         optimiser.zero_grad()
         loss.backward()

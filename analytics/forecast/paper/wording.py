@@ -15,7 +15,7 @@ SCORES = {
 }
 
 
-def written(score: str, value: float | None) -> str:
+def format_score(score: str, value: float | None) -> str:
     if value is None:
         return "–"
     if score in ("sensitivity", "precision"):
