@@ -1,3 +1,4 @@
+import gc
 import os
 import secrets
 import sqlite3
@@ -5,17 +6,50 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
+from argon2 import PasswordHasher
 from clients import Client, app_of
 from clinics import fill_clinic, log_in
 from hypothesis import settings
 
 from glucoscope.data.readers import ReadOptions
+from glucoscope.services import accounts
 from glucoscope.services.imports.importer import import_file
 from glucoscope.services.settings import DeploymentMode, Settings
 from glucoscope.services.workspace import Workspace
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+SLOWEST_FIRST = ("browser", "server", "promises", "pages")
+MOST_PROCESSES = 6  # Each may hold a browser and a server.
+
+
+def pytest_xdist_auto_num_workers(config):
+    """Use a process for each core, but none for a few chosen tests, which would wait longer for them than they run."""
+    paths = {Path(argument.partition("::")[0]) for argument in config.args}
+    if config.option.keyword or config.getoption("lf", False) or (len(paths) == 1 and paths.pop().is_file()):
+        return 0
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, MOST_PROCESSES)
+
+
+def pytest_collection_modifyitems(items):
+    """Files are handed out in this order. With the quick ones last, all processes finish together."""
+    ranks = {Path(__file__).parent / name: rank for rank, name in enumerate(SLOWEST_FIRST)}
+    items.sort(key=lambda item: min(ranks.get(folder, len(ranks)) for folder in item.path.parents))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # The libraries just imported stay, so the garbage collector need not walk them again.
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _cheap_password_hashes():
+    """The same algorithm at its lowest cost, in this process. A server that a test starts keeps the real cost."""
+    with pytest.MonkeyPatch.context() as patch:
+        cheap = PasswordHasher(time_cost=1, memory_cost=8, parallelism=1, type=accounts._HASHER.type)
+        patch.setattr(accounts, "_HASHER", cheap)
+        yield
 
 
 @pytest.fixture(scope="session")

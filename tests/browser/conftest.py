@@ -1,27 +1,78 @@
+from urllib.parse import urlsplit
+
 import pytest
 from playwright.sync_api import expect
-from running import AGP, chromium, serving
+from running import AGP, chromium_profile, serving
+from shared_server import SharedServer
 
 expect.set_options(timeout=20_000)
+WINDOW = {"viewport": {"width": 1280, "height": 900}, "timezone_id": "Europe/Berlin"}
 
 
 @pytest.fixture(scope="session")
-def browser():
-    with chromium() as launched:
-        yield launched
+def _shared_context(tmp_path_factory):
+    with chromium_profile(tmp_path_factory.mktemp("profile"), **WINDOW) as context:
+        yield context
 
 
 @pytest.fixture
-def url(tmp_path):
-    with serving(tmp_path / "data", GLUCOSCOPE_MAX_UPLOAD_MB="3") as address:
-        yield address
-    assert "Traceback" not in (log := (tmp_path / "data.log").read_text()) and "File " not in log, log
+def browser(_shared_context):
+    return _shared_context.browser
 
 
 @pytest.fixture
-def page(browser):
+def context(request, browser, _shared_context):
+    """A browser with no cookies, permissions or site data. Only its cache is kept, which halves a page load's work."""
+    if request.node.get_closest_marker("own_context"):
+        with browser.new_context(**WINDOW) as own:
+            yield own
+        return
+    shared, visited = _shared_context, set()
+    blank = shared.pages[0]
+
+    def note_origin(sent):
+        if sent.is_navigation_request():
+            visited.add(f"http://{urlsplit(sent.url).netloc}")
+
+    shared.on("request", note_origin)
+    yield shared
+    shared.remove_listener("request", note_origin)
+    for page in shared.pages[1:]:
+        page.close()
+    shared.clear_cookies()
+    shared.clear_permissions()
+    devtools = shared.new_cdp_session(blank)
+    for origin in visited:
+        devtools.send("Storage.clearDataForOrigin", {"origin": origin, "storageTypes": "local_storage,indexeddb"})
+    devtools.detach()
+    assert blank.evaluate("String(setTimeout).includes('[native code]')"), "page.clock needs the mark own_context"
+
+
+@pytest.fixture(scope="session")
+def _shared_server(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("shared") / "data"
+    with serving(folder, GLUCOSCOPE_MAX_UPLOAD_MB="3") as address:
+        yield (shared := SharedServer(address, folder))
+    shared.assert_no_new_fault()
+
+
+@pytest.fixture
+def server(_shared_server):
+    """The app with an empty store. It fails its test on any fault in its log."""
+    _shared_server.reset()
+    yield _shared_server
+    _shared_server.assert_no_new_fault()
+
+
+@pytest.fixture
+def url(server):
+    return server.url
+
+
+@pytest.fixture
+def page(context):
     """A page that fails its test on any console error, or any request that leaves the app."""
-    page = browser.new_page(viewport={"width": 1280, "height": 900}, timezone_id="Europe/Berlin")
+    page = context.new_page()
     faults = []
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(str(error)))

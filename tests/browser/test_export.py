@@ -11,6 +11,7 @@ from pypdf import PdfReader
 from running import serving
 from traces import clarity_csv, day, series
 
+from glucoscope.services import records
 from glucoscope.services.nightscout import connect as nightscout_connect
 from glucoscope.services.settings import Settings
 from glucoscope.services.workspace import Workspace
@@ -18,7 +19,7 @@ from glucoscope.services.workspace import Workspace
 DAY = day((12, 110), (13, 200), (15, 110))
 
 
-def test_every_export_is_one_click_and_the_zip_comes_back_by_a_drop(page, drop, tmp_path):
+def test_every_export_is_one_click_and_the_zip_comes_back_by_a_drop(page, drop, server, tmp_path):
     def fetch(label):
         with page.expect_download() as started:
             page.get_by_text(label, exact=True).click()
@@ -50,7 +51,7 @@ def test_every_export_is_one_click_and_the_zip_comes_back_by_a_drop(page, drop, 
     assert json.loads(fetch("Download FHIR bundle").read_bytes())["type"] == "transaction"
 
     record = fetch("Download zip").read_bytes()
-    Workspace(Settings(tmp_path / "data")).delete_person(page.url.partition("person=")[2][:16])
+    records.delete(Workspace(Settings(server.data_dir)), page.url.partition("person=")[2][:16])
     drop({"record.zip": record})
     expect(page.get_by_text("The whole record of Simulated Żółć was imported")).to_be_visible()
     assert page.locator(".lead").inner_text() == lead

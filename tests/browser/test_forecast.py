@@ -1,6 +1,7 @@
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
+import pytest
 from nightscout_site import TOKEN, entries, stand_in
 from playwright.sync_api import expect
 from traces import clarity_csv, day, series
@@ -34,6 +35,7 @@ def test_an_upload_is_replayed_from_low_to_low_and_personalised(page, drop):
     expect(page.get_by_text("The standard forecast is in use.")).to_be_visible()
 
 
+@pytest.mark.own_context
 def test_a_feed_is_live_only_until_its_reading_ages(page, url):
     page.clock.install()
     with stand_in() as site:

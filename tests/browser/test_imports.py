@@ -9,7 +9,7 @@ from traces import at, clarity_csv, day, series, table_csv
 DAYS = series(np.tile(day((8, 110), (9, 210), (11, 110)), 6))
 
 
-def test_bad_files_each_name_their_cause_and_store_nothing(page, url, drop, tmp_path):
+def test_bad_files_each_name_their_cause_and_store_nothing(page, url, drop, server):
     export = clarity_csv(DAYS)
     causes = {
         "report.pdf": (b"%PDF-1.7\n1 0 obj", "PDF"),
@@ -23,7 +23,7 @@ def test_bad_files_each_name_their_cause_and_store_nothing(page, url, drop, tmp_
         expect(page.locator(".notice", has_text=f"{name} was not imported").locator("p")).to_contain_text(cause)
     page.goto(f"{url}/overview")
     expect(page.locator("main")).to_contain_text("No readings have been added")
-    assert list((tmp_path / "data" / "inbox").iterdir()) == []
+    assert list((server.data_dir / "inbox").iterdir()) == []
 
 
 def test_overlapping_files_merge_and_can_be_undone(page, drop):

@@ -24,17 +24,8 @@ def test_everything_is_there_after_a_restart_under_plain_gunicorn(page, tmp_path
         address, lead = page.url.removeprefix(url), page.locator(".lead").inner_text()
         page.goto("about:blank")
     port = free_port()
-    command = [
-        BIN / "gunicorn",
-        "--no-control-socket",
-        "-w",
-        "2",
-        "--threads",
-        "4",
-        "-b",
-        f"127.0.0.1:{port}",
-        "glucoscope.app:server",
-    ]
+    arguments = f"--no-control-socket -w 2 --threads 4 -b 127.0.0.1:{port} glucoscope.app:server"
+    command = [BIN / "python", "-m", "gunicorn", *arguments.split()]
     with serving(tmp_path / "data", command=command, port=port) as url:
         page.goto(url + address)
         expect(page.locator(".lead")).to_have_text(lead)
@@ -44,16 +35,17 @@ def test_everything_is_there_after_a_restart_under_plain_gunicorn(page, tmp_path
 def test_the_windows_server_serves_pages_and_uploads(tmp_path):
     port = free_port()
     script = (
-        "from glucoscope.app import server; from glucoscope.server import serving, settings;"
-        f"serving.run_waitress(server, '127.0.0.1:{port}', settings.Settings.from_environment(), print)"
+        "from glucoscope.app import server; from glucoscope.server.run import run_waitress;"
+        "from glucoscope.services.settings import Settings;"
+        f"run_waitress(server, '127.0.0.1:{port}', Settings.from_environment(), print)"
     )
     with serving(tmp_path / "data", command=[sys.executable, "-c", script], port=port) as url:
         assert status(f"{url}/overview") == status(f"{url}/_upload", data=b"time,gl") == 200
 
 
-def test_other_sites_and_oversized_uploads_are_refused(url, tmp_path):
+def test_other_sites_and_oversized_uploads_are_refused(url, server):
     assert status(url) == 200
     assert status(url, headers={"Host": "elsewhere.example"}) == 403
     assert status(f"{url}/_upload", data=b"x", headers={"Origin": "https://elsewhere.example"}) == 403
     assert status(f"{url}/_upload", data=b"x", headers={"Content-Length": "3000001"}) == 413
-    assert list((tmp_path / "data" / "inbox").iterdir()) == []
+    assert list((server.data_dir / "inbox").iterdir()) == []

@@ -18,7 +18,6 @@ from glucoscope.services.imports.importer import import_file
 
 PLACE, TRACK_FILE, MIXED_FILE = "Zyxwv Street", "zyxwv-walks.csv", "zyxwv-mixed.csv"
 SITE, SITE_TOKEN = "http://127.0.0.1:9/qqfeed", "reader-qqsecret"  # Stored as stopped, so it is never fetched.
-_HASH = new_hash(PASSWORD, "")
 
 
 def fortnight(peak=260, days=14):
@@ -32,7 +31,7 @@ def fortnight(peak=260, days=14):
 def add_account(base, name, role, *, clinic="main", person_id=None):
     with base.writing() as session:
         made = accounts.create(accounts.as_operator(session, accounts.clinic_key(clinic)), name, role, person_id)
-        accounts.set_password_hash(Session(session.connection, made.rights), _HASH)
+        accounts.set_password_hash(Session(session.connection, made.rights), new_hash(PASSWORD, ""))
     return base.for_user(made.id)
 
 

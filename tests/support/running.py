@@ -57,15 +57,27 @@ def _answers(url):
     return False
 
 
-@contextmanager
-def chromium():
+def _launch_options():
     names = "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"  # The first is the quickest.
     on_path = next(filter(None, map(shutil.which, names)), None)
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=on_path, args=quiet)
+    return {"executable_path": on_path, "args": quiet}
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright, playwright.chromium.launch(**_launch_options()) as browser:
         yield browser
-        browser.close()
+
+
+@contextmanager
+def chromium_profile(folder, **options):
+    """Yield a browser context with a profile on disk, where Chromium keeps the scripts that it has compiled."""
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch_persistent_context(folder, **_launch_options(), **options) as context,
+    ):
+        yield context
 
 
 def choose(page, menu, option):
