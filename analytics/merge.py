@@ -32,7 +32,7 @@ def already_held(new: Readings, existing: Readings) -> Bools:
     return (apart_s == 0) | _is_copy(apart_s, difference_mgdl, tolerance_s)
 
 
-def repeats_within(moment_s: Ints, glucose_mgdl: Floats) -> Bools:
+def repeated_rows(moment_s: Ints, glucose_mgdl: Floats) -> Bools:
     """Mark the rows of one source that repeat an earlier row's instant, or are a second uploader's copy."""
     distinct_s, rows = np.unique(moment_s, return_index=True)
     repeats = np.ones(len(moment_s), dtype=bool)

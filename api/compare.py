@@ -1,4 +1,4 @@
-"""How alike recordings are."""
+"""The public function that scores how alike recordings are."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -43,26 +43,26 @@ def compare(
     where a recording has too little data. `days` holds how much was measured in each. A pair marked in
     `shares_readings` holds copies of the same readings, so it gets the highest score without being judged.
     """
-    return score([describe(one, days, first_day, last_day) for one in recordings])
+    return score([describe(recording, days, first_day, last_day) for recording in recordings])
 
 
 def describe(recording: Recording, days: int | None, first_day: date | None, last_day: date | None) -> Described:
-    readings, measured = recording.readings, 0.0
+    readings, measured_days = recording.readings, 0.0
     try:
         if period := chosen_period(recording, days, first_day, last_day):
             readings = readings[period.holds(readings.time)]
         table = Days.of(readings)
-        measured = table.measured_days
-        return Described(readings, measured, glucoprint(table))
+        measured_days = table.measured_days
+        return Described(readings, measured_days, glucoprint(table))
     except NotEnoughDataError as error:
-        return Described(readings if measured else readings[:0], measured, None, str(error))
+        return Described(readings if measured_days else readings[:0], measured_days, None, str(error))
 
 
 def score(periods: Sequence[Described]) -> dict[str, Any]:
     if len(periods) < 2:
         raise GlucoscopeError("Give at least two recordings to compare.")
     log_ratio, shared = np.full((len(periods),) * 2, np.nan), np.eye(len(periods), dtype=bool)
-    if prints := {place: one.print for place, one in enumerate(periods) if one.print}:
+    if prints := {index: period.print for index, period in enumerate(periods) if period.print}:
         scores = population().log_ratios(list(prints.values()), list(prints.values()))
         log_ratio[np.ix_(list(prints), list(prints))] = (scores + scores.T) / 2  # Equal to the last bit.
     for first, second in combinations(range(len(periods)), 2):
@@ -74,7 +74,7 @@ def score(periods: Sequence[Described]) -> dict[str, Any]:
         "log_likelihood_ratio": _with_none(log_ratio),
         "similarity": _with_none(similarity(log_ratio)),
         "shares_readings": shared.tolist(),
-        "days": [one.days for one in periods],
+        "days": [period.days for period in periods],
     }
 
 

@@ -22,7 +22,7 @@
     const [count, setCount] = React.useState(0);
     const busy = Boolean(sending || reading);
 
-    async function take(list) {
+    async function uploadAll(list) {
       const chosen = Array.from(list);
       if (busy || !chosen.length) return;
       setCount(chosen.length);
@@ -48,14 +48,14 @@
         className: "dropzone" + (over ? " over" : ""),
         onDragOver: (event) => (event.preventDefault(), setOver(true)),
         onDragLeave: () => setOver(false),
-        onDrop: (event) => (event.preventDefault(), setOver(false), take(event.dataTransfer.files)),
+        onDrop: (event) => (event.preventDefault(), setOver(false), uploadAll(event.dataTransfer.files)),
       },
       h("input", {
         type: "file",
         multiple: true,
         className: "visually-hidden",
         // Clearing it lets the same file be chosen twice in a row.
-        onChange: (event) => (take(event.target.files), (event.target.value = "")),
+        onChange: (event) => (uploadAll(event.target.files), (event.target.value = "")),
       }),
       h("strong", { role: "status" }, busy ? status : title),
       busy

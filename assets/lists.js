@@ -13,8 +13,12 @@
     const [all, setAll] = React.useState(false);
     const sorted = [...rows].sort((first, second) => {
       const [a, b] = [first.keys[sort.column], second.keys[sort.column]];
-      if (a === null || b === null) return (a === null) - (b === null);
-      return ((a > b) - (a < b)) * (sort.down ? -1 : 1);
+      if (a === b) return 0;
+      // Empty cells go last in both directions.
+      if (a === null) return 1;
+      if (b === null) return -1;
+      const ascending = a > b ? 1 : -1;
+      return sort.down ? -ascending : ascending;
     });
     const header = columns.map((column, index) => {
       const active = index === sort.column;
@@ -51,15 +55,15 @@
     );
   };
 
-  const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+  const foldForSearch = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
-  // The rows come in order and in words; see components/patient_list.py. Searching them needs no request.
+  // The rows arrive sorted and formatted; see components/patient_list.py. Searching them needs no request.
   glucoscope.PatientList = function ({ rows, colours, flagStyles, firstRows }) {
     const [search, setSearch] = React.useState("");
     const [shown, setShown] = React.useState(firstRows);
-    const words = plain(search).split(/[\s,]+/).filter(Boolean);
-    const texts = React.useMemo(() => rows.map((row) => plain([row.name, ...row.flags].join(" "))), [rows]);
-    const found = rows.filter((_, index) => words.every((word) => texts[index].includes(word)));
+    const words = foldForSearch(search).split(/[\s,]+/).filter(Boolean);
+    const texts = React.useMemo(() => rows.map((row) => foldForSearch([row.name, ...row.flags].join(" "))), [rows]);
+    const matches = rows.filter((_, index) => words.every((word) => texts[index].includes(word)));
     const labelled = (label, ...content) => h("td", { "data-label": label }, ...content);
     const line = (row) =>
       h(
@@ -99,17 +103,17 @@
           value: search,
           onChange: (event) => (setSearch(event.target.value), setShown(firstRows)),
         }),
-        h("span", { className: "quiet", role: "status" }, words.length ? `${found.length} of ${rows.length} match` : ""),
+        h("span", { className: "quiet", role: "status" }, words.length ? `${matches.length} of ${rows.length} match` : ""),
       ),
-      found.length > 0 &&
+      matches.length > 0 &&
         h(
           "table",
           { className: "patients", "aria-label": "Patients, most urgent first" },
           h("thead", null, h("tr", null, header.map((name) => h("th", { key: name, scope: "col" }, name)))),
-          h("tbody", null, found.slice(0, shown).map(line)),
+          h("tbody", null, matches.slice(0, shown).map(line)),
         ),
-      found.length > shown &&
-        h("button", { className: "link", onClick: () => setShown(shown + 4 * firstRows) }, `Show more (${found.length - shown} left)`),
+      matches.length > shown &&
+        h("button", { className: "link", onClick: () => setShown(shown + 4 * firstRows) }, `Show more (${matches.length - shown} left)`),
     );
   };
 })();

@@ -12,15 +12,15 @@
     return null;
   };
 
-  // Counts a reading's age on in the browser, so that a page cut off from its server stops calling itself live.
+  // Keeps counting a reading's age in the browser, so that a page cut off from its server stops calling itself live.
   glucoscope.Freshness = function ({ ageS, freshForS, drawn, fresh, stale }) {
     const since = React.useMemo(() => Date.now(), [drawn]);
     const [, tick] = React.useReducer((count) => count + 1, 0);
     React.useEffect(() => {
-      const woken = () => document.hidden || (tick(), redraw());
+      const onVisibilityChange = () => document.hidden || (tick(), redraw());
       const timers = [setInterval(tick, 5000), setInterval(redraw, REDRAW_MS)];
-      document.addEventListener("visibilitychange", woken);
-      return () => (timers.forEach(clearInterval), document.removeEventListener("visibilitychange", woken));
+      document.addEventListener("visibilitychange", onVisibilityChange);
+      return () => (timers.forEach(clearInterval), document.removeEventListener("visibilitychange", onVisibilityChange));
     }, []);
     const age = Math.max(0, ageS + (Date.now() - since) / 1000);
     const minutes = Math.floor(age / 60);

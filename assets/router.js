@@ -4,23 +4,23 @@
   const CHANGED = "glucoscope:navigate";
   let visits = 0;
   let scrollWhenDrawn = false;
-  let watch;
+  let loginCheckTimer;
 
-  // Dash shows nothing when a request is turned away. Signed out, a reload clears the page and asks for the password.
-  const plainFetch = window.fetch.bind(window);
+  // Dash shows nothing when a request is refused. Signed out, a reload clears the page and asks for the password.
+  const originalFetch = window.fetch.bind(window);
   window.fetch = async function (...request) {
-    const response = await plainFetch(...request);
+    const response = await originalFetch(...request);
     if (response.status === 401) location.reload();
     if (response.status === 429 || response.status === 503) {
       const message = await response.clone().text();
       document.body.classList.remove("busy");
-      const shown = { action: "show", id: "refused", message, autoClose: 10000, closeButtonProps: { "aria-label": "Close" } };
-      if (document.getElementById("page")) dash_clientside.set_props("toasts", { sendNotifications: [shown] });
+      const notification = { action: "show", id: "refused", message, autoClose: 10000, closeButtonProps: { "aria-label": "Close" } };
+      if (document.getElementById("page")) dash_clientside.set_props("toasts", { sendNotifications: [notification] });
       else document.body.textContent = message;
     }
     return response;
   };
-  window.addEventListener("pageshow", (event) => event.persisted && watch && location.reload());
+  window.addEventListener("pageshow", (event) => event.persisted && loginCheckTimer && location.reload());
 
   // With `idle`, the page is keeping itself up to date, which does not keep its user signed in.
   glucoscope.go = function (url, { keepScroll = false, replace = false, idle = false } = {}) {
@@ -75,7 +75,7 @@
     React.useEffect(() => {
       if (!drawn) return;
       document.title = drawn.title;
-      if (drawn.expires) watch ??= setInterval(() => fetch("/_still-here").catch(() => {}), 60000);
+      if (drawn.expires) loginCheckTimer ??= setInterval(() => fetch("/_still-here").catch(() => {}), 60000);
       document.body.classList.remove("busy");
       // Naming the person in the address keeps a bookmark on them when others are added.
       if (drawn.url && drawn.visit === visits) history.replaceState(null, "", drawn.url);

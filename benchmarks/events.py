@@ -93,8 +93,8 @@ def false_contrasts(people: People) -> str:
     return f"{changes:.1%}; {weeks:.1%} ({len(found)} periods)"
 
 
-def doubts(people: People) -> str:
-    kinds = [doubt.kind for person in people for doubt in person.doubts]
+def suspect_spans(people: People) -> str:
+    kinds = [span.kind for person in people for span in person.suspect_spans]
     days = sum(days_measured(person.readings) for person in people)
     return "; ".join(f"{100 * kinds.count(kind) / days:.1f}" for kind in ("compression", "stuck"))
 
@@ -120,7 +120,7 @@ MEASURES: dict[str, Callable[[People], object]] = {
     "Time over 180 that lies in an event": high_time_held,
     "Events of severity 3 or more kept at 15 minutes": kept_when_thinned,
     "Shuffled days: periods with a false change; a false weekend finding": false_contrasts,
-    "Flags in 100 days: compression; stuck": doubts,
+    "Flags in 100 days: compression; stuck": suspect_spans,
 }
 
 

@@ -23,15 +23,15 @@ Owned = tuple[Subject, Glucoprint]
 
 @cache
 def windows() -> list[Window]:
-    return windows_of([one for one in subjects() if one.cohort in CREDITS], LENGTHS)
+    return windows_of([subject for subject in subjects() if subject.cohort in CREDITS], LENGTHS)
 
 
 def people(cohort: str) -> list[Subject]:
-    return [one for one in subjects() if one.cohort == cohort]
+    return [subject for subject in subjects() if subject.cohort == cohort]
 
 
 def training(without: frozenset[str]) -> list[Window]:
-    return [one for one in windows() if not one.subject.is_test and one.subject.id not in without]
+    return [window for window in windows() if not window.subject.is_test and window.subject.id not in without]
 
 
 @cache
@@ -46,25 +46,25 @@ def model_without(ids: frozenset[str]) -> Population:
 
 @cache
 def folds() -> dict[str, int]:
-    own = grouped(windows(), lambda one: one.subject.id)
-    order = sorted(subjects(), key=lambda one: (one.cohort, -len(own.get(one.id, ())), one.id))
-    return {one.id: place % FOLDS for place, one in enumerate(order)}
+    own = grouped(windows(), lambda window: window.subject.id)
+    order = sorted(subjects(), key=lambda subject: (subject.cohort, -len(own.get(subject.id, ())), subject.id))
+    return {subject.id: rank % FOLDS for rank, subject in enumerate(order)}
 
 
 def model_for(first: int, second: int) -> Population:
     """Leave two folds out, even for a pair within one, so that every model learns from as many people."""
     left_out = {first, second if second != first else (first + 1) % FOLDS}
-    return model_without(frozenset(one for one, fold in folds().items() if fold in left_out))
+    return model_without(frozenset(subject_id for subject_id, fold in folds().items() if fold in left_out))
 
 
 def held_out_ratios(first: Sequence[Owned], second: Sequence[Owned]) -> Floats:
     """Score every pair by a model that saw neither person."""
-    ours, theirs = (np.array([folds()[subject.id] for subject, _ in side]) for side in (first, second))
+    first_folds, second_folds = (np.array([folds()[subject.id] for subject, _ in side]) for side in (first, second))
     ratios = np.empty((len(first), len(second)))
     for pair in combinations_with_replacement(range(FOLDS), 2):
         for a, b in {pair, pair[::-1]}:
-            if len(rows := np.flatnonzero(ours == a)) and len(columns := np.flatnonzero(theirs == b)):
-                prints = [first[at][1] for at in rows], [second[at][1] for at in columns]
+            if len(rows := np.flatnonzero(first_folds == a)) and len(columns := np.flatnonzero(second_folds == b)):
+                prints = [first[index][1] for index in rows], [second[index][1] for index in columns]
                 ratios[np.ix_(rows, columns)] = model_for(a, b).log_ratios(*prints)
     return ratios
 

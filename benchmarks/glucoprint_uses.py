@@ -47,15 +47,15 @@ def uploads() -> None:
             cases = [case for subject in people(cohort) for case in _uploads(subject, days, gap_days)]
             if len({subject for (subject, _), _ in cases}) < 2:
                 continue
-            new, held = zip(*cases, strict=True)
-            ratios, same = held_out_ratios(new, held), same_person(new, held)
+            new, stored = zip(*cases, strict=True)
+            ratios, same = held_out_ratios(new, stored), same_person(new, stored)
             right += list(np.diag(ratios) < ASK_BELOW)
-            of_test += [ratios[at, at] < ASK_BELOW for at, (subject, _) in enumerate(new) if subject.is_test]
+            of_test += [ratios[index, index] < ASK_BELOW for index, (subject, _) in enumerate(new) if subject.is_test]
             wrong += list(ratios[~same] < ASK_BELOW)
-            last_of = {subject: at for at, (subject, _) in enumerate(held)}
-            for at, (subject, _) in enumerate(new):
+            last_of = {subject: index for index, (subject, _) in enumerate(stored)}
+            for index, (subject, _) in enumerate(new):
                 winner = clear_winner(
-                    ratios[at, [at, *(other for one, other in last_of.items() if one is not subject)]]
+                    ratios[index, [index, *(other for candidate, other in last_of.items() if candidate is not subject)]]
                 )
                 named.append(-1 if winner is None else winner)
         owner, another = (f"{100 * hits.mean():.0f}%" for hits in (np.equal(named, 0), np.greater(named, 0)))
@@ -65,10 +65,10 @@ def uploads() -> None:
 def _uploads(subject: Subject, days: int, gap_days: int) -> Iterator[tuple[Owned, Owned]]:
     """At most 12 a person. The record is whatever came before, however little."""
     readings, periods = subject.readings, Days.of(subject.readings).windows(days)
-    for at in np.unique(np.linspace(0, len(periods) - 1, 12).round().astype(int)) if periods else ():
-        held = readings[readings.day < np.datetime64(periods[at].first - timedelta(days=gap_days))]
-        if len(held):
-            new, known = map(print_or_none, facing(_within(readings, periods[at]), held))
+    for index in np.unique(np.linspace(0, len(periods) - 1, 12).round().astype(int)) if periods else ():
+        stored = readings[readings.day < np.datetime64(periods[index].first - timedelta(days=gap_days))]
+        if len(stored):
+            new, known = map(print_or_none, facing(_within(readings, periods[index]), stored))
             if new and known:
                 yield (subject, new), (subject, known)
 
@@ -83,9 +83,9 @@ def changes() -> None:
         for subject in people(cohort)
         if len(full := _full_days(subject.readings)) >= 4 * LEAST_STRETCH_DAYS
     }
-    found: dict[str, dict[Subject, list[bool]]] = {}
+    hits_by_change: dict[str, dict[Subject, list[bool]]] = {}
     for subject, full in records.items():
-        others = [days for one, days in records.items() if one.cohort == subject.cohort and one is not subject]
+        others = [days for other, days in records.items() if other.cohort == subject.cohort and other is not subject]
         for _ in range(SHUFFLES):
             days, cut = random.permutation(full), int(random.integers(len(full) // 3, 2 * len(full) // 3))
             afters = {name: change(days[cut:]) for name, change in PLANTED.items()}
@@ -94,10 +94,10 @@ def changes() -> None:
             for name, after in afters.items():
                 results[name] = any(abs(mark - cut) <= HIT_WITHIN_DAYS for mark in _marks(np.r_[days[:cut], after]))
             for name, result in results.items():
-                found.setdefault(name, {}).setdefault(subject, []).append(result)
+                hits_by_change.setdefault(name, {}).setdefault(subject, []).append(result)
     show("Planted", "Marked", "Test people")
-    for name, by_person in found.items():
-        of_test = [hits for one, hits in by_person.items() if one.is_test]
+    for name, by_person in hits_by_change.items():
+        of_test = [hits for other, hits in by_person.items() if other.is_test]
         show(name, share(np.ravel(list(by_person.values()))), share(np.ravel(of_test)))
     marks = [len(find_changes(Days.of(subject.readings))) for subject in records]
     years = sum(map(len, records.values())) / 365
@@ -118,7 +118,11 @@ def sharing() -> None:
     print("Each person's last 15 days are exported, and looked for among the 15 days before of their whole cohort.")
     show("Export", "Found", "Found, knowing the disguise", "Days matched", "In range", "Under 70", "CV", "MAG")
     pairs = {
-        cohort: [(one, found[-2:]) for one in people(cohort) if len(found := Days.of(one.readings).windows(15)) > 1]
+        cohort: [
+            (subject, windows[-2:])
+            for subject in people(cohort)
+            if len(windows := Days.of(subject.readings).windows(15)) > 1
+        ]
         for cohort in LONG_COHORTS
     }
     for name, disguise in DISGUISES.items():
@@ -131,8 +135,8 @@ def sharing() -> None:
                 exported.append((subject, print_or_none(shared)))
                 plain.append((subject, print_or_none(known)))
                 alike.append((subject, print_or_none(disguised(known, disguise).readings)))
-                seen = exposure(model_for(*[folds()[subject.id]] * 2), original, last, disguise)
-                matched.append(seen.days_matched / seen.days_tried)
+                exposed = exposure(model_for(*[folds()[subject.id]] * 2), original, last, disguise)
+                matched.append(exposed.days_matched / exposed.days_tried)
                 moved.append(np.abs(_metrics(shared) - _metrics(original)))
             for hits, gallery in ((naive, plain), (informed, alike)):
                 hits += list(held_out_ratios(exported, gallery).argmax(axis=1) == np.arange(len(members)))
@@ -143,8 +147,10 @@ def sharing() -> None:
 
 
 def _metrics(readings: Readings) -> Floats:
-    found = measure(readings)
-    return np.array([found.in_range_pct, found.low_pct + found.very_low_pct, found.cv_pct, found.mag_mgdl_per_h])
+    metrics = measure(readings)
+    return np.array(
+        [metrics.in_range_pct, metrics.low_pct + metrics.very_low_pct, metrics.cv_pct, metrics.mag_mgdl_per_h]
+    )
 
 
 def _within(readings: Readings, period: Period) -> Readings:

@@ -13,8 +13,8 @@ from glucoscope.analytics.analysis import Analysis
 from glucoscope.analytics.arrays import Floats, Ints
 from glucoscope.analytics.metrics.wear import active_pct
 from glucoscope.analytics.period import Period
-from glucoscope.analytics.places.geometry import distance_m, in_space
-from glucoscope.analytics.places.hotspots import Atlas, When
+from glucoscope.analytics.places.geometry import distance_m, to_cartesian
+from glucoscope.analytics.places.hotspots import Atlas, TimeFilter
 from glucoscope.analytics.places.location_history import LocationHistory
 from glucoscope.analytics.places.response import PlaceEffect
 from glucoscope.analytics.places.track import Fixes, StatedVisit, Track
@@ -78,7 +78,7 @@ def real_track(track: Track) -> Setting:
 
 def judged(readings: Readings, location_history: LocationHistory) -> dict[str, tuple[PlaceEffect, float | None]]:
     """Judge the places as the map and the command do. The tracks run on the readings' clock, hence UTC."""
-    spots = Atlas(Analysis(readings, Logbook.of([], []), reference_patterns()), location_history).hotspots(When())
+    spots = Atlas(Analysis(readings, Logbook.of([], []), reference_patterns()), location_history).hotspots(TimeFilter())
     return {spot.place.name: (spot.verdict, spot.comparison and spot.comparison.effect_mgdl) for spot in spots}
 
 
@@ -110,7 +110,7 @@ def against_google(records: Track, month: Track) -> None:
     minutes_s = np.arange(max(ours.extent_s[0], google.extent_s[0]), min(ours.extent_s[1], google.extent_s[1]), 60)
     indices = [history.place_index(minutes_s) for history in (ours, google)]
     at = [
-        in_space(*np.transpose([place.anchor for place in history.places]))[index]
+        to_cartesian(*np.transpose([place.anchor for place in history.places]))[index]
         for history, index in zip((ours, google), indices, strict=True)
     ]
     same = (indices[0] >= 0) & (indices[1] >= 0) & (distance_m(*at) <= 200)

@@ -23,8 +23,10 @@ CREDITS = {
 
 
 def main() -> None:
-    windows = windows_of([one for one in subjects() if not one.is_test and one.cohort in CREDITS], LENGTHS)
-    people = len({one.subject.id for one in windows})
+    windows = windows_of(
+        [subject for subject in subjects() if not subject.is_test and subject.cohort in CREDITS], LENGTHS
+    )
+    people = len({window.subject.id for window in windows})
     about = {"rebuild": "python benchmarks/learn_glucoprint.py", "people": people, "cohorts": CREDITS}
     save(fit_population(windows), about, Path(models.__file__).parent)
     print(f"Fitted on {len(windows):,} windows of {people} people.")

@@ -1,7 +1,7 @@
 """Check that Glucoscope installs from wheels on every platform and Python: `python benchmarks/platforms.py`.
 
 It needs uv (`pip install uv`) and the package index, and installs nothing. uv resolves, because pip's `--platform`
-evaluates markers for the running interpreter instead of the target. `--pip` has pip confirm each pinned result.
+evaluates markers for the running interpreter instead of the target. `--pip` has pip confirm the compiled pins.
 """
 
 import argparse
@@ -82,8 +82,9 @@ def requirements(platform: Platform, python: str, *, dev: bool) -> list[str]:
     ]
 
 
-def resolve(wanted: list[str], platform: Platform, python: str, *options: str) -> set[str]:
-    command = [sys.executable, "-m", "uv", "pip", "compile", "-", "--quiet", "--no-header", "--no-annotate"]
+def resolve(wanted: list[str], platform: Platform, python: str, *options: str) -> dict[str, bool]:
+    """Return each `name==version`, and whether it is pure Python."""
+    command = [sys.executable, "-m", "uv", "pip", "compile", "-", "--quiet", "--format=pylock.toml"]
     command += ["--python", sys.executable, "--python-version", python, "--python-platform", platform.uv_name]
     environment = os.environ | ({"MACOSX_DEPLOYMENT_TARGET": platform.macos} if platform.macos else {})
     done = subprocess.run(
@@ -91,7 +92,12 @@ def resolve(wanted: list[str], platform: Platform, python: str, *options: str) -
     )
     if done.returncode:
         raise UnresolvedError(" ".join(done.stderr.split()))
-    return set(done.stdout.split())
+    return {
+        f"{package['name']}=={package['version']}": any(
+            wheel["url"].endswith("-any.whl") for wheel in package.get("wheels", [])
+        )
+        for package in tomllib.loads(done.stdout)["packages"]
+    }
 
 
 def confirm_with_pip(versions: set[str], platform: Platform, python: str) -> None:
@@ -118,9 +124,10 @@ def check(platform: Platform, python: str, *, with_pip: bool) -> str:
     app, tests = (requirements(platform, python, dev=dev) for dev in (False, True))
     pinned = resolve(tests, platform, python, "--only-binary=:all:", f"--constraint={PINS}")
     if with_pip:
-        confirm_with_pip(pinned, platform, python)
+        confirm_with_pip({version for version, is_pure in pinned.items() if not is_pure}, platform, python)
     # Without pins pip takes the newest version, even if that must be compiled and an older one has a wheel.
-    if compiled := resolve(app, platform, python) - resolve(app, platform, python, "--only-binary=:all:"):
+    newest, with_wheels = resolve(app, platform, python), resolve(app, platform, python, "--only-binary=:all:")
+    if compiled := newest.keys() - with_wheels.keys():
         raise UnresolvedError(f"Without pins, no wheel for some of {', '.join(sorted(compiled))}")
     missing = [name for name in OPTIONAL if name not in {version.partition("==")[0] for version in pinned}]
     return f"No {' or '.join(missing)}" if missing else "All"
@@ -128,7 +135,7 @@ def check(platform: Platform, python: str, *, with_pip: bool) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--pip", action="store_true", help="confirm the pinned versions with pip, which is slow")
+    parser.add_argument("--pip", action="store_true", help="confirm the compiled pins with pip, which is slow")
     parser.add_argument("--python", nargs="+", default=PYTHONS, help="the versions of Python to check")
     options = parser.parse_args()
     failures = []

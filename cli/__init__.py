@@ -7,7 +7,7 @@ from importlib import import_module
 import click
 
 from ..analytics.errors import GlucoscopeError
-from .output import tell
+from .output import print_notes
 
 # Each command's module. Only the one that runs is imported, since some bring heavy libraries.
 _COMMANDS = {
@@ -49,5 +49,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         glucoscope(words, prog_name="glucoscope")
     except GlucoscopeError as error:
-        tell(f"glucoscope: {error}")
+        print_notes(f"glucoscope: {error}")
         sys.exit(2)

@@ -31,11 +31,13 @@ def compare(
         raise GlucoscopeError("Give at least two files to compare.")
     periods, notes = [], []
     for path in files:
-        people, own_notes = read_people([path], **reading)
+        people, file_notes = read_people([path], **reading)
         if len(people) > 1:
             raise GlucoscopeError(f"{path.name} holds {len(people)} people. Give one file for each period.")
         periods.append(period := describe(people[0], days, first_day, last_day))
-        notes += own_notes + [f"{path.name}: Cannot tell. {period.why_not}"] * (period.print is None)
+        notes += file_notes
+        if period.print is None:
+            notes.append(f"{path.name}: Cannot tell. {period.why_not}")
     result = score(periods)
     notes += [
         f"{files[first].name} and {files[second].name} hold some of the same readings, so their likeness is not judged."
@@ -46,8 +48,8 @@ def compare(
 
 
 def _table(files: tuple[Path, ...], result: dict[str, Any]) -> str:
-    listed = [(str(place + 1), path.name, f"{result['days'][place]:.1f}") for place, path in enumerate(files)]
-    pairs = [(f"{a + 1} and {b + 1}", *_judged(result, a, b)) for a, b in combinations(range(len(files)), 2)]
+    listed = [(str(index + 1), path.name, f"{result['days'][index]:.1f}") for index, path in enumerate(files)]
+    pairs = [(f"{a + 1} and {b + 1}", *_pair_cells(result, a, b)) for a, b in combinations(range(len(files)), 2)]
     return "\n\n".join(
         [
             aligned([("Period", "File", "Days measured"), *listed]),
@@ -57,7 +59,7 @@ def _table(files: tuple[Path, ...], result: dict[str, Any]) -> str:
     )
 
 
-def _judged(result: dict[str, Any], first: int, second: int) -> tuple[str, str, str]:
+def _pair_cells(result: dict[str, Any], first: int, second: int) -> tuple[str, str, str]:
     if (log_ratio := result["log_likelihood_ratio"][first][second]) is None:
         return "-", "-", "cannot tell: too little data"
     words = (

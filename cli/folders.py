@@ -14,7 +14,7 @@ from ..api.glucose import summarize
 from ..data.exports.spreadsheets import csv_text, sheet_of
 from ..data.exports.tables import flat_summary
 from .inputs import for_each, read_named
-from .output import print_result, printable, tell
+from .output import print_notes, print_result, printable
 from .people import People
 
 
@@ -42,7 +42,7 @@ def summarize_folders(
             people.add(name, read_named(path, name, **options))
         except GlucoscopeError as error:
             failures.append(str(error))
-    tell(*dict.fromkeys(people.notes + people.refusals + failures))
+    print_notes(*dict.fromkeys(people.notes + people.refusals + failures))
     if not people.files:
         raise GlucoscopeError("No file gave any readings.")
     recordings, notes = people.recordings(), list[str]()

@@ -45,10 +45,10 @@ def identify(
     from ..analytics.glucoprint import study, svm  # They load scikit-learn, which `--help` should not wait for.
 
     everyone = read_cohorts(cohorts, read_options(tz, date_order, unit))
-    long = [one for one in everyone if study.has_long_record(one)]
-    subjects = long if len(long) >= _ENOUGH_PEOPLE else everyone
-    notes = _notes(subjects, len(long), len(everyone), study.LONG_RECORD_DAYS)
-    by_length = grouped(windows_of(subjects, WINDOW_DAYS), lambda one: one.period.days)
+    long_records = [subject for subject in everyone if study.has_long_record(subject)]
+    subjects = long_records if len(long_records) >= _ENOUGH_PEOPLE else everyone
+    notes = _notes(subjects, len(long_records), len(everyone), study.LONG_RECORD_DAYS)
+    by_length = grouped(windows_of(subjects, WINDOW_DAYS), lambda window: window.period.days)
     features: dict[str, Callable[[svm.SvmTrial], svm.Tables]] = {
         "paper": svm.paper_tables,
         "population": partial(svm.population_tables, space=population().space),
@@ -71,12 +71,16 @@ def identify(
     print_result(notes, result if as_json else _text(result))
 
 
-def _notes(subjects: Sequence[Subject], long: int, everyone: int, long_days: int) -> list[str]:
-    used = "Only they are used, as in the paper." if long == len(subjects) else "That is too few, so everyone is used."
-    notes = [f"{long} of {everyone} people have {long_days} days of data. {used}"]
+def _notes(subjects: Sequence[Subject], long_count: int, total: int, long_days: int) -> list[str]:
+    used = (
+        "Only they are used, as in the paper."
+        if long_count == len(subjects)
+        else "That is too few, so everyone is used."
+    )
+    notes = [f"{long_count} of {total} people have {long_days} days of data. {used}"]
     cohorts = fitted_on()
-    if seen := sum(one.cohort in cohorts and not one.is_test for one in subjects):
-        notes.append(f"The population model was probably fitted on {seen} of these people, which flatters its rows.")
+    if fitted := sum(subject.cohort in cohorts and not subject.is_test for subject in subjects):
+        notes.append(f"The population model was probably fitted on {fitted} of these people, which flatters its rows.")
     return notes
 
 

@@ -9,7 +9,7 @@ from ..analytics.places.track import Track
 from ..analytics.recording import Recording
 from ..api.inputs import read, read_options, read_track
 from ..data.readers import DateOrder
-from ..data.readers.refusals import naming
+from ..data.readers.refusals import errors_with_file_name
 from .people import People, notes_on
 
 Result = TypeVar("Result")
@@ -27,7 +27,7 @@ def read_people(paths: Sequence[Path], **options: Any) -> tuple[list[Recording],
 
 def read_named(path: Path, name: str, **options: Any) -> list[Recording]:
     """Read a file, and put its name in any error."""
-    with naming(name):
+    with errors_with_file_name(name):
         return read(path, **options)
 
 
@@ -52,7 +52,7 @@ def read_locations(
     """Return each file's track, and the notes on reading them."""
     tracks, notes = [], []
     for path in paths:
-        with naming(path.name):
+        with errors_with_file_name(path.name):
             tracks.append(read_track(path, read_options(tz, date_order, None)))
         notes += [f"{path.name}: {note}" for note in notes_on(tracks[-1])]
     return tracks, notes

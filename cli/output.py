@@ -13,7 +13,7 @@ from ..analytics.errors import GlucoscopeError
 _JSON_DECIMALS = 8  # Enough for any use, and hides the last bits, which depend on the order of a sum.
 
 
-def tell(*notes: str) -> None:
+def print_notes(*notes: str) -> None:
     """Print notes to standard error."""
     for note in notes:
         click.echo(printable(note), err=True)
@@ -25,7 +25,7 @@ def printable(text: str) -> str:
 
 
 def print_result(notes: Sequence[str], result: str | dict[str, Any]) -> None:
-    tell(*notes)
+    print_notes(*notes)
     click.echo(result if isinstance(result, str) else json.dumps(_rounded(result), indent=2, allow_nan=False))
 
 

@@ -14,7 +14,7 @@ from ..components.pdf import PAPERS, PARTS
 from ..data.readers import DateOrder, OpenQuestionError
 from .inputs import for_each, read_locations, read_people
 from .options import files_argument, period_options, reading_options
-from .output import tell, writing
+from .output import print_notes, writing
 
 _PATH = click.Path(path_type=Path)
 
@@ -63,7 +63,7 @@ def report(
     content = pdf_of([person_report for _, person_report in reports], paper=paper, parts=parts, tracks=tracks, tz=tz)
     with writing(output):
         output.write_bytes(content)
-    tell(*notes, *track_notes)
+    print_notes(*notes, *track_notes)
 
 
 def _check_output(output: Path) -> None:

@@ -16,7 +16,7 @@ from ..api.inputs import read_options
 from ..data.cohorts import read_cohorts
 from ..data.readers import DateOrder
 from .options import json_option, reading_options
-from .output import tell
+from .output import print_notes
 
 _FOR_TABLES = {"cohorts", "tables", "diabetes_type", "interval", "steps", "seed", "tz", "date_order", "unit"}
 _FILE = click.Path(dir_okay=False, writable=True, path_type=Path)
@@ -82,7 +82,7 @@ def train(
     if tables and not tables.parent.is_dir():
         raise GlucoscopeError(f"There is no folder {click.format_filename(tables.parent)} to write {tables.name} in.")
     TRAINING.require()
-    subjects = read_cohorts(cohorts, read_options(tz, date_order, unit), tell)
+    subjects = read_cohorts(cohorts, read_options(tz, date_order, unit), print_notes)
 
     from . import train_progress  # It imports torch, which is too slow for `--help` and for usage errors.
 

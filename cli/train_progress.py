@@ -19,7 +19,7 @@ from ..analytics.forecast.paper.segments import LOW_MGDL
 from ..analytics.forecast.paper.tables import comparison_tables, groups_to_compare
 from ..analytics.forecast.paper.wording import SCORES, format_score
 from ..analytics.wording import count
-from .output import aligned, print_result, tell, writing
+from .output import aligned, print_notes, print_result, writing
 
 
 def train_once(
@@ -33,9 +33,9 @@ def train_once(
     group = choose_group(subjects, diabetes_type, interval)
     experiment = Experiment(group)
     people = experiment.people(recipe)
-    tell(*group.notes)
+    print_notes(*group.notes)
     if too_short := len(group.subjects) - len(people):
-        tell(f"Left out {too_short} of {len(group.subjects)} people for too few unbroken readings.")
+        print_notes(f"Left out {too_short} of {len(group.subjects)} people for too few unbroken readings.")
     with _training() as progress:
         outcome = (experiment.fixed_split if split == "fixed" else experiment.leave_one_out)(recipe, progress)
     estimates = {score: Estimate.of([outcome.tallies], score) for score in SCORES if score in outcome.tallies[0]}
@@ -59,14 +59,14 @@ def write_tables(
     subjects: Sequence[Subject], diabetes_type: str | None, interval: str | None, base: Recipe, path: Path
 ) -> None:
     groups, notes = groups_to_compare(subjects, diabetes_type, interval)
-    tell(*notes, *(f"{title}: {note}" for title, group in groups.items() for note in group.notes))
+    print_notes(*notes, *(f"{title}: {note}" for title, group in groups.items() for note in group.notes))
     text = ""
     with _training() as progress:
         for part in comparison_tables(groups, base, progress):
             text += part
             with writing(path):
                 path.write_text(text, encoding="utf-8")
-    tell(f"Wrote {click.format_filename(path)}.")
+    print_notes(f"Wrote {click.format_filename(path)}.")
 
 
 @contextmanager

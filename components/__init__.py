@@ -1,1 +1,1 @@
-"""Figures, cards and tables: values in, something to look at out."""
+"""Functions that turn values into figures, cards and tables."""

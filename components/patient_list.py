@@ -1,4 +1,4 @@
-"""The patient list: a line for each person, in words, for `PatientList` in assets/lists.js."""
+"""The patient list: a row of formatted text for each person, for `PatientList` in assets/lists.js."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -30,7 +30,7 @@ _FLAG_STYLES = {
     "High": {"background": theme.HIGH},
 }
 _FIRST_ROWS = 50
-_MOST_KEPT = 5000  # Lines, without whose they are. Few change between two looks at a long list.
+_CACHED_ROWS = 5000  # Cached without names or ids. Few rows change between two views of a long list.
 
 Row = dict[str, Any]
 
@@ -40,23 +40,23 @@ def patient_list(rows: Sequence[Row]) -> Component:
     return PatientList(rows=rows, colours=bands, flagStyles=_FLAG_STYLES, firstRows=_FIRST_ROWS)
 
 
-def bare_row(name: str, href: str, why: str) -> Row:
-    return {"name": name, "href": href, "flags": [why], "change": "–", "wear": "–", "last": "–"}
+def bare_row(name: str, href: str, status: str) -> Row:
+    return {"name": name, "href": href, "flags": [status], "change": "–", "wear": "–", "last": "–"}
 
 
 def patient_row(name: str, query: str, summary: Summary, unit: Unit, today: date, days: int) -> Row:
-    """`query` names the person and the period in an address."""
-    row = {"name": name, "href": f"/overview?{query}"} | _figures(summary, unit, today, days)
+    """Return one patient's row. `query` is the query string that selects the person and the period."""
+    row = {"name": name, "href": f"/overview?{query}"} | _summary_cells(summary, unit, today, days)
     return row | ({"worstHref": f"/events?{query}&day={summary.worst.at.date()}"} if summary.worst else {})
 
 
-@lru_cache(_MOST_KEPT)
-def _figures(summary: Summary, unit: Unit, today: date, days: int) -> Row:
+@lru_cache(_CACHED_ROWS)
+def _summary_cells(summary: Summary, unit: Unit, today: date, days: int) -> Row:
     ranges, worst = summary.ranges, summary.worst
     flags = [FLAG_NAMES[flag] for flag in summary.flags] or ["No flag"]
     notes = [
-        f"Targets: {summary.targets.lower()}." * (summary.targets != "Standard"),
-        f"{count(summary.excluded, 'reading')} excluded." * (summary.excluded > 0),
+        f"Targets: {summary.targets.lower()}." if summary.targets != "Standard" else "",
+        f"{count(summary.excluded, 'reading')} excluded." if summary.excluded else "",
     ]
     row: Row = {
         "flags": flags if summary.is_recent(today, days) else ["No recent data", *flags[: len(summary.flags)]],
@@ -88,4 +88,4 @@ def _worst_text(worst: Worst, unit: Unit) -> str:
     if worst.code:
         return f"{worst.code}, peak {unit.text(worst.glucose_mgdl)}"
     symbol = theme.low_symbol(very_low=worst.very_low)
-    return f"{symbol} Low to {unit.text(worst.glucose_mgdl)}{' or less' * worst.beyond_sensor}"
+    return f"{symbol} Low to {unit.text(worst.glucose_mgdl)}{' or less' if worst.beyond_sensor else ''}"

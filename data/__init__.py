@@ -1,1 +1,1 @@
-"""Everything that is read or kept: export readers, the store, fitted models and the simulator."""
+"""Reading and storing data: export readers, the store, fitted models and the simulator."""

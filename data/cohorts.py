@@ -1,4 +1,4 @@
-"""Many people's readings, to train and to measure on."""
+"""Load many people's readings, for training and evaluating models."""
 
 import hashlib
 from collections import Counter
@@ -12,7 +12,7 @@ from ..analytics.matching import Likeness, join, match
 from ..analytics.recording import ANONYMOUS_ID, Recording
 from ..analytics.wording import count
 from .readers import ReadOptions, read_file
-from .readers.refusals import naming
+from .readers.refusals import errors_with_file_name
 from .studies import INDEX, read_study
 
 _TEST_EVERY = 4
@@ -25,31 +25,31 @@ Note = Callable[[str], None]
 def read_cohorts(
     paths: Sequence[Path], options: ReadOptions | None = None, note: Note = lambda _text: None
 ) -> list[Subject]:
-    """Read study folders (see `studies`), or any exports and folders of them. `note` hears what was assumed.
+    """Read study folders (see `studies`), or any exports and folders of them. `note` is called with each assumption.
 
-    Of the people in exports, every fourth in an order that their ids fix is a test person.
+    People from exports are sorted by a hash of their id, and every fourth goes to the test set.
     """
     paths = list({path.resolve(): path for path in paths}.values())
     studies = [path for path in paths if (path / INDEX).is_file()]
-    files = {file: path.stem for path in paths if path not in studies for file in _files(path)}
-    loose = _people(files, options or ReadOptions(), note)
-    loose.sort(key=lambda pair: hashlib.sha256(pair[0].id.encode()).digest())
+    files = {file: path.stem for path in paths if path not in studies for file in _export_files(path)}
+    from_exports = _read_people(files, options or ReadOptions(), note)
+    from_exports.sort(key=lambda pair: hashlib.sha256(pair[0].id.encode()).digest())
     subjects = [subject for path in studies for subject in read_study(path, note)] + [
-        Subject(one.id, cohort, "", place % _TEST_EVERY == 1, one.readings, one.logbook)
-        for place, (one, cohort) in enumerate(loose)
+        Subject(recording.id, cohort, "", position % _TEST_EVERY == 1, recording.readings, recording.logbook)
+        for position, (recording, cohort) in enumerate(from_exports)
     ]
     if not subjects:
         raise GlucoscopeError("No sensor readings were found there.")
-    ((person_id, times),) = Counter(subject.id for subject in subjects).most_common(1)
-    if times > 1:
+    ((person_id, occurrences),) = Counter(subject.id for subject in subjects).most_common(1)
+    if occurrences > 1:
         raise GlucoscopeError(
-            f"The id {person_id!r} appears {times} times, and may or may not be one person. "
+            f"The id {person_id!r} appears {occurrences} times, and may or may not be one person. "
             "Give each person one id, and their readings in one file."
         )
     return subjects
 
 
-def _files(path: Path) -> Iterator[Path]:
+def _export_files(path: Path) -> Iterator[Path]:
     if not path.is_dir():
         yield path
         return
@@ -62,24 +62,24 @@ def _files(path: Path) -> Iterator[Path]:
             yield file
 
 
-def _people(files: dict[Path, str], options: ReadOptions, note: Note) -> list[tuple[Recording, str]]:
-    """Join the files of one person, who could otherwise be both trained and tested on."""
+def _read_people(files: dict[Path, str], options: ReadOptions, note: Note) -> list[tuple[Recording, str]]:
+    """Merge each person's files, so that nobody ends up in both the training set and the test set."""
     people: list[tuple[list[Recording], str, str]] = []
     stems = Counter(file.stem for file in files)
     unnamed: Counter[Path] = Counter()
     for file, cohort in files.items():
         label = file.name if stems[file.stem] == 1 else f"{file.parent.name}/{file.name}"
-        earlier = [recordings for recordings, _, _ in people]  # The people of one file are never each other.
-        for one in _recordings(file, label, options, note):
-            if same := next((person for person in earlier if _is_same(one, person)), None):
+        earlier = [recordings for recordings, _, _ in people]  # Two people in one file are never merged.
+        for recording in _read_recordings(file, label, options, note):
+            if same := next((person for person in earlier if _is_same_person(recording, person)), None):
                 note(f"{label}: Merged with an earlier file of the same person.")
-                same.append(one)
+                same.append(recording)
             else:
                 name = file.stem if stems[file.stem] == 1 else label
-                people.append(([one], name if one.id == ANONYMOUS_ID else one.id, cohort))
-                unnamed[file.parent] += one.id == ANONYMOUS_ID
+                people.append(([recording], name if recording.id == ANONYMOUS_ID else recording.id, cohort))
+                unnamed[file.parent] += 1 if recording.id == ANONYMOUS_ID else 0
     # A folder may stand for a person or for a site, and nothing in these files says which.
-    if len(unnamed) > 1 and (folders := [folder.name for folder, found in unnamed.items() if found > 1]):
+    if len(unnamed) > 1 and (folders := [folder.name for folder, n_unnamed in unnamed.items() if n_unnamed > 1]):
         note(
             f"The files within {', '.join(folders)} were taken as different people, since nothing in them says "
             "otherwise. If a folder is one person, the scores will flatter: put each person's readings in one file."
@@ -87,17 +87,19 @@ def _people(files: dict[Path, str], options: ReadOptions, note: Note) -> list[tu
     return [(replace(join(recordings), id=name), cohort) for recordings, name, cohort in people]
 
 
-def _is_same(one: Recording, person: Sequence[Recording]) -> bool:
-    likeness = match(one, person).likeness
-    return likeness is Likeness.SAME or (likeness is Likeness.PERHAPS and one.id == person[0].id != ANONYMOUS_ID)
+def _is_same_person(recording: Recording, person: Sequence[Recording]) -> bool:
+    likeness = match(recording, person).likeness
+    return likeness is Likeness.SAME or (likeness is Likeness.PERHAPS and recording.id == person[0].id != ANONYMOUS_ID)
 
 
-def _recordings(file: Path, label: str, options: ReadOptions, note: Note) -> list[Recording]:
-    with naming(label):
+def _read_recordings(file: Path, label: str, options: ReadOptions, note: Note) -> list[Recording]:
+    with errors_with_file_name(label):
         recordings = read_file(file, options)
-    notes = [assumption.text for one in recordings for assumption in one.assumptions]
-    notes += [f"{count(rows.rows, 'row')} skipped: {rows.reason}" for one in recordings for rows in one.skipped]
-    recordings = [one for one in recordings if len(one.readings)]
+    notes = [assumption.text for recording in recordings for assumption in recording.assumptions]
+    notes += [
+        f"{count(rows.rows, 'row')} skipped: {rows.reason}" for recording in recordings for rows in recording.skipped
+    ]
+    recordings = [recording for recording in recordings if len(recording.readings)]
     for text in dict.fromkeys(notes if recordings else ["Left out, because it holds no sensor readings."]):
         note(f"{label}: {text}")
     return recordings

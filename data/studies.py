@@ -65,31 +65,31 @@ def _require(table: pd.DataFrame, columns: Sequence[str], path: Path) -> None:
         raise GlucoscopeError(f"{path.name} lacks the column {missing[0]}.")
 
 
-def _by_subject(path: Path, number: str, *others: str) -> dict[str, pd.DataFrame]:
+def _by_subject(path: Path, numeric_column: str, *other_columns: str) -> dict[str, pd.DataFrame]:
     try:
         table = pd.read_parquet(path)
     except (ValueError, OSError) as error:
         raise GlucoscopeError(f"{path.name} cannot be read as a Parquet file.") from error
-    _require(table, ("subject", "time", number, *others), path)
+    _require(table, ("subject", "time", numeric_column, *other_columns), path)
     try:
         if not pd.api.types.is_datetime64_any_dtype(table["time"]):
             table["time"] = pd.to_datetime(table["time"].astype("str"), format="ISO8601")
     except ValueError as error:
         raise GlucoscopeError(f"The times in {path.name} must be timestamps, or like 2024-01-15T08:00.") from error
     try:
-        table[number] = table[number].astype(float)
+        table[numeric_column] = table[numeric_column].astype(float)
     except (ValueError, TypeError) as error:
-        raise GlucoscopeError(f"The column {number} in {path.name} must hold numbers.") from error
+        raise GlucoscopeError(f"The column {numeric_column} in {path.name} must hold numbers.") from error
     return {str(key): rows for key, rows in table.dropna(subset="time").groupby("subject")}
 
 
-def _readings(rows: pd.DataFrame | None, whose: str, note: Callable[[str], None]) -> Readings:
+def _readings(rows: pd.DataFrame | None, label: str, note: Callable[[str], None]) -> Readings:
     if rows is not None and rows["glucose_mgdl"].median() < _LOWEST_MEDIAN_MGDL:
-        raise GlucoscopeError(f"{whose}: The glucose is too low to be in mg/dL. Multiply mmol/L by 18.")
+        raise GlucoscopeError(f"{label}: The glucose is too low to be in mg/dL. Multiply mmol/L by 18.")
     if rows is None or not (is_possible := rows["glucose_mgdl"].between(*_POSSIBLE_MGDL)).any():
-        raise GlucoscopeError(f"{whose}: There are no readings of this person.")
+        raise GlucoscopeError(f"{label}: There are no readings of this person.")
     if skipped := int((~is_possible).sum()):
-        note(f"{whose}: {count(skipped, 'row')} skipped: no possible glucose value.")
+        note(f"{label}: {count(skipped, 'row')} skipped: no possible glucose value.")
     rows = rows[is_possible].drop_duplicates("time")
     if rows["time"].dt.tz is None:
         return Readings.of(rows["time"], rows["glucose_mgdl"])

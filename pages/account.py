@@ -19,29 +19,35 @@ _LOG_LINKS = {Role.ADMINISTRATOR: "Audit log", Role.PATIENT: "Who has seen my re
 
 
 def layout(workspace: Workspace, _address: Address) -> list[Content]:
-    with workspace.reading() as stored:
-        rights = stored.rights
-        person = people.get(stored, rights.person_id) if rights.person_id else None
-    log = step(_LOG_LINKS[rights.role], "/audit", keep_scroll=False) if rights.role in _LOG_LINKS else None
+    with workspace.reading() as store_session:
+        rights = store_session.rights
+        person = people.get(store_session, rights.person_id) if rights.person_id else None
+    log_link = step(_LOG_LINKS[rights.role], "/audit", keep_scroll=False) if rights.role in _LOG_LINKS else None
     lead = (
         f"You are signed in as {rights.name}, and will be signed out after {workspace.settings.idle_text} without use."
     )
     return [
         heading("Account", rights.role.capitalize(), lead),
-        log is not None and row(log),
+        log_link is not None and row(log_link),
         person and sharing_card(person),
         rights.role is Role.ADMINISTRATOR and staff_accounts(workspace),
         folded(
             "Change password",
-            form("password", "own", "Change", _password("old", "Present password"), _password("new", "New password")),
+            form(
+                "password",
+                "own",
+                "Change",
+                _password_field("old", "Present password"),
+                _password_field("new", "New password"),
+            ),
             className="card",
         ),
     ]
 
 
-def _password(name: str, label: str) -> Component:
-    kind = {"type": "password", "autoComplete": "current-password" if name == "old" else "new-password"}
-    return dmc.TextInput(id=field_id("password", "own", name), label=label, w=240, inputProps=kind)
+def _password_field(name: str, label: str) -> Component:
+    input_props = {"type": "password", "autoComplete": "current-password" if name == "old" else "new-password"}
+    return dmc.TextInput(id=field_id("password", "own", name), label=label, w=240, inputProps=input_props)
 
 
 @action("password")

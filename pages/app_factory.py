@@ -1,4 +1,4 @@
-"""The Dash app: the frame around the pages, and what guards it."""
+"""Builds the Dash app: its outer layout, routes, request checks and authentication."""
 
 from pathlib import Path
 
@@ -39,7 +39,7 @@ def create_app(settings: Settings) -> Dash:
     app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace(
         "{%favicon%}", '<link rel="icon" href="/assets/icon.svg">'
     )
-    app.layout = _frame(settings)
+    app.layout = _outer_layout(settings)
     app.callback(
         Output("top", "children"),
         Output("page", "children"),
@@ -49,7 +49,7 @@ def create_app(settings: Settings) -> Dash:
     )(draw)
     server = app.server
     server.extensions.update({"glucoscope": workspace, housekeeping.WORK_AHEAD: work_ahead})
-    server.log_exception = lambda caught: log_fault(caught[1])
+    server.log_exception = lambda exc_info: log_fault(exc_info[1])
     server.register_blueprint(routes)
     server.register_blueprint(downloads)
     if settings.mode is DeploymentMode.CLINIC:
@@ -60,15 +60,15 @@ def create_app(settings: Settings) -> Dash:
     return app
 
 
-def _frame(settings: Settings) -> dmc.MantineProvider:
-    promise = (
+def _outer_layout(settings: Settings) -> dmc.MantineProvider:
+    demo_notice = (
         f"A public demo. What you add or change is private to this browser, and erased after {settings.idle_text} "
         "without use (12 h at most)."
     )
     parts = [
         Router(id="router"),
         dmc.NotificationContainer(id="toasts"),
-        settings.mode is DeploymentMode.DEMO and html.Aside(promise, className="banner"),
+        settings.mode is DeploymentMode.DEMO and html.Aside(demo_notice, className="banner"),
         html.Header(id="top", className="top"),
         html.Main(html.P("Loading…", className="quiet"), id="page"),
         job_panel.job_panel(),

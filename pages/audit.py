@@ -11,30 +11,30 @@ from ..services.workspace import Workspace
 from .common.actions import Fields, action, navigate
 from .common.view import Address, href
 
-_A_PAGE = 100
+_PAGE_SIZE = 100
 
 
 def layout(workspace: Workspace, address: Address) -> list[Content]:
     words, page_text = address.params.get("find", ""), address.params.get("page", "")[:6]
     page = int(page_text) if page_text.isdecimal() else 0
     with workspace.reading() as session:
-        entries = audit.entries(session, limit=_A_PAGE + 1, skip=page * _A_PAGE, words=words)
-        own = session.rights.person_id is not None
+        entries = audit.entries(session, limit=_PAGE_SIZE + 1, skip=page * _PAGE_SIZE, words=words)
+        is_patient = session.rights.person_id is not None
     workspace.note("read the audit log")
     rows = [
         (
-            f"{day_text(one.at, year=True)} {one.at:%H:%M}",
-            one.user_name,
-            f"{one.action}: {one.detail}" if one.detail else one.action,
-            *([] if own else [one.person_name or ""]),
+            f"{day_text(entry.at, year=True)} {entry.at:%H:%M}",
+            entry.user_name,
+            f"{entry.action}: {entry.detail}" if entry.detail else entry.action,
+            *([] if is_patient else [entry.person_name or ""]),
         )
-        for one in entries[:_A_PAGE]
+        for entry in entries[:_PAGE_SIZE]
     ]
-    header = ("When (UTC)", "Who", "What", *([] if own else ["Record"]))
+    header = ("When (UTC)", "Who", "What", *([] if is_patient else ["Record"]))
     search = dmc.TextInput(id=field_id("find-in-log", "own", "words"), label="Name or action", value=words, w=240)
     newer = href("/audit", find=words or None, page=page - 1) if page else None
-    older = href("/audit", find=words or None, page=page + 1) if len(entries) > _A_PAGE else None
-    lead = "What others did with your record" if own else "Who viewed, uploaded, exported or deleted what"
+    older = href("/audit", find=words or None, page=page + 1) if len(entries) > _PAGE_SIZE else None
+    lead = "What others did with your record" if is_patient else "Who viewed, uploaded, exported or deleted what"
     minutes = audit.REPEATS_WITHIN.seconds // 60
     return [
         heading("Audit log", "", f"{lead}, newest first."),

@@ -1,4 +1,4 @@
-"""The first page: how do I start?"""
+"""The start page: the drop zone, sample patients and earlier imports."""
 
 from datetime import date, timedelta
 
@@ -21,8 +21,8 @@ from .common.actions import Fields, action, navigate, toast
 from .common.view import Address, href
 from .panels.upload import drop_zone
 
-_MOST_RECORDS = 12
-_TAKES = (
+_MAX_RECORDS = 12
+_ACCEPTED_FORMATS = (
     "Dexcom, Libre, Medtronic, Tandem, Glooko, Tidepool, Nightscout, Apple Health, any table, or a location history"
 )
 _HOW_TO_EXPORT = {
@@ -51,9 +51,9 @@ def layout(workspace: Workspace, address: Address) -> list[Content]:
             days_text(*(end.date() for end in extents[person_id])) if person_id in extents else "no readings",
             html.A("Files and settings", href=href("/record", person=person_id)),
         )
-        for person_id in reversed(imported[-_MOST_RECORDS:])
+        for person_id in reversed(imported[-_MAX_RECORDS:])
     ]
-    more = len(imported) > _MOST_RECORDS and html.A(f"All {len(names):,} records", href="/patients")
+    more = len(imported) > _MAX_RECORDS and html.A(f"All {len(names):,} records", href="/patients")
     title = "Open a simulated patient" if mode is DeploymentMode.DEMO else "No file at hand? Open a simulated patient"
     samples = not own_id and card(title, columns(*map(_sample, PERSONAS), className="samples"))
     connect = html.A("Connect a Nightscout site", href=href("/nightscout", person=meant_for))
@@ -67,7 +67,7 @@ def layout(workspace: Workspace, address: Address) -> list[Content]:
         and not own_id
         and notice(html.P([f"Files that you drop here are added to {names[meant_for]}. ", html.A("Cancel", href="/")])),
         mode is DeploymentMode.DEMO and samples,
-        drop_zone(workspace, meant_for, title="Drop CGM exports here", takes=_TAKES),
+        drop_zone(workspace, meant_for, title="Drop CGM exports here", takes=_ACCEPTED_FORMATS),
         not why_off(workspace.settings) and html.P([connect, " to keep a record up to date without files."]),
         mode is not DeploymentMode.DEMO and samples,
         records and card("Earlier imports", table(("Person", "Readings", "Manage"), records), more),

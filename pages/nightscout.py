@@ -1,4 +1,4 @@
-"""Connecting a Nightscout site, and how its feed is doing. The token goes in here and never comes back out."""
+"""The Nightscout page: connect a site and see its feed's status. The token is never sent back to the browser."""
 
 from datetime import datetime
 
@@ -31,9 +31,9 @@ _INVITATION = "Connect a Nightscout site, and its readings come in by themselves
 
 
 def first_layout(workspace: Workspace, address: Address) -> list[Content]:
-    """For a site that starts a record of its own."""
-    if off := why_off(workspace.settings):
-        return [heading("Nightscout", "", off)]
+    """Lay out the page for connecting a site to a new record."""
+    if reason_off := why_off(workspace.settings):
+        return [heading("Nightscout", "", reason_off)]
     return [heading("Nightscout", "A new record", _INVITATION), _form(workspace.settings, _NEW, None)]
 
 
@@ -41,18 +41,21 @@ def layout(view: View) -> list[Content]:
     person, settings = view.person, view.workspace.settings
     with view.workspace.reading() as session:
         feed = feeds.of_person(session, person.id)
-    if off := why_off(settings):
-        return [heading(person.name, "Nightscout", off), feed and form("disconnect", person.id, "Disconnect")]
+    if reason_off := why_off(settings):
+        return [heading(person.name, "Nightscout", reason_off), feed and form("disconnect", person.id, "Disconnect")]
     if person.sample:
-        own = row(step("Connect a site to a new record", "/nightscout", keep_scroll=False))
-        return [heading(person.name, "Nightscout", "This patient is simulated, and cannot take real readings."), own]
+        new_record_link = row(step("Connect a site to a new record", "/nightscout", keep_scroll=False))
+        return [
+            heading(person.name, "Nightscout", "This patient is simulated, and cannot take real readings."),
+            new_record_link,
+        ]
     if feed is None:
         return [heading(person.name, "Nightscout", _INVITATION), _form(settings, person.id, None)]
     state, moment = feed.state, now()
     busy = not state.problem and not (state.caught_up_ms and state.rechecked_ms)
     return [
         heading(person.name, "Nightscout", _lead(feed, moment)),
-        state.problem and notice(html.P(_problem(feed, moment)), warning=True),
+        state.problem and notice(html.P(_problem_text(feed, moment)), warning=True),
         state.left_out and notice(html.P(state.left_out), warning=True),
         _status(view, feed, moment),
         # A page with a form is not drawn again, which would wipe what is being typed.
@@ -62,7 +65,7 @@ def layout(view: View) -> list[Content]:
 
 def _lead(feed: Feed, moment: datetime) -> str:
     state = feed.state
-    latest = f"The latest reading is {_age(state.newest_ms, moment)} old." if state.newest_ms else ""
+    latest = f"The latest reading is {_age_text(state.newest_ms, moment)} old." if state.newest_ms else ""
     if feed.due_at is None:
         return f"Fetching has stopped. {latest}"
     if state.problem:
@@ -73,38 +76,40 @@ def _lead(feed: Feed, moment: datetime) -> str:
     return f"Connected. {latest or f'The site has no sensor readings since {since}.'}"
 
 
-def _age(instant_ms: int, moment: datetime) -> str:
+def _age_text(instant_ms: int, moment: datetime) -> str:
     minutes = max(0, unix_ms(moment) - instant_ms) // MINUTE_MS
     return "under a minute" if not minutes else duration(minutes) if minutes < 2880 else count(minutes // 1440, "day")
 
 
-def _problem(feed: Feed, moment: datetime) -> str:
+def _problem_text(feed: Feed, moment: datetime) -> str:
     if feed.due_at is None:
         return feed.state.problem
-    return f"{feed.state.problem} The next try is in {_age(unix_ms(moment), feed.due_at)}, and will catch up."
+    return f"{feed.state.problem} The next try is in {_age_text(unix_ms(moment), feed.due_at)}, and will catch up."
 
 
 def _status(view: View, feed: Feed, moment: datetime) -> Component:
     state, person_id = feed.state, view.person.id
-    done = html.Label(
+    progress = html.Label(
         [
             html.P(f"Fetched up to {day_text(clock(state.done_ms, state.zone), year=True)}"),
             html.Progress(value=str(state.done_ms - state.first_ms), max=str(unix_ms(moment) - state.first_ms)),
         ]
     )
-    checked = f" Last checked {_age(state.caught_up_ms, moment)} ago." if state.caught_up_ms else ""
+    checked = f" Last checked {_age_text(state.caught_up_ms, moment)} ago." if state.caught_up_ms else ""
     pages = {"Overview": "/overview", "Forecast": "/forecast"} if state.newest_ms else {}
+    caption = "Disconnecting erases the token, and keeps the readings. "
+    if feed.address.startswith("http:"):
+        caption += "This address is not https, so the token travels unencrypted."
     return card(
         "Site",
         html.P(f"{feed.address}, with times shown in {state.zone}.{checked}"),
-        feed.due_at and not state.caught_up_ms and done,
+        feed.due_at and not state.caught_up_ms and progress,
         row(
             *(step(name, href(path, person=person_id), keep_scroll=False) for name, path in pages.items()),
             form("fetch", person_id, "Fetch now" if feed.due_at else "Try again"),
             form("disconnect", person_id, "Disconnect"),
         ),
-        caption="Disconnecting erases the token, and keeps the readings. "
-        + "This address is not https, so the token travels unencrypted." * feed.address.startswith("http:"),
+        caption=caption,
     )
 
 
@@ -119,7 +124,8 @@ def _form(settings: Settings, target: str, feed: Feed | None) -> Component:
         zone_field("connect", target, feed.state.zone if feed else None),
         choice(field_id("connect", target, "days"), "History to fetch", _HISTORY, "90", w=150),
     ]
-    clinic = " Only sites that the administrator allows can be reached." * (settings.mode is DeploymentMode.CLINIC)
+    is_clinic = settings.mode is DeploymentMode.CLINIC
+    clinic = " Only sites that the administrator allows can be reached." if is_clinic else ""
     return card(
         "Connect again" if feed else "Connect a site",
         html.P(

@@ -1,4 +1,4 @@
-"""The overview: how is it going?"""
+"""The Overview page: findings, time in ranges, key metrics, the AGP and daily strips."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -24,8 +24,8 @@ from .common.report import copy_button, report_of
 from .common.view import View, link_before
 from .panels.import_list import fresh_notes
 
-_MOST_STRIPS = 90
-_MOST_LOWS = 6
+_MAX_STRIPS = 90
+_MAX_LOWS = 6
 
 
 def layout(view: View) -> list[Content]:
@@ -41,10 +41,10 @@ def layout(view: View) -> list[Content]:
         *fresh_notes(view),
         _whole_record_note(view),
         _heading(view, report),
-        limited and notice(html.P([html.B("Limited data: "), limited, *_other_days(view)]), warning=True),
+        limited and notice(html.P([html.B("Limited data: "), limited, *_whole_record_hint(view)]), warning=True),
         view.exclusion_notice(),
         _findings(view, report),
-        _doubts(view),
+        _suspect_readings_note(view),
         columns(
             _ranges(view, report),
             card("Key metrics", key_metrics(now, before, targets, unit), caption=compared),
@@ -65,7 +65,7 @@ def layout(view: View) -> list[Content]:
     ]
 
 
-def _other_days(view: View) -> list[Content]:
+def _whole_record_hint(view: View) -> list[Content]:
     if view.period.first <= view.full_period.first and view.full_period.last <= view.period.last:
         return []
     everything = html.A("Show all data", href=view.link_to_all_data("/overview"))
@@ -85,17 +85,17 @@ def _whole_record_note(view: View) -> Component | None:
 
 def _heading(view: View, report: Report) -> Component:
     name = row(html.H1(view.person.name), quiet(view.period_text))
-    ways_out = row(download_link(view, "pdf", "Download PDF", primary=True), copy_button(report))
-    return stack(row(name, ways_out, className="apart"), html.P(" ".join(lead(report)), className="lead"))
+    export_buttons = row(download_link(view, "pdf", "Download PDF", primary=True), copy_button(report))
+    return stack(row(name, export_buttons, className="apart"), html.P(" ".join(lead(report)), className="lead"))
 
 
 def _ranges(view: View, report: Report) -> Component:
     targets, before = report.targets, ""
     if len(report.before.readings):
-        then = report.before.ranges
+        previous = report.before.ranges
         before = (
-            f"Before: in range {share_text(then.in_range_pct)}, below {share_text(then.below_pct)}, "
-            f"above {share_text(then.above_pct)}."
+            f"Before: in range {share_text(previous.in_range_pct)}, below {share_text(previous.below_pct)}, "
+            f"above {share_text(previous.above_pct)}."
         )
     change = html.A("change", href=view.link("/record"))
     return card(
@@ -108,8 +108,8 @@ def _ranges(view: View, report: Report) -> Component:
 def _findings(view: View, report: Report) -> Component:
     if report.findings:
         return stack(finding_cards(report.top_findings, view.link), quiet(view.excluded_text()))
-    title, why = no_findings(report)
-    return card(title, caption=f"{why} {view.excluded_text()}")
+    title, explanation = no_findings(report)
+    return card(title, caption=f"{explanation} {view.excluded_text()}")
 
 
 def _profile(view: View, readings: Readings) -> Component:
@@ -130,7 +130,7 @@ def _profile(view: View, readings: Readings) -> Component:
 
 
 def _strips(view: View, report: Report) -> Component:
-    shown = report.days_to_show(_MOST_STRIPS)
+    shown = report.days_to_show(_MAX_STRIPS)
     return card(
         "Day by day",
         daily_strips(report, shown, view.link),
@@ -155,13 +155,13 @@ def _lows(view: View) -> Component:
             duration(low.minutes),
             html.A("Replay", href=link_before(view, low.span.start)),
         )
-        for low in lows[:_MOST_LOWS]
+        for low in lows[:_MAX_LOWS]
     ]
     caption = f"{lows_shown_text(len(rows), len(lows), limit)} {view.excluded_text()}"
     return card("Deepest lows", table(("Began", "Lowest", "Lasted", "Forecast"), rows, wrap=False), caption=caption)
 
 
-def _doubts(view: View) -> Component | None:
+def _suspect_readings_note(view: View) -> Component | None:
     if not (doubts := sum(doubt.span.touches(view.period.span) for doubt in view.analysis.suspect_spans)):
         return None
     review = html.A("Review", href=view.link("/events", show="doubtful"))

@@ -1,4 +1,4 @@
-"""The triage list: who needs me first?"""
+"""The Patients page: the triage list, most urgent first."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -36,27 +36,31 @@ _RULES = {
 
 
 def layout(workspace: Workspace, address: Address) -> list[Content]:
-    days = next((one for one in PERIODS_DAYS if str(one) == address.params.get("days")), DEFAULT_DAYS)
+    days = next((length for length in PERIODS_DAYS if str(length) == address.params.get("days")), DEFAULT_DAYS)
     with workspace.reading() as session:
         unit, rights = preferences.unit(session) or Unit.MGDL, session.rights
     today = date.today()
     lines, waiting = triage_list(workspace, days, today)
-    adding = not rights.person_id and _adding(workspace, staff=rights.role in STAFF)
+    add_panel = not rights.person_id and _add_panel(workspace, staff=rights.role in STAFF)
     if not (lines or waiting):
-        why = "Drop in exports, and each person gets a line, the most urgent first."
-        return [heading("Patients", "", why), adding]
+        hint = "Drop in exports, and each person gets a line, the most urgent first."
+        return [heading("Patients", "", hint), add_panel]
     period = "" if days == DEFAULT_DAYS else f"&days={days}"
-    rows = [bare_row(name, href("/overview", person=one), "Being worked out") for one, name in waiting.items()]
+    rows = [
+        bare_row(name, href("/overview", person=person_id), "Being worked out") for person_id, name in waiting.items()
+    ]
     for line in lines:
         if line.summary:
             rows.append(patient_row(line.name, f"person={line.person_id}{period}", line.summary, unit, today, days))
         else:
             rows.append(bare_row(line.name, href("/record", person=line.person_id), "No readings"))
-    periods = (step(f"{one} days", href("/patients", days=one), current=one == days) for one in PERIODS_DAYS)
+    periods = (
+        step(f"{length} days", href("/patients", days=length), current=length == days) for length in PERIODS_DAYS
+    )
     return [
         heading("Patients", f"Each one's last {days} days of readings", "" if waiting else _lead(lines, today, days)),
-        waiting and _waiting(len(waiting)),
-        adding and folded("Add files or a patient", adding, className="card"),
+        waiting and _pending_notice(len(waiting)),
+        add_panel and folded("Add files or a patient", add_panel, className="card"),
         stack(row(row(*periods), unit_switch(unit), className="apart"), patient_list(rows), className="card"),
         _rules(days),
     ]
@@ -64,27 +68,29 @@ def layout(workspace: Workspace, address: Address) -> list[Content]:
 
 def _lead(lines: Sequence[Line], today: date, days: int) -> str:
     summaries = [line.summary for line in lines if line.summary]
-    recent = [one for one in summaries if one.is_recent(today, days)]
-    first_flags = Counter(one.flags[0] for one in recent if one.flags)
+    recent = [summary for summary in summaries if summary.is_recent(today, days)]
+    first_flags = Counter(summary.flags[0] for summary in recent if summary.flags)
     sentences = ["Nobody with recent data is flagged."] if recent and not first_flags else []
     if first_flags:
         kinds = ", ".join(f"{first_flags[flag]:,} {FLAG_NAMES[flag].lower()}" for flag in sorted(first_flags))
         sentences = [f"Flagged: {first_flags.total():,} of {count(len(lines), 'patient')} ({kinds})."]
-    if silent := len(lines) - len(recent):
+    if without_recent_data := len(lines) - len(recent):
         lows = sum(
-            bool(one.flags) and one.flags[0] <= TriageFlag.LOW for one in summaries if not one.is_recent(today, days)
+            bool(summary.flags) and summary.flags[0] <= TriageFlag.LOW
+            for summary in summaries
+            if not summary.is_recent(today, days)
         )
-        of_them = f", {lows:,} of them with too many lows when last measured" * (lows > 0)
-        sentences.append(f"No data in the last {days} days: {count(silent, 'patient')}{of_them}.")
+        of_them = f", {lows:,} of them with too many lows when last measured" if lows else ""
+        sentences.append(f"No data in the last {days} days: {count(without_recent_data, 'patient')}{of_them}.")
     return " ".join(sentences)
 
 
-def _waiting(number: int) -> Component:
+def _pending_notice(number: int) -> Component:
     text = f"The figures of {count(number, 'patient')} are still being worked out, so the order is not final."
     return notice(html.P(text), dcc.Interval(id="patients-clock", interval=1500))
 
 
-def _adding(workspace: Workspace, *, staff: bool) -> Component:
+def _add_panel(workspace: Workspace, *, staff: bool) -> Component:
     takes = "You confirm whose each file is before it is stored"
     name = dmc.TextInput(id=field_id("new-patient", "own", "name"), label="Or start a record without a file", w=280)
     return stack(

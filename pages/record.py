@@ -62,7 +62,9 @@ def layout(view: View) -> list[Content]:
 def _targets(view: View) -> Component:
     person_id, targets, unit = view.person.id, view.person.targets, view.unit
     custom = targets.key not in PRESETS
-    labels = {key: f"{one.label} ({one.low.number(unit)}–{one.high.number(unit)})" for key, one in PRESETS.items()}
+    labels = {
+        key: f"{option.label} ({option.low.number(unit)}–{option.high.number(unit)})" for key, option in PRESETS.items()
+    }
     preset = choice(
         field_id("preset", person_id, "key"),
         "Consensus targets",
@@ -89,7 +91,7 @@ def _targets(view: View) -> Component:
         "Targets",
         form("preset", person_id, "Use these", preset),
         folded(
-            "Custom targets" + " (in use)" * custom,
+            "Custom targets (in use)" if custom else "Custom targets",
             form("custom", target, "Use custom targets", *fields),
             is_open=custom,
         ),

@@ -42,7 +42,7 @@ SITE_PAGES: dict[str, tuple[str, Callable[[Workspace, Address], list[Content]]]]
     "/audit": ("Audit log", audit.layout),
     "/nightscout": ("Nightscout", nightscout.first_layout),  # Where the address names nobody.
 }
-_IN_BAR = {path: name for path, (name, _) in PERSON_PAGES.items() if path != "/nightscout"}
+_TOP_BAR_PAGES = {path: name for path, (name, _) in PERSON_PAGES.items() if path != "/nightscout"}
 _NOT_IN_MODE = {
     DeploymentMode.PERSONAL: ("/account", "/audit"),
     DeploymentMode.DEMO: ("/account", "/audit", "/nightscout"),
@@ -53,15 +53,15 @@ def draw(location: dict[str, Any]) -> tuple[Component, list[Content], dict[str, 
     workspace, address = current_workspace(), Address.of(location)
     with workspace.reading() as session:
         names, rights = people.names(session), session.rights
-    path, asked_for = address.path, address.params.get("person")
-    # A clinician opens no record by chance.
-    person_id = asked_for or (next(reversed(names), None) if rights.role not in STAFF else None)
-    of_person = path in PERSON_PAGES and bool(path not in SITE_PAGES or asked_for or rights.person_id)
+    path, requested_id = address.path, address.params.get("person")
+    # Staff never get a default record: they must choose one.
+    person_id = requested_id or (next(reversed(names), None) if rights.role not in STAFF else None)
+    is_person_page = path in PERSON_PAGES and bool(path not in SITE_PAGES or requested_id or rights.person_id)
     title, view = (PERSON_PAGES.get(path) or SITE_PAGES.get(path) or ("Not found",))[0], None
     try:
-        if path in _NOT_IN_MODE.get(workspace.settings.mode, ()) or not (of_person or path in SITE_PAGES):
+        if path in _NOT_IN_MODE.get(workspace.settings.mode, ()) or not (is_person_page or path in SITE_PAGES):
             raise NotFoundError("There is no page at this address.")
-        if not of_person:
+        if not is_person_page:
             content = SITE_PAGES[path][1](workspace, address)
         elif person_id in names:
             view = View.of(workspace, address, person_id)
@@ -74,15 +74,17 @@ def draw(location: dict[str, Any]) -> tuple[Component, list[Content], dict[str, 
         content = [_nothing_to_show(str(error), view, rights.role)]
     except Exception as fault:
         log_fault(fault)
-        why = "This page could not be drawn, through a fault in Glucoscope. Nothing is lost."
-        content = [_nothing_to_show(why, view, rights.role)]
+        message = "This page could not be drawn, through a fault in Glucoscope. Nothing is lost."
+        content = [_nothing_to_show(message, view, rights.role)]
     # The title goes into the browser's history, so it holds no name.
     drawn = {"title": f"{title} · Glucoscope", "visit": location.get("visit")}
     drawn["expires"] = workspace.settings.mode is not DeploymentMode.PERSONAL
-    if view and not asked_for:
+    if view and not requested_id:
         drawn["url"] = href(path, **{**address.params, "person": view.person.id})
-    in_bar = person_id if of_person or path not in ("/patients", "/nightscout") or rights.person_id else None
-    bar = top_bar(address, view, in_bar, names, _IN_BAR, _site_links(rights.role))
+    bar_person_id = (
+        person_id if is_person_page or path not in ("/patients", "/nightscout") or rights.person_id else None
+    )
+    bar = top_bar(address, view, bar_person_id, names, _TOP_BAR_PAGES, _site_links(rights.role))
     return collapsed(bar), list(map(collapsed, present(content))), drawn
 
 
@@ -91,26 +93,26 @@ def _site_links(role: Role) -> dict[str, str]:
     return links | {"/": "Add files"} | ({"/account": "Account"} if role is not Role.OWNER else {})
 
 
-def _nothing_to_show(why: str, view: View | None, role: Role) -> Component:
-    ways = [step("Add a file" if role is Role.PATIENT else "Add a file or open a sample", "/")]
+def _nothing_to_show(message: str, view: View | None, role: Role) -> Component:
+    links = [step("Add a file" if role is Role.PATIENT else "Add a file or open a sample", "/")]
     if view and len(view.analysis.all_readings):
-        ways.insert(0, step("Show the latest readings", href("/overview", person=view.person.id)))
+        links.insert(0, step("Show the latest readings", href("/overview", person=view.person.id)))
     elif view and role in STAFF:
-        ways = [step("Add a file to this record", view.link("/", **{"for": view.person.id}))]
+        links = [step("Add a file to this record", view.link("/", **{"for": view.person.id}))]
     elif role in STAFF:
-        ways.insert(0, step("Show the patients", "/patients"))
-    return card("Nothing to show", html.P(why), row(*ways))
+        links.insert(0, step("Show the patients", "/patients"))
+    return card("Nothing to show", html.P(message), row(*links))
 
 
 def work_ahead(workspace: Workspace) -> None:
-    """Draw every page of a workspace's people unseen, so that what they need is in the cache, and stays there."""
+    """Warm the cache: lay out every page for each of a workspace's people, and discard the layouts."""
     with workspace.reading() as session:
         person_ids = list(people.names(session))
     for loaded in map(workspace.record, person_ids):
-        workspace.cached(loaded, "worked ahead", partial(_draw_unseen, workspace, loaded))
+        workspace.cached(loaded, "worked ahead", partial(_warm_cache, workspace, loaded))
 
 
-def _draw_unseen(workspace: Workspace, loaded: Record) -> None:
-    for path in _IN_BAR:
+def _warm_cache(workspace: Workspace, loaded: Record) -> None:
+    for path in _TOP_BAR_PAGES:
         with suppress(GlucoscopeError):
             PERSON_PAGES[path][1](View(workspace, Address(path, {}), loaded, loaded.file_unit))

@@ -18,12 +18,12 @@ pages = Blueprint("glucoscope_sign_in", __name__, template_folder="templates")
 
 
 def form_page(error: str = "", status: int = 200) -> Response:
-    """What every address shows to someone who is signed out. Signing in leads back to that address."""
-    with _base().reading() as stored:
-        no_accounts = not accounts.exist(stored)
-    asked_for = request.form.get("next") or request.full_path.removesuffix("?")
+    """Render the sign-in form, which every address shows to a signed-out user. Signing in leads back there."""
+    with _app_workspace().reading() as store_session:
+        no_accounts = not accounts.exist(store_session)
+    next_url = request.form.get("next") or request.full_path.removesuffix("?")
     name = request.form.get("name", "")
-    return _page(status, error=error, no_accounts=no_accounts, next=asked_for, name=name)
+    return _page(status, error=error, no_accounts=no_accounts, next=next_url, name=name)
 
 
 @pages.route("/sign-in", methods=["GET", "POST"])
@@ -31,34 +31,37 @@ def sign_in() -> Response | Redirect:
     if request.method != "POST":
         return form_page()
     try:
-        _check_form()
+        _check_csrf_token()
         name, password = request.form.get("name", ""), request.form.get("password", "")
-        token = account_service.sign_in(_base(), name, password, request.remote_addr or "")
+        token = account_service.sign_in(_app_workspace(), name, password, request.remote_addr or "")
     except GlucoscopeError as error:
         return form_page(str(error), 429 if isinstance(error, QuotaError) else 403)
-    return _enter(token, request.form.get("next", ""))
+    return _start_login(token, request.form.get("next", ""))
 
 
 @pages.route("/join/<token>", methods=["GET", "POST"])
 def join(token: str) -> Response | Redirect:
-    """Opening a link does not spend it, since mail programs open links to check them."""
+    """Set a password by a one-time link.
+
+    Opening a link does not spend it, since mail programs open links to check them.
+    """
     try:
-        with _base().reading() as stored:
-            link = accounts.link(stored, token)
+        with _app_workspace().reading() as store_session:
+            link = accounts.link(store_session, token)
     except NotFoundError as error:
         return _page(404, error=str(error), next="/", name="")
-    refused = ""
+    refusal = ""
     if request.method == "POST":
         try:
-            _check_form()
+            _check_csrf_token()
             if request.form.get("password") != request.form.get("again"):
                 raise GlucoscopeError("The two passwords differ.")
             if link.erases_places and not request.form.get("erase"):
                 raise GlucoscopeError("Tick the box to go on.")
-            return _enter(account_service.use_link(_base(), token, request.form.get("password", "")), "")
+            return _start_login(account_service.use_link(_app_workspace(), token, request.form.get("password", "")), "")
         except GlucoscopeError as error:
-            refused = str(error)
-    return _page(422 if refused else 200, error=refused, link=link, least=account_service.LEAST_LENGTH)
+            refusal = str(error)
+    return _page(422 if refusal else 200, error=refusal, link=link, least=account_service.LEAST_LENGTH)
 
 
 @pages.post("/sign-out")
@@ -68,7 +71,7 @@ def sign_out() -> Redirect:
     return redirect("/", 303)
 
 
-def _base() -> Workspace:
+def _app_workspace() -> Workspace:
     workspace: Workspace = current_app.extensions["glucoscope"]
     return workspace
 
@@ -77,7 +80,7 @@ def _page(status: int, **values: object) -> Response:
     return Response(render_template("sign_in.html", csrf_token=generate_csrf(), **values), status)
 
 
-def _check_form() -> None:
+def _check_csrf_token() -> None:
     try:
         validate_csrf(request.form.get("csrf_token"), time_limit=7 * 86400)
     except ValidationError as error:
@@ -86,11 +89,11 @@ def _check_form() -> None:
         ) from error
 
 
-def _enter(token: str, asked_for: str) -> Redirect:
-    role = account_service.replace_login(_base(), session.get(LOGIN, ""), token)
+def _start_login(token: str, next_url: str) -> Redirect:
+    role = account_service.replace_login(_app_workspace(), session.get(LOGIN, ""), token)
     session.clear()
     session[LOGIN] = token
     # Only a page of this site: "//host" would lead to another.
-    if re.fullmatch(r"/[a-z]+(\?[\w=&%:,.+-]*)?", asked_for):
-        return redirect(asked_for, 303)
+    if re.fullmatch(r"/[a-z]+(\?[\w=&%:,.+-]*)?", next_url):
+        return redirect(next_url, 303)
     return redirect("/patients" if role in STAFF else "/overview", 303)

@@ -1,4 +1,4 @@
-"""Who is asking. Every request passes here before its route, so a new route or callback is closed until opened."""
+"""Authenticate each request. This runs before every route, so a new route or callback is protected by default."""
 
 import os
 import secrets
@@ -30,7 +30,8 @@ class _Cookies(SecureCookieSessionInterface):
 
     def get_cookie_name(self, app: Flask) -> str:
         # With this prefix a browser lets no other site of the same domain set the cookie.
-        return "__Host-" * over_https(self._settings) + f"glucoscope-{self._settings.mode}"
+        prefix = "__Host-" if over_https(self._settings) else ""
+        return f"{prefix}glucoscope-{self._settings.mode}"
 
     def get_cookie_secure(self, app: Flask) -> bool:
         return over_https(self._settings) or (self._settings.mode is DeploymentMode.CLINIC and not asked_for_loopback())
@@ -43,34 +44,34 @@ def install_authentication(server: Flask, base: Workspace, sign_in_form: Callabl
         server.config["SESSION_COOKIE_SAMESITE"] = "Lax"
 
     @server.before_request
-    def admit() -> Response | None:
+    def authenticate() -> Response | None:
         if request.endpoint in PUBLIC_ENDPOINTS or (request.path.startswith(STATIC_PATHS) and request.method == "GET"):
             return None
-        if (workspace := _identify(base)) is None:
+        if (workspace := _authenticated_workspace(base)) is None:
             is_page = request.method in ("GET", "HEAD") and not request.path.startswith(("/_", "/download/"))
             return sign_in_form() if is_page else plain("Sign in first.", 401)
         workspace.pending_audit, g.workspace = {}, workspace
         return None
 
     @server.after_request
-    def keep_trail(response: Response) -> Response:
-        """What cannot be logged is not shown."""
+    def write_audit_log(response: Response) -> Response:
+        """Write the request's audit entries. If that fails, send an error in place of the unlogged data."""
         try:
             if "workspace" in g and base.settings.mode is DeploymentMode.CLINIC:
-                _write_trail(g.workspace)
+                _write_audit_entries(g.workspace)
         except StoreError as error:
-            return refusal(error)
+            return error_response(error)
         return response
 
-    server.register_error_handler(GlucoscopeError, refusal)
+    server.register_error_handler(GlucoscopeError, error_response)
 
 
-def refusal(error: GlucoscopeError) -> Response:
+def error_response(error: GlucoscopeError) -> Response:
     status = 429 if isinstance(error, QuotaError) else 503 if isinstance(error, StoreError) else 403
     return plain(str(error), status)
 
 
-def _identify(base: Workspace) -> Workspace | None:
+def _authenticated_workspace(base: Workspace) -> Workspace | None:
     mode = base.settings.mode
     if mode is DeploymentMode.PERSONAL:
         return base.for_user(PERSONAL_USER)
@@ -79,7 +80,7 @@ def _identify(base: Workspace) -> Workspace | None:
     token = session.get(LOGIN, "")
     with base.reading() as stored:
         login = logins.find(stored, token, base.settings.idle)
-    if login and _is_activity() and now() - login.seen_at > _TOUCH_EVERY:
+    if login and _is_user_activity() and now() - login.seen_at > _TOUCH_EVERY:
         with suppress(StoreError), base.store.writing_unlocked("") as stored:
             logins.touch(stored, token)
     if mode is DeploymentMode.DEMO and (login or request.path != STILL_HERE_URL):
@@ -88,39 +89,42 @@ def _identify(base: Workspace) -> Workspace | None:
     return workspace if workspace and workspace.rights.role not in (Role.OWNER, Role.NOBODY) else None
 
 
-def _is_activity() -> bool:
-    """A page that keeps itself up to date must not keep its user signed in."""
+def _is_user_activity() -> bool:
+    """Return False for a page's automatic polling, which must not keep its user signed in."""
     if request.path != "/_dash-update-component":
         return request.path != STILL_HERE_URL
     with suppress(AttributeError, LookupError, TypeError):
-        (given,) = request.get_json(silent=True)["inputs"][:1]  # type: ignore[index]
-        return not (given["property"] == "n_intervals" or (given["id"] == "router" and given["value"].get("idle")))
+        (first_input,) = request.get_json(silent=True)["inputs"][:1]  # type: ignore[index]
+        return not (
+            first_input["property"] == "n_intervals"
+            or (first_input["id"] == "router" and first_input["value"].get("idle"))
+        )
     return True
 
 
-def _write_trail(workspace: Workspace) -> None:
+def _write_audit_entries(workspace: Workspace) -> None:
     if not workspace.pending_audit:
         return
     with workspace.reading() as stored:
-        fresh = [entry for entry in workspace.pending_audit if not audit.noted_lately(stored, *entry)]
-    if fresh:
+        unlogged = [entry for entry in workspace.pending_audit if not audit.noted_lately(stored, *entry)]
+    if unlogged:
         with workspace.store.writing_unlocked(workspace.user) as stored:
-            for action, person_id in fresh:
+            for action, person_id in unlogged:
                 audit.note(stored, action, person_id)
 
 
 def _secret(workspace: Workspace) -> str:
-    """Return the key that signs cookies. Instances on one PostgreSQL all take the first one's."""
+    """Return the key that signs cookies. Instances that share a PostgreSQL database all use the first one's key."""
     if workspace.settings.secret:
         return workspace.settings.secret
     path = workspace.settings.data_dir / "secret"
-    with workspace.starting():
-        own = path.read_text().strip() if path.exists() else ""
-        secret = own or secrets.token_urlsafe(48)
+    with workspace.startup_lock():
+        on_disk = path.read_text().strip() if path.exists() else ""
+        secret = on_disk or secrets.token_urlsafe(48)
         if workspace.settings.database_url:
             with workspace.store.writing("") as stored:
-                secret = owners.agree_on(stored, "secret", secret)
-        if secret != own:
+                secret = owners.get_or_set(stored, "secret", secret)
+        if secret != on_disk:
             try:
                 with open(path, "w", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
                     file.write(secret)

@@ -1,4 +1,4 @@
-"""What each serving process does between requests."""
+"""Periodic background tasks, run by each server process."""
 
 import os
 import threading
@@ -15,62 +15,65 @@ from ..services import demo, triage
 from ..services.error_log import logging_faults
 from ..services.settings import DeploymentMode
 from ..services.workspace import Workspace
-from .nightscout_poller import keep_feeds_current
+from .nightscout_poller import start_feed_poller
 
-_FIRST_AFTER_S, _EVERY_S = 0.5, 30
-_FOR_THE_FIRST_REPORT = "scipy.special"  # Left out of the start, and loaded while the user chooses a file.
-_STARTED_IN = "glucoscope.background"
-WORK_AHEAD = "glucoscope.work_ahead"  # Where the app leaves its way of filling the cache for a workspace's people.
+_INITIAL_DELAY_S, _INTERVAL_S = 0.5, 30
+_PRELOADED_MODULE = "scipy.special"  # The first report needs it. Loading it here keeps it out of start-up.
+_STARTED_PID_KEY = "glucoscope.background"
+WORK_AHEAD = "glucoscope.work_ahead"  # Key in `server.extensions` of the function that warms a workspace's cache.
 
-# A fork in the middle of a chore would hand the worker locks that nobody will release.
-_at_a_chore = threading.RLock()
+# A fork in the middle of a task would hand the worker locks that nobody will release.
+_housekeeping_lock = threading.RLock()
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(
-        before=_at_a_chore.acquire, after_in_parent=_at_a_chore.release, after_in_child=_at_a_chore.release
+        before=_housekeeping_lock.acquire,
+        after_in_parent=_housekeeping_lock.release,
+        after_in_child=_housekeeping_lock.release,
     )
 
 
 def start_background(server: Flask) -> None:
     """Start the threads, before the first request."""
     threadpool_limits(1, "blas")  # The cores are for requests; BLAS's own threads would only spin against them.
-    keep_feeds_current(server, server.extensions["glucoscope"])
+    start_feed_poller(server, server.extensions["glucoscope"])
     server.before_request_funcs[None].insert(0, partial(_start_housekeeping, server))
     _start_housekeeping(server)
 
 
 def _start_housekeeping(server: Flask) -> None:
-    """Once in each process. Under `gunicorn --preload` the workers are forked later, and without this thread."""
-    if server.extensions.get(_STARTED_IN) != os.getpid():
-        server.extensions[_STARTED_IN] = os.getpid()
-        threading.Thread(target=_keep_house, args=[server], daemon=True, name="housekeeping").start()
+    """Start the thread once per process. Under `gunicorn --preload`, workers are forked later and lack it."""
+    if server.extensions.get(_STARTED_PID_KEY) != os.getpid():
+        server.extensions[_STARTED_PID_KEY] = os.getpid()
+        threading.Thread(target=_housekeeping_loop, args=[server], daemon=True, name="housekeeping").start()
 
 
 def tidy(base: Workspace) -> None:
-    """Remove whatever has had its time."""
+    """Delete expired uploads, logins, cache entries and demo visitors."""
     base.results.forget_unused()
     base.pending_uploads.sweep()
     if base.settings.mode is not DeploymentMode.PERSONAL:
         with base.store.writing_unlocked("") as session:
-            logins.drop_lapsed(session, base.settings.idle)
+            logins.delete_expired(session, base.settings.idle)
     if base.settings.mode is DeploymentMode.DEMO:
-        demo.erase_lapsed(base)
+        demo.erase_expired(base)
 
 
-def _keep_house(server: Flask) -> None:
+def _housekeeping_loop(server: Flask) -> None:
     base: Workspace = server.extensions["glucoscope"]
-    chores: list[Callable[[], object]] = [partial(import_module, _FOR_THE_FIRST_REPORT), partial(tidy, base)]
+    tasks: list[Callable[[], object]] = [partial(import_module, _PRELOADED_MODULE), partial(tidy, base)]
     if base.settings.mode is DeploymentMode.DEMO:
-        chores.append(partial(work_ahead, server))
+        tasks.append(partial(work_ahead, server))
     if base.settings.mode is DeploymentMode.CLINIC:
-        chores.append(partial(triage.summarise_outdated, base, at_most_s=_EVERY_S / 3))
-    time.sleep(_FIRST_AFTER_S)
+        tasks.append(partial(triage.summarise_outdated, base, at_most_s=_INTERVAL_S / 3))
+    time.sleep(_INITIAL_DELAY_S)
     while True:
-        for chore in chores:
-            with logging_faults(), _at_a_chore:
-                chore()
-        time.sleep(_EVERY_S)
+        for task in tasks:
+            with logging_faults(), _housekeeping_lock:
+                task()
+        time.sleep(_INTERVAL_S)
 
 
 def work_ahead(server: Flask) -> None:
+    """Warm the cache for the demo's sample patients."""
     with server.test_request_context():  # A page may ask for the browser's language.
         server.extensions[WORK_AHEAD](demo.samples(server.extensions["glucoscope"]))

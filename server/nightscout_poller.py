@@ -1,4 +1,4 @@
-"""Keeping records up to date from Nightscout. Every serving process looks for due feeds; the store says who fetches."""
+"""Poll Nightscout feeds. Every server process looks for due feeds, and a claim in the store decides which fetches."""
 
 import os
 import threading
@@ -13,12 +13,12 @@ from ..services.nightscout.allowed_sites import why_off
 from ..services.nightscout.sync import fetch_next
 from ..services.workspace import Workspace
 
-_TICK_S = 3.0
-_MOST_AT_ONCE = 4  # So that one slow site does not hold up the others.
+_POLL_INTERVAL_S = 3.0
+_MAX_CONCURRENT_FETCHES = 4  # So that one slow site does not hold up the others.
 
 
-def keep_feeds_current(server: Flask, workspace: Workspace) -> None:
-    """Called once as the app is built, which may be before the server forks its workers."""
+def start_feed_poller(server: Flask, workspace: Workspace) -> None:
+    """Start the poller. Called once as the app is built, which may be before the server forks its workers."""
     if why_off(workspace.settings):
         return
     poller = _Poller(workspace)
@@ -35,32 +35,32 @@ class _Poller:
 
     def reset(self) -> None:
         self._lock, self._stopping = threading.Lock(), threading.Event()
-        self._slots = threading.Semaphore(_MOST_AT_ONCE)
+        self._slots = threading.Semaphore(_MAX_CONCURRENT_FETCHES)
         self._thread: threading.Thread | None = None
 
     def start(self) -> None:
         with self._lock:
             if self._thread is None:
                 self._stopping = threading.Event()
-                self._thread = threading.Thread(target=self._watch, args=[self._stopping], name="feeds", daemon=True)
+                self._thread = threading.Thread(target=self._poll, args=[self._stopping], name="feeds", daemon=True)
                 self._thread.start()
 
     def stop(self, *, wait: bool = False) -> None:
         self._stopping.set()
         thread, self._thread = self._thread, None
         if wait and thread:
-            thread.join(_TICK_S)
+            thread.join(_POLL_INTERVAL_S)
 
-    def _watch(self, stopping: threading.Event) -> None:
+    def _poll(self, stopping: threading.Event) -> None:
         # It waits first, so that a server that is about to fork has not yet opened the database.
-        while not stopping.wait(_TICK_S):
+        while not stopping.wait(_POLL_INTERVAL_S):
             with logging_faults():
                 with self._workspace.reading() as session:
                     due = feeds.any_due(session, utc_now())
                 if due and self._slots.acquire(blocking=False):
-                    threading.Thread(target=self._work, args=[stopping], name="fetch", daemon=True).start()
+                    threading.Thread(target=self._fetch_due_feeds, args=[stopping], name="fetch", daemon=True).start()
 
-    def _work(self, stopping: threading.Event) -> None:
+    def _fetch_due_feeds(self, stopping: threading.Event) -> None:
         with logging_faults():
             while not stopping.is_set() and fetch_next(self._workspace):
                 pass
@@ -68,7 +68,7 @@ class _Poller:
 
 
 def _before_fork() -> None:
-    """The work passes to the workers. A thread that ran on in their parent would pass on its locks and connections."""
+    """Stop polling in the parent, whose thread would leak its locks and connections to the workers. They take over."""
     for poller in _pollers:
         poller.stop(wait=True)
 

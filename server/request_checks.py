@@ -1,4 +1,4 @@
-"""What keeps other machines, and other sites in the same browser, away from the app."""
+"""Host and origin checks and security headers, which keep out other machines and other sites in the same browser."""
 
 from collections.abc import Sequence
 from urllib.parse import urlsplit
@@ -9,7 +9,7 @@ from werkzeug.middleware.proxy_fix import ProxyFix
 from ..services.settings import DeploymentMode, Settings, is_loopback
 
 STATIC_PATHS = ("/assets/", "/_dash-component-suites/")
-_LARGEST_CALLBACK_BYTES = 8 * 2**20  # Files have their own route and limit.
+_MAX_CALLBACK_BYTES = 8 * 2**20  # Files have their own route and limit.
 _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "X-Frame-Options": "DENY",
@@ -40,17 +40,17 @@ def install_request_checks(server: Flask, settings: Settings, script_hashes: Seq
         f"img-src 'self' data: blob: {settings.tiles.origin}; object-src 'none'; base-uri 'self'; "
         "form-action 'self'; frame-ancestors 'none'"
     )
-    server.config["MAX_CONTENT_LENGTH"] = _LARGEST_CALLBACK_BYTES
+    server.config["MAX_CONTENT_LENGTH"] = _MAX_CALLBACK_BYTES
     if (hops := settings.proxies) and settings.mode is not DeploymentMode.PERSONAL:
         server.wsgi_app = ProxyFix(server.wsgi_app, x_for=hops, x_proto=1, x_host=1)  # type: ignore[method-assign]
 
-    def refuse_strangers() -> Response | None:
+    def check_host_and_origin() -> Response | None:
         if _host_is_ours(settings) and _comes_from_our_page(settings):
             return None
         where = "on this machine" if settings.mode is DeploymentMode.PERSONAL else "at its own address"
         return plain(f"Glucoscope answers only its own pages, {where}.", 403)
 
-    server.before_request_funcs.setdefault(None, []).insert(0, refuse_strangers)
+    server.before_request_funcs.setdefault(None, []).insert(0, check_host_and_origin)
 
     @server.after_request
     def add_headers(response: Response) -> Response:
@@ -63,7 +63,7 @@ def install_request_checks(server: Flask, settings: Settings, script_hashes: Seq
 
 
 def _host_is_ours(settings: Settings) -> bool:
-    """This stops a site that points its own name at this machine."""
+    """Check the Host header, against DNS rebinding: a site that points its own name at this machine."""
     if settings.mode is DeploymentMode.PERSONAL:
         return is_loopback(request.remote_addr) and asked_for_loopback()
     if not settings.public_url or request.path == "/healthz":
@@ -73,11 +73,11 @@ def _host_is_ours(settings: Settings) -> bool:
 
 
 def _comes_from_our_page(settings: Settings) -> bool:
-    """Browsers say where a request began, and a page cannot change that. Other sites may only link here."""
-    elsewhere = request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
-    if elsewhere and not (request.method == "GET" and request.headers.get("Sec-Fetch-Mode") == "navigate"):
+    """Check the Origin and Sec-Fetch headers, which a page cannot forge, against CSRF. Other sites may only link."""
+    from_other_site = request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
+    if from_other_site and not (request.method == "GET" and request.headers.get("Sec-Fetch-Mode") == "navigate"):
         return False
-    ours = [None, request.host_url.rstrip("/")]
+    allowed_origins = [None, request.host_url.rstrip("/")]
     if settings.mode is not DeploymentMode.PERSONAL:
-        ours += [settings.public_url or f"https://{request.host}"]
-    return request.origin in ours
+        allowed_origins += [settings.public_url or f"https://{request.host}"]
+    return request.origin in allowed_origins

@@ -1,4 +1,4 @@
-"""The routes that are not Dash's."""
+"""The plain Flask routes: health check, login check and file upload."""
 
 from flask import Blueprint, Response, current_app, jsonify, request
 from werkzeug.exceptions import RequestEntityTooLarge
@@ -26,7 +26,7 @@ def health() -> tuple[Response, int]:
 
 @routes.get(STILL_HERE_URL)
 def still_here() -> Response:
-    """An open page asks now and then, and clears itself when the gate says no."""
+    """Confirm that the login is still valid. An open page polls this, and clears itself if authentication fails."""
     return Response(status=204)
 
 

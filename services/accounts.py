@@ -12,7 +12,7 @@ from .places import erase_locations
 from .quotas import QuotaError
 from .workspace import Workspace
 
-LEAST_LENGTH, _MOST_LENGTH = 12, 256
+LEAST_LENGTH, _MAX_PASSWORD_LENGTH = 12, 256
 _HASHER = PasswordHasher()  # Argon2id, with the library's recommended cost.
 
 
@@ -34,18 +34,21 @@ def set_disabled(workspace: Workspace, account_id: str, *, disabled: bool) -> No
 
 
 def new_hash(password: str, name: str) -> str:
-    if not LEAST_LENGTH <= len(password) <= _MOST_LENGTH:
-        raise GlucoscopeError(f"A password needs {LEAST_LENGTH} to {_MOST_LENGTH} characters. A few words do well.")
+    if not LEAST_LENGTH <= len(password) <= _MAX_PASSWORD_LENGTH:
+        raise GlucoscopeError(
+            f"A password needs {LEAST_LENGTH} to {_MAX_PASSWORD_LENGTH} characters. A few words do well."
+        )
     if len(set(password)) < 5 or accounts.plain_name(password) == accounts.plain_name(name):
         raise GlucoscopeError("That password is too easy to guess.")
     return _HASHER.hash(password)
 
 
 def sign_in(base: Workspace, name: str, password: str, address: str) -> str:
-    """Return a new login's token."""
-    account, checked, token = *_check(base, name, password, address), logins.new_token()
+    """Check the name and password, and return a new login's token."""
+    account, checked_hash, token = *_check_credentials(base, name, password, address), logins.new_token()
     with base.store.writing(account.id) as session:
-        if session.rights.role is Role.NOBODY or accounts.password_hash(session, account) != checked:  # Just now.
+        # The account may have been disabled, or its password changed, since the check.
+        if session.rights.role is Role.NOBODY or accounts.password_hash(session, account) != checked_hash:
             raise GlucoscopeError("The name or the password is wrong.")
         logins.begin(session, token)
         audit.note(session, "signed in")
@@ -69,7 +72,7 @@ def sign_out(workspace: Workspace, token: str) -> None:
 def change_password(workspace: Workspace, old: str, new: str, address: str) -> str:
     """End every login of the account, and return the token of a new one."""
     hashed, token = new_hash(new, workspace.rights.name), logins.new_token()
-    _check(workspace, workspace.rights.name, old, address)
+    _check_credentials(workspace, workspace.rights.name, old, address)
     with workspace.writing() as session:
         accounts.set_password_hash(session, hashed)
         logins.begin(session, token)
@@ -96,32 +99,32 @@ def use_link(base: Workspace, link_token: str, password: str) -> str:
     return token
 
 
-def _check(base: Workspace, name: str, password: str, address: str) -> tuple[Account, str]:
+def _check_credentials(base: Workspace, name: str, password: str, address: str) -> tuple[Account, str]:
     name = accounts.plain_name(name)
     with base.store.writing("") as session:
         allowed = logins.count_attempt(session, name, address)
         account = accounts.named(session, name)
-        stored = account and accounts.password_hash(session, account)
+        stored_hash = account and accounts.password_hash(session, account)
     if not allowed:
         raise QuotaError("There were too many wrong tries. Wait 15 minutes, or ask for a new password link.")
     # A name without an account takes as long as one with, and gets the same answer.
-    right = _verifies(stored or _decoy(), password)
+    password_ok = _password_matches(stored_hash or _dummy_hash(), password)
     with base.store.writing_unlocked("") as session:
-        if account and stored and right and not account.disabled:
+        if account and stored_hash and password_ok and not account.disabled:
             logins.clear_attempts(session, name)
-            return account, stored
+            return account, stored_hash
         if account:
             audit.note_for(session, account.rights, "failed to sign in")
     raise GlucoscopeError("The name or the password is wrong.")
 
 
-def _verifies(stored: str, password: str) -> bool:
+def _password_matches(stored_hash: str, password: str) -> bool:
     try:
-        return _HASHER.verify(stored, password[: _MOST_LENGTH + 1])
+        return _HASHER.verify(stored_hash, password[: _MAX_PASSWORD_LENGTH + 1])
     except VerificationError:
         return False
 
 
 @cache
-def _decoy() -> str:
+def _dummy_hash() -> str:
     return _HASHER.hash(logins.new_token())

@@ -10,12 +10,15 @@ from . import quotas, triage
 from .quotas import QuotaError
 from .workspace import Workspace
 
-MOST_VISITORS = 2000
+MAX_VISITORS = 2000
 _VISITOR, _SAMPLES = "visitor:", "samples:"
 
 
 def admit(base: Workspace, token: str, address: str, *, settle: bool) -> Workspace:
-    """Return a visitor's workspace. Nothing is stored for one who only fetches a page, as a crawler does."""
+    """Return a visitor's workspace. With `settle`, first create their login and copy the samples to them.
+
+    Nothing is stored for a visitor who only fetches a page, as a crawler does.
+    """
     workspace = base.for_user(_VISITOR + logins.hashed(token)[:32])
     quotas.charge(workspace, quotas.REQUESTS, address)
     if settle:
@@ -24,7 +27,7 @@ def admit(base: Workspace, token: str, address: str, *, settle: bool) -> Workspa
         with workspace.writing() as session:
             if logins.find(session, token, base.settings.idle):  # By another request of the same page.
                 return workspace
-            if logins.count(session) >= MOST_VISITORS:
+            if logins.count(session) >= MAX_VISITORS:
                 raise QuotaError("The demo is full. Try again in a while.")
             if people.names(session):  # An earlier visit lapsed a moment ago.
                 owners.erase(session)
@@ -46,24 +49,24 @@ def samples(base: Workspace) -> Workspace:
     return workspace
 
 
-def erase_lapsed(base: Workspace) -> None:
-    """Erase all that visitors left, once their time is up, and the samples of earlier days."""
+def erase_expired(base: Workspace) -> None:
+    """Erase the data of visitors whose login has expired, and the samples of earlier days."""
     with base.reading() as session:
         old_samples = owners.without_login(session, _SAMPLES) - {f"{_SAMPLES}{date.today()}"}
-        gone = owners.without_login(session, _VISITOR)
-    for user in gone | old_samples:
-        erase(base.for_user(user), unless_back=True)
+        expired_visitors = owners.without_login(session, _VISITOR)
+    for user in expired_visitors | old_samples:
+        erase(base.for_user(user), unless_returned=True)
 
 
-def erase(workspace: Workspace, *, unless_back: bool = False) -> None:
+def erase(workspace: Workspace, *, unless_returned: bool = False) -> None:
     """Erase a visitor. If their browser returns, it gets fresh samples."""
     with workspace.writing() as session:
-        if unless_back and workspace.user not in owners.without_login(session, workspace.user):
+        if unless_returned and workspace.user not in owners.without_login(session, workspace.user):
             return
-        left = people.names(session)
+        person_ids = people.names(session)
         owners.erase(session)
     workspace.pending_uploads.sweep(all_waiting=True)
-    workspace.forget(*left)
+    workspace.forget(*person_ids)
 
 
 def open_sample(workspace: Workspace, key: str, *, last_day: date) -> str:

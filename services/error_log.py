@@ -1,4 +1,4 @@
-"""Logging a fault without the health data or token that its message may quote."""
+"""Log an exception's type and traceback, but not its message, which may quote health data or a token."""
 
 import logging
 import traceback
@@ -13,7 +13,7 @@ def log_fault(fault: BaseException) -> None:
 
 @contextmanager
 def logging_faults() -> Iterator[None]:
-    """For a thread that must go on after a fault."""
+    """Log and suppress any exception, for a thread that must keep running."""
     try:
         yield
     except Exception as fault:

@@ -31,7 +31,7 @@ def correct(workspace: Workspace, person_id: str, correction: Correction) -> Non
             if (earlier.verdict, earlier.span) == (correction.verdict, correction.span) and not earlier.moved_from:
                 marks.remove_correction(session, person_id, earlier.id)
         marks.add_correction(session, person_id, correction)
-        _keep_reviews(session, person_id, after, [correction])
+        _update_reviewed_days(session, person_id, after, [correction])
 
 
 def take_back(workspace: Workspace, person_id: str, correction_id: str) -> None:
@@ -40,7 +40,7 @@ def take_back(workspace: Workspace, person_id: str, correction_id: str) -> None:
     removed = [correction for correction in analysis.corrections if correction.id == correction_id]
     with workspace.writing() as session:
         marks.remove_correction(session, person_id, correction_id)
-        _keep_reviews(session, person_id, replace(analysis, corrections=kept), removed)
+        _update_reviewed_days(session, person_id, replace(analysis, corrections=kept), removed)
 
 
 def exclude(workspace: Workspace, person_id: str, span: Span) -> None:
@@ -60,10 +60,14 @@ def remove_exclusion(workspace: Workspace, person_id: str, exclusion_id: str) ->
 def tune_detector(workspace: Workspace, person_id: str | None) -> TuningResult:
     """Tune for one person, or with None for all. The result is kept only if it does better on held-out days."""
     with workspace.reading() as session:
-        chosen = [person_id] if person_id else [person.id for person in people.everyone(session)]
-        reviews = {one: days for one in chosen if (days := marks.reviewed_days_of(session, one))}
-    analyses = {one: workspace.record(one).analysis for one in reviews}
-    reviewed = [Reviewed(analysis.readings, analysis.tuning, reviews[one]) for one, analysis in analyses.items()]
+        person_ids = [person_id] if person_id else [person.id for person in people.everyone(session)]
+        reviews = {
+            candidate_id: days for candidate_id in person_ids if (days := marks.reviewed_days_of(session, candidate_id))
+        }
+    analyses = {reviewed_id: workspace.record(reviewed_id).analysis for reviewed_id in reviews}
+    reviewed = [
+        Reviewed(analysis.readings, analysis.tuning, reviews[reviewed_id]) for reviewed_id, analysis in analyses.items()
+    ]
     result = tune(reviewed, seed=_FOLD_SEED)
     if result.improved:
         _set_tuning(workspace, person_id, result.tuning)
@@ -83,23 +87,23 @@ def _set_tuning(workspace: Workspace, person_id: str | None, tuning: Tuning | No
             people.set_tuning(session, person_id, tuning)
 
 
-def _keep_reviews(session: Session, person_id: str, after: Analysis, changed: Sequence[Correction]) -> None:
+def _update_reviewed_days(session: Session, person_id: str, after: Analysis, changed: Sequence[Correction]) -> None:
     """Record the days that changed as the user now sees them. Events left alone on such a day count as right."""
-    still_reviewed = _days(after.corrections)
-    for day in _days(changed):
+    still_reviewed = _corrected_days(after.corrections)
+    for day in _corrected_days(changed):
         spans = [event.span for event in after.events if event.start.date() == day]
         marks.set_reviewed_day(session, person_id, day, spans if day in still_reviewed else None)
 
 
-def _days(corrections: Sequence[Correction]) -> set[date]:
+def _corrected_days(corrections: Sequence[Correction]) -> set[date]:
     judged = [correction for correction in corrections if correction.verdict is not CorrectionKind.NOTED]
     return {span.start.date() for correction in judged for span in (correction.span, correction.moved_from) if span}
 
 
 def learn_own_patterns(workspace: Workspace, person_id: str, progress: Progress) -> str:
     analysis = workspace.record(person_id).analysis
-    whole = [event for event in analysis.events if not event.cut_by_gap]
-    patterns = learn_patterns(event_shapes(analysis.readings, whole), seed=0, progress=progress)
+    complete_events = [event for event in analysis.events if not event.cut_by_gap]
+    patterns = learn_patterns(event_shapes(analysis.readings, complete_events), seed=0, progress=progress)
     with workspace.writing() as session:
         people.set_patterns(session, person_id, patterns)
     return "This person's own four patterns are now in use."

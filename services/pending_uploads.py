@@ -13,12 +13,15 @@ from typing import IO
 
 from ..data.store import NotFoundError, Store, StoreError, logins, uploads
 
-_KEPT = timedelta(hours=1)  # For a file whose question nobody answered.
-_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_MAX_AGE = timedelta(hours=1)  # For a file whose question nobody answered.
+_DISK_FULL_ERRNOS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class PendingUploads:
-    """One user's. With `shared`, files also wait in that store, since the next request may reach another machine."""
+    """One user's pending uploads.
+
+    With `shared`, files are also kept in that store, since the next request may reach another machine.
+    """
 
     def __init__(self, folder: Path, user: str, shared: Store | None = None) -> None:
         self._folder, self._user, self._shared = folder, user, shared
@@ -30,12 +33,12 @@ class PendingUploads:
 
     @contextmanager
     def scratch(self) -> Iterator[Path]:
-        """Lend a path for a file that is removed afterwards."""
+        """Yield a temporary path, and delete its file afterwards."""
         path = self._path(secrets.token_hex(16)).with_suffix(".scratch")
         try:
             yield path
         except OSError as error:
-            if error.errno not in _NO_ROOM:
+            if error.errno not in _DISK_FULL_ERRNOS:
                 raise
             raise StoreError("Nothing was saved, and nothing stored is lost: the disk is full.") from error
         finally:
@@ -74,18 +77,22 @@ class PendingUploads:
                 uploads.discard(session, token)
 
     def sweep(self, *, all_waiting: bool = False) -> None:
-        """Remove what has waited too long; after a deletion, all that this user has waiting, as one may be a copy."""
+        """Delete expired uploads.
+
+        `all_waiting` also deletes all of this user's. Use it after deleting data, since an upload may be a copy of that
+        data.
+        """
         if all_waiting:
             self._discard_shared(None)
         paths, still_shared = list(self._folder.glob("*")), None
         if self._shared:
             with self._shared.writing_unlocked(self._user) as session:
-                still_shared = uploads.drop_older(session, _KEPT)
+                still_shared = uploads.drop_older(session, _MAX_AGE)
         for path in paths:
             own = all_waiting and path.name.startswith(self._prefix)
             done_elsewhere = still_shared is not None and path.name.partition("-")[2] not in still_shared
             with suppress(FileNotFoundError):  # Another request may have just finished with it.
-                old = time.time() - path.stat().st_mtime > _KEPT.total_seconds()
+                old = time.time() - path.stat().st_mtime > _MAX_AGE.total_seconds()
                 if old or (not path.suffix and (own or done_elsewhere)):
                     path.unlink()
 

@@ -18,17 +18,17 @@ def find_place(workspace: Workspace, person_id: str, key: str) -> Place:
 
 
 def choose(workspace: Workspace, person_id: str, place: Place, change: PlaceEdit, text: str | None) -> None:
-    """Name, tag or hide a place, in place of any earlier choice of that kind. With None, only take those back."""
+    """Name, tag or hide a place, replacing any earlier choice of that kind. With None, only remove that choice."""
     if text and len(text) > MAX_NAME_LENGTH:
         raise GlucoscopeError(f"A name can have at most {MAX_NAME_LENGTH} characters.")
     with workspace.writing() as session:
-        locations.remove_choices(session, person_id, [one for one in place.choices if one.change is change])
+        locations.remove_choices(session, person_id, [choice for choice in place.choices if choice.change is change])
         if text is not None:
             locations.add_choice(session, person_id, PlaceChoice(place.anchor, change, text))
 
 
 def merge(workspace: Workspace, person_id: str, place: Place, other: Place) -> None:
-    """Take another place into this one, which keeps its name and tag."""
+    """Merge another place into this one, which keeps its name and tag."""
     with workspace.writing() as session:
         locations.add_choice(session, person_id, PlaceChoice(other.anchor, PlaceEdit.MERGE, into=place.anchor))
     choose(workspace, person_id, place, PlaceEdit.NAME, place.name)
@@ -58,26 +58,26 @@ def erase_locations(workspace: Workspace, session: Session, person_id: str) -> N
     """Erase a person's location data. An original that also holds readings stays, without its coordinates."""
     locations.require_access(session, person_id)
     for import_id in locations.reports_of(session, person_id):
-        one = imports.get(session, import_id)
-        if one.recording.source == imports.LOCATIONS:
-            imports.undo(session, one.file_id)
+        stored = imports.get(session, import_id)
+        if stored.recording.source == imports.LOCATIONS:
+            imports.undo(session, stored.file_id)
         else:
-            _clean_original(workspace, session, one.file_id)
+            _clean_original(workspace, session, stored.file_id)
     if person_id in people.names(session):
         locations.erase(session, person_id)
 
 
 def _clean_original(workspace: Workspace, session: Session, file_id: str) -> None:
-    whole = session.clinic_wide()  # The file may hold others too, and nothing of it is shown here.
+    clinic = session.clinic_wide()  # The file may hold others too, and nothing of it is shown here.
     if session.rights.role is not Role.OWNER:  # Its name was withheld with its coordinates, and now would not be.
-        originals.rename(whole, file_id, "A file whose locations were deleted")
-    if not (original := originals.get(whole, file_id)).kept:
+        originals.rename(clinic, file_id, "A file whose locations were deleted")
+    if not (original := originals.get(clinic, file_id)).kept:
         return
     with workspace.pending_uploads.scratch() as mixed, workspace.pending_uploads.scratch() as cleaned:
-        originals.write_to(whole, file_id, mixed)
+        originals.write_to(clinic, file_id, mixed)
         try:
             copy_without_locations(mixed, cleaned, original.options, remembered=preferences.column_mappings(session))
         except GlucoscopeError:  # What cannot be cleaned for certain is not kept.
-            originals.erase(whole, file_id)
+            originals.erase(clinic, file_id)
         else:
-            originals.rewrite(whole, file_id, cleaned)
+            originals.rewrite(clinic, file_id, cleaned)

@@ -1,4 +1,4 @@
-"""What one visitor to the demo, and one address, may use."""
+"""Rate limits for the demo, per visitor and per IP address."""
 
 from dataclasses import dataclass
 
@@ -7,11 +7,11 @@ from ..data.store import logins
 from .settings import DeploymentMode
 from .workspace import Workspace
 
-_MINUTE, _HOUR = 60, 3600
+_MINUTE_S, _HOUR_S = 60, 3600
 
 
 class QuotaError(GlucoscopeError):
-    """Too much in too little time."""
+    """A rate limit or usage limit was exceeded."""
 
 
 @dataclass(frozen=True)
@@ -22,19 +22,19 @@ class Quota:
     seconds: int
 
 
-REQUESTS = Quota("requests", 300, 3000, _MINUTE)
-VISITS = Quota("new visits", 20, 300, _HOUR)
-UPLOADS = Quota("uploads", 60, 600, _HOUR)
-UPLOADED_BYTES = Quota("uploaded data", 100 * 10**6, 1000 * 10**6, _HOUR)
-DOWNLOADS = Quota("downloads", 60, 600, _HOUR)
-JOBS = Quota("jobs", 6, 30, _HOUR)
+REQUESTS = Quota("requests", 300, 3000, _MINUTE_S)
+VISITS = Quota("new visits", 20, 300, _HOUR_S)
+UPLOADS = Quota("uploads", 60, 600, _HOUR_S)
+UPLOADED_BYTES = Quota("uploaded data", 100 * 10**6, 1000 * 10**6, _HOUR_S)
+DOWNLOADS = Quota("downloads", 60, 600, _HOUR_S)
+JOBS = Quota("jobs", 6, 30, _HOUR_S)
 
 
 def charge(workspace: Workspace, quota: Quota, address: str, amount: int = 1) -> None:
     if workspace.settings.mode is not DeploymentMode.DEMO:
         return
     # A visitor who is over their own quota uses up no more of their neighbours'.
-    for who, most in ((workspace.user, quota.per_visitor), (logins.hashed(address), quota.per_address)):
-        if workspace.shared_state.count(f"{quota.what}:{who}", amount, seconds=quota.seconds) > most:
-            wait = "a minute" if quota.seconds == _MINUTE else "an hour"
+    for client, limit in ((workspace.user, quota.per_visitor), (logins.hashed(address), quota.per_address)):
+        if workspace.shared_state.count(f"{quota.what}:{client}", amount, seconds=quota.seconds) > limit:
+            wait = "a minute" if quota.seconds == _MINUTE_S else "an hour"
             raise QuotaError(f"The demo's limit on {quota.what} is reached. Try again in {wait}.")

@@ -1,4 +1,4 @@
-"""Computed results, kept in memory up to a size."""
+"""An in-memory LRU cache of computed results, limited by size."""
 
 import sys
 import threading
@@ -14,17 +14,17 @@ import numpy as np
 from ..analytics.analysis import Analysis
 from ..data.store.people import Person
 
-MOST_BYTES = 200 * 2**20
-_MOST_FOR_A_RECORD = 48
-_UNUSED_AT_MOST_S = 900  # So what another worker deleted leaves this one's memory too.
+MAX_BYTES = 200 * 2**20
+_MAX_ENTRIES_PER_RECORD = 48
+_MAX_IDLE_S = 900  # So what another worker deleted leaves this one's memory too.
 _BYTES_PER_READING = 200  # With the grid, events and lows, which an analysis adds to itself later.
-_SAMPLED = 8
+_SAMPLE_SIZE = 8
 
-Kept = TypeVar("Kept")
+Result = TypeVar("Result")
 
 
 @dataclass
-class _Slot:
+class _Entry:
     lock: threading.RLock = field(default_factory=threading.RLock)
     filled: bool = False
     value: Any = None
@@ -32,59 +32,59 @@ class _Slot:
 
 
 @dataclass
-class _Shelf:
-    """All results for one state of one record. They refer to each other, so they leave together."""
+class _Group:
+    """All results for one revision of one record. They refer to each other, so they are evicted together."""
 
-    person_id: str | None  # None for a sample, whose copies share a shelf.
-    slots: OrderedDict[Hashable, _Slot] = field(default_factory=OrderedDict)
+    person_id: str | None  # None for a sample, whose copies share a group.
+    entries: OrderedDict[Hashable, _Entry] = field(default_factory=OrderedDict)
     used_at: float = 0
     size: int = 0
 
 
 class ResultCache:
-    def __init__(self, most_bytes: int = MOST_BYTES) -> None:
-        self._most_bytes = most_bytes
-        self._shelves: OrderedDict[tuple[str, Hashable], _Shelf] = OrderedDict()
+    def __init__(self, max_bytes: int = MAX_BYTES) -> None:
+        self._max_bytes = max_bytes
+        self._groups: OrderedDict[tuple[str, Hashable], _Group] = OrderedDict()
         self._lock = threading.Lock()
 
-    def get(self, person: Person, variant: Hashable, key: Hashable, build: Callable[[], Kept]) -> Kept:
-        """Build a result once. Only those who want the same one wait for it."""
+    def get(self, person: Person, variant: Hashable, key: Hashable, build: Callable[[], Result]) -> Result:
+        """Return a cached result, building it on a miss. Only callers that want the same result wait for the build."""
         with self._lock:
-            if (person.revision, variant) not in self._shelves:
-                self._drop(lambda revision, shelf: shelf.person_id == person.id and revision != person.revision)
-                self._shelves[person.revision, variant] = _Shelf(None if person.sample else person.id)
-            self._shelves.move_to_end((person.revision, variant))
-            shelf = self._shelves[person.revision, variant]
-            shelf.used_at, slot = time.monotonic(), shelf.slots.setdefault(key, _Slot())
-            shelf.slots.move_to_end(key)
-        with slot.lock:
-            if not slot.filled:
-                slot.value = build()
-                slot.filled, slot.size = True, _size(slot.value, set(), with_analyses=key == "analysis")
-                self._make_room(shelf)
-        kept: Kept = slot.value
-        return kept
+            if (person.revision, variant) not in self._groups:
+                self._drop(lambda revision, group: group.person_id == person.id and revision != person.revision)
+                self._groups[person.revision, variant] = _Group(None if person.sample else person.id)
+            self._groups.move_to_end((person.revision, variant))
+            group = self._groups[person.revision, variant]
+            group.used_at, entry = time.monotonic(), group.entries.setdefault(key, _Entry())
+            group.entries.move_to_end(key)
+        with entry.lock:
+            if not entry.filled:
+                entry.value = build()
+                entry.filled, entry.size = True, _size(entry.value, set(), with_analyses=key == "analysis")
+                self._evict(group)
+        result: Result = entry.value
+        return result
 
-    def _make_room(self, grown: _Shelf) -> None:
+    def _evict(self, grown: _Group) -> None:
         with self._lock:
-            while len(grown.slots) > _MOST_FOR_A_RECORD:
-                grown.slots.popitem(last=False)
-            grown.size = sum(slot.size for slot in grown.slots.values())
-            total = sum(shelf.size for shelf in self._shelves.values())
-            while total > self._most_bytes and len(self._shelves) > 1:
-                total -= self._shelves.popitem(last=False)[1].size
+            while len(grown.entries) > _MAX_ENTRIES_PER_RECORD:
+                grown.entries.popitem(last=False)
+            grown.size = sum(entry.size for entry in grown.entries.values())
+            total = sum(group.size for group in self._groups.values())
+            while total > self._max_bytes and len(self._groups) > 1:
+                total -= self._groups.popitem(last=False)[1].size
 
     def forget(self, person_ids: Collection[str]) -> None:
         with self._lock:
-            self._drop(lambda _, shelf: shelf.person_id in person_ids)
+            self._drop(lambda _, group: group.person_id in person_ids)
 
     def forget_unused(self) -> None:
         with self._lock:
-            self._drop(lambda _, shelf: time.monotonic() - shelf.used_at > _UNUSED_AT_MOST_S)
+            self._drop(lambda _, group: time.monotonic() - group.used_at > _MAX_IDLE_S)
 
-    def _drop(self, unwanted: Callable[[str, _Shelf], bool]) -> None:
-        for key in [key for key, shelf in self._shelves.items() if unwanted(key[0], shelf)]:
-            del self._shelves[key]
+    def _drop(self, unwanted: Callable[[str, _Group], bool]) -> None:
+        for key in [key for key, group in self._groups.items() if unwanted(key[0], group)]:
+            del self._groups[key]
 
 
 def _size(value: Any, seen: set[int], *, with_analyses: bool) -> int:
@@ -93,11 +93,11 @@ def _size(value: Any, seen: set[int], *, with_analyses: bool) -> int:
         return 0
     seen.add(id(value))
     if isinstance(value, Analysis):
-        return with_analyses * (len(value.all_readings) * _BYTES_PER_READING + 10_000)
+        return len(value.all_readings) * _BYTES_PER_READING + 10_000 if with_analyses else 0
     if isinstance(value, np.ndarray):
         return value.nbytes
     parts = value.values() if isinstance(value, dict) else value if isinstance(value, list | tuple | set) else ()
-    sampled = list(islice(parts, _SAMPLED)) if len(parts) > 4 * _SAMPLED else list(parts)
-    share = len(parts) / len(sampled) if sampled else 1
+    sampled = list(islice(parts, _SAMPLE_SIZE)) if len(parts) > 4 * _SAMPLE_SIZE else list(parts)
+    scale = len(parts) / len(sampled) if sampled else 1
     sampled += list(getattr(value, "__dict__", {}).values())
-    return sys.getsizeof(value) + int(share * sum(_size(part, seen, with_analyses=with_analyses) for part in sampled))
+    return sys.getsizeof(value) + int(scale * sum(_size(part, seen, with_analyses=with_analyses) for part in sampled))

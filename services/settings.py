@@ -127,7 +127,7 @@ def _text(name: str) -> str | None:
 
 
 def _matching(name: str, pattern: str, wanted: str) -> str | None:
-    """The refusal never quotes the value, which may hold a password."""
+    """Read a variable that must match `pattern`. The error never quotes the value, which may hold a password."""
     if (text := _text(name)) and not re.fullmatch(pattern, text):
         raise GlucoscopeError(f"GLUCOSCOPE_{name} must be {wanted}.")
     return text

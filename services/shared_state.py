@@ -1,6 +1,6 @@
 """Counters and job progress that all workers share: in diskcache, or in Redis where it is set.
 
-Nothing here matters for long. It may be wiped at any time, and while it is out of order the app goes on without it.
+The data is short-lived and may be wiped at any time. While the backend is down, the app carries on without it.
 """
 
 import sqlite3
@@ -55,7 +55,7 @@ class SharedState:
         return ""
 
     def count(self, key: str, amount: int, *, seconds: int) -> int:
-        """Add to a counter that starts again every so many seconds, and return where it stands."""
+        """Add to a counter that resets every `seconds`, and return its new value."""
         key = f"{key}:{int(time.time() // seconds)}"
         with suppress(*self._faults):
             if self._url:

@@ -22,21 +22,21 @@ class Line:
 
 
 def triage_list(workspace: Workspace, days: int, today: date) -> tuple[list[Line], dict[str, str]]:
-    """Return the lines, most urgent first, and the names of those whose line there was no time to work out yet."""
+    """Return the lines, most urgent first, and the names of people whose line could not be computed in time."""
     with workspace.reading() as session:
-        names, known = people.names(session), summaries.of_everyone(session, days)
+        names, by_person = people.names(session), summaries.of_everyone(session, days)
     deadline = time.monotonic() + _WORK_AT_MOST_S
-    for person_id in [one for one in names if one not in known]:
-        if time.monotonic() < deadline and (fresh := summarise_person(workspace, person_id)):
-            known[person_id] = fresh[days]
+    for person_id in [person_id for person_id in names if person_id not in by_person]:
+        if time.monotonic() < deadline and (computed := summarise_person(workspace, person_id)):
+            by_person[person_id] = computed[days]
     workspace.note("viewed the patient list")
-    lines = [Line(one, name, known[one]) for one, name in names.items() if one in known]
+    lines = [Line(person_id, name, by_person[person_id]) for person_id, name in names.items() if person_id in by_person]
     lines.sort(key=lambda line: (line.summary.rank(today, days) if line.summary else (3,), line.name))
-    return lines, {one: name for one, name in names.items() if one not in known}
+    return lines, {person_id: name for person_id, name in names.items() if person_id not in by_person}
 
 
 def summarise_person(workspace: Workspace, person_id: str) -> dict[int, Summary | None]:
-    """Work a person's lines out and store them. This goes past the cache, which a long list would only flush."""
+    """Compute and store a person's lines. This bypasses the result cache, which a long list would only flush."""
     try:
         with workspace.reading() as session:
             person = people.get(session, person_id)
@@ -44,7 +44,7 @@ def summarise_person(workspace: Workspace, person_id: str) -> dict[int, Summary 
     except NotFoundError:
         return {}
     by_days = {days: summarise(analysis, days) for days in PERIODS_DAYS}
-    with suppress(StoreError), workspace.store.writing(workspace.user) as session:  # A full disk hides no list.
+    with suppress(StoreError), workspace.store.writing(workspace.user) as session:  # List even if the disk is full.
         summaries.keep(session, person_id, person.revision, by_days)
     return by_days
 

@@ -1,4 +1,4 @@
-"""One user's way into the store. Pages and jobs have no other, so access and the audit log are seen to here."""
+"""One user's access to the store and the cache. Pages and jobs have no other, so this applies rights and auditing."""
 
 import copy
 from collections.abc import Callable, Hashable, Iterator
@@ -26,7 +26,7 @@ from .shared_state import SharedState
 
 PERSONAL_USER = "personal"
 
-Kept = TypeVar("Kept")
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -42,17 +42,16 @@ class Workspace:
         try:
             settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
             (settings.data_dir / "inbox").mkdir(exist_ok=True)
-            with self.starting():
+            with self.startup_lock():
                 self.store = Store(settings.database_url or settings.database_path)
         except OSError as error:
             raise GlucoscopeError(f"The data folder {settings.data_dir} cannot be used: {error.strerror}.") from error
         self.results, self.shared_state = ResultCache(), SharedState(settings)
-        self.pending_audit: dict[tuple[str, str | None], None] | None = (
-            None  # What a request has shown: action and person.
-        )
+        # The (action, person id) pairs to log for this request, as an ordered set. None outside a request.
+        self.pending_audit: dict[tuple[str, str | None], None] | None = None
 
-    def starting(self) -> FileLock:
-        """Workers that start together set the data folder up one at a time."""
+    def startup_lock(self) -> FileLock:
+        """Return the file lock that makes workers set up the data folder one at a time."""
         return FileLock(self.settings.data_dir / "start.lock")
 
     @property
@@ -63,7 +62,7 @@ class Workspace:
 
     @cached_property
     def rights(self) -> Rights:
-        """For choosing what to offer. The store asks again in every transaction."""
+        """The user's rights, for deciding what the interface offers. The store checks again in every transaction."""
         with self.reading() as session:
             return session.rights
 
@@ -86,7 +85,7 @@ class Workspace:
         return other
 
     def note(self, action: str, person_id: str | None = None) -> None:
-        """Have this put in the audit log before the response leaves."""
+        """Queue an audit log entry, to be written before the response is sent."""
         if self.pending_audit is not None:
             self.pending_audit[action, person_id] = None
 
@@ -119,12 +118,12 @@ class Workspace:
             return Atlas(record.analysis, LocationHistory.of(tracks, zone=person.track_zone, choices=choices))
 
         atlas = None if person.places_withheld else self.cached(record, "atlas", build)
-        if atlas and not self.rights.person_id:  # A patient's own look would tell staff that there are places.
+        if atlas and not self.rights.person_id:  # Logging a patient's own view would tell staff that there are places.
             self.note("viewed places", person.id)
         return atlas
 
-    def cached(self, record: Record, key: Hashable, build: Callable[[], Kept]) -> Kept:
-        """Keep a result that depends only on a record and the key, until the record changes.
+    def cached(self, record: Record, key: Hashable, build: Callable[[], Result]) -> Result:
+        """Cache a result that depends only on a record and the key, until the record changes.
 
         Users who may see the places and users who may not never share one. The demo's copies of a sample do, so a
         result holds the person's id only if its key does.
@@ -137,8 +136,8 @@ class Workspace:
 
 
 def load_analysis(session: Session, person: Person, tuning: Tuning) -> tuple[Analysis, Unit]:
-    """Read a record from the store, past the cache. The unit is that of its latest file."""
-    recordings = [one.recording for one in imports.of_person(session, person.id)]
+    """Load a record from the store, bypassing the cache. The unit is that of its latest file."""
+    recordings = [stored.recording for stored in imports.of_person(session, person.id)]
     analysis = Analysis(
         all_readings=merge_readings([recording.readings for recording in recordings]),
         logbook=merge_logbooks([recording.logbook for recording in recordings]),

@@ -7,19 +7,21 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import NotEnoughDataError
+from ..optional_packages import LEARNING_PATTERNS
 from .patterns import WARP_RADIUS, Pattern
 
 PATTERN_COUNT = 4
-LEAST_EVENTS = 20
-MOST_EVENTS = 3000  # Clustering needs the distance of every pair.
+MIN_EVENTS = 20
+MAX_EVENTS = 3000  # Clustering needs the distance of every pair.
 
 Progress = Callable[[int, str], None]  # The percentage done, and the step that begins.
 
 
 def learn_patterns(shapes: Floats, *, seed: int, progress: Progress) -> list[Pattern]:
     """Cluster event shapes, and return the average of each cluster, the most common first."""
-    if len(shapes) < LEAST_EVENTS:
-        raise NotEnoughDataError(f"Learning patterns needs {LEAST_EVENTS} events; there are {len(shapes)}.")
+    LEARNING_PATTERNS.require()
+    if len(shapes) < MIN_EVENTS:
+        raise NotEnoughDataError(f"Learning patterns needs {MIN_EVENTS} events; there are {len(shapes)}.")
     progress(10, "Loading the tools")
     # Imported here: tslearn takes seconds to load, and no page needs it.
     from scipy.cluster.hierarchy import cut_tree, linkage
@@ -27,7 +29,7 @@ def learn_patterns(shapes: Floats, *, seed: int, progress: Progress) -> list[Pat
     from tslearn.barycenters import dtw_barycenter_averaging
     from tslearn.metrics import cdist_dtw
 
-    shapes = np.random.default_rng(seed).permutation(shapes)[:MOST_EVENTS]
+    shapes = np.random.default_rng(seed).permutation(shapes)[:MAX_EVENTS]
     band = {"global_constraint": "sakoe_chiba", "sakoe_chiba_radius": WARP_RADIUS}
     progress(35, f"Comparing {len(shapes)} events")
     distances = squareform(cdist_dtw(shapes, **band), checks=False)
@@ -40,14 +42,14 @@ def learn_patterns(shapes: Floats, *, seed: int, progress: Progress) -> list[Pat
 
 
 def name_patterns(shapes: list[Floats]) -> list[Pattern]:
-    """Name shapes by where they start, peak and end. Shapes that earn the same name are numbered."""
-    patterns, seen = [], Counter[str]()
+    """Name shapes by where they start, peak and end. Shapes that get the same name are numbered."""
+    patterns, name_counts = [], Counter[str]()
     for shape in shapes:
         name, description = _describe(shape)
-        seen[name] += 1
-        if seen[name] > 1:
+        name_counts[name] += 1
+        if name_counts[name] > 1:
             description = f"Like “{name}”, with its peak {shape.argmax() / (len(shape) - 1):.0%} of the way through."
-            name = f"{name} {seen[name]}"
+            name = f"{name} {name_counts[name]}"
         patterns.append(Pattern(name, description, tuple(shape.round(4).tolist())))
     return patterns
 

@@ -11,7 +11,15 @@ from ..arrays import Bools, Floats, Ints
 from ..targets import LOW
 from .examples import RISK_30, RISK_60, WARNING
 from .features import Floats32, features
-from .network import MEDIAN, QUANTILES, Ensemble, flattened, gathered, mean_change_mgdl, mean_log_odds
+from .network import (
+    MEDIAN,
+    QUANTILES,
+    Ensemble,
+    ensemble_from_arrays,
+    ensemble_to_arrays,
+    mean_change_mgdl,
+    mean_log_odds,
+)
 from .outcomes import HORIZONS_MIN, is_bedtime
 from .timeline import Timeline
 
@@ -67,12 +75,22 @@ class Forecaster:
 
     def to_arrays(self) -> dict[str, Any]:
         arrays = {column.name: getattr(self.calibration, column.name) for column in fields(Calibration)}
-        return arrays | flattened(self.bands, "bands") | flattened(self.risks, "risks") | flattened(self.night, "night")
+        return (
+            arrays
+            | ensemble_to_arrays(self.bands, "bands")
+            | ensemble_to_arrays(self.risks, "risks")
+            | ensemble_to_arrays(self.night, "night")
+        )
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Any]) -> "Forecaster":
         calibration = Calibration(*(arrays[column.name] for column in fields(Calibration)))
-        return cls(gathered(arrays, "bands"), gathered(arrays, "risks"), gathered(arrays, "night"), calibration)
+        return cls(
+            ensemble_from_arrays(arrays, "bands"),
+            ensemble_from_arrays(arrays, "risks"),
+            ensemble_from_arrays(arrays, "night"),
+            calibration,
+        )
 
     def personalised(self, bands: Ensemble, own_from: np.datetime64) -> "Forecaster":
         return replace(self, own_bands=bands, own_from=own_from)

@@ -94,7 +94,7 @@ def _ensemble_mean(ensemble: Ensemble, rows: Floats32, read: Callable[[Floats32]
     return np.concatenate(parts) / len(ensemble)
 
 
-def flattened(ensemble: Ensemble, prefix: str) -> dict[str, Any]:
+def ensemble_to_arrays(ensemble: Ensemble, prefix: str) -> dict[str, Any]:
     """Return an ensemble's arrays by name, for saving. Half precision changes no forecast by a tenth of a mg/dL."""
     return {
         f"{prefix}/{member}/{name}": np.ascontiguousarray(array, dtype=np.float16)
@@ -103,7 +103,7 @@ def flattened(ensemble: Ensemble, prefix: str) -> dict[str, Any]:
     }
 
 
-def gathered(arrays: Mapping[str, Any], prefix: str) -> Ensemble:
+def ensemble_from_arrays(arrays: Mapping[str, Any], prefix: str) -> Ensemble:
     """Rebuild an ensemble from its saved arrays."""
     members: dict[str, dict[str, Any]] = {}
     for key in sorted(arrays):

@@ -14,7 +14,7 @@ from ..recording import Logbook
 from .accuracy import Pairs
 from .examples import Examples
 from .model import Forecaster
-from .network import Ensemble, flattened, gathered
+from .network import Ensemble, ensemble_from_arrays, ensemble_to_arrays
 from .replay import Replay
 from .timeline import Timeline
 
@@ -81,4 +81,4 @@ def _fine_tune(members: Ensemble, examples: Examples, seed: int, progress: Progr
         fitted = fit(weights, examples, settings, seed=seed + index)
         # Averaging with the shipped weights keeps what they learned. On validation people it doubled the gain.
         tuned.append({name: (weights[name] + fitted[name]) / 2 for name in weights})
-    return gathered(flattened(tuned, "own"), "own")  # At the precision at which they are stored.
+    return ensemble_from_arrays(ensemble_to_arrays(tuned, "own"), "own")  # At the precision at which they are stored.

@@ -36,7 +36,7 @@ def clinical_features(readings: Readings, period: Period) -> Floats:
     readings = readings[period.holds(readings.time)]
     table = _by_day(on_grid(readings))
     flat = table.ravel()
-    step, long_step = ((flat - _earlier(flat, minutes // STEP_MIN)).reshape(table.shape) for minutes in (15, 480))
+    step, long_step = ((flat - _lagged(flat, minutes // STEP_MIN)).reshape(table.shape) for minutes in (15, 480))
     hour = readings.minute_of_day / 60
     values: list[float] = []
     for start, end in PARTS.values():
@@ -59,7 +59,7 @@ def _by_day(grid: Grid) -> Floats:
     return table
 
 
-def _earlier(values: Floats, points: int) -> Floats:
+def _lagged(values: Floats, points: int) -> Floats:
     return np.r_[np.full(points, np.nan), values[:-points]]
 
 
@@ -78,19 +78,23 @@ def _metrics(readings: Readings, step_mgdl: Floats, long_step_mgdl: Floats) -> l
 
 def _peak(smooth_mgdl: Floats, start_hour: int) -> list[float]:
     """Return the mean of each day's highest value in these hours, and its mean hour."""
-    seen = smooth_mgdl[np.isfinite(smooth_mgdl).mean(axis=1) >= _MEAL_SEEN_SHARE]
-    if not len(seen):
+    covered_days = smooth_mgdl[np.isfinite(smooth_mgdl).mean(axis=1) >= _MEAL_SEEN_SHARE]
+    if not len(covered_days):
         return [np.nan, np.nan]
-    return [np.nanmax(seen, axis=1).mean(), start_hour + np.nanargmax(seen, axis=1).mean() / _POINTS_AN_HOUR]
+    return [
+        np.nanmax(covered_days, axis=1).mean(),
+        start_hour + np.nanargmax(covered_days, axis=1).mean() / _POINTS_AN_HOUR,
+    ]
 
 
-def steadied(features: Floats) -> Floats:
+def stabilise_variance(features: Floats) -> Floats:
     """Return the features on scales on which they vary about as much in one person as in another."""
     shares = np.arcsin(np.sqrt((features / 100).clip(0, 1)))
     return np.select(_SCALES, [shares, np.sqrt(features), features], np.log(np.maximum(features, 1e-3)))
 
 
-def unsteadied(values: Floats) -> Floats:
+def undo_stabilising(values: Floats) -> Floats:
+    """Invert `stabilise_variance`."""
     return np.select(
         _SCALES, [100 * np.sin(values.clip(0, np.pi / 2)) ** 2, values.clip(0) ** 2, values], np.exp(values)
     )

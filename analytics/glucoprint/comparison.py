@@ -1,4 +1,4 @@
-"""Two periods side by side."""
+"""Comparing two periods, and choosing which two to compare by default."""
 
 from dataclasses import dataclass
 from datetime import timedelta
@@ -21,7 +21,7 @@ _RIDGE_SIGMA_QUARTERS = 2.5
 
 @dataclass(frozen=True, eq=False)
 class Portrait:
-    """All that is shown of one period."""
+    """Everything that the page shows about one period."""
 
     print: Glucoprint
     clinical: Floats
@@ -41,13 +41,13 @@ class Comparison:
 
 def portrait(readings: Readings, days: Days, period: Period) -> Portrait | str:
     """Describe a period of a record, or say why that cannot be done."""
-    own = days.within(period)
+    period_days = days.within(period)
     try:
-        found = glucoprint(own)
+        period_print = glucoprint(period_days)
         profile_mgdl = glucose_profile(readings[period.holds(readings.time)])
     except NotEnoughDataError as error:
         return str(error)
-    return Portrait(found, clinical_features(readings, period), profile_mgdl, _ridges(own))
+    return Portrait(period_print, clinical_features(readings, period), profile_mgdl, _ridges(period_days))
 
 
 def compare(model: Population, first: Portrait, second: Portrait) -> Comparison:
@@ -68,9 +68,11 @@ def default_pair(days: Days, period: Period) -> tuple[Period, Period]:
     candidates = [period.previous()]
     if len(earlier := days.day[(worn > 0) & (days.day < np.datetime64(period.first))]):
         candidates.append(Period.ending(earlier[-1].item(), period.days))
-    measured = days.within(period).measured_days
-    for least in (max(LEAST_DAYS, measured / 4), LEAST_DAYS):  # A scrap before is worth less than two good halves.
-        if before := next((one for one in candidates if days.within(one).measured_days >= least), None):
+    measured_days = days.within(period).measured_days
+    for least_days in (max(LEAST_DAYS, measured_days / 4), LEAST_DAYS):  # Two full halves beat a sparse earlier period.
+        if before := next(
+            (candidate for candidate in candidates if days.within(candidate).measured_days >= least_days), None
+        ):
             return before, period
         if halves := _halves(days.within(period)):
             return halves
@@ -79,11 +81,11 @@ def default_pair(days: Days, period: Period) -> tuple[Period, Period]:
 
 def _halves(days: Days) -> tuple[Period, Period] | None:
     worn = np.isfinite(days.log_mgdl).sum(axis=1) / QUARTERS
-    day, so_far = days.day[worn > 0].tolist(), np.cumsum(worn[worn > 0])
+    day, cumulative_days = days.day[worn > 0].tolist(), np.cumsum(worn[worn > 0])
     if not day:
         return None
-    middle = int(np.abs(so_far - so_far[-1] / 2).argmin())
-    if min(so_far[middle], so_far[-1] - so_far[middle]) < LEAST_DAYS:
+    middle = int(np.abs(cumulative_days - cumulative_days[-1] / 2).argmin())
+    if min(cumulative_days[middle], cumulative_days[-1] - cumulative_days[middle]) < LEAST_DAYS:
         return None
     return Period(day[0], day[middle]), Period(day[middle] + timedelta(days=1), day[-1])
 
@@ -91,7 +93,7 @@ def _halves(days: Days) -> tuple[Period, Period] | None:
 def _ridges(days: Days) -> Floats:
     glucose = np.exp(days.log_mgdl)
     level, hourly = by_quarter(glucose), 4 * np.diff(glucose.ravel(), append=np.nan)
-    rows = [level, by_quarter(np.abs(glucose - level)), *(by_quarter(np.maximum(way * hourly, 0)) for way in (1, -1))]
-    apart = np.abs((np.arange(QUARTERS)[:, None] - np.arange(QUARTERS) + QUARTERS // 2) % QUARTERS - QUARTERS // 2)
-    weights = np.exp(-0.5 * (apart / _RIDGE_SIGMA_QUARTERS) ** 2)
+    rows = [level, by_quarter(np.abs(glucose - level)), *(by_quarter(np.maximum(sign * hourly, 0)) for sign in (1, -1))]
+    distance = np.abs((np.arange(QUARTERS)[:, None] - np.arange(QUARTERS) + QUARTERS // 2) % QUARTERS - QUARTERS // 2)
+    weights = np.exp(-0.5 * (distance / _RIDGE_SIGMA_QUARTERS) ** 2)
     return np.array(rows) @ weights / weights.sum(axis=0)

@@ -1,4 +1,4 @@
-"""Every sensor on one grid: a row for each day, and a column for each quarter of an hour."""
+"""Readings from any sensor, resampled to one grid: a row for each day, and a column for each quarter of an hour."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -18,7 +18,7 @@ _RANGE_MGDL = (40, 400)  # What every sensor can report.
 _SLOWEST_SENSOR_MIN = 20
 # Interpolating a 15-minute sensor blurs it already, so a faster one is smoothed more, to the same blur in all.
 _SLOW_SIGMA_MIN, _FAST_SIGMA_MIN = 7.5, 9.4
-_REACH = 6  # In grid points.
+_KERNEL_RADIUS = 6  # In grid points.
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +35,11 @@ class Days:
         if not len(grid.slot):
             return cls(np.empty(0, "datetime64[D]"), np.empty((0, QUARTERS)))
         level = np.log(grid.glucose_mgdl.clip(*_RANGE_MGDL))
-        place = np.cumsum(np.minimum(np.diff(grid.slot, prepend=grid.slot[0]), _REACH + 1))
+        position = np.cumsum(np.minimum(np.diff(grid.slot, prepend=grid.slot[0]), _KERNEL_RADIUS + 1))
         slow = np.interp(grid.slot * STEP_MIN * 60, readings.elapsed_s, readings.interval_min) > 10
-        smooth = np.where(slow, _smoothed(level, place, _SLOW_SIGMA_MIN), _smoothed(level, place, _FAST_SIGMA_MIN))
+        smooth = np.where(
+            slow, _smoothed(level, position, _SLOW_SIGMA_MIN), _smoothed(level, position, _FAST_SIGMA_MIN)
+        )
         day = np.unique(grid.points.day)
         day = np.union1d(day, day + np.timedelta64(1, "D"))
         cell = np.searchsorted(day, grid.points.day) * QUARTERS + grid.points.clock_s % 86_400 // 900
@@ -60,22 +62,24 @@ class Days:
     def windows(self, days: int) -> list[Period]:
         """Return windows that do not overlap and have 70% of their data, oldest first. The last ends with the data."""
         worn = np.isfinite(self.log_mgdl).mean(axis=1)
-        found: list[Period] = []
+        windows: list[Period] = []
         for row in np.flatnonzero(worn)[::-1]:
             last: date = self.day[row].item()
-            if found and last >= found[-1].first:
+            if windows and last >= windows[-1].first:
                 continue
             window = Period(last - timedelta(days=days - 1), last)
             if 100 * worn[self._rows(window)].sum() >= ENOUGH_WEAR_PCT * days:
-                found.append(window)
-        return found[::-1]
+                windows.append(window)
+        return windows[::-1]
 
     def _rows(self, period: Period) -> slice:
         first, last = np.datetime64(period.first), np.datetime64(period.last)
         return slice(int(np.searchsorted(self.day, first)), int(np.searchsorted(self.day, last, side="right")))
 
 
-def _smoothed(values: Floats, place: np.ndarray, sigma_min: float) -> Floats:
-    kernel = np.exp(-0.5 * (np.arange(-_REACH, _REACH + 1) * STEP_MIN / sigma_min) ** 2)
-    total, weight = (np.convolve(np.bincount(place, one), kernel)[place + _REACH] for one in (values, None))
-    return total / weight
+def _smoothed(values: Floats, position: np.ndarray, sigma_min: float) -> Floats:
+    kernel = np.exp(-0.5 * (np.arange(-_KERNEL_RADIUS, _KERNEL_RADIUS + 1) * STEP_MIN / sigma_min) ** 2)
+    total, total_weight = (
+        np.convolve(np.bincount(position, weights), kernel)[position + _KERNEL_RADIUS] for weights in (values, None)
+    )
+    return total / total_weight

@@ -9,7 +9,7 @@ from ..arrays import Floats
 from ..targets import HIGH, LOW, VERY_HIGH, VERY_LOW
 from ..units import Unit
 from ..wording import percent
-from .clinical import NAMES, steadied, unsteadied
+from .clinical import NAMES, stabilise_variance, undo_stabilising
 
 USUAL_SDS = 2.0  # About 19 in 20 differences within one person are smaller.
 
@@ -46,7 +46,9 @@ class Difference:
             return _MEALS[metric].format(meal=part).capitalize()
         limits = {"low": LOW.number(unit), "high": HIGH.number(unit)}
         limits |= {"very_low": VERY_LOW.number(unit), "very_high": VERY_HIGH.number(unit)}
-        return _METRICS[metric].format(**limits) + f" {unit.value}" * ("{" in _METRICS[metric]) + _PARTS[part]
+        template = _METRICS[metric]
+        unit_suffix = f" {unit.value}" if "{" in template else ""
+        return template.format(**limits) + unit_suffix + _PARTS[part]
 
     def text(self, value: float, unit: Unit) -> str:
         match self.name.split()[0]:
@@ -64,22 +66,24 @@ class Difference:
 
 def differences(earlier: Floats, later: Floats, usual_sd: Floats) -> list[Difference]:
     """Return the largest first, and each metric only for the hours in which it differs most."""
-    sds = np.abs(steadied(later) - steadied(earlier)) / usual_sd
-    lower, upper = (unsteadied(steadied(earlier) + side * USUAL_SDS * usual_sd) for side in (-1, 1))
-    found: dict[str, Difference] = {}
-    for at in np.argsort(-sds, kind="stable"):
-        metric = NAMES[at].split()[0]
-        if np.isfinite(sds[at]) and metric in _METRICS | _MEALS:
-            difference = Difference(NAMES[at], earlier[at], later[at], sds[at], (lower[at], upper[at]))
-            found.setdefault(NAMES[at] if metric in _MEALS else metric, difference)
-    return list(found.values())
+    sds = np.abs(stabilise_variance(later) - stabilise_variance(earlier)) / usual_sd
+    lower, upper = (undo_stabilising(stabilise_variance(earlier) + side * USUAL_SDS * usual_sd) for side in (-1, 1))
+    largest: dict[str, Difference] = {}
+    for index in np.argsort(-sds, kind="stable"):
+        metric = NAMES[index].split()[0]
+        if np.isfinite(sds[index]) and metric in _METRICS | _MEALS:
+            difference = Difference(
+                NAMES[index], earlier[index], later[index], sds[index], (lower[index], upper[index])
+            )
+            largest.setdefault(NAMES[index] if metric in _MEALS else metric, difference)
+    return list(largest.values())
 
 
-def telling(found: Sequence[Difference]) -> list[Difference]:
-    """Return up to two unusual ones. Times in ranges mirror each other, so only one of them is taken."""
-    kinds: dict[str, Difference] = {}
-    for one in found:
-        if one.unusual:
-            metric = one.name.split()[0]
-            kinds.setdefault("range" if _METRICS.get(metric, "").startswith("Time") else metric, one)
-    return list(kinds.values())[:2]
+def telling(ranked: Sequence[Difference]) -> list[Difference]:
+    """Return up to two unusual differences. Times in ranges mirror each other, so only one of them is taken."""
+    by_kind: dict[str, Difference] = {}
+    for difference in ranked:
+        if difference.unusual:
+            metric = difference.name.split()[0]
+            by_kind.setdefault("range" if _METRICS.get(metric, "").startswith("Time") else metric, difference)
+    return list(by_kind.values())[:2]

@@ -13,7 +13,7 @@ from .days import QUARTERS, WINDOW_DAYS, Days
 LEAST_DAYS = WINDOW_DAYS[0] * ENOUGH_WEAR_PCT / 100
 _LEAST_SD = 0.02  # Of log glucose. No living person's trace is flatter.
 _TINY = 1e-4
-_BROKEN_UP = "The readings in this period are too broken up by gaps to make a glucoprint."
+_TOO_MANY_GAPS = "The readings in this period are too broken up by gaps to make a glucoprint."
 _NIGHT, _DAY = slice(4, 28), slice(36, 92)  # 01:00-07:00 and 09:00-23:00
 _EDGES = np.log([55, 70, 85, 110, 140, 180, 250, 330])[:, None]
 _EDGE_SIDES = np.where(np.log(100) > _EDGES, -1, 1)
@@ -23,7 +23,7 @@ _CENTRES = np.linspace(np.log(55), np.log(330), 13)
 @dataclass(frozen=True, eq=False)
 class Glucoprint:
     features: Floats
-    days: float  # How much was measured.
+    days: float  # The amount of data, in days.
 
 
 def glucoprint(days: Days) -> Glucoprint:
@@ -34,14 +34,14 @@ def glucoprint(days: Days) -> Glucoprint:
             f"A glucoprint needs {LEAST_DAYS * 24:.0f} hours of readings, at most 20 minutes apart, "
             f"and this period has {int(days.measured_days * 24)}."
         )
-    slope, bend = _later(_change(level, 2), 1), _later(_change(_change(level, 2), 2), 2)
+    slope, bend = _shifted_back(_change(level, 2), 1), _shifted_back(_change(_change(level, 2), 2), 2)
     if not np.isfinite(bend).reshape(-1, 8, QUARTERS // 8).any(axis=(0, 2)).all():
         raise NotEnoughDataError("A glucoprint needs readings from all round the clock, and this period lacks some.")
-    known = _known(level)
+    known = _finite(level)
     if (spread := known.std()) < _LEAST_SD:
         raise NotEnoughDataError("The readings in this period hardly vary, so they make no glucoprint.")
     # In units of their own usual size, so that their pattern is told apart from their amount.
-    own_slope, own_bend = slope / _size(slope), bend / _size(bend)
+    own_slope, own_bend = slope / _mean_magnitude(slope), bend / _mean_magnitude(bend)
     parts: list[ArrayLike] = [
         *_levels(known),
         *_changes(level),
@@ -62,32 +62,34 @@ def glucoprint_or_none(days: Days) -> Glucoprint | None:
 def _levels(level: Floats) -> list[Floats]:
     """Shares of time around and beyond some levels. Their edges are soft, so that rounding moves nothing across."""
     beyond = _EDGE_SIDES * (level - _EDGES)
-    around = _near(level, _CENTRES, 0.09)
+    around = _gaussian_weights(level, _CENTRES, 0.09)
     return [np.sqrt((1 / (1 + np.exp(-beyond / 0.06))).mean(axis=1)), np.sqrt(around.mean(axis=1)), np.log(level.std())]
 
 
 def _changes(level: Floats) -> list[list[float]]:
-    """The size and lopsidedness of changes over 15 minutes to a day, and of changes in those changes."""
-    changes = [_known(_change(level, quarters)) for quarters in (1, 2, 4, 8, 16, 32, 96)]
-    bends = [_known(_change(_change(level, quarters), quarters)) for quarters in (1, 2, 4, 8)]
-    sizes = [_size(one) for one in changes + bends]
+    """The size and skew of changes over 15 minutes to a day, and of changes in those changes."""
+    changes = [_finite(_change(level, quarters)) for quarters in (1, 2, 4, 8, 16, 32, 96)]
+    bends = [_finite(_change(_change(level, quarters), quarters)) for quarters in (1, 2, 4, 8)]
+    sizes = [_mean_magnitude(change) for change in changes + bends]
     return [
         np.log(sizes).tolist(),
-        [np.tanh(one * (4 / size)).sum() / len(one) for one, size in zip(changes, sizes, strict=False)],
-        [_skew(one) for one in bends],
+        [np.tanh(change * (4 / size)).sum() / len(change) for change, size in zip(changes, sizes, strict=False)],
+        [_skew(bend) for bend in bends],
     ]
 
 
 def _dynamics(level: Floats, own_level: Floats, slope: Floats, bend: Floats) -> list[Floats]:
     """What glucose does next from a given level, and from a given slope."""
-    at_level = _near(level, np.log([65, 85, 110, 140, 180, 240]), 0.13)
-    at_own_level = _near(own_level, np.array([-1.5, -0.5, 0.5, 1.5]), 0.6)
-    at_slope = _near(slope, np.array([-2, -0.7, 0.7, 2]), 0.7)
+    at_level = _gaussian_weights(level, np.log([65, 85, 110, 140, 180, 240]), 0.13)
+    at_own_level = _gaussian_weights(own_level, np.array([-1.5, -0.5, 0.5, 1.5]), 0.6)
+    at_slope = _gaussian_weights(slope, np.array([-2, -0.7, 0.7, 2]), 0.7)
     soft_slope = np.tanh(slope / 2)
-    falling, coming = _means_at(at_level, np.maximum(-slope, 0), _later(_change(level, 6), 6))
+    falling, next_change = _means_at(at_level, np.maximum(-slope, 0), _shifted_back(_change(level, 6), 6))
     (bent_by_level,) = _means_at(at_own_level, np.abs(bend))
-    bent_by_slope, *slopes = _means_at(at_slope, np.abs(bend), *(_later(soft_slope, by) for by in (2, 4, 8)))
-    return [np.log(falling + _TINY), coming, np.log(bent_by_level + _TINY), np.log(bent_by_slope + _TINY), *slopes]
+    bent_by_slope, *slopes = _means_at(
+        at_slope, np.abs(bend), *(_shifted_back(soft_slope, quarters) for quarters in (2, 4, 8))
+    )
+    return [np.log(falling + _TINY), next_change, np.log(bent_by_level + _TINY), np.log(bent_by_slope + _TINY), *slopes]
 
 
 def _daily_shape(level: Floats, slope: Floats, bend: Floats) -> list[Floats]:
@@ -107,8 +109,8 @@ def _daily_shape(level: Floats, slope: Floats, bend: Floats) -> list[Floats]:
 
 
 def _part_of_day(hours: slice, *series: Floats) -> list[float]:
-    level, slope, bend = (_known(one.reshape(-1, QUARTERS)[:, hours]) for one in series)
-    sizes = np.log([level.std() + 0.01, _size(slope), _size(bend)])
+    level, slope, bend = (_finite(values.reshape(-1, QUARTERS)[:, hours]) for values in series)
+    sizes = np.log([level.std() + 0.01, _mean_magnitude(slope), _mean_magnitude(bend)])
     # Percentiles, at a tenth of the cost of `np.percentile`.
     levels = np.interp(np.array([0.1, 0.5, 0.9]) * (len(level) - 1), np.arange(len(level)), np.sort(level))
     return [*levels, *sizes, _skew(slope)]
@@ -118,18 +120,18 @@ def _change(values: Floats, quarters: int) -> Floats:
     return np.concatenate([np.full(quarters, np.nan), values[quarters:] - values[:-quarters]])
 
 
-def _later(changes: Floats, quarters: int) -> Floats:
+def _shifted_back(changes: Floats, quarters: int) -> Floats:
     return np.concatenate([changes[quarters:], changes[:quarters]])
 
 
-def _known(values: Floats) -> Floats:
+def _finite(values: Floats) -> Floats:
     if not len(known := values[np.isfinite(values)]):
-        raise NotEnoughDataError(_BROKEN_UP)
+        raise NotEnoughDataError(_TOO_MANY_GAPS)
     return known
 
 
-def _size(changes: Floats) -> float:
-    known = _known(changes)
+def _mean_magnitude(changes: Floats) -> float:
+    known = _finite(changes)
     return float(np.abs(known).sum()) / len(known) + _TINY
 
 
@@ -138,27 +140,27 @@ def _skew(changes: Floats) -> float:
     return float(changes @ np.abs(changes) / (changes @ changes + len(changes) * _TINY**2))
 
 
-def _near(values: Floats, centres: Floats, width: float) -> Floats:
-    """Return a row for each centre."""
+def _gaussian_weights(values: Floats, centres: Floats, width: float) -> Floats:
+    """Weight each value by its closeness to each centre. There is a row for each centre."""
     return np.exp((values.clip(centres[0], centres[-1]) - centres[:, None]) ** 2 * (-0.5 / width**2))
 
 
 def _means_at(nearness: Floats, *series: Floats) -> Floats:
-    """Return each series' weighted mean at each centre. One that is seldom visited leans on the mean of all."""
+    """Return each series' weighted mean at each centre. A centre with few values shrinks to the overall mean."""
     values, placed = np.array(series), np.isfinite(nearness[0])
     known = np.isfinite(values) & placed
     if not known.any(axis=1).all():
-        raise NotEnoughDataError(_BROKEN_UP)
+        raise NotEnoughDataError(_TOO_MANY_GAPS)
     weights = np.where(placed, nearness, 0).T + 0.015
     return np.where(known, values, 0) @ weights / (known.astype(float) @ weights)
 
 
 def by_quarter(values: Floats) -> Floats:
-    """Return the mean for each quarter of an hour. One that was never measured lies between its neighbours."""
+    """Return the mean for each quarter of an hour. One that was never measured is interpolated."""
     table = values.reshape(-1, QUARTERS)
     known = np.isfinite(table)
     totals, counts = np.where(known, table, 0).sum(axis=0), known.sum(axis=0)
     if counts.all():
         return totals / counts
-    seen = np.flatnonzero(counts)
-    return np.interp(np.arange(QUARTERS), seen, totals[seen] / counts[seen], period=QUARTERS)
+    measured = np.flatnonzero(counts)
+    return np.interp(np.arange(QUARTERS), measured, totals[measured] / counts[measured], period=QUARTERS)

@@ -37,19 +37,19 @@ class Space:
     axes: Floats  # A column for each.
     between: Floats  # The variance between people along each, largest first.
 
-    def place(self, prints: Sequence[Glucoprint]) -> Floats:
-        return (np.array([one.features for one in prints]) - self.centre) @ self.axes
+    def project(self, prints: Sequence[Glucoprint]) -> Floats:
+        return (np.array([period_print.features for period_print in prints]) - self.centre) @ self.axes
 
-    def directions(self, places: Floats) -> Floats:
-        """Scale places to the usual length. An odd period would otherwise outweigh the rest."""
-        return places / self._lengths(places)
+    def directions(self, points: Floats) -> Floats:
+        """Scale points to the usual length. An atypical period would otherwise outweigh the rest."""
+        return points / self._lengths(points)
 
-    def weighted(self, places: Floats) -> Floats:
-        """Scale places for a classifier, each axis by how much it says about the person."""
-        return self.directions(places) * np.sqrt(self.between) / (self.between + 1)
+    def weighted(self, points: Floats) -> Floats:
+        """Scale points for a classifier, each axis by how much it says about the person."""
+        return self.directions(points) * np.sqrt(self.between) / (self.between + 1)
 
     def scores(self, first: Floats, second: Floats) -> Floats:
-        """Return the Gaussian log likelihood ratio of each pair of places, up to its scale and a constant."""
+        """Return the Gaussian log likelihood ratio of each pair of points, up to its scale and a constant."""
         first, second = self.directions(first), self.directions(second)
         total = self.between + 1
         determinant = total**2 - self.between**2
@@ -58,30 +58,33 @@ class Space:
         return ((first**2 @ alone)[:, None] + second**2 @ alone + together) / np.sqrt(len(total))
 
     def terms(self, first: Sequence[Glucoprint], second: Sequence[Glucoprint]) -> Floats:
-        """Return what calibration weighs, for each pair: its score, and how that depends on the two lengths."""
-        ours, theirs = (np.array([min(one.days, LONGEST_DAYS) ** -0.5 for one in side]) for side in (first, second))
-        both, product = ours[:, None] + theirs, ours[:, None] * theirs
-        by_days = np.stack([np.ones_like(both), both, product, both**2], axis=-1)
-        a, b = self.place(first), self.place(second)
-        # What scaling to the usual length hides from the score: how far apart the two are, and how odd each is.
+        """Return the inputs of the calibration, for each pair: its score, and how that depends on the two lengths."""
+        first_noise, second_noise = (
+            np.array([min(period_print.days, LONGEST_DAYS) ** -0.5 for period_print in side])
+            for side in (first, second)
+        )
+        total, product = first_noise[:, None] + second_noise, first_noise[:, None] * second_noise
+        by_days = np.stack([np.ones_like(total), total, product, total**2], axis=-1)
+        a, b = self.project(first), self.project(second)
+        # What scaling to the usual length hides from the score: how far apart the two are, and how atypical each is.
         weights = self.between / (self.between + 1)
-        apart = np.log(np.maximum((a**2 @ weights)[:, None] + b**2 @ weights - 2 * (a * weights) @ b.T, 1))
-        odd = np.log(self._lengths(a) * self._lengths(b).T)
-        return np.dstack([by_days, by_days * self.scores(a, b)[..., None], apart, odd])
+        distance = np.log(np.maximum((a**2 @ weights)[:, None] + b**2 @ weights - 2 * (a * weights) @ b.T, 1))
+        atypicality = np.log(self._lengths(a) * self._lengths(b).T)
+        return np.dstack([by_days, by_days * self.scores(a, b)[..., None], distance, atypicality])
 
-    def _lengths(self, places: Floats) -> Floats:
-        return np.sqrt((places**2 / (self.between + 1)).mean(axis=1, keepdims=True))
+    def _lengths(self, points: Floats) -> Floats:
+        return np.sqrt((points**2 / (self.between + 1)).mean(axis=1, keepdims=True))
 
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """It holds means and covariances over people, and no one person's features."""
+    """The population model. It holds means and covariances over people, and no individual's features."""
 
     space: Space
     calibration: Floats
     # For each of WINDOW_DAYS: how often each verdict was given to pairs of one person (row 0) and of two (row 1).
     verdict_shares: Floats
-    # For each of WINDOW_DAYS: the SD of each steadied clinical feature between one person's windows.
+    # For each of WINDOW_DAYS: the SD of each stabilised clinical feature between one person's windows.
     usual_sd: Floats
 
     def log_ratios(self, first: Sequence[Glucoprint], second: Sequence[Glucoprint]) -> Floats:
@@ -100,7 +103,7 @@ class Population:
         return float(np.interp(np.log(2 / (1 / first_days + 1 / second_days)), np.log(WINDOW_DAYS), shares))
 
     def usual_difference(self, first_days: float, second_days: float) -> Floats:
-        """Return the SD of the difference in each steadied clinical feature, between two periods of one person."""
+        """Return the SD of the difference in each stabilised clinical feature between two periods of one person."""
         sds = [
             [np.interp(np.log(days), np.log(WINDOW_DAYS), column) for column in self.usual_sd.T]
             for days in (first_days, second_days)

@@ -17,7 +17,7 @@ LONG_RECORD_DAYS = 90  # The paper left out people with fewer.
 
 @dataclass(frozen=True)
 class Row:
-    """Percentages. Each person's are averaged over seeds; the mean and SD are over people."""
+    """One row of the table. Each person's percentages are averaged over seeds; the mean and SD are over people."""
 
     people: int
     train_windows: float
@@ -28,6 +28,8 @@ class Row:
 
 @dataclass(frozen=True)
 class Step:
+    """One step of recursive feature elimination."""
+
     features: int
     f1_pct: float  # On the split that chose the order, as in the paper. That flatters it.
     fresh_f1_pct: float  # On other splits of the same people.

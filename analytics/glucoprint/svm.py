@@ -35,51 +35,53 @@ def trials(windows: Sequence[Window], *, seed: int, by_time: bool = False) -> li
     """Split windows of one length 70/30, at random or with the latest to test. No test impostor is seen in training."""
     random = np.random.default_rng(seed)
     people = {
-        key: own for key, own in grouped(windows, lambda one: one.subject.id).items() if len(own) >= LEAST_WINDOWS
+        key: own for key, own in grouped(windows, lambda window: window.subject.id).items() if len(own) >= LEAST_WINDOWS
     }
     if len(people) < 3:
         raise NotEnoughDataError(f"The trials need three people with {LEAST_WINDOWS} windows each.")
     train, test = {}, {}
     for person, own in people.items():
-        ordered = sorted(own, key=lambda one: one.period.first) if by_time else _drawn(own, len(own), random)
+        ordered = sorted(own, key=lambda window: window.period.first) if by_time else _sample(own, len(own), random)
         cut = round(_TRAIN_SHARE * len(own))
         train[person], test[person] = ordered[:cut], ordered[cut:]
     groups = min(_GROUPS, len(people))
     group = dict(zip(people, random.permutation(len(people)) % groups, strict=True))
-    found = []
+    result = []
     for person in people:
         unseen = frozenset(other for other in people if (group[other] - group[person]) % groups < 2)
-        known = [one for other in people if other not in unseen for one in train[other]]
-        strangers = [one for other in people if other in unseen and other != person for one in test[other]]
-        found.append(
+        train_impostors = [window for other in people if other not in unseen for window in train[other]]
+        test_impostors = [window for other in people if other in unseen and other != person for window in test[other]]
+        result.append(
             SvmTrial(
-                train[person] + _drawn(known, len(train[person]), random),
-                test[person] + _drawn(strangers, len(test[person]), random),
+                train[person] + _sample(train_impostors, len(train[person]), random),
+                test[person] + _sample(test_impostors, len(test[person]), random),
                 unseen,
             )
         )
-    return found
+    return result
 
 
 def paper_tables(trial: SvmTrial) -> Tables:
     """The 40 features, standardised on the training windows. One that is missing is given their mean."""
-    train, test = (np.ma.masked_invalid([one.clinical for one in side]) for side in (trial.train, trial.test))
+    train, test = (np.ma.masked_invalid([window.clinical for window in side]) for side in (trial.train, trial.test))
     mean, sd = train.mean(axis=0), np.ma.masked_less(train.std(axis=0), 1e-9)
     return ((train - mean) / sd).filled(0), ((test - mean) / sd).filled(0)
 
 
 def population_tables(trial: SvmTrial, space: Space) -> Tables:
-    train, test = (space.weighted(space.place([one.print for one in side])) for side in (trial.train, trial.test))
+    train, test = (
+        space.weighted(space.project([window.print for window in side])) for side in (trial.train, trial.test)
+    )
     return train, test
 
 
 def measures(tables: Tables) -> Floats:
-    """Train and test one person's machine, and return `MEASURES` as shares."""
+    """Train and test one person's SVM, and return `MEASURES` as shares."""
     train, test = tables
-    said, own = _scores(train, _first_half(train), test) > 0, _first_half(test)
-    hits = (said & own).sum()
-    precision, f1 = hits / max(1, said.sum()), 2 * hits / (said.sum() + own.sum())
-    return np.array([(said == own).mean(), said[own].mean(), (~said[~own]).mean(), precision, f1])
+    accepted, is_own = _decision_values(train, _first_half(train), test) > 0, _first_half(test)
+    hits = (accepted & is_own).sum()
+    precision, f1 = hits / max(1, accepted.sum()), 2 * hits / (accepted.sum() + is_own.sum())
+    return np.array([(accepted == is_own).mean(), accepted[is_own].mean(), (~accepted[~is_own]).mean(), precision, f1])
 
 
 def mean_f1(tables: Sequence[Tables], columns: Sequence[int]) -> float:
@@ -99,7 +101,7 @@ def eliminate(tables: Sequence[Tables]) -> Iterator[tuple[int, float]]:
     yield kept[0], f1
 
 
-def _scores(train: Floats, is_own: Bools, test: Floats) -> Floats:
+def _decision_values(train: Floats, is_own: Bools, test: Floats) -> Floats:
     with config_context(assume_finite=True, skip_parameter_validation=True):  # Checking takes longer than fitting.
         return SVC(kernel="rbf").fit(train, is_own).decision_function(test)
 
@@ -108,5 +110,5 @@ def _first_half(table: Floats) -> Bools:
     return np.arange(len(table)) < len(table) // 2
 
 
-def _drawn(windows: Sequence[Window], count: int, random: np.random.Generator) -> list[Window]:
-    return [windows[at] for at in random.choice(len(windows), count, replace=count > len(windows))]
+def _sample(windows: Sequence[Window], count: int, random: np.random.Generator) -> list[Window]:
+    return [windows[index] for index in random.choice(len(windows), count, replace=count > len(windows))]

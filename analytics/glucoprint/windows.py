@@ -13,7 +13,7 @@ from .clinical import clinical_features
 from .days import Days
 from .features import Glucoprint, glucoprint_or_none
 
-LEAST_TO_LEARN = 4  # Windows of one person, for their own SVM to give a verdict.
+LEAST_TO_LEARN = 4  # The fewest windows on which a person's SVM is trained.
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -31,16 +31,20 @@ class Window:
 
 def prints_of(days: Days, length: int) -> dict[Period, Glucoprint]:
     """Return the windows of one record that make a glucoprint, oldest first."""
-    return {period: found for period in days.windows(length) if (found := glucoprint_or_none(days.within(period)))}
+    return {
+        period: window_print
+        for period in days.windows(length)
+        if (window_print := glucoprint_or_none(days.within(period)))
+    }
 
 
 def windows_of(subjects: Iterable[Subject], lengths: Sequence[int]) -> list[Window]:
     return [
-        Window(subject, period, one)
+        Window(subject, period, window_print)
         for subject in subjects
         for days in [Days.of(subject.readings)]
         for length in lengths
-        for period, one in prints_of(days, length).items()
+        for period, window_print in prints_of(days, length).items()
     ]
 
 

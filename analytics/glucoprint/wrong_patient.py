@@ -17,16 +17,18 @@ ASK_BELOW = -2.75
 _COMPARED_DAYS = 60
 
 
-def facing(new: Readings, held: Readings) -> tuple[Readings, Readings]:
+def facing(new: Readings, stored: Readings) -> tuple[Readings, Readings]:
     """Return the days of each that lie nearest in time to the other, since people drift."""
-    new = nearest_days(new, Period.covering(held.time))
-    return new, nearest_days(held, Period.covering(new.time))
+    new = nearest_days(new, Period.covering(stored.time))
+    return new, nearest_days(stored, Period.covering(new.time))
 
 
 def nearest_days(readings: Readings, period: Period, count: int = _COMPARED_DAYS) -> Readings:
     days = np.unique(readings.day)[::-1]
-    apart = np.maximum(np.datetime64(period.first) - days, days - np.datetime64(period.last)).astype(int).clip(0)
-    kept = days[np.argsort(apart, kind="stable")[:count]]
+    distance_days = (
+        np.maximum(np.datetime64(period.first) - days, days - np.datetime64(period.last)).astype(int).clip(0)
+    )
+    kept = days[np.argsort(distance_days, kind="stable")[:count]]
     return readings[Period(kept.min().item(), kept.max().item()).holds(readings.time)]
 
 
@@ -34,12 +36,12 @@ def print_or_none(readings: Readings) -> Glucoprint | None:
     return glucoprint_or_none(Days.of(readings))
 
 
-def looks_unlike(model: Population, new: Readings, held: Readings) -> bool:
-    """Too little data is no ground for doubt, and readings that both hold settle it."""
-    if not len(new) or not len(held) or share_readings(new, held):
+def looks_unlike(model: Population, new: Readings, stored: Readings) -> bool:
+    """Return whether the new readings look like someone else's. With little data or shared readings, they do not."""
+    if not len(new) or not len(stored) or share_readings(new, stored):
         return False
-    ours, theirs = map(print_or_none, facing(new, held))
-    return bool(ours and theirs and model.log_ratio(ours, theirs) < ASK_BELOW)
+    new_print, stored_print = map(print_or_none, facing(new, stored))
+    return bool(new_print and stored_print and model.log_ratio(new_print, stored_print) < ASK_BELOW)
 
 
 def best_match(model: Population, new: Glucoprint, others: Mapping[str, Glucoprint]) -> str | None:
@@ -48,7 +50,7 @@ def best_match(model: Population, new: Glucoprint, others: Mapping[str, Glucopri
 
 
 def clear_winner(log_ratios: Floats) -> int | None:
-    """Name someone only if they are likelier than the rest and an unknown person together.
+    """Return the index of the best match, if it is likelier than the rest and an unknown person together.
 
     Beforehand, an unknown person is as likely as all the known ones, so a larger clinic needs more evidence.
     """

@@ -12,7 +12,7 @@ _BUFFER_M = 20.0
 _BUFFER = _BUFFER_M * np.column_stack([np.cos(np.arange(8) * np.pi / 4), np.sin(np.arange(8) * np.pi / 4)])
 
 
-def in_space(lat: ArrayLike, lon: ArrayLike) -> Floats:
+def to_cartesian(lat: ArrayLike, lon: ArrayLike) -> Floats:
     """Convert latitudes and longitudes to Earth-centred x, y and z in metres.
 
     Over a few kilometres, a straight line between these is the haversine distance. Unlike degrees, they can be
@@ -22,7 +22,7 @@ def in_space(lat: ArrayLike, lon: ArrayLike) -> Floats:
     return EARTH_RADIUS_M * np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
 
 
-def on_globe(points: Floats) -> tuple[Floats, Floats]:
+def to_lat_lon(points: Floats) -> tuple[Floats, Floats]:
     """Convert Earth-centred x, y and z to latitudes and longitudes."""
     x, y, z = points.T
     return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))

@@ -14,10 +14,10 @@ from ..metrics.episodes import LowEpisode
 from ..metrics.ranges import Ranges, time_in_ranges
 from ..metrics.summary import mean_and_sd_mgdl
 from ..period import Period
-from .geometry import distance_m, in_space
+from .geometry import distance_m, to_cartesian
 from .location_history import LocationHistory
 from .places import Place, PlaceEdit, Position, weekday
-from .response import LEAST_VISITS, MINUTES, PlaceEffect, Responses, VisitComparison, verdicts
+from .response import MIN_VISITS, MINUTES, PlaceEffect, Responses, VisitComparison, verdicts
 from .track import TravelMode
 
 _MEAL_RISE_MGDL = 30.0
@@ -27,7 +27,7 @@ _HIDDEN_PLACE_RADIUS_M = 500.0
 
 
 @dataclass(frozen=True)
-class When:
+class TimeFilter:
     """A filter by period, hour and weekday, on the wearer's clock.
 
     Only the matching part of a visit counts as time at a place. For an effect, the arrival time must match.
@@ -145,7 +145,7 @@ class Atlas:
             if index >= 0 and not places[index].hidden
         }
 
-    def hotspots(self, when: When) -> list[Hotspot]:
+    def hotspots(self, when: TimeFilter) -> list[Hotspot]:
         """Describe and judge each place that is not hidden, and was visited under the filter."""
         reading_rows, low_rows, event_rows = (
             self._rows_by_place(utc_s, when) for utc_s in (self._utc_s, self._low_s, self._event_s)
@@ -176,15 +176,15 @@ class Atlas:
         effects = verdicts([spot.comparison for spot in spots])
         return sorted((replace(spot, verdict=verdict) for spot, verdict in zip(spots, effects, strict=True)), key=_rank)
 
-    def _rows_by_place(self, utc_s: Ints, when: When) -> list[Ints]:
+    def _rows_by_place(self, utc_s: Ints, when: TimeFilter) -> list[Ints]:
         """Return, for each place, which of the times pass the filter and were spent there."""
         place = np.where(self._passes(utc_s, when), self.location_history.place_index(utc_s), -1)
         return rows_by_label(place, len(self.location_history.places))
 
-    def _passes(self, utc_s: Ints, when: When) -> Bools:
+    def _passes(self, utc_s: Ints, when: TimeFilter) -> Bools:
         return when.holds(self._zones.to_clock_s(utc_s))
 
-    def _time_there(self, place: Place, when: When) -> tuple[float, Bools]:
+    def _time_there(self, place: Place, when: TimeFilter) -> tuple[float, Bools]:
         """Return the hours at a place under a filter, and which visits add to them. Filters change on quarter hours."""
         first, counts = place.arrive_s // 900, (place.leave_s - 1) // 900 - place.arrive_s // 900 + 1
         visit = np.repeat(np.arange(len(first)), counts)
@@ -195,16 +195,16 @@ class Atlas:
 
     def _looks_like_food(self, place: Place) -> bool:
         """Tell whether a meal-like rise comes, on most visits, before the next stop could have caused it."""
-        if place.tag or place.chosen(PlaceEdit.TAG) is not None or len(place.arrive_s) < LEAST_VISITS:
+        if place.tag or place.chosen(PlaceEdit.TAG) is not None or len(place.arrive_s) < MIN_VISITS:
             return False
         curves = self.responses.curves(place.arrive_s)
         until_min = np.clip((place.leave_s - place.arrive_s) / 60 + 20, 60, 120)[:, None]
         inside = (MINUTES >= 0) & (until_min >= MINUTES)
         rises_mgdl = np.where(inside, curves, -np.inf).max(axis=1) - self.responses.at(place.arrive_s)
         rises_mgdl = rises_mgdl[np.isfinite(rises_mgdl)]
-        return len(rises_mgdl) >= LEAST_VISITS and bool((rises_mgdl >= _MEAL_RISE_MGDL).mean() >= _MEAL_SHARE)
+        return len(rises_mgdl) >= MIN_VISITS and bool((rises_mgdl >= _MEAL_RISE_MGDL).mean() >= _MEAL_SHARE)
 
-    def trip_summaries(self, when: When) -> list[TripSummary]:
+    def trip_summaries(self, when: TimeFilter) -> list[TripSummary]:
         trips = [(trip.start_s, trip.end_s, trip.mode) for trip in self.location_history.trips]
         table = np.array(trips, dtype=np.int64).reshape(-1, 3)
         table, low_s, summaries = table[self._passes(table[:, 0], when)], np.sort(self._low_s), []
@@ -219,7 +219,7 @@ class Atlas:
             summaries.append(TripSummary(TravelMode(mode), len(start_s), minutes, *changes, with_low))
         return summaries
 
-    def totals(self, when: When) -> Totals:
+    def totals(self, when: TimeFilter) -> Totals:
         lows = self._tracked(self._low_s) & self._passes(self._low_s, when)
         elsewhere = np.flatnonzero(lows & (self.location_history.place_index(self._low_s) < 0))
         hours = sum(self._time_there(place, when)[0] for place in self.location_history.places)
@@ -229,19 +229,19 @@ class Atlas:
         first_s, last_s = self.location_history.extent_s or (0, -1)
         return (utc_s >= first_s) & (utc_s <= last_s)
 
-    def low_starts(self, when: When) -> list[LowStart]:
+    def low_starts(self, when: TimeFilter) -> list[LowStart]:
         """Return where lows began: together for a place, one by one on the way, and never near a hidden place."""
         at_places: dict[Place, list[LowEpisode]] = {}
         on_the_way = []
         hidden_places = [place for place in self.location_history.places if place.hidden]
-        hidden_points = np.array([in_space(*place.anchor) for place in hidden_places]).reshape(-1, 3)
+        hidden_points = np.array([to_cartesian(*place.anchor) for place in hidden_places]).reshape(-1, 3)
         place_of_low = self.location_history.place_index(self._low_s)
         for row in np.flatnonzero(self._passes(self._low_s, when)):
             low = self.analysis.lows[row]
             if place_of_low[row] >= 0:
                 at_places.setdefault(self.location_history.places[place_of_low[row]], []).append(low)
             elif position := self.location_history.position_at(int(self._low_s[row])):
-                near_hidden = (distance_m(hidden_points, in_space(*position)) <= _HIDDEN_PLACE_RADIUS_M).any()
+                near_hidden = (distance_m(hidden_points, to_cartesian(*position)) <= _HIDDEN_PLACE_RADIUS_M).any()
                 if not near_hidden:
                     on_the_way.append(LowStart(position, (low,), None))
         visible = [LowStart(place.anchor, tuple(lows), place) for place, lows in at_places.items() if not place.hidden]

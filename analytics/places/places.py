@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 from ..arrays import Floats, Ints, rows_by_label
-from .geometry import distance_m, hull, in_space, on_globe
+from .geometry import distance_m, hull, to_cartesian, to_lat_lon
 from .stays import RADIUS_M, Stay
 from .track import Fixes, Tag
 from .zones import Zones
@@ -80,7 +80,7 @@ def find_places(stays: Sequence[Stay], fixes: Fixes, zones: Zones, choices: Sequ
     tree = scipy.spatial.KDTree(centres)
 
     def stay_at(position: Position | None) -> int | None:
-        metres, index = tree.query(in_space(*position)) if position else (np.inf, 0)
+        metres, index = tree.query(to_cartesian(*position)) if position else (np.inf, 0)
         return int(index) if metres <= RADIUS_M else None
 
     labels = cluster(centres)
@@ -110,9 +110,10 @@ def _build_place(stays: Sequence[Stay], members: Ints, fixes: Fixes, choices: tu
     rows = np.concatenate([np.arange(first, stop) for first, stop in np.column_stack([firsts, stops])])
     centres = np.array([stay.centre for stay in member_stays])
     near = (
-        distance_m(in_space(fixes.lat[rows], fixes.lon[rows]), np.repeat(centres, stops - firsts, axis=0)) <= RADIUS_M
+        distance_m(to_cartesian(fixes.lat[rows], fixes.lon[rows]), np.repeat(centres, stops - firsts, axis=0))
+        <= RADIUS_M
     )
-    lat, lon = on_globe(centres)
+    lat, lon = to_lat_lon(centres)
     outline = hull(np.r_[lat, fixes.lat[rows[near]]], np.r_[lon, fixes.lon[rows[near]]])
 
     names, tags = Counter[str](), Counter[Tag]()

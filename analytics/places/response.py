@@ -21,7 +21,7 @@ from .places import Place, weekday
 from .track import Tag
 from .zones import Zones
 
-LEAST_VISITS = 5
+MIN_VISITS = 5
 FALSE_DISCOVERY_RATE = 0.04
 MIN_EFFECT_MGDL = 20.0  # Anything smaller is no reason to change a habit, however certain.
 
@@ -138,7 +138,7 @@ class Responses:
     def compare(self, place: Place, arrive_s: Ints, location_history: LocationHistory) -> VisitComparison | None:
         """Compare arrivals at a place with other days; None if fewer than five can be compared."""
         arrive_s = _independent_arrivals(arrive_s[np.isfinite(self._adjusted_mgdl[self._row(arrive_s)])])
-        if len(arrive_s) < LEAST_VISITS:
+        if len(arrive_s) < MIN_VISITS:
             return None
         clock_s = self._zones.to_clock_s(arrive_s)[:, None]
         other_clock_s = clock_s + _OTHER_DAYS * _DAY_S
@@ -155,7 +155,7 @@ class Responses:
         else:
             chosen = np.where(same_kind.sum(axis=1, keepdims=True) >= _ENOUGH_DAYS_OF_A_KIND, same_kind, no_visit)
         kept = chosen.sum(axis=1) >= _MIN_COMPARISON_DAYS
-        if kept.sum() < LEAST_VISITS:
+        if kept.sum() < MIN_VISITS:
             return None
         arrive_s, chosen, others_mgdl = arrive_s[kept], chosen[kept], np.nan_to_num(others_mgdl[kept])
         share = chosen / chosen.sum(axis=1, keepdims=True)

@@ -11,7 +11,7 @@ from ..metrics.episodes import LowEpisode
 from ..units import Unit
 from ..wording import count, percent
 from .hotspots import Hotspot, Totals
-from .response import LEAST_VISITS, PlaceEffect, VisitComparison
+from .response import MIN_VISITS, PlaceEffect, VisitComparison
 from .zones import Zones
 
 _MEAL_TIMES = (("breakfast times", 5, 10.5), ("lunchtimes", 11, 15), ("dinner times", 17, 22))
@@ -21,8 +21,8 @@ _MAX_HEADLINES = 3
 def effect_sentence(spot: Hotspot, zones: Zones, unit: Unit) -> str:
     comparison, name = spot.comparison, spot.place.name
     if comparison is None:
-        if len(spot.arrive_s) < LEAST_VISITS:
-            return f"{count(len(spot.arrive_s), 'visit')}; a verdict needs {LEAST_VISITS}."
+        if len(spot.arrive_s) < MIN_VISITS:
+            return f"{count(len(spot.arrive_s), 'visit')}; a verdict needs {MIN_VISITS}."
         return "No verdict: too few visits have readings, and days spent elsewhere to compare them with."
     visits, baseline = len(comparison.excess_mgdl), _baseline_text(comparison, zones)
     if spot.verdict is PlaceEffect.TYPICAL:
@@ -75,7 +75,7 @@ def lead(spots: Sequence[Hotspot], lines: Sequence[Headline]) -> str:
     if not spots:
         return "There is no place to show for these days and hours."
     if not judged:
-        return f"No place can be judged yet: that takes {LEAST_VISITS} visits, and other days to compare them with."
+        return f"No place can be judged yet: that takes {MIN_VISITS} visits, and other days to compare them with."
     return f"Of {count(len(spots), 'place')}, {judged} could be judged, and none showed a clear effect on glucose."
 
 

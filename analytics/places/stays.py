@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats
-from .geometry import distance_m, in_space
+from .geometry import distance_m, to_cartesian
 from .track import Fixes, StatedVisit, Tag
 
 WORST_ACCURACY_M = 200.0
@@ -39,7 +39,7 @@ def find_stays(fixes: Fixes, stated: Sequence[StatedVisit]) -> list[Stay]:
     stays: list[Stay] = []
     for visit in by_length:
         _insert_uncovered(
-            stays, Stay(visit.start_s, visit.end_s, in_space(visit.lat, visit.lon), visit.name, visit.tag), 1
+            stays, Stay(visit.start_s, visit.end_s, to_cartesian(visit.lat, visit.lon), visit.name, visit.tag), 1
         )
     for stay in _detect_stays(fixes):
         _insert_uncovered(stays, stay, SHORTEST_STAY_S)
@@ -62,7 +62,7 @@ def _insert_uncovered(stays: list[Stay], new: Stay, shortest_s: int) -> None:
 
 
 def _detect_stays(fixes: Fixes) -> Iterator[Stay]:
-    points = in_space(fixes.lat, fixes.lon)
+    points = to_cartesian(fixes.lat, fixes.lon)
     kept = ~_outliers(points, fixes.time_s)
     points, time_s = points[kept], fixes.time_s[kept]
     if not len(time_s):

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Bools, Floats, Ints, true_runs
-from .geometry import distance_m, in_space
+from .geometry import distance_m, to_cartesian
 from .stays import Stay
 from .track import Fixes, StatedTrip, TravelMode
 
@@ -31,7 +31,7 @@ def find_trips(fixes: Fixes, stays: Sequence[Stay], stated: Sequence[StatedTrip]
             trips.append(trip)
     middle_s = (fixes.time_s[1:] + fixes.time_s[:-1]) // 2
     moving = (np.diff(fixes.time_s) <= _LONGEST_GAP_S) & _outside(stays, middle_s) & _outside(trips, middle_s)
-    points = in_space(fixes.lat, fixes.lon)
+    points = to_cartesian(fixes.lat, fixes.lon)
     for first, last in np.column_stack(true_runs(moving)).tolist():
         rows, start_s, end_s = slice(first, last + 1), int(fixes.time_s[first]), int(fixes.time_s[last])
         if end_s - start_s >= _SHORTEST_TRIP_S and (

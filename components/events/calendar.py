@@ -26,11 +26,13 @@ def calendar(days: Mapping[date, WorstOfDay], period: Period, link: LinkMaker, *
         cells += [element("div")] * period.first.weekday()
     for day in period.dates():
         label = element("small", day_text(day) if day.day == 1 or day == period.first else day.day)
-        cells.append(_rated(day, label, days[day], link) if day in days else element("div", label, title="No readings"))
+        cells.append(
+            _day_cell(day, label, days[day], link) if day in days else element("div", label, title="No readings")
+        )
     return Markup(tree=element("div", *cells, className="calendar"))
 
 
-def _rated(day: date, label: Element, worst: WorstOfDay, link: LinkMaker) -> Element:
+def _day_cell(day: date, label: Element, worst: WorstOfDay, link: LinkMaker) -> Element:
     text = "–" if worst.severity is None else str(worst.severity)
     title = "no event" if worst.severity is None else f"highest severity {worst.severity}"
     style = theme.severity_style(worst.severity or 0)
@@ -62,8 +64,8 @@ def trend_chart(points: Sequence[TrendPoint]) -> Component:
         },
         "annotations": [],
     }
-    for place, (name, field, colour, top, digits) in enumerate(panels):
-        number = str(place + 1) if place else ""
+    for index, (name, field, colour, top, number_format) in enumerate(panels):
+        number = str(index + 1) if index else ""
         traces.append(
             {
                 "x": [point.period.last for point in points],
@@ -73,10 +75,10 @@ def trend_chart(points: Sequence[TrendPoint]) -> Component:
                 "mode": "lines+markers",
                 "line": {"color": colour},
                 "cliponaxis": False,
-                "hovertemplate": f"%{{text}}<br>{name}: %{{y:{digits}}}<extra></extra>",
+                "hovertemplate": f"%{{text}}<br>{name}: %{{y:{number_format}}}<extra></extra>",
             }
         )
-        upper = 1 - place * 0.37
+        upper = 1 - index * 0.37
         layout[f"yaxis{number}"] = {
             "domain": [max(0, upper - 0.26), upper],
             "range": [0, top],

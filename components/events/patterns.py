@@ -17,7 +17,7 @@ from ..ui.static_html import Element, element
 from ..ui.svg import svg, svg_line, svg_path
 from ..ui.widgets import Markup
 
-_MOST_DRAWN = 40
+_MAX_DRAWN = 40
 _WIDTH, _HEIGHT = 480, 240
 
 
@@ -29,10 +29,10 @@ def pattern_gallery(patterns: Sequence[Pattern], readings: Readings, events: Seq
         *(
             stack(
                 html.H3(pattern.name),
-                Markup(tree=_shapes(pattern, event_shapes(readings, group[-_MOST_DRAWN:]))),
-                Markup(tree=_hours(by_hour / tallest)),
+                Markup(tree=_shapes(pattern, event_shapes(readings, group[-_MAX_DRAWN:]))),
+                Markup(tree=_hour_histogram(by_hour / tallest)),
                 html.Div([html.Span(hour) for hour in ("00", "06", "12", "18", "24 h")], className="quiet hours"),
-                html.P(_how_often(len(group), len(events), by_hour)),
+                html.P(_frequency_text(len(group), len(events), by_hour)),
                 quiet(pattern.description),
             )
             for pattern, group, by_hour in zip(patterns, groups, hours, strict=True)
@@ -41,13 +41,13 @@ def pattern_gallery(patterns: Sequence[Pattern], readings: Readings, events: Seq
     )
 
 
-def _how_often(events: int, of_all: int, by_hour: np.ndarray) -> str:
+def _frequency_text(events: int, total_events: int, by_hour: np.ndarray) -> str:
     if not events:
         return "No event in this period."
     in_three_hours = by_hour + np.roll(by_hour, -1) + np.roll(by_hour, -2)
     hour = int(np.where(by_hour > 0, in_three_hours, 0).argmax())
     began = f"{in_three_hours[hour]} began between {hour:02}:00 and {(hour + 3) % 24:02}:00"
-    return f"{events} of {count(of_all, 'event')}; {began}."
+    return f"{events} of {count(total_events, 'event')}; {began}."
 
 
 def _shapes(pattern: Pattern, shapes: Floats) -> Element:
@@ -57,7 +57,7 @@ def _shapes(pattern: Pattern, shapes: Floats) -> Element:
     return svg(_WIDTH, _HEIGHT, *own, svg_line(paths[-1], theme.ACCENT, 3.5), label=pattern.description, height_px=120)
 
 
-def _hours(shares: Floats) -> Element:
+def _hour_histogram(shares: Floats) -> Element:
     heights = np.maximum(3, shares * 100).round()
     bars = "".join(f"M{hour * 10 + 1} 100h8v-{height:.0f}h-8z" for hour, height in enumerate(heights))
     return svg(240, 100, element("path", d=bars, fill="#91a7ff"), label="When these events began", height_px=34)

@@ -15,6 +15,7 @@ from ...analytics.targets import HIGH, LOW, VERY_HIGH, VERY_LOW, Targets
 from ...analytics.units import Unit
 from ...analytics.wording import duration, moment_text
 from .. import theme
+from ..text.report import event_remarks
 from ..ui.layout import LinkMaker, quiet, stack
 from ..ui.widgets import SortableTable
 
@@ -42,7 +43,7 @@ def event_table(
         {"label": f"Over {HIGH.number(unit)}", "className": "wide"},
         {"label": "Pattern", "className": "wide", "ascending": True},
         {"label": "Remarks", "className": "wide"},
-        *[{"label": "Began at", "className": "wide", "ascending": True}] * bool(places),
+        *([{"label": "Began at", "className": "wide", "ascending": True}] if places else []),
         {"label": "Rank", "ascending": True},
     ]
     rows, ranked = [], list(enumerate(worst_first, start=1))
@@ -52,17 +53,18 @@ def event_table(
         place = places.get(item.start) if isinstance(item, Event) else None
         name = place.name if place else None
         first = moment_text(item.span.start, weekday=weekdays), item.span.start.isoformat()
-        cells, keys = zip(first, *row.pop("cells"), *[(name or "", name)] * bool(places), (rank, rank), strict=True)
+        place_cells = [(name or "", name)] if places else []
+        cells, keys = zip(first, *row.pop("cells"), *place_cells, (rank, rank), strict=True)
         rows.append(row | {"cells": cells, "keys": keys})
-    cut = len(rows) < len(ranked) and quiet(
+    truncated = len(rows) < len(ranked) and quiet(
         f"Of {len(ranked):,}, the table holds the {_WORST_SENT} worst and the latest {_LATEST_SENT} others. For the "
         "rest, choose a shorter period or export them."
     )
-    return stack(SortableTable(columns=columns, rows=rows, firstRows=_FIRST_ROWS, label="Events and lows"), cut)
+    return stack(SortableTable(columns=columns, rows=rows, firstRows=_FIRST_ROWS, label="Events and lows"), truncated)
 
 
 def _event_row(event: Event, unit: Unit, link: LinkMaker) -> dict[str, Any]:
-    remarks = "; ".join(filter(None, ["cut by a gap" * event.cut_by_gap, "set by hand" * event.corrected, event.note]))
+    remarks = event_remarks(event)
     cells = [
         (event.code, event.severity),
         (unit.number(event.peak_mgdl), event.peak_mgdl),
@@ -77,7 +79,7 @@ def _event_row(event: Event, unit: Unit, link: LinkMaker) -> dict[str, Any]:
 def _low_row(low: LowEpisode, unit: Unit, link: LinkMaker) -> dict[str, Any]:
     cells = [
         # Sorted by code, lows stand above the highest severity.
-        (f"{theme.low_symbol(very_low=low.very_low)} Low", 10 + low.very_low),
+        (f"{theme.low_symbol(very_low=low.very_low)} Low", 11 if low.very_low else 10),
         (unit.number(low.lowest_mgdl), low.lowest_mgdl),
         (duration(low.minutes), low.minutes),
         *[("", None)] * 3,
@@ -102,7 +104,7 @@ def code_key(targets: Targets, unit: Unit) -> Component:
             [html.B("H"), "Where it ended", quiet("The same letters. Severity rates the high alone; lows show here.")]
         ),
     ]
-    own = (
+    own_range = (
         ""
         if (targets.low, targets.high) == (LOW, HIGH)
         else f" This person's is {targets.low.number(unit)}–{targets.high.number(unit)}."
@@ -110,5 +112,5 @@ def code_key(targets: Targets, unit: Unit) -> Component:
     return stack(
         html.H3("Reading a code such as N-5-H"),
         html.Div(parts, className="key"),
-        quiet(f"Codes always use {low}–{HIGH.text(unit)}, whatever the target range.{own}"),
+        quiet(f"Codes always use {low}–{HIGH.text(unit)}, whatever the target range.{own_range}"),
     )

@@ -79,7 +79,7 @@ def trace_chart(
     log_px = _LOG_PX if len(logbook) else 0
     inner_px = _GLUCOSE_PX + low_px + log_px
 
-    # White edges part events that touch; a low's own edge keeps a short one visible across a week.
+    # White edges separate events that touch; a low's own edge keeps a short one visible across a week.
     edge_px = 3 if plot_px / window.days > 100 else 1
     shapes = [_shade(event.span, theme.SEVERITY[event.severity], 0.5, edge="#fff", edge_px=edge_px) for event in events]
     for low in lows:
@@ -108,7 +108,7 @@ def trace_chart(
 
 
 def _span_shown(analysis: Analysis, window: Period) -> Span:
-    """Midnight to midnight, unless all that the record holds is a few hours of that."""
+    """Return the x range: midnight to midnight, or just the hours with data if the record is only a few hours."""
     days = Span(window.span.start, window.span.start + timedelta(days=window.days))
     ends = [
         end.item()
@@ -151,7 +151,7 @@ def _time_axis(span: Span, plot_px: int, *, weekdays: bool) -> Figure:
 
 
 def _clock_texts(times: np.ndarray) -> list[str]:
-    """Plotly draws text as it stands. A number it takes for an instant, and moves into the browser's time zone."""
+    """Format times as text, since Plotly would shift numeric times into the browser's time zone."""
     texts: list[str] = np.datetime_as_string(times, "s").tolist()
     return texts
 
@@ -160,7 +160,7 @@ def _line(readings: Readings, unit: Unit) -> Figure:
     breaks = line_breaks(readings)
     y = np.insert(readings.glucose_mgdl / unit.in_mgdl, breaks, np.nan)
     known = np.pad(np.isfinite(y), 1)
-    alone = ~known[:-2] & ~known[2:]
+    isolated = ~known[:-2] & ~known[2:]
     line = {
         "x": _clock_texts(np.insert(readings.time, breaks, readings.time[breaks])),
         "y": with_gaps(y, 2),
@@ -170,15 +170,15 @@ def _line(readings: Readings, unit: Unit) -> Figure:
         "hovertemplate": f"%{{x}}<br>{hover_value(unit)}",
     }
     if (readings.flags & (ReadingFlag.BELOW_RANGE | ReadingFlag.ABOVE_RANGE)).any():
-        beyond = np.select(
+        out_of_range_text = np.select(
             [readings.has(ReadingFlag.BELOW_RANGE), readings.has(ReadingFlag.ABOVE_RANGE)], [" or less", " or more"], ""
         )
         line |= {
-            "text": np.insert(beyond, breaks, "").tolist(),
+            "text": np.insert(out_of_range_text, breaks, "").tolist(),
             "hovertemplate": f"%{{x}}<br>{hover_value(unit)}%{{text}}",
         }
-    if alone.any():  # A line cannot show a reading between two gaps.
-        line |= {"mode": "lines+markers", "marker": {"size": (alone * 4).tolist(), "line": {"width": 0}}}
+    if isolated.any():  # A line cannot show a reading between two gaps.
+        line |= {"mode": "lines+markers", "marker": {"size": np.where(isolated, 4, 0).tolist(), "line": {"width": 0}}}
     return line
 
 
@@ -197,16 +197,16 @@ def _annotations(labels: list[_Label], span: Span, plot_px: int, *, upwards: boo
     """Stack labels away from the chart's top or bottom edge, and return them with the height that they take."""
     times = [min(max(label.at, span.start), span.end) for label in labels]
     centres_px = [(time - span.start) / (span.end - span.start) * plot_px for time in times]
-    places = place_labels(centres_px, [label.text for label in labels], plot_px)
+    positions = place_labels(centres_px, [label.text for label in labels], plot_px)
     annotations = [
         {
             "x": time,
-            "xshift": place.shift_px,
+            "xshift": position.shift_px,
             "xanchor": "center",
             "yref": "y domain",
-            "y": int(upwards),
+            "y": 1 if upwards else 0,
             "yanchor": "bottom" if upwards else "top",
-            "yshift": place.lane * LANE_HEIGHT_PX * (1 if upwards else -1),
+            "yshift": position.lane * LANE_HEIGHT_PX * (1 if upwards else -1),
             "text": f"<b>{label.text}</b>",
             "font": {"size": 11, "color": label.style["color"]},
             "bgcolor": label.style["background"],
@@ -214,21 +214,21 @@ def _annotations(labels: list[_Label], span: Span, plot_px: int, *, upwards: boo
             "captureevents": True,
             "name": label.href,
         }
-        for label, time, place in zip(labels, times, places, strict=True)
+        for label, time, position in zip(labels, times, positions, strict=True)
     ]
-    return annotations, max((place.lane + 1 for place in places), default=0) * LANE_HEIGHT_PX
+    return annotations, max((position.lane + 1 for position in positions), default=0) * LANE_HEIGHT_PX
 
 
 def _log_marks(logbook: Logbook, span: Span, plot_px: int) -> list[Figure]:
-    room = (span.end - span.start) * (48 / plot_px)
+    label_width = (span.end - span.start) * (48 / plot_px)
     traces = []
-    for kind, (name, measure, symbol, height) in _LOG_MARKS.items():
+    for kind, (name, amount_unit, symbol, height) in _LOG_MARKS.items():
         entries = logbook.only(kind)
         if not len(entries):
             continue
         times = entries.time.tolist()
-        amounts = ["" if np.isnan(amount) else f"{round(amount, 2):g} {measure}" for amount in entries.amount]
-        has_room = [later - time > room for time, later in zip(times, [*times[1:], span.end], strict=True)]
+        amounts = ["" if np.isnan(amount) else f"{round(amount, 2):g} {amount_unit}" for amount in entries.amount]
+        has_room = [later - time > label_width for time, later in zip(times, [*times[1:], span.end], strict=True)]
         traces.append(
             {
                 "x": times,

@@ -11,7 +11,7 @@ from ..ui.layout import folded, table
 
 
 def trace_numbers(analysis: Analysis, window: Period, unit: Unit) -> Component | None:
-    """Each part gives its lowest and highest reading, since a mean would hide a low."""
+    """Tabulate the lowest and highest reading of each time slot, since a mean would hide a low."""
     if not (days := analysis.by_day(window)):
         return None
 

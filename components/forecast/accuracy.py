@@ -1,5 +1,6 @@
-"""How the forecast did on one person, beside the simplest one that could be made."""
+"""The forecast's accuracy for one person, beside a baseline that repeats the last value."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -19,7 +20,7 @@ from ..ui.layout import columns, quiet, stack, table
 _FEW_LOWS = 10
 _POINTS_DRAWN = 600
 _GRID_MGDL = 400
-_LETTERS = (
+_ZONE_LABELS = (
     ("A", 350, 350),
     ("B", 370, 240),
     ("B", 265, 345),
@@ -41,20 +42,21 @@ def warning_record(model: WarningScore, baseline: WarningScore, unit: Unit) -> C
         caught = f"{score.caught} of {score.lows}" if score.lows else "No lows"
         return [caught, "–" if lead is None else duration(lead), rate(score)]
 
-    false = f"{rate(model)} false warnings a day" if model.false_a_day else "no false warnings"
+    false_text = f"{rate(model)} false warnings a day" if model.false_a_day else "no false warnings"
     if not model.lows:
-        lead = f"This period had no low to warn of. There would have been {false}."
+        lead = f"This period had no low to warn of. There would have been {false_text}."
     else:
         ahead = f", typically {duration(model.median_lead_min)} ahead" if model.median_lead_min else ""
-        lead = (
-            f"In this period it would have warned of {model.caught} of {count(model.lows, 'low')}{ahead}, with {false}."
-        )
-    under = Limit.of(BASELINE_WARNS_UNDER_MGDL, Unit.MGDL).number(unit)
+        caught = f"{model.caught} of {count(model.lows, 'low')}"
+        lead = f"In this period it would have warned of {caught}{ahead}, with {false_text}."
+    if 0 < model.lows < _FEW_LOWS:
+        lead += " So few lows say little."
+    baseline_limit = Limit.of(BASELINE_WARNS_UNDER_MGDL, Unit.MGDL).number(unit)
     names = ("Lows caught", "Lead time (median)", "False warnings a day")
     return stack(
-        html.P(lead + " So few lows say little." * (0 < model.lows < _FEW_LOWS), className="lead"),
+        html.P(lead, className="lead"),
         table(
-            ["Warnings", "Forecast", f"Last value: warn under {under}"],
+            ["Warnings", "Forecast", f"Last value: warn under {baseline_limit}"],
             zip(names, cells(model), cells(baseline), strict=True),
         ),
     )
@@ -93,7 +95,7 @@ def error_record(by_horizon: Mapping[int, Pairs], unit: Unit) -> Component | Non
 
 
 def _clarke_chart(pairs: Pairs, unit: Unit) -> Component:
-    drawn, scale = pairs[:: -(-len(pairs) // _POINTS_DRAWN)], unit.in_mgdl
+    drawn, scale = pairs[:: math.ceil(len(pairs) / _POINTS_DRAWN)], unit.in_mgdl
     x, y = (
         (values.clip(max=_GRID_MGDL) / scale).round(1).tolist() for values in (drawn.measured_mgdl, drawn.median_mgdl)
     )
@@ -119,7 +121,7 @@ def _clarke_chart(pairs: Pairs, unit: Unit) -> Component:
         "yaxis": axis | {"title": {"text": f"Forecast ({unit.value})"}},
         "annotations": [
             {"text": f"<b>{zone}</b>", "x": at_x / scale, "y": at_y / scale, "showarrow": False}
-            for zone, at_x, at_y in _LETTERS
+            for zone, at_x, at_y in _ZONE_LABELS
         ],
     }
     return chart(traces, layout, height=370)

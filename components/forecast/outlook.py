@@ -1,4 +1,4 @@
-"""One forecast: its verdict, its chart, and the day that it lies in."""
+"""One forecast: its verdict, its chart, and a strip of its day."""
 
 from datetime import date, datetime, timedelta
 
@@ -47,7 +47,7 @@ def forecast_chart(outlook: Outlook, unit: Unit, *, hours_before: int) -> Compon
     ahead_min = timeline.minute - timeline.minute[outlook.row]
 
     def times(minutes: list[float]) -> list[datetime]:
-        return [clock + timedelta(minutes=one) for one in minutes]
+        return [clock + timedelta(minutes=minute) for minute in minutes]
 
     def trace(rows: np.ndarray, name: str, **style: object) -> Figure:
         # Times count from the forecast's reading, so that a change of the clock does not fold the line back.
@@ -78,7 +78,7 @@ def forecast_chart(outlook: Outlook, unit: Unit, *, hours_before: int) -> Compon
     traces.append(trace(before, "reading", mode="lines+markers", line={"color": theme.INK}, marker={"size": 4}))
     traces.append(trace(after, "what happened", mode="markers", marker=ring))
     low, floor = LOW.value(unit), 30 / unit.in_mgdl
-    across = {"xref": "paper", "x0": 0, "x1": 1, "layer": "below"}
+    full_width = {"xref": "paper", "x0": 0, "x1": 1, "layer": "below"}
     note = {"showarrow": False, "yanchor": "top"}
     layout = {
         "margin": {"l": 46, "r": 8, "t": 20, "b": 26},
@@ -95,9 +95,9 @@ def forecast_chart(outlook: Outlook, unit: Unit, *, hours_before: int) -> Compon
             "fixedrange": True,
         },
         "shapes": [
-            across
+            full_width
             | {"type": "rect", "y0": floor, "y1": low, "fillcolor": "rgba(229,28,35,0.06)", "line": {"width": 0}},
-            across | {"type": "line", "y0": low, "y1": low, "line": {"color": theme.LOW, "width": 1.5}},
+            full_width | {"type": "line", "y0": low, "y1": low, "line": {"color": theme.LOW, "width": 1.5}},
             {
                 "type": "line",
                 "yref": "paper",
@@ -136,10 +136,10 @@ def forecast_numbers(outlook: Outlook, unit: Unit) -> Component | None:
         return None
     rows = []
     measured = outlook.replay.outcomes.measured_mgdl(np.array([outlook.row]))[0]
-    for minutes, band, then in zip(HORIZONS_MIN, outlook.forecast.bands_mgdl[0].T, measured, strict=True):
+    for minutes, band, actual in zip(HORIZONS_MIN, outlook.forecast.bands_mgdl[0].T, measured, strict=True):
         p05, p25, p50, p75, p95 = map(unit.number, band)
         rows.append(
-            [f"{minutes} min", p50, f"{p25}–{p75}", f"{p05}–{p95}", "" if np.isnan(then) else unit.number(then)]
+            [f"{minutes} min", p50, f"{p25}–{p75}", f"{p05}–{p95}", "" if np.isnan(actual) else unit.number(actual)]
         )
     return folded(
         f"The forecast in numbers ({unit.value})",
@@ -151,12 +151,12 @@ def forecast_numbers(outlook: Outlook, unit: Unit) -> Component | None:
 
 
 def day_strip(replay: Replay, day: date, sensitivity: Sensitivity) -> Component:
-    """The day's trace from midnight to midnight, with its lows and warnings, to lie over the slider."""
-    readings, made = replay.timeline.readings, replay.all_forecasts
+    """Draw the day's trace from midnight to midnight, with its lows and warnings, to go above the slider."""
+    readings, forecasts = replay.timeline.readings, replay.all_forecasts
     minute, today = readings.minute_of_day, readings.day == np.datetime64(day)
     y = _STRIP_HEIGHT * (1 - np.minimum(readings.glucose_mgdl, _STRIP_TOP_MGDL) / _STRIP_TOP_MGDL)
     warned = np.zeros(len(readings), bool)
-    warned[made.rows] = made.warning(sensitivity) & ~made.low_now
+    warned[forecasts.rows] = forecasts.warning(sensitivity) & ~forecasts.low_now
     shapes = [
         element(
             "rect",

@@ -1,4 +1,4 @@
-"""Two periods in one picture. The first is always A, grey and dashed; the second B, blue and solid."""
+"""Charts and tables of two periods. The first is always A, grey and dashed; the second B, blue and solid."""
 
 from collections.abc import Sequence
 
@@ -23,7 +23,7 @@ _MOST_SWAY = 0.62  # In distances between rings.
 _BAR_SDS = 6.0
 
 
-def key(letter: str) -> Component:
+def period_badge(letter: str) -> Component:
     return html.B(letter, className=f"period-key {letter.lower()}")
 
 
@@ -57,12 +57,12 @@ def profiles_table(profiles_mgdl: Sequence[Floats], unit: Unit) -> Component:
         p5, p25, p50, p75, p95 = map(unit.number, column)
         return f"{p50} ({p25}–{p75}; {p5}–{p95})" if np.isfinite(column[0]) else "no readings"
 
-    rows = [(f"{hour:02}:00", *(cell(one[:, hour]) for one in profiles_mgdl)) for hour in range(24)]
+    rows = [(f"{hour:02}:00", *(cell(profile[:, hour]) for profile in profiles_mgdl)) for hour in range(24)]
     return table(("Hour", *(f"{letter}: median (half; nine in ten)" for letter in "AB")), rows)
 
 
 def ridges_chart(ridges: Sequence[Floats], *, narrow: bool) -> Component:
-    """The scales are fixed, so a person's picture looks the same in every comparison."""
+    """Draw both glucoprints as rings. The scales are fixed, so a period looks the same in every comparison."""
     angle = np.radians((np.r_[np.arange(96), 0] + 0.5) * 360 / 96)
     traces: list[Figure] = []
     labels = []
@@ -91,13 +91,13 @@ def ridges_chart(ridges: Sequence[Floats], *, narrow: bool) -> Component:
 
 
 def ridges_table(ridges: Sequence[Floats], unit: Unit) -> Component:
-    blocks = [one.reshape(len(one), 8, -1).mean(axis=2) for one in ridges]
+    blocks = [period_ridges.reshape(len(period_ridges), 8, -1).mean(axis=2) for period_ridges in ridges]
     rows = [
         (
-            f"{3 * at:02}–{3 * at + 3:02}",
-            *(" / ".join(unit.number(one[ring, at]) for one in blocks) for ring in range(len(_RINGS))),
+            f"{3 * block:02}–{3 * block + 3:02}",
+            *(" / ".join(unit.number(means[ring, block]) for means in blocks) for ring in range(len(_RINGS))),
         )
-        for at in range(8)
+        for block in range(8)
     ]
     return table(("Hours", *(f"{name}, A / B" for name in _RINGS)), rows)
 
@@ -105,12 +105,12 @@ def ridges_table(ridges: Sequence[Floats], unit: Unit) -> Component:
 def differences_table(differences: Sequence[Difference], unit: Unit) -> Component:
     rows = [
         (
-            one.label(unit),
-            one.text(one.earlier, unit),
-            one.text(one.later, unit),
-            [_bar(one), html.Span(_against_usual(one, unit), className="quiet")],
+            difference.label(unit),
+            difference.text(difference.earlier, unit),
+            difference.text(difference.later, unit),
+            [_bar(difference), html.Span(_against_usual(difference, unit), className="quiet")],
         )
-        for one in differences
+        for difference in differences
     ]
     return html.Div(table(("Feature", "A", "B", "Against one person's usual variation"), rows), className="differences")
 
@@ -118,7 +118,7 @@ def differences_table(differences: Sequence[Difference], unit: Unit) -> Componen
 def _bar(difference: Difference) -> Component:
     filled = html.Span(style={"width": f"{100 * min(difference.sds / _BAR_SDS, 1):.0f}%"})
     usual = html.I(style={"left": f"{100 * USUAL_SDS / _BAR_SDS:.0f}%"})
-    return html.Div([filled, usual], className="gap-bar" + " beyond" * difference.unusual)
+    return html.Div([filled, usual], className="gap-bar beyond" if difference.unusual else "gap-bar")
 
 
 def _against_usual(difference: Difference, unit: Unit) -> str:

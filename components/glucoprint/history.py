@@ -1,4 +1,4 @@
-"""A record against itself: the matrix of its windows, and the timeline."""
+"""Charts that compare a record with itself: the matrix of its windows, and the timeline."""
 
 from collections.abc import Callable, Sequence
 from datetime import timedelta
@@ -17,27 +17,27 @@ from ..ui.layout import Content, table
 
 PairLink = Callable[[Period, Period], str]
 
-_SHOWN = 7.0  # Log ratios beyond this are all but certain, and are drawn alike.
+_CLIP_LOG_RATIO = 7.0  # Log ratios beyond this are all but certain, and are drawn alike.
 _TICKS = {"tickvals": [-4.5, 0, 4.5], "ticktext": ["Unlike", "Unclear", "Alike"]}
 _SCALE = [[0, "#ffffff"], [0.42, "#e7ebf5"], [0.58, "#bac8ff"], [1, "#2b3f9e"]]
 
 
 def similarity_text(log_ratio: float) -> str:
-    """Never 0 or 1, which would claim proof."""
+    """Format the similarity. It is never shown as 0 or 1, which would claim proof."""
     value = float(similarity(np.array(log_ratio)))
     return "under 0.01" if value < 0.005 else "over 0.99" if value >= 0.995 else f"{value:.2f}"
 
 
 def matrix_chart(history: History, link: str, *, narrow: bool) -> Component:
-    """A click goes to `link`, with the two windows added."""
-    names = [days_text(one.first, one.last) for one in history.windows]
+    """Draw the similarity matrix. A click goes to `link`, with the two windows added."""
+    names = [days_text(window.first, window.last) for window in history.windows]
     ticked = np.unique(np.linspace(0, len(names) - 1, 4 if narrow else 6).round().astype(int))
-    years = history.windows[0].first.year != history.windows[-1].last.year
-    starts = [history.windows[at].first for at in ticked]
+    spans_years = history.windows[0].first.year != history.windows[-1].last.year
+    starts = [history.windows[index].first for index in ticked]
     axis = {
         "type": "category",
-        "tickvals": [names[at] for at in ticked],
-        "ticktext": [day_text(day) + f"<br>{day.year}" * years for day in starts],
+        "tickvals": [names[index] for index in ticked],
+        "ticktext": [f"{day_text(day)}<br>{day.year}" if spans_years else day_text(day) for day in starts],
         "tickangle": 0,
         "showgrid": False,
         "fixedrange": True,
@@ -47,10 +47,10 @@ def matrix_chart(history: History, link: str, *, narrow: bool) -> Component:
         "type": "heatmap",
         "x": names,
         "y": names,
-        "z": with_gaps(history.log_ratios.clip(-_SHOWN, _SHOWN), 1),
+        "z": with_gaps(history.log_ratios.clip(-_CLIP_LOG_RATIO, _CLIP_LOG_RATIO), 1),
         "customdata": with_gaps(similarity(history.log_ratios).clip(0.01, 0.99), 2),
-        "zmin": -_SHOWN,
-        "zmax": _SHOWN,
+        "zmin": -_CLIP_LOG_RATIO,
+        "zmax": _CLIP_LOG_RATIO,
         "xgap": gap,
         "ygap": gap,
         "colorscale": _SCALE,
@@ -63,44 +63,53 @@ def matrix_chart(history: History, link: str, *, narrow: bool) -> Component:
         "xaxis": axis,
         "yaxis": axis | {"autorange": "reversed"},
         "plot_bgcolor": "#adb5bd",
-        "meta": {"link": link, "windows": [[str(one.first), str(one.last)] for one in history.windows]},
+        "meta": {"link": link, "windows": [[str(window.first), str(window.last)] for window in history.windows]},
     }
     return chart([heatmap], layout, height=290 if narrow else 400, id="matrix")
 
 
 def timeline_chart(history: History, changes: Sequence[ChangePoint], link: PairLink, *, narrow: bool) -> Component:
-    known = [
-        (one, ratio) for one, ratio in zip(history.windows, history.with_baseline, strict=True) if np.isfinite(ratio)
+    scored = [
+        (window, ratio)
+        for window, ratio in zip(history.windows, history.with_baseline, strict=True)
+        if np.isfinite(ratio)
     ]
     points = {
-        "x": [str(one.first + timedelta(days=one.days // 2)) for one, _ in known],
-        "y": [round(float(np.clip(ratio, -_SHOWN, _SHOWN)), 2) for _, ratio in known],
-        "text": [f"{days_text(one.first, one.last)}<br>Similarity {similarity_text(ratio)}" for one, ratio in known],
+        "x": [str(window.first + timedelta(days=window.days // 2)) for window, _ in scored],
+        "y": [round(float(np.clip(ratio, -_CLIP_LOG_RATIO, _CLIP_LOG_RATIO)), 2) for _, ratio in scored],
+        "text": [
+            f"{days_text(window.first, window.last)}<br>Similarity {similarity_text(ratio)}" for window, ratio in scored
+        ],
         "mode": "lines+markers",
         "line": {"color": theme.ACCENT, "width": 1.5},
-        "marker": {"size": 8 if len(known) <= 40 else 4},
+        "marker": {"size": 8 if len(scored) <= 40 else 4},
         "hovertemplate": "%{text}<extra></extra>",
     }
     tall, area = {"yref": "paper", "y0": 0, "y1": 1}, {"type": "rect", "layer": "below", "line": {"width": 0}}
     start, end = str(history.baseline.first), str(history.baseline.last + timedelta(days=1))
-    either = {"xref": "paper", "x0": 0, "x1": 1, "y0": -VERDICT_FROM, "y1": VERDICT_FROM, "fillcolor": "#f1f3f8"}
+    unclear_band = {"xref": "paper", "x0": 0, "x1": 1, "y0": -VERDICT_FROM, "y1": VERDICT_FROM, "fillcolor": "#f1f3f8"}
     mark = tall | {"type": "line", "line": {"color": theme.INK, "width": 1.5, "dash": "dot"}}
     label = {"yref": "paper", "showarrow": False, "font": {"size": 11}}
     numbers = [
         label
-        | {"x": str(one.day), "y": 1, "yanchor": "bottom", "text": f"<b> {number} </b>", "bgcolor": theme.INK}
-        | {"font": {"color": "#fff"}, "captureevents": True, "name": link(one.before, one.after)}
-        for number, one in enumerate(changes, start=1)
+        | {"x": str(change.day), "y": 1, "yanchor": "bottom", "text": f"<b> {number} </b>", "bgcolor": theme.INK}
+        | {"font": {"color": "#fff"}, "captureevents": True, "name": link(change.before, change.after)}
+        for number, change in enumerate(changes, start=1)
     ]
     layout: Figure = {
         "margin": {"l": 54, "r": 12, "t": 24, "b": 38},
         "xaxis": {"type": "date", "fixedrange": True, "showgrid": False, "nticks": 5, "hoverformat": "%e %b %Y"},
         "yaxis": _TICKS
-        | {"range": [-_SHOWN - 1, _SHOWN + 1], "fixedrange": True, "showgrid": False, "zeroline": False},
+        | {
+            "range": [-_CLIP_LOG_RATIO - 1, _CLIP_LOG_RATIO + 1],
+            "fixedrange": True,
+            "showgrid": False,
+            "zeroline": False,
+        },
         "shapes": [
-            area | either,
+            area | unclear_band,
             area | tall | {"x0": start, "x1": end, "fillcolor": "rgba(59,91,219,0.08)"},
-            *(mark | {"x0": str(one.day), "x1": str(one.day)} for one in changes),
+            *(mark | {"x0": str(change.day), "x1": str(change.day)} for change in changes),
         ],
         "annotations": [label | {"x": start, "xanchor": "left", "y": 0, "text": "Baseline"}, *numbers],
     }
@@ -111,20 +120,20 @@ def timeline_chart(history: History, changes: Sequence[ChangePoint], link: PairL
 
 def windows_table(history: History, link: PairLink) -> Component:
     def pair(row: int, column: int) -> Content:
-        first, second = (history.windows[at] for at in sorted((row, column)))
+        first, second = (history.windows[index] for index in sorted((row, column)))
         other = history.windows[column]
         text = f"{day_text(other.first, year=True)}: {similarity_text(history.log_ratios[row, column])}"
         return html.A(text, href=link(first, second))
 
     rows = [
         (
-            days_text(one.first, one.last),
+            days_text(window.first, window.last),
             f"{similarity_text(ratio)}, {SimilarityVerdict.of(ratio).words}"
             if np.isfinite(ratio)
             else "too little data",
-            pair(at, int(np.nanargmax(history.log_ratios[at]))),
-            pair(at, int(np.nanargmin(history.log_ratios[at]))),
+            pair(index, int(np.nanargmax(history.log_ratios[index]))),
+            pair(index, int(np.nanargmin(history.log_ratios[index]))),
         )
-        for at, (one, ratio) in enumerate(zip(history.windows, history.with_baseline, strict=True))
+        for index, (window, ratio) in enumerate(zip(history.windows, history.with_baseline, strict=True))
     ]
     return table(("Window", "With the baseline", "Most like that from", "Least like that from"), rows[::-1])

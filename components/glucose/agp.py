@@ -94,7 +94,7 @@ def _percentile_labels(curves: Floats, top: float) -> list[Figure]:
 
 
 def profile_table(curves_mgdl: Floats, unit: Unit) -> Component:
-    """Every hour has its row, so that no dip of the chart is missing here."""
+    """Tabulate every hour, so that the table misses no dip of the chart."""
     rows = [
         (f"{hour:02}–{hour + 1:02}", *("–" if np.isnan(value) else unit.number(value) for value in values_mgdl))
         for hour, values_mgdl in enumerate(curves_mgdl.T)

@@ -29,13 +29,13 @@ def _tile(now: Metrics, before: Metrics | None, row: MetricRow) -> Component:
 
 
 def episode_counts(now: Metrics, before: Metrics | None, unit: Unit) -> Component:
-    return _beside("Episodes", episode_rows(unit), now, before)
+    return _comparison_table("Episodes", episode_rows(unit), now, before)
 
 
 def further_metrics(now: Metrics, before: Metrics | None, unit: Unit) -> Component:
-    return _beside("Metric", further_rows(unit), now, before)
+    return _comparison_table("Metric", further_rows(unit), now, before)
 
 
-def _beside(title: str, rows: list[MetricRow], now: Metrics, before: Metrics | None) -> Component:
+def _comparison_table(title: str, rows: list[MetricRow], now: Metrics, before: Metrics | None) -> Component:
     periods = {"Now": now, "Before": before} if before else {"This period": now}
     return table((title, *periods), [(row.name, *map(row.text, periods.values())) for row in rows])

@@ -1,4 +1,4 @@
-"""The fields with which a user settles what a file leaves open."""
+"""Form fields for the questions that an ambiguous file raises."""
 
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -19,7 +19,7 @@ _COLUMN_LABELS = {
     "carbs": "Carbohydrate (g)",
     "insulin": "Insulin (units)",
 }
-MENU_ENTRIES = 50  # Of a long list of records; typing finds the others.
+MENU_ENTRIES = 50  # How many records a menu lists; typing finds the others.
 _REQUIRED_ROLES = ("time", "glucose")
 _CLEAR = {"aria-label": "Clear"}
 
@@ -54,7 +54,7 @@ def record_field(field: dict[str, Any], label: str, names: dict[str, str], value
 
 
 def column_fields(form: str, target: str, header: Sequence[str], chosen: Mapping[str, int | None]) -> Component:
-    names = {str(place): f"{place + 1}. {name}" for place, name in enumerate(header)}
+    names = {str(index): f"{index + 1}. {name}" for index, name in enumerate(header)}
     menus = [
         choice(
             field_id(form, target, role),
@@ -72,7 +72,7 @@ def column_fields(form: str, target: str, header: Sequence[str], chosen: Mapping
 
 
 def preview(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Component:
-    return table([f"{place + 1}. {name}" for place, name in enumerate(header)], rows, wrap=False)
+    return table([f"{index + 1}. {name}" for index, name in enumerate(header)], rows, wrap=False)
 
 
 @cache

@@ -23,35 +23,35 @@ _LOGGED = {
 
 def import_note(recording: Recording, *, already_held: int) -> Component:
     readings = recording.readings
-    found = ["no sensor readings"]
+    contents = ["no sensor readings"]
     if len(readings):
         days = Period.covering(readings.time)
-        found = [f"{count(len(readings), 'reading')} in {recording.unit}, {days_text(days.first, days.last)}"]
+        contents = [f"{count(len(readings), 'reading')} in {recording.unit}, {days_text(days.first, days.last)}"]
     for noun, kinds in _LOGGED.items():
         if logged := int(np.isin(recording.logbook.kind, kinds).sum()):
-            found.append(count(logged, noun))
+            contents.append(count(logged, noun))
     devices = f" ({', '.join(recording.devices)})" if recording.devices else ""
     details = [assumption.text for assumption in recording.assumptions]
     if already_held:
         details.insert(0, f"{already_held:,} of the readings were already in this record, and count once.")
     for flag, side in ((ReadingFlag.BELOW_RANGE, "under"), (ReadingFlag.ABOVE_RANGE, "over")):
-        if beyond := int(readings.has(flag).sum()):
-            details.append(f"{count(beyond, 'reading')} {side} the sensor's range, counted at its limit.")
-    return _note(f"{recording.format_name}{devices}: {'; '.join(found)}.", details, recording.skipped)
+        if out_of_range := int(readings.has(flag).sum()):
+            details.append(f"{count(out_of_range, 'reading')} {side} the sensor's range, counted at its limit.")
+    return _note(f"{recording.format_name}{devices}: {'; '.join(contents)}.", details, recording.skipped)
 
 
 def track_note(report: TrackReport, *, in_utc: bool) -> Component:
-    found = "nothing usable"
+    contents = "nothing usable"
     if report.extent_s:
         first, last = (np.datetime64(end_s, "s").item().date() for end_s in report.extent_s)
-        held = ((report.fixes, "position"), (report.visits, "stated visit"))
-        found = " and ".join(count(number, noun) for number, noun in held if number)
-        found += f", {days_text(first, last)}{' (UTC)' * in_utc}"
+        counts = ((report.fixes, "position"), (report.visits, "stated visit"))
+        contents = " and ".join(count(number, noun) for number, noun in counts if number)
+        contents += f", {days_text(first, last)}{' (UTC)' if in_utc else ''}"
     details = [assumption.text for assumption in report.assumptions]
-    return _note(f"{report.format_name or 'Locations'}: {found}.", details, report.skipped)
+    return _note(f"{report.format_name or 'Locations'}: {contents}.", details, report.skipped)
 
 
-def _note(found: str, details: list[str], skipped: Sequence[Skipped]) -> Component:
+def _note(headline: str, details: list[str], skipped: Sequence[Skipped]) -> Component:
     details += [f"{count(rows.rows, 'row')} skipped: {rows.reason}." for rows in skipped]
     items = [html.Li(detail) for detail in details or ["Nothing was assumed or skipped."]]
-    return stack(html.P(found), html.Ul(items, className="quiet"), style={"gap": 2})
+    return stack(html.P(headline), html.Ul(items, className="quiet"), style={"gap": 2})

@@ -1,4 +1,4 @@
-"""The range bar, the profile and the daily strips. Labels and lines carry all that colour does."""
+"""The range bar, the profile and the daily strips. Labels and lines keep them readable without colour."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -80,8 +80,8 @@ def profile(page: Page, box: Box, curves_mgdl: Floats, report: Report, *, before
         label_y = max(y, limit_ys[1] + _LABEL_HEIGHT) if limit is VERY_LOW else y
         page.text(left - 3, label_y + 2.5, limit.number(unit), 7, bold=is_target, align="right")
     page.text(left - 3, float(y_of(top_mgdl // 50 * 50)) + 2.5, unit.number(top_mgdl // 50 * 50), 7, align="right")
-    page.lines([run[at] for run in runs for at in (0, 4)], theme.QUIET, 0.4, linestyle=_DASHED)
-    page.lines([run[at] for run in runs for at in (1, 3)], theme.QUIET, 0.4)
+    page.lines([run[index] for run in runs for index in (0, 4)], theme.QUIET, 0.4, linestyle=_DASHED)
+    page.lines([run[index] for run in runs for index in (1, 3)], theme.QUIET, 0.4)
     page.lines([run[2] for run in runs], theme.INK, 2)
     if before_mgdl is not None:
         page.lines([run[2] for run in runs_of(before_mgdl)], theme.ACCENT, 1.8, linestyle=(0, (2.5, 1.5)))
@@ -99,8 +99,8 @@ def _smooth_runs(curves_mgdl: Floats) -> list[tuple[Floats, Floats]]:
     for start, stop in zip(*true_runs(np.isfinite(curves[0])), strict=True):
         hours = np.arange(max(0, start - 2) * 8, min(24, stop - 2) * 8 + 1) / 8
         if len(hours) > 1:
-            whole, t = np.divmod(hours + 1.5, 1)
-            a, b, c, d = (curves[:, np.clip(whole.astype(int) + step, start, stop - 1)] for step in (-1, 0, 1, 2))
+            knot, t = np.divmod(hours + 1.5, 1)
+            a, b, c, d = (curves[:, np.clip(knot.astype(int) + step, start, stop - 1)] for step in (-1, 0, 1, 2))
             spline = b + t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a))) / 2
             runs.append((hours, np.sort(spline, axis=0)))
     return runs

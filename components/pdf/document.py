@@ -1,4 +1,4 @@
-"""Putting the pages together."""
+"""Assembling the pages into a PDF."""
 
 import io
 import threading
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from ...analytics.places.hotspots import Atlas
 
 _FOOTER_HEIGHT = 26.0
-_drawing = threading.Lock()  # Matplotlib's settings and fonts are shared by all threads.
+_matplotlib_lock = threading.Lock()  # Matplotlib's settings and fonts are shared by all threads.
 
 
 def render(
@@ -30,13 +30,13 @@ def render(
 ) -> bytes:
     """Return a PDF in which each report has pages of its own. Places are shown only if an atlas is given."""
     content = io.BytesIO()
-    about = {"Title": "Continuous glucose report", "Creator": "Glucoscope", "CreationDate": None}
-    with _drawing, matplotlib.rc_context():
+    metadata = {"Title": "Continuous glucose report", "Creator": "Glucoscope", "CreationDate": None}
+    with _matplotlib_lock, matplotlib.rc_context():
         matplotlib.rcdefaults()
         matplotlib.rcParams["pdf.fonttype"] = 42  # Text that can be selected and searched.
         # Matplotlib 3.11 takes a PDF font's capacity from this one, and would embed the font again for "–" and "▼".
         matplotlib.rcParams["ps.fonttype"] = 42
-        with PdfPages(content, metadata=about) as pdf:
+        with PdfPages(content, metadata=metadata) as pdf:
             for report in reports:
                 pages = _pages(report, PAPERS[paper], parts, atlas)
                 for number, page in enumerate(pages, start=1):
@@ -51,7 +51,7 @@ def _pages(report: Report, size: tuple[float, float], parts: Collection[str], at
     draw_first_page(pages[0], report, bottom)
 
     def new_page() -> tuple[Page, float, float]:
-        """Each names the person and the period, since printed pages get separated."""
+        """Add a page headed by the person and the period, since printed pages get separated."""
         pages.append(page := Page(*size))
         page.paragraph(page.left, page.top, page.width - 190, report.name, 10, bold=True, most_lines=1)
         page.text(page.right, page.top + 10, period_text(report), 8.5, align="right")
@@ -74,7 +74,7 @@ def _footer(page: Page, report: Report, stamp: str) -> None:
         excluded_text(report),
         f"Targets: {targets.label.lower()}, {targets.low.number(report.unit)}–{targets.high.text(report.unit)}.",
         "" if report.analysis.real_dates else NOT_REAL_DATES,
-        f"{MISSING} stands for a letter that the font lacks." * page.lacks_letters,
+        f"{MISSING} stands for a letter that the font lacks." if page.lacks_letters else "",
     ]
     page.rule(page.left, page.right, top)
     y = page.paragraph(page.left, top + 3, page.width, " ".join(facts), 7, colour=theme.QUIET) + 7

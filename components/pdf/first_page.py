@@ -1,5 +1,7 @@
 """Page one, which stands alone: ranges and metrics, the profile, and the last two weeks day by day."""
 
+import math
+
 from ...analytics.errors import NotEnoughDataError
 from ...analytics.metrics.profile import glucose_profile
 from ...analytics.metrics.wear import covers_a_day
@@ -39,10 +41,11 @@ def draw_first_page(page: Page, report: Report, bottom: float) -> None:
     shown = report.days_to_show(DAYS_ON_FIRST_PAGE)
     days = report.analysis.by_day(Period(shown[0], shown[-1]))
     strip_height = _STRIP_SHARE * bottom
-    strips_height = 30 + strip_height * -(-len(shown) // charts.STRIPS_ACROSS)
+    strips_height = 30 + strip_height * math.ceil(len(shown) / charts.STRIPS_ACROSS)
     strips_top = _profile(page, top + _SUMMARY_HEIGHT + 10, bottom - strips_height - 6, report) + 6
     part = f": {len(shown)} of the {count(report.period.days, 'day')}, {days_text(shown[0], shown[-1])}"
-    y = title(page, page.left, page.right, strips_top, "Day by day" + part * (len(shown) < report.period.days))
+    heading = f"Day by day{part}" if len(shown) < report.period.days else "Day by day"
+    y = title(page, page.left, page.right, strips_top, heading)
     charts.strips(page, y - 2, strip_height, shown, days, report)
     page.text(page.left, strips_top + strips_height - 4, STRIPS_KEY, 7, colour=theme.QUIET)
 
@@ -70,7 +73,8 @@ def _metrics(page: Page, left: float, top: float, report: Report) -> None:
     rows = [(row.name, row.text(report.metrics), row.hint) for row in key_rows(report.targets, unit)]
     for kind, side, limit, further in (("low", "under", LOW, VERY_LOW), ("high", "over", HIGH, VERY_HIGH)):
         number = episodes[f"{kind}_l1"]
-        hint = f"episode{'s' * (number != 1)}; {episodes[f'{kind}_l2']} {side} {further.number(unit)}"
+        noun = "episode" if number == 1 else "episodes"
+        hint = f"{noun}; {episodes[f'{kind}_l2']} {side} {further.number(unit)}"
         rows.append((f"{kind.capitalize()}s {side} {limit.number(unit)}", str(number), hint))
     step = _SUMMARY_HEIGHT / len(rows)
     for number, (name, value, hint) in enumerate(rows):
@@ -82,7 +86,7 @@ def _metrics(page: Page, left: float, top: float, report: Report) -> None:
 
 
 def _profile(page: Page, top: float, bottom: float, report: Report) -> float:
-    """Return where it ends."""
+    """Draw the AGP section, and return the y at which it ends."""
     top = title(page, page.left, page.right, top, f"Ambulatory glucose profile ({report.unit.value})")
     try:
         curves_mgdl = glucose_profile(report.readings)

@@ -13,7 +13,7 @@ _CELL_SIZE, _CELL_LINE = 7.5, 10.0
 
 class Flow:
     def __init__(self, new_page: Callable[[], tuple[Page, float, float]]) -> None:
-        """`new_page` gives a page, with the top and the bottom of its free room."""
+        """`new_page` returns a new page, with the top and the bottom of its free space."""
         self._new_page = new_page
         self.page, self.y, self._bottom = new_page()
 
@@ -21,19 +21,19 @@ class Flow:
     def room(self) -> float:
         return self._bottom - self.y
 
-    def need(self, height: float) -> bool:
-        """Turn the page unless this much fits, and tell whether it was turned."""
+    def ensure_room(self, height: float) -> bool:
+        """Start a new page unless this height fits, and return whether one was started."""
         if turned := height > self.room:
             self.page, self.y, self._bottom = self._new_page()
         return turned
 
-    def title(self, text: str, *, then: float = 45) -> None:
-        self.need(27 + then)
+    def title(self, text: str, *, keep_with: float = 45) -> None:
+        self.ensure_room(27 + keep_with)
         self.y = title(self.page, self.page.left, self.page.right, self.y + 8, text)
 
     def text(self, text: str, *, bold: bool = False, quiet: bool = False) -> None:
         size, colour = (7, theme.QUIET) if quiet else (8.5, theme.INK)
-        self.need(len(wrapped(text, self.page.width, size, bold=bold)) * size * 1.35 + 25 * bold)
+        self.ensure_room(len(wrapped(text, self.page.width, size, bold=bold)) * size * 1.35 + (25 if bold else 0))
         self.y = self.page.paragraph(self.page.left, self.y + 1, self.page.width, text, size, bold=bold, colour=colour)
         self.y += 0 if bold else 4
 
@@ -46,11 +46,11 @@ class Flow:
                 for cell, width in zip(cells, widths, strict=True)
             ]
             height = max(map(len, lines)) * _CELL_LINE + 3
-            if self.need(height + 20 * header) and not header:
+            if self.ensure_room(height + (20 if header else 0)) and not header:
                 draw([name for name, _ in columns], header=True)
-            for at, cell_lines in enumerate(lines):
+            for column, cell_lines in enumerate(lines):
                 for number, line in enumerate(cell_lines):
-                    x, baseline = self.page.left + sum(widths[:at]), self.y + 9 + number * _CELL_LINE
+                    x, baseline = self.page.left + sum(widths[:column]), self.y + 9 + number * _CELL_LINE
                     self.page.text(x, baseline, line, _CELL_SIZE, bold=header)
             self.y += height
             self.page.rule(self.page.left, self.page.right, self.y, width=0.25)

@@ -14,7 +14,7 @@ from ...analytics.wording import count, duration, moment_text, percent
 from .. import theme
 from ..text.metrics import episode_rows, further_rows, key_rows
 from ..text.ranges import range_rows, share_text
-from ..text.report import compared_text, days_left_out, lows_shown_text, no_findings
+from ..text.report import compared_text, days_left_out, event_remarks, lows_shown_text, no_findings
 from . import charts
 from .first_page import STRIPS_KEY
 from .flow import Flow
@@ -24,16 +24,18 @@ if TYPE_CHECKING:
 
 MOST_DAYS = 182
 
-_MOST_ROWS, _MOST_PLACES = 10, 25
+_MAX_ROWS, _MAX_PLACES = 10, 25
 _STRIP_HEIGHT, _PROFILE_HEIGHT = 66.0, 170.0
 
 
 def findings(flow: Flow, report: Report) -> None:
     flow.title("Findings")
-    for heading, evidence in [(one.title, one.evidence) for one in report.findings] or [no_findings(report)]:
+    for heading, evidence in [(finding.title, finding.evidence) for finding in report.findings] or [
+        no_findings(report)
+    ]:
         flow.text(heading, bold=True)
         flow.text(evidence)
-    events = [one for one in worst_first(report.analysis, report.period) if isinstance(one, Event)]
+    events = [item for item in worst_first(report.analysis, report.period) if isinstance(item, Event)]
     _lows(flow, report, events)
     _events(flow, report, events)
 
@@ -44,14 +46,15 @@ def _lows(flow: Flow, report: Report, events: list[Event]) -> None:
     if not lows:
         flow.text(f"Glucose was never under {limit} for 15 minutes.")
         return
+    in_order = sorted(events, key=lambda event: event.first_row)
     rows = [
         (
             moment_text(low.span.start, weekday=report.analysis.real_dates),
             f"{theme.low_symbol(very_low=low.very_low)} {low.lowest_text(report.unit)}",
             duration(low.minutes),
-            ", ".join(one.code for one in sorted(events, key=lambda one: one.first_row) if one.span.touches(low.span)),
+            ", ".join(event.code for event in in_order if event.span.touches(low.span)),
         )
-        for low in lows[:_MOST_ROWS]
+        for low in lows[:_MAX_ROWS]
     ]
     flow.table((("Began", 1), ("Lowest", 1), ("Lasted", 1), ("Events that end or begin in it", 2)), rows)
     flow.text(lows_shown_text(len(rows), len(lows), limit), quiet=True)
@@ -72,9 +75,9 @@ def _events(flow: Flow, report: Report, events: list[Event]) -> None:
             duration(event.minutes),
             duration(event.above_180_min),
             event.pattern,
-            "; ".join(filter(None, ["cut by a gap" * event.cut_by_gap, "set by hand" * event.corrected, event.note])),
+            event_remarks(event),
         )
-        for event in events[:_MOST_ROWS]
+        for event in events[:_MAX_ROWS]
     ]
     titles = ("Began", "Code", "Peak", "Lasted", f"Over {high}", "Pattern", "Remarks")
     flow.table(list(zip(titles, (82, 42, 58, 58, 58, 100, 120), strict=True)), rows)
@@ -88,7 +91,7 @@ def _events(flow: Flow, report: Report, events: list[Event]) -> None:
 
 def comparison(flow: Flow, report: Report) -> None:
     before, unit = report.before, report.unit
-    flow.title("Compared with the period before", then=560 if len(before.readings) else 20)
+    flow.title("Compared with the period before", keep_with=560 if len(before.readings) else 20)
     flow.text(compared_text(report))
     if not len(before.readings):
         return
@@ -98,36 +101,37 @@ def comparison(flow: Flow, report: Report) -> None:
         charts.profile(flow.page, box, curves_mgdl, report, before_mgdl=before_mgdl)
         flow.y += _PROFILE_HEIGHT + 2
         flow.text(f"This period's profile ({unit.value}). The thick dashed line is the median before.", quiet=True)
-    shares = zip(*(range_rows(one.ranges, report.targets, unit) for one in (report, before)), strict=True)
+    shares = zip(*(range_rows(compared.ranges, report.targets, unit) for compared in (report, before)), strict=True)
     rows = [
-        (f"{now.name}, {now.limits}", share_text(now.share_pct), share_text(then.share_pct)) for now, then in shares
+        (f"{now.name}, {now.limits}", share_text(now.share_pct), share_text(earlier.share_pct))
+        for now, earlier in shares
     ]
-    for prefix, some in (
+    for prefix, metric_rows in (
         ("", key_rows(report.targets, unit)),
         ("Episodes: ", episode_rows(unit)),
         ("", further_rows(unit)),
     ):
-        rows += [(prefix + row.name, row.text(report.metrics), row.text(before.metrics)) for row in some]
+        rows += [(prefix + row.name, row.text(report.metrics), row.text(before.metrics)) for row in metric_rows]
     flow.table((("Metric", 2.5), ("Now", 1), ("Before", 1)), rows)
 
 
 def days(flow: Flow, report: Report) -> None:
     shown = report.days_to_show(MOST_DAYS)
     by_day = report.analysis.by_day(Period(shown[0], shown[-1]))
-    flow.title("Every day", then=_STRIP_HEIGHT + 30)
+    flow.title("Every day", keep_with=_STRIP_HEIGHT + 30)
     flow.text(f"{days_left_out(report, shown)} {STRIPS_KEY}", quiet=True)
     for start in range(0, len(shown), charts.STRIPS_ACROSS):
-        flow.need(_STRIP_HEIGHT)
+        flow.ensure_room(_STRIP_HEIGHT)
         charts.strips(flow.page, flow.y, _STRIP_HEIGHT, shown[start : start + charts.STRIPS_ACROSS], by_day, report)
         flow.y += _STRIP_HEIGHT
 
 
 def places(flow: Flow, report: Report, atlas: "Atlas") -> None:
-    """By name alone: no coordinate, outline or map."""
-    from ...analytics.places.hotspots import When
+    """List places by name alone, with no coordinate, outline or map."""
+    from ...analytics.places.hotspots import TimeFilter
     from ...analytics.places.sentences import headlines, lead
 
-    when, unit = When(report.period), report.unit
+    when, unit = TimeFilter(report.period), report.unit
     spots = atlas.hotspots(when)
     flow.title("Places")
     if not spots:
@@ -146,7 +150,7 @@ def places(flow: Flow, report: Report, atlas: "Atlas") -> None:
             str(len(spot.lows)),
             spot.verdict.value if spot.comparison else "no verdict",
         )
-        for spot in spots[:_MOST_PLACES]
+        for spot in spots[:_MAX_PLACES]
     ]
     titles = ("Place", "Visits", "Hours", "Mean", "In range", "Lows", "After arriving")
     flow.table(list(zip(titles, (4, 1, 1.1, 1.6, 1.3, 1, 1.9), strict=True)), rows)

@@ -27,8 +27,8 @@ Box = tuple[float, float, float, float]  # Left, top, right, bottom.
 
 
 def _font_file(bold: bool) -> FilePath:
-    """Matplotlib's own copy, so that the page is the same on every machine."""
-    return FilePath(matplotlib.get_data_path(), "fonts", "ttf", f"DejaVuSans{'-Bold' * bold}.ttf")
+    """Return Matplotlib's own copy of the font, so that the page is the same on every machine."""
+    return FilePath(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf")
 
 
 @cache
@@ -53,7 +53,7 @@ def printable(text: str, *, bold: bool = False) -> str:
 
 
 def wrapped(text: str, width: float, size: float, *, bold: bool = False, most_lines: int = 99) -> list[str]:
-    """Break text at spaces, or inside a word that is too long by itself. What has no room ends in an ellipsis."""
+    """Break text at spaces, or inside a word that is too long by itself. Text over `most_lines` gets an ellipsis."""
     rest, lines = printable(text, bold=bold), list[str]()
     while rest and len(lines) < most_lines:
         ends = size * np.cumsum([_advance(letter, bold) or 0 for letter in rest[:400]])
@@ -96,7 +96,7 @@ class Page:
     def paragraph(
         self, x: float, top: float, width: float, text: str, size: float = 8, *, most_lines: int = 99, **style: Any
     ) -> float:
-        """Return where it ends."""
+        """Draw wrapped text, and return the y at which it ends."""
         for line in wrapped(text, width, size, bold=style.get("bold", False), most_lines=most_lines):
             self.text(x, top + size, line, size, **style)
             top += size * 1.35

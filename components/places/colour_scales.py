@@ -43,9 +43,8 @@ def _effect(_: Targets, unit: Unit) -> ColourScale:
         if spot.comparison is None:
             return NO_VALUE, "no verdict"
         typical = spot.verdict is PlaceEffect.TYPICAL
-        return shades[
-            spot.verdict
-        ], "no clear effect" if typical else f"{signed(spot.comparison.effect_mgdl, unit)} {unit}"
+        text = "no clear effect" if typical else f"{signed(spot.comparison.effect_mgdl, unit)} {unit}"
+        return shades[spot.verdict], text
 
     meanings = ("Higher than usual", "Lower than usual", "No clear effect")
     return ColourScale(dict(zip(shades.values(), meanings, strict=True)) | {NO_VALUE: "No verdict"}, rate)
@@ -71,8 +70,13 @@ def _mean(targets: Targets, unit: Unit) -> ColourScale:
         if spot.mean_mgdl is None:
             return NO_VALUE, "no readings"
         shown = float(unit.number(spot.mean_mgdl))
-        band = (shown >= targets.low.value(unit)) + (shown > targets.high.value(unit)) + (shown > VERY_HIGH.value(unit))
-        return list(legend)[band], f"mean {unit.text(spot.mean_mgdl)}"
+        if shown > VERY_HIGH.value(unit):
+            colour = theme.VERY_HIGH
+        elif shown > targets.high.value(unit):
+            colour = theme.HIGH
+        else:
+            colour = theme.IN_RANGE if shown >= targets.low.value(unit) else theme.LOW
+        return colour, f"mean {unit.text(spot.mean_mgdl)}"
 
     low, high, very_high = (limit.number(unit) for limit in (targets.low, targets.high, VERY_HIGH))
     legend = {
@@ -106,6 +110,7 @@ def _severity(_: Targets, __: Unit) -> ColourScale:
     def rate(spot: Hotspot) -> tuple[str, str]:
         if (mean := spot.mean_severity) is None:
             return NO_VALUE, "no events"
-        return list(legend)[(mean >= 2) + (mean >= 5)], f"mean severity {mean:.1f}"
+        shade = 9 if mean >= 5 else 4 if mean >= 2 else 1
+        return theme.SEVERITY[shade], f"mean severity {mean:.1f}"
 
     return ColourScale(legend | {NO_VALUE: "No events"}, rate)

@@ -33,16 +33,16 @@ def place_entry(spot: Hotspot, scale: ColourScale, href: str, *, selected: bool)
     lows = spot.lows and f"{theme.low_symbol(very_low=spot.very_lows > 0)} {count(len(spot.lows), 'low')}"
     tag = spot.place.tag or (spot.looks_like_food and "food?")
     facts = [time_there(spot), lows, tag != spot.place.name.lower() and tag]
-    marks: dict[str, Any] = {"aria-current": str(selected).lower(), "data-keep-scroll": ""}
+    attributes: dict[str, Any] = {"aria-current": str(selected).lower(), "data-keep-scroll": ""}
     title = row(html.B([swatch(colour), spot.place.name]), html.Span(value), className="apart")
     return html.A(
-        [title, quiet(" · ".join(str(fact) for fact in facts if fact))], href=href, className="place", **marks
+        [title, quiet(" · ".join(str(fact) for fact in facts if fact))], href=href, className="place", **attributes
     )
 
 
 def arrival_chart(curves_mgdl: Floats, usual_mgdl: Floats, targets: Targets, unit: Unit) -> Component:
     def line(curves: Floats, name: str, **style: Any) -> Figure:
-        # One trace holds them all, with an empty point to lift the pen between two.
+        # One trace holds them all, with a NaN to break the line between two.
         y = np.pad(np.atleast_2d(curves), ((0, 0), (0, 1)), constant_values=np.nan) / unit.in_mgdl
         x = np.tile(np.r_[MINUTES, MINUTES[-1]], len(y))
         hover = f"{name}, %{{x}} min: {hover_value(unit)}<extra></extra>"
@@ -93,12 +93,12 @@ def trip_table(summaries: Sequence[TripSummary], unit: Unit) -> Component:
 
     rows = [
         (
-            _MODES[one.mode],
-            f"{one.trips} × " + duration(one.minutes).replace(" ", "\xa0"),
-            change(one.during_mgdl),
-            change(one.hour_after_mgdl),
-            "no data" if one.with_low is None else str(one.with_low),
+            _MODES[summary.mode],
+            f"{summary.trips} × " + duration(summary.minutes).replace(" ", "\xa0"),
+            change(summary.during_mgdl),
+            change(summary.hour_after_mgdl),
+            "no data" if summary.with_low is None else str(summary.with_low),
         )
-        for one in summaries
+        for summary in summaries
     ]
     return table(("How", "Trips", "During", "Hour after", "With a low"), rows)

@@ -9,7 +9,7 @@ import dash_leaflet as dl
 from dash import html
 from dash.development.base_component import Component
 
-from ...analytics.places.geometry import distance_m, in_space
+from ...analytics.places.geometry import distance_m, to_cartesian
 from ...analytics.places.hotspots import Hotspot, LowStart
 from ...analytics.places.places import Position
 from ...analytics.wording import count
@@ -19,7 +19,7 @@ from .colour_scales import ColourScale
 
 _AROUND_HOME_M = 10_000
 _CLOSEST_ZOOM, _TILE_PX, _MARGIN_PX = 17, 256, 45
-_MOST_NAMES, _LETTER_PX, _LINE_PX, _DOT_PX = 12, 7.5, 17, 8
+_MAX_NAMES, _LETTER_PX, _LINE_PX, _DOT_PX = 12, 7.5, 17, 8
 _SIDES = {"top": (0, 1), "bottom": (0, -1), "right": (1, 0), "left": (-1, 0)}
 _OSM_COPYRIGHT = "https://www.openstreetmap.org/copyright"
 
@@ -56,9 +56,11 @@ def _mercator(position: Position) -> tuple[float, float]:
 
 
 def neighbourhood(spots: Sequence[Hotspot], middle: Hotspot) -> list[Position]:
-    """Return the places near one, so that a far trip does not shrink home to a dot."""
-    centre = in_space(*middle.place.anchor)
-    return [spot.place.anchor for spot in spots if distance_m(in_space(*spot.place.anchor), centre) <= _AROUND_HOME_M]
+    """Return the positions of the places near `middle`, so that a far trip does not shrink home to a dot."""
+    centre = to_cartesian(*middle.place.anchor)
+    return [
+        spot.place.anchor for spot in spots if distance_m(to_cartesian(*spot.place.anchor), centre) <= _AROUND_HOME_M
+    ]
 
 
 def place_map(
@@ -71,7 +73,7 @@ def place_map(
     lows: Sequence[LowStart],
     tiles: tuple[str, str] | None,
 ) -> Component:
-    """`tiles` is the address and credit of a street map, if the user turned it on."""
+    """Draw the places. `tiles` is the URL and attribution of a street map, if the user turned it on."""
     layers = [dl.ScaleControl(position="bottomleft", imperial=False)]
     if tiles:
         url, credit = tiles
@@ -138,16 +140,19 @@ def _low_ring(start: LowStart) -> Component:
 def _name_sides(spots: Sequence[Hotspot], viewport: Viewport) -> dict[Hotspot, str]:
     """Choose a side for the names of the highest ranked places, clear of dots and each other. Others show on hover."""
     dots = {spot: viewport.pixels(spot.place.anchor) for spot in spots if viewport.shows(spot.place.anchor)}
-    taken = [(x, y, float(_DOT_PX)) for x, y in dots.values()]
+    occupied = [(x, y, float(_DOT_PX)) for x, y in dots.values()]
     sides: dict[Hotspot, str] = {}
-    for spot, (x, y) in list(dots.items())[:_MOST_NAMES]:
+    for spot, (x, y) in list(dots.items())[:_MAX_NAMES]:
         half_px = len(spot.place.name) * _LETTER_PX / 2 + 4
         for side, (east, north) in _SIDES.items():
             at_x, at_y = x + east * (half_px + _DOT_PX + 2), y + north * (_LINE_PX + 1)
             inside = abs(at_x) + half_px < viewport.width_px / 2
-            if inside and all(abs(at_x - a) > half_px + half or abs(at_y - b) > _LINE_PX for a, b, half in taken):
+            if inside and all(
+                abs(at_x - other_x) > half_px + other_half_px or abs(at_y - other_y) > _LINE_PX
+                for other_x, other_y, other_half_px in occupied
+            ):
                 sides[spot] = side
-                taken.append((at_x, at_y, half_px))
+                occupied.append((at_x, at_y, half_px))
                 break
     return sides
 

@@ -1,4 +1,4 @@
-"""Metrics in words, for the screen, the PDF and the note alike."""
+"""The names and formats of metrics, shared by the screen, the PDF and the clinical note."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _ONE_DECIMAL, _PERCENT = "{:.1f}".format, "{:.1f}%".format
 @dataclass(frozen=True)
 class MetricRow:
     name: str
-    field: str  # Of `Metrics`, or of its episodes.
+    field: str  # A field of `Metrics`, or a key of its `episodes`.
     write: Callable[[float], str]
     hint: str = ""
 
@@ -30,7 +30,7 @@ class MetricRow:
 
 
 def wear_text(active_pct: float) -> str:
-    """Wear that falls short of the goal is never rounded up to it."""
+    """Format sensor wear, never rounding a value under the goal up to it."""
     just_short = ENOUGH_WEAR_PCT - 0.5 <= active_pct < ENOUGH_WEAR_PCT
     return f"{min(active_pct, ENOUGH_WEAR_PCT - 0.1):.1f}%" if just_short else percent(active_pct)
 

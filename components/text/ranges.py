@@ -1,4 +1,4 @@
-"""The five ranges in words, for the screen, the PDF and the note alike."""
+"""The labels and goals of the five ranges, shared by the screen, the PDF and the clinical note."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ class RangeRow:
     limits: str
     share_pct: float
     colour: str
-    total: str  # With the range beyond it, where the goal is for both.
+    total: str  # The sum with the more extreme range, where the goal applies to both.
     goal: str
 
     @property
@@ -36,19 +36,19 @@ def share_text(share_pct: float) -> str:
 
 
 def range_rows(ranges: Ranges, targets: Targets, unit: Unit, *, judged: bool = True) -> list[RangeRow]:
-    """From very high to very low. Without `judged` the goals are left out: a few hours neither meet nor miss them."""
+    """Return rows from very high to very low. Without `judged`, omit the goals, which a few hours cannot test."""
     one_step = 0.1 if unit is Unit.MMOL else 1
 
-    def beside(limit: Limit, steps: int) -> str:
+    def stepped(limit: Limit, steps: int) -> str:
         return unit.number((limit.value(unit) + steps * one_step) * unit.in_mgdl)
 
     low, high = targets.low.number(unit), targets.high.number(unit)
     very_low, very_high = VERY_LOW.number(unit), VERY_HIGH.number(unit)
     bands = (
         ("Very high", f">{very_high}", ranges.very_high_pct, theme.VERY_HIGH),
-        ("High", f"{beside(targets.high, 1)}–{very_high}", ranges.high_pct, theme.HIGH),
+        ("High", f"{stepped(targets.high, 1)}–{very_high}", ranges.high_pct, theme.HIGH),
         ("In range", f"{low}–{high}", ranges.in_range_pct, theme.IN_RANGE),
-        ("Low", f"{very_low}–{beside(targets.low, -1)}", ranges.low_pct, theme.LOW),
+        ("Low", f"{very_low}–{stepped(targets.low, -1)}", ranges.low_pct, theme.LOW),
         ("Very low", f"<{very_low}", ranges.very_low_pct, theme.VERY_LOW),
     )
     goals = (

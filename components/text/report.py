@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 
+from ...analytics.events.codes import Event
 from ...analytics.findings.finding import LEAST_DAYS, Search
 from ...analytics.findings.worst import worst_lows
 from ...analytics.metrics.wear import ENOUGH_DAYS, ENOUGH_WEAR_PCT, covers_a_day
@@ -16,7 +17,7 @@ from .ranges import goal_text, share_text
 
 NOT_REAL_DATES = "The study gave day numbers only, so the dates are not real."
 # Many record systems garble what is not ASCII.
-_PLAIN = str.maketrans({"–": "-", "≥": ">=", "≤": "<=", "·": "-", "“": '"', "”": '"', "’": "'", "−": "-", "×": "x"})
+_TO_ASCII = str.maketrans({"–": "-", "≥": ">=", "≤": "<=", "·": "-", "“": '"', "”": '"', "’": "'", "−": "-", "×": "x"})
 
 
 def period_text(report: Report) -> str:
@@ -24,7 +25,7 @@ def period_text(report: Report) -> str:
 
 
 def lead(report: Report) -> list[str]:
-    """One sentence, and another if there were very low readings."""
+    """Return the opening sentence, and a second if there were very low readings."""
     ranges, readings = report.ranges, report.readings
     goal_pct = report.targets.in_range_over_pct if covers_a_day(readings) else None
     shares = (
@@ -32,14 +33,16 @@ def lead(report: Report) -> list[str]:
         f"below range {share_text(ranges.below_pct)} and above {share_text(ranges.above_pct)}."
     )
     days = len(set(readings.day[readings.below(VERY_LOW)].tolist()))
-    return [shares] + [f"Glucose went under {VERY_LOW.text(report.unit)} on {count(days, 'day')}."] * bool(days)
+    if not days:
+        return [shares]
+    return [shares, f"Glucose went under {VERY_LOW.text(report.unit)} on {count(days, 'day')}."]
 
 
 def days_left_out(report: Report, shown: Sequence[date]) -> str:
-    """Say what a row of daily strips lacks."""
+    """Return a caption that says which days the daily strips omit."""
     if (report.readings.day < np.datetime64(shown[0])).any():
-        return f"The last {len(shown)} days{' with readings' * _has_breaks(shown)}."
-    return "Days without readings are left out." * _has_breaks(shown)
+        return f"The last {len(shown)} days{' with readings' if _has_breaks(shown) else ''}."
+    return "Days without readings are left out." if _has_breaks(shown) else ""
 
 
 def _has_breaks(days: Sequence[date]) -> bool:
@@ -47,7 +50,7 @@ def _has_breaks(days: Sequence[date]) -> bool:
 
 
 def shortfall(report: Report) -> str:
-    """Completes "Limited data: ", or is empty."""
+    """Return the text that follows "Limited data: ", or "" if there is enough data."""
     worn_enough = report.metrics.active_pct >= ENOUGH_WEAR_PCT
     if worn_enough and report.period.days >= ENOUGH_DAYS:  # The wear allows for a missing day.
         return ""
@@ -88,6 +91,11 @@ def lows_shown_text(shown: int, lows: int, limit: str) -> str:
     return f"{which} under {limit} for 15 minutes or more."
 
 
+def event_remarks(event: Event) -> str:
+    remarks = ["cut by a gap" if event.cut_by_gap else "", "set by hand" if event.corrected else "", event.note]
+    return "; ".join(filter(None, remarks))
+
+
 def clinical_note(report: Report) -> str:
     now, unit, episodes = report.metrics, report.unit, report.metrics.episodes
     lows = worst_lows(report.analysis, report.period)
@@ -108,7 +116,7 @@ def clinical_note(report: Report) -> str:
         _before(report),
         *(f"- {finding.title}: {finding.evidence}" for finding in report.top_findings),
     ]
-    return f"{report.name}\n" + "\n".join(line.strip() for line in lines if line).translate(_PLAIN)
+    return f"{report.name}\n" + "\n".join(line.strip() for line in lines if line).translate(_TO_ASCII)
 
 
 def _ranges(report: Report) -> list[str]:

@@ -18,7 +18,7 @@ _USUAL_TOP_MGDL = 360.0
 
 
 def chart(traces: list[Figure], layout: Figure, *, height: int, zoomable: bool = False, **props: Any) -> Component:
-    """The only place that makes a graph: by default each one has a button that sends its data to Plotly's cloud."""
+    """Make a graph. Use only this, since Plotly's default has a button that sends the data to its cloud."""
     config: Any = {
         "showSendToCloud": False,
         "displaylogo": False,
@@ -47,7 +47,7 @@ def with_gaps(values: Floats, digits: int) -> list[Any]:
 
 
 def glucose_axis(targets: Targets, unit: Unit, highest_mgdl: float) -> Figure:
-    """An axis labelled at the clinical limits. It grows rather than cut a high off."""
+    """Return a y axis with ticks at the clinical limits, extended if needed to show the highest value."""
     top_mgdl = max(_USUAL_TOP_MGDL, highest_mgdl * 1.04)
     limits = (VERY_LOW, targets.low, targets.high, VERY_HIGH)
     top_tick = int(top_mgdl // 50 * 50) / unit.in_mgdl

@@ -13,7 +13,7 @@ from .layout import row, stack
 from .static_html import Element, element
 from .widgets import Markup
 
-HERE = "here"  # The value of the entry in a menu that is already on show.
+HERE = "here"  # The value of the menu entry for the current page.
 
 
 def button(label: str, form: str, target: str, *, primary: bool = False) -> Component:
@@ -26,7 +26,7 @@ def field_id(form: str, target: str, name: str) -> dict[str, str]:
 
 
 def form(name: str, target: str, label: str, *fields: Component, primary: bool = False) -> Component:
-    """Fields with their button, and the place where a refusal is explained."""
+    """Lay out fields with their submit button and a line for an error message."""
     error = html.P(id={"error": name, "target": target}, className="error", role="alert")
     return stack(row(*fields, button(label, name, target, primary=primary), className="fields"), error)
 
@@ -58,10 +58,14 @@ def menu(name: str, labels: Mapping[str, str], current: str, **props: Any) -> Co
 def download_form(href: str, label: str, *fields: Element | None, primary: bool = False) -> Component:
     """A plain HTML form that fetches a file with the user's choices, so it needs no callback."""
     address = urlsplit(href)
-    kept = [element("input", type="hidden", name=name, value=value) for name, value in parse_qsl(address.query)]
-    send = element("div", element("button", label, type="submit", className="button" if primary else "step"))
+    hidden_fields = [
+        element("input", type="hidden", name=name, value=value) for name, value in parse_qsl(address.query)
+    ]
+    submit = element("div", element("button", label, type="submit", className="button" if primary else "step"))
     # The key keeps what was ticked for one person from being ticked for the next.
-    form = element("form", *kept, *filter(None, fields), send, action=address.path, className="stack", key=href)
+    form = element(
+        "form", *hidden_fields, *filter(None, fields), submit, action=address.path, className="stack", key=href
+    )
     return Markup(tree=form)
 
 

@@ -18,7 +18,7 @@ class LinkMaker(Protocol):
 
 
 def present(children: Iterable[Content]) -> list[Content]:
-    """Leave out what a condition turned into None, False or empty. An empty component is not nothing."""
+    """Drop children that are None, False or empty. Components are kept, although an empty one is falsy."""
     return [child for child in children if isinstance(child, Component) or child]
 
 
@@ -55,17 +55,19 @@ def heading(title: str, subtitle: str, lead: str = "") -> Component:
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[Content]], *, wrap: bool = True) -> Component:
-    """Without `wrap`, each cell stays on one line and a wide table scrolls."""
+    """Make a table. Without `wrap`, each cell stays on one line and a wide table scrolls."""
     head = html.Thead(html.Tr([html.Th(cell, scope="col") for cell in header]))
     body = collapsed(plain("tbody", [plain("tr", [plain("td", [cell]) for cell in cells]) for cells in rows]))
-    kind = "scrolls" if wrap else "scrolls unbroken"
-    return html.Div(html.Table([head, body]), className=kind, tabIndex=0)  # So the keyboard can scroll it.
+    class_name = "scrolls" if wrap else "scrolls unbroken"
+    return html.Div(html.Table([head, body]), className=class_name, tabIndex=0)  # So the keyboard can scroll it.
 
 
 def step(label: str, href: str | None, *, current: bool = False, keep_scroll: bool = True) -> Component:
     """A link that looks like a button; greyed out without an address."""
     if href is None:
-        off: dict[str, Any] = {"aria-disabled": "true"}
-        return html.Span(label, className="step", role="link", **off)
-    marks: dict[str, Any] = {"aria-current": str(current).lower()} | ({"data-keep-scroll": ""} if keep_scroll else {})
-    return html.A(label, href=href, className="step", **marks)
+        disabled: dict[str, Any] = {"aria-disabled": "true"}
+        return html.Span(label, className="step", role="link", **disabled)
+    attributes: dict[str, Any] = {"aria-current": str(current).lower()} | (
+        {"data-keep-scroll": ""} if keep_scroll else {}
+    )
+    return html.A(label, href=href, className="step", **attributes)

@@ -20,7 +20,7 @@ class _Widget(Component):
 
 
 class Router(_Widget):
-    """Reports `location`, follows `go`, and is told by `drawn` that a page is ready."""
+    """Reports `location`, follows `go`, and learns from `drawn` that a page is ready."""
 
     props = ("location", "go", "drawn")
 
@@ -50,7 +50,7 @@ class CopyButton(_Widget):
 
 
 class Redraw(_Widget):
-    """Draws the page again at this interval, while it is in view."""
+    """Redraws the page every `seconds` while its tab is visible."""
 
     props = ("seconds",)
 

@@ -1,4 +1,4 @@
-"""A phone's location history that fits a routine."""
+"""Simulate a phone's location history from a daily routine."""
 
 from collections.abc import Sequence
 
@@ -17,13 +17,13 @@ _AT_REST_EVERY_MIN = 12
 
 
 def track_of(plans: Sequence[DayPlan], random: np.random.Generator) -> Track:
-    corners = [
+    waypoints = [
         (number * 1440 + minute, *PLACES_M[stay.place])
         for number, plan in enumerate(plans)
         for stay in plan.stays
         for minute in (stay.from_min, stay.to_min)
     ]
-    at_min, east_m, north_m = np.transpose(corners)
+    at_min, east_m, north_m = np.transpose(waypoints)
     minute = np.arange(len(plans) * 1440)
     path_m = np.array([np.interp(minute, at_min, east_m), np.interp(minute, at_min, north_m)])
     # Like a phone, it logs every minute on the move, and seldom at rest.
@@ -34,12 +34,12 @@ def track_of(plans: Sequence[DayPlan], random: np.random.Generator) -> Track:
 
 
 def named_places() -> list[PlaceChoice]:
-    """The names that the person would have given. Home and work are left to be guessed."""
+    """Return the place names that the person would have entered. Home and work are left to be inferred."""
     names = [name for name in PLACES_M if name not in ("home", "work")]
     lat, lon = _degrees(*np.array([PLACES_M[name] for name in names], dtype=float).T)
     return [
-        PlaceChoice(at, PlaceEdit.NAME, name.capitalize())
-        for name, at in zip(names, zip(lat, lon, strict=True), strict=True)
+        PlaceChoice(position, PlaceEdit.NAME, name.capitalize())
+        for name, position in zip(names, zip(lat, lon, strict=True), strict=True)
     ]
 
 

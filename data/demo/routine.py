@@ -54,7 +54,7 @@ class DayPlan:
 
 
 def travel_min(origin: str, destination: str) -> float:
-    """They walk the short ways, cycle the longer ones and drive the longest."""
+    """Return the travel time: on foot for short distances, by bicycle for longer ones and by car for the longest."""
     km = math.dist(PLACES_M[origin], PLACES_M[destination]) / 1000
     return 60 * km / (4.6 if km < 1.2 else 14 if km < 3.5 else 38)
 
@@ -75,10 +75,10 @@ def plan_day(persona: Persona, day: date, random: np.random.Generator) -> DayPla
 
     def eat(at_min: float, size: float = 1.0) -> None:
         """Eat at the present place, as near to this time as the stay allows."""
-        here = stays[-1]
-        carbs_g = round(_CARBS_G[here.place] * size * random.lognormal(0, 0.2))
-        at_min = float(np.clip(at_min, here.from_min + 5, here.to_min - 10))
-        meals.append(Meal(here.place, at_min, carbs_g, logged=bool(random.random() < 0.88)))
+        current_stay = stays[-1]
+        carbs_g = round(_CARBS_G[current_stay.place] * size * random.lognormal(0, 0.2))
+        at_min = float(np.clip(at_min, current_stay.from_min + 5, current_stay.to_min - 10))
+        meals.append(Meal(current_stay.place, at_min, carbs_g, logged=bool(random.random() < 0.88)))
 
     if day.weekday() < 5:
         stay("home", about(8))

@@ -1,1 +1,1 @@
-"""Files for other programs."""
+"""Export formats for other programs: CSV, Excel, GeoJSON and FHIR."""

@@ -36,12 +36,16 @@ _UNIT_NAMES = {"mg/dL": "mg/dl", "mmol/L": "mmol/l", "%": "%", "d": "days"}  # A
 
 
 def can_hold_readings(report: Report) -> bool:
-    """FHIR takes no time of day without its offset from UTC."""
+    """Return whether a bundle can include the readings: FHIR needs their UTC offsets, and their number is limited."""
     return report.readings.zone_known and len(report.readings) <= MOST_READINGS
 
 
 def bundle(report: Report, pdf: bytes, *, now: datetime, with_readings: bool = False) -> bytes:
-    """The times in ranges go by the consensus limits, whatever the person's targets: the codes stand for those."""
+    """Return the report as a FHIR transaction bundle in JSON.
+
+    Times in ranges use the consensus limits, whatever the person's targets, because the LOINC codes are defined by
+    those.
+    """
     metrics, unit, entries = report.metrics, report.unit, list[Json]()
     if metrics.cv_pct is None:
         raise NotEnoughDataError("A FHIR summary needs more than one reading.")
@@ -54,7 +58,9 @@ def bundle(report: Report, pdf: bytes, *, now: datetime, with_readings: bool = F
         return {"reference": url}
 
     subject = {"subject": add({"resourceType": "Patient", "name": [{"text": report.name}]})}
-    about = subject | {"effectivePeriod": {"start": str(report.period.first), "end": str(report.period.last)}}
+    subject_and_period = subject | {
+        "effectivePeriod": {"start": str(report.period.first), "end": str(report.period.last)}
+    }
     per_volume, mean_code, _ = _GLUCOSE[unit]
     shares = [{"code": _loinc(*code), **_quantity(getattr(metrics, field), "%")} for field, code in _RANGES.items()]
     measures = (
@@ -66,32 +72,35 @@ def bundle(report: Report, pdf: bytes, *, now: datetime, with_readings: bool = F
         ("sensor-active-percentage", "104637-4", "Sensor active", _quantity(metrics.active_pct, "%")),
     )
     members = [
-        add(_observation(f"cgm-summary-{profile}", code, text) | about | value)
+        add(_observation(f"cgm-summary-{profile}", code, text) | subject_and_period | value)
         for profile, code, text, value in measures
     ]
     note = {"note": [{"text": f"{count(report.excluded, 'reading')} excluded by hand."}]} if report.excluded else {}
-    summary = add(_observation("cgm-summary", *_SUMMARY) | about | note | {"hasMember": members})
-    made = now.isoformat(timespec="seconds")
+    summary = add(_observation("cgm-summary", *_SUMMARY) | subject_and_period | note | {"hasMember": members})
+    issued = now.isoformat(timespec="seconds")
     attachment = {"contentType": "application/pdf", "data": base64.b64encode(pdf).decode()}
     add(
         _resource("DiagnosticReport", "cgm-summary-pdf", "v2-0074", "LAB", *_SUMMARY)
-        | about
-        | {"issued": made, "result": [summary], "presentedForm": [attachment]}
+        | subject_and_period
+        | {"issued": issued, "result": [summary], "presentedForm": [attachment]}
     )
     for reading in _readings(report.readings) if with_readings else ():
         add(reading | subject)
     meta = {"profile": [f"{_PROFILES}cgm-data-submission-bundle"]}
-    whole = {"resourceType": "Bundle", "meta": meta, "type": "transaction", "timestamp": made, "entry": entries}
+    document = {"resourceType": "Bundle", "meta": meta, "type": "transaction", "timestamp": issued, "entry": entries}
     # In FHIR the digits of a number are its precision, and `json` would write 70.00 as 70.0.
-    return re.sub(r'"value": "([\d.]+)"', r'"value": \1', json.dumps(whole, ensure_ascii=False)).encode()
+    return re.sub(r'"value": "([\d.]+)"', r'"value": \1', json.dumps(document, ensure_ascii=False)).encode()
 
 
 def _readings(readings: Readings) -> Iterator[Json]:
-    """Each in the unit of its device. Low and High say only that the value is at the sensor's limit or beyond."""
+    """Yield an Observation per reading, in its device's unit.
+
+    A Low or High reading gets a comparator, since it says only that the value is at or beyond the sensor's limit.
+    """
     for row, flags in enumerate(readings.flags.tolist()):
         unit = Unit.MMOL if flags & ReadingFlag.MMOL else Unit.MGDL
         per_volume, _, code = _GLUCOSE[unit]
-        value = _quantity(readings.glucose_mgdl[row] / unit.in_mgdl, unit, decimals=int(unit is Unit.MMOL))
+        value = _quantity(readings.glucose_mgdl[row] / unit.in_mgdl, unit, decimals=1 if unit is Unit.MMOL else 0)
         if flags & (ReadingFlag.BELOW_RANGE | ReadingFlag.ABOVE_RANGE):
             value["valueQuantity"]["comparator"] = "<=" if flags & ReadingFlag.BELOW_RANGE else ">="
         when = {"effectiveDateTime": readings.moment(row).isoformat()}

@@ -29,12 +29,12 @@ def csv_text(sheet: Sheet, *, line_end: str = "\r\n") -> str:
 
 
 def csv_file(sheet: Sheet) -> bytes:
-    return csv_text(sheet).encode("utf-8-sig")  # Excel garbles names without the mark.
+    return csv_text(sheet).encode("utf-8-sig")  # Excel garbles names without the byte order mark.
 
 
 def csv_words(text: str) -> str:
     """Put an apostrophe before whatever a spreadsheet would run as a formula."""
-    return _FORMULA.sub(lambda found: f"{found[0]}'", text.replace("\r", "\n"))
+    return _FORMULA.sub(lambda match: f"{match[0]}'", text.replace("\r", "\n"))
 
 
 def _csv_cell(cell: Cell) -> object:
@@ -51,30 +51,34 @@ def workbook(sheets: Mapping[str, Sheet]) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"constant_memory": True}) as book:
         bold = book.add_format({"bold": True})
-        moment, day = (book.add_format({"num_format": code}) for code in ("yyyy-mm-dd hh:mm:ss", "yyyy-mm-dd"))
+        datetime_format, date_format = (
+            book.add_format({"num_format": code}) for code in ("yyyy-mm-dd hh:mm:ss", "yyyy-mm-dd")
+        )
         for name, sheet in sheets.items():
             length = len(next(iter(sheet.values())))
             for part, start in enumerate(range(0, length or 1, _ROWS_IN_A_SHEET), start=1):
-                page = book.add_worksheet(name if part == 1 else f"{name} {part}")
-                page.freeze_panes(1, 0)
-                for at, (title, cells) in enumerate(sheet.items()):
-                    letters = max(len(str(cell)) for cell in (title, *cells[:50]) if not isinstance(cell, float))
-                    page.set_column(at, at, min(letters, 100) + 2)
-                    page.write_string(0, at, title, bold)
+                worksheet = book.add_worksheet(name if part == 1 else f"{name} {part}")
+                worksheet.freeze_panes(1, 0)
+                for column, (title, cells) in enumerate(sheet.items()):
+                    width = max(len(str(cell)) for cell in (title, *cells[:50]) if not isinstance(cell, float))
+                    worksheet.set_column(column, column, min(width, 100) + 2)
+                    worksheet.write_string(0, column, title, bold)
                 rows = zip(*(cells[start : start + _ROWS_IN_A_SHEET] for cells in sheet.values()), strict=True)
                 for row, cells in enumerate(rows, start=1):
-                    for at, cell in enumerate(cells):
+                    for column, cell in enumerate(cells):
                         if isinstance(cell, str):
-                            page.write_string(row, at, _plain(cell))
+                            worksheet.write_string(row, column, _defuse_markup(cell))
                         elif isinstance(cell, bool):
-                            page.write_boolean(row, at, cell)
+                            worksheet.write_boolean(row, column, cell)
                         elif isinstance(cell, date):
-                            page.write_datetime(row, at, cell, moment if isinstance(cell, datetime) else day)
+                            worksheet.write_datetime(
+                                row, column, cell, datetime_format if isinstance(cell, datetime) else date_format
+                            )
                         elif cell is not None:
-                            page.write_number(row, at, round(cell, _DECIMALS))
+                            worksheet.write_number(row, column, round(cell, _DECIMALS))
     return content.getvalue()
 
 
-def _plain(text: str) -> str:
-    """XlsxWriter takes text between these tags for its own markup, and writes it into the sheet unescaped."""
+def _defuse_markup(text: str) -> str:
+    """Add a space after text in <r> tags, which XlsxWriter would take for its own markup and write unescaped."""
     return f"{text} " if text.startswith("<r>") and text.endswith("</r>") else text

@@ -47,9 +47,9 @@ def flat_summary(summary: Mapping[str, Any]) -> dict[str, Any]:
 def metrics_sheet(report: Report) -> Sheet:
     """One row: the keys of `summary`, which go by the consensus limits, and the shares by the person's own targets."""
     metrics, targets, ranges, unit = report.metrics, report.targets, report.ranges, report.unit
-    about = {"name": report.name, "first_day": report.period.first, "last_day": report.period.last}
-    ends = {"first": metrics.first.replace(tzinfo=None), "last": metrics.last.replace(tzinfo=None)}
-    own = {
+    header = {"name": report.name, "first_day": report.period.first, "last_day": report.period.last}
+    first_and_last = {"first": metrics.first.replace(tzinfo=None), "last": metrics.last.replace(tzinfo=None)}
+    by_own_targets = {
         "excluded_readings": report.excluded,
         "targets": targets.label,
         "target_low_mgdl": targets.low.value(unit) * unit.in_mgdl,
@@ -58,7 +58,7 @@ def metrics_sheet(report: Report) -> Sheet:
         "in_target_pct": ranges.in_range_pct,
         "above_target_pct": ranges.above_pct,
     }
-    return _in_unit(sheet_of([about | flat_summary(asdict(metrics)) | ends | own]), unit)
+    return _in_unit(sheet_of([header | flat_summary(asdict(metrics)) | first_and_last | by_own_targets]), unit)
 
 
 def events_sheet(report: Report) -> Sheet:
@@ -77,7 +77,7 @@ def events_sheet(report: Report) -> Sheet:
 
 
 def places_sheet(spots: Sequence["Hotspot"], unit: Unit) -> Sheet:
-    """Without coordinates, which only the GeoJSON holds."""
+    """Return one row per place. Coordinates are left out: only the GeoJSON has them."""
     return _in_unit(sheet_of([_place(spot) for spot in spots], _PLACE_COLUMNS.split()), unit)
 
 
@@ -114,10 +114,14 @@ def _place(spot: "Hotspot") -> dict[str, Any]:
 
 
 def _verdict(spot: "Hotspot") -> str:
-    """Beside 40 visits, "too_few_visits" would mislead: they lack readings, or days spent elsewhere."""
-    from ...analytics.places.response import LEAST_VISITS  # It loads SciPy.
+    """Return the exported verdict.
 
-    return "too_few_comparisons" if not spot.comparison and len(spot.arrive_s) >= LEAST_VISITS else spot.verdict.value
+    For a place with many visits, "too_few_visits" would mislead: what is missing is readings, or days spent elsewhere
+    to compare with.
+    """
+    from ...analytics.places.response import MIN_VISITS  # It loads SciPy.
+
+    return "too_few_comparisons" if not spot.comparison and len(spot.arrive_s) >= MIN_VISITS else spot.verdict.value
 
 
 def _in_unit(sheet: dict[str, Sequence[Any]], unit: Unit) -> Sheet:

@@ -1,4 +1,4 @@
-"""Small fitted files, each rebuilt by one command."""
+"""Load the small fitted models that ship with the package. A script in `benchmarks/` rebuilds each."""
 
 import json
 from collections.abc import Iterable, Mapping

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...analytics.arrays import Bools, Floats, Ints
-from ...analytics.merge import COPY_WITHIN_MGDL, merge_readings, repeats_within
+from ...analytics.merge import COPY_WITHIN_MGDL, merge_readings, repeated_rows
 from ...analytics.readings import SENSOR_INTERVALS_MIN, ReadingFlag, Readings
 from ...analytics.recording import ANONYMOUS_ID, Assumption, Logbook, Recording, Skipped
 from ...analytics.units import Unit
@@ -253,7 +253,7 @@ class _Rows:
         else:
             moment_s = clock_s - (offset_min * 60).astype(np.int64)
         _check_one_series(moment_s, glucose_mgdl)
-        keep = ~repeats_within(moment_s, glucose_mgdl)
+        keep = ~repeated_rows(moment_s, glucose_mgdl)
         return Readings.of(
             clock_s[keep].view("datetime64[s]"), glucose_mgdl[keep], utc_offset_min=offset_min[keep], flags=flags[keep]
         )

@@ -15,7 +15,7 @@ HOW_TO_ANSWER = {
 
 
 @contextmanager
-def naming(name: str) -> Iterator[None]:
+def errors_with_file_name(name: str) -> Iterator[None]:
     """Prefix errors with the file's name. To an open question, also add the flag that answers it."""
     try:
         yield

@@ -1,4 +1,4 @@
-"""One whole person as a zip. Anyone can make such a zip, so all that comes out of one is checked."""
+"""Write and read a person's whole record as a zip. Anyone can make such a zip, so all its content is validated."""
 
 import io
 import json
@@ -28,7 +28,7 @@ _MAX_SMALL_BYTES = 50 * 10**6  # Of the manifest, and of the weights.
 
 @dataclass(frozen=True, eq=False)
 class WholeRecord:
-    """All but the originals, which may be too large to hold. The lists follow the manifest's imports."""
+    """A record without its originals, which may not fit in memory. The lists parallel `manifest.imports`."""
 
     manifest: Manifest
     recordings: list[Recording]
@@ -46,30 +46,30 @@ class WholeRecord:
 
 
 def original_member(manifest: Manifest, number: int) -> str:
-    """Only a plain ending is taken from the file's name, so that any system can unpack the zip."""
-    ending = re.search(r"\.[A-Za-z0-9]{1,8}\Z", manifest.files[number].name)
-    return f"originals/{number}{ending[0] if ending else ''}"
+    """Return an original's path in the zip. It keeps only a simple extension, so that any system can unpack it."""
+    extension = re.search(r"\.[A-Za-z0-9]{1,8}\Z", manifest.files[number].name)
+    return f"originals/{number}{extension[0] if extension else ''}"
 
 
-def write_record(archive: zipfile.ZipFile, person: WholeRecord) -> None:
-    archive.writestr(RECORD_MANIFEST, person.manifest.model_dump_json(indent=1))
-    for name, content in person.members():
+def write_record(archive: zipfile.ZipFile, record: WholeRecord) -> None:
+    archive.writestr(RECORD_MANIFEST, record.manifest.model_dump_json(indent=1))
+    for name, content in record.members():
         archive.writestr(name, content, zipfile.ZIP_STORED)
 
 
 class RecordZip:
     def __init__(self, archive: zipfile.ZipFile, *, max_unpacked_bytes: int = limits.MAX_UNPACKED_BYTES) -> None:
         self._archive, self._folder = archive, record_folder(archive) or ""
-        self._room_bytes = self._max_bytes = max_unpacked_bytes
-        self._count(archive)
+        self._remaining_bytes = self._max_bytes = max_unpacked_bytes
+        self._count_unpacked_size(archive)
 
     def person(self) -> WholeRecord:
         manifest = self._manifest()
         imports = list(enumerate(manifest.imports))
         return WholeRecord(
             manifest,
-            [self._recording(f"imports/{number}.npz", one) for number, one in imports],
-            [self._track(f"tracks/{number}.npz", one) for number, one in imports],
+            [self._recording(f"imports/{number}.npz", entry) for number, entry in imports],
+            [self._track(f"tracks/{number}.npz", entry) for number, entry in imports],
             self._weights() if manifest.forecaster and manifest.forecaster.has_weights else None,
         )
 
@@ -90,14 +90,14 @@ class RecordZip:
         with self.open(name, max_bytes) as stream:
             return stream.read()
 
-    def _count(self, archive: zipfile.ZipFile) -> None:
-        self._room_bytes -= sum(member.file_size for member in archive.infolist())
-        if self._room_bytes < 0:
+    def _count_unpacked_size(self, archive: zipfile.ZipFile) -> None:
+        self._remaining_bytes -= sum(member.file_size for member in archive.infolist())
+        if self._remaining_bytes < 0:
             raise past_limit(f"{limits.size_text(self._max_bytes)} once unpacked")
 
     def _manifest(self) -> Manifest:
         text = self._read(RECORD_MANIFEST, _MAX_SMALL_BYTES)
-        with _checking(RECORD_MANIFEST):
+        with _validating(RECORD_MANIFEST):
             if json.loads(text)["version"] > VERSION:
                 raise UnreadableFileError("This record was exported by a newer Glucoscope. Upgrade to open it.")
             manifest = Manifest.model_validate_json(text)
@@ -108,13 +108,13 @@ class RecordZip:
         """Return a NumPy archive, which is a zip itself, once it is known to fit in memory."""
         content = self._read(name, limits.MAX_TABLE_BYTES)
         inner = zipfile.ZipFile(io.BytesIO(content))
-        self._count(inner)
+        self._count_unpacked_size(inner)
         require(sum(member.file_size for member in inner.infolist()) <= limits.MAX_TABLE_BYTES)
         return content
 
-    def _recording(self, name: str, one: ImportEntry) -> Recording:
-        with _checking(name):
-            recording = codec.unpack(one.recording.model_dump(), self._columns(name))
+    def _recording(self, name: str, entry: ImportEntry) -> Recording:
+        with _validating(name):
+            recording = codec.unpack(entry.recording.model_dump(), self._columns(name))
             readings, logbook = recording.readings, recording.logbook
             measures = (readings.glucose_mgdl, readings.utc_offset_min, readings.interval_min)
             require(all(column.shape == (len(readings),) for column in (readings.time, readings.flags, *measures)))
@@ -126,10 +126,10 @@ class RecordZip:
             "".join(logbook.text).encode()
             return recording
 
-    def _track(self, name: str, one: ImportEntry) -> Track | None:
-        if one.track is None:
+    def _track(self, name: str, entry: ImportEntry) -> Track | None:
+        if entry.track is None:
             return None
-        with _checking(name):
+        with _validating(name):
             track = codec.unpack_track(self._columns(name))
             fixes = Fixes.of(**vars(track.fixes))
             visits = TypeAdapter(tuple[StatedVisit, ...]).validate_python(map(asdict, track.visits))
@@ -143,18 +143,18 @@ class RecordZip:
             ends_s = np.array([end for span in spans for end in (span.start_s, span.end_s)], np.int64)
             require(_are_times(np.r_[fixes.time_s, ends_s].astype("datetime64[s]")))
             checked = Track(fixes, visits, trips, clock_times=bool(track.clock_times))
-            return replace(checked, **dict(one.track))
+            return replace(checked, **dict(entry.track))
 
     def _weights(self) -> bytes:
         content = self._read(_WEIGHTS, _MAX_SMALL_BYTES)
-        with _checking(_WEIGHTS):
+        with _validating(_WEIGHTS):
             require(all(np.isfinite(tensor).all() for tensor in safetensors.numpy.load(content).values()))
         return content
 
 
 @contextmanager
-def _checking(name: str) -> Iterator[None]:
-    """Whatever goes wrong with a member's content, that member is the cause."""
+def _validating(name: str) -> Iterator[None]:
+    """Report any unexpected error as damage to the zip member `name`."""
     try:
         yield
     except GlucoscopeError:
@@ -167,8 +167,8 @@ def _checking(name: str) -> Iterator[None]:
         raise damaged(f"{name} is not as Glucoscope writes it") from None
 
 
-def _between(values: np.ndarray, least: float, most: float) -> bool:
-    return bool(np.all((values >= least) & (values <= most)))
+def _between(values: np.ndarray, minimum: float, maximum: float) -> bool:
+    return bool(np.all((values >= minimum) & (values <= maximum)))
 
 
 def _are_offsets(offset_min: np.ndarray) -> bool:

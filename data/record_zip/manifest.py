@@ -1,4 +1,4 @@
-"""What a person's zip says of them. Every released version of it must go on opening, so a change needs a new one."""
+"""The schema of a record zip's manifest. Every released version must stay readable, so a change needs a new version."""
 
 from datetime import date, datetime
 from typing import Annotated, Any, Literal, Self
@@ -27,41 +27,41 @@ def require(condition: object) -> None:
         raise ValueError("not a possible value")
 
 
-def _span(span: Span) -> Span:
+def _check_span(span: Span) -> Span:
     require(all(end.tzinfo is None and EARLIEST < end < LATEST for end in (span.start, span.end)))
     return span
 
 
-def _correction(correction: Correction) -> Correction:
-    _span(correction.span)
-    _span(correction.moved_from or correction.span)
+def _check_correction(correction: Correction) -> Correction:
+    _check_span(correction.span)
+    _check_span(correction.moved_from or correction.span)
     return correction
 
 
-def _targets(targets: Targets) -> Targets:
+def _check_targets(targets: Targets) -> Targets:
     require(VERY_LOW.mgdl < targets.low.mgdl < targets.high.mgdl < VERY_HIGH.mgdl)
     require(VERY_LOW.mmol <= targets.low.mmol <= targets.high.mmol <= VERY_HIGH.mmol)
     require(all(goal is None or 0 < goal < 100 for name, goal in vars(targets).items() if name.endswith("_pct")))
     return targets
 
 
-def _tuning(tuning: Tuning) -> Tuning:
+def _check_tuning(tuning: Tuning) -> Tuning:
     require(1 <= tuning.smoothing_min <= 240 and 0 <= tuning.slope_mgdl_per_min <= 10)
     return tuning
 
 
-def _pattern(pattern: Pattern) -> Pattern:
+def _check_pattern(pattern: Pattern) -> Pattern:
     require(len(pattern.shape) == SHAPE_POINTS)
     return pattern
 
 
-def _choice(choice: PlaceChoice) -> PlaceChoice:
+def _check_choice(choice: PlaceChoice) -> PlaceChoice:
     require(all(abs(lat) <= 90 and abs(lon) <= 180 for lat, lon in (choice.at, choice.into or choice.at)))
     require(choice.change is not PlaceEdit.TAG or choice.text in ("", *Tag))
     return choice
 
 
-CheckedSpan = Annotated[Span, AfterValidator(_span)]
+CheckedSpan = Annotated[Span, AfterValidator(_check_span)]
 
 
 class _Model(BaseModel):
@@ -69,7 +69,7 @@ class _Model(BaseModel):
 
 
 class Notes(_Model):
-    """What the reader had to say."""
+    """What a reader reported about a file: its format, the assumptions made and the rows skipped."""
 
     format_name: str
     assumptions: tuple[Assumption, ...]
@@ -92,7 +92,7 @@ class FileEntry(_Model):
 
 
 class ImportEntry(_Model):
-    file: int  # Its place in `files`.
+    file: int  # An index into `files`.
     reason: str
     recording: RecordingNotes
     track: Notes | None
@@ -107,20 +107,20 @@ class Manifest(_Model):
     version: Literal[1]
     name: str
     sample: Annotated[str, Field(max_length=32)] | None
-    targets: Annotated[Targets, AfterValidator(_targets)]
-    tuning: Annotated[Tuning, AfterValidator(_tuning)] | None
-    patterns: Annotated[list[Annotated[Pattern, AfterValidator(_pattern)]], Field(max_length=100)] | None
+    targets: Annotated[Targets, AfterValidator(_check_targets)]
+    tuning: Annotated[Tuning, AfterValidator(_check_tuning)] | None
+    patterns: Annotated[list[Annotated[Pattern, AfterValidator(_check_pattern)]], Field(max_length=100)] | None
     track_zone: Annotated[str, AfterValidator(lambda name: zone_named(name).key)] | None
     files: list[FileEntry]
     imports: Annotated[list[ImportEntry], Field(max_length=MAX_ZIP_MEMBERS)]
-    corrections: list[Annotated[Correction, AfterValidator(_correction)]]
+    corrections: list[Annotated[Correction, AfterValidator(_check_correction)]]
     reviewed_days: dict[date, list[CheckedSpan]]
     exclusions: list[CheckedSpan]
-    place_choices: list[Annotated[PlaceChoice, AfterValidator(_choice)]]
+    place_choices: list[Annotated[PlaceChoice, AfterValidator(_check_choice)]]
     forecaster: ForecasterEntry | None
 
     @model_validator(mode="after")
-    def _fits_together(self) -> Self:
-        require({one.file for one in self.imports} == set(range(len(self.files))))
+    def _check_consistency(self) -> Self:
+        require({entry.file for entry in self.imports} == set(range(len(self.files))))
         require(all(EARLIEST.date() < day < LATEST.date() for day in self.reviewed_days))
         return self

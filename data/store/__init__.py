@@ -1,4 +1,4 @@
-"""The store: people, their files and readings, and what they chose. Every call takes a session that names who asks."""
+"""The database of people, their files, readings and choices. Every call takes a session that identifies the user."""
 
 from .access import STAFF, Rights, Role
 from .database import Store, StoreError

@@ -1,4 +1,4 @@
-"""Who may see which rows. This is the one place where that is decided."""
+"""Row-level access control. This is the only place that decides which rows a user may see."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -39,16 +39,16 @@ class Rights:
         if self.role is Role.NOBODY:
             return false()
         if table is people:
-            own = [people.c.id == self.person_id] * (self.role is Role.PATIENT)
-            return and_(people.c.owner == self.owner, *own)
+            owned = people.c.owner == self.owner
+            return and_(owned, people.c.id == self.person_id) if self.role is Role.PATIENT else owned
         if table is files:
             return self._files()
         if table is imports and self.role in STAFF:
-            # The count settles nearly every row, and SQLite reads it without passing the readings.
+            # `count` decides nearly every row, and SQLite can read it without scanning the readings' blob.
             shown = or_(imports.c["count"] > 0, ~imports.c.only_locations, self._of_person(imports, places=True))
             return and_(self._of_person(imports), shown)
         if table is tracks:
-            return _any(imports, imports.c.id == tracks.c.import_id, self._of_person(imports, places=True))
+            return _exists(imports, imports.c.id == tracks.c.import_id, self._of_person(imports, places=True))
         if "owner" in table.c:
             return table.c.owner == self.user
         return self._of_person(table, places=table is place_choices)
@@ -57,16 +57,18 @@ class Rights:
         return self.role not in STAFF or shared or sample is not None
 
     def _of_person(self, table: Table, *, places: bool = False) -> ColumnElement[bool]:
-        shared = [or_(people.c.shares_places, people.c.sample.is_not(None))] * (places and self.role in STAFF)
-        return _any(people, people.c.id == table.c.person_id, self.may_see(people), *shared)
+        conditions = [people.c.id == table.c.person_id, self.may_see(people)]
+        if places and self.role in STAFF:
+            conditions.append(or_(people.c.shares_places, people.c.sample.is_not(None)))
+        return _exists(people, *conditions)
 
     def _files(self) -> ColumnElement[bool]:
         owned, of_file = files.c.owner == self.owner, imports.c.file_id == files.c.id
         if self.role is Role.OWNER:
             return owned
         # A file is without imports only inside the transaction that adds or erases it.
-        return and_(owned, or_(_any(imports, of_file, self.may_see(imports)), ~_any(imports, of_file)))
+        return and_(owned, or_(_exists(imports, of_file, self.may_see(imports)), ~_exists(imports, of_file)))
 
 
-def _any(table: Table, *conditions: ColumnElement[bool]) -> ColumnElement[bool]:
+def _exists(table: Table, *conditions: ColumnElement[bool]) -> ColumnElement[bool]:
     return select(1).select_from(table).where(*conditions).correlate_except(table).exists()

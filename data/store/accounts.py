@@ -44,7 +44,11 @@ class PasswordLink:
 
     @property
     def erases_places(self) -> bool:
-        """Staff who reset a patient's password could use the link themselves. Before the first, nothing is private."""
+        """Whether using this link erases the patient's location data.
+
+        Staff who reset a patient's password could use the link themselves. Before the first password is set, nothing is
+        private.
+        """
         return self.made_by_staff and self.account.role is Role.PATIENT and self.account.has_password
 
 
@@ -55,7 +59,7 @@ def clinic_key(name: str) -> str:
 
 
 def as_operator(session: Session, owner: str) -> Session:
-    """Act as an administrator of a clinic. Whoever has the command line has the database anyway."""
+    """Return a session with a clinic administrator's rights. Command-line users can read the database anyway."""
     return Session(session.connection, Rights(_OPERATOR, Role.ADMINISTRATOR, owner, _OPERATOR))
 
 
@@ -64,7 +68,7 @@ def plain_name(name: str) -> str:
 
 
 def create(session: Session, name: str, role: Role, person_id: str | None = None) -> Account:
-    """Add an account without a password. A patient's belongs to one record, for good."""
+    """Add an account without a password. A patient's account is permanently tied to one record."""
     _require_manager(session, role)
     name = plain_name(name)
     if not 0 < len(name) <= MAX_NAME_LENGTH or not name.isprintable() or name == _OPERATOR:
@@ -83,7 +87,7 @@ def create(session: Session, name: str, role: Role, person_id: str | None = None
 
 
 def named(session: Session, name: str) -> Account | None:
-    """Look in every clinic, since nobody is signed in yet."""
+    """Find an account by sign-in name. All clinics are searched, since nobody is signed in yet."""
     return next(iter(_find(session, accounts.c.name == plain_name(name))), None)
 
 
@@ -96,8 +100,8 @@ def exist(session: Session) -> bool:
 
 
 def get(session: Session, account_id: str) -> Account:
-    if found := managed(session, accounts.c.id == account_id):
-        return found[0]
+    if matching := managed(session, accounts.c.id == account_id):
+        return matching[0]
     raise NotFoundError("That account is no longer here.")
 
 
@@ -111,13 +115,17 @@ def staff(session: Session) -> list[Account]:
 
 
 def managed(session: Session, *conditions: ColumnElement[bool]) -> list[Account]:
-    """An administrator looks after all of a clinic's accounts, and a clinician after its patients'."""
-    found = _find(session, accounts.c.owner == session.rights.owner, *conditions)
-    return [account for account in found if _manages(session, account.role)]
+    """Return the accounts that the user manages: all the clinic's for an administrator, patients' for a clinician."""
+    matching = _find(session, accounts.c.owner == session.rights.owner, *conditions)
+    return [account for account in matching if _manages(session, account.role)]
 
 
 def set_disabled(session: Session, account_id: str, *, disabled: bool) -> None:
-    """An account that was used is never removed: that would let another take its place, and see its places."""
+    """Disable or enable an account.
+
+    An account that has been used is never deleted: a new one could then be made for the same record, and see its
+    location data.
+    """
     account = get(session, account_id)
     if account.id == session.user:
         raise GlucoscopeError("You cannot disable your own account.")
@@ -136,7 +144,7 @@ def set_disabled(session: Session, account_id: str, *, disabled: bool) -> None:
 
 
 def make_link(session: Session, account_id: str) -> str:
-    """Return a new link's token. It takes the place of the account's earlier one."""
+    """Create a password link, replacing the account's earlier one, and return its token."""
     account, token = get(session, account_id), logins.new_token()
     if account.disabled:
         raise GlucoscopeError("This account is disabled.")
@@ -161,7 +169,7 @@ def link(session: Session, token: str) -> PasswordLink:
 
 
 def set_password_hash(session: Session, new_hash: str) -> None:
-    """Set the user's own password, which spends their link and signs them out everywhere."""
+    """Set the user's own password, invalidate their password link and sign them out everywhere."""
     session.connection.execute(accounts.update().where(accounts.c.id == session.user).values(password_hash=new_hash))
     session.connection.execute(links.delete().where(links.c.account_id == session.user))
     logins.end_all(session, session.user)

@@ -1,4 +1,4 @@
-"""Who viewed, uploaded, exported or deleted what. Only what accounts do is logged, and no entry is ever changed."""
+"""The append-only audit log of who viewed, uploaded, exported or deleted what. Only accounts' actions are logged."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -28,12 +28,12 @@ def note(session: Session, action: str, person_id: str | None = None, detail: st
         note_for(session, session.rights, action, person_id, detail)
 
 
-def note_for(session: Session, who: Rights, action: str, person_id: str | None = None, detail: str = "") -> None:
+def note_for(session: Session, rights: Rights, action: str, person_id: str | None = None, detail: str = "") -> None:
     name = person_id and session.connection.scalar(select(people.c.name).where(people.c.id == person_id))
-    what = {"action": action, "detail": detail, "person_id": person_id, "person_name": name}
+    values = {"action": action, "detail": detail, "person_id": person_id, "person_name": name}
     session.connection.execute(
         audit.insert().values(
-            id=new_id(), clinic=who.owner, user=who.user, user_name=who.name, created_at=now(), **what
+            id=new_id(), clinic=rights.owner, user=rights.user, user_name=rights.name, created_at=now(), **values
         )
     )
     session.changed.discard(person_id or "")
@@ -50,7 +50,7 @@ def noted_lately(session: Session, action: str, person_id: str | None) -> bool:
 
 
 def uploaded_by_user(session: Session, stored_at: datetime) -> bool:
-    """Whether this user made the import that was stored then. Its entry is the next upload in the log."""
+    """Return whether this user uploaded the import stored at `stored_at`, going by the next upload in the log."""
     query = select(audit.c.user).where(
         audit.c.clinic == session.rights.owner,
         audit.c.action == "uploaded",

@@ -1,4 +1,4 @@
-"""A backup is an SQLite store of its own. So it can be checked, migrated, and restored to either database."""
+"""Backups. Each is an SQLite store of its own, so it can be checked, migrated, and restored to either database."""
 
 import shutil
 import sqlite3
@@ -17,7 +17,7 @@ from .session import Session
 
 
 def back_up(store: Store, path: Path) -> int:
-    """Write the store as of one instant, and return how many people it holds. The file appears whole or not at all."""
+    """Write a consistent snapshot of the store atomically, and return how many people it holds."""
     with _scratch(path.parent) as partial:
         partial.touch(mode=0o600)
         with closing(Store(partial)) as copy, store.reading("") as source, copy.writing("") as target:
@@ -29,7 +29,7 @@ def back_up(store: Store, path: Path) -> int:
 
 
 def restore(path: Path, store: Store, scratch_dir: Path) -> int:
-    """Fill an empty store, wholly or not at all. Everyone has to sign in again."""
+    """Restore a backup into an empty store, in one transaction. Everyone has to sign in again."""
     with _scratch(scratch_dir) as copy:
         shutil.copyfile(path, copy)  # An older backup is migrated, which must not change it.
         _check(copy)
@@ -39,27 +39,27 @@ def restore(path: Path, store: Store, scratch_dir: Path) -> int:
             for table in reversed(metadata.sorted_tables):
                 target.connection.execute(table.delete())
             count = _copy(source, target)
-            logins.lapse_all(target)
+            logins.expire_all(target)
     return count
 
 
 def _check(path: Path) -> None:
     try:
         with closing(sqlite3.connect(path)) as connection:
-            sound = connection.execute("PRAGMA integrity_check").fetchone() == ("ok",)
-            sound &= bool(connection.execute("SELECT version_num FROM alembic_version").fetchone())
+            intact = connection.execute("PRAGMA integrity_check").fetchone() == ("ok",)
+            intact &= bool(connection.execute("SELECT version_num FROM alembic_version").fetchone())
             connection.execute("SELECT count(*) FROM people, imports WHERE 0")
     except sqlite3.Error:
-        sound = False
-    if not sound:
+        intact = False
+    if not intact:
         raise GlucoscopeError("This file is not a Glucoscope backup, or it is damaged.")
 
 
 def _copy(source: Session, target: Session) -> int:
     counts = dict.fromkeys(metadata.sorted_tables, 0)
     for table in counts:
-        batch = 8 if any(isinstance(column.type, LargeBinary) for column in table.c) else 2000
-        for rows in source.connection.execute(select(table).execution_options(yield_per=batch)).partitions():
+        batch_size = 8 if any(isinstance(column.type, LargeBinary) for column in table.c) else 2000
+        for rows in source.connection.execute(select(table).execution_options(yield_per=batch_size)).partitions():
             target.connection.execute(table.insert(), [row._asdict() for row in rows])
             counts[table] += len(rows)
     return counts[people]

@@ -1,4 +1,4 @@
-"""How a recording is kept: its columns as a compressed NumPy archive, and the rest as JSON. Nothing is pickled."""
+"""Serialise a recording: its columns as a compressed NumPy archive, and the rest as JSON. Nothing is pickled."""
 
 import io
 import json
@@ -18,7 +18,7 @@ from ..readers.options import ColumnMapping, ReadOptions
 
 def pack_columns(recording: Recording) -> bytes:
     readings, logbook, archive = recording.readings, recording.logbook, io.BytesIO()
-    words = json.dumps({"kind": logbook.kind.tolist(), "text": logbook.text.tolist()})
+    text_json = json.dumps({"kind": logbook.kind.tolist(), "text": logbook.text.tolist()})
     np.savez_compressed(
         archive,
         clock_steps_s=np.diff(readings.clock_s, prepend=0),
@@ -28,7 +28,7 @@ def pack_columns(recording: Recording) -> bytes:
         flags=readings.flags,
         log_time=logbook.time,
         log_amount=logbook.amount,
-        log_words=np.frombuffer(words.encode(), np.uint8),
+        log_words=np.frombuffer(text_json.encode(), np.uint8),
     )
     return archive.getvalue()
 
@@ -48,7 +48,7 @@ def pack_report(recording: Recording) -> dict[str, Any]:
 
 
 def unpack(report: dict[str, Any], columns: bytes | None) -> Recording:
-    """Rebuild a recording. Without its columns it is empty, but still says whose it is."""
+    """Rebuild a recording. Without `columns` it has no readings or logbook, but keeps its identity."""
     readings, logbook = _unpack_columns(columns) if columns else (Readings.of([], []), Logbook.of([], []))
     return Recording(
         id=report["id"],
@@ -72,7 +72,7 @@ def unpack_identity(report: dict[str, Any]) -> Identity:
 
 def _unpack_columns(columns: bytes) -> tuple[Readings, Logbook]:
     with np.load(io.BytesIO(columns), allow_pickle=False) as archive:
-        words = json.loads(archive["log_words"].tobytes())
+        text_columns = json.loads(archive["log_words"].tobytes())
         readings = Readings(
             time=np.cumsum(archive["clock_steps_s"]).astype("datetime64[s]"),
             glucose_mgdl=archive["glucose_mgdl"],
@@ -80,8 +80,8 @@ def _unpack_columns(columns: bytes) -> tuple[Readings, Logbook]:
             interval_min=archive["interval_min"],
             flags=archive["flags"],
         )
-        text = np.array(words["text"], dtype=object)
-        return readings, Logbook.of(archive["log_time"], words["kind"], archive["log_amount"], text)
+        text = np.array(text_columns["text"], dtype=object)
+        return readings, Logbook.of(archive["log_time"], text_columns["kind"], archive["log_amount"], text)
 
 
 class PackedTrace:
@@ -108,13 +108,13 @@ class PackedTrace:
 
     @cached_property
     def elapsed_s(self) -> Ints:
-        """Only where the zone is known."""
+        """Unix time in seconds. Valid only if `zone_known`."""
         return self.clock_s - (self._offset_min * 60).astype(np.int64)
 
 
 def pack_track(track: Track) -> bytes:
     archive = io.BytesIO()
-    words = json.dumps(
+    metadata_json = json.dumps(
         {
             "clock_times": track.clock_times,
             "visits": [asdict(visit) for visit in track.visits],
@@ -122,19 +122,19 @@ def pack_track(track: Track) -> bytes:
         },
         default=lambda number: number.item(),
     )
-    np.savez_compressed(archive, words=np.frombuffer(words.encode(), np.uint8), **vars(track.fixes))
+    np.savez_compressed(archive, words=np.frombuffer(metadata_json.encode(), np.uint8), **vars(track.fixes))
     return archive.getvalue()
 
 
 def unpack_track(columns: bytes) -> Track:
     with np.load(io.BytesIO(columns), allow_pickle=False) as archive:
-        words = json.loads(archive["words"].tobytes())
+        metadata = json.loads(archive["words"].tobytes())
         fixes = Fixes(**{name: archive[name] for name in archive if name != "words"})
     return Track(
         fixes,
-        tuple(StatedVisit(**visit | {"tag": visit["tag"] and Tag(visit["tag"])}) for visit in words["visits"]),
-        tuple(StatedTrip(**trip | {"mode": TravelMode(trip["mode"])}) for trip in words["trips"]),
-        clock_times=words["clock_times"],
+        tuple(StatedVisit(**visit | {"tag": visit["tag"] and Tag(visit["tag"])}) for visit in metadata["visits"]),
+        tuple(StatedTrip(**trip | {"mode": TravelMode(trip["mode"])}) for trip in metadata["trips"]),
+        clock_times=metadata["clock_times"],
     )
 
 

@@ -16,12 +16,12 @@ from .schema import metadata
 from .session import Session
 
 _MIGRATIONS = Path(__file__).parent / "migrations"
-_WRITERS_TURN = 0x676C7563  # Any number that all instances agree on.
+_WRITE_LOCK_ID = 0x676C7563  # PostgreSQL's advisory lock: any number that all instances agree on.
 _POOL = {"pool_size": 10, "max_overflow": 30}
 
 
 class StoreError(GlucoscopeError):
-    """The database is full or out of reach. The transaction left no trace."""
+    """The database is full or unreachable. The transaction was rolled back."""
 
 
 class Store:
@@ -33,11 +33,11 @@ class Store:
         try:
             self._migrate()
         except DBAPIError as error:
-            raise StoreError(f"The database cannot be opened: {_cause(error)}.") from error
+            raise StoreError(f"The database cannot be opened: {_describe_error(error)}.") from error
         self.close()
 
     def close(self) -> None:
-        """Let go of every connection. The next transaction opens a new one."""
+        """Close all pooled connections. The next transaction opens a new one."""
         self._engine.dispose()
 
     def _migrate(self) -> None:
@@ -56,7 +56,7 @@ class Store:
                 connection.exec_driver_sql(f"INSERT INTO alembic_version VALUES ('{newest}')")
 
     @contextmanager
-    def _transaction(self, *, write: bool, in_turn: bool = True) -> Iterator[Connection]:
+    def _transaction(self, *, write: bool, locked: bool = True) -> Iterator[Connection]:
         if self._pid != os.getpid():  # A connection must not cross a fork into a worker.
             self._pid = os.getpid()
             self._engine.dispose(close=False)
@@ -66,22 +66,22 @@ class Store:
                     connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
                 elif not write:
                     connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
-                elif in_turn:
-                    connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITERS_TURN})")
+                elif locked:
+                    connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK_ID})")
                 yield connection
         except OperationalError as error:
-            raise StoreError(f"Nothing was saved, and nothing stored is lost: {_cause(error)}.") from error
+            raise StoreError(f"Nothing was saved, and nothing stored is lost: {_describe_error(error)}.") from error
 
     @contextmanager
     def reading(self, user: str) -> Iterator[Session]:
-        """Everything read is as of one instant."""
+        """Open a read transaction, which sees one consistent snapshot."""
         with self._transaction(write=False) as connection:
             yield Session(connection, Rights.of(connection, user))
 
     @contextmanager
-    def writing(self, user: str, *, in_turn: bool = True) -> Iterator[Session]:
-        """All of it is stored or none. Writers take turns, so each sees what the one before it wrote."""
-        with self._transaction(write=True, in_turn=in_turn) as connection:
+    def writing(self, user: str, *, locked: bool = True) -> Iterator[Session]:
+        """Open an atomic write transaction. Writers hold a lock, so each sees what the previous one wrote."""
+        with self._transaction(write=True, locked=locked) as connection:
             session = Session(connection, Rights.of(connection, user))
             yield session
         if session.erased and self._sqlite:
@@ -89,8 +89,8 @@ class Store:
                 raw.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)")
 
     def writing_unlocked(self, user: str) -> AbstractContextManager[Session]:
-        """A small write that depends on no other, and so need not wait behind an import where that can be helped."""
-        return self.writing(user, in_turn=False)
+        """Open a transaction for a small, independent write. On PostgreSQL it does not wait for the write lock."""
+        return self.writing(user, locked=False)
 
 
 def upgrade(connection: Connection, version: str) -> None:
@@ -108,7 +108,7 @@ def _version(connection: Connection) -> str:
     return connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar() or ""
 
 
-def _cause(error: DBAPIError) -> str:
+def _describe_error(error: DBAPIError) -> str:
     code = getattr(error.orig, "sqlite_errorname", None) or getattr(error.orig, "sqlstate", None) or ""
     if code in ("SQLITE_FULL", "53100"):
         return "the disk is full"
@@ -139,9 +139,11 @@ def _postgresql_engine(address: str) -> Engine:
 
 
 def _without_nul(_connection: Any, _cursor: Any, statement: str, values: Any, _context: Any, _many: bool) -> Any:
-    """PostgreSQL's text cannot hold the character 0, which a damaged file may put in a name."""
+    """Replace NUL characters, which PostgreSQL's text cannot hold and a damaged file may put in a name."""
 
     def clean(row: Any) -> Any:
-        return row and {key: one.replace("\0", "\ufffd") if isinstance(one, str) else one for key, one in row.items()}
+        return row and {
+            key: value.replace("\0", "\ufffd") if isinstance(value, str) else value for key, value in row.items()
+        }
 
     return statement, clean(values) if isinstance(values, dict) else type(values)(map(clean, values))

@@ -11,7 +11,7 @@ from .session import Session
 
 @dataclass(frozen=True)
 class State:
-    """How far a feed has come. It is stored, so a new field needs a default. Instants are Unix milliseconds."""
+    """A feed's sync progress. It is stored, so a new field needs a default. Times are Unix milliseconds."""
 
     zone: str
     import_id: str  # The one import that holds all it has fetched.
@@ -38,7 +38,7 @@ class Feed:
 
 @dataclass(frozen=True)
 class Claim:
-    """The right to fetch a feed, which lapses if its process dies."""
+    """A lease on fetching a feed, which expires if its process dies."""
 
     person_id: str
     user: str
@@ -60,7 +60,7 @@ def person_with(session: Session, address: str) -> str | None:
 
 
 def add(session: Session, feed: Feed) -> None:
-    """Take the place of any feed that the person had."""
+    """Store a feed, replacing any that the person had."""
     remove(session, feed.person_id)
     session.connection.execute(feeds.insert().values(user=session.user, **asdict(feed)))
 
@@ -72,19 +72,19 @@ def remove(session: Session, person_id: str) -> None:
 
 
 def update(session: Session, person_id: str, state: State, due_at: datetime | None) -> None:
-    """This is no change to the person, so what is cached about them stays."""
-    own = feeds.update().where(session.may_see(feeds), feeds.c.person_id == person_id)
-    session.connection.execute(own.values(state=asdict(state), due_at=due_at))
+    """Save a feed's state and due time. The person's revision does not change, so cached results stay valid."""
+    statement = feeds.update().where(session.may_see(feeds), feeds.c.person_id == person_id)
+    session.connection.execute(statement.values(state=asdict(state), due_at=due_at))
 
 
 def take_over(session: Session, person_id: str) -> None:
-    """Have it fetch with this user's rights from now on."""
-    own = feeds.update().where(session.may_see(feeds), feeds.c.person_id == person_id)
-    session.connection.execute(own.values(user=session.user))
+    """Make the feed fetch with this user's rights from now on."""
+    statement = feeds.update().where(session.may_see(feeds), feeds.c.person_id == person_id)
+    session.connection.execute(statement.values(user=session.user))
 
 
 def any_due(session: Session, now: datetime) -> bool:
-    """This and `claim_next` serve the poller, which acts for nobody, so they look at every user's feeds."""
+    """Return whether any user's feed is due. Like `claim_next`, it serves the poller, so it skips access control."""
     return session.connection.scalar(select(feeds.c.person_id).where(feeds.c.due_at <= now).limit(1)) is not None
 
 

@@ -1,4 +1,4 @@
-"""What personalising a person's forecast found, and the weights if they were kept."""
+"""Store the result of personalising a person's forecast, and the weights if they were kept."""
 
 from contextlib import suppress
 from dataclasses import asdict, dataclass
@@ -9,7 +9,7 @@ from safetensors import SafetensorError
 from safetensors.numpy import load, save
 
 from ...analytics.forecast.features import COLUMNS
-from ...analytics.forecast.network import Ensemble, flattened, gathered, mean_change_mgdl
+from ...analytics.forecast.network import Ensemble, ensemble_from_arrays, ensemble_to_arrays, mean_change_mgdl
 from ...analytics.forecast.personal import PersonalisationResult
 from .schema import forecasters
 from .session import Session
@@ -26,7 +26,7 @@ class Personalised:
 def put(session: Session, person_id: str, trial: PersonalisationResult, bands: Ensemble) -> None:
     remove(session, person_id)
     outcome = asdict(trial) | {name: getattr(trial, name).isoformat() for name in _TIMES}
-    weights = save(flattened(bands, "own")) if trial.kept else None
+    weights = save(ensemble_to_arrays(bands, "own")) if trial.kept else None
     session.connection.execute(forecasters.insert().values(person_id=person_id, outcome=outcome, weights=weights))
 
 
@@ -36,7 +36,7 @@ def remove(session: Session, person_id: str) -> None:
 
 
 def get(session: Session, person_id: str) -> Personalised | None:
-    """A row may have come in another installation's archive. One that does not work counts as absent."""
+    """Load a personalised forecaster. An unusable row, as another installation's zip may bring, counts as absent."""
     for row in session.rows(forecasters, forecasters.c.person_id == person_id):
         with suppress(KeyError, TypeError, ValueError, SafetensorError):
             stored = row.outcome
@@ -47,7 +47,7 @@ def get(session: Session, person_id: str) -> Personalised | None:
                 own_rmse_mgdl=float(stored["own_rmse_mgdl"]),
                 kept=bool(stored["kept"]),
             )
-            bands = gathered(load(row.weights), "own") if trial.kept else ()
+            bands = ensemble_from_arrays(load(row.weights), "own") if trial.kept else ()
             if not trial.kept or np.isfinite(mean_change_mgdl(bands, np.zeros((1, COLUMNS), np.float32))[0]).all():
                 return Personalised(trial, bands)
     return None

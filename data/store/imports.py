@@ -15,7 +15,7 @@ from .schema import accounts, files, imports, tracks
 from .session import NotAllowedError, Session, new_id, now
 
 LOCATIONS = "locations"  # The source of the empty recording that carries a location history.
-_TRACES_AT_ONCE = 50
+_TRACE_BATCH_SIZE = 50
 
 
 @dataclass(frozen=True)
@@ -93,8 +93,8 @@ def outlines(session: Session) -> list[Outline]:
 def traces(session: Session, import_ids: Sequence[str]) -> Iterator[tuple[str, PackedTrace]]:
     """Yield the readings of many imports, by id, with few of them in memory at a time."""
     query = select(imports.c.id, imports.c["columns"]).where(session.may_see(imports))
-    for start in range(0, len(import_ids), _TRACES_AT_ONCE):
-        batch = query.where(imports.c.id.in_(import_ids[start : start + _TRACES_AT_ONCE]))
+    for start in range(0, len(import_ids), _TRACE_BATCH_SIZE):
+        batch = query.where(imports.c.id.in_(import_ids[start : start + _TRACE_BATCH_SIZE]))
         for import_id, columns in session.connection.execute(batch).all():
             yield import_id, PackedTrace(columns)
 
@@ -107,20 +107,20 @@ def move(session: Session, import_id: str, person_id: str) -> None:
         raise NotAllowedError("A file cannot be moved to a simulated patient.")
     session.change_person(source_id)
     session.change_person(person_id)
-    whole = session.clinic_wide()
-    has_track = whole.has(tracks, tracks.c.import_id == import_id)
+    clinic = session.clinic_wide()
+    has_track = clinic.has(tracks, tracks.c.import_id == import_id)
     # In another record, the patient would no longer decide who sees it.
-    if has_track and session.rights.role in STAFF and whole.has(accounts, accounts.c.person_id == source_id):
+    if has_track and session.rights.role in STAFF and clinic.has(accounts, accounts.c.person_id == source_id):
         raise NotAllowedError("This file may hold what only the patient can share, so it cannot be moved. Undo it.")
     audit.note(session, "moved a file out", source_id)
     audit.note(session, "moved a file in", person_id)
     moved = {"person_id": person_id, "placement": asdict(Placement("It was moved to this record."))}
     session.connection.execute(imports.update().where(imports.c.id == import_id).values(**moved))
     if moving.first and person_id != source_id:
-        left = [one.span for one in outlines(session) if one.person_id == source_id and one.span]
-        marks.carry_over(session, source_id, person_id, Span(moving.first, moving.last), left)
+        remaining = [outline.span for outline in outlines(session) if outline.person_id == source_id and outline.span]
+        marks.carry_over(session, source_id, person_id, Span(moving.first, moving.last), remaining)
     if has_track:
-        locations.settle_choices(session, source_id, also_for=person_id)
+        locations.prune_choices(session, source_id, moved_to=person_id)
     people.delete_if_empty(session, source_id)
 
 
@@ -129,12 +129,12 @@ def remove(session: Session, import_id: str) -> None:
     session.change_person(person_id)
     audit.note(session, "deleted", person_id, "a file")
     session.delete(imports, imports.c.id == import_id)
-    locations.settle_choices(session, person_id)
+    locations.prune_choices(session, person_id)
     people.delete_if_empty(session, person_id)
 
 
 def undo(session: Session, file_id: str) -> None:
-    """Take back a whole file: its readings from every record, and its original."""
+    """Undo a whole file: remove its imports from every record, and erase its original."""
     if originals.holds_others(session, file_id):
         raise NotAllowedError("This file holds other people too, so only your clinic can undo it.")
     for row in session.rows(imports, imports.c.file_id == file_id):

@@ -1,4 +1,4 @@
-"""Background jobs. A row says whose a job is, so the browser names neither a user nor a process."""
+"""Background jobs. Each row records the job's owner, so the browser never supplies a user or a process id."""
 
 from dataclasses import dataclass
 from datetime import timedelta
@@ -9,7 +9,7 @@ from ...analytics.errors import GlucoscopeError
 from .schema import jobs, people
 from .session import Session, new_id, now
 
-SILENT_AT_MOST = timedelta(minutes=2)  # After that, its process is taken to be dead.
+HEARTBEAT_TIMEOUT = timedelta(minutes=2)  # After that, its process is taken to be dead.
 _LOST = "The job stopped without finishing, or no worker took it. Nothing was changed. Start it again."
 
 
@@ -31,7 +31,7 @@ def add(session: Session, kind: str, person_id: str, *, at_most: int) -> str:
         raise GlucoscopeError("Glucoscope is busy with other people's jobs. Try again in a minute.")
     session.delete(jobs)
     values = {"id": new_id(), "owner": session.user, "kind": kind, "person_id": person_id}
-    session.connection.execute(jobs.insert().values(started=False, alive_until=now() + SILENT_AT_MOST, **values))
+    session.connection.execute(jobs.insert().values(started=False, alive_until=now() + HEARTBEAT_TIMEOUT, **values))
     return values["id"]
 
 
@@ -43,20 +43,20 @@ def latest(session: Session) -> StoredJob | None:
 
 
 def remove(session: Session, job_id: str) -> None:
-    """Forget the user's job. If it still runs, its process sees that and stops."""
+    """Delete the user's job. If it is still running, its process notices and stops."""
     session.delete(jobs, jobs.c.id == job_id)
 
 
 def claim(session: Session, job_id: str) -> StoredJob | None:
-    """Give a job to the process that asks first, whoever's it is."""
+    """Mark a job as started and return it, whichever user owns it. Only the first caller gets it."""
     waiting = jobs.update().where(jobs.c.id == job_id, ~jobs.c.started, jobs.c.alive_until > now())
-    claimed = waiting.values(started=True, alive_until=now() + SILENT_AT_MOST)
+    claimed = waiting.values(started=True, alive_until=now() + HEARTBEAT_TIMEOUT)
     row = session.connection.execute(claimed.returning(jobs.c.owner, jobs.c.kind, jobs.c.person_id)).first()
     return StoredJob(job_id, row.owner, row.kind, row.person_id, None) if row else None
 
 
 def keep_alive(session: Session, job_id: str) -> None:
-    session.connection.execute(jobs.update().where(jobs.c.id == job_id).values(alive_until=now() + SILENT_AT_MOST))
+    session.connection.execute(jobs.update().where(jobs.c.id == job_id).values(alive_until=now() + HEARTBEAT_TIMEOUT))
 
 
 def finish(session: Session, job_id: str, outcome: str = _LOST) -> None:

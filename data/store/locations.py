@@ -71,12 +71,12 @@ def remove_choices(session: Session, person_id: str, choices: Iterable[PlaceChoi
     session.change_person(person_id)
     # By content, since the demo's copies of a sample share cached places, and each copy has its own ids.
     unwanted = {replace(choice, id="") for choice in choices}
-    ids = [held.id for held in choices_of(session, person_id) if replace(held, id="") in unwanted]
+    ids = [stored.id for stored in choices_of(session, person_id) if replace(stored, id="") in unwanted]
     session.delete(place_choices, place_choices.c.person_id == person_id, place_choices.c.id.in_(ids))
 
 
 def choices_of(session: Session, person_id: str) -> list[PlaceChoice]:
-    """Return what the user said about a person's places, oldest first."""
+    """Return the user's edits to a person's places, oldest first."""
     return [
         PlaceChoice(
             at=(row.lat, row.lon),
@@ -89,29 +89,29 @@ def choices_of(session: Session, person_id: str) -> list[PlaceChoice]:
     ]
 
 
-def settle_choices(session: Session, person_id: str, *, also_for: str | None = None) -> None:
-    """After a track has left a record, erase the choices that lie at none of its places any more.
+def prune_choices(session: Session, person_id: str, *, moved_to: str | None = None) -> None:
+    """After a track is removed from a record, erase the place choices that no longer match any of its places.
 
-    Where the track went to another record, that one first gets the choices that lie at its places.
+    If the track moved to the record `moved_to`, that record first gets a copy of the choices that match its places.
     """
-    whole = session.clinic_wide()
-    if not (choices := choices_of(whole, person_id)):
+    clinic = session.clinic_wide()
+    if not (choices := choices_of(clinic, person_id)):
         return
 
-    def placed(owner_id: str) -> set[PlaceChoice]:
-        places = LocationHistory.of(tracks_of(whole, owner_id), choices=choices).places
+    def choices_at_places(owner_id: str) -> set[PlaceChoice]:
+        places = LocationHistory.of(tracks_of(clinic, owner_id), choices=choices).places
         return {choice for place in places for choice in place.choices}
 
-    if also_for:
-        wanted = placed(also_for)
+    if moved_to:
+        wanted = choices_at_places(moved_to)
         for choice in filter(wanted.__contains__, choices):
-            add_choice(whole, also_for, choice)
-    remove_choices(whole, person_id, set(choices) - placed(person_id))
+            add_choice(clinic, moved_to, choice)
+    remove_choices(clinic, person_id, set(choices) - choices_at_places(person_id))
     session.erased = True
 
 
 def erase(session: Session, person_id: str) -> None:
-    """Erase a person's tracks and places. The originals are the caller's to deal with."""
+    """Erase a person's tracks and place choices. The caller must clean or erase the originals."""
     set_zone(session, person_id, None)
     audit.note(session, "deleted", person_id, "location data")
     session.delete(tracks, _of(person_id))

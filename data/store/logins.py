@@ -1,4 +1,4 @@
-"""Which browser is whose, and the failed tries to sign in."""
+"""Login sessions of browsers, and rate limiting of failed sign-in attempts."""
 
 import hashlib
 import secrets
@@ -10,10 +10,10 @@ from sqlalchemy import ColumnElement, func, select
 from .schema import attempts, logins
 from .session import Session, new_id, now
 
-LONGEST = timedelta(hours=12)  # However busy its user is.
-ATTEMPTS_COUNT_FOR = timedelta(minutes=15)
+MAX_LIFETIME = timedelta(hours=12)  # However busy its user is.
+ATTEMPT_WINDOW = timedelta(minutes=15)
 # A stranger who guesses from one address must not be able to lock the account's owner out.
-_MOST_FOR_BOTH, _MOST_FOR_NAME, _MOST_FOR_ADDRESS = 5, 25, 50
+_MAX_PER_NAME_AND_ADDRESS, _MAX_PER_NAME, _MAX_PER_ADDRESS = 5, 25, 50
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def begin(session: Session, token: str) -> None:
 
 
 def find(session: Session, token: str, idle: timedelta) -> Login | None:
-    query = select(logins.c.owner, logins.c.seen_at).where(logins.c.token_hash == hashed(token), _current(idle))
+    query = select(logins.c.owner, logins.c.seen_at).where(logins.c.token_hash == hashed(token), _unexpired(idle))
     row = session.connection.execute(query).first()
     return Login(*row) if row else None
 
@@ -58,27 +58,30 @@ def count(session: Session) -> int:
     return session.connection.scalar(select(func.count()).select_from(logins)) or 0
 
 
-def drop_lapsed(session: Session, idle: timedelta) -> None:
-    session.connection.execute(logins.delete().where(~_current(idle)))
+def delete_expired(session: Session, idle: timedelta) -> None:
+    session.connection.execute(logins.delete().where(~_unexpired(idle)))
 
 
-def lapse_all(session: Session) -> None:
-    session.connection.execute(logins.update().values(created_at=now() - LONGEST))
+def expire_all(session: Session) -> None:
+    session.connection.execute(logins.update().values(created_at=now() - MAX_LIFETIME))
 
 
-def _current(idle: timedelta) -> ColumnElement[bool]:
-    return (logins.c.seen_at > now() - idle) & (logins.c.created_at > now() - LONGEST)
+def _unexpired(idle: timedelta) -> ColumnElement[bool]:
+    return (logins.c.seen_at > now() - idle) & (logins.c.created_at > now() - MAX_LIFETIME)
 
 
 def count_attempt(session: Session, name: str, address: str) -> bool:
-    """Count a try before its password is checked, so that many at once gain nothing. False if it is one too many."""
-    session.connection.execute(attempts.delete().where(attempts.c.created_at < now() - ATTEMPTS_COUNT_FOR))
+    """Record a sign-in attempt, or return False if it is over a limit.
+
+    Call it before checking the password, so that parallel attempts cannot get past the limit.
+    """
+    session.connection.execute(attempts.delete().where(attempts.c.created_at < now() - ATTEMPT_WINDOW))
     same_name, same_address = attempts.c.name == hashed(name), attempts.c.address == hashed(address)
-    both, by_name, by_address = (
-        session.connection.scalar(select(func.count()).where(which)) or 0
-        for which in (same_name & same_address, same_name, same_address)
+    by_both, by_name, by_address = (
+        session.connection.scalar(select(func.count()).where(condition)) or 0
+        for condition in (same_name & same_address, same_name, same_address)
     )
-    if both >= _MOST_FOR_BOTH or by_name >= _MOST_FOR_NAME or by_address >= _MOST_FOR_ADDRESS:
+    if by_both >= _MAX_PER_NAME_AND_ADDRESS or by_name >= _MAX_PER_NAME or by_address >= _MAX_PER_ADDRESS:
         return False
     values = {"id": new_id(), "name": hashed(name), "address": hashed(address), "created_at": now()}
     session.connection.execute(attempts.insert().values(**values))

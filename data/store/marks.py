@@ -48,7 +48,7 @@ def corrections_of(session: Session, person_id: str) -> list[Correction]:
 
 
 def set_reviewed_day(session: Session, person_id: str, day: date, events: Sequence[Span] | None) -> None:
-    """Keep the events that truly start on a day; None means that the day is no longer reviewed."""
+    """Store the confirmed events that start on a day. None marks the day as no longer reviewed."""
     session.change_person(person_id)
     session.delete(reviewed_days, reviewed_days.c.person_id == person_id, reviewed_days.c.day == day)
     if events is not None:
@@ -80,26 +80,26 @@ def exclusions_of(session: Session, person_id: str) -> dict[str, Span]:
     return {row.id: Span(row.start, row.end) for row in rows}
 
 
-def carry_over(session: Session, source_id: str, person_id: str, moved: Span, left: Sequence[Span]) -> None:
-    """Give another record the marks on readings that moved there. Marks that touch what is `left` also stay."""
+def carry_over(session: Session, source_id: str, person_id: str, moved: Span, remaining: Sequence[Span]) -> None:
+    """Copy the marks on moved readings to their new record. Those that touch `remaining` also stay in the source."""
     excluded = exclusions_of(session, person_id).values()
     for exclusion_id, span in exclusions_of(session, source_id).items():
         if span.touches(moved):
             if (within := Span(max(span.start, moved.start), min(span.end, moved.end))) not in excluded:
                 add_exclusion(session, person_id, within)
-            if not any(map(span.touches, left)):
+            if not any(map(span.touches, remaining)):
                 remove_exclusion(session, source_id, exclusion_id)
-    corrected = [replace(one, id="") for one in corrections_of(session, person_id)]
-    for one in corrections_of(session, source_id):
-        if one.span.touches(moved):
-            if replace(one, id="") not in corrected:
-                add_correction(session, person_id, one)
-            if not any(map(one.span.touches, left)):
-                remove_correction(session, source_id, one.id)
+    corrected = [replace(correction, id="") for correction in corrections_of(session, person_id)]
+    for correction in corrections_of(session, source_id):
+        if correction.span.touches(moved):
+            if replace(correction, id="") not in corrected:
+                add_correction(session, person_id, correction)
+            if not any(map(correction.span.touches, remaining)):
+                remove_correction(session, source_id, correction.id)
     reviewed = reviewed_days_of(session, person_id)
     for day, events in reviewed_days_of(session, source_id).items():
         if moved.start.date() <= day <= moved.end.date():
             if day not in reviewed:
                 set_reviewed_day(session, person_id, day, events)
-            if not any(span.start.date() <= day <= span.end.date() for span in left):
+            if not any(span.start.date() <= day <= span.end.date() for span in remaining):
                 set_reviewed_day(session, source_id, day, None)

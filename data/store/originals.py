@@ -1,4 +1,4 @@
-"""Uploaded files, byte for byte, so that a better reader or another answer can read them again."""
+"""Store uploaded files byte for byte, so that they can be read again with a better reader or other options."""
 
 import hashlib
 import zlib
@@ -19,14 +19,14 @@ from .schema import file_chunks, files, imports, tracks
 from .session import NotAllowedError, Session, new_id, now
 
 _CHUNK_BYTES = 4 * 2**20
-_BUNDLES = (b"PK", b"\x1f\x8b", b"\xd0\xcf")  # How zips, gzip files and workbooks begin.
+_CONTAINER_SIGNATURES = (b"PK", b"\x1f\x8b", b"\xd0\xcf")  # How zips, gzip files and workbooks begin.
 
 
 @dataclass(frozen=True)
 class Original:
     id: str
     name: str
-    kept: bool  # And this user may have it.
+    kept: bool  # The content is stored, and this user may read it.
     options: ReadOptions
     created_at: datetime  # UTC
     withheld: bool = False  # It may hold places or people that this user may not see. So may its name.
@@ -44,7 +44,7 @@ def find(session: Session, sha256: str) -> str | None:
 
 
 def add(session: Session, name: str, path: Path | None, options: ReadOptions, *, sha256: str | None = None) -> str:
-    """Keep a file, with its digest if the caller has it. Simulated data has no path."""
+    """Store a file and return its id. Pass `sha256` if it is already computed. Simulated data has no path."""
     file_id = new_id()
     session.connection.execute(
         files.insert().values(
@@ -57,7 +57,7 @@ def add(session: Session, name: str, path: Path | None, options: ReadOptions, *,
 
 
 def rewrite(session: Session, file_id: str, path: Path) -> None:
-    """Put other content in an original's place, and erase what it held."""
+    """Replace an original's content, and erase the old content."""
     erase(session, file_id)
     _write(session, file_id, path, digest(path))
 
@@ -93,7 +93,7 @@ def holds_others(session: Session, file_id: str) -> bool:
 
 
 def is_the_clinics(session: Session, file_id: str) -> bool:
-    """Whether a patient has this file from someone else's upload."""
+    """Whether the user is a patient and someone else uploaded this file."""
     if session.rights.role is not Role.PATIENT:
         return False
     session.row(files, file_id)
@@ -102,29 +102,29 @@ def is_the_clinics(session: Session, file_id: str) -> bool:
 
 
 def may_be_passed_on(session: Session, file_id: str) -> bool:
-    """Whether an original that this user may read again may also leave, in the zip of one person's record."""
+    """Whether an original that this user may read can also be included in the zip of one person's record."""
     if session.rights.role is Role.OWNER:  # Their zips are their own, but the skipped rows of a table may be anyone's.
         return not any(report["skipped"] for report in _reports_with_ids(session, file_id))
     return session.rights.role is Role.PATIENT or not _may_hold_unread_parts(session, file_id)
 
 
 def _may_hold_unread_parts(session: Session, file_id: str) -> bool:
-    """Members, sheets and rows that were not read may be anyone's, and may say where someone was."""
-    return bool(_reports_with_ids(session, file_id)) or _is_bundle(session, file_id)
+    """Whether the file may have unread members, sheets or rows, which could hold other people's data or locations."""
+    return bool(_reports_with_ids(session, file_id)) or _is_container(session, file_id)
 
 
 def _reports_with_ids(session: Session, file_id: str) -> list[dict[str, Any]]:
-    """Return the notes on a file's imports, if it is a table that tells people apart."""
+    """Return the reports of a file's imports that have a person id, as those from a table of several people do."""
     reports = session.connection.scalars(select(imports.c.report).where(imports.c.file_id == file_id))
     return [report for report in reports if report["id"] != ANONYMOUS_ID]
 
 
-def _is_bundle(session: Session, file_id: str) -> bool:
+def _is_container(session: Session, file_id: str) -> bool:
     head = func.substr(file_chunks.c.content, 1, 1024, type_=LargeBinary)
     packed = session.connection.scalar(
         select(head).where(file_chunks.c.file_id == file_id, file_chunks.c.position == 0)
     )
-    return zlib.decompressobj().decompress(packed or b"", 2).startswith(_BUNDLES)
+    return zlib.decompressobj().decompress(packed or b"", 2).startswith(_CONTAINER_SIGNATURES)
 
 
 def _holds_withheld_places(session: Session, file_id: str) -> bool:

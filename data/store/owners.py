@@ -1,4 +1,4 @@
-"""All of one owner's rows at once: giving a visitor the sample patients, and erasing what a visitor leaves."""
+"""Bulk operations on one owner's rows: copying the sample patients to a demo visitor, and erasing a visitor's data."""
 
 from collections import defaultdict
 from typing import Any
@@ -12,20 +12,20 @@ _KEYS = ("id", "person_id", "file_id", "import_id")
 
 
 def copy_people(source: Session, target: Session) -> None:
-    """The copies keep their revisions, and so share cached results with the source until they are changed."""
-    fresh: dict[str, str] = defaultdict(new_id)
+    """Copy all of one owner's people to another. The copies keep their revisions, so share the cache until changed."""
+    new_ids: dict[str, str] = defaultdict(new_id)
     for table in metadata.sorted_tables:
-        of_a_person = (
+        is_person_table = (
             "owner" not in table.c and table not in (audit, feeds, file_chunks) and set(_KEYS[1:]) & set(table.c.keys())
         )
-        if table in (people, files) or of_a_person:
-            rows = [_copied(row._asdict(), fresh, target.rights.owner) for row in source.rows(table)]
+        if table in (people, files) or is_person_table:
+            rows = [_copied(row._asdict(), new_ids, target.rights.owner) for row in source.rows(table)]
             if rows:
                 target.connection.execute(table.insert(), rows)
 
 
-def _copied(row: dict[str, Any], fresh: dict[str, str], owner: str) -> dict[str, Any]:
-    return row | {key: fresh[row[key]] for key in _KEYS if key in row} | ({"owner": owner} if "owner" in row else {})
+def _copied(row: dict[str, Any], new_ids: dict[str, str], owner: str) -> dict[str, Any]:
+    return row | {key: new_ids[row[key]] for key in _KEYS if key in row} | ({"owner": owner} if "owner" in row else {})
 
 
 def erase(session: Session) -> None:
@@ -37,7 +37,7 @@ def erase(session: Session) -> None:
 
 
 def without_login(session: Session, prefix: str) -> set[str]:
-    """Return the owners of this kind who still have rows, and no browser that could reach them."""
+    """Return the owners whose name starts with `prefix` and who have stored rows but no login."""
     return {
         owner
         for table in (people, files, preferences)
@@ -47,10 +47,10 @@ def without_login(session: Session, prefix: str) -> set[str]:
     }
 
 
-def agree_on(session: Session, key: str, value: str) -> str:
-    """Return the value that the first instance to ask proposed."""
-    own = (preferences.c.owner == session.user, preferences.c.key == key)
-    if agreed := session.connection.scalar(select(preferences.c.value).where(*own)):
-        return str(agreed)
+def get_or_set(session: Session, key: str, value: str) -> str:
+    """Return the value stored under `key`, storing `value` if there is none, so that all instances use the same."""
+    conditions = (preferences.c.owner == session.user, preferences.c.key == key)
+    if stored := session.connection.scalar(select(preferences.c.value).where(*conditions)):
+        return str(stored)
     session.connection.execute(preferences.insert().values(owner=session.user, key=key, value=value))
     return value

@@ -44,11 +44,18 @@ def create(session: Session, name: str, *, sample: str | None = None) -> str:
     )
     name = " ".join(name.split())[:MAX_NAME_LENGTH] or "Unnamed"
     taken = set(names(session).values())
-    free = next(option for n in range(1, len(taken) + 2) if (option := f"{name} ({n})" if n > 1 else name) not in taken)
+    unique_name = next(
+        option for n in range(1, len(taken) + 2) if (option := f"{name} ({n})" if n > 1 else name) not in taken
+    )
     person_id = new_id()
     session.connection.execute(
         people.insert().values(
-            id=person_id, owner=session.rights.owner, name=free, sample=sample, revision=new_id(), created_at=now()
+            id=person_id,
+            owner=session.rights.owner,
+            name=unique_name,
+            sample=sample,
+            revision=new_id(),
+            created_at=now(),
         )
     )
     return person_id
@@ -114,19 +121,19 @@ def delete(session: Session, person_id: str) -> None:
     session.row(people, person_id)
     session.refuse_patient("Ask your clinic to delete your record.")
     audit.note(session, "deleted", person_id, "the whole record")
-    whole = session.clinic_wide()
-    file_ids = {row.file_id for row in whole.rows(imports, imports.c.person_id == person_id)}
+    clinic = session.clinic_wide()
+    file_ids = {row.file_id for row in clinic.rows(imports, imports.c.person_id == person_id)}
     session.delete(people, people.c.id == person_id)
     for file_id in file_ids:
-        originals.erase(whole, file_id)
+        originals.erase(clinic, file_id)
     session.erased = True
 
 
 def delete_if_empty(session: Session, person_id: str) -> None:
     """Remove a record that has lost its last import, unless it holds a user's own work or has an account."""
-    held = any(session.clinic_wide().has(table, table.c.person_id == person_id) for table in _WORTH_KEEPING)
+    has_rows = any(session.clinic_wide().has(table, table.c.person_id == person_id) for table in _WORTH_KEEPING)
     person = get(session, person_id)
-    if not (held or person.targets != STANDARD or person.tuning or person.patterns):
+    if not (has_rows or person.targets != STANDARD or person.tuning or person.patterns):
         session.delete(people, people.c.id == person_id)
 
 

@@ -1,4 +1,4 @@
-"""What a user chose for all their people: the unit, a tuning, street tiles, and the columns of unknown tables."""
+"""A user's preferences: the unit, a default tuning, street tiles, and column mappings for unknown tables."""
 
 from dataclasses import asdict
 from typing import Any

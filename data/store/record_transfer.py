@@ -1,4 +1,4 @@
-"""Taking all that is one person's out of the store, and putting it into another."""
+"""Export a person's whole record from the store, and restore one into it."""
 
 from dataclasses import replace
 from typing import Any
@@ -18,43 +18,50 @@ def gather(session: Session, person_id: str) -> tuple[WholeRecord, list[str]]:
     person = people.get(session, person_id)
     tracks = _tracks(session, person_id)
     # Without its track, the import of a location history has nothing to give but its name.
-    held = [
-        one
-        for one in imports.of_person(session, person_id)
-        if one.id in tracks or len(one.recording.readings) or len(one.recording.logbook)
+    exported = [
+        stored
+        for stored in imports.of_person(session, person_id)
+        if stored.id in tracks or len(stored.recording.readings) or len(stored.recording.logbook)
     ]
-    file_ids = list(dict.fromkeys(one.file_id for one in held))
-    fitted = next(iter(session.rows(schema.forecasters, schema.forecasters.c.person_id == person_id)), None)
+    file_ids = list(dict.fromkeys(stored.file_id for stored in exported))
+    forecaster = next(iter(session.rows(schema.forecasters, schema.forecasters.c.person_id == person_id)), None)
     manifest = Manifest(
         version=1,
         name=person.name,
         sample=person.sample,
         targets=person.targets,
-        # The user's own tuning stays behind, so it becomes the person's, and their events stay the same.
+        # The user's default tuning is not exported, so it becomes the person's, to keep their events the same.
         tuning=person.tuning or preferences.tuning(session),
         patterns=list(person.patterns) if person.patterns else None,
         track_zone=person.track_zone if tracks else None,
         files=[_file(session, file_id, person_id, set(tracks)) for file_id in file_ids],
-        imports=[_import(one, file_ids.index(one.file_id), tracks.get(one.id)) for one in held],
+        imports=[_import(stored, file_ids.index(stored.file_id), tracks.get(stored.id)) for stored in exported],
         corrections=[replace(correction, id="") for correction in marks.corrections_of(session, person_id)],
         reviewed_days=marks.reviewed_days_of(session, person_id),
         exclusions=sorted(marks.exclusions_of(session, person_id).values(), key=lambda span: (span.start, span.end)),
-        place_choices=[replace(one, id="") for one in (locations.choices_of(session, person_id) if tracks else [])],
-        forecaster=ForecasterEntry(outcome=fitted.outcome, has_weights=bool(fitted.weights)) if fitted else None,
+        place_choices=[
+            replace(choice, id="") for choice in (locations.choices_of(session, person_id) if tracks else [])
+        ],
+        forecaster=ForecasterEntry(outcome=forecaster.outcome, has_weights=bool(forecaster.weights))
+        if forecaster
+        else None,
     )
-    recordings, in_order = [one.recording for one in held], [tracks.get(one.id) for one in held]
-    return WholeRecord(manifest, recordings, in_order, fitted.weights if fitted else None), file_ids
+    recordings, import_tracks = (
+        [stored.recording for stored in exported],
+        [tracks.get(stored.id) for stored in exported],
+    )
+    return WholeRecord(manifest, recordings, import_tracks, forecaster.weights if forecaster else None), file_ids
 
 
-def restore(session: Session, whole: WholeRecord, file_ids: list[str]) -> str:
+def restore(session: Session, record: WholeRecord, file_ids: list[str]) -> str:
     """Make a new record. The files of the manifest are already stored, under these ids."""
-    manifest = whole.manifest
+    manifest = record.manifest
     person_id = people.create(session, manifest.name, sample=manifest.sample)
     people.set_targets(session, person_id, manifest.targets)
     people.set_tuning(session, person_id, manifest.tuning)
     people.set_patterns(session, person_id, manifest.patterns)
-    for one, recording, track in zip(manifest.imports, whole.recordings, whole.tracks, strict=True):
-        import_id = imports.add(session, file_ids[one.file], person_id, recording, imports.Placement(one.reason))
+    for entry, recording, track in zip(manifest.imports, record.recordings, record.tracks, strict=True):
+        import_id = imports.add(session, file_ids[entry.file], person_id, recording, imports.Placement(entry.reason))
         if track:
             locations.set_track(session, import_id, track)
     if manifest.track_zone:
@@ -68,8 +75,8 @@ def restore(session: Session, whole: WholeRecord, file_ids: list[str]) -> str:
     for span in manifest.exclusions:
         marks.add_exclusion(session, person_id, span)
     if manifest.forecaster:
-        fitted = {"person_id": person_id, "outcome": manifest.forecaster.outcome, "weights": whole.weights}
-        session.connection.execute(schema.forecasters.insert().values(**fitted))
+        forecaster = {"person_id": person_id, "outcome": manifest.forecaster.outcome, "weights": record.weights}
+        session.connection.execute(schema.forecasters.insert().values(**forecaster))
     return person_id
 
 
@@ -84,21 +91,21 @@ def _tracks(session: Session, person_id: str) -> dict[str, Track]:
     return {row.import_id: with_notes(row) for row in rows}
 
 
-def _file(session: Session, file_id: str, person_id: str, seen_tracks: set[str]) -> FileEntry:
-    """An original goes along only if all in it does: no other person, and no coordinates that are withheld."""
-    # This looks past `may_see` on purpose. What the user cannot see is just what must keep the original back.
+def _file(session: Session, file_id: str, person_id: str, visible_tracks: set[str]) -> FileEntry:
+    """Describe a file. Its original is included only if it holds no other person and no withheld coordinates."""
+    # This bypasses `may_see` on purpose: the rows that the user cannot see are the reason to leave the original out.
     parts = session.connection.execute(
         select(schema.imports.c.person_id, schema.tracks.c.import_id)
         .select_from(schema.imports.outerjoin(schema.tracks))
         .where(schema.imports.c.file_id == file_id)
     )
-    all_theirs = all(owner == person_id and track in (None, *seen_tracks) for owner, track in parts.all())
+    all_theirs = all(owner == person_id and track in (None, *visible_tracks) for owner, track in parts.all())
     original = originals.get(session, file_id)
-    goes_along = original.kept and all_theirs and originals.may_be_passed_on(session, file_id)
-    return FileEntry(name=original.name, options=original.options, has_original=goes_along)
+    included = original.kept and all_theirs and originals.may_be_passed_on(session, file_id)
+    return FileEntry(name=original.name, options=original.options, has_original=included)
 
 
-def _import(one: imports.Import, file: int, track: Track | None) -> ImportEntry:
+def _import(stored: imports.Import, file: int, track: Track | None) -> ImportEntry:
     notes = Notes.model_validate(track, from_attributes=True) if track else None
-    recording = RecordingNotes(**pack_report(one.recording))
-    return ImportEntry(file=file, reason=one.placement.reason, recording=recording, track=notes)
+    recording = RecordingNotes(**pack_report(stored.recording))
+    return ImportEntry(file=file, reason=stored.placement.reason, recording=recording, track=notes)

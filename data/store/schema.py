@@ -167,10 +167,10 @@ feeds = Table(
     Column("address", Text, nullable=False),
     Column("token", Text, nullable=False),
     Column("state", JSON, nullable=False),
-    Column("due_at", DateTime),  # Whoever moves this on does the next fetch. Empty while the feed is stopped.
+    Column("due_at", DateTime),  # The process that advances this does the next fetch. Empty while the feed is stopped.
 )
 
-# A person's line in the triage list. It can always be worked out again, and is when the revision differs.
+# A person's line in the triage list. It is a cache, recomputed when the person's revision differs.
 summaries = Table(
     "summaries",
     metadata,
@@ -213,7 +213,7 @@ logins = Table(
     Column("seen_at", DateTime, nullable=False),
 )
 
-# Passwords tried and not found right. The name and the address are hashed.
+# Failed sign-in attempts. The name and the address are hashed.
 attempts = Table(
     "attempts",
     metadata,
@@ -248,7 +248,7 @@ jobs = Table(
     Column("kind", String(32), nullable=False),
     Column("started", Boolean, nullable=False),
     Column("outcome", Text),  # Empty until it ends.
-    Column("alive_until", DateTime, nullable=False),  # Its process keeps moving this on.
+    Column("alive_until", DateTime, nullable=False),  # Extended by its process's heartbeat.
 )
 
 # Files that wait for their import, where the next request may reach another machine.

@@ -14,11 +14,11 @@ from .schema import people
 
 
 class NotFoundError(GlucoscopeError):
-    """It does not exist, or it is someone else's. The two look alike on purpose."""
+    """The row does not exist or belongs to someone else. The two cases are indistinguishable on purpose."""
 
 
 class NotAllowedError(GlucoscopeError):
-    """The user may see it, but not do this to it."""
+    """The user may see the data, but may not perform this action on it."""
 
 
 def new_id() -> str:
@@ -29,7 +29,7 @@ _clock_lock, _latest = threading.Lock(), datetime.min
 
 
 def now() -> datetime:
-    """UTC, without the zone. Rows are ordered by it, so it never repeats, even on a coarse clock."""
+    """Return naive UTC. Rows are ordered by it, so it always increases, even on a coarse clock."""
     global _latest
     with _clock_lock:
         _latest = max(datetime.now(UTC).replace(tzinfo=None), _latest + timedelta(microseconds=1))
@@ -52,15 +52,15 @@ class Session:
         return self.rights.may_see(table)
 
     def clinic_wide(self) -> "Session":
-        """The same transaction, seeing all of the clinic's rows: to keep them consistent, never to show them."""
+        """Return this transaction with access to all the clinic's rows. Use it for consistency, never for display."""
         return self.as_owner(self.rights.owner)
 
     def as_owner(self, owner: str) -> "Session":
         return replace(self, rights=Rights(owner, Role.OWNER, owner))
 
-    def refuse_patient(self, why: str) -> None:
+    def refuse_patient(self, message: str) -> None:
         if self.rights.role in (Role.PATIENT, Role.NOBODY):
-            raise NotAllowedError(why)
+            raise NotAllowedError(message)
 
     def rows(self, table: Table, *conditions: ColumnElement[bool]) -> list[Row[Any]]:
         order = [table.c.created_at] if "created_at" in table.c else []
@@ -72,15 +72,15 @@ class Session:
         return self.connection.scalar(query) is not None
 
     def row(self, table: Table, row_id: str) -> Row[Any]:
-        if found := self.rows(table, table.c.id == row_id):
-            return found[0]
+        if matching := self.rows(table, table.c.id == row_id):
+            return matching[0]
         raise NotFoundError("That is no longer here. It may have been deleted, undone or moved.")
 
     def delete(self, table: Table, *conditions: ColumnElement[bool]) -> None:
         self.connection.execute(table.delete().where(self.may_see(table), *conditions))
 
     def change_person(self, person_id: str, **values: Any) -> None:
-        """Check access to a person, set any of their columns, and outdate whatever was cached about them."""
+        """Check access to a person, update any of their columns, and invalidate their cached results."""
         self.row(people, person_id)
         self.connection.execute(people.update().where(people.c.id == person_id).values(revision=new_id(), **values))
         self.changed.add(person_id)

@@ -1,4 +1,4 @@
-"""Each person's line in the triage list, kept so that the list loads nobody's readings."""
+"""Cache each person's line in the triage list, so that the list need not load any readings."""
 
 import json
 from collections.abc import Mapping
@@ -14,8 +14,8 @@ from ...analytics.triage import PERIODS_DAYS, Summary, TriageFlag, Worst
 from .schema import people, summaries
 from .session import Session
 
-_FORM = "1:"  # Change it with the rules or the fields, and every line is worked out again.
-_MOST_KEPT = 5000  # Parsed lines.
+_FORMAT_VERSION = "1:"  # Change it with the rules or the fields, and every line is recomputed.
+_PARSE_CACHE_SIZE = 5000
 
 
 def of_everyone(session: Session, days: int) -> dict[str, Summary | None]:
@@ -26,22 +26,24 @@ def of_everyone(session: Session, days: int) -> dict[str, Summary | None]:
 
 
 def outdated(session: Session) -> list[tuple[str, str]]:
-    """Return the owner and id of everyone, in any clinic, whose lines need working out."""
+    """Return the owner and id of everyone, in any clinic, whose lines need recomputing."""
     query: Select[Any, Any] = select(people.c.owner, people.c.id).outerjoin(summaries, _current(PERIODS_DAYS[0]))
-    return [(owner, one) for owner, one in session.connection.execute(query.where(summaries.c.days.is_(None)))]
+    return [
+        (owner, person_id) for owner, person_id in session.connection.execute(query.where(summaries.c.days.is_(None)))
+    ]
 
 
 def keep(session: Session, person_id: str, revision: str, by_days: Mapping[int, Summary | None]) -> None:
     if not session.has(people, people.c.id == person_id, people.c.revision == revision):  # Changed or gone since.
         return
     session.delete(summaries, summaries.c.person_id == person_id)
-    keys = {"person_id": person_id, "revision": _FORM + revision}
-    rows = [keys | {"days": days, "content": one and _content(one)} for days, one in by_days.items()]
+    keys = {"person_id": person_id, "revision": _FORMAT_VERSION + revision}
+    rows = [keys | {"days": days, "content": summary and _content(summary)} for days, summary in by_days.items()]
     session.connection.execute(summaries.insert(), rows)
 
 
 def _current(days: int) -> ColumnElement[bool]:
-    same = (summaries.c.person_id == people.c.id) & (summaries.c.revision == _FORM + people.c.revision)
+    same = (summaries.c.person_id == people.c.id) & (summaries.c.revision == _FORMAT_VERSION + people.c.revision)
     return same & (summaries.c.days == days)
 
 
@@ -50,7 +52,7 @@ def _content(summary: Summary) -> dict[str, Any]:
     return asdict(summary) | {"last": summary.last.isoformat(), "worst": worst}
 
 
-@lru_cache(_MOST_KEPT)
+@lru_cache(_PARSE_CACHE_SIZE)
 def _summary(text: str) -> Summary:
     content = json.loads(text)
     worst = content["worst"]

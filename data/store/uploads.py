@@ -21,22 +21,22 @@ def add(session: Session, token: str, path: Path) -> None:
 
 
 def write_to(session: Session, token: str, path: Path) -> bool:
-    """Return whether the user has such a file."""
-    own = (session.may_see(upload_chunks), upload_chunks.c.token == token)
-    positions = sorted(session.connection.scalars(select(upload_chunks.c.position).where(*own)))
+    """Write one of the user's pending uploads to `path`, and return whether it exists."""
+    conditions = (session.may_see(upload_chunks), upload_chunks.c.token == token)
+    positions = sorted(session.connection.scalars(select(upload_chunks.c.position).where(*conditions)))
     with path.open("wb") as stream:
         for position in positions:
-            query = select(upload_chunks.c.content).where(*own, upload_chunks.c.position == position)
+            query = select(upload_chunks.c.content).where(*conditions, upload_chunks.c.position == position)
             stream.write(session.connection.execute(query).scalar_one())
     return bool(positions)
 
 
 def discard(session: Session, token: str | None) -> None:
-    """Remove one of the user's files, or with None all."""
+    """Delete one of the user's pending uploads, or all of them if `token` is None."""
     session.delete(upload_chunks, *([upload_chunks.c.token == token] if token else []))
 
 
 def drop_older(session: Session, age: timedelta) -> set[str]:
-    """Return the tokens of what still waits, whoever's it is."""
+    """Delete every user's uploads that are older than `age`, and return the tokens of those that remain."""
     session.connection.execute(upload_chunks.delete().where(upload_chunks.c.created_at < now() - age))
     return set(session.connection.scalars(select(upload_chunks.c.token)))

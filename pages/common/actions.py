@@ -1,4 +1,4 @@
-"""Wiring a form to the function that acts on it."""
+"""Form handlers, and the navigation and toasts that they use."""
 
 import secrets
 from collections.abc import Callable, Mapping
@@ -16,20 +16,20 @@ Action = Callable[[str, Fields], None]
 
 
 def navigate(url: str | None = None, *, params: Mapping[str, str | None] | None = None) -> None:
-    """Go to an address; without one, draw this page again where it stands, with any `params` set or removed."""
+    """Go to `url`. Without one, redraw this page at the same scroll position, with `params` set or removed."""
     go = {"url": url, "params": params, "keepScroll": url is None, "replace": url is None}
     set_props("router", {"go": go | {"once": secrets.token_hex(4)}})
 
 
 def toast(message: str, *, stays: bool = False) -> None:
-    shown = {"action": "show", "id": secrets.token_hex(4), "message": message, "autoClose": not stays and 6000}
-    set_props("toasts", {"sendNotifications": [shown | {"closeButtonProps": {"aria-label": "Close"}}]})
+    notification = {"action": "show", "id": secrets.token_hex(4), "message": message, "autoClose": not stays and 6000}
+    set_props("toasts", {"sendNotifications": [notification | {"closeButtonProps": {"aria-label": "Close"}}]})
 
 
 def action(form: str) -> Callable[[Action], Action]:
-    """Call the function with the form's target and fields when its button is pressed, and show any refusal there."""
+    """Register a form's handler, which gets its target and fields. A `GlucoscopeError` is shown by the button."""
 
-    def register(act: Action) -> Action:
+    def register(handler: Action) -> Action:
         @hooks.callback(
             Output({"error": form, "target": MATCH}, "children"),
             Input({"button": form, "target": MATCH}, "n_clicks"),
@@ -41,7 +41,7 @@ def action(form: str) -> Callable[[Action], Action]:
             if not clicks:
                 raise PreventUpdate
             try:
-                act(
+                handler(
                     ctx.triggered_id["target"],
                     {state["id"]["name"]: state.get("value") for state in ctx.states_list[0]},
                 )
@@ -49,13 +49,13 @@ def action(form: str) -> Callable[[Action], Action]:
                 return str(error)
             return ""
 
-        return act
+        return handler
 
     return register
 
 
 def span_from(fields: Fields) -> Span:
-    """Read the fields `start` and `end`. They hold whole minutes, so the end takes in all of its minute."""
+    """Read the fields `start` and `end`. They hold whole minutes, so the end includes all of its minute."""
     try:
         start, end = (datetime.fromisoformat(fields[name] or "").replace(tzinfo=None) for name in ("start", "end"))
     except ValueError as error:

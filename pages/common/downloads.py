@@ -45,9 +45,9 @@ def send(kind: str) -> Response:
     try:
         if kind not in MAKERS:
             raise NotFoundError("There is no file at this address.")
-        made = MAKERS[kind](View.of(workspace, Address(request.path, request.args.to_dict())))
+        file = MAKERS[kind](View.of(workspace, Address(request.path, request.args.to_dict())))
         workspace.note_exports(kind)
     except GlucoscopeError as error:
         return Response(str(error), 404 if isinstance(error, NotFoundError) else 422, mimetype="text/plain")
-    name = re.sub(r"[^\w .()-]", "_", made.name)
-    return send_file(BytesIO(made.content), made.media_type, as_attachment=True, download_name=name)
+    name = re.sub(r"[^\w .()-]", "_", file.name)
+    return send_file(BytesIO(file.content), file.media_type, as_attachment=True, download_name=name)

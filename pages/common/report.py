@@ -13,7 +13,7 @@ def report_of(view: View) -> Report:
 
     def build() -> Report:
         report = Report(view.person.name, view.analysis, view.period, view.unit)
-        _ = report.readings  # The cache weighs a result once, so its largest part is made first.
+        _ = report.readings  # The cache measures an entry's size once, so compute its largest part first.
         return report
 
     return view.workspace.cached(view.record, ("report", view.period, view.unit), build)

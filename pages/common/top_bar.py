@@ -26,7 +26,7 @@ def top_bar(
     pages: Mapping[str, str],
     site: Mapping[str, str],
 ) -> Component:
-    """`pages` are those of one person, and `site` the others."""
+    """Draw the bar. `pages` maps the paths of a person's pages to their titles, and `site` those of the rest."""
     brand = html.A(
         [html.Img(src="/assets/icon.svg", alt=""), html.Span("Glucoscope")], href="/", className="brand", title="Start"
     )
@@ -35,12 +35,12 @@ def top_bar(
     # Elsewhere there is nothing for a choice to change, so it leads to the overview.
     path = address.path if address.path in pages else "/overview"
     days = address.params.get("days")
-    here = href(path, person=person_id, days=days)
-    if len(names) > _MENU_ENTRIES:  # A clinic's whole list would outweigh the page.
-        choices = {here: names[person_id], "/patients": "Find another patient…"}
+    current_url = href(path, person=person_id, days=days)
+    if len(names) > _MENU_ENTRIES:  # A clinic's whole list would be larger than the page itself.
+        choices = {current_url: names[person_id], "/patients": "Find another patient…"}
     else:
-        choices = {href(path, person=one, days=days): name for one, name in names.items()}
-    controls = [menu("Person", choices, here, searchable=len(choices) > 8)]
+        choices = {href(path, person=listed_id, days=days): name for listed_id, name in names.items()}
+    controls = [menu("Person", choices, current_url, searchable=len(choices) > 8)]
     if view and len(view.analysis.all_readings):
         controls += _period_controls(view, path)
     if view:
@@ -56,7 +56,7 @@ def top_bar(
 
 
 def unit_switch(unit: Unit) -> Component:
-    units = [one.value for one in Unit]
+    units = [option.value for option in Unit]
     return dmc.SegmentedControl(id="unit", data=units, value=unit.value, size="sm", transitionDuration=0)
 
 
@@ -68,8 +68,8 @@ def _links(label: str, pages: Mapping[str, str], address: Address, person_id: st
         links.append(html.A(name, href=url, **current))
     if "/account" in pages:
         links.append(html.Form(html.Button("Sign out"), action="/sign-out", method="post"))
-    named: dict[str, Any] = {"aria-label": label}
-    return html.Nav(links, className=label.lower(), **named)
+    aria: dict[str, Any] = {"aria-label": label}
+    return html.Nav(links, className=label.lower(), **aria)
 
 
 def _period_controls(view: View, path: str) -> list[Component]:
@@ -84,10 +84,10 @@ def _period_controls(view: View, path: str) -> list[Component]:
     controls = [menu("Period", labels, addresses[chosen])]
     if chosen == "custom":
         dates = [period.first.isoformat(), period.last.isoformat()]
-        name: dict[str, Any] = {"aria-label": "First and last day"}
+        aria: dict[str, Any] = {"aria-label": "First and last day"}
         controls.append(
             dmc.DatePickerInput(
-                id="dates", type="range", value=dates, valueFormat="D MMM YYYY", allowSingleDateInRange=True, **name
+                id="dates", type="range", value=dates, valueFormat="D MMM YYYY", allowSingleDateInRange=True, **aria
             )
         )
     return controls

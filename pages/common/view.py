@@ -30,7 +30,7 @@ _EARLIEST, _LATEST = date(1800, 1, 1), date(2200, 1, 1)
 
 @dataclass(frozen=True)
 class Address:
-    """What the router in the browser reports."""
+    """The URL and window details that the router in the browser reports."""
 
     path: str
     params: Mapping[str, str]
@@ -56,7 +56,7 @@ class Address:
         return None
 
     def link(self, path: str, **params: object) -> str:
-        names = _PERIOD_PARAMS + _PAGE_PARAMS * (path == self.path)
+        names = _PERIOD_PARAMS + _PAGE_PARAMS if path == self.path else _PERIOD_PARAMS
         return href(path, **{"person": None, **{name: self.params.get(name) for name in names}, **params})
 
 
@@ -76,7 +76,7 @@ class View:
 
     @classmethod
     def of(cls, workspace: Workspace, address: Address, person_id: str | None = None) -> "View":
-        """Load the person whom the address names, if this user may see them. A callback gets its page's view so."""
+        """Load the person in the address, if this user may see them. Callbacks rebuild their page's View with it."""
         record = workspace.record(person_id or address.params.get("person", ""))
         with workspace.reading() as session:
             return cls(workspace, address, record, preferences.unit(session) or record.file_unit)
@@ -101,7 +101,7 @@ class View:
 
     @property
     def period_choice(self) -> str:
-        """A number of days, "all" or "custom". An address that makes no sense means the default."""
+        """A number of days, "all" or "custom". An invalid value means the default."""
         days = self.address.params.get("days", "")
         if self.address.date("from") and self.address.date("to"):
             return "custom"

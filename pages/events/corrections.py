@@ -28,10 +28,12 @@ def editor(view: View, event: Event, place: Place | None) -> Component:
     target, unit = f"{view.person.id} {event.span.start.isoformat()} {event.span.end.isoformat()}", view.unit
     course = " → ".join(unit.number(value) for value in (event.start_mgdl, event.peak_mgdl, event.end_mgdl))
     facts = f"{course} {unit.value} in {duration(event.minutes)}. Pattern: {event.pattern.lower()}."
+    if event.cut_by_gap:
+        facts += " It is cut short by a gap in the readings."
     note = dmc.TextInput(id=field_id("note", target, "note"), label="Note", value=event.note, w=420, maw="100%")
     return card(
         f"Event {event.code}, {span_text(event.span)}",
-        html.P(facts + " It is cut short by a gap in the readings." * event.cut_by_gap),
+        html.P(facts),
         place and html.P(["It began at ", html.A(place.name, href=view.link("/map", place=place.key)), "."]),
         form("note", target, "Save note", note),
         form("move-ends", target, "Save ends", *span_fields("move-ends", target, event.span)),
@@ -44,15 +46,15 @@ def advanced(view: View, window: Period) -> Component:
     person_id, tuning = view.person.id, view.analysis.tuning
     with view.workspace.reading() as session:
         reviewed, shared = len(marks.reviewed_days_of(session, person_id)), preferences.tuning(session)
-    whose = "tuned for this person" if view.person.tuning else "tuned for everyone" if shared else "the default"
+    tuned_for = "tuned for this person" if view.person.tuning else "tuned for everyone" if shared else "the default"
     noon = Span(datetime.combine(window.last, time(12)), datetime.combine(window.last, time(15)))
-    made = [
+    correction_rows = [
         row(
-            html.P(f"{'Moved' if one.moved_from else _VERDICTS[one.verdict]}: {span_text(one.span)}. {one.note}"),
-            form("take-back", f"{person_id} {one.id}", "Take back"),
+            html.P(_correction_text(correction)),
+            form("take-back", f"{person_id} {correction.id}", "Take back"),
             className="apart",
         )
-        for one in reversed(view.analysis.corrections)
+        for correction in reversed(view.analysis.corrections)
     ]
     return folded(
         "Advanced: corrections and tuning",
@@ -63,14 +65,14 @@ def advanced(view: View, window: Period) -> Component:
             ),
             stack(
                 html.H3("Corrections"),
-                *made,
-                not made and quiet("None yet. Choose an event to reject it, move it or add a note."),
+                *correction_rows,
+                not correction_rows and quiet("None yet. Choose an event to reject it, move it or add a note."),
             ),
             stack(
                 html.H3("Tuning"),
                 html.P(
                     f"Smoothing {tuning.smoothing_min:g} min and slope threshold {tuning.slope_mgdl_per_min:g} mg/dL a "
-                    f"minute: {whose}. Tuning learns from the days on which you corrected or confirmed an event "
+                    f"minute: {tuned_for}. Tuning learns from the days on which you corrected or confirmed an event "
                     f"({reviewed} so far), and takes the other events of those days as right."
                 ),
                 row(
@@ -87,7 +89,12 @@ def advanced(view: View, window: Period) -> Component:
     )
 
 
-def _event_of(target: str) -> tuple[str, Span]:
+def _correction_text(correction: Correction) -> str:
+    kind = "Moved" if correction.moved_from else _VERDICTS[correction.verdict]
+    return f"{kind}: {span_text(correction.span)}. {correction.note}"
+
+
+def _parse_target(target: str) -> tuple[str, Span]:
     person_id, *ends = target.split()
     return person_id, Span(*map(datetime.fromisoformat, ends))
 
@@ -98,7 +105,7 @@ def _save(person_id: str, correction: Correction, message: str) -> None:
     toast(message)
     # The event may have moved or gone, and the address should follow it.
     events = workspace.record(person_id).analysis.events
-    event = max(events, key=lambda one: one.span.overlap(correction.span), default=None)
+    event = max(events, key=lambda candidate: candidate.span.overlap(correction.span), default=None)
     if event and event.span.shared_s(correction.span) and correction.verdict is not CorrectionKind.REJECTED:
         navigate(params={"day": event.peak.date().isoformat(), "event": event.span.start.isoformat()})
     else:
@@ -107,13 +114,13 @@ def _save(person_id: str, correction: Correction, message: str) -> None:
 
 @action("note")
 def save_note(target: str, fields: Fields) -> None:
-    person_id, span = _event_of(target)
+    person_id, span = _parse_target(target)
     _save(person_id, Correction(CorrectionKind.NOTED, span, note=(fields["note"] or "").strip()), "The note was saved.")
 
 
 @action("move-ends")
 def move_ends(target: str, fields: Fields) -> None:
-    person_id, span = _event_of(target)
+    person_id, span = _parse_target(target)
     _save(
         person_id, Correction(CorrectionKind.MARKED, span_from(fields), moved_from=span), "The event's ends were moved."
     )
@@ -121,13 +128,13 @@ def move_ends(target: str, fields: Fields) -> None:
 
 @action("confirm")
 def confirm(target: str, _: Fields) -> None:
-    person_id, span = _event_of(target)
+    person_id, span = _parse_target(target)
     _save(person_id, Correction(CorrectionKind.MARKED, span), "The event was confirmed.")
 
 
 @action("reject")
 def reject(target: str, _: Fields) -> None:
-    person_id, span = _event_of(target)
+    person_id, span = _parse_target(target)
     _save(person_id, Correction(CorrectionKind.REJECTED, span), "The event was rejected.")
 
 

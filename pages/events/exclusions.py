@@ -16,7 +16,7 @@ from ...services import events
 from ..common.actions import Fields, action, navigate, span_from
 from ..common.view import View
 
-_MOST_SHOWN = 20
+_MAX_SHOWN = 20
 
 
 def section(view: View, window: Period) -> Component:
@@ -28,10 +28,10 @@ def section(view: View, window: Period) -> Component:
         _line(
             view,
             doubt.span,
-            _why(view, doubt),
+            _suspect_text(view, doubt),
             form("exclude", f"{person_id} {doubt.span.start.isoformat()} {doubt.span.end.isoformat()}", "Exclude"),
         )
-        for doubt in doubts[-_MOST_SHOWN:]
+        for doubt in doubts[-_MAX_SHOWN:]
     ]
     lines += [
         _line(view, excluded, "Excluded from every figure.", form("include", f"{person_id} {key}", "Bring back"))
@@ -42,8 +42,8 @@ def section(view: View, window: Period) -> Component:
         "Doubtful readings",
         not doubts
         and html.P("Nothing that is counted in this period looks like pressure on the sensor or a stuck one."),
-        len(doubts) > _MOST_SHOWN
-        and quiet(f"The latest {_MOST_SHOWN} of {len(doubts)}; choose a shorter period for the others."),
+        len(doubts) > _MAX_SHOWN
+        and quiet(f"The latest {_MAX_SHOWN} of {len(doubts)}; choose a shorter period for the others."),
         lines and stack(*lines, className="divided"),
         folded(
             "Exclude another span",
@@ -54,7 +54,7 @@ def section(view: View, window: Period) -> Component:
     )
 
 
-def _why(view: View, doubt: SuspectSpan) -> str:
+def _suspect_text(view: View, doubt: SuspectSpan) -> str:
     value = view.unit.text(doubt.glucose_mgdl)
     if doubt.kind == "stuck":
         return f"The sensor showed exactly {value} throughout, and may have been stuck."

@@ -1,4 +1,4 @@
-"""The events page: what happened?"""
+"""The Events page: the trace, daily summaries, the table of events and their history."""
 
 from datetime import date, timedelta
 
@@ -25,9 +25,9 @@ from ..common.view import View, link_before
 from . import corrections, exclusions, patterns
 
 _WEEK_DAYS = 7
-_MOST_CALENDAR_DAYS = 371
+_MAX_CALENDAR_DAYS = 371
 # What the page's and the card's padding and a scroll bar take from the window; see style.css.
-_PAGE_PX, _AROUND_PX, _NARROW_AROUND_PX = 1200, 82, 62
+_PAGE_PX, _PADDING_PX, _NARROW_PADDING_PX = 1200, 82, 62
 
 
 def layout(view: View) -> list[Content]:
@@ -62,7 +62,7 @@ def layout(view: View) -> list[Content]:
 
 
 def _window(view: View) -> Period:
-    """The day or week on show: the period's last week with readings, unless the address names another."""
+    """Return the day or week to draw: the period's last week with readings, unless the address names another."""
     period = view.period
     if day := view.address.date("day"):
         return Period(day, day)
@@ -103,23 +103,25 @@ def _finding_days(view: View, window: Period) -> Component | None:
 
 
 def _neighbours(view: View, window: Period, size_days: int) -> tuple[date | None, date | None]:
-    """The last day of the window before and of the one after. Windows without readings are stepped over."""
+    """Return the last days of the previous and the next window, skipping windows without readings."""
     times = view.analysis.all_readings.time
     days = times[view.period.holds(times)].astype("datetime64[D]")
     earlier, later = days[days < np.datetime64(window.first)], days[days > np.datetime64(window.last)]
     size = timedelta(days=size_days)
 
-    def holding(day: date) -> date:
+    def window_end(day: date) -> date:
         return day + (window.last - day) % size
 
-    return holding(earlier.max().item()) if len(earlier) else None, holding(later.min().item()) if len(later) else None
+    return window_end(earlier.max().item()) if len(earlier) else None, window_end(later.min().item()) if len(
+        later
+    ) else None
 
 
 def _navigation(view: View, window: Period) -> Component:
     one_day = view.address.date("day") is not None
     name, size = ("day", 1) if one_day else ("week", _WEEK_DAYS)
-    lasts = _neighbours(view, window, size)
-    previous, following = (view.link("/events", **{name: last}) if last else None for last in lasts)
+    last_days = _neighbours(view, window, size)
+    previous, following = (view.link("/events", **{name: last}) if last else None for last in last_days)
     return row(
         row(step(f"← Previous {name}", previous), step(f"Next {name} →", following)),
         row(
@@ -130,7 +132,7 @@ def _navigation(view: View, window: Period) -> Component:
 
 
 def _trace(view: View, window: Period, selected: Event | None) -> Component:
-    width_px = min(view.address.width_px, _PAGE_PX) - (_NARROW_AROUND_PX if view.narrow else _AROUND_PX)
+    width_px = min(view.address.width_px, _PAGE_PX) - (_NARROW_PADDING_PX if view.narrow else _PADDING_PX)
     weekday = f"{window.first:%A} " if window.days == 1 and view.analysis.real_dates else ""
     title = html.H2(f"{weekday}{days_text(window.first, window.last)} ({view.unit.value})")
     zoom = "The buttons above zoom and pan" if view.address.touch else "Drag to zoom, double-click to go back"
@@ -199,16 +201,17 @@ def _history(view: View) -> Component:
     analysis, period, excluded = view.analysis, view.period, view.excluded_text()
     # A custom period may reach far beyond the record.
     period = Period(max(period.first, view.full_period.first), min(period.last, view.full_period.last))
-    shown = Period.ending(period.last, min(period.days, _MOST_CALENDAR_DAYS))
+    shown = Period.ending(period.last, min(period.days, _MAX_CALENDAR_DAYS))
     worst, points = view.workspace.cached(
         view.record, ("history", period), lambda: (worst_of_days(analysis, shown), trend(analysis, period))
     )
+    truncated = "The last year is shown. " if shown != period else ""
     each = {1: "day", 7: "week", 30: "30 days"}[trend_step_days(period)]
     return columns(
         card(
             "Each day's worst",
             calendar(worst, shown, view.link, weekdays=analysis.real_dates),
-            caption=f"{'The last year is shown. ' * (shown != period)}▼▼ a reading under {VERY_LOW.text(view.unit)}; "
+            caption=f"{truncated}▼▼ a reading under {VERY_LOW.text(view.unit)}; "
             f"▼ a low of 15 minutes or more. The number is the day's highest severity. {excluded}",
         ),
         card("Severity over time", trend_chart(points), caption=f"One point for each {each}. {excluded}"),

@@ -8,7 +8,7 @@ from datetime import UTC, date, datetime
 from flask import request
 
 from ...analytics.errors import NotEnoughDataError
-from ...analytics.places.hotspots import Atlas, Hotspot, When
+from ...analytics.places.hotspots import Atlas, Hotspot, TimeFilter
 from ...analytics.report import Report
 from ...components.pdf import PAPERS, PARTS
 from ...data.exports import fhir, tables
@@ -23,17 +23,18 @@ _LETTER_COUNTRIES = ("US", "CA", "MX", "PH", "CL", "CO")
 
 
 def usual_paper() -> str:
-    """Go by the country in the browser's language."""
+    """Return the default paper size for the country in the browser's language."""
     return "letter" if (request.accept_languages.best or "").upper().partition("-")[2] in _LETTER_COUNTRIES else "a4"
 
 
 def counted_report(view: View) -> Report:
+    """Return the view's report, unless all of its readings are excluded."""
     if not len((report := report_of(view)).readings):
         raise NotEnoughDataError("Every reading of this period is excluded.")
     return report
 
 
-def _name(view: View, ending: str) -> str:
+def _file_name(view: View, ending: str) -> str:
     return f"{view.person.name[:60]} {view.period.first} to {view.period.last} {ending}"
 
 
@@ -43,18 +44,18 @@ def _atlas(view: View) -> Atlas:
     return atlas
 
 
-def _spots(view: View) -> list[Hotspot]:
-    return _atlas(view).hotspots(When(view.period))
+def _hotspots(view: View) -> list[Hotspot]:
+    return _atlas(view).hotspots(TimeFilter(view.period))
 
 
 def _pdf(view: View, parts: Collection[str] = (), atlas: Atlas | None = None) -> bytes:
-    from ...components.pdf.document import render  # It brings Matplotlib.
+    from ...components.pdf.document import render  # Imported late, since it loads Matplotlib.
 
     paper = view.address.params.get("paper", "")
     paper = paper if paper in PAPERS else usual_paper()
     with view.workspace.reading() as session:
-        births = [one.recording.identity.birth_date for one in imports.of_person(session, view.person.id)]
-    report = replace(counted_report(view), birth_date=next(filter(None, births), None))
+        birth_dates = [stored.recording.identity.birth_date for stored in imports.of_person(session, view.person.id)]
+    report = replace(counted_report(view), birth_date=next(filter(None, birth_dates), None))
     return render([report], today=date.today(), paper=paper, parts=parts, atlas=atlas)
 
 
@@ -66,21 +67,21 @@ def _ticked(view: View, name: str) -> bool:
 def pdf(view: View) -> Download:
     parts = [part for part in PARTS if _ticked(view, f"with-{part}")]
     content = _pdf(view, parts, _atlas(view) if _ticked(view, "with-places") else None)
-    return Download(_name(view, "report.pdf"), "application/pdf", content)
+    return Download(_file_name(view, "report.pdf"), "application/pdf", content)
 
 
 @download("fhir")
 def fhir_bundle(view: View) -> Download:
     with_readings = _ticked(view, "with-readings")
     content = fhir.bundle(counted_report(view), _pdf(view), now=datetime.now(UTC), with_readings=with_readings)
-    return Download(_name(view, "fhir.json"), "application/fhir+json", content)
+    return Download(_file_name(view, "fhir.json"), "application/fhir+json", content)
 
 
 SHEETS: dict[str, Callable[[View], Sheet]] = {
     "metrics": lambda view: tables.metrics_sheet(counted_report(view)),
     "events": lambda view: tables.events_sheet(report_of(view)),
     "readings": lambda view: tables.readings_sheet(report_of(view)),
-    "places": lambda view: tables.places_sheet(_spots(view), view.unit),
+    "places": lambda view: tables.places_sheet(_hotspots(view), view.unit),
 }
 
 
@@ -88,7 +89,7 @@ SHEETS: dict[str, Callable[[View], Sheet]] = {
 def csv(view: View) -> Download:
     if (table := view.address.params.get("table", "")) not in SHEETS:
         raise NotFoundError("There is no file at this address.")
-    return Download(_name(view, f"{table}.csv"), "text/csv", csv_file(SHEETS[table](view)))
+    return Download(_file_name(view, f"{table}.csv"), "text/csv", csv_file(SHEETS[table](view)))
 
 
 @download("excel")
@@ -97,13 +98,13 @@ def excel(view: View) -> Download:
         name.title(): make(view) for name, make in SHEETS.items() if name != "places" or _ticked(view, "with-places")
     }
     media_type = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-    return Download(_name(view, "tables.xlsx"), media_type, workbook(sheets))
+    return Download(_file_name(view, "tables.xlsx"), media_type, workbook(sheets))
 
 
 @download("geojson")
 def geojson(view: View) -> Download:
-    content = json.dumps(tables.places_geojson(_spots(view)), ensure_ascii=False, allow_nan=False).encode()
-    return Download(_name(view, "places.geojson"), "application/geo+json", content)
+    content = json.dumps(tables.places_geojson(_hotspots(view)), ensure_ascii=False, allow_nan=False).encode()
+    return Download(_file_name(view, "places.geojson"), "application/geo+json", content)
 
 
 @download("record")

@@ -1,4 +1,4 @@
-"""The export page: every way to get results out."""
+"""The Export page: the PDF, the clinical note, tables, FHIR and the whole record."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -21,11 +21,15 @@ _PLACES = {"with-places": "Places, by name and without coordinates"}
 
 def layout(view: View) -> list[Content]:
     has_places = view.workspace.atlas(view.record) is not None
-    always = columns(_whole_record(view, has_places=has_places), _elsewhere(view), className="halves")
+    record_cards = columns(_whole_record(view, has_places=has_places), _related_links(view), className="halves")
     try:
         report = counted_report(view)
     except NotEnoughDataError as error:
-        return [heading(view.person.name, "Export"), notice(html.P(f"{error} There is nothing to report.")), always]
+        return [
+            heading(view.person.name, "Export"),
+            notice(html.P(f"{error} There is nothing to report.")),
+            record_cards,
+        ]
     targets = report.targets
     lead = (
         f"Take this period's results with you, in {view.unit.value} and with the target range "
@@ -37,7 +41,7 @@ def layout(view: View) -> list[Content]:
         view.exclusion_notice(),
         columns(_pdf(view, places), _note(report), className="halves"),
         columns(_tables(view, places), _fhir(view, report), className="halves"),
-        always,
+        record_cards,
     ]
 
 
@@ -77,12 +81,12 @@ def _tables(view: View, places: dict[str, str]) -> Component:
 
 def _fhir(view: View, report: Report) -> Component:
     readings = {"with-readings": "Every reading of the period"} if can_hold_readings(report) else {}
-    without = f"Single readings can be added where their time zone is known, up to {MOST_READINGS:,} of them."
+    hint = f"Single readings can be added where their time zone is known, up to {MOST_READINGS:,} of them."
     return card(
         "For a health record system",
         html.P("A FHIR R4 bundle by HL7's CGM guide: the summary figures, with page one of the report attached."),
         download_form(view.link("/download/fhir"), "Download FHIR bundle", ticks("Add", readings)),
-        caption=f"Its times in ranges use the consensus limits, whatever the targets. {'' if readings else without}",
+        caption=f"Its times in ranges use the consensus limits, whatever the targets. {'' if readings else hint}",
     )
 
 
@@ -99,7 +103,7 @@ def _whole_record(view: View, *, has_places: bool) -> Component:
     )
 
 
-def _elsewhere(view: View) -> Component:
+def _related_links(view: View) -> Component:
     feed = not why_off(view.workspace.settings) and not view.person.sample
     return card(
         "More",

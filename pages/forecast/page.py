@@ -1,5 +1,6 @@
-"""Is a low coming? One moment's forecast, and the means to replay any other."""
+"""The Forecast page: the forecast at one moment, and controls to replay any other."""
 
+import math
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
@@ -28,23 +29,23 @@ from ..common.view import REPLAY_BEFORE_LOW, Address, View, forecast_link, link_
 from . import accuracy as forecast_accuracy
 
 _BEDTIME = time(23)
-_CLOCKS_DIFFER_S = 300
+_MAX_CLOCK_SKEW_S = 300
 
 
 def layout(view: View) -> list[Content]:
     view.require_readings()
     if not len(view.analysis.within(view.period)):
         raise NotEnoughDataError("Every reading of this period is excluded.")
-    asked = _asked_moment(view)
-    moment = asked or _latest(view)
+    requested = _requested_moment(view)
+    moment = requested or _latest(view)
     return [
         heading(view.person.name, "Forecast"),
         view.exclusion_notice(),
         html.Section(
             [
-                html.Div(_moment_panel(view, asked), id="moment", className="stack"),
+                html.Div(_moment_panel(view, requested), id="moment", className="stack"),
                 _slider(view, moment),
-                html.Div(_jumps(view, moment), id="jumps", className="stack"),
+                html.Div(_jump_links(view, moment), id="jumps", className="stack"),
             ],
             className="card stack",
         ),
@@ -53,11 +54,11 @@ def layout(view: View) -> list[Content]:
 
 
 def sensitivity_of(view: View) -> Sensitivity:
-    asked = view.address.params.get("warn")
-    return Sensitivity(asked) if asked in list(Sensitivity) else Sensitivity.MEDIUM
+    requested = view.address.params.get("warn")
+    return Sensitivity(requested) if requested in list(Sensitivity) else Sensitivity.MEDIUM
 
 
-def _asked_moment(view: View) -> datetime | None:
+def _requested_moment(view: View) -> datetime | None:
     with suppress(ValueError):
         moment = datetime.fromisoformat(view.address.params.get("at", "")).replace(tzinfo=None)
         if view.full_period.first - timedelta(days=1) <= moment.date() <= view.full_period.last + timedelta(days=1):
@@ -71,17 +72,17 @@ def _latest(view: View) -> datetime:
 
 
 def _replay(view: View, day: date) -> Replay:
-    """The record's own replay serves for any day in it."""
+    """Return a replay that covers the day, reusing the accuracy card's where it does."""
     period = forecast_accuracy.judged_period(view)
     return forecast.replay(view.workspace, view.record, period if day in period else Period(day, day))
 
 
-def _moment_panel(view: View, asked: datetime | None) -> list[Content]:
-    moment = asked or _latest(view)
+def _moment_panel(view: View, requested: datetime | None) -> list[Content]:
+    moment = requested or _latest(view)
     try:
         replay = _replay(view, moment.date())
-        if asked:
-            at_row = replay.row_at(asked)
+        if requested:
+            at_row = replay.row_at(requested)
         else:  # The last of two readings with one clock time, in the hour that comes twice.
             at_row = int(np.flatnonzero(replay.timeline.readings.time == np.datetime64(moment, "s"))[-1])
     except NotEnoughDataError as error:
@@ -90,7 +91,7 @@ def _moment_panel(view: View, asked: datetime | None) -> list[Content]:
     happened = outlook.what_happened(view.unit)
     return present(
         [
-            _as_of(view, outlook, replayed=asked is not None),
+            _as_of(view, outlook, replayed=requested is not None),
             forecast_chart(outlook, view.unit, hours_before=2 if view.narrow else 3),
             happened and html.P([html.B("What then happened. "), happened]),
             forecast_numbers(outlook, view.unit),
@@ -99,17 +100,20 @@ def _moment_panel(view: View, asked: datetime | None) -> list[Content]:
 
 
 def _as_of(view: View, outlook: Outlook, *, replayed: bool) -> Component:
-    """Only a feed's newest reading is ever live, and the browser takes that back as the reading ages."""
+    """Show the verdict and its time. Only a feed's newest reading is live, until the browser finds it too old."""
     moment, unit = outlook.moment, view.unit
     when = html.B(f"As of {day_text(moment, weekday=True, year=True)}, {moment:%H:%M}")
     is_newest = not replayed and outlook.reading.time[0] == view.analysis.all_readings.time[-1]
     with view.workspace.reading() as session:
-        fed = feeds.is_live(session, view.person.id)
+        has_live_feed = feeds.is_live(session, view.person.id)
     age_s = (datetime.now(UTC) - (moment if moment.tzinfo else moment.replace(tzinfo=UTC))).total_seconds()
-    if not (fed and is_newest and moment.tzinfo and age_s > -_CLOCKS_DIFFER_S):
+    if not (has_live_feed and is_newest and moment.tzinfo and age_s > -_MAX_CLOCK_SKEW_S):
         label = html.Span("Not live" if is_newest else "Replay", className="chip")
         offer = (
-            is_newest and not fed and view.workspace.settings.mode is not DeploymentMode.DEMO and not view.person.sample
+            is_newest
+            and not has_live_feed
+            and view.workspace.settings.mode is not DeploymentMode.DEMO
+            and not view.person.sample
         )
         connect = offer and html.A("Connect Nightscout for a live forecast", href=view.link("/nightscout"))
         return stack(
@@ -161,7 +165,7 @@ def _slider(view: View, moment: datetime) -> Component:
             min=0,
             max=1440,
             step=5,
-            value=5 * -(-(moment - datetime.combine(day, time.min)).seconds // 300),
+            value=5 * math.ceil((moment - datetime.combine(day, time.min)).seconds / 300),
             marks=[
                 {"value": hour * 60, "label": f"{hour:02}:00" if hour % 24 else ""}
                 for hour in range(0, 25, 6 if view.narrow else 3)
@@ -176,24 +180,25 @@ def _slider(view: View, moment: datetime) -> Component:
     )
 
 
-def _jumps(view: View, moment: datetime) -> list[Content]:
+def _jump_links(view: View, moment: datetime) -> list[Content]:
     starts = view.workspace.cached(
         view.record, "low starts", lambda: [low.span.start for low in low_episodes(view.analysis.grid)]
     )
     earlier = next((start for start in reversed(starts) if start - REPLAY_BEFORE_LOW < moment), None)
     later = next((start for start in starts if start - REPLAY_BEFORE_LOW > moment), None)
-    time_of = view.analysis.readings.time
+    times = view.analysis.readings.time
     before, after = (
-        time_of[time_of < np.datetime64(moment.date())],
-        time_of[time_of >= np.datetime64(moment.date() + timedelta(1))],
+        times[times < np.datetime64(moment.date())],
+        times[times >= np.datetime64(moment.date() + timedelta(1))],
     )
-    first, last = time_of[0].item(), time_of[-1].item()
+    first, last = times[0].item(), times[-1].item()
 
-    def on(day: date, clock: time) -> str:
+    def link_at(day: date, clock: time) -> str:
         return forecast_link(view, min(max(datetime.combine(day, clock), first), last))
 
     bedtime = datetime.combine(moment.date(), _BEDTIME)
-    bedtime -= timedelta(days=bedtime > last)
+    if bedtime > last:
+        bedtime -= timedelta(days=1)
     return [
         row(
             row(
@@ -201,8 +206,8 @@ def _jumps(view: View, moment: datetime) -> list[Content]:
                 step("Next low ›", link_before(view, later) if later else None),
             ),
             row(
-                step("‹ Day", on(before[-1].item().date(), moment.time()) if len(before) else None),
-                step("Day ›", on(after[0].item().date(), moment.time()) if len(after) else None),
+                step("‹ Day", link_at(before[-1].item().date(), moment.time()) if len(before) else None),
+                step("Day ›", link_at(after[0].item().date(), moment.time()) if len(after) else None),
             ),
             row(
                 step("At bedtime", forecast_link(view, bedtime) if bedtime >= first else None),
@@ -220,13 +225,13 @@ def _jumps(view: View, moment: datetime) -> list[Content]:
     prevent_initial_call=True,
 )
 def replay_moment(minute: int, state: dict[str, Any]) -> tuple[list[Content], list[Content]]:
-    """Drawn in place, so that the slider keeps the keyboard."""
+    """Redraw only the forecast and its links, so that the slider keeps the keyboard focus."""
     try:
         view = View.of(current_workspace(), Address("/forecast", state["params"], state["width"]))
     except GlucoscopeError as error:
         return [html.P(str(error))], []
     moment = datetime.fromisoformat(state["day"]) + timedelta(minutes=minute)
-    return _moment_panel(view, moment), _jumps(view, moment)
+    return _moment_panel(view, moment), _jump_links(view, moment)
 
 
 hooks.clientside_callback(

@@ -22,11 +22,11 @@ from ..common.view import View, href
 
 RESEARCH_PARAMS = ("research", "shuffle", "noise", "smoothing")
 _PARAMS = ("with", "with_from", "with_to", "window", *RESEARCH_PARAMS)
-_NEEDS = "Comparing a record with itself takes two windows of three days, each with 70% of its readings."
+_TOO_FEW_WINDOWS = "Comparing a record with itself takes two windows of three days, each with 70% of its readings."
 
 
 def page_link(view: View, **params: object) -> str:
-    """This page as it stands, but for `params`."""
+    """Return the address of this page with `params` changed."""
     return view.link("/glucoprint", **{name: view.address.params.get(name) for name in _PARAMS} | params)
 
 
@@ -38,7 +38,7 @@ def pair_link(view: View, first: Period, second: Period) -> str:
 def history_cards(view: View) -> list[Content]:
     prints = Glucoprints(view.workspace, view.record)
     if not (history := _history(view)):
-        return [card("Over time", html.P(_NEEDS))]
+        return [card("Over time", html.P(_TOO_FEW_WINDOWS))]
     changes, link, length = prints.changes(), partial(pair_link, view), history.windows[0].days
     excluded = view.excluded_text(view.full_period)
     pairs = history.log_ratios[np.triu_indices(len(history.windows), 1)]
@@ -50,7 +50,7 @@ def history_cards(view: View) -> list[Content]:
             card(
                 "Likeness to the baseline, over time",
                 timeline_chart(history, changes, link, narrow=view.narrow),
-                _changes(view, changes) if changes else html.P(_no_changes(prints)),
+                _changes_list(view, changes) if changes else html.P(_no_changes_text(prints)),
                 caption=f"Each point is a window of {length} days. The baseline is "
                 f"{days_text(history.baseline.first, history.baseline.last)}. A mark is where the days before and "
                 f"after differ beyond chance; a person can change and still be recognisable. {excluded}",
@@ -79,33 +79,33 @@ def history_cards(view: View) -> list[Content]:
 def _history(view: View) -> History | None:
     prints = Glucoprints(view.workspace, view.record)
     offered, best = prints.window_lengths()
-    length = next((one for one in offered if str(one) == view.address.params.get("window")), best)
+    length = next((days for days in offered if str(days) == view.address.params.get("window")), best)
     return prints.history(length) if length else None
 
 
-def _no_changes(prints: Glucoprints) -> str:
+def _no_changes_text(prints: Glucoprints) -> str:
     if can_find_changes(prints.days()):
         return "No lasting change was found."
     return f"Looking for a lasting change takes {2 * LEAST_STRETCH_DAYS} days with most of their readings."
 
 
-def _changes(view: View, changes: list[ChangePoint]) -> Component:
+def _changes_list(view: View, changes: list[ChangePoint]) -> Component:
     items = []
     for change in changes:
-        clear = [one.sentence(view.unit) for one in telling(change.differences)]
-        what = " ".join(clear) or "The shape of the day shifted, though no one measure stands out."
+        sentences = [difference.sentence(view.unit) for difference in telling(change.differences)]
+        description = " ".join(sentences) or "The shape of the day shifted, though no one measure stands out."
         link = html.A("Compare before and after", href=pair_link(view, change.before, change.after))
-        items.append(html.Li([html.B(f"Around {day_text(change.day, year=True)}. "), f"{what} ", link]))
+        items.append(html.Li([html.B(f"Around {day_text(change.day, year=True)}. "), f"{description} ", link]))
     return html.Ol(items, className="changes")
 
 
 @download("similarity")
 def similarity_matrix(view: View) -> Download:
     if not (history := _history(view)):
-        raise NotEnoughDataError(_NEEDS)
+        raise NotEnoughDataError(_TOO_FEW_WINDOWS)
     sheet: Sheet = {
-        "first_day": [one.first for one in history.windows],
-        "last_day": [one.last for one in history.windows],
+        "first_day": [window.first for window in history.windows],
+        "last_day": [window.last for window in history.windows],
     }
     scores = {"baseline": history.with_baseline} | dict(
         zip(map(str, sheet["first_day"]), history.log_ratios.T, strict=True)

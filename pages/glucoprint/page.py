@@ -17,7 +17,7 @@ from ...analytics.period import Period
 from ...analytics.wording import count, day_text, days_text
 from ...components.glucoprint.comparison import (
     differences_table,
-    key,
+    period_badge,
     profiles_chart,
     profiles_table,
     ridges_chart,
@@ -37,13 +37,15 @@ from .history import history_cards, pair_link
 from .research_export import research_card
 
 _FIRST_DIFFERENCES = 5
-_PLAIN_SDS = 3.0  # Among 40 features, chance seldom takes one this far.
+_CLEAR_DIFFERENCE_SDS = 3.0  # Among 40 features, chance seldom takes one this far.
 _MENU_ENTRIES = 50
 _ENDS = {"from": "first day", "to": "last day"}
 
 
 @dataclass(frozen=True)
 class _Side:
+    """One of the two compared periods, with its person."""
+
     view: View
     period: Period
 
@@ -65,14 +67,18 @@ def layout(view: View) -> list[Content]:
         lead = f"These two periods {_lead(comparison)}"
         answer = [
             _evidence(view, comparison, _svm_verdict(a, b)),
-            *_pictures(view, comparison, first, second),
+            *_comparison_cards(view, comparison, first, second),
         ]
     judged = len(answer) > 1
     return [
         heading(view.person.name, "Glucoprint", lead),
         _latest_change(view),
         stack(
-            _named("A", a, view), _named("B", b, view), *answer[:1], _chooser(view, a, b, not judged), className="card"
+            _period_label("A", a, view),
+            _period_label("B", b, view),
+            *answer[:1],
+            _pair_form(view, a, b, not judged),
+            className="card",
         ),
         *answer[1:],
         *history_cards(view),
@@ -81,7 +87,7 @@ def layout(view: View) -> list[Content]:
 
 
 def _sides(view: View) -> tuple[_Side, _Side]:
-    """B is the period in the bar, unless the record has nothing else and that period is cut in two."""
+    """Return sides A and B. B is the period in the bar, or its second half if the record has nothing earlier."""
     address, other = view.address, view
     if (other_id := address.params.get("with", view.person.id)) != view.person.id:
         other = View(view.workspace, address, view.workspace.record(other_id), view.unit)
@@ -105,32 +111,36 @@ def _overlap(a: _Side, b: _Side) -> bool:
 
 
 def _cannot_tell(view: View, first: Portrait | str, second: Portrait | str) -> tuple[str, list[Content]]:
-    reasons = [html.P(f"Period {name}: {one}") for name, one in (("A", first), ("B", second)) if isinstance(one, str)]
-    more = not view.person.sample and html.A(
+    reasons = [
+        html.P(f"Period {name}: {reason}") for name, reason in (("A", first), ("B", second)) if isinstance(reason, str)
+    ]
+    add_file = not view.person.sample and html.A(
         "Add a file to this record", href=view.link("/", **{"for": view.person.id})
     )
     advice = quiet("Six days of readings give a first answer, and two periods of two weeks a good one.")
-    return "Cannot tell: there are too few readings to compare.", [stack(*reasons, advice, more)]
+    return "Cannot tell: there are too few readings to compare.", [stack(*reasons, advice, add_file)]
 
 
 def _lead(comparison: Comparison) -> str:
-    one, two = (
+    one_person, two_people = (
         count(max(1, round(100 * share)), "time") for share in (comparison.given_to_one, comparison.given_to_two)
     )
     return {
-        SimilarityVerdict.ALIKE: f"look like the same person. Two different people get this answer about {two} in 100.",
+        SimilarityVerdict.ALIKE: (
+            f"look like the same person. Two different people get this answer about {two_people} in 100."
+        ),
         SimilarityVerdict.UNCLEAR: f"are partly alike, and could be one person's or two people's. "
-        f"One person gets this answer about {one} in 100, and two people {two}.",
+        f"One person gets this answer about {one_person} in 100, and two people {two_people}.",
         SimilarityVerdict.UNLIKE: f"do not look like the same person. One person gets this answer "
-        f"about {one} in 100, so it is a reason to check, never proof.",
+        f"about {one_person} in 100, so it is a reason to check, never proof.",
     }[comparison.verdict]
 
 
-def _stands_out(comparison: Comparison, view: View) -> Component | None:
-    """Looking like oneself must not be read as nothing having changed."""
-    if not (found := comparison.differences) or found[0].sds < _PLAIN_SDS:
+def _clearest_difference(comparison: Comparison, view: View) -> Component | None:
+    """Name a large difference, so that "the same person" is not read as "nothing has changed"."""
+    if not (differences := comparison.differences) or differences[0].sds < _CLEAR_DIFFERENCE_SDS:
         return None
-    top, unit = found[0], view.unit
+    top, unit = differences[0], view.unit
     values = f"{top.text(top.earlier, unit)} in A and {top.text(top.later, unit)} in B"
     return html.P([html.B("The clearest difference: "), f"{top.label(unit)} was {values}."])
 
@@ -147,7 +157,7 @@ def _evidence(view: View, comparison: Comparison, svm_verdict: Component | None)
                 f" on a scale of 0 to 1. Such a pair is {factor} times as likely from {likelier}.",
             ]
         ),
-        _stands_out(comparison, view),
+        _clearest_difference(comparison, view),
         quiet("The error rates are those of periods this long, mostly in type 1 diabetes."),
         svm_verdict,
     )
@@ -182,19 +192,19 @@ def _latest_change(view: View) -> Component | None:
         return None
     latest = changes[-1]
     link = html.A("Compare before and after", href=pair_link(view, latest.before, latest.after))
-    said = "last changed" if len(changes) > 1 else "changed"
-    return html.P([f"The daily pattern in this record {said} around {day_text(latest.day, year=True)}. ", link])
+    verb = "last changed" if len(changes) > 1 else "changed"
+    return html.P([f"The daily pattern in this record {verb} around {day_text(latest.day, year=True)}. ", link])
 
 
-def _named(letter: str, side: _Side, view: View) -> Component:
+def _period_label(letter: str, side: _Side, view: View) -> Component:
     measured = side.prints.days().within(side.period).measured_days
     amount = f"{measured:.1f} days" if measured >= LEAST_DAYS else count(int(measured * 24), "hour")
     who = f"{side.view.person.name}, " if "with" in view.address.params else ""
     dates = html.Span(f"{who}{days_text(side.period.first, side.period.last)}")
-    return row(key(letter), dates, quiet(f"{amount} measured. {side.view.excluded_text(side.period)}"))
+    return row(period_badge(letter), dates, quiet(f"{amount} measured. {side.view.excluded_text(side.period)}"))
 
 
-def _chooser(view: View, a: _Side, b: _Side, is_open: bool) -> Component:
+def _pair_form(view: View, a: _Side, b: _Side, is_open: bool) -> Component:
     def days(letter: str, prefix: str, period: Period) -> list[Component]:
         return [
             dmc.TextInput(
@@ -208,24 +218,26 @@ def _chooser(view: View, a: _Side, b: _Side, is_open: bool) -> Component:
 
     with view.workspace.reading() as session:
         names = people.names(session)
-    whose = field_id("pair", view.person.id, "with")
-    person = choice(whose, "A: person", names, a.view.person.id, searchable=True, limit=_MENU_ENTRIES)
+    person_field = field_id("pair", view.person.id, "with")
+    person = choice(person_field, "A: person", names, a.view.person.id, searchable=True, limit=_MENU_ENTRIES)
     drawn_with = f"{a.view.person.id} {a.period.first} {a.period.last}"
     shown = dmc.TextInput(id=field_id("pair", view.person.id, "shown"), value=drawn_with, display="none")
-    fields = [*([person] if len(names) > 1 else []), *days("A", "with_", a.period), *days("B", "", b.period), shown]
+    has_others = len(names) > 1
+    fields = [*([person] if has_others else []), *days("A", "with_", a.period), *days("B", "", b.period), shown]
+    hint = "For another person's latest days, choose them and leave A's dates as they are."
     return folded(
-        "Choose other periods" + ", or another person" * (len(names) > 1),
+        "Choose other periods, or another person" if has_others else "Choose other periods",
         form("pair", view.person.id, "Compare", *fields, primary=True),
-        quiet("For another person's latest days, choose them and leave A's dates as they are." * (len(names) > 1)),
+        quiet(hint) if has_others else None,
         is_open=is_open,
     )
 
 
-def _pictures(view: View, comparison: Comparison, first: Portrait, second: Portrait) -> list[Content]:
+def _comparison_cards(view: View, comparison: Comparison, first: Portrait, second: Portrait) -> list[Content]:
     unit, profiles, ridges = view.unit, (first.profile_mgdl, second.profile_mgdl), (first.ridges, second.ridges)
-    legend = row(key("A"), quiet("dashed"), key("B"), quiet("solid"))
-    found = comparison.differences
-    unusual = sum(one.unusual for one in found)
+    legend = row(period_badge("A"), quiet("dashed"), period_badge("B"), quiet("solid"))
+    differences = comparison.differences
+    unusual = sum(difference.unusual for difference in differences)
     return [
         columns(
             card(
@@ -252,11 +264,11 @@ def _pictures(view: View, comparison: Comparison, first: Portrait, second: Portr
         card(
             "What differs most",
             html.P(
-                f"{unusual or 'None'} of {len(found)} features {'differs' if unusual < 2 else 'differ'} "
+                f"{unusual or 'None'} of {len(differences)} features {'differs' if unusual < 2 else 'differ'} "
                 "by more than is usual for one person."
             ),
-            differences_table(found[:_FIRST_DIFFERENCES], unit),
-            folded("The other features", differences_table(found[_FIRST_DIFFERENCES:], unit)),
+            differences_table(differences[:_FIRST_DIFFERENCES], unit),
+            folded("The other features", differences_table(differences[_FIRST_DIFFERENCES:], unit)),
             caption="Given A, one person's B lies in the usual span about 19 times in 20; the tick on a bar marks its "
             "edge. Each measure is shown for the hours in which it differs most, so one or two lie outside by chance. "
             "Day is 08:00–24:00 and night 00:00–07:00. Limits are the consensus ones, whatever the targets.",
@@ -275,8 +287,8 @@ def choose_pair(person_id: str, fields: Fields) -> None:
         raise GlucoscopeError("Check the years: one of them is too far from today.")
     other_id, (shown_id, _, shown_days) = fields.get("with") or person_id, fields["shown"].partition(" ")
     with current_workspace().reading() as session:
-        for one in (person_id, other_id):
-            people.get(session, one)
+        for compared_id in (person_id, other_id):
+            people.get(session, compared_id)
     if other_id != shown_id and shown_days == f"{a.first} {a.last}":
         del params["with_from"], params["with_to"]
     navigate(href("/glucoprint", person=person_id, **params, **{"with": other_id if other_id != person_id else None}))

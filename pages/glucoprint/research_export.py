@@ -38,16 +38,16 @@ def research_card(view: View) -> Component:
     readings = view.analysis.within(view.period)
     if not len(readings):
         return card(_TITLE, html.P("There are no readings to export in this period."), id="research")
-    what = html.P(
+    description = html.P(
         f"The readings of {days_text(view.period.first, view.period.last)}, without names, serial numbers, "
         "meals or places. Dates are moved by whole weeks to start in January 2000; times of day stay."
     )
     if not view.address.params.keys() & set(RESEARCH_PARAMS):
         begin = step("Prepare the file", page_link(view, research=1))
-        return card(_TITLE, what, row(begin, quiet("You first see how recognisable it is.")), id="research")
-    disguise, unit = _disguise(view), view.unit
+        return card(_TITLE, description, row(begin, quiet("You first see how recognisable it is.")), id="research")
+    disguise, unit = _chosen_disguise(view), view.unit
     before = view.workspace.cached(view.record, ("research metrics", view.period), lambda: measure(readings))
-    plain, chosen = _outcome(view, Disguise()), _outcome(view, disguise)
+    plain, chosen = _disguise_effect(view, Disguise()), _disguise_effect(view, disguise)
     params = {"shuffle": int(disguise.shuffle), "noise": disguise.noise_mgdl, "smoothing": disguise.smoothing_min}
     options = stack(
         _options(view, "Order of days", "shuffle", {0: "Kept", 1: "Shuffled"}, params),
@@ -59,12 +59,12 @@ def research_card(view: View) -> Component:
             {minutes: duration(minutes) if minutes else "None" for minutes in SMOOTHINGS_MIN},
             params,
         ),
-        _exposure(chosen.exposure, plain.exposure if disguise != Disguise() else None),
+        _exposure_notice(chosen.exposure, plain.exposure if disguise != Disguise() else None),
     )
     return card(
         _TITLE,
-        what,
-        columns(options, _moved(before, chosen.metrics, unit), className="halves"),
+        description,
+        columns(options, _metric_changes_table(before, chosen.metrics, unit), className="halves"),
         row(download_link(view, "research", "Download for research (CSV)", primary=True, **params)),
         caption="The file is in mg/dL. Seconds and time zones are dropped, and so is an hour that the clock repeated. "
         f"{view.excluded_text()}",
@@ -72,16 +72,16 @@ def research_card(view: View) -> Component:
     )
 
 
-def _disguise(view: View) -> Disguise:
+def _chosen_disguise(view: View) -> Disguise:
     params = view.address.params
     noise, smoothing = (
-        next((one for one in offered if str(one) == params.get(name)), 0)
+        next((option for option in offered if str(option) == params.get(name)), 0)
         for name, offered in (("noise", NOISES_MGDL), ("smoothing", SMOOTHINGS_MIN))
     )
     return Disguise(params.get("shuffle") == "1", noise, smoothing)
 
 
-def _outcome(view: View, disguise: Disguise) -> _DisguiseEffect:
+def _disguise_effect(view: View, disguise: Disguise) -> _DisguiseEffect:
     def build() -> _DisguiseEffect:
         shared = disguised(view.analysis.within(view.period), disguise)
         return _DisguiseEffect(
@@ -99,40 +99,40 @@ def _options(view: View, title: str, name: str, labels: Mapping[int, str], chose
     return html.Fieldset([html.Legend(title), row(*links)], className="options")
 
 
-def _exposure(found: Exposure, plain: Exposure | None) -> Component:
-    if found.log_ratio is None:
+def _exposure_notice(chosen: Exposure, plain: Exposure | None) -> Component:
+    if chosen.log_ratio is None:
         other_days = "There are too few readings to measure how recognisable the person is. Assume that they are."
     else:
         unchanged = f", against {similarity_text(plain.log_ratio)} unchanged" if plain and plain.log_ratio else ""
         other_days = (
-            f"Someone with other readings of this person {_RECOGNISED[SimilarityVerdict.of(found.log_ratio)]}: "
-            f"similarity {similarity_text(found.log_ratio)}{unchanged}."
+            f"Someone with other readings of this person {_RECOGNISED[SimilarityVerdict.of(chosen.log_ratio)]}: "
+            f"similarity {similarity_text(chosen.log_ratio)}{unchanged}."
         )
-    same_days = f"Someone with the original readings could match {found.days_matched:,} of "
+    same_days = f"Someone with the original readings could match {chosen.days_matched:,} of "
     return notice(
         html.B("Treat this file as personal health data: it can be traced to the person."),
         html.P(other_days),
-        found.days_tried and html.P(f"{same_days}{count(found.days_tried, 'day')} to their real dates."),
+        chosen.days_tried and html.P(f"{same_days}{count(chosen.days_tried, 'day')} to their real dates."),
         plain
         and quiet("A low similarity is no safety: among a few candidates, the right one is often still the closest."),
         warning=True,
     )
 
 
-def _moved(before: Metrics, after: Metrics, unit: Unit) -> Component:
-    glucose, digits = 1 / unit.in_mgdl, 1 + (unit is Unit.MMOL)
+def _metric_changes_table(before: Metrics, after: Metrics, unit: Unit) -> Component:
+    glucose_scale, digits = 1 / unit.in_mgdl, 2 if unit is Unit.MMOL else 1
 
-    def measures(one: Metrics) -> dict[str, tuple[float | None, float, int]]:
+    def measures(metrics: Metrics) -> dict[str, tuple[float | None, float, int]]:
         return {
-            f"Mean ({unit.value})": (one.mean_mgdl, glucose, digits),
-            "Time in range (%)": (one.in_range_pct, 1, 1),
-            "Time below range (%)": (one.low_pct + one.very_low_pct, 1, 1),
-            "Time very low (%)": (one.very_low_pct, 1, 1),
-            "Time above range (%)": (one.high_pct + one.very_high_pct, 1, 1),
-            "Variability, CV (%)": (one.cv_pct, 1, 1),
-            f"Swings, MAGE ({unit.value})": (one.mage_mgdl, glucose, digits),
-            f"Speed, MAG ({unit.value} an hour)": (one.mag_mgdl_per_h, glucose, digits),
-            "Low episodes": (one.episodes["low_l1"], 1, 0),
+            f"Mean ({unit.value})": (metrics.mean_mgdl, glucose_scale, digits),
+            "Time in range (%)": (metrics.in_range_pct, 1, 1),
+            "Time below range (%)": (metrics.low_pct + metrics.very_low_pct, 1, 1),
+            "Time very low (%)": (metrics.very_low_pct, 1, 1),
+            "Time above range (%)": (metrics.high_pct + metrics.very_high_pct, 1, 1),
+            "Variability, CV (%)": (metrics.cv_pct, 1, 1),
+            f"Swings, MAGE ({unit.value})": (metrics.mage_mgdl, glucose_scale, digits),
+            f"Speed, MAG ({unit.value} an hour)": (metrics.mag_mgdl_per_h, glucose_scale, digits),
+            "Low episodes": (metrics.episodes["low_l1"], 1, 0),
         }
 
     rows = [
@@ -147,7 +147,7 @@ def _moved(before: Metrics, after: Metrics, unit: Unit) -> Component:
 
 @download("research")
 def research_file(view: View) -> Download:
-    shared = disguised(view.analysis.within(view.period), _disguise(view))
+    shared = disguised(view.analysis.within(view.period), _chosen_disguise(view))
     sheet: Sheet = {
         "id": [shared.code] * len(shared.readings),
         "time": np.char.replace(np.datetime_as_string(shared.readings.time), "T", " ").tolist(),

@@ -23,9 +23,9 @@ def confirmation(files: list[BatchFile], names: Mapping[str, str]) -> Component:
     return card(
         "Check whose each file is",
         html.P("Nothing is stored until you confirm."),
-        stack(*(_line(file, names, started) for file in waiting), className="divided"),
+        stack(*(_file_row(file, names, started) for file in waiting), className="divided"),
         row(button(f"Import {count(len(waiting), 'file')}", "answer", EVERY_FILE, primary=True)),
-        everyone(started | dict(names)),
+        record_options(started | dict(names)),
     )
 
 
@@ -34,8 +34,12 @@ def doubt_notice(file: BatchFile, names: Mapping[str, str], *, may_start: bool) 
     return notice(
         html.H3(f"Is {file.name} the right person's?"),
         *(
-            stack(quiet(one.holds), _doubt(one.doubt, names), _menu(token, number, one, names, may_start=may_start))
-            for number, one in file.proposals.items()
+            stack(
+                quiet(proposal.holds),
+                _mismatch_text(proposal.doubt, names),
+                _menu(token, number, proposal, names, may_start=may_start),
+            )
+            for number, proposal in file.proposals.items()
         ),
         row(button("Import", "answer", token, primary=True), button("Skip this file", "skip", token)),
         html.P(file.error, className="error", role="alert"),
@@ -43,19 +47,23 @@ def doubt_notice(file: BatchFile, names: Mapping[str, str], *, may_start: bool) 
     )
 
 
-def everyone(labels: Mapping[str, str]) -> Component:
-    """Sent once, and added to every menu in the browser, since a clinic has many names and a batch many menus."""
+def record_options(labels: Mapping[str, str]) -> Component:
+    """Send all records' names once. The browser adds them to each menu, since a batch can have many menus."""
     return dcc.Store(id="whose-options", data=[{"value": key, "label": label} for key, label in labels.items()])
 
 
-def _line(file: BatchFile, names: Mapping[str, str], started: Mapping[str, str]) -> Component:
+def _file_row(file: BatchFile, names: Mapping[str, str], started: Mapping[str, str]) -> Component:
     token = str(file.token)
     people = [
         columns(
-            stack(html.P(one.holds), quiet(one.notes), one.doubt and notice(_doubt(one.doubt, names), warning=True)),
-            stack(_menu(token, number, one, {**names, **started}, may_start=True), quiet(_reason(one))),
+            stack(
+                html.P(proposal.holds),
+                quiet(proposal.notes),
+                proposal.doubt and notice(_mismatch_text(proposal.doubt, names), warning=True),
+            ),
+            stack(_menu(token, number, proposal, {**names, **started}, may_start=True), quiet(_reason(proposal))),
         )
-        for number, one in file.proposals.items()
+        for number, proposal in file.proposals.items()
     ]
     return stack(
         row(html.H3(file.name), button("Skip this file", "skip", token), className="apart"),
@@ -67,24 +75,26 @@ def _line(file: BatchFile, names: Mapping[str, str], started: Mapping[str, str])
 
 
 def _reason(proposal: Proposal) -> str:
-    """A doubted match is not filled in, so its reason alone would explain an empty menu."""
-    return proposal.reason + " Choose that record if the file does belong there." * bool(
-        proposal.doubt and not proposal.choice and proposal.reason
-    )
+    """Explain the proposal. A doubtful match leaves the menu empty, so the text then says what to do."""
+    if proposal.doubt and not proposal.choice and proposal.reason:
+        return f"{proposal.reason} Choose that record if the file does belong there."
+    return proposal.reason
 
 
-def _doubt(doubt: PatientMismatch | None, names: Mapping[str, str]) -> Component | None:
+def _mismatch_text(doubt: PatientMismatch | None, names: Mapping[str, str]) -> Component | None:
     if not doubt:
         return None
     if doubt.better_id and doubt.better_id in names:
-        found = f"They look more like {names[doubt.better_id]}."
+        search_result = f"They look more like {names[doubt.better_id]}."
     elif doubt.searched < doubt.others:
-        found = f"No clear match among the {doubt.searched:,} of {doubt.others:,} other records nearest in time."
+        search_result = (
+            f"No clear match among the {doubt.searched:,} of {doubt.others:,} other records nearest in time."
+        )
     else:
-        found = "No other record is a clear match." * (doubt.others > 0)
+        search_result = "No other record is a clear match." if doubt.others else ""
     unlike = html.B(f"These readings look unlike those of {names.get(doubt.person_id, 'that record')}. ")
     return stack(
-        html.P([unlike, found]),
+        html.P([unlike, search_result]),
         doubt.differs and html.P(doubt.differs),
         quiet(
             "This is a reason to check, never proof: illness or a new treatment can do the same. Nothing is stored yet."

@@ -1,4 +1,4 @@
-"""An import's note, with the ways to undo or move it. The overview and the record both show it."""
+"""An import's summary, with controls to undo or move it. The overview and the record both show it."""
 
 from dataclasses import dataclass
 
@@ -22,36 +22,43 @@ from ..common.view import View, href
 from . import reread
 
 _NEW_RECORD = "new"
-_MOST_LINKS = 12
+_MAX_LINKS = 12
 
 
 @dataclass(frozen=True)
-class _Held:
+class _ImportSummary:
     """What is shown of an import, without its readings."""
 
     id: str
     file_id: str
     placement: Placement
-    topics: frozenset[str]  # Of what was assumed.
-    found: tuple[Content, ...]
+    topics: frozenset[str]  # The topics of the reader's assumptions.
+    notes: tuple[Content, ...]
 
 
-def _held(view: View) -> list[_Held]:
+def _import_summaries(view: View) -> list[_ImportSummary]:
     """Return a person's imports, oldest first."""
 
-    def describe() -> list[_Held]:
+    def describe() -> list[_ImportSummary]:
         with view.workspace.reading() as session:
-            held, tracks = imports.of_person(session, view.person.id), locations.reports_of(session, view.person.id)
+            stored_imports, tracks = (
+                imports.of_person(session, view.person.id),
+                locations.reports_of(session, view.person.id),
+            )
         described, earlier = [], merge_readings([])
-        for one in held:
-            recording, track, only_locations = one.recording, tracks.get(one.id), one.recording.source == LOCATIONS
-            known = int(already_held(recording.readings, earlier).sum())
-            found = (
-                not only_locations and collapsed(import_note(recording, already_held=known)),
+        for stored in stored_imports:
+            recording, track, only_locations = (
+                stored.recording,
+                tracks.get(stored.id),
+                stored.recording.source == LOCATIONS,
+            )
+            duplicates = int(already_held(recording.readings, earlier).sum())
+            notes = (
+                not only_locations and collapsed(import_note(recording, already_held=duplicates)),
                 track and collapsed(track_note(track, in_utc=only_locations)),
             )
             topics = frozenset(assumption.topic for assumption in recording.assumptions)
-            described.append(_Held(one.id, one.file_id, one.placement, topics, found))
+            described.append(_ImportSummary(stored.id, stored.file_id, stored.placement, topics, notes))
             earlier = merge_readings([earlier, recording.readings])
         return described
 
@@ -59,11 +66,11 @@ def _held(view: View) -> list[_Held]:
 
 
 def fresh_notes(view: View) -> list[Content]:
-    """The notes on the files that the address names as just uploaded."""
+    """Return the summaries of the files that the address names as just uploaded."""
     params = view.address.params
     if not (params.get("imported") or params.get("repeated")):
         return []
-    held = {one.file_id: one for one in reversed(_held(view))}
+    by_file_id = {summary.file_id: summary for summary in reversed(_import_summaries(view))}
     notes: list[Content] = []
     elsewhere: list[Content] = []
     with view.workspace.reading() as session:
@@ -72,21 +79,30 @@ def fresh_notes(view: View) -> list[Content]:
             for file_id in dict.fromkeys(filter(None, params.get(key, "").split(","))):
                 try:
                     original = originals.get(session, file_id)
-                except NotFoundError:  # Undone since, and reached by Back.
+                except NotFoundError:  # The import was undone, and the user came here by the Back button.
                     continue
-                own = held.get(file_id)
+                own = by_file_id.get(file_id)
                 note = _fresh_note(view, session, original, own, names, repeated=key == "repeated")
                 (notes if own else elsewhere).append(note)
     return [*notes, elsewhere and notice(*elsewhere)]
 
 
 def _fresh_note(
-    view: View, session: Session, original: Original, own: _Held | None, names: dict[str, str], *, repeated: bool
+    view: View,
+    session: Session,
+    original: Original,
+    own: _ImportSummary | None,
+    names: dict[str, str],
+    *,
+    repeated: bool,
 ) -> Component:
-    kept = {key: view.address.params.get(key) for key in ("imported", "repeated")}
-    others = [one for one in imports.people_in(session, original.id) if one != view.person.id]
-    links = [html.A(names[one], href=href("/overview", person=one, **kept)) for one in others[:_MOST_LINKS]]
-    more = len(others) > _MOST_LINKS and html.A(f"and {len(others) - _MOST_LINKS} more", href="/patients")
+    upload_params = {key: view.address.params.get(key) for key in ("imported", "repeated")}
+    others = [person_id for person_id in imports.people_in(session, original.id) if person_id != view.person.id]
+    links = [
+        html.A(names[person_id], href=href("/overview", person=person_id, **upload_params))
+        for person_id in others[:_MAX_LINKS]
+    ]
+    more = len(others) > _MAX_LINKS and html.A(f"and {len(others) - _MAX_LINKS} more", href="/patients")
     # Nothing happened just now, so Undo would take back the earlier import instead.
     undo_button = not (repeated or originals.is_the_clinics(session, original.id)) and form("undo", original.id, "Undo")
     if own is None:
@@ -104,59 +120,63 @@ def _fresh_note(
     )
 
 
-def _note(view: View, one: _Held, names: dict[str, str]) -> list[Content]:
-    perhaps_id, suggestion = one.placement.perhaps_person_id, None
+def _note(view: View, summary: _ImportSummary, names: dict[str, str]) -> list[Content]:
+    perhaps_id, suggestion = summary.placement.perhaps_person_id, None
     if perhaps_id in names and perhaps_id != view.person.id:
-        why = f"This may be the same person as the record “{names[perhaps_id]}”: {one.placement.perhaps_reason}."
-        suggestion = row(html.B(why), form("move", f"{one.id} {perhaps_id}", "Same person: move it there"))
-    return [*one.found, quiet(one.placement.reason), suggestion]
+        hint = f"This may be the same person as the record “{names[perhaps_id]}”: {summary.placement.perhaps_reason}."
+        suggestion = row(html.B(hint), form("move", f"{summary.id} {perhaps_id}", "Same person: move it there"))
+    return [*summary.notes, quiet(summary.placement.reason), suggestion]
 
 
 def all_imports(view: View) -> list[Content]:
-    """Each import of a person, newest first, with everything that can be done to it."""
-    held = _held(view)
+    """List a person's imports, newest first, each with its controls."""
+    summaries = _import_summaries(view)
     with view.workspace.reading() as session:
         names, others = people.names(session), people.names(session, samples=False)
-        files = {one.file_id: originals.get(session, one.file_id) for one in held}
+        files = {summary.file_id: originals.get(session, summary.file_id) for summary in summaries}
         shared = {file_id: len(imports.people_in(session, file_id)) > 1 for file_id in files}
-        fixed = {file_id for file_id in files if originals.is_the_clinics(session, file_id)}
-    places = {_NEW_RECORD: "A new record"} | {one: name for one, name in others.items() if one != view.person.id}
+        clinic_files = {file_id for file_id in files if originals.is_the_clinics(session, file_id)}
+    destinations = {_NEW_RECORD: "A new record"} | {
+        person_id: name for person_id, name in others.items() if person_id != view.person.id
+    }
     return [
         stack(
-            html.H3(files[one.file_id].name),
-            files[one.file_id].withheld
+            html.H3(files[summary.file_id].name),
+            files[summary.file_id].withheld
             and quiet("The file may hold more than you may see. Its readings are all here."),
-            *_note(view, one, names),
+            *_note(view, summary, names),
             quiet(records.ONLY_THE_CLINIC_CAN_UNDO)
-            if one.file_id in fixed
-            else not view.person.sample and _move_and_undo(view, one, places, shared=shared[one.file_id]),
-            files[one.file_id].kept and reread.section(view, files[one.file_id], one.topics),
+            if summary.file_id in clinic_files
+            else not view.person.sample and _move_and_undo(view, summary, destinations, shared=shared[summary.file_id]),
+            files[summary.file_id].kept and reread.section(view, files[summary.file_id], summary.topics),
         )
-        for one in reversed(held)
+        for summary in reversed(summaries)
     ]
 
 
-def _move_and_undo(view: View, one: _Held, places: dict[str, str], *, shared: bool) -> Component:
-    whose = "from every record that it went to" if shared else "from this record"
-    if len(places) <= MENU_ENTRIES or view.address.params.get("move") == one.id:
-        move = form("move", one.id, "Move", record_field(field_id("move", one.id, "to"), "Move to", places, None))
-    else:  # A clinic's whole list beside every file would outweigh the page.
-        move = row(step("Move to another record…", view.link("/record", move=one.id)))
+def _move_and_undo(view: View, summary: _ImportSummary, destinations: dict[str, str], *, shared: bool) -> Component:
+    scope = "from every record that it went to" if shared else "from this record"
+    if len(destinations) <= MENU_ENTRIES or view.address.params.get("move") == summary.id:
+        move = form(
+            "move", summary.id, "Move", record_field(field_id("move", summary.id, "to"), "Move to", destinations, None)
+        )
+    else:  # A clinic's whole list beside every file would be larger than the page itself.
+        move = row(step("Move to another record…", view.link("/record", move=summary.id)))
     return stack(
         view.workspace.rights.role is not Role.PATIENT and move,
         folded(
             "Undo this import…",
-            html.P(f"This removes what the file brought {whose}, and erases the stored file."),
-            form("undo", one.file_id, "Remove it"),
+            html.P(f"This removes what the file brought {scope}, and erases the stored file."),
+            form("undo", summary.file_id, "Remove it"),
         ),
     )
 
 
 @action("undo")
 def undo(file_id: str, _: Fields) -> None:
-    left = records.undo_file(current_workspace(), file_id)
+    remaining_ids = records.undo_file(current_workspace(), file_id)
     toast("The import was undone, and its file erased.")
-    navigate(href("/overview", person=left[0]) if left else "/")
+    navigate(href("/overview", person=remaining_ids[0]) if remaining_ids else "/")
 
 
 @action("move")

@@ -22,11 +22,11 @@ _ROLES = {role.value: role.capitalize() for role in reversed(STAFF)}
 
 def patient_account(view: View) -> Component:
     with view.workspace.reading() as session:
-        found = accounts.of_person(session, view.person.id)
+        account = accounts.of_person(session, view.person.id)
     invite = form("invite-patient", view.person.id, "Invite", _name_field("invite-patient", view.person.id))
     return card(
         "The patient's account",
-        stack(_line(found) if found else invite, id="accounts"),
+        stack(_line(account) if account else invite, id="accounts"),
         stack(id="one-time-link"),
         caption="With an account, a patient sees this record, adds files, and decides who sees their places. A "
         "password reset made here erases their location history once it is used, so that it cannot reveal it.",
@@ -47,7 +47,7 @@ def staff_accounts(workspace: Workspace) -> Component:
 
 def _staff_lines(workspace: Workspace) -> list[Component]:
     with workspace.reading() as session:
-        return [_line(one, own=one.id == session.user) for one in accounts.staff(session)]
+        return [_line(account, own=account.id == session.user) for account in accounts.staff(session)]
 
 
 def _name_field(form_name: str, target: str) -> Component:
@@ -67,10 +67,12 @@ def _line(account: Account, *, own: bool = False) -> Component:
 
 
 def _show_link(workspace: Workspace, account: Account, token: str) -> None:
-    lasts = count((RESET_LASTS if account.has_password else INVITATION_LASTS).days, "day")
+    lifetime = count((RESET_LASTS if account.has_password else INVITATION_LASTS).days, "day")
     address = f"{workspace.settings.public_url or request.host_url.rstrip('/')}/join/{token}"
-    said = html.P(f"Give this link to {account.name} alone. It works once, within {lasts}, and is not shown again.")
-    set_props("one-time-link", {"children": notice(said, html.Code(address, className="one-time"))})
+    instructions = html.P(
+        f"Give this link to {account.name} alone. It works once, within {lifetime}, and is not shown again."
+    )
+    set_props("one-time-link", {"children": notice(instructions, html.Code(address, className="one-time"))})
     set_props("accounts", {"children": [_line(account)] if account.person_id else _staff_lines(workspace)})
 
 

@@ -13,10 +13,10 @@ from ..common.actions import Fields, action, navigate, toast
 
 def sharing_choice(person: Person) -> Component:
     if person.shares_places:
-        said, button = "Your clinic can see your places.", form("unshare-places", person.id, "Stop sharing")
+        status, button = "Your clinic can see your places.", form("unshare-places", person.id, "Stop sharing")
     else:
-        said, button = "Only you can see your places.", form("share-places", person.id, "Share with my clinic")
-    return row(html.B(said), button)
+        status, button = "Only you can see your places.", form("share-places", person.id, "Share with my clinic")
+    return row(html.B(status), button)
 
 
 def sharing_card(person: Person) -> Component:

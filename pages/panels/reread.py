@@ -19,7 +19,7 @@ from ...services.workspace import Workspace
 from ..common.actions import Fields, action, navigate
 from ..common.view import View, href
 
-_OPEN = "open"
+_FROM_FILE = "open"
 _CHOICES = {
     "date_order": ("Dates", {"dmy": "Day first", "mdy": "Month first"}),
     "unit": ("Unit", {unit.value: unit.value for unit in Unit}),
@@ -27,19 +27,19 @@ _CHOICES = {
 
 
 def section(view: View, original: Original, topics: Collection[str]) -> Component:
-    """Offer what was assumed (`topics`) or answered, with each field as it stands now."""
+    """Show a field, with its current value, for each option that was assumed (`topics`) or answered."""
     options, target = original.options, original.id
-    fields, shown = [], None
+    fields, table_preview = [], None
     if ("columns" in topics or options.columns) and (table := _table(view, original)):
-        in_use = options.columns or _unasked_columns(view.workspace, table)
+        in_use = options.columns or _default_columns(view.workspace, table)
         fields.append(column_fields("reread", target, table.header, asdict(in_use) if in_use else {}))
-        shown = preview(table.header, table.rows)
+        table_preview = preview(table.header, table.rows)
     for topic, (label, choices) in _CHOICES.items():
         if (chosen := getattr(options, topic)) or topic in topics:
-            offered = {_OPEN: "From the file"} | choices
-            fields.append(options_field("reread", target, topic, offered, label=label, value=chosen or _OPEN))
+            offered = {_FROM_FILE: "From the file"} | choices
+            fields.append(options_field("reread", target, topic, offered, label=label, value=chosen or _FROM_FILE))
     fields.append(zone_field("reread", target, options.zone, optional=True))
-    return folded("Change how this file is read", shown, form("reread", target, "Read it again", *fields))
+    return folded("Change how this file is read", table_preview, form("reread", target, "Read it again", *fields))
 
 
 def _table(view: View, original: Original) -> TablePreview | None:
@@ -47,7 +47,7 @@ def _table(view: View, original: Original) -> TablePreview | None:
     return view.workspace.cached(view.record, key, lambda: preview_original(view.workspace, original.id))
 
 
-def _unasked_columns(workspace: Workspace, table: TablePreview | None) -> ColumnMapping | None:
+def _default_columns(workspace: Workspace, table: TablePreview | None) -> ColumnMapping | None:
     """Return the columns that a table is read by when none are chosen for it."""
     if table is None:
         return None
@@ -61,8 +61,8 @@ def reread(file_id: str, fields: Fields) -> None:
     with workspace.reading() as session:
         before = originals.get(session, file_id).options
     options = with_answers(ReadOptions(columns=before.columns), fields)
-    # Menus that were left as they stood are no choice, and a choice would be remembered for other files.
+    # Unchanged menus do not count as a choice, because a choice would be remembered for other files.
     newly_chosen = None if before.columns else options.columns
-    if newly_chosen and newly_chosen == _unasked_columns(workspace, preview_original(workspace, file_id)):
+    if newly_chosen and newly_chosen == _default_columns(workspace, preview_original(workspace, file_id)):
         options = replace(options, columns=None)
     navigate(href("/overview", person=read_again(workspace, file_id, options).person_ids[0], imported=file_id))

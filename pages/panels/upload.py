@@ -1,4 +1,4 @@
-"""The drop zone, and the conversation about files that cannot be imported at once."""
+"""The drop zone, and the questions and errors for files that cannot be imported at once."""
 
 from dataclasses import asdict
 from typing import Any
@@ -19,7 +19,7 @@ from ...services.imports.batch import BatchFile, confirm_all, import_all, propos
 from ...services.workspace import Workspace
 from ..common.actions import navigate, toast
 from ..common.view import href
-from .choose_patient import EVERY_FILE, confirmation, doubt_notice, everyone
+from .choose_patient import EVERY_FILE, confirmation, doubt_notice, record_options
 
 
 def drop_zone(
@@ -66,29 +66,31 @@ def import_batch(
             file.choose(menu["id"]["number"], menu.get("value"))
     for file in files:
         file.entered = {
-            one["id"]["name"]: one.get("value") for one in ctx.states_list[0] if one["id"]["target"] == file.token
+            field["id"]["name"]: field.get("value")
+            for field in ctx.states_list[0]
+            if field["id"]["target"] == file.token
         }
         file.own_zone = None if (zone := file.entered.get("zone")) == location.get("zone") else zone
-    token, fresh = None if ctx.triggered_id == "drop" else ctx.triggered_id["target"], []
+    token, to_read = None if ctx.triggered_id == "drop" else ctx.triggered_id["target"], []
     if token is None:
-        fresh = [BatchFile(file["name"], file.get("token"), error=file.get("error", "")) for file in dropped["files"]]
-        files = still_waiting(files) + fresh
+        to_read = [BatchFile(file["name"], file.get("token"), error=file.get("error", "")) for file in dropped["files"]]
+        files = still_waiting(files) + to_read
     elif ctx.triggered_id["button"] == "skip":
         workspace.pending_uploads.discard(token)
         files = still_waiting(files, skipped=token)
     elif token in by_token and by_token[token].answer():
-        fresh = [by_token[token]]
+        to_read = [by_token[token]]
     if not batch["confirm"]:
-        import_all(workspace, files, fresh, batch["meant_for"])
+        import_all(workspace, files, to_read, batch["meant_for"])
     elif token == EVERY_FILE:
         confirm_all(workspace, files)
-    elif fresh:
-        propose_all(workspace, files, fresh)
+    elif to_read:
+        propose_all(workspace, files, to_read)
     if not files or not all(file.file_id for file in files):
-        kept = batch | {"files": [asdict(file) for file in files]}
-        return _outcomes(workspace, files, location.get("zone"), confirm=batch["confirm"]), kept
+        pending_batch = batch | {"files": [asdict(file) for file in files]}
+        return _outcomes(workspace, files, location.get("zone"), confirm=batch["confirm"]), pending_batch
     if not batch["confirm"]:
-        navigate(_overview(files))
+        navigate(_result_url(files))
         return no_update, no_update
     records = {person_id for file in files for person_id in file.person_ids}
     toast(f"{count(len(files), 'file')} imported, into {count(len(records), 'record')}.")
@@ -102,18 +104,20 @@ def _outcomes(
     with workspace.reading() as session:
         names, may_start = people.names(session, samples=False), not session.rights.person_id
     label = "Read it" if confirm else "Import"
-    outcomes = [_outcome(one, names, browser_zone, label) for one in files if not (one.file_id or one.awaits_choice)]
+    outcomes = [
+        _outcome(file, names, browser_zone, label) for file in files if not (file.file_id or file.awaits_choice)
+    ]
     if waiting := [file for file in files if file.awaits_choice]:
         doubts = () if confirm else (doubt_notice(file, names, may_start=may_start) for file in waiting)
-        outcomes += [*doubts, confirmation(files, names) if confirm else everyone(names)]
+        outcomes += [*doubts, confirmation(files, names) if confirm else record_options(names)]
     if done := [file for file in files if file.file_id]:
-        onward = ("Show the updated list", "/patients") if confirm else ("Open the report", _overview(done))
-        said = html.P(f"Imported: {', '.join(file.name for file in done)}.")
-        outcomes.append(notice(row(said, step(*onward, keep_scroll=False))))
+        next_link = ("Show the updated list", "/patients") if confirm else ("Open the report", _result_url(done))
+        message = html.P(f"Imported: {', '.join(file.name for file in done)}.")
+        outcomes.append(notice(row(message, step(*next_link, keep_scroll=False))))
     return outcomes
 
 
-def _overview(files: list[BatchFile]) -> str:
+def _result_url(files: list[BatchFile]) -> str:
     new, repeated = ([file.file_id for file in files if file.repeated is again] for again in (False, True))
     return href(
         "/map" if all(file.only_locations for file in files) else "/overview",
@@ -126,22 +130,24 @@ def _overview(files: list[BatchFile]) -> str:
 def _outcome(file: BatchFile, names: dict[str, str], browser_zone: str | None, label: str) -> Component:
     if not file.question or not file.token:
         return notice(html.H3(f"{file.name} was not imported"), html.P(file.error), warning=True)
-    question, token, shown = file.question, file.token, None
+    question, token, table_preview = file.question, file.token, None
     entered = file.answers | file.entered
     match question["topic"]:
         case "zone":
             fields = [zone_field("answer", token, entered.get("zone") or browser_zone)]
         case "columns":
             fields = [column_fields("answer", token, question["header"], entered)]
-            shown = preview(question["header"], question["rows"])
+            table_preview = preview(question["header"], question["rows"])
         case "owner":
             if not names:
                 first = html.P("Drop that person's readings here, and it will join them.")
                 waiting = html.H3(f"{file.name} is waiting"), html.P(question["text"])
                 return notice(*waiting, row(first, button("Discard this file", "skip", token)))
-            only = next(iter(names)) if len(names) == 1 and not question.get("named") else None
+            only_record = next(iter(names)) if len(names) == 1 and not question.get("named") else None
             fields = [
-                record_field(field_id("answer", token, "owner"), "Add it to", names, entered.get("owner") or only)
+                record_field(
+                    field_id("answer", token, "owner"), "Add it to", names, entered.get("owner") or only_record
+                )
             ]
         case topic:
             fields = [options_field("answer", token, topic, question["choices"], value=entered.get(topic))]
@@ -149,7 +155,7 @@ def _outcome(file: BatchFile, names: dict[str, str], browser_zone: str | None, l
     return notice(
         html.H3(file.name),
         html.P(question["text"]),
-        shown,
+        table_preview,
         row(*fields, *buttons, className="fields"),
         html.P(file.error, className="error", role="alert"),
     )

@@ -24,7 +24,7 @@ from ..common.actions import Fields, action, navigate, toast
 from ..common.view import View
 
 _NO_TAG = "none"
-_MOST_CHIPS = 40
+_MAX_CHIPS = 40
 
 
 def section(view: View, atlas: Atlas, spot: Hotspot, excluded: str) -> Component:
@@ -39,10 +39,10 @@ def section(view: View, atlas: Atlas, spot: Hotspot, excluded: str) -> Component
         html.P("Most visits are followed by a rise like a meal's. Is this a place where you eat?"),
         form("tag-food", _target(view, spot.place), "Tag as food"),
     )
-    there: list[Content] = [html.P("There are no readings from the time spent here.")]
+    while_there: list[Content] = [html.P("There are no readings from the time spent here.")]
     if spot.ranges and spot.mean_mgdl:
         cv = "" if spot.cv_pct is None else f", CV {spot.cv_pct:.0f}%"
-        there = [
+        while_there = [
             html.P(f"Mean {unit.text(spot.mean_mgdl)}{cv}; {count(len(spot.lows), 'low')} began here."),
             range_bar(spot.ranges, targets, unit, judged=False),
         ]
@@ -51,7 +51,7 @@ def section(view: View, atlas: Atlas, spot: Hotspot, excluded: str) -> Component
         html.P(effect_sentence(spot, atlas.location_history.zones, unit), className="lead"),
         quiet(interval),
         food,
-        columns(_curves(view, atlas, spot), stack(html.H3("While there"), *there), className="halves"),
+        columns(_curves(view, atlas, spot), stack(html.H3("While there"), *while_there), className="halves"),
         _events(view, spot),
         _visits(view, atlas, spot),
         _editor(view, atlas, spot.place),
@@ -83,9 +83,9 @@ def _events(view: View, spot: Hotspot) -> Component | None:
             className="chip",
             style=theme.severity_style(event.severity),
         )
-        for event in spot.events[-_MOST_CHIPS:]
+        for event in spot.events[-_MAX_CHIPS:]
     ]
-    latest = f", the latest {_MOST_CHIPS}" * (len(spot.events) > _MOST_CHIPS)
+    latest = f", the latest {_MAX_CHIPS}" if len(spot.events) > _MAX_CHIPS else ""
     return stack(html.H3(f"{count(len(spot.events), 'event')} began here{latest}"), row(*chips)) if chips else None
 
 
@@ -136,53 +136,53 @@ def _editor(view: View, atlas: Atlas, place: Place) -> Component:
     )
 
 
-def _place_of(target: str) -> tuple[str, Place]:
+def _parse_target(target: str) -> tuple[str, Place]:
     person_id, key = target.split()
     return person_id, places.find_place(current_workspace(), person_id, key)
 
 
-def _choose(target: str, change: PlaceEdit, text: str | None) -> None:
-    places.choose(current_workspace(), *_place_of(target), change, text)
+def _edit_place(target: str, change: PlaceEdit, text: str | None) -> None:
+    places.choose(current_workspace(), *_parse_target(target), change, text)
     navigate()
 
 
 @action("name-place")
 def name_place(target: str, fields: Fields) -> None:
-    _, place = _place_of(target)
+    _, place = _parse_target(target)
     name, tag = " ".join((fields["name"] or "").split()), "" if fields["tag"] == _NO_TAG else Tag(fields["tag"])
     if name != place.name:
-        _choose(target, PlaceEdit.NAME, name or None)
+        _edit_place(target, PlaceEdit.NAME, name or None)
     if tag != (place.tag or ""):
-        _choose(target, PlaceEdit.TAG, tag)
+        _edit_place(target, PlaceEdit.TAG, tag)
     toast("Saved.")
 
 
 @action("tag-food")
 def tag_food(target: str, _: Fields) -> None:
-    _choose(target, PlaceEdit.TAG, Tag.FOOD)
+    _edit_place(target, PlaceEdit.TAG, Tag.FOOD)
 
 
 @action("hide-place")
 def hide_place(target: str, _: Fields) -> None:
-    _choose(target, PlaceEdit.HIDE, "")
+    _edit_place(target, PlaceEdit.HIDE, "")
     toast("The place is hidden. Bring it back under Location data.")
 
 
 @action("show-place")
 def show_place(target: str, _: Fields) -> None:
-    _choose(target, PlaceEdit.HIDE, None)
+    _edit_place(target, PlaceEdit.HIDE, None)
 
 
 @action("split-place")
 def split_place(target: str, _: Fields) -> None:
-    _choose(target, PlaceEdit.MERGE, None)
+    _edit_place(target, PlaceEdit.MERGE, None)
 
 
 @action("merge-place")
 def merge_place(target: str, fields: Fields) -> None:
     if not fields["other"]:
         raise GlucoscopeError("Choose the place to take in.")
-    (person_id, place), workspace = _place_of(target), current_workspace()
+    (person_id, place), workspace = _parse_target(target), current_workspace()
     other = places.find_place(workspace, person_id, fields["other"])
     places.merge(workspace, person_id, place, other)
-    navigate(params={"place": min(place, other, key=lambda one: one.arrive_s[0]).key})
+    navigate(params={"place": min(place, other, key=lambda merged: merged.arrive_s[0]).key})

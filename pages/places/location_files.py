@@ -18,18 +18,18 @@ from ..panels.import_list import fresh_notes
 from ..panels.place_sharing import sharing_card, sharing_choice
 from ..panels.upload import drop_zone
 
-_TAKES = "Google Timeline or Takeout, GPX, KML, GeoJSON, OwnTracks, Overland, TCX, FIT or CSV"
+_ACCEPTED_FORMATS = "Google Timeline or Takeout, GPX, KML, GeoJSON, OwnTracks, Overland, TCX, FIT or CSV"
 _HOW_TO_EXPORT = {
     "Android": "Settings, Location, Location services, Timeline, then export. The file is Timeline.json.",
     "iPhone": "Google Maps, Timeline, Location and privacy settings, then export location-history.json.",
     "Before 2024": "A Google Takeout zip with your location history can be dropped as it is.",
     "Without Google": "Log with an app such as GPSLogger, OwnTracks or Overland, and drop its files.",
 }
-_MOST_ZONE_NAMES = 5
+_MAX_ZONE_NAMES = 5
 
 
 def _drop_zone(view: View) -> Component:
-    return drop_zone(view.workspace, view.person.id, title="Drop a location history here", takes=_TAKES)
+    return drop_zone(view.workspace, view.person.id, title="Drop a location history here", takes=_ACCEPTED_FORMATS)
 
 
 def _sharing(view: View) -> Content:
@@ -37,7 +37,7 @@ def _sharing(view: View) -> Content:
 
 
 def empty_map(view: View) -> list[Content]:
-    if view.person.places_withheld:  # The same words whether or not there are any.
+    if view.person.places_withheld:  # The text must not reveal whether there are any places.
         how = "They can turn sharing on, and off again, from their own account. Readings and events are not affected."
         return [heading(view.person.name, "", "This patient does not share their places with the clinic."), quiet(how)]
     with view.workspace.reading() as session:
@@ -52,23 +52,25 @@ def empty_map(view: View) -> list[Content]:
             *(html.P([html.B(f"{phone}: "), how]) for phone, how in _HOW_TO_EXPORT.items()),
             caption="Places are worked out by Glucoscope itself, with no address look-up. They can be deleted alone.",
         ),
-        left_over and card("Place names or unused coordinates are still stored", _delete(view)),
+        left_over and card("Place names or unused coordinates are still stored", _delete_form(view)),
     ]
 
 
 def section(view: View, atlas: Atlas) -> Component:
     person, location_history = view.person, atlas.location_history
     days, names = location_history.days, location_history.zones.names
-    zones = ", ".join(names[:_MOST_ZONE_NAMES]) + " and others" * (len(names) > _MOST_ZONE_NAMES)
+    zones = ", ".join(names[:_MAX_ZONE_NAMES])
+    if len(names) > _MAX_ZONE_NAMES:
+        zones += " and others"
     hidden = [
         row(html.P(f"Hidden: {place.name}"), form("show-place", f"{person.id} {place.key}", "Show again"))
         for place in location_history.places
         if place.hidden
     ]
-    how = "as you chose" if person.track_zone else "from the track"
+    zone_source = "as you chose" if person.track_zone else "from the track"
     return card(
         "Location data",
-        html.P(f"{days_text(days.first, days.last) if days else ''}. Time zone, {how}: {zones}."),
+        html.P(f"{days_text(days.first, days.last) if days else ''}. Time zone, {zone_source}: {zones}."),
         view.workspace.rights.role is Role.PATIENT and sharing_choice(person),
         *hidden,
         folded(
@@ -78,11 +80,11 @@ def section(view: View, atlas: Atlas) -> Component:
             person.track_zone and form("track-zone-auto", person.id, "Take it from the track again"),
         ),
         not person.sample and folded("Add more locations", _drop_zone(view)),
-        _delete(view),
+        _delete_form(view),
     )
 
 
-def _delete(view: View) -> Component:
+def _delete_form(view: View) -> Component:
     return folded(
         "Delete the location data…",
         stack(

@@ -1,4 +1,4 @@
-"""The map: where does it happen?"""
+"""The Map page: glucose by place, with filters, a ranked list and trips."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,8 +8,8 @@ from dash import ALL, Input, hooks, html
 from dash.development.base_component import Component
 
 from ...analytics.findings.finding import Urgency
-from ...analytics.places.hotspots import Atlas, Hotspot, LowStart, When
-from ...analytics.places.response import LEAST_VISITS
+from ...analytics.places.hotspots import Atlas, Hotspot, LowStart, TimeFilter
+from ...analytics.places.response import MIN_VISITS
 from ...analytics.places.sentences import Headline, headlines, lead
 from ...analytics.wording import count, days_text
 from ...components import theme
@@ -38,7 +38,7 @@ _DAY_NAMES = ("Mondays", "Tuesdays", "Wednesdays", "Thursdays", "Fridays", "Satu
 _WEEKDAYS = {"all": ("Every day", range(7)), "week": ("Weekdays", range(5)), "weekend": ("Weekends", range(5, 7))} | {
     name[:3].lower(): (name, range(day, day + 1)) for day, name in enumerate(_DAY_NAMES)
 }
-_FIRST_PLACES, _MOST_PLACES = 8, 150
+_FIRST_PLACES, _MAX_PLACES = 8, 150
 
 
 def layout(view: View) -> list[Content]:
@@ -49,7 +49,7 @@ def layout(view: View) -> list[Content]:
     _, weekdays = _WEEKDAYS.get(params.get("weekdays", ""), _WEEKDAYS["all"])
     overlap = _overlap_notice(view, atlas)
     # With no readings to join, the places are shown all the same, for the whole track.
-    when = When(view.period if atlas.shared_days else None, from_hour, to_hour, frozenset(weekdays))
+    when = TimeFilter(view.period if atlas.shared_days else None, from_hour, to_hour, frozenset(weekdays))
     spots = atlas.hotspots(when)
     selected = next((spot for spot in spots if spot.place.key == params.get("place")), None)
     lines = headlines(spots, atlas.totals(when), atlas.location_history.zones, view.unit)
@@ -80,12 +80,12 @@ def layout(view: View) -> list[Content]:
 
 
 def _headline(view: View, line: Headline) -> Component:
-    mark = colour_scales.LOWER if line.urgency is Urgency.GOOD else theme.URGENCY[line.urgency]
+    colour = colour_scales.LOWER if line.urgency is Urgency.GOOD else theme.URGENCY[line.urgency]
     if line.spot:
-        see = html.A("See this place", href=f"{view.link('/map', place=line.spot.place.key)}#detail")
+        link = html.A("See this place", href=f"{view.link('/map', place=line.spot.place.key)}#detail")
     else:
-        see = html.A("Show where lows began", href=view.link("/map", lows="on"))
-    return stack(html.P(line.text), see, className="card finding", style={"--mark": mark})
+        link = html.A("Show where lows began", href=view.link("/map", lows="on"))
+    return stack(html.P(line.text), link, className="card finding", style={"--mark": colour})
 
 
 def _overlap_notice(view: View, atlas: Atlas) -> Component | None:
@@ -102,25 +102,27 @@ def _overlap_notice(view: View, atlas: Atlas) -> Component | None:
         )
         text = f"{locations}, and {readings}. Places are shown without glucose."
         return notice(html.P([html.B("Locations and readings do not overlap. "), text]), warning=True)
-    both = href("/map", person=view.person.id, **{"from": shared.first, "to": shared.last})
+    shared_days_url = href("/map", person=view.person.id, **{"from": shared.first, "to": shared.last})
     text = f"{locations}, and have no readings beside them in this period."
-    return notice(row(html.P(text), step(f"Show {days_text(shared.first, shared.last)}", both)), warning=True)
+    return notice(
+        row(html.P(text), step(f"Show {days_text(shared.first, shared.last)}", shared_days_url)), warning=True
+    )
 
 
 def _longer_period(view: View, atlas: Atlas, spots: Sequence[Hotspot]) -> Component | None:
     """Offer more days where they would let more places be judged."""
     if (
-        any(len(spot.arrive_s) < LEAST_VISITS <= len(spot.place.arrive_s) for spot in spots)
+        any(len(spot.arrive_s) < MIN_VISITS <= len(spot.place.arrive_s) for spot in spots)
         and view.period_choice != "all"
     ):
         everything = step("Use all data", view.link_to_all_data("/map"))
         return row(
-            html.P(f"Over more days, more places have the {LEAST_VISITS} visits that a verdict needs."), everything
+            html.P(f"Over more days, more places have the {MIN_VISITS} visits that a verdict needs."), everything
         )
     return None
 
 
-def _choice(view: View, name: str, param: str, labels: Mapping[str, str]) -> Component:
+def _filter_menu(view: View, name: str, param: str, labels: Mapping[str, str]) -> Component:
     urls = {key: view.link("/map", **{param: key}) for key in labels}
     chosen = urls.get(view.address.params.get(param, ""), next(iter(urls.values())))
     return menu(name, {urls[key]: label for key, label in labels.items()}, chosen, label=name)
@@ -129,9 +131,9 @@ def _choice(view: View, name: str, param: str, labels: Mapping[str, str]) -> Com
 def _filters(view: View) -> Component:
     lows = view.address.params.get("lows") == "on"
     return row(
-        _choice(view, "Colour by", "colour", colour_scales.NAMES),
-        _choice(view, "Time of day", "hours", {key: hours[0] for key, hours in _HOURS.items()}),
-        _choice(view, "Days", "weekdays", {key: days[0] for key, days in _WEEKDAYS.items()}),
+        _filter_menu(view, "Colour by", "colour", colour_scales.NAMES),
+        _filter_menu(view, "Time of day", "hours", {key: hours[0] for key, hours in _HOURS.items()}),
+        _filter_menu(view, "Days", "weekdays", {key: days[0] for key, days in _WEEKDAYS.items()}),
         step("Where lows began", view.link("/map", lows=None if lows else "on"), current=lows),
         className="fields filters",
     )
@@ -142,30 +144,30 @@ def _scale(view: View) -> colour_scales.ColourScale:
 
 
 def _viewport(view: View, spots: Sequence[Hotspot], lows: Sequence[LowStart], selected: Hotspot | None) -> Viewport:
-    """Stay where the user is looking, unless that would not show the chosen place."""
+    """Keep the user's viewport, unless it would not show the selected place."""
     page_px = min(view.address.width_px, 1200)
     size_px = (page_px - 66, 340) if page_px <= 860 else (round((page_px - 46) * 0.6) - 34, 440)
     if view.address.params.get("frame") == "all" or not spots:
         return Viewport.around([spot.place.anchor for spot in spots] + [low.position for low in lows], *size_px)
     if selected and view.address.params.get("frame") == "place":
         return Viewport.around([(lat, lon) for lon, lat in selected.place.hull], *size_px)
-    usual = Viewport.around(neighbourhood(spots, selected or max(spots, key=lambda spot: spot.hours)), *size_px)
+    default = Viewport.around(neighbourhood(spots, selected or max(spots, key=lambda spot: spot.hours)), *size_px)
     if view.address.viewport:
         lat, lon, zoom = view.address.viewport
-        kept = replace(usual, lat=lat, lon=lon, zoom=zoom)
+        kept = replace(default, lat=lat, lon=lon, zoom=zoom)
         if any(kept.shows(spot.place.anchor) for spot in ([selected] if selected else spots)):
             return kept
-    return usual
+    return default
 
 
 def _map(view: View, spots: Sequence[Hotspot], lows: Sequence[LowStart], selected: Hotspot | None) -> Component:
-    source, scale, shown = view.workspace.settings.tiles, _scale(view), spots[:_MOST_PLACES]
+    source, scale, shown = view.workspace.settings.tiles, _scale(view), spots[:_MAX_PLACES]
     with view.workspace.reading() as session:
         chosen = preferences.street_tiles(session)
     streets = source.on_for_all if chosen is None else chosen
     viewport = _viewport(view, spots, lows, selected)
     positions = {spot.place.anchor for spot in shown} | {low.position for low in lows}
-    beyond = sum(not viewport.shows(position) for position in positions)
+    off_screen = sum(not viewport.shows(position) for position in positions)
     return stack(
         place_map(
             [*shown, selected] if selected and selected not in shown else shown,
@@ -180,7 +182,7 @@ def _map(view: View, spots: Sequence[Hotspot], lows: Sequence[LowStart], selecte
         row(
             form("streets", "off" if streets else "on", "Hide streets" if streets else "Show streets"),
             selected and step("Zoom in on its outline", view.link("/map", frame="place")),
-            beyond and step(f"Zoom out to {count(beyond, 'more place')}", view.link("/map", frame="all")),
+            off_screen and step(f"Zoom out to {count(off_screen, 'more place')}", view.link("/map", frame="all")),
         ),
         quiet(f"Street pictures come from {urlsplit(source.url).hostname}, which then sees what areas you look at."),
         className="card",
@@ -189,19 +191,19 @@ def _map(view: View, spots: Sequence[Hotspot], lows: Sequence[LowStart], selecte
 
 def _list(view: View, spots: Sequence[Hotspot], selected: Hotspot | None, excluded: str) -> Component:
     # On a phone the detail lies below the whole list, so a choice scrolls to it.
-    scale, jump = _scale(view), "#detail" * view.narrow
+    scale, jump = _scale(view), "#detail" if view.narrow else ""
     entries = [
         place_entry(spot, scale, view.link("/map", place=spot.place.key) + jump, selected=spot is selected)
-        for spot in spots[:_MOST_PLACES]
+        for spot in spots[:_MAX_PLACES]
     ]
     rest = entries[_FIRST_PLACES:]
-    cut = f"The first {_MOST_PLACES} of {len(spots)} are shown. " * (len(spots) > _MOST_PLACES)
+    truncated = f"The first {_MAX_PLACES} of {len(spots)} are shown. " if len(spots) > _MAX_PLACES else ""
     return card(
         "Places",
         stack(*entries[:_FIRST_PLACES], className="places"),
         rest
         and folded(f"{len(rest)} more", stack(*rest, className="places"), is_open=selected in spots[_FIRST_PLACES:]),
-        caption=f"{cut}Places where lows began come first, then those with a clear effect. {excluded}",
+        caption=f"{truncated}Places where lows began come first, then those with a clear effect. {excluded}",
     )
 
 

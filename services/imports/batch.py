@@ -1,4 +1,4 @@
-"""Files that were dropped together, on their way into records."""
+"""Import a batch of files that were uploaded together."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -12,15 +12,15 @@ from ...data.readers import ColumnMapping, OpenQuestionError, ReadOptions, Unkno
 from ...data.readers.options import COLUMN_ROLES
 from ..workspace import Workspace
 from .importer import NEW_RECORD, OwnerUnknownError, PatientMismatchError, import_file
-from .proposals import CAME_WITH, NO_OWNER, Proposal, described, new_key, preview, propose
+from .proposals import CAME_WITH, NO_OWNER, Proposal, describe_recording, new_key, preview, propose
 from .wrong_patient import PatientMismatch
 
-_BY_HAND = "Your choice."
+_CHOSEN_BY_USER = "Your choice."
 
 
 @dataclass
 class BatchFile:
-    """One file of a batch, as the browser keeps it between questions. It has a token until it is dealt with."""
+    """One file of a batch, as the browser stores it between questions. It has a token while its upload is pending."""
 
     name: str
     token: str | None = None
@@ -39,12 +39,12 @@ class BatchFile:
     only_locations: bool = False
 
     @classmethod
-    def of(cls, kept: Mapping[str, Any]) -> "BatchFile":
+    def of(cls, stored: Mapping[str, Any]) -> "BatchFile":
         proposals = {
-            int(number): Proposal(**one | {"doubt": one["doubt"] and PatientMismatch(**one["doubt"])})
-            for number, one in kept.get("proposals", {}).items()
+            int(number): Proposal(**fields | {"doubt": fields["doubt"] and PatientMismatch(**fields["doubt"])})
+            for number, fields in stored.get("proposals", {}).items()
         }
-        return cls(**{**kept, "proposals": proposals})
+        return cls(**{**stored, "proposals": proposals})
 
     @property
     def awaits_choice(self) -> bool:
@@ -52,15 +52,15 @@ class BatchFile:
 
     @property
     def follows(self) -> bool:
-        """It has no readings, and its record was proposed, not chosen."""
-        one = self.proposals.get(0) if len(self.proposals) == 1 else None
-        return bool(one and one.choice and not one.has_readings and one.reason != _BY_HAND)
+        """Whether this file has no readings, and its record was proposed rather than chosen by the user."""
+        proposal = self.proposals.get(0) if len(self.proposals) == 1 else None
+        return bool(proposal and proposal.choice and not proposal.has_readings and proposal.reason != _CHOSEN_BY_USER)
 
     def asks(self, topic: str) -> bool:
         return bool(self.token and self.question and self.question["topic"] == topic)
 
     def answer(self) -> bool:
-        """Take what was entered as the answer, unless nothing was."""
+        """Accept the entered values as the answer. Return False, and set an error, if a question was left blank."""
         if self.question and not any(self.entered.values()):
             self.error = "Choose an answer first."
             return False
@@ -69,16 +69,16 @@ class BatchFile:
 
     def choose(self, number: int, choice: str | None) -> None:
         if number in self.proposals and choice != self.proposals[number].choice:
-            self.proposals[number] = replace(self.proposals[number], choice=choice, reason=_BY_HAND)
+            self.proposals[number] = replace(self.proposals[number], choice=choice, reason=_CHOSEN_BY_USER)
 
     def show(self, number: int, proposal: Proposal) -> None:
         self.proposals[number] = proposal
         self.doubted += [proposal.doubt.person_id] if proposal.doubt else []
 
 
-def import_all(workspace: Workspace, files: list[BatchFile], fresh: list[BatchFile], meant_for: str | None) -> None:
-    """Import at once whatever leaves no question open."""
-    for file in fresh + _given_the_zone(files, fresh):
+def import_all(workspace: Workspace, files: list[BatchFile], new_files: list[BatchFile], meant_for: str | None) -> None:
+    """Import every file that needs no further answer from the user."""
+    for file in new_files + _share_zone_answer(files, new_files):
         _import(workspace, file, meant_for, {})
     if any(file.file_id for file in files):
         owner = _only_owner([file for file in files if not file.asks("owner")])
@@ -98,36 +98,41 @@ def still_waiting(files: list[BatchFile], *, skipped: str | None = None) -> list
     return kept
 
 
-def propose_all(workspace: Workspace, files: list[BatchFile], fresh: list[BatchFile]) -> None:
-    """Store nothing, and work out where each waiting file would go. The user's own choices stay."""
-    again = fresh + _given_the_zone(files, fresh)
-    read: dict[str, list[Recording]] = {}
+def propose_all(workspace: Workspace, files: list[BatchFile], new_files: list[BatchFile]) -> None:
+    """Propose a record for each waiting file, without storing anything. The user's own choices are kept."""
+    to_read = new_files + _share_zone_answer(files, new_files)
+    recordings: dict[str, list[Recording]] = {}
     for file in files:
-        if (token := file.token) and (file in again or not file.question):
-            with _attempt(workspace, file):
-                found = preview(
+        if (token := file.token) and (file in to_read or not file.question):
+            with _catching_problems(workspace, file):
+                previewed = preview(
                     workspace, workspace.pending_uploads.path(token), with_answers(ReadOptions(), file.answers)
                 )
-                file.question, file.settled = None, found if isinstance(found, str) else ""
-                read[token] = [] if isinstance(found, str) else found
-    all_read = all(read.get(file.token or "") for file in files)
+                file.question, file.settled = None, previewed if isinstance(previewed, str) else ""
+                recordings[token] = [] if isinstance(previewed, str) else previewed
+    all_read = all(recordings.get(file.token or "") for file in files)
     may_follow = [str(file.token) for file in files if all_read and not file.stranded]
-    proposals = propose(workspace, read, may_follow=may_follow)
+    proposals = propose(workspace, recordings, may_follow=may_follow)
     for file in files:
         if file.token in proposals:
-            own, file.proposals = file.proposals, {}
+            earlier, file.proposals = file.proposals, {}
             for number, proposal in enumerate(proposals[file.token]):
-                file.show(number, own[number] if number in own and own[number].reason == _BY_HAND else proposal)
+                file.show(
+                    number,
+                    earlier[number] if number in earlier and earlier[number].reason == _CHOSEN_BY_USER else proposal,
+                )
 
 
 def confirm_all(workspace: Workspace, files: list[BatchFile]) -> None:
-    """Import as proposed and chosen."""
+    """Import the waiting files into their proposed or chosen records."""
     started: dict[str, str] = {}  # The record that each `new_key` became.
     following = [file for file in files if file.awaits_choice and file.follows]
     waiting = [file for file in files if file.awaits_choice and not file.follows]
     # Readings first, since nothing else can start a record.
-    for file in sorted(waiting, key=lambda file: not any(one.has_readings for one in file.proposals.values())):
-        choices = {number: one.choice for number, one in file.proposals.items()}
+    for file in sorted(
+        waiting, key=lambda file: not any(proposal.has_readings for proposal in file.proposals.values())
+    ):
+        choices = {number: proposal.choice for number, proposal in file.proposals.items()}
         _import(workspace, file, None, started)
         for number, person_id in enumerate(file.person_ids):
             if (choice := choices.get(number)) and choice.startswith(f"{NEW_RECORD}-"):
@@ -141,18 +146,18 @@ def confirm_all(workspace: Workspace, files: list[BatchFile]) -> None:
             file.question, file.error = None, "Choose whose this is."
             file.proposals[0] = replace(proposal, choice=None, reason=NO_OWNER)
     for file in files:
-        for number, one in file.proposals.items():
-            file.proposals[number] = replace(one, choice=started.get(one.choice or "", one.choice))
+        for number, proposal in file.proposals.items():
+            file.proposals[number] = replace(proposal, choice=started.get(proposal.choice or "", proposal.choice))
 
 
 def new_records(files: list[BatchFile]) -> dict[str, str]:
     """Name the records that waiting files would start, by their `new_key`."""
-    chosen = {one.choice for file in files if file.awaits_choice for one in file.proposals.values()}
+    chosen = {proposal.choice for file in files if file.awaits_choice for proposal in file.proposals.values()}
     names = {
-        new_key(str(file.token), number): one.name or file.name
+        new_key(str(file.token), number): proposal.name or file.name
         for file in files
         if file.awaits_choice
-        for number, one in file.proposals.items()
+        for number, proposal in file.proposals.items()
     }
     return {key: names.get(key, "that of a skipped file") for key in chosen if key and key.startswith(f"{NEW_RECORD}-")}
 
@@ -163,10 +168,13 @@ def _only_owner(files: list[BatchFile]) -> str | None:
     return owners.pop() if len(owners) == 1 and all(file.file_id for file in files) else None
 
 
-def _given_the_zone(files: list[BatchFile], fresh: list[BatchFile]) -> list[BatchFile]:
-    """One answer about the zone serves the whole batch: Nightscout's readings and treatments come as two files."""
-    zone = next((file.answers["zone"] for file in fresh if file.answers.get("zone")), None)
-    others = [file for file in files if zone and file.asks("zone") and file not in fresh]
+def _share_zone_answer(files: list[BatchFile], new_files: list[BatchFile]) -> list[BatchFile]:
+    """Apply one file's time zone answer to the others that ask for it, and return those.
+
+    Nightscout's readings and treatments, for example, come as two files.
+    """
+    zone = next((file.answers["zone"] for file in new_files if file.answers.get("zone")), None)
+    others = [file for file in files if zone and file.asks("zone") and file not in new_files]
     for file in others:
         file.answers["zone"] = file.own_zone or zone
     return others
@@ -175,20 +183,24 @@ def _given_the_zone(files: list[BatchFile], fresh: list[BatchFile]) -> list[Batc
 def _import(workspace: Workspace, file: BatchFile, meant_for: str | None, started: Mapping[str, str]) -> None:
     if not file.token:
         return
-    chosen = {number: started.get(one.choice, one.choice) for number, one in file.proposals.items() if one.choice}
+    chosen = {
+        number: started.get(proposal.choice, proposal.choice)
+        for number, proposal in file.proposals.items()
+        if proposal.choice
+    }
     if len(chosen) < len(file.proposals):
         file.error = "Choose whose this is."
         return
     if owner := file.answers.get("owner"):
         chosen = {0: owner} | chosen
-    with _attempt(workspace, file):
+    with _catching_problems(workspace, file):
         imported = import_file(
             workspace,
             workspace.pending_uploads.path(file.token),
             file.name,
             with_answers(ReadOptions(), file.answers),
             meant_for=meant_for,
-            chosen={number: NEW_RECORD if one.startswith(NEW_RECORD) else one for number, one in chosen.items()},
+            chosen={number: NEW_RECORD if key.startswith(NEW_RECORD) else key for number, key in chosen.items()},
             check=True,
             doubted_before=file.doubted,
         )
@@ -198,24 +210,24 @@ def _import(workspace: Workspace, file: BatchFile, meant_for: str | None, starte
 
 
 @contextmanager
-def _attempt(workspace: Workspace, file: BatchFile) -> Iterator[None]:
-    """Turn what stops a file into its question or its error."""
+def _catching_problems(workspace: Workspace, file: BatchFile) -> Iterator[None]:
+    """Catch an import's exceptions, and store them on the file as a question or an error."""
     file.error = ""
     try:
         yield
-    except OpenQuestionError as asked:
-        file.question = {"topic": asked.topic, "text": str(asked), "choices": asked.choices}
-        if isinstance(asked, UnknownTableError):
-            file.question |= {"header": asked.preview.header, "rows": asked.preview.rows}
-    except PatientMismatchError as unlike:
+    except OpenQuestionError as question:
+        file.question = {"topic": question.topic, "text": str(question), "choices": question.choices}
+        if isinstance(question, UnknownTableError):
+            file.question |= {"header": question.preview.header, "rows": question.preview.rows}
+    except PatientMismatchError as mismatch:
         file.question = None
-        for number, doubt in unlike.doubts.items():
-            file.show(number, replace(described(unlike.recordings[number]), doubt=doubt))
-    except OwnerUnknownError as asked:
+        for number, doubt in mismatch.doubts.items():
+            file.show(number, replace(describe_recording(mismatch.recordings[number]), doubt=doubt))
+    except OwnerUnknownError as unknown:
         if file.proposals:
             file.error = "It has no readings, so it cannot start a record. Choose whose it is."
         else:
-            file.question = {"topic": "owner", "text": str(asked), "named": bool(asked.name)}
+            file.question = {"topic": "owner", "text": str(unknown), "named": bool(unknown.name)}
     except GlucoscopeError as error:
         file.error = str(error)
         if not (file.question or file.proposals):  # Otherwise the answer may be what was wrong, and can be changed.

@@ -1,4 +1,4 @@
-"""From a file to a person's record."""
+"""Import one file into the records of the people in it."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -25,11 +25,12 @@ class OwnerUnknownError(GlucoscopeError):
 
     def __init__(self, recording: Recording) -> None:
         self.name = recording.identity.name
-        super().__init__(_whose(recording) + f" The name in it is {self.name}." * bool(self.name))
+        name_note = f" The name in it is {self.name}." if self.name else ""
+        super().__init__(_owner_unknown_message(recording) + name_note)
 
 
 class PatientMismatchError(GlucoscopeError):
-    """People of the file, by their number, look unlike the records that they would join."""
+    """Some people in the file look unlike the records that they would join. `doubts` is keyed by their index."""
 
     def __init__(self, doubts: Mapping[int, PatientMismatch], recordings: Sequence[Recording]) -> None:
         super().__init__("These readings look unlike the record that they would join.")
@@ -37,7 +38,7 @@ class PatientMismatchError(GlucoscopeError):
 
 
 @dataclass
-class _Doubted(Exception):
+class _MismatchFound(Exception):
     joining: dict[int, str]
 
 
@@ -60,7 +61,7 @@ def import_file(
     check: bool = False,
     doubted_before: Collection[str] = (),
 ) -> Imported:
-    """Store a file whole, or raise and store nothing.
+    """Import a file atomically: if this raises, nothing is stored.
 
     It joins `meant_for` unless the evidence is against that. Otherwise it joins a record only on strong evidence.
     `chosen` overrules both: it gives a record, or `NEW_RECORD`, for people of the file by their number. With `check`,
@@ -75,52 +76,57 @@ def import_file(
             return earlier
     parts = parts_of(workspace, path, options)
     chosen = chosen or {}
-    open_parts = [part.recording for number, part in enumerate(parts) if number not in chosen]
-    placer = RecordMatcher(open_parts, meant_for if len(parts) == 1 else None)
+    unassigned = [part.recording for number, part in enumerate(parts) if number not in chosen]
+    matcher = RecordMatcher(unassigned, meant_for if len(parts) == 1 else None)
     with workspace.reading() as session:
-        placer.look(session)
+        matcher.look(session)
     try:
         with workspace.writing() as session:
             if earlier := imported_before(session, sha256):  # By another request, while this one was reading.
                 return earlier
-            places = _places(session, parts, placer, chosen)
+            choices = _choose_records(session, parts, matcher, chosen)
             if check:
-                _check(session, parts, places, doubted_before)
+                _check_for_mismatch(session, parts, choices, doubted_before)
             file_id = originals.add(session, name, path, options, sha256=sha256)
-            _store(session, file_id, parts, places)
+            _store(session, file_id, parts, choices)
             _remember_columns(session, path, options)
             return _imported(session, file_id)
-    except _Doubted as doubted:
+    except _MismatchFound as mismatch:
         with workspace.reading() as session:  # The search is slow, so other writers do not wait for it.
             search = MismatchSearch(session)
-            doubts = {number: search.doubt(parts[number].recording, one) for number, one in doubted.joining.items()}
+            doubts = {
+                number: search.doubt(parts[number].recording, person_id)
+                for number, person_id in mismatch.joining.items()
+            }
         raise PatientMismatchError(doubts, [part.recording for part in parts]) from None
 
 
 def read_again(workspace: Workspace, file_id: str, options: ReadOptions) -> Imported:
-    """Read an original with other answers. Each person in it stays in their record."""
+    """Read a stored original again with other options. Each person in it stays in their record."""
     with _original_on_disk(workspace, file_id) as path:
-        fresh = parts_of(workspace, path, options)
+        parts = parts_of(workspace, path, options)
         with workspace.writing() as session:
-            held = imports.of_file(session, file_id)
-            alone = len(held) == len(fresh) == 1
-            splits = len(held) == 1 < len(fresh)
-            for one in held:
+            existing = imports.of_file(session, file_id)
+            single_person = len(existing) == len(parts) == 1
+            splits = len(existing) == 1 < len(parts)
+            for stored in existing:
                 # People in a zip may share an id. They come in the same order every time.
-                if again := next((part for part in fresh if alone or part.recording.id == one.recording.id), None):
-                    fresh.remove(again)
-                    imports.replace(session, one.id, again.recording)
-                    if again.track and again.track.extent_s:  # The original may have lost its coordinates since.
-                        locations.set_track(session, one.id, again.track)
+                if reread := next(
+                    (part for part in parts if single_person or part.recording.id == stored.recording.id), None
+                ):
+                    parts.remove(reread)
+                    imports.replace(session, stored.id, reread.recording)
+                    if reread.track and reread.track.extent_s:  # The original may have lost its coordinates since.
+                        locations.set_track(session, stored.id, reread.track)
                 elif splits:
-                    imports.remove(session, one.id)
+                    imports.remove(session, stored.id)
                 else:
                     raise GlucoscopeError(
                         "Read this way, the file's people would be mixed or one of them left out, so nothing was "
                         "changed. If a column says whose each row is, choose it under “Person, if several”."
                     )
-            placer, taken = RecordMatcher([part.recording for part in fresh]), imports.people_in(session, file_id)
-            _store(session, file_id, fresh, _places(session, fresh, placer, {}, taken=taken))
+            matcher, taken = RecordMatcher([part.recording for part in parts]), imports.people_in(session, file_id)
+            _store(session, file_id, parts, _choose_records(session, parts, matcher, {}, taken=taken))
             originals.set_options(session, file_id, options)
             _remember_columns(session, path, options)
             return _imported(session, file_id)
@@ -140,9 +146,9 @@ def _original_on_disk(workspace: Workspace, file_id: str) -> Iterator[Path]:
 
 
 def _imported(session: Session, file_id: str, *, repeated: bool = False) -> Imported:
-    held = imports.of_file(session, file_id)
-    only_locations = all(one.recording.source == LOCATIONS for one in held)
-    return Imported(file_id, tuple(one.person_id for one in held), repeated, only_locations)
+    file_imports = imports.of_file(session, file_id)
+    only_locations = all(stored.recording.source == LOCATIONS for stored in file_imports)
+    return Imported(file_id, tuple(stored.person_id for stored in file_imports), repeated, only_locations)
 
 
 def imported_before(session: Session, sha256: str) -> Imported | None:
@@ -160,37 +166,48 @@ def _remember_columns(session: Session, path: Path, options: ReadOptions) -> Non
         preferences.set_column_mapping(session, preview.signature, options.columns)
 
 
-def _places(
+def _choose_records(
     session: Session,
     parts: Sequence[Part],
-    placer: RecordMatcher,
+    matcher: RecordMatcher,
     chosen: Mapping[int, str],
     *,
     taken: Collection[str] = (),
 ) -> list[RecordChoice]:
-    """Settle the record of each part. The people of one file are never each other."""
-    places = {number: _as_chosen(session, choice) for number, choice in chosen.items() if number < len(parts)}
-    taken = [*taken, *(place.person_id for place in places.values() if place.person_id)]
+    """Choose a record for each part. Two people in one file never get the same record."""
+    choices = {number: _user_choice(session, key) for number, key in chosen.items() if number < len(parts)}
+    taken = [*taken, *(choice.person_id for choice in choices.values() if choice.person_id)]
     if len(set(taken)) < len(taken):
         raise GlucoscopeError("Two people of one file cannot join the same record.")
-    if open_parts := {number: part.recording for number, part in enumerate(parts) if number not in places}:
-        placer.look(session)
-        for number, recording in open_parts.items():
-            places[number] = placer.choose(recording, taken)
-            if person_id := places[number].person_id:
+    if unassigned := {number: part.recording for number, part in enumerate(parts) if number not in choices}:
+        matcher.look(session)
+        for number, recording in unassigned.items():
+            choices[number] = matcher.choose(recording, taken)
+            if person_id := choices[number].person_id:
                 taken.append(person_id)
-    return [places[number] for number in range(len(parts))]
+    return [choices[number] for number in range(len(parts))]
 
 
-def _check(session: Session, parts: Sequence[Part], places: Sequence[RecordChoice], but: Collection[str]) -> None:
-    joining = {number: one.person_id for number, one in enumerate(places) if one.person_id and one.person_id not in but}
-    if doubted := {at: one for at, one in joining.items() if is_doubtful(session, parts[at].recording, one)}:
-        raise _Doubted(doubted)
+def _check_for_mismatch(
+    session: Session, parts: Sequence[Part], choices: Sequence[RecordChoice], exempt_ids: Collection[str]
+) -> None:
+    joining = {
+        number: choice.person_id
+        for number, choice in enumerate(choices)
+        if choice.person_id and choice.person_id not in exempt_ids
+    }
+    doubted = {
+        number: person_id
+        for number, person_id in joining.items()
+        if is_doubtful(session, parts[number].recording, person_id)
+    }
+    if doubted:
+        raise _MismatchFound(doubted)
 
 
-def _store(session: Session, file_id: str, parts: Sequence[Part], places: Sequence[RecordChoice]) -> None:
+def _store(session: Session, file_id: str, parts: Sequence[Part], choices: Sequence[RecordChoice]) -> None:
     fallback_name = Path(originals.get(session, file_id).name).stem
-    for part, (person_id, placement, _) in zip(parts, places, strict=True):
+    for part, (person_id, placement, _) in zip(parts, choices, strict=True):
         if person_id is None and not _has_readings(parts):
             raise OwnerUnknownError(part.recording)
         person_id = person_id or people.create(session, part.recording.identity.name or fallback_name)
@@ -199,7 +216,7 @@ def _store(session: Session, file_id: str, parts: Sequence[Part], places: Sequen
             locations.set_track(session, import_id, part.track)
 
 
-def _as_chosen(session: Session, choice: str) -> RecordChoice:
+def _user_choice(session: Session, choice: str) -> RecordChoice:
     if choice == NEW_RECORD:
         return RecordChoice(None, Placement("A new record was started."))
     if people.get(session, choice).sample:
@@ -211,7 +228,7 @@ def _has_readings(parts: Sequence[Part]) -> bool:
     return any(len(part.recording.readings) for part in parts)
 
 
-def _whose(recording: Recording) -> str:
+def _owner_unknown_message(recording: Recording) -> str:
     if recording.source == LOCATIONS:
         return f"This is a location history ({recording.format_name}). It can join the record of the person it follows."
     logged = count(len(recording.logbook), "logged item")

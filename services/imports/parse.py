@@ -1,4 +1,4 @@
-"""What one uploaded file holds: readings, locations, or both."""
+"""Parse an uploaded file into each person's readings, locations, or both."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -39,12 +39,12 @@ def read_parts(path: Path, options: ReadOptions, remembered: Mapping[str, Column
     try:
         tracks = read_tracks(path, options, remembered=remembered)
     except UnreadableFileError as error:
-        tracks = [_unread(f"Its location data was not read. {error}")]
+        tracks = [_empty_track(f"Its location data was not read. {error}")]
     if not useful and any(track.extent_s for track in tracks):
         return [_locations_only(tracks)]
     if not useful:
         raise GlucoscopeError(no_readings(recordings[0].format_name))
-    if any(_zone_is_open(recording) for recording in useful):
+    if any(_zone_is_unconfirmed(recording) for recording in useful):
         raise OpenQuestionError("zone", "This file's times are in UTC. In which time zone was the sensor worn?")
     return [Part(recording, _own_track(recording, tracks, alone=len(useful) == 1)) for recording in useful]
 
@@ -52,19 +52,19 @@ def read_parts(path: Path, options: ReadOptions, remembered: Mapping[str, Column
 def _locations_only(tracks: list[Track]) -> Part:
     track = only_track(tracks)
     if not track.extent_s:
-        why = " ".join(assumption.text for assumption in track.assumptions)
+        reason = " ".join(assumption.text for assumption in track.assumptions)
         raise GlucoscopeError(
-            why or f"This is a valid file ({track.format_name}), but it holds no position with a time."
+            reason or f"This is a valid file ({track.format_name}), but it holds no position with a time."
         )
-    if _zone_is_open(track):
+    if _zone_is_unconfirmed(track):
         raise OpenQuestionError(
             "zone", "The times in this file name no zone. In which zone are they? Many apps use UTC."
         )
     return Part(Recording(ANONYMOUS_ID, LOCATIONS, None, Readings.of([], []), format_name=track.format_name), track)
 
 
-def _zone_is_open(read: Recording | Track) -> bool:
-    return any(assumption.unconfirmed and assumption.topic == "zone" for assumption in read.assumptions)
+def _zone_is_unconfirmed(parsed: Recording | Track) -> bool:
+    return any(assumption.unconfirmed and assumption.topic == "zone" for assumption in parsed.assumptions)
 
 
 def _own_track(recording: Recording, tracks: list[Track], *, alone: bool) -> Track | None:
@@ -72,10 +72,10 @@ def _own_track(recording: Recording, tracks: list[Track], *, alone: bool) -> Tra
         return tracks[0]
     own = next((track for track in tracks if track.person == recording.id), None)
     return own or (
-        _unread("The file holds locations, but none that are known to be this person's.") if tracks else None
+        _empty_track("The file holds locations, but none that are known to be this person's.") if tracks else None
     )
 
 
-def _unread(why: str) -> Track:
-    """An empty track still marks the original as holding coordinates."""
-    return Track(Fixes.of([], [], []), assumptions=(Assumption("other", why),))
+def _empty_track(reason: str) -> Track:
+    """Return a track with only an explanation. Even so, it marks the original as holding coordinates."""
+    return Track(Fixes.of([], [], []), assumptions=(Assumption("other", reason),))

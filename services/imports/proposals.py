@@ -1,4 +1,4 @@
-"""Where each of many files would go. Nothing is stored."""
+"""Propose a record for each of many files, without storing anything."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -22,7 +22,7 @@ NO_OWNER = "Nothing settles whose it is."
 
 @dataclass(frozen=True)
 class Proposal:
-    """For one person in a file."""
+    """The proposed record for one person in a file."""
 
     name: str  # As the file gives it, if it does.
     holds: str
@@ -34,14 +34,14 @@ class Proposal:
 
 
 def new_key(token: str, number: int) -> str:
-    """Stands for the record that this person of this file would start, so that other files can join it."""
+    """Return a placeholder id for the record that this person would start, so that other files can join it."""
     return f"{NEW_RECORD}-{token}-{number}"
 
 
-def described(recording: Recording) -> Proposal:
+def describe_recording(recording: Recording) -> Proposal:
     period = Period.covering(recording.readings.time) if len(recording.readings) else None
     days = days_text(period.first, period.last) if period else "no sensor readings"
-    notes = [one.text for one in recording.assumptions]
+    notes = [assumption.text for assumption in recording.assumptions]
     notes += [f"{count(rows.rows, 'row')} skipped: {rows.reason}." for rows in recording.skipped]
     name = recording.identity.name or ""
     return Proposal(name, " · ".join(filter(None, (name, recording.format_name, days))), " ".join(notes), bool(period))
@@ -53,7 +53,7 @@ def preview(workspace: Workspace, path: Path, options: ReadOptions) -> list[Reco
         return "A whole record from Glucoscope. It becomes a record of its own."
     with workspace.reading() as session:
         if earlier := imported_before(session, originals.digest(path)):
-            names = ", ".join(people.get(session, one).name for one in earlier.person_ids)
+            names = ", ".join(people.get(session, person_id).name for person_id in earlier.person_ids)
             return f"It was imported before, into {names}. Nothing will change."
     return [part.recording for part in parts_of(workspace, path, options)]
 
@@ -61,53 +61,51 @@ def preview(workspace: Workspace, path: Path, options: ReadOptions) -> list[Reco
 def propose(
     workspace: Workspace, files: Mapping[str, Sequence[Recording]], *, may_follow: Collection[str] = ()
 ) -> dict[str, list[Proposal]]:
-    """Take the files, by their tokens, in turn, as if each one before had been stored.
+    """Propose records for the files, keyed by token. Each is matched as if the earlier ones had been stored.
 
     Meals, insulin and locations that came with one person's readings are probably that person's. Only the files in
     `may_follow` are placed on that ground.
     """
     proposals: dict[str, list[Proposal]] = {token: [] for token in files}
     with workspace.reading() as session:
-        placer, search = (
-            RecordMatcher([one for file in files.values() for one in file]).look(session),
-            MismatchSearch(session),
-        )
+        matcher = RecordMatcher([recording for file in files.values() for recording in file]).look(session)
+        search = MismatchSearch(session)
         names = people.names(session)
         for token, recordings in files.items():
             for number, recording in enumerate(recordings):
-                place = placer.choose(recording, [one.choice for one in proposals[token] if one.choice])
-                proposal = replace(described(recording), reason=_why(place, names))
-                if doubt := _doubt(session, search, recording, place, names):
+                matched = matcher.choose(recording, [other.choice for other in proposals[token] if other.choice])
+                proposal = replace(describe_recording(recording), reason=_choice_reason(matched, names))
+                if doubt := _find_mismatch(session, search, recording, matched, names):
                     proposal = replace(proposal, doubt=doubt)
-                elif place.person_id or proposal.has_readings or len(recordings) > 1:
-                    proposal = replace(proposal, choice=(choice := place.person_id or new_key(token, number)))
-                    placer.suppose(choice, recording)
+                elif matched.person_id or proposal.has_readings or len(recordings) > 1:
+                    proposal = replace(proposal, choice=(choice := matched.person_id or new_key(token, number)))
+                    matcher.assume_stored(choice, recording)
                 proposals[token].append(proposal)
-    owners = {one.choice for file in proposals.values() for one in file if one.has_readings}
+    owners = {proposal.choice for file in proposals.values() for proposal in file if proposal.has_readings}
     owner = owners.pop() if len(owners) == 1 else None
     for token, file in proposals.items():
         if len(file) == 1 and not (file[0].choice or file[0].doubt):
             (recording,) = files[token]
-            if owner and token in may_follow and placer.match(recording, owner).likeness is not Likeness.DIFFERENT:
-                placer.suppose(owner, recording)
+            if owner and token in may_follow and matcher.match(recording, owner).likeness is not Likeness.DIFFERENT:
+                matcher.assume_stored(owner, recording)
                 file[0] = replace(file[0], choice=owner, reason=CAME_WITH)
             else:
                 file[0] = replace(file[0], reason=NO_OWNER)
     return proposals
 
 
-def _doubt(
-    session: Session, search: MismatchSearch, recording: Recording, place: RecordChoice, names: Mapping[str, str]
+def _find_mismatch(
+    session: Session, search: MismatchSearch, recording: Recording, matched: RecordChoice, names: Mapping[str, str]
 ) -> PatientMismatch | None:
-    if place.person_id and place.person_id in names and is_doubtful(session, recording, place.person_id):
-        return search.doubt(recording, place.person_id)
+    if matched.person_id and matched.person_id in names and is_doubtful(session, recording, matched.person_id):
+        return search.doubt(recording, matched.person_id)
     return None
 
 
-def _why(place: RecordChoice, names: Mapping[str, str]) -> str:
-    if place.person_id:
-        return f"Matched because {place.because}."
-    if perhaps := place.placement.perhaps_person_id:
+def _choice_reason(matched: RecordChoice, names: Mapping[str, str]) -> str:
+    if matched.person_id:
+        return f"Matched because {matched.because}."
+    if perhaps := matched.placement.perhaps_person_id:
         other = names.get(perhaps, "the person in another of these files")
-        return f"It may be {other}, because {place.placement.perhaps_reason}."
+        return f"It may be {other}, because {matched.placement.perhaps_reason}."
     return "No record matches it."

@@ -1,4 +1,4 @@
-"""One whole person, to and from a zip."""
+"""Export and import a person's whole record as a zip."""
 
 import io
 import shutil
@@ -17,13 +17,13 @@ from ..workspace import Workspace
 if TYPE_CHECKING:  # Imported where they are used, since their models are slow to build.
     from ...data.record_zip.archive import WholeRecord
 
-_MOST_GROWTH = 30  # Unpacked, against the largest upload. Text shrinks up to twentyfold.
+_MAX_UNPACK_RATIO = 30  # Unpacked size over the upload limit. Text shrinks up to twentyfold.
 
 
 @dataclass(frozen=True)
 class Restored:
     person_id: str
-    repeated: bool  # Just this record was here already, and nothing changed.
+    repeated: bool  # An identical record was already stored, and nothing changed.
 
     @property
     def file_id(self) -> str:
@@ -31,7 +31,7 @@ class Restored:
 
 
 def whole_record_id(person_id: str) -> str:
-    """What stands for a zip in an address. The zip itself is not kept, and it may bring many files."""
+    """Return the id that stands for an imported zip in a URL. The zip itself is not kept, and may hold many files."""
     return f"record-{person_id}"
 
 
@@ -41,13 +41,13 @@ def export_archive(workspace: Workspace, person_id: str) -> bytes:
 
     packed = io.BytesIO()
     with workspace.reading() as session, zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        whole, file_ids = record_transfer.gather(session, person_id)
-        write_record(archive, whole)
-        for number, file in enumerate(whole.manifest.files):
+        record, file_ids = record_transfer.gather(session, person_id)
+        write_record(archive, record)
+        for number, file in enumerate(record.manifest.files):
             if file.has_original:
                 with workspace.pending_uploads.scratch() as path:
                     originals.write_to(session, file_ids[number], path)
-                    archive.write(path, original_member(whole.manifest, number))
+                    archive.write(path, original_member(record.manifest, number))
     return packed.getvalue()
 
 
@@ -64,40 +64,42 @@ def import_archive(workspace: Workspace, path: Path) -> Restored:
     from ...data.record_zip.archive import RecordZip, original_member
     from ...data.store import record_transfer
 
-    room_bytes = min(MAX_UNPACKED_BYTES, _MOST_GROWTH * workspace.settings.max_upload_bytes)
+    max_bytes = min(MAX_UNPACKED_BYTES, _MAX_UNPACK_RATIO * workspace.settings.max_upload_bytes)
     with zipfile.ZipFile(path) as archive, ExitStack() as scratch:
-        source = RecordZip(archive, max_unpacked_bytes=room_bytes)
-        whole = source.person()
-        if not whole.recordings:
+        source = RecordZip(archive, max_unpacked_bytes=max_bytes)
+        record = source.person()
+        if not record.recordings:
             raise GlucoscopeError("This zip is a record from Glucoscope, but the record is empty.")
         unpacked = {}
-        for number, file in enumerate(whole.manifest.files):
+        for number, file in enumerate(record.manifest.files):
             if file.has_original:
                 unpacked[number] = scratch.enter_context(workspace.pending_uploads.scratch())
-                with source.open(original_member(whole.manifest, number)) as content, unpacked[number].open("wb") as to:
-                    shutil.copyfileobj(content, to, 2**20)
+                member = original_member(record.manifest, number)
+                with source.open(member) as content, unpacked[number].open("wb") as target:
+                    shutil.copyfileobj(content, target, 2**20)
         with workspace.writing() as session:
             session.refuse_patient("A whole record cannot be added to yours. Ask your clinic to import it.")
             # A clinic stores the places too, and is not shown them until the patient shares them.
             clinic = session.clinic_wide()
-            if person_id := _same_record(clinic, whole) or _same_record(session, whole):  # Staff export less.
+            # A zip that staff exported holds only what they may see, so compare with their view too.
+            if person_id := _find_identical_record(clinic, record) or _find_identical_record(session, record):
                 return Restored(person_id, repeated=True)
             file_ids = [
                 originals.add(session, file.name, unpacked.get(number), file.options)
-                for number, file in enumerate(whole.manifest.files)
+                for number, file in enumerate(record.manifest.files)
             ]
-            person_id = record_transfer.restore(clinic, whole, file_ids)
+            person_id = record_transfer.restore(clinic, record, file_ids)
             audit.note(session, "uploaded", person_id, "a whole record")
             return Restored(person_id, repeated=False)
 
 
-def _same_record(session: Session, whole: "WholeRecord") -> str | None:
+def _find_identical_record(session: Session, record: "WholeRecord") -> str | None:
     from ...data.store import record_transfer
 
     for person in people.everyone(session):
-        if person.name.startswith(whole.manifest.name):  # A name that was taken got a number.
-            held, _ = record_transfer.gather(session, person.id)
-            own = held.manifest.model_copy(update={"name": whole.manifest.name, "tuning": person.tuning})
-            if whole.manifest in (held.manifest, own) and dict(held.members()) == dict(whole.members()):
+        if person.name.startswith(record.manifest.name):  # A name that was taken got a number.
+            stored, _ = record_transfer.gather(session, person.id)
+            renamed = stored.manifest.model_copy(update={"name": record.manifest.name, "tuning": person.tuning})
+            if record.manifest in (stored.manifest, renamed) and dict(stored.members()) == dict(record.members()):
                 return person.id
     return None

@@ -1,4 +1,4 @@
-"""The wrong-patient check: doubting an upload by its glucoprint, and looking for a record that it is more like."""
+"""The wrong-patient check: flag an upload whose glucoprint is unlike its record's, and search for a better match."""
 
 import time
 from collections.abc import Sequence
@@ -31,8 +31,8 @@ class PatientMismatch:
 
 
 def readings_of(session: Session, person_id: str) -> Readings:
-    """The readings that count. Unlike `Workspace.record`, this neither fills the cache nor counts as viewing them."""
-    readings = merge_readings([one.recording.readings for one in imports.of_person(session, person_id)])
+    """Return the readings that are not excluded. Unlike `Workspace.record`, this skips the cache and the audit log."""
+    readings = merge_readings([stored.recording.readings for stored in imports.of_person(session, person_id)])
     return readings[~within_any(readings.time, marks.exclusions_of(session, person_id).values())]
 
 
@@ -42,50 +42,57 @@ def is_doubtful(session: Session, recording: Recording, person_id: str) -> bool:
 
 
 class MismatchSearch:
-    """Explains doubts. All its searches together take about `search_s`, however many records there are."""
+    """Explains mismatches and looks for better records. All its searches share a time budget of `search_s`."""
 
     def __init__(self, session: Session, *, search_s: float = SEARCH_S) -> None:
-        self._session, self._left_s = session, search_s
-        self._prints: dict[str, Glucoprint | None] = {}
+        self._session, self._remaining_s = session, search_s
+        self._glucoprints: dict[str, Glucoprint | None] = {}
 
     def doubt(self, recording: Recording, person_id: str) -> PatientMismatch:
-        new, held = facing(recording.readings, readings_of(self._session, person_id))
-        others = self._nearest_in_time(Period.covering(new.time), but=person_id)
-        self._describe(others, Period.covering(new.time))
-        searched = [one for one in others if one in self._prints]
-        known = {one: found for one in searched if (found := self._prints[one])}
-        ours = print_or_none(new)
-        better_id = best_match(population(), ours, known) if ours else None
+        new, stored = facing(recording.readings, readings_of(self._session, person_id))
+        others = self._nearest_in_time(Period.covering(new.time), excluding=person_id)
+        self._compute_glucoprints(others, Period.covering(new.time))
+        searched = [other_id for other_id in others if other_id in self._glucoprints]
+        known = {other_id: glucoprint for other_id in searched if (glucoprint := self._glucoprints[other_id])}
+        uploaded = print_or_none(new)
+        better_id = best_match(population(), uploaded, known) if uploaded else None
         if better_id and self._contradicts(recording, better_id):
             better_id = None
         unit = preferences.unit(self._session) or recording.unit or Unit.MGDL
-        return PatientMismatch(person_id, _what_differs(held, new, unit), better_id, len(searched), len(others))
+        return PatientMismatch(person_id, _what_differs(stored, new, unit), better_id, len(searched), len(others))
 
-    def _nearest_in_time(self, period: Period, *, but: str) -> list[str]:
-        """An upload most often carries on where its own record ends."""
-        ends = {one: last.date() for one, (_, last) in people.extents(self._session).items() if one != but}
-        real = [one for one in people.names(self._session, samples=False) if one in ends]
-        return sorted(real, key=lambda one: abs(ends[one] - period.first))
+    def _nearest_in_time(self, period: Period, *, excluding: str) -> list[str]:
+        """Sort the other records by how near to `period` they end: an upload usually continues its own record."""
+        ends = {
+            person_id: last.date()
+            for person_id, (_, last) in people.extents(self._session).items()
+            if person_id != excluding
+        }
+        person_ids = [person_id for person_id in people.names(self._session, samples=False) if person_id in ends]
+        return sorted(person_ids, key=lambda person_id: abs(ends[person_id] - period.first))
 
-    def _describe(self, person_ids: Sequence[str], period: Period) -> None:
-        deadline = time.monotonic() + self._left_s
-        for one in person_ids:
-            if one not in self._prints and time.monotonic() < deadline:
-                held = readings_of(self._session, one)
-                self._prints[one] = print_or_none(nearest_days(held, period, _SEARCHED_DAYS)) if len(held) else None
-        self._left_s = deadline - time.monotonic()
+    def _compute_glucoprints(self, person_ids: Sequence[str], period: Period) -> None:
+        deadline = time.monotonic() + self._remaining_s
+        for person_id in person_ids:
+            if person_id not in self._glucoprints and time.monotonic() < deadline:
+                readings = readings_of(self._session, person_id)
+                self._glucoprints[person_id] = (
+                    print_or_none(nearest_days(readings, period, _SEARCHED_DAYS)) if len(readings) else None
+                )
+        self._remaining_s = deadline - time.monotonic()
 
     def _contradicts(self, recording: Recording, person_id: str) -> bool:
-        """Only their readings can: the name in a file may be the very thing that is wrong."""
-        held = [one.recording for one in imports.of_person(self._session, person_id)]
-        return match(replace(recording, identity=Identity()), held).likeness is Likeness.DIFFERENT
+        """Whether a record's readings rule it out. Identity is ignored: the name in the file may be what is wrong."""
+        recordings = [stored.recording for stored in imports.of_person(self._session, person_id)]
+        return match(replace(recording, identity=Identity()), recordings).likeness is Likeness.DIFFERENT
 
 
-def _what_differs(held: Readings, new: Readings, unit: Unit) -> str:
-    periods = [Period.covering(one.time) for one in (held, new)]
+def _what_differs(stored: Readings, new: Readings, unit: Unit) -> str:
+    periods = [Period.covering(readings.time) for readings in (stored, new)]
     usual_sd = population().usual_difference(periods[0].days, periods[1].days)
-    found = differences(clinical_features(held, periods[0]), clinical_features(new, periods[1]), usual_sd)
+    all_differences = differences(clinical_features(stored, periods[0]), clinical_features(new, periods[1]), usual_sd)
     return " ".join(
-        f"{one.label(unit)}: {one.text(one.later, unit)} in the file, {one.text(one.earlier, unit)} in the record."
-        for one in telling(found)
+        f"{difference.label(unit)}: {difference.text(difference.later, unit)} in the file, "
+        f"{difference.text(difference.earlier, unit)} in the record."
+        for difference in telling(all_differences)
     )

@@ -1,4 +1,4 @@
-"""Which Nightscout sites may be reached, and what a user's address for one means."""
+"""Parse a Nightscout site's address, and check it against the allowed hosts."""
 
 import re
 from dataclasses import dataclass, field
@@ -17,7 +17,7 @@ class Site:
 
     @classmethod
     def entered(cls, address: str, token: str) -> "Site":
-        """Take an address as it was copied from a browser, where it may hold the token. No refusal quotes it."""
+        """Parse an address as copied from a browser. It may hold the token, so no error message quotes it."""
         address = address.strip()
         if "@" in address:
             raise GlucoscopeError("Leave the API secret out of the address. Glucoscope needs only a read token.")
@@ -33,7 +33,7 @@ class Site:
 
 
 def split(url: str) -> SplitResult | None:
-    """Return the parts of a plain http(s) address. One that two parsers might read differently is none."""
+    """Split a plain http(s) URL. Return None for any other, and for one that two parsers might read differently."""
     try:
         parts = urlsplit(url)
         plain = re.fullmatch(r"([A-Za-z0-9._-]{1,253}|\[[0-9A-Fa-f:]+\])(:\d+)?", parts.netloc) and parts.port != 0
@@ -47,6 +47,7 @@ def port_of(url: SplitResult) -> int:
 
 
 def why_off(settings: Settings) -> str:
+    """Return the reason that Nightscout is disabled, or "" if it is enabled."""
     if settings.mode is DeploymentMode.DEMO:
         return "Nightscout is off in the demo."
     if settings.mode is DeploymentMode.CLINIC and not settings.nightscout_hosts:
@@ -55,8 +56,8 @@ def why_off(settings: Settings) -> str:
 
 
 def check_allowed(settings: Settings, url: SplitResult) -> None:
-    if off := why_off(settings):
-        raise GlucoscopeError(off)
+    if reason := why_off(settings):
+        raise GlucoscopeError(reason)
     host = f"[{url.hostname}]" if ":" in str(url.hostname) else str(url.hostname)
     names = (host, f"{host}:{port_of(url)}")
     if settings.mode is DeploymentMode.CLINIC and not any(

@@ -23,9 +23,9 @@ JsonObject = dict[str, Any]
 PAGE = 1000  # Without a count the API sends ten entries, and without a date only the last four days.
 TIMEOUT_S = 20.0
 
-_MOST_REDIRECTS = 3
-_MOST_BYTES = 20 * 10**6
-_MOST_RECORDS = 200_000  # For one stretch of time.
+_MAX_REDIRECTS = 3
+_MAX_RESPONSE_BYTES = 20 * 10**6
+_MAX_RECORDS = 200_000  # For one stretch of time.
 _NOT_NIGHTSCOUT = "The site does not answer as Nightscout does. Check the address."
 
 _fetching = ContextVar("fetching", default=False)
@@ -35,7 +35,7 @@ for _name in ("httpx", "httpcore.connection", "httpcore.http11", "httpcore.proxy
 
 
 class UnavailableError(GlucoscopeError):
-    """Worth trying again. After any other error, only the user can help."""
+    """A temporary failure, worth retrying. Any other error needs action from the user."""
 
     def __init__(self, message: str, wait_s: float = 0) -> None:
         super().__init__(message)
@@ -43,18 +43,18 @@ class UnavailableError(GlucoscopeError):
 
 
 class RefusedError(GlucoscopeError):
-    """The token does not open what was asked for."""
+    """The token does not grant access to what was requested."""
 
 
 @contextmanager
 def connected(site: Site, settings: Settings, before_request: Callable[[], None] = lambda: None) -> Iterator["Client"]:
-    by_proxy = not is_loopback(urlsplit(site.address).hostname)
-    was = _fetching.set(True)
+    use_proxy = not is_loopback(urlsplit(site.address).hostname)
+    previous = _fetching.set(True)
     try:
-        with httpx.Client(timeout=TIMEOUT_S, trust_env=by_proxy, headers={"Accept": "application/json"}) as http:
+        with httpx.Client(timeout=TIMEOUT_S, trust_env=use_proxy, headers={"Accept": "application/json"}) as http:
             yield Client(site, settings, http, before_request)
     finally:
-        _fetching.reset(was)
+        _fetching.reset(previous)
 
 
 class Client:
@@ -69,36 +69,36 @@ class Client:
         return self._between("entries", "date", since_ms, until_ms)
 
     def treatments(self, since_ms: int, until_ms: int) -> list[JsonObject] | None:
-        """Return None where the token opens the entries alone."""
+        """Return the treatments in a time range, or None if the token grants access to entries only."""
         with suppress(RefusedError):
             return self._between("treatments", "created_at", _iso(since_ms), _iso(until_ms))
         return None
 
     def _between(self, collection: str, key: str, first: Any, last: Any) -> list[JsonObject]:
-        """Page backwards, as the newest come first. A site may send fewer than asked, so a short page is no end."""
-        found: dict[str, JsonObject] = {}
-        kind = str if isinstance(first, str) else (int, float)
+        """Fetch a range, paging backwards from the newest. A site may cap its pages, so a short page is not the end."""
+        records: dict[str, JsonObject] = {}
+        key_type = str if isinstance(first, str) else (int, float)
         bound = {f"find[{key}][$lte]": last}
         while page := self._get(collection, {"count": PAGE, f"find[{key}][$gte]": first, **bound}):
-            if not all(isinstance(record.get(key), kind) for record in page):
+            if not all(isinstance(record.get(key), key_type) for record in page):
                 raise UnavailableError(_NOT_NIGHTSCOUT)
-            known, oldest = len(found), min(record[key] for record in page)
-            found |= {json.dumps(record, sort_keys=True): record for record in page}
-            if len(found) > _MOST_RECORDS or (kind is not str and not first <= oldest <= last):
+            count_before, oldest = len(records), min(record[key] for record in page)
+            records |= {json.dumps(record, sort_keys=True): record for record in page}
+            if len(records) > _MAX_RECORDS or (key_type is not str and not first <= oldest <= last):
                 raise UnavailableError("The site does not keep to the dates that it is asked for.")
-            if len(found) == known and len(page) < PAGE:
+            if len(records) == count_before and len(page) < PAGE:
                 break
             # The oldest instant is asked for again, since records that share it may lie on both sides of the cut.
-            stuck = len(found) == known
+            stuck = len(records) == count_before
             if stuck and f"find[{key}][$lt]" in bound:
                 raise UnavailableError("The site does not keep to the dates that it is asked for.")
             bound = {f"find[{key}][{'$lt' if stuck else '$lte'}]": oldest}
-        return list(found.values())
+        return list(records.values())
 
     def _get(self, collection: str, query: dict[str, Any]) -> list[JsonObject]:
         url, token = f"{self._site.address}/api/v1/{collection}.json", self._site.token
         try:
-            for _ in range(_MOST_REDIRECTS + 1):
+            for _ in range(_MAX_REDIRECTS + 1):
                 check_allowed(self._settings, urlsplit(url))
                 self._before_request()
                 with self._http.stream("GET", url, params=query | ({"token": token} if token else {})) as reply:
@@ -108,31 +108,31 @@ class Client:
         except httpx.TimeoutException:
             raise UnavailableError("The site took too long to answer.") from None
         except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
-            raise UnavailableError(_unreachable(error)) from None
+            raise UnavailableError(_unreachable_message(error)) from None
         raise UnavailableError("The site keeps redirecting. Check the address.")
 
     def _redirected(self, url: str, location: str, token: str) -> tuple[str, str]:
-        """Return where to go, and the token to take along. It goes to no other site than the one it was given for."""
-        here, there = urlsplit(url), None
+        """Return a redirect's target, and the token to send to it. The token is never sent to another site."""
+        source, target = urlsplit(url), None
         with suppress(ValueError):
-            there = split(urljoin(url, location))
-        if there is None or (here.scheme, there.scheme) == ("https", "http"):
+            target = split(urljoin(url, location))
+        if target is None or (source.scheme, target.scheme) == ("https", "http"):
             raise GlucoscopeError("The site redirects to an address that is not safe to follow.")
-        secured = (here.scheme, port_of(here), there.scheme, port_of(there)) == ("http", 80, "https", 443)
-        same = here.hostname == there.hostname and (secured or port_of(here) == port_of(there))
-        if not same:
+        https_upgrade = (source.scheme, port_of(source), target.scheme, port_of(target)) == ("http", 80, "https", 443)
+        same_site = source.hostname == target.hostname and (https_upgrade or port_of(source) == port_of(target))
+        if not same_site:
             with suppress(GlucoscopeError):
-                check_allowed(self._settings, there)
-                if self._settings.mode is DeploymentMode.CLINIC and not (token and token in there.path):
-                    return there._replace(query="", fragment="").geturl(), ""
-            where = "another site" if token and token.lower() in there.netloc.lower() else there.netloc
+                check_allowed(self._settings, target)
+                if self._settings.mode is DeploymentMode.CLINIC and not (token and token in target.path):
+                    return target._replace(query="", fragment="").geturl(), ""
+            where = "another site" if token and token.lower() in target.netloc.lower() else target.netloc
             allowed = (
                 "the administrator has not allowed"
                 if self._settings.mode is DeploymentMode.CLINIC
                 else "was not contacted"
             )
             raise GlucoscopeError(f"The site redirects to {where}, which {allowed}. If it moved, give its new address.")
-        return there._replace(query="", fragment="").geturl(), token
+        return target._replace(query="", fragment="").geturl(), token
 
     def _records(self, reply: httpx.Response) -> list[JsonObject]:
         status = reply.status_code
@@ -148,7 +148,7 @@ class Client:
         body, deadline = bytearray(), time.monotonic() + TIMEOUT_S
         for chunk in reply.iter_bytes():
             body += chunk
-            if len(body) > _MOST_BYTES or time.monotonic() > deadline:
+            if len(body) > _MAX_RESPONSE_BYTES or time.monotonic() > deadline:
                 raise UnavailableError("The site's answer was too long, or too slow.")
         with suppress(ValueError, RecursionError):
             records = [] if status == 204 else json.loads(body)
@@ -161,7 +161,7 @@ def _iso(instant_ms: int) -> str:
     return datetime.fromtimestamp(instant_ms / 1000, UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
-def _unreachable(error: BaseException | None) -> str:
+def _unreachable_message(error: BaseException | None) -> str:
     while error and not isinstance(error, ssl.SSLCertVerificationError):
         error = error.__cause__ or error.__context__
     return "The site's certificate cannot be trusted." if error else "The site could not be reached."

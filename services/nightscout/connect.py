@@ -19,7 +19,7 @@ from .sync import DAY_MS, unix_ms
 def connect(
     workspace: Workspace, site: Site, *, person_id: str | None, name: str = "", zone: str, days: int, now: datetime
 ) -> str:
-    """Try the site, and if it answers store it as due. Return the record's id; without one, a record is started."""
+    """Test the connection, then store the feed as due. Return the record's id; without `person_id`, create one."""
     zone = zone_named(zone).key
     with workspace.reading() as session:
         _check_record(session, site, person_id)
@@ -28,7 +28,9 @@ def connect(
     with workspace.writing() as session:
         _check_record(session, site, person_id)
         person_id = person_id or people.create(session, name.strip() or str(urlsplit(site.address).hostname))
-        state = _carried_on(session, person_id, site, zone) or _fresh(session, person_id, zone, days, unix_ms(now))
+        state = _resumed_state(session, person_id, site, zone) or _initial_state(
+            session, person_id, zone, days, unix_ms(now)
+        )
         feeds.add(session, Feed(person_id, site.address, site.token, state, now))
     return person_id
 
@@ -54,16 +56,16 @@ def _check_record(session: Session, site: Site, person_id: str | None) -> None:
         raise GlucoscopeError(f"This site already fills the record “{people.get(session, other).name}”.")
 
 
-def _carried_on(session: Session, person_id: str, site: Site, zone: str) -> State | None:
-    """A new token for the same site goes on from where the old one stopped."""
+def _resumed_state(session: Session, person_id: str, site: Site, zone: str) -> State | None:
+    """Return the feed's state if it can resume, as when only the token has changed."""
     feed = feeds.of_person(session, person_id)
     if feed is None or (feed.address, feed.state.zone) != (site.address, zone):
         return None
-    held = any(one.id == feed.state.import_id for one in imports.of_person(session, person_id))
-    return replace(feed.state, failures=0, problem="") if held else None
+    import_exists = any(stored.id == feed.state.import_id for stored in imports.of_person(session, person_id))
+    return replace(feed.state, failures=0, problem="") if import_exists else None
 
 
-def _fresh(session: Session, person_id: str, zone: str, days: int, now_ms: int) -> State:
+def _initial_state(session: Session, person_id: str, zone: str, days: int, now_ms: int) -> State:
     file_id = originals.add(session, "Nightscout site", None, ReadOptions(zone=zone))
     import_id = imports.add(session, file_id, person_id, empty_recording(zone), imports.Placement(""))
     first_ms = now_ms - days * DAY_MS

@@ -1,4 +1,4 @@
-"""From what a site sent to the feed's one recording."""
+"""Convert Nightscout responses to a Recording."""
 
 import json
 from collections import Counter
@@ -31,7 +31,7 @@ class Batch:
 
     span: Span  # By the wearer's clock.
     readings: Readings
-    logbook: Logbook | None  # None where the site did not tell.
+    logbook: Logbook | None  # None if the treatments are unknown.
     skipped: Sequence[Skipped]  # Of the entries that were not counted before.
     unreadable: str
 
@@ -59,31 +59,32 @@ def read_batch(
     zone: str,
     counted_ms: int,
 ) -> Batch:
-    """What cannot be read is left out and named, so that one bad day does not hold up all later ones."""
+    """Parse a site's entries and treatments. Unreadable data is skipped and reported, so it cannot block later days."""
     unreadable = []
 
     def read(records: list[JsonObject], keys: Sequence[str]) -> Recording | None:
         if not records:
             return empty_recording(zone)
         with inbox.scratch() as path:
-            path.write_text(json.dumps([{key: _plain(record.get(key)) for key in keys} for record in records]))
+            path.write_text(json.dumps([{key: _json_scalar(record.get(key)) for key in keys} for record in records]))
             try:
                 return read_file(path, ReadOptions(zone=zone))[0]
             except GlucoscopeError as error:
                 unreadable.append(str(error))
                 return None
 
-    sensed = read(entries, _ENTRY)
+    from_entries = read(entries, _ENTRY)
     # A reply with nothing at all may come from a site that has lost its database, and must delete nothing here.
-    logged = read(treatments, _TREATMENT) if treatments is not None and (entries or treatments) else None
-    why = unreadable[0] if unreadable else ""
-    fresh = [entry for entry in entries if entry["date"] > counted_ms]
-    counted = sensed and (sensed if len(fresh) == len(entries) else read(fresh, _ENTRY))
-    skipped = counted.skipped if counted else (Skipped(len(fresh), "they could not be read"),)
-    return Batch(span, (sensed or empty_recording(zone)).readings, logged.logbook if logged else None, skipped, why)
+    from_treatments = read(treatments, _TREATMENT) if treatments is not None and (entries or treatments) else None
+    first_error = unreadable[0] if unreadable else ""
+    uncounted = [entry for entry in entries if entry["date"] > counted_ms]
+    counted = from_entries and (from_entries if len(uncounted) == len(entries) else read(uncounted, _ENTRY))
+    skipped = counted.skipped if counted else (Skipped(len(uncounted), "they could not be read"),)
+    readings = (from_entries or empty_recording(zone)).readings
+    return Batch(span, readings, from_treatments.logbook if from_treatments else None, skipped, first_error)
 
 
-def _plain(value: Any) -> Any:
+def _json_scalar(value: Any) -> Any:
     if isinstance(value, float):
         return value if np.isfinite(value) else None
     if isinstance(value, str):
@@ -91,25 +92,29 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, list | dict) else value
 
 
-def with_batch(held: Recording, batch: Batch) -> Recording | None:
+def with_batch(stored: Recording, batch: Batch) -> Recording | None:
     """Return the recording with a batch in it, or None if that changes nothing.
 
     Readings are only ever added. The logbook follows the site, where a meal that was corrected must not count twice.
     """
-    readings, logbook = merge_readings([held.readings, batch.readings]), held.logbook
+    readings, logbook = merge_readings([stored.readings, batch.readings]), stored.logbook
     if batch.logbook is not None:
         logbook = merge_logbooks([batch.logbook, logbook[~batch.span.holds(logbook.time)]])
     skipped = Counter[str]()
-    for rows in (*held.skipped, *batch.skipped):
+    for rows in (*stored.skipped, *batch.skipped):
         skipped[rows.reason] += rows.rows
     counts = tuple(Skipped(rows, reason) for reason, rows in skipped.items() if rows)
-    if len(readings) == len(held.readings) and counts == held.skipped and _entries(logbook) == _entries(held.logbook):
+    if (
+        len(readings) == len(stored.readings)
+        and counts == stored.skipped
+        and _entries(logbook) == _entries(stored.logbook)
+    ):
         return None
     # A few readings do not show their sensor's interval, so it is worked out again from all of them.
     readings = Readings.of(
         readings.time, readings.glucose_mgdl, utc_offset_min=readings.utc_offset_min, flags=readings.flags
     )
-    return replace(held, readings=readings, logbook=logbook, skipped=counts)
+    return replace(stored, readings=readings, logbook=logbook, skipped=counts)
 
 
 def _entries(logbook: Logbook) -> set[tuple[Any, ...]]:

@@ -1,4 +1,4 @@
-"""One fetch of a feed, from where it stood to the present."""
+"""Fetch a Nightscout feed from its last position up to the present."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -25,12 +25,12 @@ MINUTE_MS, HOUR_MS, DAY_MS = 60_000, 3_600_000, 86_400_000
 _OVERLAP_MS = 3 * HOUR_MS
 _RECHECK_MS = 3 * DAY_MS  # A phone that was out of reach uploads what it missed, under the old dates.
 _STEP_MS, _LONGEST_STEP_MS = 7 * DAY_MS, 56 * DAY_MS
-_CLOCKS_DIFFER_MS = 5 * MINUTE_MS
+_CLOCK_SKEW_MS = 5 * MINUTE_MS
 _LOCAL_TEXT_MS = 15 * HOUR_MS  # Older treatments have their time as local text, which the site compares as text.
 _FIRST_WAIT_S, _LONGEST_WAIT_S, _LONGEST_ASKED_WAIT_S = 15, 900, 86_400
 
 
-class _OvertakenError(Exception):
+class _ClaimLostError(Exception):
     """The feed was disconnected or changed, or another process took it over."""
 
 
@@ -43,42 +43,42 @@ def unix_ms(moment: datetime) -> int:
 
 
 def fetch(workspace: Workspace, claim: Claim, now: Clock) -> None:
-    own = workspace.for_user(claim.user)
-    with suppress(_OvertakenError, NotFoundError):
-        if own.rights.role is Role.NOBODY:
+    user_workspace = workspace.for_user(claim.user)
+    with suppress(_ClaimLostError, NotFoundError):
+        if user_workspace.rights.role is Role.NOBODY:
             # Left alone, the feed would look connected and bring nothing.
-            _Fetch(workspace.for_user(own.rights.owner), claim, now).stop(
+            _Fetch(workspace.for_user(user_workspace.rights.owner), claim, now).stop(
                 "The account that connected this site is disabled. Try again to carry on with yours."
             )
         else:
-            _Fetch(own, claim, now).run()
+            _Fetch(user_workspace, claim, now).run()
 
 
 class _Fetch:
-    """Each step stores its readings together with how far it came, so an interruption leaves no gap."""
+    """One fetch of a feed. Each step stores its readings and progress together, so an interruption leaves no gap."""
 
     def __init__(self, workspace: Workspace, claim: Claim, now: Clock) -> None:
         self._workspace, self._person_id, self._until, self._now = workspace, claim.person_id, claim.until, now
 
     def run(self) -> None:
         with self._workspace.reading() as session:
-            feed = self._own(session)
+            feed = self._claimed_feed(session)
         try:
-            with connected(Site(feed.address, feed.token), self._workspace.settings, self._renew) as client:
+            with connected(Site(feed.address, feed.token), self._workspace.settings, self._renew_claim) as client:
                 state = self._catch_up(client, feed.state)
-            self._finish(_next_look(state), failures=0, problem="")
+            self._finish(_poll_interval(state), failures=0, problem="")
         except UnavailableError as error:
-            self._failed(str(error), error.wait_s)
+            self._retry_later(str(error), error.wait_s)
         except _OtherPersonError as error:
             with self._workspace.writing() as session:
-                imports.undo(session, imports.get(session, self._own(session).state.import_id).file_id)
+                imports.undo(session, imports.get(session, self._claimed_feed(session).state.import_id).file_id)
             self.stop(str(error))
         except GlucoscopeError as error:
             self.stop(str(error))
-        except _OvertakenError:
+        except _ClaimLostError:
             raise
         except Exception:
-            self._failed("The fetch failed, through a fault in Glucoscope.", 0)
+            self._retry_later("The fetch failed, through a fault in Glucoscope.", 0)
             raise
 
     def stop(self, problem: str) -> None:
@@ -91,7 +91,7 @@ class _Fetch:
             state = replace(state, done_ms=from_ms, rechecked_ms=now_ms, recheck_from_ms=state.newest_ms)
         while True:
             since_ms = max(state.first_ms, min(state.done_ms, now_ms) - _OVERLAP_MS)
-            until_ms = min(since_ms + step_ms, now_ms + _CLOCKS_DIFFER_MS)
+            until_ms = min(since_ms + step_ms, now_ms + _CLOCK_SKEW_MS)
             entries = client.entries(since_ms, until_ms)
             treatments = client.treatments(since_ms - _LOCAL_TEXT_MS, until_ms + _LOCAL_TEXT_MS)
             span = Span(clock(since_ms, state.zone), clock(until_ms, state.zone))
@@ -102,7 +102,7 @@ class _Fetch:
                 done_ms=min(until_ms, now_ms),
                 newest_ms=max([state.newest_ms, *(batch.readings.elapsed_s[-1:] * 1000).tolist()]),
                 counted_ms=max([state.counted_ms, *(entry["date"] for entry in entries)]),
-                left_out=_left_out(batch) or state.left_out,
+                left_out=_left_out_message(batch) or state.left_out,
                 failures=0,
                 problem="",
             )
@@ -116,50 +116,54 @@ class _Fetch:
 
     def _store(self, batch: Batch, state: State, *, first: bool) -> None:
         with self._workspace.writing() as session:
-            self._own(session)
-            held = {one.id: one.recording for one in imports.of_person(session, self._person_id)}
-            if (own := held.pop(state.import_id, None)) is None:
+            self._claimed_feed(session)
+            recordings = {stored.id: stored.recording for stored in imports.of_person(session, self._person_id)}
+            if (fetched := recordings.pop(state.import_id, None)) is None:
                 raise GlucoscopeError("What had been fetched was undone, or moved to another record.")
-            if first and match(replace(own, readings=batch.readings), [*held.values()]).likeness is Likeness.DIFFERENT:
+            if (
+                first
+                and match(replace(fetched, readings=batch.readings), [*recordings.values()]).likeness
+                is Likeness.DIFFERENT
+            ):
                 raise _OtherPersonError(
                     "The site and this record show different glucose at the same times, so nothing was kept. "
                     "Check that it is this person's site, and check the time zone."
                 )
-            if grown := with_batch(own, batch):
-                imports.replace(session, state.import_id, grown)
+            if updated := with_batch(fetched, batch):
+                imports.replace(session, state.import_id, updated)
             feeds.update(session, self._person_id, state, self._until)
 
-    def _own(self, session: Session) -> Feed:
+    def _claimed_feed(self, session: Session) -> Feed:
         feed = feeds.of_person(session, self._person_id)
         if feed is None or feed.due_at != self._until:
-            raise _OvertakenError
+            raise _ClaimLostError
         return feed
 
-    def _renew(self) -> None:
+    def _renew_claim(self) -> None:
         if self._until - self._now() < CLAIM * 0.8:
             until = self._now() + CLAIM
             with self._workspace.writing() as session:
-                feeds.update(session, self._person_id, self._own(session).state, until)
+                feeds.update(session, self._person_id, self._claimed_feed(session).state, until)
             self._until = until
 
-    def _failed(self, problem: str, asked_wait_s: float) -> None:
+    def _retry_later(self, problem: str, asked_wait_s: float) -> None:
         with self._workspace.reading() as session:
-            failures = self._own(session).state.failures
+            failures = self._claimed_feed(session).state.failures
         wait_s = max(min(_FIRST_WAIT_S * 2**failures, _LONGEST_WAIT_S), min(asked_wait_s, _LONGEST_ASKED_WAIT_S))
         self._finish(timedelta(seconds=wait_s), failures=failures + 1, problem=problem)
 
     def _finish(self, wait: timedelta | None, *, problem: str, failures: int = 0) -> None:
         with self._workspace.writing() as session:
-            state = replace(self._own(session).state, failures=failures, problem=problem)
+            state = replace(self._claimed_feed(session).state, failures=failures, problem=problem)
             feeds.update(session, self._person_id, state, None if wait is None else self._now() + wait)
 
 
-def _next_look(state: State) -> timedelta:
-    """Each minute while readings come, and less often once the site has been silent for an hour."""
+def _poll_interval(state: State) -> timedelta:
+    """Return a minute while readings arrive, and five once the site has had none for an hour."""
     return timedelta(minutes=1 if state.done_ms - state.newest_ms < HOUR_MS else 5)
 
 
-def _left_out(batch: Batch) -> str:
+def _left_out_message(batch: Batch) -> str:
     days = days_text(batch.span.start.date(), batch.span.end.date())
     return batch.unreadable and f"Some of what the site holds for {days} was left out. {batch.unreadable}"
 

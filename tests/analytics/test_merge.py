@@ -1,6 +1,6 @@
 import numpy as np
 
-from glucoscope.analytics.merge import merge_logbooks, merge_readings, repeats_within
+from glucoscope.analytics.merge import merge_logbooks, merge_readings, repeated_rows
 from glucoscope.analytics.readings import ReadingFlag, Readings
 from glucoscope.analytics.recording import Logbook
 from glucoscope.analytics.units import Unit
@@ -65,7 +65,7 @@ def test_an_export_that_begins_inside_the_second_pass_adds_no_copies():
 def test_within_one_source_the_first_row_wins_and_copies_go():
     moment_s = np.array([300, 0, 0, 40, 340, 600])
 
-    repeats = repeats_within(moment_s, np.array([110.0, 100, 999, 100, 150, 120]))
+    repeats = repeated_rows(moment_s, np.array([110.0, 100, 999, 100, 150, 120]))
 
     assert repeats.tolist() == [False, False, True, True, False, False]
 

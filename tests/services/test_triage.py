@@ -54,7 +54,7 @@ def test_the_list_has_lows_first_and_follows_a_change_of_targets(workspace, monk
         ("Verylow", 50, 6, 14),
     ):
         values = np.tile(np.r_[np.full(readings, level), np.full(288 - readings, 110 + 3 * len(ids))], days)
-        start = np.datetime64("2024-01-15T00:00") - np.timedelta64(30 * (days == 1), "D")
+        start = np.datetime64("2024-01-15T00:00") - np.timedelta64(30 if days == 1 else 0, "D")
         (ids[name],) = add_file(
             workspace, clarity_csv(series(values, start=start), name=f"Simulated {name}")
         ).person_ids

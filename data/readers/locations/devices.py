@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....analytics.arrays import Bools, Ints, nearest
-from ....analytics.places.geometry import distance_m, in_space
+from ....analytics.places.geometry import distance_m, to_cartesian
 from ....analytics.places.track import Fixes
 from ..date_order import DAY_S
 
@@ -37,7 +37,7 @@ def contradicting(fixes: Fixes, device: Ints) -> Bools:
 def _days_moved(fixes: Fixes) -> Ints:
     good = _accurate_fixes(fixes)
     days, starts = np.unique(good.time_s // DAY_S, return_index=True)
-    points = in_space(good.lat, good.lon)
+    points = to_cartesian(good.lat, good.lon)
     return days[distance_m(np.maximum.reduceat(points, starts), np.minimum.reduceat(points, starts)) > _MOVED_M]
 
 
@@ -58,7 +58,7 @@ def _accurate_fixes(fixes: Fixes) -> Fixes:
 
 def _elsewhere(fixes: Fixes, reference: Fixes) -> Bools:
     other = reference[nearest(reference.time_s, fixes.time_s)]
-    apart_m = distance_m(in_space(fixes.lat, fixes.lon), in_space(other.lat, other.lon))
+    apart_m = distance_m(to_cartesian(fixes.lat, fixes.lon), to_cartesian(other.lat, other.lon))
     return (np.abs(fixes.time_s - other.time_s) <= _MAX_SILENCE_S) & (
         apart_m > np.fmax(_SAME_PLACE_M, other.accuracy_m)
     )

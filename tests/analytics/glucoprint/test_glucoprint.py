@@ -10,7 +10,7 @@ from glucoscope.analytics.cohort import Subject
 from glucoscope.analytics.errors import NotEnoughDataError
 from glucoscope.analytics.glucoprint import personal_svm, svm
 from glucoscope.analytics.glucoprint.changes import find_changes
-from glucoscope.analytics.glucoprint.clinical import NAMES, clinical_features, steadied, unsteadied
+from glucoscope.analytics.glucoprint.clinical import NAMES, clinical_features, stabilise_variance, undo_stabilising
 from glucoscope.analytics.glucoprint.comparison import default_pair, portrait
 from glucoscope.analytics.glucoprint.days import Days
 from glucoscope.analytics.glucoprint.differences import differences, telling
@@ -55,7 +55,7 @@ def test_the_papers_features_match_a_day_worked_by_hand():
 
 def test_steadying_can_be_undone():
     features = clinical_features(worn("night-lows", 0, 15), days(0, 15))
-    assert unsteadied(steadied(features)) == pytest.approx(features)
+    assert undo_stabilising(stabilise_variance(features)) == pytest.approx(features)
 
 
 @pytest.mark.parametrize(("missing_days", "windows"), [(4, 1), (5, 0)])
@@ -201,7 +201,7 @@ def test_measures_match_a_table_worked_by_hand():
     assert svm.measures((train, test)) == pytest.approx([5 / 8, 3 / 4, 2 / 4, 3 / 5, 6 / 9])
 
 
-def test_elimination_keeps_the_telling_feature_to_the_end():
+def test_elimination_keeps_the_informative_feature_to_the_end():
     random = np.random.default_rng(0)
 
     def table():
@@ -210,7 +210,7 @@ def test_elimination_keeps_the_telling_feature_to_the_end():
     assert list(svm.eliminate([(table(), table()) for _ in range(3)]))[-1][0] == 2
 
 
-def test_a_persons_own_machine_knows_them_from_another():
+def test_a_persons_own_svm_knows_them_from_another():
     own = list(prints_of(Days.of(worn("steady", 0, 75)), 15).values())
     shown = [print_of(worn(key, 75, 15)) for key in ("steady", "meal-peaks")]
     assert personal_svm.recognises(population().space, own, shown).tolist() == [True, False]
@@ -221,7 +221,7 @@ def test_a_space_fitted_on_one_cohort_recognises_the_people_of_another(real_data
     space = fit_space(windows_of(known, (3, 7, 15, 30)))
     windows = windows_of(strangers, (15,))
     prints = [one.print for one in windows]
-    for scores in (space.scores(*[space.place(prints)] * 2), population().log_ratios(prints, prints)):
+    for scores in (space.scores(*[space.project(prints)] * 2), population().log_ratios(prints, prints)):
         np.fill_diagonal(scores, -np.inf)
         assert (
             np.mean([windows[at].subject is one.subject for one, at in zip(windows, scores.argmax(1), strict=True)])

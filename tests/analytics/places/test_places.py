@@ -7,7 +7,7 @@ from movements import LON, fixes, lat_at, routine, second, stated, visit
 from scipy.spatial import Delaunay
 from traces import series
 
-from glucoscope.analytics.places.geometry import EARTH_RADIUS_M, hull, in_space
+from glucoscope.analytics.places.geometry import EARTH_RADIUS_M, hull, to_cartesian
 from glucoscope.analytics.places.location_history import LocationHistory
 from glucoscope.analytics.places.places import PlaceChoice, PlaceEdit, cluster
 from glucoscope.analytics.places.track import Fixes, StatedTrip, StatedVisit, Tag, Track, TravelMode
@@ -73,7 +73,7 @@ def test_clusters_are_those_of_dbscan_with_haversine_distance():
     lat = lat_at(np.cumsum(random.choice([20, 90, 110, 500], 200)))
     points = np.radians(np.column_stack([lat, np.full(200, LON)]))
     theirs = DBSCAN(eps=100 / EARTH_RADIUS_M, min_samples=1, metric="haversine").fit_predict(points)
-    ours = cluster(in_space(lat, np.full(200, LON)))
+    ours = cluster(to_cartesian(lat, np.full(200, LON)))
     assert np.array_equal(ours[:, None] == ours, theirs[:, None] == theirs)
 
 

@@ -11,7 +11,7 @@ from glucoscope.components.text.report import days_left_out, shortfall
 
 
 def report_of(worn, **choices):
-    """One letter a day: x with readings."""
+    """Build a report from one character a day: x for a day with readings, a dot for one without."""
     days = [day() if letter == "x" else np.full(288, np.nan) for letter in worn]
     return Report("Simulated", analysis_of(*days, **choices), first_days(len(worn)), Unit.MGDL)
 
@@ -37,7 +37,7 @@ def test_wear_just_short_of_the_goal_is_not_rounded_up_to_it():
 )
 def test_strips_show_a_missing_day_but_skip_a_long_gap(worn, shown, remark):
     days = (report := report_of(worn)).days_to_show(4)
-    assert [(one - MONDAY).days for one in days] == shown and days_left_out(report, days) == remark
+    assert [(date - MONDAY).days for date in days] == shown and days_left_out(report, days) == remark
 
 
 def test_an_excluded_day_is_not_called_one_without_data():

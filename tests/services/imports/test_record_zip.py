@@ -15,7 +15,7 @@ from glucoscope.analytics.errors import GlucoscopeError
 from glucoscope.analytics.events.corrections import Correction, CorrectionKind
 from glucoscope.analytics.events.detection import Tuning
 from glucoscope.analytics.events.patterns import Pattern
-from glucoscope.analytics.forecast.network import flattened
+from glucoscope.analytics.forecast.network import ensemble_to_arrays
 from glucoscope.analytics.forecast.personal import PersonalisationResult
 from glucoscope.analytics.metrics.summary import measure
 from glucoscope.analytics.places.places import PlaceEdit
@@ -118,7 +118,7 @@ def test_a_personalised_forecast_works_in_the_copy(workspace, person_id, elsewhe
     with elsewhere.reading() as session:
         copy = forecasters.get(session, copy_id)
     assert copy.trial == trial
-    np.testing.assert_equal(flattened(copy.bands, "own"), flattened(bands, "own"))
+    np.testing.assert_equal(ensemble_to_arrays(copy.bands, "own"), ensemble_to_arrays(bands, "own"))
 
 
 def test_a_clinic_takes_a_zip_whole_and_has_its_places_only_while_shared(workspace, person_id, elsewhere, save):

@@ -11,7 +11,7 @@ from glucoscope.services.settings import Settings
 
 OPEN_DATES = "time,glucose\n" + "".join(f"03/04/2024 08:{minute:02},120\n" for minute in range(0, 60, 5))
 TABLE = "time,glucose,other,carbs\n" + "".join(
-    f"{at(n / 12)},{100 + n},{150 + n},{'40' * (n == 3)}\n" for n in range(30)
+    f"{at(n / 12)},{100 + n},{150 + n},{'40' if n == 3 else ''}\n" for n in range(30)
 )
 
 

@@ -298,7 +298,8 @@ def test_a_redirect_is_followed_only_to_an_allowed_host_and_without_the_token(li
             nightscout_client.connected(Site(link.site.address, TOKEN), settings) as client,
         ):
             client.check()
-    assert other.requests == ["/api/v1/entries.json?count=1"] * (allowed == 2) and TOKEN not in str(refusal.value)
+    assert other.requests == (["/api/v1/entries.json?count=1"] if allowed == 2 else [])
+    assert TOKEN not in str(refusal.value)
 
 
 @pytest.mark.parametrize(
