@@ -24,7 +24,7 @@ Result = TypeVar("Result")
 
 
 @dataclass
-class _Entry:
+class _CacheEntry:
     lock: threading.RLock = field(default_factory=threading.RLock)
     filled: bool = False
     value: Any = None
@@ -32,11 +32,11 @@ class _Entry:
 
 
 @dataclass
-class _Group:
+class _CacheGroup:
     """All results for one revision of one record. They refer to each other, so they are evicted together."""
 
     person_id: str | None  # None for a sample, whose copies share a group.
-    entries: OrderedDict[Hashable, _Entry] = field(default_factory=OrderedDict)
+    entries: OrderedDict[Hashable, _CacheEntry] = field(default_factory=OrderedDict)
     used_at: float = 0
     size: int = 0
 
@@ -44,7 +44,7 @@ class _Group:
 class ResultCache:
     def __init__(self, max_bytes: int = MAX_BYTES) -> None:
         self._max_bytes = max_bytes
-        self._groups: OrderedDict[tuple[str, Hashable], _Group] = OrderedDict()
+        self._groups: OrderedDict[tuple[str, Hashable], _CacheGroup] = OrderedDict()
         self._lock = threading.Lock()
 
     def get(self, person: Person, variant: Hashable, key: Hashable, build: Callable[[], Result]) -> Result:
@@ -52,10 +52,10 @@ class ResultCache:
         with self._lock:
             if (person.revision, variant) not in self._groups:
                 self._drop(lambda revision, group: group.person_id == person.id and revision != person.revision)
-                self._groups[person.revision, variant] = _Group(None if person.sample else person.id)
+                self._groups[person.revision, variant] = _CacheGroup(None if person.sample else person.id)
             self._groups.move_to_end((person.revision, variant))
             group = self._groups[person.revision, variant]
-            group.used_at, entry = time.monotonic(), group.entries.setdefault(key, _Entry())
+            group.used_at, entry = time.monotonic(), group.entries.setdefault(key, _CacheEntry())
             group.entries.move_to_end(key)
         with entry.lock:
             if not entry.filled:
@@ -65,7 +65,7 @@ class ResultCache:
         result: Result = entry.value
         return result
 
-    def _evict(self, grown: _Group) -> None:
+    def _evict(self, grown: _CacheGroup) -> None:
         with self._lock:
             while len(grown.entries) > _MAX_ENTRIES_PER_RECORD:
                 grown.entries.popitem(last=False)
@@ -82,7 +82,7 @@ class ResultCache:
         with self._lock:
             self._drop(lambda _, group: time.monotonic() - group.used_at > _MAX_IDLE_S)
 
-    def _drop(self, unwanted: Callable[[str, _Group], bool]) -> None:
+    def _drop(self, unwanted: Callable[[str, _CacheGroup], bool]) -> None:
         for key in [key for key, group in self._groups.items() if unwanted(key[0], group)]:
             del self._groups[key]
 
