@@ -13,6 +13,7 @@ COPY_WITHIN_S = 120
 # A value that went through mmol/L with one decimal is off by up to 0.9 mg/dL.
 COPY_WITHIN_MGDL = 1.0
 
+_MIN_COPIED_SHARE = 0.9
 _UPLOADERS_APART_S = 90
 _FASTEST_STEP_S = 30  # No sensor reports twice in this time.
 _SLOW_INTERVALS_S = (300, 900)
@@ -30,6 +31,13 @@ def already_held(new: Readings, existing: Readings) -> Bools:
     """Mark the new readings that are duplicates of existing ones, or have exactly the same time."""
     apart_s, difference_mgdl, tolerance_s = compare_with_nearest(new, existing)
     return (apart_s == 0) | _is_copy(apart_s, difference_mgdl, tolerance_s)
+
+
+def holds_copies(first: Readings, second: Readings) -> bool:
+    """Whether two sources overlap and hold the same readings there, as two exports of one sensor do."""
+    apart_s, difference_mgdl, tolerance_s = compare_with_nearest(first, second)
+    paired = apart_s <= tolerance_s
+    return bool(paired.any() and np.mean(difference_mgdl[paired] <= COPY_WITHIN_MGDL) >= _MIN_COPIED_SHARE)
 
 
 def repeated_rows(moment_s: Ints, glucose_mgdl: Floats) -> Bools:

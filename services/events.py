@@ -6,14 +6,14 @@ from datetime import date
 
 from ..analytics.analysis import Analysis
 from ..analytics.errors import GlucoscopeError
-from ..analytics.events.corrections import Correction, CorrectionKind, check_markable
+from ..analytics.events.corrections import Correction, CorrectionKind, check_markable, corrected_days
 from ..analytics.events.detection import Tuning
 from ..analytics.events.learning import Progress, learn_patterns
 from ..analytics.events.patterns import event_shapes
 from ..analytics.events.tuning import Reviewed, TuningResult, tune
 from ..analytics.period import Span
 from ..data.store import Session, marks, people, preferences
-from .workspace import Workspace
+from .workspace import Workspace, load_analysis
 
 MAX_NOTE_LENGTH = 500
 _FOLD_SEED = 0
@@ -89,15 +89,20 @@ def _set_tuning(workspace: Workspace, person_id: str | None, tuning: Tuning | No
 
 def _update_reviewed_days(session: Session, person_id: str, after: Analysis, changed: Sequence[Correction]) -> None:
     """Record the days that changed as the user now sees them. Events left alone on such a day count as right."""
-    still_reviewed = _corrected_days(after.corrections)
-    for day in _corrected_days(changed):
+    still_reviewed = corrected_days(after.corrections)
+    for day in corrected_days(changed):
         spans = [event.span for event in after.events if event.start.date() == day]
         marks.set_reviewed_day(session, person_id, day, spans if day in still_reviewed else None)
 
 
-def _corrected_days(corrections: Sequence[Correction]) -> set[date]:
-    judged = [correction for correction in corrections if correction.verdict is not CorrectionKind.NOTED]
-    return {span.start.date() for correction in judged for span in (correction.span, correction.moved_from) if span}
+def refill_reviewed_days(session: Session, person_id: str, days: set[date]) -> None:
+    """Record these days as the record now shows them, after corrections came to lie on them."""
+    if days:
+        person = people.get(session, person_id)
+        analysis, _ = load_analysis(session, person, person.tuning or preferences.tuning(session) or Tuning())
+        for day in days:
+            spans = [event.span for event in analysis.events if event.start.date() == day]
+            marks.set_reviewed_day(session, person_id, day, spans)
 
 
 def learn_own_patterns(workspace: Workspace, person_id: str, progress: Progress) -> str:

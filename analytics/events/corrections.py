@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from enum import StrEnum
 
 import numpy as np
@@ -46,6 +47,12 @@ def corrected_events(detector: Detector, corrections: Sequence[Correction]) -> l
         if correction.verdict is CorrectionKind.NOTED:
             _attach_note(readings, events, correction.span, correction.note)
     return events
+
+
+def corrected_days(corrections: Sequence[Correction]) -> set[date]:
+    """Return the days on which a user judged an event. A note is no judgement."""
+    judged = [correction for correction in corrections if correction.verdict is not CorrectionKind.NOTED]
+    return {span.start.date() for correction in judged for span in (correction.span, correction.moved_from) if span}
 
 
 def check_markable(readings: Readings, span: Span) -> None:

@@ -11,7 +11,6 @@ from .session import NotAllowedError, Session, new_id, now
 
 # Looking through one record is one entry, not one for each click.
 REPEATS_WITHIN = timedelta(minutes=10)
-_NOTED_WITHIN = timedelta(minutes=1)
 
 
 @dataclass(frozen=True)
@@ -47,16 +46,6 @@ def noted_lately(session: Session, action: str, person_id: str | None) -> bool:
         audit.c.action == action,
     )
     return session.connection.scalar(query.limit(1)) is not None
-
-
-def uploaded_by_user(session: Session, stored_at: datetime) -> bool:
-    """Return whether this user uploaded the import stored at `stored_at`, going by the next upload in the log."""
-    query = select(audit.c.user).where(
-        audit.c.clinic == session.rights.owner,
-        audit.c.action == "uploaded",
-        audit.c.created_at.between(stored_at, stored_at + _NOTED_WITHIN),
-    )
-    return session.connection.scalar(query.order_by(audit.c.created_at).limit(1)) == session.user
 
 
 def entries(session: Session, *, limit: int, skip: int = 0, words: str = "") -> list[Entry]:

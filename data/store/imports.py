@@ -8,7 +8,7 @@ from sqlalchemy import Row, select
 
 from ...analytics.period import Span
 from ...analytics.recording import Identity, Recording
-from . import audit, locations, marks, originals, people
+from . import audit, locations, mark_anchors, originals, people
 from .access import STAFF
 from .codec import PackedTrace, pack_columns, pack_report, unpack, unpack_identity
 from .schema import accounts, files, imports, tracks
@@ -49,10 +49,12 @@ def add(session: Session, file_id: str, person_id: str, recording: Recording, pl
     if recording.source == LOCATIONS:
         locations.require_access(session, person_id)
     session.change_person(person_id)
+    mark_anchors.anchor(session, person_id)
     keys = {"id": new_id(), "file_id": file_id, "person_id": person_id}
     session.connection.execute(
         imports.insert().values(placement=asdict(placement), created_at=now(), **keys, **_content(recording))
     )
+    mark_anchors.bring_back(session, keys["id"], person_id, recording.readings)
     audit.note(session, "uploaded", person_id, "a file")
     return keys["id"]
 
@@ -114,11 +116,10 @@ def move(session: Session, import_id: str, person_id: str) -> None:
         raise NotAllowedError("This file may hold what only the patient can share, so it cannot be moved. Undo it.")
     audit.note(session, "moved a file out", source_id)
     audit.note(session, "moved a file in", person_id)
+    if person_id != source_id:
+        mark_anchors.move(session, import_id, source_id, person_id)
     moved = {"person_id": person_id, "placement": asdict(Placement("It was moved to this record."))}
     session.connection.execute(imports.update().where(imports.c.id == import_id).values(**moved))
-    if moving.first and person_id != source_id:
-        remaining = [outline.span for outline in outlines(session) if outline.person_id == source_id and outline.span]
-        marks.carry_over(session, source_id, person_id, Span(moving.first, moving.last), remaining)
     if has_track:
         locations.prune_choices(session, source_id, moved_to=person_id)
     people.delete_if_empty(session, source_id)
@@ -128,6 +129,7 @@ def remove(session: Session, import_id: str) -> None:
     person_id = session.row(imports, import_id).person_id
     session.change_person(person_id)
     audit.note(session, "deleted", person_id, "a file")
+    mark_anchors.put_aside(session, import_id, person_id)
     session.delete(imports, imports.c.id == import_id)
     locations.prune_choices(session, person_id)
     people.delete_if_empty(session, person_id)

@@ -1,10 +1,9 @@
 """What a user marked on a person's trace: corrections to events, and excluded spans."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date, datetime
 
-from ...analytics.events.corrections import Correction, CorrectionKind
+from ...analytics.events.corrections import Correction, CorrectionKind, corrected_days
 from ...analytics.period import Span
 from .schema import corrections, exclusions, reviewed_days
 from .session import Session, new_id, now
@@ -33,8 +32,8 @@ def remove_correction(session: Session, person_id: str, correction_id: str) -> N
     session.delete(corrections, corrections.c.person_id == person_id, corrections.c.id == correction_id)
 
 
-def corrections_of(session: Session, person_id: str) -> list[Correction]:
-    """Return a person's corrections, oldest first."""
+def corrections_of(session: Session, person_id: str, *, put_aside: bool = False) -> list[Correction]:
+    """Return a person's corrections, oldest first. Those on a file that was undone are `put_aside`."""
     return [
         Correction(
             verdict=CorrectionKind(row.verdict),
@@ -44,6 +43,7 @@ def corrections_of(session: Session, person_id: str) -> list[Correction]:
             id=row.id,
         )
         for row in session.rows(corrections, corrections.c.person_id == person_id)
+        if bool(row.awaited_readings) is put_aside
     ]
 
 
@@ -57,9 +57,12 @@ def set_reviewed_day(session: Session, person_id: str, day: date, events: Sequen
 
 
 def reviewed_days_of(session: Session, person_id: str) -> dict[date, list[Span]]:
+    put_aside = corrected_days(corrections_of(session, person_id, put_aside=True))
+    hidden_days = put_aside and put_aside - corrected_days(corrections_of(session, person_id))
     return {
         row.day: [Span(*map(datetime.fromisoformat, ends)) for ends in row.events]
         for row in session.rows(reviewed_days, reviewed_days.c.person_id == person_id)
+        if row.day not in hidden_days
     }
 
 
@@ -76,30 +79,5 @@ def remove_exclusion(session: Session, person_id: str, exclusion_id: str) -> Non
 
 
 def exclusions_of(session: Session, person_id: str) -> dict[str, Span]:
-    rows = sorted(session.rows(exclusions, exclusions.c.person_id == person_id), key=lambda row: row.start)
-    return {row.id: Span(row.start, row.end) for row in rows}
-
-
-def carry_over(session: Session, source_id: str, person_id: str, moved: Span, remaining: Sequence[Span]) -> None:
-    """Copy the marks on moved readings to their new record. Those that touch `remaining` also stay in the source."""
-    excluded = exclusions_of(session, person_id).values()
-    for exclusion_id, span in exclusions_of(session, source_id).items():
-        if span.touches(moved):
-            if (within := Span(max(span.start, moved.start), min(span.end, moved.end))) not in excluded:
-                add_exclusion(session, person_id, within)
-            if not any(map(span.touches, remaining)):
-                remove_exclusion(session, source_id, exclusion_id)
-    corrected = [replace(correction, id="") for correction in corrections_of(session, person_id)]
-    for correction in corrections_of(session, source_id):
-        if correction.span.touches(moved):
-            if replace(correction, id="") not in corrected:
-                add_correction(session, person_id, correction)
-            if not any(map(correction.span.touches, remaining)):
-                remove_correction(session, source_id, correction.id)
-    reviewed = reviewed_days_of(session, person_id)
-    for day, events in reviewed_days_of(session, source_id).items():
-        if moved.start.date() <= day <= moved.end.date():
-            if day not in reviewed:
-                set_reviewed_day(session, person_id, day, events)
-            if not any(span.start.date() <= day <= span.end.date() for span in remaining):
-                set_reviewed_day(session, source_id, day, None)
+    rows = session.rows(exclusions, exclusions.c.person_id == person_id, exclusions.c.awaited_readings.is_(None))
+    return {row.id: Span(row.start, row.end) for row in sorted(rows, key=lambda row: row.start)}

@@ -3,7 +3,7 @@
 import hashlib
 import zlib
 from dataclasses import asdict, dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +12,14 @@ from sqlalchemy import LargeBinary, func, select
 from ...analytics.errors import GlucoscopeError
 from ...analytics.recording import ANONYMOUS_ID
 from ..readers.options import ReadOptions
-from . import audit
 from .access import STAFF, Role
 from .codec import unpack_options
 from .schema import file_chunks, files, imports, tracks
 from .session import NotAllowedError, Session, new_id, now
 
 _CHUNK_BYTES = 4 * 2**20
+_UPLOADED_TOGETHER_WITHIN = timedelta(hours=1)
+ONLY_THE_CLINIC_CAN_CHANGE = "Your clinic added this file, so only your clinic can change or undo it."
 _CONTAINER_SIGNATURES = (b"PK", b"\x1f\x8b", b"\xd0\xcf")  # How zips, gzip files and workbooks begin.
 
 
@@ -31,6 +32,7 @@ class Original:
     created_at: datetime  # UTC
     withheld: bool = False  # It may hold places or people that this user may not see. So may its name.
     sha256: str | None = None
+    revised: bool = False  # It was moved or read again since its upload.
 
 
 def digest(path: Path) -> str:
@@ -48,7 +50,13 @@ def add(session: Session, name: str, path: Path | None, options: ReadOptions, *,
     file_id = new_id()
     session.connection.execute(
         files.insert().values(
-            id=file_id, owner=session.rights.owner, name=name, size=0, options=asdict(options), created_at=now()
+            id=file_id,
+            owner=session.rights.owner,
+            name=name,
+            size=0,
+            options=asdict(options),
+            created_at=now(),
+            uploaded_by=session.user,
         )
     )
     if path:
@@ -79,9 +87,13 @@ def get(session: Session, file_id: str) -> Original:
     row = session.row(files, file_id)
     unvetted = is_the_clinics(session, file_id) and _may_hold_unread_parts(session, file_id)
     if unvetted or holds_others(session, file_id) or _holds_withheld_places(session, file_id):
-        return Original(row.id, "A private file", False, ReadOptions(), row.created_at, withheld=True)
+        return Original(
+            row.id, "A private file", False, ReadOptions(), row.created_at, withheld=True, revised=row.revised
+        )
     options = unpack_options(row.options)
-    return Original(row.id, row.name, row.sha256 is not None, options, row.created_at, sha256=row.sha256)
+    return Original(
+        row.id, row.name, row.sha256 is not None, options, row.created_at, sha256=row.sha256, revised=row.revised
+    )
 
 
 def holds_others(session: Session, file_id: str) -> bool:
@@ -94,11 +106,37 @@ def holds_others(session: Session, file_id: str) -> bool:
 
 def is_the_clinics(session: Session, file_id: str) -> bool:
     """Whether the user is a patient and someone else uploaded this file."""
-    if session.rights.role is not Role.PATIENT:
-        return False
-    session.row(files, file_id)
-    stored_at = session.connection.scalar(select(func.min(imports.c.created_at)).where(imports.c.file_id == file_id))
-    return stored_at is not None and not audit.uploaded_by_user(session, stored_at)
+    return session.rights.role is Role.PATIENT and session.row(files, file_id).uploaded_by != session.user
+
+
+def uploader(session: Session, file_id: str) -> str:
+    """Return the user who uploaded a file, or an empty string where that is not known."""
+    return session.row(files, file_id).uploaded_by or ""
+
+
+def require_may_change(session: Session, file_id: str) -> None:
+    if is_the_clinics(session, file_id):
+        raise NotAllowedError(ONLY_THE_CLINIC_CAN_CHANGE)
+
+
+def in_another_zone(session: Session, file_id: str) -> list[Original]:
+    """Return the files that were uploaded with this one for the same record, and are still read in another zone."""
+    row = session.row(files, file_id)
+    same_people = select(imports.c.person_id).where(imports.c.file_id == file_id)
+    companions = session.rows(
+        files,
+        files.c.id.in_(select(imports.c.file_id).where(imports.c.person_id.in_(same_people))),
+        files.c.uploaded_by == row.uploaded_by,
+        files.c.created_at.between(
+            row.created_at - _UPLOADED_TOGETHER_WITHIN, row.created_at + _UPLOADED_TOGETHER_WITHIN
+        ),
+    )
+    zone = row.options.get("zone")
+    return [
+        other
+        for other in (get(session, companion.id) for companion in companions)
+        if zone and other.kept and other.options.zone not in (None, zone) and not is_the_clinics(session, other.id)
+    ]
 
 
 def may_be_passed_on(session: Session, file_id: str) -> bool:
@@ -145,6 +183,7 @@ def write_to(session: Session, file_id: str, path: Path) -> None:
 
 
 def set_options(session: Session, file_id: str, options: ReadOptions) -> None:
+    require_may_change(session, file_id)
     session.connection.execute(
         files.update().where(session.may_see(files), files.c.id == file_id).values(options=asdict(options))
     )

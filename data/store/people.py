@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from sqlalchemy import Row, func, select
@@ -34,6 +34,7 @@ class Person:
     revision: str
     shares_places: bool = False
     places_withheld: bool = False  # From the user who loaded this.
+    birth_date: date | None = None
 
 
 def create(session: Session, name: str, *, sample: str | None = None) -> str:
@@ -118,13 +119,14 @@ def share_places(session: Session, person_id: str, *, shared: bool) -> None:
 
 def delete(session: Session, person_id: str) -> None:
     """Erase a person with every original that holds them. Others in such a file keep their readings."""
-    session.row(people, person_id)
+    session.change_person(person_id)
     session.refuse_patient("Ask your clinic to delete your record.")
     audit.note(session, "deleted", person_id, "the whole record")
     clinic = session.clinic_wide()
     file_ids = {row.file_id for row in clinic.rows(imports, imports.c.person_id == person_id)}
     session.delete(people, people.c.id == person_id)
     for file_id in file_ids:
+        originals.rename(clinic, file_id, "A file of several people")  # Its name may hold theirs.
         originals.erase(clinic, file_id)
     session.erased = True
 
@@ -150,6 +152,7 @@ def _person(session: Session, row: Row[Any]) -> Person:
         revision=row.revision,
         shares_places=row.shares_places,
         places_withheld=not sees_places,
+        birth_date=row.birth_date,
     )
 
 

@@ -21,11 +21,13 @@ def set_unit(session: Session, chosen: Unit) -> None:
 
 
 def tuning(session: Session) -> Tuning | None:
-    return Tuning(**stored) if (stored := _get(session, "tuning")) else None
+    """Return the tuning for everyone. A clinic has one, so that its staff and patients see the same events."""
+    return Tuning(**stored) if (stored := _get(session.clinic_wide(), "tuning")) else None
 
 
 def set_tuning(session: Session, chosen: Tuning | None) -> None:
-    _set(session, "tuning", asdict(chosen) if chosen else None)
+    session.refuse_patient("Only your clinic can tune the events for everyone.")
+    _set(session.clinic_wide(), "tuning", asdict(chosen) if chosen else None)
 
 
 def street_tiles(session: Session) -> bool | None:

@@ -1,5 +1,7 @@
 """The tables. Each change to them, or to what their JSON and binary columns hold, needs a migration."""
 
+from typing import Any
+
 from sqlalchemy import (
     JSON,
     BigInteger,
@@ -32,6 +34,13 @@ def _person(*, primary_key: bool = False) -> Column[str]:
     return Column("person_id", String(32), key, nullable=False, primary_key=primary_key, index=not primary_key)
 
 
+def _mark_anchors() -> tuple[Column[Any], ...]:
+    return (
+        Column("import_ids", JSON(none_as_null=True)),  # Whose readings it was made on. Empty until that matters.
+        Column("awaited_readings", String(64)),  # A hash of those readings, while their file is undone.
+    )
+
+
 people = Table(
     "people",
     metadata,
@@ -46,6 +55,9 @@ people = Table(
     Column("shares_places", Boolean, nullable=False, server_default=false()),  # With their clinic's staff.
     Column("revision", String(32), nullable=False),  # New with every change, so that it can key a cache.
     Column("created_at", DateTime, nullable=False),
+    Column("birth_date", Date),
+    Column("reading_choices", JSON(none_as_null=True)),  # Which sensor and which doubtful dates to use.
+    Column("places_locked", Boolean, nullable=False, server_default=false()),  # After staff reset their password.
 )
 
 files = Table(
@@ -58,6 +70,8 @@ files = Table(
     Column("size", BigInteger, nullable=False),
     Column("options", JSON, nullable=False),
     Column("created_at", DateTime, nullable=False),
+    Column("uploaded_by", String(64)),  # A user. Empty where that is not known.
+    Column("revised", Boolean, nullable=False, server_default=false()),  # Moved or read again since its upload.
 )
 
 # An original is kept in zlib-compressed pieces, so that neither writing nor reading holds it all in memory.
@@ -121,6 +135,7 @@ corrections = Table(
     Column("moved_from_end", DateTime),
     Column("note", Text, nullable=False),
     Column("created_at", DateTime, nullable=False),
+    *_mark_anchors(),
 )
 
 # The events of a corrected day as the user left them. Tuning learns from these, whatever the detector finds later.
@@ -139,6 +154,24 @@ exclusions = Table(
     _person(),
     Column("start", DateTime, nullable=False),
     Column("end", DateTime, nullable=False),
+    *_mark_anchors(),
+)
+
+# A user's last move or re-reading, for undoing it. A migration may empty this table.
+steps = Table(
+    "steps",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    Column("owner", String(64), nullable=False, index=True, unique=True),
+    Column("kind", String(16), nullable=False),
+    Column("rows_before", LargeBinary, nullable=False),
+)
+
+step_people = Table(
+    "step_people",
+    metadata,
+    _person(primary_key=True),
+    Column("step_id", String(32), ForeignKey("steps.id", ondelete="CASCADE"), primary_key=True),
 )
 
 preferences = Table(
@@ -191,6 +224,7 @@ accounts = Table(
     Column("password_hash", Text),  # Empty until the invitation is used.
     Column("disabled", Boolean, nullable=False),
     Column("created_at", DateTime, nullable=False),
+    Column("recovery_hash", Text),  # Of the code with which a patient unlocks their places.
 )
 
 # The one-time link that sets an account's password. Here and in `logins`, only a token's hash is kept.

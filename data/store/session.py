@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, Connection, Row, Table, select
 
 from ...analytics.errors import GlucoscopeError
 from .access import Rights, Role
-from .schema import people
+from .schema import people, step_people, steps
 
 
 class NotFoundError(GlucoscopeError):
@@ -80,7 +80,9 @@ class Session:
         self.connection.execute(table.delete().where(self.may_see(table), *conditions))
 
     def change_person(self, person_id: str, **values: Any) -> None:
-        """Check access to a person, update any of their columns, and invalidate their cached results."""
+        """Check access to a person, update any of their columns, and invalidate their cached results and undo steps."""
         self.row(people, person_id)
         self.connection.execute(people.update().where(people.c.id == person_id).values(revision=new_id(), **values))
+        outdated = select(step_people.c.step_id).where(step_people.c.person_id == person_id)
+        self.connection.execute(steps.delete().where(steps.c.id.in_(outdated)))
         self.changed.add(person_id)

@@ -12,17 +12,26 @@ from ...components.imports.summary import import_note, track_note
 from ...components.ui.forms import field_id, form
 from ...components.ui.layout import Content, folded, notice, quiet, row, stack, step
 from ...components.ui.static_html import collapsed
-from ...data.store import NotFoundError, Role, Session, imports, locations, originals, people
+from ...data.store import NotFoundError, Role, Session, imports, locations, originals, people, steps
 from ...data.store.imports import LOCATIONS, Placement
 from ...data.store.originals import Original
+from ...data.store.steps import StepKind
 from ...server.authentication import current_workspace
-from ...services import records
+from ...services.imports import move, undo
 from ..common.actions import Fields, action, navigate, toast
 from ..common.view import View, href
 from . import reread
 
 _NEW_RECORD = "new"
 _MAX_LINKS = 12
+_OPEN_FILES = 3  # Older files are one line each until opened, since their menus make a page large.
+_TITLES = {
+    None: "Imported {file} for {person}",
+    StepKind.MOVE: "Moved {file} to {person}",
+    StepKind.REREAD: "Read {file} again for {person}",
+}
+_FILE_REMOVED = "The import was undone, and its file erased."
+_IMPORTED_BEFORE = "{file} was imported before, so nothing changed for {person}"
 
 
 @dataclass(frozen=True)
@@ -103,88 +112,143 @@ def _fresh_note(
         for person_id in others[:_MAX_LINKS]
     ]
     more = len(others) > _MAX_LINKS and html.A(f"and {len(others) - _MAX_LINKS} more", href="/patients")
-    # Nothing happened just now, so Undo would take back the earlier import instead.
-    undo_button = not (repeated or originals.is_the_clinics(session, original.id)) and form("undo", original.id, "Undo")
+    kind = steps.kind_if_undoable(session, step_id := view.address.params.get("step", ""))
+    undo_button: Content = None
+    if kind:  # One button, however many files the step read again.
+        undo_button = view.address.params.get("imported", "").startswith(original.id) and form(
+            "undo-step", step_id, "Undo"
+        )
+    elif not (repeated or original.revised or originals.is_the_clinics(session, original.id)):
+        undo_button = form("undo-upload", original.id, "Undo")
     if own is None:
         return row(
             row(html.P(f"{original.name} went to another record:"), *links, more), undo_button, className="apart"
         )
-    title = (
-        f"{original.name} was imported before, so nothing changed for" if repeated else f"Imported {original.name} for"
-    )
+    title = _IMPORTED_BEFORE if repeated else _TITLES[kind]
     change = html.A("Wrong person or reading? Change it", href=view.link("/record"))
     return notice(
-        row(html.H3(f"{title} {view.person.name}"), row(change, undo_button), className="apart"),
-        *_note(view, own, names),
+        row(
+            html.H3(title.format(file=original.name, person=view.person.name)),
+            row(change, undo_button),
+            className="apart",
+        ),
+        *_note(view, session, own, names),
+        reread.zone_offer(session, original),
         others and row(html.P("This file holds other people too, each in their own record:"), *links, more),
     )
 
 
-def _note(view: View, summary: _ImportSummary, names: dict[str, str]) -> list[Content]:
+def _note(view: View, session: Session, summary: _ImportSummary, names: dict[str, str]) -> list[Content]:
     perhaps_id, suggestion = summary.placement.perhaps_person_id, None
-    if perhaps_id in names and perhaps_id != view.person.id:
+    if perhaps_id in names and perhaps_id != view.person.id and not move.objection(session, summary.id, perhaps_id):
         hint = f"This may be the same person as the record “{names[perhaps_id]}”: {summary.placement.perhaps_reason}."
         suggestion = row(html.B(hint), form("move", f"{summary.id} {perhaps_id}", "Same person: move it there"))
     return [*summary.notes, quiet(summary.placement.reason), suggestion]
 
 
 def all_imports(view: View) -> list[Content]:
-    """List a person's imports, newest first, each with its controls."""
-    summaries = _import_summaries(view)
+    """List a person's imports: the one that the address opens, then the rest, newest first."""
+    opened_id = view.address.params.get("open")
+    newest_first = _import_summaries(view)[::-1]
+    summaries = sorted(newest_first, key=lambda summary: summary.id != opened_id)
     with view.workspace.reading() as session:
-        names, others = people.names(session), people.names(session, samples=False)
-        files = {summary.file_id: originals.get(session, summary.file_id) for summary in summaries}
-        shared = {file_id: len(imports.people_in(session, file_id)) > 1 for file_id in files}
-        clinic_files = {file_id for file_id in files if originals.is_the_clinics(session, file_id)}
-    destinations = {_NEW_RECORD: "A new record"} | {
-        person_id: name for person_id, name in others.items() if person_id != view.person.id
-    }
-    return [
-        stack(
-            html.H3(files[summary.file_id].name),
-            files[summary.file_id].withheld
-            and quiet("The file may hold more than you may see. Its readings are all here."),
-            *_note(view, summary, names),
-            quiet(records.ONLY_THE_CLINIC_CAN_UNDO)
-            if summary.file_id in clinic_files
-            else not view.person.sample and _move_and_undo(view, summary, destinations, shared=shared[summary.file_id]),
-            files[summary.file_id].kept and reread.section(view, files[summary.file_id], summary.topics),
-        )
-        for summary in reversed(summaries)
+        names = people.names(session)
+        older = [
+            html.Li(html.A(originals.get(session, summary.file_id).name, href=view.link("/record", open=summary.id)))
+            for summary in summaries[_OPEN_FILES:]
+        ]
+        return [
+            *(_with_controls(view, session, summary, names) for summary in summaries[:_OPEN_FILES]),
+            older and stack(html.H3("Earlier files"), collapsed(html.Ul(older))),
+        ]
+
+
+def _with_controls(view: View, session: Session, summary: _ImportSummary, names: dict[str, str]) -> Component:
+    original = originals.get(session, summary.file_id)
+    description = [
+        html.H3(original.name),
+        original.withheld and quiet("The file may hold more than you may see. Its readings are all here."),
+        *_note(view, session, summary, names),
     ]
-
-
-def _move_and_undo(view: View, summary: _ImportSummary, destinations: dict[str, str], *, shared: bool) -> Component:
+    if originals.is_the_clinics(session, original.id):
+        return stack(*description, quiet(originals.ONLY_THE_CLINIC_CAN_CHANGE))
+    if view.person.sample:
+        return stack(*description)
+    shared = len(imports.people_in(session, original.id)) > 1
     scope = "from every record that it went to" if shared else "from this record"
-    if len(destinations) <= MENU_ENTRIES or view.address.params.get("move") == summary.id:
-        move = form(
-            "move", summary.id, "Move", record_field(field_id("move", summary.id, "to"), "Move to", destinations, None)
-        )
-    else:  # A clinic's whole list beside every file would be larger than the page itself.
-        move = row(step("Move to another record…", view.link("/record", move=summary.id)))
     return stack(
-        view.workspace.rights.role is not Role.PATIENT and move,
+        *description,
+        view.workspace.rights.role is not Role.PATIENT and _move_form(view, session, summary),
         folded(
             "Undo this import…",
-            html.P(f"This removes what the file brought {scope}, and erases the stored file."),
-            form("undo", summary.file_id, "Remove it"),
+            html.P(
+                f"This removes what the file brought {scope}, and erases the stored file. Notes and exclusions on "
+                "its readings are hidden, and return if the same readings are added to this record again."
+            ),
+            form("undo", original.id, "Remove it"),
         ),
+        original.kept and reread.section(view, original, summary.topics),
+    )
+
+
+def _move_form(view: View, session: Session, summary: _ImportSummary) -> Component:
+    records = people.names(session, samples=False)
+    records.pop(view.person.id, None)
+    opened, to_id = view.address.params.get("open") == summary.id, view.address.params.get("into", "")
+    if opened and to_id in records and (objection := move.objection(session, summary.id, to_id)):
+        return notice(
+            html.H3(f"This file may not be {records[to_id]}'s, so it was not moved"),
+            html.P(f"{objection} Moving it would mix two people's readings in one record."),
+            row(
+                step("Leave it here", view.link("/record")),
+                form("move-anyway", f"{summary.id} {to_id}", "It is the same person: move it"),
+            ),
+            warning=True,
+        )
+    if len(records) >= MENU_ENTRIES and not opened:  # A clinic's whole list would be larger than the page itself.
+        return row(step("Move to another record…", view.link("/record", open=summary.id)))
+    destinations = {_NEW_RECORD: "A new record"} | records
+    return form(
+        "move", summary.id, "Move", record_field(field_id("move", summary.id, "to"), "Move to", destinations, None)
     )
 
 
 @action("undo")
-def undo(file_id: str, _: Fields) -> None:
-    remaining_ids = records.undo_file(current_workspace(), file_id)
-    toast("The import was undone, and its file erased.")
-    navigate(href("/overview", person=remaining_ids[0]) if remaining_ids else "/")
+def remove_file(file_id: str, _: Fields) -> None:
+    _show_undone(undo.remove_file(current_workspace(), file_id), _FILE_REMOVED)
+
+
+@action("undo-upload")
+def undo_upload(file_id: str, _: Fields) -> None:
+    _show_undone(undo.undo_upload(current_workspace(), file_id), _FILE_REMOVED)
+
+
+@action("undo-step")
+def undo_step(step_id: str, _: Fields) -> None:
+    _show_undone(undo.undo_step(current_workspace(), step_id), "That step was undone. The file is as it was before.")
+
+
+def _show_undone(person_ids: list[str], message: str) -> None:
+    toast(message)
+    navigate(href("/overview", person=person_ids[0]) if person_ids else "/")
 
 
 @action("move")
-def move(target: str, fields: Fields) -> None:
+def move_file(target: str, fields: Fields) -> None:
     import_id, _, suggested = target.partition(" ")
     if not (person_id := suggested or fields.get("to")):
         raise GlucoscopeError("Choose where to move it.")
-    person_id, file_id = records.move_import(
-        current_workspace(), import_id, None if person_id == _NEW_RECORD else person_id
-    )
-    navigate(href("/overview", person=person_id, imported=file_id))
+    try:
+        _show_moved(move.move_import(current_workspace(), import_id, None if person_id == _NEW_RECORD else person_id))
+    except move.OtherPersonError as refusal:
+        navigate(href("/record", person=refusal.source_id, open=import_id, into=person_id))
+
+
+@action("move-anyway")
+def move_anyway(target: str, _: Fields) -> None:
+    import_id, _space, person_id = target.partition(" ")
+    _show_moved(move.move_import(current_workspace(), import_id, person_id, confirmed=True))
+
+
+def _show_moved(moved: move.Moved) -> None:
+    navigate(href("/overview", person=moved.person_id, imported=moved.file_id, step=moved.step_id))

@@ -3,18 +3,19 @@
 from collections.abc import Collection
 from dataclasses import asdict, replace
 
+from dash import html
 from dash.development.base_component import Component
 
 from ...analytics.units import Unit
 from ...components.imports.questions import column_fields, options_field, preview, zone_field
 from ...components.ui.forms import form
-from ...components.ui.layout import folded
+from ...components.ui.layout import folded, row
 from ...data.readers import ColumnMapping, ReadOptions, TablePreview
-from ...data.store import originals, preferences
+from ...data.store import Session, originals, preferences
 from ...data.store.originals import Original
 from ...server.authentication import current_workspace
 from ...services.imports.batch import with_answers
-from ...services.imports.importer import preview_original, read_again
+from ...services.imports.reread import preview_original, read_again, use_zone_for_companions
 from ...services.workspace import Workspace
 from ..common.actions import Fields, action, navigate
 from ..common.view import View, href
@@ -65,4 +66,22 @@ def reread(file_id: str, fields: Fields) -> None:
     newly_chosen = None if before.columns else options.columns
     if newly_chosen and newly_chosen == _default_columns(workspace, preview_original(workspace, file_id)):
         options = replace(options, columns=None)
-    navigate(href("/overview", person=read_again(workspace, file_id, options).person_ids[0], imported=file_id))
+    done = read_again(workspace, file_id, options)
+    navigate(href("/overview", person=done.person_ids[0], imported=file_id, step=done.step_id))
+
+
+def zone_offer(session: Session, original: Original) -> Component | None:
+    """Offer a file's corrected zone for the files that came with it."""
+    if not (original.revised and (companions := originals.in_another_zone(session, original.id))):
+        return None
+    names = ", ".join(other.name for other in companions)
+    return row(
+        html.B(f"Uploaded with it, and still read in another time zone: {names}."),
+        form("same-zone", original.id, f"Use {original.options.zone} for those too"),
+    )
+
+
+@action("same-zone")
+def use_same_zone(file_id: str, _: Fields) -> None:
+    done = use_zone_for_companions(current_workspace(), file_id)
+    navigate(href("/overview", person=done.person_ids[0], imported=",".join(done.file_ids), step=done.step_id))

@@ -1,14 +1,13 @@
 """Import one file into the records of the people in it."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from ...analytics.errors import GlucoscopeError
 from ...analytics.recording import Recording
 from ...analytics.wording import count, no_readings
-from ...data.readers import ReadOptions, TablePreview, preview_table
+from ...data.readers import ReadOptions, preview_table
 from ...data.store import Session, imports, locations, originals, people, preferences
 from ...data.store.imports import LOCATIONS, Placement
 from ..workspace import Workspace
@@ -101,48 +100,10 @@ def import_file(
         raise PatientMismatchError(doubts, [part.recording for part in parts]) from None
 
 
-def read_again(workspace: Workspace, file_id: str, options: ReadOptions) -> Imported:
-    """Read a stored original again with other options. Each person in it stays in their record."""
-    with _original_on_disk(workspace, file_id) as path:
-        parts = parts_of(workspace, path, options)
-        with workspace.writing() as session:
-            existing = imports.of_file(session, file_id)
-            single_person = len(existing) == len(parts) == 1
-            splits = len(existing) == 1 < len(parts)
-            for stored in existing:
-                # People in a zip may share an id. They come in the same order every time.
-                if reread := next(
-                    (part for part in parts if single_person or part.recording.id == stored.recording.id), None
-                ):
-                    parts.remove(reread)
-                    imports.replace(session, stored.id, reread.recording)
-                    if reread.track and reread.track.extent_s:  # The original may have lost its coordinates since.
-                        locations.set_track(session, stored.id, reread.track)
-                elif splits:
-                    imports.remove(session, stored.id)
-                else:
-                    raise GlucoscopeError(
-                        "Read this way, the file's people would be mixed or one of them left out, so nothing was "
-                        "changed. If a column says whose each row is, choose it under “Person, if several”."
-                    )
-            matcher, taken = RecordMatcher([part.recording for part in parts]), imports.people_in(session, file_id)
-            _store(session, file_id, parts, _choose_records(session, parts, matcher, {}, taken=taken))
-            originals.set_options(session, file_id, options)
-            _remember_columns(session, path, options)
-            return _imported(session, file_id)
-
-
-def preview_original(workspace: Workspace, file_id: str) -> TablePreview | None:
-    with _original_on_disk(workspace, file_id) as path:
-        return preview_table(path)
-
-
-@contextmanager
-def _original_on_disk(workspace: Workspace, file_id: str) -> Iterator[Path]:
-    with workspace.pending_uploads.scratch() as path:
-        with workspace.reading() as session:
-            originals.write_to(session, file_id, path)
-        yield path
+def store_further_parts(session: Session, file_id: str, parts: Sequence[Part]) -> None:
+    """Store people whom reading a file again has found in it, in records that hold nobody else of that file."""
+    matcher, taken = RecordMatcher([part.recording for part in parts]), imports.people_in(session, file_id)
+    _store(session, file_id, parts, _choose_records(session, parts, matcher, {}, taken=taken))
 
 
 def _imported(session: Session, file_id: str, *, repeated: bool = False) -> Imported:

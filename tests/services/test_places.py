@@ -9,8 +9,10 @@ from glucoscope.analytics.errors import GlucoscopeError
 from glucoscope.analytics.places.places import PlaceEdit
 from glucoscope.data.readers import OpenQuestionError, ReadOptions
 from glucoscope.data.store import Store, imports, locations, originals
-from glucoscope.services import places, records
-from glucoscope.services.imports.importer import OwnerUnknownError, read_again
+from glucoscope.services import places
+from glucoscope.services.imports.importer import OwnerUnknownError
+from glucoscope.services.imports.reread import read_again
+from glucoscope.services.imports.undo import remove_file
 from glucoscope.services.settings import Tiles
 
 WEEK = series(np.tile(day((12, 110), (13, 200), (15, 110)), 7))
@@ -51,7 +53,7 @@ def test_names_and_merges_survive_a_new_upload_and_undo_takes_a_track_back(works
     later = upload(track_csv(routine(14, {1, 8})), meant_for=person_id)
     assert names(workspace, person_id) == ["Home", "Work", "Canteen"]
     places.merge(workspace, person_id, work, canteen)
-    records.undo_file(workspace, later.file_id)
+    remove_file(workspace, later.file_id)
     assert names(workspace, person_id) == ["Home", "Work"]
 
 
@@ -64,7 +66,7 @@ def test_choices_follow_a_moved_track_and_go_with_an_undone_one(workspace, uploa
         imports.move(session, imports.of_file(session, imported.file_id)[0].id, other_id)
         assert locations.choices_of(session, person_id) == []
     assert workspace.atlas(workspace.record(other_id)).location_history.places[0].hidden
-    records.undo_file(workspace, imported.file_id)
+    remove_file(workspace, imported.file_id)
     with workspace.reading() as session:
         assert locations.choices_of(session, other_id) == []
 

@@ -1,6 +1,7 @@
 """One use of each of the app's callbacks, aimed at the record that `it` describes. The access tests make them all."""
 
 import json
+import re
 from types import SimpleNamespace
 
 from clients import PASSWORD, location, said
@@ -54,6 +55,12 @@ def _connect(client, it):
     return client.press("connect", it.person, address=it.site, token="", zone="Europe/Berlin", days="14")
 
 
+def _undo_step(client, it):
+    reread = client.press("reread", it.file, zone="Europe/Berlin")
+    step = re.search(r"step=(\w+)", reread)
+    return client.press("undo-step", step[1]) if step else reread
+
+
 def _pressing(form, target="{person}", **fields):
     def press(client, it):
         filled = {name: one.format(**vars(it)) if isinstance(one, str) else one for name, one in fields.items()}
@@ -86,6 +93,10 @@ ON_A_RECORD = dict(
         _pressing("fetch"),
         _pressing("disconnect"),
         _pressing("undo", "{file}"),
+        _pressing("undo-upload", "{file}"),
+        ("undo-step", _undo_step),
+        _pressing("same-zone", "{file}"),
+        _pressing("move-anyway", "{import_} {own}"),
         _pressing("move", "{import_}", to="{own}"),
         _pressing("reread", "{file}", zone="Europe/Berlin"),
         _pressing("rename", name="Another name"),
@@ -151,7 +162,8 @@ def names_in(patient, person_id, *, site, own):
 
 
 def pages(it):
-    extras = f"&for={it.person}&imported={it.file}&move={it.import_}&place={it.place}&show=advanced&lows=on&days=all"
+    extras = f"&for={it.person}&imported={it.file}&open={it.import_}&into={it.own}"
+    extras += f"&place={it.place}&show=advanced&lows=on&days=all"
     paths = PERSON_PAGES | SITE_PAGES
     return [f"{path}?person={it.person}{more}" for path in paths for more in ("", extras)]
 

@@ -41,6 +41,7 @@ def test_the_first_versions_store_opens_whole(how, tmp_path, request, caplog):
     base = Workspace(settings)
     if url:
         backups.restore(settings.database_path, base.store, tmp_path)
+    counts["preferences"] += 1  # A clinician's tuning for everyone became the clinic's.
     assert all(counts.values()) and counts.items() <= {name: len(rows) for name, rows in rows_of(base).items()}.items()
 
     with base.reading() as session:

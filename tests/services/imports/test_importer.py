@@ -12,8 +12,10 @@ from glucoscope.analytics.units import Unit
 from glucoscope.data.readers import ColumnMapping, OpenQuestionError, ReadOptions, UnknownTableError
 from glucoscope.data.store import NotFoundError, imports, originals, people
 from glucoscope.services import records as records_service
-from glucoscope.services.imports.importer import OwnerUnknownError, import_file, read_again
+from glucoscope.services.imports.importer import OwnerUnknownError, import_file
 from glucoscope.services.imports.match_record import RecordMatcher
+from glucoscope.services.imports.reread import read_again
+from glucoscope.services.imports.undo import remove_file
 
 WEEK = series(np.tile(day((7, 110), (8, 210), (10, 110), (13, 110), (14, 230), (16, 110)), 7))
 EARLY, LATE, OVERLAPPING = WEEK[:576], WEEK[1000:], WEEK[300:900]
@@ -38,7 +40,7 @@ def test_overlapping_uploads_count_once_and_undo_restores_what_was_there(workspa
     second = upload(table_csv(OVERLAPPING))
     assert counts(workspace) == [900]
     assert "same readings" in the_import(workspace, second).placement.reason
-    records_service.undo_file(workspace, second.file_id)
+    remove_file(workspace, second.file_id)
     assert counts(workspace) == [576]
 
 

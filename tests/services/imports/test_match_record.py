@@ -16,11 +16,11 @@ from glucoscope.analytics.recording import Identity
 from glucoscope.analytics.targets import PRESETS, STANDARD
 from glucoscope.data.readers import ColumnMapping, ReadOptions
 from glucoscope.data.store import imports, marks, people
-from glucoscope.services import records as records_service
 from glucoscope.services.imports.batch import BatchFile, confirm_all, import_all, propose_all, still_waiting
-from glucoscope.services.imports.importer import read_again
 from glucoscope.services.imports.match_record import RecordMatcher
 from glucoscope.services.imports.record_zip import export_archive
+from glucoscope.services.imports.reread import read_again
+from glucoscope.services.imports.undo import remove_file
 
 DAYS = fortnight(days=2)
 LATER = series(DAYS.glucose_mgdl, start=at(24 * 20))
@@ -110,7 +110,7 @@ def test_a_record_with_its_own_settings_outlives_its_only_file_and_is_suggested_
     first = upload(OWN)
     with workspace.writing() as session:
         change(session, first.person_ids[0], value)
-    records_service.undo_file(workspace, first.file_id)
+    remove_file(workspace, first.file_id)
     again = upload(OWN)
     with workspace.reading() as session:
         person = people.get(session, first.person_ids[0])
@@ -169,7 +169,7 @@ def test_someone_with_only_unreadable_rows_is_counted_and_stays_out_of_the_other
         (one,) = imports.of_file(session, stored.file_id)
     assert [(skip.rows, "someone else" in skip.reason) for skip in one.recording.skipped] == [(2, True)]
     assert originals_in(export_archive(workspace, one.person_id)) == []
-    records_service.undo_file(workspace, stored.file_id)
+    remove_file(workspace, stored.file_id)
     assert originals_in(export_archive(workspace, upload(own).person_ids[0])) == [own.encode()]
 
 

@@ -32,9 +32,9 @@ WEEK = series(np.tile(day((3, 60), (4, 110), (12, 110), (13, 200), (15, 110)), 7
 MANIFEST = "glucoscope-person.json"
 WEIGHTS = safetensors.numpy.save({"bias": np.ones(3, np.float32)})
 # What differs between two installations, or is no part of a person.
-NOT_THEIRS = {"feeds", "preferences", "summaries", "jobs", "upload_chunks"}
+NOT_THEIRS = {"feeds", "preferences", "summaries", "jobs", "upload_chunks", "steps", "step_people"}
 NOT_THEIRS |= {"accounts", "links", "logins", "attempts", "audit"}
-LOCAL_COLUMNS = {"id", "person_id", "file_id", "import_id", "revision", "created_at"}
+LOCAL_COLUMNS = {"id", "person_id", "file_id", "import_id", "revision", "created_at", "import_ids"}
 
 
 @pytest.fixture
