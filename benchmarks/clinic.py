@@ -9,6 +9,7 @@ import argparse
 import random
 import sys
 import tempfile
+import threading
 import time
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
@@ -86,16 +87,19 @@ def open_list(url: str, client: Client) -> None:
         print(f"The list on screen, {how}: median {np.median(runs):.2f} s, slowest of 5 {max(runs):.2f} s")
 
 
-def act(client: Client, seed: int, person_ids: list[str], seconds: float) -> list[tuple[str, float, bool]]:
+def act(
+    client: Client, seed: int, person_ids: list[str], seconds: float, stop: threading.Event | None = None
+) -> list[tuple[str, float, bool]]:
     """Times count from when an action was due, so that a slow answer cannot hide the wait for the next."""
-    chance, done = random.Random(seed), []
+    chance, done, stop = random.Random(seed), [], stop or threading.Event()
     start, waiting = time.monotonic() + chance.uniform(0, EVERY_S), ["/patients?"] * (seed % (PAGES_A_PATIENT + 2))
     for due in start + np.arange(0, seconds, EVERY_S):
         if not waiting:
             person_id, pages = chance.choice(person_ids), ["/overview?", *chance.sample(PAGES, PAGES_A_PATIENT)]
             waiting = [*(f"{page}&person={person_id}" for page in pages), "/patients?"]
         address = waiting.pop(0)
-        time.sleep(max(0, due - time.monotonic()))
+        if stop.wait(max(0, due - time.monotonic())):
+            break
         answer = client.draw(address)
         failed = not answer.is_success or any(text in answer.text for text in FAILED)
         done.append((address.partition("&")[0].rstrip("?"), time.monotonic() - due, failed))

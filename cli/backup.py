@@ -25,7 +25,9 @@ def backup(file: Path, data_dir: Path | None) -> None:
     if file.exists():
         raise GlucoscopeError(f"{file} exists. Choose a new name, so that no earlier backup is lost.")
     with writing(file):
-        records = back_up(Workspace(settings).store, file)
+        workspace = Workspace(settings)
+        workspace.audit_queue.flush()
+        records = back_up(workspace.store, file)
     click.echo(f"Backed up {count(records, 'record')} to {file}.")
 
 

@@ -12,6 +12,7 @@ from flask.sessions import SecureCookieSessionInterface
 from ..analytics.errors import GlucoscopeError
 from ..data.store import NotAllowedError, Role, StoreError, audit, logins, owners
 from ..data.store.session import now
+from ..data.store.without_waiting import writing_without_waiting
 from ..services import demo
 from ..services.quotas import QuotaError
 from ..services.settings import DeploymentMode, Settings
@@ -50,6 +51,7 @@ def install_authentication(server: Flask, base: Workspace, sign_in_form: Callabl
         if (workspace := _authenticated_workspace(base)) is None:
             is_page = request.method in ("GET", "HEAD") and not request.path.startswith(("/_", "/download/"))
             return sign_in_form() if is_page else plain("Sign in first.", 401)
+        base.audit_queue.flush()
         workspace.pending_audit, g.workspace = {}, workspace
         return None
 
@@ -81,7 +83,7 @@ def _authenticated_workspace(base: Workspace) -> Workspace | None:
     with base.reading() as stored:
         login = logins.find(stored, token, base.settings.idle)
     if login and _is_user_activity() and now() - login.seen_at > _TOUCH_EVERY:
-        with suppress(StoreError), base.store.writing_unlocked("") as stored:
+        with suppress(StoreError), writing_without_waiting(base.store, "") as stored:  # Or at their next click.
             logins.touch(stored, token)
     if mode is DeploymentMode.DEMO and (login or request.path != STILL_HERE_URL):
         return demo.admit(base, token, request.remote_addr or "", settle=not login and request.method == "POST")
@@ -106,11 +108,14 @@ def _write_audit_entries(workspace: Workspace) -> None:
     if not workspace.pending_audit:
         return
     with workspace.reading() as stored:
-        unlogged = [entry for entry in workspace.pending_audit if not audit.noted_lately(stored, *entry)]
-    if unlogged:
-        with workspace.store.writing_unlocked(workspace.user) as stored:
-            for action, person_id in unlogged:
-                audit.note(stored, action, person_id)
+        entries = [
+            entry
+            for action, person_id in workspace.pending_audit
+            if not workspace.audit_queue.holds(workspace.user, action, person_id)
+            and not audit.noted_lately(stored, action, person_id)
+            for entry in audit.compose(stored, action, [person_id])
+        ]
+    workspace.audit_queue.write(entries)
 
 
 def _secret(workspace: Workspace) -> str:

@@ -49,6 +49,7 @@ def _start_housekeeping(server: Flask) -> None:
 
 def tidy(base: Workspace) -> None:
     """Delete expired uploads, logins, cache entries and demo visitors."""
+    base.audit_queue.flush()
     base.results.forget_unused()
     base.pending_uploads.sweep()
     if base.settings.mode is not DeploymentMode.PERSONAL:

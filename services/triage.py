@@ -9,6 +9,7 @@ from datetime import date
 from ..analytics.events.detection import Tuning
 from ..analytics.triage import PERIODS_DAYS, Summary, summarise
 from ..data.store import NotFoundError, StoreError, people, summaries
+from ..data.store.without_waiting import writing_without_waiting
 from .workspace import Workspace, load_analysis
 
 _WORK_AT_MOST_S = 0.6
@@ -44,7 +45,8 @@ def summarise_person(workspace: Workspace, person_id: str) -> dict[int, Summary 
     except NotFoundError:
         return {}
     by_days = {days: summarise(analysis, days) for days in PERIODS_DAYS}
-    with suppress(StoreError), workspace.store.writing(workspace.user) as session:  # List even if the disk is full.
+    # List even if the disk is full, or an import holds the lock.
+    with suppress(StoreError), writing_without_waiting(workspace.store, workspace.user) as session:
         summaries.keep(session, person_id, person.revision, by_days)
     return by_days
 

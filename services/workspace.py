@@ -18,6 +18,7 @@ from ..analytics.places.location_history import LocationHistory
 from ..analytics.units import Unit
 from ..data.models import reference_patterns
 from ..data.store import Rights, Session, Store, audit, imports, locations, marks, people, preferences
+from ..data.store.audit_queue import AuditQueue
 from ..data.store.people import Person
 from .pending_uploads import PendingUploads
 from .result_cache import ResultCache
@@ -47,6 +48,7 @@ class Workspace:
         except OSError as error:
             raise GlucoscopeError(f"The data folder {settings.data_dir} cannot be used: {error.strerror}.") from error
         self.results, self.shared_state = ResultCache(), SharedState(settings)
+        self.audit_queue = AuditQueue(self.store, settings.data_dir)
         # The (action, person id) pairs to log for this request, as an ordered set. None outside a request.
         self.pending_audit: dict[tuple[str, str | None], None] | None = None
 
@@ -73,7 +75,8 @@ class Workspace:
     def writing(self) -> Iterator[Session]:
         with self.store.writing(self.user) as session:
             yield session
-            for person_id in list(session.changed) if self.pending_audit is not None else ():
+            audited = self.pending_audit is not None and self.settings.mode is DeploymentMode.CLINIC
+            for person_id in list(session.changed) if audited else ():
                 if not audit.noted_lately(session, "changed", person_id):
                     audit.note(session, "changed", person_id)
 
@@ -92,10 +95,10 @@ class Workspace:
     def note_exports(self, kind: str) -> None:
         """Log a file as an export of every record that this request has loaded."""
         if self.pending_audit and self.settings.mode is DeploymentMode.CLINIC:
-            with self.store.writing_unlocked(self.user) as session:
-                for action, person_id in self.pending_audit:
-                    if action == "viewed":
-                        audit.note(session, "exported", person_id, kind)
+            viewed = [person_id for action, person_id in self.pending_audit if action == "viewed"]
+            with self.reading() as session:
+                entries = audit.compose(session, "exported", viewed, kind)
+            self.audit_queue.write(entries)
 
     def record(self, person_id: str) -> Record:
         """Load a person. Access is checked before the cache is, and any change to them gives a new key."""

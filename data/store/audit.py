@@ -1,13 +1,15 @@
 """The append-only audit log of who viewed, uploaded, exported or deleted what. Only accounts' actions are logged."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import TypedDict
 
 from sqlalchemy import ColumnElement, or_, select
 
 from .access import Rights, Role
 from .schema import audit, people
-from .session import NotAllowedError, Session, new_id, now
+from .session import NotAllowedError, Session, in_batches, new_id, now
 
 # Looking through one record is one entry, not one for each click.
 REPEATS_WITHIN = timedelta(minutes=10)
@@ -22,20 +24,71 @@ class Entry:
     person_name: str | None
 
 
+class NewEntry(TypedDict):
+    """A row of the log."""
+
+    id: str
+    clinic: str
+    user: str
+    user_name: str
+    action: str
+    detail: str
+    person_id: str | None
+    person_name: str | None
+    created_at: datetime
+
+
 def note(session: Session, action: str, person_id: str | None = None, detail: str = "") -> None:
-    if session.rights.role is not Role.OWNER:
-        note_for(session, session.rights, action, person_id, detail)
+    note_many(session, action, [person_id], detail)
+
+
+def note_many(session: Session, action: str, person_ids: Sequence[str | None], detail: str = "") -> None:
+    add(session, compose(session, action, person_ids, detail))
 
 
 def note_for(session: Session, rights: Rights, action: str, person_id: str | None = None, detail: str = "") -> None:
-    name = person_id and session.connection.scalar(select(people.c.name).where(people.c.id == person_id))
-    values = {"action": action, "detail": detail, "person_id": person_id, "person_name": name}
-    session.connection.execute(
-        audit.insert().values(
-            id=new_id(), clinic=rights.owner, user=rights.user, user_name=rights.name, created_at=now(), **values
+    add(session, _entries(session, rights, action, [person_id], detail))
+
+
+def compose(session: Session, action: str, person_ids: Sequence[str | None], detail: str = "") -> list[NewEntry]:
+    """Return an entry for each person, without writing it. A user without an account gets none."""
+    return [] if session.rights.role is Role.OWNER else _entries(session, session.rights, action, person_ids, detail)
+
+
+def _entries(
+    session: Session, rights: Rights, action: str, person_ids: Sequence[str | None], detail: str
+) -> list[NewEntry]:
+    names: dict[str | None, str] = {}
+    for batch in in_batches(list(filter(None, person_ids))):
+        names |= dict(session.connection.execute(select(people.c.id, people.c.name).where(people.c.id.in_(batch))).all())
+    return [
+        NewEntry(
+            id=new_id(),
+            clinic=rights.owner,
+            user=rights.user,
+            user_name=rights.name,
+            action=action,
+            detail=detail,
+            person_id=person_id,
+            person_name=names.get(person_id),
+            created_at=now(),
         )
-    )
-    session.changed.discard(person_id or "")
+        for person_id in person_ids
+    ]
+
+
+def add(session: Session, new: Sequence[NewEntry]) -> None:
+    session.insert_many(audit, new)
+    session.changed.difference_update(entry["person_id"] for entry in new)
+
+
+def add_missing(session: Session, new: Sequence[NewEntry]) -> None:
+    """Add the entries that are not in the log yet."""
+    missing = {entry["id"]: entry for entry in new}
+    for batch in in_batches(missing):
+        for entry_id in session.connection.scalars(select(audit.c.id).where(audit.c.id.in_(batch))):
+            del missing[entry_id]
+    add(session, list(missing.values()))
 
 
 def noted_lately(session: Session, action: str, person_id: str | None) -> bool:

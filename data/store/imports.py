@@ -2,17 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import Row, select
 
 from ...analytics.period import Span
+from ...analytics.places.track import Track
 from ...analytics.recording import Identity, Recording
 from . import audit, locations, mark_anchors, originals, people
 from .access import STAFF
-from .codec import PackedTrace, pack_columns, pack_report, unpack, unpack_identity
-from .schema import accounts, files, imports, tracks
-from .session import NotAllowedError, Session, new_id, now
+from .codec import PackedTrace, pack_columns, pack_report, pack_track, unpack, unpack_identity
+from .schema import accounts, corrections, exclusions, files, imports, tracks
+from .session import NotAllowedError, Session, in_batches, new_id, now
 
 LOCATIONS = "locations"  # The source of the empty recording that carries a location history.
 _TRACE_BATCH_SIZE = 50
@@ -44,19 +45,64 @@ class Outline:
     span: Span | None  # Of its readings.
 
 
+@dataclass(frozen=True, eq=False)
+class PackedImport:
+    """A recording and its track as the store keeps them. Packing is slow, so do it before the write transaction."""
+
+    recording: Recording
+    columns: dict[str, Any]
+    track_columns: dict[str, Any] | None
+
+
+class NewImport(NamedTuple):
+    person_id: str
+    packed: PackedImport
+    placement: Placement
+
+
+def pack(recording: Recording, track: Track | None = None) -> PackedImport:
+    track_columns = {"report": asdict(track.report), "columns": pack_track(track)} if track else None
+    return PackedImport(recording, _content(recording), track_columns)
+
+
 def add(session: Session, file_id: str, person_id: str, recording: Recording, placement: Placement) -> str:
+    return add_many(session, file_id, [NewImport(person_id, pack(recording), placement)])[0]
+
+
+def add_many(session: Session, file_id: str, new: Sequence[NewImport]) -> list[str]:
+    """Store the imports of one file in a few statements, and return their ids."""
     session.row(files, file_id)
-    if recording.source == LOCATIONS:
-        locations.require_access(session, person_id)
-    session.change_person(person_id)
-    mark_anchors.anchor(session, person_id)
-    keys = {"id": new_id(), "file_id": file_id, "person_id": person_id}
-    session.connection.execute(
-        imports.insert().values(placement=asdict(placement), created_at=now(), **keys, **_content(recording))
-    )
-    mark_anchors.bring_back(session, keys["id"], person_id, recording.readings)
-    audit.note(session, "uploaded", person_id, "a file")
-    return keys["id"]
+    for person_id, packed, _ in new:
+        if packed.recording.source == LOCATIONS:
+            locations.require_access(session, person_id)
+    person_ids = [person_id for person_id, _, _ in new]
+    session.change_people(person_ids)
+    marked = _people_with_marks(session, person_ids)
+    for person_id in marked:
+        mark_anchors.anchor(session, person_id)
+    by_id = {new_id(): added for added in new}
+    rows, track_rows = [], []
+    for import_id, (person_id, packed, placement) in by_id.items():
+        keys = {"id": import_id, "file_id": file_id, "person_id": person_id}
+        rows.append(keys | packed.columns | {"placement": vars(placement), "created_at": now()})
+        if packed.track_columns:
+            track_rows.append({"import_id": import_id} | packed.track_columns)
+    session.insert_many(imports, rows)
+    session.insert_many(tracks, track_rows)
+    for import_id, (person_id, packed, _) in by_id.items():
+        if person_id in marked:
+            mark_anchors.bring_back(session, import_id, person_id, packed.recording.readings)
+    audit.note_many(session, "uploaded", person_ids, "a file")
+    return list(by_id)
+
+
+def _people_with_marks(session: Session, person_ids: Sequence[str]) -> set[str]:
+    return {
+        person_id
+        for table in (corrections, exclusions)
+        for batch in in_batches(person_ids)
+        for person_id in session.connection.scalars(select(table.c.person_id).where(table.c.person_id.in_(batch)))
+    }
 
 
 def replace(session: Session, import_id: str, recording: Recording) -> None:
@@ -80,6 +126,10 @@ def of_file(session: Session, file_id: str) -> list[Import]:
 def people_in(session: Session, file_id: str) -> list[str]:
     query = select(imports.c.person_id).where(session.may_see(imports), imports.c.file_id == file_id)
     return list(session.connection.scalars(query.order_by(imports.c.created_at)))
+
+
+def holds_only_locations(session: Session, file_id: str) -> bool:
+    return not session.has(imports, imports.c.file_id == file_id, ~imports.c.only_locations)
 
 
 def outlines(session: Session) -> list[Outline]:

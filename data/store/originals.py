@@ -2,6 +2,7 @@
 
 import hashlib
 import zlib
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -35,6 +36,33 @@ class Original:
     revised: bool = False  # It was moved or read again since its upload.
 
 
+@dataclass(frozen=True)
+class PackedOriginal:
+    """A file that was compressed before its write transaction. The chunks wait on disk, end to end."""
+
+    sha256: str
+    size: int
+    spool: Path
+    chunk_sizes: tuple[int, ...]
+
+    def chunks(self) -> Iterator[bytes]:
+        with self.spool.open("rb") as stream:
+            yield from map(stream.read, self.chunk_sizes)
+
+
+def pack(path: Path, spool: Path, *, sha256: str | None = None) -> PackedOriginal:
+    """Compress a file into `spool`. Pass `sha256` if it is already computed."""
+    with spool.open("wb") as stream:
+        chunk_sizes = tuple(map(stream.write, _compressed_chunks(path)))
+    return PackedOriginal(sha256 or digest(path), path.stat().st_size, spool, chunk_sizes)
+
+
+def _compressed_chunks(path: Path) -> Iterator[bytes]:
+    with path.open("rb") as stream:
+        while chunk := stream.read(_CHUNK_BYTES):
+            yield zlib.compress(chunk, 1)
+
+
 def digest(path: Path) -> str:
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
@@ -45,8 +73,8 @@ def find(session: Session, sha256: str) -> str | None:
     return next((row.id for row in session.rows(files, files.c.sha256 == sha256)), None)
 
 
-def add(session: Session, name: str, path: Path | None, options: ReadOptions, *, sha256: str | None = None) -> str:
-    """Store a file and return its id. Pass `sha256` if it is already computed. Simulated data has no path."""
+def add(session: Session, name: str, content: Path | PackedOriginal | None, options: ReadOptions) -> str:
+    """Store a file and return its id. Simulated data has no content."""
     file_id = new_id()
     session.connection.execute(
         files.insert().values(
@@ -59,24 +87,25 @@ def add(session: Session, name: str, path: Path | None, options: ReadOptions, *,
             uploaded_by=session.user,
         )
     )
-    if path:
-        _write(session, file_id, path, sha256 or digest(path))
+    if content:
+        _write(session, file_id, content)
     return file_id
 
 
 def rewrite(session: Session, file_id: str, path: Path) -> None:
     """Replace an original's content, and erase the old content."""
     erase(session, file_id)
-    _write(session, file_id, path, digest(path))
+    _write(session, file_id, path)
 
 
-def _write(session: Session, file_id: str, path: Path, sha256: str) -> None:
-    content = {"sha256": sha256, "size": path.stat().st_size}
-    session.connection.execute(files.update().where(files.c.id == file_id).values(**content))
-    with path.open("rb") as stream:
-        for position, chunk in enumerate(iter(lambda: stream.read(_CHUNK_BYTES), b"")):
-            piece = {"file_id": file_id, "position": position, "content": zlib.compress(chunk, 1)}
-            session.connection.execute(file_chunks.insert(), piece)
+def _write(session: Session, file_id: str, content: Path | PackedOriginal) -> None:
+    if isinstance(content, Path):
+        sha256, size, chunks = digest(content), content.stat().st_size, _compressed_chunks(content)
+    else:
+        sha256, size, chunks = content.sha256, content.size, content.chunks()
+    session.connection.execute(files.update().where(files.c.id == file_id).values(sha256=sha256, size=size))
+    for position, chunk in enumerate(chunks):
+        session.connection.execute(file_chunks.insert(), {"file_id": file_id, "position": position, "content": chunk})
 
 
 def rename(session: Session, file_id: str, name: str) -> None:

@@ -1,6 +1,6 @@
 """People, and the settings that are theirs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from datetime import date, datetime
 from typing import Any
@@ -38,28 +38,33 @@ class Person:
 
 
 def create(session: Session, name: str, *, sample: str | None = None) -> str:
-    """Add a person. A name that is taken gets a number, so that no two records look alike in a list."""
+    return create_many(session, [name], sample=sample)[0]
+
+
+def create_many(session: Session, wanted_names: Sequence[str], *, sample: str | None = None) -> list[str]:
+    """Add people. A name that is taken gets a number, so that no two records look alike in a list."""
     session.refuse_patient(
         "This seems to be someone else's data, or that of several people, so it was not added to your record. "
         "If it is yours, ask your clinic to add it."
     )
-    name = " ".join(name.split())[:MAX_NAME_LENGTH] or "Unnamed"
-    taken = set(names(session).values())
-    unique_name = next(
-        option for n in range(1, len(taken) + 2) if (option := f"{name} ({n})" if n > 1 else name) not in taken
-    )
-    person_id = new_id()
-    session.connection.execute(
-        people.insert().values(
-            id=person_id,
-            owner=session.rights.owner,
-            name=unique_name,
-            sample=sample,
-            revision=new_id(),
-            created_at=now(),
-        )
-    )
-    return person_id
+    shared = {"owner": session.rights.owner, "sample": sample}
+    rows = [
+        {"id": new_id(), "name": name, "revision": new_id(), "created_at": now(), **shared}
+        for name in _unique_names(wanted_names, set(names(session).values()))
+    ]
+    session.insert_many(people, rows)
+    return [str(row["id"]) for row in rows]
+
+
+def _unique_names(wanted_names: Sequence[str], taken: set[str]) -> Iterator[str]:
+    last_numbers: dict[str, int] = {}
+    for wanted in wanted_names:
+        unique_name = name = " ".join(wanted.split())[:MAX_NAME_LENGTH] or "Unnamed"
+        while unique_name in taken:
+            last_numbers[name] = last_numbers.get(name, 1) + 1
+            unique_name = f"{name} ({last_numbers[name]})"
+        taken.add(unique_name)
+        yield unique_name
 
 
 def everyone(session: Session) -> list[Person]:

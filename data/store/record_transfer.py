@@ -53,17 +53,16 @@ def gather(session: Session, person_id: str) -> tuple[WholeRecord, list[str]]:
     return WholeRecord(manifest, recordings, import_tracks, forecaster.weights if forecaster else None), file_ids
 
 
-def restore(session: Session, record: WholeRecord, file_ids: list[str]) -> str:
-    """Make a new record. The files of the manifest are already stored, under these ids."""
+def restore(session: Session, record: WholeRecord, file_ids: list[str], packed: list[imports.PackedImport]) -> str:
+    """Make a new record. The files of the manifest are already stored, under these ids, and its imports packed."""
     manifest = record.manifest
     person_id = people.create(session, manifest.name, sample=manifest.sample)
     people.set_targets(session, person_id, manifest.targets)
     people.set_tuning(session, person_id, manifest.tuning)
     people.set_patterns(session, person_id, manifest.patterns)
-    for entry, recording, track in zip(manifest.imports, record.recordings, record.tracks, strict=True):
-        import_id = imports.add(session, file_ids[entry.file], person_id, recording, imports.Placement(entry.reason))
-        if track:
-            locations.set_track(session, import_id, track)
+    for entry, content in zip(manifest.imports, packed, strict=True):
+        new = imports.NewImport(person_id, content, imports.Placement(entry.reason))
+        imports.add_many(session, file_ids[entry.file], [new])
     if manifest.track_zone:
         locations.set_zone(session, person_id, manifest.track_zone)
     for choice in manifest.place_choices:

@@ -1,6 +1,8 @@
 """Import one file into the records of the people in it."""
 
-from collections.abc import Collection, Mapping, Sequence
+import itertools
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,15 +10,19 @@ from ...analytics.errors import GlucoscopeError
 from ...analytics.recording import Recording
 from ...analytics.wording import count, no_readings
 from ...data.readers import ReadOptions, preview_table
-from ...data.store import Session, imports, locations, originals, people, preferences
-from ...data.store.imports import LOCATIONS, Placement
+from ...data.store import Session, imports, originals, people, preferences
+from ...data.store.imports import LOCATIONS, NewImport, PackedImport
 from ..workspace import Workspace
 from . import record_zip
-from .match_record import RecordChoice, RecordMatcher
+from .match_record import RecordChoice
 from .parse import Part, read_parts
-from .wrong_patient import MismatchSearch, PatientMismatch, is_doubtful
+from .placement_plan import NEW_RECORD as NEW_RECORD
+from .placement_plan import DoubtfulJoinError, PlacementPlan
+from .wrong_patient import MismatchSearch, PatientMismatch
 
-NEW_RECORD = "new"
+# In a busy clinic some record always changes, so after a few tries the last few changes are weighed under the lock.
+_TRIES_OUTSIDE_LOCK = 3
+_MAX_CHANGES_UNDER_LOCK = 20
 
 
 class OwnerUnknownError(GlucoscopeError):
@@ -34,11 +40,6 @@ class PatientMismatchError(GlucoscopeError):
     def __init__(self, doubts: Mapping[int, PatientMismatch], recordings: Sequence[Recording]) -> None:
         super().__init__("These readings look unlike the record that they would join.")
         self.doubts, self.recordings = doubts, recordings
-
-
-@dataclass
-class _MismatchFound(Exception):
-    joining: dict[int, str]
 
 
 @dataclass(frozen=True)
@@ -74,42 +75,58 @@ def import_file(
         if earlier := imported_before(session, sha256):
             return earlier
     parts = parts_of(workspace, path, options)
-    chosen = chosen or {}
-    unassigned = [part.recording for number, part in enumerate(parts) if number not in chosen]
-    matcher = RecordMatcher(unassigned, meant_for if len(parts) == 1 else None)
-    with workspace.reading() as session:
-        matcher.look(session)
+    recordings = [part.recording for part in parts]
+    plan = PlacementPlan(recordings, meant_for=meant_for, chosen=chosen, check=check, doubted_before=doubted_before)
+    table = preview_table(path) if options.columns else None
     try:
-        with workspace.writing() as session:
-            if earlier := imported_before(session, sha256):  # By another request, while this one was reading.
-                return earlier
-            choices = _choose_records(session, parts, matcher, chosen)
-            if check:
-                _check_for_mismatch(session, parts, choices, doubted_before)
-            file_id = originals.add(session, name, path, options, sha256=sha256)
-            _store(session, file_id, parts, choices)
-            _remember_columns(session, path, options)
-            return _imported(session, file_id)
-    except _MismatchFound as mismatch:
-        with workspace.reading() as session:  # The search is slow, so other writers do not wait for it.
+        with workspace.pending_uploads.scratch() as spool:
+            original, packed = originals.pack(path, spool, sha256=sha256), _pack(parts)
+            with _writing_as_planned(workspace, plan, sha256) as session:
+                if earlier := imported_before(session, sha256):  # By another request, while this one worked.
+                    return earlier
+                file_id = originals.add(session, name, original, options)
+                _store(session, file_id, packed, plan.choices)
+                if table and options.columns:
+                    preferences.set_column_mapping(session, table.signature, options.columns)
+                return _imported(session, file_id)
+    except DoubtfulJoinError as mismatch:
+        with workspace.reading() as session:
             search = MismatchSearch(session)
             doubts = {
-                number: search.doubt(parts[number].recording, person_id)
-                for number, person_id in mismatch.joining.items()
+                number: search.doubt(recordings[number], person_id) for number, person_id in mismatch.joining.items()
             }
-        raise PatientMismatchError(doubts, [part.recording for part in parts]) from None
+        raise PatientMismatchError(doubts, recordings) from None
+
+
+@contextmanager
+def _writing_as_planned(workspace: Workspace, plan: PlacementPlan, sha256: str) -> Iterator[Session]:
+    """Open a write transaction in which the plan is up to date, or the file turns out to be imported already.
+
+    The lock is let go whenever the plan has to catch up with other writers.
+    """
+    for tries in itertools.count(1):
+        with workspace.reading() as session:
+            if not originals.find(session, sha256):
+                plan.update(session)
+        with workspace.writing() as session:
+            if not originals.find(session, sha256):
+                if len(plan.changed_people(session)) > (_MAX_CHANGES_UNDER_LOCK if tries > _TRIES_OUTSIDE_LOCK else 0):
+                    continue
+                plan.update(session)
+            yield session
+            return
 
 
 def store_further_parts(session: Session, file_id: str, parts: Sequence[Part]) -> None:
     """Store people whom reading a file again has found in it, in records that hold nobody else of that file."""
-    matcher, taken = RecordMatcher([part.recording for part in parts]), imports.people_in(session, file_id)
-    _store(session, file_id, parts, _choose_records(session, parts, matcher, {}, taken=taken))
+    plan = PlacementPlan([part.recording for part in parts], taken=imports.people_in(session, file_id))
+    plan.update(session)
+    _store(session, file_id, _pack(parts), plan.choices)
 
 
 def _imported(session: Session, file_id: str, *, repeated: bool = False) -> Imported:
-    file_imports = imports.of_file(session, file_id)
-    only_locations = all(stored.recording.source == LOCATIONS for stored in file_imports)
-    return Imported(file_id, tuple(stored.person_id for stored in file_imports), repeated, only_locations)
+    person_ids = tuple(imports.people_in(session, file_id))
+    return Imported(file_id, person_ids, repeated, imports.holds_only_locations(session, file_id))
 
 
 def imported_before(session: Session, sha256: str) -> Imported | None:
@@ -122,71 +139,20 @@ def parts_of(workspace: Workspace, path: Path, options: ReadOptions) -> list[Par
     return read_parts(path, options, remembered)
 
 
-def _remember_columns(session: Session, path: Path, options: ReadOptions) -> None:
-    if options.columns and (preview := preview_table(path)):
-        preferences.set_column_mapping(session, preview.signature, options.columns)
+def _pack(parts: Sequence[Part]) -> list[PackedImport]:
+    return [imports.pack(part.recording, part.track) for part in parts]
 
 
-def _choose_records(
-    session: Session,
-    parts: Sequence[Part],
-    matcher: RecordMatcher,
-    chosen: Mapping[int, str],
-    *,
-    taken: Collection[str] = (),
-) -> list[RecordChoice]:
-    """Choose a record for each part. Two people in one file never get the same record."""
-    choices = {number: _user_choice(session, key) for number, key in chosen.items() if number < len(parts)}
-    taken = [*taken, *(choice.person_id for choice in choices.values() if choice.person_id)]
-    if len(set(taken)) < len(taken):
-        raise GlucoscopeError("Two people of one file cannot join the same record.")
-    if unassigned := {number: part.recording for number, part in enumerate(parts) if number not in choices}:
-        matcher.look(session)
-        for number, recording in unassigned.items():
-            choices[number] = matcher.choose(recording, taken)
-            if person_id := choices[number].person_id:
-                taken.append(person_id)
-    return [choices[number] for number in range(len(parts))]
-
-
-def _check_for_mismatch(
-    session: Session, parts: Sequence[Part], choices: Sequence[RecordChoice], exempt_ids: Collection[str]
-) -> None:
-    joining = {
-        number: choice.person_id
-        for number, choice in enumerate(choices)
-        if choice.person_id and choice.person_id not in exempt_ids
-    }
-    doubted = {
-        number: person_id
-        for number, person_id in joining.items()
-        if is_doubtful(session, parts[number].recording, person_id)
-    }
-    if doubted:
-        raise _MismatchFound(doubted)
-
-
-def _store(session: Session, file_id: str, parts: Sequence[Part], choices: Sequence[RecordChoice]) -> None:
+def _store(session: Session, file_id: str, packed: Sequence[PackedImport], choices: Sequence[RecordChoice]) -> None:
+    placed = list(zip(packed, choices, strict=True))
+    newcomers = [part.recording for part, choice in placed if choice.person_id is None]
+    if newcomers and not any(len(part.recording.readings) for part in packed):
+        raise OwnerUnknownError(newcomers[0])
     fallback_name = Path(originals.get(session, file_id).name).stem
-    for part, (person_id, placement, _) in zip(parts, choices, strict=True):
-        if person_id is None and not _has_readings(parts):
-            raise OwnerUnknownError(part.recording)
-        person_id = person_id or people.create(session, part.recording.identity.name or fallback_name)
-        import_id = imports.add(session, file_id, person_id, part.recording, placement)
-        if part.track:
-            locations.set_track(session, import_id, part.track)
-
-
-def _user_choice(session: Session, choice: str) -> RecordChoice:
-    if choice == NEW_RECORD:
-        return RecordChoice(None, Placement("A new record was started."))
-    if people.get(session, choice).sample:
-        raise GlucoscopeError("A file cannot join a simulated patient.")
-    return RecordChoice(choice, Placement("Added to the record that was chosen for it."))
-
-
-def _has_readings(parts: Sequence[Part]) -> bool:
-    return any(len(part.recording.readings) for part in parts)
+    names = [recording.identity.name or fallback_name for recording in newcomers]
+    new_ids = iter(people.create_many(session, names) if names else ())
+    new = [NewImport(choice.person_id or next(new_ids), part, choice.placement) for part, choice in placed]
+    imports.add_many(session, file_id, new)
 
 
 def _owner_unknown_message(recording: Recording) -> str:

@@ -11,13 +11,14 @@ from typing import TYPE_CHECKING
 from ...analytics.errors import GlucoscopeError
 from ...data.readers.archives import record_folder
 from ...data.readers.limits import MAX_UNPACKED_BYTES
-from ...data.store import Session, audit, originals, people
+from ...data.store import Session, audit, imports, originals, people
 from ..workspace import Workspace
 
 if TYPE_CHECKING:  # Imported where they are used, since their models are slow to build.
     from ...data.record_zip.archive import WholeRecord
 
 _MAX_UNPACK_RATIO = 30  # Unpacked size over the upload limit. Text shrinks up to twentyfold.
+_NOT_FOR_PATIENTS = "A whole record cannot be added to yours. Ask your clinic to import it."
 
 
 @dataclass(frozen=True)
@@ -70,36 +71,51 @@ def import_archive(workspace: Workspace, path: Path) -> Restored:
         record = source.person()
         if not record.recordings:
             raise GlucoscopeError("This zip is a record from Glucoscope, but the record is empty.")
-        unpacked = {}
+        packed_originals = {}
         for number, file in enumerate(record.manifest.files):
             if file.has_original:
-                unpacked[number] = scratch.enter_context(workspace.pending_uploads.scratch())
-                member = original_member(record.manifest, number)
-                with source.open(member) as content, unpacked[number].open("wb") as target:
-                    shutil.copyfileobj(content, target, 2**20)
+                with workspace.pending_uploads.scratch() as unpacked:
+                    with source.open(original_member(record.manifest, number)) as content, unpacked.open("wb") as target:
+                        shutil.copyfileobj(content, target, 2**20)
+                    spool = scratch.enter_context(workspace.pending_uploads.scratch())
+                    packed_originals[number] = originals.pack(unpacked, spool)
+        packed = [imports.pack(*parts) for parts in zip(record.recordings, record.tracks, strict=True)]
+        compared: set[tuple[str, str]] = set()
+        with workspace.reading() as session:
+            session.refuse_patient(_NOT_FOR_PATIENTS)
+            if person_id := _find_identical_record(session, record, compared):
+                return Restored(person_id, repeated=True)
         with workspace.writing() as session:
-            session.refuse_patient("A whole record cannot be added to yours. Ask your clinic to import it.")
-            # A clinic stores the places too, and is not shown them until the patient shares them.
-            clinic = session.clinic_wide()
-            # A zip that staff exported holds only what they may see, so compare with their view too.
-            if person_id := _find_identical_record(clinic, record) or _find_identical_record(session, record):
+            session.refuse_patient(_NOT_FOR_PATIENTS)
+            if person_id := _find_identical_record(session, record, compared):  # Stored while this one was compared.
                 return Restored(person_id, repeated=True)
             file_ids = [
-                originals.add(session, file.name, unpacked.get(number), file.options)
+                originals.add(session, file.name, packed_originals.get(number), file.options)
                 for number, file in enumerate(record.manifest.files)
             ]
-            person_id = record_transfer.restore(clinic, record, file_ids)
+            # A clinic stores the places too, and is not shown them until the patient shares them.
+            person_id = record_transfer.restore(session.clinic_wide(), record, file_ids, packed)
             audit.note(session, "uploaded", person_id, "a whole record")
             return Restored(person_id, repeated=False)
 
 
-def _find_identical_record(session: Session, record: "WholeRecord") -> str | None:
+def _find_identical_record(session: Session, record: "WholeRecord", compared: set[tuple[str, str]]) -> str | None:
+    """Compare the records whose id and revision are not in `compared` yet, and add them to it."""
+    revisions = session.revisions()
+    for person_id, name in people.names(session).items():
+        # A name that was taken got a number.
+        if name.startswith(record.manifest.name) and (person_id, revisions[person_id]) not in compared:
+            # A zip that staff exported holds only what they may see, so compare with their view too.
+            if any(_is_identical(view, person_id, record) for view in (session.clinic_wide(), session)):
+                return person_id
+            compared.add((person_id, revisions[person_id]))
+    return None
+
+
+def _is_identical(session: Session, person_id: str, record: "WholeRecord") -> bool:
     from ...data.store import record_transfer
 
-    for person in people.everyone(session):
-        if person.name.startswith(record.manifest.name):  # A name that was taken got a number.
-            stored, _ = record_transfer.gather(session, person.id)
-            renamed = stored.manifest.model_copy(update={"name": record.manifest.name, "tuning": person.tuning})
-            if record.manifest in (stored.manifest, renamed) and dict(stored.members()) == dict(record.members()):
-                return person.id
-    return None
+    stored, _ = record_transfer.gather(session, person_id)
+    own = {"name": record.manifest.name, "tuning": people.get(session, person_id).tuning}
+    renamed = stored.manifest.model_copy(update=own)
+    return record.manifest in (stored.manifest, renamed) and dict(stored.members()) == dict(record.members())
