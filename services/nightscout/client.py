@@ -68,6 +68,9 @@ class Client:
     def entries(self, since_ms: int, until_ms: int) -> list[JsonObject]:
         return self._between("entries", "date", since_ms, until_ms)
 
+    def has_entry_until(self, until_ms: int) -> bool:
+        return bool(self._get("entries", {"count": 1, "find[date][$gte]": 1, "find[date][$lte]": until_ms}))
+
     def treatments(self, since_ms: int, until_ms: int) -> list[JsonObject] | None:
         """Return the treatments in a time range, or None if the token grants access to entries only."""
         with suppress(RefusedError):

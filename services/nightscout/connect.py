@@ -12,8 +12,8 @@ from ...data.store.feeds import Feed, State
 from ..workspace import Workspace
 from .allowed_sites import Site
 from .client import connected
-from .convert import empty_recording
-from .sync import DAY_MS, unix_ms
+from .convert import DAY_MS, empty_recording
+from .sync import unix_ms
 
 
 def connect(

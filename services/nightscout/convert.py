@@ -11,14 +11,15 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from ...analytics.errors import GlucoscopeError
-from ...analytics.merge import merge_logbooks, merge_readings
-from ...analytics.period import Span
+from ...analytics.merge import merge_readings
 from ...analytics.readings import Readings
 from ...analytics.recording import ANONYMOUS_ID, Assumption, Logbook, Recording, Skipped
 from ...analytics.units import Unit
 from ...data.readers import ReadOptions, read_file
 from ..pending_uploads import PendingUploads
 from .client import JsonObject
+
+MINUTE_MS, HOUR_MS, DAY_MS = 60_000, 3_600_000, 86_400_000
 
 # The reader needs no others. Nested ones, which apps fill as they like, must not decide how the rest is read.
 _ENTRY = ("type", "date", "sgv", "mbg", "isValid")
@@ -27,11 +28,9 @@ _TREATMENT = ("eventType", "created_at", "insulin", "carbs", "duration", "notes"
 
 @dataclass(frozen=True)
 class Batch:
-    """What a site holds for a stretch of time."""
+    """The entries that a site holds for a stretch of time."""
 
-    span: Span  # By the wearer's clock.
     readings: Readings
-    logbook: Logbook | None  # None if the treatments are unknown.
     skipped: Sequence[Skipped]  # Of the entries that were not counted before.
     unreadable: str
 
@@ -50,38 +49,35 @@ def clock(instant_ms: int, zone: str) -> datetime:
     return datetime.fromtimestamp(instant_ms / 1000, ZoneInfo(zone)).replace(tzinfo=None)
 
 
-def read_batch(
-    inbox: PendingUploads,
-    entries: list[JsonObject],
-    treatments: list[JsonObject] | None,
-    span: Span,
-    *,
-    zone: str,
-    counted_ms: int,
-) -> Batch:
-    """Parse a site's entries and treatments. Unreadable data is skipped and reported, so it cannot block later days."""
+def read_batch(inbox: PendingUploads, entries: list[JsonObject], *, zone: str, counted_ms: int) -> Batch:
+    """Parse a site's entries. Unreadable data is skipped and reported, so it cannot block later days."""
     unreadable = []
 
-    def read(records: list[JsonObject], keys: Sequence[str]) -> Recording | None:
-        if not records:
-            return empty_recording(zone)
-        with inbox.scratch() as path:
-            path.write_text(json.dumps([{key: _json_scalar(record.get(key)) for key in keys} for record in records]))
-            try:
-                return read_file(path, ReadOptions(zone=zone))[0]
-            except GlucoscopeError as error:
-                unreadable.append(str(error))
-                return None
+    def read(records: list[JsonObject]) -> Recording | None:
+        try:
+            return _read(inbox, records, _ENTRY, zone)
+        except GlucoscopeError as error:
+            unreadable.append(str(error))
+            return None
 
-    from_entries = read(entries, _ENTRY)
-    # A reply with nothing at all may come from a site that has lost its database, and must delete nothing here.
-    from_treatments = read(treatments, _TREATMENT) if treatments is not None and (entries or treatments) else None
+    from_entries = read(entries)
     first_error = unreadable[0] if unreadable else ""
     uncounted = [entry for entry in entries if entry["date"] > counted_ms]
-    counted = from_entries and (from_entries if len(uncounted) == len(entries) else read(uncounted, _ENTRY))
+    counted = from_entries and (from_entries if len(uncounted) == len(entries) else read(uncounted))
     skipped = counted.skipped if counted else (Skipped(len(uncounted), "they could not be read"),)
-    readings = (from_entries or empty_recording(zone)).readings
-    return Batch(span, readings, from_treatments.logbook if from_treatments else None, skipped, first_error)
+    return Batch((from_entries or empty_recording(zone)).readings, skipped, first_error)
+
+
+def read_logbook(inbox: PendingUploads, treatments: list[JsonObject], zone: str) -> Logbook:
+    return _read(inbox, treatments, _TREATMENT, zone).logbook
+
+
+def _read(inbox: PendingUploads, records: list[JsonObject], keys: Sequence[str], zone: str) -> Recording:
+    if not records:
+        return empty_recording(zone)
+    with inbox.scratch() as path:
+        path.write_text(json.dumps([{key: _json_scalar(record.get(key)) for key in keys} for record in records]))
+        return read_file(path, ReadOptions(zone=zone))[0]
 
 
 def _json_scalar(value: Any) -> Any:
@@ -92,14 +88,9 @@ def _json_scalar(value: Any) -> Any:
     return None if isinstance(value, list | dict) else value
 
 
-def with_batch(stored: Recording, batch: Batch) -> Recording | None:
-    """Return the recording with a batch in it, or None if that changes nothing.
-
-    Readings are only ever added. The logbook follows the site, where a meal that was corrected must not count twice.
-    """
-    readings, logbook = merge_readings([stored.readings, batch.readings]), stored.logbook
-    if batch.logbook is not None:
-        logbook = merge_logbooks([batch.logbook, logbook[~batch.span.holds(logbook.time)]])
+def with_batch(stored: Recording, batch: Batch, logbook: Logbook) -> Recording | None:
+    """Return the recording with a batch's readings added and a new logbook, or None if that changes nothing."""
+    readings = merge_readings([stored.readings, batch.readings])
     skipped = Counter[str]()
     for rows in (*stored.skipped, *batch.skipped):
         skipped[rows.reason] += rows.rows
@@ -107,7 +98,7 @@ def with_batch(stored: Recording, batch: Batch) -> Recording | None:
     if (
         len(readings) == len(stored.readings)
         and counts == stored.skipped
-        and _entries(logbook) == _entries(stored.logbook)
+        and logbook_rows(logbook) == logbook_rows(stored.logbook)
     ):
         return None
     # A few readings do not show their sensor's interval, so it is worked out again from all of them.
@@ -117,6 +108,7 @@ def with_batch(stored: Recording, batch: Batch) -> Recording | None:
     return replace(stored, readings=readings, logbook=logbook, skipped=counts)
 
 
-def _entries(logbook: Logbook) -> set[tuple[Any, ...]]:
+def logbook_rows(logbook: Logbook) -> set[tuple[Any, ...]]:
+    """Return each entry's time, kind, amount and text, for comparing logbooks."""
     columns = (logbook.time, logbook.kind, np.nan_to_num(logbook.amount), logbook.text)
     return set(zip(*(column.tolist() for column in columns), strict=True))

@@ -8,6 +8,7 @@ from datetime import UTC, datetime, timedelta
 from ...analytics.errors import GlucoscopeError
 from ...analytics.matching import Likeness, match
 from ...analytics.period import Span
+from ...analytics.recording import Logbook, Recording
 from ...analytics.wording import days_text
 from ...data.store import NotFoundError, Role, Session, feeds, imports
 from ...data.store.feeds import Claim, Feed, State
@@ -15,18 +16,17 @@ from ...data.store.session import now as utc_now
 from ..workspace import Workspace
 from .allowed_sites import Site
 from .client import Client, UnavailableError, connected
-from .convert import Batch, clock, read_batch, with_batch
+from .convert import DAY_MS, HOUR_MS, MINUTE_MS, Batch, clock, read_batch, with_batch
+from .treatments import FOLLOWED_MS, TreatmentSync
 
 Clock = Callable[[], datetime]  # Gives UTC, without the zone.
 
 CLAIM = timedelta(seconds=90)  # Renewed before each request.
-MINUTE_MS, HOUR_MS, DAY_MS = 60_000, 3_600_000, 86_400_000
 
 _OVERLAP_MS = 3 * HOUR_MS
 _RECHECK_MS = 3 * DAY_MS  # A phone that was out of reach uploads what it missed, under the old dates.
 _STEP_MS, _LONGEST_STEP_MS = 7 * DAY_MS, 56 * DAY_MS
 _CLOCK_SKEW_MS = 5 * MINUTE_MS
-_LOCAL_TEXT_MS = 15 * HOUR_MS  # Older treatments have their time as local text, which the site compares as text.
 _FIRST_WAIT_S, _LONGEST_WAIT_S, _LONGEST_ASKED_WAIT_S = 15, 900, 86_400
 
 
@@ -86,50 +86,61 @@ class _Fetch:
 
     def _catch_up(self, client: Client, state: State) -> State:
         now_ms, step_ms = unix_ms(self._now()), _STEP_MS
-        if state.caught_up_ms and now_ms - state.rechecked_ms >= HOUR_MS:
+        recheck = bool(state.caught_up_ms) and now_ms - state.rechecked_ms >= HOUR_MS
+        if recheck:
             from_ms = min(state.done_ms, state.recheck_from_ms, now_ms - _RECHECK_MS)
             state = replace(state, done_ms=from_ms, rechecked_ms=now_ms, recheck_from_ms=state.newest_ms)
         while True:
             since_ms = max(state.first_ms, min(state.done_ms, now_ms) - _OVERLAP_MS)
             until_ms = min(since_ms + step_ms, now_ms + _CLOCK_SKEW_MS)
             entries = client.entries(since_ms, until_ms)
-            treatments = client.treatments(since_ms - _LOCAL_TEXT_MS, until_ms + _LOCAL_TEXT_MS)
             span = Span(clock(since_ms, state.zone), clock(until_ms, state.zone))
             inbox = self._workspace.pending_uploads
-            batch = read_batch(inbox, entries, treatments, span, zone=state.zone, counted_ms=state.counted_ms)
+            batch = read_batch(inbox, entries, zone=state.zone, counted_ms=state.counted_ms)
+            with self._workspace.reading() as session:
+                stored = self._own_recording(session, state)
+            treatments, done = TreatmentSync(client, inbox, stored, state.zone, state.first_ms), until_ms >= now_ms
+            if not done:
+                logbook = treatments.logbook(since_ms, until_ms)
+            elif recheck:
+                logbook = treatments.logbook(min(since_ms, now_ms - FOLLOWED_MS), now_ms)
+            else:
+                logbook = treatments.recent_logbook(since_ms, now_ms)
             state = replace(
                 state,
                 done_ms=min(until_ms, now_ms),
                 newest_ms=max([state.newest_ms, *(batch.readings.elapsed_s[-1:] * 1000).tolist()]),
                 counted_ms=max([state.counted_ms, *(entry["date"] for entry in entries)]),
-                left_out=_left_out_message(batch) or state.left_out,
+                left_out=_left_out_message(span, batch.unreadable or treatments.unreadable) or state.left_out,
                 failures=0,
                 problem="",
             )
             if not state.caught_up_ms:
                 state = replace(state, recheck_from_ms=state.newest_ms)
-            done = until_ms >= now_ms
-            self._store(batch, replace(state, caught_up_ms=now_ms) if done else state, first=not state.caught_up_ms)
+            progress = replace(state, caught_up_ms=now_ms) if done else state
+            self._store(batch, logbook, progress, first=not state.caught_up_ms)
             if done:
                 return state
             step_ms = _STEP_MS if entries else min(2 * step_ms, _LONGEST_STEP_MS)
 
-    def _store(self, batch: Batch, state: State, *, first: bool) -> None:
+    def _own_recording(self, session: Session, state: State) -> Recording:
+        self._claimed_feed(session)
+        with suppress(NotFoundError):
+            if (stored := imports.get(session, state.import_id)).person_id == self._person_id:
+                return stored.recording
+        raise GlucoscopeError("What had been fetched was undone, or moved to another record.")
+
+    def _store(self, batch: Batch, logbook: Logbook, state: State, *, first: bool) -> None:
         with self._workspace.writing() as session:
-            self._claimed_feed(session)
-            recordings = {stored.id: stored.recording for stored in imports.of_person(session, self._person_id)}
-            if (fetched := recordings.pop(state.import_id, None)) is None:
-                raise GlucoscopeError("What had been fetched was undone, or moved to another record.")
-            if (
-                first
-                and match(replace(fetched, readings=batch.readings), [*recordings.values()]).likeness
-                is Likeness.DIFFERENT
-            ):
+            fetched = self._own_recording(session, state)
+            stored = imports.of_person(session, self._person_id) if first else []
+            others = [other.recording for other in stored if other.id != state.import_id]
+            if first and match(replace(fetched, readings=batch.readings), others).likeness is Likeness.DIFFERENT:
                 raise _OtherPersonError(
                     "The site and this record show different glucose at the same times, so nothing was kept. "
                     "Check that it is this person's site, and check the time zone."
                 )
-            if updated := with_batch(fetched, batch):
+            if updated := with_batch(fetched, batch, logbook):
                 imports.replace(session, state.import_id, updated)
             feeds.update(session, self._person_id, state, self._until)
 
@@ -163,9 +174,9 @@ def _poll_interval(state: State) -> timedelta:
     return timedelta(minutes=1 if state.done_ms - state.newest_ms < HOUR_MS else 5)
 
 
-def _left_out_message(batch: Batch) -> str:
-    days = days_text(batch.span.start.date(), batch.span.end.date())
-    return batch.unreadable and f"Some of what the site holds for {days} was left out. {batch.unreadable}"
+def _left_out_message(span: Span, reason: str) -> str:
+    days = days_text(span.start.date(), span.end.date())
+    return reason and f"Some of what the site holds for {days} was left out. {reason}"
 
 
 def fetch_next(workspace: Workspace, now: Clock = utc_now) -> bool:

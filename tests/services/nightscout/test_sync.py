@@ -153,6 +153,79 @@ def test_a_corrected_meal_counts_once_and_a_site_that_lost_its_data_deletes_noth
     assert (live.analysis.logbook.amount.tolist(), len(live.analysis.readings)) == ([30], 2880)
 
 
+def meal(hours_ago, carbs=50, **more):
+    return {"eventType": "Meal Bolus", "created_at": iso(NOW - timedelta(hours=hours_ago)), "carbs": carbs, **more}
+
+
+def logged(link):
+    """The amounts in the record, each with its hours before NOW on Berlin's clock."""
+    logbook = link.analysis.logbook
+    hours_ago = (np.datetime64(NOW + timedelta(hours=1)) - logbook.time) / np.timedelta64(1, "h")
+    return list(zip(hours_ago.tolist(), logbook.amount.tolist(), strict=True))
+
+
+BASAL = {"eventType": "Temp Basal", "created_at": iso(NOW), "duration": 30}
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "wait_min", "wanted"),
+    [
+        pytest.param(meal(5), [meal(5, 30)], 1, [(5, 30)], id="edited"),
+        pytest.param(meal(25), [meal(25, 30)], 60, [(25, 30)], id="edited yesterday"),
+        pytest.param(meal(200), [meal(200, 30)], 60, [(199, 30)], id="edited before the clocks went back"),
+        pytest.param(meal(-2), [meal(-2, 30)], 1, [(-2, 30)], id="logged ahead and edited"),
+        pytest.param(meal(5), [meal(6)], 1, [(6, 50)], id="re-timed"),
+        pytest.param(meal(200), [meal(1)], 1, [(1, 50)], id="re-timed from last week"),
+        pytest.param(meal(1), [meal(200)], 1, [(199, 50)], id="re-timed to last week"),
+        pytest.param(meal(50, 0, insulin=4), [meal(1, 0, insulin=4)], 1, [(1, 4)], id="bolus re-timed"),
+        pytest.param(meal(300), [meal(290)], 60, [(289, 50)], id="re-timed before the first reading"),
+        pytest.param(meal(5), [], 1, [], id="deleted"),
+        pytest.param(meal(200), [], 60, [], id="deleted last week"),
+        pytest.param(meal(1), [meal(1, isValid=False)], 1, [], id="marked as deleted"),
+        pytest.param(meal(1), [BASAL], 1, [], id="deleted, leaving only basal"),
+    ],
+)
+def test_a_changed_treatment_counts_once_as_it_now_stands(link, before, after, wait_min, wanted):
+    link.site.treatments = [before]
+    link.connect()
+    link.fetch()
+    assert len(logged(link)) == 1
+    link.site.treatments = after
+    link.fetch(minutes=wait_min)
+    assert (logged(link), link.feed.state.left_out) == (wanted, "")
+
+
+def test_a_meal_is_deleted_while_no_sensor_is_worn(live):
+    live.site.treatments = [meal(-47)]
+    live.fetch(hours=48)
+    assert logged(live) == [(-47, 50)]
+    live.site.treatments = []
+    live.fetch(minutes=5)
+    assert logged(live) == []
+
+
+def test_a_site_that_starts_afresh_takes_no_earlier_meals_with_it(live):
+    live.site.treatments = [meal(30), meal(1, 20)]
+    live.fetch(minutes=1)
+    live.site.entries = entries(NOW + timedelta(hours=2), DAY[:13])
+    for carbs in (70, 60):
+        live.site.treatments = [meal(-2, carbs)]
+        live.fetch(hours=2)
+    assert logged(live) == [(30, 50), (1, 20), (-2, 60)]
+
+
+def test_a_re_timed_meal_is_not_doubled_by_a_fetch_that_breaks_off(live):
+    live.site.treatments = [meal(60)]
+    live.fetch(hours=1)
+    live.site.treatments = [meal(1)]
+    live.site.fault = lambda target: "treatments" in target and "2024-10-15" in target and (503, {}, "")
+    live.fetch(minutes=5)
+    assert logged(live) == [(60, 50)] and "503" in live.feed.state.problem
+    live.site.fault = lambda _: None
+    live.fetch(minutes=5)
+    assert logged(live) == [(1, 50)]
+
+
 @pytest.mark.parametrize("answered", [1, 4, 6])
 def test_an_interrupted_fetch_resumes_without_gaps_or_doubles(link, answered):
     link.connect()

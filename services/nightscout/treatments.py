@@ -1,0 +1,69 @@
+"""Keep a feed's logbook equal to the site's treatments, which users edit, re-time and delete.
+
+The API does not list changes. So a span is fetched whole, and replaces exactly that span of the stored logbook.
+"""
+
+from dataclasses import dataclass
+
+from ...analytics.errors import GlucoscopeError
+from ...analytics.period import Span
+from ...analytics.recording import EntryKind, Logbook, Recording
+from ..pending_uploads import PendingUploads
+from .client import Client
+from .convert import DAY_MS, HOUR_MS, clock, logbook_rows, read_logbook
+
+# Longer would cost a looping site many requests, and follow owners who clear out old treatments to save space.
+FOLLOWED_MS = 30 * DAY_MS
+
+_BOLUSES_FOLLOWED_MS = 3 * DAY_MS
+_MARGIN_MS = 15 * HOUR_MS  # Older treatments have their time as local text, which the site compares as text.
+
+
+@dataclass
+class TreatmentSync:
+    client: Client
+    inbox: PendingUploads
+    stored: Recording
+    zone: str
+    first_ms: int  # Where the feed's history starts.
+    unreadable: str = ""  # Why the site's treatments could not be read, once that has happened.
+
+    def logbook(self, since_ms: int, until_ms: int) -> Logbook:
+        """Return the stored logbook, with a stretch of time and the margin around it as the site now has them."""
+        since_ms, until_ms = max(since_ms, self.first_ms) - _MARGIN_MS, until_ms + _MARGIN_MS
+        stored, treatments = self.stored.logbook, self.client.treatments(since_ms - _MARGIN_MS, until_ms + _MARGIN_MS)
+        if treatments is None:
+            return stored
+        try:
+            fetched = read_logbook(self.inbox, treatments, self.zone)
+        except GlucoscopeError as error:
+            self.unreadable = str(error)
+            return stored
+        span = Span(clock(since_ms, self.zone), clock(until_ms, self.zone))
+        current, replaced = fetched[span.holds(fetched.time)], span.holds(stored.time)
+        if logbook_rows(stored[replaced]) - logbook_rows(current) and not self._site_is_whole(since_ms, fetched):
+            # What is older than all that the site holds was lost there, not deleted by the wearer.
+            times = [clock(entry["date"], self.zone) for entry in self.client.entries(since_ms, until_ms)]
+            if not (times := times + fetched.time.tolist()):
+                return stored
+            replaced &= Span(min(times), span.end).holds(stored.time)
+        return Logbook.concatenate([stored[~replaced], current])
+
+    def recent_logbook(self, since_ms: int, now_ms: int) -> Logbook:
+        """Like `logbook`, but look further back after a change, in case a treatment was moved from or to there."""
+        logbook = self.logbook(since_ms, now_ms)
+        before, after = logbook_rows(self.stored.logbook), logbook_rows(logbook)
+        if before == after:
+            return logbook
+        # A loop adds a bolus every few minutes.
+        only_new_boluses = before < after and all(kind == EntryKind.BOLUS.value for _, kind, *_ in after - before)
+        from_ms = now_ms - (_BOLUSES_FOLLOWED_MS if only_new_boluses else FOLLOWED_MS)
+        return self.logbook(from_ms, now_ms) if from_ms < since_ms else logbook
+
+    def _site_is_whole(self, since_ms: int, fetched: Logbook) -> bool:
+        """Tell whether the site's readings still reach back as far as those that it sent for a stretch."""
+        sent_ms = self.stored.readings.elapsed_s * 1000
+        if not len(sent_ms):
+            return len(fetched) > 0
+        first_ms = int(sent_ms[min(int(sent_ms.searchsorted(since_ms)), len(sent_ms) - 1)])
+        return self.client.has_entry_until(first_ms + 1000)  # Readings are stored to the second.
