@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from ..analytics.errors import GlucoscopeError
 from ..data.store import logins
 from .settings import DeploymentMode
+from .shared_state import SharedStateError
 from .workspace import Workspace
 
 _MINUTE_S, _HOUR_S = 60, 3600
@@ -31,10 +32,17 @@ JOBS = Quota("jobs", 6, 30, _HOUR_S)
 
 
 def charge(workspace: Workspace, quota: Quota, address: str, amount: int = 1) -> None:
+    """Count a use of the demo. Refuse it if it is over the limit, or if it cannot be counted."""
     if workspace.settings.mode is not DeploymentMode.DEMO:
         return
     # A visitor who is over their own quota uses up no more of their neighbours'.
     for client, limit in ((workspace.user, quota.per_visitor), (logins.hashed(address), quota.per_address)):
-        if workspace.shared_state.count(f"{quota.what}:{client}", amount, seconds=quota.seconds) > limit:
+        try:
+            used = workspace.shared_state.count(f"{quota.what}:{client}", amount, seconds=quota.seconds)
+        except SharedStateError as error:
+            raise SharedStateError(
+                "The demo is paused, because it cannot check its usage limits just now. Try again in a few minutes."
+            ) from error
+        if used > limit:
             wait = "a minute" if quota.seconds == _MINUTE_S else "an hour"
             raise QuotaError(f"The demo's limit on {quota.what} is reached. Try again in {wait}.")

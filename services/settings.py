@@ -2,11 +2,13 @@
 
 import os
 import re
+import ssl
 from dataclasses import dataclass, field
 from datetime import timedelta
 from enum import StrEnum
 from ipaddress import ip_address
 from pathlib import Path
+from urllib.parse import parse_qsl
 
 from platformdirs import user_data_path
 
@@ -66,6 +68,7 @@ class Settings:
     idle: timedelta = timedelta(minutes=30)
     max_jobs: int = 2
     workers: int = 1
+    redis_ca_file: Path | None = None  # Trusted for rediss://, besides the system's authorities.
 
     @classmethod
     def from_environment(cls, *, mode: str | None = None, data_dir: Path | None = None) -> "Settings":
@@ -79,6 +82,7 @@ class Settings:
         public_url = _matching("PUBLIC_URL", _ORIGIN, "an address without a path, such as https://cgm.example.org")
         if public_url and chosen is DeploymentMode.PERSONAL:
             raise GlucoscopeError("GLUCOSCOPE_PUBLIC_URL needs the mode clinic or demo: personal has no sign-in.")
+        redis_url = _redis_url()
         return cls(
             data_dir=Path(folder).expanduser().resolve(),
             max_upload_bytes=min(megabytes * 10**6, MAX_FILE_BYTES),
@@ -86,7 +90,8 @@ class Settings:
             mode=chosen,
             nightscout_hosts=tuple((_text("NIGHTSCOUT_HOSTS") or "").lower().replace(",", " ").split()),
             database_url=_matching("DATABASE_URL", _POSTGRESQL, "a URL such as postgresql://USER:PASSWORD@HOST/NAME"),
-            redis_url=_matching("REDIS_URL", _REDIS, "a URL such as redis://HOST:6379/0"),
+            redis_url=redis_url,
+            redis_ca_file=_redis_ca_file(redis_url),
             secret=_matching("SECRET", r".{32,}", "at least 32 random characters"),
             public_url=public_url and re.sub(r"(:443|:80)?/?$", "", public_url.lower(), count=1),
             proxies=_number("PROXIES", 0, least=0),
@@ -131,6 +136,34 @@ def _matching(name: str, pattern: str, wanted: str) -> str | None:
     if (text := _text(name)) and not re.fullmatch(pattern, text):
         raise GlucoscopeError(f"GLUCOSCOPE_{name} must be {wanted}.")
     return text
+
+
+def _redis_url() -> str | None:
+    url = _matching("REDIS_URL", _REDIS, "a URL such as redis://HOST:6379/0")
+    options = {name: value.lower() for name, value in parse_qsl((url or "").partition("?")[2])}
+    if url and not url.startswith("rediss://") and any(name.startswith("ssl_") for name in options):
+        raise GlucoscopeError("GLUCOSCOPE_REDIS_URL has TLS options, so it must start with rediss://.")
+    checks_certificate = options.get("ssl_cert_reqs", "required") in ("required", "cert_required")
+    checks_host_name = options.get("ssl_check_hostname", "true") in ("true", "yes", "1")
+    if not (checks_certificate and checks_host_name):
+        raise GlucoscopeError(
+            "GLUCOSCOPE_REDIS_URL cannot turn off the checks of Redis's certificate. "
+            "To trust your own authority, name its certificate in GLUCOSCOPE_REDIS_CA_FILE."
+        )
+    return url
+
+
+def _redis_ca_file(redis_url: str | None) -> Path | None:
+    if not (text := _text("REDIS_CA_FILE")):
+        return None
+    if not (redis_url or "").startswith("rediss://"):
+        raise GlucoscopeError("GLUCOSCOPE_REDIS_CA_FILE needs a GLUCOSCOPE_REDIS_URL that starts with rediss://.")
+    path = Path(text).expanduser().resolve()
+    try:
+        ssl.create_default_context(cafile=path)
+    except OSError:
+        raise GlucoscopeError("GLUCOSCOPE_REDIS_CA_FILE must be a readable file of PEM certificates.") from None
+    return path
 
 
 def _number(name: str, default: int, *, least: int = 1) -> int:

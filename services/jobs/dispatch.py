@@ -1,5 +1,6 @@
 """Run a job in a new process, started here or by a Celery worker. Only the job's id goes through the queue."""
 
+import logging
 import pickle
 import subprocess
 import sys
@@ -11,28 +12,35 @@ from typing import Any
 
 from ...analytics.errors import GlucoscopeError
 from ...data.store import StoreError, jobs
+from ..settings import Settings
+from ..shared_state import REDIS_TIMEOUTS_S, fault_summary, redis_tls_options
 from ..workspace import Workspace
 
 _QUEUE, _TASK = "glucoscope", "glucoscope.job"
 
 
 def dispatch(workspace: Workspace, job_id: str, arguments: Sequence[str]) -> None:
-    if not (url := workspace.settings.redis_url):
+    if not workspace.settings.redis_url:
         threading.Thread(target=_supervise, args=[workspace, job_id, arguments], daemon=True).start()
         return
     from kombu.exceptions import OperationalError
+    from redis import RedisError
 
+    app, expires_s = _celery(workspace.settings), jobs.HEARTBEAT_TIMEOUT.total_seconds()
     try:
-        _celery(url).send_task(_TASK, [job_id, *arguments], retry=False, expires=jobs.HEARTBEAT_TIMEOUT.total_seconds())
-    except OperationalError as error:
+        # A user is waiting, so this connection is tried once. The worker's own are retried.
+        with app.connection_for_write(transport_options={"max_retries": 0}) as connection:
+            app.send_task(_TASK, [job_id, *arguments], connection=connection, retry=False, expires=expires_s)
+    except (OperationalError, RedisError, OSError) as error:
+        logging.getLogger("glucoscope").error("A job could not be sent to Redis (%s).", fault_summary(error))
         raise GlucoscopeError("The job could not be started, because Redis cannot be reached.") from error
 
 
 def work(workspace: Workspace) -> None:
     """Take jobs from Redis until stopped."""
-    if not (url := workspace.settings.redis_url):
+    if not workspace.settings.redis_url:
         raise GlucoscopeError("A worker needs GLUCOSCOPE_REDIS_URL. Without it, the app runs its jobs itself.")
-    app = _celery(url)
+    app = _celery(workspace.settings)
 
     @app.task(name=_TASK)
     def run(job_id: str, *arguments: str) -> None:
@@ -54,9 +62,17 @@ def _supervise(workspace: Workspace, job_id: str, arguments: Sequence[str]) -> N
 
 
 @cache
-def _celery(url: str) -> Any:
+def _celery(settings: Settings) -> Any:
     from celery import Celery
 
-    app = Celery("glucoscope", broker=url)
-    app.conf.update(task_default_queue=_QUEUE, task_ignore_result=True, worker_prefetch_multiplier=1)
+    # Celery would let options in the address replace those below, and by default accepts any certificate.
+    app = Celery("glucoscope", broker=str(settings.redis_url).partition("?")[0])
+    app.conf.update(
+        task_default_queue=_QUEUE,
+        task_ignore_result=True,
+        worker_prefetch_multiplier=1,
+        broker_use_ssl=redis_tls_options(settings),
+        broker_transport_options={**REDIS_TIMEOUTS_S, "socket_keepalive": True},
+        broker_connection_max_retries=None,  # A worker waits for Redis to come back, however long it takes.
+    )
     return app

@@ -53,9 +53,9 @@ def start_job(
         raise NotFoundError("There is no such job.")
     with workspace.writing() as session:
         job_id = jobs.add(session, kind, person_id, at_most=workspace.settings.max_jobs)
-        quotas.charge(workspace, quotas.JOBS, address)
         audit.note(session, "started a job", person_id, kind)
     try:
+        quotas.charge(workspace, quotas.JOBS, address)  # It may wait for Redis, so it must not hold the write lock.
         dispatch(workspace, job_id, arguments)
     except BaseException:
         cancel_job(workspace)
