@@ -18,8 +18,8 @@ from ..data.store.session import now
 from ..server.authentication import current_workspace
 from ..services.nightscout.allowed_sites import Site, why_off
 from ..services.nightscout.connect import connect, disconnect, fetch_soon
-from ..services.nightscout.convert import clock
-from ..services.nightscout.sync import MINUTE_MS, unix_ms
+from ..services.nightscout.convert import MINUTE_MS, clock
+from ..services.nightscout.sync import unix_ms
 from ..services.settings import DeploymentMode, Settings
 from ..services.workspace import Workspace
 from .common.actions import Fields, action, navigate, toast

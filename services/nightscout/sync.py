@@ -34,7 +34,7 @@ class _ClaimLostError(Exception):
     """The feed was disconnected or changed, or another process took it over."""
 
 
-class _OtherPersonError(GlucoscopeError):
+class _WrongSiteError(GlucoscopeError):
     pass
 
 
@@ -69,7 +69,7 @@ class _Fetch:
             self._finish(_poll_interval(state), failures=0, problem="")
         except UnavailableError as error:
             self._retry_later(str(error), error.wait_s)
-        except _OtherPersonError as error:
+        except _WrongSiteError as error:
             with self._workspace.writing() as session:
                 imports.undo(session, imports.get(session, self._claimed_feed(session).state.import_id).file_id)
             self.stop(str(error))
@@ -136,7 +136,7 @@ class _Fetch:
             stored = imports.of_person(session, self._person_id) if first else []
             others = [other.recording for other in stored if other.id != state.import_id]
             if first and match(replace(fetched, readings=batch.readings), others).likeness is Likeness.DIFFERENT:
-                raise _OtherPersonError(
+                raise _WrongSiteError(
                     "The site and this record show different glucose at the same times, so nothing was kept. "
                     "Check that it is this person's site, and check the time zone."
                 )
