@@ -7,6 +7,7 @@ from pathlib import Path
 SCRIPTS = (
     "peers",
     "reading",
+    "memory",
     "pages",
     "long_records",
     "report",

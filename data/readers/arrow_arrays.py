@@ -37,4 +37,9 @@ def from_texts(texts: Sequence[str]) -> pa.Array:
     return pa.Array.from_buffers(pa.large_string(), len(texts), buffers).cast(pa.string())
 
 
+def release_unused() -> None:
+    """Hand back the memory that Arrow keeps for its next arrays, and that NumPy cannot use."""
+    pa.default_memory_pool().release_unused()
+
+
 EMPTY, SPACE = from_texts(["", " "])

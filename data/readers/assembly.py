@@ -16,8 +16,9 @@ from ...analytics.readings import SENSOR_INTERVALS_MIN, ReadingFlag, Readings
 from ...analytics.recording import ANONYMOUS_ID, Assumption, Logbook, Recording, Skipped
 from ...analytics.units import Unit
 from . import limits
+from .arrow_arrays import release_unused
 from .clock_changes import second_passes
-from .column import Column, group_positions
+from .column import Column, as_run, group_positions
 from .dates import Stamps, parse_times
 from .draft import Draft, EntryRows, SensorRows
 from .errors import UnreadableFileError, cut_off, past_limit
@@ -54,7 +55,9 @@ def assemble(draft: Draft, options: ReadOptions, *, unterminated_cell: str = "")
 
     `unterminated_cell` is the file's last cell if no line end follows it, in which case it may be truncated.
     """
+    release_unused()
     rows = _Rows(draft, options)
+    release_unused()
     rows.check_last_value(unterminated_cell)
     person = rows.texts("person")
     if len(person.factorized[0]) > limits.MAX_PEOPLE:
@@ -81,7 +84,7 @@ class _Rows:
         self.draft, self.options = draft, options
         self.zone: ZoneInfo | None = zone_named(options.zone) if options.zone else None
         self.parts: Sequence[SensorRows | EntryRows] = [*draft.sensor_rows, *draft.entry_rows]
-        self.part = np.repeat(np.arange(len(self.parts)), [len(part.time) for part in self.parts])
+        self.part = np.repeat(np.arange(len(self.parts), dtype=np.int32), [len(part.time) for part in self.parts])
         self.is_sensor = self.part < len(draft.sensor_rows)
 
         self.time = self.texts("time")
@@ -108,6 +111,8 @@ class _Rows:
         return Column.concatenate([Column.blank(length) if column is None else column for column, length in columns])
 
     def numbers(self, name: str) -> Floats:
+        if all(getattr(part, name, None) is None for part in self.parts):
+            return np.broadcast_to(np.nan, len(self.part))  # Takes no memory.
         columns = ((getattr(part, name, None), len(part.time)) for part in self.parts)
         return np.concatenate(
             [[], *(np.full(length, np.nan) if column is None else column for column, length in columns)]
@@ -173,17 +178,19 @@ class _Rows:
         notes.skipped["their value is not a possible glucose reading"] += int(
             (~empty & self.timed[person_rows] & ~usable).sum()
         )
-        person_rows = person_rows[usable]
+        person_rows = person_rows[as_run(np.flatnonzero(usable))]
 
-        clock_s, offset_min = self.stamps.clock_s[person_rows].astype(np.int64), np.full(len(person_rows), np.nan)
+        clock_s = self.stamps.clock_s[person_rows].astype(np.int64)
+        offset_min: Floats = np.broadcast_to(np.nan, len(person_rows))
         if np.any(~np.isnan(self.stamps.offset_min[person_rows])):
             clock_s, offset_min, assumption = to_local(
                 self.stamps[person_rows], self.stated_offset_min[person_rows], self.zone
             )
             notes.assumptions.append(assumption)
         sensor = self.is_sensor[person_rows]
-        readings = self._readings(person_rows[sensor], clock_s[sensor], offset_min[sensor], notes)
-        logbook = self._logbook(person_rows[~sensor], clock_s[~sensor], notes)
+        first, rest = slice(sensor.sum()), slice(sensor.sum(), None)  # The sensor rows come first.
+        readings = self._readings(person_rows[first], clock_s[first], offset_min[first], notes)
+        logbook = self._logbook(person_rows[rest], clock_s[rest], notes)
 
         draft = self.draft
         stated_units = (part.unit for part in draft.sensor_rows if part.unit)
@@ -203,10 +210,9 @@ class _Rows:
 
     def _readings(self, rows: Ints, clock_s: Ints, offset_min: Floats, notes: _RowNotes) -> Readings:
         clock_only = bool(np.isnan(offset_min).all())
-        unique = np.flatnonzero(~self._cross_device_duplicates(rows))
         devices = [
             self._device_readings(rows[subset], clock_s[subset], offset_min[subset], clock_only=clock_only)
-            for subset in (unique[positions] for _, positions in group_positions(self.device[rows[unique]]))
+            for subset in self._by_device(rows)
         ]
         readings = devices[0] if len(devices) == 1 else merge_readings(_with_sensor_intervals(devices))
         notes.skipped[COPIES] += len(rows) - len(readings)
@@ -230,6 +236,11 @@ class _Rows:
             )
         return readings
 
+    def _by_device(self, rows: Ints) -> list[slice | Ints]:
+        """Return the positions of each device's own readings among these rows."""
+        unique = np.flatnonzero(~self._cross_device_duplicates(rows))
+        return [as_run(unique[positions]) for _, positions in group_positions(self.device[rows[unique]])]
+
     def _cross_device_duplicates(self, rows: Ints) -> Bools:
         """Mark the readings that duplicate another device's.
 
@@ -245,15 +256,16 @@ class _Rows:
         return copies
 
     def _device_readings(self, rows: Ints, clock_s: Ints, offset_min: Floats, *, clock_only: bool) -> Readings:
-        glucose_mgdl, flags = self.glucose_mgdl[rows], self.flags[rows]
+        run = as_run(rows)
+        glucose_mgdl, flags = self.glucose_mgdl[run], self.flags[run].copy()
         if clock_only:
-            second_pass = second_passes(clock_s, glucose_mgdl, self.counter_s[rows], self.transmitter[rows])
+            second_pass = second_passes(clock_s, glucose_mgdl, self.counter_s[run], self.transmitter[run])
             flags[second_pass] |= np.uint8(ReadingFlag.SECOND_PASS)
-            moment_s = np.where(second_pass, clock_s + _SECOND_PASS_SHIFT_S, clock_s)
+            moment_s = np.where(second_pass, clock_s + _SECOND_PASS_SHIFT_S, clock_s) if second_pass.any() else clock_s
         else:
             moment_s = clock_s - (offset_min * 60).astype(np.int64)
         _check_one_series(moment_s, glucose_mgdl)
-        keep = ~repeated_rows(moment_s, glucose_mgdl)
+        keep = as_run(np.flatnonzero(~repeated_rows(moment_s, glucose_mgdl)))
         return Readings.of(
             clock_s[keep].view("datetime64[s]"), glucose_mgdl[keep], utc_offset_min=offset_min[keep], flags=flags[keep]
         )

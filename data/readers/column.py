@@ -65,6 +65,12 @@ def group_positions(codes: Ints) -> Iterator[tuple[int, Ints]]:
             yield int(codes[positions[0]]), positions
 
 
+def as_run(positions: Ints) -> slice | Ints:
+    """Return ascending positions as a slice if none is left out, so that indexing by them copies nothing."""
+    is_run = len(positions) and positions[-1] - positions[0] == len(positions) - 1
+    return slice(positions[0], positions[-1] + 1) if is_run else positions
+
+
 class Column:
     """Trimmed text, with "" for an empty cell."""
 

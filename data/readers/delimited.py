@@ -17,7 +17,7 @@ from .table import VALUE_PATTERN, CellGrid, check_size
 _DELIMITERS = "\t;|,"  # In order of preference: a comma may be a decimal mark.
 _SAMPLE_BYTES = 65_536
 _SAMPLE_LINES = 300
-_BLOCK_BYTES = 1 << 23
+_BLOCK_BYTES = 1 << 20
 _LOST_BLOCK = b"\0" * 256
 _VALUE = re.compile(VALUE_PATTERN, re.IGNORECASE)
 

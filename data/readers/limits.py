@@ -10,6 +10,8 @@ MAX_ROWS = 20_000_000
 MAX_COLUMNS = 1_000
 MAX_CELLS = 200_000_000
 MAX_SHEET_CELLS = 50_000_000
+MAX_SCATTERED_CELLS = 2_000_000  # A larger sheet may not be nearly empty, or a small file could take all memory.
+MAX_CELLS_PER_VALUE = 50
 MAX_FIXES = 20_000_000
 MAX_PEOPLE = 10_000
 

@@ -132,13 +132,18 @@ class CellGrid:
 
     @cached_property
     def headers(self) -> dict[int, Header]:
-        """The rows that could be a header: two cells or more, and no number or date."""
+        """The rows that could be a header: two cells or more, and no number or date but a stray one."""
         rows = np.flatnonzero(self.cells_filled >= 2)
-        for column in self.columns:
-            rows = rows[~column[rows].contains(VALUE_PATTERN)]
+        for position, column in enumerate(self.columns):
+            if not self._is_stray(position):
+                rows = rows[~column[rows].contains(VALUE_PATTERN)]
         rows = rows[:_MAX_HEADER_CANDIDATES]
         lines = zip(*(column[rows].cells.to_pylist() for column in self.columns), strict=True)
         return {int(row): Header(line) for row, line in zip(rows, lines, strict=True)}
+
+    def _is_stray(self, position: int) -> bool:
+        """Tell whether a column holds just one cell, which stands apart from the table on its left."""
+        return position > 0 and self.columns[position].filled.sum() == 1 and not self.columns[position - 1].filled.any()
 
     def tables(self, is_header: Callable[[Header], bool]) -> list[Table]:
         """Cut the grid at every header, since files have sections, and people paste one export under another."""

@@ -1,17 +1,21 @@
 """Read spreadsheets and Parquet files as grids."""
 
-import re
+import io
 import zipfile
-from typing import IO
+from collections.abc import Iterator, Sequence
+from itertools import dropwhile, islice
+from typing import IO, Any
 
 import pyarrow as pa
 
-from . import limits
 from .arrow_arrays import EMPTY
 from .column import Column
-from .decoding import CHUNK_BYTES
-from .errors import NotAnExportError, UnreadableFileError, cut_off, damaged, past_limit
+from .errors import NotAnExportError, UnreadableFileError, cut_off, damaged
+from .sheet_gaps import check_sheet, extent, narrowed, without_gaps
 from .table import CellGrid, check_size
+
+_BATCH_ROWS = 2_000
+_LAST_SERIAL_DAY = 2_900_000  # Python's dates end with the year 9999.
 
 
 def is_workbook(archive: zipfile.ZipFile) -> bool:
@@ -23,19 +27,11 @@ def is_workbook(archive: zipfile.ZipFile) -> bool:
 
 
 def read_workbook(stream: IO[bytes]) -> list[CellGrid]:
-    """Return the visible sheets."""
-    from python_calamine import CalamineWorkbook, PasswordError, SheetVisibleEnum
-
-    zipped = zipfile.is_zipfile(stream)
-    if zipped:
-        _check_extent(zipfile.ZipFile(stream))
+    """Return the visible sheets, with long runs of empty rows and columns narrowed."""
+    zipped = stream.read(2) == b"PK"
     stream.seek(0)
     try:
-        book = CalamineWorkbook.from_filelike(stream)
-        names = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
-        return [CellGrid.of(book.get_sheet_by_name(name).to_python(), name) for name in names]
-    except PasswordError:
-        raise UnreadableFileError("This workbook is protected by a password. Save a copy without one.") from None
+        return _read_zipped(stream) if zipped else _read_xls(stream.read())
     except (UnreadableFileError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # A panic in calamine's Rust is no Exception.
@@ -44,30 +40,91 @@ def read_workbook(stream: IO[bytes]) -> list[CellGrid]:
         raise NotAnExportError("an Office file of another kind, or a damaged workbook") from None
 
 
-def _check_extent(archive: zipfile.ZipFile) -> None:
-    """Refuse a workbook that would not fit in memory.
+def _read_zipped(stream: IO[bytes]) -> list[CellGrid]:
+    from python_calamine import CalamineWorkbook, PasswordError, SheetVisibleEnum
 
-    Calamine allocates a sheet's whole rectangle, so that one stray far cell would take all memory.
-    """
-    if sum(member.file_size for member in archive.infolist()) > limits.MAX_TABLE_BYTES:
-        raise past_limit(f"{limits.size_text(limits.MAX_TABLE_BYTES)} for an unpacked workbook")
-    for name in archive.namelist():
-        if not name.startswith("xl/worksheets/"):
-            continue
-        rows, columns, rest = 0, 26, b""
-        with archive.open(name) as sheet:
-            while chunk := sheet.read(CHUNK_BYTES):
-                text, rest = rest + chunk, chunk[-200:]
-                # Cells that are only formatted close themselves, and take no room.
-                cells = re.findall(rb' r="([A-Z]{1,3})(\d+)"[^>/]*>', text)
-                rows = max([rows, *(int(row) for _, row in cells[-1:])])
-                columns = max([columns, *map(_column_number, {letters for letters, _ in cells})])
-        if rows * columns > limits.MAX_SHEET_CELLS:
-            raise past_limit(f"{limits.MAX_SHEET_CELLS:,} cells in a sheet")
+    try:
+        book = CalamineWorkbook.from_filelike(without_gaps(stream))
+    except PasswordError:
+        raise _protected() from None
+    names = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
+    sheets = map(book.get_sheet_by_name, names)
+    return [_grid(sheet.iter_rows(), sheet.name) for sheet in sheets if sheet.height]
 
 
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
+def _read_xls(content: bytes) -> list[CellGrid]:
+    """Read Excel's old format with xlrd, which unlike calamine can leave each row as short as it is."""
+    import xlrd
+
+    if "EncryptedPackage".encode("utf-16-le") in content:  # An xlsx with a password comes in the old container.
+        raise _protected()
+    try:
+        book = xlrd.open_workbook(
+            file_contents=content,
+            logfile=io.StringIO(),  # Its warnings quote cells.
+            ragged_rows=True,
+            on_demand=True,
+            ignore_workbook_corruption=True,
+        )
+    except xlrd.XLRDError as error:
+        if "encrypted" in str(error):
+            raise _protected() from None
+        raise
+    grids = []
+    for position in range(book.nsheets):
+        sheet = book.sheet_by_index(position)
+        if not sheet.visibility:
+            grids.append(_grid(_xls_rows(sheet, book.datemode), sheet.name))
+        book.unload_sheet(position)
+    return grids
+
+
+def _xls_rows(sheet: Any, date_mode: int) -> Iterator[list[object]]:
+    filled = {
+        row: columns
+        for row in range(sheet.nrows)
+        if (columns := [column for column, kind in enumerate(sheet.row_types(row)) if kind])
+    }
+    rows, columns = narrowed(filled), narrowed(set().union(*filled.values()))
+    check_sheet(extent(rows), extent(columns), sum(map(len, filled.values())))
+    source_rows = {place: row for row, place in rows.items()}
+    left, right = min(columns.values(), default=0), extent(columns)
+    for place in range(extent(rows)):
+        cells: list[object] = [""] * right
+        if place in source_rows:
+            for column in filled[source_rows[place]]:
+                cells[columns[column]] = _xls_value(sheet.cell(source_rows[place], column), date_mode)
+        yield cells[left:]
+
+
+def _xls_value(cell: Any, date_mode: int) -> object:
+    import xlrd
+
+    match cell.ctype:
+        case xlrd.XL_CELL_ERROR:
+            return ""
+        case xlrd.XL_CELL_BOOLEAN:
+            return bool(cell.value)
+        case xlrd.XL_CELL_DATE if 0 <= cell.value < _LAST_SERIAL_DAY:
+            moment = xlrd.xldate_as_datetime(cell.value, date_mode)
+            if cell.value < 1:
+                return moment.time()
+            return moment if cell.value % 1 else moment.date()
+        case _:
+            return cell.value
+
+
+def _grid(rows: Iterator[Sequence[object]], name: str) -> CellGrid:
+    """Convert rows of one width a batch at a time, since Python's objects take many times the room of their text."""
+    rows = dropwhile(lambda row: all(cell == "" for cell in row), rows)
+    batches = []
+    while batch := list(islice(rows, _BATCH_ROWS)):
+        batches.append(CellGrid.of(batch).columns)
+    return CellGrid([Column.concatenate(parts) for parts in zip(*batches, strict=True)], name)
+
+
+def _protected() -> UnreadableFileError:
+    return UnreadableFileError("This workbook is protected by a password. Save a copy without one.")
 
 
 def read_parquet(stream: IO[bytes]) -> CellGrid:

@@ -1,10 +1,8 @@
 """Files that are no export, are cut off or are past a limit, and what a zip may hold."""
 
 import gzip
-import io
 
 import export_writers as write
-import openpyxl
 import pytest
 from export_checks import entries, pairs, read_all, read_one, said
 from export_writers import Locale, trace
@@ -99,15 +97,6 @@ def test_limits(monkeypatch, limit, value, content, words):
 
     with pytest.raises(UnreadableFileError, match=f"past the limit of .*{words}"):
         read_all(content)
-
-
-def test_a_stray_far_cell_does_not_take_all_memory():
-    book, saved = openpyxl.Workbook(), io.BytesIO()
-    book.active["A1"] = book.active["ZZ100000"] = 1
-    book.save(saved)
-
-    with pytest.raises(UnreadableFileError, match="cells in a sheet"):
-        read_all(saved.getvalue())
 
 
 def test_xml_entities_are_not_expanded():
