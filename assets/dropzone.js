@@ -10,8 +10,7 @@
       request.responseType = "json";
       request.upload.onprogress = (event) => onProgress(event.loaded / (event.total || 1));
       request.onload = () => resolve(request.response || { error: `The upload failed (status ${request.status}).` });
-      request.onerror = () =>
-        resolve({ error: "It could not be sent. If it is a folder, zip it first; otherwise check that the app runs." });
+      request.onerror = () => resolve({ error: "It could not be sent. If it is a folder, zip it first." });
       request.send(file);
     });
   }
@@ -31,6 +30,10 @@
         const show = (share) => setSending({ name: file.name, index, share });
         show(0);
         const result = file.size > maxBytes ? { error: tooLarge } : await send(url, file, show);
+        if (result.error && !(await glucoscope.isRunning())) {
+          glucoscope.sayNotRunning(`Not imported: ${chosen.map(({ name }) => name).join(", ")}.`);
+          return setSending(null);
+        }
         files.push({ name: file.name, ...result });
       }
       setProps({ batch: { files, at: Date.now() } });

@@ -4,22 +4,8 @@
   const CHANGED = "glucoscope:navigate";
   let visits = 0;
   let scrollWhenDrawn = false;
-  let loginCheckTimer;
+  let loginCheckTimer, drawnUrl;
 
-  // Dash shows nothing when a request is refused. Signed out, a reload clears the page and asks for the password.
-  const originalFetch = window.fetch.bind(window);
-  window.fetch = async function (...request) {
-    const response = await originalFetch(...request);
-    if (response.status === 401) location.reload();
-    if (response.status === 429 || response.status === 503) {
-      const message = await response.clone().text();
-      document.body.classList.remove("busy");
-      const notification = { action: "show", id: "refused", message, autoClose: 10000, closeButtonProps: { "aria-label": "Close" } };
-      if (document.getElementById("page")) dash_clientside.set_props("toasts", { sendNotifications: [notification] });
-      else document.body.textContent = message;
-    }
-    return response;
-  };
   window.addEventListener("pageshow", (event) => event.persisted && loginCheckTimer && location.reload());
 
   // With `idle`, the page is keeping itself up to date, which does not keep its user signed in.
@@ -29,6 +15,16 @@
     scrollWhenDrawn = !keepScroll;
     if (!keepScroll) glucoscope.viewport = null;
     window.dispatchEvent(new CustomEvent(CHANGED, { detail: { idle } }));
+  };
+
+  // A page did not come. The address and the menus must not name another person or period than the one still shown.
+  glucoscope.stay = function (visit) {
+    if (visit !== visits) return;
+    document.body.classList.remove("busy");
+    if (drawnUrl) history.replaceState(null, "", drawnUrl);
+    for (const menu of document.querySelectorAll(`input[id^='{"menu"']`)) {
+      dash_clientside.set_props(JSON.parse(menu.id), { value: "here" });
+    }
   };
 
   function followLink(event) {
@@ -79,6 +75,7 @@
       document.body.classList.remove("busy");
       // Naming the person in the address keeps a bookmark on them when others are added.
       if (drawn.url && drawn.visit === visits) history.replaceState(null, "", drawn.url);
+      if (drawn.visit === visits) drawnUrl = location.href;
       if (scrollWhenDrawn) window.scrollTo(0, 0);
       if (location.hash) setTimeout(() => document.getElementById(location.hash.slice(1))?.scrollIntoView(), 50);
       scrollWhenDrawn = false;

@@ -12,6 +12,7 @@ from ..period import Span
 from ..readings import Readings
 from .codes import Event, events_around
 from .detection import Detector
+from .notes import EventNote, joined, notes_by_event
 
 # Two spans are the same event if their intersection is at least this share of their union.
 SAME_EVENT_OVERLAP = 0.5
@@ -43,10 +44,26 @@ def corrected_events(detector: Detector, corrections: Sequence[Correction]) -> l
         elif correction.verdict is CorrectionKind.MARKED:
             _remove_event(readings, events, correction.moved_from or correction.span)
             _mark_event(detector, events, correction.span)
-    for correction in corrections:
-        if correction.verdict is CorrectionKind.NOTED:
-            _attach_note(readings, events, correction.span, correction.note)
+    for index, notes in notes_by_event(readings, events, notes_among(corrections)).items():
+        if index is not None:
+            events[index] = replace(events[index], note=joined(note.text for note in notes))
     return events
+
+
+def notes_among(corrections: Sequence[Correction]) -> list[EventNote]:
+    return [
+        EventNote(correction.id, correction.span, correction.note)
+        for correction in corrections
+        if correction.verdict is CorrectionKind.NOTED
+    ]
+
+
+def notes_without_event(
+    readings: Readings, events: Sequence[Event], corrections: Sequence[Correction]
+) -> list[EventNote]:
+    """Return, in time order, the notes whose event was rejected, excluded or is no longer detected."""
+    notes = notes_by_event(readings, events, notes_among(corrections)).get(None, [])
+    return sorted((note for note in notes if note.text), key=lambda note: note.span.start)
 
 
 def corrected_days(corrections: Sequence[Correction]) -> set[date]:
@@ -69,13 +86,6 @@ def check_markable(readings: Readings, span: Span) -> None:
 def _remove_event(readings: Readings, events: list[Event], span: Span) -> None:
     near = events_around(events, readings.rows_around(span))
     events[near] = [event for event in events[near] if event.span.overlap(span) < SAME_EVENT_OVERLAP]
-
-
-def _attach_note(readings: Readings, events: list[Event], span: Span, note: str) -> None:
-    near = range(len(events))[events_around(events, readings.rows_around(span))]
-    closest = max(near, key=lambda index: events[index].span.overlap(span), default=None)
-    if closest is not None and events[closest].span.shared_s(span):
-        events[closest] = replace(events[closest], note=note)
 
 
 def _mark_event(detector: Detector, events: list[Event], span: Span) -> None:

@@ -13,7 +13,7 @@ from .layout import row, stack
 from .static_html import Element, element
 from .widgets import Markup
 
-HERE = "here"  # The value of the menu entry for the current page.
+HERE = "here"  # The value of the menu entry for the current page; router.js names it too.
 
 
 def button(label: str, form: str, target: str, *, primary: bool = False) -> Component:
@@ -26,7 +26,7 @@ def field_id(form: str, target: str, name: str) -> dict[str, str]:
 
 
 def form(name: str, target: str, label: str, *fields: Component, primary: bool = False) -> Component:
-    """Lay out fields with their submit button and a line for an error message."""
+    """Lay out fields with their submit button and a line for an error message. Enter submits; see forms.js."""
     error = html.P(id={"error": name, "target": target}, className="error", role="alert")
     return stack(row(*fields, button(label, name, target, primary=primary), className="fields"), error)
 

@@ -1,7 +1,7 @@
 """Form handlers, and the navigation and toasts that they use."""
 
 import secrets
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -26,24 +26,27 @@ def toast(message: str, *, stays: bool = False) -> None:
     set_props("toasts", {"sendNotifications": [notification | {"closeButtonProps": {"aria-label": "Close"}}]})
 
 
-def action(form: str) -> Callable[[Action], Action]:
-    """Register a form's handler, which gets its target and fields. A `GlucoscopeError` is shown by the button."""
+def action(form: str, *, with_fields_of: Sequence[str] = ()) -> Callable[[Action], Action]:
+    """Register a form's handler, which gets its target and fields. A `GlucoscopeError` is shown by the button.
+
+    It also gets the fields of the forms `with_fields_of` that have the same target, to save what was typed in them.
+    """
 
     def register(handler: Action) -> Action:
         @hooks.callback(
             Output({"error": form, "target": MATCH}, "children"),
             Input({"button": form, "target": MATCH}, "n_clicks"),
-            State({"field": form, "target": MATCH, "name": ALL}, "value"),
+            *(State({"field": name, "target": MATCH, "name": ALL}, "value") for name in (form, *with_fields_of)),
             running=[(Output({"button": form, "target": MATCH}, "loading"), True, False)],
             prevent_initial_call=True,
         )
-        def pressed(clicks: int | None, _values: list[Any]) -> str:
+        def pressed(clicks: int | None, *_values: list[Any]) -> str:
             if not clicks:
                 raise PreventUpdate
             try:
                 handler(
                     ctx.triggered_id["target"],
-                    {state["id"]["name"]: state.get("value") for state in ctx.states_list[0]},
+                    {state["id"]["name"]: state.get("value") for states in ctx.states_list for state in states},
                 )
             except GlucoscopeError as error:
                 return str(error)

@@ -7,7 +7,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from ...analytics.events.codes import Event
-from ...analytics.events.corrections import Correction, CorrectionKind
+from ...analytics.events.corrections import Correction, CorrectionKind, notes_without_event
 from ...analytics.events.tuning import TuningResult
 from ...analytics.period import Period, Span
 from ...analytics.places.places import Place
@@ -21,6 +21,7 @@ from ..common.actions import Fields, action, navigate, span_from, toast
 from ..common.view import View
 
 _EVERYONE = "everyone"
+_NOTE_SAVED = "The note was saved."
 _VERDICTS = {CorrectionKind.REJECTED: "Rejected", CorrectionKind.MARKED: "Marked", CorrectionKind.NOTED: "Note"}
 
 
@@ -31,15 +32,31 @@ def editor(view: View, event: Event, place: Place | None) -> Component:
     if event.cut_by_gap:
         facts += " It is cut short by a gap in the readings."
     note = dmc.TextInput(id=field_id("note", target, "note"), label="Note", value=event.note, w=420, maw="100%")
+    shown = dmc.TextInput(id=field_id("note", target, "shown"), value=event.note, display="none")
     return card(
         f"Event {event.code}, {span_text(event.span)}",
         html.P(facts),
         place and html.P(["It began at ", html.A(place.name, href=view.link("/map", place=place.key)), "."]),
-        form("note", target, "Save note", note),
+        form("note", target, "Save note", note, shown),
         form("move-ends", target, "Save ends", *span_fields("move-ends", target, event.span)),
         row(form("confirm", target, "This event is right"), form("reject", target, "This is not an event")),
-        caption="Corrections change events only, never the readings. They can be taken back under Advanced.",
+        caption="Each of these buttons saves the note too. Corrections change events only, never the readings. "
+        "They can be taken back under Advanced.",
     )
+
+
+def other_notes(view: View) -> Component | None:
+    analysis = view.analysis
+    lines = [
+        html.P(
+            [html.A(span_text(note.span), href=view.link("/events", day=note.span.start.date())), f": {note.text}"],
+            className="written",
+        )
+        for note in notes_without_event(analysis.readings, analysis.events, analysis.corrections)
+        if note.span.touches(view.period.span)
+    ]
+    caption = "Their events were rejected, excluded or are no longer found. To remove one, take it back under Advanced."
+    return card("Notes without an event", *lines, caption=caption) if lines else None
 
 
 def advanced(view: View, window: Period) -> Component:
@@ -50,7 +67,7 @@ def advanced(view: View, window: Period) -> Component:
     noon = Span(datetime.combine(window.last, time(12)), datetime.combine(window.last, time(15)))
     correction_rows = [
         row(
-            html.P(_correction_text(correction)),
+            html.P(_correction_text(correction), className="written"),
             form("take-back", f"{person_id} {correction.id}", "Take back"),
             className="apart",
         )
@@ -99,14 +116,25 @@ def _parse_target(target: str) -> tuple[str, Span]:
     return person_id, Span(*map(datetime.fromisoformat, ends))
 
 
-def _save(person_id: str, correction: Correction, message: str) -> None:
-    workspace = current_workspace()
-    event_service.correct(workspace, person_id, correction)
-    toast(message)
-    # The event may have moved or gone, and the address should follow it.
-    events = workspace.record(person_id).analysis.events
-    event = max(events, key=lambda candidate: candidate.span.overlap(correction.span), default=None)
-    if event and event.span.shared_s(correction.span) and correction.verdict is not CorrectionKind.REJECTED:
+def _note_edit(span: Span, fields: Fields) -> event_service.NoteEdit:
+    shown, typed = ((fields.get(name) or "").strip() for name in ("shown", "note"))
+    return event_service.NoteEdit(span, shown, typed)
+
+
+def _correct(person_id: str, correction: Correction, message: str, note: event_service.NoteEdit | None = None) -> None:
+    event_service.correct(current_workspace(), person_id, correction, note=note)
+    toast(f"{message} {_NOTE_SAVED}" if note and note.typed != note.shown else message)
+    if correction.verdict is CorrectionKind.REJECTED:
+        navigate(params={"event": None})
+    else:
+        _show_event(person_id, correction.span)
+
+
+def _show_event(person_id: str, span: Span) -> None:
+    """The event may have moved or gone, and the address should follow it."""
+    events = current_workspace().record(person_id).analysis.events
+    event = max(events, key=lambda candidate: candidate.span.overlap(span), default=None)
+    if event and event.span.shared_s(span):
         navigate(params={"day": event.peak.date().isoformat(), "event": event.span.start.isoformat()})
     else:
         navigate(params={"event": None})
@@ -115,32 +143,33 @@ def _save(person_id: str, correction: Correction, message: str) -> None:
 @action("note")
 def save_note(target: str, fields: Fields) -> None:
     person_id, span = _parse_target(target)
-    _save(person_id, Correction(CorrectionKind.NOTED, span, note=(fields["note"] or "").strip()), "The note was saved.")
+    event_service.save_note(current_workspace(), person_id, _note_edit(span, fields))
+    toast(_NOTE_SAVED)
+    _show_event(person_id, span)
 
 
-@action("move-ends")
+@action("move-ends", with_fields_of=["note"])
 def move_ends(target: str, fields: Fields) -> None:
     person_id, span = _parse_target(target)
-    _save(
-        person_id, Correction(CorrectionKind.MARKED, span_from(fields), moved_from=span), "The event's ends were moved."
-    )
+    moved = Correction(CorrectionKind.MARKED, span_from(fields), moved_from=span)
+    _correct(person_id, moved, "The event's ends were moved.", _note_edit(span, fields))
 
 
-@action("confirm")
-def confirm(target: str, _: Fields) -> None:
+@action("confirm", with_fields_of=["note"])
+def confirm(target: str, fields: Fields) -> None:
     person_id, span = _parse_target(target)
-    _save(person_id, Correction(CorrectionKind.MARKED, span), "The event was confirmed.")
+    _correct(person_id, Correction(CorrectionKind.MARKED, span), "The event was confirmed.", _note_edit(span, fields))
 
 
-@action("reject")
-def reject(target: str, _: Fields) -> None:
+@action("reject", with_fields_of=["note"])
+def reject(target: str, fields: Fields) -> None:
     person_id, span = _parse_target(target)
-    _save(person_id, Correction(CorrectionKind.REJECTED, span), "The event was rejected.")
+    _correct(person_id, Correction(CorrectionKind.REJECTED, span), "The event was rejected.", _note_edit(span, fields))
 
 
 @action("mark")
 def mark(person_id: str, fields: Fields) -> None:
-    _save(person_id, Correction(CorrectionKind.MARKED, span_from(fields)), "The event was marked.")
+    _correct(person_id, Correction(CorrectionKind.MARKED, span_from(fields)), "The event was marked.")
 
 
 @action("take-back")

@@ -45,6 +45,7 @@ def layout(view: View) -> list[Content]:
         _finding_days(view, window),
         _trace(view, window, selected),
         selected and corrections.editor(view, selected, began_at.get(selected.start)),
+        corrections.other_notes(view),
         _summaries(view, window),
         card(
             f"Events and lows in the period ({view.unit.value})",

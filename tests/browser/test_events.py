@@ -33,9 +33,15 @@ def test_correct_events_then_tune_and_reset(page, drop):
     page.get_by_label("Note", exact=True).fill("<b>toast</b>")
     press(page, "Save note")
     expect(page.locator(".sortable")).to_contain_text("<b>toast</b>")
+    page.get_by_label("Note", exact=True).fill("toast and jam")
     page.get_by_label("End", exact=True).first.fill("2024-01-19T08:00")
     press(page, "Save ends")
     expect(main).to_contain_text("Event N-1-H, 19 Jan")
+    expect(page.get_by_label("Note", exact=True)).to_have_value("toast and jam")
+    page.get_by_label("Note", exact=True).fill("only a warm shower")
+    press(page, "This is not an event")
+    expect(page.locator("section", has_text="Notes without an event")).to_contain_text("only a warm shower")
+    expect(main).not_to_contain_text("toast")
 
 
 def test_exclude_a_doubtful_low_and_bring_it_back(page, drop):
