@@ -20,7 +20,7 @@ _clinic_option = click.option("--clinic", default="main", help="Which clinic, wh
 
 @click.group()
 def account() -> None:
-    """Make a clinic's first administrator, invitations and password resets."""
+    """Make a clinic's first administrator, invitations and password resets, and unlock places."""
 
 
 @account.command()
@@ -67,12 +67,26 @@ def invite(name: str, role: str, record: str | None, clinic: str, data_dir: Path
 @click.argument("name")
 @data_dir_option
 def reset(name: str, data_dir: Path | None) -> None:
-    """Print a one-time link that sets a new password. A patient who uses it keeps their location data."""
+    """End NAME's password and sign-ins, and print a one-time link that sets a new one. This locks no places."""
     with _operator_session(settings := _settings(data_dir), "main") as session:
-        if (user := accounts.named(session, name)) is None:
-            raise GlucoscopeError(f"Nobody signs in as {name}.")
+        user = _named(session, name)
         token = accounts.make_link(accounts.as_operator(session, user.owner), user.id)
     _print_link(settings, token)
+
+
+@account.command()
+@click.argument("name")
+@data_dir_option
+def unlock(name: str, data_dir: Path | None) -> None:
+    """Unlock the places of a patient who has lost their recovery code.
+
+    Whoever knows NAME's password will see them. Unless the patient tells you that they alone do, run `reset` first and
+    give them the link yourself.
+    """
+    with _operator_session(_settings(data_dir), "main") as session:
+        user = _named(session, name)
+        accounts.unlock_places(accounts.as_operator(session, user.owner), user.id)
+    click.echo(f"The places of {user.name} are unlocked. They get a new recovery code when they next sign in.")
 
 
 @account.command("list")
@@ -83,6 +97,12 @@ def list_accounts(clinic: str, data_dir: Path | None) -> None:
     with _operator_session(_settings(data_dir), clinic) as session:
         rows = [(user.name, user.role, user.state) for user in accounts.managed(session)]
     click.echo(aligned([("Name", "Role", "State"), *rows]))
+
+
+def _named(session: Session, name: str) -> accounts.Account:
+    if (user := accounts.named(session, name)) is None:
+        raise GlucoscopeError(f"Nobody signs in as {name}.")
+    return user
 
 
 def _settings(data_dir: Path | None) -> Settings:

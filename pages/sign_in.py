@@ -1,8 +1,8 @@
-"""Signing in and out, and setting a password by a link. These are plain forms, which password managers understand."""
+"""Signing in and out, password links and the first recovery code. Password managers understand these plain forms."""
 
 import re
 
-from flask import Blueprint, Response, current_app, redirect, render_template, request, session
+from flask import Blueprint, Response, current_app, redirect, render_template, request, session, url_for
 from flask_wtf.csrf import generate_csrf, validate_csrf
 from werkzeug.wrappers import Response as Redirect
 from wtforms import ValidationError
@@ -56,12 +56,20 @@ def join(token: str) -> Response | Redirect:
             _check_csrf_token()
             if request.form.get("password") != request.form.get("again"):
                 raise GlucoscopeError("The two passwords differ.")
-            if link.erases_places and not request.form.get("erase"):
-                raise GlucoscopeError("Tick the box to go on.")
             return _start_login(account_service.use_link(_app_workspace(), token, request.form.get("password", "")), "")
         except GlucoscopeError as error:
             refusal = str(error)
     return _page(422 if refusal else 200, error=refusal, link=link, least=account_service.LEAST_LENGTH)
+
+
+@pages.get("/recovery-code")
+def recovery_code() -> Response | Redirect:
+    """Show a patient who has no recovery code their new one, on the way from signing in."""
+    next_url = _own_page(request.args.get("next", "")) or "/overview"
+    if request.method == "GET" and (code := account_service.first_recovery_code(current_workspace())):
+        page = render_template("recovery_code.html", code=code, next=next_url)
+        return Response(page, headers={"Cache-Control": "no-store"})
+    return redirect(next_url, 303)
 
 
 @pages.post("/sign-out")
@@ -90,10 +98,15 @@ def _check_csrf_token() -> None:
 
 
 def _start_login(token: str, next_url: str) -> Redirect:
-    role = account_service.replace_login(_app_workspace(), session.get(LOGIN, ""), token)
+    workspace = account_service.replace_login(_app_workspace(), session.get(LOGIN, ""), token)
     session.clear()
     session[LOGIN] = token
-    # Only a page of this site: "//host" would lead to another.
-    if re.fullmatch(r"/[a-z]+(\?[\w=&%:,.+-]*)?", next_url):
-        return redirect(next_url, 303)
-    return redirect("/patients" if role in STAFF else "/overview", 303)
+    next_url = _own_page(next_url) or ("/patients" if workspace.rights.role in STAFF else "/overview")
+    if account_service.needs_recovery_code(workspace):
+        return redirect(url_for(".recovery_code", next=next_url), 303)
+    return redirect(next_url, 303)
+
+
+def _own_page(url: str) -> str | None:
+    """Return the address only if it is a page of this site: "//host" would lead to another."""
+    return url if re.fullmatch(r"/[a-z]+(\?[\w=&%:,.+-]*)?", url) else None

@@ -1,4 +1,4 @@
-"""A clinic's accounts: inviting and disabling them, signing in, and setting a password."""
+"""A clinic's accounts: inviting and disabling them, signing in, setting a password, and recovery codes."""
 
 from functools import cache
 
@@ -6,9 +6,8 @@ from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 
 from ..analytics.errors import GlucoscopeError
-from ..data.store import Role, accounts, audit, locations, logins, people
+from ..data.store import Role, Session, accounts, audit, locations, logins, recovery
 from ..data.store.accounts import Account
-from .places import erase_locations
 from .quotas import QuotaError
 from .workspace import Workspace
 
@@ -25,7 +24,8 @@ def invite(workspace: Workspace, name: str, role: Role, person_id: str | None) -
 
 def new_password_link(workspace: Workspace, account_id: str) -> tuple[Account, str]:
     with workspace.writing() as session:
-        return accounts.get(session, account_id), accounts.make_link(session, account_id)
+        token = accounts.make_link(session, account_id)
+        return accounts.get(session, account_id), token
 
 
 def set_disabled(workspace: Workspace, account_id: str, *, disabled: bool) -> None:
@@ -47,20 +47,18 @@ def sign_in(base: Workspace, name: str, password: str, address: str) -> str:
     """Check the name and password, and return a new login's token."""
     account, checked_hash, token = *_check_credentials(base, name, password, address), logins.new_token()
     with base.store.writing(account.id) as session:
-        # The account may have been disabled, or its password changed, since the check.
-        if session.rights.role is Role.NOBODY or accounts.password_hash(session, account) != checked_hash:
-            raise GlucoscopeError("The name or the password is wrong.")
+        _require_unchanged(session, account, checked_hash)
         logins.begin(session, token)
         audit.note(session, "signed in")
     return token
 
 
-def replace_login(base: Workspace, old_token: str, new_token: str) -> Role:
-    """End the login that a browser had before it signed in again, and return the role of its new one."""
+def replace_login(base: Workspace, old_token: str, new_token: str) -> Workspace:
+    """End the login that a browser had before it signed in again, and return the workspace of its new one."""
     with base.store.writing_unlocked("") as session:
         logins.end(session, old_token)
         login = logins.find(session, new_token, base.settings.idle)
-    return base.for_user(login.user).rights.role if login else Role.NOBODY
+    return base.for_user(login.user if login else "")
 
 
 def sign_out(workspace: Workspace, token: str) -> None:
@@ -72,8 +70,9 @@ def sign_out(workspace: Workspace, token: str) -> None:
 def change_password(workspace: Workspace, old: str, new: str, address: str) -> str:
     """End every login of the account, and return the token of a new one."""
     hashed, token = new_hash(new, workspace.rights.name), logins.new_token()
-    _check_credentials(workspace, workspace.rights.name, old, address)
+    checked = _check_credentials(workspace, workspace.rights.name, old, address)
     with workspace.writing() as session:
+        _require_unchanged(session, *checked)
         accounts.set_password_hash(session, hashed)
         logins.begin(session, token)
     return token
@@ -86,17 +85,53 @@ def use_link(base: Workspace, link_token: str, password: str) -> str:
     workspace, hashed, token = base.for_user(account.id), new_hash(password, account.name), logins.new_token()
     with workspace.writing() as session:
         link = accounts.link(session, link_token)  # Again, now that nobody else can spend it.
-        if account.person_id and link.erases_places:
-            if locations.reports_of(session, account.person_id) or locations.choices_of(session, account.person_id):
-                erase_locations(workspace, session, account.person_id)
-            if people.get(session, account.person_id).shares_places:
-                people.share_places(session, account.person_id, shared=False)
+        if account.person_id and link.locks_places:  # Again, for places that were added since the link was made.
+            recovery.lock(session, account.id, account.person_id)
+        recovery.end_unneeded_code(session)
         accounts.set_password_hash(session, hashed)
         logins.clear_attempts(session, account.name)
         logins.begin(session, token)
     workspace.pending_uploads.sweep(all_waiting=True)
     workspace.forget(account.person_id or "")
     return token
+
+
+def needs_recovery_code(workspace: Workspace) -> bool:
+    with workspace.reading() as session:
+        return recovery.needs_code(session)
+
+
+def first_recovery_code(workspace: Workspace) -> str | None:
+    """Issue a recovery code to a patient who needs one."""
+    with workspace.writing() as session:
+        return recovery.issue_code(session) if recovery.needs_code(session) else None
+
+
+def replace_recovery_code(workspace: Workspace, password: str, address: str) -> str:
+    checked = _check_credentials(workspace, workspace.rights.name, password, address)
+    with workspace.writing() as session:
+        _require_unchanged(session, *checked)
+        return recovery.issue_code(session)
+
+
+def unlock_places(workspace: Workspace, code: str) -> str:
+    """Unlock the user's places. Their recovery code is spent, so return a new one."""
+    with workspace.writing() as session:
+        if not (session.rights.person_id and locations.are_locked(session)):
+            raise GlucoscopeError("Your places are not locked.")
+        if not recovery.count_try(session):
+            raise QuotaError("There were too many wrong tries. Wait 15 minutes.")
+        if recovery.is_right(session, code):
+            recovery.unlock(session, session.user, session.rights.person_id)
+            return recovery.issue_code(session)
+        audit.note(session, "gave a wrong recovery code", session.rights.person_id)
+    raise GlucoscopeError("That is not your recovery code.")  # After the commit, so that the try is counted.
+
+
+def _require_unchanged(session: Session, account: Account, checked_hash: str) -> None:
+    """The account may have been disabled, or its password changed or reset, since the password was checked."""
+    if session.rights.role is Role.NOBODY or accounts.password_hash(session, account) != checked_hash:
+        raise GlucoscopeError("The name or the password is wrong.")
 
 
 def _check_credentials(base: Workspace, name: str, password: str, address: str) -> tuple[Account, str]:

@@ -49,12 +49,12 @@ def set_sharing(workspace: Workspace, person_id: str, *, shared: bool) -> None:
 
 def delete_locations(workspace: Workspace, person_id: str) -> None:
     with workspace.writing() as session:
-        erase_locations(workspace, session, person_id)
+        _erase_locations(workspace, session, person_id)
     workspace.pending_uploads.sweep(all_waiting=True)
     workspace.forget(person_id)
 
 
-def erase_locations(workspace: Workspace, session: Session, person_id: str) -> None:
+def _erase_locations(workspace: Workspace, session: Session, person_id: str) -> None:
     """Erase a person's location data. An original that also holds readings stays, without its coordinates."""
     locations.require_access(session, person_id)
     for import_id in locations.reports_of(session, person_id):

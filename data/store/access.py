@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Table, and_, false, or_, select
+from sqlalchemy import ColumnElement, Connection, Row, Table, and_, false, or_, select, true
 
 from .schema import accounts, files, imports, people, place_choices, tracks
 
@@ -13,10 +14,14 @@ class Role(StrEnum):
     ADMINISTRATOR = "administrator"
     CLINICIAN = "clinician"
     PATIENT = "patient"
-    NOBODY = "nobody"  # A disabled account.
+    NOBODY = "nobody"  # A disabled account, or a user who is not known.
 
 
 STAFF = (Role.ADMINISTRATOR, Role.CLINICIAN)
+
+# The users without an account who own records: the personal user, a visitor to the demo, the demo's samples of a day,
+# and a clinic itself, for its background work.
+_PERSONAL_USER, _OWNER_PREFIXES = "personal", ("visitor:", "samples:", "clinic:")
 
 
 @dataclass(frozen=True)
@@ -31,7 +36,8 @@ class Rights:
     def of(cls, connection: Connection, user: str) -> "Rights":
         account = connection.execute(select(accounts).where(accounts.c.id == user)).first()
         if account is None:
-            return cls(user, Role.OWNER, user)
+            is_owner = user == _PERSONAL_USER or user.startswith(_OWNER_PREFIXES)
+            return cls(user, Role.OWNER if is_owner else Role.NOBODY, user)
         role = Role.NOBODY if account.disabled else Role(account.role)
         return cls(user, role, account.owner, account.name, account.person_id)
 
@@ -43,7 +49,7 @@ class Rights:
             return and_(owned, people.c.id == self.person_id) if self.role is Role.PATIENT else owned
         if table is files:
             return self._files()
-        if table is imports and self.role in STAFF:
+        if table is imports and self.role is not Role.OWNER:
             # `count` decides nearly every row, and SQLite can read it without scanning the readings' blob.
             shown = or_(imports.c["count"] > 0, ~imports.c.only_locations, self._of_person(imports, places=True))
             return and_(self._of_person(imports), shown)
@@ -53,13 +59,27 @@ class Rights:
             return table.c.owner == self.user
         return self._of_person(table, places=table is place_choices)
 
-    def sees_places(self, *, shared: bool, sample: str | None) -> bool:
-        return self.role not in STAFF or shared or sample is not None
+    def sees_places(self, connection: Connection, person: Row[Any]) -> bool:
+        """Whether the user may see the places of a person whom they may see."""
+        if self.role is Role.OWNER or person.sample is not None:
+            return True
+        if self.role in STAFF and not person.shares_places:  # Most of a clinic's list, which so needs no query.
+            return False
+        return connection.scalar(select(1).where(people.c.id == person.id, self._places_open())) is not None
+
+    def _places_open(self) -> ColumnElement[bool]:
+        if self.role is Role.OWNER:
+            return true()
+        if self.role not in STAFF:
+            return ~people.c.places_locked
+        # A disabled patient cannot stop sharing, so their choice is kept but has no effect until they can.
+        disabled = _exists(accounts, accounts.c.person_id == people.c.id, accounts.c.disabled.is_(True))
+        return or_(and_(people.c.shares_places, ~people.c.places_locked, ~disabled), people.c.sample.is_not(None))
 
     def _of_person(self, table: Table, *, places: bool = False) -> ColumnElement[bool]:
         conditions = [people.c.id == table.c.person_id, self.may_see(people)]
-        if places and self.role in STAFF:
-            conditions.append(or_(people.c.shares_places, people.c.sample.is_not(None)))
+        if places:
+            conditions.append(self._places_open())
         return _exists(people, *conditions)
 
     def _files(self) -> ColumnElement[bool]:

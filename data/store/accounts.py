@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Row, select
 
 from ...analytics.errors import GlucoscopeError
-from . import audit, logins
+from . import audit, logins, recovery
 from .access import STAFF, Rights, Role
 from .schema import accounts, links, people
 from .session import NotAllowedError, NotFoundError, Session, new_id, now
@@ -16,6 +16,7 @@ from .session import NotAllowedError, NotFoundError, Session, new_id, now
 INVITATION_LASTS, RESET_LASTS = timedelta(days=7), timedelta(days=1)
 MAX_NAME_LENGTH = 120
 _OPERATOR = "command line"
+_ENDED = "!"  # Stands for the hash after a reset, so that the account is not taken for one that was never used.
 
 
 @dataclass(frozen=True)
@@ -24,13 +25,16 @@ class Account:
     name: str
     role: Role
     person_id: str | None
-    has_password: bool
+    has_password: bool  # Or had one, until a reset.
     disabled: bool
     owner: str
+    was_reset: bool = False  # And no new password is set yet.
 
     @property
     def state(self) -> str:
-        return "disabled" if self.disabled else "active" if self.has_password else "invited"
+        if self.disabled:
+            return "disabled"
+        return "password reset" if self.was_reset else "active" if self.has_password else "invited"
 
     @property
     def rights(self) -> Rights:
@@ -43,12 +47,8 @@ class PasswordLink:
     made_by_staff: bool
 
     @property
-    def erases_places(self) -> bool:
-        """Whether using this link erases the patient's location data.
-
-        Staff who reset a patient's password could use the link themselves. Before the first password is set, nothing is
-        private.
-        """
+    def locks_places(self) -> bool:
+        """Whether staff could reach a patient's places by this link. Before the first password, nothing is private."""
         return self.made_by_staff and self.account.role is Role.PATIENT and self.account.has_password
 
 
@@ -92,7 +92,8 @@ def named(session: Session, name: str) -> Account | None:
 
 
 def password_hash(session: Session, account: Account) -> str | None:
-    return session.connection.scalar(select(accounts.c.password_hash).where(accounts.c.id == account.id))
+    stored = session.connection.scalar(select(accounts.c.password_hash).where(accounts.c.id == account.id))
+    return None if stored == _ENDED else stored
 
 
 def exist(session: Session) -> bool:
@@ -131,11 +132,12 @@ def set_disabled(session: Session, account_id: str, *, disabled: bool) -> None:
         raise GlucoscopeError("You cannot disable your own account.")
     if disabled:
         logins.end_all(session, account.id)
-        session.connection.execute(
-            links.delete().where((links.c.account_id == account.id) | (links.c.made_by == account.id))
-        )
-    if account.person_id:  # They could no longer take their consent back.
-        session.change_person(account.person_id, shares_places=False)
+        # They may have kept the links that they made. Only their patients' invitations go on working.
+        invited = select(accounts.c.id).where(accounts.c.person_id.is_not(None), accounts.c.password_hash.is_(None))
+        made_by_them = (links.c.made_by == account.id) & links.c.account_id.not_in(invited)
+        session.connection.execute(links.delete().where((links.c.account_id == account.id) | made_by_them))
+    if account.person_id:  # Who may see their places changes.
+        session.change_person(account.person_id)
     if disabled and not account.has_password:
         session.connection.execute(accounts.delete().where(accounts.c.id == account.id))
     else:
@@ -144,10 +146,20 @@ def set_disabled(session: Session, account_id: str, *, disabled: bool) -> None:
 
 
 def make_link(session: Session, account_id: str) -> str:
-    """Create a password link, replacing the account's earlier one, and return its token."""
+    """Create a password link, replacing the account's earlier one, and return its token.
+
+    A reset ends the old password and every login at once, since someone else may have them.
+    """
     account, token = get(session, account_id), logins.new_token()
     if account.disabled:
         raise GlucoscopeError("This account is disabled.")
+    if account.id == session.user:
+        raise GlucoscopeError("To change your own password, use the Account page.")
+    if account.has_password:
+        session.connection.execute(accounts.update().where(accounts.c.id == account.id).values(password_hash=_ENDED))
+        logins.end_all(session, account.id)
+    if account.person_id and PasswordLink(account, made_by_staff=session.user != _OPERATOR).locks_places:
+        recovery.lock(session, account.id, account.person_id)
     session.connection.execute(links.delete().where(links.c.account_id == account.id))
     session.connection.execute(
         links.insert().values(
@@ -176,6 +188,21 @@ def set_password_hash(session: Session, new_hash: str) -> None:
     audit.note(session, "set their password")
 
 
+def unlock_places(session: Session, account_id: str) -> None:
+    """Unlock a patient's places without their recovery code, which only the operator may do."""
+    if session.user != _OPERATOR:
+        raise NotAllowedError("Only whoever runs the server can unlock places without the recovery code.")
+    account = get(session, account_id)
+    if not (account.person_id and session.row(people, account.person_id).places_locked):
+        raise GlucoscopeError(f"{account.name} has no locked places.")
+    if session.connection.scalar(select(links.c.made_by).where(links.c.account_id == account.id)):
+        raise GlucoscopeError(
+            "A reset link that staff made has not been used, and would lock the places again. Let the patient use it "
+            "first, or replace it with `glucoscope account reset`."
+        )
+    recovery.unlock(session, account.id, account.person_id)
+
+
 def _manages(session: Session, role: Role) -> bool:
     return session.rights.role in (STAFF if role is Role.PATIENT else (Role.ADMINISTRATOR,))
 
@@ -190,4 +217,5 @@ def _find(session: Session, *conditions: ColumnElement[bool]) -> list[Account]:
 
 
 def _account(row: Row[Any]) -> Account:
-    return Account(row.id, row.name, Role(row.role), row.person_id, bool(row.password_hash), row.disabled, row.owner)
+    has_password, was_reset = bool(row.password_hash), row.password_hash == _ENDED
+    return Account(row.id, row.name, Role(row.role), row.person_id, has_password, row.disabled, row.owner, was_reset)

@@ -10,14 +10,22 @@ from ...analytics.places.places import PlaceChoice, PlaceEdit
 from ...analytics.places.track import Track, TrackReport
 from ...analytics.recording import Assumption, Skipped
 from . import audit
+from .access import Role
 from .codec import pack_track, unpack_track
 from .schema import imports, people, place_choices, tracks
 from .session import NotAllowedError, Session, new_id, now
 
 
+def are_locked(session: Session) -> bool:
+    """Whether the user is a patient whose places are locked."""
+    return session.rights.role is Role.PATIENT and session.has(people, people.c.places_locked.is_(True))
+
+
 def require_access(session: Session, person_id: str) -> None:
-    row = session.row(people, person_id)
-    if not session.rights.sees_places(shared=row.shares_places, sample=row.sample):
+    person = session.row(people, person_id)
+    if are_locked(session):
+        raise NotAllowedError("Your places are locked. Unlock them on the Map page with your recovery code.")
+    if not session.rights.sees_places(session.connection, person):
         raise NotAllowedError("This patient does not share their places, so only they can add or change location data.")
 
 

@@ -13,7 +13,8 @@ from sqlalchemy import LargeBinary, func, select
 from ...analytics.errors import GlucoscopeError
 from ...analytics.recording import ANONYMOUS_ID
 from ..readers.options import ReadOptions
-from .access import STAFF, Role
+from . import locations
+from .access import Role
 from .codec import unpack_options
 from .schema import file_chunks, files, imports, tracks
 from .session import NotAllowedError, Session, new_id, now
@@ -114,7 +115,8 @@ def rename(session: Session, file_id: str, name: str) -> None:
 
 def get(session: Session, file_id: str) -> Original:
     row = session.row(files, file_id)
-    unvetted = is_the_clinics(session, file_id) and _may_hold_unread_parts(session, file_id)
+    restricted = is_the_clinics(session, file_id) or locations.are_locked(session)
+    unvetted = restricted and may_hold_unread_parts(session, file_id)
     if unvetted or holds_others(session, file_id) or _holds_withheld_places(session, file_id):
         return Original(
             row.id, "A private file", False, ReadOptions(), row.created_at, withheld=True, revised=row.revised
@@ -172,11 +174,11 @@ def may_be_passed_on(session: Session, file_id: str) -> bool:
     """Whether an original that this user may read can also be included in the zip of one person's record."""
     if session.rights.role is Role.OWNER:  # Their zips are their own, but the skipped rows of a table may be anyone's.
         return not any(report["skipped"] for report in _reports_with_ids(session, file_id))
-    return session.rights.role is Role.PATIENT or not _may_hold_unread_parts(session, file_id)
+    return session.rights.role is Role.PATIENT or not may_hold_unread_parts(session, file_id)
 
 
-def _may_hold_unread_parts(session: Session, file_id: str) -> bool:
-    """Whether the file may have unread members, sheets or rows, which could hold other people's data or locations."""
+def may_hold_unread_parts(session: Session, file_id: str) -> bool:
+    """Whether the file may have unread members, sheets or rows, which could hold other people or locations."""
     return bool(_reports_with_ids(session, file_id)) or _is_container(session, file_id)
 
 
@@ -196,7 +198,9 @@ def _is_container(session: Session, file_id: str) -> bool:
 
 def _holds_withheld_places(session: Session, file_id: str) -> bool:
     of_file = tracks.c.import_id.in_(select(imports.c.id).where(imports.c.file_id == file_id))
-    return session.rights.role in STAFF and session.clinic_wide().has(tracks, of_file, ~session.may_see(tracks))
+    return session.rights.role is not Role.OWNER and session.clinic_wide().has(
+        tracks, of_file, ~session.may_see(tracks)
+    )
 
 
 def write_to(session: Session, file_id: str, path: Path) -> None:

@@ -13,7 +13,7 @@ from ...analytics.events.patterns import Pattern
 from ...analytics.targets import PRESETS, STANDARD, Targets
 from ...analytics.units import Limit
 from ..models import patterns_from_json
-from . import audit, originals
+from . import audit, locations, originals
 from .access import Role
 from .schema import accounts, corrections, exclusions, imports, people
 from .session import NotAllowedError, Session, new_id, now
@@ -118,6 +118,8 @@ def set_patterns(session: Session, person_id: str, patterns: Sequence[Pattern] |
 def share_places(session: Session, person_id: str, *, shared: bool) -> None:
     if session.rights.role is not Role.PATIENT:
         raise NotAllowedError("Only the patient decides whether their places are shared.")
+    if shared:
+        locations.require_access(session, person_id)
     session.change_person(person_id, shares_places=shared)
     audit.note(session, "shared places" if shared else "stopped sharing places", person_id)
 
@@ -145,7 +147,7 @@ def delete_if_empty(session: Session, person_id: str) -> None:
 
 
 def _person(session: Session, row: Row[Any]) -> Person:
-    sees_places = session.rights.sees_places(shared=row.shares_places, sample=row.sample)
+    sees_places = session.rights.sees_places(session.connection, row)
     return Person(
         id=row.id,
         name=row.name,

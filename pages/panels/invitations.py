@@ -29,7 +29,8 @@ def patient_account(view: View) -> Component:
         stack(_line(account) if account else invite, id="accounts"),
         stack(id="one-time-link"),
         caption="With an account, a patient sees this record, adds files, and decides who sees their places. A "
-        "password reset made here erases their location history once it is used, so that it cannot reveal it.",
+        "reset ends their password at once, and locks any places until they give their recovery code. While the "
+        "account is disabled, their places are not shared.",
     )
 
 
@@ -41,7 +42,7 @@ def staff_accounts(workspace: Workspace) -> Component:
         form("invite-staff", "own", "Invite", _name_field("invite-staff", "own"), role),
         stack(id="one-time-link"),
         caption="Staff see every patient of the clinic. Administrators also manage staff and read the audit log. "
-        "Invite a patient from their Record page.",
+        "A reset ends the old password at once. Invite a patient from their Record page.",
     )
 
 
@@ -58,8 +59,9 @@ def _line(account: Account, *, own: bool = False) -> Component:
     if account.disabled:
         buttons = [form("enable-account", account.id, "Enable")]
     else:
+        in_use = account.has_password and not account.was_reset
         buttons = [
-            form("new-link", account.id, "Reset password" if account.has_password else "New link"),
+            form("new-link", account.id, "Reset password" if in_use else "New link"),
             form("disable-account", account.id, "Disable" if account.has_password else "Withdraw"),
         ]
     who = row(html.H3(account.name), quiet(f"{account.role}, {'you' if own else account.state}"))

@@ -1,13 +1,14 @@
-"""A patient's choice to share their places with the clinic."""
+"""A patient's choice to share their places with the clinic, and unlocking them after a password reset."""
 
-from dash import html
+import dash_mantine_components as dmc
+from dash import html, set_props
 from dash.development.base_component import Component
 
-from ...components.ui.forms import form
-from ...components.ui.layout import card, row
+from ...components.ui.forms import field_id, form
+from ...components.ui.layout import card, notice, row, stack, step
 from ...data.store.people import Person
 from ...server.authentication import current_workspace
-from ...services import places
+from ...services import accounts, places
 from ..common.actions import Fields, action, navigate, toast
 
 
@@ -20,12 +21,44 @@ def sharing_choice(person: Person) -> Component:
 
 
 def sharing_card(person: Person) -> Component:
+    if person.places_withheld:
+        return _locked_card(person)
     return card(
         "Your places",
         sharing_choice(person),
         caption="While you share them, clinic staff can see and download where you have been, your home included. "
         "Stopping takes effect at once, but cannot take back a download. Your clinic always sees your readings.",
     )
+
+
+def _locked_card(person: Person) -> Component:
+    code = dmc.TextInput(id=field_id("unlock-places", "own", "code"), label="Recovery code", w=280, autoComplete="off")
+    paused = "You chose to share your places. Your clinic will see them again once they are unlocked."
+    return card(
+        "Your places",
+        stack(
+            html.P(
+                "Your clinic reset your password, so your places are locked. They are all kept, and neither you nor "
+                "your clinic can see them until you unlock them. If anyone else knows your password, change it first."
+            ),
+            form("unlock-places", "own", "Unlock", code, primary=True),
+            person.shares_places and row(html.P(paused), form("unshare-places", person.id, "Stop sharing")),
+            html.P("No code? Whoever runs this server can unlock them. Your clinic knows who that is."),
+            id="locked-places",
+        ),
+    )
+
+
+def new_code_notice(code: str) -> Component:
+    instructions = "Here is your new recovery code. Write it down now, since it is not shown again."
+    return notice(html.P(instructions), html.Code(code, className="one-time"), html.P("Any earlier code has ended."))
+
+
+@action("unlock-places")
+def unlock(_target: str, fields: Fields) -> None:
+    code = accounts.unlock_places(current_workspace(), fields.get("code") or "")
+    show = row(step("I have kept it: show my places", "/map", keep_scroll=False))
+    set_props("locked-places", {"children": [html.B("Your places are unlocked."), new_code_notice(code), show]})
 
 
 def _share(person_id: str, *, shared: bool) -> None:

@@ -18,12 +18,13 @@ from ...components.places.details import place_entry, trip_table
 from ...components.places.map import Viewport, legend, neighbourhood, place_map
 from ...components.ui.forms import form, menu
 from ...components.ui.layout import Content, card, columns, folded, heading, notice, quiet, row, stack, step
-from ...data.store import preferences
+from ...data.store import Role, preferences
 from ...server.authentication import current_workspace
 from ...services.preferences import set_street_tiles
 from ..common.actions import Fields, action, navigate
 from ..common.view import View, href
 from ..panels.import_list import fresh_notes
+from ..panels.place_sharing import sharing_card
 from . import detail as place_detail
 from . import location_files
 
@@ -42,6 +43,8 @@ _FIRST_PLACES, _MAX_PLACES = 8, 150
 
 
 def layout(view: View) -> list[Content]:
+    if view.person.places_withheld and view.workspace.rights.role is Role.PATIENT:
+        return [*fresh_notes(view), heading(view.person.name, ""), sharing_card(view.person)]
     if (atlas := view.workspace.atlas(view.record)) is None:
         return location_files.empty_map(view)
     params = view.address.params

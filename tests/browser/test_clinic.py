@@ -70,6 +70,9 @@ def test_a_clinic_takes_files_invites_a_patient_and_sees_places_once_they_are_sh
     for label in ("New password", "The same again"):
         page.get_by_label(label).fill(PASSWORD)
     page.get_by_role("button", name="Save and sign in").click()
+    expect(page.locator("h1")).to_have_text("Your recovery code")
+    assert_accessible(page)
+    page.get_by_role("link", name="I have kept it").click()
     page.wait_for_selector(AGP, state="attached")
     page.get_by_role("link", name="Map", exact=True).click()
     expect(page.get_by_text("Only you can see your places.")).to_be_visible()

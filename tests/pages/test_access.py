@@ -21,7 +21,7 @@ from calls import (
     names_in,
     pages,
 )
-from clients import Client
+from clients import Client, link_in
 from clinics import SITE_TOKEN, rows_of, share
 from nightscout_site import stand_in
 from pypdf import PdfReader
@@ -209,6 +209,21 @@ def test_staff_see_places_and_all_that_comes_of_them_only_while_they_are_shared(
     without = seen() | fetched(address for address in files if "csv" in address)
     assert [one for one in without if (withheld | files)[one] != without[one] and not one.startswith("/record")] == []
     assert not caplog.records
+
+
+def test_after_a_reset_by_staff_neither_they_nor_the_account_get_at_the_places(clinic, it, caplog):
+    share(clinic, shared=True)
+    clinician, taker = clinic.clients["clinician"], Client(clinic.app)
+    assert re.search(PLACE_SECRETS, clinician.see(f"/map?person={it.person}"))  # Which fills the cache.
+    taker.join(link_in(clinician.press("new-link", it.account)))
+    before = theirs(clinic, it)
+    for client in (taker, clinician):
+        answers = {address: client.see(address) for address in pages(it)}
+        assert "in range" in answers[f"/overview?person={it.person}"]
+        answers |= {address: readable(client.get(address).content) for address in downloads(it)}
+        answers |= {name: CALLS[name](client, it) for name in (*ON_PLACES, "share-places", "recovery-code")}
+        assert [name for name, answer in answers.items() if re.search(PLACE_SECRETS, answer)] == []
+    assert theirs(clinic, it) == before and not caplog.records
 
 
 @pytest.mark.parametrize(

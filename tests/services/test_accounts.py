@@ -9,7 +9,7 @@ from clinics import PLACE, fortnight, rows_of, share
 from traces import clarity_csv, series
 
 from glucoscope.cli import main
-from glucoscope.data.store import accounts, audit, schema
+from glucoscope.data.store import NotAllowedError, Role, accounts, audit, people, schema
 from glucoscope.data.store.session import now
 from glucoscope.services.settings import DeploymentMode, Settings
 
@@ -97,6 +97,7 @@ def test_another_site_cannot_use_a_signed_in_browser(clinic, headers):
 def test_signing_in_needs_the_forms_token_and_leads_only_to_our_pages(clinic):
     client, fields = Client(clinic.app), {"name": "patient", "password": PASSWORD}
     assert client.post("/sign-in", data=fields).status_code == 403 and not is_in(client)
+    client.get(client.sign_in("patient").headers["Location"])  # The recovery code comes first, once.
     for asked_for, led_to in (("//elsewhere.example", "/overview"), ("/events?days=7", "/events?days=7")):
         assert client.submit("/sign-in", "/sign-in", next=asked_for, **fields).headers["Location"] == led_to
 
@@ -139,12 +140,35 @@ def test_a_link_lapses_and_a_newer_one_replaces_it(clinic):
     assert Client(clinic.app).get(second).status_code == 404
 
 
-def test_staff_cannot_reach_places_by_resetting_a_patients_password(clinic):
-    link, taker = link_in(clinic.clients["admin"].press("new-link", clinic.users["patient"].user)), Client(clinic.app)
-    assert taker.join(link, NEW_PASSWORD).status_code == 422 and PLACE in clinic.clients["patient"].see("/map")
-    taker.join(link, NEW_PASSWORD, erase="on")
-    assert "zyxwv" not in (taker.see("/map") + taker.see("/record")).lower() and "in range" in taker.see("/overview")
-    assert not is_in(clinic.clients["patient"])
+@pytest.mark.parametrize("name", ["patient", "clinician"])
+def test_a_reset_ends_the_old_password_and_logins_before_its_link_is_used(clinic, name):
+    link = link_in(clinic.clients["admin"].press("new-link", clinic.users[name].user))
+    assert not is_in(clinic.clients[name])
+    assert [Client(clinic.app).sign_in(name, password).status_code for password in (PASSWORD, "!")] == [403, 403]
+    assert Client(clinic.app).join(link, NEW_PASSWORD).status_code == 303
+
+
+def test_disabling_staff_keeps_their_patients_invitations_and_ends_their_other_links(clinic):
+    admin, leaver = clinic.clients["admin"], Client(clinic.app)
+    leaver.join(link_in(admin.press("invite-staff", "own", name="leaver", role="administrator")))
+    person_id = re.search(r"person=(\w+)", leaver.press("new-patient", "own", name="Simulated New"))[1]
+    answers = [
+        leaver.press("invite-patient", person_id, name="new"),
+        leaver.press("invite-staff", "own", name="friend", role="administrator"),
+        leaver.press("new-link", clinic.users["neighbour"].user),
+    ]
+    with clinic.base.reading() as session:
+        leaver_id = accounts.named(session, "leaver").id
+    admin.press("disable-account", leaver_id)
+    assert [Client(clinic.app).get(link_in(answer)).status_code for answer in answers] == [200, 404, 404]
+
+
+@pytest.mark.parametrize("user", ["", "0123456789abcdef", "command line", "Personal", "visitor"])
+def test_an_unknown_user_has_no_rights(clinic, user):
+    stranger = clinic.base.for_user(user)
+    assert stranger.rights.role is Role.NOBODY
+    with pytest.raises(NotAllowedError), stranger.writing() as session:
+        people.create(session, "Simulated Else")
 
 
 def test_a_reset_from_the_command_line_keeps_the_places(clinic, capsys):
@@ -167,6 +191,18 @@ def test_a_disabled_account_is_out_at_once_and_shares_nothing(clinic):
     assert not is_in(clinic.clients["patient"]) and Client(clinic.app).sign_in("patient").status_code == 403
     assert "does not share" in admin.see(f"/map?person={clinic.records['patient']}")
     assert "your own account" in admin.press("disable-account", clinic.users["admin"].user)
+
+
+@pytest.mark.parametrize("shared", [True, False])
+def test_a_patients_sharing_choice_rests_while_they_are_disabled_and_then_holds_again(clinic, shared):
+    share(clinic, shared=shared)
+    admin, patient, person_id = clinic.clients["admin"], clinic.users["patient"], clinic.records["patient"]
+    assert (PLACE in admin.see(f"/map?person={person_id}")) == shared
+    admin.press("disable-account", patient.user)
+    with clinic.users["admin"].reading() as session:
+        assert not session.has(schema.tracks) and not session.has(schema.place_choices)
+    admin.press("enable-account", patient.user)
+    assert (PLACE in admin.see(f"/map?person={person_id}")) == shared
 
 
 def test_the_log_says_who_viewed_uploaded_exported_and_deleted_and_outlives_the_record(clinic):

@@ -86,7 +86,7 @@ def test_another_user_gets_no_tracks_or_place_names(workspace, upload, person_id
         PlaceEdit.NAME,
         "X",
     )
-    with Store(workspace.settings.database_path).reading("other") as session:
+    with Store(workspace.settings.database_path).reading("visitor:other") as session:
         assert locations.tracks_of(session, person_id) == locations.choices_of(session, person_id) == []
         assert locations.reports_of(session, person_id) == {}
 

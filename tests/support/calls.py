@@ -131,6 +131,8 @@ ON_ONESELF = dict(
         ("job-cancel", lambda client, it: said(client.call("job-cancel", "n_clicks", 1))),
         ("job-clock", lambda client, it: said(client.call("job-clock", "n_intervals", 1))),
         _pressing("password", "{account}", old=PASSWORD, new="short"),
+        _pressing("recovery-code", "{account}", old=PASSWORD),
+        _pressing("unlock-places", "{account}", code="0000"),
         _pressing("find-in-log", "own", words="simulated"),
         _pressing("invite-staff", "own", name="colleague", role="clinician"),
         _pressing("new-patient", "own", name="Simulated Four"),

@@ -59,7 +59,7 @@ def migrate_to(path, version):
 def stored(path, tmp_path):
     original = tmp_path / "original"
     original.write_bytes(np.random.default_rng(0).bytes(5 * 2**20))
-    with Store(path).writing("first") as session:
+    with Store(path).writing("visitor:first") as session:
         person_id, file_id = people.create(session, "Simulated"), originals.add(session, "a", original, ReadOptions())
         imports.add(session, file_id, person_id, RECORDING, imports.Placement("New."))
         return imports.of_person(session, person_id)[0]
@@ -67,12 +67,12 @@ def stored(path, tmp_path):
 
 def test_migrations_build_exactly_the_schema(path):
     migrate_to(path, "0001")
-    with Store(path).reading("first") as session:
+    with Store(path).reading("visitor:first") as session:
         assert compare_metadata(MigrationContext.configure(session.connection), schema.metadata) == []
 
 
 def test_a_recording_and_its_original_come_back_whole_after_reopening(path, stored, tmp_path):
-    with Store(path).reading("first") as session:
+    with Store(path).reading("visitor:first") as session:
         back = imports.get(session, stored.id).recording
         originals.write_to(session, stored.file_id, tmp_path / "copy")
     assert (tmp_path / "copy").read_bytes() == (tmp_path / "original").read_bytes()
@@ -86,7 +86,7 @@ def test_custom_targets_come_back_as_they_were_set(path, stored):
     targets = custom_targets(
         Limit.of(4.4, Unit.MMOL), Limit.of(9, Unit.MMOL), in_range_pct=60, below_pct=2, above_pct=30
     )
-    with Store(path).writing("first") as session:
+    with Store(path).writing("visitor:first") as session:
         people.set_targets(session, stored.person_id, targets)
         assert people.get(session, stored.person_id).targets == targets
 
@@ -109,14 +109,14 @@ def test_custom_targets_come_back_as_they_were_set(path, stored):
     ],
 )
 def test_another_user_cannot_reach_a_record(path, stored, call):
-    with pytest.raises(NotFoundError), Store(path).writing("second") as session:
+    with pytest.raises(NotFoundError), Store(path).writing("visitor:second") as session:
         call(session, stored)
 
 
 def test_another_user_lists_nothing(path, stored):
-    with Store(path).writing("first") as session:
+    with Store(path).writing("visitor:first") as session:
         preferences.set_unit(session, Unit.MMOL)
-    with Store(path).reading("second") as session:
+    with Store(path).reading("visitor:second") as session:
         assert people.everyone(session) == imports.of_person(session, stored.person_id) == []
         assert (people.extents(session), imports.outlines(session)) == ({}, [])
         assert preferences.unit(session) is None
@@ -124,9 +124,9 @@ def test_another_user_lists_nothing(path, stored):
 
 def test_a_failed_transaction_stores_nothing(path):
     store = Store(path)
-    with pytest.raises(GlucoscopeError), store.writing("first") as session:
+    with pytest.raises(GlucoscopeError), store.writing("visitor:first") as session:
         people.rename(session, people.create(session, "Simulated"), " ")
-    with store.reading("first") as session:
+    with store.reading("visitor:first") as session:
         assert people.everyone(session) == []
 
 
@@ -141,14 +141,14 @@ def test_a_store_from_a_newer_version_is_refused_with_the_reason(path):
 def test_an_older_store_is_upgraded_with_its_people_by_instances_that_start_together(path, version):
     with migrate_to(path, version).begin() as connection:
         connection.exec_driver_sql(
-            "INSERT INTO people (id, owner, name, revision, created_at) VALUES ('1', 'first', 'Old', 'r', '2026-01-01')"
+            "INSERT INTO people (id, owner, name, revision, created_at) VALUES ('1', 'visitor:first', 'Old', 'r', '2026-01-01')"
         )
         if not isinstance(path, str):
             connection.commit()
             connection.connection.execute("PRAGMA journal_mode=WAL")
     with ThreadPoolExecutor(3) as pool:
         stores = list(pool.map(Store, [path] * 3))
-    with stores[-1].reading("first") as session:
+    with stores[-1].reading("visitor:first") as session:
         assert (people.get(session, "1").name, people.get(session, "1").track_zone) == ("Old", None)
 
 
@@ -162,7 +162,7 @@ def test_a_migration_that_fails_leaves_the_store_as_it_was(path):
 
 
 def test_text_that_postgresql_cannot_hold_does_not_stop_an_import(path):
-    with Store(path).writing("first") as session:
+    with Store(path).writing("visitor:first") as session:
         person_id, file_id = people.create(session, "A\0b"), originals.add(session, "\0", None, ReadOptions())
         imports.add(session, file_id, person_id, replace(RECORDING, id="\0"), imports.Placement(""))
         assert people.get(session, person_id).name[::2] == "Ab" and len(imports.of_person(session, person_id)) == 1
