@@ -11,6 +11,7 @@ from dash.development.base_component import Component
 from ..analytics.triage import LARGE_DROP_POINTS, PERIODS_DAYS, TriageFlag
 from ..analytics.units import Unit
 from ..analytics.wording import count
+from ..components.imports.questions import birth_date_field, entered_birth_date
 from ..components.patient_list import FLAG_NAMES, bare_row, patient_list, patient_row
 from ..components.ui.forms import field_id, form
 from ..components.ui.layout import Content, folded, heading, notice, quiet, row, stack, step, table
@@ -95,7 +96,7 @@ def _add_panel(workspace: Workspace, *, staff: bool) -> Component:
     name = dmc.TextInput(id=field_id("new-patient", "own", "name"), label="Or start a record without a file", w=280)
     return stack(
         drop_zone(workspace, None, title="Drop many exports here", takes=takes, confirm=True),
-        staff and form("new-patient", "own", "Add patient", name),
+        staff and form("new-patient", "own", "Add patient", name, birth_date_field("new-patient", "own")),
     )
 
 
@@ -114,7 +115,7 @@ def _rules(days: int) -> Component:
 
 @action("new-patient")
 def new_patient(_target: str, fields: Fields) -> None:
-    person_id = records.create(current_workspace(), fields.get("name") or "")
+    person_id = records.create(current_workspace(), fields.get("name") or "", entered_birth_date(fields))
     navigate(href("/record", person=person_id))
 
 

@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 from ..analytics.errors import GlucoscopeError
 from ..analytics.targets import PRESETS, STANDARD, custom_targets
 from ..analytics.units import Limit, Unit
+from ..components.imports.questions import birth_date_field, entered_birth_date
 from ..components.ui.forms import choice, field_id, form
 from ..components.ui.layout import Content, card, columns, folded, heading, row, stack, step
 from ..data.store import STAFF, Role
@@ -43,7 +44,12 @@ def layout(view: View) -> list[Content]:
         view.workspace.rights.role in STAFF and not person.sample and patient_account(view),
         files,
         columns(
-            card("Name", form("rename", person.id, "Rename", name)),
+            card(
+                "Name and birth date",
+                form("rename", person.id, "Rename", name),
+                form("birth-date", person.id, "Save date", birth_date_field("birth-date", person.id, person.birth_date)),
+                caption="A file with another name or birth date is not added until you confirm it.",
+            ),
             card(
                 "Delete",
                 folded(
@@ -102,6 +108,14 @@ def _targets(view: View) -> Component:
 @action("rename")
 def rename(person_id: str, fields: Fields) -> None:
     records.rename(current_workspace(), person_id, fields["name"] or "")
+    navigate()
+
+
+@action("birth-date")
+def save_birth_date(person_id: str, fields: Fields) -> None:
+    birth_date = entered_birth_date(fields)
+    records.set_birth_date(current_workspace(), person_id, birth_date)
+    toast("The birth date was saved." if birth_date else "This record now has no birth date.")
     navigate()
 
 

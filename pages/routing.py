@@ -52,7 +52,7 @@ _NOT_IN_MODE = {
 def draw(location: dict[str, Any]) -> tuple[Component, list[Content], dict[str, Any]]:
     workspace, address = current_workspace(), Address.of(location)
     with workspace.reading() as session:
-        names, rights = people.names(session), session.rights
+        names, rights = people.labels(session), session.rights
     path, requested_id = address.path, address.params.get("person")
     # Staff never get a default record: they must choose one.
     person_id = requested_id or (next(reversed(names), None) if rights.role not in STAFF else None)

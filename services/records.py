@@ -1,4 +1,6 @@
-"""Managing a person's record: starting, renaming and deleting it, and its targets."""
+"""Managing a person's record: starting, renaming and deleting it, and its birth date and targets."""
+
+from datetime import date
 
 from ..analytics.errors import GlucoscopeError
 from ..analytics.targets import Targets
@@ -6,17 +8,24 @@ from ..data.store import people
 from .workspace import Workspace
 
 
-def create(workspace: Workspace, name: str) -> str:
+def create(workspace: Workspace, name: str, birth_date: date | None = None) -> str:
     """Start a record without a file, and return its id."""
     if not name.strip():
         raise GlucoscopeError("Give the patient's name.")
     with workspace.writing() as session:
-        return people.create(session, name)
+        person_id = people.create(session, name)
+        people.set_birth_date(session, person_id, birth_date)
+        return person_id
 
 
 def rename(workspace: Workspace, person_id: str, name: str) -> None:
     with workspace.writing() as session:
         people.rename(session, person_id, name)
+
+
+def set_birth_date(workspace: Workspace, person_id: str, birth_date: date | None) -> None:
+    with workspace.writing() as session:
+        people.set_birth_date(session, person_id, birth_date)
 
 
 def set_targets(workspace: Workspace, person_id: str, targets: Targets) -> None:

@@ -1,6 +1,7 @@
 """Form fields for the questions that an ambiguous file raises."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from functools import cache
 from typing import Any
 from zoneinfo import available_timezones
@@ -8,6 +9,7 @@ from zoneinfo import available_timezones
 import dash_mantine_components as dmc
 from dash.development.base_component import Component
 
+from ...analytics.errors import GlucoscopeError
 from ..ui.forms import choice, field_id
 from ..ui.layout import columns, table
 
@@ -51,6 +53,23 @@ def record_field(field: dict[str, Any], label: str, names: dict[str, str], value
     return choice(
         field, label, names, value, placeholder="Choose a record", searchable=True, limit=MENU_ENTRIES, **wide
     )
+
+
+def birth_date_field(form: str, target: str, value: date | None = None) -> Component:
+    return dmc.TextInput(
+        id=field_id(form, target, "born"),
+        label="Birth date (optional)",
+        value=value.isoformat() if value else "",
+        inputProps={"type": "date"},
+        w=180,
+    )
+
+
+def entered_birth_date(fields: Mapping[str, Any]) -> date | None:
+    try:
+        return date.fromisoformat(fields["born"]) if fields.get("born") else None
+    except (TypeError, ValueError) as error:
+        raise GlucoscopeError("Give the birth date as a day, a month and a year of four digits.") from error
 
 
 def column_fields(form: str, target: str, header: Sequence[str], chosen: Mapping[str, int | None]) -> Component:

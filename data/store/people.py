@@ -1,8 +1,10 @@
 """People, and the settings that are theirs."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from datetime import date, datetime
+from pathlib import PurePath
 from typing import Any
 
 from sqlalchemy import Row, func, select
@@ -10,15 +12,20 @@ from sqlalchemy import Row, func, select
 from ...analytics.errors import GlucoscopeError
 from ...analytics.events.detection import Tuning
 from ...analytics.events.patterns import Pattern
+from ...analytics.recording import Identity
 from ...analytics.targets import PRESETS, STANDARD, Targets
 from ...analytics.units import Limit
+from ...analytics.wording import day_text
 from ..models import patterns_from_json
 from . import audit, locations, originals
 from .access import Role
-from .schema import accounts, corrections, exclusions, imports, people
+from .codec import unpack_identity
+from .schema import accounts, corrections, exclusions, files, imports, people
 from .session import NotAllowedError, Session, new_id, now
 
 MAX_NAME_LENGTH = 120
+_EARLIEST_BIRTH = date(1900, 1, 1)
+_NAMESAKE_NUMBER = re.compile(r" \(\d+\)$")
 _WORTH_KEEPING = (imports, corrections, exclusions, accounts)
 
 
@@ -59,7 +66,7 @@ def create_many(session: Session, wanted_names: Sequence[str], *, sample: str | 
 def _unique_names(wanted_names: Sequence[str], taken: set[str]) -> Iterator[str]:
     last_numbers: dict[str, int] = {}
     for wanted in wanted_names:
-        unique_name = name = " ".join(wanted.split())[:MAX_NAME_LENGTH] or "Unnamed"
+        unique_name = name = _tidied(wanted) or "Unnamed"
         while unique_name in taken:
             last_numbers[name] = last_numbers.get(name, 1) + 1
             unique_name = f"{name} ({last_numbers[name]})"
@@ -76,6 +83,42 @@ def names(session: Session, *, samples: bool = True) -> dict[str, str]:
     """Return the same people's names by id, which is much quicker."""
     query = select(people.c.id, people.c.name).where(session.may_see(people)).order_by(people.c.created_at, people.c.id)
     return dict(session.connection.execute(query if samples else query.where(people.c.sample.is_(None))).all())
+
+
+def labels(session: Session, *, samples: bool = True) -> dict[str, str]:
+    """Return names with birth dates, to choose between. A namesake without a birth date gets the one in their files."""
+    by_id = names(session, samples=samples)
+    own = select(people.c.id, people.c.birth_date).where(session.may_see(people), people.c.birth_date.is_not(None))
+    born = {person_id: day_text(day, year=True) for person_id, day in session.connection.execute(own)}
+    shared = {_without_number(name) for name in by_id.values() if _NAMESAKE_NUMBER.search(name)}
+    if namesakes := [person_id for person_id, name in by_id.items() if shared and _without_number(name) in shared]:
+        reports = select(imports.c.person_id, imports.c.report).where(
+            session.may_see(imports), imports.c.person_id.in_(namesakes)
+        )
+        for person_id, report in session.connection.execute(reports.order_by(imports.c.created_at)):
+            if written := unpack_identity(report).birth_date:
+                born.setdefault(person_id, written)
+    return {key: f"{name}, born {born[key]}" if key in born else name for key, name in by_id.items()}
+
+
+def identities(session: Session, person_id: str | None = None) -> dict[str, Identity]:
+    """Return each real record's own name and birth date, oldest first. A name taken from a file's title is left out."""
+    wanted = [session.may_see(people), people.c.sample.is_(None), *([people.c.id == person_id] if person_id else [])]
+    starting_files = (
+        select(people.c.id, people.c.name, files.c.name)
+        .select_from(people.join(imports, imports.c.person_id == people.c.id).join(files))
+        .where(*wanted, files.c.created_at <= people.c.created_at)
+    )
+    named_after_file = {
+        key
+        for key, name, title in session.connection.execute(starting_files)
+        if {name, _without_number(name)} & {_tidied(title), _tidied(PurePath(title).stem)}
+    }
+    query = select(people.c.id, people.c.name, people.c.birth_date).where(*wanted)
+    return {
+        key: Identity(None if key in named_after_file else _without_number(name), born and born.isoformat())
+        for key, name, born in session.connection.execute(query.order_by(people.c.created_at, people.c.id))
+    }
 
 
 def get(session: Session, person_id: str) -> Person:
@@ -100,6 +143,13 @@ def rename(session: Session, person_id: str, name: str) -> None:
     if session.has(people, people.c.name == name, people.c.id != person_id):
         raise GlucoscopeError("Another record has that name. If it is the same person, move the files there.")
     session.change_person(person_id, name=name)
+
+
+def set_birth_date(session: Session, person_id: str, birth_date: date | None) -> None:
+    session.refuse_patient("Only your clinic can change your birth date.")
+    if birth_date and not _EARLIEST_BIRTH <= birth_date <= date.today():
+        raise GlucoscopeError(f"A birth date must lie between {_EARLIEST_BIRTH.year} and today.")
+    session.change_person(person_id, birth_date=birth_date)
 
 
 def set_targets(session: Session, person_id: str, targets: Targets) -> None:
@@ -142,8 +192,16 @@ def delete_if_empty(session: Session, person_id: str) -> None:
     """Remove a record that has lost its last import, unless it holds a user's own work or has an account."""
     has_rows = any(session.clinic_wide().has(table, table.c.person_id == person_id) for table in _WORTH_KEEPING)
     person = get(session, person_id)
-    if not (has_rows or person.targets != STANDARD or person.tuning or person.patterns):
+    if not (has_rows or person.targets != STANDARD or person.tuning or person.patterns or person.birth_date):
         session.delete(people, people.c.id == person_id)
+
+
+def _tidied(name: str) -> str:
+    return " ".join(name.split())[:MAX_NAME_LENGTH]
+
+
+def _without_number(name: str) -> str:
+    return _NAMESAKE_NUMBER.sub("", name)
 
 
 def _person(session: Session, row: Row[Any]) -> Person:

@@ -55,6 +55,7 @@ def _pdf(view: View, parts: Collection[str] = (), atlas: Atlas | None = None) ->
     paper = paper if paper in PAPERS else usual_paper()
     with view.workspace.reading() as session:
         birth_dates = [stored.recording.identity.birth_date for stored in imports.of_person(session, view.person.id)]
+    birth_dates.insert(0, view.person.birth_date.isoformat() if view.person.birth_date else None)
     report = replace(counted_report(view), birth_date=next(filter(None, birth_dates), None))
     return render([report], today=date.today(), paper=paper, parts=parts, atlas=atlas)
 

@@ -9,7 +9,7 @@ from ...analytics.wording import count
 from ...components.imports.questions import record_field
 from ...components.ui.forms import button
 from ...components.ui.layout import card, columns, notice, quiet, row, stack
-from ...services.imports.batch import BatchFile, new_records
+from ...services.imports.batch import WITH_LEADER, BatchFile, new_records, waiting_people
 from ...services.imports.importer import NEW_RECORD
 from ...services.imports.proposals import Proposal
 from ...services.imports.wrong_patient import PatientMismatch
@@ -20,10 +20,11 @@ EVERY_FILE = "all"
 def confirmation(files: list[BatchFile], names: Mapping[str, str]) -> Component:
     waiting = [file for file in files if file.awaits_choice]
     started = {key: f"New record: {name}" for key, name in new_records(files).items()}
+    leaders = waiting_people(files)
     return card(
         "Check whose each file is",
         html.P("Nothing is stored until you confirm."),
-        stack(*(_file_row(file, names, started) for file in waiting), className="divided"),
+        stack(*(_file_row(file, names, started, leaders) for file in waiting), className="divided"),
         row(button(f"Import {count(len(waiting), 'file')}", "answer", EVERY_FILE, primary=True)),
         record_options(started | dict(names)),
     )
@@ -52,7 +53,7 @@ def record_options(labels: Mapping[str, str]) -> Component:
     return dcc.Store(id="whose-options", data=[{"value": key, "label": label} for key, label in labels.items()])
 
 
-def _file_row(file: BatchFile, names: Mapping[str, str], started: Mapping[str, str]) -> Component:
+def _file_row(file: BatchFile, names: Mapping[str, str], started: Mapping[str, str], leaders: Mapping[str, str]) -> Component:
     token = str(file.token)
     people = [
         columns(
@@ -61,7 +62,10 @@ def _file_row(file: BatchFile, names: Mapping[str, str], started: Mapping[str, s
                 quiet(proposal.notes),
                 proposal.doubt and notice(_mismatch_text(proposal.doubt, names), warning=True),
             ),
-            stack(_menu(token, number, proposal, {**names, **started}, may_start=True), quiet(_reason(proposal))),
+            stack(
+                _menu(token, number, proposal, {**names, **started}, may_start=True, leader=leaders.get(proposal.leader)),
+                quiet(_reason(proposal)),
+            ),
         )
         for number, proposal in file.proposals.items()
     ]
@@ -84,6 +88,13 @@ def _reason(proposal: Proposal) -> str:
 def _mismatch_text(doubt: PatientMismatch | None, names: Mapping[str, str]) -> Component | None:
     if not doubt:
         return None
+    record = names.get(doubt.person_id, "that record")
+    if doubt.only_namesake:
+        return html.P(f"There is already a record for {record}, with no file yet. Is this the same person?")
+    if doubt.conflict:
+        better = f"It may belong to {names[doubt.better_id]}. " if doubt.better_id and doubt.better_id in names else ""
+        warning = html.B(f"This file may not belong to {record}, because {doubt.conflict}. ")
+        return html.P([warning, better, "Nothing is stored yet."])
     if doubt.better_id and doubt.better_id in names:
         search_result = f"They look more like {names[doubt.better_id]}."
     elif doubt.searched < doubt.others:
@@ -92,7 +103,7 @@ def _mismatch_text(doubt: PatientMismatch | None, names: Mapping[str, str]) -> C
         )
     else:
         search_result = "No other record is a clear match." if doubt.others else ""
-    unlike = html.B(f"These readings look unlike those of {names.get(doubt.person_id, 'that record')}. ")
+    unlike = html.B(f"These readings look unlike those of {record}. ")
     return stack(
         html.P([unlike, search_result]),
         doubt.differs and html.P(doubt.differs),
@@ -102,13 +113,15 @@ def _mismatch_text(doubt: PatientMismatch | None, names: Mapping[str, str]) -> C
     )
 
 
-def _menu(token: str, number: int, proposal: Proposal, names: Mapping[str, str], *, may_start: bool) -> Component:
+def _menu(token: str, number: int, proposal: Proposal, names: Mapping[str, str], *, may_start: bool, leader: str | None = None) -> Component:
     doubt = proposal.doubt
     first = [proposal.choice, *((doubt.person_id, doubt.better_id) if doubt else ())]
     options = {key: names[key] for key in first if key and key in names}
     if may_start and proposal.has_readings:
         options[NEW_RECORD] = "A new record of its own"
     chosen = proposal.choice if proposal.choice in options else None
+    if leader:
+        options, chosen = {WITH_LEADER: f"The same record as {leader}"} | options, WITH_LEADER
     return record_field({"whose": token, "number": number}, "Add it to", options, chosen)
 
 

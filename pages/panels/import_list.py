@@ -141,7 +141,8 @@ def _fresh_note(
 def _note(view: View, session: Session, summary: _ImportSummary, names: dict[str, str]) -> list[Content]:
     perhaps_id, suggestion = summary.placement.perhaps_person_id, None
     if perhaps_id in names and perhaps_id != view.person.id and not move.objection(session, summary.id, perhaps_id):
-        hint = f"This may be the same person as the record “{names[perhaps_id]}”: {summary.placement.perhaps_reason}."
+        label = people.labels(session)[perhaps_id]
+        hint = f"This may be the same person as the record “{label}”: {summary.placement.perhaps_reason}."
         suggestion = row(html.B(hint), form("move", f"{summary.id} {perhaps_id}", "Same person: move it there"))
     return [*summary.notes, quiet(summary.placement.reason), suggestion]
 
@@ -192,12 +193,12 @@ def _with_controls(view: View, session: Session, summary: _ImportSummary, names:
 
 
 def _move_form(view: View, session: Session, summary: _ImportSummary) -> Component:
-    records = people.names(session, samples=False)
+    records = people.labels(session, samples=False)
     records.pop(view.person.id, None)
     opened, to_id = view.address.params.get("open") == summary.id, view.address.params.get("into", "")
     if opened and to_id in records and (objection := move.objection(session, summary.id, to_id)):
         return notice(
-            html.H3(f"This file may not be {records[to_id]}'s, so it was not moved"),
+            html.H3(f"This file may not be {people.get(session, to_id).name}'s, so it was not moved"),
             html.P(f"{objection} Moving it would mix two people's readings in one record."),
             row(
                 step("Leave it here", view.link("/record")),

@@ -15,6 +15,7 @@ from ...components.ui.widgets import DropZone
 from ...data.store import people
 from ...server.authentication import current_workspace
 from ...server.routes import UPLOAD_URL
+from ...services.error_log import log_fault
 from ...services.imports.batch import BatchFile, confirm_all, import_all, propose_all, still_waiting
 from ...services.workspace import Workspace
 from ..common.actions import navigate, toast
@@ -88,7 +89,14 @@ def import_batch(
         propose_all(workspace, files, to_read)
     if not files or not all(file.file_id for file in files):
         pending_batch = batch | {"files": [asdict(file) for file in files]}
-        return _outcomes(workspace, files, location.get("zone"), confirm=batch["confirm"]), pending_batch
+        try:
+            return _outcomes(workspace, files, location.get("zone"), confirm=batch["confirm"]), pending_batch
+        except Exception as fault:
+            if not (stored := ", ".join(file.name for file in files if file.file_id)):
+                raise
+            log_fault(fault)
+            text = f"Imported: {stored}. The rest was not stored, through a fault in Glucoscope. Drop it again."
+            return [notice(html.P(text), warning=True)], batch | {"files": []}
     if not batch["confirm"]:
         navigate(_result_url(files))
         return no_update, no_update
@@ -102,7 +110,7 @@ def _outcomes(
     workspace: Workspace, files: list[BatchFile], browser_zone: str | None, *, confirm: bool
 ) -> list[Content]:
     with workspace.reading() as session:
-        names, may_start = people.names(session, samples=False), not session.rights.person_id
+        names, may_start = people.labels(session, samples=False), not session.rights.person_id
     label = "Read it" if confirm else "Import"
     outcomes = [
         _outcome(file, names, browser_zone, label) for file in files if not (file.file_id or file.awaits_choice)

@@ -10,12 +10,15 @@ from ...analytics.recording import Recording
 from ...analytics.units import Unit
 from ...data.readers import ColumnMapping, OpenQuestionError, ReadOptions, UnknownTableError
 from ...data.readers.options import COLUMN_ROLES
+from ..error_log import log_fault
 from ..workspace import Workspace
 from .importer import NEW_RECORD, OwnerUnknownError, PatientMismatchError, import_file
 from .proposals import CAME_WITH, NO_OWNER, Proposal, describe_recording, new_key, preview, propose
 from .wrong_patient import PatientMismatch
 
+WITH_LEADER = "same"  # The menu entry for going wherever an earlier file goes.
 _CHOSEN_BY_USER = "Your choice."
+_FAULT = "It was not stored, through a fault in Glucoscope. Try it again."
 
 
 @dataclass
@@ -54,7 +57,18 @@ class BatchFile:
     def follows(self) -> bool:
         """Whether this file has no readings, and its record was proposed rather than chosen by the user."""
         proposal = self.proposals.get(0) if len(self.proposals) == 1 else None
-        return bool(proposal and proposal.choice and not proposal.has_readings and proposal.reason != _CHOSEN_BY_USER)
+        if not proposal or proposal.leader:
+            return False
+        return bool(proposal.choice and not proposal.has_readings and proposal.reason != _CHOSEN_BY_USER)
+
+    @property
+    def named_doubt(self) -> tuple[str, str, str] | None:
+        """The record, name and birth date in question. Files that agree in these need only one answer."""
+        proposal = self.proposals.get(0) if len(self.proposals) == 1 else None
+        doubt = proposal and proposal.doubt
+        if proposal and proposal.name and doubt and (doubt.conflict or doubt.only_namesake):
+            return doubt.person_id, proposal.name, proposal.birth_date
+        return None
 
     def asks(self, topic: str) -> bool:
         return bool(self.token and self.question and self.question["topic"] == topic)
@@ -68,8 +82,9 @@ class BatchFile:
         return True
 
     def choose(self, number: int, choice: str | None) -> None:
-        if number in self.proposals and choice != self.proposals[number].choice:
-            self.proposals[number] = replace(self.proposals[number], choice=choice, reason=_CHOSEN_BY_USER)
+        proposal = self.proposals.get(number)
+        if proposal and choice != (WITH_LEADER if proposal.leader else proposal.choice):
+            self.proposals[number] = replace(proposal, choice=choice, reason=_CHOSEN_BY_USER, leader="")
 
     def show(self, number: int, proposal: Proposal) -> None:
         self.proposals[number] = proposal
@@ -79,7 +94,13 @@ class BatchFile:
 def import_all(workspace: Workspace, files: list[BatchFile], new_files: list[BatchFile], meant_for: str | None) -> None:
     """Import every file that needs no further answer from the user."""
     for file in new_files + _share_zone_answer(files, new_files):
+        answered = file.named_doubt
         _import(workspace, file, meant_for, {})
+        for other in files:
+            if answered and file.file_id and other.named_doubt == answered and not other.proposals[0].choice:
+                other.choose(0, file.person_ids[0])
+                other.doubted = []  # The user has not vouched for this one, so it is checked again.
+                _import(workspace, other, meant_for, {})
     if any(file.file_id for file in files):
         owner = _only_owner([file for file in files if not file.asks("owner")])
         for file in files:
@@ -95,6 +116,7 @@ def still_waiting(files: list[BatchFile], *, skipped: str | None = None) -> list
             file.stranded = True
             if file.follows and file.proposals[0].reason == CAME_WITH:
                 file.proposals[0] = replace(file.proposals[0], choice=None, reason=NO_OWNER)
+    _settle_followers(kept, {})
     return kept
 
 
@@ -126,15 +148,21 @@ def propose_all(workspace: Workspace, files: list[BatchFile], new_files: list[Ba
 def confirm_all(workspace: Workspace, files: list[BatchFile]) -> None:
     """Import the waiting files into their proposed or chosen records."""
     started: dict[str, str] = {}  # The record that each `new_key` became.
+    went_to: dict[str, str] = {}  # Where each person was stored, in a new record or not.
     following = [file for file in files if file.awaits_choice and file.follows]
     waiting = [file for file in files if file.awaits_choice and not file.follows]
     # Readings first, since nothing else can start a record.
     for file in sorted(
         waiting, key=lambda file: not any(proposal.has_readings for proposal in file.proposals.values())
     ):
-        choices = {number: proposal.choice for number, proposal in file.proposals.items()}
+        _settle_followers(files, went_to)
+        if any(proposal.leader for proposal in file.proposals.values()):
+            file.error = "It waits for the earlier file of the same person."
+            continue
+        token, choices = str(file.token), {number: proposal.choice for number, proposal in file.proposals.items()}
         _import(workspace, file, None, started)
         for number, person_id in enumerate(file.person_ids):
+            went_to[new_key(token, number)] = person_id
             if (choice := choices.get(number)) and choice.startswith(f"{NEW_RECORD}-"):
                 started.setdefault(choice, person_id)
     # The readings may have gone elsewhere than was proposed, so what came with them is placed afresh.
@@ -154,12 +182,35 @@ def new_records(files: list[BatchFile]) -> dict[str, str]:
     """Name the records that waiting files would start, by their `new_key`."""
     chosen = {proposal.choice for file in files if file.awaits_choice for proposal in file.proposals.values()}
     names = {
-        new_key(str(file.token), number): proposal.name or file.name
+        new_key(str(file.token), number): _new_record_name(file, proposal)
         for file in files
         if file.awaits_choice
         for number, proposal in file.proposals.items()
     }
     return {key: names.get(key, "that of a skipped file") for key in chosen if key and key.startswith(f"{NEW_RECORD}-")}
+
+
+def waiting_people(files: list[BatchFile]) -> dict[str, str]:
+    """Return the file's name for each person who is not stored yet, by their `new_key`."""
+    return {new_key(file.token, number): file.name for file in files if file.token for number in file.proposals}
+
+
+def _new_record_name(file: BatchFile, proposal: Proposal) -> str:
+    name = proposal.name or file.name
+    return f"{name}, born {proposal.birth_date}" if proposal.birth_date else name
+
+
+def _settle_followers(files: list[BatchFile], went_to: Mapping[str, str]) -> None:
+    """Send people where their leader went. Those whose leader has left the batch keep their own proposal."""
+    waiting = waiting_people(files)
+    for file in files:
+        for number, proposal in file.proposals.items():
+            if proposal.leader in went_to:
+                file.proposals[number] = replace(
+                    proposal, choice=went_to[proposal.leader], reason=_CHOSEN_BY_USER, leader=""
+                )
+            elif proposal.leader and proposal.leader not in waiting:
+                file.proposals[number] = replace(proposal, leader="")
 
 
 def _only_owner(files: list[BatchFile]) -> str | None:
@@ -231,6 +282,11 @@ def _catching_problems(workspace: Workspace, file: BatchFile) -> Iterator[None]:
     except GlucoscopeError as error:
         file.error = str(error)
         if not (file.question or file.proposals):  # Otherwise the answer may be what was wrong, and can be changed.
+            _close(workspace, file)
+    except Exception as fault:  # Earlier files are stored by now, and the page must go on to say which.
+        log_fault(fault)
+        file.error = _FAULT
+        if not (file.question or file.proposals):
             _close(workspace, file)
 
 

@@ -4,7 +4,9 @@ from collections.abc import Collection, Sequence
 from datetime import timedelta
 from typing import NamedTuple
 
-from ...analytics.matching import Likeness, Match, match, share_an_identifier
+from ...analytics.identity import search_keys, similar_names
+from ...analytics.matching import Likeness, Match, birth_dates_differ, match, names_differ, share_an_identifier
+from ...analytics.merge import holds_copies
 from ...analytics.overlap import may_hold_copies
 from ...analytics.period import Span
 from ...analytics.readings import Readings
@@ -17,6 +19,7 @@ class RecordChoice(NamedTuple):
     person_id: str | None  # None for a new record.
     placement: Placement
     because: str = ""  # The evidence for joining, or against the record that it was meant for.
+    ask_about: str | None = None  # A record to ask the user about, before a new one is started beside it.
 
 
 class RecordMatcher:
@@ -24,9 +27,14 @@ class RecordMatcher:
 
     def __init__(self, recordings: Sequence[Recording], meant_for: str | None = None) -> None:
         self._recordings, self._meant_for = recordings, meant_for
+        self._by_key: dict[tuple[str, ...], set[Identity]] = {}
+        for recording in recordings:
+            for key in _search_keys(recording.identity):
+                self._by_key.setdefault(key, set()).add(recording.identity)
         self._copies: dict[str, bool] = {}  # For each import that was looked at: whether it may hold their readings.
-        self._empty: dict[str, Identity] = {}  # Records without a file, which have only a name to go by.
-        self._in_clinic = False
+        self._details: dict[str, Identity] = {}  # Each record's own name and birth date, oldest first.
+        self._in_clinic = self._by_patient = False
+        self.empty: set[str] = set()  # Records without a file.
         self.held: dict[str, list[Recording]] = {}
 
     def look(self, session: Session) -> "RecordMatcher":
@@ -35,16 +43,17 @@ class RecordMatcher:
         In a large clinic the first call can be slow, so make it before the write transaction. Later calls read only
         what is new.
         """
-        names = people.names(session, samples=False)
-        outlines = [outline for outline in imports.outlines(session) if outline.person_id in names]
-        with_imports, self._in_clinic = {outline.person_id for outline in outlines}, session.rights.role in STAFF
-        self._empty = {person_id: Identity(name) for person_id, name in names.items() if person_id not in with_imports}
+        self._details = people.identities(session)
+        outlines = [outline for outline in imports.outlines(session) if outline.person_id in self._details]
+        self._in_clinic, self._by_patient = session.rights.role in STAFF, bool(session.rights.person_id)
+        self.empty = set(self._details) - {outline.person_id for outline in outlines}
+        known = {*self._details.items(), *((outline.person_id, outline.identity) for outline in outlines)}
         identified = {self._meant_for} | {
-            outline.person_id
-            for outline in outlines
-            if any(share_an_identifier(outline.identity, recording.identity) for recording in self._recordings)
+            person_id
+            for person_id, identity in known
+            if any(share_an_identifier(identity, new) for key in _search_keys(identity) for new in self._by_key.get(key, ()))
         }
-        self.held = {person_id: _recordings_of(session, person_id) for person_id in names if person_id in identified}
+        self.held = {key: _recordings_of(session, key) for key in self._details if key in identified}
         unmatched = [
             (recording.readings, _padded_span(recording.readings))
             for recording in self._recordings
@@ -66,20 +75,74 @@ class RecordMatcher:
 
     def choose(self, recording: Recording, taken: Collection[str]) -> RecordChoice:
         """Choose a recording's record, ruling out `taken`: the records of other people in the same file."""
-        matches = {person_id: self.match(recording, person_id) for person_id in self.held}
-        for person_id, identity in self._empty.items():
-            if not self.held.get(person_id) and share_an_identifier(identity, recording.identity):
-                matches[person_id] = Match(Likeness.PERHAPS, "the name matches")
-        return _choose(
-            {person_id: result for person_id, result in matches.items() if person_id not in taken}, self._meant_for
-        )
+        matches = {key: self.match(recording, key) for key in self.held if key not in taken}
+        same = [key for key, result in matches.items() if result.likeness is Likeness.SAME]
+        if len(same) > 1 and self._meant_for not in same and (in_use := self._copy_in_use(same)):
+            because = matches[in_use].reason
+            reason = f"Added to this existing record, because {because}. Another record holds a copy of its readings."
+            return RecordChoice(in_use, Placement(reason), because)
+        choice = _choose(matches, self._meant_for)
+        perhaps_id = choice.placement.perhaps_person_id
+        if perhaps_id and len(recording.readings) and self._worth_asking(recording, perhaps_id):
+            return choice._replace(ask_about=perhaps_id)
+        return choice
 
     def match(self, recording: Recording, key: str) -> Match:
-        return match(recording, self.held[key], shared_devices=self._in_clinic)
+        details = self._details.get(key, Identity())
+        return match(recording, self.held[key], record=details, shared_devices=self._in_clinic)
+
+    def namesakes(self, recording: Recording) -> list[str]:
+        """Return the records that have the name in this recording, and that nothing rules out."""
+        return [
+            key
+            for key, held in self.held.items()
+            if any(
+                similar_names(recording.identity.name, identity.name)
+                for identity in (self._details.get(key, Identity()), *(other.identity for other in held))
+            )
+            and self.match(recording, key).likeness is not Likeness.DIFFERENT
+        ]
 
     def assume_stored(self, key: str, recording: Recording) -> None:
         """Go on as if this recording were stored, in a record that need not exist yet."""
         self.held.setdefault(key, []).append(recording)
+
+    def _copy_in_use(self, keys: Sequence[str]) -> str | None:
+        """Choose among records that hold copies of each other, as a restored zip and its source do.
+
+        The one with the latest readings is the one in use. Where they end together, the oldest is.
+        """
+        readings = {key: [held.readings for held in self.held[key] if len(held.readings)] for key in keys}
+        stored = [key for key in self._details if readings.get(key)]
+        if len(stored) < len(keys):
+            return None
+        in_use = max(stored, key=lambda key: max(int(trace.clock_s.max()) for trace in readings[key]))
+        all_copies = all(
+            any(holds_copies(trace, other) for trace in readings[in_use] for other in readings[key])
+            for key in stored
+            if key != in_use
+        )
+        return in_use if all_copies else None
+
+    def _worth_asking(self, recording: Recording, person_id: str) -> bool:
+        if self._by_patient:  # Only the clinic can overrule what the record's files say.
+            return match(recording, self.held[person_id]).likeness is not Likeness.DIFFERENT
+        return person_id == self._meant_for or person_id in self.empty
+
+
+def match_stored(session: Session, recording: Recording, person_id: str) -> Match:
+    """Compare a recording with one record. Another name or birth date counts against it even if it is a copy."""
+    details, held = people.identities(session, person_id).get(person_id, Identity()), _recordings_of(session, person_id)
+    new, identities = recording.identity, [other.identity for other in held]
+    if names_differ(new, identities, details):
+        return Match(Likeness.DIFFERENT, f"the name in the file is {new.name}")
+    if birth_dates_differ(new, identities, details):
+        return Match(Likeness.DIFFERENT, f"the birth date in the file is {new.birth_date}")
+    return match(recording, held, record=details, shared_devices=session.rights.role in STAFF)
+
+
+def _search_keys(identity: Identity) -> set[tuple[str, ...]]:
+    return search_keys(identity.name) | {(serial,) for serial in identity.serials}
 
 
 def _recordings_of(session: Session, person_id: str) -> list[Recording]:

@@ -8,7 +8,7 @@ from ...data.store import Session, imports, originals, people, steps
 from ...data.store.steps import StepKind
 from ..workspace import Workspace
 from .match_record import RecordMatcher
-from .wrong_patient import is_doubtful
+from .wrong_patient import has_unlike_glucoprint
 
 
 class OtherPersonError(GlucoscopeError):
@@ -36,7 +36,7 @@ def objection(session: Session, import_id: str, person_id: str) -> str | None:
     match = RecordMatcher([moving.recording], person_id).look(session).match(moving.recording, person_id)
     if match.likeness is Likeness.DIFFERENT:
         return f"The file and that record do not fit: {match.reason}."
-    if is_doubtful(session, moving.recording, person_id):
+    if has_unlike_glucoprint(session, moving.recording, person_id):
         return "The file's glucose looks unlike that record's."
     return None
 

@@ -94,6 +94,7 @@ class PlacementPlan:
             and person_id not in self._doubted_before
             and is_doubtful(session, self._recordings[number], person_id)
         }
+        doubted |= {number: person_id for number in numbers if (person_id := self._choices[number].ask_about)}
         if doubted:
             raise DoubtfulJoinError(doubted)
 

@@ -13,11 +13,12 @@ from ...data.store import Session, originals, people
 from ..workspace import Workspace
 from . import record_zip
 from .importer import NEW_RECORD, imported_before, parts_of
-from .match_record import RecordChoice, RecordMatcher
+from .match_record import RecordChoice, RecordMatcher, match_stored
 from .wrong_patient import MismatchSearch, PatientMismatch, is_doubtful
 
 CAME_WITH = "It came with their readings."
 NO_OWNER = "Nothing settles whose it is."
+_ONLY_NAMESAKE = "This record has that name, and no file yet."
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class Proposal:
     choice: str | None = None  # A person's id or a `new_key`; None where the user must choose.
     reason: str = ""
     doubt: PatientMismatch | None = None
+    birth_date: str = ""  # As the file gives it, if it does.
+    leader: str = ""  # The `new_key` of the same person in an earlier file. This one goes wherever that one goes.
 
 
 def new_key(token: str, number: int) -> str:
@@ -43,8 +46,9 @@ def describe_recording(recording: Recording) -> Proposal:
     days = days_text(period.first, period.last) if period else "no sensor readings"
     notes = [assumption.text for assumption in recording.assumptions]
     notes += [f"{count(rows.rows, 'row')} skipped: {rows.reason}." for rows in recording.skipped]
-    name = recording.identity.name or ""
-    return Proposal(name, " · ".join(filter(None, (name, recording.format_name, days))), " ".join(notes), bool(period))
+    name, birth_date = recording.identity.name or "", recording.identity.birth_date or ""
+    holds = " · ".join(filter(None, (name, birth_date and f"born {birth_date}", recording.format_name, days)))
+    return Proposal(name, holds, " ".join(notes), bool(period), birth_date=birth_date)
 
 
 def preview(workspace: Workspace, path: Path, options: ReadOptions) -> list[Recording] | str:
@@ -69,22 +73,17 @@ def propose(
     proposals: dict[str, list[Proposal]] = {token: [] for token in files}
     with workspace.reading() as session:
         matcher = RecordMatcher([recording for file in files.values() for recording in file]).look(session)
-        search = MismatchSearch(session)
-        names = people.names(session)
+        proposer = _Proposer(session, matcher)
         for token, recordings in files.items():
+            taken: list[str] = []
             for number, recording in enumerate(recordings):
-                matched = matcher.choose(recording, [other.choice for other in proposals[token] if other.choice])
-                proposal = replace(describe_recording(recording), reason=_choice_reason(matched, names))
-                if doubt := _find_mismatch(session, search, recording, matched, names):
-                    proposal = replace(proposal, doubt=doubt)
-                elif matched.person_id or proposal.has_readings or len(recordings) > 1:
-                    proposal = replace(proposal, choice=(choice := matched.person_id or new_key(token, number)))
-                    matcher.assume_stored(choice, recording)
+                proposal, key = proposer.propose(recording, new_key(token, number), taken, alone=len(recordings) == 1)
                 proposals[token].append(proposal)
+                taken += [key] if key else []
     owners = {proposal.choice for file in proposals.values() for proposal in file if proposal.has_readings}
     owner = owners.pop() if len(owners) == 1 else None
     for token, file in proposals.items():
-        if len(file) == 1 and not (file[0].choice or file[0].doubt):
+        if len(file) == 1 and not (file[0].choice or file[0].doubt or file[0].leader or file[0].has_readings):
             (recording,) = files[token]
             if owner and token in may_follow and matcher.match(recording, owner).likeness is not Likeness.DIFFERENT:
                 matcher.assume_stored(owner, recording)
@@ -94,12 +93,46 @@ def propose(
     return proposals
 
 
-def _find_mismatch(
-    session: Session, search: MismatchSearch, recording: Recording, matched: RecordChoice, names: Mapping[str, str]
-) -> PatientMismatch | None:
-    if matched.person_id and matched.person_id in names and is_doubtful(session, recording, matched.person_id):
-        return search.doubt(recording, matched.person_id)
-    return None
+class _Proposer:
+    """Proposes records for one person after another, and remembers who came first in each."""
+
+    def __init__(self, session: Session, matcher: RecordMatcher) -> None:
+        self._session, self._matcher = session, matcher
+        self._search, self._names = MismatchSearch(session), people.labels(session)
+        self._leaders: dict[str, tuple[str, Proposal]] = {}
+
+    def propose(
+        self, recording: Recording, own_key: str, taken: Collection[str], *, alone: bool
+    ) -> tuple[Proposal, str | None]:
+        """Return a proposal, and the key under which later files will find this person."""
+        matched = self._matcher.choose(recording, taken)
+        proposal = replace(describe_recording(recording), reason=_choice_reason(matched, self._names))
+        key = matched.person_id
+        if key and key in self._names and is_doubtful(self._session, recording, key):
+            return replace(proposal, doubt=self._search.doubt(recording, key)), None
+        if not key and alone and not proposal.has_readings:
+            return proposal, None
+        namesakes = [] if key else [other for other in self._matcher.namesakes(recording) if other not in taken]
+        if len(namesakes) == 1 and namesakes[0] in self._matcher.empty:
+            key, proposal = namesakes[0], replace(proposal, reason=_ONLY_NAMESAKE)
+        if not key and (known := [self._names[other] for other in namesakes if other in self._names]):
+            reason = f"A name alone does not settle it. Choose {'; or '.join(known)}; or a new record."
+            proposal = replace(proposal, reason=reason)
+        else:
+            proposal = replace(proposal, choice=key or own_key)
+        key = key or own_key
+        if key in self._leaders and not self._has_own_evidence(recording, key):
+            leader_key, leader = self._leaders[key]
+            proposal = replace(proposal, choice=leader.choice, leader=leader_key)
+        elif proposal.has_readings:
+            self._leaders.setdefault(key, (own_key, proposal))
+        self._matcher.assume_stored(key, recording)
+        return proposal, key
+
+    def _has_own_evidence(self, recording: Recording, key: str) -> bool:
+        """Whether the files already stored in a record show that this recording belongs there."""
+        holds_files = key in self._names and key not in self._matcher.empty
+        return holds_files and match_stored(self._session, recording, key).likeness is Likeness.SAME
 
 
 def _choice_reason(matched: RecordChoice, names: Mapping[str, str]) -> str:

@@ -1,4 +1,4 @@
-"""The wrong-patient check: flag an upload whose glucoprint is unlike its record's, and search for a better match."""
+"""The wrong-patient check: flag an upload that does not fit its record, and search for a better match."""
 
 import time
 from collections.abc import Sequence
@@ -16,6 +16,7 @@ from ...analytics.recording import Identity, Recording
 from ...analytics.units import Unit
 from ...data.models.glucoprint import population
 from ...data.store import Session, imports, marks, people, preferences
+from .match_record import RecordMatcher, match_stored
 
 SEARCH_S = 3.0
 _SEARCHED_DAYS = 30
@@ -28,6 +29,8 @@ class PatientMismatch:
     better_id: str | None
     searched: int
     others: int
+    conflict: str = ""  # What rules the record out, if more than a glucoprint does. Completes "because ...".
+    only_namesake: bool = False  # Nothing is against the record, but it is empty and only its name is for it.
 
 
 def readings_of(session: Session, person_id: str) -> Readings:
@@ -37,6 +40,11 @@ def readings_of(session: Session, person_id: str) -> Readings:
 
 
 def is_doubtful(session: Session, recording: Recording, person_id: str) -> bool:
+    ruled_out = match_stored(session, recording, person_id).likeness is Likeness.DIFFERENT
+    return ruled_out or has_unlike_glucoprint(session, recording, person_id)
+
+
+def has_unlike_glucoprint(session: Session, recording: Recording, person_id: str) -> bool:
     new = recording.readings
     return len(new) > 0 and looks_unlike(population(), new, readings_of(session, person_id))
 
@@ -49,6 +57,16 @@ class MismatchSearch:
         self._glucoprints: dict[str, Glucoprint | None] = {}
 
     def doubt(self, recording: Recording, person_id: str) -> PatientMismatch:
+        result = match_stored(self._session, recording, person_id)
+        if result.likeness is Likeness.DIFFERENT:
+            other = RecordMatcher([recording]).look(self._session).choose(recording, [person_id])
+            better_id = other.person_id or other.placement.perhaps_person_id
+            return PatientMismatch(person_id, "", better_id, 0, 0, conflict=result.reason)
+        if not len(readings_of(self._session, person_id)):
+            return PatientMismatch(person_id, "", None, 0, 0, only_namesake=True)
+        return self._unlike_glucoprint(recording, person_id)
+
+    def _unlike_glucoprint(self, recording: Recording, person_id: str) -> PatientMismatch:
         new, stored = facing(recording.readings, readings_of(self._session, person_id))
         others = self._nearest_in_time(Period.covering(new.time), excluding=person_id)
         self._compute_glucoprints(others, Period.covering(new.time))

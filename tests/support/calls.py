@@ -100,6 +100,7 @@ ON_A_RECORD = dict(
         _pressing("move", "{import_}", to="{own}"),
         _pressing("reread", "{file}", zone="Europe/Berlin"),
         _pressing("rename", name="Another name"),
+        _pressing("birth-date", born="1980-02-03"),
         _pressing("preset", key="high_risk"),
         _pressing("custom", "{person} mg/dL", **GOALS),
         _pressing("delete"),

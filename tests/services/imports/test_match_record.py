@@ -66,6 +66,9 @@ def test_a_logbook_under_another_name_joins_only_when_the_user_says_so(workspace
     assert imported(workspace, logbook("Simulated Bb"), meant_for=readings.person_ids[0])[0].asks("owner")
     log.answers["owner"] = readings.person_ids[0]
     import_all(workspace, files, [log], None)
+    assert not log.person_ids and "Simulated Bb" in log.proposals[0].doubt.conflict
+    log.choose(0, readings.person_ids[0])
+    import_all(workspace, files, [log], None)
     assert log.person_ids == readings.person_ids
 
 
