@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,8 @@ from .metrics.episodes import LowEpisode, brief_very_lows, low_episodes
 from .period import Period, Span, within_any
 from .readings import Readings
 from .recording import Logbook
+from .sensors import Overlap
+from .stray_dates import Dates, Stretch, check_dates
 from .suspect_readings import SuspectSpan, find_suspect_spans
 from .targets import STANDARD, Targets
 
@@ -25,7 +27,7 @@ from .targets import STANDARD, Targets
 class Analysis:
     """Events and episodes come from the whole record, so choosing another period never changes them."""
 
-    all_readings: Readings
+    all_readings: Readings  # Of one sensor at a time.
     logbook: Logbook
     patterns: Sequence[Pattern]
     targets: Targets = STANDARD
@@ -33,6 +35,30 @@ class Analysis:
     corrections: Sequence[Correction] = ()
     exclusions: Sequence[Span] = ()
     real_dates: bool = True
+    overlaps: Sequence[Overlap] = ()
+    real_days: Sequence[Period] = ()  # Days that a user has said are no strays.
+    today: date | None = None
+
+    @cached_property
+    def other_sensors(self) -> Readings:
+        """The readings that gave way to another sensor's. They are in no figure."""
+        return Readings.concatenate([overlap.readings for overlap in self.overlaps]).in_order()
+
+    @cached_property
+    def dates(self) -> Dates:
+        """The record's days and its strays. Strays stay among the readings, for a period that asks for their days."""
+        return check_dates(self.all_readings, self.today if self.real_dates else None, self.real_days)
+
+    @cached_property
+    def latest(self) -> datetime | None:
+        """The time of the last reading that is neither a stray nor excluded. Default periods end on its day."""
+        times = self.within(self.dates.extent).time if self.dates.extent else self.readings.time
+        return times.max().item() if len(times) else None
+
+    def strays_outside(self, period: Period) -> list[Stretch]:
+        """Return the strays that a period leaves out, apart from those that were excluded by hand."""
+        outside = (stray for stray in self.dates.strays if not stray.days.span.touches(period.span))
+        return [stray for stray in outside if len(self.within(stray.days))]
 
     @cached_property
     def readings(self) -> Readings:

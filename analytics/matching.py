@@ -7,7 +7,8 @@ from enum import IntEnum
 import numpy as np
 
 from .identity import contradicts_record_name, same_birth_date, same_name, similar_names
-from .merge import COPY_WITHIN_MGDL, compare_with_nearest, merge_logbooks, merge_readings
+from .merge import COPY_WITHIN_MGDL, compare_with_nearest, merge_logbooks
+from .sensors import merge_sensors
 from .overlap import rise_and_fall_together
 from .recording import Identity, Recording
 
@@ -103,7 +104,7 @@ def join(recordings: Sequence[Recording]) -> Recording:
     """Merge one person's recordings. The first that has readings supplies the id, source and unit."""
     return replace(
         next((recording for recording in recordings if len(recording.readings)), recordings[0]),
-        readings=merge_readings([recording.readings for recording in recordings]),
+        readings=merge_sensors([recording.readings for recording in recordings]),
         logbook=merge_logbooks([recording.logbook for recording in recordings]),
         real_dates=all(recording.real_dates for recording in recordings),
     )

@@ -68,9 +68,15 @@ def compare_with_nearest(new: Readings, existing: Readings) -> tuple[np.ndarray,
 
     Return each pair's difference in seconds and in mg/dL, and the time tolerance in seconds for a duplicate.
     """
-    if new.zone_known and existing.zone_known:
-        return _match(new, new.elapsed_s, existing, existing.elapsed_s)
-    return _match(new, _clock_key_s(new, existing), existing, _clock_key_s(existing, new))
+    new_s, existing_s = comparable_times_s(new, existing)
+    return _match(new, new_s, existing, existing_s)
+
+
+def comparable_times_s(first: Readings, second: Readings) -> tuple[Ints, Ints]:
+    """Return the times of two sources on one scale: UTC if both know their zone, and otherwise the clock."""
+    if first.zone_known and second.zone_known:
+        return first.elapsed_s, second.elapsed_s
+    return _clock_key_s(first, second), _clock_key_s(second, first)
 
 
 def _match(new: Readings, new_s: Ints, existing: Readings, existing_s: Ints) -> tuple[Floats, Floats, Floats]:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .arrays import Bools, Floats, Ints, Times
+from .period import Period
 from .readings import Readings
 from .units import Unit
 
@@ -106,3 +107,4 @@ class Recording:
     assumptions: tuple[Assumption, ...] = ()
     skipped: tuple[Skipped, ...] = ()
     real_dates: bool = True  # False where a study gave day numbers only, so that weekdays mean nothing.
+    real_days: tuple[Period, ...] = ()  # Unusual dates that were confirmed in the record that this was read from.

@@ -29,7 +29,7 @@ class Report:
 
     @cached_property
     def period(self) -> Period:
-        return self.chosen or Period.covering(self.analysis.all_readings.time)
+        return self.chosen or self.analysis.dates.extent or Period.covering(self.analysis.all_readings.time)
 
     @property
     def targets(self) -> Targets:

@@ -51,6 +51,8 @@ class Summary:
     worst: Worst | None
     targets: str
     excluded: int
+    doubtful_dates: int = 0  # Readings left out as strays.
+    two_sensors: bool = False
 
     def is_recent(self, today: date, days: int) -> bool:
         return (today - self.last.date()).days <= days
@@ -102,20 +104,28 @@ def _flag_values(ranges: Ranges, change_points: float | None, wear_pct: float) -
 
 
 def summarise(analysis: Analysis, days: int) -> Summary | None:
-    """Summarise a person's last days for triage. Return None if those days have no usable readings."""
-    if not len(analysis.all_readings):
+    """Summarise a person's last days for triage. Return None if there are no usable readings."""
+    last, targets = analysis.latest, analysis.targets
+    if last is None:
         return None
-    last, targets = analysis.all_readings.time.max().item(), analysis.targets
     period = Period.ending(last.date(), days)
     readings, earlier = analysis.within(period), analysis.within(period.previous())
-    if not len(readings):
-        return None
     ranges, wear_pct, change_points = time_in_ranges(readings, targets), active_pct(readings, period), None
     if len(earlier) and covers_a_day(earlier) and covers_a_day(readings):
         change_points = ranges.in_range_pct - time_in_ranges(earlier, targets).in_range_pct
     flags = flags_of(ranges, targets, change_points=change_points, wear_pct=wear_pct)
-    excluded = int(period.holds(analysis.excluded.time).sum())
-    return Summary(last, ranges, change_points, wear_pct, flags, _worst(analysis, period), targets.label, excluded)
+    return Summary(
+        last,
+        ranges,
+        change_points,
+        wear_pct,
+        flags,
+        _worst(analysis, period),
+        targets.label,
+        excluded=int(period.holds(analysis.excluded.time).sum()),
+        doubtful_dates=sum(stray.readings for stray in analysis.strays_outside(period)),
+        two_sensors=bool(period.holds(analysis.other_sensors.time).any()),
+    )
 
 
 def _worst(analysis: Analysis, period: Period) -> Worst | None:

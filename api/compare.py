@@ -17,7 +17,7 @@ from ..analytics.glucoprint.shared_readings import share_readings
 from ..analytics.readings import Readings
 from ..analytics.recording import Recording
 from ..data.models.glucoprint import population
-from .inputs import chosen_period
+from .inputs import chosen_period, counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,9 @@ def compare(
 def describe(recording: Recording, days: int | None, first_day: date | None, last_day: date | None) -> Described:
     readings, measured_days = recording.readings, 0.0
     try:
-        if period := chosen_period(recording, days, first_day, last_day):
+        period = chosen_period(recording, days, first_day, last_day)
+        readings = counted(recording, period).readings
+        if period:
             readings = readings[period.holds(readings.time)]
         table = Days.of(readings)
         measured_days = table.measured_days

@@ -17,7 +17,7 @@ from ..analytics.recording import Recording
 from ..analytics.units import Unit
 from ..analytics.wording import days_text
 from ..data.models.forecast import shipped_forecaster
-from .inputs import chosen_period
+from .inputs import chosen_period, counted, left_out_notes
 
 REPLAY_COLUMNS = ("id", "time", "p05_30", "p50_30", "p95_30", "p05_60", "p50_60", "p95_60", "low_risk_30", "alert")
 _QUANTILE_NAMES = [f"p{round(100 * level):02}" for level in QUANTILES]
@@ -29,16 +29,22 @@ def forecast(
 ) -> dict[str, Any]:
     """Return the forecast from the last reading, or from the newest one at a moment, using nothing later.
 
-    Raises `GlucoscopeError` where there are too few readings just before it.
+    Raises `GlucoscopeError` where there are too few readings just before it. `notes` is as in `summarize`.
     """
-    return describe_outlook(outlook_at(recording, at, sensitivity))
+    result = describe_outlook(outlook_at(recording, at, sensitivity))
+    notes = left_out_notes(recording, _day_of(at))
+    return result | {"notes": notes} if notes else result
+
+
+def _day_of(moment: datetime | None) -> Period | None:
+    return Period(moment.date(), moment.date()) if moment else None
 
 
 def outlook_at(recording: Recording, at: datetime | None, sensitivity: str, period: Period | None = None) -> Outlook:
     if sensitivity not in list(Sensitivity):
         raise GlucoscopeError('The sensitivity must be "low", "medium" or "high".')
     chosen_period(recording, None, None, None)
-    readings = recording.readings
+    readings = counted(recording, _day_of(at) or period).readings
     if at is None:
         readings = readings[: np.flatnonzero(period.holds(readings.time))[-1] + 1] if period else readings
         clock = readings.time[-1].item()
@@ -86,6 +92,7 @@ def describe_outlook(outlook: Outlook) -> dict[str, Any]:
 
 def replay_rows(recording: Recording, period: Period | None, sensitivity: Sensitivity) -> Iterator[list[Any]]:
     """Yield the `REPLAY_COLUMNS` after the id, for each reading that a forecast can start from."""
+    recording = counted(recording, period)
     period = period or Period.covering(recording.readings.time)
     days = np.unique(recording.readings.day[period.holds(recording.readings.time)]).tolist()
     for first in range(0, len(days), _BATCH_DAYS):

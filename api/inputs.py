@@ -1,17 +1,24 @@
 """Reading a file, and choosing days of it."""
 
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date, timedelta
 from os import PathLike
 from pathlib import Path
 from typing import Literal
 
+from ..analytics.analysis import Analysis
 from ..analytics.errors import GlucoscopeError, NotEnoughDataError
-from ..analytics.period import Period
+from ..analytics.period import Period, within_any
 from ..analytics.places.track import Track
+from ..analytics.reading_notes import future_text, overlap_text, strays_text
 from ..analytics.recording import Recording
+from ..analytics.sensors import one_at_a_time
+from ..analytics.stray_dates import Stretch
 from ..analytics.units import Unit
 from ..analytics.wording import days_text, no_readings
+from ..data.models import reference_patterns
 from ..data.readers import DateOrder, OpenQuestionError, ReadOptions, only_track, read_file, read_tracks
 
 
@@ -45,13 +52,50 @@ def read_track(path: Path, options: ReadOptions) -> Track:
     return only_track(tracks)
 
 
+def analysis_of(recording: Recording) -> Analysis:
+    """Return the analysis by the standard settings, of one sensor at a time."""
+    trace = one_at_a_time([recording.readings])
+    return Analysis(
+        trace.readings,
+        recording.logbook,
+        reference_patterns(),
+        real_dates=recording.real_dates,
+        overlaps=trace.overlaps,
+        real_days=recording.real_days,
+        today=date.today(),
+    )
+
+
+def counted(recording: Recording, period: Period | None = None) -> Recording:
+    """Return the recording with one sensor at a time, and without strays unless the period asks for their days."""
+    analysis = analysis_of(recording)
+    readings = analysis.readings
+    if strays := [stray.days.span for stray in _strays_left_out(analysis, period)]:
+        readings = readings[~within_any(readings.time, strays)]
+    return replace(recording, readings=readings)
+
+
+def left_out_notes(recording: Recording, period: Period | None = None) -> list[str]:
+    """Return sentences on what `counted` leaves out, and on dates that it counts although they lie in the future."""
+    analysis = analysis_of(recording)
+    notes = [text for overlap in analysis.overlaps if (text := overlap_text(overlap, period))]
+    if strays := _strays_left_out(analysis, period):
+        notes.append(f"{strays_text(strays)} They count only where a first and a last day are chosen that include them.")
+    if analysis.dates.extent and analysis.dates.in_future:
+        notes.append(future_text(analysis.dates.extent))
+    return notes
+
+
+def _strays_left_out(analysis: Analysis, period: Period | None) -> Sequence[Stretch]:
+    return analysis.strays_outside(period) if period else analysis.dates.strays
+
+
 def chosen_period(
     recording: Recording, days: int | None, first_day: date | None, last_day: date | None
 ) -> Period | None:
-    """Return the chosen days, which are known to hold readings, or None for the whole recording."""
-    if not len(recording.readings):
+    """Return the chosen days, which are known to hold readings, or None for the whole recording but its strays."""
+    if not (extent := analysis_of(recording).dates.extent):
         raise NotEnoughDataError(no_readings(recording.format_name))
-    extent = Period.covering(recording.readings.time)
     period = chosen_days(extent, days, first_day, last_day)
     if period and not period.holds(recording.readings.time).any():
         raise NotEnoughDataError(

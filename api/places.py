@@ -16,7 +16,7 @@ from ..analytics.readings import Readings
 from ..analytics.recording import Logbook, Recording
 from ..analytics.wording import days_text, no_readings
 from ..data.models import reference_patterns
-from .inputs import chosen_days, read_options, read_track
+from .inputs import chosen_days, counted, read_options, read_track
 
 if TYPE_CHECKING:
     from ..analytics.places.hotspots import Hotspot
@@ -54,7 +54,7 @@ def describe_places(
     from ..analytics.places.location_history import LocationHistory
 
     location_history = LocationHistory.of(tracks, zone=tz)
-    tracked, readings = location_history.days, cgm.readings if cgm else Readings.of([], [])
+    tracked, readings = location_history.days, counted(cgm, location_history.days).readings if cgm else Readings.of([], [])
     atlas = Atlas(Analysis(readings, Logbook.of([], []), reference_patterns()), location_history)
     if cgm and not len(readings):
         raise NotEnoughDataError(no_readings(cgm.format_name))

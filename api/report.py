@@ -6,15 +6,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Literal
 
-from ..analytics.analysis import Analysis
 from ..analytics.errors import GlucoscopeError
 from ..analytics.places.track import Track
 from ..analytics.recording import ANONYMOUS_ID, Recording
 from ..analytics.report import Report
 from ..analytics.units import Unit
 from ..components.pdf import PAPERS, PARTS
-from ..data.models import reference_patterns
-from .inputs import chosen_period, read_options, read_track
+from .inputs import analysis_of, chosen_period, read_options, read_track
 
 
 def report(
@@ -45,7 +43,7 @@ def report_of(
 ) -> Report:
     return Report(
         name=recording.identity.name or ("Unnamed" if recording.id == ANONYMOUS_ID else recording.id),
-        analysis=Analysis(recording.readings, recording.logbook, reference_patterns(), real_dates=recording.real_dates),
+        analysis=analysis_of(recording),
         chosen=chosen_period(recording, days, first_day, last_day),
         unit=unit or recording.unit or Unit.MGDL,
         birth_date=recording.identity.birth_date,

@@ -13,7 +13,7 @@ from ..analytics.wording import count
 from ..api.glucose import summarize
 from ..data.exports.spreadsheets import csv_text, sheet_of
 from ..data.exports.tables import flat_summary
-from .inputs import for_each, read_named
+from .inputs import for_each, notes_on_left_out, read_named
 from .output import print_notes, print_result, printable
 from .people import People
 
@@ -45,7 +45,8 @@ def summarize_folders(
     print_notes(*dict.fromkeys(people.notes + people.refusals + failures))
     if not people.files:
         raise GlucoscopeError("No file gave any readings.")
-    recordings, notes = people.recordings(), list[str]()
+    recordings = people.recordings()
+    notes = notes_on_left_out(recordings)
     names = {person: "; ".join(file_names) for person, file_names in zip(recordings, people.files, strict=True)}
     results = for_each(
         recordings, lambda person: summarize(person, days=days, first_day=first_day, last_day=last_day), notes

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from ..analytics.errors import GlucoscopeError, NotEnoughDataError
 from ..analytics.places.track import Track
 from ..analytics.recording import Recording
-from ..api.inputs import read, read_options, read_track
+from ..api.inputs import left_out_notes, read, read_options, read_track
 from ..data.readers import DateOrder
 from ..data.readers.refusals import errors_with_file_name
 from .people import People, notes_on
@@ -22,7 +22,12 @@ def read_people(paths: Sequence[Path], **options: Any) -> tuple[list[Recording],
         people.add(path.name, read_named(path, path.name, **options))
     if not people.files:
         raise GlucoscopeError(people.refusals[0])
-    return people.recordings(), list(dict.fromkeys(people.notes + people.refusals))
+    recordings = people.recordings()
+    return recordings, list(dict.fromkeys(people.notes + people.refusals + notes_on_left_out(recordings)))
+
+
+def notes_on_left_out(people: Sequence[Recording]) -> list[str]:
+    return [f"{person.id}: {note}" for person in people for note in left_out_notes(person)]
 
 
 def read_named(path: Path, name: str, **options: Any) -> list[Recording]:

@@ -57,10 +57,13 @@ def _summary_cells(summary: Summary, unit: Unit, today: date, days: int) -> Row:
     notes = [
         f"Targets: {summary.targets.lower()}." if summary.targets != "Standard" else "",
         f"{count(summary.excluded, 'reading')} excluded." if summary.excluded else "",
+        f"{count(summary.doubtful_dates, 'reading')} with a doubtful date left out." if summary.doubtful_dates else "",
+        "Dated in the future." if (summary.last.date() - today).days > 1 else "",
+        "Two sensors; one is used." if summary.two_sensors else "",
     ]
     row: Row = {
         "flags": flags if summary.is_recent(today, days) else ["No recent data", *flags[: len(summary.flags)]],
-        "note": " ".join(notes).strip(),
+        "note": " ".join(filter(None, notes)),
         "shares": [round(share, 2) for share in vars(ranges).values()],
         "ranges": f"{share_text(ranges.in_range_pct)} in range, {share_text(ranges.below_pct)} below "
         f"({share_text(ranges.very_low_pct)} very low), {share_text(ranges.above_pct)} above",

@@ -20,6 +20,7 @@ from ..components.text.report import compared_text, days_left_out, lead, lows_sh
 from ..components.ui.layout import Content, card, columns, folded, heading, notice, quiet, row, stack, table
 from ..services.imports.record_zip import whole_record_id
 from .common.downloads import download_link
+from .common.reading_choices import confirmed_dates_note
 from .common.report import copy_button, report_of
 from .common.view import View, link_before
 from .panels.import_list import fresh_notes
@@ -62,6 +63,7 @@ def layout(view: View) -> list[Content]:
             className="halves",
         ),
         folded("More metrics", further_metrics(now, before, unit), quiet(compared), className="card"),
+        confirmed_dates_note(view.analysis, view.person.id),
     ]
 
 

@@ -107,7 +107,8 @@ def _rules(days: int) -> Component:
         quiet(
             "Each patient's own range and goals apply; where their targets set no goal, the share above does. "
             f"The flagged come first, in this order, then those with no data in the last {days} days, then the rest. "
-            "Change is in time in range. The worst event is the deepest low, or without one the most severe high."
+            "Change is in time in range. The worst event is the deepest low, or without one the most severe high. "
+            "Excluded readings, and those with a doubtful date, count for nothing."
         ),
         className="card",
     )

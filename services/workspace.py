@@ -4,6 +4,7 @@ import copy
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import TypeVar
 
@@ -12,12 +13,13 @@ from filelock import FileLock
 from ..analytics.analysis import Analysis
 from ..analytics.errors import GlucoscopeError
 from ..analytics.events.detection import Tuning
-from ..analytics.merge import merge_logbooks, merge_readings
+from ..analytics.merge import merge_logbooks
 from ..analytics.places.hotspots import Atlas
 from ..analytics.places.location_history import LocationHistory
+from ..analytics.sensors import one_at_a_time
 from ..analytics.units import Unit
 from ..data.models import reference_patterns
-from ..data.store import Rights, Session, Store, audit, imports, locations, marks, people, preferences
+from ..data.store import Rights, Session, Store, audit, imports, locations, marks, people, preferences, reading_choices
 from ..data.store.audit_queue import AuditQueue
 from ..data.store.people import Person
 from .pending_uploads import PendingUploads
@@ -141,8 +143,14 @@ class Workspace:
 def load_analysis(session: Session, person: Person, tuning: Tuning) -> tuple[Analysis, Unit]:
     """Load a record from the store, bypassing the cache. The unit is that of its latest file."""
     recordings = [stored.recording for stored in imports.of_person(session, person.id)]
+    choices = reading_choices.get(session, person.id)
+    trace = one_at_a_time(
+        [recording.readings for recording in recordings],
+        [recording.format_name for recording in recordings],
+        choices.sensors,
+    )
     analysis = Analysis(
-        all_readings=merge_readings([recording.readings for recording in recordings]),
+        all_readings=trace.readings,
         logbook=merge_logbooks([recording.logbook for recording in recordings]),
         patterns=person.patterns or reference_patterns(),
         targets=person.targets,
@@ -150,6 +158,9 @@ def load_analysis(session: Session, person: Person, tuning: Tuning) -> tuple[Ana
         corrections=marks.corrections_of(session, person.id),
         exclusions=list(marks.exclusions_of(session, person.id).values()),
         real_dates=all(recording.real_dates for recording in recordings),
+        overlaps=trace.overlaps,
+        real_days=choices.real_days,
+        today=date.today(),
     )
     units = [recording.unit for recording in recordings if recording.unit and len(recording.readings)]
     return analysis, units[-1] if units else Unit.MGDL

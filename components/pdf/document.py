@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import matplotlib
 from matplotlib.backends.backend_pdf import PdfPages
 
+from ...analytics.reading_notes import short_note
 from ...analytics.report import Report
 from ...analytics.wording import count, day_text
 from .. import theme
@@ -72,6 +73,7 @@ def _footer(page: Page, report: Report, stamp: str) -> None:
     facts = [
         f"{count(len(report.readings), 'reading')}.",
         excluded_text(report),
+        short_note(report.analysis, report.period),
         f"Targets: {targets.label.lower()}, {targets.low.number(report.unit)}–{targets.high.text(report.unit)}.",
         "" if report.analysis.real_dates else NOT_REAL_DATES,
         f"{MISSING} stands for a letter that the font lacks." if page.lacks_letters else "",

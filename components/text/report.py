@@ -9,6 +9,7 @@ from ...analytics.events.codes import Event
 from ...analytics.findings.finding import LEAST_DAYS, Search
 from ...analytics.findings.worst import worst_lows
 from ...analytics.metrics.wear import ENOUGH_DAYS, ENOUGH_WEAR_PCT, covers_a_day
+from ...analytics.reading_notes import short_note
 from ...analytics.report import Report
 from ...analytics.targets import HIGH, LOW, VERY_HIGH, VERY_LOW
 from ...analytics.wording import count, days_text, duration, moment_text
@@ -102,6 +103,7 @@ def clinical_note(report: Report) -> str:
     lines = [
         f"CGM summary, {days_text(report.period.first, report.period.last)} ({count(report.period.days, 'day')}, "
         f"sensor wear {wear_text(now.active_pct)}). {excluded_text(report)}",
+        short_note(report.analysis, report.period),
         "" if report.analysis.real_dates else NOT_REAL_DATES,
         shortfall(report) and f"Limited data: {shortfall(report)}",
         *_ranges(report),

@@ -9,6 +9,7 @@ from datetime import datetime
 from typing import Any
 
 from ...analytics.errors import GlucoscopeError, NotEnoughDataError
+from ...analytics.reading_notes import short_note
 from ...analytics.readings import ReadingFlag, Readings
 from ...analytics.report import Report
 from ...analytics.units import Unit
@@ -75,7 +76,9 @@ def bundle(report: Report, pdf: bytes, *, now: datetime, with_readings: bool = F
         add(_observation(f"cgm-summary-{profile}", code, text) | subject_and_period | value)
         for profile, code, text, value in measures
     ]
-    note = {"note": [{"text": f"{count(report.excluded, 'reading')} excluded by hand."}]} if report.excluded else {}
+    by_hand = f"{count(report.excluded, 'reading')} excluded by hand." if report.excluded else ""
+    notes = [{"text": text} for text in (by_hand, short_note(report.analysis, report.period)) if text]
+    note = {"note": notes} if notes else {}
     summary = add(_observation("cgm-summary", *_SUMMARY) | subject_and_period | note | {"hasMember": members})
     issued = now.isoformat(timespec="seconds")
     attachment = {"contentType": "application/pdf", "data": base64.b64encode(pdf).decode()}

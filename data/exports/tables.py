@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...analytics.arrays import Bools
 from ...analytics.period import within_any
-from ...analytics.readings import ReadingFlag
+from ...analytics.readings import ReadingFlag, Readings
 from ...analytics.report import Report
 from ...analytics.units import MGDL_PER_MMOL, Unit
 from .spreadsheets import Sheet, sheet_of
@@ -23,7 +24,7 @@ mean_severity effect_mgdl effect_from_mgdl effect_to_mgdl verdict"""
 
 def readings_sheet(report: Report) -> Sheet:
     """Every reading of the period, with the excluded ones marked. `readers/formats/own_tables.py` reads it back."""
-    readings = report.analysis.all_readings[report.period.holds(report.analysis.all_readings.time)]
+    readings, excluded = _readings_and_excluded(report)
     glucose_mgdl, from_mmol = readings.glucose_mgdl, readings.has(ReadingFlag.MMOL)
     beyond = np.select([readings.has(ReadingFlag.BELOW_RANGE), readings.has(ReadingFlag.ABOVE_RANGE)], [1, 2])
     glucose_mmol = glucose_mgdl / MGDL_PER_MMOL
@@ -35,13 +36,24 @@ def readings_sheet(report: Report) -> Sheet:
         "reported_in": np.array([Unit.MGDL.value, Unit.MMOL.value], object)[from_mmol.astype(int)].tolist(),
         "beyond_sensor": np.array([None, "low", "high"], object)[beyond].tolist(),
         "interval_min": readings.interval_min.tolist(),
-        "excluded": within_any(readings.time, report.analysis.exclusions).tolist(),
+        "excluded": excluded.tolist(),
     }
+
+
+def _readings_and_excluded(report: Report) -> tuple[Readings, Bools]:
+    """Return the period's readings of every sensor in time order, and mark those that the figures leave out."""
+    analysis = report.analysis
+    used, unused = (part[report.period.holds(part.time)] for part in (analysis.all_readings, analysis.other_sensors))
+    excluded = within_any(used.time, analysis.exclusions)
+    # The used readings keep their order, which shows where a clock was set back.
+    places = np.searchsorted(np.maximum.accumulate(used.clock_s), unused.clock_s, side="right")
+    order = np.insert(np.arange(len(used)), places, len(used) + np.arange(len(unused)))
+    return Readings.concatenate([used, unused])[order], np.r_[excluded, np.ones(len(unused), dtype=bool)][order]
 
 
 def flat_summary(summary: Mapping[str, Any]) -> dict[str, Any]:
     counts = {f"episodes_{kind}": number for kind, number in summary["episodes"].items()}
-    return {name: value for name, value in summary.items() if name != "episodes"} | counts
+    return {name: value for name, value in summary.items() if name not in ("episodes", "notes")} | counts
 
 
 def metrics_sheet(report: Report) -> Sheet:
@@ -50,7 +62,7 @@ def metrics_sheet(report: Report) -> Sheet:
     header = {"name": report.name, "first_day": report.period.first, "last_day": report.period.last}
     first_and_last = {"first": metrics.first.replace(tzinfo=None), "last": metrics.last.replace(tzinfo=None)}
     by_own_targets = {
-        "excluded_readings": report.excluded,
+        "excluded_readings": report.excluded + int(report.period.holds(report.analysis.other_sensors.time).sum()),
         "targets": targets.label,
         "target_low_mgdl": targets.low.value(unit) * unit.in_mgdl,
         "target_high_mgdl": targets.high.value(unit) * unit.in_mgdl,

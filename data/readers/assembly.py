@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...analytics.arrays import Bools, Floats, Ints
-from ...analytics.merge import COPY_WITHIN_MGDL, merge_readings, repeated_rows
+from ...analytics.merge import COPY_WITHIN_MGDL, repeated_rows
 from ...analytics.readings import SENSOR_INTERVALS_MIN, ReadingFlag, Readings
 from ...analytics.recording import ANONYMOUS_ID, Assumption, Logbook, Recording, Skipped
+from ...analytics.sensors import merge_sensors, one_at_a_time
 from ...analytics.units import Unit
 from . import limits
 from .arrow_arrays import release_unused
@@ -214,9 +215,10 @@ class _Rows:
             self._device_readings(rows[subset], clock_s[subset], offset_min[subset], clock_only=clock_only)
             for subset in self._by_device(rows)
         ]
-        readings = devices[0] if len(devices) == 1 else merge_readings(_with_sensor_intervals(devices))
+        readings = devices[0] if len(devices) == 1 else merge_sensors(_with_sensor_intervals(devices))
         notes.skipped[COPIES] += len(rows) - len(readings)
-        if (leaps := _count_leaps(readings.elapsed_s, readings.glucose_mgdl)) > _MANY_LEAPS:
+        used = readings if len(devices) == 1 else one_at_a_time([readings]).readings
+        if (leaps := _count_leaps(used.elapsed_s, used.glucose_mgdl)) > _MANY_LEAPS:
             text = f"{leaps:,} readings lie within minutes of a very different one."
             notes.assumptions.append(
                 Assumption("other", f"{text} Check that the file is one person's, from one sensor at a time.")

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...analytics.merge import merge_logbooks, merge_readings
+from ...analytics.merge import merge_logbooks
 from ...analytics.recording import Identity, Recording, Skipped
+from ...analytics.sensors import merge_sensors
 from .assembly import COPIES
 from .column import fold
 
@@ -48,7 +49,7 @@ def _identities_match(first: Identity, second: Identity) -> bool:
 
 
 def _merge_recordings(group: list[Recording]) -> Recording:
-    readings = merge_readings([part.readings for part in group])
+    readings = merge_sensors([part.readings for part in group])
     skipped = Counter({COPIES: sum(len(part.readings) for part in group) - len(readings)})
     for part in group:
         skipped.update({skip.reason: skip.rows for skip in part.skipped})

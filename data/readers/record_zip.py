@@ -7,6 +7,8 @@ from pathlib import Path
 from ...analytics.matching import join
 from ...analytics.period import within_any
 from ...analytics.recording import Assumption, Recording, Skipped
+from ...analytics.reading_notes import overlap_text
+from ...analytics.sensors import one_at_a_time
 from .archives import record_folder
 from .errors import UnreadableFileError
 
@@ -22,13 +24,16 @@ def read(path: Path) -> Recording | None:
     if not record.recordings:
         raise UnreadableFileError("This zip is a record from Glucoscope, but the record is empty.")
     joined = join(record.recordings)
-    excluded = within_any(joined.readings.time, record.manifest.exclusions)
+    choices, names = record.manifest.reading_choices, [recording.format_name for recording in record.recordings]
+    trace = one_at_a_time([recording.readings for recording in record.recordings], names, choices.sensors)
+    excluded = within_any(trace.readings.time, record.manifest.exclusions)
     text = "This is a whole record. Its own targets, tuning, patterns and corrections apply only in the app."
     return replace(
         joined,
-        readings=joined.readings[~excluded],
+        readings=trace.readings[~excluded],
+        real_days=choices.real_days,
         identity=replace(joined.identity, name=record.manifest.name),
         format_name="Glucoscope record",
-        assumptions=(Assumption("other", text),),
+        assumptions=tuple(Assumption("other", note) for note in (text, *map(overlap_text, trace.overlaps))),
         skipped=(Skipped(int(excluded.sum()), "they were excluded by hand"),) if excluded.any() else (),
     )

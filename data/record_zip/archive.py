@@ -102,7 +102,8 @@ class RecordZip:
                 raise UnreadableFileError("This record was exported by a newer Glucoscope. Upgrade to open it.")
             manifest = Manifest.model_validate_json(text)
             json.dumps(manifest.forecaster and manifest.forecaster.outcome, allow_nan=False)
-            return manifest
+            # An earlier version lacks only fields with defaults, so it equals today's export of the same record.
+            return manifest.model_copy(update={"version": VERSION})
 
     def _columns(self, name: str) -> bytes:
         """Return a NumPy archive, which is a zip itself, once it is known to fit in memory."""

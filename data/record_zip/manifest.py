@@ -11,6 +11,7 @@ from ...analytics.events.patterns import SHAPE_POINTS, Pattern
 from ...analytics.period import Span
 from ...analytics.places.places import PlaceChoice, PlaceEdit
 from ...analytics.places.track import Tag
+from ...analytics.reading_choices import ReadingChoices
 from ...analytics.recording import Assumption, Identity, Skipped
 from ...analytics.targets import VERY_HIGH, VERY_LOW, Targets
 from ...analytics.units import Unit
@@ -18,7 +19,7 @@ from ..readers.limits import MAX_ZIP_MEMBERS
 from ..readers.options import ReadOptions
 from ..readers.zones import zone_named
 
-VERSION = 1
+VERSION = 2
 EARLIEST, LATEST = datetime(1800, 1, 1), datetime(2200, 1, 1)
 
 
@@ -59,6 +60,12 @@ def _check_choice(choice: PlaceChoice) -> PlaceChoice:
     require(all(abs(lat) <= 90 and abs(lon) <= 180 for lat, lon in (choice.at, choice.into or choice.at)))
     require(choice.change is not PlaceEdit.TAG or choice.text in ("", *Tag))
     return choice
+
+
+def _check_reading_choices(choices: ReadingChoices) -> ReadingChoices:
+    require(all(1 <= sensor.interval_min <= 60 and sensor.number >= 0 for sensor in choices.sensors))
+    require(all(EARLIEST.date() <= days.first and days.last < LATEST.date() for days in choices.real_days))
+    return choices
 
 
 CheckedSpan = Annotated[Span, AfterValidator(_check_span)]
@@ -104,8 +111,9 @@ class ForecasterEntry(_Model):
 
 
 class Manifest(_Model):
-    version: Literal[1]
+    version: Literal[1, 2]
     name: str
+    birth_date: date | None = None  # Since version 2.
     sample: Annotated[str, Field(max_length=32)] | None
     targets: Annotated[Targets, AfterValidator(_check_targets)]
     tuning: Annotated[Tuning, AfterValidator(_check_tuning)] | None
@@ -118,9 +126,11 @@ class Manifest(_Model):
     exclusions: list[CheckedSpan]
     place_choices: list[Annotated[PlaceChoice, AfterValidator(_check_choice)]]
     forecaster: ForecasterEntry | None
+    reading_choices: Annotated[ReadingChoices, AfterValidator(_check_reading_choices)] = ReadingChoices()  # Since 2.
 
     @model_validator(mode="after")
     def _check_consistency(self) -> Self:
         require({entry.file for entry in self.imports} == set(range(len(self.files))))
         require(all(EARLIEST.date() < day < LATEST.date() for day in self.reviewed_days))
+        require(self.birth_date is None or EARLIEST.date() < self.birth_date < LATEST.date())
         return self

@@ -5,7 +5,7 @@ readings they cover, so that they follow those, and not whatever else the record
 """
 
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
@@ -18,7 +18,8 @@ from ...analytics.merge import already_held, holds_copies, merge_readings
 from ...analytics.period import Span
 from ...analytics.readings import Readings
 from ...analytics.retiming import Retiming
-from . import marks
+from ...analytics.sensors import one_at_a_time
+from . import marks, reading_choices
 from .codec import unpack
 from .schema import corrections, exclusions, imports
 from .session import Session, new_id
@@ -58,7 +59,7 @@ def anchor(session: Session, person_id: str) -> None:
     """Anchor the record's new marks. Call this before any import joins or leaves it, or is read again."""
     if not (unanchored := [mark for mark in _marks_of(session, person_id) if not mark.import_ids]):
         return
-    shown = dict(_shown_readings(_readings_by_import(session, person_id)))
+    shown = dict(_shown_readings(session, person_id))
     for mark in unanchored:
         covered = {import_id: len(readings.rows_in(mark.span)) for import_id, readings in shown.items()}
         import_ids = sorted(filter(covered.__getitem__, covered), key=covered.__getitem__, reverse=True)
@@ -206,10 +207,17 @@ def _readings_by_import(session: Session, person_id: str) -> dict[str, Readings]
     return {row.id: unpack(row.report, row.columns).readings for row in rows}
 
 
-def _shown_readings(by_import: Mapping[str, Readings]) -> Iterator[tuple[str, Readings]]:
+def _shown_readings(session: Session, person_id: str) -> Iterator[tuple[str, Readings]]:
     """Yield the readings of each import that the record's trace shows."""
+    rows = session.rows(imports, imports.c.person_id == person_id)
+    recordings = {row.id: unpack(row.report, row.columns) for row in rows}
+    trace = one_at_a_time(
+        [recording.readings for recording in recordings.values()],
+        [recording.format_name for recording in recordings.values()],
+        reading_choices.get(session, person_id).sensors,
+    )
     merged = merge_readings([])
-    for import_id, readings in by_import.items():
+    for import_id, readings in zip(recordings, trace.used_by_source, strict=True):
         yield import_id, readings[~already_held(readings, merged)]
         merged = merge_readings([merged, readings])
 

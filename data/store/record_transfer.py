@@ -8,7 +8,7 @@ from sqlalchemy import Row, select
 from ...analytics.places.track import Track
 from ..record_zip.archive import WholeRecord
 from ..record_zip.manifest import FileEntry, ForecasterEntry, ImportEntry, Manifest, Notes, RecordingNotes
-from . import imports, locations, marks, originals, people, preferences, schema
+from . import imports, locations, marks, originals, people, preferences, reading_choices, schema
 from .codec import pack_report, unpack_track
 from .session import Session
 
@@ -26,8 +26,9 @@ def gather(session: Session, person_id: str) -> tuple[WholeRecord, list[str]]:
     file_ids = list(dict.fromkeys(stored.file_id for stored in exported))
     forecaster = next(iter(session.rows(schema.forecasters, schema.forecasters.c.person_id == person_id)), None)
     manifest = Manifest(
-        version=1,
+        version=2,
         name=person.name,
+        birth_date=person.birth_date,
         sample=person.sample,
         targets=person.targets,
         # The user's default tuning is not exported, so it becomes the person's, to keep their events the same.
@@ -45,6 +46,7 @@ def gather(session: Session, person_id: str) -> tuple[WholeRecord, list[str]]:
         forecaster=ForecasterEntry(outcome=forecaster.outcome, has_weights=bool(forecaster.weights))
         if forecaster
         else None,
+        reading_choices=reading_choices.get(session, person_id),
     )
     recordings, import_tracks = (
         [stored.recording for stored in exported],
@@ -63,6 +65,9 @@ def restore(session: Session, record: WholeRecord, file_ids: list[str], packed: 
     for entry, content in zip(manifest.imports, packed, strict=True):
         new = imports.NewImport(person_id, content, imports.Placement(entry.reason))
         imports.add_many(session, file_ids[entry.file], [new])
+    if manifest.birth_date:
+        session.change_person(person_id, birth_date=manifest.birth_date)
+    reading_choices.put(session, person_id, manifest.reading_choices)
     if manifest.track_zone:
         locations.set_zone(session, person_id, manifest.track_zone)
     for choice in manifest.place_choices:

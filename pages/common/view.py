@@ -16,10 +16,11 @@ from ...analytics.errors import NotEnoughDataError
 from ...analytics.period import Period
 from ...analytics.units import Unit
 from ...analytics.wording import count, days_text
-from ...components.ui.layout import notice
+from ...components.ui.layout import notice, stack
 from ...data.store import preferences
 from ...data.store.people import Person
 from ...services.workspace import Record, Workspace
+from .reading_choices import dates_notice, sensors_notice
 
 DEFAULT_DAYS = 14
 REPLAY_BEFORE_LOW = timedelta(minutes=15)
@@ -95,9 +96,10 @@ class View:
 
     @cached_property
     def full_period(self) -> Period:
-        if not len(self.analysis.all_readings):
+        """The record's days, without strays."""
+        if not (extent := self.analysis.dates.extent):
             raise NotEnoughDataError("This record has no sensor readings yet.")
-        return Period.covering(self.analysis.all_readings.time)
+        return extent
 
     @property
     def period_choice(self) -> str:
@@ -111,11 +113,14 @@ class View:
     def period(self) -> Period:
         if (first := self.address.date("from")) and (last := self.address.date("to")):
             return Period(min(first, last), max(first, last))
-        return (
-            self.full_period
-            if self.period_choice == "all"
-            else Period.ending(self.full_period.last, int(self.period_choice))
-        )
+        if self.period_choice == "all":
+            return self.full_period
+        return Period.ending(self.last_day, int(self.period_choice))
+
+    @property
+    def last_day(self) -> date:
+        """The day on which a period ends unless the address names another."""
+        return self.analysis.latest.date() if self.analysis.latest else self.full_period.last
 
     @property
     def period_text(self) -> str:
@@ -140,10 +145,24 @@ class View:
         return f"{count(excluded, 'reading')} excluded by hand." if excluded else ""
 
     def exclusion_notice(self) -> Component | None:
-        if not (text := self.excluded_text()):
+        """The notices on all that the figures leave out: stray dates, a second sensor and excluded readings."""
+        notices = [
+            dates_notice(self.analysis, self.person.id, self.period, self.link),
+            sensors_notice(self.analysis, self.person.id, self.period),
+            self._excluded_notice(),
+        ]
+        return stack(*notices) if any(part is not None for part in notices) else None
+
+    def _excluded_notice(self) -> Component | None:
+        latest, extent = self.analysis.latest, self.full_period
+        if text := self.excluded_text():
+            text = f"{text} They are left out of every figure for this period. "
+        elif latest and latest.date() == self.period.last < extent.last:
+            text = f"Every reading after {days_text(self.period.last, self.period.last)} was excluded by hand. "
+        else:
             return None
         review = html.A("Review", href=self.link("/events", show="doubtful"))
-        return notice(html.P([f"{text} They are left out of every figure for this period. ", review]))
+        return notice(html.P([text, review]))
 
 
 def forecast_link(view: View, moment: datetime | None) -> str:

@@ -103,7 +103,8 @@ def _as_of(view: View, outlook: Outlook, *, replayed: bool) -> Component:
     """Show the verdict and its time. Only a feed's newest reading is live, until the browser finds it too old."""
     moment, unit = outlook.moment, view.unit
     when = html.B(f"As of {day_text(moment, weekday=True, year=True)}, {moment:%H:%M}")
-    is_newest = not replayed and outlook.reading.time[0] == view.analysis.all_readings.time[-1]
+    readings = view.analysis.all_readings
+    is_newest = not replayed and outlook.reading.time[0] == readings.time[readings.rows_in(view.full_period.span)[-1]]
     with view.workspace.reading() as session:
         has_live_feed = feeds.is_live(session, view.person.id)
     age_s = (datetime.now(UTC) - (moment if moment.tzinfo else moment.replace(tzinfo=UTC))).total_seconds()

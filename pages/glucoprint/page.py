@@ -94,7 +94,7 @@ def _sides(view: View) -> tuple[_Side, _Side]:
     if chosen := _period(address, "with_"):
         return _Side(other, chosen), _Side(view, view.period)
     if other is not view:
-        return _Side(other, Period.ending(other.full_period.last, view.period.days)), _Side(view, view.period)
+        return _Side(other, Period.ending(other.last_day, view.period.days)), _Side(view, view.period)
     before, period = default_pair(Glucoprints(view.workspace, view.record).days(), view.period)
     return _Side(view, before), _Side(view, period)
 
