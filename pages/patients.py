@@ -53,6 +53,8 @@ def layout(workspace: Workspace, address: Address) -> list[Content]:
     for line in lines:
         if line.summary:
             rows.append(patient_row(line.name, f"person={line.person_id}{period}", line.summary, unit, today, days))
+        elif line.damaged:
+            rows.append(bare_row(line.name, href("/repair", person=line.person_id), "Damaged"))
         else:
             rows.append(bare_row(line.name, href("/record", person=line.person_id), "No readings"))
     periods = (
@@ -75,7 +77,9 @@ def _lead(lines: Sequence[Line], today: date, days: int) -> str:
     if first_flags:
         kinds = ", ".join(f"{first_flags[flag]:,} {FLAG_NAMES[flag].lower()}" for flag in sorted(first_flags))
         sentences = [f"Flagged: {first_flags.total():,} of {count(len(lines), 'patient')} ({kinds})."]
-    if without_recent_data := len(lines) - len(recent):
+    if damaged := sum(line.damaged for line in lines):
+        sentences.append(f"Damaged, so not assessed: {count(damaged, 'record')}.")
+    if without_recent_data := len(lines) - len(recent) - damaged:
         lows = sum(
             bool(summary.flags) and summary.flags[0] <= TriageFlag.LOW
             for summary in summaries

@@ -27,6 +27,7 @@ def layout(view: View) -> list[Content]:
     add = not person.sample and row(
         step("Add a file to this record", view.link("/", **{"for": person.id}), keep_scroll=False),
         not why_off(view.workspace.settings) and step("Nightscout", view.link("/nightscout"), keep_scroll=False),
+        step("Check for damage", view.link("/repair"), keep_scroll=False),
     )
     files = card("Files", add, stack(*all_imports(view), className="divided"))
     if view.workspace.rights.role is Role.PATIENT:

@@ -12,6 +12,7 @@ from ..analytics.errors import GlucoscopeError
 from ..components.ui.layout import Content, card, present, row, step
 from ..components.ui.static_html import collapsed
 from ..data.store import STAFF, NotFoundError, Role, people
+from ..data.store.damage import DamagedError
 from ..server.authentication import current_workspace
 from ..services.error_log import log_fault
 from ..services.settings import DeploymentMode
@@ -23,6 +24,7 @@ from .events import page as events_page
 from .export import page as export_page
 from .forecast import page as forecast_page
 from .glucoprint import page as glucoprint_page
+from .panels import repair
 from .places import page as places_page
 
 PERSON_PAGES: dict[str, tuple[str, Callable[[View], list[Content]]]] = {
@@ -39,6 +41,7 @@ SITE_PAGES: dict[str, tuple[str, Callable[[Workspace, Address], list[Content]]]]
     "/": ("Start", home.layout),
     "/patients": ("Patients", patients.layout),
     "/account": ("Account", account.layout),
+    "/repair": ("Check for damage", repair.layout),
     "/audit": ("Audit log", audit.layout),
     "/nightscout": ("Nightscout", nightscout.first_layout),  # Where the address names nobody.
 }
@@ -70,6 +73,11 @@ def draw(location: dict[str, Any]) -> tuple[Component, list[Content], dict[str, 
             raise NotFoundError("This record is no longer here.")
         else:
             raise NotFoundError("Choose a patient first." if names else "No readings have been added yet.")
+    except DamagedError as error:
+        if (damaged_id := error.person_id or person_id) in names:
+            content = repair.damage_report(workspace, damaged_id, failed_to_load=True)
+        else:
+            content = [_nothing_to_show(str(error), None, rights.role)]
     except GlucoscopeError as error:
         content = [_nothing_to_show(str(error), view, rights.role)]
     except Exception as fault:
@@ -108,8 +116,10 @@ def work_ahead(workspace: Workspace) -> None:
     """Warm the cache: lay out every page for each of a workspace's people, and discard the layouts."""
     with workspace.reading() as session:
         person_ids = list(people.names(session))
-    for loaded in map(workspace.record, person_ids):
-        workspace.cached(loaded, "worked ahead", partial(_warm_cache, workspace, loaded))
+    for person_id in person_ids:
+        with suppress(DamagedError):
+            loaded = workspace.record(person_id)
+            workspace.cached(loaded, "worked ahead", partial(_warm_cache, workspace, loaded))
 
 
 def _warm_cache(workspace: Workspace, loaded: Record) -> None:

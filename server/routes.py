@@ -16,11 +16,9 @@ routes = Blueprint("glucoscope_routes", __name__)
 @routes.get("/healthz")
 def health() -> tuple[Response, int]:
     base: Workspace = current_app.extensions["glucoscope"]
-    try:
-        with base.reading():
-            status = "ok" if base.shared_state.reachable() else "no redis"
-    except StoreError:
-        status = "no database"
+    status: str = base.store.health()
+    if status == "ok" and not base.shared_state.reachable():
+        status = "no redis"
     return jsonify(status=status), 200 if status == "ok" else 503
 
 

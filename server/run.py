@@ -1,5 +1,6 @@
 """Run the app under gunicorn, or under waitress on Windows and macOS."""
 
+import atexit
 import logging
 import os
 import socket
@@ -10,8 +11,11 @@ from collections.abc import Callable
 from typing import Any
 
 from ..analytics.errors import GlucoscopeError
+from ..data.store import owners, people
 from ..services.settings import DeploymentMode, Settings, is_loopback
+from ..services.workspace import Workspace
 from .housekeeping import start_background
+from .signals import exit_cleanly_on_signals
 
 _THREADS = 8
 
@@ -25,6 +29,7 @@ def run_server(build: Callable[[], Any], settings: Settings, *, host: str, port:
     address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
     _check_free(host, port)
     application = build()
+    prepare_store(application.extensions["glucoscope"])
 
     def announce() -> None:
         where = "PostgreSQL" if settings.database_url else settings.data_dir
@@ -38,6 +43,30 @@ def run_server(build: Callable[[], Any], settings: Settings, *, host: str, port:
         run_waitress(application, address, settings, announce)
     else:
         _run_gunicorn(application, address, settings, announce)
+
+
+def prepare_store(base: Workspace) -> None:
+    """Check that the store suits the mode, and have this process and its workers checkpoint it when they stop."""
+    check_mode(base)
+    base.store.close()  # No connection may cross a fork.
+    atexit.register(base.store.checkpoint)
+    exit_cleanly_on_signals()
+
+
+def check_mode(base: Workspace) -> None:
+    """Personal mode shows nothing of a clinic's, which would look as if its records were lost."""
+    if base.settings.mode is not DeploymentMode.PERSONAL:
+        return
+    with base.reading() as session:
+        is_a_clinics, has_personal_records = owners.any_clinic(session), bool(people.names(session))
+    message = (
+        "This data belongs to a clinic, and personal mode shows none of a clinic's records. "
+        "Start with --mode clinic (GLUCOSCOPE_MODE=clinic), or name another folder with --data-dir."
+    )
+    if is_a_clinics and not has_personal_records:
+        raise GlucoscopeError(message)
+    if is_a_clinics:
+        logging.getLogger("glucoscope").warning(message)
 
 
 def _check_free(host: str, port: int) -> None:

@@ -9,6 +9,7 @@ from datetime import date
 from ..analytics.events.detection import Tuning
 from ..analytics.triage import PERIODS_DAYS, Summary, summarise
 from ..data.store import NotFoundError, StoreError, people, summaries
+from ..data.store.damage import DamagedError
 from ..data.store.without_waiting import writing_without_waiting
 from .workspace import Workspace, load_analysis
 
@@ -20,6 +21,7 @@ class Line:
     person_id: str
     name: str
     summary: Summary | None  # None without readings.
+    damaged: bool = False
 
 
 def triage_list(workspace: Workspace, days: int, today: date) -> tuple[list[Line], dict[str, str]]:
@@ -27,13 +29,17 @@ def triage_list(workspace: Workspace, days: int, today: date) -> tuple[list[Line
     with workspace.reading() as session:
         names, by_person = people.names(session), summaries.of_everyone(session, days)
     deadline = time.monotonic() + _WORK_AT_MOST_S
+    damaged = []
     for person_id in [person_id for person_id in names if person_id not in by_person]:
-        if time.monotonic() < deadline and (computed := summarise_person(workspace, person_id)):
-            by_person[person_id] = computed[days]
+        try:
+            if time.monotonic() < deadline and (computed := summarise_person(workspace, person_id)):
+                by_person[person_id] = computed[days]
+        except DamagedError:  # It goes first, since nobody can tell how urgent it is.
+            damaged.append(Line(person_id, names.pop(person_id), None, damaged=True))
     workspace.note("viewed the patient list")
     lines = [Line(person_id, name, by_person[person_id]) for person_id, name in names.items() if person_id in by_person]
     lines.sort(key=lambda line: (line.summary.rank(today, days) if line.summary else (3,), line.name))
-    return lines, {person_id: name for person_id, name in names.items() if person_id not in by_person}
+    return damaged + lines, {person_id: name for person_id, name in names.items() if person_id not in by_person}
 
 
 def summarise_person(workspace: Workspace, person_id: str) -> dict[int, Summary | None]:
@@ -58,4 +64,5 @@ def summarise_outdated(base: Workspace, *, at_most_s: float) -> None:
     deadline = time.monotonic() + at_most_s
     for owner, person_id in outdated:
         if time.monotonic() < deadline:
-            summarise_person(base.for_user(owner), person_id)
+            with suppress(DamagedError):
+                summarise_person(base.for_user(owner), person_id)

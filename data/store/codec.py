@@ -2,18 +2,20 @@
 
 import io
 import json
-from dataclasses import asdict
+import zipfile
+from dataclasses import asdict, fields
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ...analytics.arrays import Floats, Ints
-from ...analytics.places.track import Fixes, StatedTrip, StatedVisit, Tag, Track, TravelMode
+from ...analytics.places.track import Fixes, StatedTrip, StatedVisit, Tag, Track, TrackReport, TravelMode
 from ...analytics.readings import Readings
 from ...analytics.recording import Assumption, Identity, Logbook, Recording, Skipped
 from ...analytics.units import Unit
 from ..readers.options import ColumnMapping, ReadOptions
+from .damage import DamagedError, decoding
 
 
 def pack_columns(recording: Recording) -> bytes:
@@ -49,7 +51,7 @@ def pack_report(recording: Recording) -> dict[str, Any]:
 
 def unpack(report: dict[str, Any], columns: bytes | None) -> Recording:
     """Rebuild a recording. Without `columns` it has no readings or logbook, but keeps its identity."""
-    readings, logbook = _unpack_columns(columns) if columns else (Readings.of([], []), Logbook.of([], []))
+    readings, logbook = _unpack_columns(columns) if columns is not None else (Readings.of([], []), Logbook.of([], []))
     return Recording(
         id=report["id"],
         source=report["source"],
@@ -70,37 +72,69 @@ def unpack_identity(report: dict[str, Any]) -> Identity:
     return Identity(identity["name"], identity["birth_date"], tuple(identity["serials"]))
 
 
+def holds_other_glucose(damaged_columns: bytes, recording: Recording) -> bool:
+    """Whether a damaged archive is known to have held other glucose values than this recording's."""
+    try:
+        with decoding():
+            stored_crc = _open(damaged_columns).getinfo("glucose_mgdl.npy").CRC
+    except DamagedError:
+        stored_crc = None
+    crc = _open(pack_columns(recording)).getinfo("glucose_mgdl.npy").CRC
+    # A zip has each checksum twice, and the damage may be in one of them.
+    return stored_crc is not None and crc.to_bytes(4, "little") not in damaged_columns
+
+
+def _open(columns: bytes) -> zipfile.ZipFile:
+    return zipfile.ZipFile(io.BytesIO(columns))
+
+
+def _column(archive: zipfile.ZipFile, name: str) -> Any:
+    with archive.open(f"{name}.npy") as member:
+        column = np.lib.format.read_array(member, allow_pickle=False)
+        if member.read(1):  # The checksum is tested only at the member's end, which a damaged header may not reach.
+            raise ValueError("The column is longer than its header says.")
+    return column
+
+
 def _unpack_columns(columns: bytes) -> tuple[Readings, Logbook]:
-    with np.load(io.BytesIO(columns), allow_pickle=False) as archive:
-        text_columns = json.loads(archive["log_words"].tobytes())
+    with _open(columns) as archive:
+        text_columns = json.loads(_column(archive, "log_words").tobytes())
         readings = Readings(
-            time=np.cumsum(archive["clock_steps_s"]).astype("datetime64[s]"),
-            glucose_mgdl=archive["glucose_mgdl"],
-            utc_offset_min=archive["utc_offset_min"],
-            interval_min=archive["interval_min"],
-            flags=archive["flags"],
+            time=np.cumsum(_column(archive, "clock_steps_s")).astype("datetime64[s]"),
+            glucose_mgdl=_column(archive, "glucose_mgdl"),
+            utc_offset_min=_column(archive, "utc_offset_min"),
+            interval_min=_column(archive, "interval_min"),
+            flags=_column(archive, "flags"),
         )
         text = np.array(text_columns["text"], dtype=object)
-        return readings, Logbook.of(archive["log_time"], text_columns["kind"], archive["log_amount"], text)
+        return readings, Logbook.of(_column(archive, "log_time"), text_columns["kind"], _column(archive, "log_amount"), text)
 
 
 class PackedTrace:
     """An import's readings as an `overlap.Trace`. Only the columns that are asked for are unpacked."""
 
     def __init__(self, columns: bytes) -> None:
-        self._archive = np.load(io.BytesIO(columns), allow_pickle=False)
+        self._columns = columns
+
+    @cached_property
+    def _archive(self) -> zipfile.ZipFile:
+        return _open(self._columns)
+
+    def _read(self, name: str) -> Any:
+        with decoding():
+            return _column(self._archive, name)
 
     @cached_property
     def clock_s(self) -> Ints:
-        return np.cumsum(self._archive["clock_steps_s"])
+        return np.cumsum(self._read("clock_steps_s"))
 
     @cached_property
     def glucose_mgdl(self) -> Floats:
-        return self._archive["glucose_mgdl"]
+        return self._read("glucose_mgdl")
 
     @cached_property
     def _offset_min(self) -> Floats:
-        return self._archive["utc_offset_min"]
+        return self._read("utc_offset_min")
 
     @property
     def zone_known(self) -> bool:
@@ -127,14 +161,25 @@ def pack_track(track: Track) -> bytes:
 
 
 def unpack_track(columns: bytes) -> Track:
-    with np.load(io.BytesIO(columns), allow_pickle=False) as archive:
-        metadata = json.loads(archive["words"].tobytes())
-        fixes = Fixes(**{name: archive[name] for name in archive if name != "words"})
+    with _open(columns) as archive:
+        metadata = json.loads(_column(archive, "words").tobytes())
+        fixes = Fixes(**{field.name: _column(archive, field.name) for field in fields(Fixes)})
     return Track(
         fixes,
         tuple(StatedVisit(**visit | {"tag": visit["tag"] and Tag(visit["tag"])}) for visit in metadata["visits"]),
         tuple(StatedTrip(**trip | {"mode": TravelMode(trip["mode"])}) for trip in metadata["trips"]),
         clock_times=metadata["clock_times"],
+    )
+
+
+def unpack_track_report(report: dict[str, Any]) -> TrackReport:
+    return TrackReport(
+        format_name=report["format_name"],
+        fixes=report["fixes"],
+        visits=report["visits"],
+        extent_s=report["extent_s"] and tuple(report["extent_s"]),
+        assumptions=tuple(Assumption(**assumption) for assumption in report["assumptions"]),
+        skipped=tuple(Skipped(**skipped) for skipped in report["skipped"]),
     )
 
 

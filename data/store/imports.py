@@ -1,6 +1,7 @@
 """Imports: one person's part of one file."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from ...analytics.recording import Identity, Recording
 from . import audit, locations, mark_anchors, originals, people
 from .access import STAFF
 from .codec import PackedTrace, pack_columns, pack_report, pack_track, unpack, unpack_identity
+from .damage import DamagedError, decoding, decoding_record
 from .schema import accounts, corrections, exclusions, files, imports, tracks
 from .session import NotAllowedError, Session, in_batches, new_id, now
 
@@ -111,16 +113,27 @@ def replace(session: Session, import_id: str, recording: Recording) -> None:
 
 
 def get(session: Session, import_id: str) -> Import:
-    return _import(session.row(imports, import_id))
+    return _import(session, session.row(imports, import_id))
 
 
 def of_person(session: Session, person_id: str) -> list[Import]:
     """Return a person's imports, oldest first."""
-    return [_import(row) for row in session.rows(imports, imports.c.person_id == person_id)]
+    return [_import(session, row) for row in session.rows(imports, imports.c.person_id == person_id)]
+
+
+def readable_recordings(session: Session, person_id: str) -> list[Recording]:
+    """Return what can be read of a record, for comparing files with it. Damaged readings leave their identity."""
+    recordings = []
+    for row in session.rows(imports, imports.c.person_id == person_id):
+        for columns in (row.columns, None):
+            with suppress(DamagedError), decoding():
+                recordings.append(unpack(row.report, columns))
+                break
+    return recordings
 
 
 def of_file(session: Session, file_id: str) -> list[Import]:
-    return [_import(row) for row in session.rows(imports, imports.c.file_id == file_id)]
+    return [_import(session, row) for row in session.rows(imports, imports.c.file_id == file_id)]
 
 
 def people_in(session: Session, file_id: str) -> list[str]:
@@ -137,7 +150,7 @@ def outlines(session: Session) -> list[Outline]:
     query = select(*(imports.c[name] for name in ("id", "person_id", "report", "first", "last")))
     rows = session.connection.execute(query.where(session.may_see(imports)).order_by(imports.c.created_at))
     return [
-        Outline(row.id, row.person_id, unpack_identity(row.report), Span(row.first, row.last) if row.first else None)
+        Outline(row.id, row.person_id, _identity(row.report), Span(row.first, row.last) if row.first else None)
         for row in rows
     ]
 
@@ -201,5 +214,13 @@ def _content(recording: Recording) -> dict[str, Any]:
     return {"count": len(time), "first": first, "last": last, "only_locations": recording.source == LOCATIONS, **packed}
 
 
-def _import(row: Row[Any]) -> Import:
-    return Import(row.id, row.file_id, row.person_id, unpack(row.report, row.columns), Placement(**row.placement))
+def _identity(report: dict[str, Any]) -> Identity:
+    try:
+        return unpack_identity(report)
+    except (DamagedError, LookupError, TypeError):  # One damaged report must not stop everyone's imports.
+        return Identity()
+
+
+def _import(session: Session, row: Row[Any]) -> Import:
+    with decoding_record(session, row.person_id):
+        return Import(row.id, row.file_id, row.person_id, unpack(row.report, row.columns), Placement(**row.placement))

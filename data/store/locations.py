@@ -8,10 +8,10 @@ from sqlalchemy import ColumnElement, select
 from ...analytics.places.location_history import LocationHistory
 from ...analytics.places.places import PlaceChoice, PlaceEdit
 from ...analytics.places.track import Track, TrackReport
-from ...analytics.recording import Assumption, Skipped
 from . import audit
 from .access import Role
-from .codec import pack_track, unpack_track
+from .codec import pack_track, unpack_track, unpack_track_report
+from .damage import decoding_record
 from .schema import imports, people, place_choices, tracks
 from .session import NotAllowedError, Session, new_id, now
 
@@ -38,23 +38,15 @@ def set_track(session: Session, import_id: str, track: Track) -> None:
 
 
 def tracks_of(session: Session, person_id: str) -> list[Track]:
-    return [unpack_track(row.columns) for row in session.rows(tracks, _of(person_id))]
+    with decoding_record(session, person_id):
+        return [unpack_track(row.columns) for row in session.rows(tracks, _of(person_id))]
 
 
 def reports_of(session: Session, person_id: str) -> dict[str, TrackReport]:
     """Return what was found in each of a person's imports that holds location data, by the import's id."""
     query = select(tracks.c.import_id, tracks.c.report).where(session.may_see(tracks), _of(person_id))
-    return {
-        import_id: TrackReport(
-            format_name=report["format_name"],
-            fixes=report["fixes"],
-            visits=report["visits"],
-            extent_s=report["extent_s"] and tuple(report["extent_s"]),
-            assumptions=tuple(Assumption(**assumption) for assumption in report["assumptions"]),
-            skipped=tuple(Skipped(**skipped) for skipped in report["skipped"]),
-        )
-        for import_id, report in session.connection.execute(query)
-    }
+    with decoding_record(session, person_id):
+        return {import_id: unpack_track_report(report) for import_id, report in session.connection.execute(query)}
 
 
 def set_zone(session: Session, person_id: str, zone: str | None) -> None:

@@ -21,6 +21,7 @@ from ...analytics.retiming import Retiming
 from ...analytics.sensors import one_at_a_time
 from . import marks, reading_choices
 from .codec import unpack
+from .damage import decoding_record
 from .schema import corrections, exclusions, imports
 from .session import Session, new_id
 
@@ -204,13 +205,15 @@ def _update(session: Session, mark: _Mark, **values: Any) -> None:
 
 def _readings_by_import(session: Session, person_id: str) -> dict[str, Readings]:
     rows = session.rows(imports, imports.c.person_id == person_id)
-    return {row.id: unpack(row.report, row.columns).readings for row in rows}
+    with decoding_record(session, person_id):
+        return {row.id: unpack(row.report, row.columns).readings for row in rows}
 
 
 def _shown_readings(session: Session, person_id: str) -> Iterator[tuple[str, Readings]]:
     """Yield the readings of each import that the record's trace shows."""
     rows = session.rows(imports, imports.c.person_id == person_id)
-    recordings = {row.id: unpack(row.report, row.columns) for row in rows}
+    with decoding_record(session, person_id):
+        recordings = {row.id: unpack(row.report, row.columns) for row in rows}
     trace = one_at_a_time(
         [recording.readings for recording in recordings.values()],
         [recording.format_name for recording in recordings.values()],

@@ -16,6 +16,7 @@ from ..readers.options import ReadOptions
 from . import locations
 from .access import Role
 from .codec import unpack_options
+from .damage import decoding_file
 from .schema import file_chunks, files, imports, tracks
 from .session import NotAllowedError, Session, new_id, now
 
@@ -117,11 +118,12 @@ def get(session: Session, file_id: str) -> Original:
     row = session.row(files, file_id)
     restricted = is_the_clinics(session, file_id) or locations.are_locked(session)
     unvetted = restricted and may_hold_unread_parts(session, file_id)
-    if unvetted or holds_others(session, file_id) or _holds_withheld_places(session, file_id):
+    if unvetted or holds_others(session, file_id) or holds_withheld_places(session, file_id):
         return Original(
             row.id, "A private file", False, ReadOptions(), row.created_at, withheld=True, revised=row.revised
         )
-    options = unpack_options(row.options)
+    with decoding_file(session, file_id):
+        options = unpack_options(row.options)
     return Original(
         row.id, row.name, row.sha256 is not None, options, row.created_at, sha256=row.sha256, revised=row.revised
     )
@@ -185,7 +187,8 @@ def may_hold_unread_parts(session: Session, file_id: str) -> bool:
 def _reports_with_ids(session: Session, file_id: str) -> list[dict[str, Any]]:
     """Return the reports of a file's imports that have a person id, as those from a table of several people do."""
     reports = session.connection.scalars(select(imports.c.report).where(imports.c.file_id == file_id))
-    return [report for report in reports if report["id"] != ANONYMOUS_ID]
+    with decoding_file(session, file_id):
+        return [report for report in reports if report["id"] != ANONYMOUS_ID]
 
 
 def _is_container(session: Session, file_id: str) -> bool:
@@ -193,10 +196,13 @@ def _is_container(session: Session, file_id: str) -> bool:
     packed = session.connection.scalar(
         select(head).where(file_chunks.c.file_id == file_id, file_chunks.c.position == 0)
     )
-    return zlib.decompressobj().decompress(packed or b"", 2).startswith(_CONTAINER_SIGNATURES)
+    try:
+        return zlib.decompressobj().decompress(packed or b"", 2).startswith(_CONTAINER_SIGNATURES)
+    except zlib.error:  # It is damaged, so it may be anything.
+        return True
 
 
-def _holds_withheld_places(session: Session, file_id: str) -> bool:
+def holds_withheld_places(session: Session, file_id: str) -> bool:
     of_file = tracks.c.import_id.in_(select(imports.c.id).where(imports.c.file_id == file_id))
     return session.rights.role is not Role.OWNER and session.clinic_wide().has(
         tracks, of_file, ~session.may_see(tracks)
@@ -212,7 +218,9 @@ def write_to(session: Session, file_id: str, path: Path) -> None:
     chunks = select(file_chunks.c.content).where(file_chunks.c.file_id == file_id).order_by(file_chunks.c.position)
     with path.open("wb") as stream:
         for chunk in session.connection.scalars(chunks):
-            stream.write(zlib.decompress(chunk))
+            with decoding_file(session, file_id):
+                content = zlib.decompress(chunk)
+            stream.write(content)
 
 
 def set_options(session: Session, file_id: str, options: ReadOptions) -> None:

@@ -10,6 +10,7 @@ from ..record_zip.archive import WholeRecord
 from ..record_zip.manifest import FileEntry, ForecasterEntry, ImportEntry, Manifest, Notes, RecordingNotes
 from . import imports, locations, marks, originals, people, preferences, reading_choices, schema
 from .codec import pack_report, unpack_track
+from .damage import decoding_record
 from .session import Session
 
 
@@ -92,7 +93,8 @@ def _tracks(session: Session, person_id: str) -> dict[str, Track]:
         return replace(unpack_track(row.columns), **notes)
 
     rows = session.rows(schema.tracks, schema.tracks.c.import_id.in_(reports))
-    return {row.import_id: with_notes(row) for row in rows}
+    with decoding_record(session, person_id):
+        return {row.import_id: with_notes(row) for row in rows}
 
 
 def _file(session: Session, file_id: str, person_id: str, visible_tracks: set[str]) -> FileEntry:

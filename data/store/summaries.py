@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict
 from datetime import datetime
 from functools import lru_cache
@@ -22,7 +23,11 @@ def of_everyone(session: Session, days: int) -> dict[str, Summary | None]:
     """Return the lines that are up to date. None stands for a record without readings."""
     query = select(people.c.id, cast(summaries.c.content, Text)).join_from(people, summaries, _current(days))
     rows = session.connection.execute(query.where(session.may_see(people)))
-    return {person_id: _summary(content) if content else None for person_id, content in rows}
+    lines = {}
+    for person_id, content in rows:
+        with suppress(ValueError, LookupError, TypeError):  # A damaged line counts as outdated.
+            lines[person_id] = _summary(content) if content else None
+    return lines
 
 
 def outdated(session: Session) -> list[tuple[str, str]]:

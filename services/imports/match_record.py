@@ -1,6 +1,7 @@
 """Decide which record a recording should join, from its name, device and readings."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from datetime import timedelta
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from ...analytics.period import Span
 from ...analytics.readings import Readings
 from ...analytics.recording import Identity, Recording
 from ...data.store import STAFF, Session, imports, people
+from ...data.store.damage import DamagedError
 from ...data.store.imports import Placement
 
 
@@ -67,7 +69,8 @@ class RecordMatcher:
         }
         unchecked = [import_id for import_id in overlapping if overlapping[import_id] and import_id not in self._copies]
         for import_id, trace in imports.traces(session, unchecked):
-            self._copies[import_id] = any(may_hold_copies(readings, trace) for readings in overlapping[import_id])
+            with suppress(DamagedError):
+                self._copies[import_id] = any(may_hold_copies(readings, trace) for readings in overlapping[import_id])
         for outline in outlines:
             if overlapping.get(outline.id) and self._copies.get(outline.id) and outline.person_id not in self.held:
                 self.held[outline.person_id] = _recordings_of(session, outline.person_id)
@@ -146,7 +149,7 @@ def _search_keys(identity: Identity) -> set[tuple[str, ...]]:
 
 
 def _recordings_of(session: Session, person_id: str) -> list[Recording]:
-    return [stored.recording for stored in imports.of_person(session, person_id)]
+    return imports.readable_recordings(session, person_id)
 
 
 def _padded_span(readings: Readings) -> Span:

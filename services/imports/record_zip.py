@@ -12,6 +12,7 @@ from ...analytics.errors import GlucoscopeError
 from ...data.readers.archives import record_folder
 from ...data.readers.limits import MAX_UNPACKED_BYTES
 from ...data.store import Session, audit, imports, originals, people
+from ...data.store.damage import DamagedError
 from ..workspace import Workspace
 
 if TYPE_CHECKING:  # Imported where they are used, since their models are slow to build.
@@ -115,7 +116,10 @@ def _find_identical_record(session: Session, record: "WholeRecord", compared: se
 def _is_identical(session: Session, person_id: str, record: "WholeRecord") -> bool:
     from ...data.store import record_transfer
 
-    stored, _ = record_transfer.gather(session, person_id)
+    try:
+        stored, _ = record_transfer.gather(session, person_id)
+    except DamagedError:
+        return False
     own = {"name": record.manifest.name, "tuning": people.get(session, person_id).tuning}
     renamed = stored.manifest.model_copy(update=own)
     return record.manifest in (stored.manifest, renamed) and dict(stored.members()) == dict(record.members())

@@ -3,6 +3,7 @@
 from ...analytics.errors import GlucoscopeError
 from ...data.readers import preview_table
 from ...data.store import imports, originals, people, preferences, steps
+from ...data.store.damage import DamagedError
 from ..workspace import Workspace
 
 
@@ -43,6 +44,9 @@ def _signature_if_remembered(workspace: Workspace, file_id: str) -> str | None:
             answered = preferences.column_mappings(session) or preferences.column_mappings(uploader)
             if not (answered and originals.get(session.clinic_wide(), file_id).kept):
                 return None
-            originals.write_to(session.clinic_wide(), file_id, path)
+            try:
+                originals.write_to(session.clinic_wide(), file_id, path)
+            except DamagedError:
+                return None
         table = preview_table(path)
     return table.signature if table else None

@@ -101,7 +101,7 @@ class MismatchSearch:
 
     def _contradicts(self, recording: Recording, person_id: str) -> bool:
         """Whether a record's readings rule it out. Identity is ignored: the name in the file may be what is wrong."""
-        recordings = [stored.recording for stored in imports.of_person(self._session, person_id)]
+        recordings = imports.readable_recordings(self._session, person_id)
         return match(replace(recording, identity=Identity()), recordings).likeness is Likeness.DIFFERENT
 
 

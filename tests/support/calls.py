@@ -95,6 +95,8 @@ ON_A_RECORD = dict(
         _pressing("depersonalise"),
         _pressing("fetch"),
         _pressing("disconnect"),
+        _pressing("rebuild", "{import_}"),
+        _pressing("discard-damaged", "{import_}"),
         _pressing("undo", "{file}"),
         _pressing("undo-upload", "{file}"),
         ("undo-step", _undo_step),

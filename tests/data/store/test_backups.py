@@ -1,4 +1,6 @@
 import shutil
+import subprocess
+import sys
 import threading
 from dataclasses import replace
 
@@ -83,3 +85,29 @@ def test_nothing_is_overwritten_and_a_damaged_backup_is_refused(clinic, backup, 
         assert run(*words) == 2 and cause in capsys.readouterr().err
     assert rows_of(clinic.base) == before and backup.read_bytes() == content
     assert not any(rows_of(Workspace(Settings(tmp_path / "new"))).values())
+
+
+def test_a_backup_with_nothing_in_it_is_not_restored(workspace, tmp_path, capsys):
+    back_up(workspace.store, tmp_path / "empty")
+    assert run("restore", tmp_path / "empty", "--data-dir", tmp_path / "new") == 2
+    assert "holds no records" in capsys.readouterr().err
+
+
+def test_a_store_that_was_copied_with_its_log_is_restored_whole(workspace, tmp_path, capsys):
+    add_file(workspace, table_csv(series(range(80, 180))))
+    assert run("restore", workspace.settings.database_path, "--data-dir", tmp_path / "new") == 0
+    assert "Restored 1 record." in capsys.readouterr().out
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it sends signals")
+@pytest.mark.parametrize("stop", ["SIGTERM", "SIGKILL"])
+def test_a_killed_backup_leaves_no_hidden_copy(workspace, tmp_path, stop):
+    (folder := tmp_path / "backups").mkdir()
+    words = ["backup", str(folder / "copy"), "--data-dir", str(workspace.settings.data_dir)]
+    script = (
+        "import signal, glucoscope.cli, glucoscope.data.store.backups as backups;"
+        f"backups._copy = lambda *_: signal.raise_signal(signal.{stop}); glucoscope.cli.main({words})"
+    )
+    assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path).returncode
+    assert [path.name[:10] for path in folder.iterdir()] == (["unfinished"] if stop == "SIGKILL" else [])
+    assert run(*words) == 0 and [path.name for path in folder.iterdir()] == ["copy"]
