@@ -8,9 +8,9 @@ import numpy as np
 
 from .identity import contradicts_record_name, same_birth_date, same_name, similar_names
 from .merge import COPY_WITHIN_MGDL, compare_with_nearest, merge_logbooks
-from .sensors import merge_sensors
 from .overlap import rise_and_fall_together
 from .recording import Identity, Recording
+from .sensors import merge_sensors
 
 # Devices are handed on, and de-identified files share made-up serials, so one proves nothing months later.
 _SERIAL_VALID_FOR = np.timedelta64(60, "D")

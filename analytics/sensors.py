@@ -177,7 +177,9 @@ def _worn_with(readings: Readings, other: Readings) -> Bools:
     apart_s, difference_mgdl, tolerance_s = compare_with_nearest(readings, other)
     is_copy = (apart_s <= tolerance_s) & (difference_mgdl <= COPY_WITHIN_MGDL)
     copies, disagreements = (_count_near(own_s, mask) for mask in (is_copy, (apart_s <= same_moment_s) & ~is_copy))
-    differs = (disagreements >= _MIN_DISAGREEMENTS) & (disagreements > _MIN_DISAGREEING_SHARE * (copies + disagreements))
+    differs = (disagreements >= _MIN_DISAGREEMENTS) & (
+        disagreements > _MIN_DISAGREEING_SHARE * (copies + disagreements)
+    )
 
     gap_s = np.diff(other_s, prepend=-np.inf, append=np.inf)[np.searchsorted(other_s, own_s)]
     in_no_gap = gap_s <= 60 * max(_MIN_FILLED_GAP_MIN, 2.5 * other_interval_min)

@@ -78,7 +78,10 @@ def _stretches(readings: Readings, latest_possible: date) -> list[Stretch]:
     stops = np.r_[starts[1:], len(time)]
     # A file with a handful of readings gets a long interval, which says nothing about the time that they measured.
     minutes = np.add.reduceat(np.minimum(readings.interval_min[order], 15), starts)
-    days = (Period(time[start].item().date(), time[stop - 1].item().date()) for start, stop in zip(starts, stops, strict=True))
+    days = (
+        Period(time[start].item().date(), time[stop - 1].item().date())
+        for start, stop in zip(starts, stops, strict=True)
+    )
     return [
         Stretch(period, int(size), float(measured_min), period.first > latest_possible)
         for period, size, measured_min in zip(days, stops - starts, minutes, strict=True)

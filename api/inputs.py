@@ -80,7 +80,9 @@ def left_out_notes(recording: Recording, period: Period | None = None) -> list[s
     analysis = analysis_of(recording)
     notes = [text for overlap in analysis.overlaps if (text := overlap_text(overlap, period))]
     if strays := _strays_left_out(analysis, period):
-        notes.append(f"{strays_text(strays)} They count only where a first and a last day are chosen that include them.")
+        notes.append(
+            f"{strays_text(strays)} They count only where a first and a last day are chosen that include them."
+        )
     if analysis.dates.extent and analysis.dates.in_future:
         notes.append(future_text(analysis.dates.extent))
     return notes

@@ -54,7 +54,10 @@ def describe_places(
     from ..analytics.places.location_history import LocationHistory
 
     location_history = LocationHistory.of(tracks, zone=tz)
-    tracked, readings = location_history.days, counted(cgm, location_history.days).readings if cgm else Readings.of([], [])
+    tracked, readings = (
+        location_history.days,
+        counted(cgm, location_history.days).readings if cgm else Readings.of([], []),
+    )
     atlas = Atlas(Analysis(readings, Logbook.of([], []), reference_patterns()), location_history)
     if cgm and not len(readings):
         raise NotEnoughDataError(no_readings(cgm.format_name))

@@ -48,7 +48,9 @@ def table(count: int, days: int, first: int = 0) -> bytes:
 
 def record_zip(folder: Path, years: int) -> bytes:
     workspace, path = Workspace(Settings(folder)), folder / "long record.csv"
-    glucose_mgdl = np.tile(simulate(replace(PERSONAS["steady"], seed=7), last_day=YESTERDAY).readings.glucose_mgdl, 4 * years)
+    glucose_mgdl = np.tile(
+        simulate(replace(PERSONAS["steady"], seed=7), last_day=YESTERDAY).readings.glucose_mgdl, 4 * years
+    )
     times = pd.date_range(end=YESTERDAY, periods=len(glucose_mgdl), freq="5min")
     pd.DataFrame({"time": times, "glucose": glucose_mgdl}).to_csv(path, index=False)
     return export_archive(workspace, import_file(workspace, path, path.name, ReadOptions()).person_ids[0])
@@ -65,7 +67,9 @@ def lock_waits_s(database: Path, stop: threading.Event) -> list[float]:
     return waits_s
 
 
-def measure(name: str, work: Callable[[], object], clients: list[Client], person_ids: list[str], database: Path) -> bool:
+def measure(
+    name: str, work: Callable[[], object], clients: list[Client], person_ids: list[str], database: Path
+) -> bool:
     """Print a row for the views that were due during `work`, and return whether they met the target."""
     stop = threading.Event()
     with ThreadPoolExecutor(len(clients) + 1) as pool:
@@ -120,7 +124,9 @@ def main() -> None:
                 f"A table of {options.people:,} people, {len(many) / 1e6:.0f} MB": lambda: upload(many, "table.csv"),
                 "Their triage lines": lambda: time.sleep(_TRIAGE_WATCHED_S),
             }
-            print("| During | It took | Longest wait for the lock | Views | Failed | Median | 95th percentile | Slowest |")
+            print(
+                "| During | It took | Longest wait for the lock | Views | Failed | Median | 95th percentile | Slowest |"
+            )
             met = [measure(name, work, viewers, person_ids, settings.database_path) for name, work in phases.items()]
         with Workspace(settings).store.reading("") as session:
             print(f"Triage lines still to work out: {len(summaries.outdated(session))}")

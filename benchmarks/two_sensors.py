@@ -21,7 +21,9 @@ def stretch(person: pd.DataFrame, hours: int, from_hour: int, rng: np.random.Gen
     clock_s = person["time"].to_numpy("datetime64[s]").view(np.int64)
     midnight_s = rng.choice(clock_s) // DAY_S * DAY_S
     rows = slice(*clock_s.searchsorted(midnight_s + 3600 * np.array([from_hour, from_hour + hours])))
-    return Readings.of((clock_s[rows] - midnight_s).astype("datetime64[s]"), person["glucose_mgdl"].to_numpy(float)[rows])
+    return Readings.of(
+        (clock_s[rows] - midnight_s).astype("datetime64[s]"), person["glucose_mgdl"].to_numpy(float)[rows]
+    )
 
 
 def second_sensor(first: Readings, rng: np.random.Generator) -> Readings:

@@ -48,7 +48,9 @@ def layout(view: View) -> list[Content]:
             card(
                 "Name and birth date",
                 form("rename", person.id, "Rename", name),
-                form("birth-date", person.id, "Save date", birth_date_field("birth-date", person.id, person.birth_date)),
+                form(
+                    "birth-date", person.id, "Save date", birth_date_field("birth-date", person.id, person.birth_date)
+                ),
                 caption="A file with another name or birth date is not added until you confirm it.",
             ),
             card(

@@ -7,9 +7,9 @@ from datetime import date
 from ..analytics.analysis import Analysis
 from ..analytics.errors import GlucoscopeError
 from ..analytics.events.corrections import Correction, CorrectionKind, check_markable, corrected_days, notes_among
-from ..analytics.events.notes import event_index, is_part_of, joined, notes_by_event
 from ..analytics.events.detection import Tuning
 from ..analytics.events.learning import Progress, learn_patterns
+from ..analytics.events.notes import event_index, is_part_of, joined, notes_by_event
 from ..analytics.events.patterns import event_shapes
 from ..analytics.events.tuning import Reviewed, TuningResult, tune
 from ..analytics.period import Span

@@ -22,7 +22,7 @@ from ..data.models import reference_patterns
 from ..data.store import Rights, Session, Store, audit, imports, locations, marks, people, preferences, reading_choices
 from ..data.store.audit_queue import AuditQueue
 from ..data.store.people import Person
-from .pending_uploads import PendingUploads
+from .imports.pending_uploads import PendingUploads
 from .result_cache import ResultCache
 from .settings import DeploymentMode, Settings
 from .shared_state import SharedState

@@ -54,7 +54,7 @@ def cell_text(value: object) -> str:
             return str(value)
 
 
-def group_positions(codes: Ints) -> Iterator[tuple[int, Ints]]:
+def group_positions(codes: NDArray[np.integer[Any]]) -> Iterator[tuple[int, Ints]]:
     """Yield each code with its positions, which keep their order."""
     if len(codes) and not np.ptp(codes):
         yield int(codes[0]), np.arange(len(codes))

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ...analytics.matching import join
 from ...analytics.period import within_any
-from ...analytics.recording import Assumption, Recording, Skipped
 from ...analytics.reading_notes import overlap_text
+from ...analytics.recording import Assumption, Recording, Skipped
 from ...analytics.sensors import one_at_a_time
 from .archives import record_folder
 from .errors import UnreadableFileError

@@ -76,7 +76,7 @@ def without_gaps(stream: IO[bytes]) -> IO[bytes]:
         for name in dict.fromkeys(archive.namelist()):
             with archive.open(name) as source, target.open(name, "w") as member:
                 if name in rewriters:
-                    with io.BufferedWriter(member, CHUNK_BYTES) as buffered:  # type: ignore[type-var]
+                    with io.BufferedWriter(member, CHUNK_BYTES) as buffered:
                         buffered.writelines(rewriters[name](source.read()))
                 else:
                     shutil.copyfileobj(source, member)
@@ -231,7 +231,12 @@ def _narrow_ods(xml: bytes) -> Iterator[bytes]:
             if count != repeats:
                 what = b"rows" if column is None else b"columns"
                 yield xml[done : tag.start()]
-                yield b'<table:%s table:number-%s-repeated="%d"%s>' % (tag[1], what, count, _ODS_REPEAT.sub(b"", tag[2]))
+                yield b'<table:%s table:number-%s-repeated="%d"%s>' % (
+                    tag[1],
+                    what,
+                    count,
+                    _ODS_REPEAT.sub(b"", tag[2]),
+                )
                 done = tag.end()
         yield xml[done:stop]
         check_size(used_height, len(kept))

@@ -81,9 +81,9 @@ def _read_xls(content: bytes) -> list[CellGrid]:
 
 def _xls_rows(sheet: Any, date_mode: int) -> Iterator[list[object]]:
     filled = {
-        row: columns
+        row: used
         for row in range(sheet.nrows)
-        if (columns := [column for column, kind in enumerate(sheet.row_types(row)) if kind])
+        if (used := [column for column, kind in enumerate(sheet.row_types(row)) if kind])
     }
     rows, columns = narrowed(filled), narrowed(set().union(*filled.values()))
     check_sheet(extent(rows), extent(columns), sum(map(len, filled.values())))

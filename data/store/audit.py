@@ -60,7 +60,9 @@ def _entries(
 ) -> list[NewEntry]:
     names: dict[str | None, str] = {}
     for batch in in_batches(list(filter(None, person_ids))):
-        names |= dict(session.connection.execute(select(people.c.id, people.c.name).where(people.c.id.in_(batch))).all())
+        names |= dict(
+            session.connection.execute(select(people.c.id, people.c.name).where(people.c.id.in_(batch))).all()
+        )
     return [
         NewEntry(
             id=new_id(),

@@ -107,7 +107,9 @@ def _unpack_columns(columns: bytes) -> tuple[Readings, Logbook]:
             flags=_column(archive, "flags"),
         )
         text = np.array(text_columns["text"], dtype=object)
-        return readings, Logbook.of(_column(archive, "log_time"), text_columns["kind"], _column(archive, "log_amount"), text)
+        return readings, Logbook.of(
+            _column(archive, "log_time"), text_columns["kind"], _column(archive, "log_amount"), text
+        )
 
 
 class PackedTrace:

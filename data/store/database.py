@@ -184,7 +184,9 @@ def _configure_sqlite(connection: Any, _record: object) -> None:
 
 def _postgresql_engine(address: str) -> Engine:
     url = make_url(address).set(drivername="postgresql+psycopg")
-    engine = create_engine(url, hide_parameters=True, pool_pre_ping=True, connect_args={"connect_timeout": 10}, **_POOL, **_JSON)
+    engine = create_engine(
+        url, hide_parameters=True, pool_pre_ping=True, connect_args={"connect_timeout": 10}, **_POOL, **_JSON
+    )
     event.listen(engine, "before_cursor_execute", _without_nul, retval=True)
     return engine
 

@@ -142,9 +142,9 @@ def discard(session: Session, damage: Damage) -> None:
         session.delete(schema.imports, schema.imports.c.id == damage.import_id)
     elif StoredPart.TRACK in damage.parts:
         locations.set_track(session, damage.import_id, _lost_track())
-    if StoredPart.ORIGINAL in damage.parts:
-        if not _reads(lambda: codec.unpack_options(session.clinic_wide().row(schema.files, damage.file_id).options)):
-            originals.set_options(session, damage.file_id, ReadOptions())
+    options = session.clinic_wide().row(schema.files, damage.file_id).options
+    if not _reads(partial(codec.unpack_options, options)):
+        originals.set_options(session, damage.file_id, ReadOptions())
     # Even an intact original goes: it would outlive the record's deletion, and make the file count as imported.
     originals.erase(session.clinic_wide(), damage.file_id)
     session.erased = True
@@ -162,4 +162,6 @@ def _unanchor_marks(session: Session, damage: Damage) -> None:
 
 
 def _lost_track() -> Track:
-    return Track(Fixes.of([], [], []), assumptions=(Assumption("other", "Its location data was damaged, and is lost."),))
+    return Track(
+        Fixes.of([], [], []), assumptions=(Assumption("other", "Its location data was damaged, and is lost."),)
+    )

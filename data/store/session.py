@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, String, Table, and_, bindparam, func, select
+from sqlalchemy import BindParameter, ColumnElement, Connection, Row, String, Table, and_, bindparam, func, select
 
 from ...analytics.errors import GlucoscopeError
 from .access import Rights, Role
@@ -61,7 +61,7 @@ class Session:
         """The condition that limits a table to this user's rows. Every query carries it."""
         allowed = self.rights.may_see(table)
         if self.only_people is not None and (table is people or "person_id" in table.c):
-            ids = bindparam(None, list(self.only_people), expanding=True, literal_execute=True)
+            ids: BindParameter[Any] = bindparam(None, list(self.only_people), expanding=True, literal_execute=True)
             return and_(allowed, (people.c.id if table is people else table.c.person_id).in_(ids))
         return allowed
 

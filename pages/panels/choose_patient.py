@@ -53,7 +53,9 @@ def record_options(labels: Mapping[str, str]) -> Component:
     return dcc.Store(id="whose-options", data=[{"value": key, "label": label} for key, label in labels.items()])
 
 
-def _file_row(file: BatchFile, names: Mapping[str, str], started: Mapping[str, str], leaders: Mapping[str, str]) -> Component:
+def _file_row(
+    file: BatchFile, names: Mapping[str, str], started: Mapping[str, str], leaders: Mapping[str, str]
+) -> Component:
     token = str(file.token)
     people = [
         columns(
@@ -63,7 +65,9 @@ def _file_row(file: BatchFile, names: Mapping[str, str], started: Mapping[str, s
                 proposal.doubt and notice(_mismatch_text(proposal.doubt, names), warning=True),
             ),
             stack(
-                _menu(token, number, proposal, {**names, **started}, may_start=True, leader=leaders.get(proposal.leader)),
+                _menu(
+                    token, number, proposal, {**names, **started}, may_start=True, leader=leaders.get(proposal.leader)
+                ),
                 quiet(_reason(proposal)),
             ),
         )
@@ -113,7 +117,9 @@ def _mismatch_text(doubt: PatientMismatch | None, names: Mapping[str, str]) -> C
     )
 
 
-def _menu(token: str, number: int, proposal: Proposal, names: Mapping[str, str], *, may_start: bool, leader: str | None = None) -> Component:
+def _menu(
+    token: str, number: int, proposal: Proposal, names: Mapping[str, str], *, may_start: bool, leader: str | None = None
+) -> Component:
     doubt = proposal.doubt
     first = [proposal.choice, *((doubt.person_id, doubt.better_id) if doubt else ())]
     options = {key: names[key] for key in first if key and key in names}

@@ -9,7 +9,7 @@ from ...data.store import NotFoundError, Role, Session, originals, people
 from ...data.store.damage import DamagedError
 from ...data.store.integrity import Damage, StoredPart
 from ...server.authentication import current_workspace
-from ...services import repair
+from ...services.imports import repair
 from ...services.workspace import Workspace
 from ..common.actions import Fields, action, navigate, toast
 from ..common.view import Address, href
@@ -74,7 +74,9 @@ def _damaged_file(session: Session, damage: Damage) -> Component:
         name,
         html.P(f"Damaged: {', '.join(damage.parts)}."),
         *(rebuilding if damage.can_be_rebuilt else [html.P("There is no intact original to rebuild it from.")]),
-        quiet("Only your clinic can remove this file.") if originals.is_the_clinics(session, damage.file_id) else removal,
+        quiet("Only your clinic can remove this file.")
+        if originals.is_the_clinics(session, damage.file_id)
+        else removal,
     )
 
 

@@ -53,7 +53,11 @@ class RecordMatcher:
         identified = {self._meant_for} | {
             person_id
             for person_id, identity in known
-            if any(share_an_identifier(identity, new) for key in _search_keys(identity) for new in self._by_key.get(key, ()))
+            if any(
+                share_an_identifier(identity, new)
+                for key in _search_keys(identity)
+                for new in self._by_key.get(key, ())
+            )
         }
         self.held = {key: _recordings_of(session, key) for key in self._details if key in identified}
         unmatched = [

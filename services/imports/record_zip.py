@@ -76,7 +76,10 @@ def import_archive(workspace: Workspace, path: Path) -> Restored:
         for number, file in enumerate(record.manifest.files):
             if file.has_original:
                 with workspace.pending_uploads.scratch() as unpacked:
-                    with source.open(original_member(record.manifest, number)) as content, unpacked.open("wb") as target:
+                    with (
+                        source.open(original_member(record.manifest, number)) as content,
+                        unpacked.open("wb") as target,
+                    ):
                         shutil.copyfileobj(content, target, 2**20)
                     spool = scratch.enter_context(workspace.pending_uploads.scratch())
                     packed_originals[number] = originals.pack(unpacked, spool)

@@ -16,7 +16,7 @@ from ...analytics.readings import Readings
 from ...analytics.recording import ANONYMOUS_ID, Assumption, Logbook, Recording, Skipped
 from ...analytics.units import Unit
 from ...data.readers import ReadOptions, read_file
-from ..pending_uploads import PendingUploads
+from ..imports.pending_uploads import PendingUploads
 from .client import JsonObject
 
 MINUTE_MS, HOUR_MS, DAY_MS = 60_000, 3_600_000, 86_400_000

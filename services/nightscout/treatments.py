@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from ...analytics.errors import GlucoscopeError
 from ...analytics.period import Span
 from ...analytics.recording import EntryKind, Logbook, Recording
-from ..pending_uploads import PendingUploads
+from ..imports.pending_uploads import PendingUploads
 from .client import Client
 from .convert import DAY_MS, HOUR_MS, clock, logbook_rows, read_logbook
 

@@ -228,7 +228,18 @@ def test_after_a_reset_by_staff_neither_they_nor_the_account_get_at_the_places(c
 
 @pytest.mark.parametrize(
     "name",
-    ["rename", "birth-date", "preset", "custom", "delete", "move", "new-link", "disable-account", "invite-staff", "new-patient"],
+    [
+        "rename",
+        "birth-date",
+        "preset",
+        "custom",
+        "delete",
+        "move",
+        "new-link",
+        "disable-account",
+        "invite-staff",
+        "new-patient",
+    ],
 )
 def test_a_patient_cannot_do_what_is_the_clinics(clinic, it, name):
     before = rows_of(clinic.base, without=("logins",))

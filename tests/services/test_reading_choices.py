@@ -67,7 +67,9 @@ def test_the_table_marks_the_unused_sensor_and_follows_the_choice(workspace, two
         view = view_of(workspace, two_sensors)
         sheet = readings_sheet(Report("", view.analysis, view.period, Unit.MGDL))
         assert sheet["time"] == sorted(sheet["time"]) and len(sheet["time"]) == len(WEEK) + len(SLOW)
-        return {interval for interval, excluded in zip(sheet["interval_min"], sheet["excluded"], strict=True) if excluded}
+        return {
+            interval for interval, excluded in zip(sheet["interval_min"], sheet["excluded"], strict=True) if excluded
+        }
 
     view = view_of(workspace, two_sensors)
     assert (marked_intervals(), len(view.analysis.episodes)) == ({15}, 7)

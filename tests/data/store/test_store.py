@@ -141,7 +141,8 @@ def test_a_store_from_a_newer_version_is_refused_with_the_reason(path):
 def test_an_older_store_is_upgraded_with_its_people_by_instances_that_start_together(path, version):
     with migrate_to(path, version).begin() as connection:
         connection.exec_driver_sql(
-            "INSERT INTO people (id, owner, name, revision, created_at) VALUES ('1', 'visitor:first', 'Old', 'r', '2026-01-01')"
+            "INSERT INTO people (id, owner, name, revision, created_at) "
+            "VALUES ('1', 'visitor:first', 'Old', 'r', '2026-01-01')"
         )
         if not isinstance(path, str):
             connection.commit()

@@ -51,7 +51,9 @@ def stored_import(workspace, upload):
 
 @pytest.mark.parametrize("route", ["for the record", "in a batch"])
 @pytest.mark.parametrize(
-    ("text", "told"), [(export("Zelda Zimmer"), "Zelda Zimmer"), (export("Rita Roe", born="1955-06-07"), "1955-06-07")], ids=["name", "birth"]
+    ("text", "told"),
+    [(export("Zelda Zimmer"), "Zelda Zimmer"), (export("Rita Roe", born="1955-06-07"), "1955-06-07")],
+    ids=["name", "birth"],
 )
 def test_another_persons_file_waits_until_the_user_confirms_it(workspace, route, text, told):
     rita = records.create(workspace, "Rita Roe", BORN)

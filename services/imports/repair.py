@@ -1,10 +1,10 @@
 """Check a record for damage, and rebuild or remove what is damaged."""
 
-from ..analytics.errors import GlucoscopeError
-from ..data.store import imports, integrity, originals, preferences
-from ..data.store.integrity import Damage
-from .imports.parse import Part, read_parts
-from .workspace import Workspace
+from ...analytics.errors import GlucoscopeError
+from ...data.store import imports, integrity, originals, preferences
+from ...data.store.integrity import Damage
+from ..workspace import Workspace
+from .parse import Part, read_parts
 
 
 def examine(workspace: Workspace, person_id: str) -> list[Damage]:

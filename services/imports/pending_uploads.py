@@ -11,7 +11,7 @@ from datetime import timedelta
 from pathlib import Path
 from typing import IO
 
-from ..data.store import NotFoundError, Store, StoreError, logins, uploads
+from ...data.store import NotFoundError, Store, StoreError, logins, uploads
 
 _MAX_AGE = timedelta(hours=1)  # For a file whose question nobody answered.
 _DISK_FULL_ERRNOS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
