@@ -46,14 +46,14 @@ class Overlap:
 
 
 @dataclass(frozen=True, eq=False)
-class Trace:
+class ChosenReadings:
     readings: Readings
     overlaps: list[Overlap]
     used_by_source: list[Readings]  # Copies of an earlier source's readings are still among these.
 
 
 @dataclass(frozen=True, eq=False)
-class _Part:
+class _SourcePart:
     """One sensor's rows in one source."""
 
     source: int
@@ -65,20 +65,22 @@ class _Part:
 class _Series:
     sensor: Sensor
     readings: Readings
-    parts: list[_Part] = field(default_factory=list)
+    parts: list[_SourcePart] = field(default_factory=list)
 
 
-def one_at_a_time(sources: Sequence[Readings], names: Sequence[str] = (), preferred: Sequence[Sensor] = ()) -> Trace:
+def one_at_a_time(
+    sources: Sequence[Readings], names: Sequence[str] = (), preferred: Sequence[Sensor] = ()
+) -> ChosenReadings:
     """Merge sources. Of sensors worn together use the preferred, or else the densest; the others fill its gaps.
 
     `names` holds each source's format.
     """
     merged = merge_readings(sources)
     if not _may_hold_two_sensors(sources, merged):
-        return Trace(merged, [], list(sources))
+        return ChosenReadings(merged, [], list(sources))
     unused, overlaps = _choose(sources, _series_in(sources, names or [""] * len(sources)), preferred)
     used = [source[~mask] for source, mask in zip(sources, unused, strict=True)]
-    return Trace(merge_readings(used) if overlaps else merged, overlaps, used)
+    return ChosenReadings(merge_readings(used) if overlaps else merged, overlaps, used)
 
 
 def merge_sensors(sources: Sequence[Readings]) -> Readings:
@@ -110,13 +112,13 @@ def _same_days(readings: Readings, other: Readings) -> Readings:
     return readings[readings.rows_around(days.span)]
 
 
-def _parts(sources: Sequence[Readings]) -> Iterator[tuple[int, _Part]]:
+def _parts(sources: Sequence[Readings]) -> Iterator[tuple[int, _SourcePart]]:
     """Split each source by sensor, and yield each part with its interval in minutes."""
     for index, source in enumerate(sources):
         kinds = source.interval_min.round().astype(np.int64) << 8 | source.flags & _NUMBER_BITS
         for kind in np.unique(kinds).tolist():
             rows = np.flatnonzero(kinds == kind)
-            yield kind >> 8, _Part(index, rows, source[rows])
+            yield kind >> 8, _SourcePart(index, rows, source[rows])
 
 
 def _series_in(sources: Sequence[Readings], names: Sequence[str]) -> list[_Series]:

@@ -28,6 +28,7 @@ def run_server(build: Callable[[], Any], settings: Settings, *, host: str, port:
         )
     address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
     _check_free(host, port)
+    exit_cleanly_on_signals()  # Before Dash, which passes a signal on to the handler that it finds.
     application = build()
     prepare_store(application.extensions["glucoscope"])
 
@@ -50,7 +51,6 @@ def prepare_store(base: Workspace) -> None:
     check_mode(base)
     base.store.close()  # No connection may cross a fork.
     atexit.register(base.store.checkpoint)
-    exit_cleanly_on_signals()
 
 
 def check_mode(base: Workspace) -> None:

@@ -122,6 +122,7 @@ def place_map(
         center=(viewport.lat, viewport.lon),
         zoom=viewport.zoom,
         zoomSnap=0.25,
+        zoomAnimation=False,  # Leaflet throws if the page is left during one.
         maxZoom=19,
         scrollWheelZoom=False,
         attributionControl=tiles is not None,

@@ -59,6 +59,9 @@ def test_a_wrong_upload_is_questioned_and_two_people_are_compared(page, url, dro
     )
     choose(page, "Add it to", "Simulated meal-peaks")
     page.get_by_role("button", name="Import").click()
+    expect(page.locator("#outcomes")).to_contain_text("because the name in the file is Simulated steady")
+    choose(page, "Add it to", "Simulated meal-peaks")
+    page.get_by_role("button", name="Import").click()
     expect(page.locator("h1")).to_have_text("Simulated meal-peaks")
 
     page.get_by_role("link", name="Glucoprint").click()

@@ -103,3 +103,17 @@ def test_an_unknown_table_is_mapped_from_a_preview(page, drop):
     page.get_by_role("button", name="Import").click()
     page.wait_for_selector(AGP, state="attached")
     expect(page.locator(".tile").first).to_contain_text("116 mg/dL")
+
+
+def test_a_move_to_someone_else_is_questioned_and_undo_takes_back_only_the_move(page, drop):
+    drop({"one.csv": clarity_csv(DAYS)})
+    drop({"two.csv": clarity_csv(series(np.roll(DAYS.glucose_mgdl, 70)), name="Simulated Two", transmitter="8B0002")})
+    page.get_by_role("link", name="Record").click()
+    choose(page, "Move to", "Simulated One")
+    page.get_by_role("button", name="Move", exact=True).click()
+    expect(page.get_by_role("alert")).to_contain_text("may not be Simulated One's, so it was not moved")
+    page.get_by_role("button", name="It is the same person: move it").click()
+    expect(page.locator("h1")).to_have_text("Simulated One")
+    page.get_by_role("button", name="Undo").click()
+    expect(page.locator("h1")).to_have_text("Simulated Two")
+    expect(page.locator(".strips a")).to_have_count(6)

@@ -88,6 +88,7 @@ def test_a_proxys_error_page_stops_uploads_and_downloads_without_being_shown(con
 
     error_page = {"status": status, "content_type": "text/html", "body": "<h1>Gateway</h1>"}
     page.goto(url)
+    page.wait_for_selector(".dropzone")
     fails(lambda: page.set_input_files("input[type=file]", FILE), "Not imported: meals.csv")
     page.wait_for_selector(AGP, state="attached")
     with page.expect_download():

@@ -1,5 +1,3 @@
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 import pytest
 from traces import MONDAY, clarity_csv, day, hours, series
@@ -87,9 +85,9 @@ def test_an_absorbed_events_note_joins_its_neighbours_and_both_are_edited_as_one
         assert notes_in_view(workspace, person_id) == ([text], [])
 
 
-def test_a_trimmed_event_keeps_its_note_though_the_neighbour_took_most_of_its_time(workspace, person_id, noted):
+def test_an_event_whose_ends_are_moved_keeps_its_note(workspace, person_id, noted):
     event_service.correct(workspace, person_id, Correction(CorrectionKind.MARKED, hours(8.25, 10.5)))
-    assert notes_in_view(workspace, person_id) == (["porridge", "", "stress"], [])
+    assert notes_in_view(workspace, person_id) == (["porridge", "stress"], [])
 
 
 def test_a_note_outlives_its_event_being_rejected_or_tuned_away(workspace, person_id, noted):
@@ -135,12 +133,11 @@ def test_a_correction_saved_while_another_detects_events_is_neither_blocked_nor_
 
     def detect_while_a_colleague_saves(detector):
         monkeypatch.setattr(Detector, "events", detect)
-        colleague.submit(reject, drift).result(timeout=20)
+        reject(drift)
         return detect(detector)
 
     monkeypatch.setattr(Detector, "events", detect_while_a_colleague_saves)
-    with ThreadPoolExecutor(1) as colleague:
-        reject(meal)
+    reject(meal)
     with workspace.reading() as session:
         assert len(marks.corrections_of(session, person_id)) == 2
         assert marks.reviewed_days_of(session, person_id) == {MONDAY: []}

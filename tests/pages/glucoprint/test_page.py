@@ -50,7 +50,7 @@ def test_exclusions_reach_the_answer_the_changes_and_both_files(workspace, uploa
     assert "changed around" in drawn(workspace, person_id)
     with workspace.writing() as session:
         marks.add_exclusion(session, person_id, days(61, 29).span)
-    page = drawn(workspace, person_id)
+    page = drawn(workspace, person_id, **{"from": str(days(76, 14).first), "to": str(days(76, 14).last)})
     assert "Cannot tell" in page and "No lasting change" in page and "excluded by hand" in page
     everything = view(workspace, person_id, days="all", window="15")
     assert research_file(everything).content.count(b"\n") == len(worn("changed", 0, 61)) + 1

@@ -19,7 +19,7 @@ from glucoscope.services.imports.undo import remove_file
 
 WEEK = series(np.tile(day((7, 110), (8, 210), (10, 110), (13, 110), (14, 230), (16, 110)), 7))
 EARLY, LATE, OVERLAPPING = WEEK[:576], WEEK[1000:], WEEK[300:900]
-SOMEONE_ELSE = series(WEEK.glucose_mgdl[:576] + 90)
+SOMEONE_ELSE = series(np.roll(WEEK.glucose_mgdl[:576], 60) + 90)
 TREATMENTS = json.dumps([{"eventType": "Meal Bolus", "created_at": "2024-01-15T07:00:00Z", "carbs": 40, "insulin": 4}])
 TWO_PEOPLE = "id,time,gl\n" + "".join(f"{who},{at(n / 12)},{100 + n}\n" for who in ("Alpha", "Beta") for n in range(30))
 

@@ -88,7 +88,7 @@ def test_a_logbook_asks_beside_a_file_that_waits_failed_or_was_skipped(workspace
 
 def test_a_logbook_follows_readings_that_the_user_sent_elsewhere(workspace, upload):
     upload(OWN)
-    other = upload(clarity_csv(series(DAYS.glucose_mgdl, start=at(-2400)), name="Simulated Cc")).person_ids[0]
+    other = upload(table_csv(series(DAYS.glucose_mgdl, start=at(-2400)))).person_ids[0]
     files = proposed(workspace, clarity_csv(LATER, name="Simulated Aa", born="1980-01-02"), logbook())
     assert files[1].proposals[0].choice == files[0].proposals[0].choice != other
     files[0].choose(0, other)

@@ -133,13 +133,13 @@ def test_the_slow_work_is_done_while_others_can_write(workspace, monkeypatch, tm
     (person_id,) = import_file(workspace, path, path.name, ReadOptions(), check=True).person_ids
     assert done == set(slow)
     path.write_bytes(record_zip.export_archive(workspace, person_id))
-    assert not record_zip.import_archive(workspace.for_user("another"), path).repeated
+    assert not record_zip.import_archive(workspace.for_user("visitor:another"), path).repeated
 
 
 def test_many_people_take_no_more_statements_than_two(workspace):
     statements = []
     event.listen(workspace.store._engine, "before_cursor_execute", lambda *_: statements.append(1))
-    add_file(workspace.for_user("few"), table(range(2)))
+    add_file(workspace.for_user("visitor:few"), table(range(2)))
     for_two = len(statements)
-    add_file(workspace.for_user("many"), table(range(40)))
+    add_file(workspace.for_user("visitor:many"), table(range(40)))
     assert len(statements) - for_two <= for_two

@@ -29,7 +29,8 @@ def damage(workspace, table, column, *, row=1, byte=None):
         query = f'SELECT rowid, CAST("{column}" AS BLOB), typeof("{column}") FROM {table} ORDER BY rowid'
         rowid, content, kind = connection.execute(query).fetchall()[row - 1]
         spoilt = bytearray(content)
-        spoilt[len(content) // 4 if byte is None else byte] ^= 0xFF
+        # In a zip, this is inside the first member. Some bytes of a member's header are never read.
+        spoilt[(90 if content.startswith(b"PK") else len(content) // 4) if byte is None else byte] ^= 0xFF
         connection.execute(f'UPDATE {table} SET "{column}" = CAST(? AS {kind}) WHERE rowid = ?', (spoilt, rowid))
         connection.execute("UPDATE people SET revision = lower(hex(randomblob(8)))")  # As after a restart.
 
@@ -55,7 +56,7 @@ def test_rebuilding_gives_back_the_same_rows_and_keeps_the_marks(clinic, where):
     patient, person_id = clinic.users["patient"], clinic.records["patient"]
     before = rows_of(clinic.base, without=["people", "audit", "summaries", "logins"])
     damage(patient, *where)
-    assert f"“{NAME}” is damaged" in clinic.clients["patient"].see("/map")
+    assert f"“{NAME}” is damaged" in clinic.clients["patient"].see("/map" if where == TRACK else "/record")
     (found,) = repair.examine(patient, person_id)
     clinic.clients["patient"].press("rebuild", found.import_id)
     assert rows_of(clinic.base, without=["people", "audit", "summaries", "logins"]) == before

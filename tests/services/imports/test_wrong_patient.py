@@ -95,7 +95,7 @@ def test_excluded_readings_are_no_ground_for_doubt(workspace, steady):
 
 
 def test_a_search_that_runs_out_of_time_says_how_far_it_got(workspace, steady, peaks):
-    path = workspace.pending_uploads.path(dropped(workspace, export("meal-peaks", 14))[0].token)
+    path = workspace.pending_uploads.path(dropped(workspace, table_csv(worn("meal-peaks", 14, 14)))[0].token)
     (recording,) = preview(workspace, path, ReadOptions())
     with workspace.reading() as session:
         doubt = MismatchSearch(session, search_s=0).doubt(recording, steady)
