@@ -8,6 +8,7 @@ SCRIPTS = (
     "peers",
     "reading",
     "memory",
+    "large_import",
     "pages",
     "long_records",
     "report",

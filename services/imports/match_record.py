@@ -1,6 +1,6 @@
 """Decide which record a recording should join, from its name, device and readings."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from datetime import timedelta
 from typing import NamedTuple
@@ -38,6 +38,7 @@ class RecordMatcher:
         self._in_clinic = self._by_patient = False
         self.empty: set[str] = set()  # Records without a file.
         self.held: dict[str, list[Recording]] = {}
+        self._held_by_key: dict[tuple[str, ...], set[str]] = {}
 
     def look(self, session: Session) -> "RecordMatcher":
         """Load the candidate records.
@@ -59,12 +60,14 @@ class RecordMatcher:
                 for new in self._by_key.get(key, ())
             )
         }
-        self.held = {key: _recordings_of(session, key) for key in self._details if key in identified}
+        self.held, self._held_by_key = {}, {}
+        for key in self._details:
+            if key in identified:
+                self._hold(key, _recordings_of(session, key))
         unmatched = [
             (recording.readings, _padded_span(recording.readings))
             for recording in self._recordings
-            if len(recording.readings)
-            and not any(self.match(recording, key).likeness is Likeness.SAME for key in self.held)
+            if len(recording.readings) and not _any_same(self._matches_by_identity(recording))
         ]
         overlapping = {
             outline.id: [readings for readings, span in unmatched if outline.span and outline.span.touches(span)]
@@ -77,12 +80,12 @@ class RecordMatcher:
                 self._copies[import_id] = any(may_hold_copies(readings, trace) for readings in overlapping[import_id])
         for outline in outlines:
             if overlapping.get(outline.id) and self._copies.get(outline.id) and outline.person_id not in self.held:
-                self.held[outline.person_id] = _recordings_of(session, outline.person_id)
+                self._hold(outline.person_id, _recordings_of(session, outline.person_id))
         return self
 
     def choose(self, recording: Recording, taken: Collection[str]) -> RecordChoice:
         """Choose a recording's record, ruling out `taken`: the records of other people in the same file."""
-        matches = {key: self.match(recording, key) for key in self.held if key not in taken}
+        matches = {key: result for key, result in self._matches(recording).items() if key not in taken}
         same = [key for key, result in matches.items() if result.likeness is Likeness.SAME]
         if len(same) > 1 and self._meant_for not in same and (in_use := self._copy_in_use(same)):
             because = matches[in_use].reason
@@ -112,7 +115,27 @@ class RecordMatcher:
 
     def assume_stored(self, key: str, recording: Recording) -> None:
         """Go on as if this recording were stored, in a record that need not exist yet."""
-        self.held.setdefault(key, []).append(recording)
+        self._hold(key, [recording])
+
+    def _hold(self, key: str, recordings: Sequence[Recording]) -> None:
+        self.held.setdefault(key, []).extend(recordings)
+        for identity in (self._details.get(key, Identity()), *(recording.identity for recording in recordings)):
+            for search_key in _search_keys(identity):
+                self._held_by_key.setdefault(search_key, set()).add(key)
+
+    def _matches_by_identity(self, recording: Recording) -> dict[str, Match]:
+        keys = {self._meant_for}.union(*(self._held_by_key.get(key, ()) for key in _search_keys(recording.identity)))
+        return {key: self.match(recording, key) for key in self.held if key in keys}
+
+    def _matches(self, recording: Recording) -> dict[str, Match]:
+        """Compare in full only where something is shared: a file of many people makes every record a candidate."""
+        matches = self._matches_by_identity(recording)
+        if len(recording.readings) and not _any_same(matches):
+            for key in [key for key in self.held if key not in matches]:
+                others = (other.readings for other in self.held[key] if len(other.readings))
+                if any(may_hold_copies(recording.readings, other) for other in others):
+                    matches[key] = self.match(recording, key)
+        return matches
 
     def _copy_in_use(self, keys: Sequence[str]) -> str | None:
         """Choose among records that hold copies of each other, as a restored zip and its source do.
@@ -146,6 +169,10 @@ def match_stored(session: Session, recording: Recording, person_id: str) -> Matc
     if birth_dates_differ(new, identities, details):
         return Match(Likeness.DIFFERENT, f"the birth date in the file is {new.birth_date}")
     return match(recording, held, record=details, shared_devices=session.rights.role in STAFF)
+
+
+def _any_same(matches: Mapping[str, Match]) -> bool:
+    return any(result.likeness is Likeness.SAME for result in matches.values())
 
 
 def _search_keys(identity: Identity) -> set[tuple[str, ...]]:
