@@ -26,8 +26,8 @@ FLAG_NAMES = {
 _FLAG_STYLES = {
     "Very low": theme.low_style(very_low=True),
     "Low": theme.low_style(very_low=False),
-    "Very high": {"background": theme.VERY_HIGH},
-    "High": {"background": theme.HIGH},
+    "Very high": {"background": theme.VERY_HIGH, "color": theme.ON_HIGH},
+    "High": {"background": theme.HIGH, "color": theme.ON_HIGH},
 }
 _FIRST_ROWS = 50
 _CACHED_ROWS = 5000  # Cached without names or ids. Few rows change between two views of a long list.

@@ -4,9 +4,10 @@ from pathlib import Path
 
 import dash_mantine_components as dmc
 from dash import Dash, Input, Output, html
+from markupsafe import Markup
 
 from ..analytics.errors import GlucoscopeError
-from ..components.ui.charts import FONT
+from ..components import theme
 from ..components.ui.layout import present
 from ..components.ui.widgets import Router
 from ..server import housekeeping
@@ -22,7 +23,12 @@ from .common.actions import toast
 from .common.downloads import downloads
 from .routing import draw, work_ahead
 
-_THEME = {"primaryColor": "indigo", "primaryShade": 8, "defaultRadius": "md", "fontFamily": FONT}
+_THEME = {"primaryColor": "indigo", "primaryShade": 8, "defaultRadius": "md", "fontFamily": theme.FONT}
+# In the head, so that a dark page never starts light.
+_HEAD = (
+    f'<link rel="icon" href="/assets/icon.svg"><style>{theme.stylesheet()}</style>'
+    '<script src="/assets/theme.js"></script>'
+)
 
 
 def create_app(settings: Settings) -> Dash:
@@ -33,12 +39,12 @@ def create_app(settings: Settings) -> Dash:
         title="Glucoscope",
         update_title="",
         assets_folder=str(Path(__file__).parents[1] / "assets"),
+        assets_path_ignore=["vendor"],
+        assets_ignore=r"theme\.js",
         suppress_callback_exceptions=True,
         on_error=_report_fault,
     )
-    app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace(
-        "{%favicon%}", '<link rel="icon" href="/assets/icon.svg">'
-    )
+    app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace("{%favicon%}", _HEAD)
     app.layout = _outer_layout(settings)
     app.callback(
         Output("top", "children"),
@@ -50,6 +56,7 @@ def create_app(settings: Settings) -> Dash:
     server = app.server
     server.extensions.update({"glucoscope": workspace, housekeeping.WORK_AHEAD: work_ahead})
     server.log_exception = lambda exc_info: log_fault(exc_info[1])
+    server.jinja_env.globals["shared_head"] = Markup(_HEAD)
     server.register_blueprint(routes)
     server.register_blueprint(downloads)
     if settings.mode is DeploymentMode.CLINIC:
@@ -67,14 +74,15 @@ def _outer_layout(settings: Settings) -> dmc.MantineProvider:
     )
     parts = [
         Router(id="router"),
+        html.A("Skip to the page", href="#page", className="button skip"),
         dmc.NotificationContainer(id="toasts"),
         settings.mode is DeploymentMode.DEMO and html.Aside(demo_notice, className="banner"),
         html.Header(id="top", className="top"),
-        html.Main(html.P("Loading…", className="quiet"), id="page"),
+        html.Main(html.P("Loading…", className="quiet"), id="page", tabIndex=-1),
         job_panel.job_panel(),
         html.Footer("Glucoscope is not a medical device and not an alarm. Discuss any change with your care team."),
     ]
-    return dmc.MantineProvider(present(parts), theme=_THEME, forceColorScheme="light")
+    return dmc.MantineProvider(present(parts), theme=_THEME, defaultColorScheme="auto")
 
 
 def _report_fault(fault: Exception) -> None:

@@ -6,7 +6,6 @@ from dash import html
 from dash.development.base_component import Component
 
 from ..analytics.wording import days_text
-from ..components.ui.charts import chart
 from ..components.ui.forms import form
 from ..components.ui.layout import Content, card, columns, folded, heading, notice, quiet, stack, table
 from ..data.demo import PERSONAS
@@ -78,8 +77,6 @@ def layout(workspace: Workspace, address: Address) -> list[Content]:
             quiet("A PDF report cannot be read: it holds pictures of the readings, not the readings."),
             className="card",
         ),
-        # Loads the charting library while a file is being chosen, so that the report does not wait for it.
-        html.Div(chart([], {"width": 10}, height=10), hidden=True),
     ]
 
 

@@ -21,7 +21,7 @@ from ..services import records
 from ..services.triage import Line, triage_list
 from ..services.workspace import Workspace
 from .common.actions import Fields, action, navigate
-from .common.top_bar import unit_switch
+from .common.frame import unit_switch
 from .common.view import DEFAULT_DAYS, Address, href
 from .panels.upload import drop_zone
 

@@ -18,7 +18,7 @@ from ..services.error_log import log_fault
 from ..services.settings import DeploymentMode
 from ..services.workspace import Record, Workspace
 from . import account, audit, home, nightscout, overview, patients, record
-from .common.top_bar import top_bar
+from .common.frame import Destination, frame
 from .common.view import Address, View, href
 from .events import page as events_page
 from .export import page as export_page
@@ -45,7 +45,15 @@ SITE_PAGES: dict[str, tuple[str, Callable[[Workspace, Address], list[Content]]]]
     "/audit": ("Audit log", audit.layout),
     "/nightscout": ("Nightscout", nightscout.first_layout),  # Where the address names nobody.
 }
-_TOP_BAR_PAGES = {path: name for path, (name, _) in PERSON_PAGES.items() if path != "/nightscout"}
+_NAVIGATION = {
+    "/overview": Destination("Overview", "layout-dashboard", on_bottom_bar=True),
+    "/events": Destination("Events", "activity", on_bottom_bar=True),
+    "/map": Destination("Map", "map-pin", on_bottom_bar=True),
+    "/forecast": Destination("Forecast", "trending-up", on_bottom_bar=True),
+    "/glucoprint": Destination("Glucoprint", "fingerprint-pattern"),
+    "/export": Destination("Export", "download"),
+    "/record": Destination("Record", "folder-open"),
+}
 _NOT_IN_MODE = {
     DeploymentMode.PERSONAL: ("/account", "/audit"),
     DeploymentMode.DEMO: ("/account", "/audit", "/nightscout"),
@@ -92,13 +100,14 @@ def draw(location: dict[str, Any]) -> tuple[Component, list[Content], dict[str, 
     bar_person_id = (
         person_id if is_person_page or path not in ("/patients", "/nightscout") or rights.person_id else None
     )
-    bar = top_bar(address, view, bar_person_id, names, _TOP_BAR_PAGES, _site_links(rights.role))
+    bar = frame(address, view, bar_person_id, names, _NAVIGATION, _site_links(rights.role))
     return collapsed(bar), list(map(collapsed, present(content))), drawn
 
 
-def _site_links(role: Role) -> dict[str, str]:
-    links = {"/patients": "Patients"} if role is not Role.PATIENT else {}
-    return links | {"/": "Add files"} | ({"/account": "Account"} if role is not Role.OWNER else {})
+def _site_links(role: Role) -> dict[str, Destination]:
+    links = {"/patients": Destination("Patients", "users")} if role is not Role.PATIENT else {}
+    account_link = {"/account": Destination("Account", "circle-user")} if role is not Role.OWNER else {}
+    return links | {"/": Destination("Add files", "upload")} | account_link
 
 
 def _nothing_to_show(message: str, view: View | None, role: Role) -> Component:
@@ -123,6 +132,6 @@ def work_ahead(workspace: Workspace) -> None:
 
 
 def _warm_cache(workspace: Workspace, loaded: Record) -> None:
-    for path in _TOP_BAR_PAGES:
+    for path in _NAVIGATION:
         with suppress(GlucoscopeError):
             PERSON_PAGES[path][1](View(workspace, Address(path, {}), loaded, loaded.file_unit))

@@ -60,4 +60,4 @@ def _shapes(pattern: Pattern, shapes: Floats) -> Element:
 def _hour_histogram(shares: Floats) -> Element:
     heights = np.maximum(3, shares * 100).round()
     bars = "".join(f"M{hour * 10 + 1} 100h8v-{height:.0f}h-8z" for hour, height in enumerate(heights))
-    return svg(240, 100, element("path", d=bars, fill="#91a7ff"), label="When these events began", height_px=34)
+    return svg(240, 100, element("path", d=bars, fill=theme.TINT_LINE), label="When these events began", height_px=34)

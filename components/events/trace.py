@@ -81,15 +81,17 @@ def trace_chart(
 
     # White edges separate events that touch; a low's own edge keeps a short one visible across a week.
     edge_px = 3 if plot_px / window.days > 100 else 1
-    shapes = [_shade(event.span, theme.SEVERITY[event.severity], 0.5, edge="#fff", edge_px=edge_px) for event in events]
+    shapes = [
+        _shade(event.span, theme.SEVERITY[event.severity], 0.5, edge=theme.SURFACE, edge_px=edge_px) for event in events
+    ]
     for low in lows:
         colour = theme.VERY_LOW if low.very_low else theme.LOW
         shapes.append(_shade(low.span, colour, 0.5 if window.days > 1 else 0.25, edge=colour, edge_px=2))
     if selected:
-        shapes.append(_shade(selected.span, "rgba(0,0,0,0)", 1, edge=theme.ACCENT, edge_px=2))
+        shapes.append(_shade(selected.span, theme.CLEAR, 1, edge=theme.ACCENT, edge_px=2))
     traces = [_line(readings, unit), _low_points(readings[readings.below(analysis.targets.low)], unit)]
     if len(excluded):
-        traces.append(_line(excluded, unit) | {"line": {"color": "#98a1b3", "dash": "dot"}, "name": "Excluded"})
+        traces.append(_line(excluded, unit) | {"line": {"color": theme.FAINT, "dash": "dot"}, "name": "Excluded"})
     highest_mgdl = max(part.glucose_mgdl.max(initial=0) for part in (readings, excluded))
     layout = {
         "margin": {"l": _LEFT_PX, "r": _RIGHT_PX, "t": top_px + _BUTTONS_PX, "b": _AXIS_PX},

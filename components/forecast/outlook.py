@@ -28,7 +28,7 @@ _SYMBOLS = {
     Concern.UNLIKELY: "✓",
     Concern.UNKNOWN: "",
 }
-_OUTER, _INNER = "rgba(59,91,219,0.13)", "rgba(59,91,219,0.28)"
+_OUTER, _INNER = theme.ACCENT_BAND, theme.ACCENT_INNER_BAND
 _STRIP_TOP_MGDL, _STRIP_HEIGHT = 300, 300
 
 
@@ -74,7 +74,7 @@ def forecast_chart(outlook: Outlook, unit: Unit, *, hours_before: int) -> Compon
         hover = f"%{{x|%H:%M}} · forecast: {hover_value(unit)}<extra></extra>"
         line = {"color": theme.ACCENT, "width": 2.5, "dash": "dash"}
         traces.append({"x": x, "y": p50, "mode": "lines", "line": line, "hovertemplate": hover})
-    ring = {"color": "#fff", "size": 7, "line": {"color": theme.INK, "width": 1.5}}
+    ring = {"color": theme.SURFACE, "size": 7, "line": {"color": theme.INK, "width": 1.5}}
     traces.append(trace(before, "reading", mode="lines+markers", line={"color": theme.INK}, marker={"size": 4}))
     traces.append(trace(after, "what happened", mode="markers", marker=ring))
     low, floor = LOW.value(unit), 30 / unit.in_mgdl
@@ -95,8 +95,7 @@ def forecast_chart(outlook: Outlook, unit: Unit, *, hours_before: int) -> Compon
             "fixedrange": True,
         },
         "shapes": [
-            full_width
-            | {"type": "rect", "y0": floor, "y1": low, "fillcolor": "rgba(229,28,35,0.06)", "line": {"width": 0}},
+            full_width | {"type": "rect", "y0": floor, "y1": low, "fillcolor": theme.LOW_TINT, "line": {"width": 0}},
             full_width | {"type": "line", "y0": low, "y1": low, "line": {"color": theme.LOW, "width": 1.5}},
             {
                 "type": "line",
@@ -116,7 +115,7 @@ def forecast_chart(outlook: Outlook, unit: Unit, *, hours_before: int) -> Compon
                 "y": low,
                 "xanchor": "left",
                 "text": f"Low: under {LOW.number(unit)}",
-                "font": {"color": theme.VERY_LOW},
+                "font": {"color": theme.LOW_TEXT},
             },
             note | {"yref": "paper", "x": clock, "y": 1, "yanchor": "bottom", "text": f"as of {clock:%H:%M}"},
         ],

@@ -16,7 +16,7 @@ from ..ui.charts import Figure, chart, glucose_axis, hover_value, target_lines
 from ..ui.layout import table
 
 _LINES = ({"color": theme.QUIET, "dash": "dash"}, {"color": theme.ACCENT})
-_SHADES = ("rgba(86,96,116,0.16)", "rgba(59,91,219,0.18)")
+_SHADES = (theme.QUIET_BAND, theme.ACCENT_BAND)
 # From the outside in: the value at which a ridge is a circle, and how far it moves when that value doubles.
 _RINGS = {"Level": (145.0, 1.0), "Spread": (32.0, 0.42), "Rising": (14.0, 0.34), "Falling": (14.0, 0.34)}
 _MOST_SWAY = 0.62  # In distances between rings.
@@ -75,7 +75,7 @@ def ridges_chart(ridges: Sequence[Floats], *, narrow: bool) -> Component:
             traces.append({"x": x, "y": y, "mode": "lines", "line": line | {"width": 3}, "hoverinfo": "skip"})
         between = {axis: traces[-2][axis] + traces[-1][axis][::-1] for axis in "xy"}
         traces.insert(0, between | {"mode": "none", "fill": "toself", "fillcolor": _SHADES[1], "hoverinfo": "skip"})
-        labels.append({"x": 0, "y": -base, "text": name, "bgcolor": "rgba(255,255,255,0.85)"})
+        labels.append({"x": 0, "y": -base, "text": name, "bgcolor": theme.SURFACE})
     edge = len(_RINGS) + 1.75
     for hour in range(0, 24, 3):
         turned = np.radians(hour * 15)

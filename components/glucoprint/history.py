@@ -19,7 +19,7 @@ PairLink = Callable[[Period, Period], str]
 
 _CLIP_LOG_RATIO = 7.0  # Log ratios beyond this are all but certain, and are drawn alike.
 _TICKS = {"tickvals": [-4.5, 0, 4.5], "ticktext": ["Unlike", "Unclear", "Alike"]}
-_SCALE = [[0, "#ffffff"], [0.42, "#e7ebf5"], [0.58, "#bac8ff"], [1, "#2b3f9e"]]
+_SCALE = [[0, theme.SURFACE], [0.42, theme.WASH], [0.58, theme.TINT_LINE], [1, theme.ACCENT]]
 
 
 def similarity_text(log_ratio: float) -> str:
@@ -62,7 +62,7 @@ def matrix_chart(history: History, link: str, *, narrow: bool) -> Component:
         "margin": {"l": 50, "r": 0, "t": 4, "b": 38},
         "xaxis": axis,
         "yaxis": axis | {"autorange": "reversed"},
-        "plot_bgcolor": "#adb5bd",
+        "plot_bgcolor": theme.FAINT,
         "meta": {"link": link, "windows": [[str(window.first), str(window.last)] for window in history.windows]},
     }
     return chart([heatmap], layout, height=290 if narrow else 400, id="matrix")
@@ -87,13 +87,13 @@ def timeline_chart(history: History, changes: Sequence[ChangePoint], link: PairL
     }
     tall, area = {"yref": "paper", "y0": 0, "y1": 1}, {"type": "rect", "layer": "below", "line": {"width": 0}}
     start, end = str(history.baseline.first), str(history.baseline.last + timedelta(days=1))
-    unclear_band = {"xref": "paper", "x0": 0, "x1": 1, "y0": -VERDICT_FROM, "y1": VERDICT_FROM, "fillcolor": "#f1f3f8"}
+    unclear_band = {"xref": "paper", "x0": 0, "x1": 1, "y0": -VERDICT_FROM, "y1": VERDICT_FROM, "fillcolor": theme.WASH}
     mark = tall | {"type": "line", "line": {"color": theme.INK, "width": 1.5, "dash": "dot"}}
     label = {"yref": "paper", "showarrow": False, "font": {"size": 11}}
     numbers = [
         label
         | {"x": str(change.day), "y": 1, "yanchor": "bottom", "text": f"<b> {number} </b>", "bgcolor": theme.INK}
-        | {"font": {"color": "#fff"}, "captureevents": True, "name": link(change.before, change.after)}
+        | {"font": {"color": theme.SURFACE}, "captureevents": True, "name": link(change.before, change.after)}
         for number, change in enumerate(changes, start=1)
     ]
     layout: Figure = {
@@ -108,7 +108,7 @@ def timeline_chart(history: History, changes: Sequence[ChangePoint], link: PairL
         },
         "shapes": [
             area | unclear_band,
-            area | tall | {"x0": start, "x1": end, "fillcolor": "rgba(59,91,219,0.08)"},
+            area | tall | {"x0": start, "x1": end, "fillcolor": theme.ACCENT_BAND},
             *(mark | {"x0": str(change.day), "x1": str(change.day)} for change in changes),
         ],
         "annotations": [label | {"x": start, "xanchor": "left", "y": 0, "text": "Baseline"}, *numbers],

@@ -56,7 +56,7 @@ def _strip(readings: Readings, targets: Targets, label: str) -> Element:
             for start, stop in zip(*true_runs(below[rows]), strict=True):
                 low_marks += f"M{x[rows[start]]:.0f} {floor_y}H{x[rows[stop - 1]]:.0f}"
     shapes = (
-        element("rect", y=high_y, width=_WIDTH, height=low_y - high_y, fill="#e9ecf2"),
+        element("rect", y=high_y, width=_WIDTH, height=low_y - high_y, fill=theme.WASH),
         element("path", d=highs, fill=theme.HIGH),
         element("path", d=lows, fill=theme.LOW),
         svg_line(low_marks, theme.LOW, 7),

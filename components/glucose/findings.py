@@ -40,7 +40,7 @@ def _chip(story: Story) -> Component:
     if story.severity is not None:
         return html.Span(story.label, className="chip", style=theme.severity_style(story.severity))
     if story.urgency is Urgency.HIGH:
-        return html.Span(story.label, className="chip", style={"background": theme.HIGH})
+        return html.Span(story.label, className="chip", style={"background": theme.HIGH, "color": theme.ON_HIGH})
     very_low = story.urgency is Urgency.VERY_LOW
     label = f"{theme.low_symbol(very_low=very_low)} {story.label}"
     return html.Span(label, className="chip", style=theme.low_style(very_low=very_low))

@@ -76,7 +76,7 @@ def profile(page: Page, box: Box, curves_mgdl: Floats, report: Report, *, before
     page.lines([corners((left, top, right, bottom))])
     for limit, y in zip(limits, limit_ys, strict=True):
         is_target = limit in (targets.low, targets.high)
-        page.rule(left, right, y, "#087f43" if is_target else RULE, 1.1 if is_target else 0.4)
+        page.rule(left, right, y, theme.IN_RANGE_TEXT if is_target else RULE, 1.1 if is_target else 0.4)
         label_y = max(y, limit_ys[1] + _LABEL_HEIGHT) if limit is VERY_LOW else y
         page.text(left - 3, label_y + 2.5, limit.number(unit), 7, bold=is_target, align="right")
     page.text(left - 3, float(y_of(top_mgdl // 50 * 50)) + 2.5, unit.number(top_mgdl // 50 * 50), 7, align="right")

@@ -89,7 +89,12 @@ class Page:
         if text := printable(text, bold=bold):
             self.lacks_letters |= MISSING in text
             font = FontProperties(fname=_font_file(bold), size=size)
-            style: dict[str, Any] = {"fontproperties": font, "color": colour, "ha": align, "parse_math": False}
+            style: dict[str, Any] = {
+                "fontproperties": font,
+                "color": theme.printed(colour),
+                "ha": align,
+                "parse_math": False,
+            }
             # Without ligatures, a search finds "profile".
             self.figure.text(x, baseline, text, transform=self._points, fontfeatures=("-liga",), **style)
 
@@ -104,10 +109,10 @@ class Page:
 
     def lines(self, runs: Sequence[ArrayLike], colour: str = RULE, width: float = 0.4, **style: Any) -> None:
         """Draw each run of (x, y) points as a line."""
-        self._draw(runs, None, fill=False, edgecolor=colour, linewidth=width, joinstyle="round", **style)
+        self._draw(runs, None, fill=False, edgecolor=theme.printed(colour), linewidth=width, joinstyle="round", **style)
 
     def areas(self, outlines: Sequence[ArrayLike], colour: str, *, within: Box | None = None) -> None:
-        self._draw(outlines, within, facecolor=colour, edgecolor="none", linewidth=0)
+        self._draw(outlines, within, facecolor=theme.printed(colour), edgecolor="none", linewidth=0)
 
     def rule(self, left: float, right: float, y: float, colour: str = RULE, width: float = 0.4) -> None:
         self.lines([[(left, y), (right, y)]], colour, width)

@@ -10,7 +10,7 @@ from ...analytics.units import Unit
 from ...analytics.wording import count, percent
 from .. import theme
 
-NO_VALUE = "#c4cad6"
+NO_VALUE = theme.OUTLINE
 LOWER = "#7048e8"  # Lower than usual is not a low, so it is not red.
 NAMES = {
     "effect": "Effect after arrival",
@@ -37,7 +37,7 @@ def signed(change_mgdl: float, unit: Unit) -> str:
 
 
 def _effect(_: Targets, unit: Unit) -> ColourScale:
-    shades = {PlaceEffect.HIGHER: theme.VERY_HIGH, PlaceEffect.LOWER: LOWER, PlaceEffect.TYPICAL: "#fff"}
+    shades = {PlaceEffect.HIGHER: theme.VERY_HIGH, PlaceEffect.LOWER: LOWER, PlaceEffect.TYPICAL: theme.SURFACE}
 
     def rate(spot: Hotspot) -> tuple[str, str]:
         if spot.comparison is None:

@@ -70,7 +70,7 @@ def arrival_chart(curves_mgdl: Floats, usual_mgdl: Floats, targets: Targets, uni
         "legend": {"orientation": "h", "y": 1, "yanchor": "bottom", "itemclick": False, "itemdoubleclick": False},
     }
     traces = [
-        line(curves_mgdl, "Each visit", color="rgba(59,91,219,0.3)", width=1),
+        line(curves_mgdl, "Each visit", color=theme.ACCENT_INNER_BAND, width=1),
         line(usual_mgdl, "Usual", color=theme.INK, width=2.5, dash="dash"),
         line(mean_curve(curves_mgdl), "Mean", color=theme.ACCENT, width=3.5),
     ]

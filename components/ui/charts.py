@@ -3,17 +3,16 @@
 from typing import Any
 
 import numpy as np
-from dash import dcc
 from dash.development.base_component import Component
 
 from ...analytics.arrays import Floats
 from ...analytics.targets import VERY_HIGH, VERY_LOW, Targets
 from ...analytics.units import Unit
 from .. import theme
+from .widgets import Chart
 
 Figure = dict[str, Any]
 
-FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
 _USUAL_TOP_MGDL = 360.0
 
 
@@ -28,16 +27,16 @@ def chart(traces: list[Figure], layout: Figure, *, height: int, zoomable: bool =
         "showTips": False,
     }
     shared = {
-        "font": {"family": FONT, "size": 12, "color": theme.QUIET},
+        "font": {"family": theme.FONT, "size": 12, "color": theme.QUIET},
+        "paper_bgcolor": theme.CLEAR,
+        "plot_bgcolor": theme.CLEAR,
         "showlegend": False,
         "height": height,
         "dragmode": False,
-        "modebar": {"color": theme.QUIET, "bgcolor": "#fff", "activecolor": theme.ACCENT},
-        "hoverlabel": {"bgcolor": "#fff", "bordercolor": theme.LINE, "font": {"color": theme.INK}},
+        "modebar": {"color": theme.QUIET, "bgcolor": theme.SURFACE, "activecolor": theme.ACCENT},
+        "hoverlabel": {"bgcolor": theme.SURFACE, "bordercolor": theme.LINE, "font": {"color": theme.INK}},
     }
-    return dcc.Graph(
-        figure={"data": traces, "layout": shared | layout}, config=config, style={"height": height}, **props
-    )
+    return Chart(figure={"data": traces, "layout": shared | layout}, config=config, **props)
 
 
 def with_gaps(values: Floats, digits: int) -> list[Any]:

@@ -1,6 +1,6 @@
 """The building blocks of every page. Text given to them is shown as text."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Protocol
 
 from dash import html
@@ -54,6 +54,20 @@ def heading(title: str, subtitle: str, lead: str = "") -> Component:
     return stack(row(html.H1(title), quiet(subtitle)), lead and html.P(lead, className="lead"))
 
 
+def answer(person_name: str, sentence: Content, *actions: Content) -> Component:
+    """Open a person's page with its answer. The bar shows their name, so the heading is for screen readers."""
+    return html.Div(
+        present(
+            [
+                html.H1(person_name, className="visually-hidden"),
+                html.P(sentence, className="lead"),
+                present(actions) and row(*actions, className="page-actions"),
+            ]
+        ),
+        className="answer",
+    )
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[Content]], *, wrap: bool = True) -> Component:
     """Make a table. Without `wrap`, each cell stays on one line and a wide table scrolls."""
     head = html.Thead(html.Tr([html.Th(cell, scope="col") for cell in header]))
@@ -71,3 +85,13 @@ def step(label: str, href: str | None, *, current: bool = False, keep_scroll: bo
         {"data-keep-scroll": ""} if keep_scroll else {}
     )
     return html.A(label, href=href, className="step", **attributes)
+
+
+def tabs(label: str, hrefs: Mapping[str, str], current: str) -> Component:
+    """Links, by their titles, to the views of one page. Only the `current` view is worked out and drawn."""
+    links = []
+    for title, href in hrefs.items():
+        attributes: dict[str, Any] = {"aria-current": str(title == current).lower(), "data-keep-scroll": ""}
+        links.append(html.A(title, href=href, **attributes))
+    aria: dict[str, Any] = {"aria-label": label}
+    return html.Nav(links, className="tabs", **aria)

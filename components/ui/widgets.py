@@ -25,6 +25,16 @@ class Router(_Widget):
     props = ("location", "go", "drawn")
 
 
+class Chart(_Widget):
+    """Draws a Plotly `figure` in the current theme, and reports clicks. Make one with `charts.chart`."""
+
+    props = ("figure", "config", "clickData", "clickAnnotationData")
+
+
+class ThemeSwitch(_Widget):
+    props = ()
+
+
 class DropZone(_Widget):
     """Uploads to `url`, then reports a `batch` of file names, each with a token or an error."""
 

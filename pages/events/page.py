@@ -26,7 +26,7 @@ from . import corrections, exclusions, patterns
 
 _WEEK_DAYS = 7
 _MAX_CALENDAR_DAYS = 371
-# What the page's and the card's padding and a scroll bar take from the window; see style.css.
+# What the page's and the card's padding and a scroll bar take from the window; see base.css.
 _PAGE_PX, _PADDING_PX, _NARROW_PADDING_PX = 1200, 82, 62
 
 

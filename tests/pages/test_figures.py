@@ -11,11 +11,11 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 from clients import Client, app_of, location, person_in
-from dash import dcc
 from traces import at, day, series, table_csv
 
 import glucoscope
 from glucoscope.analytics.units import Unit
+from glucoscope.components.ui import charts
 from glucoscope.pages.routing import PERSON_PAGES
 from glucoscope.services.demo import open_sample
 from glucoscope.services.settings import Settings
@@ -36,7 +36,7 @@ def calls_of(name):
 
 
 def figures_in(tree):
-    if isinstance(tree, dict) and tree.get("type") == "Graph":
+    if isinstance(tree, dict) and tree.get("type") == "Chart":
         yield tree["props"]["figure"]
     elif isinstance(tree, dict | list):
         for part in tree.values() if isinstance(tree, dict) else tree:
@@ -117,12 +117,12 @@ def test_every_chart_is_drawn_and_fits_plotlys_schema(tmp_path, monkeypatch, cap
     person_id = open_sample(app.extensions["glucoscope"], "changed", last_day=date(2025, 3, 1))
     addresses = sample_addresses(client, person_id) + awkward_addresses(client)
 
-    def recording_graph(graph=dcc.Graph, **props):
+    def recording_graph(graph=charts.Chart, **props):
         caller_of_chart = inspect.currentframe().f_back.f_back
         reached.add((Path(caller_of_chart.f_code.co_filename).resolve(), caller_of_chart.f_lineno))
         return graph(**props)
 
-    monkeypatch.setattr(dcc, "Graph", recording_graph)
+    monkeypatch.setattr(charts, "Chart", recording_graph)
     figures = {}  # By their JSON, since many are the same in both windows.
     for unit in Unit:
         assert client.call("unit", "value", unit.value).is_success
@@ -139,4 +139,4 @@ def test_every_chart_is_drawn_and_fits_plotlys_schema(tmp_path, monkeypatch, cap
 
 
 def test_only_chart_makes_a_graph():
-    assert [path.name for path, _ in calls_of("Graph")] == ["charts.py"]
+    assert [path.name for path, _ in calls_of("Chart") | calls_of("Graph")] == ["charts.py"]

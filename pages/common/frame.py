@@ -1,7 +1,7 @@
-"""The bar on every page: the person, the period and the unit."""
+"""The frame of every page: the navigation with the unit and the theme, and a bar for the person and the period."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import dash_mantine_components as dmc
 from dash import ALL, Input, hooks, html
@@ -9,6 +9,9 @@ from dash.development.base_component import Component
 
 from ...analytics.units import Unit
 from ...components.ui.forms import HERE, menu
+from ...components.ui.icons import icon
+from ...components.ui.layout import present
+from ...components.ui.widgets import ThemeSwitch
 from ...server.authentication import current_workspace
 from ...services import preferences
 from .actions import navigate
@@ -18,20 +21,23 @@ _PERIODS = {"7": "Last 7 days", "14": "Last 14 days", "30": "Last 30 days", "90"
 _MENU_ENTRIES = 50
 
 
-def top_bar(
+class Destination(NamedTuple):
+    title: str
+    icon: str
+    on_bottom_bar: bool = False  # On a phone. The others are under "More".
+
+
+def frame(
     address: Address,
     view: View | None,
     person_id: str | None,
     names: Mapping[str, str],
-    pages: Mapping[str, str],
-    site: Mapping[str, str],
+    pages: Mapping[str, Destination],
+    site: Mapping[str, Destination],
 ) -> Component:
-    """Draw the bar. `pages` maps the paths of a person's pages to their titles, and `site` those of the rest."""
-    brand = html.A(
-        [html.Img(src="/assets/icon.svg", alt=""), html.Span("Glucoscope")], href="/", className="brand", title="Start"
-    )
+    """Draw the frame. `pages` are a person's pages by their paths, and `site` the rest."""
     if person_id is None or person_id not in names:
-        return html.Div([brand, _links("Site", site, address, None)])
+        return html.Div([_navigation(address, None, None, {}, site), html.Div(_brand(), className="bar")])
     # Elsewhere there is nothing for a choice to change, so it leads to the overview.
     path = address.path if address.path in pages else "/overview"
     days = address.params.get("days")
@@ -43,16 +49,12 @@ def top_bar(
     controls = [menu("Person", choices, current_url, searchable=len(choices) > 8)]
     if view and len(view.analysis.all_readings):
         controls += _period_controls(view, path)
-    if view:
-        controls.append(unit_switch(view.unit))
-    return html.Div(
-        [
-            brand,
-            _links("Site", site, address, person_id),
-            html.Div(controls, className="bar"),
-            _links("Pages", pages, address, person_id),
-        ]
-    )
+    navigation = _navigation(address, view.unit if view else None, person_id, pages, site)
+    return html.Div([navigation, html.Div(controls, className="bar")])
+
+
+def _brand() -> Component:
+    return html.A([html.Img(src="/assets/icon.svg", alt=""), "Glucoscope"], href="/", className="brand", title="Start")
 
 
 def unit_switch(unit: Unit) -> Component:
@@ -60,16 +62,37 @@ def unit_switch(unit: Unit) -> Component:
     return dmc.SegmentedControl(id="unit", data=units, value=unit.value, size="sm", transitionDuration=0)
 
 
-def _links(label: str, pages: Mapping[str, str], address: Address, person_id: str | None) -> Component:
-    links: list[Component] = []
-    for path, name in pages.items():
+def _navigation(
+    address: Address,
+    unit: Unit | None,
+    person_id: str | None,
+    pages: Mapping[str, Destination],
+    site: Mapping[str, Destination],
+) -> Component:
+    def link(path: str, page: Destination) -> Component:
         current: dict[str, Any] = {"aria-current": "page"} if path == address.path else {}
         url = path if path == "/patients" else address.link(path, person=person_id)
-        links.append(html.A(name, href=url, **current))
-    if "/account" in pages:
-        links.append(html.Form(html.Button("Sign out"), action="/sign-out", method="post"))
-    aria: dict[str, Any] = {"aria-label": label}
-    return html.Nav(links, className=label.lower(), **aria)
+        return html.A([icon(page.icon), page.title], href=url, className="destination", **current)
+
+    first = {path: page for path, page in pages.items() if page.on_bottom_bar} or site
+    further_pages = [link(path, page) for path, page in pages.items() if path not in first]
+    further_site = [html.Hr(), *(link(path, page) for path, page in site.items())] if pages else []
+    sign_out = "/account" in site and html.Form(
+        html.Button([icon("log-out"), "Sign out"], className="destination"), action="/sign-out", method="post"
+    )
+    settings = html.Div(present([unit and unit_switch(unit), ThemeSwitch()]), className="settings")
+    closed: dict[str, Any] = {"aria-expanded": "false"}
+    aria: dict[str, Any] = {"aria-label": "Pages"}
+    return html.Nav(
+        [
+            _brand(),
+            *(link(path, page) for path, page in first.items()),
+            html.Button([icon("ellipsis"), "More"], className="destination more-button", **closed),
+            html.Div(present([*further_pages, *further_site, sign_out, settings]), className="more"),
+        ],
+        className="navigation",
+        **aria,
+    )
 
 
 def _period_controls(view: View, path: str) -> list[Component]:
@@ -90,6 +113,8 @@ def _period_controls(view: View, path: str) -> list[Component]:
                 id="dates", type="range", value=dates, valueFormat="D MMM YYYY", allowSingleDateInRange=True, **aria
             )
         )
+    else:
+        controls.append(html.P(view.period_text, className="quiet dates"))
     return controls
 
 
