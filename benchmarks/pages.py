@@ -16,11 +16,11 @@ from running import chromium, serving
 from traces import clarity_csv
 
 RUNS = 5
-DESKTOP = {"width": 1280, "height": 900}
+DESKTOP = {"width": 1280, "height": 800}
 # The clock runs in the page, from the user's event to the first frame after the new profile was drawn.
 STOPWATCH = """([event, days]) => {
     const median = () => document.querySelectorAll('#agp .js-line')[4]?.getAttribute('d');
-    const before = median(), period = () => document.querySelector('h1 + p')?.textContent;
+    const before = median(), period = () => document.querySelector('.bar .dates')?.textContent;
     window.timed = new Promise(done => addEventListener(event, started => {
         const look = () => median() && median() !== before && period().endsWith(days)
             ? setTimeout(() => done((performance.now() - started.timeStamp) / 1000))
@@ -28,6 +28,11 @@ STOPWATCH = """([event, days]) => {
         requestAnimationFrame(look);
     }, {capture: true, once: true}));
 }"""
+
+
+SCRIPT_BYTES = """() => performance.getEntriesByType('resource')
+    .filter(entry => new URL(entry.name).pathname.endsWith('.js'))
+    .reduce((sum, entry) => sum + entry.decodedBodySize, 0)"""
 
 
 def choose_file(page: Page, export: Path) -> float:
@@ -62,6 +67,8 @@ def main() -> None:
                 seconds["Choosing the file the instant that a first visit's page appears"].append(
                     choose_file(page, export)
                 )
+                script_bytes = page.evaluate(SCRIPT_BYTES)
+    print(f"Script loaded by a first visit, up to the AGP: {script_bytes / 1e6:.2f} MB, uncompressed")
     print(f"| | Median of {RUNS} | Slowest |\n|---|---|---|")
     for name, runs in seconds.items():
         print(f"| {name} | {median(runs):.2f} s | {max(runs):.2f} s |")
