@@ -1,4 +1,4 @@
-"""The Overview page: findings, time in ranges, key metrics, the AGP and daily strips."""
+"""The Overview page. Its first screen holds the sentence, the findings, time in ranges, key metrics and the AGP."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -7,64 +7,100 @@ from ..analytics.errors import NotEnoughDataError
 from ..analytics.findings.worst import worst_lows
 from ..analytics.metrics.profile import glucose_profile
 from ..analytics.metrics.wear import covers_a_day
-from ..analytics.readings import Readings
 from ..analytics.report import Report
 from ..analytics.wording import count, days_text, duration, moment_text
-from ..components.glucose.agp import profile_chart, profile_table
+from ..components.glucose.agp import profile_chart, profile_key, profile_table
 from ..components.glucose.daily_strips import daily_strips
-from ..components.glucose.findings import finding_cards
-from ..components.glucose.metric_tables import episode_counts, further_metrics, key_metrics
+from ..components.glucose.finding_cards import finding_cards
+from ..components.glucose.metric_tables import episode_counts, further_metrics, key_metrics, range_comparison
 from ..components.glucose.range_bar import range_bar
-from ..components.text.ranges import share_text
-from ..components.text.report import compared_text, days_left_out, lead, lows_shown_text, no_findings, shortfall
-from ..components.ui.layout import Content, card, columns, folded, heading, notice, quiet, row, stack, table
+from ..components.text.metrics import EXPLANATIONS, wear_text
+from ..components.text.report import (
+    compared_text,
+    days_left_out,
+    excluded_text,
+    lead,
+    lows_shown_text,
+    no_findings,
+    shortfall,
+)
+from ..components.ui.icons import icon
+from ..components.ui.layout import (
+    Content,
+    answer,
+    card,
+    columns,
+    folded,
+    notice,
+    present,
+    quiet,
+    row,
+    stack,
+    step,
+    table,
+)
 from ..services.imports.record_zip import whole_record_id
 from .common.downloads import download_link
-from .common.reading_choices import confirmed_dates_note
+from .common.reading_choices import confirmed_dates_note, left_out_headlines
 from .common.report import copy_button, report_of
 from .common.view import View, link_before
 from .panels.import_list import fresh_notes
 
-_MAX_STRIPS = 90
+_FIRST_STRIPS, _MAX_STRIPS = 14, 90
 _MAX_LOWS = 6
 
 
 def layout(view: View) -> list[Content]:
     report = report_of(view)
-    readings, unit, targets = report.readings, report.unit, report.targets
-    if not len(readings):
-        return [
-            heading(view.person.name, view.period_text, "Every reading of this period is excluded."),
-            view.exclusion_notice(),
-        ]
-    now, before, compared, limited = report.metrics, report.metrics_before, compared_text(report), shortfall(report)
+    if not len(report.readings):
+        return [answer(view.person.name, "Every reading of this period is excluded."), view.exclusion_notice()]
+    actions = [download_link(view, "pdf", "Download PDF", primary=True), copy_button(report)]
+    profile, profile_numbers = _profile(view, report)
     return [
         *fresh_notes(view),
         _whole_record_note(view),
-        _heading(view, report),
-        limited and notice(html.P([html.B("Limited data: "), limited, *_whole_record_hint(view)]), warning=True),
-        view.exclusion_notice(),
-        _findings(view, report),
-        _suspect_readings_note(view),
-        columns(
-            _ranges(view, report),
-            card("Key metrics", key_metrics(now, before, targets, unit), caption=compared),
-            className="halves",
-        ),
-        _profile(view, readings),
+        html.P(view.period_text, className="quiet overview-dates"),
+        answer(view.person.name, " ".join(lead(report)), *([] if view.narrow else actions)),
+        _cautions(view, report),
+        html.Div([_figures(view, report), _findings(view, report), profile], className="overview"),
+        view.narrow and row(*actions),
         _strips(view, report),
-        columns(
-            card(
-                "Episodes of 15 minutes or more",
-                episode_counts(now, before, unit),
-                caption=f"By the consensus limits; lows include very lows, and highs very highs. {compared}",
-            ),
-            _lows(view),
-            className="halves",
-        ),
-        folded("More metrics", further_metrics(now, before, unit), quiet(compared), className="card"),
+        html.Section(columns(_lows(view, report), _episodes(report), className="halves"), className="card episodes"),
+        html.Section(present([_more_metrics(report), profile_numbers, _explanations()]), className="card folds"),
         confirmed_dates_note(view.analysis, view.person.id),
     ]
+
+
+def _whole_record_note(view: View) -> Component | None:
+    texts = {
+        "imported": f"The whole record of {view.person.name} was imported, with its files, corrections and settings.",
+        "repeated": "This record was here already, so nothing changed.",
+    }
+    for key, text in texts.items():
+        if whole_record_id(view.person.id) in view.address.params.get(key, "").split(","):
+            return notice(html.P([f"{text} ", html.A("See its files", href=view.link("/record"))]))
+    return None
+
+
+def _cautions(view: View, report: Report) -> Component | None:
+    """Name on one line whatever limits the figures. The line opens to the reasons, and to what can be done."""
+    limited, left_out = shortfall(report), view.exclusion_notice()
+    if not limited and left_out is None:
+        return None
+    days, wear = count(report.days_with_readings, "day"), wear_text(report.metrics.active_pct)
+    headlines = [
+        limited and f"Limited data: {days}, {wear} sensor wear.",
+        *left_out_headlines(view.analysis, report.period),
+        excluded_text(report),
+    ]
+    headline = " ".join(filter(None, headlines)) or "The latest readings were excluded by hand."
+    is_warning = limited or view.analysis.dates.in_future or view.analysis.strays_outside(report.period)
+    return folded(
+        [icon("triangle-alert" if is_warning else "info"), html.Span(headline, role="status"), html.U("Details")],
+        limited and html.P([f"Limited data: {limited}", *_whole_record_hint(view)]),
+        left_out,
+        className="notice cautions warning" if is_warning else "notice cautions",
+    )
 
 
 def _whole_record_hint(view: View) -> list[Content]:
@@ -74,97 +110,113 @@ def _whole_record_hint(view: View) -> list[Content]:
     return [f" The whole record covers {days_text(view.full_period.first, view.full_period.last)}. ", everything]
 
 
-def _whole_record_note(view: View) -> Component | None:
-    texts = {
-        "imported": f"The whole record of {view.person.name} was imported, with its files, corrections and settings.",
-        "repeated": "Just this record was here already, so nothing changed.",
-    }
-    for key, text in texts.items():
-        if whole_record_id(view.person.id) in view.address.params.get(key, "").split(","):
-            return notice(html.P([f"{text} ", html.A("See its files", href=view.link("/record"))]))
-    return None
+def _titled(title: str, aside: Content) -> Component:
+    return row(html.H2(title), quiet(aside), className="apart")
 
 
-def _heading(view: View, report: Report) -> Component:
-    name = row(html.H1(view.person.name), quiet(view.period_text))
-    export_buttons = row(download_link(view, "pdf", "Download PDF", primary=True), copy_button(report))
-    return stack(row(name, export_buttons, className="apart"), html.P(" ".join(lead(report)), className="lead"))
-
-
-def _ranges(view: View, report: Report) -> Component:
-    targets, before = report.targets, ""
-    if len(report.before.readings):
-        previous = report.before.ranges
-        before = (
-            f"Before: in range {share_text(previous.in_range_pct)}, below {share_text(previous.below_pct)}, "
-            f"above {share_text(previous.above_pct)}."
-        )
-    change = html.A("change", href=view.link("/record"))
-    return card(
-        f"Time in ranges ({view.unit.value})",
-        range_bar(report.ranges, targets, view.unit, judged=covers_a_day(report.readings)),
-        quiet([f"{before} Targets: {targets.label.lower()} (", change, f"). {view.excluded_text()}"]),
+def _figures(view: View, report: Report) -> Component:
+    targets, unit = report.targets, report.unit
+    before = report.before.ranges if len(report.before.readings) else None
+    change_targets = html.A(f"Targets: {targets.label.lower()}", href=view.link("/record"))
+    return html.Section(
+        [
+            _titled(f"Time in ranges ({unit.value})", [change_targets]),
+            range_bar(report.ranges, targets, unit, judged=covers_a_day(report.readings), before=before),
+            html.H2("Key metrics", className="visually-hidden"),
+            key_metrics(report.metrics, report.metrics_before, targets, unit),
+        ],
+        className="card stack figures",
     )
 
 
 def _findings(view: View, report: Report) -> Component:
     if report.findings:
-        return stack(finding_cards(report.top_findings, view.link), quiet(view.excluded_text()))
+        return finding_cards(report.top_findings, view.link)
     title, explanation = no_findings(report)
-    return card(title, caption=f"{explanation} {view.excluded_text()}")
+    return html.P([html.B(f"{title}. "), explanation], className="quiet no-findings")
 
 
-def _profile(view: View, readings: Readings) -> Component:
-    title = f"Ambulatory glucose profile ({view.unit.value})"
+def _profile(view: View, report: Report) -> tuple[Component, Component | None]:
+    """Return the AGP's card, and its numbers as a folded table."""
+    title = _titled("A typical day", f"Ambulatory glucose profile ({report.unit.value})")
     try:
-        curves_mgdl = glucose_profile(readings)
+        curves_mgdl = glucose_profile(report.readings)
     except NotEnoughDataError as error:
-        return card(title, html.P([f"{error} ", html.A("See the trace", href=view.link("/events"))]))
-    return card(
-        title,
-        profile_chart(curves_mgdl, view.person.targets, view.unit, narrow=view.narrow),
-        quiet(
-            "All days folded onto one. The line is the median; the darker band holds half of the readings, "
-            f"and the lighter one nine in ten. Green lines mark the target range. {view.excluded_text()}"
-        ),
-        profile_table(curves_mgdl, view.unit),
-    )
+        reason = html.P([f"{error} ", html.A("See the trace", href=view.link("/events"))])
+        return html.Section([title, reason], className="card stack profile"), None
+    picture = [title, profile_chart(curves_mgdl, report.targets, report.unit, narrow=view.narrow), profile_key()]
+    return html.Section(picture, className="card stack profile"), profile_table(curves_mgdl, report.unit)
 
 
 def _strips(view: View, report: Report) -> Component:
-    shown = report.days_to_show(_MAX_STRIPS)
+    first, most = report.days_to_show(_FIRST_STRIPS), report.days_to_show(_MAX_STRIPS)
+    show_most = view.address.params.get("strips") == "all"
+    shown = most if show_most else first
+    if show_most:
+        toggle = step("Show fewer days", view.link("/overview"))
+    else:
+        toggle = step(f"Show {count(len(most), 'day')}", view.link("/overview", strips="all"))
     return card(
         "Day by day",
         daily_strips(report, shown, view.link),
-        caption=f"{days_left_out(report, shown)} Midnight to midnight; ▼ marks a day with a low reading, ▼▼ a very low "
-        f"one. Choose a day to open it. {view.excluded_text()}",
+        row(
+            quiet(f"{days_left_out(report, shown)} ▼ went low, ▼▼ very low. Choose a day to open it."),
+            len(most) > len(first) and toggle,
+            className="apart",
+        ),
     )
 
 
-def _lows(view: View) -> Component:
-    lows, limit = worst_lows(view.analysis, view.period), view.person.targets.low.text(view.unit)
+def _lows(view: View, report: Report) -> Component:
+    title = html.H2("Deepest lows")
+    lows, limit = worst_lows(report.analysis, report.period), report.targets.low.text(report.unit)
     if not lows:
-        return card(
-            "Deepest lows", html.P(f"Glucose was never under {limit} for 15 minutes."), caption=view.excluded_text()
-        )
+        return stack(title, html.P(f"Glucose was never under {limit} for 15 minutes."), _doubts(view))
     rows = [
         (
             html.A(
                 moment_text(low.span.start, weekday=view.analysis.real_dates and not view.narrow),
                 href=view.link("/events", day=low.span.start.date()),
             ),
-            low.lowest_text(view.unit),
+            low.lowest_text(report.unit),
             duration(low.minutes),
             html.A("Replay", href=link_before(view, low.span.start)),
         )
         for low in lows[:_MAX_LOWS]
     ]
-    caption = f"{lows_shown_text(len(rows), len(lows), limit)} {view.excluded_text()}"
-    return card("Deepest lows", table(("Began", "Lowest", "Lasted", "Forecast"), rows, wrap=False), caption=caption)
+    return stack(
+        title,
+        table(("Began", "Lowest", "Lasted", "Forecast"), rows, wrap=False),
+        quiet(lows_shown_text(len(rows), len(lows), limit)),
+        _doubts(view),
+    )
 
 
-def _suspect_readings_note(view: View) -> Component | None:
+def _doubts(view: View) -> Component | None:
     if not (doubts := sum(doubt.span.touches(view.period.span) for doubt in view.analysis.suspect_spans)):
         return None
     review = html.A("Review", href=view.link("/events", show="doubtful"))
-    return quiet([f"{count(doubts, 'span')} of readings may be the sensor's doing. All are counted. ", review])
+    return quiet([f"The sensor may have been wrong {count(doubts, 'time')}. Those readings are counted. ", review])
+
+
+def _episodes(report: Report) -> Component:
+    return stack(
+        html.H2("Episodes of 15 minutes or more"),
+        episode_counts(report.metrics, report.metrics_before, report.unit),
+        quiet(compared_text(report)),
+    )
+
+
+def _more_metrics(report: Report) -> Component:
+    return folded(
+        "More metrics",
+        len(report.before.readings) and range_comparison(report.ranges, report.before.ranges),
+        further_metrics(report.metrics, report.metrics_before, report.unit),
+        quiet(compared_text(report)),
+    )
+
+
+def _explanations() -> Component:
+    return folded(
+        "What the figures mean", *(html.P([html.B(f"{term}. "), text]) for term, text in EXPLANATIONS.items())
+    )

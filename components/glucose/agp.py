@@ -1,6 +1,7 @@
 """The ambulatory glucose profile (AGP), as a chart and as a table."""
 
 import numpy as np
+from dash import html
 from dash.development.base_component import Component
 
 from ...analytics.arrays import Floats, true_runs
@@ -11,7 +12,7 @@ from .. import theme
 from ..ui.charts import Figure, chart, glucose_axis, hover_value, target_lines
 from ..ui.layout import folded, table
 
-_LABEL_HEIGHT_SHARE = 0.04
+_LABEL_HEIGHT_SHARE = 0.045
 
 
 def profile_chart(curves_mgdl: Floats, targets: Targets, unit: Unit, *, narrow: bool) -> Component:
@@ -36,7 +37,17 @@ def profile_chart(curves_mgdl: Floats, targets: Targets, unit: Unit, *, narrow: 
         "annotations": _percentile_labels(curves, top),
         "hovermode": "x",
     }
-    return chart(traces, layout, height=340 if narrow else 380, id="agp")
+    return chart(traces, layout, height=300 if narrow else 312, id="agp")
+
+
+def profile_key() -> Component:
+    entries = (
+        ("Median", {"background": theme.INK, "height": 3}),
+        ("Half of readings", {"background": theme.INNER_BAND[2]}),
+        ("9 in 10 readings", {"background": theme.OUTER_BAND[2]}),
+        ("Target range", {"background": theme.IN_RANGE, "height": 2}),
+    )
+    return html.Div([html.Span([html.I(style=style), name]) for name, style in entries], className="profile-key")
 
 
 def hour_axis(*, narrow: bool) -> Figure:

@@ -3,10 +3,12 @@
 from dash import html
 from dash.development.base_component import Component
 
+from ...analytics.metrics.ranges import Ranges
 from ...analytics.metrics.summary import Metrics
 from ...analytics.targets import Targets
 from ...analytics.units import Unit
-from ..text.metrics import MetricRow, episode_rows, further_rows, key_rows
+from ..text.metrics import MetricRow, change_text, episode_rows, further_rows, key_rows
+from ..text.ranges import share_text
 from ..ui.layout import table
 
 
@@ -16,20 +18,22 @@ def key_metrics(now: Metrics, before: Metrics | None, targets: Targets, unit: Un
 
 def _tile(now: Metrics, before: Metrics | None, row: MetricRow) -> Component:
     value, earlier = row.value(now), row.value(before)
-    if before is None:
-        change = ""
-    elif value is None or earlier is None:
-        change = f"before: {row.text(before)}"
-    elif row.text(now) == row.text(before):
-        change = "same as before"
-    else:
-        change = f"{'↑' if value > earlier else '↓'} from {row.text(before)}"
-    remarks = [html.Span(remark, className="quiet") for remark in (change, row.hint) if remark]
+    change = "" if value is None or earlier is None else change_text(value, earlier, row.write)
+    remarks = [html.Small(remark) for remark in (row.hint, change) if remark]
     return html.Div([html.Span(row.name), html.B(row.text(now)), *remarks], className="tile")
 
 
 def episode_counts(now: Metrics, before: Metrics | None, unit: Unit) -> Component:
-    return _comparison_table("Episodes", episode_rows(unit), now, before)
+    return _comparison_table("Glucose", episode_rows(unit), now, before)
+
+
+def range_comparison(now: Ranges, before: Ranges) -> Component:
+    rows = (
+        ("Above range", now.above_pct, before.above_pct),
+        ("In range", now.in_range_pct, before.in_range_pct),
+        ("Below range", now.below_pct, before.below_pct),
+    )
+    return table(("Time", "Now", "Before"), [(name, *map(share_text, shares)) for name, *shares in rows])
 
 
 def further_metrics(now: Metrics, before: Metrics | None, unit: Unit) -> Component:

@@ -10,6 +10,18 @@ from ...analytics.units import Limit, Unit
 from ...analytics.wording import percent
 
 NO_DATA = "no data"
+EXPLANATIONS = {
+    "Time in ranges": "“Above” is high and very high together, and “below” is low and very low. Each figure is "
+    "rounded by itself, so a total can differ from its parts by 0.1.",
+    "Arrows": "They compare this period with one of the same length just before it.",
+    "A typical day": "All the days are laid over each other. A wide band means that days differ at that hour.",
+    "GMI": "The glucose management indicator estimates HbA1c from mean glucose. A lab result can differ from it.",
+    "Variability (CV)": "How far glucose swings around its mean. Lower is steadier.",
+    "Risk index (GRI)": "One score for the time spent low and high, in which lows count for more.",
+    "Sensor wear": "How much of the period has readings.",
+    "Episodes": "The lows include the very lows, and the highs the very highs. Episodes, the risk index and the tight "
+    "range use the standard limits, whatever the targets.",
+}
 
 _MEAN_GOAL = Limit(154, 8.6)
 _ONE_DECIMAL, _PERCENT = "{:.1f}".format, "{:.1f}%".format
@@ -33,6 +45,13 @@ def wear_text(active_pct: float) -> str:
     """Format sensor wear, never rounding a value under the goal up to it."""
     just_short = ENOUGH_WEAR_PCT - 0.5 <= active_pct < ENOUGH_WEAR_PCT
     return f"{min(active_pct, ENOUGH_WEAR_PCT - 0.1):.1f}%" if just_short else percent(active_pct)
+
+
+def change_text(value: float, earlier: float, write: Callable[[float], str]) -> str:
+    """Compare a figure with that of the period before. A change too small to show is none."""
+    if write(value) == write(earlier):
+        return "same as before"
+    return f"{'↑' if value > earlier else '↓'} from {write(earlier)}"
 
 
 def key_rows(targets: Targets, unit: Unit) -> list[MetricRow]:

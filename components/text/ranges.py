@@ -19,7 +19,11 @@ class RangeRow:
 
     @property
     def missed(self) -> bool:
-        return self.goal.startswith("✕")
+        return is_missed(self.goal)
+
+
+def is_missed(goal: str) -> bool:
+    return goal.startswith("✕")
 
 
 def goal_text(share_pct: float, goal_pct: float | None, *, over: bool = False) -> str:

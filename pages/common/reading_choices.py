@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from ...analytics.analysis import Analysis
 from ...analytics.period import Period
 from ...analytics.reading_notes import future_text, overlap_text, strays_text
-from ...analytics.wording import days_text
+from ...analytics.wording import count, days_text
 from ...components.ui.forms import form
 from ...components.ui.layout import Content, notice, quiet, row
 from ...server.authentication import current_workspace
@@ -17,6 +17,18 @@ from ...services import reading_choices
 from .actions import Fields, action, navigate
 
 _MAX_STRAYS_SHOWN = 3
+
+
+def left_out_headlines(analysis: Analysis, period: Period) -> list[str]:
+    """Return a few words for each thing that `dates_notice` and `sensors_notice` explain."""
+    headlines = []
+    if strays := sum(stray.readings for stray in analysis.strays_outside(period)):
+        headlines.append(f"{count(strays, 'reading')} set aside: the date looks wrong.")
+    if analysis.dates.in_future:
+        headlines.append("The dates run into the future.")
+    if any(overlap_text(overlap, period) for overlap in analysis.overlaps):
+        headlines.append("Two sensors were worn together.")
+    return headlines
 
 
 def dates_notice(analysis: Analysis, person_id: str, period: Period, link: Callable[..., str]) -> Component | None:
@@ -42,7 +54,7 @@ def confirmed_dates_note(analysis: Analysis, person_id: str) -> Component | None
     if not analysis.real_days:
         return None
     dates = ", ".join(days_text(days.first, days.last) for days in analysis.real_days)
-    text = quiet(f"These dates were questioned, and confirmed as right: {dates}.")
+    text = quiet(f"These unusual dates were confirmed as right: {dates}.")
     return row(text, form("question-dates", person_id, "Take that back"), className="apart")
 
 

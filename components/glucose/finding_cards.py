@@ -1,0 +1,29 @@
+"""The findings of a period, side by side."""
+
+from collections.abc import Sequence
+
+from dash import html
+from dash.development.base_component import Component
+
+from ...analytics.findings.finding import Finding
+from ...analytics.wording import count
+from .. import theme
+from ..ui.layout import LinkMaker
+
+
+def finding_cards(findings: Sequence[Finding], link: LinkMaker) -> Component:
+    return html.Section([_finding(finding, link) for finding in findings], className="card findings")
+
+
+def _finding(finding: Finding, link: LinkMaker) -> Component:
+    see_days = html.A(_link_text(finding), href=link("/overlay", finding=finding.key))
+    return html.Div(
+        [html.H2(finding.title), html.P(finding.evidence), see_days],
+        className="finding",
+        style={"--mark": theme.URGENCY[finding.urgency]},
+    )
+
+
+def _link_text(finding: Finding) -> str:
+    noun = "night" if "night" in finding.key else "day"
+    return f"See this {noun}" if len(finding.days) == 1 else f"See these {count(len(finding.days), noun)}"
