@@ -16,9 +16,9 @@ from ..services import records
 from ..services.nightscout.allowed_sites import why_off
 from .common.actions import Fields, action, navigate, toast
 from .common.view import View
-from .panels.import_list import all_imports
 from .panels.invitations import patient_account
 from .panels.place_sharing import sharing_card
+from .panels.record_files import all_imports
 
 
 def layout(view: View) -> list[Content]:

@@ -40,7 +40,7 @@ def zone_field(form: str, target: str, value: str | None, *, optional: bool = Fa
         "Time zone",
         zones,
         value if value in zones else None,
-        placeholder="From the file" if optional else "Type a city",
+        placeholder="As in the file" if optional else "Type a city",
         clearable=optional,
         clearButtonProps=_CLEAR,
         searchable=True,

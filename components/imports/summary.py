@@ -21,37 +21,52 @@ _LOGGED = {
 }
 
 
-def import_note(recording: Recording, *, already_held: int) -> Component:
+def import_line(recording: Recording) -> str:
+    """Say in one line what a file holds."""
     readings = recording.readings
-    contents = ["no sensor readings"]
-    if len(readings):
-        days = Period.covering(readings.time)
-        contents = [f"{count(len(readings), 'reading')} in {recording.unit}, {days_text(days.first, days.last)}"]
+    if not len(readings):
+        return f"{recording.format_name} · {count(len(recording.logbook), 'logged item')}"
+    days = Period.covering(readings.time)
+    return f"{recording.format_name} · {count(len(readings), 'reading')} · {days_text(days.first, days.last)}"
+
+
+def import_note(recording: Recording, *, copies: int, overruled: int, other_sensor: int) -> Component:
+    readings = recording.readings
+    contents = [import_line(recording), recording.unit if len(readings) else "", *recording.devices]
     for noun, kinds in _LOGGED.items():
         if logged := int(np.isin(recording.logbook.kind, kinds).sum()):
             contents.append(count(logged, noun))
-    devices = f" ({', '.join(recording.devices)})" if recording.devices else ""
-    details = [assumption.text for assumption in recording.assumptions]
-    if already_held:
-        details.insert(0, f"{already_held:,} of the readings were already in this record, and count once.")
-    for flag, side in ((ReadingFlag.BELOW_RANGE, "under"), (ReadingFlag.ABOVE_RANGE, "over")):
-        if out_of_range := int(readings.has(flag).sum()):
-            details.append(f"{count(out_of_range, 'reading')} {side} the sensor's range, counted at its limit.")
-    return _note(f"{recording.format_name}{devices}: {'; '.join(contents)}.", details, recording.skipped)
+    numbers = {
+        "Already in this record, and counted once: {readings}.": copies,
+        "Left out, because an earlier file has another value for the same time: {readings}.": overruled,
+        "Kept but not counted, because another sensor was worn at the same time: {readings}.": other_sensor,
+        "Too low for the sensor to measure, and counted at its limit: {readings}.": int(
+            readings.has(ReadingFlag.BELOW_RANGE).sum()
+        ),
+        "Too high for the sensor to measure, and counted at its limit: {readings}.": int(
+            readings.has(ReadingFlag.ABOVE_RANGE).sum()
+        ),
+    }
+    details = [text.format(readings=count(number, "reading")) for text, number in numbers.items() if number]
+    details += [assumption.text for assumption in recording.assumptions]
+    return _note(" · ".join(filter(None, contents)), details, recording.skipped)
+
+
+def track_line(report: TrackReport, *, in_utc: bool) -> str:
+    name = report.format_name or "Locations"
+    if not report.extent_s:
+        return f"{name} · no usable positions"
+    first, last = (np.datetime64(end_s, "s").item().date() for end_s in report.extent_s)
+    counts = [count(number, noun) for number, noun in ((report.fixes, "position"), (report.visits, "visit")) if number]
+    return " · ".join([name, *counts, f"{days_text(first, last)}{' (UTC)' if in_utc else ''}"])
 
 
 def track_note(report: TrackReport, *, in_utc: bool) -> Component:
-    contents = "nothing usable"
-    if report.extent_s:
-        first, last = (np.datetime64(end_s, "s").item().date() for end_s in report.extent_s)
-        counts = ((report.fixes, "position"), (report.visits, "stated visit"))
-        contents = " and ".join(count(number, noun) for number, noun in counts if number)
-        contents += f", {days_text(first, last)}{' (UTC)' if in_utc else ''}"
     details = [assumption.text for assumption in report.assumptions]
-    return _note(f"{report.format_name or 'Locations'}: {contents}.", details, report.skipped)
+    return _note(track_line(report, in_utc=in_utc), details, report.skipped)
 
 
 def _note(headline: str, details: list[str], skipped: Sequence[Skipped]) -> Component:
     details += [f"{count(rows.rows, 'row')} skipped: {rows.reason}." for rows in skipped]
-    items = [html.Li(detail) for detail in details or ["Nothing was assumed or skipped."]]
-    return stack(html.P(headline), html.Ul(items, className="quiet"), style={"gap": 2})
+    items = details and html.Ul([html.Li(detail) for detail in details], className="quiet")
+    return stack(html.P(headline), items, style={"gap": 2})

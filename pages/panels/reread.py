@@ -37,7 +37,7 @@ def section(view: View, original: Original, topics: Collection[str]) -> Componen
         table_preview = preview(table.header, table.rows)
     for topic, (label, choices) in _CHOICES.items():
         if (chosen := getattr(options, topic)) or topic in topics:
-            offered = {_FROM_FILE: "From the file"} | choices
+            offered = {_FROM_FILE: "As in the file"} | choices
             fields.append(options_field("reread", target, topic, offered, label=label, value=chosen or _FROM_FILE))
     fields.append(zone_field("reread", target, options.zone, optional=True))
     return folded("Change how this file is read", table_preview, form("reread", target, "Read it again", *fields))
@@ -76,7 +76,7 @@ def zone_offer(session: Session, original: Original) -> Component | None:
         return None
     names = ", ".join(other.name for other in companions)
     return row(
-        html.B(f"Uploaded with it, and still read in another time zone: {names}."),
+        html.P(f"These came with it, and still use another time zone: {names}."),
         form("same-zone", original.id, f"Use {original.options.zone} for those too"),
     )
 

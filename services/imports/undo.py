@@ -13,26 +13,29 @@ def undo_step(workspace: Workspace, step_id: str) -> list[str]:
         return steps.undo(session, step_id)
 
 
-def undo_upload(workspace: Workspace, file_id: str) -> list[str]:
-    """Remove a file, if uploading it is the last thing that happened to it."""
+def undo_upload(workspace: Workspace, *file_ids: str) -> list[str]:
+    """Remove files, if uploading them is the last thing that happened to them."""
     with workspace.reading() as session:
-        if originals.get(session, file_id).revised:
-            raise GlucoscopeError("This file has been moved or read again since. To remove it, open the record.")
-    return remove_file(workspace, file_id)
+        if any(originals.get(session, file_id).revised for file_id in file_ids):
+            raise GlucoscopeError("This file has been moved or read again since. You can remove it on the Record page.")
+    return remove_file(workspace, *file_ids)
 
 
-def remove_file(workspace: Workspace, file_id: str) -> list[str]:
-    """Remove a file from every record that it went to. Its columns may have been why, so they are asked for again."""
-    signature = _signature_if_remembered(workspace, file_id)
+def remove_file(workspace: Workspace, *file_ids: str) -> list[str]:
+    """Remove files from every record, all or none. Their columns may have been why, so those are asked for again."""
+    signatures = {file_id: _signature_if_remembered(workspace, file_id) for file_id in file_ids}
+    affected: list[str] = []
     with workspace.writing() as session:
-        affected = imports.people_in(session, file_id)
-        if signature:
-            preferences.set_column_mapping(session, signature, None)
-            preferences.set_column_mapping(session.as_owner(originals.uploader(session, file_id)), signature, None)
-        imports.undo(session, file_id)
+        for file_id, signature in signatures.items():
+            affected += imports.people_in(session, file_id)
+            if signature:
+                uploader = session.as_owner(originals.uploader(session, file_id))
+                preferences.set_column_mapping(session, signature, None)
+                preferences.set_column_mapping(uploader, signature, None)
+            imports.undo(session, file_id)
         with_readings = people.extents(session)
     workspace.forget(*affected)
-    return [person_id for person_id in affected if person_id in with_readings]
+    return [person_id for person_id in dict.fromkeys(affected) if person_id in with_readings]
 
 
 def _signature_if_remembered(workspace: Workspace, file_id: str) -> str | None:
