@@ -15,6 +15,20 @@
     });
   }
 
+  // The answer to a drop may be a question, which must not wait out of sight.
+  function showNextOutcome() {
+    const outcomes = document.getElementById("outcomes");
+    const watch = new MutationObserver(() => {
+      if (!outcomes.textContent) return;
+      watch.disconnect();
+      requestAnimationFrame(() => {
+        outcomes.focus({ preventScroll: true });
+        outcomes.scrollIntoView({ block: outcomes.offsetHeight > innerHeight / 2 ? "start" : "nearest" });
+      });
+    });
+    watch.observe(outcomes, { childList: true, subtree: true, characterData: true });
+  }
+
   glucoscope.DropZone = function ({ setProps, url, maxBytes, tooLarge, title, hint, reading }) {
     const [sending, setSending] = React.useState(null);
     const [over, setOver] = React.useState(false);
@@ -36,6 +50,7 @@
         }
         files.push({ name: file.name, ...result });
       }
+      showNextOutcome();
       setProps({ batch: { files, at: Date.now() } });
       setSending(null);
     }

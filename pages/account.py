@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 from flask import request, session
 
 from ..components.ui.forms import field_id, form
-from ..components.ui.layout import Content, folded, heading, row, stack, step
+from ..components.ui.layout import Content, folded, heading, quiet, row, stack, step
 from ..data.store import NotAllowedError, Role, people
 from ..server.authentication import LOGIN, current_workspace
 from ..services import accounts
@@ -24,11 +24,10 @@ def layout(workspace: Workspace, _address: Address) -> list[Content]:
         rights = store_session.rights
         person = people.get(store_session, rights.person_id) if rights.person_id else None
     log_link = step(_LOG_LINKS[rights.role], "/audit", keep_scroll=False) if rights.role in _LOG_LINKS else None
-    lead = (
-        f"You are signed in as {rights.name}, and will be signed out after {workspace.settings.idle_text} without use."
-    )
+    lead = f"You are signed in as {rights.name}."
     return [
         heading("Account", rights.role.capitalize(), lead),
+        quiet(f"For safety, you are signed out after {workspace.settings.idle_text} without use."),
         log_link is not None and row(log_link),
         person and sharing_card(person),
         person and not person.places_withheld and _recovery_card(),
@@ -39,7 +38,7 @@ def layout(workspace: Workspace, _address: Address) -> list[Content]:
                 "password",
                 "own",
                 "Change",
-                _password_field("password", "old", "Present password"),
+                _password_field("password", "old", "Current password"),
                 _password_field("password", "new", "New password"),
             ),
             className="card",

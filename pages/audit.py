@@ -34,15 +34,17 @@ def layout(workspace: Workspace, address: Address) -> list[Content]:
     search = dmc.TextInput(id=field_id("find-in-log", "own", "words"), label="Name or action", value=words, w=240)
     newer = href("/audit", find=words or None, page=page - 1) if page else None
     older = href("/audit", find=words or None, page=page + 1) if len(entries) > _PAGE_SIZE else None
-    lead = "What others did with your record" if is_patient else "Who viewed, uploaded, exported or deleted what"
+    lead = "What others did with your record." if is_patient else "Who viewed, added, exported or deleted what."
     minutes = audit.REPEATS_WITHIN.seconds // 60
     return [
-        heading("Audit log", "", f"{lead}, newest first."),
+        heading("Audit log", "Newest first", lead),
         stack(
             form("find-in-log", "own", "Search", search),
-            table(header, rows) if rows else html.P("No entry matches." if words else "There is no entry yet."),
+            table(header, rows)
+            if rows
+            else html.P("Nothing matches your search." if words else "Nothing has been logged yet."),
             (newer or older) and row(step("Newer", newer, keep_scroll=False), step("Older", older, keep_scroll=False)),
-            quiet(f"Viewing or changing one record again within {minutes} minutes makes no new entry."),
+            quiet(f"Repeated views or changes of one record within {minutes} minutes are listed once."),
             className="card log",
         ),
     ]

@@ -22,14 +22,14 @@ from .panels.upload import drop_zone
 
 _MAX_RECORDS = 12
 _ACCEPTED_FORMATS = (
-    "Dexcom, Libre, Medtronic, Tandem, Glooko, Tidepool, Nightscout, Apple Health, any table, or a location history"
+    "Dexcom, Libre, Medtronic, Tandem, Glooko, Tidepool, Nightscout, Apple Health, a spreadsheet or a location history"
 )
 _HOW_TO_EXPORT = {
     "Dexcom": "Sign in to the Clarity website, choose the dates, and use Export to get a CSV file.",
     "FreeStyle Libre": "Sign in to the LibreView website, open Glucose History, and choose Download glucose data.",
     "Medtronic": "Sign in to the CareLink website, open Reports, choose the dates, and use Data Export (CSV).",
-    "Tandem": "In Tandem Source, choose the dates and export as CSV. The zip can be dropped as it is.",
-    "Glooko": "On the Glooko website choose Export to CSV. The zip can be dropped as it is.",
+    "Tandem": "In Tandem Source, choose the dates and export as CSV. Add the zip as it is.",
+    "Glooko": "On the Glooko website choose Export to CSV. Add the zip as it is.",
     "Tidepool": "On the Tidepool website open the patient's data and choose Export, as JSON or Excel.",
     "Nightscout": "Save /api/v1/entries.json from your site with a large count, and treatments.json for meals.",
     "xDrip+": "Open the Import / Export menu and choose Export CSV (SiDiary format).",
@@ -53,30 +53,31 @@ def layout(workspace: Workspace, address: Address) -> list[Content]:
         for person_id in reversed(imported[-_MAX_RECORDS:])
     ]
     more = len(imported) > _MAX_RECORDS and html.A(f"All {len(names):,} records", href="/patients")
-    title = "Open a simulated patient" if mode is DeploymentMode.DEMO else "No file at hand? Open a simulated patient"
+    title = "Open a simulated patient" if mode is DeploymentMode.DEMO else "No file yet? Try a simulated patient"
     samples = not own_id and card(title, columns(*map(_sample, PERSONAS), className="samples"))
-    connect = html.A("Connect a Nightscout site", href=href("/nightscout", person=meant_for))
+    connect = html.A("Use Nightscout? Connect your site instead", href=href("/nightscout", person=meant_for))
     return [
-        heading(
-            "See what your glucose data says",
-            "",
-            "Drop in a CGM export to get the standard report and what to look at first.",
-        ),
+        heading("Add the file from your glucose sensor", "", "You get the standard report, and what to look at first."),
         meant_for
         and not own_id
-        and notice(html.P([f"Files that you drop here are added to {names[meant_for]}. ", html.A("Cancel", href="/")])),
+        and notice(html.P([f"These files will be added to {names[meant_for]}. ", html.A("Cancel", href="/")])),
         mode is DeploymentMode.DEMO and samples,
-        drop_zone(workspace, meant_for, title="Drop CGM exports here", takes=_ACCEPTED_FORMATS),
-        not why_off(workspace.settings) and html.P([connect, " to keep a record up to date without files."]),
-        mode is not DeploymentMode.DEMO and samples,
-        records and card("Earlier imports", table(("Person", "Readings", "Manage"), records), more),
-        mode is DeploymentMode.DEMO and form("erase-visit", "own", "Erase my uploads and changes now"),
+        drop_zone(workspace, meant_for, title="Drop one file or several here", takes=_ACCEPTED_FORMATS),
         folded(
-            "How to export from your device",
+            "How do I get the file?",
             *(html.P([html.B(f"{vendor}: "), how]) for vendor, how in _HOW_TO_EXPORT.items()),
-            quiet("A PDF report cannot be read: it holds pictures of the readings, not the readings."),
+            quiet("A PDF report will not work: it holds only pictures of the readings."),
             className="card",
         ),
+        not why_off(workspace.settings) and html.P(connect),
+        mode is not DeploymentMode.DEMO and samples,
+        records
+        and card(
+            "Your records" if own_id or mode is not DeploymentMode.CLINIC else "Latest records",
+            table(("Person", "Readings", "Record"), records),
+            more,
+        ),
+        mode is DeploymentMode.DEMO and form("erase-visit", "own", "Erase my uploads and changes now"),
     ]
 
 
@@ -98,5 +99,5 @@ def erase_visit(_target: str, _: Fields) -> None:
     if workspace.settings.mode is not DeploymentMode.DEMO:
         raise NotFoundError("Only the demo can be started over.")
     demo.erase(workspace)
-    toast("Everything that you added or changed is erased.")
+    toast("Everything that you added or changed was erased.")
     navigate("/")

@@ -10,7 +10,7 @@ from ..analytics.errors import GlucoscopeError
 from ..analytics.wording import count, day_text, duration
 from ..components.imports.questions import known_zones, zone_field
 from ..components.ui.forms import choice, field_id, form
-from ..components.ui.layout import Content, card, heading, notice, row, step
+from ..components.ui.layout import Content, answer, card, heading, notice, row, step
 from ..components.ui.widgets import Redraw
 from ..data.store import feeds
 from ..data.store.feeds import Feed
@@ -27,7 +27,7 @@ from .common.view import Address, View, href
 
 _NEW = "new"
 _HISTORY = {"14": "14 days", "30": "30 days", "90": "90 days", "365": "A year", "3650": "Ten years"}
-_INVITATION = "Connect a Nightscout site, and its readings come in by themselves while Glucoscope runs."
+_INVITATION = "Connect a Nightscout site, and new readings arrive automatically while Glucoscope runs."
 
 
 def first_layout(workspace: Workspace, address: Address) -> list[Content]:
@@ -42,19 +42,19 @@ def layout(view: View) -> list[Content]:
     with view.workspace.reading() as session:
         feed = feeds.of_person(session, person.id)
     if reason_off := why_off(settings):
-        return [heading(person.name, "Nightscout", reason_off), feed and form("disconnect", person.id, "Disconnect")]
+        return [answer(person.name, reason_off), feed and form("disconnect", person.id, "Disconnect")]
     if person.sample:
         new_record_link = row(step("Connect a site to a new record", "/nightscout", keep_scroll=False))
         return [
-            heading(person.name, "Nightscout", "This patient is simulated, and cannot take real readings."),
+            answer(person.name, "This patient is simulated, and cannot take real readings."),
             new_record_link,
         ]
     if feed is None:
-        return [heading(person.name, "Nightscout", _INVITATION), _form(settings, person.id, None)]
+        return [answer(person.name, _INVITATION), _form(settings, person.id, None)]
     state, moment = feed.state, now()
     busy = not state.problem and not (state.caught_up_ms and state.rechecked_ms)
     return [
-        heading(person.name, "Nightscout", _lead(feed, moment)),
+        answer(person.name, _lead(feed, moment)),
         state.problem and notice(html.P(_problem_text(feed, moment)), warning=True),
         state.left_out and notice(html.P(state.left_out), warning=True),
         _status(view, feed, moment),
@@ -84,7 +84,7 @@ def _age_text(instant_ms: int, moment: datetime) -> str:
 def _problem_text(feed: Feed, moment: datetime) -> str:
     if feed.due_at is None:
         return feed.state.problem
-    return f"{feed.state.problem} The next try is in {_age_text(unix_ms(moment), feed.due_at)}, and will catch up."
+    return f"{feed.state.problem} Glucoscope will try again in {_age_text(unix_ms(moment), feed.due_at)}."
 
 
 def _status(view: View, feed: Feed, moment: datetime) -> Component:
@@ -101,7 +101,7 @@ def _status(view: View, feed: Feed, moment: datetime) -> Component:
     if feed.address.startswith("http:"):
         caption += "This address is not https, so the token travels unencrypted."
     return card(
-        "Site",
+        "Nightscout site",
         html.P(f"{feed.address}, with times shown in {state.zone}.{checked}"),
         feed.due_at and not state.caught_up_ms and progress,
         row(
@@ -160,7 +160,7 @@ def connect_site(target: str, fields: Fields) -> None:
 @action("fetch")
 def fetch_now(person_id: str, _: Fields) -> None:
     fetch_soon(current_workspace(), person_id, now())
-    toast("Fetching.")
+    toast("Fetching new readings.")
     navigate()
 
 

@@ -44,12 +44,10 @@ def layout(workspace: Workspace, address: Address) -> list[Content]:
     lines, waiting = triage_list(workspace, days, today)
     add_panel = not rights.person_id and _add_panel(workspace, staff=rights.role in STAFF)
     if not (lines or waiting):
-        hint = "Drop in exports, and each person gets a line, the most urgent first."
+        hint = "Add your patients' sensor files. Whoever needs attention most comes first."
         return [heading("Patients", "", hint), add_panel]
     period = "" if days == DEFAULT_DAYS else f"&days={days}"
-    rows = [
-        bare_row(name, href("/overview", person=person_id), "Being worked out") for person_id, name in waiting.items()
-    ]
+    rows = [bare_row(name, href("/overview", person=person_id), "Calculating") for person_id, name in waiting.items()]
     for line in lines:
         if line.summary:
             rows.append(patient_row(line.name, f"person={line.person_id}{period}", line.summary, unit, today, days))
@@ -61,10 +59,12 @@ def layout(workspace: Workspace, address: Address) -> list[Content]:
         step(f"{length} days", href("/patients", days=length), current=length == days) for length in PERIODS_DAYS
     )
     return [
-        heading("Patients", f"Each one's last {days} days of readings", "" if waiting else _lead(lines, today, days)),
+        heading("Patients", f"Each patient's latest {days} days", "" if waiting else _lead(lines, today, days)),
         waiting and _pending_notice(len(waiting)),
         add_panel and folded("Add files or a patient", add_panel, className="card"),
-        stack(row(row(*periods), unit_switch(unit), className="apart"), patient_list(rows), className="card"),
+        stack(
+            row(row(*periods), unit_switch(unit), className="apart list-controls"), patient_list(rows), className="card"
+        ),
         _rules(days),
     ]
 
@@ -73,25 +73,26 @@ def _lead(lines: Sequence[Line], today: date, days: int) -> str:
     summaries = [line.summary for line in lines if line.summary]
     recent = [summary for summary in summaries if summary.is_recent(today, days)]
     first_flags = Counter(summary.flags[0] for summary in recent if summary.flags)
-    sentences = ["Nobody with recent data is flagged."] if recent and not first_flags else []
+    sentences = ["Nobody with recent readings needs attention."] if recent and not first_flags else []
     if first_flags:
         kinds = ", ".join(f"{first_flags[flag]:,} {FLAG_NAMES[flag].lower()}" for flag in sorted(first_flags))
-        sentences = [f"Flagged: {first_flags.total():,} of {count(len(lines), 'patient')} ({kinds})."]
+        sentences = [f"Look first at {first_flags.total():,} of {count(len(lines), 'patient')}: {kinds}."]
     if damaged := sum(line.damaged for line in lines):
-        sentences.append(f"Damaged, so not assessed: {count(damaged, 'record')}.")
+        sentences.append(f"{count(damaged, 'damaged record')} could not be checked.")
     if without_recent_data := len(lines) - len(recent) - damaged:
         lows = sum(
             bool(summary.flags) and summary.flags[0] <= TriageFlag.LOW
             for summary in summaries
             if not summary.is_recent(today, days)
         )
-        of_them = f", {lows:,} of them with too many lows when last measured" if lows else ""
-        sentences.append(f"No data in the last {days} days: {count(without_recent_data, 'patient')}{of_them}.")
+        sentences.append(f"{count(without_recent_data, 'patient')} sent no readings for the last {days} days.")
+        if lows:
+            sentences.append(f"{lows:,} of them had too many lows before that.")
     return " ".join(sentences)
 
 
 def _pending_notice(number: int) -> Component:
-    text = f"The figures of {count(number, 'patient')} are still being worked out, so the order is not final."
+    text = f"The figures of {count(number, 'patient')} are still being calculated, so the order may change."
     return notice(html.P(text), dcc.Interval(id="patients-clock", interval=1500))
 
 
@@ -99,7 +100,7 @@ def _add_panel(workspace: Workspace, *, staff: bool) -> Component:
     takes = "You confirm whose each file is before it is stored"
     name = dmc.TextInput(id=field_id("new-patient", "own", "name"), label="Or start a record without a file", w=280)
     return stack(
-        drop_zone(workspace, None, title="Drop many exports here", takes=takes, confirm=True),
+        drop_zone(workspace, None, title="Drop your patients' files here", takes=takes, confirm=True),
         staff and form("new-patient", "own", "Add patient", name, birth_date_field("new-patient", "own")),
     )
 
@@ -109,10 +110,10 @@ def _rules(days: int) -> Component:
         "How the list is ordered",
         table(("Flag", "With standard targets"), [(FLAG_NAMES[flag], rule) for flag, rule in _RULES.items()]),
         quiet(
-            "Each patient's own range and goals apply; where their targets set no goal, the share above does. "
-            f"The flagged come first, in this order, then those with no data in the last {days} days, then the rest. "
-            "Change is in time in range. The worst event is the deepest low, or without one the most severe high. "
-            "Excluded readings, and those with a doubtful date, count for nothing."
+            f"Flagged patients come first, in this order. Next are those with no readings in the last {days} days. "
+            "A patient's own targets apply where they have them. Change is the change in time in range. "
+            "The worst event is the deepest low or, if there was none, the most severe high. "
+            "Excluded readings and readings with a doubtful date are left out."
         ),
         className="card",
     )

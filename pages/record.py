@@ -7,10 +7,13 @@ from dash.development.base_component import Component
 from ..analytics.errors import GlucoscopeError
 from ..analytics.targets import PRESETS, STANDARD, custom_targets
 from ..analytics.units import Limit, Unit
+from ..analytics.wording import count, days_text
 from ..components.imports.questions import birth_date_field, entered_birth_date
 from ..components.ui.forms import choice, field_id, form
-from ..components.ui.layout import Content, card, columns, folded, heading, row, stack, step
+from ..components.ui.icons import icon
+from ..components.ui.layout import Content, answer, card, columns, folded, quiet, row, stack, step
 from ..data.store import STAFF, Role
+from ..data.store.people import Person
 from ..server.authentication import current_workspace
 from ..services import records
 from ..services.nightscout.allowed_sites import why_off
@@ -22,50 +25,49 @@ from .panels.record_files import all_imports
 
 
 def layout(view: View) -> list[Content]:
-    person = view.person
-    name = dmc.TextInput(id=field_id("rename", person.id, "name"), label="Shown as", value=person.name, w=250)
+    person, role = view.person, view.workspace.rights.role
     add = not person.sample and row(
-        step("Add a file to this record", view.link("/", **{"for": person.id}), keep_scroll=False),
+        html.A([icon("upload"), "Add a file"], href=view.link("/", **{"for": person.id}), className="button"),
         not why_off(view.workspace.settings) and step("Nightscout", view.link("/nightscout"), keep_scroll=False),
         step("Check for damage", view.link("/repair"), keep_scroll=False),
     )
-    files = card("Files", add, stack(*all_imports(view), className="divided"))
-    if view.workspace.rights.role is Role.PATIENT:
+    lines = all_imports(view)
+    opening = [
+        answer(person.name, _lead(view, len(lines))),
+        card("Files", lines and stack(*lines, className="divided"), add),
+    ]
+    if role is Role.PATIENT:
         low, high = person.targets.low.number(view.unit), person.targets.high.text(view.unit)
-        targets = html.P(f"{person.targets.label}: {low}–{high}. Your clinic sets them.")
-        return [
-            heading(person.name, "Targets, sharing and files"),
-            card("Targets", targets),
-            sharing_card(person),
-            files,
-        ]
+        targets = html.P(f"Your target range is {low}–{high} ({person.targets.label}). Your clinic sets it.")
+        return [*opening, card("Targets", targets), sharing_card(person)]
     return [
-        heading(person.name, "Targets, files and name"),
-        _targets(view),
-        view.workspace.rights.role in STAFF and not person.sample and patient_account(view),
-        files,
-        columns(
-            card(
-                "Name and birth date",
-                form("rename", person.id, "Rename", name),
-                form(
-                    "birth-date", person.id, "Save date", birth_date_field("birth-date", person.id, person.birth_date)
-                ),
-                caption="A file with another name or birth date is not added until you confirm it.",
-            ),
-            card(
-                "Delete",
-                folded(
-                    "Delete this person…",
-                    html.P(
-                        "This erases their readings, original files, corrections, results and any account for good. "
-                        "Anyone else in the same file keeps their readings, but the file cannot be read again."
-                    ),
-                    form("delete", person.id, "Delete for good", primary=True),
-                ),
-            ),
+        *opening,
+        columns(_targets(view), _identity(person), className="halves"),
+        role in STAFF and not person.sample and patient_account(view),
+        folded(
+            "Delete this person…",
+            html.P("This erases their readings, files, notes, results and any account. It cannot be undone."),
+            quiet("Anyone else in the same file keeps their readings, but that file cannot be read again."),
+            form("delete", person.id, "Delete for good", primary=True),
+            className="card",
         ),
     ]
+
+
+def _lead(view: View, files: int) -> str:
+    if not (extent := view.analysis.dates.extent):
+        return "This record has no sensor readings yet."
+    return f"This record has {count(files, 'file')}, covering {days_text(extent.first, extent.last)}."
+
+
+def _identity(person: Person) -> Component:
+    name = dmc.TextInput(id=field_id("rename", person.id, "name"), label="Shown as", value=person.name, w=220)
+    return card(
+        "Name and birth date",
+        form("rename", person.id, "Rename", name),
+        form("birth-date", person.id, "Save date", birth_date_field("birth-date", person.id, person.birth_date)),
+        caption="If a file has another name or birth date, you are asked before it is added.",
+    )
 
 
 def _targets(view: View) -> Component:
@@ -86,9 +88,9 @@ def _targets(view: View) -> Component:
     numbers = {
         "low": (f"From ({unit.value})", targets.low.value(unit)),
         "high": (f"To ({unit.value})", targets.high.value(unit)),
-        "in_range_pct": ("Least % in range", targets.in_range_over_pct or STANDARD.in_range_over_pct),
-        "below_pct": ("Most % below", targets.below_under_pct or STANDARD.below_under_pct),
-        "above_pct": ("Most % above", targets.above_under_pct or STANDARD.above_under_pct),
+        "in_range_pct": ("In range, at least %", targets.in_range_over_pct or STANDARD.in_range_over_pct),
+        "below_pct": ("Below, at most %", targets.below_under_pct or STANDARD.below_under_pct),
+        "above_pct": ("Above, at most %", targets.above_under_pct or STANDARD.above_under_pct),
     }
     fields = [
         dmc.NumberInput(
@@ -104,7 +106,7 @@ def _targets(view: View) -> Component:
             form("custom", target, "Use custom targets", *fields),
             is_open=custom,
         ),
-        caption="Targets set the range bar, goals, findings and daily summaries. Event codes do not change.",
+        caption="Time in range, goals and findings follow these targets. Event codes do not.",
     )
 
 
@@ -118,7 +120,7 @@ def rename(person_id: str, fields: Fields) -> None:
 def save_birth_date(person_id: str, fields: Fields) -> None:
     birth_date = entered_birth_date(fields)
     records.set_birth_date(current_workspace(), person_id, birth_date)
-    toast("The birth date was saved." if birth_date else "This record now has no birth date.")
+    toast("The birth date was saved." if birth_date else "The birth date was removed.")
     navigate()
 
 

@@ -55,7 +55,7 @@ def join(token: str) -> Response | Redirect:
         try:
             _check_csrf_token()
             if request.form.get("password") != request.form.get("again"):
-                raise GlucoscopeError("The two passwords differ.")
+                raise GlucoscopeError("The two passwords are not the same.")
             return _start_login(account_service.use_link(_app_workspace(), token, request.form.get("password", "")), "")
         except GlucoscopeError as error:
             refusal = str(error)
@@ -93,7 +93,7 @@ def _check_csrf_token() -> None:
         validate_csrf(request.form.get("csrf_token"), time_limit=7 * 86400)
     except ValidationError as error:
         raise GlucoscopeError(
-            "The form had expired, or the browser did not keep our cookie, which needs an https address. Try again."
+            "The form had expired. Try again. If it keeps happening, allow cookies and use the site's https address."
         ) from error
 
 

@@ -35,9 +35,7 @@ def set_disabled(workspace: Workspace, account_id: str, *, disabled: bool) -> No
 
 def new_hash(password: str, name: str) -> str:
     if not LEAST_LENGTH <= len(password) <= _MAX_PASSWORD_LENGTH:
-        raise GlucoscopeError(
-            f"A password needs {LEAST_LENGTH} to {_MAX_PASSWORD_LENGTH} characters. A few words do well."
-        )
+        raise GlucoscopeError(f"A password needs {LEAST_LENGTH} to {_MAX_PASSWORD_LENGTH} characters. Try a few words.")
     if len(set(password)) < 5 or accounts.plain_name(password) == accounts.plain_name(name):
         raise GlucoscopeError("That password is too easy to guess.")
     return _HASHER.hash(password)
@@ -120,7 +118,7 @@ def unlock_places(workspace: Workspace, code: str) -> str:
         if not (session.rights.person_id and locations.are_locked(session)):
             raise GlucoscopeError("Your places are not locked.")
         if not recovery.count_try(session):
-            raise QuotaError("There were too many wrong tries. Wait 15 minutes.")
+            raise QuotaError("There were too many wrong attempts. Wait 15 minutes.")
         if recovery.is_right(session, code):
             recovery.unlock(session, session.user, session.rights.person_id)
             return recovery.issue_code(session)
@@ -141,7 +139,7 @@ def _check_credentials(base: Workspace, name: str, password: str, address: str) 
         account = accounts.named(session, name)
         stored_hash = account and accounts.password_hash(session, account)
     if not allowed:
-        raise QuotaError("There were too many wrong tries. Wait 15 minutes, or ask for a new password link.")
+        raise QuotaError("There were too many wrong attempts. Wait 15 minutes, or ask for a new password link.")
     # A name without an account takes as long as one with, and gets the same answer.
     password_ok = _password_matches(stored_hash or _dummy_hash(), password)
     with base.store.writing_unlocked("") as session:

@@ -61,7 +61,7 @@ def birth_date_field(form: str, target: str, value: date | None = None) -> Compo
         label="Birth date (optional)",
         value=value.isoformat() if value else "",
         inputProps={"type": "date"},
-        w=180,
+        w=220,
     )
 
 

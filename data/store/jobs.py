@@ -10,7 +10,7 @@ from .schema import jobs, people
 from .session import Session, new_id, now
 
 HEARTBEAT_TIMEOUT = timedelta(minutes=2)  # After that, its process is taken to be dead.
-_LOST = "The job stopped without finishing, or no worker took it. Nothing was changed. Start it again."
+_LOST = "The job did not finish, and nothing was changed. Start it again."
 
 
 @dataclass(frozen=True)

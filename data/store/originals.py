@@ -212,9 +212,9 @@ def holds_withheld_places(session: Session, file_id: str) -> bool:
 def write_to(session: Session, file_id: str, path: Path) -> None:
     original = get(session, file_id)
     if original.withheld:
-        raise NotAllowedError("This file may hold more than you may see, so it cannot be opened or read again.")
+        raise NotAllowedError("Parts of this file may be private, so you cannot open it or read it again.")
     if not original.kept:
-        raise GlucoscopeError("The original of this file is not kept, so it cannot be read again. Upload it anew.")
+        raise GlucoscopeError("The original of this file is not kept, so it cannot be read again. Add it once more.")
     chunks = select(file_chunks.c.content).where(file_chunks.c.file_id == file_id).order_by(file_chunks.c.position)
     with path.open("wb") as stream:
         for chunk in session.connection.scalars(chunks):

@@ -74,7 +74,9 @@ def kind_if_undoable(session: Session, step_id: str) -> StepKind | None:
 def undo(session: Session, step_id: str) -> list[str]:
     """Put back what a step changed, and return the records that held its files before."""
     if not (kept := session.rows(steps, steps.c.id == step_id)):
-        raise GlucoscopeError("That can no longer be undone in one step, because the record has changed since.")
+        raise GlucoscopeError(
+            "The record has changed since, so Undo no longer works. Change the file on the Record page."
+        )
     before: Rows = json.loads(zlib.decompress(kept[0].rows_before))
     file_ids = [row["id"] for row in before[files.name]]
     touched = set(session.connection.scalars(select(step_people.c.person_id).where(step_people.c.step_id == step_id)))
@@ -83,7 +85,9 @@ def undo(session: Session, step_id: str) -> list[str]:
     clinic, people_before = session.clinic_wide(), {row["id"] for row in before[people.name]}
     started = touched - people_before
     if clinic.has(accounts, accounts.c.person_id.in_(started)):
-        raise GlucoscopeError("That can no longer be undone in one step, because the new record has an account.")
+        raise GlucoscopeError(
+            "The new record has an account, so Undo no longer works. Move the file on the Record page."
+        )
     for table in (imports, *_OF_A_PERSON):
         clinic.delete(table, _scope(table, file_ids, touched))
     clinic.delete(people, people.c.id.in_(started))

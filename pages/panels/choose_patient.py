@@ -33,11 +33,12 @@ def confirmation(files: list[BatchFile], names: Mapping[str, str]) -> Component:
 def doubt_notice(file: BatchFile, names: Mapping[str, str], *, may_start: bool) -> Component:
     token = str(file.token)
     return notice(
-        html.H3(f"Is {file.name} the right person's?"),
+        html.H3(f"Whose file is {file.name}?"),
         *(
             stack(
                 quiet(proposal.holds),
                 _mismatch_text(proposal.doubt, names),
+                len(file.proposals) == 1 and _quick_answers(token, proposal, names, may_start=may_start),
                 _menu(token, number, proposal, names, may_start=may_start),
             )
             for number, proposal in file.proposals.items()
@@ -46,6 +47,15 @@ def doubt_notice(file: BatchFile, names: Mapping[str, str], *, may_start: bool) 
         html.P(file.error, className="error", role="alert"),
         warning=True,
     )
+
+
+def _quick_answers(token: str, proposal: Proposal, names: Mapping[str, str], *, may_start: bool) -> Component:
+    """Offer the likely records as buttons. None of them is the default."""
+    likely = (proposal.doubt.better_id, proposal.doubt.person_id) if proposal.doubt else ()
+    answers = {key: f"Add to {names[key]}" for key in likely if key and key in names}
+    if may_start and proposal.has_readings:
+        answers[NEW_RECORD] = "Start a new record"
+    return row(*(button(text, "answer", f"{token} {key}") for key, text in answers.items()))
 
 
 def record_options(labels: Mapping[str, str]) -> Component:
@@ -94,7 +104,7 @@ def _mismatch_text(doubt: PatientMismatch | None, names: Mapping[str, str]) -> C
         return None
     record = names.get(doubt.person_id, "that record")
     if doubt.only_namesake:
-        return html.P(f"There is already a record for {record}, with no file yet. Is this the same person?")
+        return html.P(f"{record} already has a record, with no files yet. Is this the same person?")
     if doubt.conflict:
         better = f"It may belong to {names[doubt.better_id]}. " if doubt.better_id and doubt.better_id in names else ""
         warning = html.B(f"This file may not belong to {record}, because {doubt.conflict}. ")
@@ -102,18 +112,14 @@ def _mismatch_text(doubt: PatientMismatch | None, names: Mapping[str, str]) -> C
     if doubt.better_id and doubt.better_id in names:
         search_result = f"They look more like {names[doubt.better_id]}."
     elif doubt.searched < doubt.others:
-        search_result = (
-            f"No clear match among the {doubt.searched:,} of {doubt.others:,} other records nearest in time."
-        )
+        search_result = f"They match none of the {doubt.searched:,} records checked, out of {doubt.others:,}."
     else:
-        search_result = "No other record is a clear match." if doubt.others else ""
+        search_result = "They clearly match nobody else here." if doubt.others else ""
     unlike = html.B(f"These readings look unlike those of {record}. ")
     return stack(
         html.P([unlike, search_result]),
         doubt.differs and html.P(doubt.differs),
-        quiet(
-            "This is a reason to check, never proof: illness or a new treatment can do the same. Nothing is stored yet."
-        ),
+        quiet("Illness or a new treatment can also do this, so please check. Nothing is stored yet."),
     )
 
 
@@ -124,7 +130,7 @@ def _menu(
     first = [proposal.choice, *((doubt.person_id, doubt.better_id) if doubt else ())]
     options = {key: names[key] for key in first if key and key in names}
     if may_start and proposal.has_readings:
-        options[NEW_RECORD] = "A new record of its own"
+        options[NEW_RECORD] = "A new record"
     chosen = proposal.choice if proposal.choice in options else None
     if leader:
         options, chosen = {WITH_LEADER: f"The same record as {leader}"} | options, WITH_LEADER

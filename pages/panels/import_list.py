@@ -116,10 +116,11 @@ def _checks(view: View, session: Session, files: Sequence[_FreshFile], names: di
     leaps = next((own.assumed["leaps"] for own, _ in new if "leaps" in own.assumed), None)
     namesakes = (namesake_offer(view, session, own) for own, _ in new)
     zones = (reread.zone_offer(session, original) for _, original in new)
+    elsewhere = "Part of the upload went to:" if any(file.own for file in files) else "The upload went to:"
     return [
         dates,
         leaps and html.P(leaps),
-        others and row(html.P("Went to other records:"), *_links(view, others, names, _LINKS_ON_THE_LINE)),
+        others and row(html.P(elsewhere), *_links(view, others, names, _LINKS_ON_THE_LINE)),
         *(next((offer for offer in offers if offer is not None), None) for offers in (namesakes, zones)),
     ]
 

@@ -28,9 +28,9 @@ def patient_account(view: View) -> Component:
         "The patient's account",
         stack(_line(account) if account else invite, id="accounts"),
         stack(id="one-time-link"),
-        caption="With an account, a patient sees this record, adds files, and decides who sees their places. A "
-        "reset ends their password at once, and locks any places until they give their recovery code. While the "
-        "account is disabled, their places are not shared.",
+        caption="The patient can see this record, add files and decide who sees their places. After a reset, their "
+        "old password stops working, and their places are locked until they enter their recovery code. A disabled "
+        "account shares no places.",
     )
 
 
@@ -42,7 +42,7 @@ def staff_accounts(workspace: Workspace) -> Component:
         form("invite-staff", "own", "Invite", _name_field("invite-staff", "own"), role),
         stack(id="one-time-link"),
         caption="Staff see every patient of the clinic. Administrators also manage staff and read the audit log. "
-        "A reset ends the old password at once. Invite a patient from their Record page.",
+        "After a reset, the old password stops working. Invite a patient from their Record page.",
     )
 
 
@@ -72,7 +72,7 @@ def _show_link(workspace: Workspace, account: Account, token: str) -> None:
     lifetime = count((RESET_LASTS if account.has_password else INVITATION_LASTS).days, "day")
     address = f"{workspace.settings.public_url or request.host_url.rstrip('/')}/join/{token}"
     instructions = html.P(
-        f"Give this link to {account.name} alone. It works once, within {lifetime}, and is not shown again."
+        f"Give this link only to {account.name}. It works once, within {lifetime}, and is not shown again."
     )
     set_props("one-time-link", {"children": notice(instructions, html.Code(address, className="one-time"))})
     set_props("accounts", {"children": [_line(account)] if account.person_id else _staff_lines(workspace)})

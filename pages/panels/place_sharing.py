@@ -50,8 +50,8 @@ def _locked_card(person: Person) -> Component:
 
 
 def new_code_notice(code: str) -> Component:
-    instructions = "Here is your new recovery code. Write it down now, since it is not shown again."
-    return notice(html.P(instructions), html.Code(code, className="one-time"), html.P("Any earlier code has ended."))
+    instructions = "Here is your new recovery code. Write it down now. You will not see it again."
+    return notice(html.P(instructions), html.Code(code, className="one-time"), html.P("Your old code no longer works."))
 
 
 @action("unlock-places")

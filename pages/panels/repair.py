@@ -34,7 +34,10 @@ def damage_report(workspace: Workspace, person_id: str, *, failed_to_load: bool 
     found = repair.examine(workspace, person_id)
     if not (found or failed_to_load):
         back = row(step("Back to the record", href("/record", person=person_id)))
-        return [heading(name, "Check for damage"), card("No damage found", html.P("Every file reads back."), back)]
+        return [
+            heading(name, "Check for damage"),
+            card("No damage found", html.P("Every file in this record can be read."), back),
+        ]
     with workspace.reading() as session:
         files = [_damaged_file(session, damage) for damage in found]
     return [
@@ -49,7 +52,7 @@ def damage_report(workspace: Workspace, person_id: str, *, failed_to_load: bool 
         workspace.rights.role is not Role.PATIENT
         and folded(
             "Delete this person…",
-            html.P("This erases their readings, original files, corrections, results and any account for good."),
+            html.P("This erases their readings, files, notes, results and any account. It cannot be undone."),
             form("delete", person_id, "Delete for good"),
             className="card",
         ),

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from ...analytics.wording import count
-from ...components.imports.questions import column_fields, options_field, preview, record_field, zone_field
+from ...components.imports.questions import column_fields, preview, record_field, zone_field
 from ...components.ui.forms import button, field_id
 from ...components.ui.layout import Content, notice, row, stack, step
 from ...components.ui.widgets import DropZone
@@ -29,6 +29,7 @@ def drop_zone(
     settings = workspace.settings
     hint = f"{takes}. Up to {settings.max_upload_text} a file. {settings.where_files_stay}"
     return stack(
+        stack(id="outcomes", tabIndex=-1),  # First, so that a question is in sight; dropzone.js takes the user to it.
         DropZone(
             id="drop",
             url=UPLOAD_URL,
@@ -37,7 +38,6 @@ def drop_zone(
             title=title,
             hint=hint,
         ),
-        stack(id="outcomes"),
         dcc.Store(id="batch", data={"meant_for": meant_for, "confirm": confirm, "files": []}),
     )
 
@@ -72,8 +72,11 @@ def import_batch(
             if field["id"]["target"] == file.token
         }
         file.own_zone = None if (zone := file.entered.get("zone")) == location.get("zone") else zone
-    token, to_read = None if ctx.triggered_id == "drop" else ctx.triggered_id["target"], []
-    if token is None:
+    token, _, picked = ("" if ctx.triggered_id == "drop" else ctx.triggered_id["target"]).partition(" ")
+    if picked and token in by_token:
+        by_token[token].pick(picked)
+    to_read = []
+    if not token:
         to_read = [BatchFile(file["name"], file.get("token"), error=file.get("error", "")) for file in dropped["files"]]
         files = still_waiting(files) + to_read
     elif ctx.triggered_id["button"] == "skip":
@@ -95,13 +98,13 @@ def import_batch(
             if not (stored := ", ".join(file.name for file in files if file.file_id)):
                 raise
             log_fault(fault)
-            text = f"Imported: {stored}. The rest was not stored, through a fault in Glucoscope. Drop it again."
+            text = f"Imported: {stored}. Then something went wrong in Glucoscope. Add the other files again."
             return [notice(html.P(text), warning=True)], batch | {"files": []}
     if not batch["confirm"]:
         navigate(_result_url(files))
         return no_update, no_update
     records = {person_id for file in files for person_id in file.person_ids}
-    toast(f"{count(len(files), 'file')} imported, into {count(len(records), 'record')}.")
+    toast(f"{count(len(files), 'file')} imported into {count(len(records), 'record')}.")
     navigate()
     return [], batch | {"files": []}
 
@@ -111,7 +114,7 @@ def _outcomes(
 ) -> list[Content]:
     with workspace.reading() as session:
         names, may_start = people.labels(session, samples=False), not session.rights.person_id
-    label = "Read it" if confirm else "Import"
+    label = "Continue" if confirm else "Import"
     outcomes = [
         _outcome(file, names, browser_zone, label) for file in files if not (file.file_id or file.awaits_choice)
     ]
@@ -140,6 +143,7 @@ def _outcome(file: BatchFile, names: dict[str, str], browser_zone: str | None, l
         return notice(html.H3(f"{file.name} was not imported"), html.P(file.error), warning=True)
     question, token, table_preview = file.question, file.token, None
     entered = file.answers | file.entered
+    submit = [button(label, "answer", token, primary=True)]
     match question["topic"]:
         case "zone":
             fields = [zone_field("answer", token, entered.get("zone") or browser_zone)]
@@ -148,7 +152,7 @@ def _outcome(file: BatchFile, names: dict[str, str], browser_zone: str | None, l
             table_preview = preview(question["header"], question["rows"])
         case "owner":
             if not names:
-                first = html.P("Drop that person's readings here, and it will join them.")
+                first = html.P("Add that person's glucose file below, and the two will go together.")
                 waiting = html.H3(f"{file.name} is waiting"), html.P(question["text"])
                 return notice(*waiting, row(first, button("Discard this file", "skip", token)))
             only_record = next(iter(names)) if len(names) == 1 and not question.get("named") else None
@@ -157,13 +161,15 @@ def _outcome(file: BatchFile, names: dict[str, str], browser_zone: str | None, l
                     field_id("answer", token, "owner"), "Add it to", names, entered.get("owner") or only_record
                 )
             ]
-        case topic:
-            fields = [options_field("answer", token, topic, question["choices"], value=entered.get(topic))]
-    buttons = button(label, "answer", token, primary=True), button("Skip this file", "skip", token)
+        case _:
+            fields = []
+            submit = [
+                button(text, "answer", f"{token} {key}", primary=True) for key, text in question["choices"].items()
+            ]
     return notice(
         html.H3(file.name),
         html.P(question["text"]),
         table_preview,
-        row(*fields, *buttons, className="fields"),
+        row(*fields, *submit, button("Skip this file", "skip", token), className="fields"),
         html.P(file.error, className="error", role="alert"),
     )

@@ -13,12 +13,12 @@ from ...data.readers.options import COLUMN_ROLES
 from ..error_log import log_fault
 from ..workspace import Workspace
 from .importer import NEW_RECORD, OwnerUnknownError, PatientMismatchError, import_file
-from .proposals import CAME_WITH, NO_OWNER, Proposal, describe_recording, new_key, preview, propose
+from .proposals import Basis, Proposal, describe_recording, new_key, preview, propose
 from .wrong_patient import PatientMismatch
 
 WITH_LEADER = "same"  # The menu entry for going wherever an earlier file goes.
-_CHOSEN_BY_USER = "Your choice."
-_FAULT = "It was not stored, through a fault in Glucoscope. Try it again."
+_CHOOSE_OWNER = "Choose whose this is."
+_FAULT = "Something went wrong in Glucoscope, and the file was not stored. Please try again."
 
 
 @dataclass
@@ -43,10 +43,10 @@ class BatchFile:
 
     @classmethod
     def of(cls, stored: Mapping[str, Any]) -> "BatchFile":
-        proposals = {
-            int(number): Proposal(**fields | {"doubt": fields["doubt"] and PatientMismatch(**fields["doubt"])})
-            for number, fields in stored.get("proposals", {}).items()
-        }
+        proposals = {}
+        for number, fields in stored.get("proposals", {}).items():
+            doubt = fields["doubt"] and PatientMismatch(**fields["doubt"])
+            proposals[int(number)] = Proposal(**fields | {"doubt": doubt, "basis": Basis(fields["basis"])})
         return cls(**{**stored, "proposals": proposals})
 
     @property
@@ -59,7 +59,7 @@ class BatchFile:
         proposal = self.proposals.get(0) if len(self.proposals) == 1 else None
         if not proposal or proposal.leader:
             return False
-        return bool(proposal.choice and not proposal.has_readings and proposal.reason != _CHOSEN_BY_USER)
+        return bool(proposal.choice and not proposal.has_readings and proposal.basis is not Basis.USER)
 
     @property
     def named_doubt(self) -> tuple[str, str, str] | None:
@@ -81,10 +81,17 @@ class BatchFile:
         self.answers |= self.entered
         return True
 
+    def pick(self, value: str) -> None:
+        """Take the answer that a button stands for: one of a question's choices, or the record of the only person."""
+        if self.question:
+            self.entered = {self.question["topic"]: value}
+        elif len(self.proposals) == 1:
+            self.choose(next(iter(self.proposals)), value)
+
     def choose(self, number: int, choice: str | None) -> None:
         proposal = self.proposals.get(number)
         if proposal and choice != (WITH_LEADER if proposal.leader else proposal.choice):
-            self.proposals[number] = replace(proposal, choice=choice, reason=_CHOSEN_BY_USER, leader="")
+            self.proposals[number] = proposal.chosen_by_user(choice)
 
     def show(self, number: int, proposal: Proposal) -> None:
         self.proposals[number] = proposal
@@ -114,8 +121,8 @@ def still_waiting(files: list[BatchFile], *, skipped: str | None = None) -> list
     if len(kept) < len(files) and (skipped or any(file.file_id or file.proposals for file in files)):
         for file in kept:
             file.stranded = True
-            if file.follows and file.proposals[0].reason == CAME_WITH:
-                file.proposals[0] = replace(file.proposals[0], choice=None, reason=NO_OWNER)
+            if file.follows and file.proposals[0].basis is Basis.CAME_WITH:
+                file.proposals[0] = file.proposals[0].without_owner()
     _settle_followers(kept, {})
     return kept
 
@@ -141,7 +148,7 @@ def propose_all(workspace: Workspace, files: list[BatchFile], new_files: list[Ba
             for number, proposal in enumerate(proposals[file.token]):
                 file.show(
                     number,
-                    earlier[number] if number in earlier and earlier[number].reason == _CHOSEN_BY_USER else proposal,
+                    earlier[number] if number in earlier and earlier[number].basis is Basis.USER else proposal,
                 )
 
 
@@ -157,7 +164,7 @@ def confirm_all(workspace: Workspace, files: list[BatchFile]) -> None:
     ):
         _settle_followers(files, went_to)
         if any(proposal.leader for proposal in file.proposals.values()):
-            file.error = "It waits for the earlier file of the same person."
+            file.error = "Settle this person's earlier file first. This one goes with it."
             continue
         token, choices = str(file.token), {number: proposal.choice for number, proposal in file.proposals.items()}
         _import(workspace, file, None, started)
@@ -169,10 +176,10 @@ def confirm_all(workspace: Workspace, files: list[BatchFile]) -> None:
     owner = _only_owner([file for file in files if file not in following])
     for file in following:
         proposal = file.proposals.pop(0)
-        _import(workspace, file, owner if proposal.reason == CAME_WITH else None, {})
+        _import(workspace, file, owner if proposal.basis is Basis.CAME_WITH else None, {})
         if file.token:
-            file.question, file.error = None, "Choose whose this is."
-            file.proposals[0] = replace(proposal, choice=None, reason=NO_OWNER)
+            file.question, file.error = None, _CHOOSE_OWNER
+            file.proposals[0] = proposal.without_owner()
     for file in files:
         for number, proposal in file.proposals.items():
             file.proposals[number] = replace(proposal, choice=started.get(proposal.choice or "", proposal.choice))
@@ -206,9 +213,7 @@ def _settle_followers(files: list[BatchFile], went_to: Mapping[str, str]) -> Non
     for file in files:
         for number, proposal in file.proposals.items():
             if proposal.leader in went_to:
-                file.proposals[number] = replace(
-                    proposal, choice=went_to[proposal.leader], reason=_CHOSEN_BY_USER, leader=""
-                )
+                file.proposals[number] = proposal.chosen_by_user(went_to[proposal.leader])
             elif proposal.leader and proposal.leader not in waiting:
                 file.proposals[number] = replace(proposal, leader="")
 
@@ -240,7 +245,7 @@ def _import(workspace: Workspace, file: BatchFile, meant_for: str | None, starte
         if proposal.choice
     }
     if len(chosen) < len(file.proposals):
-        file.error = "Choose whose this is."
+        file.error = _CHOOSE_OWNER
         return
     if owner := file.answers.get("owner"):
         chosen = {0: owner} | chosen

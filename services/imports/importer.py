@@ -30,7 +30,7 @@ class OwnerUnknownError(GlucoscopeError):
 
     def __init__(self, recording: Recording) -> None:
         self.name = recording.identity.name
-        name_note = f" The name in it is {self.name}." if self.name else ""
+        name_note = f" The name in the file is {self.name}." if self.name else ""
         super().__init__(_owner_unknown_message(recording) + name_note)
 
 
@@ -157,6 +157,6 @@ def _store(session: Session, file_id: str, packed: Sequence[PackedImport], choic
 
 def _owner_unknown_message(recording: Recording) -> str:
     if recording.source == LOCATIONS:
-        return f"This is a location history ({recording.format_name}). It can join the record of the person it follows."
+        return f"This is a location history ({recording.format_name}). Whose is it?"
     logged = count(len(recording.logbook), "logged item")
-    return f"{no_readings(recording.format_name)} Its {logged} (meals, insulin, notes) can join a person's record."
+    return f"{no_readings(recording.format_name)} It has {logged}, such as meals or insulin. Whose are they?"

@@ -89,7 +89,7 @@ class RecordMatcher:
         same = [key for key, result in matches.items() if result.likeness is Likeness.SAME]
         if len(same) > 1 and self._meant_for not in same and (in_use := self._copy_in_use(same)):
             because = matches[in_use].reason
-            reason = f"Added to this existing record, because {because}. Another record holds a copy of its readings."
+            reason = f"Added to this record because {because}. Another record holds a copy of its readings."
             return RecordChoice(in_use, Placement(reason), because)
         choice = _choose(matches, self._meant_for)
         perhaps_id = choice.placement.perhaps_person_id
@@ -193,14 +193,14 @@ def _choose(matches: dict[str, Match], meant_for: str | None) -> RecordChoice:
     if meant_for in matches:
         result = matches[meant_for]
         if meant_for in same or (result.likeness is not Likeness.DIFFERENT and not same):
-            return RecordChoice(meant_for, Placement("Added to the record that it was uploaded for."), result.reason)
+            return RecordChoice(meant_for, Placement("Added to this record, as requested."), result.reason)
         if not same:
-            reason = f"Not added to the record that it was uploaded for, because {result.reason}. It has its own."
+            reason = f"It got a new record, not the one requested, because {result.reason}."
             return RecordChoice(None, Placement(reason, meant_for, "it was uploaded for that record"), result.reason)
     if len(same) == 1:
         because = matches[same[0]].reason
-        return RecordChoice(same[0], Placement(f"Added to this existing record, because {because}."), because)
+        return RecordChoice(same[0], Placement(f"Added to this record because {because}."), because)
     likeliest = max(matches, key=lambda person_id: matches[person_id].likeness, default=None)
     if likeliest and matches[likeliest].likeness >= Likeness.PERHAPS:
-        return RecordChoice(None, Placement("A new record was started.", likeliest, matches[likeliest].reason))
-    return RecordChoice(None, Placement("A new record was started."))
+        return RecordChoice(None, Placement("It started this record.", likeliest, matches[likeliest].reason))
+    return RecordChoice(None, Placement("It started this record."))

@@ -32,12 +32,12 @@ def objection(session: Session, import_id: str, person_id: str) -> str | None:
     if people.get(session, person_id).sample or person_id == moving.person_id:
         return None
     if person_id in imports.people_in(session, moving.file_id):
-        return "That record already holds another person of the same file."
+        return "That record already holds someone else from the same file."
     match = RecordMatcher([moving.recording], person_id).look(session).match(moving.recording, person_id)
     if match.likeness is Likeness.DIFFERENT:
         return f"The file and that record do not fit: {match.reason}."
     if has_unlike_glucoprint(session, moving.recording, person_id):
-        return "The file's glucose looks unlike that record's."
+        return "The readings look unlike that person's usual ones."
     return None
 
 

@@ -78,7 +78,7 @@ class PlacementPlan:
                 self._choices[number] = _user_choice(session, self._chosen[number])
         joined = [*self._taken, *(choice.person_id for choice in self._choices.values() if choice.person_id)]
         if len(taken := set(joined)) < len(joined):
-            raise GlucoscopeError("Two people of one file cannot join the same record.")
+            raise GlucoscopeError("This file holds several people. Choose a different record for each.")
         if unassigned := {number: self._recordings[number] for number in numbers if number not in self._chosen}:
             matcher = RecordMatcher(list(unassigned.values()), self._meant_for).look(session)
             for number, recording in unassigned.items():
@@ -105,7 +105,7 @@ def _records_named(choice: RecordChoice) -> set[str]:
 
 def _user_choice(session: Session, choice: str) -> RecordChoice:
     if choice == NEW_RECORD:
-        return RecordChoice(None, Placement("A new record was started."))
+        return RecordChoice(None, Placement("It started this record."))
     if people.get(session, choice).sample:
-        raise GlucoscopeError("A file cannot join a simulated patient.")
-    return RecordChoice(choice, Placement("Added to the record that was chosen for it."))
+        raise GlucoscopeError("Real files cannot be added to a simulated patient.")
+    return RecordChoice(choice, Placement("Added to this record, as requested."))

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from pathlib import Path
 
 from ...analytics.matching import Likeness
@@ -16,9 +17,14 @@ from .importer import NEW_RECORD, imported_before, parts_of
 from .match_record import RecordChoice, RecordMatcher, match_stored
 from .wrong_patient import MismatchSearch, PatientMismatch, is_doubtful
 
-CAME_WITH = "It came with their readings."
-NO_OWNER = "Nothing settles whose it is."
-_ONLY_NAMESAKE = "This record has that name, and no file yet."
+
+class Basis(StrEnum):
+    """What a proposal rests on."""
+
+    CONTENT = "content"  # The file's own name, device or readings.
+    CAME_WITH = "came_with"  # The readings that were dropped with it.
+    USER = "user"
+    NOTHING = "nothing"
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,13 @@ class Proposal:
     doubt: PatientMismatch | None = None
     birth_date: str = ""  # As the file gives it, if it does.
     leader: str = ""  # The `new_key` of the same person in an earlier file. This one goes wherever that one goes.
+    basis: Basis = Basis.CONTENT
+
+    def chosen_by_user(self, choice: str | None) -> "Proposal":
+        return replace(self, choice=choice, basis=Basis.USER, reason="Your choice.", leader="")
+
+    def without_owner(self) -> "Proposal":
+        return replace(self, choice=None, basis=Basis.NOTHING, reason="The file does not say whose it is.")
 
 
 def new_key(token: str, number: int) -> str:
@@ -54,7 +67,7 @@ def describe_recording(recording: Recording) -> Proposal:
 def preview(workspace: Workspace, path: Path, options: ReadOptions) -> list[Recording] | str:
     """Return the people in a file, or a sentence if there is nothing to choose for it."""
     if record_zip.is_archive(path):
-        return "A whole record from Glucoscope. It becomes a record of its own."
+        return "This is a whole record from Glucoscope. It will be added as a new record."
     with workspace.reading() as session:
         if earlier := imported_before(session, originals.digest(path)):
             names = ", ".join(people.get(session, person_id).name for person_id in earlier.person_ids)
@@ -87,9 +100,9 @@ def propose(
             (recording,) = files[token]
             if owner and token in may_follow and matcher.match(recording, owner).likeness is not Likeness.DIFFERENT:
                 matcher.assume_stored(owner, recording)
-                file[0] = replace(file[0], choice=owner, reason=CAME_WITH)
+                file[0] = replace(file[0], choice=owner, basis=Basis.CAME_WITH, reason="It came with their readings.")
             else:
-                file[0] = replace(file[0], reason=NO_OWNER)
+                file[0] = file[0].without_owner()
     return proposals
 
 
@@ -114,9 +127,9 @@ class _Proposer:
             return proposal, None
         namesakes = [] if key else [other for other in self._matcher.namesakes(recording) if other not in taken]
         if len(namesakes) == 1 and namesakes[0] in self._matcher.empty:
-            key, proposal = namesakes[0], replace(proposal, reason=_ONLY_NAMESAKE)
+            key, proposal = namesakes[0], replace(proposal, reason="This record has the same name, and no files yet.")
         if not key and (known := [self._names[other] for other in namesakes if other in self._names]):
-            reason = f"A name alone does not settle it. Choose {'; or '.join(known)}; or a new record."
+            reason = f"Only the name matches, so please choose: {'; '.join(known)}; or a new record."
             proposal = replace(proposal, reason=reason)
         else:
             proposal = replace(proposal, choice=key or own_key)
@@ -141,4 +154,4 @@ def _choice_reason(matched: RecordChoice, names: Mapping[str, str]) -> str:
     if perhaps := matched.placement.perhaps_person_id:
         other = names.get(perhaps, "the person in another of these files")
         return f"It may be {other}, because {matched.placement.perhaps_reason}."
-    return "No record matches it."
+    return "It matches nobody here."

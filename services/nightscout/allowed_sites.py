@@ -22,7 +22,7 @@ class Site:
         if "@" in address:
             raise GlucoscopeError("Leave the API secret out of the address. Glucoscope needs only a read token.")
         if not (parts := split(address if "://" in address else f"https://{address}")):
-            raise GlucoscopeError("Give the site's address as it stands in your browser, starting with https://.")
+            raise GlucoscopeError("Copy the site's address from your browser, starting with https://.")
         token = token.strip() or parse_qs(parts.query).get("token", [""])[0]
         if not re.fullmatch(r"[!-~]{0,1000}", token):
             raise GlucoscopeError("A token has no spaces or accents. Copy it again from Nightscout's Admin Tools.")

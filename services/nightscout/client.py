@@ -26,7 +26,7 @@ TIMEOUT_S = 20.0
 _MAX_REDIRECTS = 3
 _MAX_RESPONSE_BYTES = 20 * 10**6
 _MAX_RECORDS = 200_000  # For one stretch of time.
-_NOT_NIGHTSCOUT = "The site does not answer as Nightscout does. Check the address."
+_NOT_NIGHTSCOUT = "This does not look like a Nightscout site. Check the address."
 
 _fetching = ContextVar("fetching", default=False)
 for _name in ("httpx", "httpcore.connection", "httpcore.http11", "httpcore.proxy"):
@@ -88,13 +88,13 @@ class Client:
             count_before, oldest = len(records), min(record[key] for record in page)
             records |= {json.dumps(record, sort_keys=True): record for record in page}
             if len(records) > _MAX_RECORDS or (key_type is not str and not first <= oldest <= last):
-                raise UnavailableError("The site does not keep to the dates that it is asked for.")
+                raise UnavailableError("The site sent readings for other dates than Glucoscope asked for.")
             if len(records) == count_before and len(page) < PAGE:
                 break
             # The oldest instant is asked for again, since records that share it may lie on both sides of the cut.
             stuck = len(records) == count_before
             if stuck and f"find[{key}][$lt]" in bound:
-                raise UnavailableError("The site does not keep to the dates that it is asked for.")
+                raise UnavailableError("The site sent readings for other dates than Glucoscope asked for.")
             bound = {f"find[{key}][{'$lt' if stuck else '$lte'}]": oldest}
         return list(records.values())
 
@@ -145,7 +145,7 @@ class Client:
         if status == 429:
             raise UnavailableError("The site asked for a pause between requests.", _retry_after_s(reply))
         if status >= 500 or status == 408:
-            raise UnavailableError(f"The site has a fault (status {status}).", _retry_after_s(reply))
+            raise UnavailableError(f"The site reported an error (status {status}).", _retry_after_s(reply))
         if not reply.is_success:
             raise UnavailableError(f"{_NOT_NIGHTSCOUT} Its status was {status}.")
         body, deadline = bytearray(), time.monotonic() + TIMEOUT_S

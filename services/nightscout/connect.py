@@ -53,7 +53,7 @@ def _check_record(session: Session, site: Site, person_id: str | None) -> None:
     if person_id and people.get(session, person_id).sample:
         raise GlucoscopeError("This patient is simulated, and cannot take real readings.")
     if (other := feeds.person_with(session, site.address)) and other != person_id:
-        raise GlucoscopeError(f"This site already fills the record “{people.get(session, other).name}”.")
+        raise GlucoscopeError(f"This site is already connected to “{people.get(session, other).name}”.")
 
 
 def _resumed_state(session: Session, person_id: str, site: Site, zone: str) -> State | None:

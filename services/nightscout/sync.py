@@ -78,7 +78,7 @@ class _Fetch:
         except _ClaimLostError:
             raise
         except Exception:
-            self._retry_later("The fetch failed, through a fault in Glucoscope.", 0)
+            self._retry_later("Something went wrong in Glucoscope while fetching.", 0)
             raise
 
     def stop(self, problem: str) -> None:
@@ -128,7 +128,7 @@ class _Fetch:
         with suppress(NotFoundError):
             if (stored := imports.get(session, state.import_id)).person_id == self._person_id:
                 return stored.recording
-        raise GlucoscopeError("What had been fetched was undone, or moved to another record.")
+        raise GlucoscopeError("The site's readings were removed, or moved to another record.")
 
     def _store(self, batch: Batch, logbook: Logbook, state: State, *, first: bool) -> None:
         with self._workspace.writing() as session:

@@ -28,12 +28,15 @@ def test_bad_files_each_name_their_cause_and_store_nothing(page, url, drop, serv
 
 def test_overlapping_files_merge_and_can_be_undone(page, drop):
     drop({"a.csv": clarity_csv(DAYS[:1000]), "b.csv": clarity_csv(DAYS[700:])})
-    second = page.locator(".notice", has_text="Imported b.csv")
-    expect(second).to_contain_text("300 of the readings were already in this record")
-    second.get_by_role("button", name="Undo").click()
-    expect(page.locator("main")).to_contain_text("readings on only 4 days")
+    line = page.locator(".imported")
+    expect(line.locator("summary")).to_contain_text("1,728 new readings imported.")
+    assert line.bounding_box()["height"] <= 42
+    line.get_by_text("Details").click()
+    expect(line.get_by_text("counted once: 300 readings")).to_be_visible()
+    line.get_by_role("button", name="Remove this file").last.click()
+    expect(page.locator(".strips a")).to_have_count(4)
     drop({"again.csv": clarity_csv(DAYS[:1000])})
-    expect(page.locator("main")).to_contain_text("was imported before, so nothing changed")
+    expect(page.locator("main")).to_contain_text("Already imported, so nothing changed")
     expect(page.get_by_role("button", name="Undo")).to_have_count(0)
 
 
@@ -46,6 +49,7 @@ def test_a_namesake_gets_a_record_of_their_own_until_the_user_says_otherwise(pag
     expect(page.locator(".strips a")).to_have_count(4)
 
     page.get_by_role("link", name="Record").click()
+    page.locator(".file > summary").first.click()
     choose(page, "Move to", "A new record")
     page.get_by_role("button", name="Move", exact=True).first.click()
     expect(page.locator("h1")).to_have_text("Simulated One (2)")
@@ -66,11 +70,14 @@ def test_a_name_stays_text_and_a_person_can_be_deleted(page, drop):
 
 
 def test_an_open_date_order_is_asked_and_can_be_changed_later(page, drop):
+    page.set_viewport_size({"width": 390, "height": 720})
     drop({"day.csv": "time,gl\n" + "".join(f"03/04/2024 08:{m:02},{100 + m}\n" for m in range(0, 60, 5))}, report=False)
-    page.get_by_role("radio", name="3 April 2024").check()
-    page.get_by_role("button", name="Import").click()
+    expect(page.get_by_role("button", name="3 April 2024")).to_be_in_viewport()
+    page.get_by_role("button", name="3 April 2024").click()
     expect(page.locator(".notice").first).to_contain_text("3 Apr 2024")
-    page.get_by_role("link", name="Record").click()
+    page.get_by_text("Details", exact=True).click()
+    page.get_by_role("link", name="Change it").click()
+    page.locator(".file > summary").click()
     page.get_by_text("Change how this file is read").click()
     page.get_by_role("radio", name="Month first").check()
     page.get_by_role("button", name="Read it again").click()
@@ -109,6 +116,7 @@ def test_a_move_to_someone_else_is_questioned_and_undo_takes_back_only_the_move(
     drop({"one.csv": clarity_csv(DAYS)})
     drop({"two.csv": clarity_csv(series(np.roll(DAYS.glucose_mgdl, 70)), name="Simulated Two", transmitter="8B0002")})
     page.get_by_role("link", name="Record").click()
+    page.locator(".file > summary").first.click()
     choose(page, "Move to", "Simulated One")
     page.get_by_role("button", name="Move", exact=True).click()
     expect(page.get_by_role("alert")).to_contain_text("may not be Simulated One's, so it was not moved")

@@ -47,9 +47,18 @@ def answer_first(client, asked, *values):
 
 
 def test_a_missing_answer_is_pointed_out_and_another_files_is_kept(client):
-    again = answer_first(client, asked_about(client, OPEN_DATES, OPEN_DATES.replace("03/", "05/")), None, "mdy")
+    asked = asked_about(client, in_utc(1_700_000_000), in_utc(1_600_000_000))
+    again = answer_first(client, asked, None, "Asia/Tokyo")
     assert str(again.json()["response"]["outcomes"]).count("Choose an answer first.") == 1
-    assert [field.get("value") for field in fields_in(again)] == [None, "mdy"]
+    assert fields_in(again)[1]["value"] == "Asia/Tokyo"
+
+
+def test_one_click_answers_the_date_order_of_that_file_alone(client):
+    asked = asked_about(client, OPEN_DATES, OPEN_DATES.replace("03/", "05/"))
+    batch = {"id": "batch", "data": asked.json()["response"]["batch"]["data"]}
+    month_first = {"button": "answer", "target": f"{batch['data']['files'][0]['token']} mdy"}
+    again = client.call(month_first, "n_clicks", 1, [{"id": "router", "location": location("/")}, batch])
+    assert "4 Mar 2024" in client.see("/record") and "5 April 2024" in again.text
 
 
 @pytest.mark.parametrize(("second", "used"), [("Asia/Tokyo", "Asia/Tokyo"), ("Europe/Berlin", "America/Lima")])
