@@ -19,15 +19,17 @@ def overlap_text(overlap: Overlap, period: Period | None = None) -> str:
     days = Period.covering(times)
     return (
         f"Two sensors were worn together, {days_text(days.first, days.last)}. The figures use {overlap.used.label}, "
-        f"and leave out {count(len(times), 'reading')} of {overlap.unused.label}, which only fills the gaps."
+        f"and {overlap.unused.label} only fills its gaps ({count(len(times), 'reading')} left out)."
     )
 
 
 def strays_text(strays: Sequence[Stretch]) -> str:
-    dates = ", ".join(days_text(stray.days.first, stray.days.last) for stray in strays[:_MAX_DATES_NAMED])
-    more = " and others" if len(strays) > _MAX_DATES_NAMED else ""
-    where = "in the future" if all(stray.in_future for stray in strays) else "far from the rest"
-    return f"Set aside: {count(sum(stray.readings for stray in strays), 'reading')} dated {where} ({dates}{more})."
+    named = [days_text(stray.days.first, stray.days.last) for stray in strays[:_MAX_DATES_NAMED]]
+    dates = ", ".join([*named, "…"] if len(strays) > _MAX_DATES_NAMED else named)
+    readings = count(sum(stray.readings for stray in strays), "reading")
+    if all(stray.in_future for stray in strays):
+        return f"Set aside: {readings} dated in the future ({dates})."
+    return f"Set aside: {readings} dated far from the rest ({dates})."
 
 
 def future_text(extent: Period) -> str:

@@ -1,5 +1,6 @@
 """Format dates, durations, counts and percentages for sentences."""
 
+from collections.abc import Sequence
 from datetime import date, datetime
 
 from .period import Span
@@ -7,6 +8,10 @@ from .period import Span
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(names: Sequence[str]) -> str:
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
 
 
 def duration(minutes: float) -> str:

@@ -1,23 +1,69 @@
 """Findings that compare two sets of days. The day is the unit of evidence, since readings are not independent."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 
-from ..metrics.ranges import Ranges
+from ..metrics.ranges import Ranges, time_in_ranges
 from ..wording import percent
 from .finding import Finding, Search, Urgency
 
 _SIGNIFICANCE_LEVEL = 0.01
 # Five points of time in range is the least that the consensus calls clinically meaningful (Battelino et al., 2019).
 _MIN_IN_RANGE_POINTS = 5.0
+# About two hours a day. A clinician would bring up such a fall even where the days vary too much to prove it.
+_LARGE_FALL_POINTS = 8.0
 _MIN_BELOW_POINTS = 2.0
 _MIN_WEEKEND_DAYS = 4
 _MIN_PERIOD_DAYS = 5
 
 Days = dict[date, Ranges]
+
+# A title and its evidence, by the measure and whether the weekend is the worse.
+_WEEK_WORDS = {
+    ("below_pct", True): (
+        "More time low at weekends",
+        "Low {weekend} of the time at weekends, against {week} on weekdays.",
+    ),
+    ("below_pct", False): (
+        "More time low on weekdays",
+        "Low {week} of the time on weekdays, against {weekend} at weekends.",
+    ),
+    ("in_range_pct", True): (
+        "Less time in range at weekends",
+        "In range {weekend} of the time at weekends, against {week} on weekdays.",
+    ),
+    ("in_range_pct", False): (
+        "Less time in range on weekdays",
+        "In range {week} of the time on weekdays, against {weekend} at weekends.",
+    ),
+}
+# By the measure and whether it rose.
+_CHANGE_WORDS = {
+    ("below_pct", True): (
+        "More time low than before",
+        "Low {now} of the time, up from {before} in the {days} days before.",
+    ),
+    ("below_pct", False): (
+        "Less time low than before",
+        "Low {now} of the time, down from {before} in the {days} days before.",
+    ),
+    ("in_range_pct", True): ("Time in range has risen", "Up to {now}, from {before} in the {days} days before."),
+    ("in_range_pct", False): ("Time in range has fallen", "Down to {now}, from {before} in the {days} days before."),
+}
+
+
+@dataclass(frozen=True)
+class _Difference:
+    """How one measure of some days differs from that of others."""
+
+    field: str
+    points: float
+    significant: bool
+    urgency: Urgency
+    days: tuple[date, ...]  # Those that lie on the same side of the others' mean.
 
 
 def weekends(search: Search) -> Iterator[Finding]:
@@ -27,40 +73,45 @@ def weekends(search: Search) -> Iterator[Finding]:
     week = {day: ranges for day, ranges in days.items() if day.weekday() < 5}
     if not search.analysis.real_dates or min(len(weekend), len(week)) < _MIN_WEEKEND_DAYS:
         return
-    for (worse, worse_name), (better, better_name) in (
-        ((weekend, "weekend days"), (week, "weekdays")),
-        ((week, "weekdays"), (weekend, "weekend days")),
-    ):
-        for field, urgency, title, evidence, shown in _contrast(worse, better, f"{len(better)} {better_name}"):
-            if urgency is not Urgency.GOOD:
-                yield Finding(
-                    f"week_{field}", urgency, f"{title} on {worse_name}", evidence, shown, len(shown) / len(worse)
-                )
+    for worse, better in ((weekend, week), (week, weekend)):
+        for found in _differences(worse, better):
+            if found.significant and found.urgency is not Urgency.GOOD:
+                title, sentence = _WEEK_WORDS[found.field, worse is weekend]
+                weekend_pct, week_pct = (_shares_pct(group, found.field).mean() for group in (weekend, week))
+                evidence = sentence.format(weekend=percent(weekend_pct), week=percent(week_pct))
+                strength = len(found.days) / len(worse)
+                yield Finding(f"week_{found.field}", found.urgency, title, evidence, found.days, strength)
 
 
 def change(search: Search) -> Iterator[Finding]:
-    """Find a change from the previous period that day-to-day variation does not explain."""
-    now, before = search.full_days, replace(search, period=search.period.previous()).full_days
-    if min(len(now), len(before)) >= _MIN_PERIOD_DAYS:
-        for field, urgency, title, evidence, shown in _contrast(
-            now, before, f"{len(before)} days of the previous period"
-        ):
-            yield Finding(
-                f"change_{field}", urgency, f"{title} than before", evidence, shown, 1 + len(shown) / len(now)
-            )
+    """Find a change from the previous period that day-to-day variation does not explain, or a large fall."""
+    earlier = replace(search, period=search.period.previous())
+    if min(len(search.full_days), len(earlier.full_days)) < _MIN_PERIOD_DAYS:
+        return
+    # The sentence quotes whole periods, as the figures beside it do.
+    ranges = [time_in_ranges(each.readings, search.analysis.targets) for each in (search, earlier)]
+    for found in _differences(search.full_days, earlier.full_days):
+        now_pct, before_pct = (getattr(each, found.field) for each in ranges)
+        large_fall = found.field == "in_range_pct" and before_pct - now_pct >= _LARGE_FALL_POINTS
+        if (found.significant or large_fall) and (now_pct - before_pct) * found.points > 0:
+            title, sentence = _CHANGE_WORDS[found.field, found.points > 0]
+            evidence = sentence.format(now=percent(now_pct), before=percent(before_pct), days=earlier.period.days)
+            if not found.significant:
+                evidence += " The days vary a lot, so this may be chance."
+            strength = 1 + len(found.days) / len(search.full_days)
+            yield Finding(f"change_{found.field}", found.urgency, title, evidence, found.days, strength)
 
 
-def _contrast(days: Days, others: Days, others_name: str) -> Iterator[tuple[str, Urgency, str, str, tuple[date, ...]]]:
-    """Yield the measure, urgency, title, evidence and days of each significant difference from the other days."""
-    for field, name, min_points in (
-        ("below_pct", "time below range", _MIN_BELOW_POINTS),
-        ("in_range_pct", "time in range", _MIN_IN_RANGE_POINTS),
-    ):
-        days_pct, others_pct = (
-            np.array([getattr(ranges, field) for ranges in group.values()]) for group in (days, others)
-        )
-        points = days_pct.mean() - others_pct.mean()
-        if abs(points) < min_points or _welch_p_value(days_pct, others_pct) >= _SIGNIFICANCE_LEVEL:
+def _shares_pct(days: Days, field: str) -> np.ndarray:
+    return np.array([getattr(ranges, field) for ranges in days.values()])
+
+
+def _differences(days: Days, others: Days) -> Iterator[_Difference]:
+    """Yield each difference from the other days that is large enough to matter."""
+    for field, min_points in (("below_pct", _MIN_BELOW_POINTS), ("in_range_pct", _MIN_IN_RANGE_POINTS)):
+        days_pct, others_pct = _shares_pct(days, field), _shares_pct(others, field)
+        points = float(days_pct.mean() - others_pct.mean())
+        if abs(points) < min_points:
             continue
         shown = tuple(
             day for day, share in zip(days, days_pct, strict=True) if (share - others_pct.mean()) * points > 0
@@ -71,11 +122,7 @@ def _contrast(days: Days, others: Days, others_name: str) -> Iterator[tuple[str,
             urgency = Urgency.HIGH
         else:
             urgency = Urgency.VERY_LOW if any(days[day].very_low_pct for day in shown) else Urgency.LOW
-        evidence = (
-            f"Daily {name} averaged {percent(days_pct.mean())}, against {percent(others_pct.mean())} on {others_name}. "
-            f"It was {'higher' if points > 0 else 'lower'} than that on {len(shown)} of {len(days)} days."
-        )
-        yield field, urgency, f"{'More' if points > 0 else 'Less'} {name}", evidence, shown
+        yield _Difference(field, points, _welch_p_value(days_pct, others_pct) < _SIGNIFICANCE_LEVEL, urgency, shown)
 
 
 def _welch_p_value(first: np.ndarray, second: np.ndarray) -> float:

@@ -14,14 +14,14 @@ from ..metrics.wear import ENOUGH_WEAR_PCT, active_pct, minutes_around
 from ..period import Period, Span
 from ..readings import ReadingFlag, Readings
 from ..recording import EntryKind
-from ..targets import NIGHT_ENDS_HOUR, VERY_HIGH, VERY_LOW
+from ..targets import NIGHT_ENDS_HOUR
 from ..units import Unit
 from ..wording import day_text, duration, percent
 from .finding import Urgency
 from .worst import low_urgency
 
 _MEAL_BEFORE = timedelta(minutes=60)  # Glucose follows a meal within the hour.
-_SHORTEST_REPORTED_HIGH_MIN, _LONG_HIGH_MIN = 30, 120
+_SHORTEST_REPORTED_HIGH_MIN = 30
 
 
 @dataclass(frozen=True)
@@ -49,23 +49,28 @@ def summarize_day(analysis: Analysis, day: date, unit: Unit) -> DaySummary:
     ranges = time_in_ranges(readings, analysis.targets)
     wear_pct = active_pct(readings, period)
     measured_min = float(minutes_around(readings).sum())
-
-    def share_text(share_pct: float) -> str:
-        return f"{percent(share_pct)} ({duration(share_pct * measured_min / 100)})" if share_pct else "0%"
-
-    headline = (
-        f"In range {share_text(ranges.in_range_pct)}, below {share_text(ranges.below_pct)} "
-        f"and above {share_text(ranges.above_pct)}."
-    )
+    headline = _headline(ranges, measured_min)
     if wear_pct < ENOUGH_WEAR_PCT:
         headline += f" The sensor measured only {duration(measured_min)} of this day."
     span = period.span
-    stories = [_low_story(analysis, low, day, unit) for low in analysis.lows_in(period)]
+    stories = [_low_story(low, day, unit) for low in analysis.lows_in(period)]
     events = analysis.events_touching(span)
     stories += [_event_story(analysis, event, day, unit) for event in events if event.span.shared_s(span)]
     stories += _highs_outside_events(analysis, span, unit)
     went_well = _went_well(analysis, readings, ranges, full_day=wear_pct >= ENOUGH_WEAR_PCT)
     return DaySummary(day, ranges, headline, tuple(sorted(stories, key=lambda story: story.start)), went_well)
+
+
+def _headline(ranges: Ranges, measured_min: float) -> str:
+    in_range = percent(ranges.in_range_pct)
+    low, high = (duration(share_pct * measured_min / 100) for share_pct in (ranges.below_pct, ranges.above_pct))
+    if ranges.below_pct and ranges.above_pct:
+        return f"In range {in_range} of the time, low for {low} and high for {high}."
+    if ranges.below_pct:
+        return f"In range {in_range} of the time, and low for {low}."
+    if ranges.above_pct:
+        return f"In range {in_range} of the time, and high for {high}."
+    return "Every reading was in range."
 
 
 def _time_text(moment: datetime, day: date) -> str:
@@ -74,51 +79,44 @@ def _time_text(moment: datetime, day: date) -> str:
     return f"{moment:%H:%M}{other_day.get(days, f' on {day_text(moment)}')}"
 
 
-def _low_story(analysis: Analysis, low: LowEpisode, day: date, unit: Unit) -> Story:
-    text = (
-        f"From {_time_text(low.span.start, day)} glucose was under {analysis.targets.low.text(unit)} for "
-        f"{duration(low.minutes)}, down to {low.lowest_text(unit)}. "
-    )
+def _low_story(low: LowEpisode, day: date, unit: Unit) -> Story:
+    start, lasted, lowest = _time_text(low.span.start, day), duration(low.minutes), low.lowest_text(unit)
     if low.very_low:
-        text += f"Under {VERY_LOW.text(unit)} thinking can suffer, so this is one to mention to the care team."
-    elif low.span.start.hour < NIGHT_ENDS_HOUR:
-        text += "Lows at night matter because they are easy to sleep through."
+        text = f"A serious low began at {start} and lasted {lasted}, down to {lowest}."
     else:
-        text += "Even mild lows matter: when they are frequent, their warning signs can fade."
+        text = f"A low began at {start} and lasted {lasted}, down to {lowest}."
     return Story(low.span.start, "Low", low_urgency(low), text)
 
 
 def _event_story(analysis: Analysis, event: Event, day: date, unit: Unit) -> Story:
-    readings, targets = analysis.readings[event.rows], analysis.targets
-    high_min = float(minutes_around(readings)[readings.above(targets.high)].sum())
-    peak = unit.text(event.peak_mgdl)
+    readings = analysis.readings[event.rows]
+    high_min = float(minutes_around(readings)[readings.above(analysis.targets.high)].sum())
+    start, peak, high = _time_text(event.start, day), unit.text(event.peak_mgdl), duration(high_min)
     if readings.has(ReadingFlag.ABOVE_RANGE).any():
-        peak += " or more"
-    if event.peak == event.start:
-        text = f"At {_time_text(event.start, day)} glucose stood at {peak}"
+        peak = f"{peak} or more"
+    if event.peak == event.start and high_min:
+        rise = f"Glucose was already {peak} at {start}, and was high for {high}."
+    elif event.peak == event.start:
+        rise = f"Glucose was {peak} at {start}."
+    elif high_min:
+        rise = f"From {start}, glucose rose to {peak} and was high for {high}."
     else:
-        text = f"From {_time_text(event.start, day)}{_meal_text(analysis, event)} glucose rose to {peak}"
-    text += f" and was above range for {duration(high_min)}. " if high_min else " without going above range. "
-    end = f"{unit.text(event.end_mgdl)} at {_time_text(event.end, day)}"
-    ended_low = bool(readings.below(targets.low)[-1])
-    cut_short = event.cut_by_gap and event.last_row + 1 in analysis.readings.stretches()[1]
-    if cut_short:
-        text += f"Its end is not known, as the last reading that counts is {end}"
-    elif ended_low:
-        text += f"It ended below range, with {end}"
-    elif readings.above(targets.high)[-1]:
-        text += f"It levelled off above range, with {end}"
-    else:
-        text += f"It ended in range at {_time_text(event.end, day)}"
-    if ended_low:
-        text += "; a fall that ends in a low matters more than the peak before it."
-    elif readings.above(VERY_HIGH).any():
-        text += f"; time over {VERY_HIGH.text(unit)} can bring thirst and tiredness, and adds to long-term risk."
-    elif high_min >= _LONG_HIGH_MIN:
-        text += "; long highs add more to the average than brief peaks do."
-    else:
-        text += "; a short high matters most if it keeps recurring." if high_min and not cut_short else "."
+        rise = f"From {start}, glucose rose to {peak} without going high."
+    text = " ".join(filter(None, [rise, _meal_text(analysis, event), _ending_text(analysis, event, day, unit)]))
     return Story(event.span.start, event.code, Urgency.HIGH if high_min else Urgency.GOOD, text, event.severity)
+
+
+def _ending_text(analysis: Analysis, event: Event, day: date, unit: Unit) -> str:
+    readings, targets = analysis.readings[event.rows], analysis.targets
+    end, level = _time_text(event.end, day), unit.text(event.end_mgdl)
+    if event.cut_by_gap and event.last_row + 1 in analysis.readings.stretches()[1]:
+        # Not "the sensor stopped": the readings that follow may have been excluded, or be yet to come.
+        return f"The readings stop at {end}, at {level}."
+    if readings.below(targets.low)[-1]:
+        return f"It then fell to a low of {level} at {end}."
+    if readings.above(targets.high)[-1]:
+        return f"It was still high at {end}, at {level}."
+    return f"It had settled in range by {end}."
 
 
 def _highs_outside_events(analysis: Analysis, span: Span, unit: Unit) -> list[Story]:
@@ -134,7 +132,7 @@ def _highs_outside_events(analysis: Analysis, span: Span, unit: Unit) -> list[St
     if minutes < _SHORTEST_REPORTED_HIGH_MIN:
         return []
     first, highest = readings.time[high][0].item(), unit.text(readings.glucose_mgdl[high].max())
-    text = f"From {first:%H:%M}, outside any event, glucose was above range for {duration(minutes)}, up to {highest}."
+    text = f"From {first:%H:%M}, glucose was high for {duration(minutes)} in all, up to {highest}."
     return [Story(first, "High", Urgency.HIGH, text)]
 
 
@@ -145,9 +143,12 @@ def _meal_text(analysis: Analysis, event: Event) -> str:
     meals = meals[Span(start - _MEAL_BEFORE, peak).holds(meals.time)]
     if not len(meals):
         return ""
-    grams = "" if np.isnan(meals.amount[0]) else f", {meals.amount[0]:.0f} g carbohydrate"
-    more = f", and {len(meals) - 1} more" if len(meals) > 1 else ""
-    return f" (meal logged at {meals.time[0].item():%H:%M}{grams}{more})"
+    first = f"{meals.time[0].item():%H:%M}"
+    if len(meals) > 1:
+        return f"{len(meals)} meals were logged, the first at {first}."
+    if np.isnan(meals.amount[0]):
+        return f"A meal was logged at {first}."
+    return f"A meal with {meals.amount[0]:.0f} g of carbs was logged at {first}."
 
 
 def _went_well(analysis: Analysis, readings: Readings, ranges: Ranges, *, full_day: bool) -> tuple[str, ...]:
@@ -159,7 +160,7 @@ def _went_well(analysis: Analysis, readings: Readings, ranges: Ranges, *, full_d
     if full_day and safe and targets.in_range_over_pct and ranges.in_range_pct > targets.in_range_over_pct:
         sentences.append(f"Time in range met the goal of over {targets.in_range_over_pct:g}%.")
     if full_day and not ranges.below_pct:
-        sentences.append("No reading was below range.")
+        sentences.append("There were no lows.")
     night = readings.minute_of_day < NIGHT_ENDS_HOUR * 60
     if in_range[night].all() and minutes_around(readings)[night].sum() >= 5 * 60:
         sentences.append("The night stayed in range.")

@@ -44,22 +44,19 @@ def meal_highs(search: Search) -> Iterator[Finding]:
             continue
         peak_mgdl = float(np.median(np.maximum.reduceat(curves[meal_rises].max(axis=1), first_of_day)))
         evidence = (
-            f"A rise that began between {from_hour:02}:00 and {to_hour:02}:00 stayed over "
-            f"{targets.high.text(search.unit)} for half an hour or more on {len(days)} of {measured_days} days, "
-            f"typically reaching {search.unit.text(peak_mgdl)}."
+            f"On {len(days)} of {measured_days} days, glucose rose at {meal} time, "
+            f"typically to {search.unit.text(peak_mgdl)}."
         )
         strength = len(days) / measured_days * peak_mgdl / targets.high.mgdl
-        yield Finding(
-            f"{meal}_highs", Urgency.HIGH, f"Highs after {meal} time", evidence, tuple(days.tolist()), strength
-        )
+        yield Finding(f"{meal}_highs", Urgency.HIGH, f"Highs after {meal}", evidence, tuple(days.tolist()), strength)
 
 
 def lasting_highs(search: Search) -> Iterator[Finding]:
     """Find highs that last, whether or not a rise leads to them."""
     limit = search.analysis.targets.high
-    for key, title, to_hour, min_hours, noun in (
-        ("long_highs", "High for much of the day", 24, 8, "day"),
-        ("night_highs", "Highs recur at night", NIGHT_ENDS_HOUR, 3, "night"),
+    for key, title, to_hour, min_hours, days in (
+        ("long_highs", "High for much of the day", 24, 8, "days"),
+        ("night_highs", "Highs at night", NIGHT_ENDS_HOUR, 3, "nights"),
     ):
         hours, means_mgdl = {}, []
         for day, readings in search.days.items():
@@ -70,8 +67,7 @@ def lasting_highs(search: Search) -> Iterator[Finding]:
         measured_days = len(search.days_measured(0, to_hour) | set(hours))
         if len(hours) >= max(LEAST_DAYS, _MIN_SHARE_OF_DAYS * measured_days):
             evidence = (
-                f"Over {limit.text(search.unit)} for {min_hours} hours or more on {len(hours)} of {measured_days} "
-                f"{noun}s, typically for {median(hours.values()):.0f} hours "
+                f"On {len(hours)} of {measured_days} {days}, typically for {median(hours.values()):.0f} hours "
                 f"at about {search.unit.text(median(means_mgdl))}."
             )
             strength = (
@@ -106,8 +102,8 @@ def dawn_rise(search: Search) -> Iterator[Finding]:
             rises[day] = rise_mgdl
     if len(rises) >= max(LEAST_DAYS, _MIN_SHARE_OF_DAYS * measured_days):
         evidence = (
-            f"Glucose rose by about {search.unit.text(median(rises.values()))} between 03:00 and 06:30 "
-            f"on {len(rises)} of {measured_days} days, with no low and no logged meal before it."
+            f"Up by about {search.unit.text(median(rises.values()))} before 06:30 on {len(rises)} of "
+            f"{measured_days} days, with no low or logged meal before it."
         )
         yield Finding(
             "dawn_rise", Urgency.HIGH, "Glucose rises at dawn", evidence, tuple(rises), len(rises) / measured_days

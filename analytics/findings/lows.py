@@ -7,17 +7,19 @@ import numpy as np
 
 from ..metrics.episodes import LowEpisode
 from ..period import Span
-from ..targets import NIGHT_ENDS_HOUR, VERY_LOW
-from ..wording import count, duration
+from ..targets import NIGHT_ENDS_HOUR
+from ..wording import duration
 from .finding import LEAST_DAYS, Finding, Search, Urgency
 
 _PARTS_OF_DAY = (
-    ("night_lows", "Lows recur at night", 0, NIGHT_ENDS_HOUR, 0.15),
-    ("morning_lows", "Lows recur in the morning", NIGHT_ENDS_HOUR, 12, 0.25),
-    ("afternoon_lows", "Lows recur in the afternoon", 12, 18, 0.25),
-    ("evening_lows", "Lows recur in the evening", 18, 24, 0.25),
+    ("night_lows", "Lows at night", "nights", 0, NIGHT_ENDS_HOUR, 0.15),
+    ("morning_lows", "Lows in the morning", "mornings", NIGHT_ENDS_HOUR, 12, 0.25),
+    ("afternoon_lows", "Lows in the afternoon", "afternoons", 12, 18, 0.25),
+    ("evening_lows", "Lows in the evening", "evenings", 18, 24, 0.25),
 )
 _SWING_WITHIN = timedelta(hours=3)
+_HIGH_THEN_LOW = "{some} of {lows} lows came within 3 hours after a high, and went as low as {lowest}."
+_REBOUND = "{some} of {lows} lows, as low as {lowest}, were followed by a high within 3 hours."
 _MIN_SHARE_OF_LOWS = 1 / 3
 _MIN_SHARE_OF_DAYS = 0.1
 
@@ -25,7 +27,7 @@ _MIN_SHARE_OF_DAYS = 0.1
 def recurring_lows(search: Search) -> Iterator[Finding]:
     """Find the parts of the day in which lows come back. People sleep through night lows, so fewer are enough."""
     all_lows = search.analysis.lows_in(search.period)
-    for kind, title, from_hour, to_hour, min_share in _PARTS_OF_DAY:
+    for kind, title, parts, from_hour, to_hour, min_share in _PARTS_OF_DAY:
         by_day: dict[date, list[LowEpisode]] = {}
         for low in all_lows:
             if from_hour == 0:  # A low that began before midnight belongs to the night that it runs into.
@@ -40,9 +42,8 @@ def recurring_lows(search: Search) -> Iterator[Finding]:
             continue
         lows = [low for day_lows in by_day.values() for low in day_lows]
         evidence = (
-            f"Under {search.analysis.targets.low.text(search.unit)} between {from_hour:02}:00 and {to_hour:02}:00 on "
-            f"{len(by_day)} of {count(measured_days, 'night' if from_hour == 0 else 'day')}, typically for "
-            f"{duration(float(np.median([low.minutes for low in lows])))}. {_depth_text(search, lows)}"
+            f"On {len(by_day)} of {measured_days} {parts}, typically for "
+            f"{duration(float(np.median([low.minutes for low in lows])))}; lowest {_lowest_text(search, lows)}."
         )
         yield Finding(kind, _urgency(lows), title, evidence, tuple(by_day), len(by_day) / measured_days / min_share)
 
@@ -59,19 +60,15 @@ def swings(search: Search) -> Iterator[Finding]:
 
     rebounds = [low for low in lows if high_between(low.span.end, low.span.end + _SWING_WITHIN)]
     crashes = [low for low in lows if high_between(low.span.start - _SWING_WITHIN, low.span.start)]
-    over = f"over {targets.high.text(search.unit)}"
-    for kind, title, matching, description in (
-        ("high_then_low", "Highs end in a low", crashes, f"began within 3 hours of a reading {over}"),
-        ("rebound", "Lows rebound into a high", rebounds, f"were followed within 3 hours by a reading {over}"),
+    for kind, title, matching, sentence in (
+        ("high_then_low", "Highs end in a low", crashes, _HIGH_THEN_LOW),
+        ("rebound", "Lows rebound into a high", rebounds, _REBOUND),
     ):
         days = sorted({max(low.span.start.date(), search.period.first) for low in matching})
         measured_days = len(search.days_measured() | set(days))
         often = len(days) >= max(LEAST_DAYS, _MIN_SHARE_OF_DAYS * measured_days)
         if often and len(matching) >= _MIN_SHARE_OF_LOWS * len(lows):
-            evidence = (
-                f"{len(matching)} of {len(lows)} lows {description}, on {len(days)} of {measured_days} days. "
-                f"{_depth_text(search, matching)}"
-            )
+            evidence = sentence.format(some=len(matching), lows=len(lows), lowest=_lowest_text(search, matching))
             yield Finding(kind, _urgency(matching), title, evidence, tuple(days), 4 * len(days) / measured_days)
 
 
@@ -79,9 +76,5 @@ def _urgency(lows: list[LowEpisode]) -> Urgency:
     return Urgency.VERY_LOW if any(low.very_low for low in lows) else Urgency.LOW
 
 
-def _depth_text(search: Search, lows: list[LowEpisode]) -> str:
-    lowest = f"The lowest was {min(lows, key=lambda low: low.lowest_mgdl).lowest_text(search.unit)}"
-    very_low = sum(low.very_low for low in lows)
-    return (
-        f"{lowest}; {count(very_low, 'low')} went under {VERY_LOW.number(search.unit)}." if very_low else f"{lowest}."
-    )
+def _lowest_text(search: Search, lows: list[LowEpisode]) -> str:
+    return min(lows, key=lambda low: low.lowest_mgdl).lowest_text(search.unit)

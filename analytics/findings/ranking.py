@@ -1,12 +1,55 @@
-"""Every finding of a period, the most urgent first."""
+"""Every finding of a period, the most urgent first, and the few that lead."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from enum import Enum, auto
 
 from ..analysis import Analysis
 from ..period import Period
 from ..units import Unit
+from ..wording import listed
 from .contrasts import change, weekends
-from .finding import Finding, Search
+from .finding import Finding, Search, Urgency
 from .highs import dawn_rise, lasting_highs, meal_highs
 from .lows import recurring_lows, swings
+
+_MAX_TOP_FINDINGS = 3
+
+
+class _Subject(Enum):
+    NIGHT_LOWS = auto()
+    DAY_LOWS = auto()
+    ANY_LOWS = auto()  # Lows of any hour, seen from another side.
+    NIGHT_HIGHS = auto()
+    MEAL_HIGHS = auto()
+    LONG_HIGHS = auto()
+    WEEKENDS = auto()
+    CHANGE = auto()
+
+
+_SUBJECTS = {
+    "night_lows": _Subject.NIGHT_LOWS,
+    **dict.fromkeys(("morning_lows", "afternoon_lows", "evening_lows"), _Subject.DAY_LOWS),
+    **dict.fromkeys(("high_then_low", "rebound", "week_below_pct", "change_below_pct"), _Subject.ANY_LOWS),
+    **dict.fromkeys(("night_highs", "dawn_rise"), _Subject.NIGHT_HIGHS),
+    **dict.fromkeys(("breakfast_highs", "lunch_highs", "dinner_highs"), _Subject.MEAL_HIGHS),
+    "long_highs": _Subject.LONG_HIGHS,
+    "week_in_range_pct": _Subject.WEEKENDS,
+    "change_in_range_pct": _Subject.CHANGE,
+}
+# Besides its own, the subjects after which a subject has nothing new to say.
+_SAID_BY = {
+    _Subject.ANY_LOWS: {_Subject.NIGHT_LOWS, _Subject.DAY_LOWS},
+    _Subject.DAY_LOWS: {_Subject.ANY_LOWS},
+    _Subject.NIGHT_HIGHS: {_Subject.LONG_HIGHS},
+}
+# A fall in time in range and highs that fill the day come before highs at one time of day.
+_HIGHS_FIRST = {_Subject.CHANGE: 0, _Subject.LONG_HIGHS: 1}
+# The same pattern at other times of day is named in one further sentence.
+_ALSO = (
+    ("Also after {}.", {"breakfast_highs": "breakfast", "lunch_highs": "lunch", "dinner_highs": "dinner"}),
+    ("Also in the {}.", {"morning_lows": "morning", "afternoon_lows": "afternoon", "evening_lows": "evening"}),
+)
 
 
 def all_findings(analysis: Analysis, period: Period, unit: Unit) -> list[Finding]:
@@ -14,4 +57,30 @@ def all_findings(analysis: Analysis, period: Period, unit: Unit) -> list[Finding
     search = Search(analysis, period, unit)
     finders = (recurring_lows, swings, lasting_highs, meal_highs, dawn_rise, weekends, change)
     findings = [finding for finder in finders for finding in finder(search)]
-    return sorted(findings, key=lambda finding: (finding.urgency, -finding.strength))
+    # Of equally urgent lows, those with a time of day say more.
+    return sorted(
+        findings, key=lambda finding: (finding.urgency, _subject(finding) is _Subject.ANY_LOWS, -finding.strength)
+    )
+
+
+def top_findings(findings: Sequence[Finding]) -> list[Finding]:
+    """Choose up to three of `all_findings`, each on its own subject. A fall in time in range follows the lows."""
+    chosen: dict[_Subject, Finding] = {}
+    for finding in sorted(findings, key=lambda finding: (finding.urgency, _HIGHS_FIRST.get(_subject(finding), 2))):
+        subject = _subject(finding)
+        if subject not in chosen and _SAID_BY.get(subject, set()).isdisjoint(chosen):
+            chosen[subject] = finding
+    # At most two subjects of lows pass, so a fall always has a place.
+    return [_with_other_times(finding, findings) for finding in list(chosen.values())[:_MAX_TOP_FINDINGS]]
+
+
+def _subject(finding: Finding) -> _Subject:
+    return _Subject.CHANGE if finding.urgency is Urgency.GOOD else _SUBJECTS[finding.key]
+
+
+def _with_other_times(finding: Finding, findings: Sequence[Finding]) -> Finding:
+    other_keys = {other.key for other in findings} - {finding.key}
+    for sentence, names in _ALSO:
+        if finding.key in names and (others := [name for key, name in names.items() if key in other_keys]):
+            return replace(finding, evidence=f"{finding.evidence} {sentence.format(listed(others))}")
+    return finding

@@ -2,7 +2,7 @@
 
 PAPERS = {"a4": (595.28, 841.89), "letter": (612.0, 792.0)}  # In points.
 PARTS = {
-    "findings": "Findings, and the worst lows and events",
+    "findings": "All findings, the deepest lows and the biggest highs",
     "comparison": "Comparison with the period before",
     "days": "Every day of the period",
 }

@@ -143,7 +143,7 @@ def _strip(page: Page, box: Box, readings: Readings, report: Report) -> None:
     points = np.column_stack([x, _strip_y(box, readings.glucose_mgdl)])
     breaks = line_breaks(readings)
     runs = np.split(points, breaks)
-    page.fill((left, high_y, right, low_y), "#e2e6ee")
+    page.fill((left, high_y, right, low_y), theme.LINE)
     page.lines([[((left + right) / 2, top), ((left + right) / 2, bottom)]], width=0.25)
     highs = _excursions(runs, np.split(readings.above(report.targets.high), breaks), high_y)
     lows = _excursions(runs, np.split(readings.below(report.targets.low), breaks), low_y)

@@ -43,8 +43,8 @@ def draw_first_page(page: Page, report: Report, bottom: float) -> None:
     strip_height = _STRIP_SHARE * bottom
     strips_height = 30 + strip_height * math.ceil(len(shown) / charts.STRIPS_ACROSS)
     strips_top = _profile(page, top + _SUMMARY_HEIGHT + 10, bottom - strips_height - 6, report) + 6
-    part = f": {len(shown)} of the {count(report.period.days, 'day')}, {days_text(shown[0], shown[-1])}"
-    heading = f"Day by day{part}" if len(shown) < report.period.days else "Day by day"
+    part = f"Day by day: {len(shown)} of the {count(report.period.days, 'day')}, {days_text(shown[0], shown[-1])}"
+    heading = part if len(shown) < report.period.days else "Day by day"
     y = title(page, page.left, page.right, strips_top, heading)
     charts.strips(page, y - 2, strip_height, shown, days, report)
     page.text(page.left, strips_top + strips_height - 4, STRIPS_KEY, 7, colour=theme.QUIET)
@@ -58,9 +58,7 @@ def _heading(page: Page, report: Report) -> float:
     if report.birth_date:
         y = page.paragraph(page.left, y - 2, page.width - 190, f"Born {report.birth_date}", 8.5, most_lines=1)
     y = max(y, page.top + 30) + 4
-    for sentence in lead(report):
-        y = page.paragraph(page.left, y, page.width, sentence, 9)
-    y += 4
+    y = page.paragraph(page.left, y, page.width, " ".join(lead(report)), 9) + 4
     if limited := shortfall(report):
         end = page.paragraph(page.left + 6, y + 4, page.width - 12, f"Limited data: {limited}", bold=True) + 3
         page.lines([corners((page.left, y, page.right, end))], theme.INK, 0.8)
@@ -71,11 +69,18 @@ def _heading(page: Page, report: Report) -> float:
 def _metrics(page: Page, left: float, top: float, report: Report) -> None:
     unit, episodes = report.unit, report.metrics.episodes
     rows = [(row.name, row.text(report.metrics), row.hint) for row in key_rows(report.targets, unit)]
-    for kind, side, limit, further in (("low", "under", LOW, VERY_LOW), ("high", "over", HIGH, VERY_HIGH)):
-        number = episodes[f"{kind}_l1"]
-        noun = "episode" if number == 1 else "episodes"
-        hint = f"{noun}; {episodes[f'{kind}_l2']} {side} {further.number(unit)}"
-        rows.append((f"{kind.capitalize()}s {side} {limit.number(unit)}", str(number), hint))
+    rows += [
+        (
+            f"Lows under {LOW.number(unit)}",
+            str(episodes["low_l1"]),
+            f"{episodes['low_l2']} of them under {VERY_LOW.number(unit)}",
+        ),
+        (
+            f"Highs over {HIGH.number(unit)}",
+            str(episodes["high_l1"]),
+            f"{episodes['high_l2']} of them over {VERY_HIGH.number(unit)}",
+        ),
+    ]
     step = _SUMMARY_HEIGHT / len(rows)
     for number, (name, value, hint) in enumerate(rows):
         y = top + number * step
@@ -95,8 +100,8 @@ def _profile(page: Page, top: float, bottom: float, report: Report) -> float:
         return top + 22
     charts.profile(page, (page.left, top + 3, page.right, bottom - 12), curves_mgdl, report)
     key = (
-        "All days folded onto one. The thick line is the median; the inner band holds half of the readings, "
-        "and the outer one nine in ten."
+        "A typical day. The thick line is the middle reading (median). Half of the readings lie in the dark band, "
+        "and nine in ten within the light one."
     )
     page.text(page.left, bottom - 2, key, 7, colour=theme.QUIET)
     return bottom

@@ -9,7 +9,7 @@ from ...analytics.findings.worst import worst_first, worst_lows
 from ...analytics.metrics.profile import glucose_profile
 from ...analytics.period import Period
 from ...analytics.report import Report
-from ...analytics.targets import HIGH, LOW, VERY_HIGH, VERY_LOW
+from ...analytics.targets import HIGH, LOW, VERY_LOW
 from ...analytics.wording import count, duration, moment_text, percent
 from .. import theme
 from ..text.metrics import episode_rows, further_rows, key_rows
@@ -44,7 +44,7 @@ def _lows(flow: Flow, report: Report, events: list[Event]) -> None:
     lows, limit = worst_lows(report.analysis, report.period), report.targets.low.text(report.unit)
     flow.title("Deepest lows")
     if not lows:
-        flow.text(f"Glucose was never under {limit} for 15 minutes.")
+        flow.text(f"Glucose never stayed under {limit} for 15 minutes.")
         return
     in_order = sorted(events, key=lambda event: event.first_row)
     rows = [
@@ -56,14 +56,14 @@ def _lows(flow: Flow, report: Report, events: list[Event]) -> None:
         )
         for low in lows[:_MAX_ROWS]
     ]
-    flow.table((("Began", 1), ("Lowest", 1), ("Lasted", 1), ("Events that end or begin in it", 2)), rows)
+    flow.table((("Began", 1), ("Lowest", 1), ("Lasted", 1), ("Rise before or after", 2)), rows)
     flow.text(lows_shown_text(len(rows), len(lows), limit), quiet=True)
 
 
 def _events(flow: Flow, report: Report, events: list[Event]) -> None:
     unit = report.unit
-    very_low, low, high, very_high = (limit.number(unit) for limit in (VERY_LOW, LOW, HIGH, VERY_HIGH))
-    flow.title("Most severe events")
+    very_low, low, high = (limit.number(unit) for limit in (VERY_LOW, LOW, HIGH))
+    flow.title("Biggest highs")
     if not events:
         flow.text("There was no marked rise.")
         return
@@ -82,9 +82,9 @@ def _events(flow: Flow, report: Report, events: list[Event]) -> None:
     titles = ("Began", "Code", "Peak", "Lasted", f"Over {high}", "Pattern", "Remarks")
     flow.table(list(zip(titles, (82, 42, 58, 58, 58, 100, 120), strict=True)), rows)
     flow.text(
-        f"{len(rows)} of {count(len(events), 'event')}. A code such as N-5-H gives where glucose began, the severity "
-        f"of the high from 0 to 9 by its time over {high} and {very_high}, and where it ended: VL under {very_low}, "
-        f"L under {low}, N {low}–{high}, H over {HIGH.text(unit)}, whatever the target range.",
+        f"{len(rows)} of {count(len(events), 'event')}. A code such as N-5-H reads: start, size of the high "
+        f"(0 to 9), end. VL is under {very_low}, L under {low}, N {low}–{high} and H over {HIGH.text(unit)}, "
+        "whatever the target range.",
         quiet=True,
     )
 
@@ -100,7 +100,9 @@ def comparison(flow: Flow, report: Report) -> None:
         box = (flow.page.left, flow.y + 2, flow.page.right, flow.y + _PROFILE_HEIGHT)
         charts.profile(flow.page, box, curves_mgdl, report, before_mgdl=before_mgdl)
         flow.y += _PROFILE_HEIGHT + 2
-        flow.text(f"This period's profile ({unit.value}). The thick dashed line is the median before.", quiet=True)
+        flow.text(
+            f"A typical day of this period ({unit.value}). The thick dashed line is the period before.", quiet=True
+        )
     shares = zip(*(range_rows(compared.ranges, report.targets, unit) for compared in (report, before)), strict=True)
     rows = [
         (f"{now.name}, {now.limits}", share_text(now.share_pct), share_text(earlier.share_pct))
@@ -129,7 +131,7 @@ def days(flow: Flow, report: Report) -> None:
 def places(flow: Flow, report: Report, atlas: "Atlas") -> None:
     """List places by name alone, with no coordinate, outline or map."""
     from ...analytics.places.hotspots import TimeFilter
-    from ...analytics.places.sentences import headlines, lead
+    from ...analytics.places.sentences import EFFECT_NAMES, headlines, lead
 
     when, unit = TimeFilter(report.period), report.unit
     spots = atlas.hotspots(when)
@@ -148,15 +150,14 @@ def places(flow: Flow, report: Report, atlas: "Atlas") -> None:
             "no data" if spot.mean_mgdl is None else unit.text(spot.mean_mgdl),
             percent(spot.ranges.in_range_pct) if spot.ranges else "no data",
             str(len(spot.lows)),
-            spot.verdict.value if spot.comparison else "no verdict",
+            EFFECT_NAMES[spot.verdict],
         )
         for spot in spots[:_MAX_PLACES]
     ]
     titles = ("Place", "Visits", "Hours", "Mean", "In range", "Lows", "After arriving")
-    flow.table(list(zip(titles, (4, 1, 1.1, 1.6, 1.3, 1, 1.9), strict=True)), rows)
+    flow.table(list(zip(titles, (3.6, 1, 1.1, 1.6, 1.3, 0.9, 2.6), strict=True)), rows)
     flow.text(
         f"{len(rows)} of {count(len(spots), 'place')}. “After arriving” compares glucose with the same time on other "
-        "days. It shows what tends to follow a place, not that the place is the cause. A verdict needs enough visits, "
-        "and days spent elsewhere to compare them with.",
+        "days. It shows what followed a visit, not what caused it.",
         quiet=True,
     )

@@ -5,26 +5,27 @@ from dataclasses import dataclass
 
 from ...analytics.places.hotspots import Hotspot
 from ...analytics.places.response import PlaceEffect
+from ...analytics.places.sentences import EFFECT_NAMES
 from ...analytics.targets import VERY_HIGH, VERY_LOW, Targets
 from ...analytics.units import Unit
 from ...analytics.wording import count, percent
 from .. import theme
 
 NO_VALUE = theme.OUTLINE
-LOWER = "#7048e8"  # Lower than usual is not a low, so it is not red.
+LOWER = theme.ACCENT  # Lower than usual is not a low, so it is not red.
 NAMES = {
-    "effect": "Effect after arrival",
+    "effect": "Change after arriving",
     "range": "Time in range",
     "mean": "Mean glucose",
     "lows": "Lows",
-    "severity": "Event severity",
+    "severity": "Size of the highs",
 }
 
 
 @dataclass(frozen=True)
 class ColourScale:
     legend: dict[str, str]  # From a colour to what it means.
-    rate: Callable[[Hotspot], tuple[str, str]]  # A place's colour, and its value in words.
+    rate: Callable[[Hotspot], tuple[str, str]]  # A place's colour, and its value in words if it has one.
 
 
 def scale(name: str, targets: Targets, unit: Unit) -> ColourScale:
@@ -37,17 +38,19 @@ def signed(change_mgdl: float, unit: Unit) -> str:
 
 
 def _effect(_: Targets, unit: Unit) -> ColourScale:
-    shades = {PlaceEffect.HIGHER: theme.VERY_HIGH, PlaceEffect.LOWER: LOWER, PlaceEffect.TYPICAL: theme.SURFACE}
+    shades = {
+        PlaceEffect.HIGHER: theme.VERY_HIGH,
+        PlaceEffect.LOWER: LOWER,
+        PlaceEffect.TYPICAL: theme.SURFACE,
+        PlaceEffect.TOO_FEW_VISITS: NO_VALUE,
+    }
 
     def rate(spot: Hotspot) -> tuple[str, str]:
-        if spot.comparison is None:
-            return NO_VALUE, "no verdict"
-        typical = spot.verdict is PlaceEffect.TYPICAL
-        text = "no clear effect" if typical else f"{signed(spot.comparison.effect_mgdl, unit)} {unit}"
-        return shades[spot.verdict], text
+        if spot.comparison is None or spot.verdict is PlaceEffect.TYPICAL:
+            return shades[spot.verdict], ""
+        return shades[spot.verdict], f"{signed(spot.comparison.effect_mgdl, unit)} {unit}"
 
-    meanings = ("Higher than usual", "Lower than usual", "No clear effect")
-    return ColourScale(dict(zip(shades.values(), meanings, strict=True)) | {NO_VALUE: "No verdict"}, rate)
+    return ColourScale({shade: EFFECT_NAMES[effect] for effect, shade in shades.items()}, rate)
 
 
 def _range(targets: Targets, _: Unit) -> ColourScale:
@@ -111,6 +114,6 @@ def _severity(_: Targets, __: Unit) -> ColourScale:
         if (mean := spot.mean_severity) is None:
             return NO_VALUE, "no events"
         shade = 9 if mean >= 5 else 4 if mean >= 2 else 1
-        return theme.SEVERITY[shade], f"mean severity {mean:.1f}"
+        return theme.SEVERITY[shade], f"highs {mean:.1f} out of 9"
 
     return ColourScale(legend | {NO_VALUE: "No events"}, rate)

@@ -13,7 +13,7 @@ from ...analytics.places.response import MINUTES, mean_curve
 from ...analytics.places.track import TravelMode
 from ...analytics.targets import Targets
 from ...analytics.units import Unit
-from ...analytics.wording import count, duration
+from ...analytics.wording import count, duration, percent
 from .. import theme
 from ..ui.charts import Figure, chart, glucose_axis, hover_value, target_lines
 from ..ui.layout import folded, quiet, row, stack, table
@@ -28,11 +28,16 @@ def time_there(spot: Hotspot) -> str:
     return f"{count(len(spot.arrive_s), 'visit')}, {hours}"
 
 
-def place_entry(spot: Hotspot, scale: ColourScale, href: str, *, selected: bool) -> Component:
+def place_entry(spot: Hotspot, scale: ColourScale, href: str, unit: Unit, *, selected: bool) -> Component:
     colour, value = scale.rate(spot)
     lows = spot.lows and f"{theme.low_symbol(very_low=spot.very_lows > 0)} {count(len(spot.lows), 'low')}"
-    tag = spot.place.tag or (spot.looks_like_food and "food?")
-    facts = [time_there(spot), lows, tag != spot.place.name.lower() and tag]
+    facts = [
+        count(len(spot.arrive_s), "visit"),
+        spot.mean_mgdl and f"mean {unit.number(spot.mean_mgdl)}",
+        spot.ranges and f"{percent(spot.ranges.in_range_pct)} in range",
+        lows,
+        spot.place.tag != spot.place.name.lower() and spot.place.tag,
+    ]
     attributes: dict[str, Any] = {"aria-current": str(selected).lower(), "data-keep-scroll": ""}
     title = row(html.B([swatch(colour), spot.place.name]), html.Span(value), className="apart")
     return html.A(

@@ -89,12 +89,12 @@ def place_map(
         colour, value = scale.rate(spot)
         href, chosen = link("/map", place=spot.place.key), spot is selected
         outline = {
-            "color": theme.ACCENT if chosen else theme.INK,
+            "color": theme.INK,
             "weight": 3.5 if chosen else 1,
             "fillColor": colour,
         }
         corners = [(lat, lon) for lon, lat in spot.place.hull]
-        label = f"{spot.place.name}: {value}"
+        label = f"{spot.place.name}: {value}" if value else spot.place.name
         if side := sides.get(spot):
             offset = {"x": 4 * _SIDES[side][0], "y": -4 * _SIDES[side][1]}
             tooltip = dl.Tooltip(spot.place.name, permanent=True, direction=side, offset=offset, className="place-name")
@@ -132,7 +132,8 @@ def place_map(
 
 def _low_ring(start: LowStart) -> Component:
     colour = theme.VERY_LOW if any(low.very_low for low in start.lows) else theme.LOW
-    text = f"{count(len(start.lows), 'low')} began {f'at {start.place.name}' if start.place else 'on the way'}"
+    lows = count(len(start.lows), "low")
+    text = f"{lows} began at {start.place.name}" if start.place else f"{lows} began on the way"
     style = {"color": colour, "weight": 3, "dashArray": "5 5", "fillOpacity": 0.12}
     radius = min(34, (12 if start.place else 4) + 3 * math.sqrt(len(start.lows)))
     return dl.CircleMarker(dl.Tooltip(text), center=start.position, radius=radius, pathOptions=style)

@@ -27,22 +27,36 @@ def period_text(report: Report) -> str:
 
 def lead(report: Report) -> list[str]:
     """Return the opening sentence, and a second if there were very low readings."""
-    ranges, readings = report.ranges, report.readings
-    goal_pct = report.targets.in_range_over_pct if covers_a_day(readings) else None
-    shares = (
-        f"In range {share_text(ranges.in_range_pct)} of the time{f' (goal over {goal_pct:g}%)' if goal_pct else ''}, "
-        f"below range {share_text(ranges.below_pct)} and above {share_text(ranges.above_pct)}."
-    )
+    readings = report.readings
     days = len(set(readings.day[readings.below(VERY_LOW)].tolist()))
-    if not days:
-        return [shares]
-    return [shares, f"Glucose went under {VERY_LOW.text(report.unit)} on {count(days, 'day')}."]
+    very_low = [f"It went under {VERY_LOW.text(report.unit)} on {count(days, 'day')}."] if days else []
+    return [_in_range_text(report), *very_low]
+
+
+def _in_range_text(report: Report) -> str:
+    """Say how the time in range stands to its goal. It is not praised where it came with too much time low."""
+    ranges, targets, judged = report.ranges, report.targets, covers_a_day(report.readings)
+    in_range, low = share_text(ranges.in_range_pct), share_text(ranges.below_pct)
+    goal_pct = targets.in_range_over_pct if judged else None
+    often_low = judged and targets.below_under_pct is not None and ranges.below_pct >= targets.below_under_pct
+    if goal_pct and ranges.in_range_pct <= goal_pct:
+        if often_low:
+            return (
+                f"Glucose was in range {in_range} of the time, short of the {goal_pct:g}% goal, "
+                f"and too often low ({low})."
+            )
+        return f"Glucose was in range {in_range} of the time, short of the {goal_pct:g}% goal."
+    if often_low:
+        return f"Glucose was in range {in_range} of the time, but too often low ({low})."
+    if goal_pct:
+        return f"Glucose was in range {in_range} of the time, which meets the {goal_pct:g}% goal."
+    return f"Glucose was in range {in_range} of the time."
 
 
 def days_left_out(report: Report, shown: Sequence[date]) -> str:
     """Return a caption that says which days the daily strips omit."""
     if (report.readings.day < np.datetime64(shown[0])).any():
-        return f"The last {len(shown)} days{' with readings' if _has_breaks(shown) else ''}."
+        return f"The last {len(shown)} days with readings." if _has_breaks(shown) else f"The last {len(shown)} days."
     return "Days without readings are left out." if _has_breaks(shown) else ""
 
 
@@ -51,17 +65,19 @@ def _has_breaks(days: Sequence[date]) -> bool:
 
 
 def shortfall(report: Report) -> str:
-    """Return the text that follows "Limited data: ", or "" if there is enough data."""
+    """Say what the period lacks for a reliable report, or return "" if it has enough data."""
     worn_enough = report.metrics.active_pct >= ENOUGH_WEAR_PCT
     if worn_enough and report.period.days >= ENOUGH_DAYS:  # The wear allows for a missing day.
         return ""
-    problems = []
-    if report.days_with_readings < ENOUGH_DAYS:
-        problems.append(f"readings on only {count(report.days_with_readings, 'day')}")
-    if not worn_enough:
-        problems.append(f"only {wear_text(report.metrics.active_pct)} sensor wear")
-    advice = f"A reliable report needs {ENOUGH_DAYS} days with at least {ENOUGH_WEAR_PCT:g}% wear."
-    return f"this period has {' and '.join(problems)}. {advice}"
+    days, wear = count(report.days_with_readings, "day"), wear_text(report.metrics.active_pct)
+    if worn_enough:
+        return f"There are readings on only {days}. A reliable picture takes {ENOUGH_DAYS}."
+    if report.days_with_readings >= ENOUGH_DAYS:
+        return f"The sensor was worn only {wear} of the time. A reliable picture takes {ENOUGH_WEAR_PCT:g}%."
+    return (
+        f"There are readings on only {days}, for {wear} of the period. "
+        f"A reliable picture takes {ENOUGH_DAYS} days and {ENOUGH_WEAR_PCT:g}%."
+    )
 
 
 def excluded_text(report: Report) -> str:
@@ -70,30 +86,33 @@ def excluded_text(report: Report) -> str:
 
 def compared_text(report: Report) -> str:
     previous, before = report.before.period, report.metrics_before
-    text = f"“Before” is {days_text(previous.first, previous.last)}"
+    dates = days_text(previous.first, previous.last)
     if before is None:
-        text = f"The period before, {days_text(previous.first, previous.last)}, has no readings to compare with"
+        text = f"There are no readings from {dates} to compare with."
     elif before.active_pct < ENOUGH_WEAR_PCT:
-        text += f", with only {wear_text(before.active_pct)} wear, so compare with care"
-    excluded_before = excluded_text(report.before)
-    return f"{text}. {excluded_text(report)} {excluded_before and f'Before: {excluded_before}'}".strip()
+        text = f"Compared with {dates}, when the sensor was worn only {wear_text(before.active_pct)} of the time."
+    else:
+        text = f"Compared with {dates}."
+    excluded = report.before.excluded
+    excluded_before = f"Before: {count(excluded, 'reading')} excluded by hand." if excluded else ""
+    return " ".join(filter(None, [text, excluded_text(report), excluded_before]))
 
 
 def no_findings(report: Report) -> tuple[str, str]:
     """A title and a sentence for a period in which nothing was found."""
     if len(Search(report.analysis, report.period, report.unit).days_measured()) < LEAST_DAYS:
-        return "Too few days for findings", f"Something recurs if it shows on {LEAST_DAYS} days or more."
-    looked_for = "lows, lasting highs, highs after meals, a dawn rise, swings, weekends and a change from before"
-    return "Nothing recurring stands out", f"We looked at {looked_for}."
+        return "Too few days for findings", f"A pattern takes at least {LEAST_DAYS} days to show."
+    return "No pattern stands out", "No time of day had regular lows or highs."
 
 
 def lows_shown_text(shown: int, lows: int, limit: str) -> str:
-    which = "Every low" if shown == lows else f"{shown} of {count(lows, 'low')}"
-    return f"{which} under {limit} for 15 minutes or more."
+    if shown == lows:
+        return f"Every low under {limit} for 15 minutes or more."
+    return f"{shown} of {count(lows, 'low')} under {limit} for 15 minutes or more."
 
 
 def event_remarks(event: Event) -> str:
-    remarks = ["cut by a gap" if event.cut_by_gap else "", "set by hand" if event.corrected else "", event.note]
+    remarks = ["readings missing" if event.cut_by_gap else "", "set by hand" if event.corrected else "", event.note]
     return "; ".join(filter(None, remarks))
 
 
@@ -112,7 +131,7 @@ def clinical_note(report: Report) -> str:
         f"{VERY_LOW.number(unit)}), {episodes['high_l1']} over {HIGH.number(unit)} ({episodes['high_l2']} over "
         f"{VERY_HIGH.number(unit)}).",
         *(
-            f"Deepest low: {low.lowest_text(unit)}, {moment_text(low.span.start)}, {duration(low.minutes)}."
+            f"Deepest low: {low.lowest_text(unit)}, from {moment_text(low.span.start)} for {duration(low.minutes)}."
             for low in lows[:1]
         ),
         _before(report),

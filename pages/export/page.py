@@ -5,10 +5,11 @@ from dash.development.base_component import Component
 
 from ...analytics.errors import NotEnoughDataError
 from ...analytics.report import Report
+from ...analytics.wording import days_text
 from ...components.pdf import PARTS
 from ...components.text.report import clinical_note
 from ...components.ui.forms import download_form, one_of, ticks
-from ...components.ui.layout import Content, card, columns, heading, notice, quiet, row, step
+from ...components.ui.layout import Content, answer, card, columns, quiet, row, step
 from ...data.exports.fhir import MOST_READINGS, can_hold_readings
 from ...services.nightscout.allowed_sites import why_off
 from ..common.downloads import download_link
@@ -25,19 +26,11 @@ def layout(view: View) -> list[Content]:
     try:
         report = counted_report(view)
     except NotEnoughDataError as error:
-        return [
-            heading(view.person.name, "Export"),
-            notice(html.P(f"{error} There is nothing to report.")),
-            record_cards,
-        ]
-    targets = report.targets
-    lead = (
-        f"Take this period's results with you, in {view.unit.value} and with the target range "
-        f"{targets.low.number(view.unit)}–{targets.high.number(view.unit)}."
-    )
+        return [answer(view.person.name, f"{error} There is nothing to report."), record_cards]
+    dates = days_text(report.period.first, report.period.last)
     places = _PLACES if has_places else {}
     return [
-        heading(view.person.name, view.period_text, lead),
+        answer(view.person.name, f"Print or share the results for {dates}."),
         view.exclusion_notice(),
         columns(_pdf(view, places), _note(report), className="halves"),
         columns(_tables(view, places), _fhir(view, report), className="halves"),
@@ -49,7 +42,7 @@ def _pdf(view: View, places: dict[str, str]) -> Component:
     parts = {f"with-{part}": label for part, label in PARTS.items()}
     return card(
         "Report for the doctor",
-        html.P("Page one stands alone: time in ranges, key metrics, the glucose profile and up to 14 days."),
+        html.P("One page with time in range, the key figures, a typical day and up to 14 single days."),
         download_form(
             view.link("/download/pdf"),
             "Download PDF",
@@ -72,7 +65,7 @@ def _tables(view: View, places: dict[str, str]) -> Component:
     ]
     return card(
         "Tables",
-        html.P("Metrics, events and readings, in one workbook or one by one."),
+        html.P("The figures, events and readings, for a spreadsheet."),
         download_form(view.link("/download/excel"), "Download Excel", ticks("Add a sheet", places)),
         row(*links, places and download_link(view, "geojson", "Places GeoJSON")),
         caption="The GeoJSON shows where this person lives and goes. Hidden places are left out." if places else "",
@@ -84,9 +77,9 @@ def _fhir(view: View, report: Report) -> Component:
     hint = f"Single readings can be added where their time zone is known, up to {MOST_READINGS:,} of them."
     return card(
         "For a health record system",
-        html.P("A FHIR R4 bundle by HL7's CGM guide: the summary figures, with page one of the report attached."),
+        html.P("The key figures and the one-page report, as a FHIR R4 bundle that follows HL7's CGM guide."),
         download_form(view.link("/download/fhir"), "Download FHIR bundle", ticks("Add", readings)),
-        caption=f"Its times in ranges use the consensus limits, whatever the targets. {'' if readings else hint}",
+        caption=f"It uses the standard ranges, whatever this person's targets. {'' if readings else hint}",
     )
 
 
@@ -96,10 +89,11 @@ def _whole_record(view: View, *, has_places: bool) -> Component:
         "The whole record",
         html.P(
             "All of this person's readings, files, corrections and settings, from every period. "
-            f"Drop the zip on the first page of another Glucoscope to have the same record there.{places}"
+            f"Add the zip to another Glucoscope to move the record there.{places}"
         ),
         row(download_link(view, "record", "Download zip")),
-        caption="It is not encrypted. It holds no Nightscout token, and no file that holds other people too.",
+        caption="It is not encrypted, so keep it safe. Nightscout tokens are left out, "
+        "and so are files that hold other people too.",
     )
 
 
@@ -111,5 +105,5 @@ def _related_links(view: View) -> Component:
             feed and step("Keep up to date from Nightscout", view.link("/nightscout"), keep_scroll=False),
             step("Export for research", f"{view.link('/glucoprint', research=1)}#research", keep_scroll=False),
         ),
-        quiet("The files on this page name the person. The export for research is the one to give to a study."),
+        quiet("The files on this page name the person. For a study, use the export for research."),
     )

@@ -32,8 +32,9 @@ def section(view: View, atlas: Atlas, spot: Hotspot, excluded: str) -> Component
     if spot.comparison:
         low, high = (signed(end, unit) for end in spot.comparison.interval_mgdl)
         interval = (
-            f"Effect {signed(spot.comparison.effect_mgdl, unit)} {unit}, mainly around an hour after arrival (95% "
-            f"interval {low} to {high}). It shows what tends to follow a visit, not what causes it."
+            f"About an hour after arriving, glucose differed from usual by {signed(spot.comparison.effect_mgdl, unit)} "
+            f"{unit} on average. The true figure is likely between {low} and {high} (95% interval). "
+            "This shows what followed a visit, not what caused it."
         )
     food = spot.looks_like_food and row(
         html.P("Most visits are followed by a rise like a meal's. Is this a place where you eat?"),
@@ -41,15 +42,17 @@ def section(view: View, atlas: Atlas, spot: Hotspot, excluded: str) -> Component
     )
     while_there: list[Content] = [html.P("There are no readings from the time spent here.")]
     if spot.ranges and spot.mean_mgdl:
-        cv = "" if spot.cv_pct is None else f", CV {spot.cv_pct:.0f}%"
+        facts = [f"Mean {unit.text(spot.mean_mgdl)}", count(len(spot.lows), "low")]
+        if spot.cv_pct is not None:
+            facts.append(f"variability (CV) {spot.cv_pct:.0f}%")
         while_there = [
-            html.P(f"Mean {unit.text(spot.mean_mgdl)}{cv}; {count(len(spot.lows), 'low')} began here."),
+            html.P(" · ".join(facts)),
             range_bar(spot.ranges, targets, unit, judged=False),
         ]
     return card(
         f"{spot.place.name}: {time_there(spot)}",
         html.P(effect_sentence(spot, atlas.location_history.zones, unit), className="lead"),
-        quiet(interval),
+        interval and folded("How sure is this?", html.P(interval)),
         food,
         columns(_curves(view, atlas, spot), stack(html.H3("While there"), *while_there), className="halves"),
         _events(view, spot),
@@ -66,11 +69,14 @@ def _curves(view: View, atlas: Atlas, spot: Hotspot) -> Component | None:
     if not np.isfinite(curves_mgdl).any():
         return None
     usual_mgdl = comparison.usual_mgdl if comparison else atlas.responses.usual(spot.arrive_s)
-    days = "days without a visit here" if comparison else "all nearby days, those spent here too"
+    if comparison:
+        usual = "“Usual” is the same time of day, on days without a visit here."
+    else:
+        usual = "“Usual” is the same time of day on nearby days, with or without a visit here."
     return stack(
         html.H3(f"After arriving ({view.unit.value})"),
         arrival_chart(curves_mgdl, usual_mgdl, view.person.targets, view.unit),
-        quiet(f"Usual is the mean at the same time of day, on {days}."),
+        quiet(usual),
     )
 
 
@@ -85,8 +91,13 @@ def _events(view: View, spot: Hotspot) -> Component | None:
         )
         for event in spot.events[-_MAX_CHIPS:]
     ]
-    latest = f", the latest {_MAX_CHIPS}" if len(spot.events) > _MAX_CHIPS else ""
-    return stack(html.H3(f"{count(len(spot.events), 'event')} began here{latest}"), row(*chips)) if chips else None
+    events = count(len(spot.events), "event")
+    title = (
+        f"The latest {_MAX_CHIPS} of {events} that began here"
+        if len(spot.events) > _MAX_CHIPS
+        else f"{events} began here"
+    )
+    return stack(html.H3(title), row(*chips)) if chips else None
 
 
 def _visits(view: View, atlas: Atlas, spot: Hotspot) -> Component:

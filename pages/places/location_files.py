@@ -8,7 +8,7 @@ from ...analytics.places.hotspots import Atlas
 from ...analytics.wording import days_text
 from ...components.imports.questions import known_zones, zone_field
 from ...components.ui.forms import form
-from ...components.ui.layout import Content, card, folded, heading, quiet, row, stack
+from ...components.ui.layout import Content, answer, card, folded, quiet, row, stack
 from ...data.store import Role, locations
 from ...server.authentication import current_workspace
 from ...services.places import delete_locations, set_track_zone
@@ -29,7 +29,9 @@ _MAX_ZONE_NAMES = 5
 
 
 def _drop_zone(view: View) -> Component:
-    return drop_zone(view.workspace, view.person.id, title="Drop a location history here", takes=_ACCEPTED_FORMATS)
+    return drop_zone(
+        view.workspace, view.person.id, title="Add the location file from your phone", takes=_ACCEPTED_FORMATS
+    )
 
 
 def _sharing(view: View) -> Content:
@@ -39,18 +41,18 @@ def _sharing(view: View) -> Content:
 def empty_map(view: View) -> list[Content]:
     if view.person.places_withheld:  # The text must not reveal whether there are any places.
         how = "They can turn sharing on, and off again, from their own account. Readings and events are not affected."
-        return [heading(view.person.name, "", "This patient does not share their places with the clinic."), quiet(how)]
+        return [answer(view.person.name, "This patient does not share their places with the clinic."), quiet(how)]
     with view.workspace.reading() as session:
         left_over = locations.reports_of(session, view.person.id) or locations.choices_of(session, view.person.id)
     return [
+        answer(view.person.name, "Add a phone's location history to see where highs and lows happen."),
         *fresh_notes(view),
-        heading(view.person.name, "", "Add a phone's location history to see where highs and lows happen."),
         _drop_zone(view),
         _sharing(view),
         card(
             "How to export it from a phone",
             *(html.P([html.B(f"{phone}: "), how]) for phone, how in _HOW_TO_EXPORT.items()),
-            caption="Places are worked out by Glucoscope itself, with no address look-up. They can be deleted alone.",
+            caption="No address is looked up. You can delete the locations and keep the readings.",
         ),
         left_over and card("Place names or unused coordinates are still stored", _delete_form(view)),
     ]
@@ -67,17 +69,19 @@ def section(view: View, atlas: Atlas) -> Component:
         for place in location_history.places
         if place.hidden
     ]
-    zone_source = "as you chose" if person.track_zone else "from the track"
+    zone = f"Time zone, as you chose: {zones}." if person.track_zone else f"Time zone, from the locations: {zones}."
     return card(
         "Location data",
-        html.P(f"{days_text(days.first, days.last) if days else ''}. Time zone, {zone_source}: {zones}."),
+        html.P(f"{days_text(days.first, days.last)} · {zone}" if days else zone),
         view.workspace.rights.role is Role.PATIENT and sharing_choice(person),
         *hidden,
         folded(
             "Correct the time zone",
-            quiet("Choose one zone if the sensor's clock did not follow the travels, or the track's zone is wrong."),
+            quiet(
+                "Choose one zone if the sensor's clock stayed on home time during a trip, or the zone above is wrong."
+            ),
             form("track-zone", person.id, "Use this zone", zone_field("track-zone", person.id, person.track_zone)),
-            person.track_zone and form("track-zone-auto", person.id, "Take it from the track again"),
+            person.track_zone and form("track-zone-auto", person.id, "Take it from the locations again"),
         ),
         not person.sample and folded("Add more locations", _drop_zone(view)),
         _delete_form(view),

@@ -8,6 +8,7 @@ from dash import ALL, Input, hooks, html
 from dash.development.base_component import Component
 
 from ...analytics.findings.finding import Urgency
+from ...analytics.period import Period
 from ...analytics.places.hotspots import Atlas, Hotspot, LowStart, TimeFilter
 from ...analytics.places.response import MIN_VISITS
 from ...analytics.places.sentences import Headline, headlines, lead
@@ -17,7 +18,7 @@ from ...components.places import colour_scales
 from ...components.places.details import place_entry, trip_table
 from ...components.places.map import Viewport, legend, neighbourhood, place_map
 from ...components.ui.forms import form, menu
-from ...components.ui.layout import Content, card, columns, folded, heading, notice, quiet, row, stack, step
+from ...components.ui.layout import Content, answer, card, columns, folded, notice, quiet, row, stack, step
 from ...data.store import Role, preferences
 from ...server.authentication import current_workspace
 from ...services.preferences import set_street_tiles
@@ -44,7 +45,11 @@ _FIRST_PLACES, _MAX_PLACES = 8, 150
 
 def layout(view: View) -> list[Content]:
     if view.person.places_withheld and view.workspace.rights.role is Role.PATIENT:
-        return [*fresh_notes(view), heading(view.person.name, ""), sharing_card(view.person)]
+        return [
+            answer(view.person.name, "Your places are not shared with the clinic."),
+            *fresh_notes(view),
+            sharing_card(view.person),
+        ]
     if (atlas := view.workspace.atlas(view.record)) is None:
         return location_files.empty_map(view)
     params = view.address.params
@@ -59,24 +64,29 @@ def layout(view: View) -> list[Content]:
     lows = atlas.low_starts(when) if params.get("lows") == "on" else []
     trips = atlas.trip_summaries(when)
     excluded = view.excluded_text() if when.period else ""
+    findings = lines and columns(*(_headline(view, line) for line in lines))
+    filters, more_days = _filters(view), not overlap and _longer_period(view, atlas, spots)
+    if not spots and not lows:
+        places: list[Content] = [findings, filters, more_days]
+    else:
+        chart, ranked = _map(view, spots, lows, selected), _list(view, spots, selected, when.period, excluded)
+        if view.narrow:  # The map comes first, so that it starts on a phone's first screen.
+            places = [chart, filters, more_days, findings, ranked]
+        else:
+            places = [findings, filters, html.Div([chart, ranked], className="map-and-list"), more_days]
     return [
+        answer(view.person.name, "There are no readings to show at these places." if overlap else lead(spots, lines)),
         *fresh_notes(view),
-        heading(view.person.name, view.period_text if when.period else "", "" if overlap else lead(spots, lines)),
         overlap,
         when.period and view.exclusion_notice(),
-        lines and columns(*(_headline(view, line) for line in lines)),
-        not overlap and _longer_period(view, atlas, spots),
-        _filters(view),
-        (spots or lows)
-        and html.Div(
-            [_map(view, spots, lows, selected), _list(view, spots, selected, excluded)], className="map-and-list"
-        ),
+        *places,
         selected and place_detail.section(view, atlas, selected, excluded),
-        card(
+        trips
+        and card(
             f"Trips ({view.unit.value})",
-            trip_table(trips, view.unit) if trips else html.P("No trips were found."),
-            caption="Length and changes in glucose are typical ones. A low counts on the way or in "
-            f"the next two hours. Unless the file says how, speed decides, so a run passes for cycling. {excluded}",
+            trip_table(trips, view.unit),
+            caption="Typical length and change in glucose. Lows count up to two hours after a trip. "
+            f"A run can be mistaken for cycling. {excluded}",
         ),
         location_files.section(view, atlas),
     ]
@@ -88,25 +98,23 @@ def _headline(view: View, line: Headline) -> Component:
         link = html.A("See this place", href=f"{view.link('/map', place=line.spot.place.key)}#detail")
     else:
         link = html.A("Show where lows began", href=view.link("/map", lows="on"))
-    return stack(html.P(line.text), link, className="card finding", style={"--mark": colour})
+    return stack(html.P(line.text), link, className="card place-headline", style={"--mark": colour})
 
 
 def _overlap_notice(view: View, atlas: Atlas) -> Component | None:
     shared, tracked = atlas.shared_days, atlas.location_history.days
     if tracked is None or (shared and shared.span.touches(view.period.span)):
         return None
-    locations = f"The locations cover {days_text(tracked.first, tracked.last)}"
+    dates = days_text(tracked.first, tracked.last)
     if shared is None:
-        has_readings = len(view.analysis.all_readings) > 0
-        readings = (
-            f"the readings {days_text(view.full_period.first, view.full_period.last)}"
-            if has_readings
-            else "there are no readings"
-        )
-        text = f"{locations}, and {readings}. Places are shown without glucose."
+        if len(view.analysis.all_readings):
+            readings = days_text(view.full_period.first, view.full_period.last)
+            text = f"The locations cover {dates}, and the readings {readings}."
+        else:
+            text = f"The locations cover {dates}, and there are no readings."
         return notice(html.P([html.B("Locations and readings do not overlap. "), text]), warning=True)
     shared_days_url = href("/map", person=view.person.id, **{"from": shared.first, "to": shared.last})
-    text = f"{locations}, and have no readings beside them in this period."
+    text = f"The locations cover {dates}. No day of this period has both locations and readings."
     return notice(
         row(html.P(text), step(f"Show {days_text(shared.first, shared.last)}", shared_days_url)), warning=True
     )
@@ -119,9 +127,7 @@ def _longer_period(view: View, atlas: Atlas, spots: Sequence[Hotspot]) -> Compon
         and view.period_choice != "all"
     ):
         everything = step("Use all data", view.link_to_all_data("/map"))
-        return row(
-            html.P(f"Over more days, more places have the {MIN_VISITS} visits that a verdict needs."), everything
-        )
+        return row(html.P("With more days, more places can be compared."), everything)
     return None
 
 
@@ -148,8 +154,9 @@ def _scale(view: View) -> colour_scales.ColourScale:
 
 def _viewport(view: View, spots: Sequence[Hotspot], lows: Sequence[LowStart], selected: Hotspot | None) -> Viewport:
     """Keep the user's viewport, unless it would not show the selected place."""
-    page_px = min(view.address.width_px, 1200)
-    size_px = (page_px - 66, 340) if page_px <= 860 else (round((page_px - 46) * 0.6) - 34, 440)
+    # The map's size follows from frame.css and places.css.
+    window_px = view.address.width_px
+    size_px = (window_px - 54, 340) if window_px <= 860 else (round((min(window_px - 196, 1320) - 60) * 0.6) - 34, 420)
     if view.address.params.get("frame") == "all" or not spots:
         return Viewport.around([spot.place.anchor for spot in spots] + [low.position for low in lows], *size_px)
     if selected and view.address.params.get("frame") == "place":
@@ -187,26 +194,28 @@ def _map(view: View, spots: Sequence[Hotspot], lows: Sequence[LowStart], selecte
             selected and step("Zoom in on its outline", view.link("/map", frame="place")),
             off_screen and step(f"Zoom out to {count(off_screen, 'more place')}", view.link("/map", frame="all")),
         ),
-        quiet(f"Street pictures come from {urlsplit(source.url).hostname}, which then sees what areas you look at."),
+        quiet(f"Streets come from {urlsplit(source.url).hostname}, which then sees the areas that you look at."),
         className="card",
     )
 
 
-def _list(view: View, spots: Sequence[Hotspot], selected: Hotspot | None, excluded: str) -> Component:
+def _list(
+    view: View, spots: Sequence[Hotspot], selected: Hotspot | None, days: Period | None, excluded: str
+) -> Component:
     # On a phone the detail lies below the whole list, so a choice scrolls to it.
     scale, jump = _scale(view), "#detail" if view.narrow else ""
     entries = [
-        place_entry(spot, scale, view.link("/map", place=spot.place.key) + jump, selected=spot is selected)
+        place_entry(spot, scale, view.link("/map", place=spot.place.key) + jump, view.unit, selected=spot is selected)
         for spot in spots[:_MAX_PLACES]
     ]
     rest = entries[_FIRST_PLACES:]
     truncated = f"The first {_MAX_PLACES} of {len(spots)} are shown. " if len(spots) > _MAX_PLACES else ""
     return card(
-        "Places",
+        f"Places, {days_text(days.first, days.last)}" if days else "Places",
         stack(*entries[:_FIRST_PLACES], className="places"),
         rest
         and folded(f"{len(rest)} more", stack(*rest, className="places"), is_open=selected in spots[_FIRST_PLACES:]),
-        caption=f"{truncated}Places where lows began come first, then those with a clear effect. {excluded}",
+        caption=f"{truncated}Places where lows began come first, then those that stand out. {excluded}",
     )
 
 

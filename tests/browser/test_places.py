@@ -1,3 +1,4 @@
+import re
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -35,7 +36,7 @@ def test_from_a_location_history_to_a_named_hotspot_and_its_deletion(page, drop)
     expect(page.locator(".place[aria-current=true]")).to_contain_text("Place 3")
     expect(page.locator("#arrivals .js-line").first).to_be_attached()
     press(page, "Tag as food")
-    expect(entries.first).not_to_contain_text("food?")
+    expect(entries.first).to_contain_text("in range · food")
     page.get_by_text("Name, tag, merge or hide").click()
     page.get_by_label("Name", exact=True).fill("<img src=x> Deli")
     press(page, "Save")
@@ -45,7 +46,7 @@ def test_from_a_location_history_to_a_named_hotspot_and_its_deletion(page, drop)
     page.get_by_role("link", name="<img src=x> Deli").click()
     expect(page.locator("#detail")).to_contain_text("6 visits")
     choose(page, "Colour by", "Mean glucose")
-    expect(entries.first).to_contain_text("mean ")
+    expect(entries.first).to_contain_text(re.compile(r"mean \d+ mg/dL"))
     choose(page, "Days", "Weekends")
     expect(entries).to_have_count(1)
     choose(page, "Days", "Every day")

@@ -51,8 +51,8 @@ def test_the_text_of_the_pdf_holds_the_figures_of_summary(run, period):
         "(GRI) {gri:.0f}",
         "Tight range {tight_range_pct:.1f}%",
         "Sensor wear {active_pct:.0f}%",
-        "Lows under 70 {episodes[low_l1]} episodes; {episodes[low_l2]} under 54",
-        "Highs over 180 {episodes[high_l1]} episodes; {episodes[high_l2]} over 250",
+        "Lows under 70 {episodes[low_l1]} {episodes[low_l2]} of them under 54",
+        "Highs over 180 {episodes[high_l1]} {episodes[high_l2]} of them over 250",
         "{readings:,} readings",
     ):
         assert figure.format(**summary) in text
@@ -86,7 +86,7 @@ def test_a_few_readings_meet_no_goal_and_a_letter_that_the_font_lacks_is_marked(
     run("report in.csv -o out.pdf --with findings --with comparison", clarity_csv(series([100]), name="Simulated 王"))
     first, second = texts()
     assert "needs at least 24 hours" in first and "% met" not in first and "letter that the font lacks" in first
-    assert "has no readings" in second and not [warning for warning in recwarn if "Glyph" in str(warning.message)]
+    assert "no readings from" in second and not [warning for warning in recwarn if "Glyph" in str(warning.message)]
 
 
 def test_each_person_in_a_table_has_a_page_of_their_own(run):

@@ -6,12 +6,11 @@ from traces import MONDAY, analysis_of, at, curve, day, first_days, hours
 
 from glucoscope.analytics.findings.daily import summarize_day
 from glucoscope.analytics.findings.finding import Urgency
-from glucoscope.analytics.findings.ranking import all_findings
+from glucoscope.analytics.findings.ranking import all_findings, top_findings
 from glucoscope.analytics.findings.trend import trend
 from glucoscope.analytics.findings.worst import worst_first, worst_of_days
 from glucoscope.analytics.period import Period, Span
 from glucoscope.analytics.recording import EntryKind, Logbook
-from glucoscope.analytics.report import Report
 from glucoscope.analytics.targets import PRESETS
 from glucoscope.analytics.units import Unit
 
@@ -30,16 +29,20 @@ def findings(*days, period=None, **choices):
     return {finding.key: finding for finding in found}
 
 
+def leading(*days, period=None):
+    return top_findings(list(findings(*days, period=period).values()))
+
+
 @pytest.mark.parametrize(
     ("one_day", "key", "evidence"),
     [
-        (NIGHT_LOW, "night_lows", "on 9 of 14 nights"),
-        (LUNCH_HIGH, "lunch_highs", "on 9 of 14 days, typically reaching 260 mg/dL"),
-        (day(level=300), "long_highs", "on 9 of 14 days, typically for 24 hours at about 300 mg/dL"),
-        (curve((0, 250), (5, 250), (8, 110), (24, 110)), "night_highs", "on 9 of 14 nights"),
+        (NIGHT_LOW, "night_lows", "On 9 of 14 nights"),
+        (LUNCH_HIGH, "lunch_highs", "On 9 of 14 days, glucose rose at lunch time, typically to 260 mg/dL"),
+        (day(level=300), "long_highs", "On 9 of 14 days, typically for 24 hours at about 300 mg/dL"),
+        (curve((0, 250), (5, 250), (8, 110), (24, 110)), "night_highs", "On 9 of 14 nights"),
         (DAWN, "dawn_rise", "on 9 of 14 days"),
-        (REBOUND, "rebound", "9 of 9 lows were followed"),
-        (CRASH, "high_then_low", "9 of 9 lows began within"),
+        (REBOUND, "rebound", "9 of 9 lows, as low as 60 mg/dL, were followed"),
+        (CRASH, "high_then_low", "9 of 9 lows came within"),
     ],
 )
 def test_what_recurs_is_found_with_its_days_and_what_happens_twice_is_not(one_day, key, evidence):
@@ -50,7 +53,7 @@ def test_what_recurs_is_found_with_its_days_and_what_happens_twice_is_not(one_da
 
 
 def test_nights_without_readings_are_not_counted_as_good_nights():
-    assert "on 3 of 5 nights" in findings(*[NIGHT_LOW] * 3, *[FLAT * np.nan] * 9, FLAT, FLAT)["night_lows"].evidence
+    assert "On 3 of 5 nights" in findings(*[NIGHT_LOW] * 3, *[FLAT * np.nan] * 9, FLAT, FLAT)["night_lows"].evidence
 
 
 def test_a_dawn_rise_after_a_logged_meal_is_no_dawn_rise():
@@ -60,14 +63,14 @@ def test_a_dawn_rise_after_a_logged_meal_is_no_dawn_rise():
 
 def test_weekends_are_compared_unless_the_dates_are_placeholders():
     week = [FLAT] * 5 + [LONG_HIGH] * 2
-    assert findings(*week * 2)["week_in_range_pct"].title == "Less time in range on weekend days"
+    assert findings(*week * 2)["week_in_range_pct"].title == "Less time in range at weekends"
     assert "week_in_range_pct" not in findings(*week * 2, real_dates=False)
 
 
-def test_a_change_must_exceed_the_variation_between_days():
+def test_an_improvement_must_exceed_the_variation_between_days():
     second_week = Period.ending(MONDAY + timedelta(days=13), 7)
     better = findings(*[LONG_HIGH] * 7, *[FLAT] * 7, period=second_week)["change_in_range_pct"]
-    assert (better.title, better.urgency) == ("More time in range than before", Urgency.GOOD)
+    assert (better.title, better.urgency) == ("Time in range has risen", Urgency.GOOD)
     assert "change_in_range_pct" not in findings(*[LONG_HIGH] * 2, *[FLAT] * 12, period=second_week)
 
 
@@ -76,8 +79,45 @@ def test_at_most_three_are_shown_with_very_lows_then_lows_first():
         NIGHT_LOW < 110, NIGHT_LOW, day((7, 110), (8, 260), (10, 110), (12, 110), (13, 260), (15, 110))
     )
     deep_evening = np.minimum(mild_nights, day((20, 400), (20.5, 50), (21, 50), (21.5, 400), level=400))
-    top = Report("", analysis_of(*[mild_nights] * 10, *[deep_evening] * 4), first_days(14), Unit.MGDL).top_findings
+    top = leading(*[mild_nights] * 10, *[deep_evening] * 4)
     assert [finding.urgency for finding in top] == [Urgency.VERY_LOW, Urgency.LOW, Urgency.HIGH]
+
+
+def test_highs_after_several_meals_are_one_leading_finding():
+    meals = day((7, 110), (8, 230), (10, 110), (12, 110), (13, 260), (15, 110), (18, 110), (19, 230), (21, 110))
+    assert len(findings(*[meals] * 7)) == 3
+    (top,) = leading(*[meals] * 7)
+    assert top.key == "lunch_highs" and top.evidence.endswith("Also after breakfast and dinner.")
+
+
+@pytest.mark.parametrize(
+    ("one_day", "key", "variant"),
+    [(CRASH, "afternoon_lows", "high_then_low"), (day(level=300), "long_highs", "night_highs")],
+)
+def test_the_same_lows_or_highs_lead_only_once(one_day, key, variant):
+    assert variant in findings(*[one_day] * 7)
+    assert [finding.key for finding in leading(*[one_day] * 7)] == [key]
+
+
+def in_range_for(readings):
+    """Make a day that is in range for this many of its 288 readings, and high for the rest."""
+    return np.where(np.arange(288) < readings, 110.0, 200.0)
+
+
+@pytest.mark.parametrize(("fewer", "found"), [(26, True), (20, False)])
+def test_a_fall_of_eight_points_is_told_although_the_days_vary_too_much_to_prove_it(fewer, found):
+    # 204 of 288 is 71%. 26 readings fewer is 62%, and 20 fewer is 64%.
+    before, now = ([in_range_for(mean - 60), in_range_for(mean + 60)] * 7 for mean in (204, 204 - fewer))
+    top = leading(*before, *now, period=Period.ending(MONDAY + timedelta(days=27), 14))
+    fall = "Down to 62%, from 71% in the 14 days before. The days vary a lot, so this may be chance."
+    assert [finding.evidence for finding in top if finding.key == "change_in_range_pct"] == [fall] * found
+
+
+def test_a_fall_in_time_in_range_follows_the_lows_however_many_kinds_there_are():
+    lows = NIGHT_LOW + REBOUND + CRASH - 220
+    bad_day = np.where(np.arange(288) >= 19 * 12, 300, lows)
+    top = leading(*[FLAT] * 7, *[bad_day] * 7, period=Period.ending(MONDAY + timedelta(days=13), 7))
+    assert [finding.key for finding in top] == ["night_lows", "morning_lows", "change_in_range_pct"]
 
 
 def test_findings_go_by_the_persons_targets_while_codes_stay_fixed():
@@ -106,10 +146,10 @@ def test_the_daily_summary_says_when_how_high_how_long_how_it_ended_and_the_meal
     analysis = analysis_of(LUNCH_HIGH, logbook=Logbook.of([at(11.75)], EntryKind.CARBS, 80))
     summary = summarize_day(analysis, MONDAY, Unit.MGDL)
     # Over 180 from 12:30 to 14:35: 26 readings.
-    assert summary.headline == "In range 91% (21 h 50 min), below 0% and above 9.0% (2 h 10 min)."
-    for part in ("meal logged at 11:45, 80 g", "260 mg/dL", "above range for 2 h 10 min", "ended in range", "thirst"):
+    assert summary.headline == "In range 91% of the time, and high for 2 h 10 min."
+    for part in ("80 g of carbs was logged at 11:45", "260 mg/dL", "high for 2 h 10 min", "settled in range"):
         assert part in summary.stories[0].text
-    assert "No reading was below range." in summary.went_well
+    assert "There were no lows." in summary.went_well
 
 
 def test_a_day_that_was_hardly_measured_earns_no_praise_for_having_no_lows():
@@ -124,7 +164,7 @@ def test_a_dip_under_54_that_is_too_brief_for_an_episode_is_still_told_and_ranke
     analysis = analysis_of(values)
     assert (analysis.episodes, worst_first(analysis, first_days(1))[0].lowest_mgdl) == ([], 47)
     summary = summarize_day(analysis, MONDAY, Unit.MGDL)
-    assert any("for 10 min, down to 47 mg/dL" in story.text for story in summary.stories)
+    assert any("lasted 10 min, down to 47 mg/dL" in story.text for story in summary.stories)
     assert not any("goal" in praise for praise in summary.went_well)
 
 
@@ -141,7 +181,7 @@ def test_a_period_that_begins_with_the_calendar_has_nothing_before_it():
 
 def test_a_level_high_is_told_although_it_is_no_event():
     (story,) = summarize_day(analysis_of(day(level=300)), MONDAY, Unit.MGDL).stories
-    assert "above range for 24 h" in story.text
+    assert "high for 24 h" in story.text
 
 
 def wobbling(values):

@@ -49,7 +49,7 @@ def test_a_planted_effect_is_found_at_its_size(extra, verdict):
 def test_the_sentence_gives_the_evidence_and_claims_no_cause():
     joined = atlas(1)
     sentence = effect_sentence(spots(joined)["Place 3"], joined.location_history.zones, Unit.MGDL)
-    assert sentence.startswith("After 8 of 8 visits to Place 3, glucose rose more than at other lunchtimes: by about")
+    assert sentence.startswith("After 8 of 8 visits to Place 3, glucose rose more than at other lunchtimes, by about")
 
 
 def test_four_visits_get_no_verdict_and_nor_does_a_place_without_days_elsewhere():
@@ -82,7 +82,8 @@ def test_lows_rank_first_and_a_hidden_place_shows_nowhere():
     joined = Atlas(analysis_of(low_then_high), LocationHistory.of([track]))
     flat, _ = found = joined.hotspots(TimeFilter())
     (line,) = headlines(found, joined.totals(TimeFilter()), joined.location_history.zones, Unit.MGDL)
-    assert line.text.startswith("The only low began at Flat, where 31% of the time")
+    assert line.text.startswith("The only low began at Flat") and "31% of the time" in line.text
+    assert lead(found, [line]) == "The only low began at Flat."
     assert [place.name for place in joined.where_events_began().values()] == ["Flat", "Office"]
     hidden = Atlas(
         joined.analysis, LocationHistory.of([track], choices=[PlaceChoice(flat.place.anchor, PlaceEdit.HIDE)])
@@ -123,7 +124,7 @@ def test_setting_off_while_low_counts_and_a_trip_without_readings_is_not_called_
 
 
 def test_places_that_could_not_be_judged_are_not_called_unremarkable():
-    assert lead(atlas(canteen_days={1}).hotspots(TimeFilter()), []).startswith("No place can be judged")
+    assert lead(atlas(canteen_days={1}).hotspots(TimeFilter()), []).startswith("It is too early to compare places")
 
 
 def test_a_track_from_another_time_shares_no_days():

@@ -7,7 +7,7 @@ from traces import MONDAY, analysis_of, day, first_days, hours
 from glucoscope.analytics.report import Report
 from glucoscope.analytics.units import Unit
 from glucoscope.components.text.metrics import wear_text
-from glucoscope.components.text.report import days_left_out, shortfall
+from glucoscope.components.text.report import days_left_out, lead, shortfall
 
 
 def report_of(worn, **choices):
@@ -18,8 +18,23 @@ def report_of(worn, **choices):
 
 def test_a_fortnight_is_enough_from_70_percent_wear_although_days_are_missing():
     assert shortfall(report_of("xxxxx....xxxxx")) == ""  # 10 / 14 = 71%
-    assert "only 9 days and only 64% sensor wear" in shortfall(report_of("xxxxx.....xxxx"))
+    assert "only 9 days, for 64% of the period" in shortfall(report_of("xxxxx.....xxxx"))
     assert "only 13 days." in shortfall(report_of("x" * 13))
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "ending"),
+    [
+        (0, 72, "75.0% of the time, which meets the 70% goal."),
+        (0, 144, "50.0% of the time, short of the 70% goal."),
+        (36, 0, "87.5% of the time, but too often low (12.5%)."),
+        (36, 108, "50.0% of the time, short of the 70% goal, and too often low (12.5%)."),
+    ],
+)
+def test_the_lead_judges_time_in_range_and_never_praises_it_beside_too_many_lows(low, high, ending):
+    values = np.repeat([60.0, 110.0, 200.0], [low, 288 - low - high, high])
+    report = Report("Simulated", analysis_of(values, values), first_days(2), Unit.MGDL)
+    assert lead(report) == [f"Glucose was in range {ending}"]
 
 
 def test_wear_just_short_of_the_goal_is_not_rounded_up_to_it():
