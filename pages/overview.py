@@ -63,6 +63,7 @@ def layout(view: View) -> list[Content]:
         answer(view.person.name, " ".join(lead(report)), *([] if view.narrow else actions)),
         _cautions(view, report),
         html.Div([_figures(view, report), _findings(view, report), profile], className="overview"),
+        quiet(compared_text(report)),
         view.narrow and row(*actions),
         _strips(view, report),
         html.Section(columns(_lows(view, report), _episodes(report), className="halves"), className="card episodes"),
@@ -97,7 +98,7 @@ def _cautions(view: View, report: Report) -> Component | None:
     is_warning = limited or view.analysis.dates.in_future or view.analysis.strays_outside(report.period)
     return folded(
         [icon("triangle-alert" if is_warning else "info"), html.Span(headline, role="status"), html.U("Details")],
-        limited and html.P([f"Limited data: {limited}", *_whole_record_hint(view)]),
+        limited and html.P([limited, *_whole_record_hint(view)]),
         left_out,
         className="notice cautions warning" if is_warning else "notice cautions",
     )
@@ -203,7 +204,6 @@ def _episodes(report: Report) -> Component:
     return stack(
         html.H2("Episodes of 15 minutes or more"),
         episode_counts(report.metrics, report.metrics_before, report.unit),
-        quiet(compared_text(report)),
     )
 
 
@@ -212,7 +212,6 @@ def _more_metrics(report: Report) -> Component:
         "More metrics",
         len(report.before.readings) and range_comparison(report.ranges, report.before.ranges),
         further_metrics(report.metrics, report.metrics_before, report.unit),
-        quiet(compared_text(report)),
     )
 
 

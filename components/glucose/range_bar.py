@@ -7,7 +7,7 @@ from ...analytics.metrics.ranges import Ranges
 from ...analytics.targets import Targets
 from ...analytics.units import Unit
 from ..text.metrics import change_text
-from ..text.ranges import RangeRow, is_missed, range_rows, share_text
+from ..text.ranges import Goal, RangeRow, range_rows, share_text
 from ..ui.layout import Content, present
 
 
@@ -24,9 +24,9 @@ def range_bar(
     ]
     change = before and change_text(ranges.in_range_pct, before.in_range_pct, share_text)
     groups = [
-        _group(_row(very_high, very_high.goal), _row(high), _total(ranges.above_pct, "above", high.goal)),
-        _group(_row(in_range, in_range.goal), change and html.Span(change, className="range-change"), main=True),
-        _group(_row(low), _row(very_low, very_low.goal), _total(ranges.below_pct, "below", low.goal)),
+        _group(_row(very_high, very_high.judged_by), _row(high), _total(ranges.above_pct, "above", high.judged_by)),
+        _group(_row(in_range, in_range.judged_by), change and html.Span(change, className="range-change"), main=True),
+        _group(_row(low), _row(very_low, very_low.judged_by), _total(ranges.below_pct, "below", low.judged_by)),
     ]
     return html.Div([html.Div(segments, className="range-bar"), html.Div(groups)], className="ranges")
 
@@ -35,7 +35,7 @@ def _group(*parts: Content, main: bool = False) -> Component:
     return html.Div(present(parts), className="range-group in-range" if main else "range-group")
 
 
-def _row(band: RangeRow, goal: str = "") -> Component:
+def _row(band: RangeRow, goal: Goal | None = None) -> Component:
     cells = [
         html.Div(className="swatch", style={"background": band.colour}),
         html.Div([band.name, html.Small(band.limits)]),
@@ -44,10 +44,14 @@ def _row(band: RangeRow, goal: str = "") -> Component:
     return html.Div(cells, className="range-row")
 
 
-def _total(share_pct: float, side: str, goal: str) -> Component:
+def _total(share_pct: float, side: str, goal: Goal | None) -> Component:
     figure = html.Div([html.B(share_text(share_pct)), f" {side}"])
     return html.Div(present([figure, _goal(goal)]), className="range-total")
 
 
-def _goal(goal: str) -> Component | None:
-    return html.Small(goal, className="missed" if is_missed(goal) else "met") if goal else None
+def _goal(goal: Goal | None) -> Component | None:
+    if goal is None:
+        return None
+    # The verdict stays in one piece, or a narrow screen would show "met" on a line of its own.
+    verdict = html.Span(goal.verdict, className="goal-verdict")
+    return html.Small([f"{goal.aim} ", verdict], className=None if goal.met else "missed")

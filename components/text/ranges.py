@@ -9,29 +9,50 @@ from .. import theme
 
 
 @dataclass(frozen=True)
+class Goal:
+    """A goal for a share of the time, judged by the exact share and not the rounded one."""
+
+    share_pct: float
+    goal_pct: float
+    over: bool = False
+
+    @property
+    def met(self) -> bool:
+        return self.share_pct > self.goal_pct if self.over else self.share_pct < self.goal_pct
+
+    @property
+    def aim(self) -> str:
+        return f"{'✓' if self.met else '✕'} goal {'>' if self.over else '<'}{self.goal_pct:g}%"
+
+    @property
+    def verdict(self) -> str:
+        return "met" if self.met else "not met"
+
+    @property
+    def text(self) -> str:
+        return f"{self.aim} {self.verdict}"
+
+
+@dataclass(frozen=True)
 class RangeRow:
     name: str
     limits: str
     share_pct: float
     colour: str
     total: str  # The sum with the more extreme range, where the goal applies to both.
-    goal: str
+    judged_by: Goal | None
+
+    @property
+    def goal(self) -> str:
+        return self.judged_by.text if self.judged_by else ""
 
     @property
     def missed(self) -> bool:
-        return is_missed(self.goal)
-
-
-def is_missed(goal: str) -> bool:
-    return goal.startswith("✕")
+        return self.judged_by is not None and not self.judged_by.met
 
 
 def goal_text(share_pct: float, goal_pct: float | None, *, over: bool = False) -> str:
-    """Say whether a goal is met, by the exact share and not the rounded one."""
-    if goal_pct is None:
-        return ""
-    met = share_pct > goal_pct if over else share_pct < goal_pct
-    return f"{'✓' if met else '✕'} goal {'>' if over else '<'}{goal_pct:g}% {'met' if met else 'not met'}"
+    return "" if goal_pct is None else Goal(share_pct, goal_pct, over).text
 
 
 def share_text(share_pct: float) -> str:
@@ -46,6 +67,9 @@ def range_rows(ranges: Ranges, targets: Targets, unit: Unit, *, judged: bool = T
     def stepped(limit: Limit, steps: int) -> str:
         return unit.number((limit.value(unit) + steps * one_step) * unit.in_mgdl)
 
+    def goal(share_pct: float, goal_pct: float | None, *, over: bool = False) -> Goal | None:
+        return Goal(share_pct, goal_pct, over) if judged and goal_pct is not None else None
+
     low, high = targets.low.number(unit), targets.high.number(unit)
     very_low, very_high = VERY_LOW.number(unit), VERY_HIGH.number(unit)
     bands = (
@@ -56,10 +80,10 @@ def range_rows(ranges: Ranges, targets: Targets, unit: Unit, *, judged: bool = T
         ("Very low", f"<{very_low}", ranges.very_low_pct, theme.VERY_LOW),
     )
     goals = (
-        ("", goal_text(ranges.very_high_pct, targets.very_high_under_pct)),
-        (f"{share_text(ranges.above_pct)} in all over {high}", goal_text(ranges.above_pct, targets.above_under_pct)),
-        ("", goal_text(ranges.in_range_pct, targets.in_range_over_pct, over=True)),
-        (f"{share_text(ranges.below_pct)} in all under {low}", goal_text(ranges.below_pct, targets.below_under_pct)),
-        ("", goal_text(ranges.very_low_pct, targets.very_low_under_pct)),
+        ("", goal(ranges.very_high_pct, targets.very_high_under_pct)),
+        (f"{share_text(ranges.above_pct)} in all over {high}", goal(ranges.above_pct, targets.above_under_pct)),
+        ("", goal(ranges.in_range_pct, targets.in_range_over_pct, over=True)),
+        (f"{share_text(ranges.below_pct)} in all under {low}", goal(ranges.below_pct, targets.below_under_pct)),
+        ("", goal(ranges.very_low_pct, targets.very_low_under_pct)),
     )
-    return [RangeRow(*band, total, goal if judged else "") for band, (total, goal) in zip(bands, goals, strict=True)]
+    return [RangeRow(*band, *judgement) for band, judgement in zip(bands, goals, strict=True)]

@@ -51,7 +51,7 @@ def test_period_unit_and_targets(page, drop):
     expect(shares).to_have_text(in_mgdl)
 
     choose(page, "Period", "Last 7 days")
-    expect(main).to_contain_text("readings on only 7 days")
+    expect(page.locator(".cautions summary")).to_contain_text("Limited data: 7 days")
     choose(page, "Period", "Custom")
     page.get_by_label("First and last day").click()
     for monday_and_sunday in ("5 February 2024", "11 February 2024"):
@@ -84,6 +84,7 @@ def test_a_sample_fills_every_page_within_the_width_and_no_labels_collide(page, 
     page.set_viewport_size({"width": width, "height": 844})
     page.goto(url)
     page.get_by_role("button", name="Night lows (simulated)").click()
+    page.wait_for_selector(AGP, state="attached")
     for name, drawn in (
         ("Overview", AGP),
         ("Record", "text=Consensus targets"),
@@ -93,7 +94,10 @@ def test_a_sample_fills_every_page_within_the_width_and_no_labels_collide(page, 
         ("Map", ".leaflet-interactive"),
         ("Events", "#trace .annotation"),
     ):
-        page.get_by_role("link", name=name, exact=True).click()
+        link = page.get_by_role("navigation", name="Pages").get_by_role("link", name=name, exact=True)
+        if not link.is_visible():
+            page.get_by_role("button", name="More").click()
+        link.click()
         page.wait_for_selector(drawn, state="attached")
         assert page.evaluate("document.documentElement.scrollWidth") <= width, name
     boxes = page.locator("#trace .annotation rect.bg").evaluate_all(

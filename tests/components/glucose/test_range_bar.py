@@ -22,13 +22,13 @@ def lines(bar):
 def test_each_goal_stands_with_the_figure_that_it_judges():
     # High and low alone are within the goals that their totals miss.
     assert lines(range_bar(RANGES, STANDARD, Unit.MGDL)) == [
-        ["Very high", ">250", "4.0%", "✓ goal <5% met"],
+        ["Very high", ">250", "4.0%", "✓ goal <5%", "met"],
         ["High", "181–250", "22.0%"],
-        ["26.0%", "above", "✕ goal <25% not met"],
-        ["In range", "70–180", "69.0%", "✕ goal >70% not met"],
+        ["26.0%", "above", "✕ goal <25%", "not met"],
+        ["In range", "70–180", "69.0%", "✕ goal >70%", "not met"],
         ["Low", "54–69", "3.0%"],
-        ["Very low", "<54", "2.0%", "✕ goal <1% not met"],
-        ["5.0%", "below", "✕ goal <4% not met"],
+        ["Very low", "<54", "2.0%", "✕ goal <1%", "not met"],
+        ["5.0%", "below", "✕ goal <4%", "not met"],
     ]
 
 
