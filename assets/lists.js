@@ -33,7 +33,7 @@
     const body = (all ? sorted : sorted.slice(0, firstRows)).map((row) =>
       h(
         "tr",
-        { key: row.keys[0] + row.cells[1], onClick: (event) => event.target.closest("a") || glucoscope.go(row.href) },
+        { key: row.keys[0] + row.cells[1], onClick: (event) => event.target.closest("a") || event.currentTarget.querySelector("a").click() },
         row.cells.map((cell, index) =>
           h(
             "td",

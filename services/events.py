@@ -123,7 +123,7 @@ def _reviewed_days_after(before: Analysis, change: _Change) -> dict[date, list[S
 
 def exclude(workspace: Workspace, person_id: str, span: Span) -> None:
     if span.start >= span.end:
-        raise GlucoscopeError("The span must start before it ends.")
+        raise GlucoscopeError("The start must come before the end.")
     if not span.holds(workspace.record(person_id).analysis.readings.time).any():
         raise GlucoscopeError("There are no readings to exclude between those times.")
     with workspace.writing() as session:

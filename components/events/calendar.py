@@ -29,7 +29,7 @@ def calendar(days: Mapping[date, WorstOfDay], period: Period, link: LinkMaker, *
         cells.append(
             _day_cell(day, label, days[day], link) if day in days else element("div", label, title="No readings")
         )
-    return Markup(tree=element("div", *cells, className="calendar"))
+    return Markup(tree=element("div", element("div", *cells, className="calendar"), className="calendar-window"))
 
 
 def _day_cell(day: date, label: Element, worst: WorstOfDay, link: LinkMaker) -> Element:
@@ -89,7 +89,7 @@ def trend_chart(points: Sequence[TrendPoint]) -> Component:
         }
         title = {"xref": "paper", "yref": "paper", "x": 0, "y": upper, "xanchor": "left", "yanchor": "bottom"}
         layout["annotations"].append(title | {"text": f"<b>{name}</b>", "showarrow": False})
-    return stack(chart(traces, layout, height=330, id="trend"), _trend_numbers(points))
+    return stack(chart(traces, layout, height=290, id="trend"), _trend_numbers(points))
 
 
 def _trend_numbers(points: Sequence[TrendPoint]) -> Component:

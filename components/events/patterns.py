@@ -46,8 +46,10 @@ def _frequency_text(events: int, total_events: int, by_hour: np.ndarray) -> str:
         return "No event in this period."
     in_three_hours = by_hour + np.roll(by_hour, -1) + np.roll(by_hour, -2)
     hour = int(np.where(by_hour > 0, in_three_hours, 0).argmax())
-    began = f"{in_three_hours[hour]} began between {hour:02}:00 and {(hour + 3) % 24:02}:00"
-    return f"{events} of {count(total_events, 'event')}; {began}."
+    return (
+        f"{events} of {count(total_events, 'event')}; "
+        f"{in_three_hours[hour]} began between {hour:02}:00 and {(hour + 3) % 24:02}:00."
+    )
 
 
 def _shapes(pattern: Pattern, shapes: Floats) -> Element:

@@ -5,19 +5,19 @@ from datetime import datetime
 from heapq import nlargest
 from typing import Any
 
-from dash import html
 from dash.development.base_component import Component
 
 from ...analytics.events.codes import Event
 from ...analytics.metrics.episodes import LowEpisode
 from ...analytics.places.places import Place
-from ...analytics.targets import HIGH, LOW, VERY_HIGH, VERY_LOW, Targets
+from ...analytics.targets import HIGH
 from ...analytics.units import Unit
 from ...analytics.wording import duration, moment_text
 from .. import theme
 from ..text.report import event_remarks
 from ..ui.layout import LinkMaker, quiet, stack
 from ..ui.widgets import SortableTable
+from .codes import code_style
 
 _FIRST_ROWS = 10
 _WORST_SENT, _LATEST_SENT = 200, 200
@@ -73,7 +73,7 @@ def _event_row(event: Event, unit: Unit, link: LinkMaker) -> dict[str, Any]:
         (event.pattern, event.pattern),
         (remarks, remarks or None),
     ]
-    return {"cells": cells, "href": event_href(event, link), "chip": theme.severity_style(event.severity)}
+    return {"cells": cells, "href": event_href(event, link), "chip": code_style(event.code, event.severity)}
 
 
 def _low_row(low: LowEpisode, unit: Unit, link: LinkMaker) -> dict[str, Any]:
@@ -86,31 +86,3 @@ def _low_row(low: LowEpisode, unit: Unit, link: LinkMaker) -> dict[str, Any]:
     ]
     href = link("/events", day=low.span.start.date())
     return {"cells": cells, "href": href, "chip": theme.low_style(very_low=low.very_low)}
-
-
-def code_key(targets: Targets, unit: Unit) -> Component:
-    very_low, low, high = (limit.number(unit) for limit in (VERY_LOW, LOW, HIGH))
-    scale = html.Div([html.Span(step, style=theme.severity_style(step)) for step in range(10)], className="scale")
-    parts = [
-        html.Div(
-            [
-                html.B("N"),
-                "Where it began",
-                quiet(f"VL under {very_low} · L under {low} · N {low}–{high} · H over {high}"),
-            ]
-        ),
-        html.Div([html.B("5"), f"Severity: time over {high} and {VERY_HIGH.number(unit)}", scale]),
-        html.Div(
-            [html.B("H"), "Where it ended", quiet("The same letters. Severity rates the high alone; lows show here.")]
-        ),
-    ]
-    own_range = (
-        ""
-        if (targets.low, targets.high) == (LOW, HIGH)
-        else f" This person's is {targets.low.number(unit)}–{targets.high.number(unit)}."
-    )
-    return stack(
-        html.H3("Reading a code such as N-5-H"),
-        html.Div(parts, className="key"),
-        quiet(f"Codes always use {low}–{HIGH.text(unit)}, whatever the target range.{own_range}"),
-    )

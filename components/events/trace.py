@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from html import escape
 
 import numpy as np
 from dash.development.base_component import Component
@@ -11,27 +10,22 @@ from ...analytics.analysis import Analysis
 from ...analytics.events.codes import Event
 from ...analytics.period import Period, Span
 from ...analytics.readings import ReadingFlag, Readings
-from ...analytics.recording import EntryKind, Logbook
 from ...analytics.units import Unit
 from .. import theme
 from ..line_gaps import line_breaks
 from ..ui.charts import Figure, chart, glucose_axis, hover_value, target_lines, with_gaps
 from ..ui.layout import LinkMaker
+from .codes import code_style, has_low
 from .label_lanes import LANE_HEIGHT_PX, place_labels
 from .table import event_href
+from .trace_lanes import Lane, lanes
 
-_LEFT_PX, _RIGHT_PX, _GLUCOSE_PX, _LOG_PX, _AXIS_PX = 34, 6, 300, 64, 26
-_BUTTONS_PX = 30
+_LEFT_PX, _RIGHT_PX, _AXIS_PX, _BUTTONS_PX = 34, 6, 26, 26
+_GLUCOSE_PX, _NARROW_GLUCOSE_PX, _NARROW_PX = 320, 230, 560
+_SEVERE = 5  # From here up, an event keeps its label among many.
+_ROOMY_LANES, _ROOM_FOR_A_LABEL_PX = 2, 50
 _DAY_MS = 86_400_000
 _FEW_HOURS = timedelta(hours=6)
-# Each kind's name, unit, symbol and height in the strip under the trace.
-_LOG_MARKS = {
-    EntryKind.CARBS: ("Meal", "g", "circle", 3.5),
-    EntryKind.BOLUS: ("Insulin", "U", "diamond-open", 2.5),
-    EntryKind.LONG_INSULIN: ("Long-acting insulin", "U", "square-open", 1.5),
-    EntryKind.EXERCISE: ("Exercise", "min", "star", 0.5),
-    EntryKind.NOTE: ("Note", "", "cross-thin-open", 0.5),
-}
 
 
 @dataclass(frozen=True)
@@ -60,10 +54,8 @@ def trace_chart(
     lows = analysis.lows_in(window)
 
     above = [
-        _Label(
-            event.peak.replace(tzinfo=None), event.code, theme.severity_style(event.severity), event_href(event, link)
-        )
-        for event in events
+        _Label(_peak_time(event), event.code, code_style(event.code, event.severity), event_href(event, link))
+        for event in _labelled(events, selected, span, plot_px)
     ]
     below = [
         _Label(
@@ -76,17 +68,16 @@ def trace_chart(
     ]
     event_labels, top_px = _annotations(above, span, plot_px, upwards=True)
     low_labels, low_px = _annotations(below, span, plot_px, upwards=False)
-    log_px = _LOG_PX if len(logbook) else 0
-    inner_px = _GLUCOSE_PX + low_px + log_px
+    glucose_px = _NARROW_GLUCOSE_PX if plot_px < _NARROW_PX else _GLUCOSE_PX
+    # An empty lane keeps the time axis under the labels of lows when nothing is logged.
+    lower = lanes(logbook, span, plot_px) or [Lane(1, {"visible": False}, [{"x": [], "y": []}])]
+    inner_px = glucose_px + low_px + sum(lane.height_px for lane in lower)
+    lane_axes, lane_traces = _stacked(lower, inner_px)
 
-    # White edges separate events that touch; a low's own edge keeps a short one visible across a week.
-    edge_px = 3 if plot_px / window.days > 100 else 1
-    shapes = [
-        _shade(event.span, theme.SEVERITY[event.severity], 0.5, edge=theme.SURFACE, edge_px=edge_px) for event in events
-    ]
-    for low in lows:
+    shapes = [_target_band(analysis, unit), *(shape for event in events for shape in _event_shapes(event))]
+    for low in lows:  # A low's own edge keeps a short one visible across a week.
         colour = theme.VERY_LOW if low.very_low else theme.LOW
-        shapes.append(_shade(low.span, colour, 0.5 if window.days > 1 else 0.25, edge=colour, edge_px=2))
+        shapes.append(_shade(low.span, colour, 0.18, edge=colour, edge_px=1))
     if selected:
         shapes.append(_shade(selected.span, theme.CLEAR, 1, edge=theme.ACCENT, edge_px=2))
     traces = [_line(readings, unit), _low_points(readings[readings.below(analysis.targets.low)], unit)]
@@ -95,18 +86,47 @@ def trace_chart(
     highest_mgdl = max(part.glucose_mgdl.max(initial=0) for part in (readings, excluded))
     layout = {
         "margin": {"l": _LEFT_PX, "r": _RIGHT_PX, "t": top_px + _BUTTONS_PX, "b": _AXIS_PX},
-        "xaxis": _time_axis(span, plot_px, weekdays=analysis.real_dates) | {"anchor": "y2"},
-        "yaxis": glucose_axis(analysis.targets, unit, highest_mgdl) | {"domain": [1 - _GLUCOSE_PX / inner_px, 1]},
-        "yaxis2": {"domain": [0, max(log_px, 1) / inner_px], "range": [0, 4], "visible": False, "fixedrange": True},
+        "xaxis": _time_axis(span, plot_px, weekdays=analysis.real_dates) | {"anchor": f"y{len(lower) + 1}"},
+        "yaxis": glucose_axis(analysis.targets, unit, highest_mgdl) | {"domain": [1 - glucose_px / inner_px, 1]},
+        **lane_axes,
         "shapes": shapes + target_lines(analysis.targets, unit),
         "annotations": event_labels + low_labels,
         "hovermode": "closest",
+        # By these, events.js opens the event under a click on the curve.
+        "meta": {"events": [[event.span.start, event.span.end, event_href(event, link)] for event in events]},
         # A finger on the chart must scroll the page; there the buttons zoom.
         "dragmode": False if touch else "zoom",
     }
-    # An empty trace keeps the lower axis, and with it the times, in place when nothing is logged.
-    traces += [{"x": [], "y": [], "yaxis": "y2"}, *_log_marks(logbook, span, plot_px)]
+    traces += [_peaks([event for event in events if event.peak.date() in window], unit), *lane_traces]
     return chart(traces, layout, height=inner_px + top_px + _BUTTONS_PX + _AXIS_PX, zoomable=True, id="trace")
+
+
+def _peak_time(event: Event) -> datetime:
+    return event.peak.replace(tzinfo=None)
+
+
+def _labelled(events: list[Event], selected: Event | None, span: Span, plot_px: int) -> list[Event]:
+    """Return all the events, or where their labels would crowd, the severe ones and those with a low."""
+    centres_px = [_across_px(_peak_time(event), span, plot_px) for event in events]
+    positions = place_labels(centres_px, [event.code for event in events], plot_px)
+    if len(events) * _ROOM_FOR_A_LABEL_PX <= plot_px and all(position.lane < _ROOMY_LANES for position in positions):
+        return events
+    return [event for event in events if event.severity >= _SEVERE or has_low(event.code) or event == selected]
+
+
+def _across_px(time: datetime, span: Span, plot_px: int) -> float:
+    return (time - span.start) / (span.end - span.start) * plot_px
+
+
+def _stacked(lower: list[Lane], inner_px: int) -> tuple[Figure, list[Figure]]:
+    """Return the y axes of the lanes, one under another down to the time axis, and their traces."""
+    axes, traces, top_px = {}, [], sum(lane.height_px for lane in lower)
+    for number, lane in enumerate(lower, start=2):
+        domain = [(top_px - lane.height_px) / inner_px, top_px / inner_px]
+        axes[f"yaxis{number}"] = lane.y_axis | {"domain": domain, "fixedrange": True}
+        traces += [trace | {"yaxis": f"y{number}"} for trace in lane.traces]
+        top_px -= lane.height_px
+    return axes, traces
 
 
 def _span_shown(analysis: Analysis, window: Period) -> Span:
@@ -130,7 +150,7 @@ def _span_shown(analysis: Analysis, window: Period) -> Span:
 
 
 def _time_axis(span: Span, plot_px: int, *, weekdays: bool) -> Figure:
-    narrow, days = plot_px < 560, (span.end - span.start).days
+    narrow, days = plot_px < _NARROW_PX, (span.end - span.start).days
     day_format = "%-d %b" if not weekdays else "%a %-d" if narrow else "%a %-d %b"
     return {
         "type": "date",
@@ -190,6 +210,33 @@ def _low_points(lows: Readings, unit: Unit) -> Figure:
     return {"x": _clock_texts(lows.time), "y": y, "mode": "markers", "marker": marker, "hoverinfo": "skip"}
 
 
+def _peaks(events: list[Event], unit: Unit) -> Figure:
+    """A dot on each peak, which gives the code of an event that has no label."""
+    colours = [theme.SEVERITY[event.severity] for event in events]
+    return {
+        "x": [_peak_time(event) for event in events],
+        "y": [round(event.peak_mgdl / unit.in_mgdl, 2) for event in events],
+        "text": [event.code for event in events],
+        "name": "Peaks",
+        "mode": "markers",
+        "marker": {"size": 9, "color": colours, "line": {"color": theme.INK, "width": 1}},
+        "hovertemplate": f"<b>%{{text}}</b><br>%{{x}}<br>{hover_value(unit)}<extra></extra>",
+    }
+
+
+def _target_band(analysis: Analysis, unit: Unit) -> Figure:
+    low, high = analysis.targets.low.value(unit), analysis.targets.high.value(unit)
+    box = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": low, "y1": high, "layer": "below"}
+    return box | {"fillcolor": theme.IN_RANGE_TINT, "line": {"width": 0}}
+
+
+def _event_shapes(event: Event) -> list[Figure]:
+    """A faint column, capped by a bar in the colour of its severity. Their edges part events that touch."""
+    colour = theme.SEVERITY[event.severity]
+    column = _shade(event.span, theme.QUIET_BAND, 0.5, edge=theme.SURFACE, edge_px=2)
+    return [column, _shade(event.span, colour, 1, edge=theme.SURFACE, edge_px=2) | {"y0": 0.975}]
+
+
 def _shade(span: Span, colour: str, opacity: float, *, edge: str, edge_px: int) -> Figure:
     box = {"type": "rect", "x0": span.start, "x1": span.end, "yref": "y domain", "y0": 0, "y1": 1, "layer": "below"}
     return box | {"fillcolor": colour, "opacity": opacity, "line": {"color": edge, "width": edge_px}}
@@ -198,7 +245,7 @@ def _shade(span: Span, colour: str, opacity: float, *, edge: str, edge_px: int) 
 def _annotations(labels: list[_Label], span: Span, plot_px: int, *, upwards: bool) -> tuple[list[Figure], int]:
     """Stack labels away from the chart's top or bottom edge, and return them with the height that they take."""
     times = [min(max(label.at, span.start), span.end) for label in labels]
-    centres_px = [(time - span.start) / (span.end - span.start) * plot_px for time in times]
+    centres_px = [_across_px(time, span, plot_px) for time in times]
     positions = place_labels(centres_px, [label.text for label in labels], plot_px)
     annotations = [
         {
@@ -219,38 +266,3 @@ def _annotations(labels: list[_Label], span: Span, plot_px: int, *, upwards: boo
         for label, time, position in zip(labels, times, positions, strict=True)
     ]
     return annotations, max((position.lane + 1 for position in positions), default=0) * LANE_HEIGHT_PX
-
-
-def _log_marks(logbook: Logbook, span: Span, plot_px: int) -> list[Figure]:
-    label_width = (span.end - span.start) * (48 / plot_px)
-    traces = []
-    for kind, (name, amount_unit, symbol, height) in _LOG_MARKS.items():
-        entries = logbook.only(kind)
-        if not len(entries):
-            continue
-        times = entries.time.tolist()
-        amounts = ["" if np.isnan(amount) else f"{round(amount, 2):g} {amount_unit}" for amount in entries.amount]
-        has_room = [later - time > label_width for time, later in zip(times, [*times[1:], span.end], strict=True)]
-        traces.append(
-            {
-                "x": times,
-                "y": [height] * len(times),
-                "yaxis": "y2",
-                "mode": "markers+text",
-                "marker": {"symbol": symbol, "size": 8, "color": theme.ACCENT},
-                # Across a week, amounts on only some marks would suggest that the others have none.
-                "text": [
-                    text if fits and span.end - span.start <= timedelta(days=1) else ""
-                    for text, fits in zip(amounts, has_room, strict=True)
-                ],
-                "textposition": "middle right",
-                "textfont": {"size": 11},
-                # Plotly reads some tags, links among them, so what a user wrote is escaped.
-                "hovertext": [
-                    f"{name} {amount} {escape(text[:120], quote=False)}"
-                    for amount, text in zip(amounts, entries.text, strict=True)
-                ],
-                "hoverinfo": "x+text",
-            }
-        )
-    return traces

@@ -7,7 +7,7 @@ from ...analytics.period import Period
 from ...analytics.readings import Readings
 from ...analytics.units import Unit
 from ...analytics.wording import day_text
-from ..ui.layout import folded, table
+from ..ui.layout import folded, quiet, table
 
 
 def trace_numbers(analysis: Analysis, window: Period, unit: Unit) -> Component | None:
@@ -32,4 +32,5 @@ def trace_numbers(analysis: Analysis, window: Period, unit: Unit) -> Component |
             [day_text(day), *("–".join(extremes(readings, hour, 4)) for hour in starts)]
             for day, readings in days.items()
         ]
-    return folded(f"The trace in numbers: lowest and highest ({unit.value})", table(header, rows, wrap=False))
+    caption = quiet(f"The lowest and the highest reading, in {unit.value}.")
+    return folded("The trace in numbers", caption, table(header, rows, wrap=False))

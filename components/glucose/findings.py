@@ -9,6 +9,7 @@ from ...analytics.findings.daily import DaySummary, Story
 from ...analytics.findings.finding import Finding, Urgency
 from ...analytics.wording import count
 from .. import theme
+from ..events.codes import code_style
 from ..ui.layout import LinkMaker, columns, stack
 
 
@@ -38,7 +39,7 @@ def day_stories(summary: DaySummary) -> Component:
 
 def _chip(story: Story) -> Component:
     if story.severity is not None:
-        return html.Span(story.label, className="chip", style=theme.severity_style(story.severity))
+        return html.Span(story.label, className="chip", style=code_style(story.label, story.severity))
     if story.urgency is Urgency.HIGH:
         return html.Span(story.label, className="chip", style={"background": theme.HIGH, "color": theme.ON_HIGH})
     very_low = story.urgency is Urgency.VERY_LOW

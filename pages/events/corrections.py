@@ -10,10 +10,9 @@ from ...analytics.events.codes import Event
 from ...analytics.events.corrections import Correction, CorrectionKind, notes_without_event
 from ...analytics.events.tuning import TuningResult
 from ...analytics.period import Period, Span
-from ...analytics.places.places import Place
-from ...analytics.wording import count, duration, span_text
+from ...analytics.wording import count, span_text
 from ...components.ui.forms import field_id, form, span_fields
-from ...components.ui.layout import card, folded, quiet, row, stack
+from ...components.ui.layout import folded, quiet, row, stack
 from ...data.store import marks, preferences
 from ...server.authentication import current_workspace
 from ...services import events as event_service
@@ -25,23 +24,18 @@ _NOTE_SAVED = "The note was saved."
 _VERDICTS = {CorrectionKind.REJECTED: "Rejected", CorrectionKind.MARKED: "Marked", CorrectionKind.NOTED: "Note"}
 
 
-def editor(view: View, event: Event, place: Place | None) -> Component:
-    target, unit = f"{view.person.id} {event.span.start.isoformat()} {event.span.end.isoformat()}", view.unit
-    course = " → ".join(unit.number(value) for value in (event.start_mgdl, event.peak_mgdl, event.end_mgdl))
-    facts = f"{course} {unit.value} in {duration(event.minutes)}. Pattern: {event.pattern.lower()}."
-    if event.cut_by_gap:
-        facts += " It is cut short by a gap in the readings."
-    note = dmc.TextInput(id=field_id("note", target, "note"), label="Note", value=event.note, w=420, maw="100%")
-    shown = dmc.TextInput(id=field_id("note", target, "shown"), value=event.note, display="none")
-    return card(
-        f"Event {event.code}, {span_text(event.span)}",
-        html.P(facts),
-        place and html.P(["It began at ", html.A(place.name, href=view.link("/map", place=place.key)), "."]),
+def editor(view: View, event: Event) -> Component:
+    target = f"{view.person.id} {event.span.start.isoformat()} {event.span.end.isoformat()}"
+    note = dmc.TextInput(id=field_id("note", target, "note"), label="Note", value=event.note, className="note-typed")
+    shown = dmc.TextInput(id=field_id("note", target, "shown"), value=event.note, className="note-shown")
+    return stack(
         form("note", target, "Save note", note, shown),
-        form("move-ends", target, "Save ends", *span_fields("move-ends", target, event.span)),
         row(form("confirm", target, "This event is right"), form("reject", target, "This is not an event")),
-        caption="Each of these buttons saves the note too. Corrections change events only, never the readings. "
-        "They can be taken back under Advanced.",
+        folded(
+            "Move its start or end",
+            form("move-ends", target, "Save ends", *span_fields("move-ends", target, event.span)),
+        ),
+        className="editor",
     )
 
 
@@ -55,15 +49,18 @@ def other_notes(view: View) -> Component | None:
         for note in notes_without_event(analysis.readings, analysis.events, analysis.corrections)
         if note.span.touches(view.period.span)
     ]
-    caption = "Their events were rejected, excluded or are no longer found. To remove one, take it back under Advanced."
-    return card("Notes without an event", *lines, caption=caption) if lines else None
+    caption = "Their events were rejected, excluded or not found again. Remove a note under Corrections."
+    return html.Section(stack(html.H2("Notes without an event"), *lines, quiet(caption))) if lines else None
 
 
-def advanced(view: View, window: Period) -> Component:
+def section(view: View, window: Period) -> Component:
     person_id, tuning = view.person.id, view.analysis.tuning
     with view.workspace.reading() as session:
         reviewed, shared = len(marks.reviewed_days_of(session, person_id)), preferences.tuning(session)
-    tuned_for = "tuned for this person" if view.person.tuning else "tuned for everyone" if shared else "the default"
+    if view.person.tuning:
+        in_use = "Finding events is tuned for this person."
+    else:
+        in_use = "Finding events is tuned for everyone." if shared else "Events are found with the standard settings."
     noon = Span(datetime.combine(window.last, time(12)), datetime.combine(window.last, time(15)))
     correction_rows = [
         row(
@@ -73,36 +70,34 @@ def advanced(view: View, window: Period) -> Component:
         )
         for correction in reversed(view.analysis.corrections)
     ]
-    return folded(
-        "Advanced: corrections and tuning",
+    return stack(
         stack(
-            stack(
-                html.H3("Mark a missed event"),
-                form("mark", person_id, "Mark event", *span_fields("mark", person_id, noon)),
-            ),
-            stack(
-                html.H3("Corrections"),
-                *correction_rows,
-                not correction_rows and quiet("None yet. Choose an event to reject it, move it or add a note."),
-            ),
-            stack(
-                html.H3("Tuning"),
-                html.P(
-                    f"Smoothing {tuning.smoothing_min:g} min and slope threshold {tuning.slope_mgdl_per_min:g} mg/dL a "
-                    f"minute: {tuned_for}. Tuning learns from the days on which you corrected or confirmed an event "
-                    f"({reviewed} so far), and takes the other events of those days as right."
-                ),
-                row(
-                    form("tune", person_id, "Tune for this person"),
-                    form("tune", _EVERYONE, "Tune for everyone"),
-                    view.person.tuning and form("untune", person_id, "Reset this person's tuning"),
-                    shared and form("untune", _EVERYONE, "Reset the tuning for everyone"),
-                ),
-            ),
-            className="divided",
+            html.H2("Mark a missed event"),
+            form("mark", person_id, "Mark event", *span_fields("mark", person_id, noon)),
         ),
-        className="card",
-        is_open=view.address.params.get("show") == "advanced",
+        stack(
+            html.H2("Tuning"),
+            html.P(
+                f"{in_use} Tuning learns from the days on which you corrected or confirmed an event "
+                f"({reviewed} so far), and takes the other events of those days as right."
+            ),
+            row(
+                form("tune", person_id, "Tune for this person"),
+                form("tune", _EVERYONE, "Tune for everyone"),
+                view.person.tuning and form("untune", person_id, "Reset this person's tuning"),
+                shared and form("untune", _EVERYONE, "Reset the tuning for everyone"),
+            ),
+            quiet(
+                f"Smoothing: {tuning.smoothing_min:g} min. Least rise: {tuning.slope_mgdl_per_min:g} mg/dL a minute."
+            ),
+        ),
+        stack(
+            html.H2("Your corrections"),
+            *correction_rows,
+            not correction_rows and html.P("None yet. Choose an event to reject it, move it or add a note."),
+            quiet("A correction changes an event, never the readings."),
+        ),
+        className="divided",
     )
 
 
@@ -187,8 +182,8 @@ def tune(target: str, _: Fields) -> None:
 
 def _tuning_text(result: TuningResult) -> str:
     return (
-        f"Agreement with your {count(result.days, 'reviewed day')}: {result.before_pct:.0f}% before, and "
-        f"{result.after_pct:.0f}% after tuning, on held-out days ({result.folds}-fold cross-validation). "
+        f"On your {count(result.days, 'reviewed day')}, the events found matched yours {result.before_pct:.0f}% "
+        f"before, and {result.after_pct:.0f}% after tuning. Each day was checked without learning from it. "
         + ("The new tuning is in use." if result.improved else "That is no better, so nothing was changed.")
     )
 

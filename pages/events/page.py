@@ -1,94 +1,45 @@
-"""The Events page: the trace, daily summaries, the table of events and their history."""
+"""The Events page: one sentence, the trace with the chosen event beside it, and tabs for the rest."""
 
-from datetime import date, timedelta
+from functools import partial
 
-import numpy as np
-from dash import Input, hooks, html
+from dash import Input, State, hooks, html
 from dash.development.base_component import Component
 
 from ...analytics.events.codes import Event
-from ...analytics.findings.daily import summarize_day
 from ...analytics.findings.ranking import all_findings
-from ...analytics.findings.trend import trend, trend_step_days
-from ...analytics.findings.worst import worst_first, worst_of_days
-from ...analytics.metrics.ranges import time_in_ranges
 from ...analytics.period import Period
-from ...analytics.targets import VERY_LOW
-from ...analytics.wording import count, day_text, days_text, moment_text, percent
-from ...components.events.calendar import calendar, trend_chart
-from ...components.events.table import code_key, event_table
+from ...analytics.wording import day_text, moment_text
+from ...components.events.codes import code_key
+from ...components.events.sentences import headline
 from ...components.events.trace import trace_chart
+from ...components.events.trace_lanes import lane_legend
 from ...components.events.trace_table import trace_numbers
-from ...components.glucose.findings import day_stories
-from ...components.ui.layout import Content, card, columns, folded, heading, notice, quiet, row, stack, step
+from ...components.ui.layout import Content, LinkMaker, answer, folded, notice, present, quiet, row, stack, step
 from ..common.view import View, link_before
-from . import corrections, exclusions, patterns
+from . import exclusions
+from .panel import event_panel
+from .tabs import tabbed
+from .window import navigation, window_of, window_params
 
-_WEEK_DAYS = 7
-_MAX_CALENDAR_DAYS = 371
-# What the page's and the card's padding and a scroll bar take from the window; see base.css.
-_PAGE_PX, _PADDING_PX, _NARROW_PADDING_PX = 1200, 82, 62
+# What the frame, the card and the event's panel take from the window's width; see frame.css and events.css.
+_SIDEBAR_FROM_PX, _SIDEBAR_PX, _PAGE_PX, _PADDING_PX, _NARROW_PADDING_PX = 861, 196, 1320, 98, 54
+_PANEL_FROM_PX, _PANEL_PX = 1101, 362
 
 
 def layout(view: View) -> list[Content]:
     view.require_readings()
-    analysis, period, window = view.analysis, view.period, _window(view)
-    chosen = view.address.params.get("event")
+    analysis, chosen = view.analysis, view.address.params.get("event")
     selected = next((event for event in analysis.events if chosen and event.span.start.isoformat() == chosen), None)
-    ranked = worst_first(analysis, period)
-    began_at = atlas.where_events_began() if (atlas := view.workspace.atlas(view.record)) else {}
-    review = exclusions.section(view, window)
-    review_first = view.address.params.get("show") == "doubtful"
+    window = window_of(view, selected)
+    link = partial(view.link, show=view.address.params.get("show"))
+    panel = selected and event_panel(view, selected, link("/events", **window_params(view, window)))
     return [
-        heading(view.person.name, view.period_text, _lead(view, window)),
-        review if review_first else view.exclusion_notice(),
+        answer(view.person.name, headline(analysis, window, view.unit)),
         _finding_days(view, window),
-        _trace(view, window, selected),
-        selected and corrections.editor(view, selected, began_at.get(selected.start)),
-        corrections.other_notes(view),
-        _summaries(view, window),
-        card(
-            f"Events and lows in the period ({view.unit.value})",
-            event_table(ranked, view.unit, view.link, began_at, weekdays=analysis.real_dates and not view.narrow)
-            if ranked
-            else html.P("There are none."),
-            caption=f"Choose a row to open it. Rank puts lows first, the deepest on top, and then events by severity. "
-            f" {view.excluded_text()}",
-        ),
-        _history(view),
-        patterns.section(view),
-        not review_first and review,
-        corrections.advanced(view, window),
+        html.Div(present([_trace(view, window, selected, link), panel]), className="trace-and-event"),
+        view.exclusion_notice(),
+        tabbed(view, window),
     ]
-
-
-def _window(view: View) -> Period:
-    """Return the day or week to draw: the period's last week with readings, unless the address names another."""
-    period = view.period
-    if day := view.address.date("day"):
-        return Period(day, day)
-    times = view.analysis.all_readings.time
-    last = view.address.date("week") or Period.covering(times[period.holds(times)]).last
-    first = max(period.first, view.full_period.first)
-    last = min(max(last, first + timedelta(days=_WEEK_DAYS - 1)), period.last, view.full_period.last)
-    return Period(max(first, last - timedelta(days=_WEEK_DAYS - 1)), last)
-
-
-def _lead(view: View, window: Period) -> str:
-    when = "On this day" if window.days == 1 else f"In these {window.days} days"
-    readings = view.analysis.within(window)
-    if not len(readings):
-        return f"{when} there are no readings to count."
-    ranked = worst_first(view.analysis, window)
-    events = sum(isinstance(item, Event) for item in ranked)
-    lead = f"{when}: {count(events, 'event')} and {count(len(ranked) - events, 'low')}."
-    if not ranked:
-        in_range_pct = time_in_ranges(readings, view.person.targets).in_range_pct
-        return f"{lead} In range {percent(in_range_pct)} of the time."
-    worst, began = ranked[0], moment_text(ranked[0].span.start, weekday=view.analysis.real_dates)
-    if isinstance(worst, Event):
-        return f"{lead} Look first at {worst.code} from {began}, which reached {view.unit.text(worst.peak_mgdl)}."
-    return f"{lead} Look first at the low from {began}, down to {worst.lowest_text(view.unit)}."
 
 
 def _finding_days(view: View, window: Period) -> Component | None:
@@ -97,63 +48,41 @@ def _finding_days(view: View, window: Period) -> Component | None:
         if finding.key == key:
             days = [
                 step(day_text(day), view.link("/events", day=day), current=window == Period(day, day))
-                for day in finding.days
+                for day in reversed(finding.days)
             ]
-            return notice(html.H2(finding.title), html.P(finding.evidence), row(*days))
+            return notice(html.H2(finding.title), html.P(finding.evidence), row(*days, className="one-line"))
     return None
 
 
-def _neighbours(view: View, window: Period, size_days: int) -> tuple[date | None, date | None]:
-    """Return the last days of the previous and the next window, skipping windows without readings."""
-    times = view.analysis.all_readings.time
-    days = times[view.period.holds(times)].astype("datetime64[D]")
-    earlier, later = days[days < np.datetime64(window.first)], days[days > np.datetime64(window.last)]
-    size = timedelta(days=size_days)
-
-    def window_end(day: date) -> date:
-        return day + (window.last - day) % size
-
-    return window_end(earlier.max().item()) if len(earlier) else None, window_end(later.min().item()) if len(
-        later
-    ) else None
+def _chart_width_px(view: View, *, beside_panel: bool) -> int:
+    window_px = view.address.width_px
+    if window_px < _SIDEBAR_FROM_PX:
+        return max(window_px - _NARROW_PADDING_PX, 200)
+    panel_px = _PANEL_PX if beside_panel and window_px >= _PANEL_FROM_PX else 0
+    return min(window_px - _SIDEBAR_PX, _PAGE_PX) - _PADDING_PX - panel_px
 
 
-def _navigation(view: View, window: Period) -> Component:
-    one_day = view.address.date("day") is not None
-    name, size = ("day", 1) if one_day else ("week", _WEEK_DAYS)
-    last_days = _neighbours(view, window, size)
-    previous, following = (view.link("/events", **{name: last}) if last else None for last in last_days)
-    return row(
-        row(step(f"← Previous {name}", previous), step(f"Next {name} →", following)),
-        row(
-            step("Day", view.link("/events", day=window.last), current=one_day),
-            step("Week", view.link("/events", week=window.last), current=not one_day),
-        ),
-    )
-
-
-def _trace(view: View, window: Period, selected: Event | None) -> Component:
-    width_px = min(view.address.width_px, _PAGE_PX) - (_NARROW_PADDING_PX if view.narrow else _PADDING_PX)
-    weekday = f"{window.first:%A} " if window.days == 1 and view.analysis.real_dates else ""
-    title = html.H2(f"{weekday}{days_text(window.first, window.last)} ({view.unit.value})")
-    zoom = "The buttons above zoom and pan" if view.address.touch else "Drag to zoom, double-click to go back"
-    marks = "▼ low · ● meal · ◇ insulin · □ long-acting · ★ exercise · + note"
+def _trace(view: View, window: Period, selected: Event | None, link: LinkMaker) -> Component:
+    analysis, touch = view.analysis, view.address.touch
+    width_px = _chart_width_px(view, beside_panel=selected is not None)
+    logbook = analysis.logbook[window.holds(analysis.logbook.time)]
+    legend = " · ".join([f"Glucose in {view.unit.value}", "▼\xa0Low", *lane_legend(logbook)])
+    hint = "Tap a peak to open its event." if touch else "Click a peak to open its event, or drag to zoom."
     return stack(
-        row(title, _navigation(view, window), className="apart"),
-        trace_chart(
-            view.analysis,
-            window,
-            view.unit,
-            view.link,
-            width_px=max(width_px, 200),
-            selected=selected,
-            touch=view.address.touch,
+        navigation(view, window, link),
+        trace_chart(analysis, window, view.unit, link, width_px=width_px, selected=selected, touch=touch),
+        row(
+            quiet(f"{legend}. {hint} {view.excluded_text(window)}"),
+            window.days == 1 and exclusions.day_button(view, window.first),
+            className="trace-caption",
         ),
-        quiet(f"{marks}. {zoom}; a code opens its event. {view.excluded_text(window)}"),
-        _forecast_links(view, window),
-        trace_numbers(view.analysis, window, view.unit),
-        code_key(view.person.targets, view.unit),
-        className="card",
+        row(
+            folded("Key to the codes", code_key(view.person.targets, view.unit)),
+            trace_numbers(analysis, window, view.unit),
+            _forecast_links(view, window),
+            className="trace-folds",
+        ),
+        className="card trace-card",
         **{"data-fits-width": ""},
     )
 
@@ -167,61 +96,19 @@ def _forecast_links(view: View, window: Period) -> Component | None:
         )
         for low in view.analysis.lows_in(window)
     ]
-    if links and window.days > 1:
-        return folded("Could the lows have been foreseen?", row(*links))
-    return row(html.Span("Replay the forecast before the low at"), *links) if links else None
-
-
-def _summaries(view: View, window: Period) -> Component | None:
-    days = list(view.analysis.by_day(window))
-    summaries = view.workspace.cached(
-        view.record, ("days", window, view.unit), lambda: [summarize_day(view.analysis, day, view.unit) for day in days]
-    )
-    parts = []
-    for day, summary in zip(days[::-1], summaries[::-1], strict=True):
-        if window.days == 1:
-            parts += [html.P(summary.headline, className="lead"), day_stories(summary)]
-        else:
-            title = [
-                f"{day_text(day, weekday=view.analysis.real_dates)}: ",
-                html.Span(summary.headline, style={"fontWeight": 400}),
-            ]
-            parts.append(
-                folded(
-                    title,
-                    day_stories(summary),
-                    html.A("Open this day", href=view.link("/events", day=day)),
-                    is_open=day == days[-1],
-                )
-            )
-    content = stack(*parts, className="divided")
-    return card("Daily summary", content, caption=view.excluded_text(window)) if days else None
-
-
-def _history(view: View) -> Component:
-    analysis, period, excluded = view.analysis, view.period, view.excluded_text()
-    # A custom period may reach far beyond the record.
-    period = Period(max(period.first, view.full_period.first), min(period.last, view.full_period.last))
-    shown = Period.ending(period.last, min(period.days, _MAX_CALENDAR_DAYS))
-    worst, points = view.workspace.cached(
-        view.record, ("history", period), lambda: (worst_of_days(analysis, shown), trend(analysis, period))
-    )
-    truncated = "The last year is shown. " if shown != period else ""
-    each = {1: "day", 7: "week", 30: "30 days"}[trend_step_days(period)]
-    return columns(
-        card(
-            "Each day's worst",
-            calendar(worst, shown, view.link, weekdays=analysis.real_dates),
-            caption=f"{truncated}▼▼ a reading under {VERY_LOW.text(view.unit)}; "
-            f"▼ a low of 15 minutes or more. The number is the day's highest severity. {excluded}",
-        ),
-        card("Severity over time", trend_chart(points), caption=f"One point for each {each}. {excluded}"),
-        className="halves",
-    )
+    replay = html.Span("Replay the forecast before the low at")
+    return folded("Could the lows have been foreseen?", row(replay, *links)) if links else None
 
 
 hooks.clientside_callback(
-    "clicked => { if (clicked) glucoscope.go(clicked.annotation.name, {keepScroll: true}); }",
+    "clicked => { if (clicked) glucoscope.openFromTrace(clicked.annotation.name); }",
     Input("trace", "clickAnnotationData"),
+    prevent_initial_call=True,
+)
+
+hooks.clientside_callback(
+    "(clicked, figure) => { if (clicked) glucoscope.openEventAt(clicked.points[0].x, figure.layout.meta.events); }",
+    Input("trace", "clickData"),
+    State("trace", "figure"),
     prevent_initial_call=True,
 )

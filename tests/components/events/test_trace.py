@@ -3,6 +3,8 @@ from traces import analysis_of, at, day, first_days, hours
 
 from glucoscope.analytics.recording import EntryKind, Logbook
 from glucoscope.analytics.units import Unit
+from glucoscope.components import theme
+from glucoscope.components.events.codes import code_style
 from glucoscope.components.events.label_lanes import place_labels
 from glucoscope.components.events.trace import trace_chart
 from glucoscope.components.text.ranges import goal_text, share_text
@@ -40,6 +42,32 @@ def test_excluded_readings_are_drawn_apart_from_those_that_count():
 def test_a_note_cannot_put_a_link_in_a_tooltip():
     logbook = Logbook.of([at(3)], EntryKind.NOTE, text='<a href="x">hi</a>')
     assert '&lt;a href="x"&gt;' in draw(analysis_of(day(), logbook=logbook)).figure["data"][-1]["hovertext"][0]
+
+
+def test_among_many_events_only_the_severe_and_those_with_a_low_keep_their_labels():
+    mild = day((7, 110), (8, 200), (10, 110), (17, 110), (18, 200), (20, 110))
+    analysis = analysis_of(
+        *[mild] * 5,
+        day((7, 110), (8, 330), (12, 330), (14, 110)),
+        day((7, 110), (8, 200), (10, 60), (12, 60), (23, 100)),
+    )
+
+    def labels_and_dots(width_px):
+        figure = trace_chart(
+            analysis, first_days(7), Unit.MGDL, lambda path, **_: path, width_px=width_px, selected=None
+        ).figure
+        labels = [label["text"][3:-4] for label in figure["layout"]["annotations"] if "▼" not in label["text"]]
+        return labels, next(trace["text"] for trace in figure["data"] if trace.get("name") == "Peaks")
+
+    codes = [event.code for event in analysis.events]
+    assert labels_and_dots(1200) == (codes, codes)
+    assert labels_and_dots(400) == (codes[10:], codes)  # The first five days hold ten mild events.
+    assert codes[11] == "N-1-L"
+
+
+def test_a_code_with_a_low_has_a_lows_colour_whatever_its_severity():
+    colours = [code_style(code, 0)["background"] for code in ("N-0-N", "N-0-L", "L-0-N", "L-0-VL")]
+    assert colours == [theme.SEVERITY[0], theme.LOW, theme.LOW, theme.VERY_LOW]
 
 
 def test_charts_offer_no_way_to_a_cloud():
