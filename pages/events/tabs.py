@@ -14,8 +14,8 @@ from ...analytics.period import Period
 from ...analytics.targets import VERY_LOW
 from ...analytics.wording import day_text, days_text
 from ...components.events.calendar import calendar, trend_chart
+from ...components.events.stories import day_stories
 from ...components.events.table import event_table
-from ...components.glucose.findings import day_stories
 from ...components.ui.layout import columns, folded, quiet, stack, tabs
 from ..common.view import View
 from . import corrections, exclusions, patterns

@@ -134,7 +134,7 @@ def test_a_findings_address_lists_its_days(page, url):
     page.goto(url)
     press(page, "Night lows (simulated)")
     page.wait_for_url("**/overview*")
-    page.evaluate("glucoscope.go('/events?finding=KEY')")
+    page.evaluate("glucoscope.go('/events?finding=night_lows')")
     page.locator(".notice a").first.click()
     expect(page.locator(".notice a").first).to_have_attribute("aria-current", "true")
     expect(page.locator("main")).to_contain_text("The deepest low was in the early hours")

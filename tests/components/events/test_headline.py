@@ -15,7 +15,8 @@ LOW = day((2, 110), (2.25, 60), (2.75, 60), (3, 110))
         ([HIGH], "The biggest high was in the evening: 200 mg/dL (N-1-N)."),
         (
             [LOW, HIGH],
-            "The deepest low was early on Monday: 60 mg/dL; the biggest high was on Tuesday evening: 200 mg/dL (N-1-N).",
+            "The deepest low was early on Monday: 60 mg/dL; "
+            "the biggest high was on Tuesday evening: 200 mg/dL (N-1-N).",
         ),
         ([day(level=300)], "The biggest high was in the early hours: 300 mg/dL."),
         ([day()], "Glucose was in range 100% of the time, with no high and no lasting low."),

@@ -1,34 +1,13 @@
-"""Findings and daily summaries."""
-
-from collections.abc import Sequence
+"""A day's summary: what went well, and each event and low in words."""
 
 from dash import html
 from dash.development.base_component import Component
 
 from ...analytics.findings.daily import DaySummary, Story
-from ...analytics.findings.finding import Finding, Urgency
-from ...analytics.wording import count
+from ...analytics.findings.finding import Urgency
 from .. import theme
-from ..events.codes import code_style
-from ..ui.layout import LinkMaker, columns, stack
-
-
-def finding_cards(findings: Sequence[Finding], link: LinkMaker) -> Component:
-    return columns(
-        *(
-            stack(
-                html.H2(finding.title),
-                html.P(finding.evidence),
-                html.A(
-                    f"See {'these ' if len(finding.days) > 1 else 'this '}{count(len(finding.days), 'day')}",
-                    href=link("/events", finding=finding.key, day=max(finding.days)),
-                ),
-                className="card finding",
-                style={"--mark": theme.URGENCY[finding.urgency]},
-            )
-            for finding in findings
-        )
-    )
+from ..ui.layout import stack
+from .codes import code_style
 
 
 def day_stories(summary: DaySummary) -> Component:
