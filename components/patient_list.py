@@ -61,12 +61,13 @@ def _summary_cells(summary: Summary, unit: Unit, today: date, days: int) -> Row:
         "Dated in the future." if (summary.last.date() - today).days > 1 else "",
         "Two sensors; one is used." if summary.two_sensors else "",
     ]
+    very_low = f" ({share_text(ranges.very_low_pct)} very low)" if ranges.very_low_pct else ""
     row: Row = {
         "flags": flags if summary.is_recent(today, days) else ["No recent data", *flags[: len(summary.flags)]],
         "note": " ".join(filter(None, notes)),
         "shares": [round(share, 2) for share in vars(ranges).values()],
-        "ranges": f"{share_text(ranges.in_range_pct)} in range, {share_text(ranges.below_pct)} below "
-        f"({share_text(ranges.very_low_pct)} very low), {share_text(ranges.above_pct)} above",
+        "ranges": f"{share_text(ranges.in_range_pct)} in range, {share_text(ranges.below_pct)} below{very_low}, "
+        f"{share_text(ranges.above_pct)} above",
         "change": _change_text(summary.change_points),
         "wear": f"{int(summary.wear_pct + 1e-9)}%",  # Rounded down, so that 69.6 is not flagged as 70.
         "last": _last_text(summary.last.date(), today),

@@ -76,7 +76,7 @@ def _lead(lines: Sequence[Line], today: date, days: int) -> str:
     sentences = ["Nobody with recent readings needs attention."] if recent and not first_flags else []
     if first_flags:
         kinds = ", ".join(f"{first_flags[flag]:,} {FLAG_NAMES[flag].lower()}" for flag in sorted(first_flags))
-        sentences = [f"Look first at {first_flags.total():,} of {count(len(lines), 'patient')}: {kinds}."]
+        sentences = [f"Needing attention: {first_flags.total():,} of {count(len(lines), 'patient')} ({kinds})."]
     if damaged := sum(line.damaged for line in lines):
         sentences.append(f"{count(damaged, 'damaged record')} could not be checked.")
     if without_recent_data := len(lines) - len(recent) - damaged:
@@ -85,7 +85,7 @@ def _lead(lines: Sequence[Line], today: date, days: int) -> str:
             for summary in summaries
             if not summary.is_recent(today, days)
         )
-        sentences.append(f"{count(without_recent_data, 'patient')} sent no readings for the last {days} days.")
+        sentences.append(f"{count(without_recent_data, 'patient')} had no readings in the last {days} days.")
         if lows:
             sentences.append(f"{lows:,} of them had too many lows before that.")
     return " ".join(sentences)

@@ -51,10 +51,13 @@ def doubt_notice(file: BatchFile, names: Mapping[str, str], *, may_start: bool) 
 
 def _quick_answers(token: str, proposal: Proposal, names: Mapping[str, str], *, may_start: bool) -> Component:
     """Offer the likely records as buttons. None of them is the default."""
-    likely = (proposal.doubt.better_id, proposal.doubt.person_id) if proposal.doubt else ()
-    answers = {key: f"Add to {names[key]}" for key in likely if key and key in names}
+    doubt, answers = proposal.doubt, {}
+    if doubt and doubt.better_id and doubt.better_id in names:
+        answers[doubt.better_id] = f"Add to {names[doubt.better_id]}"
     if may_start and proposal.has_readings:
         answers[NEW_RECORD] = "Start a new record"
+    if doubt and (name := names.get(doubt.person_id)):
+        answers[doubt.person_id] = f"Yes, add to {name}" if doubt.only_namesake else f"Add to {name} anyway"
     return row(*(button(text, "answer", f"{token} {key}") for key, text in answers.items()))
 
 

@@ -81,6 +81,7 @@ def test_a_clinic_takes_files_invites_a_patient_and_sees_places_once_they_are_sh
     page.get_by_role("button", name="Share with my clinic").click()
     expect(page.get_by_text("Your clinic can see your places.")).to_be_visible()
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    page.get_by_role("button", name="More").click()
     sign_out(page)
 
     page.goto(places)

@@ -75,7 +75,7 @@ def test_an_open_date_order_is_asked_and_can_be_changed_later(page, drop):
     expect(page.get_by_role("button", name="3 April 2024")).to_be_in_viewport()
     page.get_by_role("button", name="3 April 2024").click()
     expect(page.locator(".notice").first).to_contain_text("3 Apr 2024")
-    page.get_by_text("Details", exact=True).click()
+    page.locator(".imported summary").click()
     page.get_by_role("link", name="Change it").click()
     page.locator(".file > summary").click()
     page.get_by_text("Change how this file is read").click()
