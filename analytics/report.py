@@ -1,6 +1,6 @@
 """One person's figures for one period. The overview, the PDF, the note and the exports all start from these."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
@@ -9,11 +9,14 @@ import numpy as np
 from .analysis import Analysis
 from .findings.finding import Finding
 from .findings.ranking import all_findings
+from .findings.worst import worst_lows
+from .metrics.episodes import LowEpisode
 from .metrics.ranges import Ranges, time_in_ranges
-from .metrics.summary import Metrics, measure
+from .metrics.summary import Metrics, measure, measure_filtered
 from .period import Period
 from .readings import Readings
 from .targets import Targets
+from .time_filter import NO_FILTER, TimeFilter
 from .units import Unit
 
 _MAX_TOP_FINDINGS = 3
@@ -30,6 +33,15 @@ class Report:
     @cached_property
     def period(self) -> Period:
         return self.chosen or self.analysis.dates.extent or Period.covering(self.analysis.all_readings.time)
+
+    @property
+    def time_filter(self) -> TimeFilter:
+        return NO_FILTER
+
+    @property
+    def whole(self) -> "Report":
+        """This report without a filter."""
+        return self
 
     @property
     def targets(self) -> Targets:
@@ -58,6 +70,15 @@ class Report:
         if 2 * with_readings >= len(latest) and (with_readings == len(days) or len(days) > limit):
             return latest
         return days[-limit:]
+
+    def by_day(self, period: Period) -> dict[date, Readings]:
+        """Return the readings of each day that has any, for a part of the report's period."""
+        return self.analysis.by_day(period)
+
+    @property
+    def lows(self) -> list[LowEpisode]:
+        """The lows that reach into the period, deepest first."""
+        return worst_lows(self.analysis, self.period)
 
     def why_empty(self, day: date) -> str:
         """Return the label for a day without usable readings."""
@@ -93,3 +114,63 @@ class Report:
     @property
     def metrics_before(self) -> Metrics | None:
         return self.before.metrics if len(self.before.readings) else None
+
+
+@dataclass(frozen=True, eq=False)
+class FilteredReport(Report):
+    """A report of some weekdays and hours only. Its findings are those of the whole period."""
+
+    _whole: Report = field(kw_only=True)
+    _time_filter: TimeFilter = field(kw_only=True)
+
+    @classmethod
+    def of(cls, whole: Report, time_filter: TimeFilter) -> "FilteredReport":
+        return cls(whole.name, whole.analysis, whole.period, whole.unit, _whole=whole, _time_filter=time_filter)
+
+    @property
+    def time_filter(self) -> TimeFilter:
+        return self._time_filter
+
+    @property
+    def whole(self) -> Report:
+        return self._whole
+
+    @property
+    def targets(self) -> Targets:
+        """The person's range without its goals, which were set for all days and hours."""
+        targets = self.whole.targets
+        return Targets(targets.key, targets.label, targets.low, targets.high)
+
+    @cached_property
+    def readings(self) -> Readings:
+        return self._chosen(self.whole.readings)
+
+    def days_to_show(self, limit: int) -> list[date]:
+        return self._days[-limit:]
+
+    def by_day(self, period: Period) -> dict[date, Readings]:
+        days = {day: self._chosen(readings) for day, readings in self.whole.by_day(period).items()}
+        return {day: readings for day, readings in days.items() if len(readings)}
+
+    @property
+    def lows(self) -> list[LowEpisode]:
+        return [low for low in self.whole.lows if self.time_filter.touches(low.span)]
+
+    @cached_property
+    def excluded(self) -> int:
+        return int(self.period.holds(self._chosen(self.analysis.excluded).time).sum())
+
+    @cached_property
+    def metrics(self) -> Metrics:
+        return measure_filtered(self.whole.readings, self.period, self.time_filter)
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        return self.whole.findings
+
+    @cached_property
+    def before(self) -> Report:
+        return FilteredReport.of(self.whole.before, self.time_filter)
+
+    def _chosen(self, readings: Readings) -> Readings:
+        return readings[self.time_filter.holds(readings.time)]

@@ -17,7 +17,8 @@ from ..server.authentication import current_workspace
 from ..services.error_log import log_fault
 from ..services.settings import DeploymentMode
 from ..services.workspace import Record, Workspace
-from . import account, audit, home, nightscout, overview, patients, record
+from . import account, audit, home, nightscout, overlay, overview, patients, record
+from .common.filters import filter_notice
 from .common.frame import Destination, frame
 from .common.view import Address, View, href
 from .events import page as events_page
@@ -30,6 +31,7 @@ from .places import page as places_page
 PERSON_PAGES: dict[str, tuple[str, Callable[[View], list[Content]]]] = {
     "/overview": ("Overview", overview.layout),
     "/events": ("Events", events_page.layout),
+    "/overlay": ("Overlay", overlay.layout),
     "/map": ("Map", places_page.layout),
     "/forecast": ("Forecast", forecast_page.layout),
     "/glucoprint": ("Glucoprint", glucoprint_page.layout),
@@ -50,6 +52,7 @@ _NAVIGATION = {
     "/events": Destination("Events", "activity", on_bottom_bar=True),
     "/map": Destination("Map", "map-pin", on_bottom_bar=True),
     "/forecast": Destination("Forecast", "trending-up", on_bottom_bar=True),
+    "/overlay": Destination("Overlay", "layers"),
     "/glucoprint": Destination("Glucoprint", "fingerprint-pattern"),
     "/export": Destination("Export", "download"),
     "/record": Destination("Record", "folder-open"),
@@ -92,6 +95,8 @@ def draw(location: dict[str, Any]) -> tuple[Component, list[Content], dict[str, 
         log_fault(fault)
         message = "This page could not be drawn, through a fault in Glucoscope. Nothing is lost."
         content = [_nothing_to_show(message, view, rights.role)]
+    if view:  # Here, so that no page can show filtered figures without saying so.
+        content = [filter_notice(view), *content]
     # The title goes into the browser's history, so it holds no name.
     drawn = {"title": f"{title} · Glucoscope", "visit": location.get("visit")}
     drawn["expires"] = workspace.settings.mode is not DeploymentMode.PERSONAL

@@ -1,6 +1,6 @@
 """Every headline metric of a set of readings."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 
 import numpy as np
@@ -9,11 +9,12 @@ from ..grid import on_grid
 from ..period import Period
 from ..readings import Readings
 from ..targets import TIGHT
+from ..time_filter import TimeFilter
 from .episodes import episode_bounds
 from .ranges import time_in_ranges
 from .risk import grade, risk_indices
 from .variability import conga_mgdl, mag_mgdl_per_h, mage_mgdl, modd_mgdl
-from .wear import active_pct
+from .wear import active_pct, measured_pct
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Metrics:
     mean_mgdl: float
     sd_mgdl: float | None
     cv_pct: float | None
-    gmi_pct: float
+    gmi_pct: float | None  # None under a filter by weekday or hours, like `adrr`.
     very_low_pct: float
     low_pct: float
     in_range_pct: float
@@ -37,7 +38,7 @@ class Metrics:
     gri: float
     lbgi: float
     hbgi: float
-    adrr: float
+    adrr: float | None
     j_index: float | None
     grade: float
     mage_mgdl: float | None
@@ -84,4 +85,27 @@ def measure(readings: Readings, period: Period | None = None) -> Metrics:
         mag_mgdl_per_h=mag_mgdl_per_h(grid),
         conga_1h_mgdl=conga_mgdl(grid, hours=1),
         episodes={name: len(starts) for name, (starts, _) in episode_bounds(grid).items()},
+    )
+
+
+def measure_filtered(readings: Readings, period: Period, time_filter: TimeFilter) -> Metrics:
+    """Measure the chosen weekdays and hours of a period, without the metrics that need whole days in a row.
+
+    Episodes are found in the whole period, so that the filter cuts none short, and count if they reach into its hours.
+    """
+    readings = readings[period.holds(readings.time)]
+    chosen, grid = readings[time_filter.holds(readings.time)], on_grid(readings)
+    chosen_before = np.r_[0, time_filter.holds(grid.points.time).cumsum()]
+    return replace(
+        measure(chosen),
+        active_pct=measured_pct(chosen, time_filter.minutes_in(period)),
+        episodes={
+            name: int((chosen_before[lasts + 1] > chosen_before[firsts]).sum())
+            for name, (firsts, lasts) in episode_bounds(grid).items()
+        },
+        gmi_pct=None,
+        adrr=None,
+        mage_mgdl=None,
+        modd_mgdl=None,
+        conga_1h_mgdl=None,
     )

@@ -13,10 +13,14 @@ ENOUGH_WEAR_PCT = 70.0
 
 def active_pct(readings: Readings, period: Period | None = None) -> float:
     """Return the share of the period with readings; without a period, of the time from the first to the last."""
+    total_min = period.days * 1440 if period else np.ptp(readings.elapsed_s) / 60 + readings.interval_min[-1]
+    return measured_pct(readings, total_min)
+
+
+def measured_pct(readings: Readings, total_min: float) -> float:
     step_min = np.append(np.diff(readings.elapsed_s) / 60, np.inf)
     # Two devices that are worn together measure the same minutes.
     measured_min = np.where(step_min < 0.75 * readings.interval_min, step_min, readings.interval_min).sum()
-    total_min = period.days * 1440 if period else np.ptp(readings.elapsed_s) / 60 + readings.interval_min[-1]
     return min(100.0, float(100 * measured_min / total_min))
 
 

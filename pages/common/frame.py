@@ -15,6 +15,8 @@ from ...components.ui.widgets import ThemeSwitch
 from ...server.authentication import current_workspace
 from ...services import preferences
 from .actions import navigate
+from .filter_params import takes_filter
+from .filters import filter_control
 from .view import Address, View, href
 
 _PERIODS = {"7": "Last 7 days", "14": "Last 14 days", "30": "Last 30 days", "90": "Last 90 days", "all": "All data"}
@@ -49,6 +51,8 @@ def frame(
     controls = [menu("Person", choices, current_url, searchable=len(choices) > 8)]
     if view and len(view.analysis.all_readings):
         controls += _period_controls(view, path)
+        if takes_filter(address.path, address.params):
+            controls.append(filter_control(view))
     navigation = _navigation(address, view.unit if view else None, person_id, pages, site)
     return html.Div([navigation, html.Div(controls, className="bar")])
 

@@ -1,14 +1,16 @@
-"""The report of a view, which the overview and the export page share."""
+"""The report of a view, which the overview, the overlay and the export page share."""
 
 from dash.development.base_component import Component
 
-from ...analytics.report import Report
+from ...analytics.errors import NotEnoughDataError
+from ...analytics.report import FilteredReport, Report
 from ...components.text.report import clinical_note
 from ...components.ui.widgets import CopyButton
 from .view import View
 
 
 def report_of(view: View) -> Report:
+    """Return the report of the view's period, under its filter if one is on."""
     view.require_readings()
 
     def build() -> Report:
@@ -16,8 +18,13 @@ def report_of(view: View) -> Report:
         _ = report.readings  # The cache measures an entry's size once, so compute its largest part first.
         return report
 
-    return view.workspace.cached(view.record, ("report", view.period, view.unit), build)
+    whole = view.workspace.cached(view.record, ("report", view.period, view.unit), build)
+    if not view.time_filter.is_on or not len(whole.readings):
+        return whole
+    if not len((report := FilteredReport.of(whole, view.time_filter)).readings):
+        raise NotEnoughDataError("This period has no readings on the chosen days and hours.")
+    return report
 
 
 def copy_button(report: Report) -> Component:
-    return CopyButton(text=clinical_note(report), label="Copy summary")
+    return CopyButton(text=clinical_note(report.whole), label="Copy summary")

@@ -1,4 +1,4 @@
-"""What the address asks for: the person, the period and the unit."""
+"""What the address asks for: the person, the period, the filter and the unit."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -14,12 +14,14 @@ from dash.development.base_component import Component
 from ...analytics.analysis import Analysis
 from ...analytics.errors import NotEnoughDataError
 from ...analytics.period import Period
+from ...analytics.time_filter import NO_FILTER, TimeFilter
 from ...analytics.units import Unit
 from ...analytics.wording import count, days_text
 from ...components.ui.layout import notice, stack
 from ...data.store import preferences
 from ...data.store.people import Person
 from ...services.workspace import Record, Workspace
+from .filter_params import FILTER_PARAMS, read_filter, takes_filter
 from .reading_choices import dates_notice, sensors_notice
 
 DEFAULT_DAYS = 14
@@ -58,7 +60,10 @@ class Address:
 
     def link(self, path: str, **params: object) -> str:
         names = _PERIOD_PARAMS + _PAGE_PARAMS if path == self.path else _PERIOD_PARAMS
-        return href(path, **{"person": None, **{name: self.params.get(name) for name in names}, **params})
+        kept = {name: self.params.get(name) for name in names}
+        if takes_filter(self.path, self.params) and takes_filter(path, kept | params):
+            kept |= {name: self.params.get(name) for name in FILTER_PARAMS}
+        return href(path, **{"person": None, **kept, **params})
 
 
 def href(path: str, **params: object) -> str:
@@ -116,6 +121,12 @@ class View:
         if self.period_choice == "all":
             return self.full_period
         return Period.ending(self.last_day, int(self.period_choice))
+
+    @cached_property
+    def time_filter(self) -> TimeFilter:
+        if not takes_filter(self.address.path, self.address.params):
+            return NO_FILTER
+        return read_filter(self.address.params, real_dates=self.analysis.real_dates)
 
     @property
     def last_day(self) -> date:
