@@ -28,7 +28,6 @@ from ..components.ui.icons import icon
 from ..components.ui.layout import (
     Content,
     answer,
-    card,
     columns,
     folded,
     notice,
@@ -63,11 +62,11 @@ def layout(view: View) -> list[Content]:
         answer(view.person.name, " ".join(lead(report)), *([] if view.narrow else actions)),
         _cautions(view, report),
         html.Div([_figures(view, report), _findings(view, report), profile], className="overview"),
-        quiet(compared_text(report)),
+        row(quiet(compared_text(report)), _doubts(view), className="apart overview-notes"),
         view.narrow and row(*actions),
         _strips(view, report),
-        html.Section(columns(_lows(view, report), _episodes(report), className="halves"), className="card episodes"),
-        html.Section(present([_more_metrics(report), profile_numbers, _explanations()]), className="card folds"),
+        _card(report, "episodes", columns(_lows(view, report), _episodes(report), className="halves")),
+        html.Div(present([_more_metrics(report), profile_numbers, _explanations()]), className="card folds"),
         confirmed_dates_note(view.analysis, view.person.id),
     ]
 
@@ -111,6 +110,11 @@ def _whole_record_hint(view: View) -> list[Content]:
     return [f" The whole record covers {days_text(view.full_period.first, view.full_period.last)}. ", everything]
 
 
+def _card(report: Report, class_name: str, *parts: Content) -> Component:
+    """Make a card that says if readings were excluded from its figures."""
+    return html.Section(present([*parts, quiet(excluded_text(report))]), className=f"card stack {class_name}")
+
+
 def _titled(title: str, aside: Content) -> Component:
     return row(html.H2(title), quiet(aside), className="apart")
 
@@ -119,20 +123,19 @@ def _figures(view: View, report: Report) -> Component:
     targets, unit = report.targets, report.unit
     before = report.before.ranges if len(report.before.readings) else None
     change_targets = html.A(f"Targets: {targets.label.lower()}", href=view.link("/record"))
-    return html.Section(
-        [
-            _titled(f"Time in ranges ({unit.value})", [change_targets]),
-            range_bar(report.ranges, targets, unit, judged=covers_a_day(report.readings), before=before),
-            html.H2("Key metrics", className="visually-hidden"),
-            key_metrics(report.metrics, report.metrics_before, targets, unit),
-        ],
-        className="card stack figures",
+    return _card(
+        report,
+        "figures",
+        _titled(f"Time in ranges ({unit.value})", [change_targets]),
+        range_bar(report.ranges, targets, unit, judged=covers_a_day(report.readings), before=before),
+        html.H2("Key metrics", className="visually-hidden"),
+        key_metrics(report.metrics, report.metrics_before, targets, unit),
     )
 
 
 def _findings(view: View, report: Report) -> Component:
     if report.findings:
-        return finding_cards(report.top_findings, view.link)
+        return _card(report, "findings", finding_cards(report.top_findings, view.link))
     title, explanation = no_findings(report)
     return html.P([html.B(f"{title}. "), explanation], className="quiet no-findings")
 
@@ -144,9 +147,9 @@ def _profile(view: View, report: Report) -> tuple[Component, Component | None]:
         curves_mgdl = glucose_profile(report.readings)
     except NotEnoughDataError as error:
         reason = html.P([f"{error} ", html.A("See the trace", href=view.link("/events"))])
-        return html.Section([title, reason], className="card stack profile"), None
+        return _card(report, "profile", title, reason), None
     picture = [title, profile_chart(curves_mgdl, report.targets, report.unit, narrow=view.narrow), profile_key()]
-    return html.Section(picture, className="card stack profile"), profile_table(curves_mgdl, report.unit)
+    return _card(report, "profile", *picture), profile_table(curves_mgdl, report.unit)
 
 
 def _strips(view: View, report: Report) -> Component:
@@ -157,8 +160,10 @@ def _strips(view: View, report: Report) -> Component:
         toggle = step("Show fewer days", view.link("/overview"))
     else:
         toggle = step(f"Show {count(len(most), 'day')}", view.link("/overview", strips="all"))
-    return card(
-        "Day by day",
+    return _card(
+        report,
+        "days",
+        html.H2("Day by day"),
         daily_strips(report, shown, view.link),
         row(
             quiet(f"{days_left_out(report, shown)} ▼ went low, ▼▼ very low. Choose a day to open it."),
@@ -172,7 +177,7 @@ def _lows(view: View, report: Report) -> Component:
     title = html.H2("Deepest lows")
     lows, limit = worst_lows(report.analysis, report.period), report.targets.low.text(report.unit)
     if not lows:
-        return stack(title, html.P(f"Glucose was never under {limit} for 15 minutes."), _doubts(view))
+        return stack(title, html.P(f"Glucose was never under {limit} for 15 minutes."))
     rows = [
         (
             html.A(
@@ -189,7 +194,6 @@ def _lows(view: View, report: Report) -> Component:
         title,
         table(("Began", "Lowest", "Lasted", "Forecast"), rows, wrap=False),
         quiet(lows_shown_text(len(rows), len(lows), limit)),
-        _doubts(view),
     )
 
 
@@ -212,6 +216,7 @@ def _more_metrics(report: Report) -> Component:
         "More metrics",
         len(report.before.readings) and range_comparison(report.ranges, report.before.ranges),
         further_metrics(report.metrics, report.metrics_before, report.unit),
+        quiet(compared_text(report)),
     )
 
 

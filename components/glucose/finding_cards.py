@@ -12,7 +12,7 @@ from ..ui.layout import LinkMaker
 
 
 def finding_cards(findings: Sequence[Finding], link: LinkMaker) -> Component:
-    return html.Section([_finding(finding, link) for finding in findings], className="card findings")
+    return html.Div([_finding(finding, link) for finding in findings], className="finding-list")
 
 
 def _finding(finding: Finding, link: LinkMaker) -> Component:
