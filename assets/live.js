@@ -12,6 +12,13 @@
     return null;
   };
 
+  function ageSentence(minutes) {
+    if (!minutes) return "The last reading from Nightscout is under a minute old.";
+    if (minutes < 120) return `The last reading from Nightscout is ${minutes} min old.`;
+    if (minutes < 2880) return `The last reading from Nightscout is ${Math.floor(minutes / 60)} hours old.`;
+    return `The last reading from Nightscout is ${Math.floor(minutes / 1440)} days old.`;
+  }
+
   // Keeps counting a reading's age in the browser, so that a page cut off from its server stops calling itself live.
   glucoscope.Freshness = function ({ ageS, freshForS, drawn, fresh, stale }) {
     const since = React.useMemo(() => Date.now(), [drawn]);
@@ -23,13 +30,11 @@
       return () => (timers.forEach(clearInterval), document.removeEventListener("visibilitychange", onVisibilityChange));
     }, []);
     const age = Math.max(0, ageS + (Date.now() - since) / 1000);
-    const minutes = Math.floor(age / 60);
-    const text = !minutes ? "under a minute" : minutes < 120 ? `${minutes} min` : minutes < 2880 ? `${Math.floor(minutes / 60)} hours` : `${Math.floor(minutes / 1440)} days`;
     return React.createElement(
       "div",
-      { className: "stack" },
+      { className: "stack outlook" },
       React.createElement(glucoscope.Markup, { tree: age <= freshForS ? fresh : stale }),
-      React.createElement("p", null, `The last reading from Nightscout is ${text} old.`),
+      React.createElement("p", { className: "quiet" }, ageSentence(Math.floor(age / 60))),
     );
   };
 })();

@@ -1,5 +1,7 @@
 """A person's forecasts, and personalising them."""
 
+from datetime import datetime
+
 import numpy as np
 
 from ..analytics.events.learning import Progress
@@ -21,6 +23,12 @@ def personalised(workspace: Workspace, record: Record) -> Personalised | None:
     return workspace.cached(record, "personalised", load)
 
 
+def is_personalised_at(workspace: Workspace, record: Record, clock: datetime) -> bool:
+    """The days that a personalised forecast learned from are replayed with the standard one."""
+    own = personalised(workspace, record)
+    return bool(own and own.trial.kept and clock >= own.trial.checked_from)
+
+
 def replay(workspace: Workspace, record: Record, period: Period) -> Replay:
     def build() -> Replay:
         model = shipped_forecaster()
@@ -39,8 +47,8 @@ def personalise(workspace: Workspace, person_id: str, progress: Progress) -> str
     with workspace.writing() as session:
         forecasters.put(session, person_id, trial, bands)
     if trial.kept:
-        return "The personalised forecast did better on the later days, and is now in use."
-    return "The personalised forecast did no better on the later days, so the standard one stays in use."
+        return "The personalised forecast did better on the latest days, and is now in use."
+    return "The personalised forecast did no better on the latest days, so the standard one stays in use."
 
 
 def use_standard(workspace: Workspace, person_id: str) -> None:

@@ -147,12 +147,14 @@ def run_svm_check(workspace: Workspace, person_id: str, progress: Progress, *arg
     """Train and test a person's SVM in a background job, and keep the verdict for the page."""
     from ..analytics.glucoprint.personal_svm import recognises  # It loads scikit-learn, which web workers must not.
 
-    progress(50, "Training on this person's windows.")
+    progress(50, "Learning from this person's other days")
     check = SvmCheck.from_job(workspace, person_id, *arguments)
     if not check.can_train:
-        raise NotEnoughDataError(f"The classifier needs {LEAST_TO_LEARN} other windows of this person to train on.")
+        raise NotEnoughDataError(
+            f"A second opinion needs {LEAST_TO_LEARN} other stretches of this length to learn from."
+        )
     check.keep_verdict(bool(recognises(population().space, check.training_windows, [check.tested])[0]))
     if check.verdict() is None:
-        raise GlucoscopeError("The classifier's verdict could not be kept, because the cache is out of order.")
+        raise GlucoscopeError("The second opinion could not be kept, because Glucoscope's cache is not working.")
     # This message can appear over any page and any person, so it does not give the verdict.
-    return "The classifier has finished. Its verdict is on the Glucoprint page, with the two periods that you compared."
+    return "The second opinion on your two periods is ready, on the Glucoprint page under “How sure is this?”."

@@ -34,6 +34,19 @@ def chance(risk: float) -> str:
     return "under 1%" if risk < 0.01 else "over 95%" if risk > 0.95 else f"{risk:.0%}"
 
 
+def _chances(forecast: Forecasts, *, live: bool) -> str:
+    half_hour, hour = chance(forecast.risk_30[0]), chance(forecast.risk_60[0])
+    if forecast.risk_60[0] < 0.01:
+        return (
+            f"The chance of a low within the hour is {hour}."
+            if live
+            else f"The chance of a low within the hour was {hour}."
+        )
+    if live:
+        return f"The chance of a low is {half_hour} within half an hour, and {hour} within the hour."
+    return f"The chance of a low was {half_hour} within half an hour, and {hour} within the hour."
+
+
 @dataclass(frozen=True, eq=False)
 class Outlook:
     """The forecast at one reading, or the reason that there is none, with the sentences that describe it."""
@@ -77,40 +90,48 @@ class Outlook:
 
     def headline(self, *, live: bool) -> str:
         """Return the headline, in the past tense unless the data is live."""
-        verb = "is" if live else "was"
         match self.concern:
+            case Concern.LOW_NOW if self.reading.below(VERY_LOW)[0]:
+                now, then = "Very low now", f"Very low at {self.moment:%H:%M}"
             case Concern.LOW_NOW:
-                very = self.reading.below(VERY_LOW)[0]
-                return f"{'Very low' if very else 'Low'} now{'' if live else f' (at {self.moment:%H:%M})'}"
-            case Concern.WARNING if self.forecast:
-                return f"Warning: a low {verb} {'likely' if self.forecast.risk_30[0] >= _LIKELY else 'possible'} soon"
+                now, then = "Low now", f"Low at {self.moment:%H:%M}"
+            case Concern.WARNING if self.forecast and self.forecast.risk_30[0] >= _LIKELY:
+                now, then = "Warning: a low is likely soon", "Warning: a low was likely soon"
+            case Concern.WARNING:
+                now, then = "Warning: a low is possible soon", "Warning: a low was possible soon"
             case Concern.POSSIBLE if self.just_recovered:
-                return f"Glucose {verb} only just out of the low range"
-            case Concern.POSSIBLE if self.forecast:
-                return f"A low {verb} {'likely' if self.forecast.risk_60[0] >= _LIKELY else 'possible'} within the hour"
+                now, then = "Glucose is only just back from a low", "Glucose was only just back from a low"
+            case Concern.POSSIBLE if self.forecast and self.forecast.risk_60[0] >= _LIKELY:
+                now, then = "A low is likely within the hour", "A low was likely within the hour"
+            case Concern.POSSIBLE:
+                now, then = "A low is possible within the hour", "A low was possible within the hour"
             case Concern.UNLIKELY:
-                return f"A low {verb} unlikely within the hour"
-        return "No forecast"
+                now, then = "A low is unlikely within the hour", "A low was unlikely within the hour"
+            case _:
+                return "No forecast"
+        return now if live else then
 
     def sentence(self, unit: Unit, *, live: bool) -> str:
-        verb = "is" if live else "was"
-        edges = {ReadingFlag.BELOW_RANGE: " or less", ReadingFlag.ABOVE_RANGE: " or more"}
-        beyond = "".join(words for flag, words in edges.items() if self.reading.has(flag)[0])
-        level = f"Glucose {verb} {unit.text(self.reading.glucose_mgdl[0])}{beyond}"
+        level = self._level(unit)
         if self.concern is Concern.LOW_NOW:
-            return f"{level}, already under {LOW.number(unit)}.{' Follow your plan for lows.' if live else ''}"
-        if self.forecast is None:
-            return f"{level}. {self.why_none}"
-        return (
-            f"{level}. The chance of a low {verb} {chance(self.forecast.risk_30[0])} within 30 minutes "
-            f"and {chance(self.forecast.risk_60[0])} within 60."
-        )
+            if live:
+                return f"Glucose is {level}, already under {LOW.number(unit)}. Follow your plan for lows."
+            return f"Glucose was {level}, already under {LOW.number(unit)}."
+        glucose = f"Glucose is {level}." if live else f"Glucose was {level}."
+        return f"{glucose} {_chances(self.forecast, live=live) if self.forecast else self.why_none}"
+
+    def _level(self, unit: Unit) -> str:
+        value = unit.text(self.reading.glucose_mgdl[0])
+        if self.reading.has(ReadingFlag.BELOW_RANGE)[0]:
+            return f"{value} or less"
+        return f"{value} or more" if self.reading.has(ReadingFlag.ABOVE_RANGE)[0] else value
 
     def night_sentence(self, *, live: bool) -> str:
         if self.forecast is None or self.concern is Concern.LOW_NOW or np.isnan(risk := self.forecast.risk_tonight[0]):
             return ""
-        night, verb = ("tonight", "is") if live else ("that night", "was")
-        return f"The chance of a low {night}, up to 06:00, {verb} {chance(risk)}.{self._recent_nights(risk)}"
+        now = f"The chance of a low tonight, up to 06:00, is {chance(risk)}."
+        then = f"The chance of a low that night, up to 06:00, was {chance(risk)}."
+        return f"{now if live else then} {self._recent_nights(risk)}".strip()
 
     def _recent_nights(self, risk: float) -> str:
         """Return a sentence on recent night lows, if they are frequent.
@@ -126,8 +147,9 @@ class Outlook:
         nights, with_low = (len(np.unique(days_ago[rows])) for rows in (at_night, at_night & low))
         if with_low < max(3, nights / 4):
             return ""
-        lead = "The real chance may be higher: lows" if with_low / nights > risk else "Lows"
-        return f" {lead} began on {with_low} of the last {nights} nights."
+        if with_low / nights > risk:
+            return f"The real chance may be higher: lows began on {with_low} of the last {nights} nights."
+        return f"Lows began on {with_low} of the last {nights} nights."
 
     def what_happened(self, unit: Unit) -> str:
         """Describe the hour after the forecast, or return "" if the record ends here."""
@@ -142,5 +164,5 @@ class Outlook:
         if after.below(LOW).any() or self.concern is Concern.LOW_NOW:
             return lowest
         if timeline.minute[stop - 1] - now_min < WINDOW_MIN - timeline.longest_step_min[self.row]:
-            return f"The readings break off after {duration(timeline.minute[stop - 1] - now_min)}, with no low by then."
+            return f"The readings stopped {duration(timeline.minute[stop - 1] - now_min)} later, with no low by then."
         return f"No low followed. {lowest}"

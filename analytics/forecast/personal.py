@@ -56,13 +56,13 @@ def personalise(
     cut = rows[int(len(rows) * _SHARE_TO_TUNE_ON)]
     first, middle, last = (timeline.readings.time[row] for row in (0, cut, -1))
     tuned = _fine_tune(model.bands, Examples.of(Timeline.of(timeline.readings[:cut], logbook)), seed, progress)
-    progress(90, "Checking on the later days")
+    progress(90, "Testing it on the latest days")
     shipped, own = (
         Pairs.by_horizon(Replay.of(candidate, recent, logbook, Span(middle.item(), last.item() + timedelta(hours=1))))
         for candidate in (model, model.personalised(tuned, middle))
     )
     if not len(own[30]):
-        raise NotEnoughDataError("The later days have too many gaps to check a forecast on.")
+        raise NotEnoughDataError("The latest days have too many gaps to test a personalised forecast.")
     before, after = (Pairs.concatenate(list(pairs.values())).pinball_mgdl() for pairs in (shipped, own))
     errors = shipped[30].rmse_mgdl(), own[30].rmse_mgdl()
     kept = after <= before * (1 - _MIN_GAIN) and errors[1] < errors[0]
@@ -70,14 +70,14 @@ def personalise(
 
 
 def _fine_tune(members: Ensemble, examples: Examples, seed: int, progress: Progress) -> Ensemble:
-    progress(5, "Loading the tools")
+    progress(5, "Getting ready")
     from .training import TrainingSettings, fit  # Imported here: torch takes seconds to load, and no page needs it.
 
     steps = int(np.clip(_MAX_EPOCHS * len(examples) // _BATCH, 20, _STEPS))
     settings = TrainingSettings(steps, _BATCH, _LEARNING_RATE, weight_decay=0, habit_noise=1.0)
     tuned = []
     for index, weights in enumerate(members):
-        progress(20 + 70 * index // len(members), f"Tuning network {index + 1} of {len(members)}")
+        progress(20 + 70 * index // len(members), f"Learning from the earlier days: step {index + 1} of {len(members)}")
         fitted = fit(weights, examples, settings, seed=seed + index)
         # Averaging with the shipped weights keeps what they learned. On validation people it doubled the gain.
         tuned.append({name: (weights[name] + fitted[name]) / 2 for name in weights})

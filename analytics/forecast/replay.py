@@ -75,8 +75,8 @@ class Replay:
         row = int(np.where(age_s < 0, np.inf, age_s).argmin())
         if age_s[row] / 60 > self.timeline.longest_step_min[row]:
             raise NotEnoughDataError(
-                f"At {moment_text(moment)} the newest reading, from {moment_text(readings.moment(row))}, was "
-                f"{duration(age_s[row] / 60)} old. That is too old to forecast from."
+                f"The last reading before {moment_text(moment)} was {duration(age_s[row] / 60)} earlier. "
+                "That is too old to forecast from."
             )
         return row
 
@@ -86,6 +86,5 @@ class Replay:
             return forecast
         raise NotEnoughDataError(
             f"There are too few readings just before {moment_text(self.timeline.readings.moment(row))}. A forecast "
-            f"needs the last {NEEDED_MIN} minutes, from a sensor that reports at least every 15, with no two readings "
-            "in a row missing."
+            f"needs {NEEDED_MIN} minutes of readings, at least one every 15 minutes, with no two in a row missing."
         )

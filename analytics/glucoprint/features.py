@@ -13,7 +13,7 @@ from .days import QUARTERS, WINDOW_DAYS, Days
 LEAST_DAYS = WINDOW_DAYS[0] * ENOUGH_WEAR_PCT / 100
 _LEAST_SD = 0.02  # Of log glucose. No living person's trace is flatter.
 _TINY = 1e-4
-_TOO_MANY_GAPS = "The readings in this period are too broken up by gaps to make a glucoprint."
+_TOO_MANY_GAPS = "This period has too many gaps to make a glucoprint."
 _NIGHT, _DAY = slice(4, 28), slice(36, 92)  # 01:00-07:00 and 09:00-23:00
 _EDGES = np.log([55, 70, 85, 110, 140, 180, 250, 330])[:, None]
 _EDGE_SIDES = np.where(np.log(100) > _EDGES, -1, 1)
@@ -36,7 +36,9 @@ def glucoprint(days: Days) -> Glucoprint:
         )
     slope, bend = _shifted_back(_change(level, 2), 1), _shifted_back(_change(_change(level, 2), 2), 2)
     if not np.isfinite(bend).reshape(-1, 8, QUARTERS // 8).any(axis=(0, 2)).all():
-        raise NotEnoughDataError("A glucoprint needs readings from all round the clock, and this period lacks some.")
+        raise NotEnoughDataError(
+            "A glucoprint needs readings from every part of the day and night, and this period lacks some."
+        )
     known = _finite(level)
     if (spread := known.std()) < _LEAST_SD:
         raise NotEnoughDataError("The readings in this period hardly vary, so they make no glucoprint.")

@@ -33,32 +33,40 @@ _ZONE_LABELS = (
 )
 
 
-def warning_record(model: WarningScore, baseline: WarningScore, unit: Unit) -> Component:
-    def rate(score: WarningScore) -> str:
-        return "under 0.1" if 0 < score.false_a_day < 0.05 else f"{score.false_a_day:.1f}"
+def warning_record(score: WarningScore) -> Component:
+    """Say how the warnings would have done."""
+    if not score.lows:
+        sentences = ["There was no low to warn of in this period."]
+    elif score.median_lead_min:
+        sentences = [
+            f"The forecast would have warned of {score.caught} of {count(score.lows, 'low')}, "
+            f"typically {duration(score.median_lead_min)} ahead."
+        ]
+    else:
+        sentences = [f"The forecast would have warned of {score.caught} of {count(score.lows, 'low')}."]
+    if not score.false:
+        sentences.append("It gave no false warnings.")
+    elif score.false_a_day < 1:
+        sentences.append(f"It gave {count(score.false, 'false warning')} in all.")
+    else:
+        sentences.append(f"It gave about {count(round(score.false_a_day), 'false warning')} a day.")
+    if 0 < score.lows < _FEW_LOWS:
+        sentences.append("There were too few lows to judge the warnings.")
+    return html.P(" ".join(sentences))
 
+
+def warning_table(model: WarningScore, baseline: WarningScore, unit: Unit) -> Component:
     def cells(score: WarningScore) -> list[str]:
         lead = score.median_lead_min
         caught = f"{score.caught} of {score.lows}" if score.lows else "No lows"
-        return [caught, "–" if lead is None else duration(lead), rate(score)]
+        rate = "under 0.1" if 0 < score.false_a_day < 0.05 else f"{score.false_a_day:.1f}"
+        return [caught, "–" if lead is None else duration(lead), rate]
 
-    false_text = f"{rate(model)} false warnings a day" if model.false_a_day else "no false warnings"
-    if not model.lows:
-        lead = f"This period had no low to warn of. There would have been {false_text}."
-    else:
-        ahead = f", typically {duration(model.median_lead_min)} ahead" if model.median_lead_min else ""
-        caught = f"{model.caught} of {count(model.lows, 'low')}"
-        lead = f"In this period it would have warned of {caught}{ahead}, with {false_text}."
-    if 0 < model.lows < _FEW_LOWS:
-        lead += " So few lows say little."
     baseline_limit = Limit.of(BASELINE_WARNS_UNDER_MGDL, Unit.MGDL).number(unit)
-    names = ("Lows caught", "Lead time (median)", "False warnings a day")
-    return stack(
-        html.P(lead, className="lead"),
-        table(
-            ["Warnings", "Forecast", f"Last value: warn under {baseline_limit}"],
-            zip(names, cells(model), cells(baseline), strict=True),
-        ),
+    names = ("Lows caught", "Typical notice", "False warnings a day")
+    return table(
+        ["Warnings", "This forecast", f"A simple alert at {baseline_limit}"],
+        zip(names, cells(model), cells(baseline), strict=True),
     )
 
 
@@ -75,19 +83,24 @@ def error_record(by_horizon: Mapping[int, Pairs], unit: Unit) -> Component | Non
     shares = [[f"{zone}: {meaning}", percent(model[zone]), percent(baseline[zone])] for zone, meaning in ZONES.items()]
     return columns(
         stack(
-            html.H3("Error and band coverage"),
-            table(["Ahead", "Forecast error", "Last value's error", "In 50% band", "In 90% band"], errors),
-            quiet(
-                f"Errors are root mean squares, in {unit.value}. The last value is the guess that nothing will change."
+            html.H3("How far off the forecast was"),
+            table(
+                ["Ahead", "This forecast", "Guessing no change", "In the inner band", "In either band"],
+                errors,
+                wrap=False,
             ),
-            table(["Clarke zone at 30 minutes", "Forecast", "Last value"], shares),
+            quiet(
+                f"Errors are in {unit.value} (root mean square). The inner band should hold 50% of readings, "
+                "and the two bands together 90%."
+            ),
+            table(["Clarke zone at 30 minutes", "This forecast", "Guessing no change"], shares),
         ),
         stack(
             html.H3("Clarke error grid at 30 minutes"),
             _clarke_chart(half_hour, unit),
             quiet(
-                "An even sample of the forecasts. The grid was made for meters: many in A and B says little about "
-                "catching lows."
+                "Each dot is a forecast, from an even sample. The grid was made for meters, so a good score here "
+                "does not mean that lows are caught."
             ),
         ),
         className="halves",

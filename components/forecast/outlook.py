@@ -1,6 +1,7 @@
 """One forecast: its verdict, its chart, and a strip of its day."""
 
 from datetime import date, datetime, timedelta
+from typing import Any
 
 import numpy as np
 from dash import html
@@ -16,7 +17,7 @@ from ...analytics.units import Unit
 from .. import theme
 from ..line_gaps import line_breaks
 from ..ui.charts import Figure, chart, hover_value
-from ..ui.layout import folded, row, stack, table
+from ..ui.layout import answer, folded, quiet, row, stack, table
 from ..ui.static_html import element
 from ..ui.svg import svg, svg_line, svg_path
 from ..ui.widgets import Markup
@@ -25,24 +26,29 @@ _SYMBOLS = {
     Concern.LOW_NOW: "▼",
     Concern.WARNING: "⚠",
     Concern.POSSIBLE: "○",
-    Concern.UNLIKELY: "✓",
+    Concern.UNLIKELY: "",  # A tick would say that all is well, even at a very high reading.
     Concern.UNKNOWN: "",
 }
 _OUTER, _INNER = theme.ACCENT_BAND, theme.ACCENT_INNER_BAND
 _STRIP_TOP_MGDL, _STRIP_HEIGHT = 300, 300
 
 
-def verdict(outlook: Outlook, unit: Unit, *, live: bool) -> Component:
-    night = outlook.night_sentence(live=live)
+def verdict(person_name: str, outlook: Outlook, unit: Unit, *, live: bool) -> Component:
+    hidden: dict[str, Any] = {"aria-hidden": "true"}
+    symbol = html.Span(_SYMBOLS[outlook.concern], className="symbol", **hidden)
     return stack(
-        html.H2(f"{_SYMBOLS[outlook.concern]} {outlook.headline(live=live)}".strip()),
-        html.P(outlook.sentence(unit, live=live), className="lead"),
-        night and html.P(night, className="lead"),
+        answer(person_name, [symbol, f"{outlook.headline(live=live)}."]),
+        html.P(f"{outlook.sentence(unit, live=live)} {outlook.night_sentence(live=live)}".strip()),
         className=f"verdict {outlook.concern}",
     )
 
 
-def forecast_chart(outlook: Outlook, unit: Unit, *, hours_before: int) -> Component:
+def no_verdict(person_name: str, reason: str) -> Component:
+    return stack(answer(person_name, "No forecast."), html.P(reason), className="verdict unknown")
+
+
+def forecast_chart(outlook: Outlook, unit: Unit, *, personalised: bool, narrow: bool) -> Component:
+    hours_before = 2 if narrow else 3
     timeline, clock = outlook.replay.timeline, outlook.moment.replace(tzinfo=None)
     ahead_min = timeline.minute - timeline.minute[outlook.row]
 
@@ -80,7 +86,7 @@ def forecast_chart(outlook: Outlook, unit: Unit, *, hours_before: int) -> Compon
     low, floor = LOW.value(unit), 30 / unit.in_mgdl
     full_width = {"xref": "paper", "x0": 0, "x1": 1, "layer": "below"}
     note = {"showarrow": False, "yanchor": "top"}
-    layout = {
+    layout: Figure = {
         "margin": {"l": 46, "r": 8, "t": 20, "b": 26},
         "xaxis": {
             "range": times([-60 * hours_before, HORIZONS_MIN[-1] + 3]),
@@ -120,14 +126,17 @@ def forecast_chart(outlook: Outlook, unit: Unit, *, hours_before: int) -> Compon
             note | {"yref": "paper", "x": clock, "y": 1, "yanchor": "bottom", "text": f"as of {clock:%H:%M}"},
         ],
     }
-    keys = {"readings": "Readings"} | (
-        {"median": "Forecast", "inner": "50% band", "outer": "90% band"} if outlook.forecast else {}
-    )
-    keys |= {"after": "What then happened"} if len(after) else {}
+    keys = {"readings": "Readings"}
+    if outlook.forecast:
+        name = "<b>Personalised forecast</b>" if personalised else "<b>Standard forecast</b>"
+        corner = {"xref": "paper", "yref": "paper", "x": 0, "y": 1, "xanchor": "left", "yanchor": "bottom"}
+        layout["annotations"].append(note | corner | {"text": name, "font": {"color": theme.ACCENT}})
+        keys |= {"median": "Forecast", "inner": "Here half of the time", "outer": "Here 9 times in 10"}
+    keys |= {"after": "What followed"} if len(after) else {}
     legend = row(
-        *(html.Span([html.I(className=f"mark {key}"), text]) for key, text in keys.items()), className="legend"
+        *(html.Span([html.I(className=f"mark {key}"), text]) for key, text in keys.items()), className="forecast-key"
     )
-    return stack(chart(traces, layout, height=280, id="forecast-chart"), legend)
+    return stack(chart(traces, layout, height=250 if narrow else 290, id="forecast-chart"), legend)
 
 
 def forecast_numbers(outlook: Outlook, unit: Unit) -> Component | None:
@@ -142,10 +151,8 @@ def forecast_numbers(outlook: Outlook, unit: Unit) -> Component | None:
         )
     return folded(
         f"The forecast in numbers ({unit.value})",
-        table(["Ahead", "Forecast", "50% band", "90% band", "Happened"], rows),
-        html.P(
-            "Glucose should end up inside the 50% band half of the time, and inside the 90% band nine times in ten."
-        ),
+        table(["Ahead", "Forecast", "Half of the time", "9 times in 10", "Measured"], rows),
+        quiet("Glucose should end up in the inner band half of the time, and in the outer one 9 times in 10."),
     )
 
 

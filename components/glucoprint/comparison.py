@@ -49,7 +49,7 @@ def profiles_chart(profiles_mgdl: Sequence[Floats], targets: Targets, unit: Unit
         "shapes": target_lines(targets, unit),
         "hovermode": "x",
     }
-    return chart(traces, layout, height=320 if narrow else 400, id="profiles")
+    return chart(traces, layout, height=270 if narrow else 400, id="profiles")
 
 
 def profiles_table(profiles_mgdl: Sequence[Floats], unit: Unit) -> Component:
@@ -58,7 +58,7 @@ def profiles_table(profiles_mgdl: Sequence[Floats], unit: Unit) -> Component:
         return f"{p50} ({p25}–{p75}; {p5}–{p95})" if np.isfinite(column[0]) else "no readings"
 
     rows = [(f"{hour:02}:00", *(cell(profile[:, hour]) for profile in profiles_mgdl)) for hour in range(24)]
-    return table(("Hour", *(f"{letter}: median (half; nine in ten)" for letter in "AB")), rows)
+    return table(("Hour", *(f"{letter}: typical (half of readings; 9 in 10)" for letter in "AB")), rows)
 
 
 def ridges_chart(ridges: Sequence[Floats], *, narrow: bool) -> Component:
@@ -87,7 +87,7 @@ def ridges_chart(ridges: Sequence[Floats], *, narrow: bool) -> Component:
         "yaxis": axis | {"scaleanchor": "x"},
         "annotations": [label | {"showarrow": False, "font": {"size": 11}} for label in labels],
     }
-    return chart(traces, layout, height=340 if narrow else 400, id="ridges")
+    return chart(traces, layout, height=320 if narrow else 400, id="ridges")
 
 
 def ridges_table(ridges: Sequence[Floats], unit: Unit) -> Component:
@@ -112,7 +112,7 @@ def differences_table(differences: Sequence[Difference], unit: Unit) -> Componen
         )
         for difference in differences
     ]
-    return html.Div(table(("Feature", "A", "B", "Against one person's usual variation"), rows), className="differences")
+    return html.Div(table(("Measure", "A", "B", "Size of the difference"), rows), className="differences")
 
 
 def _bar(difference: Difference) -> Component:
@@ -123,4 +123,6 @@ def _bar(difference: Difference) -> Component:
 
 def _against_usual(difference: Difference, unit: Unit) -> str:
     lower, upper = (difference.text(value, unit) for value in difference.usual)
-    return f"{'Outside' if difference.unusual else 'Within'} the usual {lower.split()[0]} to {upper}"
+    if difference.unusual:
+        return f"More than usual: {lower.split()[0]} to {upper} was expected"
+    return f"No more than usual: {lower.split()[0]} to {upper} was expected"

@@ -18,7 +18,12 @@ from ..ui.layout import Content, table
 PairLink = Callable[[Period, Period], str]
 
 _CLIP_LOG_RATIO = 7.0  # Log ratios beyond this are all but certain, and are drawn alike.
-_TICKS = {"tickvals": [-4.5, 0, 4.5], "ticktext": ["Unlike", "Unclear", "Alike"]}
+_TICKS = {"tickvals": [-4.5, 0, 4.5], "ticktext": ["Different", "Partly<br>alike", "Alike"]}
+_VERDICTS = {
+    SimilarityVerdict.ALIKE: "alike",
+    SimilarityVerdict.UNCLEAR: "partly alike",
+    SimilarityVerdict.UNLIKE: "different",
+}
 _SCALE = [[0, theme.SURFACE], [0.42, theme.WASH], [0.58, theme.TINT_LINE], [1, theme.ACCENT]]
 
 
@@ -97,7 +102,7 @@ def timeline_chart(history: History, changes: Sequence[ChangePoint], link: PairL
         for number, change in enumerate(changes, start=1)
     ]
     layout: Figure = {
-        "margin": {"l": 54, "r": 12, "t": 24, "b": 38},
+        "margin": {"l": 62, "r": 12, "t": 24, "b": 38},
         "xaxis": {"type": "date", "fixedrange": True, "showgrid": False, "nticks": 5, "hoverformat": "%e %b %Y"},
         "yaxis": _TICKS
         | {
@@ -111,7 +116,7 @@ def timeline_chart(history: History, changes: Sequence[ChangePoint], link: PairL
             area | tall | {"x0": start, "x1": end, "fillcolor": theme.ACCENT_BAND},
             *(mark | {"x0": str(change.day), "x1": str(change.day)} for change in changes),
         ],
-        "annotations": [label | {"x": start, "xanchor": "left", "y": 0, "text": "Baseline"}, *numbers],
+        "annotations": [label | {"x": start, "xanchor": "left", "y": 0, "text": "The start"}, *numbers],
     }
     if (history.windows[-1].last - history.baseline.first).days < 200:
         layout["xaxis"]["tickformat"] = "%-d %b"
@@ -128,12 +133,12 @@ def windows_table(history: History, link: PairLink) -> Component:
     rows = [
         (
             days_text(window.first, window.last),
-            f"{similarity_text(ratio)}, {SimilarityVerdict.of(ratio).words}"
+            f"{similarity_text(ratio)}, {_VERDICTS[SimilarityVerdict.of(ratio)]}"
             if np.isfinite(ratio)
-            else "too little data",
+            else "too few readings",
             pair(index, int(np.nanargmax(history.log_ratios[index]))),
             pair(index, int(np.nanargmin(history.log_ratios[index]))),
         )
         for index, (window, ratio) in enumerate(zip(history.windows, history.with_baseline, strict=True))
     ]
-    return table(("Window", "With the baseline", "Most like that from", "Least like that from"), rows[::-1])
+    return table(("Days", "Similarity to the start", "Most like the days from", "Least like the days from"), rows[::-1])

@@ -1,6 +1,4 @@
-"""The forecast's accuracy for this person, the warning sensitivity, and personalising."""
-
-from dataclasses import dataclass
+"""How well the forecast works for this person: its warnings, and the statistics behind them."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -8,34 +6,20 @@ from dash.development.base_component import Component
 from ...analytics.errors import NotEnoughDataError
 from ...analytics.forecast.accuracy import Pairs
 from ...analytics.forecast.model import Sensitivity
-from ...analytics.forecast.personal import LEAST_DAYS
+from ...analytics.forecast.replay import Replay
 from ...analytics.forecast.warnings import WarningScore
 from ...analytics.period import Period
 from ...analytics.targets import LOW
 from ...analytics.wording import days_text, percent
-from ...components.forecast.accuracy import error_record, warning_record
-from ...components.ui.forms import form
-from ...components.ui.layout import card, folded, quiet, row, step
-from ...server.authentication import current_workspace
+from ...components.forecast.accuracy import error_record, warning_record, warning_table
+from ...components.ui.layout import card, quiet, row, step
 from ...services import forecast
-from ..common.actions import Fields, action, navigate
-from ..common.job_panel import job_button
 from ..common.view import View
+from .links import page_link, sensitivity_of
 
 _MAX_DAYS = 90
 _MIN_FORECAST_DAYS = 0.5
 _SENSITIVITIES = {Sensitivity.LOW: "Fewer", Sensitivity.MEDIUM: "Balanced", Sensitivity.HIGH: "More"}
-
-
-@dataclass(frozen=True, eq=False)
-class _Accuracy:
-    scores: dict[Sensitivity | None, WarningScore]
-    pairs: dict[int, Pairs]
-    forecast_pct: float
-
-
-def sections(view: View, sensitivity: Sensitivity) -> list[Component]:
-    return [_accuracy_card(view, sensitivity), _personal_card(view)]
 
 
 def judged_period(view: View) -> Period:
@@ -47,83 +31,59 @@ def judged_period(view: View) -> Period:
     return Period(max(view.period.first, view.full_period.first, Period.ending(last, _MAX_DAYS).first), last)
 
 
-def _accuracy_card(view: View, sensitivity: Sensitivity) -> Component:
-    title, period = "How well it works for this person", judged_period(view)
-    choices = row(
-        html.B("Warnings:"),
-        row(
-            *(
-                step(
-                    label,
-                    view.link("/forecast", warn=choice, at=view.address.params.get("at")),
-                    current=choice is sensitivity,
-                )
-                for choice, label in _SENSITIVITIES.items()
-            )
-        ),
-    )
+def warnings_card(view: View) -> Component:
+    period, sensitivity = judged_period(view), sensitivity_of(view)
     try:
-        accuracy = view.workspace.cached(view.record, ("forecast record", period), lambda: _measure(view, period))
+        record = warning_record(_score(view, period, sensitivity))
     except NotEnoughDataError as error:
-        return card(title, html.P(str(error)), choices)
-    errors = error_record(accuracy.pairs, view.unit)
-    limit_differs = view.person.targets.low != LOW
-    own_limit = " Its limit is fixed, and differs from this person's target." if limit_differs else ""
+        record = html.P(str(error))
+    choices = (
+        step(label, page_link(view, warn=choice), current=choice is sensitivity)
+        for choice, label in _SENSITIVITIES.items()
+    )
+    own_limit = f"The forecast counts a low from under {LOW.text(view.unit)}, whatever this person's target is."
+    return card(
+        f"Warnings over {days_text(period.first, period.last)}",
+        record,
+        row(html.B("Warnings"), *choices, className="keeps-moment"),
+        view.person.targets.low != LOW and quiet(own_limit),
+        caption="More warnings catch more lows, and more of them are false. They show only on this page, and make "
+        "no sound.",
+    )
+
+
+def statistics_card(view: View) -> Component:
+    period, unit = judged_period(view), view.unit
+    title = f"How the forecast did over {days_text(period.first, period.last)}"
+    try:
+        replay = _replay(view, period)
+    except NotEnoughDataError as error:
+        return card(title, html.P(str(error)))
+    pairs = view.workspace.cached(view.record, ("forecast errors", period), lambda: _pairs(replay))
+    forecast_pct = 100 * len(replay.forecasts) / period.holds(replay.timeline.readings.time).sum()
     return card(
         title,
-        warning_record(accuracy.scores[sensitivity], accuracy.scores[None], view.unit),
-        choices,
-        errors and folded("Error, band coverage and Clarke grid", errors, is_open=not view.narrow),
-        caption=f"Replayed over {days_text(period.first, period.last)}, each time from earlier readings alone; "
-        f"{percent(accuracy.forecast_pct)} of readings got a forecast. A low is 15 minutes under {LOW.text(view.unit)}."
-        f"{own_limit} A warning is false if no low begins within the hour, even where someone acted and prevented it.",
+        warning_table(_score(view, period, sensitivity_of(view)), _score(view, period, None), unit),
+        quiet(
+            f"A low is 15 minutes under {LOW.text(unit)}. A warning counts as false if no low began within the hour, "
+            "even if someone acted and prevented it."
+        ),
+        error_record(pairs, unit),
+        caption=f"There was a forecast at {percent(forecast_pct)} of readings. Each used only the readings before it.",
     )
 
 
-def _measure(view: View, period: Period) -> _Accuracy:
+def _replay(view: View, period: Period) -> Replay:
     replay = forecast.replay(view.workspace, view.record, period)
     if replay.timeline.days_at(replay.forecasts.rows) < _MIN_FORECAST_DAYS:
-        raise NotEnoughDataError("This period has under 12 hours of forecasts, which is too little to judge them by.")
-    return _Accuracy(
-        {choice: replay.score(choice) for choice in (*Sensitivity, None)},
-        {minutes: pairs for minutes, pairs in Pairs.by_horizon(replay).items() if minutes == 5 or not minutes % 15},
-        100 * len(replay.forecasts) / period.holds(replay.timeline.readings.time).sum(),
-    )
+        raise NotEnoughDataError("Judging the forecast takes 12 hours of forecasts, and this period has fewer.")
+    return replay
 
 
-def _personal_card(view: View) -> Component:
-    personal, unit = forecast.personalised(view.workspace, view.record), view.unit
-    state = "The standard forecast is in use."
-    if personal:
-        trial = personal.trial
-        digits = 1 if unit.in_mgdl == 1 else 2
-        tuned, shipped = (
-            f"{error / unit.in_mgdl:.{digits}f}" for error in (trial.own_rmse_mgdl, trial.shipped_rmse_mgdl)
-        )
-        trial_text = (
-            f"On {days_text(trial.checked_from.date(), trial.checked_until.date())}, which it had not seen, its "
-            f"30-minute error was {tuned} {unit.value}, against {shipped} for the standard one."
-        )
-        if trial.kept:
-            state = f"A personalised forecast is in use. {trial_text} Earlier days are replayed with the standard one."
-        else:
-            state = f"Personalising was tried, and was not clearly better. {trial_text} {state}"
-    return card(
-        "Personalise",
-        html.P(state),
-        row(
-            job_button("personalise", view.person.id, "Personalise again" if personal else "Personalise"),
-            personal and personal.trial.kept and form("depersonalise", view.person.id, "Use the standard forecast"),
-        ),
-        quiet(
-            "This tunes the line and its bands on the earlier days, and keeps the result only if it does better on the "
-            f"later ones. It needs {LEAST_DAYS} days of readings. The chances and warnings stay as they are, since one "
-            "person has too few lows to learn them from."
-        ),
-    )
+def _score(view: View, period: Period, sensitivity: Sensitivity | None) -> WarningScore:
+    key = ("forecast warnings", period, sensitivity)
+    return view.workspace.cached(view.record, key, lambda: _replay(view, period).score(sensitivity))
 
 
-@action("depersonalise")
-def use_standard_forecast(person_id: str, _: Fields) -> None:
-    forecast.use_standard(current_workspace(), person_id)
-    navigate()
+def _pairs(replay: Replay) -> dict[int, Pairs]:
+    return {minutes: pairs for minutes, pairs in Pairs.by_horizon(replay).items() if minutes == 5 or not minutes % 15}

@@ -11,25 +11,31 @@ from dash import Input, Output, State, dcc, hooks, html
 from dash.development.base_component import Component
 
 from ...analytics.errors import GlucoscopeError, NotEnoughDataError
-from ...analytics.forecast.model import Sensitivity
 from ...analytics.forecast.outlook import Outlook
 from ...analytics.forecast.replay import Replay
 from ...analytics.metrics.episodes import low_episodes
 from ...analytics.period import Period
 from ...analytics.wording import count, day_text, duration
-from ...components.forecast.outlook import day_strip, forecast_chart, forecast_numbers, verdict
-from ...components.ui.layout import Content, heading, notice, present, quiet, row, stack, step
+from ...components.forecast.outlook import day_strip, forecast_chart, forecast_numbers, no_verdict, verdict
+from ...components.ui.layout import Content, notice, present, quiet, row, stack, step, tabs
 from ...components.ui.static_html import collapsed
 from ...components.ui.widgets import Freshness
 from ...data.store import feeds
 from ...server.authentication import current_workspace
 from ...services import forecast
 from ...services.settings import DeploymentMode
-from ..common.view import REPLAY_BEFORE_LOW, Address, View, forecast_link, link_before
-from . import accuracy as forecast_accuracy
+from ..common.view import REPLAY_BEFORE_LOW, Address, View
+from .accuracy import judged_period, statistics_card, warnings_card
+from .links import page_link, sensitivity_of
+from .personalising import personalise_card
 
 _BEDTIME = time(23)
 _MAX_CLOCK_SKEW_S = 300
+_TABS = {
+    "warnings": ("Warnings", warnings_card),
+    "sure": ("How sure is this?", statistics_card),
+    "personalise": ("Personalise", personalise_card),
+}
 
 
 def layout(view: View) -> list[Content]:
@@ -38,24 +44,23 @@ def layout(view: View) -> list[Content]:
         raise NotEnoughDataError("Every reading of this period is excluded.")
     requested = _requested_moment(view)
     moment = requested or _latest(view)
+    outlook = _outlook(view, requested)
+    tab_title, tab_card = _TABS.get(view.address.params.get("show", ""), _TABS["warnings"])
+    tab_links = {title: page_link(view, show=name) for name, (title, _) in _TABS.items()}
     return [
-        heading(view.person.name, "Forecast"),
-        view.exclusion_notice(),
+        html.Div(_answer(view, outlook, replayed=requested is not None), id="outlook"),
         html.Section(
             [
-                html.Div(_moment_panel(view, requested), id="moment", className="stack"),
+                html.Div(_picture(view, outlook), id="moment", className="stack"),
                 _slider(view, moment),
-                html.Div(_jump_links(view, moment), id="jumps", className="stack"),
+                html.Div(_under_slider(view, outlook, moment), id="jumps", className="stack"),
             ],
             className="card stack",
         ),
-        *forecast_accuracy.sections(view, sensitivity_of(view)),
+        view.exclusion_notice(),
+        html.Div(tabs("About this forecast", tab_links, tab_title), className="keeps-moment"),
+        tab_card(view),
     ]
-
-
-def sensitivity_of(view: View) -> Sensitivity:
-    requested = view.address.params.get("warn")
-    return Sensitivity(requested) if requested in list(Sensitivity) else Sensitivity.MEDIUM
 
 
 def _requested_moment(view: View) -> datetime | None:
@@ -72,12 +77,13 @@ def _latest(view: View) -> datetime:
 
 
 def _replay(view: View, day: date) -> Replay:
-    """Return a replay that covers the day, reusing the accuracy card's where it does."""
-    period = forecast_accuracy.judged_period(view)
+    """Return a replay that covers the day, reusing the judged period's where it does."""
+    period = judged_period(view)
     return forecast.replay(view.workspace, view.record, period if day in period else Period(day, day))
 
 
-def _moment_panel(view: View, requested: datetime | None) -> list[Content]:
+def _outlook(view: View, requested: datetime | None) -> Outlook | str:
+    """Return the forecast at a moment or at the latest reading, or why there is no reading to start from."""
     moment = requested or _latest(view)
     try:
         replay = _replay(view, moment.date())
@@ -86,22 +92,29 @@ def _moment_panel(view: View, requested: datetime | None) -> list[Content]:
         else:  # The last of two readings with one clock time, in the hour that comes twice.
             at_row = int(np.flatnonzero(replay.timeline.readings.time == np.datetime64(moment, "s"))[-1])
     except NotEnoughDataError as error:
-        return [stack(html.H2("No forecast"), html.P(str(error), className="lead"), className="verdict unknown")]
-    outlook = Outlook.at(replay, at_row, sensitivity_of(view))
+        return str(error)
+    return Outlook.at(replay, at_row, sensitivity_of(view))
+
+
+def _picture(view: View, outlook: Outlook | str) -> list[Content]:
+    if isinstance(outlook, str):
+        return []
+    personalised = forecast.is_personalised_at(view.workspace, view.record, outlook.moment.replace(tzinfo=None))
     happened = outlook.what_happened(view.unit)
     return present(
         [
-            _as_of(view, outlook, replayed=requested is not None),
-            forecast_chart(outlook, view.unit, hours_before=2 if view.narrow else 3),
-            happened and html.P([html.B("What then happened. "), happened]),
-            forecast_numbers(outlook, view.unit),
+            forecast_chart(outlook, view.unit, personalised=personalised, narrow=view.narrow),
+            happened and html.P(happened),
         ]
     )
 
 
-def _as_of(view: View, outlook: Outlook, *, replayed: bool) -> Component:
+def _answer(view: View, outlook: Outlook | str, *, replayed: bool) -> Component:
     """Show the verdict and its time. Only a feed's newest reading is live, until the browser finds it too old."""
-    moment, unit = outlook.moment, view.unit
+    name, unit = view.person.name, view.unit
+    if isinstance(outlook, str):
+        return no_verdict(name, outlook)
+    moment = outlook.moment
     when = html.B(f"As of {day_text(moment, weekday=True, year=True)}, {moment:%H:%M}")
     readings = view.analysis.all_readings
     is_newest = not replayed and outlook.reading.time[0] == readings.time[readings.rows_in(view.full_period.span)[-1]]
@@ -116,10 +129,11 @@ def _as_of(view: View, outlook: Outlook, *, replayed: bool) -> Component:
             and view.workspace.settings.mode is not DeploymentMode.DEMO
             and not view.person.sample
         )
-        connect = offer and html.A("Connect Nightscout for a live forecast", href=view.link("/nightscout"))
+        connect = offer and html.A("Get a live forecast from Nightscout", href=view.link("/nightscout"))
         return stack(
             row(label, when, quiet(_age_text(age_s, exact=bool(moment.tzinfo))), connect),
-            verdict(outlook, unit, live=False),
+            verdict(name, outlook, unit, live=False),
+            className="outlook",
         )
     stale = "No newer reading has arrived, so this says nothing about glucose now."
     return Freshness(
@@ -127,13 +141,13 @@ def _as_of(view: View, outlook: Outlook, *, replayed: bool) -> Component:
         freshForS=float(outlook.replay.timeline.longest_step_min[outlook.row]) * 60,
         drawn=datetime.now(UTC).isoformat(),
         fresh=collapsed(
-            stack(row(html.Span("Live", className="chip live"), when), verdict(outlook, unit, live=True))
+            stack(row(html.Span("Live", className="chip live"), when), verdict(name, outlook, unit, live=True))
         ).tree,
         stale=collapsed(
             stack(
                 row(html.Span("Not live", className="chip"), when),
                 notice(html.P(stale), warning=True),
-                verdict(outlook, unit, live=False),
+                verdict(name, outlook, unit, live=False),
             )
         ).tree,
     )
@@ -145,7 +159,7 @@ def _age_text(age_s: float, *, exact: bool) -> str:
     if days >= 90:
         return f"about {count(round(days / 365), 'year') if days >= 730 else count(round(days / 30.4), 'month')} ago"
     if days >= 2:
-        return f"{'' if exact else 'about '}{count(round(days), 'day')} ago"
+        return f"{count(round(days), 'day')} ago" if exact else f"about {count(round(days), 'day')} ago"
     return f"{duration(age_s / 60)} ago" if exact and age_s > 0 else ""
 
 
@@ -157,8 +171,8 @@ def _slider(view: View, moment: datetime) -> Component:
     state = {"params": {**view.address.params, "person": view.person.id}, "day": day, "width": view.address.width_px}
     return stack(
         row(
-            html.H3(f"Replay {day_text(day, weekday=True)}"),
-            quiet("Slide to any moment. Blue marks a warning, red a reading under the low line."),
+            html.H2(f"Replay {day_text(day, weekday=True)}"),
+            quiet("Slide to any moment. Blue is a warning, red a low."),
         ),
         html.Div(strip, className="day-strip"),
         dmc.Slider(
@@ -181,7 +195,12 @@ def _slider(view: View, moment: datetime) -> Component:
     )
 
 
-def _jump_links(view: View, moment: datetime) -> list[Content]:
+def _under_slider(view: View, outlook: Outlook | str, moment: datetime) -> list[Content]:
+    numbers = None if isinstance(outlook, str) else forecast_numbers(outlook, view.unit)
+    return present([_jump_links(view, moment), numbers])
+
+
+def _jump_links(view: View, moment: datetime) -> Component:
     starts = view.workspace.cached(
         view.record, "low starts", lambda: [low.span.start for low in low_episodes(view.analysis.grid)]
     )
@@ -194,45 +213,46 @@ def _jump_links(view: View, moment: datetime) -> list[Content]:
     )
     first, last = times[0].item(), times[-1].item()
 
-    def link_at(day: date, clock: time) -> str:
-        return forecast_link(view, min(max(datetime.combine(day, clock), first), last))
+    def link_to(target: datetime) -> str:
+        return page_link(view, at=target.isoformat())
+
+    def same_time_on(day: date) -> str:
+        return link_to(min(max(datetime.combine(day, moment.time()), first), last))
 
     bedtime = datetime.combine(moment.date(), _BEDTIME)
     if bedtime > last:
         bedtime -= timedelta(days=1)
-    return [
+    return row(
         row(
-            row(
-                step("‹ Previous low", link_before(view, earlier) if earlier else None),
-                step("Next low ›", link_before(view, later) if later else None),
-            ),
-            row(
-                step("‹ Day", link_at(before[-1].item().date(), moment.time()) if len(before) else None),
-                step("Day ›", link_at(after[0].item().date(), moment.time()) if len(after) else None),
-            ),
-            row(
-                step("At bedtime", forecast_link(view, bedtime) if bedtime >= first else None),
-                step("Latest", forecast_link(view, None)),
-            ),
-        )
-    ]
+            step("‹ Previous low", link_to(earlier - REPLAY_BEFORE_LOW) if earlier else None),
+            step("Next low ›", link_to(later - REPLAY_BEFORE_LOW) if later else None),
+        ),
+        row(
+            step("‹ Day", same_time_on(before[-1].item().date()) if len(before) else None),
+            step("Day ›", same_time_on(after[0].item().date()) if len(after) else None),
+            step("Bedtime", link_to(bedtime) if bedtime >= first else None),
+            step("Latest", page_link(view, at=None)),
+        ),
+    )
 
 
 @hooks.callback(
+    Output("outlook", "children"),
     Output("moment", "children"),
     Output("jumps", "children"),
     Input("replay", "value"),
     State("replay-of", "data"),
     prevent_initial_call=True,
 )
-def replay_moment(minute: int, state: dict[str, Any]) -> tuple[list[Content], list[Content]]:
+def replay_moment(minute: int, state: dict[str, Any]) -> tuple[Component, list[Content], list[Content]]:
     """Redraw only the forecast and its links, so that the slider keeps the keyboard focus."""
     try:
         view = View.of(current_workspace(), Address("/forecast", state["params"], state["width"]))
     except GlucoscopeError as error:
-        return [html.P(str(error))], []
+        return html.P(str(error)), [], []
     moment = datetime.fromisoformat(state["day"]) + timedelta(minutes=minute)
-    return _moment_panel(view, moment), _jump_links(view, moment)
+    outlook = _outlook(view, moment)
+    return _answer(view, outlook, replayed=True), _picture(view, outlook), _under_slider(view, outlook, moment)
 
 
 hooks.clientside_callback(

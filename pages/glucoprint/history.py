@@ -11,7 +11,6 @@ from ...analytics.glucoprint.changes import LEAST_STRETCH_DAYS, can_find_changes
 from ...analytics.glucoprint.differences import telling
 from ...analytics.glucoprint.history import ChangePoint, History
 from ...analytics.glucoprint.population import VERDICT_FROM, similarity
-from ...analytics.period import Period
 from ...analytics.wording import count, day_text, days_text
 from ...components.glucoprint.history import matrix_chart, timeline_chart, windows_table
 from ...components.ui.layout import Content, card, columns, folded, row, step
@@ -19,20 +18,9 @@ from ...data.exports.spreadsheets import Sheet, csv_file
 from ...services.glucoprint import Glucoprints
 from ..common.downloads import Download, download, download_link
 from ..common.view import View, href
+from .links import Tab, page_link, pair_link
 
-RESEARCH_PARAMS = ("research", "shuffle", "noise", "smoothing")
-_PARAMS = ("with", "with_from", "with_to", "window", *RESEARCH_PARAMS)
-_TOO_FEW_WINDOWS = "Comparing a record with itself takes two windows of three days, each with 70% of its readings."
-
-
-def page_link(view: View, **params: object) -> str:
-    """Return the address of this page with `params` changed."""
-    return view.link("/glucoprint", **{name: view.address.params.get(name) for name in _PARAMS} | params)
-
-
-def pair_link(view: View, first: Period, second: Period) -> str:
-    days = {"with_from": first.first, "with_to": first.last, "from": second.first, "to": second.last}
-    return href("/glucoprint", person=view.person.id, window=view.address.params.get("window"), **days)
+_TOO_FEW_WINDOWS = "Showing change over time takes two stretches of three days, each with 70% of its readings."
 
 
 def history_cards(view: View) -> list[Content]:
@@ -43,34 +31,36 @@ def history_cards(view: View) -> list[Content]:
     excluded = view.excluded_text(view.full_period)
     pairs = history.log_ratios[np.triu_indices(len(history.windows), 1)]
     alike, unlike = (int((side * pairs >= VERDICT_FROM).sum()) for side in (1, -1))
-    lengths = (step(f"{n} days", page_link(view, window=n), current=n == length) for n in prints.window_lengths()[0])
+    lengths = (
+        step(f"{n} days", page_link(view, show=Tab.HISTORY, window=n), current=n == length)
+        for n in prints.window_lengths()[0]
+    )
     here = href("/glucoprint", person=view.person.id, window=view.address.params.get("window"))
     return [
         columns(
             card(
-                "Likeness to the baseline, over time",
+                "Compared with the start of the record",
                 timeline_chart(history, changes, link, narrow=view.narrow),
-                _changes_list(view, changes) if changes else html.P(_no_changes_text(prints)),
-                caption=f"Each point is a window of {length} days. The baseline is "
-                f"{days_text(history.baseline.first, history.baseline.last)}. A mark is where the days before and "
-                f"after differ beyond chance; a person can change and still be recognisable. {excluded}",
+                _changes_list(view, changes) if changes else None,
+                caption=f"Each dot compares {length} days with the start, "
+                f"{days_text(history.baseline.first, history.baseline.last)}. {excluded}",
             ),
             card(
-                "Every window against every other",
+                f"Every {length} days against every other",
                 matrix_chart(history, here, narrow=view.narrow),
                 html.P(
-                    f"{count(len(pairs), 'pair')}: {alike:,} alike, {len(pairs) - alike - unlike:,} unclear and "
-                    f"{unlike:,} unlike. Choose a square to compare that pair."
+                    f"{count(len(pairs), 'pair')}: {alike:,} alike, {len(pairs) - alike - unlike:,} partly alike and "
+                    f"{unlike:,} different. Choose a square to compare its two periods."
                 ),
-                folded("Advanced", row(html.Span("Window length"), *lengths), is_open="window" in view.address.params),
+                row(html.Span("Length"), *lengths),
                 caption=excluded,
             ),
             className="halves",
         ),
         folded(
-            "The numbers behind the timeline and the matrix",
+            "The numbers behind both charts",
             windows_table(history, link),
-            row(download_link(view, "similarity", "The whole matrix as CSV", window=length)),
+            row(download_link(view, "similarity", "Download every pair (CSV)", window=length)),
             className="card",
         ),
     ]
@@ -83,17 +73,20 @@ def _history(view: View) -> History | None:
     return prints.history(length) if length else None
 
 
-def _no_changes_text(prints: Glucoprints) -> str:
+def change_sentence(view: View) -> str:
+    prints = Glucoprints(view.workspace, view.record)
+    if changes := prints.changes():
+        return f"The daily pattern last changed around {day_text(changes[-1].day, year=True)}."
     if can_find_changes(prints.days()):
-        return "No lasting change was found."
-    return f"Looking for a lasting change takes {2 * LEAST_STRETCH_DAYS} days with most of their readings."
+        return "No lasting change was found in the daily pattern."
+    return f"There are too few days to look for a lasting change: it takes {2 * LEAST_STRETCH_DAYS} nearly full ones."
 
 
 def _changes_list(view: View, changes: list[ChangePoint]) -> Component:
     items = []
     for change in changes:
         sentences = [difference.sentence(view.unit) for difference in telling(change.differences)]
-        description = " ".join(sentences) or "The shape of the day shifted, though no one measure stands out."
+        description = " ".join(sentences) or "The shape of the day changed, but no single measure stands out."
         link = html.A("Compare before and after", href=pair_link(view, change.before, change.after))
         items.append(html.Li([html.B(f"Around {day_text(change.day, year=True)}. "), f"{description} ", link]))
     return html.Ol(items, className="changes")

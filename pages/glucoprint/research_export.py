@@ -18,13 +18,13 @@ from ...data.exports.spreadsheets import Sheet, csv_text
 from ...data.models.glucoprint import population
 from ..common.downloads import Download, download, download_link
 from ..common.view import View
-from .history import RESEARCH_PARAMS, page_link
+from .links import Tab, page_link
 
 _TITLE = "Share for research"
 _RECOGNISED = {
-    SimilarityVerdict.ALIKE: "would still recognise them",
-    SimilarityVerdict.UNCLEAR: "would get no clear answer from a plain comparison",
-    SimilarityVerdict.UNLIKE: "would not recognise them by a plain comparison",
+    SimilarityVerdict.ALIKE: "Someone with other readings of this person would still recognise them.",
+    SimilarityVerdict.UNCLEAR: "A simple comparison with other readings of this person gives no clear answer.",
+    SimilarityVerdict.UNLIKE: "A simple comparison with other readings of this person does not recognise them.",
 }
 
 
@@ -39,19 +39,22 @@ def research_card(view: View) -> Component:
     if not len(readings):
         return card(_TITLE, html.P("There are no readings to export in this period."), id="research")
     description = html.P(
-        f"The readings of {days_text(view.period.first, view.period.last)}, without names, serial numbers, "
-        "meals or places. Dates are moved by whole weeks to start in January 2000; times of day stay."
+        f"The file holds the readings of {days_text(view.period.first, view.period.last)}, without names, "
+        "serial numbers, meals or places. Its dates are moved to start in January 2000. Times of day stay."
     )
-    if not view.address.params.keys() & set(RESEARCH_PARAMS):
-        begin = step("Prepare the file", page_link(view, research=1))
-        return card(_TITLE, description, row(begin, quiet("You first see how recognisable it is.")), id="research")
     disguise, unit = _chosen_disguise(view), view.unit
     before = view.workspace.cached(view.record, ("research metrics", view.period), lambda: measure(readings))
     plain, chosen = _disguise_effect(view, Disguise()), _disguise_effect(view, disguise)
     params = {"shuffle": int(disguise.shuffle), "noise": disguise.noise_mgdl, "smoothing": disguise.smoothing_min}
     options = stack(
         _options(view, "Order of days", "shuffle", {0: "Kept", 1: "Shuffled"}, params),
-        _options(view, "Noise (SD)", "noise", {sd: unit.text(sd) if sd else "None" for sd in NOISES_MGDL}, params),
+        _options(
+            view,
+            "Random noise added (SD)",
+            "noise",
+            {sd: unit.text(sd) if sd else "None" for sd in NOISES_MGDL},
+            params,
+        ),
         _options(
             view,
             "Smooth away swings shorter than",
@@ -93,28 +96,32 @@ def _disguise_effect(view: View, disguise: Disguise) -> _DisguiseEffect:
 
 def _options(view: View, title: str, name: str, labels: Mapping[int, str], chosen: Mapping[str, int]) -> Component:
     links = (
-        step(label, page_link(view, research=1, **{name: value or None}), current=value == chosen[name])
+        step(label, page_link(view, show=Tab.RESEARCH, **{name: value or None}), current=value == chosen[name])
         for value, label in labels.items()
     )
     return html.Fieldset([html.Legend(title), row(*links)], className="options")
 
 
 def _exposure_notice(chosen: Exposure, plain: Exposure | None) -> Component:
+    score = None
     if chosen.log_ratio is None:
-        other_days = "There are too few readings to measure how recognisable the person is. Assume that they are."
+        other_days = "There are too few readings to tell how easily this person is recognised. Assume that they can be."
     else:
-        unchanged = f", against {similarity_text(plain.log_ratio)} unchanged" if plain and plain.log_ratio else ""
-        other_days = (
-            f"Someone with other readings of this person {_RECOGNISED[SimilarityVerdict.of(chosen.log_ratio)]}: "
-            f"similarity {similarity_text(chosen.log_ratio)}{unchanged}."
-        )
-    same_days = f"Someone with the original readings could match {chosen.days_matched:,} of "
+        other_days, similarity = _RECOGNISED[SimilarityVerdict.of(chosen.log_ratio)], similarity_text(chosen.log_ratio)
+        score = f"Similarity, from 0 to 1, is {similarity}."
+        if plain and plain.log_ratio:
+            score = f"Similarity, from 0 to 1, is {similarity}, against {similarity_text(plain.log_ratio)} unchanged."
+    same_days = (
+        f"Someone with the original readings could match {chosen.days_matched:,} of "
+        f"{count(chosen.days_tried, 'day')} to their real dates."
+    )
     return notice(
         html.B("Treat this file as personal health data: it can be traced to the person."),
         html.P(other_days),
-        chosen.days_tried and html.P(f"{same_days}{count(chosen.days_tried, 'day')} to their real dates."),
+        chosen.days_tried and html.P(same_days),
+        quiet(score),
         plain
-        and quiet("A low similarity is no safety: among a few candidates, the right one is often still the closest."),
+        and quiet("A low similarity does not make it safe. Among a few people, the right one is often the closest."),
         warning=True,
     )
 
@@ -142,7 +149,7 @@ def _metric_changes_table(before: Metrics, after: Metrics, unit: Unit) -> Compon
         )
         if old is not None and new is not None
     ]
-    return table(("By the consensus limits", "Original", "Exported", "Moved"), rows)
+    return table(("With the standard ranges", "Original", "In the file", "Change"), rows)
 
 
 @download("research")

@@ -33,7 +33,9 @@ def dispatch(workspace: Workspace, job_id: str, arguments: Sequence[str]) -> Non
             app.send_task(_TASK, [job_id, *arguments], connection=connection, retry=False, expires=expires_s)
     except (OperationalError, RedisError, OSError) as error:
         logging.getLogger("glucoscope").error("A job could not be sent to Redis (%s).", fault_summary(error))
-        raise GlucoscopeError("The job could not be started, because Redis cannot be reached.") from error
+        raise GlucoscopeError(
+            "This could not be started. Try again later, or tell whoever runs Glucoscope that Redis cannot be reached."
+        ) from error
 
 
 def work(workspace: Workspace) -> None:

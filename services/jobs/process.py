@@ -36,7 +36,7 @@ def main() -> None:
         outcome = run_job(settings, job.user, job.kind, job.person_id, report, arguments)
     except Exception as fault:
         log_fault(fault)
-        outcome = "The job failed, through a fault in Glucoscope. Nothing was changed."
+        outcome = "Glucoscope ran into a fault and could not finish. Nothing was changed."
     with base.store.writing("") as session:
         jobs.finish(session, job_id, outcome)
 

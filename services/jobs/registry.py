@@ -30,7 +30,7 @@ class Job:
 JOBS = {
     "patterns": Job("Learning patterns", "/events", learn_own_patterns, LEARNING_PATTERNS),
     "personalise": Job("Personalising the forecast", "/forecast", personalise, PERSONALISING),
-    SVM_JOB: Job("Training the classifier", "/glucoprint", run_svm_check, check_arguments=SvmCheck.from_job),
+    SVM_JOB: Job("Getting a second opinion", "/glucoprint", run_svm_check, check_arguments=SvmCheck.from_job),
 }
 
 

@@ -157,4 +157,4 @@ def test_lows_that_keep_coming_at_night_are_told_beside_the_chance():
 def test_a_replay_says_what_then_happened():
     assert outlook(FALL, 3.5).what_happened(Unit.MGDL).startswith("A low began 25 min later.")
     assert outlook(FALL, 1).what_happened(Unit.MGDL).startswith("No low followed.")
-    assert "break off after 25 min" in outlook(FALL, 6.5).what_happened(Unit.MGDL)
+    assert "stopped 25 min later" in outlook(FALL, 6.5).what_happened(Unit.MGDL)

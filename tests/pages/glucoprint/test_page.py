@@ -24,25 +24,57 @@ def drawn(workspace, person_id, **params):
 
 @pytest.mark.parametrize(
     ("count", "said"),
-    [(1, "this period has 0"), (13, "this period has 1"), (288, "Cannot tell"), (288 * 6, "look like the same person")],
+    [(1, "this period has 0"), (13, "this period has 1"), (288, "cannot be compared"), (288 * 6, "periods are alike")],
 )
 def test_a_short_record_has_a_state_of_its_own(workspace, upload, count, said):
     (person_id,) = upload(table_csv(worn("steady", 1, 7)[:count])).person_ids
+    assert said in drawn(workspace, person_id) and said in drawn(workspace, person_id, show="sure")
+    assert "too few days to look for a lasting change" in drawn(workspace, person_id, show="history")
     page = drawn(workspace, person_id, shuffle="1", noise="20", smoothing="160")
-    assert said in page and "Download for research" in page and "nonym" not in page
+    assert "Download for research" in page and "nonym" not in page
 
 
 @pytest.mark.parametrize(
     "params",
     [
         {"days": "all"},
-        {"window": "0", "noise": "nan", "with_from": "soon"},
+        {"show": "all", "window": "0", "with_from": "soon"},
         {"from": "1801-01-01", "to": "2199-01-01"},
     ],
 )
 def test_an_odd_address_still_gets_an_answer(workspace, upload, params):
     (person_id,) = upload(table_csv(worn("steady", 0, 20))).person_ids
-    assert "look like the same person" in drawn(workspace, person_id, **params)
+    assert "periods are alike" in drawn(workspace, person_id, **params)
+
+
+@pytest.mark.parametrize(
+    ("params", "opened"),
+    [
+        ({}, {"A typical day"}),
+        ({"show": "sure"}, {"times in 100"}),
+        ({"window": "3"}, {"against every other"}),
+        ({"window": "0"}, {"against every other"}),
+        ({"research": "1"}, {"Download for research"}),
+        ({"noise": "nan"}, {"Download for research"}),
+        ({"research": "1", "window": "3", "show": "compare"}, {"A typical day"}),
+    ],
+)
+def test_an_address_opens_one_tab_and_draws_no_other(workspace, upload, params, opened):
+    (person_id,) = upload(table_csv(worn("steady", 0, 20))).person_ids
+    page = drawn(workspace, person_id, **params)
+    signs = ("A typical day", "times in 100", "against every other", "Download for research")
+    assert {sign for sign in signs if sign in page} == opened
+
+
+def test_a_difference_is_told_as_a_change_only_from_the_earlier_period_to_the_later(workspace, upload):
+    (person_id,) = upload(table_csv(wearer("changed"))).person_ids
+    dates = [str(day) for period in (days(30, 14), days(70, 14)) for day in (period.first, period.last)]
+    names = ["with_from", "with_to", "from", "to"]
+    forwards, backwards = (
+        drawn(workspace, person_id, **dict(zip(order, dates, strict=True))) for order in (names, names[2:] + names[:2])
+    )
+    assert "went from" in forwards and "worth checking" in forwards
+    assert "went from" not in backwards and " in A and " in backwards
 
 
 def test_exclusions_reach_the_answer_the_changes_and_both_files(workspace, upload):
@@ -51,7 +83,8 @@ def test_exclusions_reach_the_answer_the_changes_and_both_files(workspace, uploa
     with workspace.writing() as session:
         marks.add_exclusion(session, person_id, days(61, 29).span)
     page = drawn(workspace, person_id, **{"from": str(days(76, 14).first), "to": str(days(76, 14).last)})
-    assert "Cannot tell" in page and "No lasting change" in page and "excluded by hand" in page
+    assert "cannot be compared" in page and "changed around" not in page and "excluded by hand" in page
+    assert "No lasting change" in drawn(workspace, person_id, show="history")
     everything = view(workspace, person_id, days="all", window="15")
     assert research_file(everything).content.count(b"\n") == len(worn("changed", 0, 61)) + 1
     rows = list(csv.DictReader(io.StringIO(similarity_matrix(everything).content.decode("utf-8-sig"))))

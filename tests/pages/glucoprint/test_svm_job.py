@@ -14,7 +14,7 @@ from glucoscope.pages.common.view import Address, View
 from glucoscope.pages.glucoprint.page import layout
 from glucoscope.services.jobs import registry
 
-BUTTON, VERDICT = "Check with a classifier", "as theirs"
+BUTTON, VERDICT = "Get a second opinion", "It recognises"
 A, B = days(16, 7), days(29, 7)
 DATES = [str(day) for day in (A.first, A.last, B.first, B.last)]
 PAIR = dict(zip(("with_from", "with_to", "from", "to"), DATES, strict=True))
@@ -34,7 +34,7 @@ def other(workspace, upload):
 
 
 def drawn(workspace, person_id, **params):
-    page = layout(View.of(workspace, Address("/glucoprint", PAIR | params), person_id))
+    page = layout(View.of(workspace, Address("/glucoprint", PAIR | {"show": "sure"} | params), person_id))
     return json.dumps(json.loads(to_json_plotly(page)), ensure_ascii=False)
 
 
@@ -46,8 +46,8 @@ def test_the_verdict_replaces_the_button_for_those_periods_and_people_only(works
     assert BUTTON in drawn(workspace, steady) and VERDICT not in drawn(workspace, steady)
     assert "recognise" not in run_job(workspace, steady, steady)
     page = drawn(workspace, steady)
-    assert "recognises B as theirs" in page and BUTTON not in page
-    assert "A is 22 Jan – 28 Jan 2025, and B is 4 Feb – 10 Feb 2025." in page
+    assert "It recognises 4 Feb – 10 Feb 2025 as" in page and BUTTON not in page
+    assert "22 Jan – 28 Jan 2025" in page
     for person_id, params in [
         (other, {}),
         (steady, {"with": other}),
@@ -61,11 +61,11 @@ def test_the_verdict_replaces_the_button_for_those_periods_and_people_only(works
 @pytest.mark.parametrize("changed", ["A", "B"])
 def test_a_change_to_either_record_withdraws_the_verdict(workspace, steady, other, changed):
     run_job(workspace, steady, other)
-    assert "does not recognise A as theirs" in drawn(workspace, steady, **{"with": other})
+    assert "does not take Other's readings of 22 Jan – 28 Jan 2025" in drawn(workspace, steady, **{"with": other})
     with workspace.writing() as session:
         marks.add_exclusion(session, other if changed == "A" else steady, days(0, 1).span)
     page = drawn(workspace, steady, **{"with": other})
-    assert BUTTON in page and VERDICT not in page
+    assert BUTTON in page and "does not take" not in page
 
 
 def test_the_cache_on_disk_names_no_person_period_or_revision(workspace, steady, other):
@@ -100,7 +100,7 @@ def test_too_few_windows_give_no_button_and_no_verdict(workspace, upload):
     (person_id,) = upload(table_csv(worn("steady", 15, 21))).person_ids
     page = drawn(workspace, person_id)
     assert "Similarity" in page and "classifier" not in page
-    assert "needs 4 other windows" in run_job(workspace, person_id, person_id)
+    assert "needs 4 other stretches" in run_job(workspace, person_id, person_id)
 
 
 def test_a_verdict_that_cannot_be_kept_is_reported(workspace, steady):
@@ -120,12 +120,12 @@ client = Client(app_of(Settings(Path(folder))))
 client.call(button, "n_clicks", 1)
 while "sendNotifications" not in said(client.call("job-clock", "n_intervals", 1)):
     time.sleep(0.5)
-print("recognises B as theirs" in client.see(address), "sklearn" in sys.modules)
+print("It recognises" in client.see(address), "sklearn" in sys.modules)
 """
 
 
 def test_a_web_worker_starts_the_job_and_shows_its_verdict_without_loading_scikit_learn(workspace, steady):
-    address = f"/glucoprint?person={steady}&days=7"
+    address = f"/glucoprint?person={steady}&days=7&show=sure"
     command = [sys.executable, "-c", WEB_WORKER, workspace.settings.data_dir, address]
     support = Path(__file__).parents[2] / "support"
     assert subprocess.check_output(command, cwd=support, text=True, timeout=300).split() == ["True", "False"]
