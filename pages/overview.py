@@ -4,7 +4,6 @@ from dash import html
 from dash.development.base_component import Component
 
 from ..analytics.errors import NotEnoughDataError
-from ..analytics.findings.worst import worst_lows
 from ..analytics.metrics.profile import glucose_profile
 from ..analytics.metrics.wear import covers_a_day
 from ..analytics.report import Report
@@ -129,14 +128,14 @@ def _figures(view: View, report: Report) -> Component:
         _titled(f"Time in ranges ({unit.value})", [change_targets]),
         range_bar(report.ranges, targets, unit, judged=covers_a_day(report.readings), before=before),
         html.H2("Key metrics", className="visually-hidden"),
-        key_metrics(report.metrics, report.metrics_before, targets, unit),
+        key_metrics(report.metrics, report.metrics_before, targets, unit, filtered=report.time_filter.is_on),
     )
 
 
 def _findings(view: View, report: Report) -> Component:
     if report.findings:
-        return _card(report, "findings", finding_cards(report.top_findings, view.link))
-    title, explanation = no_findings(report)
+        return _card(report.whole, "findings", finding_cards(report.top_findings, view.link))
+    title, explanation = no_findings(report.whole)
     return html.P([html.B(f"{title}. "), explanation], className="quiet no-findings")
 
 
@@ -175,9 +174,12 @@ def _strips(view: View, report: Report) -> Component:
 
 def _lows(view: View, report: Report) -> Component:
     title = html.H2("Deepest lows")
-    lows, limit = worst_lows(report.analysis, report.period), report.targets.low.text(report.unit)
+    lows, limit = report.lows, report.targets.low.text(report.unit)
     if not lows:
-        return stack(title, html.P(f"Glucose was never under {limit} for 15 minutes."))
+        never = f"Glucose was never under {limit} for 15 minutes."
+        if report.time_filter.is_on:
+            never = f"On the chosen days and hours, glucose was never under {limit} for 15 minutes."
+        return stack(title, html.P(never))
     rows = [
         (
             html.A(
@@ -215,7 +217,7 @@ def _more_metrics(report: Report) -> Component:
     return folded(
         "More metrics",
         len(report.before.readings) and range_comparison(report.ranges, report.before.ranges),
-        further_metrics(report.metrics, report.metrics_before, report.unit),
+        further_metrics(report.metrics, report.metrics_before, report.unit, filtered=report.time_filter.is_on),
         quiet(compared_text(report)),
     )
 

@@ -25,7 +25,7 @@ _TOP_MGDL, _BOTTOM_MGDL = 400, 25
 
 
 def daily_strips(report: Report, shown: Sequence[date], link: LinkMaker) -> Component:
-    days, targets, cells = report.analysis.by_day(Period(shown[0], shown[-1])), report.targets, []
+    days, targets, cells = report.by_day(Period(shown[0], shown[-1])), report.targets, []
     for day in shown:
         label = day_text(day, weekday=report.analysis.real_dates)
         if day not in days:

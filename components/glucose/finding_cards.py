@@ -10,6 +10,8 @@ from ...analytics.wording import count
 from .. import theme
 from ..ui.layout import LinkMaker
 
+_ABOUT_NIGHTS = ("night_lows", "night_highs", "dawn_rise")
+
 
 def finding_cards(findings: Sequence[Finding], link: LinkMaker) -> Component:
     return html.Div([_finding(finding, link) for finding in findings], className="finding-list")
@@ -25,5 +27,5 @@ def _finding(finding: Finding, link: LinkMaker) -> Component:
 
 
 def _link_text(finding: Finding) -> str:
-    noun = "night" if "night" in finding.key else "day"
+    noun = "night" if finding.key in _ABOUT_NIGHTS else "day"
     return f"See this {noun}" if len(finding.days) == 1 else f"See these {count(len(finding.days), noun)}"

@@ -1,5 +1,7 @@
 """Metrics and episodes, each beside the previous period."""
 
+from dataclasses import replace
+
 from dash import html
 from dash.development.base_component import Component
 
@@ -12,8 +14,15 @@ from ..text.ranges import share_text
 from ..ui.layout import table
 
 
-def key_metrics(now: Metrics, before: Metrics | None, targets: Targets, unit: Unit) -> Component:
-    return html.Div([_tile(now, before, row) for row in key_rows(targets, unit)], className="tiles")
+def key_metrics(now: Metrics, before: Metrics | None, targets: Targets, unit: Unit, *, filtered: bool) -> Component:
+    rows = key_rows(targets, unit)
+    if filtered:  # GMI and the goals hold for all days and hours together.
+        rows = [replace(row, hint="") if row.field == "cv_pct" else row for row in _with_values(rows, now)]
+    return html.Div([_tile(now, before, row) for row in rows], className="tiles")
+
+
+def _with_values(rows: list[MetricRow], metrics: Metrics) -> list[MetricRow]:
+    return [row for row in rows if row.value(metrics) is not None]
 
 
 def _tile(now: Metrics, before: Metrics | None, row: MetricRow) -> Component:
@@ -36,8 +45,9 @@ def range_comparison(now: Ranges, before: Ranges) -> Component:
     return table(("Time", "Now", "Before"), [(name, *map(share_text, shares)) for name, *shares in rows])
 
 
-def further_metrics(now: Metrics, before: Metrics | None, unit: Unit) -> Component:
-    return _comparison_table("Metric", further_rows(unit), now, before)
+def further_metrics(now: Metrics, before: Metrics | None, unit: Unit, *, filtered: bool) -> Component:
+    rows = further_rows(unit)
+    return _comparison_table("Metric", _with_values(rows, now) if filtered else rows, now, before)
 
 
 def _comparison_table(title: str, rows: list[MetricRow], now: Metrics, before: Metrics | None) -> Component:

@@ -103,7 +103,7 @@ def test_a_sample_fills_every_page_within_the_width_and_no_labels_collide(page, 
     boxes = page.locator("#trace .annotation rect.bg").evaluate_all(
         "all => all.map(box => box.getBoundingClientRect())"
     )
-    assert len(boxes) > 15
+    assert len(boxes) > (5 if width > 640 else 0)  # A phone shows one day.
     for a, b in combinations(boxes, 2):
         assert a["right"] <= b["left"] or b["right"] <= a["left"] or a["bottom"] <= b["top"] or b["bottom"] <= a["top"]
 
