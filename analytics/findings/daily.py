@@ -116,7 +116,7 @@ def _ending_text(analysis: Analysis, event: Event, day: date, unit: Unit) -> str
         return f"It then fell to a low of {level} at {end}."
     if readings.above(targets.high)[-1]:
         return f"It was still high at {end}, at {level}."
-    return f"It had settled in range by {end}."
+    return f"It had settled in range by {end}." if readings.above(targets.high).any() else ""
 
 
 def _highs_outside_events(analysis: Analysis, span: Span, unit: Unit) -> list[Story]:

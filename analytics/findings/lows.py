@@ -18,8 +18,8 @@ _PARTS_OF_DAY = (
     ("evening_lows", "Lows in the evening", "evenings", 18, 24, 0.25),
 )
 _SWING_WITHIN = timedelta(hours=3)
-_HIGH_THEN_LOW = "{some} of {lows} lows came within 3 hours after a high, and went as low as {lowest}."
-_REBOUND = "{some} of {lows} lows, as low as {lowest}, were followed by a high within 3 hours."
+_HIGH_THEN_LOW = "{some} of {lows} lows came within 3 hours after a high; lowest {lowest}."
+_REBOUND = "{some} of {lows} lows were followed by a high within 3 hours; lowest {lowest}."
 _MIN_SHARE_OF_LOWS = 1 / 3
 _MIN_SHARE_OF_DAYS = 0.1
 

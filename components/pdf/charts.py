@@ -42,7 +42,8 @@ def range_bar(page: Page, box: Box, rows: Sequence[RangeRow]) -> None:
         page.text(left + 53, middle - 1, row.name, 8.5, bold=row.name == "In range")
         page.text(left + 53, middle + 8, row.limits, 7, colour=theme.QUIET)
         page.text(left + 146, middle + 4, share_text(row.share_pct), 11, bold=True, align="right")
-        page.text(left + 155, middle - 1, row.total, 7.5, colour=theme.QUIET)
+        # The goal judges the total above it, so the two look alike.
+        page.text(left + 155, middle - 1, row.total, 7.5, bold=row.missed)
         page.text(left + 155, middle + (8 if row.total else 3), row.goal, 7.5, bold=row.missed)
 
 

@@ -99,9 +99,6 @@ def _profile(page: Page, top: float, bottom: float, report: Report) -> float:
         page.text(page.left, top + 12, str(error), 9)
         return top + 22
     charts.profile(page, (page.left, top + 3, page.right, bottom - 12), curves_mgdl, report)
-    key = (
-        "A typical day. The thick line is the middle reading (median). Half of the readings lie in the dark band, "
-        "and nine in ten within the light one."
-    )
+    key = "A typical day. The thick line is the median. The dark band holds half of the readings, the light one 90%."
     page.text(page.left, bottom - 2, key, 7, colour=theme.QUIET)
     return bottom

@@ -135,7 +135,7 @@ def clinical_note(report: Report) -> str:
             for low in lows[:1]
         ),
         _before(report),
-        *(f"- {finding.title}: {finding.evidence}" for finding in report.top_findings),
+        *(f"- {finding.title}. {finding.evidence}" for finding in report.top_findings),
     ]
     return f"{report.name}\n" + "\n".join(line.strip() for line in lines if line).translate(_TO_ASCII)
 

@@ -39,6 +39,7 @@ def layout(view: View) -> list[Content]:
 
 
 def _pdf(view: View, places: dict[str, str]) -> Component:
+    targets = view.person.targets
     parts = {f"with-{part}": label for part, label in PARTS.items()}
     return card(
         "Report for the doctor",
@@ -50,6 +51,7 @@ def _pdf(view: View, places: dict[str, str]) -> Component:
             one_of("Paper", "paper", {"a4": "A4", "letter": "Letter"}, usual_paper()),
             primary=True,
         ),
+        caption=f"It uses the target range {targets.low.number(view.unit)}–{targets.high.text(view.unit)}.",
     )
 
 

@@ -77,7 +77,7 @@ def test_further_pages_put_lows_first_and_name_places_without_coordinates(run, t
     first, *rest = texts()
     text = " ".join(rest)
     # The second week's lows begin at 48 + 7 mg/dL, and the first week holds 7 * 288 - 100 readings.
-    order = ["Findings", "Deepest lows", "▼ 55 mg/dL", "Most severe", "Readings 2,016 1,916", "Every day", "Home"]
+    order = ["Findings", "Deepest lows", "▼ 55 mg/dL", "Biggest highs", "Readings 2,016 1,916", "Every day", "Home"]
     assert sorted(order, key=text.index) == order and re.search(r"\bN-\d-N\b", text)
     assert "Home" not in first and not re.search(r"52\.7\d|13\.87", text)
 

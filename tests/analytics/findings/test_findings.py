@@ -41,7 +41,7 @@ def leading(*days, period=None):
         (day(level=300), "long_highs", "On 9 of 14 days, typically for 24 hours at about 300 mg/dL"),
         (curve((0, 250), (5, 250), (8, 110), (24, 110)), "night_highs", "On 9 of 14 nights"),
         (DAWN, "dawn_rise", "on 9 of 14 days"),
-        (REBOUND, "rebound", "9 of 9 lows, as low as 60 mg/dL, were followed"),
+        (REBOUND, "rebound", "9 of 9 lows were followed"),
         (CRASH, "high_then_low", "9 of 9 lows came within"),
     ],
 )
