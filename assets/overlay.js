@@ -31,8 +31,9 @@
   const line = (d, className, more) => h("path", { d, className: `sketch-line ${className}`, ...more });
 
   // The lines are a picture of their own, so that picking out a day does not draw them all again.
-  const Lines = React.memo(function ({ days, others, box, xTicks, yTicks, target: [low, high] }) {
-    const stops = [[0, "low"], [low - 0.5, "low"], [low - 0.5, "in-range"], [high + 0.5, "in-range"], [high + 0.5, "very-high"]];
+  const Lines = React.memo(function ({ days, others, box, xTicks, yTicks, target: [low, high, veryHigh] }) {
+    const edges = [[low - 0.5, "low", "in-range"], [high + 0.5, "in-range", "high"], [veryHigh + 0.5, "high", "very-high"]];
+    const stops = edges.flatMap(([mgdl, under, over]) => [[mgdl, under], [mgdl, over]]);
     const gradient = { id: "overlay-ranges", gradientUnits: "userSpaceOnUse", x1: 0, x2: 0, y1: 0, y2: box.top };
     const grid = xTicks.map(([minute]) => `M${minute} ${box.bottom}V${box.top}`).join("") + yTicks.map(([mgdl]) => `M0 ${mgdl}H${box.minutes}`).join("");
     return picture(
@@ -41,7 +42,7 @@
       h("rect", { y: low, width: box.minutes, height: high - low, className: "target" }),
       line(grid, "grid"),
       others && line(others, "others"),
-      h("g", { className: "days", strokeOpacity: days.length > 30 ? 0.4 : 0.7 }, days.map((day, key) => line(day.path, "day", { key }))),
+      h("g", { className: "days", strokeOpacity: days.length > 30 ? 0.45 : 0.85 }, days.map((day, key) => line(day.path, "day", { key }))),
     );
   });
 

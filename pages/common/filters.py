@@ -66,7 +66,7 @@ def _hours(view: View) -> Element:
     if view.analysis.real_dates and chosen.weekdays == EVERY_DAY:
         choices["School time"] = replace(choices["School time"], weekdays=DAY_PRESETS["Weekdays"])
     menus = _hour_menu("From", range(24), chosen.from_hour), _hour_menu("To", range(1, 25), chosen.to_hour)
-    fields = element("div", *menus, className="hours")
+    fields = element("div", *menus, className="from-to")
     return element("fieldset", element("legend", "Hours"), _presets(view, choices), fields)
 
 
