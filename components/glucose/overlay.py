@@ -44,7 +44,7 @@ def overlay_chart(overlay: Overlay, report: Report, link: LinkMaker) -> Componen
         box={"minutes": window.minutes, "bottom": min(_BOTTOM_MGDL, _lowest_mgdl(overlay)), "top": top_mgdl},
         xTicks=_hour_ticks(window),
         yTicks=[*ticks, (top_tick_mgdl, unit.number(top_tick_mgdl))],
-        target=[targets.low.mgdl, targets.high.mgdl],
+        target=[targets.low.mgdl, targets.high.mgdl, VERY_HIGH.mgdl],
         words={
             "chart": f"Glucose in {unit.value}, one line for each {noun}. The list gives each {noun} in numbers.",
             "hint": f"Point at a line or touch it to pick out a {noun}.",
