@@ -67,7 +67,7 @@ def _trace(view: View, window: Period, selected: Event | None, link: LinkMaker) 
     width_px = _chart_width_px(view, beside_panel=selected is not None)
     logbook = analysis.logbook[window.holds(analysis.logbook.time)]
     legend = " · ".join([f"Glucose in {view.unit.value}", "▼\xa0Low", *lane_legend(logbook)])
-    hint = "Tap a peak to open its event." if touch else "Click a peak to open its event, or drag to zoom."
+    hint = "Tap a peak for more." if touch or view.narrow else "Click a peak to open its event, or drag to zoom."
     return stack(
         navigation(view, window, link),
         trace_chart(analysis, window, view.unit, link, width_px=width_px, selected=selected, touch=touch),

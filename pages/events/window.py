@@ -1,7 +1,6 @@
 """The day or week that the trace shows, and the steps to the next."""
 
 from datetime import date, timedelta
-from typing import Any
 
 import numpy as np
 from dash import html
@@ -62,8 +61,7 @@ def navigation(view: View, window: Period, link: LinkMaker) -> Component:
 
 def _arrow(label: str, icon_name: str, href: str | None) -> Component:
     arrow = step(label, href)
-    content: list[Any] = [html.Span(label, className="visually-hidden"), icon(icon_name)]
-    arrow.children = content  # type: ignore[attr-defined]
+    arrow.children = [html.Span(label, className="visually-hidden"), icon(icon_name)]
     return arrow
 
 

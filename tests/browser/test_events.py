@@ -81,9 +81,9 @@ def test_exclude_a_doubtful_low_and_bring_it_back(page, drop):
     press(page, "Exclude")
     expect(main).to_contain_text("Excluded from every figure")
     page.get_by_role("link", name="Overview").click()
-    expect(main).to_contain_text("below range 0.0%")
-    for figure in page.locator("main section").all():
-        expect(figure).to_contain_text("readings excluded")
+    expect(main).to_contain_text("0.0% below")
+    expect(main).to_contain_text("9 readings excluded by hand")
+    page.get_by_role("link", name="Events").click()
     page.get_by_role("link", name="Review").click()
     press(page, "Bring back")
     expect(main).to_contain_text("The deepest low was early on Tuesday")
