@@ -28,7 +28,7 @@ def test_from_a_location_history_to_a_named_hotspot_and_its_deletion(page, drop)
     page.get_by_role("link", name="Map").click()
     expect(main).to_contain_text("Timeline.json")
     page.set_input_files("input[type=file]", {"name": "track.csv", "mimeType": "text/csv", "buffer": TRACK.encode()})
-    for text in ("Imported track.csv", "After 6 of 6 visits to Place 3", "Europe/Berlin"):
+    for text in ("Location history imported.", "After 6 of 6 visits to Place 3", "Europe/Berlin"):
         expect(main).to_contain_text(text)
     expect(page.locator(".leaflet-control-scale")).to_be_visible()
 
