@@ -21,9 +21,10 @@
     boxes[0].setCustomValidity(boxes.some((box) => box.checked) ? "" : "Choose at least one day.");
   });
 
-  document.addEventListener("submit", (event) => {
+  function apply(event) {
     if (!event.target.closest(".filter")) return;
     event.preventDefault();
+    event.stopPropagation(); // connection.js would send the form as it sends a download's.
     const fields = new FormData(event.target);
     const [days, hours] = [fields.getAll("on"), `${fields.get("from")}-${fields.get("to")}`];
     const url = new URL(location.href);
@@ -31,5 +32,6 @@
     hours === "0-24" ? url.searchParams.delete("between") : url.searchParams.set("between", hours);
     close();
     glucoscope.go(url);
-  });
+  }
+  document.addEventListener("submit", apply, { capture: true });
 })();

@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from ...analytics.time_filter import EVERY_DAY, NO_FILTER, TimeFilter
 from ...components.text.time_filter import DAY_PRESETS, HOUR_PRESETS, WEEKDAY_NAMES, filter_label, filter_sentence
-from ...components.ui.layout import notice
+from ...components.ui.layout import Content, notice
 from ...components.ui.static_html import Element, element
 from ...components.ui.widgets import Markup
 from .filter_params import filter_params
@@ -30,7 +30,10 @@ def filter_notice(view: View) -> Component | None:
     if not view.time_filter.is_on:
         return None
     unfiltered = " Findings, the PDF and the copied summary are not filtered. "
-    text = [html.B(filter_sentence(view.time_filter)), unfiltered if view.address.path == "/overview" else " "]
+    text: list[Content] = [
+        html.B(filter_sentence(view.time_filter)),
+        unfiltered if view.address.path == "/overview" else " ",
+    ]
     return notice(html.P([*text, html.A("Clear filter", href=_link(view, NO_FILTER))]))
 
 
