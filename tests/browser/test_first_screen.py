@@ -61,6 +61,7 @@ def test_a_phone_shows_the_sentence_and_the_range_bar_after_an_import(page, drop
     for part in (".lead", ".ranges"):
         assert_on_first_screen(page, part, page.locator(".navigation").bounding_box()["y"])
     page.set_viewport_size({"width": 360, "height": 720})
+    page.emulate_media(color_scheme="dark")
     page.reload()
     page.wait_for_selector(AGP, state="attached")
     assert_accessible(page)

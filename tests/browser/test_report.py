@@ -14,7 +14,7 @@ EXPORT = clarity_csv(series(np.tile(DAY, 28)))
 def test_from_upload_to_codes(page, drop):
     drop({"export.csv": EXPORT})
     main = page.locator("main")
-    for text in ("8,064 readings imported", "Simulated One", "on 14 of 14 nights"):
+    for text in ("8,064 readings imported", "1 row skipped", "On 14 of 14 nights"):
         expect(main).to_contain_text(text)
     expect(main).not_to_contain_text("Limited data")
     expect(page.locator(".strips a")).to_have_count(14)
