@@ -72,7 +72,7 @@ class Identity:
     serials: tuple[str, ...] = ()  # Of devices that one person keeps; not of a clinic's shared reader.
 
 
-Topic = Literal["date_order", "unit", "zone", "columns", "other"]
+Topic = Literal["date_order", "unit", "zone", "columns", "leaps", "other"]
 
 
 @dataclass(frozen=True)

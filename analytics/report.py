@@ -8,7 +8,7 @@ import numpy as np
 
 from .analysis import Analysis
 from .findings.finding import Finding
-from .findings.ranking import all_findings
+from .findings.ranking import all_findings, top_findings
 from .findings.worst import worst_lows
 from .metrics.episodes import LowEpisode
 from .metrics.ranges import Ranges, time_in_ranges
@@ -18,8 +18,6 @@ from .readings import Readings
 from .targets import Targets
 from .time_filter import NO_FILTER, TimeFilter
 from .units import Unit
-
-_MAX_TOP_FINDINGS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +102,7 @@ class Report:
 
     @property
     def top_findings(self) -> list[Finding]:
-        return self.findings[:_MAX_TOP_FINDINGS]
+        return top_findings(self.findings)
 
     @cached_property
     def before(self) -> "Report":

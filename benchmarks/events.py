@@ -119,7 +119,7 @@ MEASURES: dict[str, Callable[[People], object]] = {
     "Events a day": events_a_day,
     "Time over 180 that lies in an event": high_time_held,
     "Events of severity 3 or more kept at 15 minutes": kept_when_thinned,
-    "Shuffled days: periods with a false change; a false weekend finding": false_contrasts,
+    "Shuffled days: a false change, counting falls that “may be chance”; a false weekend finding": false_contrasts,
     "Flags in 100 days: compression; stuck": suspect_spans,
 }
 

@@ -45,6 +45,7 @@ def main() -> None:
         page.set_input_files("input[type=file]", export)
         page.wait_for_selector(AGP, state="attached")
         page.get_by_role("link", name="Forecast", exact=True).click()
+        page.get_by_role("link", name="Personalise").click()
         for _ in range(RUNS):  # Each starts from a worker that has already served forecasts.
             page.get_by_role("button", name="Personalise").click()
             started = perf_counter()

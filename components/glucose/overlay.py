@@ -16,16 +16,10 @@ from .. import theme
 from ..line_gaps import line_breaks
 from ..ui.layout import LinkMaker
 from ..ui.svg import svg_path
-from ..ui.widgets import _Widget
+from ..ui.widgets import OverlayChart
 
 _BOTTOM_MGDL, _USUAL_TOP_MGDL = 20, 300
 _THINNED_STEP_MIN = 10
-
-
-class OverlayChart(_Widget):
-    """Draws `days`, `others` and `median`: paths in minutes and mg/dL."""
-
-    props = ("days", "others", "median", "box", "xTicks", "yTicks", "target", "words")
 
 
 def overlay_chart(overlay: Overlay, report: Report, link: LinkMaker) -> Component:

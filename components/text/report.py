@@ -55,7 +55,10 @@ def _in_range_text(report: Report) -> str:
 
 def days_left_out(report: Report, shown: Sequence[date]) -> str:
     """Return a caption that says which days the daily strips omit."""
-    if (report.readings.day < np.datetime64(shown[0])).any():
+    has_earlier = (report.readings.day < np.datetime64(shown[0])).any()
+    if report.time_filter.is_on:
+        return f"The last {len(shown)} days that match the filter." if has_earlier else "Days that match the filter."
+    if has_earlier:
         return f"The last {len(shown)} days with readings." if _has_breaks(shown) else f"The last {len(shown)} days."
     return "Days without readings are left out." if _has_breaks(shown) else ""
 

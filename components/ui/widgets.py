@@ -31,6 +31,12 @@ class Chart(_Widget):
     props = ("figure", "config", "clickData", "clickAnnotationData")
 
 
+class OverlayChart(_Widget):
+    """Draws `days`, `others` and `median`: paths in minutes and mg/dL."""
+
+    props = ("days", "others", "median", "box", "xTicks", "yTicks", "target", "words")
+
+
 class ThemeSwitch(_Widget):
     props = ()
 

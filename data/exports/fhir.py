@@ -48,7 +48,7 @@ def bundle(report: Report, pdf: bytes, *, now: datetime, with_readings: bool = F
     those.
     """
     metrics, unit, entries = report.metrics, report.unit, list[Json]()
-    if metrics.cv_pct is None:
+    if metrics.cv_pct is None or metrics.gmi_pct is None:
         raise NotEnoughDataError("A FHIR summary needs more than one reading.")
     if with_readings and not can_hold_readings(report):
         raise GlucoscopeError(f"A FHIR bundle takes up to {MOST_READINGS:,} readings, whose time zone is known.")

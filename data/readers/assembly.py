@@ -221,7 +221,7 @@ class _Rows:
         if (leaps := _count_leaps(used.elapsed_s, used.glucose_mgdl)) > _MANY_LEAPS:
             text = f"{leaps:,} readings lie within minutes of a very different one."
             notes.assumptions.append(
-                Assumption("other", f"{text} Check that the file is one person's, from one sensor at a time.")
+                Assumption("leaps", f"{text} Check that the file is one person's, from one sensor at a time.")
             )
         second_pass = readings.has(ReadingFlag.SECOND_PASS)
         if clock_only and second_pass.any():

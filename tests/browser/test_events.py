@@ -83,6 +83,8 @@ def test_exclude_a_doubtful_low_and_bring_it_back(page, drop):
     page.get_by_role("link", name="Overview").click()
     expect(main).to_contain_text("0.0% below")
     expect(main).to_contain_text("9 readings excluded by hand")
+    for figure in page.locator("main section").all():
+        expect(figure).to_contain_text("readings excluded")
     page.get_by_role("link", name="Events").click()
     page.get_by_role("link", name="Review").click()
     press(page, "Bring back")

@@ -95,9 +95,10 @@ def test_a_visitor_sees_every_page_filled_and_nobody_sees_their_upload(page, bro
         for link, drawn in (("Events", "#trace .annotation"), ("Map", ".leaflet-interactive"), ("Forecast", FORECAST)):
             page.get_by_role("link", name=link, exact=True).click()
             page.wait_for_selector(drawn, state="attached", timeout=90_000)
-        visit(page, "Glucoprint", "#matrix .main-svg")
+        visit(page, "Glucoprint", "#ridges .main-svg")
+        visit(page, "Over time", "#matrix .main-svg")
         page.locator("ol.changes a").click()
-        expect(page.locator(".lead")).to_contain_text("do not look like the same person")
+        expect(page.locator(".lead")).to_contain_text("differ more than one person's")
 
         page.goto(url)
         mine = {"name": "mine.csv", "mimeType": "text/csv", "buffer": clarity_csv(FORTNIGHT).encode()}

@@ -97,8 +97,15 @@ def sample_addresses(client, person_id):
     query = f"person={person_id}"
     event = re.search(r"/events\?[^\"]*event=[^\"]+", client.see(f"/events?{query}"))[0]
     place = re.search(r"/map\?[^\"]*place=[^\"#]+", client.see(f"/map?{query}"))[0]
-    replay = f"/forecast?{query}&at=2025-02-27T03:00"
-    return ["/", event, place, replay, *(f"{path}?{query}" for path in PERSON_PAGES)]
+    replay = f"/forecast?{query}&at=2025-02-27T03:00&show=sure"
+    return [
+        "/",
+        event,
+        place,
+        replay,
+        f"/glucoprint?{query}&show=history",
+        *(f"{path}?{query}" for path in PERSON_PAGES),
+    ]
 
 
 def awkward_addresses(client):

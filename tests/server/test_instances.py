@@ -48,7 +48,7 @@ def test_two_instances_and_a_worker_serve_one_user_interchangeably(postgresql, r
         answers = [two.call("job-clock", "n_intervals", 1).text]
         assert "Personalising the forecast" in answers[0]
         wait_until(lambda: answers.append(two.call("job-clock", "n_intervals", 1).text) or "toasts" in answers[-1], 240)
-        assert "Personalise again" in one.see(f"/forecast?person={person_id}"), answers[-1]
+        assert "Personalise again" in one.see(f"/forecast?person={person_id}&show=personalise"), answers[-1]
 
         two.post("/sign-out")
         assert one.draw(overview).status_code == 401

@@ -60,3 +60,9 @@ def test_undo_takes_back_all_files_of_an_upload_or_none(workspace, upload):
     assert undo.undo_upload(workspace, first.file_id, second.file_id) == []
     with workspace.reading() as session:
         assert imports.outlines(session) == []
+
+
+def test_a_file_that_may_mix_two_people_is_pointed_out_beside_the_details(workspace, upload):
+    rare_leaps = np.tile([260] + [80] * 49, 40)  # Too few for the file to be refused.
+    page = overview(workspace, upload(table_csv(series(rare_leaps, every_min=1))))
+    assert page.count("Check that the file is one person's") == 2
