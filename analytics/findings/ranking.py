@@ -17,8 +17,7 @@ _MAX_TOP_FINDINGS = 3
 
 
 class _Subject(Enum):
-    NIGHT_LOWS = auto()
-    DAY_LOWS = auto()
+    TIMED_LOWS = auto()
     ANY_LOWS = auto()  # Lows of any hour, seen from another side.
     NIGHT_HIGHS = auto()
     MEAL_HIGHS = auto()
@@ -28,8 +27,7 @@ class _Subject(Enum):
 
 
 _SUBJECTS = {
-    "night_lows": _Subject.NIGHT_LOWS,
-    **dict.fromkeys(("morning_lows", "afternoon_lows", "evening_lows"), _Subject.DAY_LOWS),
+    **dict.fromkeys(("night_lows", "morning_lows", "afternoon_lows", "evening_lows"), _Subject.TIMED_LOWS),
     **dict.fromkeys(("high_then_low", "rebound", "week_below_pct", "change_below_pct"), _Subject.ANY_LOWS),
     **dict.fromkeys(("night_highs", "dawn_rise"), _Subject.NIGHT_HIGHS),
     **dict.fromkeys(("breakfast_highs", "lunch_highs", "dinner_highs"), _Subject.MEAL_HIGHS),
@@ -39,8 +37,7 @@ _SUBJECTS = {
 }
 # Besides its own, the subjects after which a subject has nothing new to say.
 _SAID_BY = {
-    _Subject.ANY_LOWS: {_Subject.NIGHT_LOWS, _Subject.DAY_LOWS},
-    _Subject.DAY_LOWS: {_Subject.ANY_LOWS},
+    _Subject.ANY_LOWS: {_Subject.TIMED_LOWS},
     _Subject.NIGHT_HIGHS: {_Subject.LONG_HIGHS},
 }
 # A fall in time in range and highs that fill the day come before highs at one time of day.
@@ -48,7 +45,7 @@ _HIGHS_FIRST = {_Subject.CHANGE: 0, _Subject.LONG_HIGHS: 1}
 # The same pattern at other times of day is named in one further sentence.
 _ALSO = (
     ("Also after {}.", {"breakfast_highs": "breakfast", "lunch_highs": "lunch", "dinner_highs": "dinner"}),
-    ("Also in the {}.", {"morning_lows": "morning", "afternoon_lows": "afternoon", "evening_lows": "evening"}),
+    ("Also in the {}.", {f"{time}_lows": time for time in ("night", "morning", "afternoon", "evening")}),
 )
 
 

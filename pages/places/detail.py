@@ -11,7 +11,7 @@ from ...analytics.places.places import Place, PlaceEdit
 from ...analytics.places.sentences import effect_sentence
 from ...analytics.places.track import Tag
 from ...analytics.wording import count, duration, moment_text
-from ...components import theme
+from ...components.events.codes import code_style
 from ...components.events.table import event_href
 from ...components.glucose.range_bar import range_bar
 from ...components.places.colour_scales import signed
@@ -87,7 +87,7 @@ def _events(view: View, spot: Hotspot) -> Component | None:
             href=event_href(event, view.link),
             title=moment_text(event.start),
             className="chip",
-            style=theme.severity_style(event.severity),
+            style=code_style(event.code, event.severity),
         )
         for event in spot.events[-_MAX_CHIPS:]
     ]

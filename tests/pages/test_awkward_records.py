@@ -100,7 +100,7 @@ def test_months_of_gaps_are_pointed_out_and_stepped_over(client):
 
     def steps(shown):
         page = client.see(f"/events?person={person_id}&days=all&{shown}")
-        return re.findall(r'&(\w+=[\d-]+)"[^}]*}, \["(?:← Previous|Next)', page)
+        return re.findall(r'&(\w+=[\d-]+)"[^}]*}, \[\["span", {[^}]*}, \["(?:Previous|Next)', page)
 
     assert steps("day=2024-04-24") == ["day=2024-01-18", "day=2024-04-25"]
     assert steps("week=2024-04-28") == ["week=2024-01-21", "week=2024-11-10"]

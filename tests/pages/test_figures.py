@@ -101,6 +101,7 @@ def sample_addresses(client, person_id):
     return [
         "/",
         event,
+        f"/events?{query}&show=trends",
         place,
         replay,
         f"/glucoprint?{query}&show=history",
