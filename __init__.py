@@ -8,6 +8,7 @@ from .api.glucose import find_events, summarize
 from .api.inputs import read
 from .api.places import find_places
 from .api.report import report
+from .api.therapy import therapy
 
 __all__ = [
     "GlucoscopeError",
@@ -19,4 +20,5 @@ __all__ = [
     "read",
     "report",
     "summarize",
+    "therapy",
 ]

@@ -1,15 +1,19 @@
 """Merge overlapping readings and logbooks, and remove duplicates."""
 
 from collections.abc import Sequence
+from dataclasses import fields, replace
+from itertools import pairwise
 
 import numpy as np
 
 from .arrays import Bools, Floats, Ints, nearest, true_runs
 from .readings import ReadingFlag, Readings
-from .recording import Logbook
+from .recording import LASTING_KINDS, EntryKind, Logbook
 
 # Uploaders stamp one reading up to a minute apart, and a spreadsheet may drop the seconds on top of that.
 COPY_WITHIN_S = 120
+_SAME_ENTRY_WITHIN_S = 60
+_KEY_SPACING_S = 10**11  # More than any two times differ by.
 # A value that went through mmol/L with one decimal is off by up to 0.9 mg/dL.
 COPY_WITHIN_MGDL = 1.0
 
@@ -122,20 +126,31 @@ def _clock_key_s(readings: Readings, other: Readings) -> Ints:
 
 def merge_logbooks(sources: Sequence[Logbook]) -> Logbook:
     """Join logbooks, leaving out entries that an earlier source holds with the same kind and amount."""
-    merged = Logbook.of([], [])
-    for source in sources:
-        keep = np.ones(len(source), dtype=bool)
-        times_s = merged.time.view(np.int64)
-        first = np.searchsorted(times_s, source.time.view(np.int64) - 60)
-        last = np.searchsorted(times_s, source.time.view(np.int64) + 60, side="right")
-        for row in np.flatnonzero(last > first).tolist():
-            keep[row] = all(
-                _content(merged, merged_row) != _content(source, row) for merged_row in range(first[row], last[row])
-            )
-        merged = Logbook.concatenate([merged, source[keep]])
-    return merged
+    if len(sources := list(filter(len, sources))) < 2:
+        return Logbook.concatenate(sources)
+    columns = ([getattr(source, column.name) for source in sources] for column in fields(Logbook))
+    everything, ends = Logbook(*map(np.concatenate, columns)), np.cumsum([len(source) for source in sources])
+    # Entries of equal content get neighbouring keys, in time order, and those of other content lie far apart.
+    keys = _content_codes(everything) * _KEY_SPACING_S + everything.time.view(np.int64)
+    kind, keep = everything.kind.copy(), np.ones(len(everything), dtype=bool)
+    for start, end in pairwise(ends):
+        earlier = np.flatnonzero(keep[:start])
+        earlier = earlier[np.argsort(keys[earlier], kind="stable")]
+        twin = earlier[nearest(keys[earlier], keys[start:end])]
+        is_copy = np.abs(keys[twin] - keys[start:end]) <= _SAME_ENTRY_WITHIN_S
+        keep[start:end] = ~is_copy
+        kind[twin[is_copy & (kind[start:end] == EntryKind.AUTO_BOLUS.value)]] = EntryKind.AUTO_BOLUS.value
+    return Logbook.concatenate([replace(everything, kind=kind)[keep]])
 
 
-def _content(logbook: Logbook, row: int) -> tuple[str, float | str]:
-    amount = float(logbook.amount[row])
-    return logbook.kind[row], logbook.text[row] if np.isnan(amount) else round(amount, 2)
+def _content_codes(logbook: Logbook) -> Ints:
+    """Number the entries by what they say. Not every export says who gave a bolus, so that does not count."""
+    kind = np.where(logbook.kind == EntryKind.AUTO_BOLUS.value, EntryKind.BOLUS.value, logbook.kind)
+    # A later export may know that a rate lasted longer.
+    minutes = np.where(np.isin(kind, LASTING_KINDS), np.nan_to_num(logbook.minutes, nan=-1).round(), 0)
+    amount = np.nan_to_num(logbook.amount, nan=-1).round(2)
+    contents = zip(
+        kind.tolist(), amount.tolist(), minutes.tolist(), np.where(amount < 0, logbook.text, ""), strict=True
+    )
+    codes: dict[object, int] = {}
+    return np.array([codes.setdefault(content, len(codes)) for content in contents], dtype=np.int64)

@@ -15,28 +15,54 @@ from .units import Unit
 
 ANONYMOUS_ID = "patient"  # The id of a recording whose file gives none.
 
+# Raise it when the readers come to keep more of a file, or to read one otherwise. Stored originals are then read again.
+READER_VERSION = 2
+
 
 class EntryKind(StrEnum):
     """What was logged. The values are stored, so they never change."""
 
     CARBS = "carbs"  # grams
-    BOLUS = "bolus"  # units of rapid insulin
+    BOLUS = "bolus"  # units of rapid insulin that the person gave; with minutes, an extended bolus
+    AUTO_BOLUS = "auto_bolus"  # units that the pump gave by itself
     LONG_INSULIN = "long_insulin"  # units of injected long-acting insulin
     EXERCISE = "exercise"  # minutes
     NOTE = "note"
+    FINGER_STICK = "finger_stick"  # mg/dL from a meter. It is never a sensor reading.
+    BASAL = "basal"  # U/h, for its minutes or until the next
+    TEMP_BASAL = "temp_basal"  # U/h in place of the basal rate, likewise. One without an amount cancels the last.
+    TEMP_BASAL_PCT = "temp_basal_pct"  # the same, as a percentage of the basal rate: 100 changes nothing
+    BASAL_DOSE = "basal_dose"  # units of basal given as a small dose, on top of any rate
+    SUSPEND = "suspend"  # for its minutes, or until a RESUME
+    RESUME = "resume"
+    MODE = "mode"  # the text is a `PumpMode`, for its minutes or until the next
+    SETTINGS = "settings"  # the text is `PumpSettings`, which hold until the next
+
+
+BOLUSES = (EntryKind.BOLUS, EntryKind.AUTO_BOLUS)
+# These state how things stand for a while, so stating one twice adds nothing.
+LASTING_KINDS = (EntryKind.BASAL, EntryKind.TEMP_BASAL, EntryKind.TEMP_BASAL_PCT, EntryKind.SUSPEND, EntryKind.MODE)
 
 
 @dataclass(frozen=True, eq=False)
 class Logbook:
-    """Meals, insulin, exercise and notes, by the wearer's clock. Make one with `Logbook.of`."""
+    """Meals, insulin, exercise, notes and what the pump did, by the wearer's clock. Make one with `Logbook.of`."""
 
     time: Times
     kind: NDArray[np.str_]
     amount: Floats  # NaN where something was logged without an amount.
     text: NDArray[np.object_]
+    minutes: Floats  # How long a dose, a rate or a mode lasted; NaN where that is not stated.
 
     @classmethod
-    def of(cls, time: ArrayLike, kind: ArrayLike, amount: ArrayLike = np.nan, text: ArrayLike = "") -> "Logbook":
+    def of(
+        cls,
+        time: ArrayLike,
+        kind: ArrayLike,
+        amount: ArrayLike = np.nan,
+        text: ArrayLike = "",
+        minutes: ArrayLike = np.nan,
+    ) -> "Logbook":
         """Build entries in time order. A single kind, amount or text is broadcast to every entry."""
         clock = np.asarray(time, dtype="datetime64[s]")
         entries = cls(
@@ -44,6 +70,7 @@ class Logbook:
             np.full(clock.shape, kind, dtype="U16"),
             np.full(clock.shape, amount, dtype=float),
             np.full(clock.shape, text, dtype=object),
+            np.full(clock.shape, minutes, dtype=float),
         )
         return entries[np.argsort(clock, kind="stable")]
 
@@ -59,8 +86,8 @@ class Logbook:
     def __getitem__(self, rows: slice | Bools | Ints) -> "Logbook":
         return Logbook(*(getattr(self, column.name)[rows] for column in fields(self)))
 
-    def only(self, kind: EntryKind) -> "Logbook":
-        return self[self.kind == kind.value]
+    def only(self, *kinds: EntryKind) -> "Logbook":
+        return self[np.isin(self.kind, [kind.value for kind in kinds])]
 
 
 @dataclass(frozen=True)
@@ -108,3 +135,5 @@ class Recording:
     skipped: tuple[Skipped, ...] = ()
     real_dates: bool = True  # False where a study gave day numbers only, so that weekdays mean nothing.
     real_days: tuple[Period, ...] = ()  # Unusual dates that were confirmed in the record that this was read from.
+    reader_version: int = READER_VERSION  # Of the readers that gave its logbook.
+    reads_differently: bool = False  # It was stored, and later readers find other readings in its original.

@@ -14,6 +14,7 @@ _COMMANDS = {
     "serve": "serve",
     "summary": "analyse",
     "events": "analyse",
+    "therapy": "analyse",
     "places": "analyse",
     "forecast": "forecast",
     "compare": "compare",

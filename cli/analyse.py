@@ -1,4 +1,4 @@
-"""`glucoscope summary`, `events` and `places`. They store nothing."""
+"""`glucoscope summary`, `events`, `therapy` and `places`. They store nothing."""
 
 from collections.abc import Callable
 from datetime import date
@@ -11,12 +11,13 @@ from ..analytics.errors import GlucoscopeError
 from ..analytics.units import Unit
 from ..api.glucose import find_events, summarize
 from ..api.places import describe_places
+from ..api.therapy import therapy as therapy_of
 from ..data.readers import DateOrder
 from .folders import summarize_folders
 from .inputs import for_each, read_locations, read_people
 from .options import analysis_options
 from .output import print_result
-from .tables import events_table, places_table, summary_table
+from .tables import events_table, places_table, summary_table, therapy_table
 
 
 @click.command()
@@ -34,6 +35,13 @@ def summary(**options: Any) -> None:
 def events(**options: Any) -> None:
     """Print the events of each person in FILES, with their B-S-E codes."""
     _run(lambda person, **days: {"id": person.id, "events": find_events(person, **days)}, events_table, **options)
+
+
+@click.command()
+@analysis_options
+def therapy(**options: Any) -> None:
+    """Print the totals of insulin, carbohydrate and exercise of each person in FILES. It needs no sensor readings."""
+    _run(therapy_of, therapy_table, needs_readings=False, **options)
 
 
 @click.command()
@@ -73,8 +81,9 @@ def _run(
     tz: str | None,
     date_order: str | None,
     unit: str | None,
+    needs_readings: bool = True,
 ) -> None:
-    people, notes = read_people(files, tz=tz, date_order=date_order, unit=unit)
+    people, notes = read_people(files, needs_readings=needs_readings, tz=tz, date_order=date_order, unit=unit)
     results = for_each(people, lambda person: analyse(person, days=days, first_day=first_day, last_day=last_day), notes)
     if as_json:
         print_result(notes, {"people": [result for _, result in results]})

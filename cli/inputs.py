@@ -15,11 +15,15 @@ from .people import People, notes_on
 Result = TypeVar("Result")
 
 
-def read_people(paths: Sequence[Path], **options: Any) -> tuple[list[Recording], list[str]]:
+def read_people(
+    paths: Sequence[Path], *, needs_readings: bool = True, **options: Any
+) -> tuple[list[Recording], list[str]]:
     """Return one recording for each person in the files, and the notes on reading them."""
     people = People(one_study=True)
     for path in paths:
         people.add(path.name, read_named(path, path.name, **options))
+    if not needs_readings:
+        return people.recordings(with_logbooks_alone=True), list(dict.fromkeys(people.notes))
     if not people.files:
         raise GlucoscopeError(people.refusals[0])
     recordings = people.recordings()

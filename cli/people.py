@@ -40,10 +40,15 @@ class People:
                 self.files[index].append(name)
                 earlier.remove(index)
 
-    def recordings(self) -> list[Recording]:
+    def recordings(self, *, with_logbooks_alone: bool = False) -> list[Recording]:
         """Return one recording per person, each with a unique id."""
-        logbooks = self._without_readings if len(self._people) == 1 else []
-        joined = [join(person + logbooks) for person in self._people]
+        people = [list(person) for person in self._people]
+        for logbook in self._without_readings:
+            if (owner := _owner_of(logbook, people)) is not None:
+                owner.append(logbook)
+            elif with_logbooks_alone:
+                people.append([logbook])
+        joined = [join(person) for person in people]
         totals, seen = Counter(person.id for person in joined), Counter[str]()
         for index, person in enumerate(joined):
             seen[person.id] += 1
@@ -79,6 +84,20 @@ def notes_on(recording: Recording | Track) -> list[str]:
         for assumption in recording.assumptions
     ]
     return assumed + [f"{count(skipped.rows, 'row')} skipped: {skipped.reason}" for skipped in recording.skipped]
+
+
+def _owner_of(logbook: Recording, people: Sequence[list[Recording]]) -> list[Recording] | None:
+    """Return the person whom a recording without readings names, or else the only one that it can belong to."""
+    possible = [person for person in people if match(logbook, person).likeness is not Likeness.DIFFERENT]
+    named = [
+        person for person in possible if any(share_an_identifier(logbook.identity, part.identity) for part in person)
+    ]
+    if len(named) == 1:
+        return named[0]
+    if len(people) == len(possible) == 1:
+        first = possible[0][0]
+        return possible[0] if len(first.readings) or first.source == logbook.source != "generic" else None
+    return None
 
 
 def _worth_comparing(recording: Recording, other: Recording) -> bool:

@@ -46,6 +46,22 @@ def summary_table(summary: dict[str, Any], unit: Unit) -> str:
     return aligned([("Person", summary["id"]), *rows])
 
 
+def therapy_table(totals: dict[str, Any], _unit: Unit) -> str:
+    lines = [
+        ("Bolus insulin", "bolus_u", "{:,.1f} U"),
+        ("  of it automatic", "auto_bolus_u", "{:,.1f} U"),
+        ("Basal insulin", "basal_u", "{:,.1f} U"),
+        ("Long-acting insulin", "long_acting_u", "{:,.1f} U"),
+        ("Carbohydrate", "carbs_g", "{:,.0f} g"),
+        ("Exercise", "exercise_min", "{:,.0f} min"),
+        ("Time in automation", "automation_pct", "{:.0f}%"),
+    ]
+    rows = [(label, "not recorded" if totals[key] is None else text.format(totals[key])) for label, key, text in lines]
+    return "\n".join(
+        [aligned([("Person", totals["id"]), ("Days", str(totals["days"])), *rows]), *totals.get("notes", ())]
+    )
+
+
 def events_table(person: dict[str, Any], unit: Unit) -> str:
     over = [f"Min >{limit.number(unit)}" for limit in (HIGH, VERY_HIGH)]
     rows = [

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints
-from ..recording import EntryKind
+from ..recording import BOLUSES, EntryKind
 from .timeline import Timeline
 
 Floats32 = NDArray[np.float32]
@@ -141,8 +141,8 @@ def _same_hour(timeline: Timeline, rows: Ints) -> Iterator[Floats]:
 def _logs(timeline: Timeline, rows: Ints) -> Iterator[Floats]:
     """Yield meals and boluses by age, relative to this person's usual amount, and whether they log any at all."""
     clock_s = timeline.readings.clock_s[rows]
-    for kind in (EntryKind.CARBS, EntryKind.BOLUS):
-        entries = timeline.logbook.only(kind)
+    for kinds in ([EntryKind.CARBS], BOLUSES):
+        entries = timeline.logbook.only(*kinds)
         entries = entries[entries.amount > 0]
         totals = np.r_[0, np.cumsum(entries.amount)]
         ages_min = (*_LOG_AGES_MIN, _DAY_MIN, 7 * _DAY_MIN)

@@ -15,7 +15,7 @@ from ..ui.layout import stack
 
 _LOGGED = {
     "meal": (EntryKind.CARBS,),
-    "insulin dose": (EntryKind.BOLUS, EntryKind.LONG_INSULIN),
+    "insulin dose": (EntryKind.BOLUS, EntryKind.AUTO_BOLUS, EntryKind.LONG_INSULIN),
     "exercise session": (EntryKind.EXERCISE,),
     "note": (EntryKind.NOTE,),
 }

@@ -22,6 +22,7 @@ from .clock_changes import second_passes
 from .column import Column, as_run, group_positions
 from .dates import Stamps, parse_times
 from .draft import Draft, EntryRows, SensorRows
+from .entries import checked_logbook
 from .errors import UnreadableFileError, cut_off, past_limit
 from .glucose import read_cells, resolve_unit, to_mgdl
 from .options import ReadOptions
@@ -105,7 +106,7 @@ class _Rows:
         self.glucose_mgdl = np.full(len(self.time), np.nan)
         self.device, self.transmitter = (self.texts(name).factorized[1] for name in ("device", "transmitter"))
         self.counter_s = self.numbers("counter_s")
-        self.amount, self.text = self.numbers("amount"), self.texts("text")
+        self.amount, self.text, self.minutes = self.numbers("amount"), self.texts("text"), self.numbers("minutes")
 
     def texts(self, name: str) -> Column:
         columns = ((getattr(part, name, None), len(part.time)) for part in self.parts)
@@ -191,7 +192,7 @@ class _Rows:
         sensor = self.is_sensor[person_rows]
         first, rest = slice(sensor.sum()), slice(sensor.sum(), None)  # The sensor rows come first.
         readings = self._readings(person_rows[first], clock_s[first], offset_min[first], notes)
-        logbook = self._logbook(person_rows[rest], clock_s[rest], notes)
+        logbook = self._logbook(person_rows[rest], clock_s[rest], int(clock_s.max(initial=0)), notes)
 
         draft = self.draft
         stated_units = (part.unit for part in draft.sensor_rows if part.unit)
@@ -272,14 +273,11 @@ class _Rows:
             clock_s[keep].view("datetime64[s]"), glucose_mgdl[keep], utc_offset_min=offset_min[keep], flags=flags[keep]
         )
 
-    def _logbook(self, rows: Ints, clock_s: Ints, notes: _RowNotes) -> Logbook:
+    def _logbook(self, rows: Ints, clock_s: Ints, last_s: int, notes: _RowNotes) -> Logbook:
         kinds = np.array([getattr(part, "kind", "") for part in self.parts], dtype=str)[self.part[rows]]
         texts: NDArray[Any] = self.text[rows].map(str, object)
-        amount = self.amount[rows]
-        entries = zip(clock_s.tolist(), kinds.tolist(), np.nan_to_num(amount).tolist(), texts.tolist(), strict=True)
-        keep = np.array(sorted({entry: position for position, entry in enumerate(entries)}.values()), np.int64)
-        notes.skipped["they repeat another logbook entry"] += len(rows) - len(keep)
-        return Logbook.of(clock_s[keep].view("datetime64[s]"), kinds[keep], amount[keep], texts[keep])
+        entries = Logbook.of(clock_s.view("datetime64[s]"), kinds, self.amount[rows], texts, self.minutes[rows])
+        return checked_logbook(entries, last_s, notes.skipped)
 
 
 def _with_sensor_intervals(devices: list[Readings]) -> list[Readings]:

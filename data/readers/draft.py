@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...analytics.arrays import Bools, Floats
-from ...analytics.recording import Assumption, EntryKind, Identity
+from ...analytics.recording import LASTING_KINDS, Assumption, EntryKind, Identity
 from ...analytics.units import Unit
 from .column import Column, fold
 from .date_order import DateClues
@@ -50,6 +50,7 @@ class EntryRows:
     text: Column
     person: Column | None
     offset_min: Floats | None
+    minutes: Floats | None = None
 
 
 @dataclass(eq=False)
@@ -90,10 +91,15 @@ class Draft:
         text: Column | None = None,
         person: Column | None = None,
         offset_min: Floats | None = None,
+        minutes: Floats | None = None,
     ) -> Bools:
-        """Log the rows with an amount above zero, and `also` those without one. Return which were logged."""
+        """Log the rows with an amount above zero, and `also` those without one. Return which were logged.
+
+        For a basal rate, zero is an amount too. `EntryKind` gives each kind's unit, and what `minutes` means for it.
+        """
         amounts = amount.numbers() if isinstance(amount, Column) else amount
-        amounts = np.full(len(time), np.nan) if amounts is None else np.where(amounts > 0, amounts, np.nan)
+        amounts = np.full(len(time), np.nan) if amounts is None else amounts
+        amounts = np.where(amounts >= 0 if kind in LASTING_KINDS else amounts > 0, amounts, np.nan)
         rows = ~np.isnan(amounts) if also is None else ~np.isnan(amounts) | also
         if rows.any():
             self.entry_rows.append(
@@ -104,6 +110,7 @@ class Draft:
                     Column.blank(int(rows.sum())) if text is None else text[rows],
                     None if person is None else person[rows],
                     None if offset_min is None else offset_min[rows],
+                    None if minutes is None else minutes[rows],
                 )
             )
         return rows

@@ -16,6 +16,7 @@ from pydantic import TypeAdapter, ValidationError
 from ...analytics.errors import GlucoscopeError
 from ...analytics.places.track import Fixes, StatedTrip, StatedVisit, Track, TravelMode
 from ...analytics.recording import EntryKind, Recording
+from ...analytics.therapy.pump import settings_history
 from ..readers import limits
 from ..readers.archives import RECORD_MANIFEST, record_folder, unpacking
 from ..readers.errors import UnreadableFileError, damaged, past_limit
@@ -23,6 +24,7 @@ from ..store import codec
 from .manifest import EARLIEST, LATEST, VERSION, ImportEntry, Manifest, require
 
 _WEIGHTS = "forecaster.safetensors"
+_MAX_MINUTES = 400 * 366 * 24 * 60
 _MAX_SMALL_BYTES = 50 * 10**6  # Of the manifest, and of the weights.
 
 
@@ -123,7 +125,8 @@ class RecordZip:
             require(_between(readings.glucose_mgdl, 1, 1000) and _between(readings.interval_min, 1, 60))
             require(_are_offsets(readings.utc_offset_min) and _are_times(readings.time) and _are_times(logbook.time))
             require(logbook.time.ndim == 1 and set(logbook.kind) <= set(EntryKind))
-            require(not np.isinf(logbook.amount).any())
+            require(not np.isinf(logbook.amount).any() and _between(np.nan_to_num(logbook.minutes), 0, _MAX_MINUTES))
+            settings_history(logbook)
             "".join(logbook.text).encode()
             return recording
 

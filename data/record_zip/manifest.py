@@ -19,7 +19,7 @@ from ..readers.limits import MAX_ZIP_MEMBERS
 from ..readers.options import ReadOptions
 from ..readers.zones import zone_named
 
-VERSION = 2
+VERSION = 3
 EARLIEST, LATEST = datetime(1800, 1, 1), datetime(2200, 1, 1)
 
 
@@ -90,6 +90,8 @@ class RecordingNotes(Notes):
     identity: Identity
     devices: tuple[str, ...]
     real_dates: bool
+    reader_version: Annotated[int, Field(ge=1, le=1000)] = 1  # Since version 3, as is the next.
+    reads_differently: bool = False
 
 
 class FileEntry(_Model):
@@ -111,7 +113,7 @@ class ForecasterEntry(_Model):
 
 
 class Manifest(_Model):
-    version: Literal[1, 2]
+    version: Literal[1, 2, 3]
     name: str
     birth_date: date | None = None  # Since version 2.
     sample: Annotated[str, Field(max_length=32)] | None

@@ -30,6 +30,7 @@ def pack_columns(recording: Recording) -> bytes:
         flags=readings.flags,
         log_time=logbook.time,
         log_amount=logbook.amount,
+        log_minutes=logbook.minutes,
         log_words=np.frombuffer(text_json.encode(), np.uint8),
     )
     return archive.getvalue()
@@ -46,6 +47,8 @@ def pack_report(recording: Recording) -> dict[str, Any]:
         "assumptions": [asdict(assumption) for assumption in recording.assumptions],
         "skipped": [asdict(skipped) for skipped in recording.skipped],
         "real_dates": recording.real_dates,
+        "reader_version": recording.reader_version,
+        "reads_differently": recording.reads_differently,
     }
 
 
@@ -64,6 +67,8 @@ def unpack(report: dict[str, Any], columns: bytes | None) -> Recording:
         assumptions=tuple(Assumption(**assumption) for assumption in report["assumptions"]),
         skipped=tuple(Skipped(**skipped) for skipped in report["skipped"]),
         real_dates=report["real_dates"],
+        reader_version=report.get("reader_version", 1),
+        reads_differently=report.get("reads_differently", False),
     )
 
 
@@ -107,9 +112,9 @@ def _unpack_columns(columns: bytes) -> tuple[Readings, Logbook]:
             flags=_column(archive, "flags"),
         )
         text = np.array(text_columns["text"], dtype=object)
-        return readings, Logbook.of(
-            _column(archive, "log_time"), text_columns["kind"], _column(archive, "log_amount"), text
-        )
+        time, amount = _column(archive, "log_time"), _column(archive, "log_amount")
+        minutes = _column(archive, "log_minutes") if "log_minutes.npy" in archive.namelist() else np.nan
+        return readings, Logbook.of(time, text_columns["kind"], amount, text, minutes)
 
 
 class PackedTrace:

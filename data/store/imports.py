@@ -210,8 +210,16 @@ def undo(session: Session, file_id: str) -> None:
 def _content(recording: Recording) -> dict[str, Any]:
     time = recording.readings.time
     first, last = (time.min().item(), time.max().item()) if len(time) else (None, None)
-    packed = {"report": pack_report(recording), "columns": pack_columns(recording)}
-    return {"count": len(time), "first": first, "last": last, "only_locations": recording.source == LOCATIONS, **packed}
+    return {
+        "count": len(time),
+        "first": first,
+        "last": last,
+        "only_locations": recording.source == LOCATIONS,
+        "reader_version": recording.reader_version,
+        "reads_differently": recording.reads_differently,
+        "report": pack_report(recording),
+        "columns": pack_columns(recording),
+    }
 
 
 def _identity(report: dict[str, Any]) -> Identity:

@@ -27,7 +27,7 @@ def gather(session: Session, person_id: str) -> tuple[WholeRecord, list[str]]:
     file_ids = list(dict.fromkeys(stored.file_id for stored in exported))
     forecaster = next(iter(session.rows(schema.forecasters, schema.forecasters.c.person_id == person_id)), None)
     manifest = Manifest(
-        version=2,
+        version=3,
         name=person.name,
         birth_date=person.birth_date,
         sample=person.sample,

@@ -98,6 +98,8 @@ imports = Table(
     Column("only_locations", Boolean, nullable=False, server_default=false()),
     Column("created_at", DateTime, nullable=False),
     Column("columns", LargeBinary, nullable=False),
+    Column("reader_version", Integer, nullable=False, server_default="1"),
+    Column("reads_differently", Boolean, nullable=False, server_default=false()),
 )
 
 # The location data that came with an import. Its presence also marks the original as holding coordinates.

@@ -1,0 +1,1 @@
+"""Insulin, meals and the pump: what a logbook says was given, and when."""
