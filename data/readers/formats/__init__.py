@@ -7,6 +7,7 @@ from ..draft import Draft
 from . import (
     apple_health,
     dexcom,
+    diasend,
     glooko,
     jaeb,
     libre,
@@ -22,6 +23,7 @@ from . import (
 # Plain tables are not listed: `generic` takes whatever no vendor claims.
 VENDOR_READERS: tuple[Callable[[Document], Draft | None], ...] = (
     own_tables.read,
+    diasend.read,
     *(
         module.read
         for module in (dexcom, libre, medtronic, tidepool, nightscout, glooko, tandem, xdrip, jaeb, apple_health, ohio)
