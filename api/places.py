@@ -50,7 +50,7 @@ def describe_places(
     last_day: date | None,
 ) -> dict[str, Any]:
     # Imported here, so that the other functions do not wait for SciPy.
-    from ..analytics.places.hotspots import Atlas, TimeFilter
+    from ..analytics.places.hotspots import Atlas, VisitFilter
     from ..analytics.places.location_history import LocationHistory
 
     location_history = LocationHistory.of(tracks, zone=tz)
@@ -74,7 +74,7 @@ def describe_places(
         "stated_visits": sum(len(track.visits) for track in tracks),
         "first": min(ends, default=None),
         "last": max(ends, default=None),
-        "places": [_describe_place(spot, with_glucose=cgm is not None) for spot in atlas.hotspots(TimeFilter(period))],
+        "places": [_describe_place(spot, with_glucose=cgm is not None) for spot in atlas.hotspots(VisitFilter(period))],
     }
 
 

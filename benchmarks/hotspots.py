@@ -14,7 +14,7 @@ from glucoscope.analytics.arrays import Floats, Ints
 from glucoscope.analytics.metrics.wear import active_pct
 from glucoscope.analytics.period import Period
 from glucoscope.analytics.places.geometry import distance_m, to_cartesian
-from glucoscope.analytics.places.hotspots import Atlas, TimeFilter
+from glucoscope.analytics.places.hotspots import Atlas, VisitFilter
 from glucoscope.analytics.places.location_history import LocationHistory
 from glucoscope.analytics.places.response import PlaceEffect
 from glucoscope.analytics.places.track import Fixes, StatedVisit, Track
@@ -78,7 +78,9 @@ def real_track(track: Track) -> Setting:
 
 def judged(readings: Readings, location_history: LocationHistory) -> dict[str, tuple[PlaceEffect, float | None]]:
     """Judge the places as the map and the command do. The tracks run on the readings' clock, hence UTC."""
-    spots = Atlas(Analysis(readings, Logbook.of([], []), reference_patterns()), location_history).hotspots(TimeFilter())
+    spots = Atlas(Analysis(readings, Logbook.of([], []), reference_patterns()), location_history).hotspots(
+        VisitFilter()
+    )
     return {spot.place.name: (spot.verdict, spot.comparison and spot.comparison.effect_mgdl) for spot in spots}
 
 

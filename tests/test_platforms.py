@@ -91,7 +91,7 @@ def test_the_app_serves_without_a_fork_and_its_pages_name_missing_packages(tmp_p
         assert client.get("/healthz").headers["Server"] == "waitress"
         person_id = person_in(client.drop(clarity_csv(series([100, 110, 120, 110] * 72 * 8))))
         forecast, events = (
-            client.see(f"/{page}person={person_id}") for page in ("forecast?show=personalise&", "events?")
+            client.see(f"/{page}person={person_id}") for page in ("forecast?show=personalise&", "events?show=patterns&")
         )
     assert "Personalising the forecast needs the package torch" in forecast
     assert "Learning patterns needs the package tslearn" in events

@@ -56,7 +56,7 @@ _CHANGE_WORDS = {
 
 
 @dataclass(frozen=True)
-class _Difference:
+class _DailyContrast:
     """How one measure of some days differs from that of others."""
 
     field: str
@@ -106,7 +106,7 @@ def _shares_pct(days: Days, field: str) -> np.ndarray:
     return np.array([getattr(ranges, field) for ranges in days.values()])
 
 
-def _differences(days: Days, others: Days) -> Iterator[_Difference]:
+def _differences(days: Days, others: Days) -> Iterator[_DailyContrast]:
     """Yield each difference from the other days that is large enough to matter."""
     for field, min_points in (("below_pct", _MIN_BELOW_POINTS), ("in_range_pct", _MIN_IN_RANGE_POINTS)):
         days_pct, others_pct = _shares_pct(days, field), _shares_pct(others, field)
@@ -122,7 +122,7 @@ def _differences(days: Days, others: Days) -> Iterator[_Difference]:
             urgency = Urgency.HIGH
         else:
             urgency = Urgency.VERY_LOW if any(days[day].very_low_pct for day in shown) else Urgency.LOW
-        yield _Difference(field, points, _welch_p_value(days_pct, others_pct) < _SIGNIFICANCE_LEVEL, urgency, shown)
+        yield _DailyContrast(field, points, _welch_p_value(days_pct, others_pct) < _SIGNIFICANCE_LEVEL, urgency, shown)
 
 
 def _welch_p_value(first: np.ndarray, second: np.ndarray) -> float:

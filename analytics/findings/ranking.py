@@ -16,7 +16,7 @@ from .lows import recurring_lows, swings
 _MAX_TOP_FINDINGS = 3
 
 
-class _Subject(Enum):
+class _FindingSubject(Enum):
     TIMED_LOWS = auto()
     ANY_LOWS = auto()  # Lows of any hour, seen from another side.
     NIGHT_HIGHS = auto()
@@ -27,21 +27,21 @@ class _Subject(Enum):
 
 
 _SUBJECTS = {
-    **dict.fromkeys(("night_lows", "morning_lows", "afternoon_lows", "evening_lows"), _Subject.TIMED_LOWS),
-    **dict.fromkeys(("high_then_low", "rebound", "week_below_pct", "change_below_pct"), _Subject.ANY_LOWS),
-    **dict.fromkeys(("night_highs", "dawn_rise"), _Subject.NIGHT_HIGHS),
-    **dict.fromkeys(("breakfast_highs", "lunch_highs", "dinner_highs"), _Subject.MEAL_HIGHS),
-    "long_highs": _Subject.LONG_HIGHS,
-    "week_in_range_pct": _Subject.WEEKENDS,
-    "change_in_range_pct": _Subject.CHANGE,
+    **dict.fromkeys(("night_lows", "morning_lows", "afternoon_lows", "evening_lows"), _FindingSubject.TIMED_LOWS),
+    **dict.fromkeys(("high_then_low", "rebound", "week_below_pct", "change_below_pct"), _FindingSubject.ANY_LOWS),
+    **dict.fromkeys(("night_highs", "dawn_rise"), _FindingSubject.NIGHT_HIGHS),
+    **dict.fromkeys(("breakfast_highs", "lunch_highs", "dinner_highs"), _FindingSubject.MEAL_HIGHS),
+    "long_highs": _FindingSubject.LONG_HIGHS,
+    "week_in_range_pct": _FindingSubject.WEEKENDS,
+    "change_in_range_pct": _FindingSubject.CHANGE,
 }
 # Besides its own, the subjects after which a subject has nothing new to say.
 _SAID_BY = {
-    _Subject.ANY_LOWS: {_Subject.TIMED_LOWS},
-    _Subject.NIGHT_HIGHS: {_Subject.LONG_HIGHS},
+    _FindingSubject.ANY_LOWS: {_FindingSubject.TIMED_LOWS},
+    _FindingSubject.NIGHT_HIGHS: {_FindingSubject.LONG_HIGHS},
 }
 # A fall in time in range and highs that fill the day come before highs at one time of day.
-_HIGHS_FIRST = {_Subject.CHANGE: 0, _Subject.LONG_HIGHS: 1}
+_HIGHS_FIRST = {_FindingSubject.CHANGE: 0, _FindingSubject.LONG_HIGHS: 1}
 # The same pattern at other times of day is named in one further sentence.
 _ALSO = (
     ("Also after {}.", {"breakfast_highs": "breakfast", "lunch_highs": "lunch", "dinner_highs": "dinner"}),
@@ -56,13 +56,14 @@ def all_findings(analysis: Analysis, period: Period, unit: Unit) -> list[Finding
     findings = [finding for finder in finders for finding in finder(search)]
     # Of equally urgent lows, those with a time of day say more.
     return sorted(
-        findings, key=lambda finding: (finding.urgency, _subject(finding) is _Subject.ANY_LOWS, -finding.strength)
+        findings,
+        key=lambda finding: (finding.urgency, _subject(finding) is _FindingSubject.ANY_LOWS, -finding.strength),
     )
 
 
 def top_findings(findings: Sequence[Finding]) -> list[Finding]:
     """Choose up to three of `all_findings`, each on its own subject. A fall in time in range follows the lows."""
-    chosen: dict[_Subject, Finding] = {}
+    chosen: dict[_FindingSubject, Finding] = {}
     for finding in sorted(findings, key=lambda finding: (finding.urgency, _HIGHS_FIRST.get(_subject(finding), 2))):
         subject = _subject(finding)
         if subject not in chosen and _SAID_BY.get(subject, set()).isdisjoint(chosen):
@@ -71,8 +72,8 @@ def top_findings(findings: Sequence[Finding]) -> list[Finding]:
     return [_with_other_times(finding, findings) for finding in list(chosen.values())[:_MAX_TOP_FINDINGS]]
 
 
-def _subject(finding: Finding) -> _Subject:
-    return _Subject.CHANGE if finding.urgency is Urgency.GOOD else _SUBJECTS[finding.key]
+def _subject(finding: Finding) -> _FindingSubject:
+    return _FindingSubject.CHANGE if finding.urgency is Urgency.GOOD else _SUBJECTS[finding.key]
 
 
 def _with_other_times(finding: Finding, findings: Sequence[Finding]) -> Finding:

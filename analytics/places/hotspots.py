@@ -27,7 +27,7 @@ _HIDDEN_PLACE_RADIUS_M = 500.0
 
 
 @dataclass(frozen=True)
-class TimeFilter:
+class VisitFilter:
     """A filter by period, hour and weekday, on the wearer's clock.
 
     Only the matching part of a visit counts as time at a place. For an effect, the arrival time must match.
@@ -145,7 +145,7 @@ class Atlas:
             if index >= 0 and not places[index].hidden
         }
 
-    def hotspots(self, when: TimeFilter) -> list[Hotspot]:
+    def hotspots(self, when: VisitFilter) -> list[Hotspot]:
         """Describe and judge each place that is not hidden, and was visited under the filter."""
         reading_rows, low_rows, event_rows = (
             self._rows_by_place(utc_s, when) for utc_s in (self._utc_s, self._low_s, self._event_s)
@@ -176,15 +176,15 @@ class Atlas:
         effects = verdicts([spot.comparison for spot in spots])
         return sorted((replace(spot, verdict=verdict) for spot, verdict in zip(spots, effects, strict=True)), key=_rank)
 
-    def _rows_by_place(self, utc_s: Ints, when: TimeFilter) -> list[Ints]:
+    def _rows_by_place(self, utc_s: Ints, when: VisitFilter) -> list[Ints]:
         """Return, for each place, which of the times pass the filter and were spent there."""
         place = np.where(self._passes(utc_s, when), self.location_history.place_index(utc_s), -1)
         return rows_by_label(place, len(self.location_history.places))
 
-    def _passes(self, utc_s: Ints, when: TimeFilter) -> Bools:
+    def _passes(self, utc_s: Ints, when: VisitFilter) -> Bools:
         return when.holds(self._zones.to_clock_s(utc_s))
 
-    def _time_there(self, place: Place, when: TimeFilter) -> tuple[float, Bools]:
+    def _time_there(self, place: Place, when: VisitFilter) -> tuple[float, Bools]:
         """Return the hours at a place under a filter, and which visits add to them. Filters change on quarter hours."""
         first, counts = place.arrive_s // 900, (place.leave_s - 1) // 900 - place.arrive_s // 900 + 1
         visit = np.repeat(np.arange(len(first)), counts)
@@ -204,7 +204,7 @@ class Atlas:
         rises_mgdl = rises_mgdl[np.isfinite(rises_mgdl)]
         return len(rises_mgdl) >= MIN_VISITS and bool((rises_mgdl >= _MEAL_RISE_MGDL).mean() >= _MEAL_SHARE)
 
-    def trip_summaries(self, when: TimeFilter) -> list[TripSummary]:
+    def trip_summaries(self, when: VisitFilter) -> list[TripSummary]:
         trips = [(trip.start_s, trip.end_s, trip.mode) for trip in self.location_history.trips]
         table = np.array(trips, dtype=np.int64).reshape(-1, 3)
         table, low_s, summaries = table[self._passes(table[:, 0], when)], np.sort(self._low_s), []
@@ -219,7 +219,7 @@ class Atlas:
             summaries.append(TripSummary(TravelMode(mode), len(start_s), minutes, *changes, with_low))
         return summaries
 
-    def totals(self, when: TimeFilter) -> Totals:
+    def totals(self, when: VisitFilter) -> Totals:
         lows = self._tracked(self._low_s) & self._passes(self._low_s, when)
         elsewhere = np.flatnonzero(lows & (self.location_history.place_index(self._low_s) < 0))
         hours = sum(self._time_there(place, when)[0] for place in self.location_history.places)
@@ -229,7 +229,7 @@ class Atlas:
         first_s, last_s = self.location_history.extent_s or (0, -1)
         return (utc_s >= first_s) & (utc_s <= last_s)
 
-    def low_starts(self, when: TimeFilter) -> list[LowStart]:
+    def low_starts(self, when: VisitFilter) -> list[LowStart]:
         """Return where lows began: together for a place, one by one on the way, and never near a hidden place."""
         at_places: dict[Place, list[LowEpisode]] = {}
         on_the_way = []

@@ -130,10 +130,10 @@ def days(flow: Flow, report: Report) -> None:
 
 def places(flow: Flow, report: Report, atlas: "Atlas") -> None:
     """List places by name alone, with no coordinate, outline or map."""
-    from ...analytics.places.hotspots import TimeFilter
+    from ...analytics.places.hotspots import VisitFilter
     from ...analytics.places.sentences import EFFECT_NAMES, headlines, lead
 
-    when, unit = TimeFilter(report.period), report.unit
+    when, unit = VisitFilter(report.period), report.unit
     spots = atlas.hotspots(when)
     flow.title("Places")
     if not spots:

@@ -53,6 +53,8 @@ def frame(
         controls += _period_controls(view, path)
         if takes_filter(address.path, address.params):
             controls.append(filter_control(view))
+    if address.path == "/":  # A name here would suggest that files go to that record.
+        controls = [_brand()]
     navigation = _navigation(address, view.unit if view else None, person_id, pages, site)
     return html.Div([navigation, html.Div(controls, className="bar")])
 

@@ -8,7 +8,7 @@ from datetime import UTC, date, datetime
 from flask import request
 
 from ...analytics.errors import NotEnoughDataError
-from ...analytics.places.hotspots import Atlas, Hotspot, TimeFilter
+from ...analytics.places.hotspots import Atlas, Hotspot, VisitFilter
 from ...analytics.report import Report
 from ...components.pdf import PAPERS, PARTS
 from ...data.exports import fhir, tables
@@ -45,7 +45,7 @@ def _atlas(view: View) -> Atlas:
 
 
 def _hotspots(view: View) -> list[Hotspot]:
-    return _atlas(view).hotspots(TimeFilter(view.period))
+    return _atlas(view).hotspots(VisitFilter(view.period))
 
 
 def _pdf(view: View, parts: Collection[str] = (), atlas: Atlas | None = None) -> bytes:

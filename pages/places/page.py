@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 
 from ...analytics.findings.finding import Urgency
 from ...analytics.period import Period
-from ...analytics.places.hotspots import Atlas, Hotspot, LowStart, TimeFilter
+from ...analytics.places.hotspots import Atlas, Hotspot, LowStart, VisitFilter
 from ...analytics.places.response import MIN_VISITS
 from ...analytics.places.sentences import Headline, headlines, lead
 from ...analytics.wording import count, days_text
@@ -57,7 +57,7 @@ def layout(view: View) -> list[Content]:
     _, weekdays = _WEEKDAYS.get(params.get("weekdays", ""), _WEEKDAYS["all"])
     overlap = _overlap_notice(view, atlas)
     # With no readings to join, the places are shown all the same, for the whole track.
-    when = TimeFilter(view.period if atlas.shared_days else None, from_hour, to_hour, frozenset(weekdays))
+    when = VisitFilter(view.period if atlas.shared_days else None, from_hour, to_hour, frozenset(weekdays))
     spots = atlas.hotspots(when)
     selected = next((spot for spot in spots if spot.place.key == params.get("place")), None)
     lines = headlines(spots, atlas.totals(when), atlas.location_history.zones, view.unit)

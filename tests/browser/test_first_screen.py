@@ -26,8 +26,8 @@ def assert_on_first_screen(page, selector, fold_px):
 
 
 def test_a_laptop_shows_the_whole_report_after_an_import_and_under_cautions(page, drop):
-    def assert_report_fits():
-        expect(page.locator(".finding")).to_have_count(3)
+    def assert_report_fits(findings=3):
+        expect(page.locator(".finding")).to_have_count(findings)
         for part in (".lead", ".cautions", ".finding", ".ranges", ".tile", "#agp"):
             assert_on_first_screen(page, part, LAPTOP["height"])
 
@@ -42,7 +42,7 @@ def test_a_laptop_shows_the_whole_report_after_an_import_and_under_cautions(page
     choose(page, "Period", "Last 7 days")
     cautions = page.locator(".cautions summary")
     expect(cautions).to_contain_text("Limited data: 7 days, 100% sensor wear. 1 reading set aside")
-    assert_report_fits()
+    assert_report_fits(findings=2)
     cautions.press("Enter")
     expect(page.get_by_role("button", name="The dates are right")).to_be_visible()
     assert_accessible(page)

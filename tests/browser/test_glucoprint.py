@@ -94,4 +94,4 @@ def test_many_files_are_confirmed_on_the_patient_list(page, url, drop):
     page.get_by_role("button", name="Import 2 files").click()
     expect(page.get_by_role("link", name="Simulated meal-peaks")).to_be_visible()
     page.get_by_role("link", name="Simulated steady").click()
-    expect(page.locator("h1 + p")).to_contain_text("20 Jan – 2 Feb 2025")
+    expect(page.locator(".bar")).to_contain_text("20 Jan – 2 Feb 2025")

@@ -25,7 +25,7 @@ def press(page, name):
     """Reach a link or a button with Tab alone, and press Enter."""
     for _ in range(200):
         page.keyboard.press("Tab")
-        if re.match(name, page.evaluate("document.activeElement.closest('a, button')?.innerText ?? ''")):
+        if re.match(name, page.evaluate("document.activeElement.closest('a, button, summary')?.innerText ?? ''")):
             return page.keyboard.press("Enter")
     raise AssertionError(f"The keyboard does not reach {name}.")
 
@@ -40,8 +40,12 @@ def test_a_clinician_takes_an_unknown_file_to_a_pdf_by_keyboard(page, drop, tmp_
     assert_accessible(page)
 
     press(page, "See these 14 days")
-    expect(main).to_contain_text("Sunday 28 Jan 2024 (mmol/L)")
+    expect(page).to_have_title("Overlay · Glucoscope")
     assert_accessible(page)
+    press(page, "Sun 28 Jan")
+    expect(main).to_contain_text("Sunday 28 Jan 2024")
+    assert_accessible(page)
+    press(page, "Could the lows")
     press(page, r"02:\d\d$")
     expect(main).to_contain_text("A low began 15 min later")
     page.wait_for_selector(FORECAST, state="attached")
@@ -65,7 +69,7 @@ def test_a_patient_on_a_phone_finds_where_and_when_it_goes_wrong(page, url, drop
     visit(page, "Map", ".dropzone")
     history = {"name": "phone.csv", "mimeType": "text/csv", "buffer": track_csv(routine(14, {1})).encode()}
     page.set_input_files("input[type=file]", history)
-    expect(page.locator(".finding").first).to_contain_text("Home")
+    expect(page.locator(".place-headline").first).to_contain_text("Home")
     page.locator("a.place", has_text="Work").click()
     expect(page.locator("#detail h2")).to_contain_text("Work")
     assert_accessible(page)
@@ -77,11 +81,12 @@ def test_a_patient_on_a_phone_finds_where_and_when_it_goes_wrong(page, url, drop
     expect(page.locator("#detail h2")).to_contain_text("Work")
 
     choose(page, "Period", "Last 7 days")
-    expect(page.locator("main")).to_contain_text("22 Jan – 28 Jan 2024")
+    expect(page.locator(".bar")).to_contain_text("22 Jan – 28 Jan 2024")
     visit(page, "Forecast", FORECAST)
     expect(page.locator("main")).to_contain_text("warned of 7 of 7 lows")
-    visit(page, "Glucoprint", ".period-key")
-    visit(page, "Record", "text=Consensus targets")
+    for link, drawn in (("Glucoprint", ".period-key"), ("Record", "text=Consensus targets")):
+        page.get_by_role("button", name="More").click()
+        visit(page, link, drawn)
 
 
 def test_a_visitor_sees_every_page_filled_and_nobody_sees_their_upload(page, browser, tmp_path):

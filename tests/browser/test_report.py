@@ -120,6 +120,6 @@ def test_empty_and_thin_states_explain_themselves(page, url, drop):
     drop({"hour.csv": table_csv(series([100] * 12))}, report=False)
     expect(main).to_contain_text("The profile needs at least 24 hours")
     page.get_by_role("link", name="Events").click()
-    expect(main).to_contain_text("0 events and 0 lows")
+    expect(main).to_contain_text("with no high and no lasting low")
     page.goto(f"{url}/events?from=2020-01-01&to=2020-01-05")
     expect(main).to_contain_text("There are no readings in 1 Jan – 5 Jan 2020")

@@ -97,7 +97,9 @@ def _read_insulin(table: Table, draft: Draft) -> None:
 
 def _read_settings(document: Document, time: Column, *, unit_title: str, draft: Draft) -> None:
     """Log the settings at the pump's last entry, since they are those of the day of the upload."""
-    sheets = [grid for grid in document.grids if len(grid.columns) > 2 and grid.columns[1].contains(r"^\d\d:\d\d").any()]
+    sheets = [
+        grid for grid in document.grids if len(grid.columns) > 2 and grid.columns[1].contains(r"^\d\d:\d\d").any()
+    ]
     for sheet in sheets if len(time) else ():
         if settings := pump_settings(sheet, unit_in(unit_title)):
             last = time[np.array([np.nan_to_num(rough_times_s(time)).argmax()])]

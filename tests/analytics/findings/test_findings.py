@@ -74,13 +74,14 @@ def test_an_improvement_must_exceed_the_variation_between_days():
     assert "change_in_range_pct" not in findings(*[LONG_HIGH] * 2, *[FLAT] * 12, period=second_week)
 
 
-def test_at_most_three_are_shown_with_very_lows_then_lows_first():
+def test_lows_lead_as_one_finding_from_their_deepest_time_of_day():
     mild_nights = np.where(
         NIGHT_LOW < 110, NIGHT_LOW, day((7, 110), (8, 260), (10, 110), (12, 110), (13, 260), (15, 110))
     )
     deep_evening = np.minimum(mild_nights, day((20, 400), (20.5, 50), (21, 50), (21.5, 400), level=400))
     top = leading(*[mild_nights] * 10, *[deep_evening] * 4)
-    assert [finding.urgency for finding in top] == [Urgency.VERY_LOW, Urgency.LOW, Urgency.HIGH]
+    assert [finding.urgency for finding in top] == [Urgency.VERY_LOW, Urgency.HIGH]
+    assert top[0].key == "evening_lows" and top[0].evidence.endswith("Also in the night.")
 
 
 def test_highs_after_several_meals_are_one_leading_finding():
@@ -117,7 +118,7 @@ def test_a_fall_in_time_in_range_follows_the_lows_however_many_kinds_there_are()
     lows = NIGHT_LOW + REBOUND + CRASH - 220
     bad_day = np.where(np.arange(288) >= 19 * 12, 300, lows)
     top = leading(*[FLAT] * 7, *[bad_day] * 7, period=Period.ending(MONDAY + timedelta(days=13), 7))
-    assert [finding.key for finding in top] == ["night_lows", "morning_lows", "change_in_range_pct"]
+    assert [finding.key for finding in top][:2] == ["night_lows", "change_in_range_pct"]
 
 
 def test_findings_go_by_the_persons_targets_while_codes_stay_fixed():

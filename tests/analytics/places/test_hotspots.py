@@ -6,7 +6,7 @@ from movements import fixes, routine, stated, visit
 from traces import analysis_of, day, first_days
 
 from glucoscope.analytics.analysis import Analysis
-from glucoscope.analytics.places.hotspots import Atlas, TimeFilter
+from glucoscope.analytics.places.hotspots import Atlas, VisitFilter
 from glucoscope.analytics.places.location_history import LocationHistory
 from glucoscope.analytics.places.places import PlaceChoice, PlaceEdit
 from glucoscope.analytics.places.response import PlaceEffect
@@ -29,7 +29,7 @@ def atlas(extra=0, *, canteen_days=CANTEEN_DAYS, choices=(), track=None):
 
 
 def spots(joined, **when):
-    return {spot.place.name: spot for spot in joined.hotspots(TimeFilter(**when))}
+    return {spot.place.name: spot for spot in joined.hotspots(VisitFilter(**when))}
 
 
 def test_a_lunch_spot_is_no_hotspot_just_because_lunch_raises_glucose():
@@ -80,15 +80,15 @@ def test_lows_rank_first_and_a_hidden_place_shows_nowhere():
     low_then_high = day((1, 110), (2, 50), (3, 50), (4, 110), (9.2, 110), (10, 250), (12, 110))
     track = stated(visit(0, 5, 0, "Flat"), visit(9, 20, 900, "Office"))
     joined = Atlas(analysis_of(low_then_high), LocationHistory.of([track]))
-    flat, _ = found = joined.hotspots(TimeFilter())
-    (line,) = headlines(found, joined.totals(TimeFilter()), joined.location_history.zones, Unit.MGDL)
+    flat, _ = found = joined.hotspots(VisitFilter())
+    (line,) = headlines(found, joined.totals(VisitFilter()), joined.location_history.zones, Unit.MGDL)
     assert line.text.startswith("The only low began at Flat") and "31% of the time" in line.text
     assert lead(found, [line]) == "The only low began at Flat."
     assert [place.name for place in joined.where_events_began().values()] == ["Flat", "Office"]
     hidden = Atlas(
         joined.analysis, LocationHistory.of([track], choices=[PlaceChoice(flat.place.anchor, PlaceEdit.HIDE)])
     )
-    assert (list(spots(hidden)), hidden.low_starts(TimeFilter()), len(hidden.where_events_began())) == (
+    assert (list(spots(hidden)), hidden.low_starts(VisitFilter()), len(hidden.where_events_began())) == (
         ["Office"],
         [],
         1,
@@ -98,33 +98,35 @@ def test_lows_rank_first_and_a_hidden_place_shows_nowhere():
 def test_a_ride_shows_glucose_during_and_after_it_and_where_its_low_began():
     analysis = analysis_of(day((10, 110), (11, 60), (11.5, 60), (12, 90)))
     joined = Atlas(analysis, LocationHistory.of([Track(fixes((10, 11, 0, 18_000), every_min=1))]))
-    (ride,) = joined.trip_summaries(TimeFilter())
+    (ride,) = joined.trip_summaries(VisitFilter())
     assert (ride.mode, ride.during_mgdl, ride.hour_after_mgdl, ride.with_low) == (TravelMode.CYCLING, -50, 30, 1)
-    assert [start.place for start in joined.low_starts(TimeFilter())] == [None]
+    assert [start.place for start in joined.low_starts(VisitFilter())] == [None]
 
 
 def test_a_low_between_places_leads_unless_it_would_give_a_hidden_place_away():
     analysis = analysis_of(day((10, 110), (10.1, 45), (10.6, 45), (11, 110)))
     track = Track(fixes((0, 10, 0), (10, 11, 0, 4000), every_min=1))
     joined = Atlas(analysis, LocationHistory.of([track]))
-    found = joined.hotspots(TimeFilter())
-    (line,) = headlines(found, joined.totals(TimeFilter()), joined.location_history.zones, Unit.MGDL)
-    assert "began on the way" in line.text and len(joined.low_starts(TimeFilter())) == 1
+    found = joined.hotspots(VisitFilter())
+    (line,) = headlines(found, joined.totals(VisitFilter()), joined.location_history.zones, Unit.MGDL)
+    assert "began on the way" in line.text and len(joined.low_starts(VisitFilter())) == 1
     hiding = [PlaceChoice(found[0].place.anchor, PlaceEdit.HIDE)]
-    assert Atlas(analysis, LocationHistory.of([track], choices=hiding)).low_starts(TimeFilter()) == []
+    assert Atlas(analysis, LocationHistory.of([track], choices=hiding)).low_starts(VisitFilter()) == []
 
 
 def test_setting_off_while_low_counts_and_a_trip_without_readings_is_not_called_free_of_lows():
     analysis = analysis_of(day((9, 110), (9.5, 50), (10.4, 50), (11, 110)))
     rides = [Track(fixes((hour, hour + 1, 0, 18_000), every_min=1)) for hour in (10, 100)]
-    assert [Atlas(analysis, LocationHistory.of([ride])).trip_summaries(TimeFilter())[0].with_low for ride in rides] == [
+    assert [
+        Atlas(analysis, LocationHistory.of([ride])).trip_summaries(VisitFilter())[0].with_low for ride in rides
+    ] == [
         1,
         None,
     ]
 
 
 def test_places_that_could_not_be_judged_are_not_called_unremarkable():
-    assert lead(atlas(canteen_days={1}).hotspots(TimeFilter()), []).startswith("It is too early to compare places")
+    assert lead(atlas(canteen_days={1}).hotspots(VisitFilter()), []).startswith("It is too early to compare places")
 
 
 def test_a_track_from_another_time_shares_no_days():
@@ -140,7 +142,7 @@ def test_the_map_finds_the_stories_that_the_simulator_put_there(key):
     assert {"Home", "Work", "Canteen", "Gym"} <= set(found)
     assert (found["Canteen"].verdict, found["Canteen"].looks_like_food) == (PlaceEffect.HIGHER, True)
     assert found["Gym"].comparison.effect_mgdl < 0 and not found["Gym"].looks_like_food
-    assert [trips.mode for trips in joined.trip_summaries(TimeFilter())] == [
+    assert [trips.mode for trips in joined.trip_summaries(VisitFilter())] == [
         TravelMode.ON_FOOT,
         TravelMode.CYCLING,
         TravelMode.VEHICLE,

@@ -16,7 +16,7 @@ import glucoscope
 from glucoscope.analytics.errors import GlucoscopeError
 from glucoscope.analytics.events.corrections import Correction, CorrectionKind
 from glucoscope.analytics.merge import merge_readings
-from glucoscope.analytics.places.hotspots import Atlas, TimeFilter
+from glucoscope.analytics.places.hotspots import Atlas, VisitFilter
 from glucoscope.analytics.places.location_history import LocationHistory
 from glucoscope.analytics.places.track import Track
 from glucoscope.analytics.readings import ReadingFlag, Readings
@@ -168,7 +168,7 @@ def test_fhir_readings_keep_their_unit_offset_and_low_and_need_a_zone():
 def test_a_place_without_a_verdict_says_whether_it_lacks_visits_or_days_to_compare():
     # Every night is spent at home, so no day shows what glucose does elsewhere at that time. The canteen has one visit.
     whereabouts = LocationHistory.of([Track(routine(7, {1}))], zone="Europe/Berlin")
-    spots = Atlas(analysis_of([100] * 7 * 288), whereabouts).hotspots(TimeFilter())
+    spots = Atlas(analysis_of([100] * 7 * 288), whereabouts).hotspots(VisitFilter())
     sheet = tables.places_sheet(spots, Unit.MGDL)
     verdicts = dict(zip(sheet["visits"], sheet["verdict"], strict=True))
     assert (verdicts[6], verdicts[1]) == ("too_few_comparisons", "too_few_visits")
