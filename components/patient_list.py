@@ -50,6 +50,10 @@ def patient_row(name: str, query: str, summary: Summary, unit: Unit, today: date
     return row | ({"worstHref": f"/events?{query}&day={summary.worst.at.date()}"} if summary.worst else {})
 
 
+def with_misread_note(row: Row) -> Row:
+    return row | {"note": f"A file may have been misread; open the record. {row['note']}".strip()}
+
+
 @lru_cache(_CACHED_ROWS)
 def _summary_cells(summary: Summary, unit: Unit, today: date, days: int) -> Row:
     ranges, worst = summary.ranges, summary.worst

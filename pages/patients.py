@@ -12,7 +12,7 @@ from ..analytics.triage import LARGE_DROP_POINTS, PERIODS_DAYS, TriageFlag
 from ..analytics.units import Unit
 from ..analytics.wording import count
 from ..components.imports.questions import birth_date_field, entered_birth_date
-from ..components.patient_list import FLAG_NAMES, bare_row, patient_list, patient_row
+from ..components.patient_list import FLAG_NAMES, bare_row, patient_list, patient_row, with_misread_note
 from ..components.ui.forms import field_id, form
 from ..components.ui.layout import Content, folded, heading, notice, quiet, row, stack, step, table
 from ..data.store import STAFF, preferences
@@ -50,7 +50,8 @@ def layout(workspace: Workspace, address: Address) -> list[Content]:
     rows = [bare_row(name, href("/overview", person=person_id), "Calculating") for person_id, name in waiting.items()]
     for line in lines:
         if line.summary:
-            rows.append(patient_row(line.name, f"person={line.person_id}{period}", line.summary, unit, today, days))
+            cells = patient_row(line.name, f"person={line.person_id}{period}", line.summary, unit, today, days)
+            rows.append(with_misread_note(cells) if line.reads_differently else cells)
         elif line.damaged:
             rows.append(bare_row(line.name, href("/repair", person=line.person_id), "Damaged"))
         else:
@@ -79,6 +80,8 @@ def _lead(lines: Sequence[Line], today: date, days: int) -> str:
         sentences = [f"Needing attention: {first_flags.total():,} of {count(len(lines), 'patient')} ({kinds})."]
     if damaged := sum(line.damaged for line in lines):
         sentences.append(f"{count(damaged, 'damaged record')} could not be checked.")
+    if misread := sum(line.reads_differently for line in lines):
+        sentences.append(f"A file may have been misread in {count(misread, 'record')}.")
     if without_recent_data := len(lines) - len(recent) - damaged:
         lows = sum(
             bool(summary.flags) and summary.flags[0] <= TriageFlag.LOW

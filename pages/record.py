@@ -6,12 +6,13 @@ from dash.development.base_component import Component
 
 from ..analytics.errors import GlucoscopeError
 from ..analytics.targets import PRESETS, STANDARD, custom_targets
+from ..analytics.therapy.contents import logbook_text
 from ..analytics.units import Limit, Unit
 from ..analytics.wording import count, days_text
 from ..components.imports.questions import birth_date_field, entered_birth_date
 from ..components.ui.forms import choice, field_id, form
 from ..components.ui.icons import icon
-from ..components.ui.layout import Content, answer, card, columns, folded, quiet, row, stack, step
+from ..components.ui.layout import Content, answer, card, columns, folded, notice, quiet, row, stack, step
 from ..data.store import STAFF, Role
 from ..data.store.people import Person
 from ..server.authentication import current_workspace
@@ -19,9 +20,11 @@ from ..services import records
 from ..services.nightscout.allowed_sites import why_off
 from .common.actions import Fields, action, navigate, toast
 from .common.view import View
+from .panels.import_list import fresh_notes
 from .panels.invitations import patient_account
 from .panels.place_sharing import sharing_card
 from .panels.record_files import all_imports
+from .panels.reread import misread_offers
 
 
 def layout(view: View) -> list[Content]:
@@ -32,8 +35,11 @@ def layout(view: View) -> list[Content]:
         step("Check for damage", view.link("/repair"), keep_scroll=False),
     )
     lines = all_imports(view)
+    offers = misread_offers(view)
     opening = [
+        *fresh_notes(view),
         answer(person.name, _lead(view, len(lines))),
+        offers and notice(html.H2("A file may have been misread"), *offers, warning=True),
         card("Files", lines and stack(*lines, className="divided"), add),
     ]
     if role is Role.PATIENT:
@@ -56,6 +62,8 @@ def layout(view: View) -> list[Content]:
 
 def _lead(view: View, files: int) -> str:
     if not (extent := view.analysis.dates.extent):
+        if logged := logbook_text(view.analysis.logbook):
+            return f"This record has {logged}, but no sensor readings yet. Glucose figures need a sensor's file."
         return "This record has no sensor readings yet."
     return f"This record has {count(files, 'file')}, covering {days_text(extent.first, extent.last)}."
 

@@ -13,12 +13,14 @@ from threadpoolctl import threadpool_limits
 from ..data.store import logins
 from ..services import demo, triage
 from ..services.error_log import logging_faults
+from ..services.imports.refresh import refresh_everyone
 from ..services.settings import DeploymentMode
 from ..services.workspace import Workspace
 from .nightscout_poller import start_feed_poller
 
 _INITIAL_DELAY_S, _INTERVAL_S = 0.5, 30
 _FIRST_STORE_CHECK_S, _STORE_CHECK_INTERVAL_S = 10, 3600
+_REFRESH_INTERVAL_S = 600  # Once nothing is left, only a restore or an undo brings more.
 _PRELOADED_MODULE = "scipy.special"  # The first report needs it. Loading it here keeps it out of start-up.
 _STARTED_PID_KEY = "glucoscope.background"
 WORK_AHEAD = "glucoscope.work_ahead"  # Key in `server.extensions` of the function that warms a workspace's cache.
@@ -68,12 +70,16 @@ def _housekeeping_loop(server: Flask) -> None:
     if base.settings.mode is DeploymentMode.CLINIC:
         tasks.append(partial(triage.summarise_outdated, base, at_most_s=_INTERVAL_S / 3))
     time.sleep(_INITIAL_DELAY_S)
-    check_due = time.monotonic() + _FIRST_STORE_CHECK_S
+    check_due = refresh_due = time.monotonic() + _FIRST_STORE_CHECK_S
     while True:
         if time.monotonic() > check_due:
             with logging_faults(), _housekeeping_lock:
                 base.store.check_structure()
             check_due = time.monotonic() + _STORE_CHECK_INTERVAL_S
+        if time.monotonic() > refresh_due:
+            with logging_faults(), _housekeeping_lock:
+                if refresh_everyone(base, at_most_s=_INTERVAL_S / 3):
+                    refresh_due = time.monotonic() + _REFRESH_INTERVAL_S
         for task in tasks:
             with logging_faults(), _housekeeping_lock:
                 task()

@@ -8,7 +8,7 @@ from datetime import date
 
 from ..analytics.events.detection import Tuning
 from ..analytics.triage import PERIODS_DAYS, Summary, summarise
-from ..data.store import NotFoundError, StoreError, people, summaries
+from ..data.store import NotFoundError, StoreError, people, reader_versions, summaries
 from ..data.store.damage import DamagedError
 from ..data.store.without_waiting import writing_without_waiting
 from .workspace import Workspace, load_analysis
@@ -22,12 +22,14 @@ class Line:
     name: str
     summary: Summary | None  # None without readings.
     damaged: bool = False
+    reads_differently: bool = False
 
 
 def triage_list(workspace: Workspace, days: int, today: date) -> tuple[list[Line], dict[str, str]]:
     """Return the lines, most urgent first, and the names of people whose line could not be computed in time."""
     with workspace.reading() as session:
         names, by_person = people.names(session), summaries.of_everyone(session, days)
+        to_reread = reader_versions.people_to_reread(session)
     deadline = time.monotonic() + _WORK_AT_MOST_S
     damaged = []
     for person_id in [person_id for person_id in names if person_id not in by_person]:
@@ -37,7 +39,11 @@ def triage_list(workspace: Workspace, days: int, today: date) -> tuple[list[Line
         except DamagedError:  # It goes first, since nobody can tell how urgent it is.
             damaged.append(Line(person_id, names.pop(person_id), None, damaged=True))
     workspace.note("viewed the patient list")
-    lines = [Line(person_id, name, by_person[person_id]) for person_id, name in names.items() if person_id in by_person]
+    lines = [
+        Line(person_id, name, by_person[person_id], reads_differently=person_id in to_reread)
+        for person_id, name in names.items()
+        if person_id in by_person
+    ]
     lines.sort(key=lambda line: (line.summary.rank(today, days) if line.summary else (3,), line.name))
     return damaged + lines, {person_id: name for person_id, name in names.items() if person_id not in by_person}
 

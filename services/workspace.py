@@ -19,10 +19,23 @@ from ..analytics.places.location_history import LocationHistory
 from ..analytics.sensors import one_at_a_time
 from ..analytics.units import Unit
 from ..data.models import reference_patterns
-from ..data.store import Rights, Session, Store, audit, imports, locations, marks, people, preferences, reading_choices
+from ..data.store import (
+    Rights,
+    Session,
+    Store,
+    audit,
+    imports,
+    locations,
+    marks,
+    people,
+    preferences,
+    reader_versions,
+    reading_choices,
+)
 from ..data.store.audit_queue import AuditQueue
 from ..data.store.people import Person
 from .imports.pending_uploads import PendingUploads
+from .imports.refresh import refresh_record
 from .result_cache import ResultCache
 from .settings import DeploymentMode, Settings
 from .shared_state import SharedState
@@ -37,6 +50,7 @@ class Record:
     person: Person
     analysis: Analysis
     file_unit: Unit
+    reads_differently: bool = False  # Today's readers find other readings in one of its files.
 
 
 class Workspace:
@@ -51,6 +65,7 @@ class Workspace:
             raise GlucoscopeError(f"The data folder {settings.data_dir} cannot be used: {error.strerror}.") from error
         self.results, self.shared_state = ResultCache(), SharedState(settings)
         self.audit_queue = AuditQueue(self.store, settings.data_dir)
+        self.refresh_retries: dict[str, float] = {}  # When to try again, for each file that could not be refreshed.
         # The (action, person id) pairs to log for this request, as an ordered set. None outside a request.
         self.pending_audit: dict[tuple[str, str | None], None] | None = None
 
@@ -104,10 +119,11 @@ class Workspace:
 
     def record(self, person_id: str) -> Record:
         """Load a person. Access is checked before the cache is, and any change to them gives a new key."""
+        refresh_record(self, person_id)
         with self.reading() as session:
             person = people.get(session, person_id)
             tuning = person.tuning or preferences.tuning(session) or Tuning()
-            loaded = self.results.get(person, tuning, "analysis", lambda: load_analysis(session, person, tuning))
+            loaded = self.results.get(person, tuning, "analysis", lambda: _load(session, person, tuning))
         self.note("viewed", person_id)
         return Record(person, *loaded)
 
@@ -138,6 +154,11 @@ class Workspace:
     def forget(self, *person_ids: str) -> None:
         """Drop what is cached about people, after something of theirs was deleted."""
         self.results.forget(person_ids)
+
+
+def _load(session: Session, person: Person, tuning: Tuning) -> tuple[Analysis, Unit, bool]:
+    reads_differently = bool(reader_versions.people_to_reread(session.limited_to([person.id])))
+    return *load_analysis(session, person, tuning), reads_differently
 
 
 def load_analysis(session: Session, person: Person, tuning: Tuning) -> tuple[Analysis, Unit]:

@@ -9,23 +9,17 @@ from dash.development.base_component import Component
 from ...analytics.period import Period
 from ...analytics.places.track import TrackReport
 from ...analytics.readings import ReadingFlag
-from ...analytics.recording import EntryKind, Recording, Skipped
+from ...analytics.recording import Recording, Skipped
+from ...analytics.therapy.contents import logbook_contents, logbook_text
 from ...analytics.wording import count, days_text
 from ..ui.layout import stack
-
-_LOGGED = {
-    "meal": (EntryKind.CARBS,),
-    "insulin dose": (EntryKind.BOLUS, EntryKind.AUTO_BOLUS, EntryKind.LONG_INSULIN),
-    "exercise session": (EntryKind.EXERCISE,),
-    "note": (EntryKind.NOTE,),
-}
 
 
 def import_line(recording: Recording) -> str:
     """Say in one line what a file holds."""
     readings = recording.readings
     if not len(readings):
-        return f"{recording.format_name} · {count(len(recording.logbook), 'logged item')}"
+        return f"{recording.format_name} · {logbook_text(recording.logbook) or 'no readings'}"
     days = Period.covering(readings.time)
     return f"{recording.format_name} · {count(len(readings), 'reading')} · {days_text(days.first, days.last)}"
 
@@ -33,9 +27,7 @@ def import_line(recording: Recording) -> str:
 def import_note(recording: Recording, *, copies: int, overruled: int, other_sensor: int) -> Component:
     readings = recording.readings
     contents = [import_line(recording), recording.unit if len(readings) else "", *recording.devices]
-    for noun, kinds in _LOGGED.items():
-        if logged := int(np.isin(recording.logbook.kind, kinds).sum()):
-            contents.append(count(logged, noun))
+    contents += logbook_contents(recording.logbook) if len(readings) else []
     numbers = {
         "Already in this record, and counted once: {readings}.": copies,
         "Left out, because an earlier file has another value for the same time: {readings}.": overruled,

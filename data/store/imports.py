@@ -9,6 +9,7 @@ from sqlalchemy import Row, select
 
 from ...analytics.period import Span
 from ...analytics.places.track import Track
+from ...analytics.readings import Readings
 from ...analytics.recording import Identity, Recording
 from . import audit, locations, mark_anchors, originals, people
 from .access import STAFF
@@ -134,6 +135,18 @@ def readable_recordings(session: Session, person_id: str) -> list[Recording]:
 
 def of_file(session: Session, file_id: str) -> list[Import]:
     return [_import(session, row) for row in session.rows(imports, imports.c.file_id == file_id)]
+
+
+def readable_of_file(session: Session, file_id: str) -> tuple[dict[str, Recording], set[str]]:
+    """Return a file's recordings by import, and the ids of the intact ones. A damaged one has no readings."""
+    recordings, intact = {}, set()
+    for row in session.rows(imports, imports.c.file_id == file_id):
+        recordings[row.id] = Recording("", "", None, Readings.of([], []))
+        with suppress(DamagedError), decoding():
+            recordings[row.id] = unpack(row.report, None)
+            recordings[row.id] = unpack(row.report, row.columns)
+            intact.add(row.id)
+    return recordings, intact
 
 
 def people_in(session: Session, file_id: str) -> list[str]:

@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 
 from ...analytics.period import Period
 from ...analytics.places.track import TrackReport
+from ...analytics.therapy.contents import logbook_text
 from ...analytics.units import Unit
 from ...components.imports.summary import import_line, import_note, track_line, track_note
 from ...components.ui.forms import form
@@ -33,10 +34,12 @@ class ImportSummary:
     notes: tuple[Content, ...]
     readings: int
     copies: int
-    logged: int
+    logged: str  # What its logbook holds.
     has_track: bool
     unit: Unit | None
     swappable_days: Period | None  # Its days, if each of them could also be a month.
+    reads_differently: bool
+    lacks_therapy: bool  # Earlier readers made it, and no other file of the record makes up for that.
 
     @property
     def details(self) -> list[Content]:
@@ -71,10 +74,12 @@ def _summary(contribution: Contribution, track: TrackReport | None) -> ImportSum
         notes=(not only_locations and collapsed(note), track and collapsed(track_note(track, in_utc=only_locations))),
         readings=len(readings),
         copies=contribution.copies,
-        logged=len(recording.logbook),
+        logged=logbook_text(recording.logbook),
         has_track=track is not None,
         unit=recording.unit,
         swappable_days=Period.covering(readings.time) if swappable else None,
+        reads_differently=recording.reads_differently,
+        lacks_therapy=contribution.lacks_therapy,
     )
 
 

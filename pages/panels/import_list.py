@@ -95,8 +95,8 @@ def _headline(files: Sequence[_FreshFile], kind: StepKind | None) -> str:
         return f"{readings} imported."
     if copies:
         return "Imported, with no new readings."
-    if logged := sum(own.logged for own, _ in new):
-        return f"{count(logged, 'logged item')} imported."
+    if logged := [own.logged for own, _ in new if own.logged]:
+        return f"Imported, with no sensor readings: {'; '.join(logged)}."
     return "Location history imported." if any(own.has_track for own, _ in new) else "Imported, with no readings."
 
 

@@ -31,15 +31,26 @@ def all_imports(view: View) -> list[Content]:
         for age, summary in enumerate(reversed(import_summaries(view))):
             original = originals.get(session, summary.file_id)
             title = [html.B(original.name), html.Span(summary.line, className="quiet")]
+            if summary.lacks_therapy:
+                title[1] = html.Span(f"{summary.line} · without basal", className="quiet")
             if age < _FILES_WITH_CONTROLS or summary.id == opened_id:
                 controls = _controls(view, session, summary, original)
-                fold = folded(title, *summary.details, *controls, className="file", is_open=summary.id == opened_id)
+                details = [*summary.details, summary.lacks_therapy and _therapy_hint(original)]
+                fold = folded(title, *details, *controls, className="file", is_open=summary.id == opened_id)
                 lines.append(stack(fold, namesake_offer(view, session, summary), key=summary.id))
             else:
                 in_place: dict[str, Any] = {"data-keep-scroll": ""}
                 link = html.A(title, href=view.link("/record", open=summary.id), className="file", **in_place)
                 lines.append(html.Div(link))
     return lines
+
+
+def _therapy_hint(original: Original) -> Component:
+    lack = "An earlier Glucoscope read this, and left out any basal insulin, pump settings and finger-sticks."
+    why = "Its original is damaged or could not be read." if original.kept else "Its original is not available."
+    return html.P(
+        f"{lack} {why} To get them, add the same file, or connect the same site, again. Nothing counts twice."
+    )
 
 
 def _controls(view: View, session: Session, summary: ImportSummary, original: Original) -> list[Content]:
@@ -56,7 +67,8 @@ def _controls(view: View, session: Session, summary: ImportSummary, original: Or
     return [
         withheld,
         view.workspace.rights.role is not Role.PATIENT and _move_form(view, session, summary),
-        original.kept and reread.section(view, original, summary.assumed),
+        original.kept
+        and reread.section(view, original, reread.TOPICS if summary.reads_differently else summary.assumed),
         folded(
             "Remove this file…",
             html.P(removal),

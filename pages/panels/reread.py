@@ -9,22 +9,31 @@ from dash.development.base_component import Component
 from ...analytics.units import Unit
 from ...components.imports.questions import column_fields, options_field, preview, zone_field
 from ...components.ui.forms import form
-from ...components.ui.layout import folded, row
+from ...components.ui.layout import Content, folded, row, stack
 from ...data.readers import ColumnMapping, ReadOptions, TablePreview
-from ...data.store import Session, originals, preferences
+from ...data.store import Session, originals, people, preferences
 from ...data.store.originals import Original
 from ...server.authentication import current_workspace
 from ...services.imports.batch import with_answers
-from ...services.imports.reread import preview_original, read_again, use_zone_for_companions
+from ...services.imports.reread import (
+    Reread,
+    preview_original,
+    read_again,
+    read_with_same_answers,
+    use_zone_for_companions,
+)
 from ...services.workspace import Workspace
 from ..common.actions import Fields, action, navigate
 from ..common.view import View, href
+from .import_details import import_summaries
 
 _FROM_FILE = "open"
 _CHOICES = {
     "date_order": ("Dates", {"dmy": "Day first", "mdy": "Month first"}),
     "unit": ("Unit", {unit.value: unit.value for unit in Unit}),
 }
+TOPICS = ("columns", *_CHOICES)
+MAY_BE_MISREAD = "A file may have been misread, so these figures may be wrong."
 
 
 def section(view: View, original: Original, topics: Collection[str]) -> Component:
@@ -66,8 +75,39 @@ def reread(file_id: str, fields: Fields) -> None:
     newly_chosen = None if before.columns else options.columns
     if newly_chosen and newly_chosen == _default_columns(workspace, preview_original(workspace, file_id)):
         options = replace(options, columns=None)
-    done = read_again(workspace, file_id, options)
-    navigate(href("/overview", person=done.person_ids[0], imported=file_id, step=done.step_id))
+    _show(read_again(workspace, file_id, options))
+
+
+def misread_offers(view: View) -> list[Content]:
+    """Name each file in which today's readers find other readings, and offer to take those."""
+    if not view.record.reads_differently:
+        return []
+    file_ids = dict.fromkeys(summary.file_id for summary in import_summaries(view) if summary.reads_differently)
+    with view.workspace.reading() as session:
+        return [_misread_offer(session, originals.get(session, file_id)) for file_id in file_ids]
+
+
+def _misread_offer(session: Session, original: Original) -> Component:
+    found = html.P(
+        f"This version of Glucoscope reads “{original.name}” differently. The stored readings may include "
+        "finger-sticks, a sensor's error codes or someone else's values. They have been left as they were."
+    )
+    if originals.is_the_clinics(session, original.id):
+        return stack(found, html.P("Ask your clinic to read it again."))
+    if not original.kept:
+        return stack(found, html.P("Its original cannot be opened here. Remove the file, and add it again."))
+    return stack(found, form("read-anew", original.id, "Read this file again", primary=True))
+
+
+@action("read-anew")
+def read_anew(file_id: str, _: Fields) -> None:
+    _show(read_with_same_answers(current_workspace(), file_id))
+
+
+def _show(done: Reread) -> None:
+    with current_workspace().reading() as session:
+        path = "/overview" if done.person_ids[0] in people.extents(session) else "/record"
+    navigate(href(path, person=done.person_ids[0], imported=",".join(done.file_ids), step=done.step_id))
 
 
 def zone_offer(session: Session, original: Original) -> Component | None:
@@ -83,5 +123,4 @@ def zone_offer(session: Session, original: Original) -> Component | None:
 
 @action("same-zone")
 def use_same_zone(file_id: str, _: Fields) -> None:
-    done = use_zone_for_companions(current_workspace(), file_id)
-    navigate(href("/overview", person=done.person_ids[0], imported=",".join(done.file_ids), step=done.step_id))
+    _show(use_zone_for_companions(current_workspace(), file_id))

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...analytics.errors import GlucoscopeError
-from ...analytics.recording import Recording
-from ...analytics.wording import count, no_readings
+from ...analytics.recording import EntryKind, Recording
+from ...analytics.therapy.contents import logbook_text
+from ...analytics.wording import no_readings
 from ...data.readers import ReadOptions, preview_table
 from ...data.store import Session, imports, originals, people, preferences
 from ...data.store.imports import LOCATIONS, NewImport, PackedImport
@@ -18,6 +19,7 @@ from .match_record import RecordChoice
 from .parse import Part, read_parts
 from .placement_plan import NEW_RECORD as NEW_RECORD
 from .placement_plan import DoubtfulJoinError, PlacementPlan
+from .refresh import refresh_from_copy
 from .wrong_patient import MismatchSearch, PatientMismatch
 
 # In a busy clinic some record always changes, so after a few tries the last few changes are weighed under the lock.
@@ -72,8 +74,10 @@ def import_file(
         return Imported(restored.file_id, (restored.person_id,), restored.repeated)
     sha256 = originals.digest(path)
     with workspace.reading() as session:
-        if earlier := imported_before(session, sha256):
-            return earlier
+        earlier = imported_before(session, sha256)
+    if earlier:
+        refresh_from_copy(workspace, earlier.file_id, path)
+        return earlier
     parts = parts_of(workspace, path, options)
     recordings = [part.recording for part in parts]
     plan = PlacementPlan(recordings, meant_for=meant_for, chosen=chosen, check=check, doubted_before=doubted_before)
@@ -84,6 +88,7 @@ def import_file(
             with _writing_as_planned(workspace, plan, sha256) as session:
                 if earlier := imported_before(session, sha256):  # By another request, while this one worked.
                     return earlier
+                _require_owner(recordings, plan.choices)
                 file_id = originals.add(session, name, original, options)
                 _store(session, file_id, packed, plan.choices)
                 if table and options.columns:
@@ -143,11 +148,15 @@ def _pack(parts: Sequence[Part]) -> list[PackedImport]:
     return [imports.pack(part.recording, part.track) for part in parts]
 
 
+def _require_owner(recordings: Sequence[Recording], choices: Sequence[RecordChoice]) -> None:
+    newcomers = [recording for recording, choice in zip(recordings, choices, strict=True) if choice.person_id is None]
+    if newcomers and not any(len(recording.readings) for recording in recordings):
+        raise OwnerUnknownError(newcomers[0])
+
+
 def _store(session: Session, file_id: str, packed: Sequence[PackedImport], choices: Sequence[RecordChoice]) -> None:
     placed = list(zip(packed, choices, strict=True))
     newcomers = [part.recording for part, choice in placed if choice.person_id is None]
-    if newcomers and not any(len(part.recording.readings) for part in packed):
-        raise OwnerUnknownError(newcomers[0])
     fallback_name = Path(originals.get(session, file_id).name).stem
     names = [recording.identity.name or fallback_name for recording in newcomers]
     new_ids = iter(people.create_many(session, names) if names else ())
@@ -158,5 +167,10 @@ def _store(session: Session, file_id: str, packed: Sequence[PackedImport], choic
 def _owner_unknown_message(recording: Recording) -> str:
     if recording.source == LOCATIONS:
         return f"This is a location history ({recording.format_name}). Whose is it?"
-    logged = count(len(recording.logbook), "logged item")
-    return f"{no_readings(recording.format_name)} It has {logged}, such as meals or insulin. Whose are they?"
+    logged = logbook_text(recording.logbook)
+    if len(recording.logbook.only(EntryKind.FINGER_STICK)):
+        return (
+            f"This is a diary ({recording.format_name}) with {logged}, and no sensor readings. "
+            "Finger-sticks are too far apart to give time in range, so they count in no glucose figure. Whose are they?"
+        )
+    return f"{no_readings(recording.format_name)} It has {logged}. Whose are they?"

@@ -4,7 +4,7 @@ import io
 import shutil
 import zipfile
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,11 +14,13 @@ from ...data.readers.limits import MAX_UNPACKED_BYTES
 from ...data.store import Session, audit, imports, originals, people
 from ...data.store.damage import DamagedError
 from ..workspace import Workspace
+from .refresh import refresh_record
 
 if TYPE_CHECKING:  # Imported where they are used, since their models are slow to build.
     from ...data.record_zip.archive import WholeRecord
 
 _MAX_UNPACK_RATIO = 30  # Unpacked size over the upload limit. Text shrinks up to twentyfold.
+_REFRESHED_NOTES = ("assumptions", "skipped", "reader_version", "reads_differently")
 _NOT_FOR_PATIENTS = "A whole record cannot be added to yours. Ask your clinic to import it."
 
 
@@ -41,6 +43,7 @@ def export_archive(workspace: Workspace, person_id: str) -> bytes:
     from ...data.record_zip.archive import original_member, write_record
     from ...data.store import record_transfer
 
+    refresh_record(workspace, person_id)
     packed = io.BytesIO()
     with workspace.reading() as session, zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         record, file_ids = record_transfer.gather(session, person_id)
@@ -123,6 +126,21 @@ def _is_identical(session: Session, person_id: str, record: "WholeRecord") -> bo
         stored, _ = record_transfer.gather(session, person_id)
     except DamagedError:
         return False
+    if len(stored.recordings) != len(record.recordings):
+        return False
+    stored = _as_before_refresh(stored, record)
     own = {"name": record.manifest.name, "tuning": people.get(session, person_id).tuning}
     renamed = stored.manifest.model_copy(update=own)
     return record.manifest in (stored.manifest, renamed) and dict(stored.members()) == dict(record.members())
+
+
+def _as_before_refresh(stored: "WholeRecord", zipped: "WholeRecord") -> "WholeRecord":
+    """Take back what later readers gave the stored record, so that an older zip of it is still known as the same."""
+    recordings, entries = list(stored.recordings), list(stored.manifest.imports)
+    for number, (old, entry) in enumerate(zip(zipped.recordings, zipped.manifest.imports, strict=True)):
+        if old.reader_version != recordings[number].reader_version:
+            notes = {name: getattr(entry.recording, name) for name in _REFRESHED_NOTES}
+            recordings[number] = replace(recordings[number], logbook=old.logbook)
+            earlier = entries[number].recording.model_copy(update=notes)
+            entries[number] = entries[number].model_copy(update={"recording": earlier})
+    return replace(stored, recordings=recordings, manifest=stored.manifest.model_copy(update={"imports": entries}))

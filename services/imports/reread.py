@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...analytics.errors import GlucoscopeError
-from ...data.readers import ReadOptions, TablePreview, preview_table
+from ...data.readers import OpenQuestionError, ReadOptions, TablePreview, UnreadableFileError, preview_table
 from ...data.store import Session, imports, locations, mark_anchors, originals, preferences, steps
 from ...data.store.steps import StepKind
 from ..events import refill_reviewed_days
 from ..workspace import Workspace
+from .compare import counterparts
 from .importer import parts_of, store_further_parts
 from .parse import Part
 
@@ -25,6 +26,20 @@ class Reread:
 def read_again(workspace: Workspace, file_id: str, options: ReadOptions) -> Reread:
     """Read a stored original again with other options. Each person in it stays in their record."""
     return _read_again(workspace, {file_id: options})
+
+
+def read_with_same_answers(workspace: Workspace, file_id: str) -> Reread:
+    """Take the readings that today's readers find in a stored original."""
+    with workspace.reading() as session:
+        options = originals.get(session, file_id).options
+    try:
+        return read_again(workspace, file_id, options)
+    except OpenQuestionError as question:
+        how = "Open the file on the Record page, and answer under “Change how this file is read”."
+        raise GlucoscopeError(f"{question} Nothing was changed. {how}") from question
+    except UnreadableFileError as refusal:
+        how = "To take its readings out, open the file on the Record page and remove it."
+        raise GlucoscopeError(f"{refusal} Nothing was changed. {how}") from refusal
 
 
 def use_zone_for_companions(workspace: Workspace, file_id: str) -> Reread:
@@ -60,11 +75,15 @@ def _read_again(workspace: Workspace, options_by_file: Mapping[str, ReadOptions]
 
 def _replace_imports(session: Session, file_id: str, parts: Sequence[Part]) -> None:
     existing, unplaced = imports.of_file(session, file_id), list(parts)
-    single_person = len(existing) == len(parts) == 1
-    splits = len(existing) == 1 < len(parts)
-    for stored in existing:
-        # People in a zip may share an id. They come in the same order every time.
-        if part := next((part for part in unplaced if single_person or part.recording.id == stored.recording.id), None):
+    misread = any(stored.recording.reads_differently for stored in existing)
+    splits = len(existing) < len(parts) and (misread or len(existing) == 1)
+    certain = counterparts([stored.recording for stored in existing], [part.recording for part in parts])
+    unclaimed = [part for position, part in enumerate(parts) if position not in certain]
+    for stored, position in zip(existing, certain, strict=True):
+        part = None if position is None else parts[position]
+        if part is None and not misread:  # People in a zip may share an id. The same readers give them in one order.
+            part = next((one for one in unclaimed if one in unplaced and one.recording.id == stored.recording.id), None)
+        if part:
             unplaced.remove(part)
             days = mark_anchors.retime(session, stored.id, stored.person_id, part.recording.readings)
             imports.replace(session, stored.id, part.recording)
