@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ...analytics.arrays import Bools, Floats, Ints
 from ...analytics.merge import COPY_WITHIN_MGDL, repeated_rows
 from ...analytics.readings import SENSOR_INTERVALS_MIN, ReadingFlag, Readings
-from ...analytics.recording import ANONYMOUS_ID, Assumption, Logbook, Recording, Skipped
+from ...analytics.recording import ANONYMOUS_ID, Assumption, EntryKind, Logbook, Recording, Skipped
 from ...analytics.sensors import merge_sensors, one_at_a_time
 from ...analytics.units import Unit
 from . import limits
@@ -26,6 +26,7 @@ from .entries import checked_logbook
 from .errors import UnreadableFileError, cut_off, past_limit
 from .glucose import read_cells, resolve_unit, to_mgdl
 from .options import ReadOptions
+from .rhythm import keeps_the_beat, taken_by_hand
 from .zones import offsets_at_clock_times_min, to_local, zone_named
 
 COPIES = "they repeat the time of another reading, or are copies of it"
@@ -191,8 +192,14 @@ class _Rows:
             notes.assumptions.append(assumption)
         sensor = self.is_sensor[person_rows]
         first, rest = slice(sensor.sum()), slice(sensor.sum(), None)  # The sensor rows come first.
-        readings = self._readings(person_rows[first], clock_s[first], offset_min[first], notes)
-        logbook = self._logbook(person_rows[rest], clock_s[rest], int(clock_s.max(initial=0)), notes)
+        by_hand = self._taken_by_hand(person_rows[first], clock_s[first])
+        kept = as_run(np.flatnonzero(~by_hand))
+        readings = self._readings(person_rows[kept], clock_s[kept], offset_min[kept], notes)
+        entries = self._entries(person_rows[rest], clock_s[rest])
+        if by_hand.any():
+            finger_sticks = self._finger_sticks(person_rows[first][by_hand], clock_s[first][by_hand], notes)
+            entries = Logbook.concatenate([entries, finger_sticks])
+        logbook = checked_logbook(entries, int(clock_s.max(initial=0)), notes.skipped)
 
         draft = self.draft
         stated_units = (part.unit for part in draft.sensor_rows if part.unit)
@@ -208,6 +215,38 @@ class _Rows:
             assumptions=tuple(dict.fromkeys([*draft.assumptions, *self.date_assumptions, *notes.assumptions])),
             skipped=tuple(Skipped(count, reason) for reason, count in (+notes.skipped).items()),
             real_dates=draft.real_dates,
+        )
+
+    def _taken_by_hand(self, rows: Ints, clock_s: Ints) -> Bools:
+        """Mark the values that are too sparse or irregular for a sensor, judging each device on its own."""
+        by_hand = np.zeros(len(rows), bool)
+        devices = [positions for _, positions in group_positions(self.device[rows])]
+        for positions in devices:
+            if np.isnan(self.counter_s[rows[positions]]).all():  # Only a sensor has a transmitter.
+                by_hand[positions] = taken_by_hand(clock_s[positions])
+        if len(devices) < 2 or not by_hand.any():
+            return by_hand
+        if by_hand.all():  # Several devices may have taken turns to receive one sensor.
+            return taken_by_hand(clock_s)
+        sensor_s = clock_s[~by_hand]
+        for positions in devices:
+            if by_hand[positions].all() and keeps_the_beat(clock_s[positions], sensor_s):
+                by_hand[positions] = False
+        return by_hand
+
+    def _finger_sticks(self, rows: Ints, clock_s: Ints, notes: _RowNotes) -> Logbook:
+        _check_one_series(clock_s, self.glucose_mgdl[rows])
+        text = (
+            f"{len(rows):,} glucose values are too far apart or too irregular to come from a sensor. "
+            "They are kept as finger-sticks, and count in no glucose figure."
+        )
+        notes.assumptions.append(Assumption("other", text))
+        is_word = np.isnan(self.cells.value[rows])  # A meter's Low and High are not at a sensor's limits.
+        return Logbook.of(
+            clock_s.view("datetime64[s]"),
+            EntryKind.FINGER_STICK,
+            np.where(is_word, np.nan, self.glucose_mgdl[rows]),
+            self.glucose[rows].where(is_word).map(str, object),
         )
 
     def _readings(self, rows: Ints, clock_s: Ints, offset_min: Floats, notes: _RowNotes) -> Readings:
@@ -273,11 +312,10 @@ class _Rows:
             clock_s[keep].view("datetime64[s]"), glucose_mgdl[keep], utc_offset_min=offset_min[keep], flags=flags[keep]
         )
 
-    def _logbook(self, rows: Ints, clock_s: Ints, last_s: int, notes: _RowNotes) -> Logbook:
+    def _entries(self, rows: Ints, clock_s: Ints) -> Logbook:
         kinds = np.array([getattr(part, "kind", "") for part in self.parts], dtype=str)[self.part[rows]]
         texts: NDArray[Any] = self.text[rows].map(str, object)
-        entries = Logbook.of(clock_s.view("datetime64[s]"), kinds, self.amount[rows], texts, self.minutes[rows])
-        return checked_logbook(entries, last_s, notes.skipped)
+        return Logbook.of(clock_s.view("datetime64[s]"), kinds, self.amount[rows], texts, self.minutes[rows])
 
 
 def _with_sensor_intervals(devices: list[Readings]) -> list[Readings]:

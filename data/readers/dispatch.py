@@ -24,6 +24,7 @@ from .formats import VENDOR_READERS, generic
 from .locations.formats import reader_for
 from .options import ColumnMapping, ReadOptions
 from .people import join_people
+from .side_sheets import main_draft
 from .zones import zone_named
 
 
@@ -48,7 +49,7 @@ def find_draft(
     """
     _check_kind(document)
     overruled = options.columns and not packed and document.kind is not Kind.XML
-    draft = None if overruled else _vendor_draft(document)
+    draft = None if overruled else _vendor_draft(document, remembered)
     return draft or generic.read(document, options.columns, remembered)
 
 
@@ -58,7 +59,7 @@ def preview(path: Path) -> TablePreview | None:
         for member in walk(document):
             if reader_for(member):
                 continue
-            if (member is document or not _vendor_draft(member)) and (table := generic.preview(member)):
+            if (member is document or not _vendor_draft(member, {})) and (table := generic.preview(member)):
                 return table
     return None
 
@@ -75,8 +76,11 @@ def _check_kind(document: Document) -> None:
         raise NotAnExportError(kind.value)
 
 
-def _vendor_draft(document: Document) -> Draft | None:
-    draft = next(filter(None, (read_format(document) for read_format in VENDOR_READERS)), None)
+def _vendor_draft(document: Document, remembered: Mapping[str, ColumnMapping]) -> Draft | None:
+    if document.kind is Kind.WORKBOOK and len(document.grids) > 1:
+        draft = main_draft(document, remembered)
+    else:
+        draft = next(filter(None, (read_format(document) for read_format in VENDOR_READERS)), None)
     lacks_person_ids = draft and any(len(rows.time) and rows.person is None for rows in draft.sensor_rows)
     # Several people's exports, stacked under a column of ids, are a plain table. A vendor's reader would pool them.
     return None if lacks_person_ids and generic.holds_several_people(document) else draft

@@ -13,7 +13,7 @@ from ...analytics.units import Unit
 from .column import Column, fold
 from .date_order import DateClues
 from .errors import UnreadableFileError
-from .glucose import SensorRange, unit_in
+from .glucose import HIGH_WORDS, LOW_WORDS, SensorRange, meter_mgdl, unit_in
 
 # Reasons that several formats give. They complete "12 rows skipped: ...".
 FINGER_STICKS = "finger-sticks and calibrations are not sensor readings"
@@ -115,8 +115,33 @@ class Draft:
             )
         return rows
 
-    def log_notes(self, time: Column, text: Column, *, offset_min: Floats | None = None) -> Bools:
-        return self.log(EntryKind.NOTE, time, also=text.filled, text=text, offset_min=offset_min)
+    def log_finger_sticks(
+        self,
+        time: Column,
+        glucose: Column,
+        unit: Unit | None,
+        *,
+        units: Column | None = None,
+        person: Column | None = None,
+        offset_min: Floats | None = None,
+    ) -> Bools:
+        """Log a meter's values in mg/dL, and its Low and High as text. `units` states the unit row by row."""
+        if not glucose.filled.any():
+            return glucose.filled.copy()
+        stated = Column.blank(len(time)) if units is None else units.map_text(lambda text: unit_in(text) or "")
+        mgdl = np.full(len(time), np.nan)
+        for name, rows in stated.groups():
+            mgdl[rows] = meter_mgdl(glucose[rows], Unit(name) if name else unit)
+        beyond = glucose.matches_keyword(f"{LOW_WORDS}|{HIGH_WORDS}")
+        text = glucose.where(beyond)
+        return self.log(
+            EntryKind.FINGER_STICK, time, mgdl, also=beyond, text=text, person=person, offset_min=offset_min
+        )
+
+    def log_notes(
+        self, time: Column, text: Column, *, person: Column | None = None, offset_min: Floats | None = None
+    ) -> Bools:
+        return self.log(EntryKind.NOTE, time, also=text.filled, text=text, person=person, offset_min=offset_min)
 
     def skip(self, rows: Bools, reasons: dict[str, Bools] | None = None, otherwise: str = OTHER_RECORDS) -> None:
         """Count unused rows, each under the first reason that applies to it."""

@@ -14,8 +14,16 @@ from ...analytics.units import MGDL_PER_MMOL, Unit
 from .column import Column, fold, number
 from .errors import OpenQuestionError, UnreadableFileError
 
-LOW_WORDS = "lo|low|niedrig|basso|bass?a|(glyc.*)?basse|bas|baj[oa]|baix[oa]|laag|lag|lavt?|matala|niski|nizka"
-HIGH_WORDS = "hi|high|hoch|alt[oa]|(glyc.*)?(haute|elevee)|haut|eleve|hoog|hog|høyt?|højt?|korkea|wysoki|vysoka"
+LOW_WORDS = (
+    "lo|low|niedrig|tief|basso|bass?a|(glyc.*)?basse|bas|faible|baj[oa]|baix[oa]|laag|lagt?|lavt?|matala|alhainen|"
+    "nisk[iao]e?|nizk[aoyei]|nizak|alacsony|dusuk|scazuta?|madal|zemas?|zems|низк(ии|ая|ое|о)|нис[ък].|χαμηλ[ηοα]σ?|"
+    "低|低い|低値|נמוך|منخفض"
+)
+HIGH_WORDS = (
+    "hi|high|hoch|alt[oa]|(glyc.*)?(haute|elevee)|haut|eleve|elevad[oa]|hoog|hogt?|høyt?|højt?|korkea|"
+    "wysok[iao]e?|vysok[aoye]|visok[aoi]?|magas|yuksek|ridicata?|korge|aukstas?|augsts|высок(ии|ая|ое|о)|висок[ао]?|"
+    "υψηλ[ηοα]σ?|高|高い|高値|גבוה|مرتفع"
+)
 _NO_VALUE_WORDS = "|na|nan|null|none|nil|missing"
 
 # Dexcom's error codes go up to 12. No sensor or meter reports beyond the upper limit.
@@ -111,6 +119,17 @@ def resolve_unit(values: Floats, stated: Unit | None, chosen: Unit | None) -> tu
         f"The file states no unit, and {typical}. Are they in mg/dL or mmol/L?",
         {unit.value: unit.value for unit in Unit},
     )
+
+
+def meter_mgdl(cells: Column, unit: Unit | None) -> Floats:
+    """Return a meter's values in mg/dL, or NaN. Their size decides where no unit is stated, or it cannot be right."""
+    values = read_cells(cells, SensorRange()).value
+    if not np.any(values > 0):
+        return np.full(len(cells), np.nan)
+    median = np.median(values[values > 0])
+    if unit is None or not MAX_ERROR_CODE < median * unit.in_mgdl <= _MAX_PLAUSIBLE_MGDL:
+        unit = Unit.MMOL if median < _MEDIAN_MGDL[0] else Unit.MGDL
+    return values * unit.in_mgdl
 
 
 def range_flags(below: Bools, above: Bools) -> NDArray[np.uint8]:

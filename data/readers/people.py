@@ -4,11 +4,17 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from ...analytics.merge import merge_logbooks
-from ...analytics.recording import Identity, Recording, Skipped
+from ...analytics.recording import Assumption, Identity, Recording, Skipped
 from ...analytics.sensors import merge_sensors
 from .assembly import COPIES
 from .column import fold
+
+_JOINED = Assumption(
+    "other", "A logbook in the zip names nobody. It was joined to the only readings there, which are of the same days."
+)
 
 
 def join_people(recordings: Sequence[Recording]) -> list[Recording]:
@@ -28,11 +34,30 @@ def join_people(recordings: Sequence[Recording]) -> list[Recording]:
         if not matches and not len(recording.readings):
             # A vendor's files of treatments may name nobody. They join that vendor's readings if there is no choice.
             matches = [group for group in possible if group[0].source == recording.source != "generic"]
+            if not matches and possible and _is_the_wearers_logbook(recording, groups, recordings):
+                matches = [group for group in possible if len(group[0].readings)]
+                recording = replace(recording, assumptions=(*recording.assumptions, _JOINED))
         if len(matches) == 1:
             matches[0].append(recording)
         else:
             groups.append([recording])
     return [group[0] if len(group) == 1 else _merge_recordings(group) for group in groups]
+
+
+def _is_the_wearers_logbook(diary: Recording, groups: list[list[Recording]], recordings: Sequence[Recording]) -> bool:
+    """Tell whether a file that names nobody is of the days of a zip's only wearer, with no sign of anyone else."""
+    wearers = [group for group in groups if len(group[0].readings)]
+    names = {tuple(_name_parts(other.identity)) for other in recordings if other.identity.name}
+    if diary.identity.name or len(wearers) != 1 or len(names) > 1 or not len(diary.logbook):
+        return False
+    if any(_identities_conflict(diary.identity, member.identity) for member in wearers[0]):
+        return False
+    # Two logbooks of one kind may be two people's.
+    kinds = set(diary.logbook.kind)
+    if sum(not len(other.readings) and set(other.logbook.kind) == kinds for other in recordings) > 1:
+        return False
+    worn = np.concatenate([member.readings.day for member in wearers[0]])
+    return bool(np.isin(diary.logbook.time.astype("datetime64[D]"), worn).any())
 
 
 def _name_parts(identity: Identity) -> list[str]:

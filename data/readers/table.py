@@ -18,6 +18,7 @@ VALUE_PATTERN = r"^[-+]?\d[\d\s.,:/TZ+-]*([AP]M)?$"
 
 _LINES_ABOVE_A_HEADER = 30
 _MAX_HEADER_CANDIDATES = 20_000
+_TITLES_OF_AN_EXPORT = 8
 
 
 def check_size(rows: int, columns: int) -> None:
@@ -137,9 +138,18 @@ class CellGrid:
         for position, column in enumerate(self.columns):
             if not self._is_stray(position):
                 rows = rows[~column[rows].contains(VALUE_PATTERN)]
-        rows = rows[:_MAX_HEADER_CANDIDATES]
+        rows = np.union1d(rows[:_MAX_HEADER_CANDIDATES], self._headers_with_numbers())
         lines = zip(*(column[rows].cells.to_pylist() for column in self.columns), strict=True)
         return {int(row): Header(line) for row, line in zip(rows, lines, strict=True)}
+
+    def _headers_with_numbers(self) -> Ints:
+        """Find an export's header that has a user's numbers to its right: a long run of titles, with values below."""
+        top = [column[:_LINES_ABOVE_A_HEADER] for column in self.columns[:_TITLES_OF_AN_EXPORT]]
+        if len(self.columns) <= _TITLES_OF_AN_EXPORT:
+            return np.arange(0)
+        valued = np.sum([column.contains(VALUE_PATTERN) for column in top], axis=0)
+        titled = np.all([column.filled for column in top], axis=0) & (valued == 0)
+        return np.flatnonzero(titled[:-1] & (valued[1:] > 0))
 
     def _is_stray(self, position: int) -> bool:
         """Tell whether a column holds just one cell, which stands apart from the table on its left."""

@@ -3,6 +3,7 @@
 import re
 
 from ....analytics.arrays import Floats
+from ..column import Column
 from ..document import Document, Kind
 from ..json_columns import read_columns
 from ..json_records import JsonRecord
@@ -22,6 +23,7 @@ _RECORD_TYPES = {
     "accuracy": "double",
     "deviceTag": "int64",
 }
+_SIGNAL = "rawSignal.signal.position"
 _LEFTOVER_KEYS = {"timelineEdits", "timelineEnabled", "deviceSettings", "historyEnabled", "tombstones"}
 _BACKUP_NOTE = re.compile(rb"encrypted[^.]*Timeline|Timeline[^.]*encrypted", re.IGNORECASE)
 _MAX_NOTE_BYTES = 1_000
@@ -94,8 +96,18 @@ def detect_leftovers(document: Document) -> bool:
 
 
 def read_leftovers(document: Document, options: ReadOptions) -> list[TrackDraft]:
-    draft = TrackDraft(_NAME, options, EXPORT_ON_THE_PHONE)
-    if "timelineEdits" in document.json_paths:
-        edits = sum(map(len, entries(document, "timelineEdits.item")))
-        draft.skipped["they are edits to the Timeline, not the Timeline itself"] += edits
+    """Read the positions among the Timeline's edits. The other leftovers hold none."""
+    draft = TrackDraft(_NAME, options, EXPORT_ON_THE_PHONE, in_utc=True)
+    for edits in entries(document, "timelineEdits.item") if "timelineEdits" in document.json_paths else ():
+        located = [edit for edit, found in zip(edits, field(edits, _SIGNAL), strict=True) if found is not None]
+        positions = objects(field(located, _SIGNAL))
+        draft.skipped["they are edits to the Timeline, or signals without a position"] += len(edits) - len(located)
+        if located:
+            draft.add_fixes(
+                draft.instants(field(located, f"{_SIGNAL}.timestamp", "rawSignal.additionalTimestamp")),
+                from_e7(numbers(field(positions, "point.latE7"))),
+                from_e7(numbers(field(positions, "point.lngE7"))),
+                accuracy_m=numbers(field(positions, "accuracyMm")) / 1000,
+                device=Column.of(field(located, "deviceId")),
+            )
     return [draft]
