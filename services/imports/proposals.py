@@ -8,6 +8,7 @@ from pathlib import Path
 from ...analytics.matching import Likeness
 from ...analytics.period import Period
 from ...analytics.recording import Recording
+from ...analytics.therapy.contents import logbook_text
 from ...analytics.wording import count, days_text
 from ...data.readers import ReadOptions
 from ...data.store import Session, originals, people
@@ -57,10 +58,11 @@ def new_key(token: str, number: int) -> str:
 def describe_recording(recording: Recording) -> Proposal:
     period = Period.covering(recording.readings.time) if len(recording.readings) else None
     days = days_text(period.first, period.last) if period else "no sensor readings"
+    logged = "" if period else logbook_text(recording.logbook)
     notes = [assumption.text for assumption in recording.assumptions]
     notes += [f"{count(rows.rows, 'row')} skipped: {rows.reason}." for rows in recording.skipped]
     name, birth_date = recording.identity.name or "", recording.identity.birth_date or ""
-    holds = " · ".join(filter(None, (name, birth_date and f"born {birth_date}", recording.format_name, days)))
+    holds = " · ".join(filter(None, (name, birth_date and f"born {birth_date}", recording.format_name, days, logged)))
     return Proposal(name, holds, " ".join(notes), bool(period), birth_date=birth_date)
 
 

@@ -211,7 +211,7 @@ def with_column(member, name, change):
 def test_a_damaged_or_forged_zip_is_refused_and_stores_nothing(workspace, person_id, elsewhere, save):
     members = members_of(workspace, person_id)
     for (name, change), cause in (
-        (edited(version=3), "newer Glucoscope"),
+        (edited(version=4), "newer Glucoscope"),
         (edited(tuning={"smoothing_min": 1e9, "slope_mgdl_per_min": 0.1}), "tuning"),
         (edited(patterns=[{"name": "a", "description": "", "shape": [1]}]), "patterns"),
         (edited(exclusions=[{"start": "2024-01-01T00:00:00Z", "end": "2024-01-02T00:00:00Z"}]), "exclusions"),
