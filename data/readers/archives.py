@@ -26,7 +26,7 @@ def open_document(path: Path) -> Document:
     size_bytes = path.stat().st_size
     if size_bytes > limits.MAX_FILE_BYTES:
         raise past_limit(limits.size_text(limits.MAX_FILE_BYTES))
-    return Document(lambda: path.open("rb"), size_bytes)
+    return Document(lambda: path.open("rb"), size_bytes, path=path)
 
 
 def record_folder(archive: zipfile.ZipFile) -> str | None:
@@ -124,4 +124,4 @@ def _temporary_copy(stream: IO[bytes], tally: _Tally) -> Iterator[Document]:
         with path.open("wb") as copy:
             while chunk := stream.read(CHUNK_BYTES):
                 tally.add(0, copy.write(chunk))
-        yield Document(lambda: path.open("rb"), path.stat().st_size)
+        yield Document(lambda: path.open("rb"), path.stat().st_size, path=path)

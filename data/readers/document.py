@@ -3,10 +3,11 @@
 import re
 import zipfile
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 from itertools import islice
+from pathlib import Path
 from typing import IO
 
 from . import limits
@@ -62,6 +63,7 @@ class Document:
 
     open: Callable[[], IO[bytes]]
     size_bytes: int
+    path: Path | None = field(default=None, kw_only=True)  # If it is on disk, so that a database needs no copy.
 
     @cached_property
     def _raw_head(self) -> bytes:

@@ -7,7 +7,7 @@ import numpy as np
 from ....analytics.recording import Assumption, EntryKind
 from ..column import Column, fold
 from ..date_order import DateClues
-from ..diaries import at_sensor_pace, log_meter, name_unused, rough_times_s
+from ..diaries import at_sensor_pace, name_unused, rough_times_s
 from ..document import Document, Kind
 from ..draft import DAILY_TOTALS, Draft, SensorRows
 from ..glucose import unit_in
@@ -45,7 +45,7 @@ def read(document: Document) -> Draft | None:
             draft.identify(serials=table[_SERIAL].distinct())
             draft.add_readings(SensorRows(table[0], table[1], unit, device=table[_SERIAL]), np.ones(len(table), bool))
         else:
-            draft.skip(~log_meter(draft, table[0], table[1], unit), otherwise="they hold no glucose value")
+            draft.skip(~draft.log_finger_sticks(table[0], table[1], unit), otherwise="they hold no glucose value")
     for table in insulin:
         dated = table.rows(table[0].filled)
         _read_insulin(dated, draft)
