@@ -15,6 +15,7 @@ from ...components.ui.layout import Content, quiet, row
 from ...components.ui.static_html import collapsed
 from ...data.store import Session, locations, people
 from ...data.store.imports import LOCATIONS, Placement
+from ...server.authentication import current_workspace
 from ...services.imports import move
 from ...services.imports.contributions import Contribution, contributions
 from ..common.view import View
@@ -81,6 +82,12 @@ def _summary(contribution: Contribution, track: TrackReport | None) -> ImportSum
         reads_differently=recording.reads_differently,
         lacks_therapy=contribution.lacks_therapy,
     )
+
+
+def result_path(person_id: str) -> str:
+    """Return the page that shows what an import did. Without readings there is no overview."""
+    with current_workspace().reading() as session:
+        return "/overview" if people.extents(session.limited_to([person_id])) else "/record"
 
 
 def namesake_offer(view: View, session: Session, summary: ImportSummary) -> Component | None:

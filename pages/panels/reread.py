@@ -11,7 +11,7 @@ from ...components.imports.questions import column_fields, options_field, previe
 from ...components.ui.forms import form
 from ...components.ui.layout import Content, folded, row, stack
 from ...data.readers import ColumnMapping, ReadOptions, TablePreview
-from ...data.store import Session, originals, people, preferences
+from ...data.store import Session, originals, preferences
 from ...data.store.originals import Original
 from ...server.authentication import current_workspace
 from ...services.imports.batch import with_answers
@@ -25,7 +25,7 @@ from ...services.imports.reread import (
 from ...services.workspace import Workspace
 from ..common.actions import Fields, action, navigate
 from ..common.view import View, href
-from .import_details import import_summaries
+from .import_details import import_summaries, result_path
 
 _FROM_FILE = "open"
 _CHOICES = {
@@ -105,8 +105,7 @@ def read_anew(file_id: str, _: Fields) -> None:
 
 
 def _show(done: Reread) -> None:
-    with current_workspace().reading() as session:
-        path = "/overview" if done.person_ids[0] in people.extents(session) else "/record"
+    path = result_path(done.person_ids[0])
     navigate(href(path, person=done.person_ids[0], imported=",".join(done.file_ids), step=done.step_id))
 
 

@@ -21,6 +21,7 @@ from ...services.workspace import Workspace
 from ..common.actions import navigate, toast
 from ..common.view import href
 from .choose_patient import EVERY_FILE, confirmation, doubt_notice, record_options
+from .import_details import result_path
 
 
 def drop_zone(
@@ -131,7 +132,7 @@ def _outcomes(
 def _result_url(files: list[BatchFile]) -> str:
     new, repeated = ([file.file_id for file in files if file.repeated is again] for again in (False, True))
     return href(
-        "/map" if all(file.only_locations for file in files) else "/overview",
+        "/map" if all(file.only_locations for file in files) else result_path(files[0].person_ids[0]),
         person=files[0].person_ids[0],
         imported=",".join(new) or None,
         repeated=",".join(repeated) or None,

@@ -46,9 +46,11 @@ def counterparts(stored: Sequence[Recording], found: Sequence[Recording]) -> lis
 
 def refreshed(stored: Sequence[Recording], found: Sequence[Recording]) -> list[Recording]:
     """Return the stored recordings with today's logbooks and notes. `found` is empty if the file is refused."""
+    # With fewer people, one logbook may hold what was stored as several people's.
+    positions = counterparts(stored, found if len(found) >= len(stored) else [])
     return [
         _refreshed(old, None if position is None else found[position], more_people=len(found) > len(stored))
-        for old, position in zip(stored, counterparts(stored, found), strict=True)
+        for old, position in zip(stored, positions, strict=True)
     ]
 
 

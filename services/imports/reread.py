@@ -11,7 +11,7 @@ from ...data.store import Session, imports, locations, mark_anchors, originals, 
 from ...data.store.steps import StepKind
 from ..events import refill_reviewed_days
 from ..workspace import Workspace
-from .compare import counterparts
+from .compare import counterparts, same_readings
 from .importer import parts_of, store_further_parts
 from .parse import Part
 
@@ -78,6 +78,12 @@ def _replace_imports(session: Session, file_id: str, parts: Sequence[Part]) -> N
     misread = any(stored.recording.reads_differently for stored in existing)
     splits = len(existing) < len(parts) and (misread or len(existing) == 1)
     certain = counterparts([stored.recording for stored in existing], [part.recording for part in parts])
+    unchanged = sum(
+        position is not None and same_readings(stored.recording.readings, parts[position].recording.readings)
+        for stored, position in zip(existing, certain, strict=True)
+    )
+    # Such as a meter's sheet that was taken for a person. Its values have gone into nobody else's readings.
+    only_leaves_out = misread and unchanged == len(parts)
     unclaimed = [part for position, part in enumerate(parts) if position not in certain]
     for stored, position in zip(existing, certain, strict=True):
         part = None if position is None else parts[position]
@@ -90,7 +96,7 @@ def _replace_imports(session: Session, file_id: str, parts: Sequence[Part]) -> N
             refill_reviewed_days(session, stored.person_id, days)
             if part.track and part.track.extent_s:  # The original may have lost its coordinates since.
                 locations.set_track(session, stored.id, part.track)
-        elif splits:
+        elif splits or only_leaves_out:
             imports.remove(session, stored.id)
         else:
             raise GlucoscopeError(

@@ -135,6 +135,16 @@ def test_a_refusal_or_a_question_keeps_the_readings_and_says_what_to_do(workspac
         reread.read_with_same_answers(workspace, file_id)
 
 
+def test_a_part_that_was_taken_for_a_person_goes_only_when_the_user_asks(workspace):
+    person_id, file_id = store_old(workspace, TABLE)
+    with workspace.writing() as session:
+        meter, meter_id = replace(old_recording(STORED[:3]), id="meter"), people.create(session, "Meter")
+        imports.add(session, file_id, meter_id, meter, imports.Placement("It started this record."))
+    assert workspace.record(meter_id).reads_differently and grams(workspace, person_id) == []
+    assert reread.read_with_same_answers(workspace, file_id).person_ids == (person_id,)
+    assert grams(workspace, person_id) == [40]
+
+
 def test_finger_sticks_that_are_stored_as_readings_do_not_count_twice():
     kinds, amounts = [EntryKind.FINGER_STICK] * 40 + [EntryKind.BOLUS], [*range(100, 140), 4]
     diary = Recording("patient", "generic", None, Readings.of([], []), Logbook.of([*TIMES, TIMES[0]], kinds, amounts))
@@ -176,6 +186,14 @@ def test_an_old_zip_is_renewed_and_still_known_when_it_comes_again(workspace, tm
     restored = record_zip.import_archive(workspace, path)
     assert grams(workspace, restored.person_id) == [40]
     assert record_zip.import_archive(workspace, path) == replace(restored, repeated=True)
+
+
+def test_a_diary_added_to_an_empty_record_says_what_it_holds_and_can_be_undone(tmp_path):
+    app = app_of(Settings(tmp_path))
+    client, person_id = Client(app), records.create(app.extensions["glucoscope"], "New")
+    assert "It has 4 meals." in client.drop(MEALS_ONLY)
+    page = client.see(re.search(r"/record\?person=[^\"]+", client.drop(MEALS_ONLY, f"/?for={person_id}"))[0])
+    assert "This record has 4 meals, but no sensor readings" in page and "Undo" in page
 
 
 def test_basal_is_named_and_not_counted():
