@@ -1,4 +1,4 @@
-"""Tell a sensor's readings from finger-sticks and scans by their times. A sensor keeps a beat, and a person does not."""
+"""Tell a sensor's readings from finger-sticks and scans by their times: only a sensor keeps a beat."""
 
 import numpy as np
 

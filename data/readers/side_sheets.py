@@ -1,13 +1,16 @@
 """Judge a workbook by all its sheets, so that a small one in a vendor's layout does not take the place of the rest."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import pairwise
 
 from ...analytics.errors import GlucoscopeError
-from ...analytics.recording import Assumption
+from ...analytics.recording import Assumption, Identity
 from .assembly import assemble
+from .column import Column
 from .document import Document
 from .draft import Draft
 from .errors import OpenQuestionError
@@ -47,6 +50,7 @@ def main_draft(workbook: Document, remembered: Mapping[str, ColumnMapping]) -> D
         return None
     reader, draft = max(claims, key=lambda claim: _row_counts(claim[1])[0])
     unread = [sheet for sheet in workbook.grids if _is_unread(sheet, workbook, reader, draft)]
+    draft = _by_sheet(reader, workbook, [sheet for sheet in workbook.grids if sheet not in unread]) or draft
     enough = _OUTWEIGHS * _row_counts(draft)[0]
     if sum(map(len, unread)) > enough:
         with suppress(GlucoscopeError):
@@ -58,6 +62,27 @@ def main_draft(workbook: Document, remembered: Mapping[str, ColumnMapping]) -> D
         more = f" and {len(unread) - _NAMED_SHEETS} more" if len(unread) > _NAMED_SHEETS else ""
         draft.assumptions.append(Assumption("other", f"Sheets that were not read: {names}{more}."))
     return draft
+
+
+def _by_sheet(reader: _Reader, workbook: Document, sheets: list[CellGrid]) -> Draft | None:
+    """Make each sheet a person, if each is a whole export and no name or serial number ties them together."""
+    drafts = []
+    for sheet in sheets if len(sheets) > 1 else ():
+        with suppress(GlucoscopeError):
+            draft = reader(_only(workbook, [sheet]))
+            if draft and _row_counts(draft)[0] and all(rows.person is None for rows in draft.sensor_rows):
+                drafts.append(draft)
+    marks = [{draft.identity.name, *draft.identity.serials} - {None} for draft in drafts]
+    if len(drafts) < max(2, len(sheets)) or all(one & other for one, other in pairwise(marks)):
+        return None
+    people = replace(drafts[0], identity=Identity(), sensor_rows=[], entry_rows=[], skipped=Counter())
+    for sheet, draft in zip(sheets, drafts, strict=True):
+        name = partial(Column.repeated, sheet.name)
+        people.sensor_rows += [replace(rows, person=name(len(rows.time))) for rows in draft.sensor_rows]
+        people.entry_rows += [replace(rows, person=name(len(rows.time))) for rows in draft.entry_rows]
+        people.skipped += draft.skipped
+    people.assumptions.append(Assumption("other", "Each sheet was read as another person, since nothing ties them."))
+    return people
 
 
 def _only(workbook: Document, sheets: list[CellGrid]) -> Document:

@@ -5,15 +5,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....analytics.arrays import Bools
+from ....analytics.arrays import Bools, Floats
 from ....analytics.recording import Assumption, EntryKind
 from ..column import Column
 from ..date_order import DateClues
 from ..dates import parse_times
 from ..document import Document
-from ..draft import BASAL, Draft, SensorRows
+from ..draft import Draft, SensorRows
 from ..glucose import SensorRange
 from ..json_records import tabulate
+from ..rhythm import taken_by_hand
+from ..table import Table
 from ..xml_elements import read_elements
 
 _PREFIX = "HKQuantityTypeIdentifier"
@@ -21,11 +23,15 @@ _TYPES = {_PREFIX + name for name in ("BloodGlucose", "DietaryCarbohydrates", "I
 _TYPED_IN = "HKWasUserEntered"
 _REASON = "HKInsulinDeliveryReason"
 _BIRTH_DATE = "HKCharacteristicTypeIdentifierDateOfBirth"
-_KEYS = ("type", "sourceName", "unit", "value", "startDate", "endDate", _TYPED_IN, _REASON)
+_FOOD = "HKFoodType"
+_AUTOMATIC = "MetadataKeyAutomaticallyIssued"  # Loop writes it after a dotted prefix.
+_METADATA = (_TYPED_IN, _REASON, _FOOD, _AUTOMATIC)
+_WORKOUT = ("workoutActivityType", "duration", "durationUnit")
+_KEYS = ("type", "sourceName", "unit", "value", "startDate", "endDate", *_METADATA, *_WORKOUT)
+_MINUTES = {"s": 1 / 60, "sec": 1 / 60, "min": 1, "hr": 60}
 
-# A sensor reports at least every 15 minutes. Nobody pricks a finger that often for most of their tests.
-_MAX_SENSOR_STEP_S = 20 * 60
 _MIN_SENSOR_READINGS = 6
+_MAX_PUMP_RATE = 35  # U/h
 _REPEATED_ATTRIBUTE = re.compile(rb'( startDate="[^"]*") startDate="[^"]*"')
 
 
@@ -37,9 +43,11 @@ def read(document: Document) -> Draft | None:
     kind, time, value, source = table["^type$"], table["^startdate$"], table["^value$"], table["^sourcename$"]
 
     is_glucose = kind.matches_keyword(".*bloodglucose")
-    is_reading = _from_sensors(source, time, is_glucose & ~table["userentered$"].matches_keyword("1|true|yes"))
+    start_s = _moments_s(time)
+    is_reading = _from_sensors(source, start_s, is_glucose & ~table["userentered$"].matches_keyword("1|true|yes"))
     draft.add_readings(SensorRows(time, value, device=source), is_reading, units=table["^unit$"])
-    draft.skip(is_glucose & ~is_reading, otherwise="they were typed in, or come from a meter")
+    from_meter = is_glucose & ~is_reading
+    draft.skip(from_meter & ~draft.log_finger_sticks(time, value.where(from_meter), None, units=table["^unit$"]))
     # Sources are named by their owners, as in "Jo's iPhone", so only makers are taken from them.
     makers = re.findall("Dexcom|Libre|Eversense|Guardian|Stelo|Lingo", " ".join(source[is_reading].distinct()))
     draft.devices += makers
@@ -48,18 +56,43 @@ def read(document: Document) -> Draft | None:
         draft.assumptions.append(Assumption("other", f"{text} Choose a zone if times of day look shifted."))
 
     is_insulin = kind.matches_keyword(".*insulindelivery")
-    is_basal = is_insulin & table["deliveryreason$"].matches_keyword("1|.*basal")
-    # A pump's basal lasts a while. Basal without a duration was injected.
-    injected = is_basal & (time.map(str, object) == table["^enddate$"].map(str, object))
-    draft.log(
-        EntryKind.CARBS,
-        time,
-        value.where(kind.matches_keyword(".*carbohydrates") & table["^unit$"].matches_keyword("g")),
-    )
-    draft.log(EntryKind.BOLUS, time, value.where(is_insulin & ~is_basal))
-    draft.log(EntryKind.LONG_INSULIN, time, value.where(injected))
-    draft.skip(is_basal & ~injected, otherwise=BASAL)
+    _log_insulin(table.rows(is_insulin), start_s[is_insulin], draft)
+    ate = kind.matches_keyword(".*carbohydrates")
+    in_grams = table["^unit$"].matches_keyword("g")
+    draft.log(EntryKind.CARBS, time, value.where(ate & in_grams), text=table["foodtype$"])
+    draft.skip(ate & ~in_grams, otherwise="their carbohydrate is not in grams")
+    minutes = table["^duration$"].numbers() * table["^durationunit$"].map(lambda unit: _MINUTES.get(unit, np.nan))
+    activity = table["^workoutactivitytype$"].map_text(_activity_name)
+    draft.log(EntryKind.EXERCISE, time, minutes, also=activity.filled, text=activity)
     return draft
+
+
+def _log_insulin(doses: Table, start_s: Floats, draft: Draft) -> None:
+    time, units = doses["^startdate$"], doses["^value$"].numbers()
+    minutes = np.nan_to_num((_moments_s(doses["^enddate$"]) - start_s) / 60).clip(0)
+    is_basal = doses["deliveryreason$"].matches_keyword("1|.*basal")
+    automatic = doses["automaticallyissued$"].matches_keyword("1|true|yes")
+    # A pump's basal lasts a while. A unit or more at once was injected.
+    rate = 60 * units / np.where(minutes > 0, minutes, np.nan)
+    pumped = is_basal & (rate <= _MAX_PUMP_RATE)
+    injected = is_basal & ~pumped & (units >= 1)
+    draft.log(EntryKind.BASAL, time, np.where(pumped, rate, np.nan), minutes=minutes)
+    for kind, rows in (
+        (EntryKind.BOLUS, ~is_basal & ~automatic),
+        (EntryKind.AUTO_BOLUS, ~is_basal & automatic),
+        (EntryKind.LONG_INSULIN, injected),
+        (EntryKind.BASAL_DOSE, is_basal & ~pumped & ~injected),
+    ):
+        draft.log(kind, time, np.where(rows, units, np.nan))
+
+
+def _activity_name(workout_type: str) -> str:
+    return re.sub("(?<=[a-z])(?=[A-Z])", " ", workout_type.removeprefix("HKWorkoutActivityType")).capitalize()
+
+
+def _moments_s(time: Column) -> Floats:
+    stamps = parse_times(time, order=None, clues=DateClues())[0]
+    return stamps.clock_s - 60 * np.nan_to_num(stamps.offset_min)
 
 
 def _records(document: Document, draft: Draft) -> Iterator[dict[str, str]]:
@@ -71,7 +104,7 @@ def _records(document: Document, draft: Draft) -> Iterator[dict[str, str]]:
         if tag == "MetadataEntry":
             return in_wanted_record
         in_wanted_record = tag == "Record" and attributes.get("type") in _TYPES
-        return in_wanted_record or tag == "Me"
+        return in_wanted_record or tag in ("Me", "Workout")
 
     record: dict[str, str] = {}
     # iOS 16 wrote a workout's start twice, which is not valid XML.
@@ -80,25 +113,23 @@ def _records(document: Document, draft: Draft) -> Iterator[dict[str, str]]:
     ):
         if tag == "Me":
             draft.identify(birth_date=attributes.get(_BIRTH_DATE, ""))
-        elif tag == "Record":
+        elif tag in ("Record", "Workout"):
             if record:
                 yield record
             record = attributes
-        elif parent == "Record" and attributes.get("key") in (_TYPED_IN, _REASON):
-            record[attributes["key"]] = attributes.get("value", "")
+        elif parent == "Record" and (key := attributes.get("key", "").rpartition(".")[2]) in _METADATA:
+            record[key] = attributes.get("value", "")
     if record:
         yield record
 
 
-def _from_sensors(source: Column, time: Column, candidates: Bools) -> Bools:
-    """Mark the sensor readings. Meters share their record type, so go by how often each source reports."""
-    clock_s = parse_times(time, order=None, clues=DateClues())[0].clock_s
-    codes = source.factorized[1]
+def _from_sensors(source: Column, time_s: Floats, candidates: Bools) -> Bools:
+    """Mark the sensor readings. Meters share their record type, so go by how each source reports."""
     from_sensor = np.zeros(len(source), bool)
-    for code in np.unique(codes[candidates]):
-        rows = candidates & (codes == code)
-        step_s = np.diff(np.unique(clock_s[rows & ~np.isnan(clock_s)]))
-        unreadable = np.isnan(clock_s[rows]).all()  # These go on, to be reported as such.
-        if unreadable or (len(step_s) + 1 >= _MIN_SENSOR_READINGS and np.median(step_s) <= _MAX_SENSOR_STEP_S):
-            from_sensor |= rows
+    for _, rows in source.groups():
+        own = rows[candidates[rows]]
+        timed = own[~np.isnan(time_s[own])]
+        if not len(timed) or len(timed) >= _MIN_SENSOR_READINGS:
+            from_sensor[own] = True  # Those without a time go on, to be reported as such.
+            from_sensor[timed] = ~taken_by_hand(time_s[timed].astype(np.int64))
     return from_sensor

@@ -7,7 +7,7 @@ from ..column import Column, number
 from ..date_order import DateClues
 from ..dates import join_date_and_time
 from ..document import Document
-from ..draft import FINGER_STICKS, Draft, SensorRows
+from ..draft import Draft, SensorRows
 from ..glucose import SensorRange, unit_in
 from ..table import Header, Table
 
@@ -15,6 +15,7 @@ _PERSON = "^(ptid|deidentid)$"
 _DAYS = "^devicedt(tm)?daysfromenroll$"
 _TIME = "^(device|data)dttm$"
 _GLUCOSE = "^(glucosevalue|cgm|cgmvalue)$"
+_METER = "calibration|bgm|smbg|meter"
 _PLACEHOLDER_DAY = np.datetime64("2000-01-01")
 _MAX_DAYS = 20_000
 
@@ -31,9 +32,11 @@ def read(document: Document) -> Draft | None:
             table["^recordtype$"].matches_keyword("cgm") if table.header.has("^recordtype$") else table[_PERSON].filled
         )
         unit = unit_in(table.header.title(_GLUCOSE))
-        rows = SensorRows(_times(table, draft), _values(table), unit, person=table[_PERSON].without(r"[.,]0+$"))
-        draft.add_readings(rows, is_reading, units=table["^(glucose)?units$"])
-        draft.skip(~is_reading, otherwise=FINGER_STICKS)
+        time, person, units = _times(table, draft), table[_PERSON].without(r"[.,]0+$"), table["^(glucose)?units$"]
+        draft.add_readings(SensorRows(time, _values(table), unit, person=person), is_reading, units=units)
+        from_meter = _values(table).where(table["^recordtype$"].matches_keyword(_METER))
+        logged = draft.log_finger_sticks(time, from_meter, unit, units=units, person=person)
+        draft.skip(~is_reading & ~logged)
     return draft
 
 

@@ -8,7 +8,7 @@ from ..column import Column
 from ..date_order import DateClues
 from ..dates import join_date_and_time
 from ..document import Document
-from ..draft import ERROR_CODES, FINGER_STICKS, Draft, SensorRows
+from ..draft import ERROR_CODES, Draft, SensorRows
 from ..glucose import MAX_ERROR_CODE, SensorRange
 from ..table import Table
 
@@ -33,11 +33,12 @@ def _read_table(table: Table, draft: Draft) -> None:
     time, sensor = join_date_and_time(table["^day$"], table["^time$"]), table["^udtcgms$"]
     is_code = sensor.numbers() <= MAX_ERROR_CODE
     draft.add_readings(SensorRows(time, sensor, Unit.MGDL), sensor.filled & ~is_code)
-    logged = draft.log(EntryKind.CARBS, time, table["^chgr$"])
-    logged |= draft.log(EntryKind.BOLUS, time, table["^bolus$"])
-    logged |= draft.log_notes(time, _remarks(table))
-    reasons = {ERROR_CODES: is_code, FINGER_STICKS: table["^bglevel$"].filled}
-    draft.skip(~logged & (is_code | ~sensor.filled), reasons)
+    remarks = _remarks(table)
+    ate = draft.log(EntryKind.CARBS, time, table["^chgr$"], text=remarks)
+    logged = ate | draft.log(EntryKind.BOLUS, time, table["^bolus$"])
+    logged |= draft.log_finger_sticks(time, table["^bglevel$"], Unit.MGDL)
+    logged |= draft.log_notes(time, remarks.where(~ate))
+    draft.skip(~logged & (is_code | ~sensor.filled), {ERROR_CODES: is_code})
 
 
 def _remarks(table: Table) -> Column:
