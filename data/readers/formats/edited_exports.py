@@ -6,8 +6,7 @@ from ....analytics.recording import Assumption
 from ..column import Column
 from ..draft import Draft
 from ..table import Table
-from .generic import people_of
-from .generic_columns import LEAST_ROWS_A_PERSON, person_column
+from .generic import LEAST_ROWS_A_PERSON, people_of, person_column
 
 _THERAPY = "insul|инсул|bolus|basal|dose|carb|kohlenhydr|koolhydr|kolhydr|glucides|weglowod|^cho$|^ke$|^be$"
 
