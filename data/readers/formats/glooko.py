@@ -3,20 +3,18 @@
 import re
 
 from ....analytics.readings import ReadingFlag
-from ....analytics.recording import EntryKind
+from ....analytics.recording import Assumption
+from ..date_order import DateClues
 from ..document import Document
-from ..draft import BASAL, DAILY_TOTALS, FINGER_STICKS, Draft, SensorRows
+from ..draft import Draft, SensorRows
 from ..glucose import SensorRange, unit_in
 from ..table import Header, Table
+from .glooko_logbook import log_table
 
 _TIME = "^(timestamp|zeitstempel|horodatage|marcadetiempo|tijdstempel|tidsstampel|tidsstempel|dataeora)$"
 _SERIAL = "^(serialnumber|serien?numm?er|numerodeserie|numerodiserie)$"
-_SENSOR = "(cgm|mcg|sgc|mgc).*(mgdl|mmoll)$"
+_SENSOR = "(cgm|mcg|sgc|mgc|нмг).*(mgdl|mmoll)$"
 _METER = "^glu[ck]ose(value|wert)"
-_DELIVERED = "^(insulindelivered|abgegebenesinsulin)"
-_CARBS = "^(carbs|kohlenhydrat)(input|aufnahme|e)?g$"
-_TOTALS = "^total|gesamt"
-_RATE = "^(rate|percentage|prozentsatz)"
 
 # The line above every header, such as "Name:...,Date Range:2024-01-01 - 2024-01-14".
 _RANGE = re.compile(r"[^:\d]+: ?[\d./-]{8,10} - [\d./-]{8,10}")
@@ -38,15 +36,26 @@ def read(document: Document) -> Draft | None:
     tables = document.tables(
         lambda header: not any(":" in title for title in header.titles) if is_marked else _has_own_columns(header)
     )
-    tables = [table for table in tables if len(table) or table.header.has(_TIME)]
-    if not tables or any(_may_be_readings(table.header) for table in tables):
+    tables = [table for table in tables if len(table) or table.header.has(_TIME) or _name_line(table)]
+    if not tables:
         return None
     draft = Draft("glooko", "Glooko", sensor_range=_SENSOR_RANGE)
     for table in tables:
         names = [cell for cell in _name_line(table) if ":" in cell and not _RANGE.fullmatch(cell)]
         draft.identify(name="".join(names[:1]).partition(":")[2])
         _read_table(table, draft)
+    if not draft.sensor_rows:
+        draft.date_clues = _order_of_range(_name_line(tables[0]))
     return draft
+
+
+def _order_of_range(line: tuple[str, ...]) -> DateClues:
+    """A few doses may leave the order of day and month open, where the export's range of dates does not."""
+    dates = re.findall(r"\b(\d\d)[./-](\d\d)[./-]\d{4}", " ".join(line))
+    day_first, month_first = (any(int(date[part]) > 12 for date in dates) for part in (0, 1))
+    if day_first == month_first:
+        return DateClues()
+    return DateClues(usual="dmy" if day_first else "mdy", usual_because="the export's range of dates is written so")
 
 
 def _name_line(table: Table) -> tuple[str, ...]:
@@ -54,12 +63,14 @@ def _name_line(table: Table) -> tuple[str, ...]:
     return next((line for line in lines if any(map(_RANGE.fullmatch, line))), ())
 
 
-def _may_be_readings(header: Header) -> bool:
-    """Tell whether a table has three columns and an unknown name for glucose.
-
-    Such a table is left to the generic reader, which reports the columns that it chose.
-    """
-    return sum(map(bool, header.titles)) == 3 and header.has("(mgdl|mmoll)$") and not header.has(f"{_SENSOR}|{_METER}")
+def _sensor_column(header: Header, draft: Draft) -> int | None:
+    """Find the readings. Under an unknown title, they are the glucose of the one file that has three columns."""
+    position = header.find(_SENSOR)
+    if position is None and sum(map(bool, header.titles)) == 3 and not header.has(_METER):
+        position = header.find("(mgdl|mmoll)$")
+        if position is not None:
+            draft.assumptions.append(Assumption("columns", f'"{header.title(position)}" was read as sensor glucose.'))
+    return position
 
 
 def _has_own_columns(header: Header) -> bool:
@@ -70,28 +81,16 @@ def _has_own_columns(header: Header) -> bool:
 
 def _read_table(table: Table, draft: Draft) -> None:
     header = table.header
+    sensor = _sensor_column(header, draft)
     time_position = header.find(_TIME) or 0
     table = table.rows(
-        ~table[time_position].contains(r"^[^\d:]+:") & (table[time_position].contains(r"\d") | table[_SENSOR].filled)
+        ~table[time_position].contains(r"^[^\d:]+:") & (table[time_position].contains(r"\d") | table[sensor].filled)
     )
     time, device = table[time_position], table[_SERIAL]
     draft.identify(serials=device.distinct())
-    if header.has(_SENSOR):
-        rows = SensorRows(time, table[_SENSOR], unit_in(header.title(_SENSOR)), device=device)
+    if sensor is not None:
+        rows = SensorRows(time, table[sensor], unit_in(header.title(sensor)), device=device)
         draft.add_readings(rows, time.filled | rows.glucose.filled)
         draft.devices += [name for name in device.distinct() if " " in name and not re.search(r"\d{4}", name)]
-    elif header.has(_TOTALS):
-        draft.skip(time.filled, otherwise=DAILY_TOTALS)
-    elif header.has(_RATE):
-        draft.skip(time.filled, otherwise=BASAL)
     else:
-        injected = table["^(value|wert)$"].where(table["^insulintyp"].filled)
-        long_acting = table["^insulintyp"].matches_keyword(".*(long|lang|basal).*")
-        logged = draft.log(EntryKind.BOLUS, time, table[_DELIVERED].or_else(injected.where(~long_acting)))
-        logged |= draft.log(EntryKind.LONG_INSULIN, time, injected.where(long_acting))
-        logged |= draft.log(EntryKind.CARBS, time, table[_CARBS], text=table["^name$"])
-        if sum(map(bool, header.titles)) == 2:
-            logged |= draft.log_notes(time, table["^(value|wert)$"])
-        if header.has("^intensit"):
-            logged |= draft.log(EntryKind.EXERCISE, time, table["^(duration|dauer)"], text=table["^name$"])
-        draft.skip(~logged, {FINGER_STICKS: table[_METER].filled})
+        log_table(table, time, draft)
