@@ -27,7 +27,7 @@ def read(document: Document) -> Draft | None:
     if not method.matches_keyword("cgm|bloodsample").any():
         return None
     draft = Draft("glucometerutils", "glucometerutils")
-    is_scan, is_ketone = comment.contains(r"^\(Scan\)"), comment.contains(r"^\(Ketone\)")
+    is_scan, is_ketone = comment.matches_keyword("scan.*"), comment.matches_keyword("ketone.*")
     is_reading = method.matches_keyword("cgm") & ~is_scan
     draft.add_readings(SensorRows(time, value), is_reading)
     used = is_reading | draft.log_finger_sticks(
@@ -49,4 +49,4 @@ def _part(comment: Column, label: str) -> tuple[Bools, Floats]:
     """Find a part of comments such as "(Scan); Food (40 g); Rapid-acting insulin (4.5)", and its amount."""
     pattern = re.compile(rf"; {label} \(([\d.]+)")
     amount = comment.map(lambda text: number(found[1]) if (found := pattern.search(text)) else float("nan"))
-    return comment.contains(rf"; {label}( \(|;|$)"), amount
+    return comment.map(lambda text: bool(re.search(rf"; {label}( \(|;|$)", text)), bool), amount

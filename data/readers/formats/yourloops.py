@@ -52,7 +52,8 @@ def _is_settings(header: Header) -> bool:
 
 
 def _read_log(table: Table, draft: Draft) -> None:
-    time, offset_min = table["^timestamp$"], table["^timezoneoffset$"].numbers()
+    time = table["^timestamp$"].without(r"(\.\d+)?Z$")  # Plain times are parsed several times faster.
+    offset_min = table["^timezoneoffset$"].numbers()
     if table.header.has("^cgmmodel$"):
         rows = SensorRows(time, table["^value$"], offset_min=offset_min)
         draft.add_readings(rows, np.ones(len(table), bool), units=table["^units$"])
