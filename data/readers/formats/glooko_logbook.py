@@ -60,10 +60,10 @@ def log_table(table: Table, time: Column, draft: Draft) -> None:
         used = draft.log(EntryKind.CARBS, time, grams, also=name.filled & ~grams.filled, text=name)
         reason = "they are food with no carbohydrate"
     elif header.has("^insulintyp", "^(value|wert)$") or (width == 4 and 3 in header.find_all(_INSULIN)):
-        name, units = column("^name$", 1, 4), column("^(value|wert)$", 2, 4)
+        name, dose = column("^name$", 1, 4), column("^(value|wert)$", 2, 4)
         long_acting = column("^insulintyp", 3, 4).joined(name).matches_keyword(_LONG_ACTING)
-        used = draft.log(EntryKind.BOLUS, time, units.where(~long_acting), text=name)
-        used |= draft.log(EntryKind.LONG_INSULIN, time, units.where(long_acting), text=name)
+        used = draft.log(EntryKind.BOLUS, time, dose.where(~long_acting), text=name)
+        used |= draft.log(EntryKind.LONG_INSULIN, time, dose.where(long_acting), text=name)
     elif width in (2, 4):  # Notes, and other medicines with their doses.
         used = draft.log_notes(time, table[1] if width == 2 else table[1].joined(table[2]))
     else:
