@@ -1,5 +1,7 @@
 """Stream JSON as records, and convert records to a table."""
 
+import ast
+import json
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -16,6 +18,8 @@ from .table import Header, Table, check_size
 JsonRecord = Mapping[str, Any]
 
 _BATCH_RECORDS = 5_000
+_MAX_NESTED_CHARS = 100_000
+_KEYS_OF_A_RECORD = ("type", "eventType", "carbratio", "defaultProfile")  # Lists beside these belong to the record.
 _OUTLINE_EVENTS = 20_000
 _OUTLINE_STEP_BYTES = 64  # The parser drops the events of a step in which it meets a fault.
 _NOT_A_NUMBER = re.compile(rb'": ?(?:NaN|-?Infinity)')
@@ -94,7 +98,8 @@ def _objects(items: list[Any], *, unwrap: bool) -> Iterator[JsonRecord]:
     for item in items:
         if not isinstance(item, dict):
             continue
-        lists = [value for value in item.values() if isinstance(value, list)] if unwrap and "type" not in item else []
+        wraps = unwrap and item.keys().isdisjoint(_KEYS_OF_A_RECORD)
+        lists = [value for value in item.values() if isinstance(value, list)] if wraps else []
         inner = [record for records in lists for record in records if isinstance(record, dict)]
         yield from inner or [item]
 
@@ -102,13 +107,39 @@ def _objects(items: list[Any], *, unwrap: bool) -> Iterator[JsonRecord]:
 def tabulate(records: Iterable[JsonRecord], keys: Sequence[str]) -> Table:
     """Make a column of each key. A key with dots reaches into nested objects."""
     parts: list[list[Column]] = [[] for _ in keys]
-    stream, rows = iter(records), 0
+    stream, rows, used = iter(records), 0, set()
     while batch := list(islice(stream, _BATCH_RECORDS)):
         rows += len(batch)
-        check_size(rows, len(keys))
+        present = set[str]().union(*batch)
+        filled = {key for key in keys if key in present or key.partition(".")[0] in present}
+        used |= filled
+        check_size(rows, len(used))
+        blank = Column.blank(len(batch))
         for key, part in zip(keys, parts, strict=True):
-            values: list[Any] = batch
-            for step in [key] if key in batch[0] else key.split("."):
-                values = [value.get(step) if isinstance(value, dict) else None for value in values]
-            part.append(Column.of(values))
-    return Table(Header(tuple(keys)), [Column.concatenate(part) for part in parts])
+            part.append(Column.of(values_at(batch, key, flat=key in present)) if key in filled else blank)
+    unused = Column.blank(rows)
+    columns = [Column.concatenate(part) if key in used else unused for key, part in zip(keys, parts, strict=True)]
+    return Table(Header(tuple(keys)), columns)
+
+
+def values_at(records: Sequence[JsonRecord], key: str, *, flat: bool = False) -> list[Any]:
+    """Return each record's value for a key. With `flat`, dots are part of the key."""
+    values: list[Any] = list(records)
+    for step in [key] if flat else key.split("."):
+        values = [value.get(step) if isinstance(value, dict) else None for value in values]
+    return values
+
+
+def nested_value(text: str) -> Any:
+    """Read an object or a list that a cell holds as JSON, or as Python prints it. Anything else gives None."""
+    if text.startswith(("{", "[")) and len(text) <= _MAX_NESTED_CHARS:
+        for parse in (json.loads, ast.literal_eval):
+            with suppress(ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+                return parse(text)
+    return None
+
+
+def nested_object(value: Any) -> JsonRecord:
+    """Return an object that may be written inside a string, or an empty one."""
+    value = nested_value(value) if isinstance(value, str) else value
+    return value if isinstance(value, dict) else {}

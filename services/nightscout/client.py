@@ -26,6 +26,7 @@ TIMEOUT_S = 20.0
 _MAX_REDIRECTS = 3
 _MAX_RESPONSE_BYTES = 20 * 10**6
 _MAX_RECORDS = 200_000  # For one stretch of time.
+_MOST_PROFILES = 1000  # Loop stores one at every change of its settings.
 _NOT_NIGHTSCOUT = "This does not look like a Nightscout site. Check the address."
 
 _fetching = ContextVar("fetching", default=False)
@@ -77,12 +78,31 @@ class Client:
             return self._between("treatments", "created_at", _iso(since_ms), _iso(until_ms))
         return None
 
-    def _between(self, collection: str, key: str, first: Any, last: Any) -> list[JsonObject]:
+    def meter_entries(self, since_ms: int, until_ms: int) -> list[JsonObject]:
+        entries = self._between("entries", "date", since_ms, until_ms, {"find[type]": "mbg"})
+        return [entry for entry in entries if entry.get("type") == "mbg"]
+
+    def profiles(self, since_ms: int, until_ms: int) -> list[JsonObject] | None:
+        """Return the profiles, with the switches between them in a time range, or None if the site withholds them."""
+        with _optional():
+            only_switches = {"find[eventType]": "Profile Switch"}
+            profiles = self._get("profile", {"count": _MOST_PROFILES})
+            return profiles + self._between("treatments", "created_at", _iso(since_ms), _iso(until_ms), only_switches)
+        return None
+
+    def status(self) -> list[JsonObject]:
+        with _optional():
+            return self._get("status", {})
+        return []
+
+    def _between(
+        self, collection: str, key: str, first: Any, last: Any, only: dict[str, str] | None = None
+    ) -> list[JsonObject]:
         """Fetch a range, paging backwards from the newest. A site may cap its pages, so a short page is not the end."""
         records: dict[str, JsonObject] = {}
         key_type = str if isinstance(first, str) else (int, float)
         bound = {f"find[{key}][$lte]": last}
-        while page := self._get(collection, {"count": PAGE, f"find[{key}][$gte]": first, **bound}):
+        while page := self._get(collection, {"count": PAGE, f"find[{key}][$gte]": first, **bound, **(only or {})}):
             if not all(isinstance(record.get(key), key_type) for record in page):
                 raise UnavailableError(_NOT_NIGHTSCOUT)
             count_before, oldest = len(records), min(record[key] for record in page)
@@ -106,7 +126,7 @@ class Client:
                 self._before_request()
                 with self._http.stream("GET", url, params=query | ({"token": token} if token else {})) as reply:
                     if not reply.has_redirect_location:
-                        return self._records(reply)
+                        return self._records(reply, single=collection == "status")
                     url, token = self._redirected(url, reply.headers["Location"], token)
         except httpx.TimeoutException:
             raise UnavailableError("The site took too long to answer.") from None
@@ -137,7 +157,7 @@ class Client:
             raise GlucoscopeError(f"The site redirects to {where}, which {allowed}. If it moved, give its new address.")
         return target._replace(query="", fragment="").geturl(), token
 
-    def _records(self, reply: httpx.Response) -> list[JsonObject]:
+    def _records(self, reply: httpx.Response, *, single: bool) -> list[JsonObject]:
         status = reply.status_code
         if status in (401, 403):
             refusal = "The site refused the token." if self._site.token else "The site asks for a token."
@@ -155,9 +175,20 @@ class Client:
                 raise UnavailableError("The site's answer was too long, or too slow.")
         with suppress(ValueError, RecursionError):
             records = [] if status == 204 else json.loads(body)
+            records = [records] if single else records
             if isinstance(records, list) and all(isinstance(record, dict) for record in records):
                 return records
         raise UnavailableError(_NOT_NIGHTSCOUT)
+
+
+@contextmanager
+def _optional() -> Iterator[None]:
+    """Do without what a site will not give, so that its readings still come. A request for a pause is obeyed."""
+    try:
+        yield
+    except (RefusedError, UnavailableError) as error:
+        if isinstance(error, UnavailableError) and error.wait_s > 0:
+            raise
 
 
 def _iso(instant_ms: int) -> str:

@@ -13,9 +13,11 @@ import numpy as np
 from ...analytics.errors import GlucoscopeError
 from ...analytics.merge import merge_readings
 from ...analytics.readings import Readings
-from ...analytics.recording import ANONYMOUS_ID, Assumption, Logbook, Recording, Skipped
+from ...analytics.recording import ANONYMOUS_ID, Assumption, EntryKind, Logbook, Recording, Skipped
 from ...analytics.units import Unit
 from ...data.readers import ReadOptions, read_file
+from ...data.readers.formats.nightscout_treatments import TREATMENT_KEYS
+from ...data.readers.json_records import values_at
 from ..imports.pending_uploads import PendingUploads
 from .client import JsonObject
 
@@ -23,7 +25,8 @@ MINUTE_MS, HOUR_MS, DAY_MS = 60_000, 3_600_000, 86_400_000
 
 # The reader needs no others. Nested ones, which apps fill as they like, must not decide how the rest is read.
 _ENTRY = ("type", "date", "sgv", "mbg", "isValid")
-_TREATMENT = ("eventType", "created_at", "insulin", "carbs", "duration", "notes", "isValid")
+_TREATMENT = (*TREATMENT_KEYS, "mbg")
+_TELLING = (*_ENTRY, "eventType", "created_at")  # The reader knows the format by these, even if they are empty.
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,7 @@ class Batch:
 def empty_recording(zone: str) -> Recording:
     notes = (
         Assumption("zone", f"Times are shown in {zone}, as you chose."),
-        Assumption("other", "Of the site's treatments, only meals, boluses, exercise and notes are kept."),
+        Assumption("other", "Basal is worked out from the site's profile and its temporary basals."),
     )
     return Recording(
         ANONYMOUS_ID, "nightscout", Unit.MGDL, Readings.of([], []), format_name="Nightscout", assumptions=notes
@@ -68,15 +71,24 @@ def read_batch(inbox: PendingUploads, entries: list[JsonObject], *, zone: str, c
     return Batch((from_entries or empty_recording(zone)).readings, skipped, first_error)
 
 
-def read_logbook(inbox: PendingUploads, treatments: list[JsonObject], zone: str) -> Logbook:
-    return _read(inbox, treatments, _TREATMENT, zone).logbook
+def read_logbook(
+    inbox: PendingUploads, treatments: list[JsonObject], meter_entries: list[JsonObject], zone: str
+) -> Logbook:
+    """Parse treatments and finger-sticks. Profile switches are left to `read_settings`, which sees all of them."""
+    metered = [{"created_at": entry["date"]} | {key: entry.get(key) for key in _ENTRY} for entry in meter_entries]
+    logbook = _read(inbox, treatments + metered, _TREATMENT, zone).logbook
+    return logbook[logbook.kind != EntryKind.SETTINGS.value]
 
 
 def _read(inbox: PendingUploads, records: list[JsonObject], keys: Sequence[str], zone: str) -> Recording:
     if not records:
         return empty_recording(zone)
+    columns = {key: list(map(_json_scalar, values_at(records, key))) for key in keys}
+    columns = {key: values for key, values in columns.items() if key in _TELLING or values.count(None) < len(values)}
     with inbox.scratch() as path:
-        path.write_text(json.dumps([{key: _json_scalar(record.get(key)) for key in keys} for record in records]))
+        path.write_text(
+            json.dumps([dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)])
+        )
         return read_file(path, ReadOptions(zone=zone))[0]
 
 
@@ -85,11 +97,11 @@ def _json_scalar(value: Any) -> Any:
         return value if np.isfinite(value) else None
     if isinstance(value, str):
         return value.encode(errors="replace").decode()
-    return None if isinstance(value, list | dict) else value
+    return json.dumps(value) if isinstance(value, list) else None if isinstance(value, dict) else value
 
 
-def with_batch(stored: Recording, batch: Batch, logbook: Logbook) -> Recording | None:
-    """Return the recording with a batch's readings added and a new logbook, or None if that changes nothing."""
+def with_batch(stored: Recording, batch: Batch, logbook: Logbook, unit: Unit | None) -> Recording | None:
+    """Return the recording with more readings and a new logbook and unit, or None if that changes nothing."""
     readings = merge_readings([stored.readings, batch.readings])
     skipped = Counter[str]()
     for rows in (*stored.skipped, *batch.skipped):
@@ -97,6 +109,7 @@ def with_batch(stored: Recording, batch: Batch, logbook: Logbook) -> Recording |
     counts = tuple(Skipped(rows, reason) for reason, rows in skipped.items() if rows)
     if (
         len(readings) == len(stored.readings)
+        and unit == stored.unit
         and counts == stored.skipped
         and logbook_rows(logbook) == logbook_rows(stored.logbook)
     ):
@@ -105,10 +118,12 @@ def with_batch(stored: Recording, batch: Batch, logbook: Logbook) -> Recording |
     readings = Readings.of(
         readings.time, readings.glucose_mgdl, utc_offset_min=readings.utc_offset_min, flags=readings.flags
     )
-    return replace(stored, readings=readings, logbook=logbook, skipped=counts)
+    return replace(stored, readings=readings, logbook=logbook, unit=unit, skipped=counts)
 
 
 def logbook_rows(logbook: Logbook) -> set[tuple[Any, ...]]:
-    """Return each entry's time, kind, amount and text, for comparing logbooks."""
-    columns = (logbook.time, logbook.kind, np.nan_to_num(logbook.amount), logbook.text)
+    """Return each entry's time, kind, amount, text and length, for comparing logbooks."""
+    # A suspension with no stated end lasts as far as the stretch that was fetched, which is no change on the site.
+    minutes = np.where(logbook.kind == EntryKind.SUSPEND.value, 0, np.nan_to_num(logbook.minutes))
+    columns = (logbook.time, logbook.kind, np.nan_to_num(logbook.amount), logbook.text, minutes)
     return set(zip(*(column.tolist() for column in columns), strict=True))

@@ -8,7 +8,8 @@ from datetime import UTC, datetime, timedelta
 from ...analytics.errors import GlucoscopeError
 from ...analytics.matching import Likeness, match
 from ...analytics.period import Span
-from ...analytics.recording import Logbook, Recording
+from ...analytics.recording import READER_VERSION, Logbook, Recording
+from ...analytics.units import Unit
 from ...analytics.wording import days_text
 from ...data.store import NotFoundError, Role, Session, feeds, imports
 from ...data.store.feeds import Claim, Feed, State
@@ -16,7 +17,8 @@ from ...data.store.session import now as utc_now
 from ..workspace import Workspace
 from .allowed_sites import Site
 from .client import Client, UnavailableError, connected
-from .convert import DAY_MS, HOUR_MS, MINUTE_MS, Batch, clock, read_batch, with_batch
+from .convert import DAY_MS, HOUR_MS, MINUTE_MS, Batch, clock, empty_recording, read_batch, with_batch
+from .profiles import fetch_settings, with_settings
 from .treatments import FOLLOWED_MS, TreatmentSync
 
 Clock = Callable[[], datetime]  # Gives UTC, without the zone.
@@ -65,7 +67,7 @@ class _Fetch:
             feed = self._claimed_feed(session)
         try:
             with connected(Site(feed.address, feed.token), self._workspace.settings, self._renew_claim) as client:
-                state = self._catch_up(client, feed.state)
+                state = self._catch_up(client, self._rewound_if_outdated(feed.state))
             self._finish(_poll_interval(state), failures=0, problem="")
         except UnavailableError as error:
             self._retry_later(str(error), error.wait_s)
@@ -84,12 +86,27 @@ class _Fetch:
     def stop(self, problem: str) -> None:
         self._finish(None, problem=problem)
 
+    def _rewound_if_outdated(self, state: State) -> State:
+        """Start the history again if earlier readers stored it, since they kept less of it."""
+        with self._workspace.reading() as session:
+            if self._own_recording(session, state).reader_version >= READER_VERSION:
+                return state
+        state = replace(state, done_ms=state.first_ms, recheck_from_ms=state.first_ms, rechecked_ms=0)
+        with self._workspace.writing() as session:
+            stored, notes = self._own_recording(session, state), empty_recording(state.zone).assumptions
+            imports.replace(session, state.import_id, replace(stored, reader_version=READER_VERSION, assumptions=notes))
+            feeds.update(session, self._person_id, state, self._until)
+        return state
+
     def _catch_up(self, client: Client, state: State) -> State:
         now_ms, step_ms = unix_ms(self._now()), _STEP_MS
         recheck = bool(state.caught_up_ms) and now_ms - state.rechecked_ms >= HOUR_MS
         if recheck:
             from_ms = min(state.done_ms, state.recheck_from_ms, now_ms - _RECHECK_MS)
             state = replace(state, done_ms=from_ms, rechecked_ms=now_ms, recheck_from_ms=state.newest_ms)
+        settings, unit = Logbook.of([], []), None
+        if recheck or not state.caught_up_ms:
+            settings, unit = fetch_settings(client, state.zone, state.first_ms, now_ms)
         while True:
             since_ms = max(state.first_ms, min(state.done_ms, now_ms) - _OVERLAP_MS)
             until_ms = min(since_ms + step_ms, now_ms + _CLOCK_SKEW_MS)
@@ -99,7 +116,8 @@ class _Fetch:
             batch = read_batch(inbox, entries, zone=state.zone, counted_ms=state.counted_ms)
             with self._workspace.reading() as session:
                 stored = self._own_recording(session, state)
-            treatments, done = TreatmentSync(client, inbox, stored, state.zone, state.first_ms), until_ms >= now_ms
+            treatments = TreatmentSync(client, inbox, stored, state.zone, state.first_ms, now_ms)
+            done = until_ms >= now_ms
             if not done:
                 logbook = treatments.logbook(since_ms, until_ms)
             elif recheck:
@@ -118,7 +136,7 @@ class _Fetch:
             if not state.caught_up_ms:
                 state = replace(state, recheck_from_ms=state.newest_ms)
             progress = replace(state, caught_up_ms=now_ms) if done else state
-            self._store(batch, logbook, progress, first=not state.caught_up_ms)
+            self._store(batch, with_settings(logbook, settings), unit, progress, first=not state.caught_up_ms)
             if done:
                 return state
             step_ms = _STEP_MS if entries else min(2 * step_ms, _LONGEST_STEP_MS)
@@ -130,7 +148,7 @@ class _Fetch:
                 return stored.recording
         raise GlucoscopeError("The site's readings were removed, or moved to another record.")
 
-    def _store(self, batch: Batch, logbook: Logbook, state: State, *, first: bool) -> None:
+    def _store(self, batch: Batch, logbook: Logbook, unit: Unit | None, state: State, *, first: bool) -> None:
         with self._workspace.writing() as session:
             fetched = self._own_recording(session, state)
             stored = imports.of_person(session, self._person_id) if first else []
@@ -140,7 +158,7 @@ class _Fetch:
                     "The site and this record show different glucose at the same times, so nothing was kept. "
                     "Check that it is this person's site, and check the time zone."
                 )
-            if updated := with_batch(fetched, batch, logbook):
+            if updated := with_batch(fetched, batch, logbook, unit or fetched.unit):
                 imports.replace(session, state.import_id, updated)
             feeds.update(session, self._person_id, state, self._until)
 

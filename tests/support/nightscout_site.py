@@ -30,10 +30,17 @@ def entries(last, values, *, every_min=5, **more):
     ]
 
 
+def profile(start="1970-01-01T00:00:00.000Z", *, basal=(("00:00", 1), ("12:00", 2)), **more):
+    rates = [{"time": clock, "value": rate} for clock, rate in basal]
+    usual = {"timezone": "UTC", "units": "mg/dl", "basal": rates, "carbratio": 10, "sens": 50, "dia": 5} | more
+    return {"defaultProfile": "Usual", "startDate": start, "store": {"Usual": usual, "Ill": usual | {"basal": 3}}}
+
+
 class StandIn:
     def __init__(self):
         self.address, self.token = "", TOKEN
         self.entries, self.treatments = [], []
+        self.profiles, self.units = [], "mg/dl"
         self.most = 10**6  # What it sends at once, whatever the count.
         self.requests = []
         self.fault = lambda path: None  # May give a status, headers and a body to answer with instead.
@@ -45,11 +52,19 @@ class StandIn:
         url = urlsplit(target)
         query = dict(parse_qsl(url.query))
         kinds = {"entries": (self.entries, "date", int), "treatments": (self.treatments, "created_at", str)}
-        if (name := url.path.removeprefix("/api/v1/").removesuffix(".json")) not in kinds:
+        if (name := url.path.removeprefix("/api/v1/").removesuffix(".json")) not in (*kinds, "profile", "status"):
             return 404, {}, "<html>Not found</html>"
         if self.token and query.get("token") != self.token:
             return 401, {}, '{"status": 401, "message": "Unauthorized"}'
+        if name == "status":
+            return 200, {}, json.dumps({"status": "ok", "apiEnabled": True, "settings": {"units": self.units}})
+        if name == "profile":
+            newest_first = sorted(self.profiles, key=operator.itemgetter("startDate"), reverse=True)
+            return 200, {}, json.dumps(newest_first[: int(query.get("count", 10))])
         records, key, kind = kinds[name]
+        for field in ("type", "eventType"):
+            if wanted := query.get(f"find[{field}]"):
+                records = [record for record in records if record.get(field) == wanted]
         bounds = [(test, kind(query[word])) for op, test in _TESTS.items() if (word := f"find[{key}][{op}]") in query]
         four_days_ago = datetime.now(UTC).replace(tzinfo=None) - timedelta(days=4)
         bounds = bounds or [(operator.ge, unix_ms(four_days_ago) if kind is int else iso(four_days_ago))]

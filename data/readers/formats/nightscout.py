@@ -1,6 +1,7 @@
-"""Nightscout: entries and treatments as JSON, the API's CSV without a header, and an exporter's two tables."""
+"""Nightscout: entries, treatments and profiles as JSON, the API's headerless CSV, and an exporter's tables."""
 
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,23 +12,40 @@ from ..column import Column
 from ..date_order import DateClues
 from ..dates import join_date_and_time, looks_like_times, written_offsets_min
 from ..document import Document
-from ..draft import BASAL, ERROR_CODES, FINGER_STICKS, Draft, SensorRows
+from ..draft import ERROR_CODES, Draft, SensorRows
 from ..glucose import MAX_ERROR_CODE, SensorRange, unit_in
-from ..json_records import tabulate
+from ..json_records import JsonRecord, tabulate
 from ..table import CellGrid, Header, Table
+from .nightscout_profiles import is_profile, is_switch
+from .nightscout_treatments import TREATMENT_KEYS, log_treatments
 
-_KEYS = (
-    "type", "sgv", "mbg", "date", "dateString", "utcOffset", "isValid",
-    "eventType", "created_at", "insulin", "carbs", "duration", "notes",
-)  # fmt: skip
+_KEYS = ("sgv", "mbg", "date", "dateString", "utcOffset", *TREATMENT_KEYS)
 _DIRECTIONS = "(double|single|fortyfive)(up|down)|flat|none|notcomputable|rateoutofrange"
 _SAMPLE_ROWS = 50
+_MOST_MMOL = 20  # A meter entry should be in mg/dL, where no meter reads lower.
+
+# xDrip+ sends 38 for an error. Glucose that really is 38 comes from a low, or goes on as one, and does not stay put.
+_ERROR_MARKER = 38
+_LOW_NEIGHBOUR_MGDL = 60
+_NEIGHBOUR_WITHIN_S = 20 * 60
+_LONGEST_DIP_S = 30 * 60
+_USUAL_INTERVAL_S = 300
+
+
+@dataclass(eq=False)
+class SiteDraft(Draft):
+    """What a site's API gave. `nightscout_site` completes it, since the profile may be in another file of a zip."""
+
+    profiles: list[JsonRecord] = field(default_factory=list)  # With the switches between them.
+    statuses: list[JsonRecord] = field(default_factory=list)
 
 
 def read(document: Document) -> Draft | None:
-    draft = Draft("nightscout", "Nightscout", sensor_range=SensorRange(stops_at_mgdl=(39, 401)), in_utc=True)
-    if _has_api_names(Header(tuple(document.record_keys))):
-        tables = [tabulate(document.records(), _KEYS)]
+    sensor_range = SensorRange(stops_at_mgdl=(39, 401))
+    draft = SiteDraft("nightscout", "Nightscout", sensor_range=sensor_range, in_utc=True)
+    keys = dict.fromkeys(document.record_keys)
+    if _has_api_names(Header(tuple(keys))) or is_profile(keys) or _is_status(keys):
+        tables = [tabulate(_without_settings(document.records(), draft), _KEYS)]
     else:
         tables = document.tables(_has_api_names) or [*filter(None, map(_headerless_entries, document.grids))]
     for table in tables:
@@ -35,7 +53,26 @@ def read(document: Document) -> Draft | None:
     if tables:
         return draft
     tables = document.tables(lambda header: _is_exported_entries(header) or _is_exported_treatments(header))
-    return _read_exported(tables, replace(draft, in_utc=False)) if tables else None
+    return _read_exported(tables, Draft("nightscout", "Nightscout", sensor_range)) if tables else None
+
+
+def _is_status(record: JsonRecord) -> bool:
+    return "apiEnabled" in record and "settings" in record
+
+
+def _without_settings(records: Iterable[JsonRecord], draft: SiteDraft) -> Iterator[JsonRecord]:
+    """Yield the entries and treatments, and put the other records in the draft."""
+    for record in records:
+        if "sgv" in record:
+            yield record
+        elif is_profile(record) or is_switch(record):
+            draft.profiles.append(record)
+            if record.get("insulin") or record.get("carbs"):
+                yield record
+        elif _is_status(record):
+            draft.statuses.append(record)
+        else:
+            yield record
 
 
 def _has_api_names(header: Header) -> bool:
@@ -87,42 +124,43 @@ def _read_records(table: Table, draft: Draft) -> None:
     offset_min[offset_min == 0] = np.nan
 
     sgv, kind = table["^sgv$"], table["^type$"]
-    is_reading = _without_error_codes(sgv, kind.matches_keyword("sgv") | (~kind.filled & sgv.filled), draft)
+    is_sensor = kind.matches_keyword("sgv") | (~kind.filled & sgv.filled)
+    is_reading = _without_error_codes(sgv, is_sensor, draft, unix.numbers() / 1000)
     if sgv.filled.any() or kind.matches_keyword("sgv|mbg|cal").any():
         draft.add_readings(SensorRows(time, sgv, Unit.MGDL, offset_min=offset_min), is_reading)
-    event = table["^eventtype$"]
-    logged = _log_treatments(draft, time, event, table, offset_min)
-    unused = ~logged & ~kind.matches_keyword("sgv") & ~(~kind.filled & sgv.filled) & time.filled
-    draft.skip(
-        unused,
-        {
-            FINGER_STICKS: kind.matches_keyword("mbg|cal") | event.matches_keyword("bgcheck"),
-            BASAL: event.matches_keyword(".*basal.*"),
-        },
-    )
+    meter = table["^mbg$"].or_else(sgv.where(kind.matches_keyword("mbg"))).where(~is_sensor).numbers()
+    meter_mgdl = np.where(meter < _MOST_MMOL, meter * Unit.MMOL.in_mgdl, meter).round()
+    metered = draft.log(EntryKind.FINGER_STICK, time, meter_mgdl, offset_min=offset_min)
+    calibration = kind.matches_keyword("cal") & ~metered
+    draft.skipped["calibrations of this kind hold no glucose value"] += int(calibration.sum())
+    if (rest := ~is_sensor & ~metered & ~calibration & time.filled).any():
+        log_treatments(draft, table.rows(rest), time[rest], offset_min[rest])
 
 
-def _without_error_codes(sgv: Column, is_reading: Bools, draft: Draft) -> Bools:
+def _without_error_codes(sgv: Column, is_reading: Bools, draft: Draft, time_s: Floats | None = None) -> Bools:
     value = sgv.numbers()
     is_code = is_reading & (value <= MAX_ERROR_CODE) & (value == np.round(value))
     if np.any(is_reading & (value < MAX_ERROR_CODE) & ~is_code):
         return is_reading  # Codes have no decimals. These may be mmol/L, which the check of the unit will find.
+    if np.any(is_reading & (value == _ERROR_MARKER)):
+        rows = np.flatnonzero(is_reading & ~is_code & ~np.isnan(value))
+        if time_s is None or np.isnan(time_s[rows]).any():
+            time_s = np.arange(len(value), dtype=float) * _USUAL_INTERVAL_S
+        rows = rows[np.argsort(time_s[rows], kind="stable")]
+        is_code[rows] = _error_markers(time_s[rows], value[rows])
     draft.skipped[ERROR_CODES] += int(is_code.sum())
     return is_reading & ~is_code
 
 
-def _log_treatments(draft: Draft, time: Column, event: Column, table: Table, offset_min: Floats | None) -> Bools:
-    """Log treatments by their amounts, since every app has its own names for events."""
-    notes, exercised = table["^notes$"], event.matches_keyword("exercise")
-    logged = draft.log(
-        EntryKind.BOLUS, time, table["^insulinu?$"].where(~event.matches_keyword("tempbasal")), offset_min=offset_min
-    )
-    logged |= draft.log(EntryKind.CARBS, time, table["^carbsg?$"], text=notes, offset_min=offset_min)
-    minutes = table["^duration$"].where(exercised)
-    logged |= draft.log(EntryKind.EXERCISE, time, minutes, also=exercised, text=notes, offset_min=offset_min)
-    return logged | draft.log_notes(
-        time, notes.where(event.matches_keyword("note|announcement") & ~logged), offset_min=offset_min
-    )
+def _error_markers(time_s: Floats, value: Floats) -> Bools:
+    """Mark the runs of 38, among readings in time order, that are no part of a low."""
+    marked, near = value == _ERROR_MARKER, np.diff(time_s) <= _NEIGHBOUR_WITHIN_S
+    low, continues = value <= _LOW_NEIGHBOUR_MGDL, marked[:-1] & marked[1:] & near
+    first, last = np.flatnonzero(marked & ~np.r_[False, continues]), np.flatnonzero(marked & ~np.r_[continues, False])
+    from_low, to_low = np.r_[False, low[:-1] & near][first], np.r_[low[1:] & near, False][last]
+    is_dip = np.where(time_s[last] - time_s[first] <= _LONGEST_DIP_S, from_low | to_low, from_low & to_low)
+    marked[marked] = np.repeat(~is_dip, last - first + 1)
+    return marked
 
 
 def _is_exported_entries(header: Header) -> bool:
@@ -145,8 +183,8 @@ def _read_exported(tables: list[Table], draft: Draft) -> Draft:
             unit = unit_in(table.header.title("^glucose"))
             is_reading = is_sensor if unit is Unit.MMOL else _without_error_codes(glucose, is_sensor, draft)
             draft.add_readings(SensorRows(time, glucose, unit), is_reading)
-            draft.skip(~is_sensor, otherwise=FINGER_STICKS)
+            meter = glucose.where(table["^type$"].matches_keyword("mbg")).numbers() * (unit or Unit.MGDL).in_mgdl
+            draft.skip(~is_sensor & ~draft.log(EntryKind.FINGER_STICK, time, meter))
         else:
-            event = table["^eventtype$"]
-            draft.skip(~_log_treatments(draft, time, event, table, None), {BASAL: event.matches_keyword(".*basal.*")})
+            log_treatments(draft, table, time, None)
     return draft

@@ -7,10 +7,13 @@ from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
-from nightscout_site import TOKEN, entries, iso, stand_in
+from nightscout_site import TOKEN, entries, iso, profile, stand_in
 from traces import day, series, table_csv
 
 from glucoscope.analytics.errors import GlucoscopeError
+from glucoscope.analytics.recording import READER_VERSION, EntryKind
+from glucoscope.analytics.therapy.totals import ALL_TIME, therapy_totals
+from glucoscope.analytics.units import Unit
 from glucoscope.data.store import Role, accounts, feeds, imports, people
 from glucoscope.services.imports.record_zip import export_archive
 from glucoscope.services.nightscout import client as nightscout_client
@@ -102,7 +105,7 @@ def test_treatments_that_share_an_instant_survive_the_cut_between_pages(link, mo
     assert sorted(link.analysis.logbook.amount) == [1, 2, 3, 10, 20, 30]
 
 
-def test_error_codes_meter_values_and_a_second_uploader_are_left_out_and_counted_once(link):
+def test_error_codes_meter_values_and_a_second_uploader_are_no_readings_and_count_once(link):
     good = entries(NOW, DAY[:24])
     copies = entries(NOW + timedelta(seconds=20), DAY[:24], device="second")
     meter = {"type": "mbg", "mbg": 300, "date": good[3]["date"] + 70_000}
@@ -112,7 +115,8 @@ def test_error_codes_meter_values_and_a_second_uploader_are_left_out_and_counted
         link.fetch(minutes=1)
     link.site.entries = good
     assert link.holds_the_site()
-    assert sorted(rows.rows for rows in link.imports[0].recording.skipped) == [1, 3, 24]
+    assert sorted(rows.rows for rows in link.imports[0].recording.skipped) == [3, 24]
+    assert link.analysis.logbook.amount.tolist() == [300]
 
 
 def test_polling_adds_to_one_import_and_changes_nothing_when_nothing_is_new(live):
@@ -164,7 +168,7 @@ def logged(link):
     return list(zip(hours_ago.tolist(), logbook.amount.tolist(), strict=True))
 
 
-BASAL = {"eventType": "Temp Basal", "created_at": iso(NOW), "duration": 30}
+BASAL = {"eventType": "Temp Basal", "created_at": iso(NOW), "duration": 30, "absolute": 1}
 
 
 @pytest.mark.parametrize(
@@ -182,7 +186,7 @@ BASAL = {"eventType": "Temp Basal", "created_at": iso(NOW), "duration": 30}
         pytest.param(meal(5), [], 1, [], id="deleted"),
         pytest.param(meal(200), [], 60, [], id="deleted last week"),
         pytest.param(meal(1), [meal(1, isValid=False)], 1, [], id="marked as deleted"),
-        pytest.param(meal(1), [BASAL], 1, [], id="deleted, leaving only basal"),
+        pytest.param(meal(1), [BASAL], 1, [(0, 1)], id="deleted, leaving only basal"),
     ],
 )
 def test_a_changed_treatment_counts_once_as_it_now_stands(link, before, after, wait_min, wanted):
@@ -226,7 +230,7 @@ def test_a_re_timed_meal_is_not_doubled_by_a_fetch_that_breaks_off(live):
     assert logged(live) == [(1, 50)]
 
 
-@pytest.mark.parametrize("answered", [1, 4, 6])
+@pytest.mark.parametrize("answered", [1, 8, 12])
 def test_an_interrupted_fetch_resumes_without_gaps_or_doubles(link, answered):
     link.connect()
     link.site.fault = lambda _: len(link.site.requests) > 1 + answered and (200, {"Content-Length": 99}, "[{")
@@ -398,3 +402,75 @@ def test_what_is_no_address_is_refused_without_being_quoted(address):
     with pytest.raises(GlucoscopeError) as refusal:
         Site.entered(address, "")
     assert "localhost" not in str(refusal.value)
+
+
+def at(hours_ago, event, **more):
+    return {"eventType": event, "created_at": iso(NOW - timedelta(hours=hours_ago)), **more}
+
+
+def totals(link):
+    return therapy_totals(link.imports[0].recording.logbook, ALL_TIME)
+
+
+@pytest.fixture
+def pump(workspace):
+    """A site whose log runs from 02:00 to 12:00 UTC. Its schedule gives 9 h at 1 U/h and 1 h at 2 U/h."""
+    with stand_in() as site:
+        link = Connection(workspace, site)
+        site.entries, site.profiles = entries(NOW, [100] * 24), [profile(timezone="Europe/Berlin")]
+        site.treatments = [at(10, "Bolus", insulin=2), at(0, "Bolus", insulin=1, bolus={"isSMB": True})]
+        yield link
+
+
+def test_basal_follows_shortened_and_deleted_rates_and_profile_switches(pump):
+    pump.connect()
+    found = []
+    for change, wait_min in (
+        ([at(5, "Temp Basal", absolute=3, duration=60)], 0),
+        ([at(5, "Temp Basal", absolute=3, duration=30)], 1),
+        ([], 1),
+        ([at(5, "Profile Switch", profile="Ill", duration=120)], 60),
+        ([], 60),
+    ):
+        pump.site.treatments[2:] = change
+        pump.fetch(minutes=wait_min)
+        found.append(totals(pump).basal_u)
+    assert (found, totals(pump).auto_bolus_u) == ([13, 12, 11, 15, 11], 1)
+    revision = pump.workspace.record(pump.person_id).person.revision
+    pump.fetch(hours=1)
+    assert pump.workspace.record(pump.person_id).person.revision == revision
+
+
+@pytest.mark.parametrize(("site_unit", "profile_unit"), [("mmol", "mg/dl"), ("mg/dl", "mmol/L")])
+def test_a_mmol_site_opens_in_mmol(pump, site_unit, profile_unit):
+    pump.site.units, pump.site.profiles = site_unit, [profile(units=profile_unit)]
+    pump.connect()
+    pump.fetch()
+    assert pump.workspace.record(pump.person_id).file_unit is Unit.MMOL and pump.holds_the_site()
+
+
+@pytest.mark.parametrize("status", [401, 404, 500])
+def test_a_site_that_withholds_its_profile_still_gives_the_rest(pump, status):
+    pump.site.fault = lambda target: ("profile.json" in target or "status.json" in target) and (status, {}, "")
+    pump.connect()
+    pump.fetch()
+    assert (totals(pump).bolus_u, totals(pump).basal_u, pump.feed.state.problem) == (3, None, "")
+
+
+def test_a_feed_of_an_earlier_release_gains_basal_and_keeps_what_the_site_cleared_out(pump):
+    pump.site.entries += entries(NOW - timedelta(days=85), [100] * 24)
+    pump.site.treatments += [at(50 * 24, "Temp Basal", rate=1, duration=30), at(50 * 24, "Bolus", insulin=4)]
+    pump.site.treatments.append(at(80 * 24, "Meal Bolus", carbs=60))
+    pump.connect(days=90)
+    pump.fetch()
+    (stored,), whole = pump.imports, totals(pump)
+    earlier = stored.recording.logbook.only(EntryKind.BOLUS, EntryKind.CARBS)
+    with pump.workspace.writing() as session:
+        imports.replace(session, stored.id, replace(stored.recording, logbook=earlier, reader_version=1))
+    pump.site.treatments.pop()
+
+    pump.fetch(minutes=1)
+
+    recording = pump.imports[0].recording
+    assert (totals(pump), recording.reader_version) == (whole, READER_VERSION)
+    assert (len(recording.logbook.only(EntryKind.TEMP_BASAL)), whole.carbs_g) == (1, 60)
