@@ -33,6 +33,7 @@ class EntryKind(StrEnum):
     TEMP_BASAL = "temp_basal"  # U/h in place of the basal rate, likewise. One without an amount cancels the last.
     TEMP_BASAL_PCT = "temp_basal_pct"  # the same, as a percentage of the basal rate: 100 changes nothing
     BASAL_DOSE = "basal_dose"  # units of basal given as a small dose, on top of any rate
+    BASAL_TOTAL = "basal_total"  # units of basal in all over its minutes; it fills what rates and doses leave unknown
     SUSPEND = "suspend"  # for its minutes, or until a RESUME
     RESUME = "resume"
     MODE = "mode"  # the text is a `PumpMode`, for its minutes or until the next

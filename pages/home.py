@@ -32,7 +32,9 @@ _HOW_TO_EXPORT = {
     "Glooko": "On the Glooko website choose Export to CSV. Add the zip as it is.",
     "Tidepool": "On the Tidepool website open the patient's data and choose Export, as JSON or Excel.",
     "Nightscout": "Save /api/v1/entries.json from your site with a large count, and treatments.json for meals.",
-    "xDrip+": "Open the Import / Export menu and choose Export CSV (SiDiary format).",
+    "xDrip+": "Open the Import / Export menu and choose Export database, or Export CSV (SiDiary format).",
+    "Health Connect": "In Android's Health Connect, open Backup and restore, schedule an export, and add its zip.",
+    "mySugr": "In the app, open Reports and export as CSV. It holds doses and meals, but no sensor readings.",
     "Apple Health": "In the Health app, tap your picture, then Export All Health Data.",
     "Anything else": "Any CSV, Excel or Parquet table with a time and a glucose column.",
 }

@@ -9,6 +9,7 @@ from .spans import Steps
 
 _DAY_S = 86_400
 _BASAL_DOSE_MIN = 5  # Automated pumps give a small dose this often.
+_LEAST_UNKNOWN_SHARE = 0.1  # Shorter gaps come from rounded times, and a total is then only a check.
 
 
 def basal_rates(logbook: Logbook) -> Steps:
@@ -26,7 +27,8 @@ def basal_rates(logbook: Logbook) -> Steps:
     dose_start_s = doses.time.view(np.int64)
     dose_end_s = dose_start_s + (np.where(doses.minutes >= 1, doses.minutes, _BASAL_DOSE_MIN) * 60).astype(np.int64)
     ends = [ends_s for layer in layers for ends_s in (layer.start_s, layer.end_s)]
-    edges_s = np.unique(np.concatenate([*ends, dose_start_s, dose_end_s]))
+    totals = _basal_totals(logbook)
+    edges_s = np.unique(np.concatenate([*ends, dose_start_s, dose_end_s, totals.start_s, totals.end_s]))
     scheduled, usual, percent, absolute, suspended = (layer.at(edges_s[:-1]) for layer in layers)
 
     rate = np.where(np.isnan(usual), scheduled, usual)
@@ -42,8 +44,33 @@ def basal_rates(logbook: Logbook) -> Steps:
 
     dosed = while_dosing(np.nan_to_num(doses.amount) * 3600 / (dose_end_s - dose_start_s))
     rate = np.where(while_dosing(np.ones(len(doses))) > 0, np.nan_to_num(rate) + dosed, rate)
+    rate = _filled_from_totals(rate, edges_s, totals)
     known = ~np.isnan(rate)
     return Steps(edges_s[:-1][known], edges_s[1:][known], rate[known])
+
+
+def _basal_totals(logbook: Logbook) -> Steps:
+    """Return the totals in units. One that covers a long-acting dose is that dose again, and is left out."""
+    entries = logbook.only(EntryKind.BASAL_TOTAL)
+    entries = entries[np.argsort(entries.amount)]  # Of two totals for one time, the larger counts.
+    totals = Steps.of(entries, entries.amount)
+    injected_s = logbook.only(EntryKind.LONG_INSULIN).time.view(np.int64)
+    pumped = injected_s.searchsorted(totals.start_s) == injected_s.searchsorted(totals.end_s)
+    return Steps(totals.start_s[pumped], totals.end_s[pumped], totals.value[pumped])
+
+
+def _filled_from_totals(rate: Floats, edges_s: Ints, totals: Steps) -> Floats:
+    """Spread the part of each total that the known rates do not explain over its time with no known rate."""
+    if not len(totals):
+        return rate
+    hours, unknown = np.diff(edges_s) / 3600, np.isnan(rate)
+    first, after = edges_s.searchsorted(totals.start_s), edges_s.searchsorted(totals.end_s)
+    units_so_far = np.r_[0, np.cumsum(np.nan_to_num(rate) * hours)]
+    unknown_so_far = np.r_[0, np.cumsum(unknown * hours)]
+    left_u = np.maximum(0, totals.value - (units_so_far[after] - units_so_far[first]))
+    unknown_h = unknown_so_far[after] - unknown_so_far[first]
+    unknown_h[unknown_h < _LEAST_UNKNOWN_SHARE * (totals.end_s - totals.start_s) / 3600] = np.nan
+    return np.where(unknown, Steps(totals.start_s, totals.end_s, left_u / unknown_h).at(edges_s[:-1]), rate)
 
 
 def suspensions(logbook: Logbook) -> Steps:

@@ -13,7 +13,13 @@ _COUNTED = {
 }
 # A pump may write these every five minutes, so their number says nothing.
 _NAMED = {
-    "basal insulin": (EntryKind.BASAL, EntryKind.TEMP_BASAL, EntryKind.TEMP_BASAL_PCT, EntryKind.BASAL_DOSE),
+    "basal insulin": (
+        EntryKind.BASAL,
+        EntryKind.TEMP_BASAL,
+        EntryKind.TEMP_BASAL_PCT,
+        EntryKind.BASAL_DOSE,
+        EntryKind.BASAL_TOTAL,
+    ),
     "pump suspensions": (EntryKind.SUSPEND, EntryKind.RESUME),
     "pump modes": (EntryKind.MODE,),
     "pump settings": (EntryKind.SETTINGS,),

@@ -20,7 +20,7 @@ from .errors import (
     UnreadableFileError,
     cut_off,
 )
-from .formats import VENDOR_READERS, generic
+from .formats import VENDOR_READERS, generic, yourloops
 from .locations.formats import reader_for
 from .options import ColumnMapping, ReadOptions
 from .people import join_people
@@ -48,7 +48,7 @@ def find_draft(
     A mapping of columns overrules a vendor's reader, but not in a zip, where it may be meant for another file.
     """
     _check_kind(document)
-    overruled = options.columns and not packed and document.kind is not Kind.XML
+    overruled = options.columns and not packed and document.kind not in (Kind.XML, Kind.DATABASE)
     draft = None if overruled else _vendor_draft(document, remembered)
     return draft or generic.read(document, options.columns, remembered)
 
@@ -72,7 +72,7 @@ def _check_kind(document: Document) -> None:
         raise LocationHistoryError
     if kind is Kind.XML and not document.xml_root:
         raise cut_off("its XML stops before the first element")
-    if kind not in (Kind.TEXT, Kind.JSON, Kind.XML, Kind.WORKBOOK, Kind.PARQUET):
+    if kind not in (Kind.TEXT, Kind.JSON, Kind.XML, Kind.WORKBOOK, Kind.PARQUET, Kind.DATABASE):
         raise NotAnExportError(kind.value)
 
 
@@ -127,7 +127,8 @@ def _read_archive(archive: Document, options: ReadOptions, remembered: Mapping[s
             f"This zip holds no glucose export, only {listing}." if kinds else "This zip is empty."
         )
     notes = (Assumption("other", f"Not read from the zip: {listing}."),) if kinds else ()
-    return [replace(person, assumptions=person.assumptions + notes) for person in join_people(recordings)]
+    people = map(yourloops.with_meal_boluses, join_people(recordings))
+    return [replace(person, assumptions=person.assumptions + notes) for person in people]
 
 
 def _assemble_with_inferred_date_order(

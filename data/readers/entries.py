@@ -18,6 +18,7 @@ _MOST = {
     EntryKind.TEMP_BASAL: (35, "U/h", "a basal rate"),
     EntryKind.TEMP_BASAL_PCT: (1000, "%", "a temporary basal"),
     EntryKind.BASAL_DOSE: (300, "U", "a basal dose"),
+    EntryKind.BASAL_TOTAL: (1000, "U", "a basal total"),
     EntryKind.CARBS: (1000, "g", "a meal"),
     EntryKind.EXERCISE: (24 * 60, "min", "exercise"),
     EntryKind.FINGER_STICK: (1500, "mg/dL", "a finger-stick"),

@@ -23,7 +23,7 @@ from .session import NotAllowedError, Session, new_id, now
 _CHUNK_BYTES = 4 * 2**20
 _UPLOADED_TOGETHER_WITHIN = timedelta(hours=1)
 ONLY_THE_CLINIC_CAN_CHANGE = "Your clinic added this file, so only your clinic can change or undo it."
-_CONTAINER_SIGNATURES = (b"PK", b"\x1f\x8b", b"\xd0\xcf")  # How zips, gzip files and workbooks begin.
+_CONTAINER_SIGNATURES = (b"PK", b"\x1f\x8b", b"\xd0\xcf", b"SQLite format 3")  # Zip, gzip, workbook, database.
 
 
 @dataclass(frozen=True)
@@ -197,7 +197,7 @@ def _is_container(session: Session, file_id: str) -> bool:
         select(head).where(file_chunks.c.file_id == file_id, file_chunks.c.position == 0)
     )
     try:
-        return zlib.decompressobj().decompress(packed or b"", 2).startswith(_CONTAINER_SIGNATURES)
+        return zlib.decompressobj().decompress(packed or b"", 16).startswith(_CONTAINER_SIGNATURES)
     except zlib.error:  # It is damaged, so it may be anything.
         return True
 

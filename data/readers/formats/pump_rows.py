@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ....analytics.arrays import Bools, Floats
-from ....analytics.recording import Assumption
+from ....analytics.recording import Assumption, EntryKind
 from ....analytics.units import Unit
 from ..column import Column
 from ..date_order import DateClues
@@ -47,8 +47,7 @@ def meter_mgdl(values: Floats, unit: Unit | None) -> Floats:
 
 
 def log_basal_totals(draft: Draft, start: Column, units: Floats, minutes: Floats) -> Bools:
-    draft.skip(units > 0, otherwise="daily and hourly totals are not doses")
-    return units > 0
+    return draft.log(EntryKind.BASAL_TOTAL, start, units, minutes=minutes)
 
 
 def note(draft: Draft, text: str) -> None:

@@ -63,6 +63,8 @@ def _copy_archive(archive: Document, target: Path, options: ReadOptions, remembe
 
 
 def _copy_export(document: Document, target: Path) -> None:
+    if document.kind is Kind.DATABASE:  # Its unread tables and free pages may hold routes.
+        raise _cannot_remove_error()
     # Older versions of Apple Health wrote the routes of workouts into the export itself.
     if document.kind is Kind.XML and mentions(r"\s(lat|latitude)\s*=|<(lat|latitude)>", document.chunks()):
         raise _cannot_remove_error()

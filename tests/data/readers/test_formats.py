@@ -171,8 +171,14 @@ def test_carelink_reads_every_section_and_a_daily_total_is_no_bolus():
     recording = read_one(write.carelink(trace(), before=before, after=after))
 
     assert pairs(recording) == trace() + later
-    assert entries(recording) == [("bolus", 2), ("carbs", 30), ("carbs", 40)]
-    assert (skipped(recording, "daily insulin"), skipped(recording, "basal")) == (1, 1)
+    assert entries(recording) == [
+        ("basal_total", 25),
+        ("bolus", 2),
+        ("carbs", 30),
+        ("carbs", 40),
+        ("finger_stick", 333),
+    ]
+    assert skipped(recording, "manual basal rate") == 1
     assert recording.identity.name == "Invented Testperson"
 
 
@@ -297,14 +303,17 @@ def test_a_glooko_zip_joins_its_files_and_leaves_out_totals_and_meter_values():
 
     recording = read_one(write.zipped(members))
 
-    assert (pairs(recording), entries(recording)) == (readings, [("bolus", 2), ("carbs", 30)])
+    assert (pairs(recording), entries(recording)) == (readings, [("bolus", 2), ("carbs", 30), ("finger_stick", 333)])
     assert set(recording.logbook.time.tolist()) == {datetime(2024, 5, 11, 8)}
 
 
 def test_tconnect_reads_every_table():
     recording = read_one(write.tconnect(trace()))
 
-    assert (pairs(recording), entries(recording)) == (trace(), [("bolus", 4), ("carbs", 45)])
+    assert (pairs(recording), entries(recording)) == (
+        trace(),
+        [("basal", 1), ("bolus", 4), ("carbs", 45), ("finger_stick", 333)],
+    )
     assert (recording.identity.name, recording.identity.birth_date) == ("Invented Testperson", "2/3/1980")
 
 
@@ -317,7 +326,7 @@ def test_a_tandem_source_zip_is_one_person_and_its_meter_file_holds_no_readings(
 
     recording = read_one(write.zipped(members))
 
-    assert (pairs(recording), entries(recording)) == (trace(), [("bolus", 2), ("carbs", 30)])
+    assert (pairs(recording), entries(recording)) == (trace(), [("bolus", 2), ("carbs", 30), ("finger_stick", 333)])
 
 
 def test_xdrip_remarks_may_hold_semicolons_quotes_and_line_breaks():
@@ -370,7 +379,7 @@ def test_ohio_is_always_day_first_and_its_other_sections_are_not_readings():
 
     recording = read_one(write.ohio(readings, extra=extra), date_order="mdy")
 
-    assert (pairs(recording), entries(recording)) == (readings, [("bolus", 2), ("carbs", 30)])
+    assert (pairs(recording), entries(recording)) == (readings, [("bolus", 2), ("carbs", 30), ("finger_stick", 333)])
 
 
 def test_jaeb_day_offsets_get_a_declared_placeholder_and_people_stay_apart():
