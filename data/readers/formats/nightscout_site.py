@@ -16,7 +16,8 @@ from ..zones import offsets_at_instants_min, to_local, zone_named
 from .nightscout import SiteDraft
 from .nightscout_profiles import newest_unit, settings_timeline
 
-NO_PROFILE = "Nightscout logs only temporary basals. Without the site's profile.json, basal is incomplete."
+_NO_SCHEDULE = "A profile is missing, or its basal rates cannot be read. While it was in use, basal is incomplete."
+_NO_PROFILE = "Nightscout logs only temporary basals. Without the site's profile.json, basal is incomplete."
 _EARLIEST_S = 946_684_800  # A site's first profile is dated 1970, which stands for "always".
 
 
@@ -33,16 +34,16 @@ def assemble_site(drafts: list[SiteDraft], options: ReadOptions, *, unterminated
         site.profiles += other.profiles
         site.statuses += other.statuses
         site.skipped += other.skipped
-    has_schedule = bool(site.profiles) and _log_settings(site, options)
-    if not has_schedule and any(rows.kind.startswith(EntryKind.TEMP_BASAL) for rows in site.entry_rows):
-        site.assumptions.append(Assumption("other", NO_PROFILE))
+    if site.profiles:
+        _log_settings(site, options)
+    elif any(rows.kind.startswith(EntryKind.TEMP_BASAL) for rows in site.entry_rows):
+        site.assumptions.append(Assumption("other", _NO_PROFILE))
     in_mmol = Unit.MMOL in (newest_unit(site.profiles), newest_unit(site.statuses))
     recordings = assemble(site, options, unterminated_cell=unterminated_cell)
     return [replace(person, unit=Unit.MMOL) if in_mmol and person.unit else person for person in recordings]
 
 
-def _log_settings(site: SiteDraft, options: ReadOptions) -> bool:
-    """Log the settings, and tell whether any has a basal schedule."""
+def _log_settings(site: SiteDraft, options: ReadOptions) -> None:
     zone = zone_named(options.zone) if options.zone else None
     utc_s, offset_min = _instants(site, options)
 
@@ -60,7 +61,8 @@ def _log_settings(site: SiteDraft, options: ReadOptions) -> bool:
         text=Column.of(settings.to_text() for _, settings in timeline),
         offset_min=shown_offsets_min(instants_s) if offset_min.any() else None,
     )
-    return any(settings.basal_u_per_h for _, settings in timeline)
+    if not timeline or not all(settings.basal_u_per_h for _, settings in timeline):
+        site.assumptions.append(Assumption("other", _NO_SCHEDULE))
 
 
 def _instants(site: SiteDraft, options: ReadOptions) -> tuple[Ints, Floats]:

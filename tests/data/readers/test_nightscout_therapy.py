@@ -143,3 +143,9 @@ def test_the_real_treatments_agree_with_an_independent_sum(real_data):
     wanted = (77, 38.1, 228, 40.79)
     assert (found.bolus_u, found.auto_bolus_u, found.carbs_g, found.basal_u) == pytest.approx(wanted, abs=0.01)
     assert "incomplete" in found.basal_note
+
+
+def test_a_schedule_with_an_unreadable_step_is_not_used_and_is_named():
+    recording = site([], [profile(basal=[("00:00", 1), ("noon", 2)])])
+    assert totals(recording).basal_u is None
+    assert any("cannot be read" in note.text for note in recording.assumptions)
