@@ -43,6 +43,7 @@ from .common.reading_choices import confirmed_dates_note, left_out_headlines
 from .common.report import copy_button, report_of
 from .common.view import View, link_before
 from .panels.import_list import fresh_notes
+from .panels.reread import MAY_BE_MISREAD, misread_offers
 
 _FIRST_STRIPS, _MAX_STRIPS = 14, 90
 _MAX_LOWS = 6
@@ -84,18 +85,21 @@ def _whole_record_note(view: View) -> Component | None:
 def _cautions(view: View, report: Report) -> Component | None:
     """Name on one line whatever limits the figures. The line opens to the reasons, and to what can be done."""
     limited, left_out = shortfall(report), view.exclusion_notice()
-    if not limited and left_out is None:
+    misread = misread_offers(view)
+    if not (limited or misread) and left_out is None:
         return None
     days, wear = count(report.days_with_readings, "day"), wear_text(report.metrics.active_pct)
     headlines = [
+        MAY_BE_MISREAD if misread else "",
         limited and f"Limited data: {days}, {wear} sensor wear.",
         *left_out_headlines(view.analysis, report.period),
         excluded_text(report),
     ]
     headline = " ".join(filter(None, headlines)) or "The latest readings were excluded by hand."
-    is_warning = limited or view.analysis.dates.in_future or view.analysis.strays_outside(report.period)
+    is_warning = misread or limited or view.analysis.dates.in_future or view.analysis.strays_outside(report.period)
     return folded(
         [icon("triangle-alert" if is_warning else "info"), html.Span(headline, role="status"), html.U("Details")],
+        *misread,
         limited and html.P([limited, *_whole_record_hint(view)]),
         left_out,
         className="notice cautions warning" if is_warning else "notice cautions",

@@ -86,7 +86,13 @@ def _scheduled_rates(logbook: Logbook) -> Steps:
     ).time.view(np.int64)
     starts, ends, rates = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)], [np.zeros(0)]
     if len(logged_s):
-        midnights_s: Ints = np.unique(logged_s // _DAY_S)[:, None] * _DAY_S
+        # Someone who injects has a profile too, and no pump to deliver it.
+        injected, pumped = (
+            logbook.only(*kinds).time.view(np.int64) // _DAY_S
+            for kinds in ([EntryKind.LONG_INSULIN], [EntryKind.TEMP_BASAL, EntryKind.TEMP_BASAL_PCT])
+        )
+        pen_days = np.setdiff1d(np.r_[injected, injected + 1], pumped)
+        midnights_s: Ints = np.setdiff1d(logged_s // _DAY_S, pen_days)[:, None] * _DAY_S
         changes_s = np.array([since for since, _ in history], dtype="datetime64[s]").view(np.int64)
         bounds_s = np.clip(np.r_[changes_s, logged_s[-1]], logged_s[0], logged_s[-1])
         for (_, settings), from_s, to_s in zip(history, bounds_s[:-1], bounds_s[1:], strict=True):

@@ -7,7 +7,7 @@ from html import escape
 import numpy as np
 
 from ...analytics.period import Span
-from ...analytics.recording import EntryKind, Logbook
+from ...analytics.recording import BOLUSES, EntryKind, Logbook
 from .. import theme
 from ..ui.charts import Figure
 
@@ -37,14 +37,18 @@ def lanes(logbook: Logbook, span: Span, plot_px: int) -> list[Lane]:
 
 
 def lane_legend(logbook: Logbook) -> list[str]:
-    return [f"{sign}\xa0{name}" for kind, (name, _, _, sign, _) in _LOG_MARKS.items() if len(logbook.only(kind))]
+    return [f"{sign}\xa0{name}" for kind, (name, _, _, sign, _) in _LOG_MARKS.items() if len(_drawn_as(logbook, kind))]
+
+
+def _drawn_as(logbook: Logbook, kind: EntryKind) -> Logbook:
+    return logbook.only(*BOLUSES) if kind is EntryKind.BOLUS else logbook.only(kind)
 
 
 def _log_marks(logbook: Logbook, span: Span, plot_px: int) -> list[Figure]:
     label_width = (span.end - span.start) * (48 / plot_px)
     traces = []
     for kind, (name, amount_unit, symbol, _, height) in _LOG_MARKS.items():
-        entries = logbook.only(kind)
+        entries = _drawn_as(logbook, kind)
         if not len(entries):
             continue
         times = entries.time.tolist()

@@ -21,6 +21,8 @@ from .errors import (
     cut_off,
 )
 from .formats import VENDOR_READERS, generic, yourloops
+from .formats.nightscout import SiteDraft
+from .formats.nightscout_site import assemble_site
 from .locations.formats import reader_for
 from .options import ColumnMapping, ReadOptions
 from .people import join_people
@@ -90,7 +92,10 @@ def _assemble(document: Document, draft: Draft, options: ReadOptions) -> list[Re
     if document.encoding_is_a_guess:
         text = "The file is not in Unicode, so its code page was guessed. Names and notes may show wrong letters."
         draft.assumptions.append(Assumption("other", text))
-    return assemble(draft, options, unterminated_cell="".join(grid.unterminated_cell for grid in document.grids))
+    last_cell = "".join(grid.unterminated_cell for grid in document.grids)
+    if isinstance(draft, SiteDraft):
+        return assemble_site([draft], options, unterminated_cell=last_cell)
+    return assemble(draft, options, unterminated_cell=last_cell)
 
 
 def _read_archive(archive: Document, options: ReadOptions, remembered: Mapping[str, ColumnMapping]) -> list[Recording]:
@@ -98,6 +103,7 @@ def _read_archive(archive: Document, options: ReadOptions, remembered: Mapping[s
     recordings: list[Recording] = []
     passed_over: list[NotAnExportError | UnknownTableError] = []
     ambiguous: list[tuple[Draft, OpenQuestionError]] = []
+    site_files: list[SiteDraft] = []
     for member in walk(archive):
         if member.kind is Kind.EMPTY:
             continue
@@ -106,12 +112,16 @@ def _read_archive(archive: Document, options: ReadOptions, remembered: Mapping[s
         except (NotAnExportError, UnknownTableError) as error:
             passed_over.append(error.with_traceback(None))
             continue
+        if isinstance(draft, SiteDraft) and member.kind is Kind.JSON:
+            site_files.append(draft)
+            continue
         try:
             recordings += _assemble(member, draft, options)
         except OpenQuestionError as question:
             if question.topic != "date_order":
                 raise
             ambiguous.append((draft, question))
+    recordings += assemble_site(site_files, options)
     for draft, unanswered in ambiguous:
         recordings += _assemble_with_inferred_date_order(draft, unanswered, recordings, options)
 

@@ -10,6 +10,7 @@ import sqlite3
 import tarfile
 import zipfile
 import zlib
+from collections import Counter
 from contextlib import closing, redirect_stdout
 from statistics import fmean
 from unittest.mock import patch
@@ -154,8 +155,31 @@ def digest(content):
     return hashlib.sha256(content).hexdigest()
 
 
+def without_what_readers_renew(released):
+    """Stored originals are read again for their logbook, which may grow, and for the reader's notes."""
+    for entry in released[MANIFEST]["imports"]:
+        del entry["recording"]["assumptions"], entry["recording"]["skipped"]
+    for name in (name for name in released if name.startswith("imports/")):
+        released[name] = {column: values for column, values in released[name].items() if not column.startswith("log_")}
+    return released
+
+
+def logged(record_zip):
+    """Count the logbook's entries by all that they say."""
+    entries = Counter()
+    with zipfile.ZipFile(io.BytesIO(record_zip)) as archive:
+        for name in (name for name in archive.namelist() if name.startswith("imports/")):
+            arrays = np.load(io.BytesIO(archive.read(name)))
+            words = json.loads(arrays["log_words"].tobytes())
+            columns = (arrays["log_time"].tolist(), arrays["log_amount"].tolist(), words["kind"], words["text"])
+            entries.update((name, repr(entry)) for entry in zip(*columns, strict=True))
+    return entries
+
+
 def assert_record_is_whole(app, person_id, key, facts, stored):
-    assert_holds(contents(app.record_zip(person_id)), contents((stored / f"{key}.zip").read_bytes()), key)
+    today, released = app.record_zip(person_id), (stored / f"{key}.zip").read_bytes()
+    assert_holds(contents(today), without_what_readers_renew(contents(released)), key)
+    assert logged(released) <= logged(today), key
     person, rows = facts["people"][key], list(csv.DictReader(io.StringIO(app.table(person_id, "readings"))))
     ends = [rows[at]["time"].replace("T", " ") for at in (0, -1)]
     assert (len(rows), ends) == (person["readings"], [person["first"], person["last"]]), key

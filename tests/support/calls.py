@@ -100,6 +100,7 @@ ON_A_RECORD = dict(
         _pressing("undo", "{file}"),
         _pressing("undo-upload", "{file}"),
         ("undo-step", _undo_step),
+        _pressing("read-anew", "{file}"),
         _pressing("same-zone", "{file}"),
         _pressing("move-anyway", "{import_} {own}"),
         _pressing("move", "{import_}", to="{own}"),

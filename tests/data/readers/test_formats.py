@@ -202,7 +202,8 @@ def test_nightscout_error_codes_meter_values_and_calibrations_are_not_readings()
     recording = read_one(write.as_json(records))
 
     assert recording.readings.glucose_mgdl.tolist() == [100, 32]
-    assert (skipped(recording, "error code"), skipped(recording, "calibrations")) == (2, 2)
+    assert (skipped(recording, "error code"), skipped(recording, "calibrations")) == (2, 1)
+    assert entries(recording) == [("finger_stick", 333)]
 
 
 TREATMENTS = [
@@ -216,8 +217,8 @@ def test_a_treatments_file_has_a_logbook_in_local_time_and_no_readings():
     recording = read_one(write.as_json(TREATMENTS), zone="Europe/Berlin")
 
     assert (len(recording.readings), recording.unit) == (0, None)
-    assert entries(recording) == [("bolus", 1.5), ("carbs", 20)]
-    assert set(recording.logbook.time.tolist()) == {datetime(2024, 5, 21)}
+    assert entries(recording) == [("bolus", 1.5), ("carbs", 20), ("temp_basal", 1)]
+    assert recording.logbook.time[0] == datetime(2024, 5, 21)
 
 
 @pytest.mark.parametrize(
@@ -266,7 +267,14 @@ def test_tidepool_keeps_meter_values_out_and_logs_meals_and_doses():
     recording = read_one(write.as_json(records))
 
     assert (pairs(recording), flagged(recording, ReadingFlag.BELOW_RANGE)) == ([(START, 39)], [39])
-    assert entries(recording) == [("bolus", 3), ("carbs", 12), ("carbs", 30), ("exercise", 30)]
+    assert entries(recording) == [
+        ("basal", 1),
+        ("bolus", 3),
+        ("carbs", 12),
+        ("carbs", 30),
+        ("exercise", 30),
+        ("finger_stick", 333),
+    ]
 
 
 def test_tidepool_web_workbook_with_date_cells():
@@ -281,7 +289,7 @@ def test_tidepool_web_workbook_with_date_cells():
 
     recording = read_one(write.workbook(sheets, hidden=["EXPORT ERROR"]))
 
-    assert (pairs(recording), entries(recording)) == ([(START, 180)], [("carbs", 30)])
+    assert (pairs(recording), entries(recording)) == ([(START, 180)], [("carbs", 30), ("finger_stick", 333)])
     assert recording.readings.utc_offset_min.tolist() == [-240]
 
 
