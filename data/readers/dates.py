@@ -69,6 +69,14 @@ def parse_times(cells: Column, *, order: DateOrder | None, clues: DateClues) -> 
     return stamps, assumptions
 
 
+def rough_seconds(cells: Column) -> Floats:
+    """Return clock times for judging how rows are spaced. It asks nothing, and gives NaN where reading would fail."""
+    try:
+        return parse_times(cells, order=None, clues=DateClues(usual="dmy"))[0].clock_s
+    except UnreadableFileError:
+        return np.full(len(cells), np.nan)
+
+
 def join_date_and_time(date: Column, time: Column) -> Column:
     """Join a date and a time column, dropping the midnight and the dummy day that spreadsheets add to them."""
     date = date.without(r"(?i)[ T]\d{1,2}:\d\d(:\d\d(\.\d+)?)?( ?[AP]M)?$")
@@ -95,6 +103,8 @@ def looks_like_times(cells: Column) -> Bools:
 def _normalised(cells: Column) -> Column:
     if not pc.all(pc.string_is_ascii(cells.cells), min_count=0).as_py():
         cells = Column(pc.utf8_normalize(cells.cells, "NFKC"))
+    if re.match(r"\d{4}:\d\d:\d\d ", cells.first()):  # As cameras date a photograph of a meal.
+        cells = Column(pc.replace_substring_regex(cells.cells, r"^(\d{4}):(\d\d):", r"\1-\2-"))
     return Column(pc.replace_substring(cells.cells, "\n", " "))
 
 

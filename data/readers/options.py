@@ -13,7 +13,7 @@ class ColumnMapping:
     """Which column of an unknown table holds what, by position from 0."""
 
     time: int  # Date and time, or the time alone where `date` is given.
-    glucose: int
+    glucose: int | None  # None in a table of doses and meals alone.
     date: int | None = None
     person: int | None = None
     carbs: int | None = None

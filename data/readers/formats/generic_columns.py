@@ -1,57 +1,57 @@
-"""Guessing the columns of a plain table from their names. Where two could be meant, the user is asked."""
+"""Guessing the columns of a plain table from their names and content. Where two could be meant, the user is asked."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from ....analytics.arrays import Bools
+from ....analytics.arrays import Ints
 from ..column import Column
 from ..dates import looks_like_times
 from ..errors import TablePreview, UnknownTableError
 from ..locations.columns import logger_columns
 from ..options import ColumnMapping
 from ..table import Header, Table
+from . import generic_words as words
+from .generic_people import grouping_column, measured_rows, person_column
+from .generic_rows import row_kinds
+from .generic_therapy_columns import Role, therapy_columns
 
 UNIT = "^(glucose|gl|bg)?(units?|uom|einheit)$"
-RECORD_TYPE = "^(record|event|reading|measurement|data)?(type|kind)$|^source$|^description$"
-SENSOR_TYPES = "egv|cgm|sgv|cbg|sensor(glucose)?|historic(glucose)?"
-OTHER_TYPES = ".*(calibration|finger|meter|strip|scan|manual|alert).*|smbg|mbg|bgm"
-LEAST_ROWS_A_PERSON = 6  # On average. A column with more ids than that allows numbers something else.
 IN_UTC = "utc|gmt$|zulu"
 CLOCK = r"^(\d{1,2}[:.]\d\d([:.]\d\d(\.\d+)?)? ?([AP]\.?M\.?)?)?$"
 
 _UNIT_SUFFIX = "(in)?(mg(per)?dl|mmol(per)?l?)?$"
-_GLUCOSE_WORD = "glu[ckz]|glyc[ae]|glicem|blutzucker|bloodsugar|血糖|глюкоз"
+_BRANDED = f"^(libre|dexcom|medtronic|guardian|eversense|sensor|cgm)[a-z0-9]{{0,3}}(gl|bg){_UNIT_SUFFIX}"
 _NOT_SENSOR_GLUCOSE = (
     "finger|meter|calib|strip|scan|manual|smbg|capillary|keton|rate|trend|target|delta|change|mean|average|avg|"
-    "pred|forecast|alert|alarm|input|raw|time|date|units?$|type|status|source|device|serial|id$|min$|max$"
+    "pred|forecast|alert|alarm|input|raw|time|date|units?$|type|status|source|device|serial|id$|min$|max$|"
+    f"{words.CARBS}|{words.INSULIN}|lactat|cholest"
 )
 # From the most to the least certain. The first that matches decides.
 _GLUCOSE = (
-    f"^(cgm|sgv|egv|sg)(value|reading|glucose)?s?{_UNIT_SUFFIX}|(sensor|cgm|historic|interstitial).*({_GLUCOSE_WORD})",
-    f"{_GLUCOSE_WORD}|^(gl|glc|glu|bg|bgl|cbg)(value|level)?{_UNIT_SUFFIX}",
+    f"^(cgm|sgv|egv|sg)(value|reading|glucose)?s?{_UNIT_SUFFIX}|(sensor|cgm|historic|interstitial).*({words.GLUCOSE})",
+    f"{words.GLUCOSE}|{_BRANDED}|^(gl|glc|glu|bg|bgl|cbg)(value|level)?{_UNIT_SUFFIX}",
     "(mgdl|mmoll?)$",
 )
 _TIME = (
     "time|date|dttm|^ts$|^dt$|^t$|^day$|^epoch|zeit|datum|^tag$|fecha|hora|heure|tijd|^data$|^ora$|"
-    "时间|日期|日時|время|дата"
+    "时间|日期|日時|время|дата|^(bg|glucose|basal|bolus|meal|activity)ts$"
 )
 _NOT_THE_READINGS_TIME = "birth|dob|zone|offset|creat|upload|updat|modif|insert|export|enrol|internal|^system"
-_PERSON = (
-    "^(subject|subj|patient|pat|pt|participant|person|user|usubj|individual|proband|paciente|case)"
-    "(id|no|nr|num|number|code|name|identifier)?$|^(pid|sid|pnum|mrn|deidentid|studyid)$",
-    "^(id|name)$",
+# Measurements whose numbers could pass for glucose.
+_OTHER_MEASURE = (
+    "heart|^hr|bpm|pul[sz]|herz|cardi|hartslag|step|schritt|^pas$|pasos|weight|gewicht|poids|peso|kg|lbs|temp|calor|"
+    "kcal|energ|pressure|druck|stolic|mmhg|spo2|oxygen|stress|sleep|speed|dist|alt|elev|batter|^fat|prot|fib|sugars|"
+    "index|count|^n[or]$|number|^age|a1c|score|percent|pct|duration|minutes|hour|price|cost|humid|resp|power|cadence|isig"
 )
-_NOT_A_PERSON = (
-    "date|time|day|week|month|year|device|serial|sensor|transmitter|visit|period|phase|session|mode|type|unit|zone|"
-    "^tz|offset|source|note|comment|trend|basal|bolus|insulin|carb|meal|event|status|flag"
-)
-_CARBS = "^(carbs?|carbohydrates?|cho|kohlenhydrate)(size|input|intake|value|amount)?(g|grams?|gramm)?$"
-_INSULIN = "^(bolus|insulin|(total)?bolusinsulin|insulinbolus)(volume|dose|value)?(delivered)?(u|iu|units?)?$"
+_GLUCOSE_MEDIANS = ((4, 20), (70, 360))  # In mmol/L and in mg/dL.
+_LEAST_ROWS_TO_JUDGE = 12
 _SAMPLE_ROWS = 200
 
 
 def has_glucose_and_time(header: Header) -> bool:
     """Tell whether a header names both a glucose column and a time column."""
-    return bool(_glucose_columns(header)) and header.has(_TIME)
+    return bool(glucose_columns(header)) and header.has(_TIME)
 
 
 def is_another_header(line: Header, header: Header) -> bool:
@@ -60,40 +60,94 @@ def is_another_header(line: Header, header: Header) -> bool:
 
 
 def guess_mapping(table: Table, preview: TablePreview) -> ColumnMapping:
-    glucose = _glucose_columns(table.header)
+    glucose = glucose_columns(table.header)
     if len(glucose) > 1:
         glucose = [position for position in glucose if table[position].filled.any()] or glucose[:1]
+    if len(glucose) > 1 and table.header.has("^(gl|glucose)$"):
+        glucose = [position for position in glucose if position not in table.header.find_all(_BRANDED)]
+    glucose = glucose or _glucose_by_content(table)
     if len(glucose) == 2 and _same_in_two_units(table[glucose[0]], table[glucose[1]]):
         glucose = [min(glucose, key=lambda position: "mmol" in table.header.names[position])]
     if len(glucose) > 1:
-        raise UnknownTableError("Several columns of this table could hold the sensor's glucose. Which is it?", preview)
-    times = time_columns(table, table[glucose[0]]) if glucose else None
-    if times is None:
+        titles = " or ".join(f'"{preview.header[position]}"' for position in glucose)
+        question = f"Several columns of this table could hold the sensor's glucose. Is it {titles}?"
+        raise UnknownTableError(question, preview)
+    mapping = mapping_around(table, glucose[0] if glucose else None)
+    if mapping is None or (glucose and not glucose_columns(table.header) and _has_sections(table[mapping.time])):
         raise UnknownTableError("Which columns of this table hold the time and the glucose value?", preview)
-    return ColumnMapping(
+    return mapping
+
+
+def mapping_around(table: Table, glucose: int | None) -> ColumnMapping | None:
+    """Find the other columns. Without glucose, a table needs something to log and times of day, as totals lack."""
+    therapy = therapy_columns(table)
+    fullest = max(therapy.positions, key=lambda position: table[position].filled.sum(), default=None)
+    if glucose is None and fullest is None:
+        return None
+    if (times := time_columns(table, table[fullest if glucose is None else glucose])) is None:
+        return None
+    if glucose is None and times[1] is None and not _has_times_of_day(table[times[0]]):
+        return None
+    mapping = ColumnMapping(
         time=times[0],
         date=times[1],
-        glucose=glucose[0],
+        glucose=glucose,
         person=person_column(table),
-        carbs=table.header.find(_CARBS),
-        insulin=table.header.find(_INSULIN),
+        carbs=therapy.first(Role.CARBS),
+        insulin=therapy.first(Role.BOLUS),
     )
+    if mapping.person is None and (grouping := grouping_column(table, mapping)) and grouping[1]:
+        return replace(mapping, person=grouping[0])
+    return mapping
+
+
+def _has_sections(time: Column) -> bool:
+    """Tell whether words stand among the times. The numbers below them may be anything."""
+    return bool((time.filled & ~time.contains(r"^\W*\w{0,9}\W*\d")).any())
+
+
+def _has_times_of_day(time: Column) -> bool:
+    return bool((time.contains(r"\d[:.h]\d\d|^\d{9}") & ~time.contains(r"[ T]00:00(:00)?$|^\d+\.\d+\.\d+$")).any())
 
 
 def check_one_person(table: Table, mapping: ColumnMapping, preview: TablePreview) -> None:
     """Ask before pooling rows that a column outside the mapping may tell apart."""
     position = person_column(table)
-    if position is None or len(table[position][_measured(table, mapping)].distinct()) < 2:
-        position = _grouping_column(table, mapping)
+    if position is None or len(table[position][measured_rows(table, mapping)].distinct()) < 2:
+        position, _ = grouping_column(table, mapping) or (None, False)
     if position is not None:
         raise UnknownTableError(f'Does the column "{preview.header[position]}" tell different people apart?', preview)
 
 
-def _measured(table: Table, mapping: ColumnMapping) -> Bools:
-    return table[mapping.glucose].contains(r"\d") & table[mapping.time].filled
+def meter_columns(table: Table, sensor: int) -> list[int]:
+    """Return the columns of blood glucose that are filled only here and there, beside a sensor's."""
+    named = set(table.header.find_all(_GLUCOSE[1])) - set(
+        table.header.find_all(f"{_NOT_SENSOR_GLUCOSE}|{_GLUCOSE[0]}|{_BRANDED}")
+    )
+    return [position for position in sorted(named) if 0 < table[position].filled.sum() < table[sensor].filled.sum() / 3]
 
 
-def _glucose_columns(header: Header) -> list[int]:
+def _glucose_by_content(table: Table) -> list[int]:
+    """Return the columns whose title says nothing else, and whose numbers lie and move as a sensor's do."""
+    therapy = therapy_columns(table)
+    taken = {*therapy.positions, *therapy.suspects, *logger_columns(table), person_column(table)}
+    taken |= set(table.header.find_all(f"{_NOT_SENSOR_GLUCOSE}|{_OTHER_MEASURE}"))
+    found = []
+    for position in sorted(set(range(len(table.columns))) - taken):
+        if not table[position][:_SAMPLE_ROWS].contains(r"^[\d.,]+$").any():
+            continue
+        values = table[position].numbers()[row_kinds(table, position).is_reading]
+        values = values[values > 0]
+        if len(values) < _LEAST_ROWS_TO_JUDGE:
+            continue
+        median, steps = np.median(values), np.diff(values)
+        wanders = min(np.mean(steps > 0), np.mean(steps < 0)) > 0.1 and np.median(np.abs(steps)) < 0.1 * median
+        if wanders and any(low <= median <= high for low, high in _GLUCOSE_MEDIANS):
+            found.append(position)
+    return found
+
+
+def glucose_columns(header: Header) -> list[int]:
     excluded = set(header.find_all(_NOT_SENSOR_GLUCOSE))
     candidates = (
         [position for position in header.find_all(pattern) if position not in excluded] for pattern in _GLUCOSE
@@ -116,6 +170,13 @@ def time_columns(table: Table, values: Column) -> tuple[int, int | None] | None:
     rows = np.flatnonzero(values.filled if values.filled.any() else table[named[0] if named else None].filled)
     if not len(rows):
         return (named[0], None) if named else None
+    # A title such as "time in range" must not hide a column of times under a title that is not known.
+    found = _time_columns_among(table, named, rows)
+    return found or (_time_columns_among(table, [], rows) if named else None)
+
+
+def _time_columns_among(table: Table, named: list[int], rows: Ints) -> tuple[int, int | None] | None:
+    header = table.header
     datetimes, numeric, dates, clocks = [], [], [], []
     for position in named or range(len(table.columns)):
         sample = table[position][rows[:_SAMPLE_ROWS]]
@@ -139,38 +200,3 @@ def time_columns(table: Table, values: Column) -> tuple[int, int | None] | None:
     # In a table of just two columns there is nothing to ask, and reading it will say what is wrong with the times.
     candidates = local or datetimes or numeric or dates or (named if len(table.columns) == 2 else [])
     return (candidates[0], None) if candidates else None
-
-
-def names_people(header: Header) -> bool:
-    return header.has(_PERSON[0])
-
-
-def may_name_people(header: Header) -> bool:
-    return header.find(*_PERSON) is not None
-
-
-def person_column(table: Table) -> int | None:
-    for pattern in _PERSON:
-        for position in table.header.find_all(pattern):
-            ids = table[position]
-            # "ID" is also what tables call a row's own number.
-            is_row_number = len(ids.distinct()) > max(1, len(ids) / 2) and pattern == _PERSON[-1]
-            if ids.filled.any() and not is_row_number:
-                return position
-    return None
-
-
-def _grouping_column(table: Table, mapping: ColumnMapping) -> int | None:
-    """Find an unused column that cuts the table into blocks, as an id by an unknown name would."""
-    known = {*vars(mapping).values(), *table.header.find_all(_NOT_A_PERSON), *logger_columns(table)}
-    rows = _measured(table, mapping)
-    for position in sorted(set(range(len(table.columns))) - known):
-        column = table[position][rows]
-        if len(column) and column.filled.all():
-            labels, codes = column.factorized
-            in_blocks = np.count_nonzero(np.diff(codes)) == len(labels) - 1
-            if 1 < len(labels) <= len(column) / LEAST_ROWS_A_PERSON and (
-                in_blocks or table.header.names[position].endswith("id")
-            ):
-                return position
-    return None

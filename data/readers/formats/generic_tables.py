@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..column import fold
 from ..dates import looks_like_times
 from ..document import Document
 from ..errors import TablePreview
@@ -13,21 +14,33 @@ from ..glucose import unit_in
 from ..json_records import tabulate
 from ..table import VALUE_PATTERN, CellGrid, Header, Table
 from .generic_columns import (
+    glucose_columns,
     has_glucose_and_time,
     is_another_header,
 )
+from .generic_words import METER_ROW
 
 ROWS_SEARCHED = 200
 _PREVIEW_ROWS = 8
 
 
 def find_tables(document: Document) -> list[Table]:
-    """Return the tables of every sheet, those with known column names first."""
+    """Return the tables of every sheet, those with the most glucose values first, then the longest."""
     if document.record_keys:
         table = tabulate(document.records(), document.record_keys)
         return [table] if any(looks_like_times(column[:ROWS_SEARCHED]).any() for column in table.columns) else []
     tables = [table for grid in document.grids for table in _tables_in(grid)]
-    return sorted(tables, key=lambda table: (not has_glucose_and_time(table.header), not len(table)))
+    return sorted(tables, key=_weight, reverse=True)
+
+
+def is_meter_sheet(table: Table) -> bool:
+    return bool(re.fullmatch(f"{METER_ROW}|bg", fold(table.sheet)))
+
+
+def _weight(table: Table) -> tuple[bool, bool, int, int]:
+    named = has_glucose_and_time(table.header)
+    values = max((int(table[position].filled.sum()) for position in glucose_columns(table.header)), default=0)
+    return named, not is_meter_sheet(table), values, len(table)
 
 
 def _tables_in(grid: CellGrid) -> list[Table]:

@@ -141,8 +141,8 @@ def test_an_id_that_numbers_the_rows_is_no_person():
 def test_a_column_that_might_tell_people_apart_is_asked_about():
     rows = [["ab"[at // 24], *row] for at, row in enumerate(trace())]
 
-    with pytest.raises(UnknownTableError, match="Teilnehmer"):
-        read_all(save([["Teilnehmer", "time", "glucose"], *rows]))
+    with pytest.raises(UnknownTableError, match="Kod"):
+        read_all(save([["Kod", "time", "glucose"], *rows]))
 
 
 @pytest.mark.parametrize("apart_s", [0, 100])
@@ -153,7 +153,7 @@ def test_people_on_the_same_days_without_an_id_are_refused(apart_s):
         read_all(write.table(trace(400) + other))
 
 
-def test_meter_values_in_a_plain_table_are_left_out_and_meals_are_logged():
+def test_meter_values_and_meals_in_a_plain_table_are_logged():
     text = (
         "time,type,finger glucose,glucose,carbs,bolus\n2024-05-20 22:00,CGM,,100,30,2\n"
         "2024-05-20 22:02,Calibration,333,333,,\n"
@@ -161,7 +161,10 @@ def test_meter_values_in_a_plain_table_are_left_out_and_meals_are_logged():
 
     recording = read_one(text)
 
-    assert (pairs(recording), entries(recording)) == ([(START, 100)], [("bolus", 2), ("carbs", 30)])
+    assert (pairs(recording), entries(recording)) == (
+        [(START, 100)],
+        [("bolus", 2), ("carbs", 30), ("finger_stick", 333)],
+    )
     assert 'glucose from "glucose"' in said(recording, "columns")
 
 
@@ -190,21 +193,24 @@ def test_decimal_commas_without_quotes_are_refused():
         read_one(write.table(trace(), Locale(mmol=True)).replace(b".", b","))
 
 
-@pytest.mark.parametrize("header", [[["when", "level"]], []])
+@pytest.mark.parametrize("header", [[["when", "level", "other"]], []])
 def test_an_unknown_table_is_previewed_mapped_and_remembered(header, tmp_path):
-    content = save([*header, *trace()])
+    content = save([*header, *([*row, row[1] + 9] for row in trace())])
     mapping = ColumnMapping(time=0, glucose=1)
 
     with pytest.raises(UnknownTableError) as caught:
         read_one(content)
 
     preview = caught.value.preview
-    assert (len(preview.header), preview.rows[0]) == (2, ("2024-05-20 22:00:00", "140"))
+    assert (len(preview.header), preview.rows[0]) == (3, ("2024-05-20 22:00:00", "140", "149"))
     (tmp_path / "table").write_bytes(content)
     assert preview_table(tmp_path / "table") == preview
     assert pairs(read_one(content, columns=mapping)) == trace()
     later = trace(level=100)
-    assert pairs(read_one(save([*header, *later]), remembered={preview.signature: mapping})) == later
+    assert (
+        pairs(read_one(save([*header, *([*row, 1] for row in later)]), remembered={preview.signature: mapping}))
+        == later
+    )
     with pytest.raises(UnknownTableError):
         read_one(content, columns=ColumnMapping(time=0, glucose=5))
 
@@ -243,8 +249,7 @@ def test_vendors_json_records_of_several_people_are_not_pooled():
         return json.dumps([{**one, "participant_id": who} for who in ids for one in json.loads(writer(people[who]))])
 
     assert {one.id: pairs(one) for one in read_all(stacked(write.nightscout, "AB"))} == people
-    with pytest.raises(UnknownTableError, match="Which columns"):
-        read_all(stacked(write.tidepool, "AB"))
+    assert [(one.id, len(one.readings)) for one in read_all(stacked(write.tidepool, "AB"))] == [("A", 48), ("B", 48)]
     assert read_one(stacked(write.tidepool, "A")).source == "tidepool"
 
 
@@ -254,7 +259,7 @@ def test_a_preview_names_the_columns_that_are_taken_by_their_names(tmp_path):
 
 
 def test_two_possible_glucose_columns_are_asked_about():
-    with pytest.raises(UnknownTableError, match="Several columns"):
+    with pytest.raises(UnknownTableError, match='"glucose left" or "glucose right"'):
         read_one("time,glucose left,glucose right\n2024-05-20 22:00,100,120\n")
 
 

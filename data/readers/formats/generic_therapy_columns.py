@@ -1,0 +1,172 @@
+"""Find the columns of a plain table that hold doses, meals, exercise and finger-sticks."""
+
+import re
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+import numpy as np
+
+from ....analytics.arrays import Floats
+from ..column import Column, fold
+from ..table import Header, Table
+from . import generic_words as words
+
+
+class Role(StrEnum):
+    """What a column holds, in the words of the import's note."""
+
+    CARBS = "carbohydrate"
+    MEAL = "meals"
+    BOLUS = "insulin"
+    BOLUS_PART = "meal or correction insulin"
+    AUTO_BOLUS = "automatic boluses"
+    WRITTEN_DOSE = "injections"
+    BASAL = "basal insulin"
+    LONG = "long-acting insulin"
+    EXERCISE = "exercise"
+    ACTIVITY = "activities"
+    MODE = "the pump's mode"
+    FINGER_STICK = "finger-sticks"
+
+
+PER_HOUR = "(u|ie|ui|e|units?|ед)(per|pro|par)?(h|hr|hour|std|ч)$"
+METER = "finger|meter|calib|strip|smbg|[ck]apill?a|manual|blutig|指尖"
+WRITTEN_DOSE = re.compile(
+    r"(.*?)(?<![\d/.])(\d+(?:[.,]\d+)?) ?(?:i\.?[ue]|ui|u|units?|e|ед|单位)(?![a-z])", re.I | re.S
+)
+
+_DOSE = f"{words.BOLUS}|{words.INSULIN}|{words.BASAL}|{words.LONG}|^({words.RAPID})(acting)?(u|iu|ie|units?)?$"
+_PART = f"({words.CORRECTION}|{words.FOOD}|carb|extended).*({words.BOLUS}|{words.INSULIN}|delivered)|" + (
+    f"({words.BOLUS}|{words.INSULIN}).*({words.CORRECTION}|{words.FOOD}|extended)|^({words.CORRECTION})[a-z]*$"
+)
+# These say something about a dose, and are no amount.
+_DESCRIBES = (
+    "ratio(?!n)|duration|dauer|sensitiv|fa[ck]tor|target|setting|typ|kind|name|brand|source|(?<!meal)(?<!bed)time|date|"
+    "(?<!uni)ts$|(?<!rap)(?<!hydr)id$|onboard|iob|^activeins|insulin[ae]?a[ck]tiv|aktives|nonnumeric|noninsulin|temperat"
+)
+# These are amounts, but not what was given or eaten at the row's time.
+_NOT_GIVEN = (
+    "recommend|suggest|bolusestimate|programmed|selected|request|expected|prim(e|ing)|fill|reservoir|daily|perday|"
+    r"tdd|cumul|percent|pct|lag\d|rolling|sum$|mean|avg|pred|last|prev|since|plasma|serum|fasting|pmol|uml|mul$|doseiv$"
+)
+_PORTIONS = "serving|exchange|portion|racion|(be|(?<!inta)ke|khe)$"
+_BARE = "^(normal|rate|value|amount|dose|units?|grams?|menge|wert|delivered|volume|duration|minutes)(u|g|uh|min)?$"
+_MEAL_TEXT = (
+    f"^(logged)?({words.FOOD})s?(description|name|text|tag|items?|eaten|intake|量)?$|^dietary",
+    f"^({words.FOOD})(type|typ)$",
+)
+_AMOUNT_UNIT = r"(?i)\s*(g|gr|grams?|i?u|ie|units?|u/hr?|min)$"
+_SAMPLE = 500
+
+
+@dataclass
+class TherapyColumns:
+    """Positions by role, the likeliest first."""
+
+    names: list[str]  # Folded titles, completed by the sheet's name where they say too little.
+    roles: dict[Role, list[int]] = field(default_factory=dict)
+    suspects: list[int] = field(default_factory=list)  # All that look like doses or carbohydrate, used or not.
+
+    def __getitem__(self, role: Role) -> list[int]:
+        return self.roles.get(role, [])
+
+    def first(self, role: Role) -> int | None:
+        return next(iter(self[role]), None)
+
+    @property
+    def positions(self) -> list[int]:
+        return [position for positions in self.roles.values() for position in positions]
+
+
+def amounts(column: Column) -> Floats:
+    """Return each cell's number, also where a unit follows it."""
+    values = column.numbers()
+    rest = column.filled & np.isnan(values)
+    if rest.any():
+        values[rest] = column[rest].without(_AMOUNT_UNIT).numbers()
+    return values
+
+
+def therapy_columns(table: Table) -> TherapyColumns:
+    found = TherapyColumns(_names(table))
+    for position, name in enumerate(found.names):
+        is_suspect = re.search(f"{_DOSE}|{_PART}|{words.CARBS}|^(meal|be|ke|khe)g?$|dos[ei]s?$|^(iu|ie)$", name)
+        is_suspect = is_suspect and not re.search(_DESCRIBES, name)
+        role = _role_by_name(name, table.header, is_amount=bool(is_suspect))
+        if not (role or is_suspect):
+            continue
+        column = table[position]
+        sample = column[np.flatnonzero(column.filled)[:_SAMPLE]]
+        sample = sample[~sample.matches_keyword("|na|nan|null|none")]
+        if is_suspect and len(sample):
+            found.suspects.append(position)
+        if role and len(sample) and (role := _role_by_content(role, sample)):
+            found.roles.setdefault(role, []).append(position)
+    ranks = {
+        Role.BOLUS: ("^bolusu$", f"total.*({words.BOLUS})|({words.BOLUS}).*total", words.BOLUS, words.RAPID),
+        Role.CARBS: ("^carbsg$", "total", "^(?!.*net)"),
+        Role.BASAL: ("^basaluperh$", "deliver", "^(?!.*(temp|sched|profil))"),
+        Role.MEAL: _MEAL_TEXT,
+    }
+    for role, patterns in ranks.items():
+        found[role].sort(key=lambda at: [not re.search(pattern, found.names[at]) for pattern in patterns])
+    return found
+
+
+def _names(table: Table) -> list[str]:
+    sheet, header = fold(table.sheet), table.header
+    if header.has("^normal$", "carbinput"):
+        sheet = "bolus"
+    if not re.search(f"{_DOSE}|{words.CARBS}|{words.EXERCISE}", sheet):
+        return header.names
+    return [sheet + name if re.search(_BARE, name) else name for name in header.names]
+
+
+def _role_by_name(name: str, header: Header, *, is_amount: bool) -> Role | None:
+    if any(re.search(pattern, name) for pattern in _MEAL_TEXT):
+        return Role.MEAL
+    if name == "description" and header.has(f"calories|{words.CARBS}") and not header.has(f"{words.GLUCOSE}|mgdl|mmol"):
+        return Role.MEAL
+    if re.search("^(device|pump|pumpen|loop|control|delivery)mod(e|us)$", name):
+        return Role.MODE
+    if re.search(f"({words.EXERCISE}).*(min(ute[ns]?|s)?|duration|dauer|duree|duracion)$", name):
+        return Role.EXERCISE
+    if re.search(f"^(physical)?({words.EXERCISE})[a-z]{{0,3}}?(type|name)?$", name):
+        return Role.ACTIVITY
+    is_glucose = re.search(f"{words.GLUCOSE}|bg|mgdl|mmol|^finger(stick|prick)?s?(value)?$", name)
+    if is_glucose and re.search(METER, name) and not re.search(f"{_DESCRIBES}|keton", name):
+        return Role.FINGER_STICK
+    if not is_amount or (is_glucose and not re.search(words.CARBS, name)) or re.search(_NOT_GIVEN, name):
+        return None
+    if re.search(words.PREMIXED, name):
+        return None
+    if re.search(words.BASAL, name) and re.search(words.BOLUS, name):
+        return None
+    if re.search(words.BASAL, name) and re.search(f"{PER_HOUR}|rate", name):
+        return Role.BASAL
+    for role, pattern in (
+        (Role.LONG, words.LONG),
+        (Role.BASAL, f"{words.BASAL}|{PER_HOUR}"),
+        (Role.AUTO_BOLUS, words.AUTOMATIC),
+        (Role.BOLUS_PART, _PART),
+        (Role.BOLUS, _DOSE),
+    ):
+        if re.search(pattern, name):
+            return role
+    is_grams = re.search(words.CARBS, name) and not re.search(_PORTIONS, name)
+    return Role.CARBS if is_grams or name == "mealg" else None
+
+
+def _role_by_content(role: Role, sample: Column) -> Role | None:
+    values = amounts(sample)
+    numeric = np.mean(~np.isnan(values)) > 0.5
+    if role is Role.ACTIVITY and numeric:
+        return None  # A level or a flag, since the title does not say minutes.
+    if role in (Role.MEAL, Role.ACTIVITY):
+        return None if numeric else role
+    if role is Role.MODE or numeric:
+        return role
+    if role is Role.BASAL and not np.isnan(values).all():
+        return role
+    is_written = role in (Role.BOLUS, Role.LONG) and any(map(WRITTEN_DOSE.match, sample.distinct()))
+    return Role.WRITTEN_DOSE if is_written else None
