@@ -140,6 +140,8 @@ def find_layout(document: Document, chosen: ColumnMapping | None, remembered: Ma
     if not may_hold_glucose and (any(map(position_columns, [table] if mapping else tables)) or under_units):
         raise LocationHistoryError
     mapping = mapping or guess_mapping(table, table_preview)
+    if mapping.glucose is None and any(map(position_columns, tables_with_coordinates(document))):
+        raise LocationHistoryError
     positions = _columns(mapping).values()
     if not all(0 <= position < len(table.columns) for position in positions) or mapping.time == mapping.glucose:
         raise UnknownTableError(

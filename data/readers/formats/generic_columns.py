@@ -102,8 +102,9 @@ def mapping_around(table: Table, glucose: int | None) -> ColumnMapping | None:
 
 
 def _has_sections(time: Column) -> bool:
-    """Tell whether words stand among the times. The numbers below them may be anything."""
-    return bool((time.filled & ~time.contains(r"^\W*\w{0,9}\W*\d")).any())
+    """Tell whether words stand among the times, above the last row. The numbers below them may be anything."""
+    time = time[time.filled][:-1]
+    return bool((~time.contains(r"^\W*\w{0,9}\W*\d")).any())
 
 
 def _has_times_of_day(time: Column) -> bool:
@@ -198,5 +199,6 @@ def _time_columns_among(table: Table, named: list[int], rows: Ints) -> tuple[int
     if not local and dates and clocks:
         return clocks[0], dates[0]
     # In a table of just two columns there is nothing to ask, and reading it will say what is wrong with the times.
+    numeric.sort(key=lambda position: position in header.find_all(IN_UTC))
     candidates = local or datetimes or numeric or dates or (named if len(table.columns) == 2 else [])
     return (candidates[0], None) if candidates else None

@@ -111,7 +111,7 @@ def _interleaves(codes: Ints, glucose: Floats) -> bool:
     codes, glucose = codes[~np.isnan(glucose)], glucose[~np.isnan(glucose)]
     order = np.argsort(codes, kind="stable")
     within = np.abs(np.diff(glucose[order]))[np.diff(codes[order]) == 0]
-    return bool(len(within) and np.abs(np.diff(glucose)).mean() > 2 * within.mean())
+    return bool(len(within) and np.abs(np.diff(glucose)).mean() > max(2 * within.mean(), np.median(glucose) / 10))
 
 
 def _counts_days(codes: Ints, seconds: Floats) -> bool:

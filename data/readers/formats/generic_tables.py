@@ -18,7 +18,7 @@ from .generic_columns import (
     has_glucose_and_time,
     is_another_header,
 )
-from .generic_words import METER_ROW
+from .generic_words import BASAL, BOLUS, CARBS, INSULIN, METER_ROW
 
 ROWS_SEARCHED = 200
 _PREVIEW_ROWS = 8
@@ -66,7 +66,13 @@ def _tables_in(grid: CellGrid) -> list[Table]:
     for later, line in grid.headers.items():
         if later > starts[-1] + 1 and is_another_header(line, grid.headers[starts[-1]]):
             starts.append(later)
-    return [_table_with_units(grid, start, stop) for start, stop in pairwise([*starts, len(grid)])]
+    logs_above = [
+        start
+        for start, stop in pairwise(earlier for earlier in grid.headers if earlier <= row)
+        if grid.headers[start].has(f"{CARBS}|{BOLUS}|{INSULIN}|{BASAL}") and dated[start + 1 : stop][:1].any()
+    ]
+    stops = {start: min(later for later in grid.headers if later > start) for start in logs_above}
+    return [_table_with_units(grid, start, stop) for start, stop in (*pairwise([*starts, len(grid)]), *stops.items())]
 
 
 def _table_with_units(grid: CellGrid, row: int, stop: int) -> Table:

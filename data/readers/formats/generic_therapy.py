@@ -10,6 +10,7 @@ from ....analytics.recording import Assumption, EntryKind
 from ....analytics.therapy.pump import PumpMode
 from ....analytics.units import Unit
 from ..column import Column, fold, number
+from ..date_order import DAY_S
 from ..dates import rough_seconds
 from ..draft import Draft
 from ..glucose import unit_in
@@ -31,6 +32,7 @@ _AT_REST = f"{words.NOTHING}|sedentary|generic|still|rest(ing)?|sleep(ing)?|unkn
 _LONGEST_STEP_MIN = 15  # Of a table with a row for every few minutes.
 _LONGEST_GAP_MIN = 60  # Within one stretch of a mode or an activity.
 _HIGHEST_MMOL = 35
+_HIGHEST_RATE = 35  # Rows above it are all passed on, to be counted as impossible.
 
 
 def finger_sticks_mgdl(values: Floats, title: str) -> Floats:
@@ -232,7 +234,21 @@ class TherapyLog:
         whole = (values >= 7) & (values == np.round(values))
         pointless = whole & (values < 100) & (typical < 4) & np.any(whole & (values >= 100))
         self.draft.skipped["their basal rate has lost its decimal point"] += int(pointless.sum())
-        self.log(EntryKind.BASAL, np.where(pointless, np.nan, values), also=pointless, minutes=minutes)
+        values[pointless] = np.nan
+        if minutes is None:
+            restated = self._restated(values)
+            self.logged |= restated
+            values[restated] = np.nan
+        self.log(EntryKind.BASAL, values, also=pointless, minutes=minutes)
+
+    def _restated(self, rates: Floats) -> Bools:
+        """Mark the rows that lie between two of the same rate on one day, and so add nothing."""
+        order = self._order
+        keys = (rates, self._seconds // DAY_S, self.person.factorized[1])
+        same = np.all([np.diff(key[order]) == 0 for key in keys], axis=0)
+        restated = np.zeros(len(rates), bool)
+        restated[order[1:-1]] = same[:-1] & same[1:] & (rates[order[1:-1]] <= _HIGHEST_RATE)
+        return restated
 
     def _duration_min(self) -> Floats | None:
         header = self.table.header

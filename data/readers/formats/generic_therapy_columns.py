@@ -90,9 +90,9 @@ def amounts(column: Column) -> Floats:
 def therapy_columns(table: Table) -> TherapyColumns:
     found = TherapyColumns(_names(table))
     for position, name in enumerate(found.names):
-        is_suspect = re.search(f"{_DOSE}|{_PART}|{words.CARBS}|^(meal|be|ke|khe)g?$|dos[ei]s?$|^(iu|ie)$", name)
-        is_suspect = is_suspect and not re.search(_DESCRIBES, name)
-        role = _role_by_name(name, table.header, is_amount=bool(is_suspect))
+        names_amount = re.search(f"{_DOSE}|{_PART}|{words.CARBS}|^(meal|be|ke|khe)g?$|dos[ei]s?$|^(iu|ie)$", name)
+        is_suspect = bool(names_amount) and not re.search(_DESCRIBES, name)
+        role = _role_by_name(name, table.header, is_amount=is_suspect)
         if not (role or is_suspect):
             continue
         column = table[position]

@@ -240,3 +240,17 @@ def test_nutrisense_tells_its_classes_apart():
     )
 
     assert (pairs(recording), entries(recording)) == ([(START, 99)], [("carbs", None), ("finger_stick", 120)])
+
+
+def test_the_totals_of_a_real_pump_table(real_data):
+    """The figures are from a separate sum with pandas, over distinct rows and without the rate of 1,910 U/h."""
+    (recording,) = glucoscope.read(real_data / "exports" / "generic" / "azt1d_subject.csv")
+
+    found = totals(recording, "bolus_u", "auto_bolus_u", "carbs_g", "basal_u")
+    assert found == pytest.approx([5109.4, 289.93, 7102, 1294.56], rel=0.001)
+
+
+def test_a_table_of_doses_above_the_readings_is_read_too():
+    recording = read_one(save([["time", "bolus"], [START, 3], [], *rows_with([], {})]))
+
+    assert (pairs(recording), entries(recording)) == (trace(), [("bolus", 3)])
