@@ -50,8 +50,14 @@ def test_dexcom_thresholds_and_calibrations_are_not_readings_and_events_are_logg
     recording = read_one(write.dexcom(trace(), extra=extra))
 
     assert pairs(recording) == trace()
-    assert entries(recording) == [("bolus", 3.5), ("carbs", 45), ("exercise", 70), ("long_insulin", 20)]
-    assert (skipped(recording, "calibrations"), skipped(recording, "thresholds")) == (1, 1)
+    assert entries(recording) == [
+        ("bolus", 3.5),
+        ("carbs", 45),
+        ("exercise", 70),
+        ("finger_stick", 333),
+        ("long_insulin", 20),
+    ]
+    assert skipped(recording, "thresholds") == 1
     assert (recording.id, recording.identity.name) == ("patient", "Invented Testperson")
     assert (recording.identity.serials, recording.devices) == (("8AB123",), ("Dexcom G6 Mobile App",))
 
@@ -89,9 +95,9 @@ def test_libre_scans_and_strips_are_not_readings_and_notes_may_span_lines():
     recording = read_one(write.libre(trace(), extra=[write.libre_row(AT, *row) for row in rows]))
 
     assert pairs(recording) == trace()
-    assert entries(recording) == [("bolus", 2.5), ("carbs", None), ("long_insulin", 11), ("note", None)]
+    assert entries(recording) == [("bolus", 2.5), ("carbs", None), ("finger_stick", 333), ("long_insulin", 11)]
     assert note in recording.logbook.text
-    assert (skipped(recording, "scans"), skipped(recording, "finger-sticks")) == (1, 1)
+    assert skipped(recording, "scans") == 1
 
 
 def test_libre_names_the_wearer_of_a_clinic_download_and_never_the_downloader():
@@ -346,7 +352,8 @@ def test_xdrip_remarks_may_hold_semicolons_quotes_and_line_breaks():
     recording = read_one(write.zipped({"export.csv": text}))
 
     assert pairs(recording) == [(datetime(2024, 5, 3, 10), 100), (datetime(2024, 5, 3, 10, 5), 105)]
-    assert entries(recording) == [("bolus", 2.5), ("carbs", 10), ("carbs", 30), ("note", None)]
+    assert entries(recording) == [("bolus", 2.5), ("carbs", 10), ("carbs", 30), ("finger_stick", 333)]
+    assert "big; lunch" in recording.logbook.text
 
 
 def test_apple_health_keeps_one_copy_of_sensor_values_and_no_meter_or_typed_ones():
@@ -373,8 +380,14 @@ def test_apple_health_keeps_one_copy_of_sensor_values_and_no_meter_or_typed_ones
     recording = read_one(write.zipped(members))
 
     assert pairs(recording) == trace()
-    assert entries(recording) == [("bolus", 2), ("carbs", 30), ("long_insulin", 18)]
-    assert (skipped(recording, "meter"), set(recording.readings.utc_offset_min)) == (9, {120})
+    assert entries(recording) == [
+        ("basal", 1.2),
+        ("bolus", 2),
+        ("carbs", 30),
+        *[("finger_stick", 333)] * 8,
+        ("long_insulin", 18),
+    ]
+    assert set(recording.readings.utc_offset_min) == {120}
 
 
 def test_ohio_is_always_day_first_and_its_other_sections_are_not_readings():
