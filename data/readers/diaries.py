@@ -11,13 +11,11 @@ from .column import Column, fold
 from .date_order import DateClues
 from .dates import parse_times
 from .draft import Draft
+from .insulins import LONG_ACTING_NAMES
 from .rhythm import taken_by_hand
 
 _MIN_SENSOR_READINGS = 6
-_LONG_ACTING = (
-    "basa[lg]|long|lantus|toujeo|semglee|glargin|levemir|detemir|tresiba|degludec|awiqli|icodec|"
-    "nph|insulatard|protaphan|isophan|(humulin|novolin)[ni]$"
-)
+_LONG_ACTING = f"basa[lg]|long|{LONG_ACTING_NAMES}|(humulin|novolin)[ni]$"
 
 
 def rough_times_s(time: Column) -> Floats:

@@ -16,9 +16,7 @@ from .errors import UnreadableFileError
 from .glucose import HIGH_WORDS, LOW_WORDS, SensorRange, meter_mgdl, unit_in
 
 # Reasons that several formats give. They complete "12 rows skipped: ...".
-FINGER_STICKS = "finger-sticks and calibrations are not sensor readings"
 ERROR_CODES = "they hold a sensor's error code, not a value"
-BASAL = "pump basal is not kept"
 DAILY_TOTALS = "daily insulin totals are not boluses"
 OTHER_RECORDS = "device events and other records with no reading, meal or dose"
 

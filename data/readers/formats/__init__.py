@@ -14,11 +14,13 @@ from . import (
     glooko,
     glucometerutils,
     jaeb,
+    juggluco,
     libre,
     medtronic,
     mylife,
     mysugr,
     nightscout,
+    nutrisense,
     ohio,
     own_tables,
     tandem,
@@ -32,6 +34,8 @@ VENDOR_READERS: tuple[Callable[[Document], Draft | None], ...] = (
     app_databases.read,
     camaps.read,  # It is not a table, so it comes before any reader that splits the text into cells.
     own_tables.read,
+    juggluco.read,
+    nutrisense.read,
     *(module.read for module in (diasend, yourloops, mysugr, mylife, glimp, glucometerutils)),
     *(
         module.read

@@ -9,6 +9,7 @@ from ....analytics.recording import EntryKind
 from ..column import Column
 from ..draft import DAILY_TOTALS, OTHER_RECORDS, Draft
 from ..glucose import unit_in
+from ..insulins import LONG_ACTING_NAMES
 from ..table import Table
 from .pump_rows import DAY_MIN, at_hour, clock_min, log_basal_totals, meter_mgdl, note_unused
 
@@ -16,10 +17,7 @@ _GLUCOSE_UNIT = "(mgdl|mmoll|мгдл|ммольл)$"
 _INSULIN = "in[sz]ul|инсул|ινσουλ"
 _DELIVERED = "^(insulindelivered|abgegebenesinsulin)"
 _CARBS = "^(carbs|kohlenhydrat)(input|aufnahme|e)?g$"
-_LONG_ACTING = (
-    ".*(long|lang|basal|lent[ae]|pitka|dług|dlouh|intermedi|nph|lantus|levemir|tresiba|toujeo|glargin|degludec"
-    "|detemir|abasaglar|semglee|insulatard|protaphan).*"
-)
+_LONG_ACTING = f".*(long|lang|basal|lent[ae]|pitka|dług|dlouh|intermedi|{LONG_ACTING_NAMES}).*"
 _SUSPENDED = ".*(suspen|sospe|unterbr|onderbr|paus|stop|avbr|afbr|keskey|arret).*"
 _TEMPORARY = "(temp|tijdel|tillf|midlert|tilap|vorub|tymcz|docas).*"
 _FULL_DAY_FROM_MIN = 23 * 60

@@ -13,6 +13,7 @@ from ..date_order import DateClues
 from ..dates import parse_times
 from ..draft import Draft
 from ..glucose import MAX_ERROR_CODE
+from ..insulins import LONG_ACTING_NAMES
 from ..json_records import nested_object, nested_value
 from ..table import Table
 
@@ -24,10 +25,7 @@ TREATMENT_KEYS = (
     "carbs", "foodType", "fat", "protein", "isFPU", "fpuID", "id", "glucose", "glucoseType", "units",
 )  # fmt: skip
 
-_LONG_ACTING = (
-    "(insulin)?(lantus|levemir|tresiba|toujeo|basaglar|abasaglar|semglee|rezvoglar|awiqli|glargine?|detemir|degludec"
-    "|icodec|nph|insulatard|protaphane?|humulin[ni]|novolinn|insumanbasal|longacting|basal)(insulin|injection|u?[0-9]+)?"
-)
+_LONG_ACTING = f"(insulin)?({LONG_ACTING_NAMES}|humulin[ni]|novolinn|longacting|basal)(insulin|injection|u?[0-9]+)?"
 _APPS_WITH_OVERRIDES = "trio|iaps|freeaps"
 _SHORTEST_EXTENDED_MIN = 30  # Apps also state the few minutes that a pump takes over an ordinary bolus.
 _MOST_MMOL = 35

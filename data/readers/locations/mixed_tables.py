@@ -10,7 +10,8 @@ from ..column import Column
 from ..dates import Stamps, join_date_and_time, parse_times
 from ..draft import Draft
 from ..formats.generic import Layout, people_of, timed_rows
-from ..formats.generic_columns import person_column, time_columns
+from ..formats.generic_columns import time_columns
+from ..formats.generic_people import person_column
 from ..options import ReadOptions
 from ..table import Table
 from ..zones import to_local

@@ -11,7 +11,8 @@ from ..column import Column
 from ..dates import Stamps, join_date_and_time, looks_like_times
 from ..errors import cut_off
 from ..formats.generic import people_of
-from ..formats.generic_columns import IN_UTC, person_column, time_columns
+from ..formats.generic_columns import IN_UTC, time_columns
+from ..formats.generic_people import person_column
 from ..options import ReadOptions
 from ..table import Table
 from .columns import ACCURACY, logger_columns, position_columns, positions
