@@ -21,6 +21,7 @@ from .sensors import Overlap
 from .stray_dates import Dates, Stretch, check_dates
 from .suspect_readings import SuspectSpan, find_suspect_spans
 from .targets import STANDARD, Targets
+from .therapy.meals import Meal, logged_meals
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +93,10 @@ class Analysis:
         """Every low that is shown: the episodes, and briefer dips under 54."""
         dips = brief_very_lows(self.readings, self.episodes, self.targets.low)
         return sorted([*self.episodes, *dips], key=lambda low: low.rows.start)
+
+    @cached_property
+    def meals(self) -> list[Meal]:
+        return logged_meals(self.logbook, self.readings)
 
     @cached_property
     def suspect_spans(self) -> list[SuspectSpan]:

@@ -35,7 +35,7 @@ class PlannedStay:
 
 
 @dataclass(frozen=True)
-class Meal:
+class PlannedMeal:
     place: str
     at_min: float
     carbs_g: float
@@ -46,7 +46,7 @@ class Meal:
 class DayPlan:
     day: date
     stays: tuple[PlannedStay, ...]
-    meals: tuple[Meal, ...]
+    meals: tuple[PlannedMeal, ...]
 
     @property
     def workouts(self) -> list[PlannedStay]:
@@ -64,7 +64,7 @@ def plan_day(persona: Persona, day: date, random: np.random.Generator) -> DayPla
         return hour * 60 + float(np.clip(random.normal(), -2, 2)) * sd_min
 
     stays: list[PlannedStay] = []
-    meals: list[Meal] = []
+    meals: list[PlannedMeal] = []
 
     def stay(place: str, until_min: float) -> None:
         if stays and stays[-1].place == place:
@@ -78,7 +78,7 @@ def plan_day(persona: Persona, day: date, random: np.random.Generator) -> DayPla
         current_stay = stays[-1]
         carbs_g = round(_CARBS_G[current_stay.place] * size * random.lognormal(0, 0.2))
         at_min = float(np.clip(at_min, current_stay.from_min + 5, current_stay.to_min - 10))
-        meals.append(Meal(current_stay.place, at_min, carbs_g, logged=bool(random.random() < 0.88)))
+        meals.append(PlannedMeal(current_stay.place, at_min, carbs_g, logged=bool(random.random() < 0.88)))
 
     if day.weekday() < 5:
         stay("home", about(8))
