@@ -53,6 +53,13 @@ ALERT_LINE = _colour("alert-line", "#e599f7", "#7d4a94")
 SHADOW = _colour("shadow", "rgba(29,36,51,0.14)", "rgba(0,0,0,0.55)")
 CLEAR = "rgba(0,0,0,0)"
 
+INSULIN = _colour("insulin", "#0b6f9e", "#66c7f2")
+INSULIN_TINT = _colour("insulin-tint", "rgba(11,111,158,0.18)", "rgba(102,199,242,0.22)")
+AUTO_INSULIN = _colour("auto-insulin", "#6741d9", "#b197fc")  # What a pump gave by itself.
+CARBS = _colour("carbs", "#7a5843", "#d9bfa9")
+CARBS_TINT = _colour("carbs-tint", "#efe5dc", "#43382f")
+EXERCISE = _colour("exercise", "#a82a8a", "#f0a1dc")
+
 VERY_LOW = _colour("very-low", "#a30014", "#b81232")
 LOW = _colour("low", "#e51c23")
 IN_RANGE = _colour("in-range", "#0bad5a")
