@@ -21,6 +21,7 @@ from .sensors import Overlap
 from .stray_dates import Dates, Stretch, check_dates
 from .suspect_readings import SuspectSpan, find_suspect_spans
 from .targets import STANDARD, Targets
+from .therapy.likely_meals import likely_meals
 from .therapy.meals import Meal, logged_meals
 
 
@@ -97,6 +98,11 @@ class Analysis:
     @cached_property
     def meals(self) -> list[Meal]:
         return logged_meals(self.logbook, self.readings)
+
+    @cached_property
+    def likely_meals(self) -> list[Meal]:
+        """Meals found from glucose alone. Some of them may be logged as well."""
+        return likely_meals(self.grid, self.logbook)
 
     @cached_property
     def suspect_spans(self) -> list[SuspectSpan]:
