@@ -29,7 +29,10 @@ def likely_meals(grid: Grid, logbook: Logbook) -> list[Meal]:
     return [
         Meal(time, None, response, "", *bolus, is_logged=False)
         for time, response, bolus in zip(
-            meal_s.view("datetime64[s]").tolist(), responses(meal_s, grid.source), _boluses(meal_s, logbook), strict=True
+            meal_s.view("datetime64[s]").tolist(),
+            responses(meal_s, grid.source),
+            _boluses(meal_s, logbook),
+            strict=True,
         )
     ]
 

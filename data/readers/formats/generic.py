@@ -42,7 +42,7 @@ from .generic_people import (
 from .generic_rows import row_kinds
 from .generic_tables import ROWS_SEARCHED, find_tables, is_meter_sheet, preview_of
 from .generic_therapy import TherapyLog, finger_sticks_mgdl
-from .generic_therapy_columns import Role, therapy_columns
+from .generic_therapy_columns import TherapyRole, therapy_columns
 
 SOURCE = "generic"
 
@@ -258,7 +258,7 @@ def _read_rows(table: Table, mapping: ColumnMapping, draft: Draft, sheet: str) -
     _check_alignment(table, mapping)
     titles, therapy = preview_of(table).header, therapy_columns(table)
     if mapping.glucose is not None and (meters := meter_columns(table, mapping.glucose)):
-        therapy.roles[Role.FINGER_STICK] = [*therapy[Role.FINGER_STICK], *meters]
+        therapy.roles[TherapyRole.FINGER_STICK] = [*therapy[TherapyRole.FINGER_STICK], *meters]
     taken = {position: _ROLES[role] for role, position in _columns(mapping).items() if role in _ROLES}
     therapy.roles = {role: [at for at in positions if at not in taken] for role, positions in therapy.roles.items()}
     table, time, person = timed_rows(table, mapping, sheet, draft.skipped)
@@ -267,7 +267,7 @@ def _read_rows(table: Table, mapping: ColumnMapping, draft: Draft, sheet: str) -
     if mapping.glucose is None:
         draft.skipped["they hold no dose, meal or exercise"] += int((~log.logged).sum())
     elif is_meter_sheet(table):
-        taken[mapping.glucose] = Role.FINGER_STICK
+        taken[mapping.glucose] = TherapyRole.FINGER_STICK
         log.log(EntryKind.FINGER_STICK, finger_sticks_mgdl(table[mapping.glucose].numbers(), titles[mapping.glucose]))
     else:
         _read_glucose(mapping.glucose, log)

@@ -14,7 +14,7 @@ from ..table import Header, Table
 from . import generic_words as words
 from .generic_people import grouping_column, measured_rows, person_column
 from .generic_rows import row_kinds
-from .generic_therapy_columns import Role, therapy_columns
+from .generic_therapy_columns import TherapyRole, therapy_columns
 
 UNIT = "^(glucose|gl|bg)?(units?|uom|einheit)$"
 IN_UTC = "utc|gmt$|zulu"
@@ -93,8 +93,8 @@ def mapping_around(table: Table, glucose: int | None) -> ColumnMapping | None:
         date=times[1],
         glucose=glucose,
         person=person_column(table),
-        carbs=therapy.first(Role.CARBS),
-        insulin=therapy.first(Role.BOLUS),
+        carbs=therapy.first(TherapyRole.CARBS),
+        insulin=therapy.first(TherapyRole.BOLUS),
     )
     if mapping.person is None and (grouping := grouping_column(table, mapping)) and grouping[1]:
         return replace(mapping, person=grouping[0])

@@ -17,7 +17,7 @@ from ..glucose import unit_in
 from ..options import ColumnMapping
 from ..table import Table
 from . import generic_words as words
-from .generic_therapy_columns import PER_HOUR, WRITTEN_DOSE, Role, TherapyColumns, amounts
+from .generic_therapy_columns import PER_HOUR, WRITTEN_DOSE, TherapyColumns, TherapyRole, amounts
 
 _DOSE_TYPE = (
     f"({words.BOLUS}|{words.INSULIN}|{words.BASAL}|dose|event|record)e?(typ|kind|name|source|brand)|^(type|kind)$"
@@ -65,24 +65,24 @@ class TherapyLog:
     def __init__(self, table: Table, columns: TherapyColumns, time: Column, person: Column, draft: Draft) -> None:
         self.table, self.columns, self.time, self.person, self.draft = table, columns, time, person, draft
         self.logged: Bools = np.zeros(len(table), bool)
-        self.used: dict[int, Role] = {}
+        self.used: dict[int, TherapyRole] = {}
 
     def log_all(self, mapping: ColumnMapping) -> None:
         self._meals(mapping.carbs)
         self._boluses(mapping.insulin)
-        for position in self.columns[Role.WRITTEN_DOSE]:
+        for position in self.columns[TherapyRole.WRITTEN_DOSE]:
             self._written_doses(position)
-        for position in self.columns[Role.LONG]:
+        for position in self.columns[TherapyRole.LONG]:
             if position != mapping.insulin:
-                self.log(EntryKind.LONG_INSULIN, self._take(position, Role.LONG))
-        for position in self.columns[Role.BASAL][:1]:
+                self.log(EntryKind.LONG_INSULIN, self._take(position, TherapyRole.LONG))
+        for position in self.columns[TherapyRole.BASAL][:1]:
             if position != mapping.insulin:
                 self._basal(position)
         self._exercise()
         self._modes()
-        for position in self.columns[Role.FINGER_STICK]:
+        for position in self.columns[TherapyRole.FINGER_STICK]:
             if position != mapping.glucose:
-                values = self._take(position, Role.FINGER_STICK)
+                values = self._take(position, TherapyRole.FINGER_STICK)
                 self.log(EntryKind.FINGER_STICK, finger_sticks_mgdl(values, self.table.header.title(position)))
 
     def log(
@@ -98,7 +98,7 @@ class TherapyLog:
             kind, self.time, amount, also=also, text=text, person=self.person, minutes=minutes
         )
 
-    def _take(self, position: int, role: Role) -> Floats:
+    def _take(self, position: int, role: TherapyRole) -> Floats:
         self.used[position] = role
         column = self.table[position]
         values = amounts(column)
@@ -135,15 +135,15 @@ class TherapyLog:
         return rows
 
     def _meals(self, position: int | None) -> None:
-        grams = None if position is None else self._take(position, Role.CARBS)
+        grams = None if position is None else self._take(position, TherapyRole.CARBS)
         if position is not None and grams is not None and self._is_hupa_ucm:
             for _, rows in self.person.groups():
                 if len(eaten := grams[rows][grams[rows] > 0]) and np.median(eaten) < 10:
                     grams[rows] *= 10
                     self._say(position, "holds small numbers, which were read as this study's servings of 10 g.")
         text = Column.blank(len(self.table))
-        for source in self.columns[Role.MEAL]:
-            self.used[source] = Role.MEAL
+        for source in self.columns[TherapyRole.MEAL]:
+            self.used[source] = TherapyRole.MEAL
             text = text.or_else(self.table[source].where(~self.table[source].matches_keyword(words.NOTHING)))
         described = text.filled & ~text.matches_keyword("(before|after|pre|post)(meal|prandial|breakfast|lunch|dinner)")
         # Words on every reading name the part of the day, not a meal.
@@ -154,23 +154,23 @@ class TherapyLog:
     def _boluses(self, main: int | None) -> None:
         """Log each dose once, though a table may give both its whole and its parts."""
         units = np.zeros(len(self.table))
-        if main is not None and main not in self.columns[Role.WRITTEN_DOSE]:
-            units = np.nan_to_num(self._take(main, Role.BOLUS))
+        if main is not None and main not in self.columns[TherapyRole.WRITTEN_DOSE]:
+            units = np.nan_to_num(self._take(main, TherapyRole.BOLUS))
             is_vague = not re.search(f"{words.BOLUS}|{words.RAPID}", self.columns.names[main])
             if is_vague and (units > 0).sum() > 24 and self._step_min(units > 0) <= _LONGEST_STEP_MIN:
                 self._say(main, "has insulin every few minutes, so it mixes basal and boluses. It was left out.")
                 del self.used[main]
                 units[:] = 0
-            for other in self.columns[Role.BOLUS]:
+            for other in self.columns[TherapyRole.BOLUS]:
                 more = np.nan_to_num(amounts(self.table[other]))
                 is_total = "total" in self.columns.names[other]
                 if other != main and units.any() and not is_total and not np.any((more > 0) & (units > 0)):
-                    units += np.nan_to_num(self._take(other, Role.BOLUS))
+                    units += np.nan_to_num(self._take(other, TherapyRole.BOLUS))
         is_total = main is not None and "total" in self.columns.names[main]
         parts = np.zeros(len(units))
-        for position in self.columns[Role.BOLUS_PART]:
+        for position in self.columns[TherapyRole.BOLUS_PART]:
             if position != main:
-                parts += np.nan_to_num(self._take(position, Role.BOLUS_PART))
+                parts += np.nan_to_num(self._take(position, TherapyRole.BOLUS_PART))
         within = parts.any() and (is_total or np.mean(units[parts > 0] >= parts[parts > 0] - 0.05) > 0.9)
         if main is not None and within:
             self._say(main, "was taken as the whole bolus, so its meal and correction parts were not added to it.")
@@ -183,8 +183,8 @@ class TherapyLog:
         self.draft.skipped["their basal insulin could be a rate or a dose"] += int((pump_rate & (units > 0)).sum())
         if premixed.any():
             self._keep_as_notes(premixed & (units > 0), Column.of(f"Premixed insulin, {dose:g} U" for dose in units))
-        for position in self.columns[Role.AUTO_BOLUS][:1]:
-            by_pump = np.nan_to_num(self._take(position, Role.AUTO_BOLUS))
+        for position in self.columns[TherapyRole.AUTO_BOLUS][:1]:
+            by_pump = np.nan_to_num(self._take(position, TherapyRole.AUTO_BOLUS))
             self.log(EntryKind.AUTO_BOLUS, by_pump)
             units = units - by_pump if is_total else units
             automatic &= by_pump == 0
@@ -200,7 +200,7 @@ class TherapyLog:
 
     def _written_doses(self, position: int) -> None:
         """Read doses such as "insulin glargine, 12 IU; Novolin R, 4 IU"."""
-        self.used[position] = Role.WRITTEN_DOSE
+        self.used[position] = TherapyRole.WRITTEN_DOSE
         column, title = self.table[position], self.columns.names[position]
         rapid, long, unknown = column.map(lambda text: _doses_in(text, title)).reshape(-1, 3).T
         self.log(EntryKind.BOLUS, rapid, text=column)
@@ -209,7 +209,7 @@ class TherapyLog:
 
     def _basal(self, position: int) -> None:
         """Tell a pump's rate from the units that it gave in each row, and both from injections."""
-        name, values = self.columns.names[position], self._take(position, Role.BASAL)
+        name, values = self.columns.names[position], self._take(position, TherapyRole.BASAL)
         values[self.table[position].contains("suspend")] = 0
         given = values[values > 0]
         typical = np.median(given) if len(given) else 0
@@ -266,11 +266,11 @@ class TherapyLog:
         return values / 60 if re.search("(s|sec)$", name) else values
 
     def _exercise(self) -> None:
-        labels = self.table[self.columns.first(Role.ACTIVITY)]
-        if (position := self.columns.first(Role.EXERCISE)) is not None:
-            self.log(EntryKind.EXERCISE, self._take(position, Role.EXERCISE), text=labels)
-        elif (position := self.columns.first(Role.ACTIVITY)) is not None:
-            self.used[position] = Role.ACTIVITY
+        labels = self.table[self.columns.first(TherapyRole.ACTIVITY)]
+        if (position := self.columns.first(TherapyRole.EXERCISE)) is not None:
+            self.log(EntryKind.EXERCISE, self._take(position, TherapyRole.EXERCISE), text=labels)
+        elif (position := self.columns.first(TherapyRole.ACTIVITY)) is not None:
+            self.used[position] = TherapyRole.ACTIVITY
             labels = labels.where(~labels.matches_keyword(_AT_REST))
             if (minutes := self._duration_min()) is not None:
                 self.log(EntryKind.EXERCISE, np.where(labels.filled, minutes, np.nan), text=labels)
@@ -280,13 +280,13 @@ class TherapyLog:
                 self.log(EntryKind.EXERCISE, None, also=labels.filled, text=labels)
 
     def _modes(self) -> None:
-        if (position := self.columns.first(Role.MODE)) is None:
+        if (position := self.columns.first(TherapyRole.MODE)) is None:
             return
         modes = self.table[position].map_text(
             lambda text: next((mode.value for mode, pattern in _MODES.items() if re.search(pattern, fold(text))), "")
         )
         if modes.filled.any():
-            self.used[position] = Role.MODE
+            self.used[position] = TherapyRole.MODE
             minutes = self._stretches_min(modes)
             self.log(
                 EntryKind.MODE, None, also=modes.filled if minutes is None else minutes > 0, text=modes, minutes=minutes

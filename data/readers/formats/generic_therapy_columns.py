@@ -12,7 +12,7 @@ from ..table import Header, Table
 from . import generic_words as words
 
 
-class Role(StrEnum):
+class TherapyRole(StrEnum):
     """What a column holds, in the words of the import's note."""
 
     CARBS = "carbohydrate"
@@ -64,13 +64,13 @@ class TherapyColumns:
     """Positions by role, the likeliest first."""
 
     names: list[str]  # Folded titles, completed by the sheet's name where they say too little.
-    roles: dict[Role, list[int]] = field(default_factory=dict)
+    roles: dict[TherapyRole, list[int]] = field(default_factory=dict)
     suspects: list[int] = field(default_factory=list)  # All that look like doses or carbohydrate, used or not.
 
-    def __getitem__(self, role: Role) -> list[int]:
+    def __getitem__(self, role: TherapyRole) -> list[int]:
         return self.roles.get(role, [])
 
-    def first(self, role: Role) -> int | None:
+    def first(self, role: TherapyRole) -> int | None:
         return next(iter(self[role]), None)
 
     @property
@@ -103,10 +103,10 @@ def therapy_columns(table: Table) -> TherapyColumns:
         if role and len(sample) and (role := _role_by_content(role, sample)):
             found.roles.setdefault(role, []).append(position)
     ranks = {
-        Role.BOLUS: ("^bolusu$", f"total.*({words.BOLUS})|({words.BOLUS}).*total", words.BOLUS, words.RAPID),
-        Role.CARBS: ("^carbsg$", "total", "^(?!.*net)"),
-        Role.BASAL: ("^basaluperh$", "deliver", "^(?!.*(temp|sched|profil))"),
-        Role.MEAL: _MEAL_TEXT,
+        TherapyRole.BOLUS: ("^bolusu$", f"total.*({words.BOLUS})|({words.BOLUS}).*total", words.BOLUS, words.RAPID),
+        TherapyRole.CARBS: ("^carbsg$", "total", "^(?!.*net)"),
+        TherapyRole.BASAL: ("^basaluperh$", "deliver", "^(?!.*(temp|sched|profil))"),
+        TherapyRole.MEAL: _MEAL_TEXT,
     }
     for role, patterns in ranks.items():
         found[role].sort(key=lambda at: [not re.search(pattern, found.names[at]) for pattern in patterns])
@@ -122,20 +122,20 @@ def _names(table: Table) -> list[str]:
     return [sheet + name if re.search(_BARE, name) else name for name in header.names]
 
 
-def _role_by_name(name: str, header: Header, *, is_amount: bool) -> Role | None:
+def _role_by_name(name: str, header: Header, *, is_amount: bool) -> TherapyRole | None:
     if any(re.search(pattern, name) for pattern in _MEAL_TEXT):
-        return Role.MEAL
+        return TherapyRole.MEAL
     if name == "description" and header.has(f"calories|{words.CARBS}") and not header.has(f"{words.GLUCOSE}|mgdl|mmol"):
-        return Role.MEAL
+        return TherapyRole.MEAL
     if re.search("^(device|pump|pumpen|loop|control|delivery)mod(e|us)$", name):
-        return Role.MODE
+        return TherapyRole.MODE
     if re.search(f"({words.EXERCISE}).*(min(ute[ns]?|s)?|duration|dauer|duree|duracion)$", name):
-        return Role.EXERCISE
+        return TherapyRole.EXERCISE
     if re.search(f"^(physical)?({words.EXERCISE})[a-z]{{0,3}}?(type|name)?$", name):
-        return Role.ACTIVITY
+        return TherapyRole.ACTIVITY
     is_glucose = re.search(f"{words.GLUCOSE}|bg|mgdl|mmol|^finger(stick|prick)?s?(value)?$", name)
     if is_glucose and re.search(METER, name) and not re.search(f"{_DESCRIBES}|keton", name):
-        return Role.FINGER_STICK
+        return TherapyRole.FINGER_STICK
     if not is_amount or (is_glucose and not re.search(words.CARBS, name)) or re.search(_NOT_GIVEN, name):
         return None
     if re.search(words.PREMIXED, name):
@@ -143,30 +143,30 @@ def _role_by_name(name: str, header: Header, *, is_amount: bool) -> Role | None:
     if re.search(words.BASAL, name) and re.search(words.BOLUS, name):
         return None
     if re.search(words.BASAL, name) and re.search(f"{PER_HOUR}|rate", name):
-        return Role.BASAL
+        return TherapyRole.BASAL
     for role, pattern in (
-        (Role.LONG, words.LONG),
-        (Role.BASAL, f"{words.BASAL}|{PER_HOUR}"),
-        (Role.AUTO_BOLUS, words.AUTOMATIC),
-        (Role.BOLUS_PART, _PART),
-        (Role.BOLUS, _DOSE),
+        (TherapyRole.LONG, words.LONG),
+        (TherapyRole.BASAL, f"{words.BASAL}|{PER_HOUR}"),
+        (TherapyRole.AUTO_BOLUS, words.AUTOMATIC),
+        (TherapyRole.BOLUS_PART, _PART),
+        (TherapyRole.BOLUS, _DOSE),
     ):
         if re.search(pattern, name):
             return role
     is_grams = re.search(words.CARBS, name) and not re.search(_PORTIONS, name)
-    return Role.CARBS if is_grams or name == "mealg" else None
+    return TherapyRole.CARBS if is_grams or name == "mealg" else None
 
 
-def _role_by_content(role: Role, sample: Column) -> Role | None:
+def _role_by_content(role: TherapyRole, sample: Column) -> TherapyRole | None:
     values = amounts(sample)
     numeric = np.mean(~np.isnan(values)) > 0.5
-    if role is Role.ACTIVITY and numeric:
+    if role is TherapyRole.ACTIVITY and numeric:
         return None  # A level or a flag, since the title does not say minutes.
-    if role in (Role.MEAL, Role.ACTIVITY):
+    if role in (TherapyRole.MEAL, TherapyRole.ACTIVITY):
         return None if numeric else role
-    if role is Role.MODE or numeric:
+    if role is TherapyRole.MODE or numeric:
         return role
-    if role is Role.BASAL and not np.isnan(values).all():
+    if role is TherapyRole.BASAL and not np.isnan(values).all():
         return role
-    is_written = role in (Role.BOLUS, Role.LONG) and any(map(WRITTEN_DOSE.match, sample.distinct()))
-    return Role.WRITTEN_DOSE if is_written else None
+    is_written = role in (TherapyRole.BOLUS, TherapyRole.LONG) and any(map(WRITTEN_DOSE.match, sample.distinct()))
+    return TherapyRole.WRITTEN_DOSE if is_written else None
