@@ -199,7 +199,7 @@ class _Rows:
         if by_hand.any():
             finger_sticks = self._finger_sticks(person_rows[first][by_hand], clock_s[first][by_hand], notes)
             entries = Logbook.concatenate([entries, finger_sticks])
-        logbook = checked_logbook(entries, int(clock_s.max(initial=0)), notes.skipped)
+        logbook = checked_logbook(entries, clock_s, notes.skipped)
 
         draft = self.draft
         stated_units = (part.unit for part in draft.sensor_rows if part.unit)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...analytics.arrays import Bools
+from ...analytics.arrays import Bools, Floats, Ints
 from ...analytics.recording import LASTING_KINDS, EntryKind, Logbook
 from ...analytics.therapy.spans import LONGEST_OPEN_MIN
 
@@ -26,8 +26,8 @@ _MOST = {
 _LONGEST_MIN = 366 * 24 * 60
 
 
-def checked_logbook(entries: Logbook, last_s: int, skipped: Counter[str]) -> Logbook:
-    """Leave out repeated and impossible entries, counting them in `skipped`. `last_s` is where the file ends."""
+def checked_logbook(entries: Logbook, file_s: Ints, skipped: Counter[str]) -> Logbook:
+    """Leave out repeated and impossible entries, counting them in `skipped`. `file_s` holds all the person's times."""
     if not len(entries):
         return entries
     repeated = _repeats(entries)
@@ -45,10 +45,24 @@ def checked_logbook(entries: Logbook, last_s: int, skipped: Counter[str]) -> Log
     lasting = np.isin(entries.kind, LASTING_KINDS)
     minutes = np.where((entries.minutes >= 0) & (entries.minutes <= _LONGEST_MIN), entries.minutes, np.nan)
     # An entry with no end must not run on through the gap before another file.
-    left_min = (last_s - entries.time.view(np.int64)) / 60
+    left_min = (file_s.max() - entries.time.view(np.int64)) / 60
     runs_to_the_end = (left_min < LONGEST_OPEN_MIN) | (entries.kind == EntryKind.MODE.value)
     minutes = np.where(lasting & np.isnan(minutes) & runs_to_the_end, left_min, minutes)
+    minutes = np.where(np.isnan(minutes), _steady_rate_minutes(entries, file_s), minutes)
     return replace(entries, amount=amount, minutes=minutes)[~impossible | lasting]
+
+
+def _steady_rate_minutes(entries: Logbook, file_s: Ints) -> Floats:
+    """Let a basal rate last for days until the next one, if the file has no hole in between. Elsewhere, return NaN."""
+    minutes, rows = np.full(len(entries), np.nan), np.flatnonzero(entries.kind == EntryKind.BASAL.value)
+    rate_s = entries.time.view(np.int64)[rows]
+    until_next_min = np.diff(rate_s) / 60
+    if (is_long := until_next_min > LONGEST_OPEN_MIN).any():
+        ordered_s = np.sort(file_s)
+        holes_s = ordered_s[:-1][np.diff(ordered_s) > 60 * LONGEST_OPEN_MIN]
+        steady = is_long & (np.diff(holes_s.searchsorted(rate_s)) == 0)
+        minutes[rows[:-1][steady]] = until_next_min[steady]
+    return minutes
 
 
 def _repeats(entries: Logbook) -> Bools:

@@ -254,3 +254,11 @@ def test_a_table_of_doses_above_the_readings_is_read_too():
     recording = read_one(save([["time", "bolus"], [START, 3], [], *rows_with([], {})]))
 
     assert (pairs(recording), entries(recording)) == (trace(), [("bolus", 3)])
+
+
+@pytest.mark.parametrize(("days_with_readings", "basal_u"), [(range(4), 72), ([0, 3], 25)])
+def test_a_steady_rate_lasts_until_the_next_unless_the_file_has_a_hole(tmp_path, days_with_readings, basal_u):
+    readings = [f"2024-01-{day + 1:02}T{hour:02}:00,100," for day in days_with_readings for hour in range(24)]
+    rows = ["time,gl,basal_u_per_h", "2024-01-01T00:00,,1", *readings, "2024-01-04T00:00,,0"]
+    (path := tmp_path / "table.csv").write_text("\n".join(rows) + "\n")
+    assert glucoscope.therapy(glucoscope.read(path)[0])["basal_u"] == basal_u
