@@ -1,6 +1,6 @@
 """Simulated sample patients. No real person's data went into them."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -9,9 +9,10 @@ from ...analytics.places.track import Track
 from ...analytics.recording import Assumption, Identity, Recording
 from ...analytics.units import Unit
 from .glucose import simulate_sensor
+from .logbook import logbook_of
 from .movement import named_places, track_of
 from .personas import PERSONAS, Persona
-from .routine import DayPlan, logbook_of, plan_day
+from .routine import DayPlan, plan_day
 
 __all__ = ["PERSONAS", "Persona", "named_places", "simulate", "simulate_track"]
 
@@ -19,12 +20,13 @@ __all__ = ["PERSONAS", "Persona", "named_places", "simulate", "simulate_track"]
 def simulate(persona: Persona, *, last_day: date, days: int = 90) -> Recording:
     """Return the same recording for the same persona and dates, every time."""
     plans, random = _plans(persona, last_day, days)
+    readings = simulate_sensor(persona, plans, random)
     return Recording(
         id=persona.key,
         source="simulated",
         unit=Unit.MGDL,
-        readings=simulate_sensor(persona, plans, random),
-        logbook=logbook_of(plans),
+        readings=readings,
+        logbook=logbook_of(persona, plans, readings, random),
         identity=Identity(persona.name),
         format_name="Simulated data",
         devices=("simulated 5-minute sensor",),
@@ -39,4 +41,6 @@ def simulate_track(persona: Persona, *, last_day: date, days: int = 90) -> Track
 
 def _plans(persona: Persona, last_day: date, days: int) -> tuple[list[DayPlan], np.random.Generator]:
     random = np.random.default_rng(persona.seed)
-    return [plan_day(persona, day, random) for day in Period.ending(last_day, days).dates()], random
+    low_eve = last_day - timedelta(days=1) if persona.last_night_low else None
+    dates = Period.ending(last_day, days).dates()
+    return [plan_day(persona, day, random, ends_low=day == low_eve) for day in dates], random

@@ -32,15 +32,18 @@ def simulate_sensor(persona: Persona, plans: Sequence[DayPlan], random: np.rando
         for meal in plan.meals:
             height_mgdl = meal.carbs_g * persona.rise_mgdl_per_g * shift.meal_factor * random.lognormal(0, 0.2)
             peak_min = persona.peak_after_min * shift.peak_factor * random.lognormal(0, 0.18)
+            if meal.late_bolus and persona.late_boluses:
+                height_mgdl *= persona.late_boluses.rise_factor
             window_mgdl += height_mgdl * _pulse(since_midnight - meal.at_min, peak_min)
             if meal.place == "restaurant":  # Fat delays a part of the meal.
                 window_mgdl += 0.5 * height_mgdl * _bell(since_midnight, meal.at_min + 230, 50)
         for workout in plan.workouts:
             window_mgdl -= random.uniform(20, 36) * _pulse(since_midnight - workout.from_min, 60)
-        if random.random() < persona.night_low_chance / (1 if plan.workouts else 8):
+        low_chance = persona.night_low_chance if plan.workouts else persona.other_night_low_chance
+        if plan.ends_low or random.random() < low_chance:
             nadir_min = 1440 + random.normal(3.1 * 60, 40)
-            width_min = np.where(since_midnight < nadir_min, random.uniform(70, 110), random.uniform(35, 55))
-            window_mgdl += (random.uniform(46, 64) - window_mgdl) * _bell(since_midnight, nadir_min, width_min)
+            width_min = np.where(since_midnight < nadir_min, random.uniform(85, 120), random.uniform(45, 60))
+            window_mgdl += (random.uniform(45, 58) - window_mgdl) * _bell(since_midnight, nadir_min, width_min)
             if random.random() < 0.45:  # They woke, and ate more than the low needed.
                 window_mgdl += random.uniform(50, 110) * _pulse(since_midnight - nadir_min - 25, 70)
     glucose *= 1 + _correlated_noise(random, len(minute), 0.03, memory_min=25)

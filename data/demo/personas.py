@@ -1,6 +1,8 @@
 """The sample patients."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+from ...analytics.therapy.pump import PumpSettings
 
 
 @dataclass(frozen=True)
@@ -15,6 +17,29 @@ class GlucoseShift:
 
 
 @dataclass(frozen=True)
+class Pump:
+    automated: bool
+    earlier: PumpSettings
+    later: PumpSettings
+    later_days: int  # How many of the record's last whole days have the later settings.
+
+
+@dataclass(frozen=True)
+class Injections:
+    long_acting_u: float  # At bedtime.
+    carb_ratio_g_per_u: float
+
+
+@dataclass(frozen=True)
+class LateBoluses:
+    """A habit of giving the bolus well after eating: always in the canteen, and at some other meals."""
+
+    lunch_weekdays: tuple[int, ...]
+    other_meal_chance: float  # At breakfast and dinner.
+    rise_factor: float
+
+
+@dataclass(frozen=True)
 class Persona:
     key: str
     name: str
@@ -25,9 +50,34 @@ class Persona:
     rise_mgdl_per_g: float
     peak_after_min: float
     exercise_weekdays: tuple[int, ...]  # Monday is 0.
-    night_low_chance: float  # After an evening's exercise; an eighth of it otherwise.
+    night_low_chance: float  # After an evening's exercise.
     dawn_mgdl: float
+    other_night_low_chance: float = 0.0
+    last_night_low: bool = False  # The record's last night follows exercise and has a low, whatever the weekday.
+    insulin: Pump | Injections | None = None  # Someone who takes none keeps no log.
+    late_boluses: LateBoluses | None = None
     change: GlucoseShift | None = None
+
+
+_AUTOMATED = PumpSettings(
+    name="Everyday",
+    basal_u_per_h=((0, 0.8), (4 * 60, 0.95), (9 * 60, 0.85), (18 * 60, 0.9)),
+    carb_ratio_g_per_u=((0, 10), (11 * 60, 11)),
+    sensitivity_mgdl_per_u=((0, 45),),
+    target_low_mgdl=((0, 110),),
+    target_high_mgdl=((0, 110),),
+    insulin_action_min=300,
+)
+_MANUAL = PumpSettings(
+    name="Standard",
+    basal_u_per_h=((0, 0.95), (3 * 60, 1.1), (8 * 60, 0.9), (21 * 60, 0.95)),
+    carb_ratio_g_per_u=((0, 10),),
+    sensitivity_mgdl_per_u=((0, 50),),
+    target_low_mgdl=((0, 100),),
+    target_high_mgdl=((0, 120),),
+    insulin_action_min=240,
+)
+_CHANGED_DAYS = 14  # The overview opens on these, and compares them with as many before.
 
 
 PERSONAS = {
@@ -36,7 +86,7 @@ PERSONAS = {
         Persona(
             key="steady",
             name="Steady (simulated)",
-            story="Mostly in range, with small rises after meals.",
+            story="Type 2, with no insulin and no log. Mostly in range, with small rises after meals.",
             seed=1,
             fasting_mgdl=112,
             drift_mgdl=11,
@@ -49,33 +99,43 @@ PERSONAS = {
         Persona(
             key="night-lows",
             name="Night lows (simulated)",
-            story="Goes low in the night, mostly after evening exercise.",
+            story="Uses a pump with automation. Goes low in the night after evening exercise.",
             seed=2,
             fasting_mgdl=116,
             drift_mgdl=18,
             rise_mgdl_per_g=1.05,
             peak_after_min=60,
             exercise_weekdays=(0, 2, 3, 5),
-            night_low_chance=0.8,
+            night_low_chance=0.95,
             dawn_mgdl=10,
+            other_night_low_chance=0.02,
+            last_night_low=True,
+            insulin=Pump(
+                automated=True,
+                earlier=replace(_AUTOMATED, carb_ratio_g_per_u=((0, 11),)),
+                later=_AUTOMATED,
+                later_days=45,
+            ),
         ),
         Persona(
             key="meal-peaks",
             name="Meal peaks (simulated)",
-            story="High peaks after meals, above all after lunch in the canteen.",
+            story="Injects insulin. High peaks follow late boluses, above all at lunch in the canteen.",
             seed=3,
-            fasting_mgdl=130,
-            drift_mgdl=19,
-            rise_mgdl_per_g=1.55,
+            fasting_mgdl=122,
+            drift_mgdl=11,
+            rise_mgdl_per_g=0.6,
             peak_after_min=72,
             exercise_weekdays=(6,),
             night_low_chance=0.0,
             dawn_mgdl=22,
+            insulin=Injections(long_acting_u=24, carb_ratio_g_per_u=10),
+            late_boluses=LateBoluses(lunch_weekdays=(0, 1, 3, 5), other_meal_chance=0.25, rise_factor=3.6),
         ),
         Persona(
             key="changed",
             name="Changed (simulated)",
-            story="Has run higher for four weeks, most of all at night. The Glucoprint page shows when it began.",
+            story="Has run higher, most of all at night, since the pump's settings changed two weeks ago.",
             seed=4,
             fasting_mgdl=106,
             drift_mgdl=15,
@@ -84,7 +144,18 @@ PERSONAS = {
             exercise_weekdays=(1, 3),
             night_low_chance=0.1,
             dawn_mgdl=14,
-            change=GlucoseShift(days=28, level_mgdl=35, night_mgdl=75, meal_factor=1.15, peak_factor=1.9),
+            other_night_low_chance=0.0125,
+            insulin=Pump(
+                automated=False,
+                earlier=_MANUAL,
+                later=replace(
+                    _MANUAL,
+                    basal_u_per_h=((0, 0.6), (3 * 60, 0.7), (8 * 60, 0.8), (21 * 60, 0.65)),
+                    carb_ratio_g_per_u=((0, 12),),
+                ),
+                later_days=_CHANGED_DAYS,
+            ),
+            change=GlucoseShift(days=_CHANGED_DAYS, level_mgdl=35, night_mgdl=75, meal_factor=1.15, peak_factor=1.9),
         ),
     )
 }

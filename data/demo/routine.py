@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ...analytics.recording import EntryKind, Logbook
+from ...analytics.arrays import Floats, Times
 from .personas import Persona
 
 _CARBS_G = {"home": 55, "work": 45, "canteen": 92, "cafe": 35, "restaurant": 88}
@@ -21,7 +22,7 @@ PLACES_M = {
     "cafe": (500, 650),
     "restaurant": (5200, -2300),
 }
-_GRAMS_PER_UNIT = 11
+LUNCH_FROM_MIN, DINNER_FROM_MIN = 11 * 60, 17 * 60
 _CANTEEN_WEEKDAYS = (0, 1, 3)  # A habit, so that any fortnight has enough visits to judge the place by.
 
 
@@ -40,6 +41,7 @@ class PlannedMeal:
     at_min: float
     carbs_g: float
     logged: bool
+    late_bolus: bool
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class DayPlan:
     day: date
     stays: tuple[PlannedStay, ...]
     meals: tuple[PlannedMeal, ...]
+    ends_low: bool  # The night that follows is sure to have a low.
 
     @property
     def workouts(self) -> list[PlannedStay]:
@@ -59,7 +62,7 @@ def travel_min(origin: str, destination: str) -> float:
     return 60 * km / (4.6 if km < 1.2 else 14 if km < 3.5 else 38)
 
 
-def plan_day(persona: Persona, day: date, random: np.random.Generator) -> DayPlan:
+def plan_day(persona: Persona, day: date, random: np.random.Generator, *, ends_low: bool = False) -> DayPlan:
     def about(hour: float, sd_min: float = 12) -> float:
         return hour * 60 + float(np.clip(random.normal(), -2, 2)) * sd_min
 
@@ -78,7 +81,8 @@ def plan_day(persona: Persona, day: date, random: np.random.Generator) -> DayPla
         current_stay = stays[-1]
         carbs_g = round(_CARBS_G[current_stay.place] * size * random.lognormal(0, 0.2))
         at_min = float(np.clip(at_min, current_stay.from_min + 5, current_stay.to_min - 10))
-        meals.append(PlannedMeal(current_stay.place, at_min, carbs_g, logged=bool(random.random() < 0.88)))
+        logged, late = random.random() < 0.88, _boluses_late(persona, day, current_stay.place, at_min, random)
+        meals.append(PlannedMeal(current_stay.place, at_min, carbs_g, logged=logged or late, late_bolus=late))
 
     if day.weekday() < 5:
         stay("home", about(8))
@@ -100,26 +104,28 @@ def plan_day(persona: Persona, day: date, random: np.random.Generator) -> DayPla
             stay("cafe", about(16.3))
             eat(about(15.5))
         stay("home", about(17.3))
-    if day.weekday() in persona.exercise_weekdays and random.random() < 0.9:
+    if ends_low or (day.weekday() in persona.exercise_weekdays and random.random() < 0.9):
         stay("gym", about(18.5))
     eats_out = random.random() < (0.6 if day.weekday() in (4, 5) else 0.05)
     stay("restaurant" if eats_out else "home", about(21.2))
     eat(about(19.4, 20), 1.0 if eats_out else 1.15)
     stay("home", 24 * 60)
-    return DayPlan(day, tuple(stays), tuple(meals))
+    return DayPlan(day, tuple(stays), tuple(meals), ends_low)
 
 
-def logbook_of(plans: Sequence[DayPlan]) -> Logbook:
-    """Return what the person would have logged: most meals, the insulin taken with them, and exercise."""
-    entries = []
-    for plan in plans:
-        for meal in plan.meals:
-            if meal.logged:
-                entries.append((plan.day, meal.at_min, EntryKind.CARBS, meal.carbs_g))
-                entries.append((plan.day, meal.at_min - 4, EntryKind.BOLUS, round(meal.carbs_g / _GRAMS_PER_UNIT)))
-        entries += [
-            (plan.day, gym.from_min, EntryKind.EXERCISE, round(gym.to_min - gym.from_min)) for gym in plan.workouts
-        ]
-    days, minutes, kinds, amounts = zip(*entries, strict=True)
-    times = np.array(days, dtype="datetime64[D]") + np.array(minutes).round().astype("timedelta64[m]")
-    return Logbook.of(times, kinds, amounts)
+def _boluses_late(persona: Persona, day: date, place: str, at_min: float, random: np.random.Generator) -> bool:
+    habit = persona.late_boluses
+    if habit is None or place == "cafe":
+        return False
+    if LUNCH_FROM_MIN <= at_min < DINNER_FROM_MIN:
+        return place == "canteen" or day.weekday() in habit.lunch_weekdays
+    return random.random() < habit.other_meal_chance
+
+
+def clock_times(plans: Sequence[DayPlan], minutes: ArrayLike) -> Times:
+    """Convert minutes since the first day's midnight to times, to the nearest minute."""
+    return np.datetime64(plans[0].day, "s") + np.asarray(minutes).round().astype("timedelta64[m]")
+
+
+def minutes_into(plans: Sequence[DayPlan], times: Times) -> Floats:
+    return (times - np.datetime64(plans[0].day)) / np.timedelta64(1, "m")
