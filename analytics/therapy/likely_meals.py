@@ -6,6 +6,8 @@ from ..arrays import Floats, Ints
 from ..grid import STEP_MIN, Grid
 from ..recording import Logbook
 from ..targets import LOW
+from .meal_scores import meal_scores
+from .meal_weights import HIDDEN, OUTPUT, THRESHOLD
 from .meals import (
     EARLIEST_BOLUS_MIN,
     LATE_UNTIL_MIN,
@@ -25,7 +27,7 @@ _NEAR_A_LOW_MIN = 30
 
 def likely_meals(grid: Grid, logbook: Logbook) -> list[Meal]:
     """Return the likely meals in time order. A rise out of a low is none, since sugar may have been taken for it."""
-    meal_s = meal_times_s(grid, _scores(grid), 30)
+    meal_s = meal_times_s(grid, meal_scores(grid, HIDDEN, OUTPUT), THRESHOLD)
     return [
         Meal(time, None, response, "", *bolus, is_logged=False)
         for time, response, bolus in zip(
@@ -51,14 +53,6 @@ def meal_times_s(grid: Grid, scores: Floats, threshold: float) -> Ints:
     meal_s = np.unique(grid.points.clock_s[np.array(chosen, dtype=np.int64)])
     low_s = np.sort(grid.source.clock_s[grid.source.below(LOW)])
     return meal_s[~_any_within(low_s, meal_s, _NEAR_A_LOW_MIN)]
-
-
-def _scores(grid: Grid) -> Floats:
-    steps = 60 // STEP_MIN
-    scores = np.zeros(len(grid.slot))
-    rise_mgdl = grid.glucose_mgdl[steps:] - grid.glucose_mgdl[:-steps]
-    scores[:-steps] = np.where(grid.slot[steps:] - grid.slot[:-steps] == steps, rise_mgdl, 0)
-    return scores
 
 
 def _boluses(meal_s: Ints, logbook: Logbook) -> list[tuple[BolusTiming | None, float | None]]:
