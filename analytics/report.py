@@ -16,6 +16,7 @@ from .metrics.summary import Metrics, measure, measure_filtered
 from .period import Period
 from .readings import Readings
 from .targets import Targets
+from .therapy.daily import DailyTherapy, daily_therapy
 from .time_filter import NO_FILTER, TimeFilter
 from .units import Unit
 
@@ -95,6 +96,11 @@ class Report:
     def ranges(self) -> Ranges:
         """Time in ranges by the person's targets."""
         return time_in_ranges(self.readings, self.targets)
+
+    @cached_property
+    def therapy(self) -> DailyTherapy:
+        """Insulin and carbohydrate a day, over the whole period whatever the filter."""
+        return daily_therapy(self.analysis.logbook, self.analysis.all_readings, self.period)
 
     @cached_property
     def findings(self) -> list[Finding]:

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..analytics.targets import HIGH, LOW, TIGHT_HIGH, VERY_HIGH, VERY_LOW
 from ..analytics.units import Unit
+from ..analytics.wording import count
 from .output import aligned
 
 
@@ -57,6 +58,19 @@ def therapy_table(totals: dict[str, Any], _unit: Unit) -> str:
         ("Time in automation", "automation_pct", "{:.0f}%"),
     ]
     rows = [(label, "not recorded" if totals[key] is None else text.format(totals[key])) for label, key, text in lines]
+    daily = totals["daily"]
+    means = [
+        ("Insulin a day", "insulin_u", "{:.1f} U", "insulin_days"),
+        ("Bolus a day", "bolus_u", "{:.1f} U", "insulin_days"),
+        ("Basal a day", "basal_u", "{:.1f} U", "insulin_days"),
+        ("Carbohydrate a day", "carbs_g", "{:.0f} g", "carb_days"),
+    ]
+    rows += [
+        (label, f"{text.format(daily[key])} over {count(daily[days], 'logged day')}")
+        for label, key, text, days in means
+        if daily[key] is not None
+    ]
+    rows.append(("Meals", str(len(totals["meals"]) or "not recorded")))
     return "\n".join(
         [aligned([("Person", totals["id"]), ("Days", str(totals["days"])), *rows]), *totals.get("notes", ())]
     )

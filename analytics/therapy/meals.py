@@ -1,5 +1,6 @@
 """Logged meals: which entries make one, how its bolus was timed, and what glucose did after it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
@@ -67,6 +68,19 @@ def logged_meals(logbook: Logbook, readings: Readings) -> list[Meal]:
         timing = _timing(grams, bolus_min) if doses_logged[number] else None
         meals.append(Meal(entries.time[firsts[number]].item(), grams, response, text, timing, bolus_min))
     return meals
+
+
+def meal_times_s(meals: Sequence[Meal]) -> Ints:
+    return np.array([meal.time for meal in meals], dtype="datetime64[s]").view(np.int64)
+
+
+def without_a_dose(likely: Sequence[Meal], logbook: Logbook) -> list[Meal]:
+    """Return the likely meals that have no bolus or carbohydrate logged near them, on days that have boluses."""
+    meal_s, bolus_s = meal_times_s(likely), _hand_boluses_s(logbook)
+    entry_s = logbook.only(EntryKind.CARBS, EntryKind.BOLUS).time.view(np.int64)
+    # A likely meal's time is rough, so the limit for a late bolus holds on both sides.
+    alone = np.isin(meal_s // 86_400, bolus_s // 86_400) & ~_any_within(entry_s, meal_s, LATE_UNTIL_MIN)
+    return [likely[number] for number in np.flatnonzero(alone)]
 
 
 def treats_a_low(carbs: Logbook, logbook: Logbook, readings: Readings) -> Bools:

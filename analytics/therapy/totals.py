@@ -12,7 +12,7 @@ from .pump import PumpMode, modes
 from .spans import Steps, bounds_s
 
 ALL_TIME = Span(datetime(1800, 1, 1), datetime(2200, 1, 1))
-_COMPLETE_BASAL_SHARE = 0.9
+COMPLETE_BASAL_SHARE = 0.9
 
 
 @dataclass(frozen=True)
@@ -31,15 +31,14 @@ class TherapyTotals:
 
     @property
     def basal_note(self) -> str:
-        if self.basal_u is None or self.basal_share >= _COMPLETE_BASAL_SHARE:
+        if self.basal_u is None or self.basal_share >= COMPLETE_BASAL_SHARE:
             return ""
         return f"Basal is incomplete: the rate is known for only {self.basal_share:.0%} of the time."
 
 
 def therapy_totals(logbook: Logbook, span: Span) -> TherapyTotals:
-    basal, mode = basal_rates(logbook), modes(logbook)
-    basal_hours, mode_hours = basal.hours_in(span), mode.hours_in(span)
-    automated = mode.value != list(PumpMode).index(PumpMode.MANUAL)
+    basal = basal_rates(logbook)
+    basal_hours = basal.hours_in(span)
     known = np.flatnonzero(basal_hours)
     extent = Steps(basal.start_s[known[:1]], basal.end_s[known[-1:]], basal.value[known[:1]])
     return TherapyTotals(
@@ -49,10 +48,16 @@ def therapy_totals(logbook: Logbook, span: Span) -> TherapyTotals:
         long_acting_u=_total(logbook.only(EntryKind.LONG_INSULIN), span),
         carbs_g=_total(logbook.only(EntryKind.CARBS), span),
         exercise_min=_total(logbook.only(EntryKind.EXERCISE), span),
-        automation_pct=float(100 * mode_hours[automated].sum() / mode_hours.sum()) if mode_hours.any() else None,
+        automation_pct=automation_pct(logbook, span),
         basal_hours=float(basal_hours.sum()),
         basal_share=float(basal_hours.sum() / extent.hours_in(span).sum()) if len(known) else 0.0,
     )
+
+
+def automation_pct(logbook: Logbook, span: Span) -> float | None:
+    mode = modes(logbook)
+    hours, automated = mode.hours_in(span), mode.value != list(PumpMode).index(PumpMode.MANUAL)
+    return float(100 * hours[automated].sum() / hours.sum()) if hours.any() else None
 
 
 def _total(entries: Logbook, span: Span) -> float | None:

@@ -13,6 +13,7 @@ from .. import theme
 from ..text.metrics import key_rows
 from ..text.ranges import range_rows
 from ..text.report import lead, period_text, shortfall
+from ..text.therapy import insulin_line
 from . import charts
 from .page import Page, corners, wrapped
 
@@ -58,7 +59,7 @@ def _heading(page: Page, report: Report) -> float:
     if report.birth_date:
         y = page.paragraph(page.left, y - 2, page.width - 190, f"Born {report.birth_date}", 8.5, most_lines=1)
     y = max(y, page.top + 30) + 4
-    y = page.paragraph(page.left, y, page.width, " ".join(lead(report)), 9) + 4
+    y = page.paragraph(page.left, y, page.width, " ".join([*lead(report), insulin_line(report.therapy)]).strip(), 9) + 4
     if limited := shortfall(report):
         end = page.paragraph(page.left + 6, y + 4, page.width - 12, f"Limited data: {limited}", bold=True) + 3
         page.lines([corners((page.left, y, page.right, end))], theme.INK, 0.8)

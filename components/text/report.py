@@ -15,6 +15,7 @@ from ...analytics.targets import HIGH, LOW, VERY_HIGH, VERY_LOW
 from ...analytics.wording import count, days_text, duration, moment_text
 from .metrics import key_rows, wear_text
 from .ranges import goal_text, share_text
+from .therapy import insulin_line
 
 NOT_REAL_DATES = "The study gave day numbers only, so the dates are not real."
 # Many record systems garble what is not ASCII.
@@ -137,6 +138,7 @@ def clinical_note(report: Report) -> str:
             f"Deepest low: {low.lowest_text(unit)}, from {moment_text(low.span.start)} for {duration(low.minutes)}."
             for low in lows[:1]
         ),
+        insulin_line(report.therapy),
         _before(report),
         *(f"- {finding.title}. {finding.evidence}" for finding in report.top_findings),
     ]
