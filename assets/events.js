@@ -40,7 +40,8 @@
   };
 
   // Each event is [start, end, href]. Plotly leaves out the seconds, or the whole time, when they are zero.
-  glucoscope.openEventAt = function (time, events) {
+  glucoscope.openEventAt = function ({ x: time, customdata: isLoggedEntry }, events) {
+    if (isLoggedEntry) return; // A tap on it shows its text, which the panel would cover.
     const minute = (text) => `${text.replace("T", " ")} 00:00`.slice(0, 16);
     const event = events.find(([start, end]) => minute(start) <= minute(time) && minute(time) <= minute(end));
     if (event) glucoscope.openFromTrace(event[2]);

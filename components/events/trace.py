@@ -10,6 +10,7 @@ from ...analytics.analysis import Analysis
 from ...analytics.events.codes import Event
 from ...analytics.period import Period, Span
 from ...analytics.readings import ReadingFlag, Readings
+from ...analytics.recording import EntryKind
 from ...analytics.units import Unit
 from .. import theme
 from ..line_gaps import line_breaks
@@ -17,13 +18,16 @@ from ..ui.charts import Figure, chart, glucose_axis, hover_value, target_lines, 
 from ..ui.layout import LinkMaker
 from .codes import code_style, has_low
 from .label_lanes import LANE_HEIGHT_PX, place_labels
+from .lane_parts import Lane, TimeScale
+from .log_window import LogWindow
 from .table import event_href
-from .trace_lanes import Lane, lanes
+from .trace_lanes import finger_sticks, lanes
 
 _LEFT_PX, _RIGHT_PX, _AXIS_PX, _BUTTONS_PX = 34, 6, 26, 26
 _GLUCOSE_PX, _NARROW_GLUCOSE_PX, _NARROW_PX = 320, 230, 560
 _SEVERE = 5  # From here up, an event keeps its label among many.
 _ROOMY_LANES, _ROOM_FOR_A_LABEL_PX = 2, 50
+_TICK_LABEL_PX = 13.5
 _DAY_MS = 86_400_000
 _FEW_HOURS = timedelta(hours=6)
 
@@ -48,7 +52,7 @@ def trace_chart(
 ) -> Component:
     span = _span_shown(analysis, window)
     plot_px = width_px - _LEFT_PX - _RIGHT_PX
-    readings, logbook = analysis.within(window), analysis.logbook[window.holds(analysis.logbook.time)]
+    readings, log = analysis.within(window), LogWindow.of(analysis.logbook, window)
     excluded = analysis.excluded[window.holds(analysis.excluded.time)]
     events = [event for event in analysis.events_touching(span) if event.span.shared_s(span)]
     lows = analysis.lows_in(window)
@@ -70,7 +74,7 @@ def trace_chart(
     low_labels, low_px = _annotations(below, span, plot_px, upwards=False)
     glucose_px = _NARROW_GLUCOSE_PX if plot_px < _NARROW_PX else _GLUCOSE_PX
     # An empty lane keeps the time axis under the labels of lows when nothing is logged.
-    lower = lanes(logbook, span, plot_px) or [Lane(1, {"visible": False}, [{"x": [], "y": []}])]
+    lower = lanes(log, TimeScale(span, plot_px), unit) or [Lane(1, {"visible": False}, [{"x": [], "y": []}])]
     inner_px = glucose_px + low_px + sum(lane.height_px for lane in lower)
     lane_axes, lane_traces = _stacked(lower, inner_px)
 
@@ -84,10 +88,11 @@ def trace_chart(
     if len(excluded):
         traces.append(_line(excluded, unit) | {"line": {"color": theme.FAINT, "dash": "dot"}, "name": "Excluded"})
     highest_mgdl = max(part.glucose_mgdl.max(initial=0) for part in (readings, excluded))
+    highest_mgdl = np.nanmax(log.entries(EntryKind.FINGER_STICK).amount, initial=highest_mgdl)
     layout = {
         "margin": {"l": _LEFT_PX, "r": _RIGHT_PX, "t": top_px + _BUTTONS_PX, "b": _AXIS_PX},
         "xaxis": _time_axis(span, plot_px, weekdays=analysis.real_dates) | {"anchor": f"y{len(lower) + 1}"},
-        "yaxis": glucose_axis(analysis.targets, unit, highest_mgdl) | {"domain": [1 - glucose_px / inner_px, 1]},
+        "yaxis": _glucose_axis(analysis, unit, highest_mgdl, glucose_px) | {"domain": [1 - glucose_px / inner_px, 1]},
         **lane_axes,
         "shapes": shapes + target_lines(analysis.targets, unit),
         "annotations": event_labels + low_labels,
@@ -97,8 +102,20 @@ def trace_chart(
         # A finger on the chart must scroll the page; there the buttons zoom.
         "dragmode": False if touch else "zoom",
     }
-    traces += [_peaks([event for event in events if event.peak.date() in window], unit), *lane_traces]
+    traces += [
+        _peaks([event for event in events if event.peak.date() in window], unit),
+        *finger_sticks(log, unit),
+        *lane_traces,
+    ]
     return chart(traces, layout, height=inner_px + top_px + _BUTTONS_PX + _AXIS_PX, zoomable=True, id="trace")
+
+
+def _glucose_axis(analysis: Analysis, unit: Unit, highest_mgdl: float, height_px: int) -> Figure:
+    axis = glucose_axis(analysis.targets, unit, highest_mgdl)
+    very_low, low, *_ = axis["tickvals"]
+    if (low - very_low) / axis["range"][1] * height_px < _TICK_LABEL_PX:
+        axis["ticktext"][0] = ""
+    return axis
 
 
 def _peak_time(event: Event) -> datetime:
@@ -132,12 +149,8 @@ def _stacked(lower: list[Lane], inner_px: int) -> tuple[Figure, list[Figure]]:
 def _span_shown(analysis: Analysis, window: Period) -> Span:
     """Return the x range: midnight to midnight, or just the hours with data if the record is only a few hours."""
     days = Span(window.span.start, window.span.start + timedelta(days=window.days))
-    ends = [
-        end.item()
-        for part in (analysis.all_readings, analysis.logbook)
-        if len(part)
-        for end in (part.time.min(), part.time.max())
-    ]
+    times, logged = analysis.all_readings.time, analysis.logbook.time
+    ends = [end.item() for end in (*logged[:1], *logged[-1:], *((times.min(), times.max()) if len(times) else ()))]
     if (
         window.days > 1
         or not ends

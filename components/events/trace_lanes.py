@@ -1,78 +1,148 @@
-"""The lanes under the trace, which share its time axis."""
+"""The lanes under the trace, which share its time axis. A week has only marks and each day's sums."""
 
-from dataclasses import dataclass
-from datetime import timedelta
 from html import escape
+from textwrap import wrap
 
 import numpy as np
 
-from ...analytics.period import Span
-from ...analytics.recording import BOLUSES, EntryKind, Logbook
+from ...analytics.recording import EntryKind, Logbook
+from ...analytics.therapy.spans import bounds_s
+from ...analytics.units import Unit
 from .. import theme
 from ..ui.charts import Figure
+from .label_lanes import LABEL_GAP_PX, merge_labels, shortened, text_px
+from .lane_parts import LABEL_ROW_PX, MARK_ROW_PX, Lane, TimeScale, labels, lane, marks, strokes
+from .log_window import LogWindow
+from .log_words import ENTRY_NAMES, entry_details, extension_text, sum_text
+from .pump_lanes import basal_lane, mode_lane
 
-# Each kind's name, unit, Plotly symbol, the like character for the legend, and height in its lane.
-_LOG_MARKS = {
-    EntryKind.CARBS: ("Meal", "g", "circle", "●", 3.5),
-    EntryKind.BOLUS: ("Insulin", "U", "diamond-open", "◇", 2.5),
-    EntryKind.LONG_INSULIN: ("Long-acting insulin", "U", "square-open", "□", 1.5),
-    EntryKind.EXERCISE: ("Exercise", "min", "star", "★", 0.5),
-    EntryKind.NOTE: ("Note", "", "cross-thin-open", "+", 0.5),
+# Each kind's name in the margin, Plotly symbol and colour.
+_LOOKS = {
+    EntryKind.CARBS: ("Carbs", "circle", theme.CARBS),
+    EntryKind.BOLUS: ("Bolus", "triangle-down", theme.INSULIN),
+    EntryKind.AUTO_BOLUS: ("Auto", "diamond-open", theme.AUTO_INSULIN),
+    EntryKind.LONG_INSULIN: ("Long", "square", theme.INSULIN),
+    EntryKind.EXERCISE: ("Active", "star", theme.EXERCISE),
+    EntryKind.NOTE: ("Notes", "square-open", theme.QUIET),
 }
+_STEM_PX, _LEAST_FULL_STEM_U = 20, 5
+_HOVER_LINES, _HOVER_LINE_LETTERS = 6, 32
 
 
-@dataclass(frozen=True)
-class Lane:
-    """A strip with a y axis of its own. The trace gives it its place, and binds its traces to that axis."""
-
-    height_px: int
-    y_axis: Figure
-    traces: list[Figure]
-
-
-def lanes(logbook: Logbook, span: Span, plot_px: int) -> list[Lane]:
+def lanes(log: LogWindow, scale: TimeScale, unit: Unit) -> list[Lane]:
     """Return the lanes that have something to show, from the top down."""
-    marks = _log_marks(logbook, span, plot_px)
-    return [Lane(56, {"range": [0, 4], "visible": False}, marks)] if marks else []
+    *food_and_doses, exercise, notes = (_entry_lane(log, kind, scale, unit) for kind in _LOOKS)
+    return list(filter(None, [*food_and_doses, basal_lane(log, scale), mode_lane(log, scale), exercise, notes]))
 
 
-def lane_legend(logbook: Logbook) -> list[str]:
-    return [f"{sign}\xa0{name}" for kind, (name, _, _, sign, _) in _LOG_MARKS.items() if len(_drawn_as(logbook, kind))]
+def finger_sticks(log: LogWindow, unit: Unit) -> list[Figure]:
+    """Return crosses for the glucose axis. No line joins them, since they are not the sensor's."""
+    entries = log.entries(EntryKind.FINGER_STICK)
+    entries = entries[~np.isnan(entries.amount)]
+    marker = {"symbol": "x", "size": 10, "color": theme.ACCENT, "line": {"color": theme.SURFACE, "width": 1}}
+    values = (entries.amount / unit.in_mgdl).round(2).tolist()
+    return [marks(entries.time.view(np.int64), values, _hover_texts(entries, unit), marker)] if len(entries) else []
 
 
-def _drawn_as(logbook: Logbook, kind: EntryKind) -> Logbook:
-    return logbook.only(*BOLUSES) if kind is EntryKind.BOLUS else logbook.only(kind)
+def lane_legend(log: LogWindow) -> list[str]:
+    """Name the marks that the margin's short words leave unexplained."""
+    signs = {
+        "✖\xa0Finger-stick": log.entries(EntryKind.FINGER_STICK),
+        "◇\xa0Automatic bolus": log.entries(EntryKind.AUTO_BOLUS) if log.days.days == 1 else (),
+        "■\xa0Long-acting insulin": log.entries(EntryKind.LONG_INSULIN),
+        "▬\xa0Pump suspended": log.suspensions,
+    }
+    return [name for name, drawn in signs.items() if len(drawn)]
 
 
-def _log_marks(logbook: Logbook, span: Span, plot_px: int) -> list[Figure]:
-    label_width = (span.end - span.start) * (48 / plot_px)
-    traces = []
-    for kind, (name, amount_unit, symbol, _, height) in _LOG_MARKS.items():
-        entries = _drawn_as(logbook, kind)
-        if not len(entries):
-            continue
-        times = entries.time.tolist()
-        amounts = ["" if np.isnan(amount) else f"{round(amount, 2):g} {amount_unit}" for amount in entries.amount]
-        has_room = [later - time > label_width for time, later in zip(times, [*times[1:], span.end], strict=True)]
-        traces.append(
-            {
-                "x": times,
-                "y": [height] * len(times),
-                "mode": "markers+text",
-                "marker": {"symbol": symbol, "size": 8, "color": theme.ACCENT},
-                # Across a week, amounts on only some marks would suggest that the others have none.
-                "text": [
-                    text if fits and span.end - span.start <= timedelta(days=1) else ""
-                    for text, fits in zip(amounts, has_room, strict=True)
-                ],
-                "textposition": "middle right",
-                "textfont": {"size": 11},
-                # Plotly reads some tags, links among them, so what a user wrote is escaped.
-                "hovertext": [
-                    f"{name} {amount} {escape(text[:120], quote=False)}"
-                    for amount, text in zip(amounts, entries.text, strict=True)
-                ],
-                "hoverinfo": "x+text",
-            }
-        )
+def sums_hint(log: LogWindow) -> str:
+    if not len(log.entries(EntryKind.CARBS, EntryKind.BOLUS, EntryKind.AUTO_BOLUS, EntryKind.LONG_INSULIN)):
+        return ""
+    return "Entries under one line are added up." if log.days.days == 1 else "Amounts are each day's sum."
+
+
+def _entry_lane(log: LogWindow, kind: EntryKind, scale: TimeScale, unit: Unit) -> Lane | None:
+    entries, one_day = log.entries(kind), log.days.days == 1
+    lengths = _lengths(log, kind)
+    if not len(entries) and not lengths:
+        return None
+    name, symbol, colour = _LOOKS[kind]
+    if kind is EntryKind.AUTO_BOLUS and not one_day:  # A loop gives hundreds in a week.
+        return lane(name, LABEL_ROW_PX + 2, _daily_sums(entries, kind, scale, LABEL_ROW_PX / 2))
+    times_s, floor_px = entries.time.view(np.int64), MARK_ROW_PX // 2
+    heights_px, top_px = [floor_px] * len(entries), MARK_ROW_PX
+    traces = [strokes(lengths, floor_px, colour, 4)] if lengths else []
+    if kind is EntryKind.BOLUS:
+        doses_u = np.nan_to_num(entries.amount)
+        stems_px = (_STEM_PX * doses_u / doses_u.max(initial=_LEAST_FULL_STEM_U)).round().astype(int)
+        heights_px, top_px = (floor_px + stems_px).tolist(), top_px + _STEM_PX
+        stems = {"type": "data", "symmetric": False, "array": [0] * len(entries), "width": 0, "color": colour}
+        stem = {"error_y": stems | {"arrayminus": (stems_px + floor_px).tolist()}}
+    else:
+        stem = {}
+    marker = {"symbol": symbol, "size": 8 if one_day else 6, "color": colour}
+    traces.append(marks(times_s, heights_px, _hover_texts(entries, unit), marker) | stem)
+    if one_day:
+        traces += _merged_labels(entries, kind, scale, top_px)
+    elif kind is EntryKind.NOTE:
+        return lane(name, LABEL_ROW_PX, traces)
+    else:
+        traces += _daily_sums(entries, kind, scale, top_px + LABEL_ROW_PX / 2)
+    return lane(name, top_px + LABEL_ROW_PX, traces)
+
+
+def _lengths(log: LogWindow, kind: EntryKind) -> list[tuple[int, int]]:
+    """Return the start and end of each extended bolus or exercise, even of one that began the day before."""
+    if kind not in (EntryKind.BOLUS, EntryKind.EXERCISE):
+        return []
+    entries = log.around.only(kind)
+    minutes = np.nan_to_num(entries.amount if kind is EntryKind.EXERCISE else entries.minutes)
+    start_s = entries.time.view(np.int64)
+    start_s, end_s = np.clip([start_s, start_s + (60 * minutes).astype(np.int64)], *bounds_s(log.days.span))
+    return [(start, end) for start, end in zip(start_s.tolist(), end_s.tolist(), strict=True) if end > start]
+
+
+def _merged_labels(entries: Logbook, kind: EntryKind, scale: TimeScale, top_px: int) -> list[Figure]:
+    """Label entries with their amount, or their sum where they crowd, and with as much text as there is room for."""
+    if not len(entries):
+        return []
+    times_s = entries.time.view(np.int64)
+    merged = merge_labels(
+        (scale.px(times_s) - 4).tolist(), lambda rows: sum_text(kind, entries.amount[rows]), text_px, scale.width_px
+    )
+    texts = []
+    for label, limit_px in zip(merged, [*(label.left for label in merged[1:]), scale.width_px], strict=True):
+        room_px = limit_px - label.left - text_px(f"{label.text} ") - LABEL_GAP_PX
+        part = entries[label.rows]
+        if kind is EntryKind.BOLUS:
+            more = extension_text(part.minutes[0]) if len(part) == 1 else ""
+            more = more if text_px(more) <= room_px else ""
+        else:
+            more = shortened("; ".join(dict.fromkeys(filter(None, part.text))), room_px)
+        texts.append(f"{label.text} {more}".strip())
+    colour = _LOOKS[kind][2]
+    lefts_s = scale.time_s(np.array([label.left for label in merged]))
+    traces = [labels(lefts_s, top_px + LABEL_ROW_PX / 2 + 1, texts, colour)]
+    if sums := [times_s[label.rows] for label in merged if label.text and len(times_s[label.rows]) > 1]:
+        overhang_s = round(3 * scale.s_per_px)
+        lines = [(times[0] - overhang_s, times[-1] + overhang_s) for times in sums]
+        traces.append(strokes(lines, top_px, colour, 1))
     return traces
+
+
+def _daily_sums(entries: Logbook, kind: EntryKind, scale: TimeScale, y_px: float) -> list[Figure]:
+    day_of_entry = entries.time.view(np.int64) // 86_400
+    days = np.unique(day_of_entry)
+    texts = [sum_text(kind, entries.amount[day_of_entry == day]) for day in days]
+    texts = [text if text_px(text) <= 86_400 / scale.s_per_px else "" for text in texts]
+    return [labels(days * 86_400 + 43_200, y_px, texts, _LOOKS[kind][2]) | {"textposition": "middle center"}]
+
+
+def _hover_texts(entries: Logbook, unit: Unit) -> list[str]:
+    """Plotly reads some tags, links among them, so what a user wrote is escaped."""
+    texts = []
+    for time, kind, details in zip(entries.time.tolist(), entries.kind, entry_details(entries, unit), strict=True):
+        lines = wrap(details, _HOVER_LINE_LETTERS, max_lines=_HOVER_LINES, placeholder="…")
+        heading = f"{time:%H:%M} {ENTRY_NAMES[EntryKind(kind)]}"
+        texts.append("<br>".join([heading, *(escape(line, quote=False) for line in lines)]))
+    return texts

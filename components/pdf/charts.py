@@ -9,6 +9,7 @@ import numpy as np
 from ...analytics.arrays import Bools, Floats, true_runs
 from ...analytics.metrics.profile import PERCENTILES
 from ...analytics.metrics.ranges import time_in_ranges
+from ...analytics.period import Period
 from ...analytics.readings import Readings
 from ...analytics.report import Report
 from ...analytics.targets import VERY_HIGH, VERY_LOW
@@ -16,6 +17,7 @@ from ...analytics.wording import day_text, percent
 from .. import theme
 from ..line_gaps import line_breaks
 from ..text.ranges import RangeRow, share_text
+from . import strip_log
 from .page import RULE, Box, Page, corners
 
 STRIPS_ACROSS = 7
@@ -110,25 +112,29 @@ def _smooth_runs(curves_mgdl: Floats) -> list[tuple[Floats, Floats]]:
 def strips(
     page: Page, top: float, height: float, shown: Sequence[date], days: dict[date, Readings], report: Report
 ) -> None:
-    """Draw rows of seven days, each row of this height."""
+    """Draw rows of seven days, each row of this height with its meals and doses."""
     left, targets = page.left + 22, report.targets
     width = (page.right - left) / STRIPS_ACROSS
+    logged = strip_log.logged_rows(report.analysis.logbook, Period(shown[0], shown[-1]))
     for number, day in enumerate(shown):
         row, column = divmod(number, STRIPS_ACROSS)
         x, y = left + column * width, top + row * height
-        box = (x, y + 11, x + width - 3, y + height - 12)
+        box = (x, y + 11, x + width - 3, y + height - 12 - strip_log.ROW_HEIGHT * len(logged))
+        caption_y = y + height - 4.5
+        strip_log.draw_rows(page, box[0], box[2], box[3], logged, day)
         label = day_text(day, weekday=report.analysis.real_dates)
         if column == 0:
+            strip_log.name_rows(page, x - 3, box[3], logged)
             for limit in (targets.low, targets.high):
                 page.text(x - 3, float(_strip_y(box, limit.mgdl)) + 2, limit.number(report.unit), 6, align="right")
         if day not in days:
             page.text(x, y + 8, label, 7, colour=theme.QUIET)
-            page.text(x, box[3] + 7.5, report.why_empty(day), 6.5, colour=theme.QUIET)
+            page.text(x, caption_y, report.why_empty(day), 6.5, colour=theme.QUIET)
         else:
             ranges = time_in_ranges(days[day], targets)
             symbol = theme.low_symbol(very_low=ranges.very_low_pct > 0) if ranges.below_pct else ""
             page.text(x, y + 8, f"{label} {symbol}", 7)
-            page.text(x, box[3] + 7.5, f"{percent(ranges.in_range_pct)} in range", 6.5, colour=theme.QUIET)
+            page.text(x, caption_y, f"{percent(ranges.in_range_pct)} in range", 6.5, colour=theme.QUIET)
             _strip(page, box, days[day], report)
         page.lines([corners(box)])
 

@@ -15,7 +15,7 @@ from .. import theme
 from ..text.metrics import episode_rows, further_rows, key_rows
 from ..text.ranges import range_rows, share_text
 from ..text.report import compared_text, days_left_out, event_remarks, lows_shown_text, no_findings
-from . import charts
+from . import charts, strip_log
 from .first_page import STRIPS_KEY
 from .flow import Flow
 
@@ -119,13 +119,16 @@ def comparison(flow: Flow, report: Report) -> None:
 
 def days(flow: Flow, report: Report) -> None:
     shown = report.days_to_show(MOST_DAYS)
-    by_day = report.analysis.by_day(Period(shown[0], shown[-1]))
+    period, logbook = Period(shown[0], shown[-1]), report.analysis.logbook
+    by_day = report.analysis.by_day(period)
     flow.title("Every day", keep_with=_STRIP_HEIGHT + 30)
-    flow.text(f"{days_left_out(report, shown)} {STRIPS_KEY}", quiet=True)
+    flow.text(f"{days_left_out(report, shown)} {STRIPS_KEY} {strip_log.rows_key(logbook, period)}", quiet=True)
     for start in range(0, len(shown), charts.STRIPS_ACROSS):
-        flow.ensure_room(_STRIP_HEIGHT)
-        charts.strips(flow.page, flow.y, _STRIP_HEIGHT, shown[start : start + charts.STRIPS_ACROSS], by_day, report)
-        flow.y += _STRIP_HEIGHT
+        week = shown[start : start + charts.STRIPS_ACROSS]
+        height = _STRIP_HEIGHT + strip_log.ROW_HEIGHT * len(strip_log.logged_rows(logbook, Period(week[0], week[-1])))
+        flow.ensure_room(height)
+        charts.strips(flow.page, flow.y, height, week, by_day, report)
+        flow.y += height
 
 
 def places(flow: Flow, report: Report, atlas: "Atlas") -> None:

@@ -10,16 +10,18 @@ from ...analytics.findings.ranking import all_findings
 from ...analytics.period import Period
 from ...analytics.wording import day_text, moment_text
 from ...components.events.codes import code_key
+from ...components.events.log_window import LogWindow
+from ...components.events.log_words import totals_text
 from ...components.events.sentences import headline
 from ...components.events.trace import trace_chart
-from ...components.events.trace_lanes import lane_legend
+from ...components.events.trace_lanes import lane_legend, sums_hint
 from ...components.events.trace_table import trace_numbers
 from ...components.ui.layout import Content, LinkMaker, answer, folded, notice, present, quiet, row, stack, step
 from ..common.view import View, link_before
 from . import exclusions
 from .panel import event_panel
 from .tabs import tabbed
-from .window import navigation, window_of, window_params
+from .window import logged_day_without_readings, navigation, window_of, window_params
 
 # What the frame, the card and the event's panel take from the window's width; see frame.css and events.css.
 _SIDEBAR_FROM_PX, _SIDEBAR_PX, _PAGE_PX, _PADDING_PX, _NARROW_PADDING_PX = 861, 196, 1320, 98, 54
@@ -27,6 +29,8 @@ _PANEL_FROM_PX, _PANEL_PX = 1101, 362
 
 
 def layout(view: View) -> list[Content]:
+    if day := logged_day_without_readings(view):
+        return [answer(view.person.name, headline(view.analysis, day, view.unit)), _trace(view, day, None, view.link)]
     view.require_readings()
     analysis, chosen = view.analysis, view.address.params.get("event")
     selected = next((event for event in analysis.events if chosen and event.span.start.isoformat() == chosen), None)
@@ -65,14 +69,16 @@ def _chart_width_px(view: View, *, beside_panel: bool) -> int:
 def _trace(view: View, window: Period, selected: Event | None, link: LinkMaker) -> Component:
     analysis, touch = view.analysis, view.address.touch
     width_px = _chart_width_px(view, beside_panel=selected is not None)
-    logbook = analysis.logbook[window.holds(analysis.logbook.time)]
-    legend = " · ".join([f"Glucose in {view.unit.value}", "▼\xa0Low", *lane_legend(logbook)])
+    log = LogWindow.of(analysis.logbook, window)
+    totals = totals_text(log, window) if window.days == 1 else ""
+    legend = " · ".join([f"Glucose in {view.unit.value}", "▼\xa0Low", *lane_legend(log)])
     hint = "Tap a peak for more." if touch or view.narrow else "Click a peak to open its event, or drag to zoom."
     return stack(
         navigation(view, window, link),
         trace_chart(analysis, window, view.unit, link, width_px=width_px, selected=selected, touch=touch),
+        totals and html.P(totals, className="day-totals"),
         row(
-            quiet(f"{legend}. {hint} {view.excluded_text(window)}"),
+            quiet(f"{legend}. {sums_hint(log)} {hint} {view.excluded_text(window)}"),
             window.days == 1 and exclusions.day_button(view, window.first),
             className="trace-caption",
         ),
@@ -107,7 +113,7 @@ hooks.clientside_callback(
 )
 
 hooks.clientside_callback(
-    "(clicked, figure) => { if (clicked) glucoscope.openEventAt(clicked.points[0].x, figure.layout.meta.events); }",
+    "(clicked, figure) => { if (clicked) glucoscope.openEventAt(clicked.points[0], figure.layout.meta.events); }",
     Input("trace", "clickData"),
     State("trace", "figure"),
     prevent_initial_call=True,

@@ -6,14 +6,18 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
+from ...analytics.arrays import Times
 from ...analytics.events.codes import Event
 from ...analytics.period import Period
+from ...analytics.recording import EntryKind
+from ...analytics.therapy.excerpt import excerpt
 from ...analytics.wording import days_text
 from ...components.ui.icons import icon
 from ...components.ui.layout import LinkMaker, row, step
 from ..common.view import View
 
 _WEEK_DAYS = 7
+_DRAWN_KINDS = [kind for kind in EntryKind if kind not in (EntryKind.SETTINGS, EntryKind.RESUME)]
 
 
 def window_of(view: View, selected: Event | None) -> Period:
@@ -31,6 +35,22 @@ def window_of(view: View, selected: Event | None) -> Period:
         day = max(first, min(last, last_of_week))
         return Period(day, day)
     return Period(max(first, last_of_week - timedelta(days=_WEEK_DAYS - 1)), last_of_week)
+
+
+def logged_day_without_readings(view: View) -> Period | None:
+    """Return the day to show of a period that has a log and no readings: the one asked for, or the last logged."""
+    if view.period.holds(view.analysis.all_readings.time).any():
+        return None
+    logged = _logged_near(view, Period(view.period.last, view.period.last))
+    if not len(logged := logged[view.period.holds(logged)]):
+        return None
+    day = view.address.date("day") or logged[-1].item().date()
+    return Period(day, day)
+
+
+def _logged_near(view: View, days: Period) -> Times:
+    """Return times of entries, among them the last before these days and the first after."""
+    return excerpt(view.analysis.logbook, days.span).only(*_DRAWN_KINDS).time
 
 
 def window_params(view: View, window: Period) -> dict[str, date]:
@@ -66,9 +86,16 @@ def _arrow(label: str, icon_name: str, href: str | None) -> Component:
 
 
 def _neighbours(view: View, window: Period, size_days: int) -> tuple[date | None, date | None]:
-    """Return the last days of the previous and the next window, skipping windows without readings."""
+    """Return the last days of the previous and the next window, skipping windows with nothing to show."""
     times = view.analysis.all_readings.time
-    days = times[view.period.holds(times)].astype("datetime64[D]")
+    times = times[view.period.holds(times)]
+    if size_days == 1:
+        # A period that reaches an end of the readings also leads on to what was logged beyond it.
+        first = view.period.first if view.period.first > view.full_period.first else date.min
+        last = view.period.last if view.period.last < view.full_period.last else date.max
+        logged = _logged_near(view, window)
+        times = np.r_[times, logged[Period(first, last).holds(logged)]]
+    days = times.astype("datetime64[D]")
     earlier, later = days[days < np.datetime64(window.first)], days[days > np.datetime64(window.last)]
     size = timedelta(days=size_days)
 

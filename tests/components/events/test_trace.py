@@ -39,9 +39,11 @@ def test_excluded_readings_are_drawn_apart_from_those_that_count():
     assert [len(trace["y"]) for trace in traces if trace.get("name") == "Excluded"] == [7]
 
 
-def test_a_note_cannot_put_a_link_in_a_tooltip():
+def test_a_note_cannot_put_a_link_in_a_tooltip_or_a_label():
     logbook = Logbook.of([at(3)], EntryKind.NOTE, text='<a href="x">hi</a>')
-    assert '&lt;a href="x"&gt;' in draw(analysis_of(day(), logbook=logbook)).figure["data"][-1]["hovertext"][0]
+    *_, mark, label = draw(analysis_of(day(), logbook=logbook)).figure["data"]
+    assert '&lt;a href="x"&gt;' in mark["hovertext"][0]
+    assert label["text"] == ['&lt;a href="x"&gt;hi&lt;/a&gt;']
 
 
 def test_among_many_events_only_the_severe_and_those_with_a_low_keep_their_labels():
