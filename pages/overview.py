@@ -23,6 +23,7 @@ from ..components.text.report import (
     no_findings,
     shortfall,
 )
+from ..components.text.therapy import insulin_line
 from ..components.ui.icons import icon
 from ..components.ui.layout import (
     Content,
@@ -62,6 +63,7 @@ def layout(view: View) -> list[Content]:
         answer(view.person.name, " ".join(lead(report)), *([] if view.narrow else actions)),
         _cautions(view, report),
         html.Div([_figures(view, report), _findings(view, report), profile], className="overview"),
+        _insulin(view, report),
         row(quiet(compared_text(report)), _doubts(view), className="apart overview-notes"),
         view.narrow and row(*actions),
         _strips(view, report),
@@ -69,6 +71,12 @@ def layout(view: View) -> list[Content]:
         html.Div(present([_more_metrics(report), profile_numbers, _explanations()]), className="card folds"),
         confirmed_dates_note(view.analysis, view.person.id),
     ]
+
+
+def _insulin(view: View, report: Report) -> Component | None:
+    if report.time_filter.is_on or not (line := insulin_line(report.therapy)):
+        return None
+    return html.P([f"{line} ", html.A("Meals and insulin", href=view.link("/meals"))], className="overview-insulin")
 
 
 def _whole_record_note(view: View) -> Component | None:

@@ -25,12 +25,14 @@ from .events import page as events_page
 from .export import page as export_page
 from .forecast import page as forecast_page
 from .glucoprint import page as glucoprint_page
+from .meals import page as meals_page
 from .panels import repair
 from .places import page as places_page
 
 PERSON_PAGES: dict[str, tuple[str, Callable[[View], list[Content]]]] = {
     "/overview": ("Overview", overview.layout),
     "/events": ("Events", events_page.layout),
+    "/meals": ("Meals and insulin", meals_page.layout),
     "/overlay": ("Overlay", overlay.layout),
     "/map": ("Map", places_page.layout),
     "/forecast": ("Forecast", forecast_page.layout),
@@ -50,6 +52,7 @@ SITE_PAGES: dict[str, tuple[str, Callable[[Workspace, Address], list[Content]]]]
 _NAVIGATION = {
     "/overview": Destination("Overview", "layout-dashboard", on_bottom_bar=True),
     "/events": Destination("Events", "activity", on_bottom_bar=True),
+    "/meals": Destination("Meals and insulin", "utensils", on_bottom_bar=True, short_title="Meals"),
     "/map": Destination("Map", "map-pin", on_bottom_bar=True),
     "/forecast": Destination("Forecast", "trending-up", on_bottom_bar=True),
     "/overlay": Destination("Overlay", "layers"),

@@ -27,6 +27,7 @@ class Destination(NamedTuple):
     title: str
     icon: str
     on_bottom_bar: bool = False  # On a phone. The others are under "More".
+    short_title: str = ""  # For the bottom bar, where the title is too long.
 
 
 def frame(
@@ -78,7 +79,13 @@ def _navigation(
     def link(path: str, page: Destination) -> Component:
         current: dict[str, Any] = {"aria-current": "page"} if path == address.path else {}
         url = path if path == "/patients" else address.link(path, person=person_id)
-        return html.A([icon(page.icon), page.title], href=url, className="destination", **current)
+        titles = [html.Span(page.title, className="long-title"), html.Span(page.short_title, className="short-title")]
+        return html.A(
+            [icon(page.icon), *(titles if page.short_title else [page.title])],
+            href=url,
+            className="destination",
+            **current,
+        )
 
     first = {path: page for path, page in pages.items() if page.on_bottom_bar} or site
     further_pages = [link(path, page) for path, page in pages.items() if path not in first]

@@ -1,0 +1,1 @@
+"""Meals, insulin and the pump, drawn."""

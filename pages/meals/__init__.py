@@ -1,0 +1,1 @@
+"""The Meals and insulin page."""
