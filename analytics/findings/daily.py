@@ -1,7 +1,7 @@
 """Summarise one day in plain words for the wearer. It describes; it never advises a dose."""
 
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 
 import numpy as np
 
@@ -13,14 +13,13 @@ from ..metrics.ranges import Ranges, time_in_ranges
 from ..metrics.wear import ENOUGH_WEAR_PCT, active_pct, minutes_around
 from ..period import Period, Span
 from ..readings import ReadingFlag, Readings
-from ..recording import EntryKind
 from ..targets import NIGHT_ENDS_HOUR
 from ..units import Unit
 from ..wording import day_text, duration, percent
 from .finding import Urgency
+from .lead_up import before_high, before_low
 from .worst import low_urgency
 
-_MEAL_BEFORE = timedelta(minutes=60)  # Glucose follows a meal within the hour.
 _SHORTEST_REPORTED_HIGH_MIN = 30
 
 
@@ -53,7 +52,7 @@ def summarize_day(analysis: Analysis, day: date, unit: Unit) -> DaySummary:
     if wear_pct < ENOUGH_WEAR_PCT:
         headline += f" The sensor measured only {duration(measured_min)} of this day."
     span = period.span
-    stories = [_low_story(low, day, unit) for low in analysis.lows_in(period)]
+    stories = [_low_story(analysis, low, day, unit) for low in analysis.lows_in(period)]
     events = analysis.events_touching(span)
     stories += [_event_story(analysis, event, day, unit) for event in events if event.span.shared_s(span)]
     stories += _highs_outside_events(analysis, span, unit)
@@ -79,13 +78,13 @@ def _time_text(moment: datetime, day: date) -> str:
     return f"{moment:%H:%M}{other_day.get(days, f' on {day_text(moment)}')}"
 
 
-def _low_story(low: LowEpisode, day: date, unit: Unit) -> Story:
+def _low_story(analysis: Analysis, low: LowEpisode, day: date, unit: Unit) -> Story:
     start, lasted, lowest = _time_text(low.span.start, day), duration(low.minutes), low.lowest_text(unit)
     if low.very_low:
         text = f"A serious low began at {start} and lasted {lasted}, down to {lowest}."
     else:
         text = f"A low began at {start} and lasted {lasted}, down to {lowest}."
-    return Story(low.span.start, "Low", low_urgency(low), text)
+    return Story(low.span.start, "Low", low_urgency(low), f"{text} {before_low(analysis, low)}".strip())
 
 
 def _event_story(analysis: Analysis, event: Event, day: date, unit: Unit) -> Story:
@@ -102,7 +101,8 @@ def _event_story(analysis: Analysis, event: Event, day: date, unit: Unit) -> Sto
         rise = f"From {start}, glucose rose to {peak} and was high for {high}."
     else:
         rise = f"From {start}, glucose rose to {peak} without going high."
-    text = " ".join(filter(None, [rise, _meal_text(analysis, event), _ending_text(analysis, event, day, unit)]))
+    before = before_high(analysis, event.start, event.peak)
+    text = " ".join(filter(None, [rise, before, _ending_text(analysis, event, day, unit)]))
     return Story(event.span.start, event.code, Urgency.HIGH if high_min else Urgency.GOOD, text, event.severity)
 
 
@@ -133,22 +133,7 @@ def _highs_outside_events(analysis: Analysis, span: Span, unit: Unit) -> list[St
         return []
     first, highest = readings.time[high][0].item(), unit.text(readings.glucose_mgdl[high].max())
     text = f"From {first:%H:%M}, glucose was high for {duration(minutes)} in all, up to {highest}."
-    return [Story(first, "High", Urgency.HIGH, text)]
-
-
-def _meal_text(analysis: Analysis, event: Event) -> str:
-    """Describe the meals logged around the start of the rise, and before its peak."""
-    start, peak = event.span.start, event.peak.replace(tzinfo=None)
-    meals = analysis.logbook.only(EntryKind.CARBS)
-    meals = meals[Span(start - _MEAL_BEFORE, peak).holds(meals.time)]
-    if not len(meals):
-        return ""
-    first = f"{meals.time[0].item():%H:%M}"
-    if len(meals) > 1:
-        return f"{len(meals)} meals were logged, the first at {first}."
-    if np.isnan(meals.amount[0]):
-        return f"A meal was logged at {first}."
-    return f"A meal with {meals.amount[0]:.0f} g of carbs was logged at {first}."
+    return [Story(first, "High", Urgency.HIGH, f"{text} {before_high(analysis, first, first)}".strip())]
 
 
 def _went_well(analysis: Analysis, readings: Readings, ranges: Ranges, *, full_day: bool) -> tuple[str, ...]:

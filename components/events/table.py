@@ -27,6 +27,10 @@ def event_href(event: Event, link: LinkMaker) -> str:
     return link("/events", day=event.peak.date(), event=event.span.start.isoformat())
 
 
+def low_href(low: LowEpisode, link: LinkMaker) -> str:
+    return link("/events", day=low.span.start.date(), low=low.span.start.isoformat())
+
+
 def event_table(
     worst_first: Sequence[Event | LowEpisode],
     unit: Unit,
@@ -84,5 +88,4 @@ def _low_row(low: LowEpisode, unit: Unit, link: LinkMaker) -> dict[str, Any]:
         (duration(low.minutes), low.minutes),
         *[("", None)] * 3,
     ]
-    href = link("/events", day=low.span.start.date())
-    return {"cells": cells, "href": href, "chip": theme.low_style(very_low=low.very_low)}
+    return {"cells": cells, "href": low_href(low, link), "chip": theme.low_style(very_low=low.very_low)}

@@ -37,7 +37,7 @@ def tabbed(view: View, window: Period) -> Component:
     }
     params = view.address.params
     title, draw = parts.get(params.get("show", ""), parts["summary" if window.days == 1 else "list"])
-    kept = window_params(view, window) | {"event": params.get("event")}
+    kept = window_params(view, window) | {"event": params.get("event"), "low": params.get("low")}
     hrefs = {name: view.link("/events", **kept, show=key) for key, (name, _) in parts.items()}
     # An address that names a tab and no days was followed for that tab, so events.js brings it into view.
     asked_for = params.get("show") in parts and params.keys().isdisjoint(("day", "week", "event"))

@@ -148,7 +148,7 @@ def test_the_daily_summary_says_when_how_high_how_long_how_it_ended_and_the_meal
     summary = summarize_day(analysis, MONDAY, Unit.MGDL)
     # Over 180 from 12:30 to 14:35: 26 readings.
     assert summary.headline == "In range 91% of the time, and high for 2 h 10 min."
-    for part in ("80 g of carbs was logged at 11:45", "260 mg/dL", "high for 2 h 10 min", "settled in range"):
+    for part in ("It followed 80 g of carbs at 11:45.", "260 mg/dL", "high for 2 h 10 min", "settled in range"):
         assert part in summary.stories[0].text
     assert "There were no lows." in summary.went_well
 
