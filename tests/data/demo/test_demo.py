@@ -63,6 +63,8 @@ def test_steady_has_no_log_no_finding_and_no_flag(last):
 def test_night_lows_is_flagged_and_went_low_last_night(last):
     analysis = analysed("night-lows", last)
     assert leading(analysis)[0].key == "night_lows"
+    exercised = {time.date() + timedelta(days=1) for time in analysis.logbook.only(EntryKind.EXERCISE).time.tolist()}
+    assert set(leading(analysis)[0].days) == exercised & set(Period.ending(last, 14).dates())
     assert TriageFlag.LOW in summarise(analysis, 14).flags
     assert any(low.span.start.hour < 6 for low in analysis.lows_in(Period(last, last)))
 
@@ -72,6 +74,8 @@ def test_meal_peaks_are_higher_after_a_late_bolus(last):
     analysis = analysed("meal-peaks", last)
     assert leading(analysis)[0].key == "lunch_highs"
     meals = logged_meals(analysis.logbook, analysis.readings)
+    late_lunches = {meal.time.date() for meal in meals if meal.bolus is BolusTiming.LATE and 11 <= meal.time.hour < 16}
+    assert set(leading(analysis)[0].days) == late_lunches & set(Period.ending(last, 14).dates())
     late, on_time = (
         median(meal.response.peak_mgdl for meal in meals if meal.bolus is timing and meal.response.peak_mgdl)
         for timing in (BolusTiming.LATE, BolusTiming.ON_TIME)
