@@ -1,15 +1,17 @@
 """Events and findings on people with type 1 diabetes: `python benchmarks/events.py`."""
 
 import time
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from statistics import fmean, median
 
 import numpy as np
-from cohorts import people_with_type_1
+from cohorts import REAL_DATA, people_with_type_1, subjects
 
 from glucoscope.analytics.analysis import Analysis
+from glucoscope.analytics.cohort import Subject
 from glucoscope.analytics.findings.contrasts import change, weekends
 from glucoscope.analytics.findings.finding import Search
 from glucoscope.analytics.metrics.ranges import time_in_ranges
@@ -18,10 +20,14 @@ from glucoscope.analytics.period import Period
 from glucoscope.analytics.readings import Readings
 from glucoscope.analytics.recording import Logbook
 from glucoscope.analytics.targets import HIGH
+from glucoscope.analytics.therapy.meals import logged_meals
 from glucoscope.analytics.units import Unit
+from glucoscope.data.cohorts import read_cohorts
 from glucoscope.data.models import reference_patterns
 
 LEAST_DAYS_IN_A_MONTH = 14
+HOUR = timedelta(hours=1)
+WITHOUT_INSULIN = ("bigideas", "cgmacros")
 People = Sequence[Analysis]
 
 
@@ -61,6 +67,40 @@ def high_time_held(people: People) -> str:
             inside[event.rows] = True
         held_min, all_min = held_min + high_min[inside].sum(), all_min + high_min.sum()
     return f"{held_min / all_min:.1%}"
+
+
+def starts_against_meals(people: Sequence[Subject]) -> list[str]:
+    """Compare starts with meals, in the events with one logged meal from an hour before the trough to the peak.
+
+    That window does not depend on the start, so a late start cannot drop its event from the count.
+    """
+    rows = []
+    for person in people:
+        analysis = Analysis(person.readings, person.logbook, reference_patterns())
+        times = [meal.time for meal in logged_meals(person.logbook, person.readings)]
+        for event in analysis.events if times else []:
+            meals = times[bisect_left(times, event.trough - HOUR) : bisect_right(times, event.peak)]
+            if len(meals) == 1:
+                from_low = event.begin_level in ("L", "VL")
+                rows.append(((event.trough - meals[0]) / HOUR, (event.start - meals[0]) / HOUR, from_low))
+    trough_h, start_h, from_low = np.transpose(rows)
+    shares = (trough_h < -1, start_h < -1, start_h[from_low == 0] < -1, start_h > 1)
+    return [f"{len(rows):,}", *(f"{share.mean():.1%}" for share in shares)]
+
+
+def print_starts() -> None:
+    measured_only = REAL_DATA / "cohorts-noncommercial"  # Nothing that ships may be tuned on these people.
+    everyone = subjects() + (read_cohorts([measured_only]) if measured_only.is_dir() else [])
+    groups = {
+        "Type 1": [person for person in everyone if person.diabetes_type == "T1D"],
+        "No insulin": [person for person in everyone if person.cohort in WITHOUT_INSULIN],
+    }
+    print("\n| People | Events | Trough early | Start early | Start early, lows aside | Start late |")
+    print("|---|---|---|---|---|---|")
+    for name, people in groups.items():
+        for split, is_test in (("training", False), ("test", True)):
+            cells = starts_against_meals([person for person in people if person.is_test == is_test])
+            print(f"| {name}, {split} |", " | ".join(cells), "|", flush=True)
 
 
 def kept_when_thinned(people: People) -> str:
@@ -133,6 +173,7 @@ def main() -> None:
         print(
             f"| {name} |", " | ".join(str(measure(people)) for people in (train, test, train + test)), "|", flush=True
         )
+    print_starts()
     print(f"\nA year detected, coded and matched: {seconds_for_a_year(train):.3f} s (median of 5)")
 
 

@@ -144,12 +144,17 @@ def tune_detector(workspace: Workspace, person_id: str | None) -> TuningResult:
         }
     analyses = {reviewed_id: workspace.record(reviewed_id).analysis for reviewed_id in reviews}
     reviewed = [
-        Reviewed(analysis.readings, analysis.tuning, reviews[reviewed_id]) for reviewed_id, analysis in analyses.items()
+        Reviewed(analysis.readings, analysis.tuning, reviews[reviewed_id], _rejected_spans(analysis))
+        for reviewed_id, analysis in analyses.items()
     ]
     result = tune(reviewed, seed=_FOLD_SEED)
     if result.improved:
         _set_tuning(workspace, person_id, result.tuning)
     return result
+
+
+def _rejected_spans(analysis: Analysis) -> list[Span]:
+    return [correction.span for correction in analysis.corrections if correction.verdict is CorrectionKind.REJECTED]
 
 
 def reset_tuning(workspace: Workspace, person_id: str | None) -> None:

@@ -46,6 +46,7 @@ class Event:
     above_250_min: int
     severity: int
     cut_by_gap: bool
+    trough: datetime  # The low point before the rise, at or before the start. On the wearer's clock, as a span is.
     pattern: str = ""
     corrected: bool = False
     note: str = ""
@@ -63,6 +64,15 @@ class Event:
         start = self.start.replace(tzinfo=None)
         return Span(start, max(start, self.end.replace(tzinfo=None)))
 
+    def overlap(self, span: Span) -> float:
+        """Return how well a span matches the event, from 0 to 1.
+
+        A span that holds the peak may begin anywhere from the trough on, since those of release 0.1 begin there.
+        """
+        if not span.start <= self.peak.replace(tzinfo=None) <= span.end:
+            return self.span.overlap(span)
+        return Span(min(max(span.start, self.trough), self.span.start), self.span.end).overlap(span)
+
 
 def events_around(events: Sequence[Event], rows: slice) -> slice:
     """Return the slice of events that overlap the rows. Events are in order, and share a reading at most."""
@@ -78,11 +88,11 @@ class Coder:
         minutes = minutes_around(readings)
         high = readings.above(HIGH)
         # Each reading's index into LEVELS.
-        self._level = np.select([readings.below(VERY_LOW), readings.below(LOW), high], [0, 1, 3], default=2)
+        self.level = np.select([readings.below(VERY_LOW), readings.below(LOW), high], [0, 1, 3], default=2)
         self._over_180_min = np.r_[0, np.cumsum(minutes * high)]
         self._over_250_min = np.r_[0, np.cumsum(minutes * readings.above(VERY_HIGH))]
 
-    def event(self, first: int, last: int, *, further_peak: bool, cut_by_gap: bool) -> Event:
+    def event(self, first: int, last: int, *, trough: int, further_peak: bool, cut_by_gap: bool) -> Event:
         readings, glucose_mgdl = self.readings, self.readings.glucose_mgdl
         peak = first + int(glucose_mgdl[first : last + 1].argmax())
         above_180_min = round(self._over_180_min.item(last + 1) - self._over_180_min.item(first))
@@ -97,10 +107,11 @@ class Coder:
             start_mgdl=float(glucose_mgdl[first]),
             peak_mgdl=float(glucose_mgdl[peak]),
             end_mgdl=float(glucose_mgdl[last]),
-            begin_level=LEVELS[self._level[first]],
-            end_level=LEVELS[self._level[last]],
+            begin_level=LEVELS[self.level[first]],
+            end_level=LEVELS[self.level[last]],
             above_180_min=above_180_min,
             above_250_min=above_250_min,
             severity=severity(above_180_min, above_250_min, further_peak=further_peak),
             cut_by_gap=cut_by_gap,
+            trough=readings.time[trough].item(),
         )

@@ -85,7 +85,7 @@ def check_markable(readings: Readings, span: Span) -> None:
 
 def _remove_event(readings: Readings, events: list[Event], span: Span) -> None:
     near = events_around(events, readings.rows_around(span))
-    events[near] = [event for event in events[near] if event.span.overlap(span) < SAME_EVENT_OVERLAP]
+    events[near] = [event for event in events[near] if event.overlap(span) < SAME_EVENT_OVERLAP]
 
 
 def _mark_event(detector: Detector, events: list[Event], span: Span) -> None:
@@ -106,5 +106,6 @@ def _mark_event(detector: Detector, events: list[Event], span: Span) -> None:
             kept.append(event)
         elif not first <= peak <= last:
             ends = (event.first_row, first) if peak < first else (last, event.last_row)
-            kept.append(replace(detector.event(*ends), corrected=event.corrected))
+            trimmed = replace(detector.event(*ends), corrected=event.corrected)
+            kept.append(replace(trimmed, trough=event.trough) if peak < first else trimmed)
     events[near] = sorted(kept, key=lambda event: event.first_row)

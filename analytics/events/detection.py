@@ -8,7 +8,8 @@ from ..arrays import Floats, nearest, true_runs, turning_points
 from ..grid import STEP_MIN, Grid, on_grid
 from ..readings import Readings
 from ..targets import HIGH
-from .codes import Coder, Event
+from . import onset
+from .codes import LEVELS, Coder, Event
 
 MIN_RISE_MGDL = 40.0  # A smaller rise is an event only where it goes over 180.
 MIN_RISE_OVER_180_MGDL = 15.0
@@ -46,9 +47,10 @@ class Detector:
         self._coder = Coder(readings)
         self._grid = grid or on_grid(readings)
         self._grid_s = self._grid.slot * STEP_MIN * 60
-        self._smooth_mgdl = np.empty(len(self._grid_s))
+        self._smooth_mgdl, self._onset_mgdl = np.empty((2, len(self._grid_s)))
         for start, stop in self._grid.stretches():
             self._smooth_mgdl[start:stop] = _smooth(self._grid.glucose_mgdl[start:stop], tuning.smoothing_min)
+            self._onset_mgdl[start:stop] = _smooth(self._grid.glucose_mgdl[start:stop], onset.SMOOTHING_MIN)
         starts, stops = readings.stretches()
         self._stretch_edges = {*starts.tolist(), *(stops - 1).tolist()}
 
@@ -70,19 +72,35 @@ class Detector:
                 else:
                     last = self._lowest_near(last, min(last, peak + 1), rows.stop - 1, prefer_later=False)
                 if first < last:
-                    events.append(self.event(first, last))
+                    events.append(self.event(self._rise_row(first, last), last, trough=first))
                     earliest = last
         return events
 
-    def event(self, first: int, last: int) -> Event:
+    def event(self, first: int, last: int, *, trough: int | None = None) -> Event:
         """Build the event for the readings from `first` to `last`, which must hold no gap."""
         start, stop = (self._grid_s.searchsorted(self.readings.elapsed_s[row]) for row in (first, last))
         return self._coder.event(
             first,
             last,
+            trough=first if trough is None else trough,
             further_peak=_has_further_peak(self._smooth_mgdl[start : stop + 1]),
             cut_by_gap=first in self._stretch_edges or last in self._stretch_edges,
         )
+
+    def _rise_row(self, trough: int, last: int) -> int:
+        """Return the reading at which the rise from this trough begins. It is never after a high one."""
+        elapsed_s, levels = self.readings.elapsed_s, self._coder.level
+        peak = trough + int(self.readings.glucose_mgdl[trough : last + 1].argmax())
+        high = np.flatnonzero(levels[trough : peak + 1] == LEVELS.index("H"))
+        latest = (trough + int(high[0]) if len(high) else peak) - 1
+        if latest <= trough:
+            return trough
+        start, first_high, stop = self._grid_s.searchsorted(elapsed_s[[trough, latest, peak]] + (0, 1, 1))
+        begins = onset.rise_begins(self._onset_mgdl[start:stop], first_high - start)
+        row = trough
+        if begins:
+            row += int(np.abs(elapsed_s[trough : latest + 1] - self._grid_s[start + begins]).argmin())
+        return trough + onset.last_at_lowest_level(levels[trough : row + 1])
 
     def _lowest_near(self, row: int, earliest: int, latest: int, *, prefer_later: bool) -> int:
         """Smoothing moves an event's end and can hide a low there, so move it to the lowest reading close by."""

@@ -64,8 +64,10 @@ def _describe(shape: Floats) -> tuple[str, str]:
         return "Slow climb that stays up", "Glucose climbs to a late peak, and ends well above where it began."
     if height[0] - height[-1] > 0.35:
         return "Fall below the start", "After the peak, glucose falls well below where it began."
-    if peak_at < 0.42:
+    if peak_at < 0.33:
         return "Early peak", "A quick rise, then a slower way down."
+    if peak_at < 0.42:
+        return "Hill with a longer fall", "Glucose rises steadily, and takes somewhat longer to come down."
     if peak_at > 0.58:
         return "Late peak", "A slow climb, then a quicker way down."
     return "Even hill", "Glucose rises and comes back at about the same pace."

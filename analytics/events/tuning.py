@@ -9,6 +9,7 @@ import numpy as np
 from ..errors import NotEnoughDataError
 from ..period import Period, Span, within_any
 from ..readings import Readings
+from .codes import Event
 from .corrections import SAME_EVENT_OVERLAP
 from .detection import Detector, Tuning
 
@@ -28,6 +29,7 @@ class Reviewed:
     readings: Readings
     tuning: Tuning
     days: Mapping[date, Sequence[Span]]
+    rejected: Sequence[Span] = ()
 
 
 @dataclass(frozen=True)
@@ -69,18 +71,30 @@ def _score(person: Reviewed, tuning: Tuning) -> np.ndarray:
     margin = timedelta(days=2)
     around = [Period(day - margin, day + margin).span for day in person.days]
     readings = person.readings[within_any(person.readings.time, around)]
-    detected = [event.span for event in Detector(readings, tuning).events()]
+    detected = Detector(readings, tuning).events()
     all_true_spans = [span for spans in person.days.values() for span in spans]
+    false_days = [
+        _day_judged(event, person) for event in detected if not any(_is_same(event, span) for span in all_true_spans)
+    ]
     scores = np.zeros((len(person.days), 2), dtype=int)
     for row, (day, true_spans) in enumerate(person.days.items()):
-        true_positives = sum(_is_among(span, detected) for span in true_spans)
-        false_positives = sum(not _is_among(span, all_true_spans) for span in detected if span.start.date() == day)
-        scores[row] = true_positives, len(true_spans) - true_positives + false_positives
+        true_positives = sum(any(_is_same(event, span) for event in detected) for span in true_spans)
+        scores[row] = true_positives, len(true_spans) - true_positives + false_days.count(day)
     return scores
 
 
-def _is_among(span: Span, others: Sequence[Span]) -> bool:
-    return any(span.touches(other) and span.overlap(other) >= SAME_EVENT_OVERLAP for other in others)
+def _is_same(event: Event, span: Span) -> bool:
+    return event.span.touches(span) and event.overlap(span) >= SAME_EVENT_OVERLAP
+
+
+def _day_judged(event: Event, person: Reviewed) -> date | None:
+    """Return the day whose review would list this event if it were true, where that is certain.
+
+    Release 0.1 listed an event under the day of its trough, which may be the day before its start.
+    """
+    if event.trough.date() in person.days and event.start.date() in person.days:
+        return event.start.date()
+    return next((span.start.date() for span in person.rejected if _is_same(event, span)), None)
 
 
 def _agreement_pct(scores: np.ndarray) -> float:

@@ -1,10 +1,13 @@
+from datetime import timedelta
+
 import numpy as np
 import pytest
-from traces import MONDAY, clarity_csv, day, hours, series
+from traces import MONDAY, at, clarity_csv, day, hours, series
 
 from glucoscope.analytics.errors import GlucoscopeError
 from glucoscope.analytics.events.corrections import Correction, CorrectionKind, notes_without_event
 from glucoscope.analytics.events.detection import Detector, Tuning
+from glucoscope.analytics.events.patterns import SHAPE_POINTS, Pattern
 from glucoscope.data.store import marks, people, preferences
 from glucoscope.services import events as event_service
 from glucoscope.services.events import NoteEdit
@@ -141,3 +144,60 @@ def test_a_correction_saved_while_another_detects_events_is_neither_blocked_nor_
     with workspace.reading() as session:
         assert len(marks.corrections_of(session, person_id)) == 2
         assert marks.reviewed_days_of(session, person_id) == {MONDAY: []}
+
+
+# Each night glucose drifts up from 23:00, and rises at 06:00. Release 0.1 stored such an event from its trough.
+NIGHTS = series(np.tile(day((0, 100), (6, 160), (6.5, 260), (8, 110), (22, 110), (23, 90), (24, 100)), 8))
+
+
+def from_trough(night):
+    return hours(24 * night + 23, 24 * night + 32.25)
+
+
+@pytest.fixture
+def sleeper(upload):
+    return upload(clarity_csv(NIGHTS)).person_ids[0]
+
+
+def test_corrections_and_notes_stored_from_the_trough_stay_with_their_events(workspace, sleeper):
+    assert all(
+        event.span.overlap(from_trough(night)) < 0.3 for night, event in enumerate(events(workspace, sleeper)[1:])
+    )
+    with workspace.writing() as session:
+        for correction in (
+            Correction(CorrectionKind.REJECTED, from_trough(0)),
+            Correction(CorrectionKind.MARKED, from_trough(1)),
+            Correction(CorrectionKind.MARKED, hours(71, 75), moved_from=from_trough(2)),
+            Correction(CorrectionKind.NOTED, from_trough(3), note="porridge"),
+        ):
+            marks.add_correction(session, sleeper, correction)
+    _, confirmed, moved, noted, *others = events(workspace, sleeper)
+    assert (confirmed.span, moved.span, len(others)) == (from_trough(1), hours(71, 75), 3)
+    assert (noted.peak, noted.note) == (at(102.5), "porridge")
+    write_note(workspace, sleeper, noted, "oats")
+    assert [event.note for event in events(workspace, sleeper) if event.note] == ["oats"]
+
+
+def test_tuning_agrees_with_days_reviewed_from_the_trough(workspace, sleeper):
+    with workspace.writing() as session:
+        for night in (1, 2, 4):
+            marks.set_reviewed_day(session, sleeper, MONDAY + timedelta(days=night), [from_trough(night)])
+    result = event_service.tune_detector(workspace, sleeper)
+    assert (result.before_pct, result.improved) == (100, False)
+
+
+@pytest.mark.parametrize("stored_from_trough", [False, True])
+def test_tuning_counts_a_rejected_event_whose_trough_is_on_the_day_before(workspace, sleeper, stored_from_trough):
+    for night, event in list(enumerate(events(workspace, sleeper)[1:]))[::3]:
+        span = from_trough(night) if stored_from_trough else event.span
+        event_service.correct(workspace, sleeper, Correction(CorrectionKind.REJECTED, span))
+    # The day of each trough has a morning event of its own, which was left alone.
+    assert event_service.tune_detector(workspace, sleeper).before_pct == (50 if stored_from_trough else 0)
+
+
+def test_stored_personal_patterns_name_the_events(workspace, sleeper):
+    points = np.linspace(0, 1, SHAPE_POINTS)
+    shapes = {name: tuple(np.interp(points, (0, peak, 1), (0, 1, 0))) for name, peak in (("Late", 0.8), ("Early", 0.2))}
+    with workspace.writing() as session:
+        people.set_patterns(session, sleeper, [Pattern(name, "", shape) for name, shape in shapes.items()])
+    assert {event.pattern for event in events(workspace, sleeper)} == {"Early"}

@@ -57,6 +57,33 @@ def test_a_brief_very_low_at_the_end_is_measured_and_not_smoothed_away():
     assert detect(day((8, 110), (9, 170), (10.5, 50), (11, 75), (24, 75)))[0].code == "N-0-VL"
 
 
+@pytest.mark.parametrize("every", [1, 3])
+def test_an_event_starts_where_a_drift_turns_into_a_rise(every):
+    readings = series(day((1, 110), (2, 90), (7, 130), (8, 250), (10, 110)))[::every]
+    (event,) = Detector(Readings.of(readings.time, readings.glucose_mgdl), Tuning()).events()
+    assert at(6.9) <= event.start <= at(7.1)
+    assert event.trough <= at(2.5)
+
+
+@pytest.mark.parametrize(
+    "corners",
+    [
+        pytest.param([(7, 200), (8, 320), (11, 110)], id="passes 180"),
+        pytest.param([(7, 170), (7.25, 190), (9, 110)], id="is most of the rise"),
+    ],
+)
+def test_a_slow_climb_belongs_to_the_event_if_it(corners):
+    (event,) = detect(day((1, 110), (2, 90), *corners))
+    assert event.start <= at(2.5)
+
+
+# From 02:00, glucose climbs 1 mg/dL a reading.
+@pytest.mark.parametrize(("lowest", "level", "start_mgdl"), [(60, "L", 69), (45, "VL", 53)])
+def test_a_rise_out_of_a_low_starts_as_it_leaves_the_low(lowest, level, start_mgdl):
+    (event,) = detect(day((1, 110), (2, lowest), (7, lowest + 60), (8, 250), (10, 110)))
+    assert (event.begin_level, event.start_mgdl) == (level, pytest.approx(start_mgdl))
+
+
 def test_an_event_that_levels_off_above_range_ends_high():
     (event,) = detect(curve((0, 110), (2, 110), (3, 240), (4, 200), (12, 200)))
     assert (event.end_level, event.cut_by_gap) == ("H", False)
@@ -95,7 +122,7 @@ def test_events_are_ordered_apart_and_free_of_gaps_on_any_trace(steps, offset_s)
     events = Detector(readings, Tuning()).events()
     assert all(before.end <= after.start for before, after in pairwise(events))
     for event in events:
-        assert event.start <= event.peak <= event.end
+        assert event.trough <= event.start <= event.peak <= event.end
         assert len(readings[event.rows].stretches()[0]) == 1
 
 
@@ -122,6 +149,12 @@ def test_moving_an_end_recodes_the_event_and_keeps_its_note():
 def test_a_marked_event_trims_its_neighbour_so_that_no_time_counts_twice():
     first, second = corrected(Correction(CorrectionKind.MARKED, hours(7, 13.5)))
     assert first.end == second.start == at(13.5)
+
+
+def test_marking_the_drift_before_an_event_keeps_the_event():
+    drifting = day((1, 110), (2, 90), (7, 130), (8, 250), (10, 110))
+    events = corrected(Correction(CorrectionKind.MARKED, hours(2, 7)), days=(drifting,))
+    assert [event.peak for event in events] == [at(7), at(8)]
 
 
 def test_a_marked_event_does_not_span_a_later_exclusion():

@@ -65,7 +65,7 @@ def test_shipped_patterns_carry_the_names_that_their_shapes_earn():
     [
         ([(8.7, 210), (12, 110)], "Early peak"),
         ([(10, 210), (12, 110)], "Even hill"),
-        ([(11, 210), (12, 110)], "Late peak"),
+        ([(9.5, 210), (12, 90), (23, 90)], "Hill with a longer fall"),
         ([(11, 210), (12, 170), (23, 170)], "Slow climb that stays up"),
     ],
 )
