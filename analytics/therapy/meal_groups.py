@@ -15,6 +15,7 @@ LEAST_MEALS = 3  # In a group that is shown.
 MEDIUM_FROM_G, LARGE_FROM_G = 30, 60
 _DAY_MIN, _STEP_MIN = 1440, 30
 _SITTINGS_APART_MIN = 150
+_LUNCH_WITHIN_MIN = 8 * 60  # Of breakfast.
 _SHARPNESS = 4  # Of the von Mises kernel that finds the long fast: about two hours to either side.
 
 
@@ -22,8 +23,9 @@ class Sitting(StrEnum):
     BREAKFAST = "breakfast"
     LUNCH = "lunch"
     DINNER = "dinner"
-    FIRST = "first"  # This and the next are for someone who eats twice a day.
+    FIRST = "first"  # This and the next two are for someone who eats twice a day, or skips lunch.
     SECOND = "second"
+    THIRD = "third"
     ANY = "any"  # The meals show no pattern of times.
     SNACK = "snack"
 
@@ -35,7 +37,8 @@ class MealSize(StrEnum):
 
 
 GroupKind = Sitting | MealSize | BolusTiming
-_SITTINGS = ((Sitting.BREAKFAST, Sitting.LUNCH, Sitting.DINNER), (Sitting.FIRST, Sitting.SECOND))
+_NAMED = (Sitting.BREAKFAST, Sitting.LUNCH, Sitting.DINNER)
+_NUMBERED = (Sitting.FIRST, Sitting.SECOND, Sitting.THIRD)
 
 
 @dataclass(frozen=True)
@@ -99,13 +102,15 @@ def _sittings(meals: Sequence[Meal]) -> list[MealGroup]:
     clock_min = np.array([60 * meal.time.hour + meal.time.minute for meal in meals])
     fast_min = _middle_of_fast_min(clock_min)
     minutes = (clock_min - fast_min) % _DAY_MIN
-    for kinds in _SITTINGS:
-        sitting = _clusters(minutes, len(kinds))
-        members = [np.flatnonzero(sitting == number) for number in range(len(kinds))]
+    for sittings in (3, 2):
+        sitting = _clusters(minutes, sittings)
+        members = [np.flatnonzero(sitting == number) for number in range(sittings)]
         if min(map(len, members)) < LEAST_MEALS:
             continue
         middles = np.array([np.median(minutes[rows]) for rows in members])
         if np.diff(middles).min() >= _SITTINGS_APART_MIN:
+            has_lunch = sittings == len(_NAMED) and middles[1] - middles[0] <= _LUNCH_WITHIN_MIN
+            kinds = _NAMED if has_lunch else _NUMBERED[:sittings]
             usual_min = (15 * ((middles + fast_min) / 15).round()).astype(int) % _DAY_MIN
             return [
                 MealGroup(kind, [meals[row] for row in rows], time(*divmod(int(minute), 60)))

@@ -9,12 +9,15 @@ import numpy as np
 from ..analysis import Analysis
 from ..arrays import Floats, nearest
 from ..period import Period
+from ..targets import VERY_LOW
 from .meal_groups import LEAST_MEALS, is_snack
 from .meals import Meal, meal_times_s, without_a_dose
 
 MINUTES = np.arange(-30, 181, 15)
 _READING_WITHIN_S = 8 * 60
 _LOW_WITHIN_S = 4 * 3600
+_MOST_BEFORE_LOWS = 2
+_STEEP_RISE_MGDL = 50
 
 
 @dataclass(frozen=True)
@@ -59,29 +62,34 @@ class MealReview:
         outcomes = self._outcomes(without_a_dose(likely, logbook))
         # A rise out of a low follows its treatment, which needs no bolus.
         from_range = [outcome for outcome in outcomes if outcome.start_mgdl >= self.analysis.targets.low.mgdl]
-        return sorted(from_range, key=lambda outcome: -outcome.peak_mgdl)
+        steep = [outcome for outcome in from_range if outcome.rise_mgdl >= _STEEP_RISE_MGDL]
+        return sorted(steep, key=lambda outcome: -outcome.peak_mgdl)
 
     @cached_property
     def best(self) -> list[MealOutcome]:
-        """The logged meals after which glucose stayed in range, the smallest rise first. Snacks do not compete."""
+        """The logged meals after which glucose stayed in range, the steadiest first. Snacks do not compete."""
         targets, outcomes = self.analysis.targets, self._outcomes(self.meals)
         after_mgdl = self.curves_mgdl(self.meals)[:, MINUTES >= 0]
         stayed = ((after_mgdl >= targets.low.mgdl) & (after_mgdl <= targets.high.mgdl)).all(axis=1)
-        good = [
+        steadiest_first = [
+            outcomes[row] for row in np.argsort(np.ptp(after_mgdl, axis=1), kind="stable") if stayed[row]
+        ]
+        return [
             outcome
-            for outcome, in_range in zip(outcomes, stayed, strict=True)
-            if in_range and outcome.low_mgdl is None and outcome.peak_mgdl <= targets.high.mgdl
+            for outcome in steadiest_first
+            if outcome.low_mgdl is None and outcome.peak_mgdl <= targets.high.mgdl
             if outcome.meal.is_logged and not is_snack(outcome.meal)
         ]
-        return sorted(good, key=lambda outcome: outcome.rise_mgdl)
 
     @cached_property
     def worst(self) -> list[MealOutcome]:
-        """The meals after which glucose rose above range, the largest rise first."""
-        high_mgdl = self.analysis.targets.high.mgdl
-        outcomes = self._outcomes(self.meals)
+        """The meals before the deepest very low readings, then those that rose above range, the largest rise first."""
+        outcomes, high_mgdl = self._outcomes(self.meals), self.analysis.targets.high.mgdl
+        # Several meals may precede one low, and the last stands for them.
+        by_depth = {outcome.low_mgdl: outcome for outcome in outcomes if outcome.low_mgdl is not None}
+        low = [by_depth[depth] for depth in sorted(by_depth) if depth < VERY_LOW.mgdl][:_MOST_BEFORE_LOWS]
         high = [outcome for outcome in outcomes if round(outcome.peak_mgdl) > high_mgdl and outcome.rise_mgdl > 0]
-        return sorted(high, key=lambda outcome: -outcome.rise_mgdl)
+        return low + sorted((outcome for outcome in high if outcome not in low), key=lambda outcome: -outcome.rise_mgdl)
 
     def curves_mgdl(self, meals: Sequence[Meal]) -> Floats:
         """Return a row for each meal, of glucose at `MINUTES` from it, with NaN in a gap."""

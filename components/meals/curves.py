@@ -28,6 +28,7 @@ _NAMES: dict[GroupKind, str] = {
     Sitting.DINNER: "Dinner",
     Sitting.FIRST: "First meal",
     Sitting.SECOND: "Second meal",
+    Sitting.THIRD: "Third meal",
     Sitting.ANY: "Meals",
     Sitting.SNACK: "Snacks",
     MealSize.SMALL: f"Under {MEDIUM_FROM_G} g",
@@ -38,11 +39,12 @@ _NAMES: dict[GroupKind, str] = {
     BolusTiming.MISSED: "No bolus recorded",
 }
 _ROSE_MOST: dict[GroupKind, str] = {
-    Sitting.BREAKFAST: "Glucose rose most after breakfast, typically from {start} to {peak}.",
-    Sitting.LUNCH: "Glucose rose most after lunch, typically from {start} to {peak}.",
-    Sitting.DINNER: "Glucose rose most after dinner, typically from {start} to {peak}.",
-    Sitting.FIRST: "Glucose rose most after the day’s first meal, typically from {start} to {peak}.",
-    Sitting.SECOND: "Glucose rose most after the day’s second meal, typically from {start} to {peak}.",
+    Sitting.BREAKFAST: "Glucose rose most after breakfast, typically from {start} to a peak of {peak}.",
+    Sitting.LUNCH: "Glucose rose most after lunch, typically from {start} to a peak of {peak}.",
+    Sitting.DINNER: "Glucose rose most after dinner, typically from {start} to a peak of {peak}.",
+    Sitting.FIRST: "Glucose rose most after the day’s first meal, typically from {start} to a peak of {peak}.",
+    Sitting.SECOND: "Glucose rose most after the day’s second meal, typically from {start} to a peak of {peak}.",
+    Sitting.THIRD: "Glucose rose most after the day’s third meal, typically from {start} to a peak of {peak}.",
 }
 _AFTER_ANY = "After a meal, glucose typically went from {start} to a peak of {peak}."
 _STYLES = ((theme.ACCENT, "solid"), (theme.INK, "dash"), (theme.CARBS, "dashdot"), (theme.FAINT, "dot"))

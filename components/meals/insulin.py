@@ -21,8 +21,8 @@ _ROWS = (
     ("Automatic share of bolus", "auto_bolus_pct", "{:.0f}%"),
     ("Time in automation", "automation_pct", "{:.0f}%"),
     ("Carbohydrate a day", "carbs_g", "{:.0f} g"),
-    ("Days with insulin logged", "insulin_days", "{}"),
-    ("Days with carbohydrate logged", "carb_days", "{}"),
+    ("Logged days, insulin", "insulin_days", "{}"),
+    ("Logged days, food", "carb_days", "{}"),
 )
 
 

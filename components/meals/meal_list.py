@@ -31,7 +31,7 @@ def meal_list(
         meal, place = outcome.meal, places.get(outcome.meal.time)
         when = html.A(moment_text(meal.time, weekday=weekdays), href=link("/events", day=meal.time.date()))
         where = place and html.A(place.name, href=link("/map", place=place.key))
-        glucose = html.B(f"{unit.number(outcome.start_mgdl)} to {unit.text(outcome.peak_mgdl)}")
+        glucose = html.B(f"From {unit.number(outcome.start_mgdl)}, peak {unit.text(outcome.peak_mgdl)}")
         facts = [
             meal.text,
             f"{meal.carbs_g:.0f} g" if meal.carbs_g else "",

@@ -66,8 +66,8 @@ def _curves(view: View, review: MealReview, sittings: list[MealGroup]) -> Compon
         meal_chart(review, groups, unit, narrow=view.narrow),
         group_table(groups, unit),
         quiet(
-            "Lines and figures are medians, and the band holds the middle half of these meals. "
-            f"A group needs {LEAST_MEALS} meals."
+            "Lines and figures are medians; the band holds the middle half of these meals. "
+            "Meals peak at different times, so a line stays under its group’s peak."
         ),
         curve_numbers(review, groups, unit),
     )
@@ -91,11 +91,11 @@ def _daily(report: Report) -> Component | None:
 def _lists(view: View, review: MealReview) -> list[Component]:
     unbolused = count(len(review.without_bolus), "steep rise")
     sections = [
-        ("Went best", review.best, "The smallest rises that stayed in range for three hours."),
+        ("Went best", review.best, "The steadiest of those that stayed in range for three hours."),
         (
-            "Largest rises after likely meals" if review.is_inferred else "Went worst",
+            "Likely meals that went worst" if review.is_inferred else "Went worst",
             review.worst,
-            "The largest rises that went above range.",
+            "Meals followed by a very low reading, or by the largest rises above range.",
         ),
         (
             "Likely meals with no bolus recorded",

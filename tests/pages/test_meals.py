@@ -38,7 +38,7 @@ def test_a_log_gives_the_meal_that_rose_most_and_one_insulin_line_everywhere(app
     client = Client(app)
     query = f"person={person_in(client.drop(logged_table()))}"
     page = client.see(f"/meals?{query}&by=size")
-    assert "Glucose rose most after dinner, typically from 110 to 240" in page
+    assert "Glucose rose most after dinner, typically from 110 to a peak of 240" in page
     assert "60 g or more" in page
     assert "likely meals" not in page
     assert "Pump settings" not in page

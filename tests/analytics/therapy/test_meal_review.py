@@ -22,6 +22,10 @@ def test_breakfast_follows_the_long_fast_whatever_the_clock_says(hours):
     assert [group.usual_time for group in groups] == [time(hour) for hour in hours]
 
 
+def test_an_evening_meal_is_not_called_lunch():
+    assert [group.kind for group in by_sitting(meals_at(8, 18, 22))] == ["first", "second", "third"]
+
+
 def test_two_meals_a_day_are_not_split_in_three_and_snacks_stand_apart():
     groups = by_sitting(meals_at(12, 13, 20) + meals_at(16, carbs_g=10))
     assert [(group.kind, len(group.meals)) for group in groups] == [("first", 10), ("second", 5), ("snack", 5)]
@@ -37,7 +41,7 @@ def test_a_meal_followed_by_a_low_or_a_high_is_not_among_the_best():
     logbook = Logbook.of([at(8), at(32), at(56)], EntryKind.CARBS, 50, ["Eggs", "Cereal", "Toast"])
     review = MealReview(analysis_of(*days, logbook=logbook), first_days(3))
     assert [(outcome.meal.text, outcome.rise_mgdl) for outcome in review.best] == [("Eggs", 20)]
-    assert [(outcome.meal.text, outcome.rise_mgdl) for outcome in review.worst] == [("Cereal", 150)]
+    assert [(outcome.meal.text, outcome.rise_mgdl) for outcome in review.worst] == [("Toast", 0), ("Cereal", 150)]
 
 
 def test_a_bolus_is_only_lacking_on_a_day_that_has_others():
