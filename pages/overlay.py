@@ -9,6 +9,7 @@ from ..analytics.overlay import MEDIAN_STEP_MIN, Overlay, overlay_of_finding, ov
 from ..analytics.report import Report
 from ..analytics.units import Unit
 from ..analytics.wording import count
+from ..components.glucose.factor_evidence import factor_evidence
 from ..components.glucose.overlay import overlay_chart
 from ..components.ui.layout import Content, answer, notice, quiet, stack, tabs
 from .common.report import report_of
@@ -22,12 +23,14 @@ def layout(view: View) -> list[Content]:
     key = view.address.params.get("finding")
     finding = next((finding for finding in report.findings if finding.key == key), None)
     overlay = overlay_of_finding(report, finding) if finding else overlay_of_period(report)
+    comparison = finding.comparison if finding else None
     sentence = [html.B(f"{finding.title}. "), finding.evidence] if finding else _sentence(overlay, view.unit)
     return [
         key and not finding and notice(html.P("That finding does not show in this period, so every day is drawn.")),
         answer(view.person.name, sentence),
         _choices(view, report, finding),
-        stack(overlay_chart(overlay, report, view.link), quiet(_caption(overlay)), className="card"),
+        stack(overlay_chart(overlay, report, view.link, comparison), quiet(_caption(overlay)), className="card"),
+        comparison and factor_evidence(comparison, report, view.link),
         view.exclusion_notice(),
     ]
 

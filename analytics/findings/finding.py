@@ -1,7 +1,7 @@
 """The Finding type, and the Search that each function looking for findings takes as input."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from enum import IntEnum
 from functools import cached_property
 
@@ -13,6 +13,7 @@ from ..metrics.ranges import Ranges, time_in_ranges
 from ..metrics.wear import ENOUGH_WEAR_PCT, active_pct, minutes_around
 from ..period import Period
 from ..readings import Readings
+from ..therapy.factors import Factor
 from ..units import Unit
 
 LEAST_DAYS = 3  # Twice can be chance.
@@ -28,13 +29,40 @@ class Urgency(IntEnum):
 
 
 @dataclass(frozen=True)
+class ComparedDay:
+    day: date
+    at: datetime  # When its episode began, or on a day without one, the time that was looked back from.
+    factor_at: datetime | None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The evidence that a factor tends to come before a finding's episodes."""
+
+    factor: Factor
+    sentence: str
+    period: Period  # Longer than the finding's own, where that is too short to tell.
+    episodes: tuple[ComparedDay, ...]
+    others: tuple[ComparedDay, ...]
+
+
+@dataclass(frozen=True)
 class Finding:
     key: str  # Identifies it in a link; no two findings of a period share one.
     urgency: Urgency
     title: str
-    evidence: str
+    pattern: str  # What glucose did, and how often.
     days: tuple[date, ...]  # The days that show it.
     strength: float  # Orders findings of one urgency: roughly the share of days that it affects.
+    comparison: Comparison | None = None
+
+    @property
+    def factor(self) -> Factor | None:
+        return self.comparison.factor if self.comparison else None
+
+    @property
+    def evidence(self) -> str:
+        return f"{self.pattern} {self.comparison.sentence}" if self.comparison else self.pattern
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,11 +1,13 @@
 """Findings about highs that recur."""
 
 from collections.abc import Iterator
-from datetime import date
+from dataclasses import dataclass
+from datetime import date, datetime
 from statistics import median
 
 import numpy as np
 
+from ..arrays import Floats, Ints, Times
 from ..events.detection import MIN_RISE_MGDL
 from ..grid import STEP_MIN
 from ..metrics.wear import minutes_around
@@ -13,7 +15,7 @@ from ..recording import EntryKind
 from ..targets import HIGH, LOW, NIGHT_ENDS_HOUR
 from .finding import LEAST_DAYS, Finding, Search, Urgency
 
-_MEALS = (("breakfast", 6, 11), ("lunch", 11, 16), ("dinner", 17, 23))
+MEALS = (("breakfast", 6, 11), ("lunch", 11, 16), ("dinner", 17, 23))
 # In grid points: a meal's rise is half done in 30 minutes and complete in two hours, and is followed for three.
 _ONSET_POINTS, _RISE_POINTS, _FOLLOW_POINTS = 30 // STEP_MIN, 120 // STEP_MIN, 180 // STEP_MIN
 _STAY_HIGH_POINTS = 30 // STEP_MIN
@@ -22,8 +24,28 @@ _DAWN_RISE_MGDL = 30.0
 _DAWN_ENDS_OVER_MGDL = 130.0  # The upper end of the usual fasting goal; a rise that stays under it is not reported.
 
 
-def meal_highs(search: Search) -> Iterator[Finding]:
-    """Find meal times after which glucose rises and stays above target. Meals need not be logged.
+@dataclass(frozen=True, eq=False)
+class MealRises:
+    """Each grid point from which glucose rises and stays above target. One rise has several in a row."""
+
+    point: Ints
+    day: Times
+    hour: Floats
+    peak_mgdl: Floats
+    high_at: Times  # When it is first above target, once the rise is under way.
+
+    def between(self, from_hour: int, to_hour: int) -> Ints:
+        return np.flatnonzero((self.hour >= from_hour) & (self.hour < to_hour))
+
+    def onsets(self, from_hour: int, to_hour: int) -> Iterator[tuple[date, datetime]]:
+        """Yield the day of each rise that begins in these hours, and when it went high."""
+        rows = self.between(from_hour, to_hour)
+        firsts = rows[np.diff(self.point[rows], prepend=-np.inf) > _ONSET_POINTS]
+        return zip(self.day[firsts].tolist(), self.high_at[firsts].tolist(), strict=True)
+
+
+def meal_rises(search: Search) -> MealRises:
+    """Find the rises that a meal may be behind. Meals need not be logged.
 
     This goes by rises, not by events: after a high lunch, the rise at dinner is part of the same event.
     """
@@ -34,15 +56,24 @@ def meal_highs(search: Search) -> Iterator[Finding]:
     windows = starts[:, None] + np.arange(_FOLLOW_POINTS + 1)
     curves = grid.glucose_mgdl[windows]
     rises = curves[:, : _RISE_POINTS + 1].max(axis=1) - curves[:, 0] >= MIN_RISE_MGDL
-    stays_high = grid.points.above(targets.high)[windows].sum(axis=1) >= _STAY_HIGH_POINTS
-    hour, day = grid.points.minute_of_day[starts] / 60, grid.points.day[starts]
-    for meal, from_hour, to_hour in _MEALS:
-        meal_rises = np.flatnonzero(rises & stays_high & (hour >= from_hour) & (hour < to_hour))
-        days, first_of_day = np.unique(day[meal_rises], return_index=True)
+    high = grid.points.above(targets.high)[windows]
+    kept = rises & (high.sum(axis=1) >= _STAY_HIGH_POINTS)
+    starts = starts[kept]
+    high_at = grid.points.time[starts + _ONSET_POINTS + high[kept, _ONSET_POINTS:].argmax(axis=1)]
+    hour = grid.points.minute_of_day[starts] / 60
+    return MealRises(starts, grid.points.day[starts], hour, curves[kept].max(axis=1), high_at)
+
+
+def meal_highs(search: Search) -> Iterator[Finding]:
+    """Find meal times after which glucose rises and stays above target."""
+    rises, targets = meal_rises(search), search.analysis.targets
+    for meal, from_hour, to_hour in MEALS:
+        rows = rises.between(from_hour, to_hour)
+        days, first_of_day = np.unique(rises.day[rows], return_index=True)
         measured_days = len(search.days_measured(from_hour, to_hour) | set(days.tolist()))
         if len(days) < max(LEAST_DAYS, _MIN_SHARE_OF_DAYS * measured_days):
             continue
-        peak_mgdl = float(np.median(np.maximum.reduceat(curves[meal_rises].max(axis=1), first_of_day)))
+        peak_mgdl = float(np.median(np.maximum.reduceat(rises.peak_mgdl[rows], first_of_day)))
         evidence = (
             f"On {len(days)} of {measured_days} days, glucose rose at {meal} time, "
             f"typically to {search.unit.text(peak_mgdl)}."
@@ -51,7 +82,7 @@ def meal_highs(search: Search) -> Iterator[Finding]:
         yield Finding(f"{meal}_highs", Urgency.HIGH, f"Highs after {meal}", evidence, tuple(days.tolist()), strength)
 
 
-def lasting_highs(search: Search) -> Iterator[Finding]:
+def lasting_highs(search: Search, *, min_share: float = _MIN_SHARE_OF_DAYS) -> Iterator[Finding]:
     """Find highs that last, whether or not a rise leads to them."""
     limit = search.analysis.targets.high
     for key, title, to_hour, min_hours, days in (
@@ -65,7 +96,7 @@ def lasting_highs(search: Search) -> Iterator[Finding]:
                 hours[day] = high_hours
                 means_mgdl.append(readings.glucose_mgdl[high].mean())
         measured_days = len(search.days_measured(0, to_hour) | set(hours))
-        if len(hours) >= max(LEAST_DAYS, _MIN_SHARE_OF_DAYS * measured_days):
+        if len(hours) >= max(LEAST_DAYS, min_share * measured_days):
             evidence = (
                 f"On {len(hours)} of {measured_days} {days}, typically for {median(hours.values()):.0f} hours "
                 f"at about {search.unit.text(median(means_mgdl))}."

@@ -11,7 +11,7 @@ from ..targets import NIGHT_ENDS_HOUR
 from ..wording import duration
 from .finding import LEAST_DAYS, Finding, Search, Urgency
 
-_PARTS_OF_DAY = (
+PARTS_OF_DAY = (
     ("night_lows", "Lows at night", "nights", 0, NIGHT_ENDS_HOUR, 0.15),
     ("morning_lows", "Lows in the morning", "mornings", NIGHT_ENDS_HOUR, 12, 0.25),
     ("afternoon_lows", "Lows in the afternoon", "afternoons", 12, 18, 0.25),
@@ -26,26 +26,35 @@ _MIN_SHARE_OF_DAYS = 0.1
 
 def recurring_lows(search: Search) -> Iterator[Finding]:
     """Find the parts of the day in which lows come back. People sleep through night lows, so fewer are enough."""
-    all_lows = search.analysis.lows_in(search.period)
-    for kind, title, parts, from_hour, to_hour, min_share in _PARTS_OF_DAY:
-        by_day: dict[date, list[LowEpisode]] = {}
-        for low in all_lows:
-            if from_hour == 0:  # A low that began before midnight belongs to the night that it runs into.
-                day = low.span.end.date() if low.span.end.date() in search.period else low.span.start.date()
-                belongs = low.span.touches(Span(datetime.combine(day, time.min), datetime.combine(day, time(5, 59))))
-            else:
-                day, belongs = low.span.start.date(), from_hour <= low.span.start.hour < to_hour
-            if belongs and day in search.period:
-                by_day.setdefault(day, []).append(low)
+    for kind, title, parts, from_hour, to_hour, min_share in PARTS_OF_DAY:
+        by_day = lows_by_day(search, from_hour, to_hour)
         measured_days = len(search.days_measured(from_hour, to_hour) | set(by_day))
         if len(by_day) < max(LEAST_DAYS, min_share * measured_days):
             continue
-        lows = [low for day_lows in by_day.values() for low in day_lows]
-        evidence = (
-            f"On {len(by_day)} of {measured_days} {parts}, typically for "
-            f"{duration(float(np.median([low.minutes for low in lows])))}; lowest {_lowest_text(search, lows)}."
-        )
-        yield Finding(kind, _urgency(lows), title, evidence, tuple(by_day), len(by_day) / measured_days / min_share)
+        urgency = lows_urgency([low for day_lows in by_day.values() for low in day_lows])
+        evidence = lows_evidence(search, by_day, measured_days, parts)
+        yield Finding(kind, urgency, title, evidence, tuple(by_day), len(by_day) / measured_days / min_share)
+
+
+def lows_by_day(search: Search, from_hour: int, to_hour: int) -> dict[date, list[LowEpisode]]:
+    by_day: dict[date, list[LowEpisode]] = {}
+    for low in search.analysis.lows_in(search.period):
+        if to_hour == NIGHT_ENDS_HOUR:  # A low that began before midnight belongs to the night that it runs into.
+            day = low.span.end.date() if low.span.end.date() in search.period else low.span.start.date()
+            belongs = low.span.touches(Span(datetime.combine(day, time.min), datetime.combine(day, time(5, 59))))
+        else:
+            day, belongs = low.span.start.date(), from_hour <= low.span.start.hour < to_hour
+        if belongs and day in search.period:
+            by_day.setdefault(day, []).append(low)
+    return by_day
+
+
+def lows_evidence(search: Search, by_day: dict[date, list[LowEpisode]], measured_days: int, parts: str) -> str:
+    lows = [low for day_lows in by_day.values() for low in day_lows]
+    return (
+        f"On {len(by_day)} of {measured_days} {parts}, typically for "
+        f"{duration(float(np.median([low.minutes for low in lows])))}; lowest {_lowest_text(search, lows)}."
+    )
 
 
 def swings(search: Search) -> Iterator[Finding]:
@@ -69,10 +78,10 @@ def swings(search: Search) -> Iterator[Finding]:
         often = len(days) >= max(LEAST_DAYS, _MIN_SHARE_OF_DAYS * measured_days)
         if often and len(matching) >= _MIN_SHARE_OF_LOWS * len(lows):
             evidence = sentence.format(some=len(matching), lows=len(lows), lowest=_lowest_text(search, matching))
-            yield Finding(kind, _urgency(matching), title, evidence, tuple(days), 4 * len(days) / measured_days)
+            yield Finding(kind, lows_urgency(matching), title, evidence, tuple(days), 4 * len(days) / measured_days)
 
 
-def _urgency(lows: list[LowEpisode]) -> Urgency:
+def lows_urgency(lows: list[LowEpisode]) -> Urgency:
     return Urgency.VERY_LOW if any(low.very_low for low in lows) else Urgency.LOW
 
 

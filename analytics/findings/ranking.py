@@ -12,6 +12,7 @@ from .contrasts import change, weekends
 from .finding import Finding, Search, Urgency
 from .highs import dawn_rise, lasting_highs, meal_highs
 from .lows import recurring_lows, swings
+from .with_factors import with_factors
 
 _MAX_TOP_FINDINGS = 3
 
@@ -28,10 +29,12 @@ class _FindingSubject(Enum):
 
 _SUBJECTS = {
     **dict.fromkeys(("night_lows", "morning_lows", "afternoon_lows", "evening_lows"), _FindingSubject.TIMED_LOWS),
-    **dict.fromkeys(("high_then_low", "rebound", "week_below_pct", "change_below_pct"), _FindingSubject.ANY_LOWS),
-    **dict.fromkeys(("night_highs", "dawn_rise"), _FindingSubject.NIGHT_HIGHS),
+    **dict.fromkeys(
+        ("lows", "high_then_low", "rebound", "week_below_pct", "change_below_pct"), _FindingSubject.ANY_LOWS
+    ),
+    **dict.fromkeys(("night_highs", "night_rises", "dawn_rise"), _FindingSubject.NIGHT_HIGHS),
     **dict.fromkeys(("breakfast_highs", "lunch_highs", "dinner_highs"), _FindingSubject.MEAL_HIGHS),
-    "long_highs": _FindingSubject.LONG_HIGHS,
+    **dict.fromkeys(("long_highs", "highs", "very_highs"), _FindingSubject.LONG_HIGHS),
     "week_in_range_pct": _FindingSubject.WEEKENDS,
     "change_in_range_pct": _FindingSubject.CHANGE,
 }
@@ -53,23 +56,37 @@ def all_findings(analysis: Analysis, period: Period, unit: Unit) -> list[Finding
     """Return everything that recurs, by the person's own targets, lows first. An empty list is a valid result."""
     search = Search(analysis, period, unit)
     finders = (recurring_lows, swings, lasting_highs, meal_highs, dawn_rise, weekends, change)
-    findings = [finding for finder in finders for finding in finder(search)]
-    # Of equally urgent lows, those with a time of day say more.
+    findings = with_factors([finding for finder in finders for finding in finder(search)], search)
+    # Of equally urgent findings, those with a factor say more, and then lows with a time of day.
     return sorted(
         findings,
-        key=lambda finding: (finding.urgency, _subject(finding) is _FindingSubject.ANY_LOWS, -finding.strength),
+        key=lambda finding: (
+            finding.urgency,
+            not finding.factor,
+            _subject(finding) is _FindingSubject.ANY_LOWS,
+            -finding.strength,
+        ),
     )
 
 
 def top_findings(findings: Sequence[Finding]) -> list[Finding]:
-    """Choose up to three of `all_findings`, each on its own subject. A fall in time in range follows the lows."""
-    chosen: dict[_FindingSubject, Finding] = {}
-    for finding in sorted(findings, key=lambda finding: (finding.urgency, _HIGHS_FIRST.get(_subject(finding), 2))):
+    """Choose up to three of `all_findings`, each on its own subject or with its own factor.
+
+    The most urgent always has a place, and so have a fall in time in range and the first finding with a factor.
+    """
+    ranked = sorted(findings, key=lambda finding: (finding.urgency, _HIGHS_FIRST.get(_subject(finding), 2)))
+    chosen: list[Finding] = []
+    for finding in ranked:
         subject = _subject(finding)
-        if subject not in chosen and _SAID_BY.get(subject, set()).isdisjoint(chosen):
-            chosen[subject] = finding
-    # At most two subjects of lows pass, so a fall always has a place.
-    return [_with_other_times(finding, findings) for finding in list(chosen.values())[:_MAX_TOP_FINDINGS]]
+        new_subject = {subject, *_SAID_BY.get(subject, ())}.isdisjoint(map(_subject, chosen))
+        if new_subject or (finding.factor and all(other.factor is not finding.factor for other in chosen)):
+            chosen.append(finding)
+    falls = [finding for finding in chosen if finding.key == "change_in_range_pct" and finding.urgency is Urgency.HIGH]
+    explained = [finding for finding in chosen if finding.factor]
+    by_claim = dict.fromkeys(finding.key for finding in (*chosen[:1], *falls, *explained, *chosen))
+    keys = list(by_claim)[:_MAX_TOP_FINDINGS]
+    rest = [finding for finding in findings if finding.key not in keys]
+    return [_with_other_times(finding, rest) for finding in chosen if finding.key in keys]
 
 
 def _subject(finding: Finding) -> _FindingSubject:
@@ -80,5 +97,5 @@ def _with_other_times(finding: Finding, findings: Sequence[Finding]) -> Finding:
     other_keys = {other.key for other in findings} - {finding.key}
     for sentence, names in _ALSO:
         if finding.key in names and (others := [name for key, name in names.items() if key in other_keys]):
-            return replace(finding, evidence=f"{finding.evidence} {sentence.format(listed(others))}")
+            return replace(finding, pattern=f"{finding.pattern} {sentence.format(listed(others))}")
     return finding

@@ -68,10 +68,9 @@ class Occurrences:
             known &= log.hold(times_s)
         return known
 
-    def latest_before(self, times_s: Ints) -> datetime | None:
-        """Return the last occurrence that any of these times followed."""
-        followed = (self.after.start_s <= times_s[:, None]) & (times_s[:, None] <= self.after.end_s)
-        found_s = self.time_s[followed.any(axis=0)]
+    def latest_before(self, time_s: int) -> datetime | None:
+        """Return the last occurrence that an episode at this time would follow."""
+        found_s = self.time_s[(self.after.start_s <= time_s) & (time_s <= self.after.end_s)]
         return clock_time(found_s[-1]) if len(found_s) else None
 
 

@@ -10,7 +10,7 @@ from ...analytics.wording import count
 from .. import theme
 from ..ui.layout import LinkMaker
 
-_ABOUT_NIGHTS = ("night_lows", "night_highs", "dawn_rise")
+_ABOUT_NIGHTS = ("night_lows", "night_highs", "night_rises", "dawn_rise")
 
 
 def finding_cards(findings: Sequence[Finding], link: LinkMaker) -> Component:
@@ -19,13 +19,16 @@ def finding_cards(findings: Sequence[Finding], link: LinkMaker) -> Component:
 
 def _finding(finding: Finding, link: LinkMaker) -> Component:
     see_days = html.A(_link_text(finding), href=link("/overlay", finding=finding.key))
+    text = [f"{finding.pattern} ", html.B(finding.comparison.sentence)] if finding.comparison else finding.pattern
     return html.Div(
-        [html.H2(finding.title), html.P(finding.evidence), see_days],
+        [html.H2(finding.title), html.P(text), see_days],
         className="finding",
         style={"--mark": theme.URGENCY[finding.urgency]},
     )
 
 
 def _link_text(finding: Finding) -> str:
+    if finding.comparison:
+        return "See the evidence"
     noun = "night" if finding.key in _ABOUT_NIGHTS else "day"
     return f"See this {noun}" if len(finding.days) == 1 else f"See these {count(len(finding.days), noun)}"

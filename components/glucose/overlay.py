@@ -6,6 +6,7 @@ import numpy as np
 from dash.development.base_component import Component
 
 from ...analytics.arrays import Floats, Ints, true_runs
+from ...analytics.findings.finding import Comparison
 from ...analytics.metrics.ranges import time_in_ranges
 from ...analytics.overlay import MEDIAN_STEP_MIN, DayWindow, OverlaidDay, Overlay
 from ...analytics.readings import ReadingFlag
@@ -17,12 +18,13 @@ from ..line_gaps import line_breaks
 from ..ui.layout import LinkMaker
 from ..ui.svg import svg_path
 from ..ui.widgets import OverlayChart
+from .factor_evidence import factor_notes
 
 _BOTTOM_MGDL, _USUAL_TOP_MGDL = 20, 300
 _THINNED_STEP_MIN = 10
 
 
-def overlay_chart(overlay: Overlay, report: Report, link: LinkMaker) -> Component:
+def overlay_chart(overlay: Overlay, report: Report, link: LinkMaker, comparison: Comparison | None = None) -> Component:
     targets, unit, window = report.targets, report.unit, overlay.window
     highest_mgdl = max(day.readings.glucose_mgdl.max() for day in (*overlay.days, *overlay.others))
     top_mgdl = int(max(_USUAL_TOP_MGDL, highest_mgdl)) + 10
@@ -31,8 +33,9 @@ def overlay_chart(overlay: Overlay, report: Report, link: LinkMaker) -> Componen
         ticks.append((VERY_LOW.mgdl, VERY_LOW.number(unit)))
     top_tick_mgdl = top_mgdl // 50 * 50
     noun = "night" if window.is_night else "day"
+    notes = factor_notes(comparison) if comparison else {}
     return OverlayChart(
-        days=[_day(day, window, report, link) for day in reversed(overlay.days)],
+        days=[_day(day, window, report, link, notes.get(day.day, "")) for day in reversed(overlay.days)],
         others="".join(map(day_path, overlay.others)),
         median=_median_path(overlay.median_mgdl),
         box={"minutes": window.minutes, "bottom": min(_BOTTOM_MGDL, _lowest_mgdl(overlay)), "top": top_mgdl},
@@ -56,7 +59,7 @@ def _lowest_mgdl(overlay: Overlay) -> int:
     return int(min(day.readings.glucose_mgdl.min() for day in (*overlay.days, *overlay.others)))
 
 
-def _day(day: OverlaidDay, window: DayWindow, report: Report, link: LinkMaker) -> dict[str, Any]:
+def _day(day: OverlaidDay, window: DayWindow, report: Report, link: LinkMaker, note: str) -> dict[str, Any]:
     readings, unit, weekday = day.readings, report.unit, report.analysis.real_dates
     ranges = time_in_ranges(readings, report.targets)
     label = day_text(day.day, weekday=weekday, year=report.period.days > 365)
@@ -72,7 +75,7 @@ def _day(day: OverlaidDay, window: DayWindow, report: Report, link: LinkMaker) -
         "label": label,
         "low": theme.low_symbol(very_low=ranges.very_low_pct > 0) if ranges.below_pct else "",
         "share": percent(ranges.in_range_pct),
-        "summary": f"{percent(ranges.in_range_pct)} in range, lowest {lowest}, highest {highest}",
+        "summary": f"{percent(ranges.in_range_pct)} in range, lowest {lowest}, highest {highest}{note and f'. {note}'}",
         "href": link("/events", day=opened),
         "path": day_path(day),
     }
