@@ -20,6 +20,7 @@ ENTRY_NAMES = {
     EntryKind.NOTE: "Note",
     EntryKind.FINGER_STICK: "Finger-stick",
 }
+_EXACT_DIGITS = 6  # Rounding here first makes a sum of 29.45 read the same however it was added up.
 _MODE_NAMES = {
     PumpMode.MANUAL: "Manual",
     PumpMode.AUTOMATED: "Automated",
@@ -36,7 +37,7 @@ def sum_number(kind: EntryKind, amounts: Floats) -> str:
     """Return the sum without its unit. It is empty if no amount was logged, and a least value if some were not."""
     if np.isnan(amounts).all():
         return ""
-    total = float(np.nansum(amounts))
+    total = round(float(np.nansum(amounts)), _EXACT_DIGITS)
     digits = 0 if kind is EntryKind.CARBS and total >= 1 else 2 if len(amounts) == 1 or total < 1 else 1
     return f"{'≥' if np.isnan(amounts).any() else ''}{round(total, digits):g}"
 
@@ -72,7 +73,7 @@ def totals_text(log: LogWindow, days: Period) -> str:
     totals, parts = therapy_totals(log.around, days.span), []
 
     def units(amount_u: float) -> str:
-        return f"{round(amount_u, 1 if amount_u >= 1 else 2):g}\xa0U"
+        return f"{round(round(amount_u, _EXACT_DIGITS), 1 if amount_u >= 1 else 2):g}\xa0U"
 
     if totals.carbs_g is not None:
         parts.append(f"Carbs\xa0{totals.carbs_g:,.0f}\xa0g")

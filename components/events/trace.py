@@ -27,7 +27,7 @@ _LEFT_PX, _RIGHT_PX, _AXIS_PX, _BUTTONS_PX = 34, 6, 26, 26
 _GLUCOSE_PX, _NARROW_GLUCOSE_PX, _NARROW_PX = 320, 230, 560
 _SEVERE = 5  # From here up, an event keeps its label among many.
 _ROOMY_LANES, _ROOM_FOR_A_LABEL_PX = 2, 50
-_TICK_LABEL_PX = 13.5
+_TICK_LABEL_PX, _MOST_GIVEN_UP_PX = 13.5, 45
 _DAY_MS = 86_400_000
 _FEW_HOURS = timedelta(hours=6)
 
@@ -72,10 +72,12 @@ def trace_chart(
     ]
     event_labels, top_px = _annotations(above, span, plot_px, upwards=True)
     low_labels, low_px = _annotations(below, span, plot_px, upwards=False)
-    glucose_px = _NARROW_GLUCOSE_PX if plot_px < _NARROW_PX else _GLUCOSE_PX
     # An empty lane keeps the time axis under the labels of lows when nothing is logged.
     lower = lanes(log, TimeScale(span, plot_px), unit) or [Lane(1, {"visible": False}, [{"x": [], "y": []}])]
-    inner_px = glucose_px + low_px + sum(lane.height_px for lane in lower)
+    lanes_px = sum(lane.height_px for lane in lower)
+    # On a phone, glucose gives up some height to many lanes, to keep the time axis on the first screen.
+    glucose_px = _NARROW_GLUCOSE_PX - min(_MOST_GIVEN_UP_PX, lanes_px // 4) if plot_px < _NARROW_PX else _GLUCOSE_PX
+    inner_px = glucose_px + low_px + lanes_px
     lane_axes, lane_traces = _stacked(lower, inner_px)
 
     shapes = [_target_band(analysis, unit), *(shape for event in events for shape in _event_shapes(event))]

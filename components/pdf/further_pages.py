@@ -125,7 +125,7 @@ def days(flow: Flow, report: Report) -> None:
     flow.text(f"{days_left_out(report, shown)} {STRIPS_KEY} {strip_log.rows_key(logbook, period)}", quiet=True)
     for start in range(0, len(shown), charts.STRIPS_ACROSS):
         week = shown[start : start + charts.STRIPS_ACROSS]
-        height = _STRIP_HEIGHT + strip_log.ROW_HEIGHT * len(strip_log.logged_rows(logbook, Period(week[0], week[-1])))
+        height = _STRIP_HEIGHT + strip_log.rows_height(logbook, Period(week[0], week[-1]))
         flow.ensure_room(height)
         charts.strips(flow.page, flow.y, height, week, by_day, report)
         flow.y += height

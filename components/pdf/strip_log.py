@@ -12,20 +12,24 @@ from ..events.log_window import LogWindow
 from ..events.log_words import sum_number
 from .page import Page
 
-ROW_HEIGHT = 8.5
+ROW_HEIGHT = 10.0
 _ROWS = {
     EntryKind.CARBS: ("Carbs g", theme.CARBS),
     EntryKind.BOLUS: ("Bolus U", theme.INSULIN),
     EntryKind.AUTO_BOLUS: ("Auto U", theme.AUTO_INSULIN),
     EntryKind.LONG_INSULIN: ("Long U", theme.INSULIN),
 }
-_TEXT_SIZE, _DIGIT_WIDTH, _POINT_WIDTH, _GAP = 6, 3.85, 1.95, 3
+_TEXT_SIZE, _DIGIT_WIDTH, _POINT_WIDTH, _GAP = 6, 3.85, 1.95, 3.5
 
 
 def logged_rows(logbook: Logbook, days: Period) -> dict[EntryKind, Logbook]:
     """Return the entries of each row that these days need."""
     log = LogWindow.of(logbook, days)
     return {kind: entries for kind in _ROWS if len(entries := log.entries(kind))}
+
+
+def rows_height(logbook: Logbook, days: Period) -> float:
+    return ROW_HEIGHT * len(logged_rows(logbook, days))
 
 
 def rows_key(logbook: Logbook, days: Period) -> str:
@@ -35,7 +39,7 @@ def rows_key(logbook: Logbook, days: Period) -> str:
 def name_rows(page: Page, right: float, top: float, rows: dict[EntryKind, Logbook]) -> None:
     for number, kind in enumerate(rows, start=1):
         name, colour = _ROWS[kind]
-        page.text(right, top + number * ROW_HEIGHT - 0.5, name, _TEXT_SIZE, colour=colour, align="right")
+        page.text(right, top + number * ROW_HEIGHT - 1.5, name, _TEXT_SIZE, colour=colour, align="right")
 
 
 def draw_rows(page: Page, left: float, right: float, top: float, rows: dict[EntryKind, Logbook], day: date) -> None:
@@ -48,13 +52,13 @@ def draw_rows(page: Page, left: float, right: float, top: float, rows: dict[Entr
 def _row(page: Page, left: float, width: float, top: float, kind: EntryKind, entries: Logbook) -> None:
     colour, across = _ROWS[kind][1], width * (entries.time.view(np.int64) % 86_400) / 86_400
     merged = merge_labels(
-        (across - 2).tolist(), lambda rows: sum_number(kind, entries.amount[rows]), _text_width, width, gap=_GAP
+        (across - 2).tolist(), lambda rows: sum_number(kind, entries.amount[rows]), _text_width, width - 1.5, gap=_GAP
     )
     ticks = [[(left + x, top + 0.8), (left + x, top + 2.8)] for x in across]
     joins = [[(left + x, top + 2.8) for x in across[label.rows][[0, -1]]] for label in merged]
     page.lines(ticks + joins, colour, 0.5)
     for label in merged:
-        page.text(left + label.left, top + ROW_HEIGHT - 0.5, label.text, _TEXT_SIZE, colour=colour)
+        page.text(left + label.left, top + ROW_HEIGHT - 1.5, label.text, _TEXT_SIZE, colour=colour)
 
 
 def _text_width(number: str) -> float:
