@@ -17,6 +17,7 @@ from ..analytics.merge import merge_logbooks
 from ..analytics.places.hotspots import Atlas
 from ..analytics.places.location_history import LocationHistory
 from ..analytics.sensors import one_at_a_time
+from ..analytics.therapy.hand_entries import with_hand_entries
 from ..analytics.units import Unit
 from ..data.models import reference_patterns
 from ..data.store import (
@@ -24,6 +25,7 @@ from ..data.store import (
     Session,
     Store,
     audit,
+    entries,
     imports,
     locations,
     marks,
@@ -170,9 +172,10 @@ def load_analysis(session: Session, person: Person, tuning: Tuning) -> tuple[Ana
         [recording.format_name for recording in recordings],
         choices.sensors,
     )
+    logbook = merge_logbooks([recording.logbook for recording in recordings])
     analysis = Analysis(
         all_readings=trace.readings,
-        logbook=merge_logbooks([recording.logbook for recording in recordings]),
+        logbook=with_hand_entries(logbook, list(entries.of_person(session, person.id).values())),
         patterns=person.patterns or reference_patterns(),
         targets=person.targets,
         tuning=tuning,

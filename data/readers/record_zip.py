@@ -9,6 +9,7 @@ from ...analytics.period import within_any
 from ...analytics.reading_notes import overlap_text
 from ...analytics.recording import Assumption, Recording, Skipped
 from ...analytics.sensors import one_at_a_time
+from ...analytics.therapy.hand_entries import with_hand_entries
 from .archives import record_folder
 from .errors import UnreadableFileError
 
@@ -31,6 +32,7 @@ def read(path: Path) -> Recording | None:
     return replace(
         joined,
         readings=trace.readings[~excluded],
+        logbook=with_hand_entries(joined.logbook, record.manifest.entries),
         real_days=choices.real_days,
         identity=replace(joined.identity, name=record.manifest.name),
         format_name="Glucoscope record",

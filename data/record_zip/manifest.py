@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
+from ...analytics.errors import GlucoscopeError
 from ...analytics.events.corrections import Correction
 from ...analytics.events.detection import Tuning
 from ...analytics.events.patterns import SHAPE_POINTS, Pattern
@@ -14,12 +15,13 @@ from ...analytics.places.track import Tag
 from ...analytics.reading_choices import ReadingChoices
 from ...analytics.recording import Assumption, Identity, Skipped
 from ...analytics.targets import VERY_HIGH, VERY_LOW, Targets
+from ...analytics.therapy.hand_entries import HandEntry, check_entry
 from ...analytics.units import Unit
 from ..readers.limits import MAX_ZIP_MEMBERS
 from ..readers.options import ReadOptions
 from ..readers.zones import zone_named
 
-VERSION = 3
+VERSION = 4
 EARLIEST, LATEST = datetime(1800, 1, 1), datetime(2200, 1, 1)
 
 
@@ -37,6 +39,15 @@ def _check_correction(correction: Correction) -> Correction:
     _check_span(correction.span)
     _check_span(correction.moved_from or correction.span)
     return correction
+
+
+def _check_entry(entry: HandEntry) -> HandEntry:
+    _check_span(Span(entry.time, entry.time))
+    try:
+        check_entry(entry)
+    except GlucoscopeError as error:
+        raise ValueError("not a possible entry") from error
+    return entry
 
 
 def _check_targets(targets: Targets) -> Targets:
@@ -113,7 +124,7 @@ class ForecasterEntry(_Model):
 
 
 class Manifest(_Model):
-    version: Literal[1, 2, 3]
+    version: Literal[1, 2, 3, 4]
     name: str
     birth_date: date | None = None  # Since version 2.
     sample: Annotated[str, Field(max_length=32)] | None
@@ -129,6 +140,7 @@ class Manifest(_Model):
     place_choices: list[Annotated[PlaceChoice, AfterValidator(_check_choice)]]
     forecaster: ForecasterEntry | None
     reading_choices: Annotated[ReadingChoices, AfterValidator(_check_reading_choices)] = ReadingChoices()  # Since 2.
+    entries: list[Annotated[HandEntry, AfterValidator(_check_entry)]] = Field(default_factory=list)  # Since 4.
 
     @model_validator(mode="after")
     def _check_consistency(self) -> Self:

@@ -15,7 +15,7 @@ from . import audit, locations, mark_anchors, originals, people
 from .access import STAFF
 from .codec import PackedTrace, pack_columns, pack_report, pack_track, unpack, unpack_identity
 from .damage import DamagedError, decoding, decoding_record
-from .schema import accounts, corrections, exclusions, files, imports, tracks
+from .schema import accounts, corrections, exclusions, files, hand_entries, imports, tracks
 from .session import NotAllowedError, Session, in_batches, new_id, now
 
 LOCATIONS = "locations"  # The source of the empty recording that carries a location history.
@@ -102,7 +102,7 @@ def add_many(session: Session, file_id: str, new: Sequence[NewImport]) -> list[s
 def _people_with_marks(session: Session, person_ids: Sequence[str]) -> set[str]:
     return {
         person_id
-        for table in (corrections, exclusions)
+        for table in (corrections, exclusions, hand_entries)
         for batch in in_batches(person_ids)
         for person_id in session.connection.scalars(select(table.c.person_id).where(table.c.person_id.in_(batch)))
     }

@@ -1,4 +1,4 @@
-"""Keep each correction, note and exclusion with the readings that it was made on.
+"""Keep each correction, note, exclusion and entry by hand with the readings that it was made on.
 
 A mark is stored with clock times alone. Before a record's imports change, its marks are anchored to the imports whose
 readings they cover, so that they follow those, and not whatever else the record holds at the same times.
@@ -7,7 +7,7 @@ readings they cover, so that they follow those, and not whatever else the record
 import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -22,10 +22,14 @@ from ...analytics.sensors import one_at_a_time
 from . import marks, reading_choices
 from .codec import unpack
 from .damage import decoding_record
-from .schema import corrections, exclusions, imports
+from .schema import corrections, exclusions, hand_entries, imports
 from .session import Session, new_id
 
-_TABLES = (corrections, exclusions)
+THE_RECORD = "record"  # In place of an import's id, for an entry that stays in its record whatever files come and go.
+
+_TABLES = (corrections, exclusions, hand_entries)
+_ENTRY_BEYOND_FILE = np.timedelta64(3, "h")  # An entry this long before or after a file's readings still belongs to it.
+_ENTRY_KNOWN_BY = timedelta(minutes=30)  # The readings this far around the nearest one tell whose an entry is.
 _BOOKKEEPING = ("id", "person_id", "import_ids", "awaited_readings", "created_at")
 
 
@@ -36,7 +40,14 @@ class _Mark:
 
     @property
     def span(self) -> Span:
-        return Span(self.values["start"], self.values["end"])
+        return Span(self.values["start"], self.values.get("end", self.values["start"]))
+
+    def span_on(self, readings: Readings) -> Span:
+        """Return the span of the readings that it was made on. An entry is a moment, and may lie in a gap."""
+        if self.table is not hand_entries or not len(readings):
+            return self.span
+        nearest = _nearest_time(readings, self.span.start)
+        return Span(nearest - _ENTRY_KNOWN_BY, nearest + _ENTRY_KNOWN_BY)
 
     @property
     def import_ids(self) -> list[str]:
@@ -62,10 +73,29 @@ def anchor(session: Session, person_id: str) -> None:
         return
     shown = dict(_shown_readings(session, person_id))
     for mark in unanchored:
+        if mark.table is hand_entries:
+            _update(session, mark, import_ids=[_holder_of_entry(mark.span.start, shown)])
+            continue
         covered = {import_id: len(readings.rows_in(mark.span)) for import_id, readings in shown.items()}
         import_ids = sorted(filter(covered.__getitem__, covered), key=covered.__getitem__, reverse=True)
         # An event is one person's, whereas an exclusion may run on from one file into the next.
         _update(session, mark, import_ids=(import_ids if mark.table is exclusions else import_ids[:1]) or None)
+
+
+def _holder_of_entry(time: datetime, shown: dict[str, Readings]) -> str:
+    """Return the import with the nearest reading, among those that reach around an entry."""
+    apart = {
+        import_id: abs(_nearest_time(readings, time) - time)
+        for import_id, readings in shown.items()
+        if len(readings)
+        and readings.time.min() - _ENTRY_BEYOND_FILE <= np.datetime64(time) <= readings.time.max() + _ENTRY_BEYOND_FILE
+    }
+    return min(apart, key=apart.__getitem__, default=THE_RECORD)
+
+
+def _nearest_time(readings: Readings, time: datetime) -> datetime:
+    nearest: datetime = readings.time[np.abs(readings.time - np.datetime64(time, "s")).argmin()].item()
+    return nearest
 
 
 def move(session: Session, import_id: str, source_id: str, person_id: str) -> None:
@@ -88,7 +118,7 @@ def retime(session: Session, import_id: str, person_id: str, new: Readings) -> s
     days_after: set[date] = set()
     for mark, old in _release(session, person_id, import_id):
         retiming = retiming or Retiming(old, new)
-        for retimed in _retimed(mark, retiming):
+        for retimed in _retimed(mark, old, retiming):
             _add(session, retimed, import_id)
             if retimed.content != mark.content:
                 days_before |= mark.reviewed_days
@@ -100,14 +130,14 @@ def retime(session: Session, import_id: str, person_id: str, new: Readings) -> s
 def put_aside(session: Session, import_id: str, person_id: str) -> None:
     """Hide the marks of an import that is about to be removed, until the same readings return to the record."""
     for mark, readings in _release(session, person_id, import_id, removing=True):
-        hidden = mark.changed(import_ids=None, awaited_readings=_digest(readings, mark.span))
+        hidden = mark.changed(import_ids=None, awaited_readings=_digest(readings, mark.span_on(readings)))
         session.connection.execute(mark.table.insert().values(hidden.values))
 
 
 def bring_back(session: Session, import_id: str, person_id: str, readings: Readings) -> None:
     """Show the marks that were put aside, if they were made on these readings."""
     for mark in _marks_of(session, person_id, put_aside=True):
-        if mark.values["awaited_readings"] == _digest(readings, mark.span):
+        if mark.values["awaited_readings"] == _digest(readings, mark.span_on(readings)):
             _update(session, mark, import_ids=[import_id], awaited_readings=None)
 
 
@@ -126,10 +156,11 @@ def _release(
     copies = [other_id for other_id, readings in others.items() if holds_copies(leaving, readings)]
     released = []
     for mark in anchored:
+        span = mark.span_on(leaving)
         holders = [other_id for other_id in mark.import_ids if other_id in others]
         if import_id in mark.import_ids:
-            holders += [other for other in copies if other not in holders and len(others[other].rows_in(mark.span))]
-        elif not (len(leaving.rows_in(mark.span)) and set(holders) & set(copies)):
+            holders += [other for other in copies if other not in holders and len(others[other].rows_in(span))]
+        elif not (_lies_on(mark, leaving) and set(holders) & set(copies)):
             continue
         if not holders:
             session.delete(mark.table, mark.table.c.id == mark.values["id"])
@@ -143,6 +174,12 @@ def _release(
     return released
 
 
+def _lies_on(mark: _Mark, readings: Readings) -> bool:
+    if mark.table is hand_entries:
+        return _holder_of_entry(mark.span.start, {"": readings}) != THE_RECORD
+    return bool(len(readings.rows_in(mark.span)))
+
+
 def _clipped_ends(mark: _Mark, readings: Readings) -> dict[str, Any]:
     """Return the ends of a shared exclusion, cut to the time that these readings cover."""
     if mark.table is not exclusions or not mark.span.holds(readings.time).any():
@@ -151,7 +188,11 @@ def _clipped_ends(mark: _Mark, readings: Readings) -> dict[str, Any]:
     return {"start": max(mark.span.start, first), "end": min(mark.span.end, last)}
 
 
-def _retimed(mark: _Mark, retiming: Retiming) -> Iterator[_Mark]:
+def _retimed(mark: _Mark, old: Readings, retiming: Retiming) -> Iterator[_Mark]:
+    if mark.table is hand_entries:
+        nearest = _nearest_time(old, mark.span.start) if len(old) else mark.span.start
+        yield mark.changed(start=mark.span.start + (retiming.spans(Span(nearest, nearest))[0].start - nearest))
+        return
     span, *further = retiming.spans(mark.span)
     retimed = mark.changed(start=span.start, end=span.end)
     if mark.values.get("moved_from_start"):

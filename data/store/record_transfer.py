@@ -8,7 +8,7 @@ from sqlalchemy import Row, select
 from ...analytics.places.track import Track
 from ..record_zip.archive import WholeRecord
 from ..record_zip.manifest import FileEntry, ForecasterEntry, ImportEntry, Manifest, Notes, RecordingNotes
-from . import imports, locations, marks, originals, people, preferences, reading_choices, schema
+from . import entries, imports, locations, marks, originals, people, preferences, reading_choices, schema
 from .codec import pack_report, unpack_track
 from .damage import decoding_record
 from .session import Session
@@ -27,7 +27,7 @@ def gather(session: Session, person_id: str) -> tuple[WholeRecord, list[str]]:
     file_ids = list(dict.fromkeys(stored.file_id for stored in exported))
     forecaster = next(iter(session.rows(schema.forecasters, schema.forecasters.c.person_id == person_id)), None)
     manifest = Manifest(
-        version=3,
+        version=4,
         name=person.name,
         birth_date=person.birth_date,
         sample=person.sample,
@@ -41,6 +41,7 @@ def gather(session: Session, person_id: str) -> tuple[WholeRecord, list[str]]:
         corrections=[replace(correction, id="") for correction in marks.corrections_of(session, person_id)],
         reviewed_days=marks.reviewed_days_of(session, person_id),
         exclusions=sorted(marks.exclusions_of(session, person_id).values(), key=lambda span: (span.start, span.end)),
+        entries=list(entries.of_person(session, person_id).values()),
         place_choices=[
             replace(choice, id="") for choice in (locations.choices_of(session, person_id) if tracks else [])
         ],
@@ -79,6 +80,8 @@ def restore(session: Session, record: WholeRecord, file_ids: list[str], packed: 
         marks.set_reviewed_day(session, person_id, day, events)
     for span in manifest.exclusions:
         marks.add_exclusion(session, person_id, span)
+    for typed in manifest.entries:
+        entries.restore(session, person_id, typed)
     if manifest.forecaster:
         forecaster = {"person_id": person_id, "outcome": manifest.forecaster.outcome, "weights": record.weights}
         session.connection.execute(schema.forecasters.insert().values(**forecaster))

@@ -159,6 +159,22 @@ exclusions = Table(
     *_mark_anchors(),
 )
 
+# Meals, doses, exercise and notes that a user typed in.
+hand_entries = Table(
+    "hand_entries",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    _person(),
+    Column("start", DateTime, nullable=False),
+    Column("kind", String(16), nullable=False),
+    Column("amount", Float),
+    Column("text", Text, nullable=False),
+    Column("added_by", String(64), nullable=False),  # The user who added it, or last changed it.
+    Column("by_patient", Boolean, nullable=False),
+    Column("created_at", DateTime, nullable=False),
+    *_mark_anchors(),
+)
+
 # A user's last move or re-reading, for undoing it. A migration may empty this table.
 steps = Table(
     "steps",

@@ -25,6 +25,7 @@ from .session import Session, new_id
 _OF_A_PERSON = (
     schema.corrections,
     schema.exclusions,
+    schema.hand_entries,
     schema.reviewed_days,
     schema.place_choices,
     schema.forecasters,

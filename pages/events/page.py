@@ -19,6 +19,7 @@ from ...components.events.trace_table import trace_numbers
 from ...components.ui.layout import Content, LinkMaker, answer, folded, notice, present, quiet, row, stack, step
 from ..common.view import View, link_before
 from . import exclusions
+from .entries import entries_section
 from .panel import event_panel
 from .tabs import tabbed
 from .window import logged_day_without_readings, navigation, window_of, window_params
@@ -82,6 +83,7 @@ def _trace(view: View, window: Period, selected: Event | None, link: LinkMaker) 
             window.days == 1 and exclusions.day_button(view, window.first),
             className="trace-caption",
         ),
+        entries_section(view, window),
         row(
             folded("Key to the codes", code_key(view.person.targets, view.unit)),
             trace_numbers(analysis, window, view.unit),

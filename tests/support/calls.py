@@ -9,7 +9,7 @@ from clinics import fortnight
 from traces import at, table_csv
 
 from glucoscope.components.pdf import PARTS
-from glucoscope.data.store import imports, marks
+from glucoscope.data.store import entries, imports, marks
 from glucoscope.pages.common.downloads import MAKERS
 from glucoscope.pages.export.files import SHEETS
 from glucoscope.pages.panels.choose_patient import EVERY_FILE
@@ -84,6 +84,8 @@ ON_A_RECORD = dict(
         _pressing("mark", **SPAN),
         _pressing("take-back", "{person} {correction}"),
         _pressing("pair", shown="", **PAIR),
+        _pressing("entry", "{person} {entry}", kind="bolus", day="2024-01-16", time="12:00", amount="2,5", text=""),
+        _pressing("remove-entry", "{person} {entry}"),
         _pressing("tune"),
         _pressing("untune"),
         _pressing("exclude", **SPAN),
@@ -164,15 +166,16 @@ def names_in(patient, person_id, *, site, own):
     with patient.reading() as session:
         first = imports.of_person(session, person_id)[0]
         correction, exclusions = marks.corrections_of(session, person_id)[0], marks.exclusions_of(session, person_id)
+        entry = next(iter(entries.of_person(session, person_id)))
     ids = {"person": person_id, "account": patient.user, "file": first.file_id, "import_": first.id}
-    ids |= {"correction": correction.id, "exclusion": next(iter(exclusions))}
+    ids |= {"correction": correction.id, "exclusion": next(iter(exclusions)), "entry": entry}
     others = {"place": home.key, "other_place": work.key, "site": site, "own": own}
     return SimpleNamespace(ids=ids, **ids, **others)
 
 
 def pages(it):
     extras = f"&for={it.person}&imported={it.file}&open={it.import_}&into={it.own}"
-    extras += f"&place={it.place}&show=advanced&lows=on&days=all"
+    extras += f"&place={it.place}&entry={it.entry}&show=advanced&lows=on&days=all"
     paths = PERSON_PAGES | SITE_PAGES
     return [f"{path}?person={it.person}{more}" for path in paths for more in ("", extras)]
 

@@ -14,9 +14,11 @@ from traces import START
 
 from glucoscope.analytics.events.corrections import Correction, CorrectionKind
 from glucoscope.analytics.period import Span
+from glucoscope.analytics.recording import EntryKind
+from glucoscope.analytics.therapy.hand_entries import HandEntry
 from glucoscope.data.readers import ReadOptions
 from glucoscope.data.store import imports, marks, originals, people, schema
-from glucoscope.services import events, records
+from glucoscope.services import entries, events, records
 from glucoscope.services.imports import move, undo
 from glucoscope.services.imports.importer import NEW_RECORD, import_file
 from glucoscope.services.imports.reread import read_again
@@ -102,6 +104,7 @@ class Records(RuleBasedStateMachine):
         if note and (stored.id, readings.glucose_mgdl[0]) not in self.notes.values():
             self.notes[text := f"note {len(self.notes)}"] = stored.id, readings.glucose_mgdl[0]
             events.correct(self.workspace, stored.person_id, Correction(CorrectionKind.NOTED, span, note=text))
+            entries.save(self.workspace, stored.person_id, HandEntry(span.start, EntryKind.NOTE, text=text))
         elif not note:
             self.exclusions.setdefault(stored.id, set()).add(readings.glucose_mgdl[0])
             events.exclude(self.workspace, stored.person_id, span)
@@ -142,7 +145,7 @@ class Records(RuleBasedStateMachine):
         stored = self.pick(choice)
         undo.remove_file(self.workspace, stored.file_id)
         with self.workspace.writing() as session:
-            for table in (schema.corrections, schema.exclusions):
+            for table in (schema.corrections, schema.exclusions, schema.hand_entries):
                 session.delete(table, table.c.awaited_readings.is_not(None))
         self.last_step = None
 
@@ -184,6 +187,10 @@ class Records(RuleBasedStateMachine):
 
             assert sorted((note.note, note.span.start, note.span.end) for note in corrections) == sorted(
                 (text, *vars(span_from(*where)).values()) for text, where in self.notes.items() if where[0] in own
+            )
+            logbook = self.workspace.record(person_id).analysis.logbook
+            assert sorted(zip(logbook.text, logbook.time.tolist(), strict=True)) == sorted(
+                (note.note, note.span.start) for note in corrections
             )
             assert set(exclusions.values()) == {
                 span_from(import_id, glucose) for import_id in own for glucose in self.exclusions.get(import_id, ())

@@ -19,10 +19,12 @@ from glucoscope.analytics.forecast.network import ensemble_to_arrays
 from glucoscope.analytics.forecast.personal import PersonalisationResult
 from glucoscope.analytics.metrics.summary import measure
 from glucoscope.analytics.places.places import PlaceEdit
+from glucoscope.analytics.recording import EntryKind
 from glucoscope.analytics.targets import custom_targets
+from glucoscope.analytics.therapy.hand_entries import HandEntry
 from glucoscope.analytics.units import Limit
 from glucoscope.data.models.forecast import shipped_forecaster
-from glucoscope.data.store import Role, accounts, forecasters, locations, marks, people, preferences, schema
+from glucoscope.data.store import Role, accounts, entries, forecasters, locations, marks, people, preferences, schema
 from glucoscope.services import places
 from glucoscope.services.imports.record_zip import export_archive, import_archive, is_archive
 from glucoscope.services.settings import Settings
@@ -56,6 +58,7 @@ def person_id(workspace, upload):
         marks.add_correction(session, person_id, Correction(CorrectionKind.NOTED, hours(11, 16), note="=Pizza"))
         marks.set_reviewed_day(session, person_id, MONDAY, [hours(11, 16)])
         marks.add_exclusion(session, person_id, hours(26, 28))
+        entries.add(session, person_id, HandEntry(at(12), EntryKind.BOLUS, 2.5, "Pen"))
         fitted = {"person_id": person_id, "outcome": {"kept": True, "error": 1.5}, "weights": WEIGHTS}
         session.connection.execute(schema.forecasters.insert().values(**fitted))
     return person_id
@@ -211,7 +214,7 @@ def with_column(member, name, change):
 def test_a_damaged_or_forged_zip_is_refused_and_stores_nothing(workspace, person_id, elsewhere, save):
     members = members_of(workspace, person_id)
     for (name, change), cause in (
-        (edited(version=4), "newer Glucoscope"),
+        (edited(version=5), "newer Glucoscope"),
         (edited(tuning={"smoothing_min": 1e9, "slope_mgdl_per_min": 0.1}), "tuning"),
         (edited(patterns=[{"name": "a", "description": "", "shape": [1]}]), "patterns"),
         (edited(exclusions=[{"start": "2024-01-01T00:00:00Z", "end": "2024-01-02T00:00:00Z"}]), "exclusions"),
