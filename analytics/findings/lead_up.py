@@ -83,7 +83,7 @@ def _doses_and_meals(analysis: Analysis, span: Span, *, rise: datetime | None = 
         parts.append(f"long-acting insulin {_when(injections)}")
     absent = [
         name
-        for name, found, kinds in (("bolus", boluses, BOLUSES), ("meal", meals, (EntryKind.CARBS,)))
+        for name, found, kinds in (("bolus", boluses, BOLUSES), ("meal", carbs, (EntryKind.CARBS,)))
         if not len(found) and len(around.only(*kinds))
     ]
     if len(automatic) and "bolus" in absent:
