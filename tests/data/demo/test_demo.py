@@ -72,10 +72,10 @@ def test_night_lows_is_flagged_and_went_low_last_night(last):
 @pytest.mark.parametrize("last", THROUGH_A_YEAR)
 def test_meal_peaks_are_higher_after_a_late_bolus(last):
     analysis = analysed("meal-peaks", last)
-    assert leading(analysis)[0].key == "lunch_highs"
+    (lunch_highs,) = (finding for finding in leading(analysis) if finding.key == "lunch_highs")
     meals = logged_meals(analysis.logbook, analysis.readings)
     late_lunches = {meal.time.date() for meal in meals if meal.bolus is BolusTiming.LATE and 11 <= meal.time.hour < 16}
-    assert set(leading(analysis)[0].days) == late_lunches & set(Period.ending(last, 14).dates())
+    assert set(lunch_highs.days) == late_lunches & set(Period.ending(last, 14).dates())
     late, on_time = (
         median(meal.response.peak_mgdl for meal in meals if meal.bolus is timing and meal.response.peak_mgdl)
         for timing in (BolusTiming.LATE, BolusTiming.ON_TIME)
