@@ -16,6 +16,7 @@ MEDIUM_FROM_G, LARGE_FROM_G = 30, 60
 _DAY_MIN, _STEP_MIN = 1440, 30
 _SITTINGS_APART_MIN = 150
 _LUNCH_WITHIN_MIN = 8 * 60  # Of breakfast.
+_NIGHT_MIN, _QUIET_SHARE = (2 * 60, 5 * 60), 0.15
 _SHARPNESS = 4  # Of the von Mises kernel that finds the long fast: about two hours to either side.
 
 
@@ -122,7 +123,12 @@ def _sittings(meals: Sequence[Meal]) -> list[MealGroup]:
 def _middle_of_fast_min(clock_min: Ints) -> int:
     candidates = np.arange(0, _DAY_MIN, _STEP_MIN)
     angles = 2 * np.pi * (candidates[:, None] - clock_min) / _DAY_MIN
-    return int(candidates[np.exp(_SHARPNESS * np.cos(angles)).sum(axis=1).argmin()])
+    eating = np.exp(_SHARPNESS * np.cos(angles)).sum(axis=1)
+    # Someone who skips lunch fasts as long by day as by night, so a quiet night wins.
+    at_night = (candidates >= _NIGHT_MIN[0]) & (candidates <= _NIGHT_MIN[1])
+    if eating[at_night].min() <= eating.min() + _QUIET_SHARE * np.ptp(eating):
+        eating[~at_night] = np.inf
+    return int(candidates[eating.argmin()])
 
 
 def _clusters(minutes: Ints, number: int) -> Ints:

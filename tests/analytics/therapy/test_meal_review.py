@@ -23,7 +23,7 @@ def test_breakfast_follows_the_long_fast_whatever_the_clock_says(hours):
 
 
 def test_an_evening_meal_is_not_called_lunch():
-    assert [group.kind for group in by_sitting(meals_at(8, 18, 22))] == ["first", "second", "third"]
+    assert [group.kind for group in by_sitting(meals_at(7, 18, 22))] == ["first", "second", "third"]
 
 
 def test_two_meals_a_day_are_not_split_in_three_and_snacks_stand_apart():
