@@ -55,7 +55,8 @@ class LogWindow:
     def _in_view(self, steps: Steps) -> Steps:
         """Cut steps to these days, and join those that only repeat the one before."""
         start_s, end_s = (np.clip(ends_s, *bounds_s(self.days.span)) for ends_s in (steps.start_s, steps.end_s))
-        start_s, end_s, value = (column[end_s > start_s] for column in (start_s, end_s, steps.value))
+        lasting = end_s > start_s
+        start_s, end_s, value = start_s[lasting], end_s[lasting], steps.value[lasting]
         if not len(value):
             return Steps(start_s, end_s, value)
         changes = (start_s[1:] != end_s[:-1]) | ~np.isclose(value[1:], value[:-1])
