@@ -62,7 +62,7 @@ def test_steady_has_no_log_no_finding_and_no_flag(last):
 @pytest.mark.parametrize("last", THROUGH_A_YEAR)
 def test_night_lows_is_flagged_and_went_low_last_night(last):
     analysis = analysed("night-lows", last)
-    assert leading(analysis)[0].key == "night_lows"
+    assert (leading(analysis)[0].key, leading(analysis)[0].factor) == ("night_lows", "exercise")
     exercised = {time.date() + timedelta(days=1) for time in analysis.logbook.only(EntryKind.EXERCISE).time.tolist()}
     assert set(leading(analysis)[0].days) == exercised & set(Period.ending(last, 14).dates())
     assert TriageFlag.LOW in summarise(analysis, 14).flags
@@ -73,6 +73,7 @@ def test_night_lows_is_flagged_and_went_low_last_night(last):
 def test_meal_peaks_are_higher_after_a_late_bolus(last):
     analysis = analysed("meal-peaks", last)
     (lunch_highs,) = (finding for finding in leading(analysis) if finding.key == "lunch_highs")
+    assert lunch_highs.factor == "late_bolus"
     meals = logged_meals(analysis.logbook, analysis.readings)
     late_lunches = {meal.time.date() for meal in meals if meal.bolus is BolusTiming.LATE and 11 <= meal.time.hour < 16}
     assert set(lunch_highs.days) == late_lunches & set(Period.ending(last, 14).dates())
