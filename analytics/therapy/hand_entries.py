@@ -91,7 +91,7 @@ def with_hand_entries(logbook: Logbook, entries: Sequence[HandEntry]) -> Logbook
             amount[row] = entry.amount
     new = [entry for position, entry in enumerate(entries) if position not in twins]
     added = Logbook.of(
-        [entry.time for entry in new],
+        np.array([entry.time for entry in new], dtype="datetime64[s]"),
         [entry.kind.value for entry in new],
         [np.nan if entry.amount is None else entry.amount for entry in new],
         [entry.text for entry in new],
