@@ -35,12 +35,13 @@ def remove(workspace: Workspace, person_id: str, entry_id: str) -> None:
 def listed(workspace: Workspace, record: Record) -> tuple[dict[str, HandEntry], set[str]]:
     """Return a record's entries by id, and the ids of those that a file holds too."""
     person_id = record.person.id
+    with workspace.reading() as session:
+        by_id = entries.of_person(session, person_id)
 
-    def load() -> tuple[dict[str, HandEntry], set[str]]:
+    def in_a_file() -> set[str]:
         with workspace.reading() as session:
-            by_id = entries.of_person(session, person_id)
-            stored = imports.of_person(session, person_id) if by_id else []
+            stored = imports.of_person(session, person_id)
         twins = twins_in(merge_logbooks([one.recording.logbook for one in stored]), list(by_id.values()))
-        return by_id, {entry_id for position, entry_id in enumerate(by_id) if position in twins}
+        return {entry_id for position, entry_id in enumerate(by_id) if position in twins}
 
-    return workspace.cached(record, ("hand entries", person_id), load)
+    return by_id, workspace.cached(record, ("entries in a file", *by_id), in_a_file) if by_id else set()
