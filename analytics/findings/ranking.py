@@ -9,7 +9,7 @@ from ..period import Period
 from ..units import Unit
 from ..wording import listed
 from .contrasts import change, weekends
-from .finding import Finding, Search, Urgency
+from .finding import LEAST_DAYS, Finding, Search, Urgency
 from .highs import dawn_rise, lasting_highs, meal_highs
 from .lows import recurring_lows, swings
 from .with_factors import with_factors
@@ -23,6 +23,7 @@ class _FindingSubject(Enum):
     NIGHT_HIGHS = auto()
     MEAL_HIGHS = auto()
     LONG_HIGHS = auto()
+    ANY_HIGHS = auto()  # Highs of any hour, which only a factor makes a finding.
     WEEKENDS = auto()
     CHANGE = auto()
 
@@ -34,7 +35,8 @@ _SUBJECTS = {
     ),
     **dict.fromkeys(("night_highs", "night_rises", "dawn_rise"), _FindingSubject.NIGHT_HIGHS),
     **dict.fromkeys(("breakfast_highs", "lunch_highs", "dinner_highs"), _FindingSubject.MEAL_HIGHS),
-    **dict.fromkeys(("long_highs", "highs", "very_highs"), _FindingSubject.LONG_HIGHS),
+    "long_highs": _FindingSubject.LONG_HIGHS,
+    **dict.fromkeys(("highs", "very_highs"), _FindingSubject.ANY_HIGHS),
     "week_in_range_pct": _FindingSubject.WEEKENDS,
     "change_in_range_pct": _FindingSubject.CHANGE,
 }
@@ -44,7 +46,7 @@ _SAID_BY = {
     _FindingSubject.NIGHT_HIGHS: {_FindingSubject.LONG_HIGHS},
 }
 # A fall in time in range and highs that fill the day come before highs at one time of day.
-_HIGHS_FIRST = {_FindingSubject.CHANGE: 0, _FindingSubject.LONG_HIGHS: 1}
+_HIGHS_FIRST = {_FindingSubject.CHANGE: 0, _FindingSubject.LONG_HIGHS: 1, _FindingSubject.ANY_HIGHS: 3}
 # The same pattern at other times of day is named in one further sentence.
 _ALSO = (
     ("Also after {}.", {"breakfast_highs": "breakfast", "lunch_highs": "lunch", "dinner_highs": "dinner"}),
@@ -61,6 +63,7 @@ def all_findings(analysis: Analysis, period: Period, unit: Unit) -> list[Finding
     return sorted(
         findings,
         key=lambda finding: (
+            _is_rare(finding),
             finding.urgency,
             not finding.factor,
             _subject(finding) is _FindingSubject.ANY_LOWS,
@@ -74,7 +77,9 @@ def top_findings(findings: Sequence[Finding]) -> list[Finding]:
 
     The most urgent always has a place, and so have a fall in time in range and the first finding with a factor.
     """
-    ranked = sorted(findings, key=lambda finding: (finding.urgency, _HIGHS_FIRST.get(_subject(finding), 2)))
+    ranked = sorted(
+        findings, key=lambda finding: (_is_rare(finding), finding.urgency, _HIGHS_FIRST.get(_subject(finding), 2))
+    )
     chosen: list[Finding] = []
     for finding in ranked:
         subject = _subject(finding)
@@ -87,6 +92,11 @@ def top_findings(findings: Sequence[Finding]) -> list[Finding]:
     keys = list(by_claim)[:_MAX_TOP_FINDINGS]
     rest = [finding for finding in findings if finding.key not in keys]
     return [_with_other_times(finding, rest) for finding in chosen if finding.key in keys]
+
+
+def _is_rare(finding: Finding) -> bool:
+    """Tell whether it recurs only in the longer record, and so must not push aside what marks this period."""
+    return finding.factor is not None and len(finding.days) < LEAST_DAYS
 
 
 def _subject(finding: Finding) -> _FindingSubject:

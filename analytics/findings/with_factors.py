@@ -31,10 +31,10 @@ def with_factors(findings: Sequence[Finding], search: Search) -> list[Finding]:
     comparisons = {key: _comparison(trial, search.period) for key, trial in trials.items()}
     if kinds and (longer := _longer_period(search)):
         for key, trial in discoveries(episode_days(replace(search, period=longer)), occurrences).items():
-            comparison = _comparison(trial, longer, opening=_opening(search, longer))
+            over_longer = _comparison(trial, longer, opening=_opening(search, longer))
             # The longer record speaks for this period only if the two have such a day in common.
-            if any(day.factor_at and day.day in search.period for day in comparison.episodes):
-                comparisons.setdefault(key, comparison)
+            if any(day.factor_at and day.day in search.period for day in over_longer.episodes):
+                comparisons.setdefault(key, over_longer)
     explained = [replace(finding, comparison=comparisons.get(finding.key)) for finding in findings]
     for kind in sorted(kinds, key=lambda kind: kind.any_hour):
         if (comparison := comparisons.get(kind.key)) and _is_news(kind, comparison, explained):

@@ -33,7 +33,7 @@ def factor_evidence(comparison: Comparison, report: Report, link: LinkMaker) -> 
         f"What came before, {days_text(comparison.period.first, comparison.period.last)}",
         days_table(comparison.episodes, f"{episode} from"),
         folded(
-            f"The {count(len(comparison.others), 'other day')}, of which {with_factor} had the same",
+            f"The {count(len(comparison.others), 'other day')}, of which {with_factor or 'none'} had the same",
             days_table(comparison.others, "Compared at"),
         ),
         caption=f"Each other day is compared at the time of one of these {episode.lower()}s. Days whose log cannot "

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from ...analytics.findings.finding import Finding
 from ...analytics.wording import count
 from .. import theme
-from ..ui.layout import LinkMaker
+from ..ui.layout import Content, LinkMaker
 
 _ABOUT_NIGHTS = ("night_lows", "night_highs", "night_rises", "dawn_rise")
 
@@ -19,9 +19,9 @@ def finding_cards(findings: Sequence[Finding], link: LinkMaker) -> Component:
 
 def _finding(finding: Finding, link: LinkMaker) -> Component:
     see_days = html.A(_link_text(finding), href=link("/overlay", finding=finding.key))
-    text = [f"{finding.pattern} ", html.B(finding.comparison.sentence)] if finding.comparison else finding.pattern
+    text: list[Content] = [html.B(finding.comparison.sentence), " "] if finding.comparison else []
     return html.Div(
-        [html.H2(finding.title), html.P(text), see_days],
+        [html.H2(finding.title), html.P([*text, finding.pattern]), see_days],
         className="finding",
         style={"--mark": theme.URGENCY[finding.urgency]},
     )
