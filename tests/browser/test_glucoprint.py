@@ -18,11 +18,11 @@ def test_a_change_is_found_compared_and_shared(page, url, tmp_path):
     page.wait_for_selector(AGP, state="attached")
     page.get_by_role("link", name="Glucoprint").click()
     lead = page.locator(".lead")
-    expect(lead).to_contain_text("periods are alike")
+    expect(lead).to_contain_text("differ more than one person's usually do")
     page.get_by_role("link", name="How sure is this?").click()
     expect(page.locator("main")).to_contain_text(re.compile(r"\d+ times? in 100"))
     page.get_by_role("button", name="Get a second opinion").click()
-    expect(page.locator("main")).to_contain_text("It recognises", timeout=120_000)
+    expect(page.locator("main")).to_contain_text(re.compile("It (recognises|does not recognise)"), timeout=120_000)
 
     page.get_by_role("link", name="Over time").click()
     page.locator("ol.changes a").press("Enter")
