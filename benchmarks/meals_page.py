@@ -22,6 +22,7 @@ def main() -> None:
         with serving(folder) as url:
             page = browser.new_page(viewport={"width": 1280, "height": 800})
             page.goto(url, wait_until="networkidle")
+            page.wait_for_selector("nav .destination", timeout=15_000)
             seconds = page.evaluate(STOPWATCH, f"/meals?person={person_id}&days=90")
     print(f"/meals, 90 days, uncached: {seconds:.2f} s")
 

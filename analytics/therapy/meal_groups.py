@@ -114,7 +114,7 @@ def _sittings(meals: Sequence[Meal]) -> list[MealGroup]:
             kinds = _NAMED if has_lunch else _NUMBERED[:sittings]
             usual_min = (15 * ((middles + fast_min) / 15).round()).astype(int) % _DAY_MIN
             return [
-                MealGroup(kind, [meals[row] for row in rows], time(*divmod(int(minute), 60)))
+                MealGroup(kind, [meals[row] for row in rows.tolist()], time(*divmod(int(minute), 60)))
                 for kind, rows, minute in zip(kinds, members, usual_min, strict=True)
             ]
     return [MealGroup(Sitting.ANY, meals)]

@@ -70,7 +70,7 @@ class MealReview:
         """The logged meals after which glucose stayed in range, the steadiest first. Snacks do not compete."""
         targets, outcomes = self.analysis.targets, self._outcomes(self.meals)
         after_mgdl = self.curves_mgdl(self.meals)[:, MINUTES >= 0]
-        stayed = ((after_mgdl >= targets.low.mgdl) & (after_mgdl <= targets.high.mgdl)).all(axis=1)
+        stayed = (after_mgdl.min(axis=1) >= targets.low.mgdl) & (after_mgdl.max(axis=1) <= targets.high.mgdl)
         steadiest_first = [
             outcomes[row] for row in np.argsort(np.ptp(after_mgdl, axis=1), kind="stable") if stayed[row]
         ]

@@ -80,7 +80,7 @@ def without_a_dose(likely: Sequence[Meal], logbook: Logbook) -> list[Meal]:
     entry_s = logbook.only(EntryKind.CARBS, EntryKind.BOLUS).time.view(np.int64)
     # A likely meal's time is rough, so the limit for a late bolus holds on both sides.
     alone = np.isin(meal_s // 86_400, bolus_s // 86_400) & ~_any_within(entry_s, meal_s, LATE_UNTIL_MIN)
-    return [likely[number] for number in np.flatnonzero(alone)]
+    return [likely[number] for number in np.flatnonzero(alone).tolist()]
 
 
 def treats_a_low(carbs: Logbook, logbook: Logbook, readings: Readings) -> Bools:

@@ -1,4 +1,4 @@
-"""A report's readings, metrics, events and places as tables, and its places as GeoJSON."""
+"""A report's readings, metrics, events, findings and places as tables, and its places as GeoJSON."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
@@ -10,6 +10,7 @@ from ...analytics.arrays import Bools
 from ...analytics.period import within_any
 from ...analytics.readings import ReadingFlag, Readings
 from ...analytics.report import Report
+from ...analytics.therapy.daily import DAILY_FIGURES
 from ...analytics.units import MGDL_PER_MMOL, Unit
 from .spreadsheets import Sheet, sheet_of
 
@@ -70,7 +71,29 @@ def metrics_sheet(report: Report) -> Sheet:
         "in_target_pct": ranges.in_range_pct,
         "above_target_pct": ranges.above_pct,
     }
-    return _in_unit(sheet_of([header | flat_summary(asdict(metrics)) | first_and_last | by_own_targets]), unit)
+    return _in_unit(
+        sheet_of([header | flat_summary(asdict(metrics)) | first_and_last | by_own_targets | _therapy(report)]), unit
+    )
+
+
+def _therapy(report: Report) -> dict[str, Any]:
+    daily = report.therapy
+    figures = {f"daily_{name}" if name.endswith(("_u", "_g")) else name: getattr(daily, name) for name in DAILY_FIGURES}
+    return figures | {"automation_pct": daily.automation_pct}
+
+
+def findings_sheet(report: Report) -> Sheet:
+    """Every finding in rank order, with what tended to come before it."""
+    rows = [
+        {
+            "finding": finding.title,
+            "evidence": finding.evidence,
+            "days": " ".join(map(str, finding.days)),
+            "factor": finding.factor and str(finding.factor),
+        }
+        for finding in report.findings
+    ]
+    return sheet_of(rows, ("finding", "evidence", "days", "factor"))
 
 
 def events_sheet(report: Report) -> Sheet:

@@ -82,6 +82,7 @@ SHEETS: dict[str, Callable[[View], Sheet]] = {
     "metrics": lambda view: tables.metrics_sheet(counted_report(view)),
     "events": lambda view: tables.events_sheet(report_of(view)),
     "readings": lambda view: tables.readings_sheet(report_of(view)),
+    "findings": lambda view: tables.findings_sheet(report_of(view)),
     "places": lambda view: tables.places_sheet(_hotspots(view), view.unit),
 }
 

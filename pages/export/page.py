@@ -67,7 +67,7 @@ def _tables(view: View, places: dict[str, str]) -> Component:
     ]
     return card(
         "Tables",
-        html.P("The figures, events and readings, for a spreadsheet."),
+        html.P("The figures, events, readings and findings, for a spreadsheet."),
         download_form(view.link("/download/excel"), "Download Excel", ticks("Add a sheet", places)),
         row(*links, places and download_link(view, "geojson", "Places GeoJSON")),
         caption="The GeoJSON shows where this person lives and goes. Hidden places are left out." if places else "",

@@ -41,7 +41,7 @@ def test_every_export_is_one_click_and_the_zip_comes_back_by_a_drop(page, drop, 
     page.get_by_label("Places, by name").first.check()
     _, places = PdfReader(fetch("Download PDF")).pages
     assert "Home" in places.extract_text() and round(places.mediabox.width) == 595
-    assert openpyxl.load_workbook(fetch("Download Excel")).sheetnames == ["Metrics", "Events", "Readings"]
+    assert openpyxl.load_workbook(fetch("Download Excel")).sheetnames == ["Metrics", "Events", "Readings", "Findings"]
     assert [row["name"] for row in csv.DictReader(fetch("Places CSV").open(encoding="utf-8-sig"))][:2] == [
         "Home",
         "Work",

@@ -20,6 +20,7 @@ from glucoscope.analytics.places.hotspots import Atlas, VisitFilter
 from glucoscope.analytics.places.location_history import LocationHistory
 from glucoscope.analytics.places.track import Track
 from glucoscope.analytics.readings import ReadingFlag, Readings
+from glucoscope.analytics.recording import EntryKind, Logbook
 from glucoscope.analytics.report import Report
 from glucoscope.analytics.targets import PRESETS
 from glucoscope.analytics.units import Unit
@@ -35,6 +36,16 @@ FORMULAS = ["=1+1", "+1", "-1", "@SUM(A1)", " =1", "{=1}", "a;=1", "http://local
 
 def report_of(readings, unit=Unit.MGDL, period=None, **choices):
     return Report("Simulated Żółć", replace(analysis_of([100], **choices), all_readings=readings), period, unit)
+
+
+def test_the_tables_hold_insulin_a_day_and_the_findings():
+    doses = Logbook.of([at(24 * number + 8) for number in range(7)], EntryKind.BOLUS, 6)
+    days = [day((2, 110), (3, 50), (4, 110))] * 7
+    report = Report("Simulated", analysis_of(*days, logbook=doses), first_days(6), Unit.MGDL)
+    metrics, findings = tables.metrics_sheet(report), tables.findings_sheet(report)
+    assert [metrics[name] for name in ("daily_bolus_u", "insulin_days", "daily_basal_u")] == [[6], [6], [None]]
+    assert findings["finding"][0] == report.findings[0].title
+    assert set(findings["factor"]) == {None}
 
 
 def rows_of(content):
