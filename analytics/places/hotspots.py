@@ -122,7 +122,7 @@ class Atlas:
     def _event_s(self) -> Ints:
         """The UTC time at which each event had made a fifth of its rise.
 
-        The event's start is a nadir, which often lies before the arrival at a meal.
+        The start of a slow climb, or of a rise out of a low, often lies before the arrival at a meal.
         """
         glucose_mgdl, rows = self.analysis.readings.glucose_mgdl, []
         for event in self.analysis.events:

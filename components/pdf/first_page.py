@@ -14,7 +14,7 @@ from ..text.metrics import key_rows
 from ..text.ranges import range_rows
 from ..text.report import lead, period_text, shortfall
 from ..text.therapy import insulin_line
-from . import charts
+from . import charts, strip_log
 from .page import Page, corners, wrapped
 
 STRIPS_KEY = "Midnight to midnight, over the grey target range. ▼ marks a day with a low reading, ▼▼ a very low one."
@@ -41,14 +41,18 @@ def draw_first_page(page: Page, report: Report, bottom: float) -> None:
 
     shown = report.days_to_show(DAYS_ON_FIRST_PAGE)
     days = report.analysis.by_day(Period(shown[0], shown[-1]))
-    strip_height = _STRIP_SHARE * bottom
+    # The strips and the profile each give half of the room that meals and doses take.
+    strip_height = (
+        _STRIP_SHARE * bottom + strip_log.rows_height(report.analysis.logbook, Period(shown[0], shown[-1])) / 2
+    )
     strips_height = 30 + strip_height * math.ceil(len(shown) / charts.STRIPS_ACROSS)
     strips_top = _profile(page, top + _SUMMARY_HEIGHT + 10, bottom - strips_height - 6, report) + 6
     part = f"Day by day: {len(shown)} of the {count(report.period.days, 'day')}, {days_text(shown[0], shown[-1])}"
     heading = part if len(shown) < report.period.days else "Day by day"
     y = title(page, page.left, page.right, strips_top, heading)
     charts.strips(page, y - 2, strip_height, shown, days, report)
-    page.text(page.left, strips_top + strips_height - 4, STRIPS_KEY, 7, colour=theme.QUIET)
+    key = f"{STRIPS_KEY} {strip_log.rows_key(report.analysis.logbook, Period(shown[0], shown[-1]))}"
+    page.text(page.left, strips_top + strips_height - 4, key, 7, colour=theme.QUIET)
 
 
 def _heading(page: Page, report: Report) -> float:

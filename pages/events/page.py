@@ -34,7 +34,9 @@ def layout(view: View) -> list[Content]:
         return [answer(view.person.name, headline(view.analysis, day, view.unit)), _trace(view, day, None, view.link)]
     view.require_readings()
     analysis, chosen = view.analysis, view.address.params.get("event")
-    selected = next((event for event in analysis.events if chosen and event.span.start.isoformat() == chosen), None)
+    # A link that was saved from release 0.1 names an event by its trough.
+    named = (event for event in analysis.events if chosen in (event.span.start.isoformat(), event.trough.isoformat()))
+    selected = next(named, None) if chosen else None
     window = window_of(view, selected)
     link = partial(view.link, show=view.address.params.get("show"))
     panel = selected and event_panel(view, selected, link("/events", **window_params(view, window)))
