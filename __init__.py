@@ -3,6 +3,7 @@
 from .analytics.errors import GlucoscopeError
 from .analytics.recording import Recording
 from .api.compare import compare
+from .api.findings import findings
 from .api.forecast import forecast
 from .api.glucose import find_events, summarize
 from .api.inputs import read
@@ -16,6 +17,7 @@ __all__ = [
     "compare",
     "find_events",
     "find_places",
+    "findings",
     "forecast",
     "read",
     "report",

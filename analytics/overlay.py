@@ -45,6 +45,7 @@ _NIGHT_BEFORE, _NIGHT_AFTER, _WITH_MARGINS = DayWindow(-12, 12), DayWindow(12, 3
 _FINDING_WINDOWS = {
     "night_lows": _NIGHT_BEFORE,
     "night_highs": _NIGHT_BEFORE,
+    "night_rises": _NIGHT_BEFORE,
     "dawn_rise": _NIGHT_BEFORE,
     "evening_lows": _NIGHT_AFTER,
     "dinner_highs": _NIGHT_AFTER,

@@ -15,6 +15,7 @@ _COMMANDS = {
     "summary": "analyse",
     "events": "analyse",
     "therapy": "analyse",
+    "findings": "findings",
     "places": "analyse",
     "forecast": "forecast",
     "compare": "compare",

@@ -20,7 +20,7 @@ from .codes import code_style, has_low
 from .label_lanes import LANE_HEIGHT_PX, place_labels
 from .lane_parts import Lane, TimeScale
 from .log_window import LogWindow
-from .table import event_href
+from .table import event_href, low_href
 from .trace_lanes import finger_sticks, lanes
 
 _LEFT_PX, _RIGHT_PX, _AXIS_PX, _BUTTONS_PX = 34, 6, 26, 26
@@ -66,7 +66,7 @@ def trace_chart(
             low.span.start + (low.span.end - low.span.start) / 2,
             f"{theme.low_symbol(very_low=low.very_low)}{unit.number(low.lowest_mgdl)}",
             theme.low_style(very_low=low.very_low),
-            link("/events", day=low.span.start.date()),
+            low_href(low, link),
         )
         for low in lows
     ]
@@ -100,7 +100,10 @@ def trace_chart(
         "annotations": event_labels + low_labels,
         "hovermode": "closest",
         # By these, events.js opens the event under a click on the curve.
-        "meta": {"events": [[event.span.start, event.span.end, event_href(event, link)] for event in events]},
+        "meta": {
+            "events": [[low.span.start, low.span.end, low_href(low, link)] for low in lows]
+            + [[event.span.start, event.span.end, event_href(event, link)] for event in events]
+        },
         # A finger on the chart must scroll the page; there the buttons zoom.
         "dragmode": False if touch else "zoom",
     }

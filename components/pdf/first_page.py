@@ -64,6 +64,9 @@ def _heading(page: Page, report: Report) -> float:
         y = page.paragraph(page.left, y - 2, page.width - 190, f"Born {report.birth_date}", 8.5, most_lines=1)
     y = max(y, page.top + 30) + 4
     y = page.paragraph(page.left, y, page.width, " ".join([*lead(report), insulin_line(report.therapy)]).strip(), 9) + 4
+    for finding in report.top_findings:
+        if finding.comparison:
+            y = page.paragraph(page.left, y, page.width, f"{finding.title}. {finding.comparison.sentence}", 9) + 2
     if limited := shortfall(report):
         end = page.paragraph(page.left + 6, y + 4, page.width - 12, f"Limited data: {limited}", bold=True) + 3
         page.lines([corners((page.left, y, page.right, end))], theme.INK, 0.8)

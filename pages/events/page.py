@@ -20,7 +20,7 @@ from ...components.ui.layout import Content, LinkMaker, answer, folded, notice, 
 from ..common.view import View, link_before
 from . import exclusions
 from .entries import entries_section
-from .panel import event_panel
+from .panel import event_panel, low_panel
 from .tabs import tabbed
 from .window import logged_day_without_readings, navigation, window_of, window_params
 
@@ -39,7 +39,8 @@ def layout(view: View) -> list[Content]:
     selected = next(named, None) if chosen else None
     window = window_of(view, selected)
     link = partial(view.link, show=view.address.params.get("show"))
-    panel = selected and event_panel(view, selected, link("/events", **window_params(view, window)))
+    close_href = link("/events", **window_params(view, window))
+    panel = event_panel(view, selected, close_href) if selected else low_panel(view, close_href)
     return [
         answer(view.person.name, headline(analysis, window, view.unit)),
         _finding_days(view, window),
@@ -71,7 +72,7 @@ def _chart_width_px(view: View, *, beside_panel: bool) -> int:
 
 def _trace(view: View, window: Period, selected: Event | None, link: LinkMaker) -> Component:
     analysis, touch = view.analysis, view.address.touch
-    width_px = _chart_width_px(view, beside_panel=selected is not None)
+    width_px = _chart_width_px(view, beside_panel=selected is not None or "low" in view.address.params)
     log = LogWindow.of(analysis.logbook, window)
     totals = totals_text(log, window) if window.days == 1 else ""
     legend = " · ".join([f"Glucose in {view.unit.value}", "▼\xa0Low", *lane_legend(log)])

@@ -37,6 +37,8 @@ def _is_readings(header: Header) -> bool:
 
 
 def _is_results(header: Header) -> bool:
+    if header.has("^finding$", "^evidence$", "^factor$"):
+        return True
     return header.has("^severity$", "^above180min$") or header.has("^episodeslowl1$") or header.has("^effectfrom")
 
 
