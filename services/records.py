@@ -1,10 +1,11 @@
-"""Managing a person's record: starting, renaming and deleting it, and its birth date and targets."""
+"""Managing a person's record: starting, renaming and deleting it, and its details, history and targets."""
 
 from datetime import date
 
 from ..analytics.errors import GlucoscopeError
+from ..analytics.history import ChartDetails, Marker
 from ..analytics.targets import Targets
-from ..data.store import people
+from ..data.store import history, people
 from .workspace import Workspace
 
 
@@ -26,6 +27,24 @@ def rename(workspace: Workspace, person_id: str, name: str) -> None:
 def set_birth_date(workspace: Workspace, person_id: str, birth_date: date | None) -> None:
     with workspace.writing() as session:
         people.set_birth_date(session, person_id, birth_date)
+
+
+def set_details(workspace: Workspace, person_id: str, details: ChartDetails) -> None:
+    with workspace.writing() as session:
+        people.set_details(session, person_id, details)
+
+
+def save_marker(workspace: Workspace, person_id: str, marker: Marker, *, replacing: str | None = None) -> None:
+    with workspace.writing() as session:
+        if replacing:
+            history.change(session, person_id, replacing, marker)
+        else:
+            history.add(session, person_id, marker)
+
+
+def remove_marker(workspace: Workspace, person_id: str, marker_id: str) -> None:
+    with workspace.writing() as session:
+        history.remove(session, person_id, marker_id)
 
 
 def set_targets(workspace: Workspace, person_id: str, targets: Targets) -> None:

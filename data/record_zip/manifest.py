@@ -1,5 +1,6 @@
 """The schema of a record zip's manifest. Every released version must stay readable, so a change needs a new version."""
 
+from collections.abc import Callable
 from datetime import date, datetime
 from typing import Annotated, Any, Literal, Self
 
@@ -9,6 +10,7 @@ from ...analytics.errors import GlucoscopeError
 from ...analytics.events.corrections import Correction
 from ...analytics.events.detection import Tuning
 from ...analytics.events.patterns import SHAPE_POINTS, Pattern
+from ...analytics.history import NO_DETAILS, ChartDetails, Marker, check_details, check_marker
 from ...analytics.period import Span
 from ...analytics.places.places import PlaceChoice, PlaceEdit
 from ...analytics.places.track import Tag
@@ -21,7 +23,7 @@ from ..readers.limits import MAX_ZIP_MEMBERS
 from ..readers.options import ReadOptions
 from ..readers.zones import zone_named
 
-VERSION = 4
+VERSION = 5
 EARLIEST, LATEST = datetime(1800, 1, 1), datetime(2200, 1, 1)
 
 
@@ -41,13 +43,22 @@ def _check_correction(correction: Correction) -> Correction:
     return correction
 
 
-def _check_entry(entry: HandEntry) -> HandEntry:
+def _checked_by(check: Callable[[Any], None]) -> AfterValidator:
+    """Validate with a check that was written for forms."""
+
+    def validate(value: Any) -> Any:
+        try:
+            check(value)
+        except GlucoscopeError as error:
+            raise ValueError("not a possible value") from error
+        return value
+
+    return AfterValidator(validate)
+
+
+def _check_entry(entry: HandEntry) -> None:
     _check_span(Span(entry.time, entry.time))
-    try:
-        check_entry(entry)
-    except GlucoscopeError as error:
-        raise ValueError("not a possible entry") from error
-    return entry
+    check_entry(entry)
 
 
 def _check_targets(targets: Targets) -> Targets:
@@ -124,7 +135,7 @@ class ForecasterEntry(_Model):
 
 
 class Manifest(_Model):
-    version: Literal[1, 2, 3, 4]
+    version: Literal[1, 2, 3, 4, 5]
     name: str
     birth_date: date | None = None  # Since version 2.
     sample: Annotated[str, Field(max_length=32)] | None
@@ -140,7 +151,9 @@ class Manifest(_Model):
     place_choices: list[Annotated[PlaceChoice, AfterValidator(_check_choice)]]
     forecaster: ForecasterEntry | None
     reading_choices: Annotated[ReadingChoices, AfterValidator(_check_reading_choices)] = ReadingChoices()  # Since 2.
-    entries: list[Annotated[HandEntry, AfterValidator(_check_entry)]] = Field(default_factory=list)  # Since 4.
+    entries: list[Annotated[HandEntry, _checked_by(_check_entry)]] = Field(default_factory=list)  # Since 4.
+    markers: list[Annotated[Marker, _checked_by(check_marker)]] = Field(default_factory=list)  # Since 5.
+    details: Annotated[ChartDetails, _checked_by(check_details)] = NO_DETAILS  # Since 5.
 
     @model_validator(mode="after")
     def _check_consistency(self) -> Self:

@@ -12,6 +12,7 @@ from sqlalchemy import Row, func, select
 from ...analytics.errors import GlucoscopeError
 from ...analytics.events.detection import Tuning
 from ...analytics.events.patterns import Pattern
+from ...analytics.history import NO_DETAILS, ChartDetails, DiabetesType, Treatment, check_details
 from ...analytics.recording import Identity
 from ...analytics.targets import PRESETS, STANDARD, Targets
 from ...analytics.units import Limit
@@ -20,13 +21,13 @@ from ..models import patterns_from_json
 from . import audit, locations, originals
 from .access import Role
 from .codec import unpack_identity
-from .schema import accounts, corrections, exclusions, files, hand_entries, imports, people
+from .schema import accounts, corrections, exclusions, files, hand_entries, imports, markers, people
 from .session import NotAllowedError, Session, new_id, now
 
 MAX_NAME_LENGTH = 120
 _EARLIEST_BIRTH = date(1900, 1, 1)
 _NAMESAKE_NUMBER = re.compile(r" \(\d+\)$")
-_WORTH_KEEPING = (imports, corrections, exclusions, hand_entries, accounts)
+_WORTH_KEEPING = (imports, corrections, exclusions, hand_entries, markers, accounts)
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Person:
     shares_places: bool = False
     places_withheld: bool = False  # From the user who loaded this.
     birth_date: date | None = None
+    details: ChartDetails = NO_DETAILS
 
 
 def create(session: Session, name: str, *, sample: str | None = None) -> str:
@@ -152,6 +154,13 @@ def set_birth_date(session: Session, person_id: str, birth_date: date | None) ->
     session.change_person(person_id, birth_date=birth_date)
 
 
+def set_details(session: Session, person_id: str, details: ChartDetails) -> None:
+    session.refuse_patient("Only your clinic can change these details.")
+    check_details(details)
+    stored = asdict(details) | {"due_date": details.due_date and details.due_date.isoformat()}
+    session.change_person(person_id, details=None if details == NO_DETAILS else stored)
+
+
 def set_targets(session: Session, person_id: str, targets: Targets) -> None:
     session.refuse_patient("Your clinic sets your targets.")
     session.change_person(person_id, targets={"key": targets.key} if targets.key in PRESETS else asdict(targets))
@@ -192,7 +201,8 @@ def delete_if_empty(session: Session, person_id: str) -> None:
     """Remove a record that has lost its last import, unless it holds a user's own work or has an account."""
     has_rows = any(session.clinic_wide().has(table, table.c.person_id == person_id) for table in _WORTH_KEEPING)
     person = get(session, person_id)
-    if not (has_rows or person.targets != STANDARD or person.tuning or person.patterns or person.birth_date):
+    has_settings = person.targets != STANDARD or person.tuning or person.patterns
+    if not (has_rows or has_settings or person.birth_date or person.details != NO_DETAILS):
         session.delete(people, people.c.id == person_id)
 
 
@@ -218,6 +228,16 @@ def _person(session: Session, row: Row[Any]) -> Person:
         shares_places=row.shares_places,
         places_withheld=not sees_places,
         birth_date=row.birth_date,
+        details=_details(row.details) if row.details else NO_DETAILS,
+    )
+
+
+def _details(stored: dict[str, Any]) -> ChartDetails:
+    return ChartDetails(
+        stored["record_number"],
+        stored["diabetes_type"] and DiabetesType(stored["diabetes_type"]),
+        stored["therapy"] and Treatment(stored["therapy"]),
+        stored["due_date"] and date.fromisoformat(stored["due_date"]),
     )
 
 

@@ -8,7 +8,7 @@ from sqlalchemy import Row, select
 from ...analytics.places.track import Track
 from ..record_zip.archive import WholeRecord
 from ..record_zip.manifest import FileEntry, ForecasterEntry, ImportEntry, Manifest, Notes, RecordingNotes
-from . import entries, imports, locations, marks, originals, people, preferences, reading_choices, schema
+from . import entries, history, imports, locations, marks, originals, people, preferences, reading_choices, schema
 from .codec import pack_report, unpack_track
 from .damage import decoding_record
 from .session import Session
@@ -27,7 +27,7 @@ def gather(session: Session, person_id: str) -> tuple[WholeRecord, list[str]]:
     file_ids = list(dict.fromkeys(stored.file_id for stored in exported))
     forecaster = next(iter(session.rows(schema.forecasters, schema.forecasters.c.person_id == person_id)), None)
     manifest = Manifest(
-        version=4,
+        version=5,
         name=person.name,
         birth_date=person.birth_date,
         sample=person.sample,
@@ -42,6 +42,8 @@ def gather(session: Session, person_id: str) -> tuple[WholeRecord, list[str]]:
         reviewed_days=marks.reviewed_days_of(session, person_id),
         exclusions=sorted(marks.exclusions_of(session, person_id).values(), key=lambda span: (span.start, span.end)),
         entries=list(entries.of_person(session, person_id).values()),
+        markers=list(history.of_person(session, person_id).values()),
+        details=person.details,
         place_choices=[
             replace(choice, id="") for choice in (locations.choices_of(session, person_id) if tracks else [])
         ],
@@ -82,6 +84,9 @@ def restore(session: Session, record: WholeRecord, file_ids: list[str], packed: 
         marks.add_exclusion(session, person_id, span)
     for typed in manifest.entries:
         entries.restore(session, person_id, typed)
+    for marker in manifest.markers:
+        history.restore(session, person_id, marker)
+    people.set_details(session, person_id, manifest.details)
     if manifest.forecaster:
         forecaster = {"person_id": person_id, "outcome": manifest.forecaster.outcome, "weights": record.weights}
         session.connection.execute(schema.forecasters.insert().values(**forecaster))

@@ -58,6 +58,7 @@ people = Table(
     Column("birth_date", Date),
     Column("reading_choices", JSON(none_as_null=True)),  # Which sensor and which doubtful dates to use.
     Column("places_locked", Boolean, nullable=False, server_default=false()),  # After staff reset their password.
+    Column("details", JSON(none_as_null=True)),  # `ChartDetails`.
 )
 
 files = Table(
@@ -173,6 +174,26 @@ hand_entries = Table(
     Column("by_patient", Boolean, nullable=False),
     Column("created_at", DateTime, nullable=False),
     *_mark_anchors(),
+)
+
+# A record's history: visits with their chart notes, changes and notes. They belong to the record, not to a file.
+markers = Table(
+    "markers",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    _person(),
+    Column("day", Date, nullable=False),
+    Column("kind", String(16), nullable=False),
+    Column("text", Text, nullable=False),
+    Column("assessment", Text, nullable=False),
+    Column("plan", Text, nullable=False),
+    Column("first_day", Date),  # Of the period that the chart note is about.
+    Column("last_day", Date),
+    Column("author", Text, nullable=False),
+    Column("added_by", String(64), nullable=False),
+    Column("by_patient", Boolean, nullable=False),
+    Column("shared", Boolean, nullable=False),
+    Column("created_at", DateTime, nullable=False),
 )
 
 # A user's last move or re-reading, for undoing it. A migration may empty this table.

@@ -26,6 +26,7 @@ _OF_A_PERSON = (
     schema.corrections,
     schema.exclusions,
     schema.hand_entries,
+    schema.markers,
     schema.reviewed_days,
     schema.place_choices,
     schema.forecasters,

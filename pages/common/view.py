@@ -13,12 +13,13 @@ from dash.development.base_component import Component
 
 from ...analytics.analysis import Analysis
 from ...analytics.errors import NotEnoughDataError
+from ...analytics.history import Marker
 from ...analytics.period import Period
 from ...analytics.time_filter import NO_FILTER, TimeFilter
 from ...analytics.units import Unit
 from ...analytics.wording import count, days_text
 from ...components.ui.layout import notice, stack
-from ...data.store import preferences
+from ...data.store import history, preferences
 from ...data.store.people import Person
 from ...services.workspace import Record, Workspace
 from .filter_params import FILTER_PARAMS, read_filter, takes_filter
@@ -94,6 +95,12 @@ class View:
     @property
     def analysis(self) -> Analysis:
         return self.record.analysis
+
+    @cached_property
+    def markers(self) -> dict[str, Marker]:
+        """The record's history by id. It depends on who asks, so keep it out of every shared cache."""
+        with self.workspace.reading() as session:
+            return history.of_person(session, self.person.id)
 
     @property
     def narrow(self) -> bool:

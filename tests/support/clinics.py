@@ -8,11 +8,12 @@ from movements import LAT, LON, routine, track_csv
 from traces import MONDAY, at, clarity_csv, day, hours, series
 
 from glucoscope.analytics.events.corrections import Correction, CorrectionKind
+from glucoscope.analytics.history import Marker, MarkerKind
 from glucoscope.analytics.places.places import PlaceEdit
 from glucoscope.analytics.recording import EntryKind
 from glucoscope.analytics.therapy.hand_entries import HandEntry
 from glucoscope.data.readers import ReadOptions
-from glucoscope.data.store import Role, Session, accounts, entries, feeds, logins, marks, people
+from glucoscope.data.store import Role, Session, accounts, entries, feeds, history, logins, marks, people
 from glucoscope.data.store.schema import metadata
 from glucoscope.services import places
 from glucoscope.services.accounts import new_hash
@@ -55,6 +56,7 @@ def fill_record(workspace, person_id):
         marks.set_reviewed_day(session, person_id, MONDAY, [hours(11, 16)])
         marks.add_exclusion(session, person_id, hours(5, 6))
         entries.add(session, person_id, HandEntry(at(36), EntryKind.CARBS, 45, "qqnote meal"))
+        history.add(session, person_id, Marker(MONDAY, MarkerKind.TREATMENT, "qqnote change"))
         state = feeds.State("Europe/Berlin", "", 0, 0, 0, 0, problem="Stopped.")
         feeds.add(session, feeds.Feed(person_id, SITE, SITE_TOKEN, state, None))
 
