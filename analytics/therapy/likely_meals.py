@@ -14,9 +14,9 @@ from .meals import (
     ON_TIME_UNTIL_MIN,
     BolusTiming,
     Meal,
-    _any_within,
-    _doses_logged,
-    _hand_boluses_s,
+    any_within,
+    hand_boluses_s,
+    has_doses_near,
     responses,
 )
 
@@ -52,16 +52,16 @@ def meal_times_s(grid: Grid, scores: Floats, threshold: float) -> Ints:
             taken.update(range(slot - reach + 1, slot + reach))
     meal_s = np.unique(grid.points.clock_s[np.array(chosen, dtype=np.int64)])
     low_s = np.sort(grid.source.clock_s[grid.source.below(LOW)])
-    return meal_s[~_any_within(low_s, meal_s, _NEAR_A_LOW_MIN)]
+    return meal_s[~any_within(low_s, meal_s, _NEAR_A_LOW_MIN)]
 
 
 def _boluses(meal_s: Ints, logbook: Logbook) -> list[tuple[BolusTiming | None, float | None]]:
     """Judge each meal's bolus as for a logged meal, with every limit widened by the doubt about its time."""
-    bolus_s = _hand_boluses_s(logbook)
+    bolus_s = hand_boluses_s(logbook)
     firsts = bolus_s.searchsorted(meal_s + 60 * (EARLIEST_BOLUS_MIN - UNCERTAIN_MIN))
     stops = bolus_s.searchsorted(meal_s + 60 * (LATE_UNTIL_MIN + UNCERTAIN_MIN), side="right")
     judged: list[tuple[BolusTiming | None, float | None]] = []
-    for time_s, first, stop, is_known in zip(meal_s, firsts, stops, _doses_logged(meal_s, logbook), strict=True):
+    for time_s, first, stop, is_known in zip(meal_s, firsts, stops, has_doses_near(meal_s, logbook), strict=True):
         minutes = ((bolus_s[first:stop] - time_s) / 60).tolist()
         if on_time := [after_min for after_min in minutes if after_min <= ON_TIME_UNTIL_MIN + UNCERTAIN_MIN]:
             judged.append((BolusTiming.ON_TIME, min(on_time, key=abs)))

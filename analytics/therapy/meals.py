@@ -61,7 +61,7 @@ def logged_meals(logbook: Logbook, readings: Readings) -> list[Meal]:
     meal_s = entries.time.view(np.int64)[firsts]
     carbs_g = np.add.reduceat(np.nan_to_num(entries.amount), firsts)
     texts = ("; ".join(dict.fromkeys(filter(None, part))) for part in np.split(entries.text, firsts[1:]))
-    after_min, doses_logged = _bolus_after_min(meal_s, logbook), _doses_logged(meal_s, logbook)
+    after_min, doses_logged = _bolus_after_min(meal_s, logbook), has_doses_near(meal_s, logbook)
     meals = []
     for number, (text, response) in enumerate(zip(texts, responses(meal_s, readings), strict=True)):
         grams, bolus_min = float(carbs_g[number]) or None, _number(after_min[number])
@@ -76,21 +76,21 @@ def meal_times_s(meals: Sequence[Meal]) -> Ints:
 
 def without_a_dose(likely: Sequence[Meal], logbook: Logbook) -> list[Meal]:
     """Return the likely meals that have no bolus or carbohydrate logged near them, on days that have boluses."""
-    meal_s, bolus_s = meal_times_s(likely), _hand_boluses_s(logbook)
+    meal_s, bolus_s = meal_times_s(likely), hand_boluses_s(logbook)
     entry_s = logbook.only(EntryKind.CARBS, EntryKind.BOLUS).time.view(np.int64)
     # A likely meal's time is rough, so the limit for a late bolus holds on both sides.
-    alone = np.isin(meal_s // 86_400, bolus_s // 86_400) & ~_any_within(entry_s, meal_s, LATE_UNTIL_MIN)
+    alone = np.isin(meal_s // 86_400, bolus_s // 86_400) & ~any_within(entry_s, meal_s, LATE_UNTIL_MIN)
     return [likely[number] for number in np.flatnonzero(alone).tolist()]
 
 
 def treats_a_low(carbs: Logbook, logbook: Logbook, readings: Readings) -> Bools:
     """Mark the entries of carbohydrate that were taken for a low."""
     times_s = carbs.time.view(np.int64)
-    near_a_low = _any_within(np.sort(readings.clock_s[readings.below(LOW)]), times_s, _NEAR_A_LOW_MIN)
-    bolused = _any_within(_hand_boluses_s(logbook), times_s, SAME_MEAL_MIN)
+    near_a_low = any_within(np.sort(readings.clock_s[readings.below(LOW)]), times_s, _NEAR_A_LOW_MIN)
+    bolused = any_within(hand_boluses_s(logbook), times_s, SAME_MEAL_MIN)
     grams = np.nan_to_num(carbs.amount)
     is_meal = np.where(
-        _doses_logged(times_s, logbook), bolused & (grams >= LEAST_BOLUSED_G), grams > _LARGEST_TREATMENT_G
+        has_doses_near(times_s, logbook), bolused & (grams >= LEAST_BOLUSED_G), grams > _LARGEST_TREATMENT_G
     )
     return near_a_low & ~is_meal
 
@@ -138,7 +138,7 @@ def _timing(carbs_g: float | None, bolus_after_min: float | None) -> BolusTiming
 
 def _bolus_after_min(meal_s: Ints, logbook: Logbook) -> Floats:
     """Return the minutes from each meal to its bolus: the nearest one on time, or else the first late one, or NaN."""
-    bolus_s = _hand_boluses_s(logbook)
+    bolus_s = hand_boluses_s(logbook)
     after_min = np.full(len(meal_s), np.nan)
     firsts = bolus_s.searchsorted(meal_s + 60 * EARLIEST_BOLUS_MIN)
     stops = bolus_s.searchsorted(meal_s + 60 * LATE_UNTIL_MIN, side="right")
@@ -149,15 +149,15 @@ def _bolus_after_min(meal_s: Ints, logbook: Logbook) -> Floats:
     return after_min
 
 
-def _hand_boluses_s(logbook: Logbook) -> Ints:
+def hand_boluses_s(logbook: Logbook) -> Ints:
     return logbook.only(EntryKind.BOLUS).time.view(np.int64)
 
 
-def _doses_logged(times_s: Ints, logbook: Logbook) -> Bools:
-    return _any_within(logbook.only(*BOLUSES).time.view(np.int64), times_s, _DOSES_LOGGED_WITHIN_MIN)
+def has_doses_near(times_s: Ints, logbook: Logbook) -> Bools:
+    return any_within(logbook.only(*BOLUSES).time.view(np.int64), times_s, _DOSES_LOGGED_WITHIN_MIN)
 
 
-def _any_within(sorted_s: Ints, times_s: Ints, minutes: int) -> Bools:
+def any_within(sorted_s: Ints, times_s: Ints, minutes: int) -> Bools:
     return sorted_s.searchsorted(times_s + 60 * minutes, side="right") > sorted_s.searchsorted(times_s - 60 * minutes)
 
 
