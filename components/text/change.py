@@ -1,0 +1,83 @@
+"""The verdict on two periods, in sentences."""
+
+from ...analytics.change import Change, ChangeVerdict, Direction, MeasureChange
+from ...analytics.targets import VERY_LOW
+from ...analytics.units import Unit
+from ...analytics.wording import percent
+
+
+def verdict_text(change: Change, unit: Unit = Unit.MGDL) -> str:
+    """Return the verdict as one or two whole sentences."""
+    return " ".join(verdict_sentences(change, unit))
+
+
+def verdict_sentences(change: Change, unit: Unit = Unit.MGDL) -> list[str]:
+    """Return the answer, and after it the interval if time in range shows no clear change."""
+    in_range, lows = change.in_range_pct, _lows_text(change, unit)
+    moved = f"time in range {_moved(in_range)}"
+    if in_range.verdict is not Direction.UNCLEAR:
+        if change.verdict is ChangeVerdict.MIXED:
+            return [f"The picture is mixed: {moved}, {'and' if _both_ways(change) else 'but'} {lows}."]
+        return [f"Glucose is {change.verdict}: {moved}{f', and {lows}' if lows else ''}."]
+    low, high = in_range.interval
+    if high - low < 0.1:
+        chance = f"Time in range stayed at {percent(in_range.after)}."
+    else:
+        chance = (
+            f"Time in range {_moved(in_range)}, and the true change could be anywhere "
+            f"from {_points(low)} to {_points(high)}."
+        )
+    if change.verdict is ChangeVerdict.UNCLEAR:
+        return [_unclear_text(change.mean_mgdl, unit), chance]
+    opening = "The picture is mixed" if change.verdict is ChangeVerdict.MIXED else f"Glucose is {change.verdict}"
+    return [f"{opening}: {lows}.", chance]
+
+
+def _both_ways(change: Change) -> bool:
+    return change.lows_fell and change.very_lows_rose
+
+
+def _unclear_text(mean_mgdl: MeasureChange, unit: Unit) -> str:
+    if mean_mgdl.verdict is Direction.UNCLEAR:
+        return "It is unclear whether glucose is better or worse."
+    return (
+        f"Average glucose {'rose' if mean_mgdl.difference > 0 else 'fell'} from {unit.number(mean_mgdl.before)} "
+        f"to {unit.text(mean_mgdl.after)}, but time in range shows no clear change."
+    )
+
+
+def _lows_text(change: Change, unit: Unit) -> str:
+    """Return a clause on the lows that bear on the verdict, or nothing."""
+    below = f"time under {change.targets.low.text(unit)} {_moved(change.below_range_pct)}"
+    very_low = f"time under {VERY_LOW.text(unit)} {_moved(change.very_low_pct)}"
+    if _both_ways(change):
+        return f"{below} while {very_low}"
+    if change.lows_fell:
+        return below
+    rises = [(below, change.below_range_pct)] if change.lows_rose else []
+    if change.very_lows_rose:
+        rises.append((very_low, change.very_low_pct))
+    text = " and ".join(clause for clause, _ in rises)
+    if rises and all(measure.verdict is Direction.UNCLEAR for _, measure in rises):
+        return f"{text}, which may be chance but is worth a look"
+    return text
+
+
+def _moved(share: MeasureChange) -> str:
+    before, after = percent(share.before), percent(share.after)
+    if before == after:
+        if share.verdict is Direction.UNCLEAR and share.after >= 10:
+            return f"stayed at about {after}"
+        return (
+            f"{'rose' if share.difference > 0 else 'fell'} slightly, to {after}"
+            if share.difference
+            else f"stayed at {after}"
+        )
+    if share.verdict is Direction.UNCLEAR:
+        return f"went from {before} to {after}"
+    return f"{'rose' if share.difference > 0 else 'fell'} from {before} to {after}"
+
+
+def _points(difference: float) -> str:
+    size = f"{abs(difference):.{1 if abs(difference) < 0.95 else 0}f}"
+    return f"{size} {'point' if size == '1' else 'points'} {'higher' if difference > 0 else 'lower'}"
