@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from .analysis import Analysis
+from .before_after import period_before
 from .findings.finding import Finding
 from .findings.ranking import all_findings, top_findings
 from .findings.worst import worst_lows
@@ -28,6 +29,7 @@ class Report:
     chosen: Period | None  # Without one, wear is measured from the first reading to the last.
     unit: Unit
     birth_date: str | None = None  # As a file wrote it.
+    earlier: Period | None = None  # What to compare with. By default, the last period before that has readings.
 
     @cached_property
     def period(self) -> Period:
@@ -104,7 +106,7 @@ class Report:
 
     @cached_property
     def findings(self) -> list[Finding]:
-        return all_findings(self.analysis, self.period, self.unit)
+        return all_findings(self.analysis, self.period, self.unit, before=self.before.period)
 
     @property
     def top_findings(self) -> list[Finding]:
@@ -112,8 +114,8 @@ class Report:
 
     @cached_property
     def before(self) -> "Report":
-        """The report for the previous period of the same length, which may have no readings."""
-        return Report(self.name, self.analysis, self.period.previous(), self.unit)
+        """The report for the period that this one is compared with, which may have no readings."""
+        return Report(self.name, self.analysis, self.earlier or period_before(self.analysis, self.period), self.unit)
 
     @property
     def metrics_before(self) -> Metrics | None:

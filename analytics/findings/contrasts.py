@@ -6,8 +6,10 @@ from datetime import date
 
 import numpy as np
 
+from ..before_after import period_before
 from ..metrics.ranges import Ranges, time_in_ranges
-from ..wording import percent
+from ..period import Period
+from ..wording import days_text, percent
 from .finding import Finding, Search, Urgency
 
 _SIGNIFICANCE_LEVEL = 0.01
@@ -44,14 +46,14 @@ _WEEK_WORDS = {
 _CHANGE_WORDS = {
     ("below_pct", True): (
         "More time low than before",
-        "Low {now} of the time, up from {before} in the {days} days before.",
+        "Low {now} of the time, up from {before} in {earlier}.",
     ),
     ("below_pct", False): (
         "Less time low than before",
-        "Low {now} of the time, down from {before} in the {days} days before.",
+        "Low {now} of the time, down from {before} in {earlier}.",
     ),
-    ("in_range_pct", True): ("Time in range has risen", "Up to {now}, from {before} in the {days} days before."),
-    ("in_range_pct", False): ("Time in range has fallen", "Down to {now}, from {before} in the {days} days before."),
+    ("in_range_pct", True): ("Time in range has risen", "Up to {now}, from {before} in {earlier}."),
+    ("in_range_pct", False): ("Time in range has fallen", "Down to {now}, from {before} in {earlier}."),
 }
 
 
@@ -85,7 +87,7 @@ def weekends(search: Search) -> Iterator[Finding]:
 
 def change(search: Search) -> Iterator[Finding]:
     """Find a change from the previous period that day-to-day variation does not explain, or a large fall."""
-    earlier = replace(search, period=search.period.previous())
+    earlier = replace(search, period=search.before or period_before(search.analysis, search.period))
     if min(len(search.full_days), len(earlier.full_days)) < _MIN_PERIOD_DAYS:
         return
     # The sentence quotes whole periods, as the figures beside it do.
@@ -95,11 +97,17 @@ def change(search: Search) -> Iterator[Finding]:
         large_fall = found.field == "in_range_pct" and before_pct - now_pct >= _LARGE_FALL_POINTS
         if (found.significant or large_fall) and (now_pct - before_pct) * found.points > 0:
             title, sentence = _CHANGE_WORDS[found.field, found.points > 0]
-            evidence = sentence.format(now=percent(now_pct), before=percent(before_pct), days=earlier.period.days)
+            evidence = sentence.format(
+                now=percent(now_pct), before=percent(before_pct), earlier=_earlier_text(search.period, earlier.period)
+            )
             if not found.significant:
                 evidence += " The days vary a lot, so this may be chance."
             strength = 1 + len(found.days) / len(search.full_days)
             yield Finding(f"change_{found.field}", found.urgency, title, evidence, found.days, strength)
+
+
+def _earlier_text(period: Period, before: Period) -> str:
+    return f"the {before.days} days before" if before == period.previous() else days_text(before.first, before.last)
 
 
 def _shares_pct(days: Days, field: str) -> np.ndarray:

@@ -70,6 +70,7 @@ class Search:
     analysis: Analysis
     period: Period
     unit: Unit
+    before: Period | None = None  # What a change is measured from, if not the last period with readings.
 
     @cached_property
     def readings(self) -> Readings:

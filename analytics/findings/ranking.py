@@ -54,9 +54,9 @@ _ALSO = (
 )
 
 
-def all_findings(analysis: Analysis, period: Period, unit: Unit) -> list[Finding]:
+def all_findings(analysis: Analysis, period: Period, unit: Unit, *, before: Period | None = None) -> list[Finding]:
     """Return everything that recurs, by the person's own targets, lows first. An empty list is a valid result."""
-    search = Search(analysis, period, unit)
+    search = Search(analysis, period, unit, before)
     finders = (recurring_lows, swings, lasting_highs, meal_highs, dawn_rise, weekends, change)
     findings = with_factors([finding for finder in finders for finding in finder(search)], search)
     # Of equally urgent findings, those with a factor say more, and then lows with a time of day.

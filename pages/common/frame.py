@@ -1,13 +1,16 @@
 """The frame of every page: the navigation with the unit and the theme, and a bar for the person and the period."""
 
 from collections.abc import Mapping
+from datetime import date
 from typing import Any, NamedTuple
 
 import dash_mantine_components as dmc
 from dash import ALL, Input, hooks, html
 from dash.development.base_component import Component
 
+from ...analytics.history import Marker, MarkerKind
 from ...analytics.units import Unit
+from ...analytics.wording import day_text
 from ...components.ui.forms import HERE, menu
 from ...components.ui.icons import icon
 from ...components.ui.layout import present
@@ -20,7 +23,13 @@ from .filters import filter_control
 from .view import Address, View, href
 
 _PERIODS = {"7": "Last 7 days", "14": "Last 14 days", "30": "Last 30 days", "90": "Last 90 days", "all": "All data"}
+_AROUND = {
+    MarkerKind.TREATMENT: "Before and after {day} (treatment)",
+    MarkerKind.PUMP_SETTINGS: "Before and after {day} (pump settings)",
+    MarkerKind.VISIT: "Before and after {day} (visit)",
+}
 _MENU_ENTRIES = 50
+_MENU_MARKERS = 3
 
 
 class Destination(NamedTuple):
@@ -108,17 +117,45 @@ def _navigation(
     )
 
 
-def _period_controls(view: View, path: str) -> list[Component]:
+def _period_menu(view: View, path: str) -> Component:
     chosen, period = view.period_choice, view.period
-    no_dates = {"from": None, "to": None}
-    addresses = {days: view.link(path, days=days, **no_dates) for days in (*_PERIODS, chosen)}
-    addresses["custom"] = view.link(path, days=None, **{"from": period.first, "to": period.last})
-    labels = {
-        url: _PERIODS.get(days, "Custom" if days == "custom" else f"Last {days} days")
-        for days, url in addresses.items()
-    }
-    controls = [menu("Period", labels, addresses[chosen])]
+    labels = {view.link(path, days=days): label for days, label in _PERIODS.items()}
+    if view.last_visit:
+        labels[view.link(path, days="visit")] = "Since the last visit"
+    for marker in _markers_to_compare(view):
+        labels[view.link(path, around=marker.day)] = _around_label(view, marker.day)
+    custom = view.link(path, **{"from": period.first, "to": period.last})
     if chosen == "custom":
+        current = custom
+    elif day := view.address.date("around"):
+        current = view.link(path, around=day)
+        labels.setdefault(current, _around_label(view, day))
+    else:
+        current = view.link(path, days=chosen)
+        labels.setdefault(current, f"Last {chosen} days")
+    wide_list = {"width": "max-content", "position": "bottom-start"}
+    return menu("Period", labels | {custom: "Custom"}, current, comboboxProps=wide_list, maxDropdownHeight=420)
+
+
+def _markers_to_compare(view: View) -> list[Marker]:
+    """Return the latest markers that have readings on both sides, newest first and one a day."""
+    if not view.analysis.latest:
+        return []
+    inside = (marker for marker in view.markers.values() if view.full_period.first < marker.day < view.last_day)
+    return list({marker.day: marker for marker in inside}.values())[::-1][:_MENU_MARKERS]
+
+
+def _around_label(view: View, day: date) -> str:
+    """Name a day by what happened on it. A change says more than the visit at which it was made."""
+    kinds = {marker.kind for marker in view.markers.values() if marker.day == day}
+    label = next((label for kind, label in _AROUND.items() if kind in kinds), "Before and after {day}")
+    return label.format(day=day_text(day, year=day.year != view.last_day.year))
+
+
+def _period_controls(view: View, path: str) -> list[Component]:
+    period = view.period
+    controls = [_period_menu(view, path)]
+    if view.period_choice == "custom":
         dates = [period.first.isoformat(), period.last.isoformat()]
         aria: dict[str, Any] = {"aria-label": "First and last day"}
         controls.append(

@@ -14,11 +14,11 @@ def report_of(view: View) -> Report:
     view.require_readings()
 
     def build() -> Report:
-        report = Report(view.person.name, view.analysis, view.period, view.unit)
+        report = Report(view.person.name, view.analysis, view.period, view.unit, earlier=view.period_before)
         _ = report.readings  # The cache measures an entry's size once, so compute its largest part first.
         return report
 
-    whole = view.workspace.cached(view.record, ("report", view.period, view.unit), build)
+    whole = view.workspace.cached(view.record, ("report", view.period, view.period_before, view.unit), build)
     if not view.time_filter.is_on or not len(whole.readings):
         return whole
     if not len((report := FilteredReport.of(whole, view.time_filter)).readings):

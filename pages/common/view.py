@@ -11,9 +11,10 @@ from urllib.parse import parse_qsl, urlencode
 from dash import html
 from dash.development.base_component import Component
 
+from ...analytics import before_after
 from ...analytics.analysis import Analysis
 from ...analytics.errors import NotEnoughDataError
-from ...analytics.history import Marker
+from ...analytics.history import Marker, last_visit
 from ...analytics.period import Period
 from ...analytics.time_filter import NO_FILTER, TimeFilter
 from ...analytics.units import Unit
@@ -27,7 +28,8 @@ from .reading_choices import dates_notice, sensors_notice
 
 DEFAULT_DAYS = 14
 REPLAY_BEFORE_LOW = timedelta(minutes=15)
-_PERIOD_PARAMS = ("days", "from", "to")
+_PERIOD_PARAMS = ("days", "from", "to", "around")
+_BEFORE_PARAMS = ("with_from", "with_to")
 _PAGE_PARAMS = ("finding", "colour", "hours", "weekdays", "lows", "place", "with")  # Kept by links within a page.
 _EARLIEST, _LATEST = date(1800, 1, 1), date(2200, 1, 1)
 
@@ -59,8 +61,21 @@ class Address:
                 return day
         return None
 
+    def period(self, prefix: str = "") -> Period | None:
+        first, last = self.date(f"{prefix}from"), self.date(f"{prefix}to")
+        return Period(min(first, last), max(first, last)) if first and last else None
+
+    @property
+    def compares_two_people(self) -> bool:
+        """Whether `with_from` and `with_to` are another person's days."""
+        return self.params.get("with") not in (None, self.params.get("person"))
+
     def link(self, path: str, **params: object) -> str:
-        names = _PERIOD_PARAMS + _PAGE_PARAMS if path == self.path else _PERIOD_PARAMS
+        """Return an address that keeps the choice of period, unless `params` make another."""
+        names: tuple[str, ...] = _PAGE_PARAMS if path == self.path else ()
+        if params.keys().isdisjoint(_PERIOD_PARAMS):
+            keeps_before = path == self.path or not self.compares_two_people
+            names = _PERIOD_PARAMS + (_BEFORE_PARAMS if keeps_before else ()) + names
         kept = {name: self.params.get(name) for name in names}
         if takes_filter(self.path, self.params) and takes_filter(path, kept | params):
             kept |= {name: self.params.get(name) for name in FILTER_PARAMS}
@@ -113,21 +128,56 @@ class View:
             raise NotEnoughDataError("This record has no sensor readings yet.")
         return extent
 
+    @cached_property
+    def last_visit(self) -> Marker | None:
+        """The latest visit that has readings after it."""
+        latest = self.analysis.latest
+        return last_visit(list(self.markers.values()), latest.date()) if latest else None
+
     @property
     def period_choice(self) -> str:
-        """A number of days, "all" or "custom". An invalid value means the default."""
+        """A number of days, "all", "visit", "around" or "custom". An invalid value means the default."""
         days = self.address.params.get("days", "")
-        if self.address.date("from") and self.address.date("to"):
+        if self.address.period():
             return "custom"
-        return days if days == "all" or (days.isdecimal() and 0 < int(days[:5]) < 10_000) else str(DEFAULT_DAYS)
+        if self.address.date("around"):
+            return "around"
+        return days if days == "all" or (days == "visit" and self.last_visit) else str(self._days)
+
+    @property
+    def _days(self) -> int:
+        days = self.address.params.get("days", "")
+        return int(days) if days.isdecimal() and len(days) < 5 and int(days) else DEFAULT_DAYS
+
+    @cached_property
+    def _around(self) -> tuple[Period, Period] | None:
+        if self.period_choice == "around" and (day := self.address.date("around")):
+            return before_after.around(self.analysis, day, self._days, list(self.markers.values()))
+        return None
 
     @cached_property
     def period(self) -> Period:
-        if (first := self.address.date("from")) and (last := self.address.date("to")):
-            return Period(min(first, last), max(first, last))
+        if custom := self.address.period():
+            return custom
+        if self._around:
+            return self._around[1]
+        if self.period_choice == "visit" and self.last_visit:
+            return Period(self.last_visit.day, self.last_day)
         if self.period_choice == "all":
             return self.full_period
-        return Period.ending(self.last_day, int(self.period_choice))
+        return Period.ending(self.last_day, self._days)
+
+    @cached_property
+    def period_before(self) -> Period:
+        """The earlier days that `period` is compared with. They may have no readings."""
+        chosen = None if self.address.compares_two_people else self.address.period("with_")
+        if chosen and chosen.last < self.period.first:
+            return chosen
+        if self._around:
+            return self._around[0]
+        if self.period_choice == "visit":
+            return before_after.before_visit(self.analysis, self.period, list(self.markers.values()))
+        return before_after.period_before(self.analysis, self.period)
 
     @cached_property
     def time_filter(self) -> TimeFilter:
@@ -148,7 +198,7 @@ class View:
         return self.address.link(path, **{"person": self.person.id, **params})
 
     def link_to_all_data(self, path: str) -> str:
-        return self.link(path, days="all", **{"from": None, "to": None})
+        return self.link(path, days="all")
 
     def require_readings(self) -> None:
         if not self.period.holds(self.analysis.all_readings.time).any():
