@@ -8,6 +8,8 @@ import numpy as np
 
 from .analysis import Analysis
 from .before_after import period_before
+from .change import Change, compare_periods
+from .errors import NotEnoughDataError
 from .findings.finding import Finding
 from .findings.ranking import all_findings, top_findings
 from .findings.worst import worst_lows
@@ -116,6 +118,14 @@ class Report:
     def before(self) -> "Report":
         """The report for the period that this one is compared with, which may have no readings."""
         return Report(self.name, self.analysis, self.earlier or period_before(self.analysis, self.period), self.unit)
+
+    @cached_property
+    def change(self) -> Change | None:
+        """How whole days differ from those before, whatever the filter. None if either period has too few."""
+        try:
+            return compare_periods(self.whole.before.readings, self.whole.readings, self.whole.targets)
+        except NotEnoughDataError:
+            return None
 
     @property
     def metrics_before(self) -> Metrics | None:

@@ -5,12 +5,14 @@ from datetime import date, datetime
 from enum import IntEnum
 
 from .analysis import Analysis
+from .before_after import period_before
 from .findings.worst import worst_first, worst_lows
 from .metrics.episodes import LowEpisode
 from .metrics.ranges import Ranges, time_in_ranges
 from .metrics.wear import ENOUGH_WEAR_PCT, active_pct, covers_a_day
 from .period import Period
 from .targets import Targets
+from .wording import days_text
 
 PERIODS_DAYS = (7, 14, 30)
 LARGE_DROP_POINTS = 15.0
@@ -53,6 +55,7 @@ class Summary:
     excluded: int
     doubtful_dates: int = 0  # Readings left out as strays.
     two_sensors: bool = False
+    compared_with: str = ""  # The days that the change is from, unless they are those just before.
 
     def is_recent(self, today: date, days: int) -> bool:
         return (today - self.last.date()).days <= days
@@ -109,10 +112,12 @@ def summarise(analysis: Analysis, days: int) -> Summary | None:
     if last is None:
         return None
     period = Period.ending(last.date(), days)
-    readings, earlier = analysis.within(period), analysis.within(period.previous())
+    before = period_before(analysis, period)
+    readings, earlier = analysis.within(period), analysis.within(before)
     ranges, wear_pct, change_points = time_in_ranges(readings, targets), active_pct(readings, period), None
     if len(earlier) and covers_a_day(earlier) and covers_a_day(readings):
         change_points = ranges.in_range_pct - time_in_ranges(earlier, targets).in_range_pct
+    after_break = change_points is not None and before != period.previous()
     flags = flags_of(ranges, targets, change_points=change_points, wear_pct=wear_pct)
     return Summary(
         last,
@@ -125,6 +130,7 @@ def summarise(analysis: Analysis, days: int) -> Summary | None:
         excluded=int(period.holds(analysis.excluded.time).sum()),
         doubtful_dates=sum(stray.readings for stray in analysis.strays_outside(period)),
         two_sensors=bool(period.holds(analysis.other_sensors.time).any()),
+        compared_with=days_text(before.first, before.last) if after_break else "",
     )
 
 

@@ -13,6 +13,7 @@ from ..components.glucose.daily_strips import daily_strips
 from ..components.glucose.finding_cards import finding_cards
 from ..components.glucose.metric_tables import episode_counts, further_metrics, key_metrics, range_comparison
 from ..components.glucose.range_bar import range_bar
+from ..components.text.change import verdict_sentences
 from ..components.text.metrics import EXPLANATIONS, wear_text
 from ..components.text.report import (
     compared_text,
@@ -56,14 +57,17 @@ def layout(view: View) -> list[Content]:
         return [answer(view.person.name, "Every reading of this period is excluded."), view.exclusion_notice()]
     actions = [download_link(view, "pdf", "Download PDF", primary=True), copy_button(report)]
     profile, profile_numbers = _profile(view, report)
+    comparison, leads_with_comparison = _comparison(view, report), view.period_choice in ("visit", "around")
     return [
         *fresh_notes(view),
         _whole_record_note(view),
         html.P(view.period_text, className="quiet overview-dates"),
         answer(view.person.name, " ".join(lead(report)), *([] if view.narrow else actions)),
+        leads_with_comparison and comparison,
         _cautions(view, report),
         html.Div([_figures(view, report), _findings(view, report), profile], className="overview"),
-        row(quiet(compared_text(report)), _doubts(view), className="apart overview-notes"),
+        not leads_with_comparison and comparison,
+        _doubts(view),
         _insulin(view, report),
         view.narrow and row(*actions),
         _strips(view, report),
@@ -71,6 +75,15 @@ def layout(view: View) -> list[Content]:
         html.Div(present([_more_metrics(report), profile_numbers, _explanations()]), className="card folds"),
         confirmed_dates_note(view.analysis, view.person.id),
     ]
+
+
+def _comparison(view: View, report: Report) -> Component:
+    """Name the earlier period, and give the verdict. It is on whole days, so it is left out under a filter."""
+    if report.time_filter.is_on or not report.change:
+        return quiet(compared_text(report))
+    verdict = html.B(verdict_sentences(report.change, report.unit)[0])
+    link = html.A("See what changed", href=view.link("/glucoprint"))
+    return html.P([f"{compared_text(report)} ", verdict, " ", link], className="overview-comparison")
 
 
 def _insulin(view: View, report: Report) -> Component | None:

@@ -7,7 +7,9 @@ from datetime import date
 import numpy as np
 
 from ..before_after import period_before
-from ..metrics.ranges import Ranges, time_in_ranges
+from ..change import ChangeVerdict, Direction, compare_periods
+from ..errors import NotEnoughDataError
+from ..metrics.ranges import Ranges
 from ..period import Period
 from ..wording import days_text, percent
 from .finding import Finding, Search, Urgency
@@ -63,7 +65,6 @@ class _DailyContrast:
 
     field: str
     points: float
-    significant: bool
     urgency: Urgency
     days: tuple[date, ...]  # Those that lie on the same side of the others' mean.
 
@@ -77,7 +78,8 @@ def weekends(search: Search) -> Iterator[Finding]:
         return
     for worse, better in ((weekend, week), (week, weekend)):
         for found in _differences(worse, better):
-            if found.significant and found.urgency is not Urgency.GOOD:
+            p_value = _welch_p_value(_shares_pct(worse, found.field), _shares_pct(better, found.field))
+            if p_value < _SIGNIFICANCE_LEVEL and found.urgency is not Urgency.GOOD:
                 title, sentence = _WEEK_WORDS[found.field, worse is weekend]
                 weekend_pct, week_pct = (_shares_pct(group, found.field).mean() for group in (weekend, week))
                 evidence = sentence.format(weekend=percent(weekend_pct), week=percent(week_pct))
@@ -86,21 +88,26 @@ def weekends(search: Search) -> Iterator[Finding]:
 
 
 def change(search: Search) -> Iterator[Finding]:
-    """Find a change from the previous period that day-to-day variation does not explain, or a large fall."""
+    """Find a change from the period before, by the test that gives the verdict on the two, or a large fall."""
     earlier = replace(search, period=search.before or period_before(search.analysis, search.period))
     if min(len(search.full_days), len(earlier.full_days)) < _MIN_PERIOD_DAYS:
         return
-    # The sentence quotes whole periods, as the figures beside it do.
-    ranges = [time_in_ranges(each.readings, search.analysis.targets) for each in (search, earlier)]
+    try:
+        compared = compare_periods(earlier.readings, search.readings, search.analysis.targets)
+    except NotEnoughDataError:
+        return
+    measures = {"below_pct": compared.below_range_pct, "in_range_pct": compared.in_range_pct}
     for found in _differences(search.full_days, earlier.full_days):
-        now_pct, before_pct = (getattr(each, found.field) for each in ranges)
-        large_fall = found.field == "in_range_pct" and before_pct - now_pct >= _LARGE_FALL_POINTS
-        if (found.significant or large_fall) and (now_pct - before_pct) * found.points > 0:
+        measure = measures[found.field]
+        beyond_chance = measure.verdict is not Direction.UNCLEAR
+        large_fall = found.field == "in_range_pct" and -measure.difference >= _LARGE_FALL_POINTS
+        # Good news on one measure is no finding while another spoils it.
+        agrees = (found.urgency is Urgency.GOOD) == (compared.verdict is ChangeVerdict.BETTER)
+        if (beyond_chance or large_fall) and agrees and measure.difference * found.points > 0:
             title, sentence = _CHANGE_WORDS[found.field, found.points > 0]
-            evidence = sentence.format(
-                now=percent(now_pct), before=percent(before_pct), earlier=_earlier_text(search.period, earlier.period)
-            )
-            if not found.significant:
+            when = _earlier_text(search.period, earlier.period)
+            evidence = sentence.format(now=percent(measure.after), before=percent(measure.before), earlier=when)
+            if not beyond_chance:
                 evidence += " The days vary a lot, so this may be chance."
             strength = 1 + len(found.days) / len(search.full_days)
             yield Finding(f"change_{found.field}", found.urgency, title, evidence, found.days, strength)
@@ -130,7 +137,7 @@ def _differences(days: Days, others: Days) -> Iterator[_DailyContrast]:
             urgency = Urgency.HIGH
         else:
             urgency = Urgency.VERY_LOW if any(days[day].very_low_pct for day in shown) else Urgency.LOW
-        yield _DailyContrast(field, points, _welch_p_value(days_pct, others_pct) < _SIGNIFICANCE_LEVEL, urgency, shown)
+        yield _DailyContrast(field, points, urgency, shown)
 
 
 def _welch_p_value(first: np.ndarray, second: np.ndarray) -> float:

@@ -13,6 +13,7 @@ from ...analytics.reading_notes import short_note
 from ...analytics.report import Report
 from ...analytics.targets import HIGH, LOW, VERY_HIGH, VERY_LOW
 from ...analytics.wording import count, days_text, duration, moment_text
+from .change import verdict_text
 from .metrics import key_rows, wear_text
 from .ranges import goal_text, share_text
 from .therapy import insulin_line
@@ -140,6 +141,7 @@ def clinical_note(report: Report) -> str:
         ),
         insulin_line(report.therapy),
         _before(report),
+        verdict_text(report.change, unit) if report.change else "",
         *(f"- {finding.title}. {finding.evidence}" for finding in report.top_findings),
     ]
     return f"{report.name}\n" + "\n".join(line.strip() for line in lines if line).translate(_TO_ASCII)

@@ -15,7 +15,7 @@ from ...analytics.triage import PERIODS_DAYS, Summary, TriageFlag, Worst
 from .schema import people, summaries
 from .session import Session
 
-_FORMAT_VERSION = "2:"  # Change it with the rules or the fields, and every line is recomputed.
+_FORMAT_VERSION = "3:"  # Change it with the rules or the fields, and every line is recomputed.
 _PARSE_CACHE_SIZE = 5000
 
 

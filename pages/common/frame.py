@@ -134,7 +134,8 @@ def _period_menu(view: View, path: str) -> Component:
         current = view.link(path, days=chosen)
         labels.setdefault(current, f"Last {chosen} days")
     wide_list = {"width": "max-content", "position": "bottom-start"}
-    return menu("Period", labels | {custom: "Custom"}, current, comboboxProps=wide_list, maxDropdownHeight=420)
+    labels[custom], is_long = "Custom", chosen in ("visit", "around")
+    return menu("Period", labels, current, comboboxProps=wide_list, maxDropdownHeight=480, mod={"long": is_long})
 
 
 def _markers_to_compare(view: View) -> list[Marker]:

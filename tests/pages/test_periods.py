@@ -9,8 +9,11 @@ from traces import MONDAY, series, table_csv
 
 from glucoscope.analytics.history import Marker, MarkerKind
 from glucoscope.analytics.period import Period
+from glucoscope.analytics.triage import summarise
 from glucoscope.analytics.units import Unit
+from glucoscope.components.text.report import clinical_note
 from glucoscope.data.store import history
+from glucoscope.pages import overview
 from glucoscope.pages.common.frame import frame
 from glucoscope.pages.common.report import report_of
 from glucoscope.pages.common.view import Address, View
@@ -59,6 +62,16 @@ def test_before_skips_a_break_and_the_first_day_of_the_latest_sensor(record):
     assert pair(view) == (days(0, 13), days(55, 68))
     (finding,) = [finding for finding in report_of(view).findings if finding.key == "change_in_range_pct"]
     assert finding.evidence == "Up to 100%, from 0% in 15 Jan – 28 Jan 2024."
+    verdict, page = "Glucose is better: time in range rose from 0% to 100%.", to_json_plotly(overview.layout(view))
+    assert verdict in page and "See what changed" in page and verdict in clinical_note(report_of(view))
+    summary = summarise(view.analysis, 14)
+    assert (summary.change_points, summary.compared_with) == (100, "15 Jan – 28 Jan 2024")
+
+
+def test_more_time_in_range_is_no_good_finding_if_it_came_with_lows(record):
+    report = report_of(record((14, 220), (12, 110), (2, 60))())
+    assert report.change.verdict == "mixed" and report.change.in_range_pct.verdict == "higher"
+    assert "change_in_range_pct" not in [finding.key for finding in report.findings]
 
 
 def test_since_the_last_visit_is_compared_with_what_led_up_to_it(record):
