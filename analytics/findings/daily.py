@@ -18,6 +18,7 @@ from ..units import Unit
 from ..wording import day_text, duration, percent
 from .finding import Urgency
 from .lead_up import before_high, before_low
+from .own_range import rated
 from .worst import low_urgency
 
 _SHORTEST_REPORTED_HIGH_MIN = 30
@@ -29,7 +30,7 @@ class Story:
     label: str  # The event's code, "Low" or "High".
     urgency: Urgency
     text: str
-    severity: int | None = None
+    severity: int | None = None  # An event's rating by the person's own range.
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,8 @@ def _event_story(analysis: Analysis, event: Event, day: date, unit: Unit) -> Sto
         rise = f"From {start}, glucose rose to {peak} without going high."
     before = before_high(analysis, event.start, event.peak)
     text = " ".join(filter(None, [rise, before, _ending_text(analysis, event, day, unit)]))
-    return Story(event.span.start, event.code, Urgency.HIGH if high_min else Urgency.GOOD, text, event.severity)
+    urgency = Urgency.HIGH if high_min else Urgency.GOOD
+    return Story(event.span.start, event.code, urgency, text, rated(analysis, event).severity)
 
 
 def _ending_text(analysis: Analysis, event: Event, day: date, unit: Unit) -> str:

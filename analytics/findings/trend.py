@@ -8,6 +8,7 @@ from statistics import fmean
 from ..analysis import Analysis
 from ..metrics.ranges import time_in_ranges
 from ..period import Period
+from .own_range import rated
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,8 @@ def trend_step_days(period: Period) -> int:
 def trend(analysis: Analysis, period: Period) -> list[TrendPoint]:
     """Return a point for each step of the period. The steps are counted back from its last day."""
     step_days = trend_step_days(period)
-    points, events = [], sorted((event.peak.date(), event.severity) for event in analysis.events)
+    in_period = [event for event in analysis.events if event.peak.date() in period]
+    points, events = [], sorted((event.peak.date(), rated(analysis, event).severity) for event in in_period)
     for last in period.dates()[::-step_days][::-1]:
         step = Period(max(period.first, last - timedelta(days=step_days - 1)), last)
         readings = analysis.within(step)

@@ -3,6 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
+from ...analytics.findings.own_range import WORSE_THAN_CODE, is_stricter
 from ...analytics.targets import HIGH, LOW, VERY_HIGH, VERY_LOW, Targets
 from ...analytics.units import Unit
 from .. import theme
@@ -16,6 +17,16 @@ def has_low(code: str) -> bool:
 def code_style(code: str, severity: int) -> dict[str, str]:
     """Severity rates the high alone, so a code that begins or ends low takes the colour of a low."""
     return theme.low_style(very_low="VL" in code.split("-")) if has_low(code) else theme.severity_style(severity)
+
+
+def own_range_key(targets: Targets, unit: Unit) -> str:
+    """Explain the mark beside a code, for a person whose events can have it."""
+    if not is_stricter(targets):
+        return ""
+    return (
+        f"{WORSE_THAN_CODE} marks an event that is worse than its code says: its colour and rank go by time over "
+        f"{targets.high.text(unit)}, the top of the target range."
+    )
 
 
 def code_key(targets: Targets, unit: Unit) -> Component:
@@ -41,4 +52,5 @@ def code_key(targets: Targets, unit: Unit) -> Component:
         html.H3("Reading a code such as N-5-H"),
         html.Div(parts, className="key"),
         quiet(f"Codes always use {low}–{HIGH.text(unit)}, whatever the target range.{own_range}"),
+        quiet(own_range_key(targets, unit)),
     )

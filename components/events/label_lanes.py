@@ -23,7 +23,7 @@ def place_labels(centres_px: Sequence[float], texts: Sequence[str], width_px: fl
     positions: dict[int, LabelPosition] = {}
     for index in sorted(range(len(texts)), key=centres_px.__getitem__):
         # A triangle is about one and a half letters wide.
-        label_px = (len(texts[index]) + texts[index].count("▼") / 2) * _LETTER_PX + _PADDING_PX
+        label_px = (len(texts[index]) + sum(map(texts[index].count, "▼▲")) / 2) * _LETTER_PX + _PADDING_PX
         left_px = min(max(centres_px[index] - label_px / 2, 0), width_px - label_px)
         lane = next((lane for lane, end_px in enumerate(lane_ends_px) if end_px <= left_px), len(lane_ends_px))
         lane_ends_px[lane : lane + 1] = [left_px + label_px]

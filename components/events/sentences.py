@@ -4,6 +4,7 @@ from datetime import datetime
 
 from ...analytics.analysis import Analysis
 from ...analytics.events.codes import Event
+from ...analytics.findings.own_range import is_stricter, rated
 from ...analytics.findings.worst import worst_lows
 from ...analytics.metrics.ranges import time_in_ranges
 from ...analytics.period import Period, Span
@@ -62,16 +63,30 @@ def _biggest_high(analysis: Analysis, window: Period, unit: Unit) -> tuple[datet
     if readings.has(ReadingFlag.ABOVE_RANGE)[top]:
         highest = f"{highest} or more"
     events = analysis.events_touching(Span(moment, moment))
-    return moment, f"{highest} ({events[0].code})" if events else highest
+    if not events:
+        return moment, highest
+    rating = rated(analysis, events[0])
+    if rating.is_worse_than_code:
+        above, limit = duration(rating.above_target_min), analysis.targets.high.text(unit)
+        return moment, f"{highest}, with {above} over {limit} ({rating.label})"
+    return moment, f"{highest} ({rating.label})"
+
+
+def _time_high_text(analysis: Analysis, event: Event, unit: Unit) -> str:
+    lasted, limit = duration(event.minutes), HIGH.text(unit)
+    if is_stricter(analysis.targets) and (above_min := rated(analysis, event).above_target_min):
+        coded = duration(event.above_180_min) if event.above_180_min else "none"
+        return (
+            f"It lasted {lasted}, with {duration(above_min)} over {analysis.targets.high.text(unit)}, the top of the "
+            f"target range. Its code counts only time over {limit}: {coded}."
+        )
+    if event.above_180_min:
+        return f"It lasted {lasted}, with {duration(event.above_180_min)} over {limit}."
+    return f"It lasted {lasted}, and did not go over {limit}."
 
 
 def event_sentences(analysis: Analysis, event: Event, unit: Unit) -> list[str]:
-    lasted, limit = duration(event.minutes), HIGH.text(unit)
-    sentences = [
-        f"It lasted {lasted}, with {duration(event.above_180_min)} over {limit}."
-        if event.above_180_min
-        else f"It lasted {lasted}, and did not go over {limit}."
-    ]
+    sentences = [_time_high_text(analysis, event, unit)]
     readings = analysis.readings[event.rows]
     if readings.has(ReadingFlag.ABOVE_RANGE).any():
         sentences.append("The peak was higher than the sensor can measure.")

@@ -7,10 +7,11 @@ from typing import Any
 
 from dash.development.base_component import Component
 
+from ...analytics.analysis import Analysis
 from ...analytics.events.codes import Event
+from ...analytics.findings.own_range import RatedEvent, rated
 from ...analytics.metrics.episodes import LowEpisode
 from ...analytics.places.places import Place
-from ...analytics.targets import HIGH
 from ...analytics.units import Unit
 from ...analytics.wording import duration, moment_text
 from .. import theme
@@ -32,6 +33,7 @@ def low_href(low: LowEpisode, link: LinkMaker) -> str:
 
 
 def event_table(
+    analysis: Analysis,
     worst_first: Sequence[Event | LowEpisode],
     unit: Unit,
     link: LinkMaker,
@@ -44,7 +46,7 @@ def event_table(
         {"label": "Code"},
         {"label": "Peak / low"},
         {"label": "Lasted", "className": "wide"},
-        {"label": f"Over {HIGH.number(unit)}", "className": "wide"},
+        {"label": f"Over {analysis.targets.high.number(unit)}", "className": "wide"},
         {"label": "Pattern", "className": "wide", "ascending": True},
         {"label": "Remarks", "className": "wide"},
         *([{"label": "Began at", "className": "wide", "ascending": True}] if places else []),
@@ -53,7 +55,7 @@ def event_table(
     rows, ranked = [], list(enumerate(worst_first, start=1))
     latest = nlargest(_LATEST_SENT, ranked[_WORST_SENT:], key=lambda entry: entry[1].span.start)
     for rank, item in ranked[:_WORST_SENT] + latest:
-        row = _event_row(item, unit, link) if isinstance(item, Event) else _low_row(item, unit, link)
+        row = _event_row(rated(analysis, item), unit, link) if isinstance(item, Event) else _low_row(item, unit, link)
         place = places.get(item.start) if isinstance(item, Event) else None
         name = place.name if place else None
         first = moment_text(item.span.start, weekday=weekdays), item.span.start.isoformat()
@@ -67,17 +69,18 @@ def event_table(
     return stack(SortableTable(columns=columns, rows=rows, firstRows=_FIRST_ROWS, label="Events and lows"), truncated)
 
 
-def _event_row(event: Event, unit: Unit, link: LinkMaker) -> dict[str, Any]:
+def _event_row(rating: RatedEvent, unit: Unit, link: LinkMaker) -> dict[str, Any]:
+    event = rating.event
     remarks = event_remarks(event)
     cells = [
-        (event.code, event.severity),
+        (rating.label, rating.severity),
         (unit.number(event.peak_mgdl), event.peak_mgdl),
         (duration(event.minutes), event.minutes),
-        (duration(event.above_180_min), event.above_180_min),
+        (duration(rating.above_target_min), rating.above_target_min),
         (event.pattern, event.pattern),
         (remarks, remarks or None),
     ]
-    return {"cells": cells, "href": event_href(event, link), "chip": code_style(event.code, event.severity)}
+    return {"cells": cells, "href": event_href(event, link), "chip": code_style(event.code, rating.severity)}
 
 
 def _low_row(low: LowEpisode, unit: Unit, link: LinkMaker) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 
 from ...analytics.analysis import Analysis
 from ...analytics.events.codes import Event
+from ...analytics.findings.own_range import RatedEvent, rated
 from ...analytics.period import Period, Span
 from ...analytics.readings import ReadingFlag, Readings
 from ...analytics.recording import EntryKind
@@ -55,11 +56,17 @@ def trace_chart(
     readings, log = analysis.within(window), LogWindow.of(analysis.logbook, window)
     excluded = analysis.excluded[window.holds(analysis.excluded.time)]
     events = [event for event in analysis.events_touching(span) if event.span.shared_s(span)]
+    ratings = [rated(analysis, event) for event in events]
     lows = analysis.lows_in(window)
 
     above = [
-        _Label(_peak_time(event), event.code, code_style(event.code, event.severity), event_href(event, link))
-        for event in _labelled(events, selected, span, plot_px)
+        _Label(
+            _peak_time(rating.event),
+            rating.label,
+            code_style(rating.event.code, rating.severity),
+            event_href(rating.event, link),
+        )
+        for rating in _labelled(ratings, selected, span, plot_px)
     ]
     below = [
         _Label(
@@ -80,7 +87,7 @@ def trace_chart(
     inner_px = glucose_px + low_px + lanes_px
     lane_axes, lane_traces = _stacked(lower, inner_px)
 
-    shapes = [_target_band(analysis, unit), *(shape for event in events for shape in _event_shapes(event))]
+    shapes = [_target_band(analysis, unit), *(shape for rating in ratings for shape in _event_shapes(rating))]
     for low in lows:  # A low's own edge keeps a short one visible across a week.
         colour = theme.VERY_LOW if low.very_low else theme.LOW
         shapes.append(_shade(low.span, colour, 0.18, edge=colour, edge_px=1))
@@ -108,7 +115,7 @@ def trace_chart(
         "dragmode": False if touch else "zoom",
     }
     traces += [
-        _peaks([event for event in events if event.peak.date() in window], unit),
+        _peaks([rating for rating in ratings if rating.event.peak.date() in window], unit),
         *finger_sticks(log, unit),
         *lane_traces,
     ]
@@ -127,13 +134,17 @@ def _peak_time(event: Event) -> datetime:
     return event.peak.replace(tzinfo=None)
 
 
-def _labelled(events: list[Event], selected: Event | None, span: Span, plot_px: int) -> list[Event]:
+def _labelled(ratings: list[RatedEvent], selected: Event | None, span: Span, plot_px: int) -> list[RatedEvent]:
     """Return all the events, or where their labels would crowd, the severe ones and those with a low."""
-    centres_px = [_across_px(_peak_time(event), span, plot_px) for event in events]
-    positions = place_labels(centres_px, [event.code for event in events], plot_px)
-    if len(events) * _ROOM_FOR_A_LABEL_PX <= plot_px and all(position.lane < _ROOMY_LANES for position in positions):
-        return events
-    return [event for event in events if event.severity >= _SEVERE or has_low(event.code) or event == selected]
+    centres_px = [_across_px(_peak_time(rating.event), span, plot_px) for rating in ratings]
+    positions = place_labels(centres_px, [rating.label for rating in ratings], plot_px)
+    if len(ratings) * _ROOM_FOR_A_LABEL_PX <= plot_px and all(position.lane < _ROOMY_LANES for position in positions):
+        return ratings
+    return [
+        rating
+        for rating in ratings
+        if rating.severity >= _SEVERE or has_low(rating.event.code) or rating.event == selected
+    ]
 
 
 def _across_px(time: datetime, span: Span, plot_px: int) -> float:
@@ -228,13 +239,14 @@ def _low_points(lows: Readings, unit: Unit) -> Figure:
     return {"x": _clock_texts(lows.time), "y": y, "mode": "markers", "marker": marker, "hoverinfo": "skip"}
 
 
-def _peaks(events: list[Event], unit: Unit) -> Figure:
+def _peaks(ratings: list[RatedEvent], unit: Unit) -> Figure:
     """A dot on each peak, which gives the code of an event that has no label."""
-    colours = [theme.SEVERITY[event.severity] for event in events]
+    events = [rating.event for rating in ratings]
+    colours = [theme.SEVERITY[rating.severity] for rating in ratings]
     return {
         "x": [_peak_time(event) for event in events],
         "y": [round(event.peak_mgdl / unit.in_mgdl, 2) for event in events],
-        "text": [event.code for event in events],
+        "text": [rating.label for rating in ratings],
         "name": "Peaks",
         "mode": "markers",
         "marker": {"size": 9, "color": colours, "line": {"color": theme.INK, "width": 1}},
@@ -248,9 +260,9 @@ def _target_band(analysis: Analysis, unit: Unit) -> Figure:
     return box | {"fillcolor": theme.IN_RANGE_TINT, "line": {"width": 0}}
 
 
-def _event_shapes(event: Event) -> list[Figure]:
+def _event_shapes(rating: RatedEvent) -> list[Figure]:
     """A faint column, capped by a bar in the colour of its severity. Their edges part events that touch."""
-    colour = theme.SEVERITY[event.severity]
+    event, colour = rating.event, theme.SEVERITY[rating.severity]
     column = _shade(event.span, theme.QUIET_BAND, 0.5, edge=theme.SURFACE, edge_px=2)
     return [column, _shade(event.span, colour, 1, edge=theme.SURFACE, edge_px=2) | {"y0": 0.975}]
 

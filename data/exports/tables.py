@@ -7,20 +7,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...analytics.arrays import Bools
+from ...analytics.findings.own_range import rated
 from ...analytics.period import within_any
 from ...analytics.readings import ReadingFlag, Readings
 from ...analytics.report import Report
+from ...analytics.targets import HIGH, LOW, TIGHT_HIGH, VERY_HIGH, VERY_LOW, Targets
 from ...analytics.therapy.daily import DAILY_FIGURES
-from ...analytics.units import MGDL_PER_MMOL, Unit
+from ...analytics.units import MGDL_PER_MMOL, Limit, Unit
 from .spreadsheets import Sheet, sheet_of
 
 if TYPE_CHECKING:
     from ...analytics.places.hotspots import Hotspot
 
 _EVENT_COLUMNS = """kind start peak end minutes code severity start_mgdl peak_mgdl end_mgdl lowest_mgdl above_180_min
-above_250_min pattern cut_by_gap set_by_hand note"""
+above_250_min pattern cut_by_gap set_by_hand note above_target_min target_severity"""
 _PLACE_COLUMNS = """name tag visits hours mean_mgdl cv_pct below_range_pct in_range_pct above_range_pct lows events
 mean_severity effect_mgdl effect_from_mgdl effect_to_mgdl verdict"""
+_CONSENSUS_LIMITS = {"very_low": VERY_LOW, "low": LOW, "high": HIGH, "very_high": VERY_HIGH}
 
 
 def readings_sheet(report: Report) -> Sheet:
@@ -64,16 +67,49 @@ def metrics_sheet(report: Report) -> Sheet:
     first_and_last = {"first": metrics.first.replace(tzinfo=None), "last": metrics.last.replace(tzinfo=None)}
     by_own_targets = {
         "excluded_readings": report.excluded + int(report.period.holds(report.analysis.other_sensors.time).sum()),
-        "targets": targets.label,
-        "target_low_mgdl": targets.low.value(unit) * unit.in_mgdl,
-        "target_high_mgdl": targets.high.value(unit) * unit.in_mgdl,
+        **_target_limits(targets, unit),
         "below_target_pct": ranges.below_pct,
         "in_target_pct": ranges.in_range_pct,
         "above_target_pct": ranges.above_pct,
+        **_consensus_limits(unit),
+        "consensus_tight_high_mgdl": _printed_mgdl(TIGHT_HIGH, unit),
+        "ranges_used": _ranges_used("below_target_pct, in_target_pct and above_target_pct", targets, unit),
     }
     return _in_unit(
         sheet_of([header | flat_summary(asdict(metrics)) | first_and_last | by_own_targets | _therapy(report)]), unit
     )
+
+
+def _printed_mgdl(limit: Limit, unit: Unit) -> float:
+    """Return the value that `_in_unit` turns into the limit as it is printed in this unit."""
+    return limit.value(unit) * unit.in_mgdl
+
+
+def _target_limits(targets: Targets, unit: Unit) -> dict[str, Any]:
+    return {
+        "targets": targets.label,
+        "target_low_mgdl": _printed_mgdl(targets.low, unit),
+        "target_high_mgdl": _printed_mgdl(targets.high, unit),
+    }
+
+
+def _consensus_limits(unit: Unit) -> dict[str, Any]:
+    return {f"consensus_{name}_mgdl": _printed_mgdl(limit, unit) for name, limit in _CONSENSUS_LIMITS.items()}
+
+
+def _ranges_used(own_columns: str, targets: Targets, unit: Unit) -> str:
+    return (
+        f"Target range, {targets.low.number(unit)}-{targets.high.text(unit)}: {own_columns}. "
+        f"Consensus limits, with {LOW.number(unit)}-{HIGH.text(unit)} in range: all other columns."
+    )
+
+
+def _with_ranges(sheet: Sheet, own_columns: str, targets: Targets, unit: Unit) -> Sheet:
+    """Add both ranges to every row, and which columns go by the person's own, so that a row can be read alone."""
+    ranges = _target_limits(targets, unit) | _consensus_limits(unit)
+    ranges["ranges_used"] = _ranges_used(own_columns, targets, unit)
+    length = len(next(iter(sheet.values())))
+    return sheet | {name: [value] * length for name, value in ranges.items()}
 
 
 def _therapy(report: Report) -> dict[str, Any]:
@@ -98,17 +134,21 @@ def findings_sheet(report: Report) -> Sheet:
 
 def events_sheet(report: Report) -> Sheet:
     """The events that start in the period and the lows that reach into it, in time order."""
+    events = report.analysis.events_in(report.period)
     rows: list[dict[str, Any]] = [
         vars(event)
         | {name: getattr(event, name).replace(tzinfo=None) for name in ("start", "peak", "end")}
         | {"kind": "event", "code": event.code, "set_by_hand": event.corrected, "note": event.note or None}
-        for event in report.analysis.events_in(report.period)
+        | {"above_target_min": rating.above_target_min, "target_severity": rating.severity}
+        for event, rating in ((event, rated(report.analysis, event)) for event in events)
     ]
     rows += [
         vars(low) | vars(low.span) | {"kind": "very low" if low.very_low else "low"}
         for low in report.analysis.lows_in(report.period)
     ]
-    return _in_unit(sheet_of(sorted(rows, key=lambda row: row["start"]), _EVENT_COLUMNS.split()), report.unit)
+    sheet = sheet_of(sorted(rows, key=lambda row: row["start"]), _EVENT_COLUMNS.split())
+    own_columns = "above_target_min, target_severity and the rows of lows"
+    return _in_unit(_with_ranges(sheet, own_columns, report.targets, report.unit), report.unit)
 
 
 def places_sheet(spots: Sequence["Hotspot"], unit: Unit) -> Sheet:

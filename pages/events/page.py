@@ -6,6 +6,7 @@ from dash import Input, State, hooks, html
 from dash.development.base_component import Component
 
 from ...analytics.events.codes import Event
+from ...analytics.findings.own_range import WORSE_THAN_CODE, is_stricter
 from ...analytics.findings.ranking import all_findings
 from ...analytics.period import Period
 from ...analytics.wording import day_text, moment_text
@@ -75,7 +76,9 @@ def _trace(view: View, window: Period, selected: Event | None, link: LinkMaker) 
     width_px = _chart_width_px(view, beside_panel=selected is not None or "low" in view.address.params)
     log = LogWindow.of(analysis.logbook, window)
     totals = totals_text(log, window) if window.days == 1 else ""
-    legend = " · ".join([f"Glucose in {view.unit.value}", "▼\xa0Low", *lane_legend(log)])
+    worse = f"{WORSE_THAN_CODE}\xa0Longer over {analysis.targets.high.number(view.unit)} than its code says"
+    signs = ["▼\xa0Low", *([worse] if is_stricter(analysis.targets) else [])]
+    legend = " · ".join([f"Glucose in {view.unit.value}", *signs, *lane_legend(log)])
     hint = "Tap a peak for more." if touch or view.narrow else "Click a peak to open its event, or drag to zoom."
     return stack(
         navigation(view, window, link),

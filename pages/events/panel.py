@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 
 from ...analytics.events.codes import Event
 from ...analytics.findings.lead_up import before_high, before_low
+from ...analytics.findings.own_range import rated
 from ...analytics.metrics.episodes import LowEpisode
 from ...analytics.wording import duration, span_text
 from ...components import theme
@@ -21,7 +22,8 @@ from . import corrections
 def event_panel(view: View, event: Event, close_href: str) -> Component:
     atlas = view.workspace.atlas(view.record)
     place = atlas.where_events_began().get(event.start) if atlas else None
-    code = html.Span(event.code, className="chip", style=code_style(event.code, event.severity))
+    rating = rated(view.analysis, event)
+    code = html.Span(rating.label, className="chip", style=code_style(event.code, rating.severity))
     before = before_high(view.analysis, event.start, event.peak)
     return _panel(
         _header(["Event ", code], f"{span_text(event.span)} · {event.pattern}", "Close this event", close_href),

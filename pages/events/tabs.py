@@ -8,12 +8,14 @@ from dash import html
 from dash.development.base_component import Component
 
 from ...analytics.findings.daily import summarize_day
+from ...analytics.findings.own_range import is_stricter
 from ...analytics.findings.trend import trend, trend_step_days
 from ...analytics.findings.worst import worst_first, worst_of_days
 from ...analytics.period import Period
 from ...analytics.targets import VERY_LOW
 from ...analytics.wording import day_text, days_text
 from ...components.events.calendar import calendar, trend_chart
+from ...components.events.codes import own_range_key
 from ...components.events.stories import day_stories
 from ...components.events.table import event_table
 from ...components.ui.layout import columns, folded, quiet, stack, tabs
@@ -55,10 +57,11 @@ def _list(view: View) -> Component:
     weekdays = view.analysis.real_dates and not view.narrow
     return stack(
         html.H2(f"Events and lows, {days_text(period.first, period.last)} ({view.unit.value})"),
-        event_table(ranked, view.unit, partial(view.link, show="list"), began_at, weekdays=weekdays)
+        event_table(view.analysis, ranked, view.unit, partial(view.link, show="list"), began_at, weekdays=weekdays)
         if ranked
         else html.P("There are none."),
         ranked and quiet(f"Rank 1 matters most: the deepest lows come first, then the highs. {view.excluded_text()}"),
+        ranked and quiet(own_range_key(view.analysis.targets, view.unit)),
         corrections.other_notes(view),
     )
 
@@ -97,14 +100,22 @@ def _trends(view: View) -> Component:
         view.record, ("history", period), lambda: (worst_of_days(analysis, shown), trend(analysis, period))
     )
     truncated = "The last year is shown. " if shown != period else ""
+    own_range = ""
+    if is_stricter(analysis.targets):
+        own_range = f"Ratings count time over {analysis.targets.high.text(view.unit)}, so they can exceed a code's. "
     return columns(
         stack(
             html.H2("Each day's worst"),
             calendar(worst, shown, partial(view.link, show="trends"), weekdays=analysis.real_dates),
             quiet(
-                f"{truncated}▼ a low · ▼▼ under {VERY_LOW.text(view.unit)} · 0 to 9 rates the biggest high. {excluded}"
+                f"{truncated}▼ a low · ▼▼ under {VERY_LOW.text(view.unit)} · 0 to 9 rates the biggest high. "
+                f"{own_range}{excluded}"
             ),
         ),
-        stack(html.H2("Over time"), trend_chart(points), quiet(f"{_TREND_STEPS[trend_step_days(period)]} {excluded}")),
+        stack(
+            html.H2("Over time"),
+            trend_chart(points),
+            quiet(f"{_TREND_STEPS[trend_step_days(period)]} {own_range}{excluded}"),
+        ),
         className="halves",
     )
