@@ -2,6 +2,7 @@
 
 from .analytics.errors import GlucoscopeError
 from .analytics.recording import Recording
+from .api.change import change
 from .api.compare import compare
 from .api.findings import findings
 from .api.forecast import forecast
@@ -14,6 +15,7 @@ from .api.therapy import therapy
 __all__ = [
     "GlucoscopeError",
     "Recording",
+    "change",
     "compare",
     "find_events",
     "find_places",

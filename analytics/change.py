@@ -1,6 +1,6 @@
 """Whether glucose changed between two periods by more than chance. docs/change.md explains the method."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 import numpy as np
@@ -21,9 +21,13 @@ FALSE_DISCOVERY_RATE = 0.05
 
 # The correlation of one day with the next. A fortnight is too short to show a person's own, so theirs is
 # drawn towards a usual value, which counts as this many pairs of days.
-_USUAL_LIKENESS = 0.2
-_USUAL_LIKENESS_PAIRS = 26
+_USUAL_LIKENESS = 0.1
+_USUAL_LIKENESS_PAIRS = 52
 _MOST_LIKENESS = 0.8
+# A share p of the day, in or above range, usually varies between days with this variance times p(1 - p). A period's own
+# variance is drawn towards that, which counts as this many days.
+_USUAL_SPREAD = 0.09
+_USUAL_SPREAD_DAYS = 12
 _ROUNDING = 1e-9
 
 
@@ -166,6 +170,7 @@ class _Estimate:
     days: Floats  # Day numbers, ascending.
     weights: Floats  # Each day's share of the measured time.
     pulls: Floats  # Each day's weight times its departure from the value. They total zero.
+    usual_variance: float | None = None  # Between days, in other people.
 
     @classmethod
     def of(cls, value: float, readings: Readings, terms: Floats | Bools, scale: float = 1.0) -> "_Estimate":
@@ -180,6 +185,13 @@ class _Estimate:
         """How many days of equal weight would be as much evidence (Kish, 1965)."""
         return float(1 / (self.weights**2).sum())
 
+    def with_usual_spread(self) -> "_Estimate":
+        return replace(self, usual_variance=_USUAL_SPREAD * max(self.value * (100 - self.value), 0.0))
+
+    @property
+    def degrees_of_freedom(self) -> float:
+        return max(self.whole_days - 1, 1) + (0 if self.usual_variance is None else _USUAL_SPREAD_DAYS)
+
     def variance(self, likeness: float) -> float:
         """Return the value's variance, if days that lie k days apart correlate by `likeness` to the power of k."""
         weights = self.weights
@@ -191,7 +203,10 @@ class _Estimate:
         of_value = (weights * shared).sum()
         # Days lie closer to their own mean than to the true one, and more so if they are alike.
         expected_pulls = (weights**2 * (1 - 2 * shared + of_value)).sum()
-        return float((self.pulls**2).sum() * of_value / expected_pulls)
+        of_a_day = (self.pulls**2).sum() / expected_pulls
+        if self.usual_variance is not None:
+            of_a_day += (self.usual_variance - of_a_day) * _USUAL_SPREAD_DAYS / self.degrees_of_freedom
+        return float(of_a_day * of_value)
 
 
 def _estimates(readings: Readings, targets: Targets) -> dict[str, _Estimate]:
@@ -203,9 +218,9 @@ def _estimates(readings: Readings, targets: Targets) -> dict[str, _Estimate]:
     # The delta method: a reading moves the CV through both the SD and the mean.
     cv_terms = (from_mean_mgdl / (sd_mgdl or 1.0)) ** 2 / 2 - from_mean_mgdl / mean_mgdl
     return {
-        "in_range_pct": _Estimate.of(ranges.in_range_pct, readings, ~(below | above), 100),
+        "in_range_pct": _Estimate.of(ranges.in_range_pct, readings, ~(below | above), 100).with_usual_spread(),
         "below_range_pct": _Estimate.of(ranges.below_pct, readings, below, 100),
-        "above_range_pct": _Estimate.of(ranges.above_pct, readings, above, 100),
+        "above_range_pct": _Estimate.of(ranges.above_pct, readings, above, 100).with_usual_spread(),
         "mean_mgdl": _Estimate.of(mean_mgdl, readings, readings.glucose_mgdl),
         "cv_pct": _Estimate.of(cv_pct, readings, cv_terms, cv_pct),
         "very_low_pct": _Estimate.of(ranges.very_low_pct, readings, readings.below(VERY_LOW), 100),
@@ -231,7 +246,7 @@ def _standard_error(before: _Estimate, after: _Estimate) -> tuple[float, float]:
     """Return the standard error of the difference, and its degrees of freedom by Welch and Satterthwaite."""
     likeness = _likeness(before, after)
     variances = np.array([before.variance(likeness), after.variance(likeness)])
-    degrees = np.maximum(np.array([before.whole_days, after.whole_days]) - 1, 1)
+    degrees = np.array([before.degrees_of_freedom, after.degrees_of_freedom])
     if variances.sum() < _ROUNDING**2:
         return 0.0, float(degrees.sum())
     return float(np.sqrt(variances.sum())), float(variances.sum() ** 2 / (variances**2 / degrees).sum())

@@ -19,6 +19,7 @@ _COMMANDS = {
     "places": "analyse",
     "forecast": "forecast",
     "compare": "compare",
+    "change": "change",
     "report": "report",
     "train": "train",
     "identify": "identify",
