@@ -57,7 +57,9 @@ def weeks_table(weeks: Sequence[PregnancyWeek], goals: Targets, unit: Unit, link
 def _row(week: PregnancyWeek, goals: Targets, unit: Unit, link: LinkMaker) -> list[Content]:
     def share(share_pct: float, goal_pct: float | None, *, over: bool = False) -> Content:
         goal = Goal(share_pct, goal_pct, over) if goal_pct is not None and week.covers_a_day else None
-        return _cell(html.B(share_text(share_pct)), f"{'✓' if goal.met else '✕'} {goal.verdict}" if goal else "")
+        # The verdict stays in one piece, or a narrow screen would show "met" on a line of its own.
+        verdict = "" if goal is None else "✓ met" if goal.met else "✕ not\xa0met"
+        return _cell(html.B(share_text(share_pct)), verdict)
 
     ranges, days = week.ranges, week.measured_min / 1440
     measured = f"{days:.1f} days" if days >= 1 else f"{max(1, round(24 * days))} h"
@@ -97,7 +99,7 @@ def _spot_cell(values: SpotValues | None, unit: Unit, *, is_estimate: bool) -> C
     if values is None:
         return _cell("–", "no value")
     median = f"{unit.number(values.median_mgdl)}{'*' if is_estimate else ''}"
-    return _cell(html.B(median), f"{values.in_goal} of {values.count} in goal")
+    return _cell(html.B(median), f"{values.in_goal} of {values.count} in\xa0goal")
 
 
 def meals_text(weeks: Sequence[PregnancyWeek], unit: Unit) -> str:
