@@ -71,7 +71,7 @@ def main(split: str) -> None:
             found |= {f"the whole is {verdict}": same.verdict is verdict for verdict in ChangeVerdict}
             found["raised: in_range_pct is lower"] = higher.in_range_pct.verdict is Direction.LOWER
             found["raised: mean_mgdl is higher"] = higher.mean_mgdl.verdict is Direction.HIGHER
-            found["raised: the whole is better"] = higher.verdict is ChangeVerdict.BETTER
+            found |= {f"raised: the whole is {verdict}": higher.verdict is verdict for verdict in ChangeVerdict}
             if trial % HOURS_EVERY == 0:
                 found["any hour is marked"] = bool(changed_hours(before, after))
                 found["raised: any hour is marked"] = bool(changed_hours(before, raised(after)))
