@@ -1,4 +1,4 @@
-"""What the glucoprint page computes from a record, kept until the record changes."""
+"""What the Compare page computes from a record, kept until the record changes."""
 
 import hashlib
 from dataclasses import dataclass
@@ -7,6 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ..analytics.arrays import Times
+from ..analytics.change import Change, ChangedHour, changed_hours, compare_periods
 from ..analytics.errors import GlucoscopeError, NotEnoughDataError
 from ..analytics.events.learning import Progress
 from ..analytics.glucoprint import history
@@ -17,7 +19,9 @@ from ..analytics.glucoprint.history import ChangePoint, History
 from ..analytics.glucoprint.windows import LEAST_TO_LEARN, prints_of
 from ..analytics.period import Period
 from ..analytics.readings import Readings
+from ..analytics.sensors import Sensor
 from ..data.models.glucoprint import population
+from ..data.store import imports
 from .workspace import Record, Workspace
 
 SVM_JOB = "svm"
@@ -26,7 +30,7 @@ _VERDICT_KEPT_S = 24 * 3600
 
 @dataclass(frozen=True)
 class Glucoprints:
-    """Cached access to one record's glucoprints."""
+    """Cached access to one record's glucoprints, and to what changed between its periods."""
 
     workspace: Workspace
     record: Record
@@ -37,6 +41,38 @@ class Glucoprints:
 
     def within(self, period: Period) -> Readings:
         return self.record.analysis.within(period)
+
+    def change(self, before: Period, after: Period) -> Change | str:
+        """Compare two periods by the person's targets, or say why that cannot be done."""
+
+        def build() -> Change | str:
+            try:
+                return compare_periods(self.within(before), self.within(after), self.record.analysis.targets)
+            except NotEnoughDataError as error:
+                return str(error)
+
+        return self.workspace.cached(self.record, ("change or reason", before, after), build)
+
+    def changed_hours(self, before: Period, after: Period) -> list[ChangedHour]:
+        key = ("changed hours", before, after)
+        return self.workspace.cached(self.record, key, lambda: changed_hours(self.within(before), self.within(after)))
+
+    def sensor(self, period: Period) -> Sensor:
+        """Return the format and the interval that gave most of the readings of a period, which must have some."""
+        readings = self.within(period)
+        days_by_format = self.workspace.cached(self.record, "days by format", self._days_by_format)
+        source = max(days_by_format, key=lambda name: np.isin(readings.day, days_by_format[name]).sum())
+        return Sensor(
+            source, int(np.bincount(readings.interval_min.round().astype(int), readings.interval_min).argmax())
+        )
+
+    def _days_by_format(self) -> dict[str, Times]:
+        days: dict[str, Times] = {}
+        with self.workspace.reading() as session:
+            for stored in imports.of_person(session, self.record.person.id):
+                name, own = stored.recording.format_name, stored.recording.readings.day
+                days[name] = np.union1d(days.get(name, own[:0]), own)
+        return days
 
     def days(self) -> Days:
         return self.workspace.cached(self.record, "glucoprint days", lambda: Days.of(self.readings))
@@ -157,4 +193,4 @@ def run_svm_check(workspace: Workspace, person_id: str, progress: Progress, *arg
     if check.verdict() is None:
         raise GlucoscopeError("The second opinion could not be kept, because Glucoscope's cache is not working.")
     # This message can appear over any page and any person, so it does not give the verdict.
-    return "The second opinion on your two periods is ready, on the Glucoprint page under “How sure is this?”."
+    return "The second opinion on your two periods is ready, on the Compare page under “How sure is this?”."

@@ -1,4 +1,4 @@
-"""Comparing two periods, and choosing which two to compare by default."""
+"""Comparing two periods, and halving a period that has none before it."""
 
 from dataclasses import dataclass
 from datetime import timedelta
@@ -62,24 +62,8 @@ def compare(model: Population, first: Portrait, second: Portrait) -> Comparison:
     )
 
 
-def default_pair(days: Days, period: Period) -> tuple[Period, Period]:
-    """Return the period before and the period; after a gap, the last readings before; failing that, its two halves."""
-    worn = np.isfinite(days.log_mgdl).sum(axis=1)
-    candidates = [period.previous()]
-    if len(earlier := days.day[(worn > 0) & (days.day < np.datetime64(period.first))]):
-        candidates.append(Period.ending(earlier[-1].item(), period.days))
-    measured_days = days.within(period).measured_days
-    for least_days in (max(LEAST_DAYS, measured_days / 4), LEAST_DAYS):  # Two full halves beat a sparse earlier period.
-        if before := next(
-            (candidate for candidate in candidates if days.within(candidate).measured_days >= least_days), None
-        ):
-            return before, period
-        if halves := _halves(days.within(period)):
-            return halves
-    return candidates[0], period
-
-
-def _halves(days: Days) -> tuple[Period, Period] | None:
+def halves(days: Days) -> tuple[Period, Period] | None:
+    """Cut the days where half was measured, unless a half would be too short for a glucoprint."""
     worn = np.isfinite(days.log_mgdl).sum(axis=1) / QUARTERS
     day, cumulative_days = days.day[worn > 0].tolist(), np.cumsum(worn[worn > 0])
     if not day:

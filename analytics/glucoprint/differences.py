@@ -40,6 +40,11 @@ class Difference:
     def unusual(self) -> bool:
         return bool(self.sds > USUAL_SDS)
 
+    @property
+    def is_level(self) -> bool:
+        """Whether it is of a kind that the verdict on a change judges: the mean, a time in a range or the CV."""
+        return self.name.split()[0] not in ("mag", *_MEALS)
+
     def label(self, unit: Unit) -> str:
         metric, part = self.name.split()
         if metric in _MEALS:

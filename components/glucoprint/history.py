@@ -7,6 +7,7 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
+from ...analytics.arrays import Floats
 from ...analytics.glucoprint.history import ChangePoint, History
 from ...analytics.glucoprint.population import VERDICT_FROM, SimilarityVerdict, similarity
 from ...analytics.period import Period
@@ -17,20 +18,38 @@ from ..ui.layout import Content, table
 
 PairLink = Callable[[Period, Period], str]
 
-_CLIP_LOG_RATIO = 7.0  # Log ratios beyond this are all but certain, and are drawn alike.
-_TICKS = {"tickvals": [-4.5, 0, 4.5], "ticktext": ["Different", "Partly<br>alike", "Alike"]}
+_LEAST_SPREAD = 2.0  # In log ratios. Stretching a narrower spread over all the shades would show only noise.
+_LEAST_AXIS = 6.0
+_SHADE_TICKS = {
+    "tickvals": [0.08, 0.3, 0.5, 0.95],
+    "ticktext": ["Different", "Partly<br>alike", "Alike", "Most<br>alike"],
+}
 _VERDICTS = {
     SimilarityVerdict.ALIKE: "alike",
     SimilarityVerdict.UNCLEAR: "partly alike",
     SimilarityVerdict.UNLIKE: "different",
 }
-_SCALE = [[0, theme.SURFACE], [0.42, theme.WASH], [0.58, theme.TINT_LINE], [1, theme.ACCENT]]
+_SCALE = [[0, theme.SURFACE], [0.2, theme.WASH], [0.4, theme.TINT_LINE], [1, theme.ACCENT]]
 
 
 def similarity_text(log_ratio: float) -> str:
     """Format the similarity. It is never shown as 0 or 1, which would claim proof."""
     value = float(similarity(np.array(log_ratio)))
     return "under 0.01" if value < 0.005 else "over 0.99" if value >= 0.995 else f"{value:.2f}"
+
+
+def likeness_text(log_ratio: float) -> str:
+    """Write the log ratio with its verdict. Unlike the similarity, it still varies among periods that are alike."""
+    return f"{log_ratio:+.1f}, {_VERDICTS[SimilarityVerdict.of(log_ratio)]}".replace("-", "−")
+
+
+def shades(log_ratios: Floats) -> Floats:
+    """Place each pair from 0 to 1. Each verdict keeps its part of the scale, and "alike" is spread over all of its."""
+    alike = log_ratios[log_ratios >= VERDICT_FROM]
+    least, most = np.percentile(alike, (2, 98)) if len(alike) else (VERDICT_FROM, VERDICT_FROM)
+    among_alike = np.interp(log_ratios, (min(least, most - _LEAST_SPREAD), most), (0.4, 1))
+    among_others = np.interp(log_ratios, (-_LEAST_AXIS, -VERDICT_FROM, VERDICT_FROM), (0, 0.2, 0.36))
+    return np.where(log_ratios >= VERDICT_FROM, among_alike, among_others)
 
 
 def matrix_chart(history: History, link: str, *, narrow: bool) -> Component:
@@ -52,16 +71,16 @@ def matrix_chart(history: History, link: str, *, narrow: bool) -> Component:
         "type": "heatmap",
         "x": names,
         "y": names,
-        "z": with_gaps(history.log_ratios.clip(-_CLIP_LOG_RATIO, _CLIP_LOG_RATIO), 1),
-        "customdata": with_gaps(similarity(history.log_ratios).clip(0.01, 0.99), 2),
-        "zmin": -_CLIP_LOG_RATIO,
-        "zmax": _CLIP_LOG_RATIO,
+        "z": with_gaps(shades(history.log_ratios), 2),
+        "customdata": with_gaps(history.log_ratios, 1),
+        "zmin": 0,
+        "zmax": 1,
         "xgap": gap,
         "ygap": gap,
         "colorscale": _SCALE,
-        "colorbar": _TICKS | {"thickness": 10, "outlinewidth": 0.5, "xpad": 4},
+        "colorbar": _SHADE_TICKS | {"thickness": 10, "outlinewidth": 0.5, "xpad": 4},
         "hoverongaps": False,
-        "hovertemplate": "%{x}<br>%{y}<br>Similarity %{customdata:.2f}<extra></extra>",
+        "hovertemplate": "%{x}<br>%{y}<br>Likeness %{customdata:+.1f}<extra></extra>",
     }
     layout = {
         "margin": {"l": 50, "r": 0, "t": 4, "b": 38},
@@ -79,11 +98,11 @@ def timeline_chart(history: History, changes: Sequence[ChangePoint], link: PairL
         for window, ratio in zip(history.windows, history.with_baseline, strict=True)
         if np.isfinite(ratio)
     ]
-    points = {
+    points: Figure = {
         "x": [str(window.first + timedelta(days=window.days // 2)) for window, _ in scored],
-        "y": [round(float(np.clip(ratio, -_CLIP_LOG_RATIO, _CLIP_LOG_RATIO)), 2) for _, ratio in scored],
+        "y": [round(float(ratio), 2) for _, ratio in scored],
         "text": [
-            f"{days_text(window.first, window.last)}<br>Similarity {similarity_text(ratio)}" for window, ratio in scored
+            f"{days_text(window.first, window.last)}<br>Likeness {likeness_text(ratio)}" for window, ratio in scored
         ],
         "mode": "lines+markers",
         "line": {"color": theme.ACCENT, "width": 1.5},
@@ -101,12 +120,14 @@ def timeline_chart(history: History, changes: Sequence[ChangePoint], link: PairL
         | {"font": {"color": theme.SURFACE}, "captureevents": True, "name": link(change.before, change.after)}
         for number, change in enumerate(changes, start=1)
     ]
+    bottom, top = min([-_LEAST_AXIS, *points["y"]]) - 1, max([_LEAST_AXIS, *points["y"]]) + 1
     layout: Figure = {
         "margin": {"l": 62, "r": 12, "t": 24, "b": 38},
         "xaxis": {"type": "date", "fixedrange": True, "showgrid": False, "nticks": 5, "hoverformat": "%e %b %Y"},
-        "yaxis": _TICKS
-        | {
-            "range": [-_CLIP_LOG_RATIO - 1, _CLIP_LOG_RATIO + 1],
+        "yaxis": {
+            "tickvals": [0.6 * bottom, 0, 0.6 * top],
+            "ticktext": ["Different", "Partly<br>alike", "Alike"],
+            "range": [bottom, top],
             "fixedrange": True,
             "showgrid": False,
             "zeroline": False,
@@ -127,18 +148,16 @@ def windows_table(history: History, link: PairLink) -> Component:
     def pair(row: int, column: int) -> Content:
         first, second = (history.windows[index] for index in sorted((row, column)))
         other = history.windows[column]
-        text = f"{day_text(other.first, year=True)}: {similarity_text(history.log_ratios[row, column])}"
+        text = f"{day_text(other.first, year=True)}: {likeness_text(history.log_ratios[row, column])}"
         return html.A(text, href=link(first, second))
 
     rows = [
         (
             days_text(window.first, window.last),
-            f"{similarity_text(ratio)}, {_VERDICTS[SimilarityVerdict.of(ratio)]}"
-            if np.isfinite(ratio)
-            else "too few readings",
+            likeness_text(ratio) if np.isfinite(ratio) else "too few readings",
             pair(index, int(np.nanargmax(history.log_ratios[index]))),
             pair(index, int(np.nanargmin(history.log_ratios[index]))),
         )
         for index, (window, ratio) in enumerate(zip(history.windows, history.with_baseline, strict=True))
     ]
-    return table(("Days", "Similarity to the start", "Most like the days from", "Least like the days from"), rows[::-1])
+    return table(("Days", "Likeness to the start", "Most like the days from", "Least like the days from"), rows[::-1])

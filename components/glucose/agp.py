@@ -1,5 +1,7 @@
 """The ambulatory glucose profile (AGP), as a chart and as a table."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from dash import html
 from dash.development.base_component import Component
@@ -15,8 +17,19 @@ from ..ui.layout import folded, table
 _LABEL_HEIGHT_SHARE = 0.045
 
 
-def profile_chart(curves_mgdl: Floats, targets: Targets, unit: Unit, *, narrow: bool) -> Component:
-    axis = glucose_axis(targets, unit, float(np.nanmax(curves_mgdl)))
+def profile_chart(
+    curves_mgdl: Floats,
+    targets: Targets,
+    unit: Unit,
+    *,
+    narrow: bool,
+    highest_mgdl: float = 0,
+    marked: Sequence[tuple[int, int, str]] = (),
+    height: int | None = None,
+    id: str = "agp",
+) -> Component:
+    """Draw the AGP. Charts with one `highest_mgdl` share a scale. `marked` holds hours from and to, with a label."""
+    axis = glucose_axis(targets, unit, max(highest_mgdl, float(np.nanmax(curves_mgdl))))
     top = axis["range"][1]
     # One hour from the other side of midnight at each end lets the curves reach the edges.
     curves = np.pad(curves_mgdl, ((0, 0), (1, 1)), mode="wrap") / unit.in_mgdl
@@ -33,19 +46,26 @@ def profile_chart(curves_mgdl: Floats, targets: Targets, unit: Unit, *, narrow: 
         "margin": {"l": 34, "r": 36, "t": 6, "b": 26},
         "xaxis": hour_axis(narrow=narrow),
         "yaxis": axis,
-        "shapes": target_lines(targets, unit),
+        "shapes": [*target_lines(targets, unit), *(_marked_hours(*mark) for mark in marked)],
         "annotations": _percentile_labels(curves, top),
         "hovermode": "x",
     }
-    return chart(traces, layout, height=300 if narrow else 312, id="agp")
+    return chart(traces, layout, height=height or (300 if narrow else 312), id=id)
 
 
-def profile_key() -> Component:
+def _marked_hours(from_hour: int, to_hour: int, label: str) -> Figure:
+    box = {"type": "rect", "x0": from_hour, "x1": to_hour, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    text = {"text": label, "textposition": "top center", "font": {"size": 11, "color": theme.INK}}
+    return box | {"fillcolor": theme.ACCENT_BAND, "line": {"width": 0}, "label": text}
+
+
+def profile_key(*, marked: str = "") -> Component:
     entries = (
         ("Median", {"background": theme.INK, "height": 3}),
         ("Half of readings", {"background": theme.INNER_BAND[2]}),
         ("9 in 10 readings", {"background": theme.OUTER_BAND[2]}),
         ("Target range", {"background": theme.IN_RANGE, "height": 2}),
+        *([(marked, {"background": theme.ACCENT_INNER_BAND})] if marked else []),
     )
     return html.Div([html.Span([html.I(style=style), name]) for name, style in entries], className="profile-key")
 

@@ -1,1 +1,1 @@
-"""The Glucoprint page."""
+"""The Compare page, whose address is /glucoprint."""

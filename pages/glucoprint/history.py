@@ -1,4 +1,4 @@
-"""The glucoprint page's view of a whole record: the timeline with its changes, and the matrix."""
+"""The Compare page's view of a whole record: the timeline with its changes, and the matrix."""
 
 from functools import partial
 
@@ -13,7 +13,7 @@ from ...analytics.glucoprint.history import ChangePoint, History
 from ...analytics.glucoprint.population import VERDICT_FROM, similarity
 from ...analytics.wording import count, day_text, days_text
 from ...components.glucoprint.history import matrix_chart, timeline_chart, windows_table
-from ...components.ui.layout import Content, card, columns, folded, row, step
+from ...components.ui.layout import Content, card, columns, folded, quiet, row, step
 from ...data.exports.spreadsheets import Sheet, csv_file
 from ...services.glucoprint import Glucoprints
 from ..common.downloads import Download, download, download_link
@@ -50,7 +50,8 @@ def history_cards(view: View) -> list[Content]:
                 matrix_chart(history, here, narrow=view.narrow),
                 html.P(
                     f"{count(len(pairs), 'pair')}: {alike:,} alike, {len(pairs) - alike - unlike:,} partly alike and "
-                    f"{unlike:,} different. Choose a square to compare its two periods."
+                    f"{unlike:,} different. The shades of “alike” are set by this record's own range. "
+                    "Choose a square to compare its two periods."
                 ),
                 row(html.Span("Length"), *lengths),
                 caption=excluded,
@@ -60,6 +61,7 @@ def history_cards(view: View) -> list[Content]:
         folded(
             "The numbers behind both charts",
             windows_table(history, link),
+            quiet("Likeness runs from −15 to +15. Between −1.1 and +1.1, two periods are partly alike."),
             row(download_link(view, "similarity", "Download every pair (CSV)", window=length)),
             className="card",
         ),

@@ -1,4 +1,4 @@
-"""The Glucoprint page's addresses."""
+"""The Compare page's addresses."""
 
 from enum import StrEnum
 

@@ -1,25 +1,42 @@
-"""The two periods that are compared, and the form that chooses others."""
+"""The two periods that are compared, and the menu and the form that choose others."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 
 import dash_mantine_components as dmc
+from dash import html
 from dash.development.base_component import Component
 
 from ...analytics.errors import GlucoscopeError
-from ...analytics.glucoprint.comparison import default_pair
+from ...analytics.glucoprint.comparison import halves
+from ...analytics.glucoprint.features import LEAST_DAYS
 from ...analytics.glucoprint.shared_readings import share_readings
+from ...analytics.history import Marker, MarkerKind
 from ...analytics.period import Period
-from ...components.ui.forms import choice, field_id, form
-from ...components.ui.layout import folded, quiet
+from ...analytics.report import Report
+from ...analytics.wording import count, day_text, days_text
+from ...components.glucoprint.comparison import period_badge
+from ...components.ui.forms import choice, field_id, form, menu
+from ...components.ui.layout import folded, quiet, row
 from ...data.store import people
 from ...server.authentication import current_workspace
 from ...services.glucoprint import Glucoprints
 from ..common.actions import Fields, action, navigate
+from ..common.report import report_of
 from ..common.view import Address, View, href
 
 _MENU_ENTRIES = 50
 _ENDS = {"from": "first day", "to": "last day"}
+_BEFORE, _AFTER = "Before", "After"
+_MARKERS = {
+    MarkerKind.VISIT: "visit",
+    MarkerKind.TREATMENT: "treatment change",
+    MarkerKind.NOTE: "note",
+    MarkerKind.PUMP_SETTINGS: "pump settings",
+    MarkerKind.SENSOR: "new sensor",
+    MarkerKind.PATTERN: "pattern changed",
+}
 
 
 @dataclass(frozen=True)
@@ -28,28 +45,49 @@ class Side:
 
     view: View
     period: Period
+    name: str  # Before and After in one record; A and B for two.
 
     @property
     def prints(self) -> Glucoprints:
         return Glucoprints(self.view.workspace, self.view.record)
 
+    @cached_property
+    def report(self) -> Report:
+        days = {"from": str(self.period.first), "to": str(self.period.last)}
+        return report_of(replace(self.view, address=Address(self.view.address.path, days)))
+
+    def link(self, path: str, **params: object) -> str:
+        return href(path, person=self.view.person.id, **{"from": self.period.first, "to": self.period.last}, **params)
+
 
 def sides(view: View) -> tuple[Side, Side]:
-    """Return sides A and B. B is the period in the bar, or its second half if the record has nothing earlier."""
-    address, other = view.address, view
+    """Return the two sides. The second is the period in the bar, unless that is halved or is the earlier one."""
+    address, chosen = view.address, view.address.period("with_")
     if (other_id := address.params.get("with", view.person.id)) != view.person.id:
         other = View(view.workspace, address, view.workspace.record(other_id), view.unit)
-    if chosen := _period(address, "with_"):
-        return Side(other, chosen), Side(view, view.period)
-    if other is not view:
-        return Side(other, Period.ending(other.last_day, view.period.days)), Side(view, view.period)
-    before, period = default_pair(Glucoprints(view.workspace, view.record).days(), view.period)
-    return Side(view, before), Side(view, period)
+        return Side(other, chosen or Period.ending(other.last_day, view.period.days), "A"), Side(view, view.period, "B")
+    before, after = sorted((chosen, view.period), key=lambda period: period.first) if chosen else _default_pair(view)
+    return Side(view, before, _BEFORE), Side(view, after, _AFTER)
 
 
-def _period(address: Address, prefix: str) -> Period | None:
-    first, last = (address.date(prefix + end) for end in _ENDS)
-    return Period(min(first, last), max(first, last)) if first and last else None
+def _default_pair(view: View) -> tuple[Period, Period]:
+    """Return the pair that the overview compares. If that has too few readings and no date divides it, halve it."""
+    prints, pair = Glucoprints(view.workspace, view.record), (view.period_before, view.period)
+    if view.period_choice in ("visit", "around") or not isinstance(prints.change(*pair), str):
+        return pair
+    return halves(prints.days().within(view.period)) or pair
+
+
+def period_label(side: Side) -> Component:
+    measured = float(side.prints.within(side.period).interval_min.sum()) / 1440
+    amount = f"{measured:.1f} days" if measured >= LEAST_DAYS else count(int(measured * 24), "hour")
+    days = days_text(side.period.first, side.period.last)
+    return row(
+        period_badge(side.name, is_first=side.name in (_BEFORE, "A")),
+        html.Span(days if side.name in (_BEFORE, _AFTER) else f"{side.view.person.name}, {days}", className="written"),
+        quiet(f"{amount} measured. {side.view.excluded_text(side.period)}"),
+        className="period-label",
+    )
 
 
 def overlap(a: Side, b: Side) -> bool:
@@ -58,32 +96,58 @@ def overlap(a: Side, b: Side) -> bool:
     return share_readings(a.prints.within(a.period), b.prints.within(b.period))
 
 
-def pair_form(view: View, a: Side, b: Side, *, is_open: bool) -> Component:
-    def days(letter: str, prefix: str, period: Period) -> list[Component]:
+def pair_chooser(view: View, a: Side, b: Side, *, is_open: bool) -> Component:
+    return row(_pair_menu(view, a, b), _pair_form(view, a, b, is_open=is_open), className="pair-chooser")
+
+
+def _pair_menu(view: View, a: Side, b: Side) -> Component:
+    """Name the two periods, and offer the latest days, the last visit and every marker with readings on both sides."""
+
+    def link(**params: object) -> str:
+        return href("/glucoprint", person=view.person.id, show=view.address.params.get("show"), **params)
+
+    earlier = days_text(a.period.first, a.period.last)
+    if a.period.first.year == b.period.last.year == a.period.last.year:
+        earlier = earlier.removesuffix(f" {a.period.last.year}")
+    labels = {"shown": f"{earlier} against {days_text(b.period.first, b.period.last)}"}
+    labels[link()] = "The latest days against those before"
+    if view.last_visit:
+        labels[link(days="visit")] = f"Since the last visit, {day_text(view.last_visit.day, year=True)}"
+    found = [Marker(change.day, MarkerKind.PATTERN) for change in Glucoprints(view.workspace, view.record).changes()]
+    on_day: dict[date, list[str]] = {}
+    for marker in (*view.markers.values(), *found):
+        if view.full_period.first < marker.day <= view.last_day:
+            on_day.setdefault(marker.day, []).append(marker.text or _MARKERS[marker.kind])
+    for day in sorted(on_day, reverse=True)[:_MENU_ENTRIES]:
+        labels[link(around=day)] = f"Around {day_text(day, year=True)}: {', '.join(dict.fromkeys(on_day[day]))}"
+    return menu("Compared", labels, "shown")
+
+
+def _pair_form(view: View, a: Side, b: Side, *, is_open: bool) -> Component:
+    def days(side: Side, prefix: str) -> list[Component]:
         return [
             dmc.TextInput(
                 id=field_id("pair", view.person.id, prefix + end),
-                label=f"{letter}: {label}",
+                label=f"{side.name}: {label}",
                 value=str(day),
                 inputProps={"type": "date"},
             )
-            for (end, label), day in zip(_ENDS.items(), (period.first, period.last), strict=True)
+            for (end, label), day in zip(_ENDS.items(), (side.period.first, side.period.last), strict=True)
         ]
 
     with view.workspace.reading() as session:
         names = people.names(session)
     person_field = field_id("pair", view.person.id, "with")
-    person = choice(person_field, "A: person", names, a.view.person.id, searchable=True, limit=_MENU_ENTRIES)
+    person = choice(person_field, "Compare with", names, a.view.person.id, searchable=True, limit=_MENU_ENTRIES)
     drawn_with = f"{a.view.person.id} {a.period.first} {a.period.last}"
     shown = dmc.TextInput(id=field_id("pair", view.person.id, "shown"), value=drawn_with, display="none")
     has_others = len(names) > 1
-    fields = [*([person] if has_others else []), *days("A", "with_", a.period), *days("B", "", b.period), shown]
-    hint = "To compare with another person's latest days, choose the person and leave A's dates as they are."
+    fields = [*([person] if has_others else []), *days(a, "with_"), *days(b, ""), shown]
+    hint = "To compare with another person's latest days, choose the person and leave the dates as they are."
     return folded(
         "Choose other periods, or another person" if has_others else "Choose other periods",
         form("pair", view.person.id, "Compare", *fields, primary=True),
         quiet(hint) if has_others else None,
-        className="card",
         is_open=is_open,
     )
 

@@ -11,7 +11,7 @@ from glucoscope.analytics.errors import NotEnoughDataError
 from glucoscope.analytics.glucoprint import personal_svm, svm
 from glucoscope.analytics.glucoprint.changes import find_changes
 from glucoscope.analytics.glucoprint.clinical import NAMES, clinical_features, stabilise_variance, undo_stabilising
-from glucoscope.analytics.glucoprint.comparison import default_pair, portrait
+from glucoscope.analytics.glucoprint.comparison import halves, portrait
 from glucoscope.analytics.glucoprint.days import Days
 from glucoscope.analytics.glucoprint.differences import differences, telling
 from glucoscope.analytics.glucoprint.features import glucoprint
@@ -109,17 +109,14 @@ def test_too_little_data_is_refused_with_its_reason(readings, why):
 @pytest.mark.parametrize(
     ("stretches", "pair"),
     [
-        ([(0, 60)], (days(32, 14), days(46, 14))),
-        ([(0, 20), (46, 14)], (days(6, 14), days(46, 14))),
         ([(46, 14)], (days(46, 7), days(53, 7))),
-        ([(43, 17)], (days(46, 7), days(53, 7))),
-        ([(59, 1)], (days(32, 14), days(46, 14))),
+        ([(46, 4), (56, 4)], (days(46, 4), days(50, 10))),
+        ([(59, 1)], None),
     ],
-    ids=["the period before", "across a gap", "halves", "halves rather than a scrap", "one day"],
+    ids=["whole", "across a gap", "one day"],
 )
-def test_the_default_pair(stretches, pair):
-    readings = Readings.concatenate([worn("steady", *one) for one in stretches])
-    assert default_pair(Days.of(readings), days(46, 14)) == pair
+def test_halves_hold_as_many_readings_each(stretches, pair):
+    assert halves(Days.of(Readings.concatenate([worn("steady", *one) for one in stretches]))) == pair
 
 
 def test_the_ridges_follow_the_rise_and_the_fall():

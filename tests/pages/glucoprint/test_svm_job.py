@@ -12,9 +12,10 @@ from glucoscope.analytics.errors import GlucoscopeError
 from glucoscope.data.store import NotFoundError, marks, people
 from glucoscope.pages.common.view import Address, View
 from glucoscope.pages.glucoprint.page import layout
+from glucoscope.services.glucoprint import SvmCheck
 from glucoscope.services.jobs import registry
 
-BUTTON, VERDICT = "Get a second opinion", "It recognises"
+BUTTON, VERDICT = "Get a second opinion", "is usual for this record"
 A, B = days(16, 7), days(29, 7)
 DATES = [str(day) for day in (A.first, A.last, B.first, B.last)]
 PAIR = dict(zip(("with_from", "with_to", "from", "to"), DATES, strict=True))
@@ -44,9 +45,9 @@ def run_job(workspace, person_id, other_id, dates=DATES):
 
 def test_the_verdict_replaces_the_button_for_those_periods_and_people_only(workspace, steady, other):
     assert BUTTON in drawn(workspace, steady) and VERDICT not in drawn(workspace, steady)
-    assert "recognise" not in run_job(workspace, steady, steady)
+    assert "usual" not in run_job(workspace, steady, steady)
     page = drawn(workspace, steady)
-    assert "It recognises 4 Feb – 10 Feb 2025 as" in page and BUTTON not in page
+    assert "4 Feb – 10 Feb 2025 is usual for" in page and BUTTON not in page
     assert "22 Jan – 28 Jan 2025" in page
     for person_id, params in [
         (other, {}),
@@ -66,6 +67,13 @@ def test_a_change_to_either_record_withdraws_the_verdict(workspace, steady, othe
         marks.add_exclusion(session, other if changed == "A" else steady, days(0, 1).span)
     page = drawn(workspace, steady, **{"with": other})
     assert BUTTON in page and "does not take" not in page
+
+
+def test_two_records_get_no_answer_that_the_second_opinion_denies(workspace, steady, other):
+    assert "may be another person" in drawn(workspace, steady, **{"with": other})
+    SvmCheck.from_job(workspace, steady, other, *DATES).keep_verdict(True)
+    page = drawn(workspace, steady, **{"with": other})
+    assert "two methods disagree" in page and "may be another person" not in page
 
 
 def test_the_cache_on_disk_names_no_person_period_or_revision(workspace, steady, other):
@@ -99,7 +107,7 @@ def test_wrong_arguments_start_no_job(workspace, steady, kind, dates):
 def test_too_few_windows_give_no_button_and_no_verdict(workspace, upload):
     (person_id,) = upload(table_csv(worn("steady", 15, 21))).person_ids
     page = drawn(workspace, person_id)
-    assert "Similarity" in page and "classifier" not in page
+    assert "Likeness" in page and "classifier" not in page
     assert "needs 4 other stretches" in run_job(workspace, person_id, person_id)
 
 
@@ -120,7 +128,7 @@ client = Client(app_of(Settings(Path(folder))))
 client.call(button, "n_clicks", 1)
 while "sendNotifications" not in said(client.call("job-clock", "n_intervals", 1)):
     time.sleep(0.5)
-print("It recognises" in client.see(address), "sklearn" in sys.modules)
+print("is usual for" in client.see(address), "sklearn" in sys.modules)
 """
 
 
