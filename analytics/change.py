@@ -178,7 +178,8 @@ class _Estimate:
         days, day_of = np.unique(readings.clock_s // 86_400, return_inverse=True)
         shares = readings.interval_min / readings.interval_min.sum()
         departures = scale * (terms - (shares * terms).sum())
-        return cls(value, days.astype(float), np.bincount(day_of, shares), np.bincount(day_of, shares * departures))
+        weights, pulls = (np.bincount(day_of, part).astype(float) for part in (shares, shares * departures))
+        return cls(value, days.astype(float), weights, pulls)
 
     @property
     def whole_days(self) -> float:
