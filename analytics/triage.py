@@ -6,6 +6,7 @@ from enum import IntEnum
 
 from .analysis import Analysis
 from .before_after import period_before
+from .findings.own_range import rated
 from .findings.worst import worst_first, worst_lows
 from .metrics.episodes import LowEpisode
 from .metrics.ranges import Ranges, time_in_ranges
@@ -139,5 +140,6 @@ def _worst(analysis: Analysis, period: Period) -> Worst | None:
     for worst in worst_lows(analysis, period) or worst_first(analysis, period):
         if isinstance(worst, LowEpisode):
             return Worst(worst.span.start, worst.lowest_mgdl, worst.minutes, "", 0, worst.very_low, worst.beyond_sensor)
-        return Worst(worst.span.start, worst.peak_mgdl, worst.minutes, worst.code, worst.severity)
+        rating = rated(analysis, worst)
+        return Worst(worst.span.start, worst.peak_mgdl, worst.minutes, rating.label, rating.severity)
     return None

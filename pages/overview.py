@@ -45,6 +45,7 @@ from .common.reading_choices import confirmed_dates_note, left_out_headlines
 from .common.report import copy_button, report_of
 from .common.view import View, link_before
 from .panels.import_list import fresh_notes
+from .panels.pregnancy import pregnancy_card
 from .panels.reread import MAY_BE_MISREAD, misread_offers
 
 _FIRST_STRIPS, _MAX_STRIPS = 14, 90
@@ -65,6 +66,7 @@ def layout(view: View) -> list[Content]:
         answer(view.person.name, " ".join(lead(report)), *([] if view.narrow else actions)),
         leads_with_comparison and comparison,
         _cautions(view, report),
+        pregnancy_card(view),
         html.Div([_figures(view, report), _findings(view, report), profile], className="overview"),
         not leads_with_comparison and comparison,
         _doubts(view),

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from ...analytics.errors import NotEnoughDataError
 from ...analytics.events.codes import Event
+from ...analytics.findings.own_range import rated
 from ...analytics.findings.worst import worst_first, worst_lows
 from ...analytics.metrics.profile import glucose_profile
 from ...analytics.period import Period
@@ -73,13 +74,13 @@ def _events(flow: Flow, report: Report, events: list[Event]) -> None:
             event.code,
             unit.text(event.peak_mgdl),
             duration(event.minutes),
-            duration(event.above_180_min),
+            duration(rated(report.analysis, event).above_target_min),
             event.pattern,
             event_remarks(event),
         )
         for event in events[:_MAX_ROWS]
     ]
-    titles = ("Began", "Code", "Peak", "Lasted", f"Over {high}", "Pattern", "Remarks")
+    titles = ("Began", "Code", "Peak", "Lasted", f"Over {report.targets.high.number(unit)}", "Pattern", "Remarks")
     flow.table(list(zip(titles, (82, 42, 58, 58, 58, 100, 120), strict=True)), rows)
     flow.text(
         f"{len(rows)} of {count(len(events), 'event')}. A code such as N-5-H reads: start, size of the high "

@@ -151,9 +151,11 @@ def events_sheet(report: Report) -> Sheet:
     return _in_unit(_with_ranges(sheet, own_columns, report.targets, report.unit), report.unit)
 
 
-def places_sheet(spots: Sequence["Hotspot"], unit: Unit) -> Sheet:
+def places_sheet(spots: Sequence["Hotspot"], targets: Targets, unit: Unit) -> Sheet:
     """Return one row per place. Coordinates are left out: only the GeoJSON has them."""
-    return _in_unit(sheet_of([_place(spot) for spot in spots], _PLACE_COLUMNS.split()), unit)
+    sheet = sheet_of([_place(spot) for spot in spots], _PLACE_COLUMNS.split())
+    own_columns = "below_range_pct, in_range_pct, above_range_pct and lows"
+    return _in_unit(_with_ranges(sheet, own_columns, targets, unit), unit)
 
 
 def places_geojson(spots: Sequence["Hotspot"]) -> dict[str, Any]:

@@ -83,7 +83,7 @@ SHEETS: dict[str, Callable[[View], Sheet]] = {
     "events": lambda view: tables.events_sheet(report_of(view)),
     "readings": lambda view: tables.readings_sheet(report_of(view)),
     "findings": lambda view: tables.findings_sheet(report_of(view)),
-    "places": lambda view: tables.places_sheet(_hotspots(view), view.unit),
+    "places": lambda view: tables.places_sheet(_hotspots(view), view.person.targets, view.unit),
 }
 
 

@@ -6,6 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from ...analytics.errors import GlucoscopeError
+from ...analytics.findings.own_range import rated
 from ...analytics.places.hotspots import Atlas, Hotspot
 from ...analytics.places.places import Place, PlaceEdit
 from ...analytics.places.sentences import effect_sentence
@@ -83,11 +84,11 @@ def _curves(view: View, atlas: Atlas, spot: Hotspot) -> Component | None:
 def _events(view: View, spot: Hotspot) -> Component | None:
     chips = [
         html.A(
-            event.code,
+            rated(view.analysis, event).label,
             href=event_href(event, view.link),
             title=moment_text(event.start),
             className="chip",
-            style=code_style(event.code, event.severity),
+            style=code_style(event.code, rated(view.analysis, event).severity),
         )
         for event in spot.events[-_MAX_CHIPS:]
     ]

@@ -232,6 +232,7 @@ def test_after_a_reset_by_staff_neither_they_nor_the_account_get_at_the_places(c
         "rename",
         "birth-date",
         "preset",
+        "pregnancy-targets",
         "custom",
         "delete",
         "move",

@@ -110,6 +110,7 @@ ON_A_RECORD = dict(
         _pressing("rename", name="Another name"),
         _pressing("birth-date", born="1980-02-03"),
         _pressing("preset", key="high_risk"),
+        _pressing("pregnancy-targets", "{person} pregnancy"),
         _pressing("custom", "{person} mg/dL", **GOALS),
         _pressing("delete"),
         _pressing("invite-patient", name="second"),

@@ -180,6 +180,7 @@ def test_a_place_without_a_verdict_says_whether_it_lacks_visits_or_days_to_compa
     # Every night is spent at home, so no day shows what glucose does elsewhere at that time. The canteen has one visit.
     whereabouts = LocationHistory.of([Track(routine(7, {1}))], zone="Europe/Berlin")
     spots = Atlas(analysis_of([100] * 7 * 288), whereabouts).hotspots(VisitFilter())
-    sheet = tables.places_sheet(spots, Unit.MGDL)
+    sheet = tables.places_sheet(spots, PRESETS["high_risk"], Unit.MGDL)
+    assert (set(sheet["targets"]), set(sheet["target_high_mgdl"])) == ({"Older or high-risk"}, {180})
     verdicts = dict(zip(sheet["visits"], sheet["verdict"], strict=True))
     assert (verdicts[6], verdicts[1]) == ("too_few_comparisons", "too_few_visits")
