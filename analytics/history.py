@@ -92,3 +92,8 @@ def last_visit(markers: Sequence[Marker], before: date) -> Marker | None:
     """Return the latest visit before a day, so that today's own visit does not hide the one before it."""
     visits = [marker for marker in markers if marker.kind is MarkerKind.VISIT and marker.day < before]
     return max(reversed(visits), key=lambda visit: visit.day, default=None)
+
+
+def last_chart_note(markers: Sequence[Marker], before: date) -> Marker | None:
+    """Return the latest visit before a day that has an assessment or a plan."""
+    return last_visit([marker for marker in markers if marker.assessment or marker.plan], before)

@@ -1,14 +1,20 @@
-"""A person's record: their name, targets and files."""
+"""A person's record: their name, details, targets and files."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
 
 import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
 from ..analytics.errors import GlucoscopeError
+from ..analytics.history import ChartDetails
 from ..analytics.targets import PRESETS, STANDARD, custom_targets
 from ..analytics.therapy.contents import logbook_text
 from ..analytics.units import Limit, Unit
 from ..analytics.wording import count, days_text
+from ..components.history.words import DIABETES_TYPES, THERAPIES
 from ..components.imports.questions import birth_date_field, entered_birth_date
 from ..components.ui.forms import choice, field_id, form
 from ..components.ui.icons import icon
@@ -25,6 +31,8 @@ from .panels.invitations import patient_account
 from .panels.place_sharing import sharing_card
 from .panels.record_files import all_imports
 from .panels.reread import misread_offers
+
+_NOT_STATED = "not_stated"
 
 
 def layout(view: View) -> list[Content]:
@@ -70,10 +78,34 @@ def _lead(view: View, files: int) -> str:
 
 def _identity(person: Person) -> Component:
     name = dmc.TextInput(id=field_id("rename", person.id, "name"), label="Shown as", value=person.name, w=220)
+    details = person.details
+
+    def menu(name: str, label: str, options: Mapping[Any, str], value: str | None) -> Component:
+        choices = {_NOT_STATED: "Not stated", **options}
+        return choice(field_id("details", person.id, name), label, choices, value or _NOT_STATED, w=220)
+
+    fields = [
+        birth_date_field("details", person.id, person.birth_date),
+        dmc.TextInput(
+            id=field_id("details", person.id, "number"), label="Record number", value=details.record_number, w=220
+        ),
+        menu("type", "Diabetes type", DIABETES_TYPES, details.diabetes_type),
+        menu("therapy", "Therapy", THERAPIES, details.therapy),
+        dmc.TextInput(
+            id=field_id("details", person.id, "due"),
+            label="Due date, if pregnant",
+            value=details.due_date.isoformat() if details.due_date else "",
+            inputProps={"type": "date"},
+            w=220,
+        ),
+    ]
     return card(
-        "Name and birth date",
-        form("rename", person.id, "Rename", name),
-        form("birth-date", person.id, "Save date", birth_date_field("birth-date", person.id, person.birth_date)),
+        "Name and details",
+        stack(
+            form("rename", person.id, "Rename", name),
+            form("details", person.id, "Save details", *fields),
+            className="divided",
+        ),
         caption="If a file has another name or birth date, you are asked before it is added.",
     )
 
@@ -124,11 +156,20 @@ def rename(person_id: str, fields: Fields) -> None:
     navigate()
 
 
-@action("birth-date")
-def save_birth_date(person_id: str, fields: Fields) -> None:
-    birth_date = entered_birth_date(fields)
-    records.set_birth_date(current_workspace(), person_id, birth_date)
-    toast("The birth date was saved." if birth_date else "The birth date was removed.")
+@action("details")
+def save_details(person_id: str, fields: Fields) -> None:
+    try:
+        due_date = date.fromisoformat(fields["due"]) if fields.get("due") else None
+    except (TypeError, ValueError) as error:
+        raise GlucoscopeError("Give the due date as a day, a month and a year of four digits.") from error
+    details = ChartDetails(
+        str(fields.get("number") or "").strip(),
+        next((option for option in DIABETES_TYPES if option == fields.get("type")), None),
+        next((option for option in THERAPIES if option == fields.get("therapy")), None),
+        due_date,
+    )
+    records.describe(current_workspace(), person_id, entered_birth_date(fields), details)
+    toast("The details were saved.")
     navigate()
 
 

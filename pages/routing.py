@@ -25,6 +25,7 @@ from .events import page as events_page
 from .export import page as export_page
 from .forecast import page as forecast_page
 from .glucoprint import page as glucoprint_page
+from .history import page as history_page
 from .meals import page as meals_page
 from .panels import repair
 from .places import page as places_page
@@ -36,6 +37,7 @@ PERSON_PAGES: dict[str, tuple[str, Callable[[View], list[Content]]]] = {
     "/overlay": ("Overlay", overlay.layout),
     "/map": ("Map", places_page.layout),
     "/forecast": ("Forecast", forecast_page.layout),
+    "/history": ("History", history_page.layout),
     "/glucoprint": ("Glucoprint", glucoprint_page.layout),
     "/export": ("Export", export_page.layout),
     "/nightscout": ("Nightscout", nightscout.layout),
@@ -56,6 +58,7 @@ _NAVIGATION = {
     "/map": Destination("Map", "map-pin", on_bottom_bar=True),
     "/forecast": Destination("Forecast", "trending-up", on_bottom_bar=True),
     "/overlay": Destination("Overlay", "layers"),
+    "/history": Destination("History", "history"),
     "/glucoprint": Destination("Glucoprint", "fingerprint-pattern"),
     "/export": Destination("Export", "download"),
     "/record": Destination("Record", "folder-open"),

@@ -2,9 +2,9 @@
 
 from datetime import date, timedelta
 
-from ..data.demo import PERSONAS, named_places, simulate, simulate_track
+from ..data.demo import PERSONAS, named_places, simulate, simulate_track, simulate_visits
 from ..data.readers import ReadOptions
-from ..data.store import imports, locations, logins, originals, owners, people
+from ..data.store import history, imports, locations, logins, originals, owners, people
 from ..data.store.imports import Placement
 from . import quotas, triage
 from .quotas import QuotaError
@@ -82,4 +82,6 @@ def open_sample(workspace: Workspace, key: str, *, last_day: date) -> str:
         locations.set_track(session, import_id, simulate_track(persona, last_day=last_day))
         for choice in named_places():
             locations.add_choice(session, person_id, choice)
+        for visit in simulate_visits(persona, last_day=last_day):
+            history.restore(session, person_id, visit)
         return person_id

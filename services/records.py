@@ -3,10 +3,12 @@
 from datetime import date
 
 from ..analytics.errors import GlucoscopeError
+from ..analytics.found_markers import pattern_changes, pump_changes, sensor_changes
 from ..analytics.history import ChartDetails, Marker
 from ..analytics.targets import Targets
-from ..data.store import history, people
-from .workspace import Workspace
+from ..data.store import history, imports, people
+from .glucoprint import Glucoprints
+from .workspace import Record, Workspace
 
 
 def create(workspace: Workspace, name: str, birth_date: date | None = None) -> str:
@@ -24,9 +26,11 @@ def rename(workspace: Workspace, person_id: str, name: str) -> None:
         people.rename(session, person_id, name)
 
 
-def set_birth_date(workspace: Workspace, person_id: str, birth_date: date | None) -> None:
+def describe(workspace: Workspace, person_id: str, birth_date: date | None, details: ChartDetails) -> None:
+    """Save the birth date and the details together, or neither."""
     with workspace.writing() as session:
         people.set_birth_date(session, person_id, birth_date)
+        people.set_details(session, person_id, details)
 
 
 def set_details(workspace: Workspace, person_id: str, details: ChartDetails) -> None:
@@ -45,6 +49,21 @@ def save_marker(workspace: Workspace, person_id: str, marker: Marker, *, replaci
 def remove_marker(workspace: Workspace, person_id: str, marker_id: str) -> None:
     with workspace.writing() as session:
         history.remove(session, person_id, marker_id)
+
+
+def found_markers(workspace: Workspace, record: Record) -> list[Marker]:
+    """Return the markers found in a record's data, oldest first. They are the same whoever asks."""
+
+    def find() -> list[Marker]:
+        with workspace.reading() as session:
+            recordings = [stored.recording for stored in imports.of_person(session, record.person.id)]
+        found = pump_changes(record.analysis.logbook)
+        if len(record.analysis.readings):
+            found += sensor_changes(record.analysis.all_readings, recordings)
+            found += pattern_changes(Glucoprints(workspace, record).days())
+        return sorted(found, key=lambda marker: marker.day)
+
+    return workspace.cached(record, "found markers", find)
 
 
 def set_targets(workspace: Workspace, person_id: str, targets: Targets) -> None:

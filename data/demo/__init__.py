@@ -13,8 +13,9 @@ from .logbook import logbook_of
 from .movement import named_places, track_of
 from .personas import PERSONAS, Persona
 from .routine import DayPlan, plan_day
+from .visits import simulate_visits
 
-__all__ = ["PERSONAS", "Persona", "named_places", "simulate", "simulate_track"]
+__all__ = ["PERSONAS", "Persona", "named_places", "simulate", "simulate_track", "simulate_visits"]
 
 
 def simulate(persona: Persona, *, last_day: date, days: int = 90) -> Recording:

@@ -40,6 +40,13 @@ class LateBoluses:
 
 
 @dataclass(frozen=True)
+class SimulatedVisit:
+    days_before_end: int
+    assessment: str
+    plan: str
+
+
+@dataclass(frozen=True)
 class Persona:
     key: str
     name: str
@@ -57,6 +64,7 @@ class Persona:
     insulin: Pump | Injections | None = None  # Someone who takes none keeps no log.
     late_boluses: LateBoluses | None = None
     change: GlucoseShift | None = None
+    visits: tuple[SimulatedVisit, ...] = ()
 
 
 _AUTOMATED = PumpSettings(
@@ -95,6 +103,7 @@ PERSONAS = {
             exercise_weekdays=(1, 5),
             night_low_chance=0.0,
             dawn_mgdl=8,
+            visits=(SimulatedVisit(56, "In range nearly all day.", "No change. Review in two months."),),
         ),
         Persona(
             key="night-lows",
@@ -115,6 +124,11 @@ PERSONAS = {
                 later=_AUTOMATED,
                 later_days=45,
             ),
+            visits=(
+                SimulatedVisit(
+                    45, "Lows at night follow evening exercise.", "Carb ratios reviewed. Go on logging exercise."
+                ),
+            ),
         ),
         Persona(
             key="meal-peaks",
@@ -130,6 +144,7 @@ PERSONAS = {
             dawn_mgdl=22,
             insulin=Injections(long_acting_u=24, carb_ratio_g_per_u=10),
             late_boluses=LateBoluses(lunch_weekdays=(0, 1, 3, 5), other_meal_chance=0.25, rise_factor=3.6),
+            visits=(SimulatedVisit(42, "High peaks after lunch on some days.", "Log the times of meals and insulin."),),
         ),
         Persona(
             key="changed",
@@ -154,6 +169,14 @@ PERSONAS = {
                 later_days=_CHANGED_DAYS,
             ),
             change=GlucoseShift(days=_CHANGED_DAYS, level_mgdl=35, night_mgdl=75, meal_factor=1.15, peak_factor=1.9),
+            visits=(
+                SimulatedVisit(70, "Mostly in range.", "No change. Review in two months."),
+                SimulatedVisit(
+                    _CHANGED_DAYS,
+                    "Mostly in range, but worried about lows at night.",
+                    "Pump settings changed today. Review in two weeks.",
+                ),
+            ),
         ),
     )
 }

@@ -1,15 +1,18 @@
 """One use of each of the app's callbacks, aimed at the record that `it` describes. The access tests make them all."""
 
+import io
 import json
 import re
+import zipfile
 from types import SimpleNamespace
 
 from clients import PASSWORD, location, said
 from clinics import fortnight
+from pypdf import PdfReader
 from traces import at, table_csv
 
 from glucoscope.components.pdf import PARTS
-from glucoscope.data.store import entries, imports, marks
+from glucoscope.data.store import entries, history, imports, marks
 from glucoscope.pages.common.downloads import MAKERS
 from glucoscope.pages.export.files import SHEETS
 from glucoscope.pages.panels.choose_patient import EVERY_FILE
@@ -108,7 +111,9 @@ ON_A_RECORD = dict(
         _pressing("move", "{import_}", to="{own}"),
         _pressing("reread", "{file}", zone="Europe/Berlin"),
         _pressing("rename", name="Another name"),
-        _pressing("birth-date", born="1980-02-03"),
+        _pressing("details", born="1980-02-03", number="A-17", type="type_1", therapy="pump", due=""),
+        _pressing("marker", "{person} new", kind="note", day="2024-01-16", text="A note"),
+        _pressing("remove-marker", "{person} {marker}"),
         _pressing("preset", key="high_risk"),
         _pressing("pregnancy-targets", "{person} pregnancy"),
         _pressing("custom", "{person} mg/dL", **GOALS),
@@ -168,15 +173,16 @@ def names_in(patient, person_id, *, site, own):
         first = imports.of_person(session, person_id)[0]
         correction, exclusions = marks.corrections_of(session, person_id)[0], marks.exclusions_of(session, person_id)
         entry = next(iter(entries.of_person(session, person_id)))
+        marker = next(iter(history.of_person(session, person_id)))
     ids = {"person": person_id, "account": patient.user, "file": first.file_id, "import_": first.id}
-    ids |= {"correction": correction.id, "exclusion": next(iter(exclusions)), "entry": entry}
+    ids |= {"correction": correction.id, "exclusion": next(iter(exclusions)), "entry": entry, "marker": marker}
     others = {"place": home.key, "other_place": work.key, "site": site, "own": own}
     return SimpleNamespace(ids=ids, **ids, **others)
 
 
 def pages(it):
     extras = f"&for={it.person}&imported={it.file}&open={it.import_}&into={it.own}"
-    extras += f"&place={it.place}&entry={it.entry}&show=advanced&lows=on&days=all"
+    extras += f"&place={it.place}&entry={it.entry}&marker={it.marker}&show=advanced&lows=on&days=all"
     paths = PERSON_PAGES | SITE_PAGES
     return [f"{path}?person={it.person}{more}" for path in paths for more in ("", extras)]
 
@@ -186,3 +192,12 @@ def downloads(it):
     variants = {"csv": [f"&table={name}" for name in SHEETS], "pdf": [ticks, "&with-places=on"]}
     variants |= {"excel": ["", "&with-places=on"], "fhir": [""]}
     return [f"/download/{kind}?person={it.person}{more}" for kind in MAKERS for more in variants.get(kind, [""])]
+
+
+def readable(content):
+    if content.startswith(b"%PDF"):
+        return " ".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages)
+    if content.startswith(b"PK"):
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            return " ".join(f"{name} {readable(archive.read(name))}" for name in archive.namelist())
+    return content.decode(errors="replace")

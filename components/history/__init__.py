@@ -1,0 +1,1 @@
+"""A record's weeks and markers."""
