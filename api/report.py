@@ -11,6 +11,7 @@ from ..analytics.places.track import Track
 from ..analytics.recording import ANONYMOUS_ID, Recording
 from ..analytics.report import Report
 from ..analytics.units import Unit
+from ..analytics.visit_report import VisitReport
 from ..components.pdf import PAPERS, PARTS
 from .inputs import analysis_of, chosen_period, read_options, read_track
 
@@ -40,18 +41,25 @@ def report(
 
 def report_of(
     recording: Recording, unit: Unit | None, *, days: int | None, first_day: date | None, last_day: date | None
-) -> Report:
-    return Report(
+) -> VisitReport:
+    figures = Report(
         name=recording.identity.name or ("Unnamed" if recording.id == ANONYMOUS_ID else recording.id),
         analysis=analysis_of(recording),
         chosen=chosen_period(recording, days, first_day, last_day),
         unit=unit or recording.unit or Unit.MGDL,
         birth_date=recording.identity.birth_date,
     )
+    return VisitReport(figures, [recording])
+
+
+def handout_of(reports: Sequence[VisitReport], *, paper: str) -> bytes:
+    from ..components.pdf.document import render_handout
+
+    return render_handout(reports, today=date.today(), paper=paper)
 
 
 def pdf_of(
-    reports: Sequence[Report], *, paper: str, parts: Collection[str], tracks: Sequence[Track], tz: str | None
+    reports: Sequence[VisitReport], *, paper: str, parts: Collection[str], tracks: Sequence[Track], tz: str | None
 ) -> bytes:
     if paper not in PAPERS:
         raise GlucoscopeError('The paper must be "a4" or "letter".')
@@ -65,5 +73,5 @@ def pdf_of(
         from ..analytics.places.hotspots import Atlas
         from ..analytics.places.location_history import LocationHistory
 
-        atlas = Atlas(reports[0].analysis, LocationHistory.of(tracks, zone=tz))
+        atlas = Atlas(reports[0].report.analysis, LocationHistory.of(tracks, zone=tz))
     return render(reports, today=date.today(), paper=paper, parts=parts, atlas=atlas)

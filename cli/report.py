@@ -9,7 +9,7 @@ import click
 
 from ..analytics.errors import GlucoscopeError
 from ..analytics.units import Unit
-from ..api.report import pdf_of, report_of
+from ..api.report import handout_of, pdf_of, report_of
 from ..components.pdf import PAPERS, PARTS
 from ..data.readers import DateOrder, OpenQuestionError
 from .inputs import for_each, read_locations, read_people
@@ -25,6 +25,7 @@ _PATH = click.Path(path_type=Path)
 @click.option("--paper", type=click.Choice(list(PAPERS), case_sensitive=False), default="a4", show_default=True)
 @click.option("--with", "parts", type=click.Choice(list(PARTS)), multiple=True, help="Add this part; may be repeated.")
 @click.option("--places", type=_PATH, multiple=True, metavar="FILE", help="Add the places of a location file, by name.")
+@click.option("--handout", is_flag=True, help="Write one page in a patient's words instead.")
 @period_options
 @reading_options
 def report(
@@ -34,6 +35,7 @@ def report(
     paper: str,
     parts: tuple[str, ...],
     places: tuple[Path, ...],
+    handout: bool,
     days: int | None,
     first_day: date | None,
     last_day: date | None,
@@ -43,6 +45,8 @@ def report(
 ) -> None:
     """Write a PDF report, with one page for each person in FILES. It is in the file's unit, or the one --unit gives."""
     atexit.register(gc.freeze)  # Skips the last garbage collection, which takes 0.3 s with Matplotlib.
+    if handout and (parts or places):
+        raise GlucoscopeError("A handout is one page, so it takes neither --with nor --places.")
     _check_output(output)
     try:
         people, notes = read_people(files, tz=tz, date_order=date_order)
@@ -60,7 +64,11 @@ def report(
     )
     if len(reports) > 1:
         notes.append(f"The report holds {len(reports)} people, each on pages of their own.")
-    content = pdf_of([person_report for _, person_report in reports], paper=paper, parts=parts, tracks=tracks, tz=tz)
+    contents = [person_report for _, person_report in reports]
+    if handout:
+        content = handout_of(contents, paper=paper)
+    else:
+        content = pdf_of(contents, paper=paper, parts=parts, tracks=tracks, tz=tz)
     with writing(output):
         output.write_bytes(content)
     print_notes(*notes, *track_notes)

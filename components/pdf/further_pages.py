@@ -7,6 +7,7 @@ from ...analytics.errors import NotEnoughDataError
 from ...analytics.events.codes import Event
 from ...analytics.findings.own_range import rated
 from ...analytics.findings.worst import worst_first, worst_lows
+from ...analytics.history import Marker
 from ...analytics.metrics.profile import glucose_profile
 from ...analytics.period import Period
 from ...analytics.report import Report
@@ -16,7 +17,9 @@ from .. import theme
 from ..text.metrics import episode_rows, further_rows, key_rows
 from ..text.ranges import range_rows, share_text
 from ..text.report import compared_text, days_left_out, event_remarks, lows_shown_text, no_findings
+from ..text.visit_report import written_text
 from . import charts, strip_log
+from .chart_note import parts_of
 from .first_page import STRIPS_KEY
 from .flow import Flow
 
@@ -27,6 +30,14 @@ MOST_DAYS = 182
 
 _MAX_ROWS, _MAX_PLACES = 10, 25
 _STRIP_HEIGHT, _PROFILE_HEIGHT = 66.0, 170.0
+
+
+def whole_note(flow: Flow, visit: Marker) -> None:
+    flow.title("Assessment and plan, in full")
+    flow.text(written_text(visit), quiet=True)
+    for label, text in parts_of(visit).items():
+        flow.text(label, bold=True)
+        flow.typed(text)
 
 
 def findings(flow: Flow, report: Report) -> None:
@@ -92,7 +103,7 @@ def _events(flow: Flow, report: Report, events: list[Event]) -> None:
 
 def comparison(flow: Flow, report: Report) -> None:
     before, unit = report.before, report.unit
-    flow.title("Compared with the period before", keep_with=560 if len(before.readings) else 20)
+    flow.title("Compared with the period before", keep_with=_PROFILE_HEIGHT + 80 if len(before.readings) else 20)
     flow.text(compared_text(report))
     if not len(before.readings):
         return
@@ -124,9 +135,13 @@ def days(flow: Flow, report: Report) -> None:
     by_day = report.analysis.by_day(period)
     flow.title("Every day", keep_with=_STRIP_HEIGHT + 30)
     flow.text(f"{days_left_out(report, shown)} {STRIPS_KEY} {strip_log.rows_key(logbook, period)}", quiet=True)
-    for start in range(0, len(shown), charts.STRIPS_ACROSS):
+    starts = range(0, len(shown), charts.STRIPS_ACROSS)
+    # A few weeks are drawn taller, where the page has the room.
+    spare = (flow.room - 1) / len(starts) - strip_log.rows_height(logbook, period)
+    strip_height = min(max(_STRIP_HEIGHT, spare), 2 * _STRIP_HEIGHT)
+    for start in starts:
         week = shown[start : start + charts.STRIPS_ACROSS]
-        height = _STRIP_HEIGHT + strip_log.rows_height(logbook, Period(week[0], week[-1]))
+        height = strip_height + strip_log.rows_height(logbook, Period(week[0], week[-1]))
         flow.ensure_room(height)
         charts.strips(flow.page, flow.y, height, week, by_day, report)
         flow.y += height

@@ -1,70 +1,26 @@
 """A page to draw on, in points from its top left corner. It has no Axes, which cost more than all that is drawn."""
 
-import unicodedata
 from collections.abc import Sequence
-from functools import cache
-from pathlib import Path as FilePath
 from typing import Any, Literal
 
-import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
-from matplotlib.ft2font import FT2Font, LoadFlags
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D, Bbox, TransformedBbox
 from numpy.typing import ArrayLike
 
 from .. import theme
+from .lettering import MISSING, font_for, needs_shaping, printable, runs_right_to_left, width_of, wrapped
 
 MARGIN = 38.0
 RULE = "#b8bfcc"  # The screen's lines vanish on a photocopy.
-MISSING = "\ufffd"
+LEADING = 1.35  # The height of a line, in font sizes.
 
 Align = Literal["left", "center", "right"]
 Box = tuple[float, float, float, float]  # Left, top, right, bottom.
-
-
-def _font_file(bold: bool) -> FilePath:
-    """Return Matplotlib's own copy of the font, so that the page is the same on every machine."""
-    return FilePath(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf")
-
-
-@cache
-def _font(bold: bool) -> FT2Font:
-    font = FT2Font(str(_font_file(bold)))
-    font.set_size(100, 72)
-    return font
-
-
-@cache
-def _advance(letter: str, bold: bool) -> float | None:
-    """Return a letter's width at size 1, or None if the font lacks it."""
-    if not _font(bold).get_char_index(ord(letter)):
-        return None
-    return _font(bold).load_char(ord(letter), LoadFlags.NO_HINTING).linearHoriAdvance / 65_536 / 100
-
-
-def printable(text: str, *, bold: bool = False) -> str:
-    """Return one line that the font can show. Matplotlib would write each letter that it lacks to the log."""
-    line = unicodedata.normalize("NFC", " ".join(text.split()))
-    return "".join(MISSING if _advance(letter, bold) is None else letter for letter in line if letter.isprintable())
-
-
-def wrapped(text: str, width: float, size: float, *, bold: bool = False, most_lines: int = 99) -> list[str]:
-    """Break text at spaces, or inside a word that is too long by itself. Text over `most_lines` gets an ellipsis."""
-    rest, lines = printable(text, bold=bold), list[str]()
-    while rest and len(lines) < most_lines:
-        ends = size * np.cumsum([_advance(letter, bold) or 0 for letter in rest[:400]])
-        fits = max(1, int(np.searchsorted(ends, width, side="right")))
-        if fits < len(rest) and len(lines) == most_lines - 1:
-            return [*lines, rest[: fits - 2].rstrip() + "…"]
-        if fits < len(rest) and " " in rest[: fits + 1]:
-            fits = rest.rindex(" ", 0, fits + 1)
-        lines.append(rest[:fits])
-        rest = rest[fits:].lstrip()
-    return lines
 
 
 class Page:
@@ -86,17 +42,40 @@ class Page:
         colour: str = theme.INK,
         align: Align = "left",
     ) -> None:
-        if text := printable(text, bold=bold):
-            self.lacks_letters |= MISSING in text
-            font = FontProperties(fname=_font_file(bold), size=size)
-            style: dict[str, Any] = {
-                "fontproperties": font,
-                "color": theme.printed(colour),
-                "ha": align,
-                "parse_math": False,
-            }
-            # Without ligatures, a search finds "profile".
-            self.figure.text(x, baseline, text, transform=self._points, fontfeatures=("-liga",), **style)
+        if not (text := printable(text, bold=bold)):
+            return
+        self.lacks_letters |= MISSING in text
+        font, ink = font_for(text, size, bold=bold), theme.printed(colour)
+        style: dict[str, Any] = {"fontproperties": font, "color": ink, "ha": align, "parse_math": False}
+        if needs_shaping(text):
+            # Matplotlib's PDF text misplaces the letters after a vowel mark, so it only lies unseen over outlines.
+            x -= width_of(text, size, bold=bold) * {"left": 0, "center": 0.5, "right": 1}[align]
+            self._outline(x, baseline, text, font, ink)
+            style |= {"alpha": 0, "ha": "left"}
+        # Without ligatures, a search finds "profile".
+        self.figure.text(x, baseline, text, transform=self._points, fontfeatures=("-liga",), **style)
+
+    def _outline(self, x: float, baseline: float, text: str, font: FontProperties, ink: str) -> None:
+        vertices, codes = text_to_path.get_text_path(font, text)
+        if len(vertices):
+            scale = font.get_size_in_points() / text_to_path.FONT_SCALE
+            path = Path(np.asarray(vertices) * (scale, -scale) + (x, baseline), codes)
+            self.figure.add_artist(PathPatch(path, transform=self._points, snap=False, facecolor=ink, linewidth=0))
+
+    def title(self, left: float, right: float, top: float, text: str) -> float:
+        self.text(left, top + 9.5, text, 9.5, bold=True)
+        self.rule(left, right, top + 14, theme.INK, 0.6)
+        return top + 19
+
+    def typed(self, left: float, right: float, top: float, lines: Sequence[str], size: float) -> float:
+        """Draw lines from the side on which their script begins, and return the y at which they end."""
+        for line in lines:
+            if runs_right_to_left(line):
+                self.text(right, top + size, line, size, align="right")
+            else:
+                self.text(left, top + size, line, size)
+            top += size * LEADING
+        return top
 
     def paragraph(
         self, x: float, top: float, width: float, text: str, size: float = 8, *, most_lines: int = 99, **style: Any
@@ -104,7 +83,7 @@ class Page:
         """Draw wrapped text, and return the y at which it ends."""
         for line in wrapped(text, width, size, bold=style.get("bold", False), most_lines=most_lines):
             self.text(x, top + size, line, size, **style)
-            top += size * 1.35
+            top += size * LEADING
         return top
 
     def lines(self, runs: Sequence[ArrayLike], colour: str = RULE, width: float = 0.4, **style: Any) -> None:

@@ -10,6 +10,7 @@ from flask import request
 from ...analytics.errors import NotEnoughDataError
 from ...analytics.places.hotspots import Atlas, Hotspot, VisitFilter
 from ...analytics.report import Report
+from ...analytics.visit_report import VisitReport
 from ...components.pdf import PAPERS, PARTS
 from ...data.exports import fhir, tables
 from ...data.exports.spreadsheets import Sheet, csv_file, workbook
@@ -48,16 +49,30 @@ def _hotspots(view: View) -> list[Hotspot]:
     return _atlas(view).hotspots(VisitFilter(view.period))
 
 
+def _paper(view: View) -> str:
+    paper = view.address.params.get("paper", "")
+    return paper if paper in PAPERS else usual_paper()
+
+
+def _visit_report(view: View) -> VisitReport:
+    with view.workspace.reading() as session:
+        recordings = [stored.recording for stored in imports.of_person(session, view.person.id)]
+    birth_dates = [recording.identity.birth_date for recording in recordings]
+    birth_dates.insert(0, view.person.birth_date.isoformat() if view.person.birth_date else None)
+    return VisitReport(
+        replace(counted_report(view), birth_date=next(filter(None, birth_dates), None)),
+        recordings,
+        view.person.details,
+        list(view.markers.values()),
+        reads_differently=view.record.reads_differently,
+        comparison_chosen=view.period_choice == "around" or view.address.period("with_") == view.period_before,
+    )
+
+
 def _pdf(view: View, parts: Collection[str] = (), atlas: Atlas | None = None) -> bytes:
     from ...components.pdf.document import render  # Imported late, since it loads Matplotlib.
 
-    paper = view.address.params.get("paper", "")
-    paper = paper if paper in PAPERS else usual_paper()
-    with view.workspace.reading() as session:
-        birth_dates = [stored.recording.identity.birth_date for stored in imports.of_person(session, view.person.id)]
-    birth_dates.insert(0, view.person.birth_date.isoformat() if view.person.birth_date else None)
-    report = replace(counted_report(view), birth_date=next(filter(None, birth_dates), None))
-    return render([report], today=date.today(), paper=paper, parts=parts, atlas=atlas)
+    return render([_visit_report(view)], today=date.today(), paper=_paper(view), parts=parts, atlas=atlas)
 
 
 def _ticked(view: View, name: str) -> bool:
@@ -69,6 +84,14 @@ def pdf(view: View) -> Download:
     parts = [part for part in PARTS if _ticked(view, f"with-{part}")]
     content = _pdf(view, parts, _atlas(view) if _ticked(view, "with-places") else None)
     return Download(_file_name(view, "report.pdf"), "application/pdf", content)
+
+
+@download("handout")
+def handout(view: View) -> Download:
+    from ...components.pdf.document import render_handout
+
+    content = render_handout([_visit_report(view)], today=date.today(), paper=_paper(view))
+    return Download(_file_name(view, "handout.pdf"), "application/pdf", content)
 
 
 @download("fhir")

@@ -1,11 +1,12 @@
-"""The Export page: the PDF, the clinical note, tables, FHIR and the whole record."""
+"""The Export page: the PDF, the handout, the clinical note, tables, FHIR and the whole record."""
 
 from dash import html
 from dash.development.base_component import Component
 
 from ...analytics.errors import NotEnoughDataError
 from ...analytics.report import Report
-from ...analytics.wording import days_text
+from ...analytics.visit_report import VisitReport
+from ...analytics.wording import day_text, days_text
 from ...components.pdf import PARTS
 from ...components.text.report import clinical_note
 from ...components.ui.forms import download_form, one_of, ticks
@@ -32,7 +33,8 @@ def layout(view: View) -> list[Content]:
     return [
         answer(view.person.name, f"Print or share the results for {dates}."),
         view.exclusion_notice(),
-        columns(_pdf(view, places), _note(report), className="halves"),
+        columns(_pdf(view, places), _handout(view, report), className="halves"),
+        _note(report),
         columns(_tables(view, places), _fhir(view, report), className="halves"),
         record_cards,
     ]
@@ -43,7 +45,7 @@ def _pdf(view: View, places: dict[str, str]) -> Component:
     parts = {f"with-{part}": label for part, label in PARTS.items()}
     return card(
         "Report for the doctor",
-        html.P("One page with time in range, the key figures, a typical day and up to 14 single days."),
+        html.P("One page for the chart: the figures, the findings, what changed, and the assessment and plan to sign."),
         download_form(
             view.link("/download/pdf"),
             "Download PDF",
@@ -52,6 +54,18 @@ def _pdf(view: View, places: dict[str, str]) -> Component:
             primary=True,
         ),
         caption=f"It uses the target range {targets.low.number(view.unit)}–{targets.high.text(view.unit)}.",
+    )
+
+
+def _handout(view: View, report: Report) -> Component:
+    visit = VisitReport(report, markers=list(view.markers.values())).shared_plan
+    return card(
+        "Handout to take home",
+        html.P("One page in large print and plain words: what went well, what to talk about, and the plan."),
+        row(download_link(view, "handout", "Download handout")),
+        caption=f"It has the shared plan of {day_text(visit.day, year=True)}, and no note that was not shared."
+        if visit
+        else "No plan has been shared, so it has lines to write one on.",
     )
 
 

@@ -83,10 +83,23 @@ def test_further_pages_put_lows_first_and_name_places_without_coordinates(run, t
 
 
 def test_a_few_readings_meet_no_goal_and_a_letter_that_the_font_lacks_is_marked(run, recwarn):
-    run("report in.csv -o out.pdf --with findings --with comparison", clarity_csv(series([100]), name="Simulated 王"))
+    run("report in.csv -o out.pdf --with findings --with comparison", clarity_csv(series([100]), name="Simulated ᏣᎳ"))
     first, second = texts()
     assert "needs at least 24 hours" in first and "% met" not in first and "letter that the font lacks" in first
-    assert "no readings from" in second and not [warning for warning in recwarn if "Glyph" in str(warning.message)]
+    assert (
+        "no readings from" in first
+        and "Notes" in second
+        and not [warning for warning in recwarn if "Glyph" in str(warning.message)]
+    )
+
+
+def test_the_handout_is_one_page_that_puts_lows_first_and_does_not_praise_them(run):
+    assert run("report in.csv -o out.pdf --handout", clarity_csv(FORTNIGHT))[:2] == (0, "")
+    (text,) = texts()
+    praise, _, topics = text.partition("To talk about")
+    assert "You wore your sensor" in praise and "no lows" not in praise and re.match(r" 1\. [^.]*low", topics, re.I)
+    code, _, message = run("report in.csv -o out.pdf --handout --with days")
+    assert code == 2 and "one page" in message
 
 
 def test_each_person_in_a_table_has_a_page_of_their_own(run):
