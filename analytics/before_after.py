@@ -7,6 +7,7 @@ import numpy as np
 
 from .analysis import Analysis
 from .arrays import Times
+from .found_markers import pump_changes
 from .history import Marker, MarkerKind
 from .metrics.wear import ENOUGH_DAYS, ENOUGH_WEAR_PCT
 from .period import Period
@@ -37,7 +38,7 @@ def around(analysis: Analysis, day: date, days: int, markers: Sequence[Marker]) 
 
     Each is `days` long, skips a break in the readings, and stops at the neighbouring change of treatment or settings.
     """
-    changes = [marker.day for marker in markers if marker.kind in _CHANGES]
+    changes = [marker.day for marker in (*markers, *pump_changes(analysis.logbook)) if marker.kind in _CHANGES]
     earliest = max((change for change in changes if change < day), default=date.min)
     latest = min((change - _DAY for change in changes if change > day), default=date.max)
     if analysis.latest and day <= analysis.latest.date():

@@ -79,7 +79,7 @@ def layout(view: View) -> list[Content]:
     ]
 
 
-def _comparison(view: View, report: Report) -> Component:
+def _comparison(view: View, report: Report) -> Component | None:
     """Name the earlier period, and give the verdict. It is on whole days, so it is left out under a filter."""
     if report.time_filter.is_on or not report.change:
         return quiet(compared_text(report))

@@ -7,6 +7,7 @@ import pytest
 from plotly.io.json import to_json_plotly
 from traces import MONDAY, series, table_csv
 
+from glucoscope.analytics import before_after
 from glucoscope.analytics.history import Marker, MarkerKind
 from glucoscope.analytics.period import Period
 from glucoscope.analytics.triage import summarise
@@ -94,6 +95,11 @@ def test_the_days_around_a_marker_stop_at_other_changes_and_skip_breaks(record):
     assert pair(view(around=on(55))) == (days(26, 39), days(70, 83))
     assert view(around=on(85)).period == days(85, 89)
     assert pair(view(around="soon")) == pair(view())
+
+
+def test_the_days_around_a_marker_stop_where_the_pumps_settings_changed(record, monkeypatch):
+    monkeypatch.setattr(before_after, "pump_changes", lambda logbook: [Marker(on(20), MarkerKind.PUMP_SETTINGS)])
+    assert record((30, 110))(around=on(15)).period == days(15, 19)
 
 
 def test_links_keep_two_spans_until_another_period_or_person_is_chosen(record):
