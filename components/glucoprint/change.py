@@ -33,7 +33,7 @@ def measures_table(change: Change, unit: Unit) -> Component:
     low, high = change.targets.low, change.targets.high
 
     def share(name: str, measure: MeasureChange) -> list[Content]:
-        digits = 0 if np.ptp(measure.interval) >= 6 else 1
+        digits = 1 if abs(measure.difference) < (10 if min(measure.before, measure.after) < 10 else 1.5) else 0
         return [name, percent(measure.before), percent(measure.after), *_difference(measure, 1, digits, "points")]
 
     mean = change.mean_mgdl
@@ -129,7 +129,7 @@ def _finding(finding: Finding, href: str) -> Component:
 def therapy_rows(before: DailyTherapy, after: DailyTherapy) -> list[tuple[str, ...]]:
     rows = []
     for name, field, form in _THERAPY_ROWS:
-        if (values := (getattr(before, field), getattr(after, field))) != (None, None):
+        if any(values := (getattr(before, field), getattr(after, field))):
             rows.append((name, *("not known" if value is None else form.format(value) for value in values)))
     for name, field in (("Logged days, insulin", "insulin_days"), ("Logged days, food", "carb_days")):
         if any(days := (getattr(before, field), getattr(after, field))):

@@ -28,11 +28,13 @@ def pattern_sentence(verdict: SimilarityVerdict, change: Change | None) -> str:
     return _WITHIN_RECORD[verdict]
 
 
-def differences_sentence(verdict: SimilarityVerdict, unusual: Sequence[Difference]) -> str:
-    """Introduce the measures that stand out, or say where a difference lies when none does."""
+def differences_sentence(verdict: SimilarityVerdict, shown: Sequence[Difference], *, levels_differ: bool) -> str:
+    """Introduce the measures that stand out. `levels_differ` says that others do, of the kinds in the first table."""
     if verdict is SimilarityVerdict.ALIKE:
-        return "These details differ, which can be chance:" if unusual else ""
-    return "It shows most in:" if unusual else "The difference is spread over the shape of the day."
+        return "These details differ, which can be chance:" if shown else ""
+    if levels_differ:
+        return "Besides the levels of glucose, it differs in:" if shown else "It differs most in the levels of glucose."
+    return "It differs most in:" if shown else "The difference is spread over the shape of the day."
 
 
 def second_opinion_within(verdict: SimilarityVerdict, days: str, *, fits: bool) -> str:

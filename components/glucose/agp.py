@@ -14,7 +14,7 @@ from .. import theme
 from ..ui.charts import Figure, chart, glucose_axis, hover_value, target_lines
 from ..ui.layout import folded, table
 
-_LABEL_HEIGHT_SHARE = 0.045
+_LABEL_PX, _MARGINS_PX = 12.5, 32
 
 
 def profile_chart(
@@ -30,7 +30,7 @@ def profile_chart(
 ) -> Component:
     """Draw the AGP. Charts with one `highest_mgdl` share a scale. `marked` holds hours from and to, with a label."""
     axis = glucose_axis(targets, unit, max(highest_mgdl, float(np.nanmax(curves_mgdl))))
-    top = axis["range"][1]
+    top, height = axis["range"][1], height or (300 if narrow else 312)
     # One hour from the other side of midnight at each end lets the curves reach the edges.
     curves = np.pad(curves_mgdl, ((0, 0), (1, 1)), mode="wrap") / unit.in_mgdl
     hours = np.arange(-0.5, 25)
@@ -47,15 +47,15 @@ def profile_chart(
         "xaxis": hour_axis(narrow=narrow),
         "yaxis": axis,
         "shapes": [*target_lines(targets, unit), *(_marked_hours(*mark) for mark in marked)],
-        "annotations": _percentile_labels(curves, top),
+        "annotations": _percentile_labels(curves, top * _LABEL_PX / (height - _MARGINS_PX)),
         "hovermode": "x",
     }
-    return chart(traces, layout, height=height or (300 if narrow else 312), id=id)
+    return chart(traces, layout, height=height, id=id)
 
 
 def _marked_hours(from_hour: int, to_hour: int, label: str) -> Figure:
     box = {"type": "rect", "x0": from_hour, "x1": to_hour, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-    text = {"text": label, "textposition": "top center", "font": {"size": 11, "color": theme.INK}}
+    text = {"text": label, "textposition": "bottom center", "font": {"size": 11, "color": theme.INK}}
     return box | {"fillcolor": theme.ACCENT_BAND, "line": {"width": 0}, "label": text}
 
 
@@ -112,12 +112,12 @@ def _hover_points(curves_mgdl: Floats, unit: Unit) -> Figure:
     }
 
 
-def _percentile_labels(curves: Floats, top: float) -> list[Figure]:
+def _percentile_labels(curves: Floats, least_apart: float) -> list[Figure]:
     """Label the curves at the right edge, pushed apart from the median where they run close together."""
     heights = curves[:, np.isfinite(curves[0])][:, -2:].mean(axis=1)
     for inner, outer, away in ((2, 3, 1), (3, 4, 1), (2, 1, -1), (1, 0, -1)):
         distance = away * (heights[outer] - heights[inner])
-        heights[outer] = heights[inner] + away * max(distance, top * _LABEL_HEIGHT_SHARE)
+        heights[outer] = heights[inner] + away * max(distance, least_apart)
     label = {"xref": "paper", "x": 1, "xanchor": "left", "showarrow": False, "font": {"size": 11}}
     return [
         label | {"y": height, "text": f"{share}%"} for share, height in zip(PERCENTILES, heights.tolist(), strict=True)

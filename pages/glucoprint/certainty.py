@@ -88,7 +88,7 @@ def _second_opinion(comparison: Comparison, a: Side, b: Side) -> Component | Non
         result = html.B(f"It does not take {whose}'s readings of {days} for {name}'s.")
     return card(
         "A second opinion",
-        html.P(f"Another method learns from the whole of {name}'s record, and says whether {days} fits it."),
+        html.P(f"Another method learns from {name}'s record, and says whether {days} fits it."),
         result,
         caption=f"It is a classifier (SVM), trained on {len(check.training_windows)} stretches of "
         f"{check.window_days} days.",

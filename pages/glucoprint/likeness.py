@@ -18,10 +18,10 @@ def likeness_card(
     view: View, a: Side, b: Side, portraits: tuple[Portrait, Portrait], comparison: Comparison, *opening: Content
 ) -> Component:
     unit, names, ridges = view.unit, (a.name, b.name), [portrait.ridges for portrait in portraits]
-    unusual = [difference for difference in comparison.differences if difference.unusual]
-    if a.view is b.view:  # The table of changes judges the levels, by this person's own days and targets.
-        unusual = [difference for difference in unusual if not difference.is_level]
-    introduction = differences_sentence(comparison.verdict, unusual)
+    standing_out = [difference for difference in comparison.differences if difference.unusual]
+    # In one record the table of changes judges the levels, by this person's own days and targets.
+    unusual = [difference for difference in standing_out if a.view is not b.view or not difference.is_level]
+    introduction = differences_sentence(comparison.verdict, unusual, levels_differ=len(unusual) < len(standing_out))
     return card(
         TITLE,
         columns(
