@@ -85,7 +85,7 @@ def went_well(report: Report) -> list[str]:
 def to_talk_about(report: Report) -> list[tuple[str, str]]:
     """Return up to three headings, each with its detail. Lows come first, even where they follow no pattern."""
     findings = [finding for finding in report.top_findings if finding.urgency is not Urgency.GOOD]
-    topics = [(finding.title, finding.pattern) for finding in findings]
+    topics = [(finding.title, finding.evidence) for finding in findings]
     readings, ranges, targets, unit = report.readings, report.ranges, report.targets, report.unit
     urgencies = {finding.urgency for finding in findings}
     very_low_days = len(set(readings.day[readings.below(VERY_LOW)].tolist()))

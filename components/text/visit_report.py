@@ -1,9 +1,10 @@
 """What the PDF says of the person, the device, the change and the note's author."""
 
 from ...analytics.change import MIN_DAYS
-from ...analytics.history import DiabetesType, Marker, Treatment
+from ...analytics.history import Marker
 from ...analytics.visit_report import VisitReport
 from ...analytics.wording import day_text, days_text
+from ..history.words import DIABETES_TYPES, THERAPIES
 from .change import verdict_text
 
 MISREAD = (
@@ -11,31 +12,15 @@ MISREAD = (
     "Check the record's files before relying on these figures."
 )
 
-_TYPES = {
-    DiabetesType.TYPE_1: "Type 1 diabetes",
-    DiabetesType.TYPE_2: "Type 2 diabetes",
-    DiabetesType.GESTATIONAL: "Gestational diabetes",
-    DiabetesType.OTHER: "Other type of diabetes",
-    DiabetesType.NONE: "No diabetes",
-}
-_THERAPIES = {
-    Treatment.AUTOMATED_PUMP: "Automated insulin pump",
-    Treatment.PUMP: "Insulin pump",
-    Treatment.INJECTIONS: "Insulin injections",
-    Treatment.BASAL_INSULIN: "Basal insulin",
-    Treatment.OTHER_MEDICINES: "Medicines other than insulin",
-    Treatment.LIFESTYLE: "Diet and exercise",
-}
-
 
 def about_text(content: VisitReport) -> str:
     details, born = content.details, content.report.birth_date
     facts = [
         born and f"Born {born}",
         details.record_number and f"Record number {details.record_number}",
-        details.diabetes_type and _TYPES[details.diabetes_type],
-        details.therapy and _THERAPIES[details.therapy],
-        details.due_date and f"Due {day_text(details.due_date, year=True)}",
+        details.diabetes_type and f"Diabetes: {DIABETES_TYPES[details.diabetes_type]}",
+        details.therapy and f"Therapy: {THERAPIES[details.therapy]}",
+        f"Due {day_text(details.due_date, year=True)}" if details.due_date else "",
     ]
     return " · ".join(filter(None, facts))
 

@@ -18,6 +18,7 @@ from ..common.report import copy_button
 from ..common.view import View
 from .files import SHEETS, counted_report, usual_paper
 
+_PAPERS = {"a4": "A4", "letter": "Letter"}
 _PLACES = {"with-places": "Places, by name and without coordinates"}
 
 
@@ -50,7 +51,7 @@ def _pdf(view: View, places: dict[str, str]) -> Component:
             view.link("/download/pdf"),
             "Download PDF",
             ticks("Add pages", parts | places),
-            one_of("Paper", "paper", {"a4": "A4", "letter": "Letter"}, usual_paper()),
+            one_of("Paper", "paper", _PAPERS, usual_paper()),
             primary=True,
         ),
         caption=f"It uses the target range {targets.low.number(view.unit)}–{targets.high.text(view.unit)}.",
@@ -62,7 +63,9 @@ def _handout(view: View, report: Report) -> Component:
     return card(
         "Handout to take home",
         html.P("One page in large print and plain words: what went well, what to talk about, and the plan."),
-        row(download_link(view, "handout", "Download handout")),
+        download_form(
+            view.link("/download/handout"), "Download handout", one_of("Paper", "paper", _PAPERS, usual_paper())
+        ),
         caption=f"It has the shared plan of {day_text(visit.day, year=True)}, and no note that was not shared."
         if visit
         else "No plan has been shared, so it has lines to write one on.",

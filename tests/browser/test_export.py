@@ -37,10 +37,12 @@ def test_every_export_is_one_click_and_the_zip_comes_back_by_a_drop(page, drop, 
     assert "In range 70-180 mg/dL: 97.2%" in page.evaluate("navigator.clipboard.readText()")
 
     page.get_by_role("link", name="Export", exact=True).click()
-    page.get_by_label("A4").check()
+    page.get_by_label("A4").first.check()
     page.get_by_label("Places, by name").first.check()
     _, places = PdfReader(fetch("Download PDF")).pages
     assert "Home" in places.extract_text() and round(places.mediabox.width) == 595
+    (handout,) = PdfReader(fetch("Download handout")).pages
+    assert "What went well" in handout.extract_text()
     assert openpyxl.load_workbook(fetch("Download Excel")).sheetnames == ["Metrics", "Events", "Readings", "Findings"]
     assert [row["name"] for row in csv.DictReader(fetch("Places CSV").open(encoding="utf-8-sig"))][:2] == [
         "Home",

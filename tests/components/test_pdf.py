@@ -41,13 +41,21 @@ def test_the_fullest_report_is_one_page_and_a_cut_note_is_whole_on_the_next(pape
     details = ChartDetails("A-17" * 16, DiabetesType.TYPE_1, Treatment.PUMP)
     content = VisitReport(report_of(fortnight(days=20), "Simulated " * 20), (), details, [visit], True)
     (text,) = texts(render([content], today=TODAY, paper=paper))
-    for expected in ("Born 1980-02-03", "A-17", "Type 1", "Insulin pump", "misread", "by clinician", "Walk.", "Signed"):
+    for expected in ("Born 1980-02-03", "A-17", "Type 1", "Pump", "misread", "by clinician", "Walk.", "Signed"):
         assert expected in text
     assert "Cut short" in text and "Lastline" not in text
     first, *rest = texts(render([content], today=TODAY, paper=paper, parts=["days"]))
     assert "on page 2" in first and "Lastword" in rest[0] and "Lastline" in " ".join(rest)
     (handout,) = texts(render_handout([content], today=TODAY, paper=paper))
     assert "Walk." in handout and "Cut short" in handout and "Steady" not in handout
+
+
+def test_a_note_just_over_a_page_long_is_shared_between_two_pages():
+    visit = replace(VISIT, plan="Walk.\n" * 60)
+    content = VisitReport(report_of(fortnight(days=28)[14 * 288 :]), markers=[visit])
+    _, *rest = texts(render([content], today=TODAY, paper="a4", parts=["comparison"]))
+    lines = [text.count("Walk.") for text in rest]
+    assert sum(lines) == 60 and len(lines) == 2 and min(lines) >= 20
 
 
 def test_the_change_runs_from_the_last_visit_whose_note_is_not_this_periods():
