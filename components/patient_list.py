@@ -64,6 +64,7 @@ def _summary_cells(summary: Summary, unit: Unit, today: date, days: int) -> Row:
         f"{count(summary.doubtful_dates, 'reading')} with a doubtful date left out." if summary.doubtful_dates else "",
         "Dated in the future." if (summary.last.date() - today).days > 1 else "",
         "Two sensors; one is used." if summary.two_sensors else "",
+        f"Compared with {summary.compared_with}." if summary.compared_with else "",
     ]
     very_low = f" ({share_text(ranges.very_low_pct)} very low)" if ranges.very_low_pct else ""
     row: Row = {

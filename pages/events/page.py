@@ -53,7 +53,7 @@ def layout(view: View) -> list[Content]:
 
 def _finding_days(view: View, window: Period) -> Component | None:
     key = view.address.params.get("finding")
-    for finding in all_findings(view.analysis, view.period, view.unit) if key else []:
+    for finding in all_findings(view.analysis, view.period, view.unit, before=view.period_before) if key else []:
         if finding.key == key:
             days = [
                 step(day_text(day), view.link("/events", day=day), current=window == Period(day, day))
