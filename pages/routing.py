@@ -38,7 +38,7 @@ PERSON_PAGES: dict[str, tuple[str, Callable[[View], list[Content]]]] = {
     "/map": ("Map", places_page.layout),
     "/forecast": ("Forecast", forecast_page.layout),
     "/history": ("History", history_page.layout),
-    "/glucoprint": ("Glucoprint", glucoprint_page.layout),
+    "/glucoprint": ("Compare", glucoprint_page.layout),
     "/export": ("Export", export_page.layout),
     "/nightscout": ("Nightscout", nightscout.layout),
     "/record": ("Record", record.layout),
@@ -59,7 +59,7 @@ _NAVIGATION = {
     "/forecast": Destination("Forecast", "trending-up", on_bottom_bar=True),
     "/overlay": Destination("Overlay", "layers"),
     "/history": Destination("History", "history"),
-    "/glucoprint": Destination("Glucoprint", "fingerprint-pattern"),
+    "/glucoprint": Destination("Compare", "fingerprint-pattern"),
     "/export": Destination("Export", "download"),
     "/record": Destination("Record", "folder-open"),
 }

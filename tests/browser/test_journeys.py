@@ -84,7 +84,7 @@ def test_a_patient_on_a_phone_finds_where_and_when_it_goes_wrong(page, url, drop
     expect(page.locator(".bar")).to_contain_text("22 Jan – 28 Jan 2024")
     visit(page, "Forecast", FORECAST)
     expect(page.locator("main")).to_contain_text("warned of 7 of 7 lows")
-    for link, drawn in (("Glucoprint", ".period-key"), ("Record", "text=Consensus targets")):
+    for link, drawn in (("Compare", ".period-key"), ("Record", "text=Consensus targets")):
         page.get_by_role("button", name="More").click()
         visit(page, link, drawn)
 
@@ -100,10 +100,10 @@ def test_a_visitor_sees_every_page_filled_and_nobody_sees_their_upload(page, bro
         for link, drawn in (("Events", "#trace .annotation"), ("Map", ".leaflet-interactive"), ("Forecast", FORECAST)):
             page.get_by_role("link", name=link, exact=True).click()
             page.wait_for_selector(drawn, state="attached", timeout=90_000)
-        visit(page, "Glucoprint", "#ridges .main-svg")
+        visit(page, "Compare", "#ridges .main-svg")
         visit(page, "Over time", "#matrix .main-svg")
         page.locator("ol.changes a").click()
-        expect(page.locator(".lead")).to_contain_text("differ more than one person's")
+        expect(page.locator(".lead")).to_contain_text("time in range fell")
 
         page.goto(url)
         mine = {"name": "mine.csv", "mimeType": "text/csv", "buffer": clarity_csv(FORTNIGHT).encode()}

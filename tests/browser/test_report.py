@@ -90,7 +90,7 @@ def test_a_sample_fills_every_page_within_the_width_and_no_labels_collide(page, 
         ("Record", "text=Consensus targets"),
         ("Add files", ".dropzone"),
         ("Forecast", "#forecast-chart .js-fill"),
-        ("Glucoprint", "#ridges .main-svg"),
+        ("Compare", "#ridges .main-svg"),
         ("Map", ".leaflet-interactive"),
         ("Events", "#trace .annotation"),
     ):
