@@ -28,7 +28,7 @@ def pump_changes(logbook: Logbook) -> list[Marker]:
     known: dict[str, Floats] = {}
     markers = []
     for day, entries in groupby(settings_history(logbook), key=lambda entry: entry[0].date()):
-        before = {}
+        before: dict[str, Floats] = {}
         for _, settings in entries:
             stated = _stated_settings(settings)
             before = stated | known | before
@@ -62,7 +62,8 @@ def _by_minute(schedule: Schedule) -> Floats:
 
 def sensor_changes(readings: Readings, recordings: Sequence[Recording]) -> list[Marker]:
     """Mark where the sensor's maker, model or interval changes. A new sensor of the same type is no change."""
-    makers, models = defaultdict(set), defaultdict(set)
+    makers: dict[date, set[str]] = defaultdict(set)
+    models: dict[date, set[str]] = defaultdict(set)
     for recording in recordings:
         if maker := _MAKERS.get(recording.source):
             named = set(_MODEL.findall(" ".join(recording.devices)))
@@ -90,7 +91,7 @@ def _intervals_by_day(readings: Readings) -> dict[date, set[str]]:
 
 def _lasting_changes(by_day: Mapping[date, set[str]]) -> Iterator[tuple[date, str, str]]:
     """Yield each change with its first day. Days with several values, and runs of a day or two, are passed over."""
-    clear = sorted((day, *values) for day, values in by_day.items() if len(values) == 1)
+    clear = sorted((day, min(values)) for day, values in by_day.items() if len(values) == 1)
     runs = [list(run) for _, run in groupby(clear, key=lambda pair: pair[1])]
     for (_, old), (day, new) in pairwise(run[0] for run in runs if len(run) >= _LEAST_SENSOR_DAYS):
         if old != new:
