@@ -44,6 +44,7 @@ from .common.downloads import download_link
 from .common.reading_choices import confirmed_dates_note, left_out_headlines
 from .common.report import copy_button, report_of
 from .common.view import View, link_before
+from .panels.chart_note import chart_note
 from .panels.import_list import fresh_notes
 from .panels.pregnancy import pregnancy_card
 from .panels.reread import MAY_BE_MISREAD, misread_offers
@@ -71,6 +72,7 @@ def layout(view: View) -> list[Content]:
         not leads_with_comparison and comparison,
         _doubts(view),
         _insulin(view, report),
+        chart_note(view),
         view.narrow and row(*actions),
         _strips(view, report),
         _card(report, "episodes", columns(_lows(view, report), _episodes(report), className="halves")),

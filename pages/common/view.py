@@ -30,7 +30,8 @@ DEFAULT_DAYS = 14
 REPLAY_BEFORE_LOW = timedelta(minutes=15)
 _PERIOD_PARAMS = ("days", "from", "to", "around")
 _BEFORE_PARAMS = ("with_from", "with_to")
-_PAGE_PARAMS = ("finding", "colour", "hours", "weekdays", "lows", "place", "with")  # Kept by links within a page.
+# Kept by links within a page.
+_PAGE_PARAMS = ("finding", "colour", "hours", "weekdays", "lows", "place", "with", "write")
 _EARLIEST, _LATEST = date(1800, 1, 1), date(2200, 1, 1)
 
 

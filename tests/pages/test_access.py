@@ -3,9 +3,7 @@
 A new callback fails here until tests/support/calls.py uses it. New routes, pages and downloads are found unaided.
 """
 
-import io
 import re
-import zipfile
 from types import SimpleNamespace
 
 import pytest
@@ -20,11 +18,11 @@ from calls import (
     name_of,
     names_in,
     pages,
+    readable,
 )
 from clients import Client, link_in
 from clinics import SITE_TOKEN, rows_of, share
 from nightscout_site import stand_in
-from pypdf import PdfReader
 
 from glucoscope.services import places
 from glucoscope.services.jobs import registry as job_registry
@@ -75,15 +73,6 @@ def theirs(clinic, it):
     marks |= {row.id for row in rows["imports"] if row.person_id == it.person}
     marks |= {row.file_id for row in rows["imports"] if row.person_id == it.person}
     return [row for table in rows.values() for row in table if any(isinstance(x, str) and x in marks for x in row)]
-
-
-def readable(content):
-    if content.startswith(b"%PDF"):
-        return " ".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages)
-    if content.startswith(b"PK"):
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            return " ".join(f"{name} {readable(archive.read(name))}" for name in archive.namelist())
-    return content.decode(errors="replace")
 
 
 def test_every_callback_is_walked(clinic):
@@ -230,7 +219,7 @@ def test_after_a_reset_by_staff_neither_they_nor_the_account_get_at_the_places(c
     "name",
     [
         "rename",
-        "birth-date",
+        "details",
         "preset",
         "pregnancy-targets",
         "custom",
