@@ -72,9 +72,11 @@ def place_map(
     selected: Hotspot | None,
     lows: Sequence[LowStart],
     tiles: tuple[str, str] | None,
+    base_layers: Sequence[Component] = (),
+    extra_layers: Sequence[Component] = (),
 ) -> Component:
     """Draw the places. `tiles` is the URL and attribution of a street map, if the user turned it on."""
-    layers = [dl.ScaleControl(position="bottomleft", imperial=False)]
+    layers = [dl.ScaleControl(position="bottomleft", imperial=False), *base_layers]
     if tiles:
         url, credit = tiles
         credit = (
@@ -117,7 +119,7 @@ def place_map(
             ),
         ]
     return dl.Map(
-        layers,
+        [*layers, *extra_layers],
         id="map",
         center=(viewport.lat, viewport.lon),
         zoom=viewport.zoom,
