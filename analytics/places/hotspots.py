@@ -16,6 +16,7 @@ from ..metrics.summary import mean_and_sd_mgdl
 from ..period import Period
 from .geometry import distance_m, to_cartesian
 from .location_history import LocationHistory
+from .low_rates import LowRate
 from .places import Place, PlaceEdit, Position, weekday
 from .response import MIN_VISITS, MINUTES, PlaceEffect, Responses, VisitComparison, verdicts
 from .track import TravelMode
@@ -63,11 +64,18 @@ class Hotspot:
     events: tuple[Event, ...]  # The events whose rise began there.
     comparison: VisitComparison | None
     looks_like_food: bool
+    low_rate: LowRate
+    lows_cluster: bool = False  # Lows begin here clearly more often, for the time spent, than elsewhere.
     verdict: PlaceEffect = PlaceEffect.TOO_FEW_VISITS
 
     @property
     def mean_severity(self) -> float | None:
         return fmean(event.severity for event in self.events) if self.events else None
+
+    @property
+    def lows_per_day(self) -> float | None:
+        """Lows for each 24 hours there with readings, or None after too little time."""
+        return self.low_rate.per_day
 
     @property
     def very_lows(self) -> int:
@@ -98,8 +106,8 @@ class Totals:
     """The denominators for each place's share of time and of lows. Hidden places are included."""
 
     hours_at_places: float
-    lows: int  # Those that began while the track ran.
-    lows_elsewhere: tuple[LowEpisode, ...]  # On the way, or in a gap of the track.
+    lows: int  # Those that began on a day with location data.
+    lows_elsewhere: tuple[LowEpisode, ...]  # On the way, or in a gap of the track on such a day.
 
 
 class Atlas:
@@ -132,7 +140,7 @@ class Atlas:
 
     @property
     def shared_days(self) -> Period | None:
-        """The days of the readings that lie between the track's first and last instant."""
+        """The days of the readings that have location data too, from the first to the last."""
         inside = self._tracked(self._utc_s)
         return Period.covering(self.analysis.readings.time[inside]) if inside.any() else None
 
@@ -150,6 +158,9 @@ class Atlas:
         reading_rows, low_rows, event_rows = (
             self._rows_by_place(utc_s, when) for utc_s in (self._utc_s, self._low_s, self._event_s)
         )
+        counted = self._tracked(self._utc_s) & self._passes(self._utc_s, when)
+        all_hours = float(self.analysis.readings.interval_min[counted].sum() / 60)
+        all_lows = int((self._tracked(self._low_s) & self._passes(self._low_s, when)).sum())
         spots = []
         for index, place in enumerate(self.location_history.places):
             hours, visited = self._time_there(place, when)
@@ -158,6 +169,8 @@ class Atlas:
             arrivals = self._passes(place.arrive_s, when)
             readings = self.analysis.readings[reading_rows[index]]
             mean_mgdl, sd_mgdl = mean_and_sd_mgdl(readings) if len(readings) else (None, None)
+            lows = tuple(self.analysis.lows[row] for row in low_rows[index])
+            measured_hours, low_days = float(readings.interval_min.sum() / 60), {low.span.start.date() for low in lows}
             spots.append(
                 Hotspot(
                     place=place,
@@ -167,14 +180,22 @@ class Atlas:
                     ranges=time_in_ranges(readings, self.analysis.targets) if len(readings) else None,
                     mean_mgdl=mean_mgdl,
                     cv_pct=100 * sd_mgdl / mean_mgdl if mean_mgdl and sd_mgdl is not None else None,
-                    lows=tuple(self.analysis.lows[row] for row in low_rows[index]),
+                    lows=lows,
                     events=tuple(self.analysis.events[row] for row in event_rows[index]),
                     comparison=self.responses.compare(place, place.arrive_s[arrivals], self.location_history),
                     looks_like_food=self._looks_like_food(place),
+                    low_rate=LowRate(
+                        len(lows), len(low_days), measured_hours, all_lows - len(lows), all_hours - measured_hours
+                    ),
                 )
             )
         effects = verdicts([spot.comparison for spot in spots])
-        return sorted((replace(spot, verdict=verdict) for spot, verdict in zip(spots, effects, strict=True)), key=_rank)
+        judged = sum(spot.low_rate.could_cluster for spot in spots)
+        spots = [
+            replace(spot, verdict=verdict, lows_cluster=spot.low_rate.clusters(judged))
+            for spot, verdict in zip(spots, effects, strict=True)
+        ]
+        return sorted(spots, key=_rank)
 
     def _rows_by_place(self, utc_s: Ints, when: VisitFilter) -> list[Ints]:
         """Return, for each place, which of the times pass the filter and were spent there."""
@@ -227,7 +248,8 @@ class Atlas:
 
     def _tracked(self, utc_s: Ints) -> Bools:
         first_s, last_s = self.location_history.extent_s or (0, -1)
-        return (utc_s >= first_s) & (utc_s <= last_s)
+        on_a_tracked_day = np.isin(self._zones.to_clock_s(utc_s) // 86_400, self.location_history.tracked_days)
+        return on_a_tracked_day & (utc_s >= first_s) & (utc_s <= last_s)
 
     def low_starts(self, when: VisitFilter) -> list[LowStart]:
         """Return where lows began: together for a place, one by one on the way, and never near a hidden place."""
@@ -253,7 +275,7 @@ def _median(values: Floats) -> float | None:
 
 
 def _rank(spot: Hotspot) -> tuple[float, ...]:
-    """Places where lows under 54 began come first, then other lows, then significant effects by size, then by hours."""
+    """Places where lows cluster come first, then by lows under 54, other lows, significant effects and hours."""
     significant = spot.verdict in (PlaceEffect.HIGHER, PlaceEffect.LOWER)
     effect_mgdl = abs(spot.comparison.effect_mgdl) if significant and spot.comparison else 0
-    return -spot.very_lows, -len(spot.lows), -effect_mgdl, -spot.hours
+    return -spot.lows_cluster, -spot.very_lows, -len(spot.lows), -effect_mgdl, -spot.hours

@@ -49,6 +49,16 @@ class LocationHistory:
         return Period(*(self.zones.clock(end).date() for end in extent)) if (extent := self.extent_s) else None
 
     @cached_property
+    def tracked_days(self) -> Ints:
+        """The days of the wearer's clock, counted from 1970, that hold a usable fix or part of a visit or trip."""
+        arrive_s, leave_s, _ = self._visits
+        stated = [(trip.start_s, trip.end_s) for track in self.tracks for trip in track.trips]
+        spans_s = np.vstack([np.column_stack([arrive_s, leave_s]), np.array(stated, dtype=np.int64).reshape(-1, 2)])
+        spanned = (self.zones.to_clock_s(spans_s - [0, 1]) // 86_400).tolist()
+        days = np.array([day for first, last in spanned for day in range(first, last + 1)], dtype=np.int64)
+        return np.union1d(days, self.zones.to_clock_s(self.fixes.time_s) // 86_400)
+
+    @cached_property
     def _visits(self) -> Ints:
         """Every visit's arrival, departure and place index, as rows, in time order."""
         parts = [
