@@ -163,7 +163,7 @@ def _has_enough_days(readings: Readings) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class _Estimate:
+class _PeriodMeasure:
     """A measure of one period, and how far each of its days pulls it."""
 
     value: float
@@ -173,7 +173,7 @@ class _Estimate:
     usual_variance: float | None = None  # Between days, in other people.
 
     @classmethod
-    def of(cls, value: float, readings: Readings, terms: Floats | Bools, scale: float = 1.0) -> "_Estimate":
+    def of(cls, value: float, readings: Readings, terms: Floats | Bools, scale: float = 1.0) -> "_PeriodMeasure":
         """Build the estimate of a measure that moves as `scale` times the mean of a term for each reading."""
         days, day_of = np.unique(readings.clock_s // 86_400, return_inverse=True)
         shares = readings.interval_min / readings.interval_min.sum()
@@ -186,7 +186,7 @@ class _Estimate:
         """How many days of equal weight would be as much evidence (Kish, 1965)."""
         return float(1 / (self.weights**2).sum())
 
-    def with_usual_spread(self) -> "_Estimate":
+    def with_usual_spread(self) -> "_PeriodMeasure":
         return replace(self, usual_variance=_USUAL_SPREAD * max(self.value * (100 - self.value), 0.0))
 
     @property
@@ -210,7 +210,7 @@ class _Estimate:
         return float(of_a_day * of_value)
 
 
-def _estimates(readings: Readings, targets: Targets) -> dict[str, _Estimate]:
+def _estimates(readings: Readings, targets: Targets) -> dict[str, _PeriodMeasure]:
     ranges = time_in_ranges(readings, targets)
     below, above = readings.below(targets.low), readings.above(targets.high)
     mean_mgdl, sd_mgdl = mean_and_sd_mgdl(readings)
@@ -219,31 +219,31 @@ def _estimates(readings: Readings, targets: Targets) -> dict[str, _Estimate]:
     # The delta method: a reading moves the CV through both the SD and the mean.
     cv_terms = (from_mean_mgdl / (sd_mgdl or 1.0)) ** 2 / 2 - from_mean_mgdl / mean_mgdl
     return {
-        "in_range_pct": _Estimate.of(ranges.in_range_pct, readings, ~(below | above), 100).with_usual_spread(),
-        "below_range_pct": _Estimate.of(ranges.below_pct, readings, below, 100),
-        "above_range_pct": _Estimate.of(ranges.above_pct, readings, above, 100).with_usual_spread(),
-        "mean_mgdl": _Estimate.of(mean_mgdl, readings, readings.glucose_mgdl),
-        "cv_pct": _Estimate.of(cv_pct, readings, cv_terms, cv_pct),
-        "very_low_pct": _Estimate.of(ranges.very_low_pct, readings, readings.below(VERY_LOW), 100),
+        "in_range_pct": _PeriodMeasure.of(ranges.in_range_pct, readings, ~(below | above), 100).with_usual_spread(),
+        "below_range_pct": _PeriodMeasure.of(ranges.below_pct, readings, below, 100),
+        "above_range_pct": _PeriodMeasure.of(ranges.above_pct, readings, above, 100).with_usual_spread(),
+        "mean_mgdl": _PeriodMeasure.of(mean_mgdl, readings, readings.glucose_mgdl),
+        "cv_pct": _PeriodMeasure.of(cv_pct, readings, cv_terms, cv_pct),
+        "very_low_pct": _PeriodMeasure.of(ranges.very_low_pct, readings, readings.below(VERY_LOW), 100),
     }
 
 
-def _hourly_means(readings: Readings) -> dict[int, _Estimate]:
+def _hourly_means(readings: Readings) -> dict[int, _PeriodMeasure]:
     hours, means = readings.minute_of_day // 60, {}
     for hour in range(24):
         part = readings[hours == hour]
         if len(np.unique(part.day)) >= MIN_DAYS:
-            means[hour] = _Estimate.of(mean_and_sd_mgdl(part)[0], part, part.glucose_mgdl)
+            means[hour] = _PeriodMeasure.of(mean_and_sd_mgdl(part)[0], part, part.glucose_mgdl)
     return means
 
 
-def _measure_change(before: _Estimate, after: _Estimate) -> MeasureChange:
+def _measure_change(before: _PeriodMeasure, after: _PeriodMeasure) -> MeasureChange:
     error, degrees = _standard_error(before, after)
     difference, margin = after.value - before.value, float(scipy.special.stdtrit(degrees, 0.975)) * error
     return MeasureChange(before.value, after.value, (difference - margin, difference + margin))
 
 
-def _standard_error(before: _Estimate, after: _Estimate) -> tuple[float, float]:
+def _standard_error(before: _PeriodMeasure, after: _PeriodMeasure) -> tuple[float, float]:
     """Return the standard error of the difference, and its degrees of freedom by Welch and Satterthwaite."""
     likeness = _likeness(before, after)
     variances = np.array([before.variance(likeness), after.variance(likeness)])
@@ -253,7 +253,7 @@ def _standard_error(before: _Estimate, after: _Estimate) -> tuple[float, float]:
     return float(np.sqrt(variances.sum())), float(variances.sum() ** 2 / (variances**2 / degrees).sum())
 
 
-def _likeness(*periods: _Estimate) -> float:
+def _likeness(*periods: _PeriodMeasure) -> float:
     """Return the correlation of one day with the next, within the periods."""
     total, pairs = _USUAL_LIKENESS * _USUAL_LIKENESS_PAIRS, _USUAL_LIKENESS_PAIRS
     for period in periods:

@@ -23,7 +23,7 @@ _SENSOR_MAKERS = {"dexcom", "libre", "medtronic"}
 
 
 @dataclass(frozen=True, eq=False)
-class Side:
+class ComparedPeriod:
     """One of the two periods, with the readings that `summarize` would count in it."""
 
     recording: Recording
@@ -41,8 +41,8 @@ class Side:
 
 @dataclass(frozen=True, eq=False)
 class BeforeAndAfter:
-    before: Side
-    after: Side
+    before: ComparedPeriod
+    after: ComparedPeriod
     change: Change
 
     @property
@@ -133,18 +133,20 @@ def _periods_around(on: date, days: int | None, first_day: date | None, last_day
     return Period(first_day or before.first, before.last), Period(on, last_day)
 
 
-def _side(name: str, recording: Recording, days: int | None, first_day: date | None, last_day: date | None) -> Side:
+def _side(
+    name: str, recording: Recording, days: int | None, first_day: date | None, last_day: date | None
+) -> ComparedPeriod:
     try:
         period = chosen_period(recording, days, first_day, last_day)
     except NotEnoughDataError as error:
         raise NotEnoughDataError(f"{name}: {error}") from error
     readings = counted(recording, period).readings
-    return Side(
+    return ComparedPeriod(
         recording, readings[period.holds(readings.time)] if period else readings, left_out_notes(recording, period)
     )
 
 
-def _sensors_differ(before: Side, after: Side) -> bool:
+def _sensors_differ(before: ComparedPeriod, after: ComparedPeriod) -> bool:
     """Compare the usual intervals, and the devices and makers where both files name them."""
     models = [set(side.recording.devices) for side in (before, after)]
     makers = {side.recording.source for side in (before, after)}
@@ -155,12 +157,12 @@ def _sensors_differ(before: Side, after: Side) -> bool:
     )
 
 
-def _usual_interval_min(side: Side) -> int:
+def _usual_interval_min(side: ComparedPeriod) -> int:
     """Return the interval of the sensor that measured most of the time."""
     intervals_min = side.readings.interval_min
     return int(np.bincount(intervals_min.round().astype(int), intervals_min).argmax())
 
 
-def _sensor_text(side: Side) -> str:
+def _sensor_text(side: ComparedPeriod) -> str:
     name = listed(side.recording.devices) or side.recording.format_name
     return f"{name} (every {_usual_interval_min(side)} min)"

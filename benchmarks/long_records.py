@@ -22,12 +22,24 @@ from clients import Client
 from running import chromium, serving, workers_at
 from traces import clarity_csv
 
-PAGES = ("/overview", "/events", "/map", "/forecast", "/glucoprint", "/export", "/record", "/patients")
+PAGES = (
+    "/overview",
+    "/events",
+    "/meals",
+    "/map",
+    "/forecast",
+    "/overlay",
+    "/history",
+    "/glucoprint",
+    "/export",
+    "/record",
+    "/patients",
+)
 # From the click to the first frame in which the page and each of its charts are drawn.
 STOPWATCH = """url => new Promise(done => {
     const started = performance.now(), all = selector => [...document.querySelectorAll(selector)];
-    const drawn = () => !document.body.classList.contains("busy") && !document.querySelector(".dash-graph--pending")
-        && all(".dash-graph").every(graph => graph.querySelector(".main-svg"));
+    const drawn = () => !document.body.classList.contains("busy")
+        && all("main .chart").every(graph => graph.querySelector(".main-svg"));
     const look = () => drawn() ? setTimeout(() => done((performance.now() - started) / 1000))
         : requestAnimationFrame(look);
     glucoscope.go(url);

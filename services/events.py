@@ -31,7 +31,7 @@ class NoteEdit:
 
 
 @dataclass(frozen=True)
-class _Change:
+class _CorrectionEdits:
     added: Sequence[Correction] = ()
     removed: Sequence[Correction] = ()
 
@@ -40,7 +40,7 @@ def correct(workspace: Workspace, person_id: str, correction: Correction, *, not
     """Save a correction together with the note that was typed beside it, or neither."""
     _check_note_length(correction.note, MAX_NOTE_LENGTH)
 
-    def plan(analysis: Analysis) -> _Change:
+    def plan(analysis: Analysis) -> _CorrectionEdits:
         if correction.verdict is CorrectionKind.MARKED:
             check_markable(analysis.readings, correction.span)
         repeated = [
@@ -48,8 +48,8 @@ def correct(workspace: Workspace, person_id: str, correction: Correction, *, not
             for earlier in analysis.corrections
             if (earlier.verdict, earlier.span) == (correction.verdict, correction.span) and not earlier.moved_from
         ]
-        noted = _note_change(analysis, note) if note else _Change()
-        return _Change([*noted.added, correction], [*noted.removed, *repeated])
+        noted = _note_change(analysis, note) if note else _CorrectionEdits()
+        return _CorrectionEdits([*noted.added, correction], [*noted.removed, *repeated])
 
     _change_corrections(workspace, person_id, plan)
 
@@ -59,16 +59,18 @@ def save_note(workspace: Workspace, person_id: str, note: NoteEdit) -> None:
 
 
 def take_back(workspace: Workspace, person_id: str, correction_id: str) -> None:
-    def plan(analysis: Analysis) -> _Change:
-        return _Change(removed=[correction for correction in analysis.corrections if correction.id == correction_id])
+    def plan(analysis: Analysis) -> _CorrectionEdits:
+        return _CorrectionEdits(
+            removed=[correction for correction in analysis.corrections if correction.id == correction_id]
+        )
 
     _change_corrections(workspace, person_id, plan)
 
 
-def _note_change(analysis: Analysis, edit: NoteEdit) -> _Change:
+def _note_change(analysis: Analysis, edit: NoteEdit) -> _CorrectionEdits:
     """Replace the notes on an event by the typed one. What someone else wrote since the page was drawn is kept."""
     if edit.typed == edit.shown:
-        return _Change()
+        return _CorrectionEdits()
     _check_note_length(edit.typed, max(MAX_NOTE_LENGTH, len(edit.shown)))  # Joined notes can be longer.
     readings, events, notes = analysis.readings, analysis.events, notes_among(analysis.corrections)
     index = event_index(readings, events, edit.span)
@@ -80,7 +82,7 @@ def _note_change(analysis: Analysis, edit: NoteEdit) -> _Change:
     current = [note.text for note in notes_by_event(readings, events, notes).get(index, []) if note.id in replaced_ids]
     unseen = [text for text in current if not (is_part_of(text, edit.shown) or is_part_of(text, edit.typed))]
     text = joined([*unseen, edit.typed])
-    return _Change(
+    return _CorrectionEdits(
         added=[Correction(CorrectionKind.NOTED, edit.span, note=text)] if text else [],
         removed=[correction for correction in analysis.corrections if correction.id in replaced_ids],
     )
@@ -91,7 +93,7 @@ def _check_note_length(text: str, limit: int) -> None:
         raise GlucoscopeError(f"A note can have at most {limit} characters.")
 
 
-def _change_corrections(workspace: Workspace, person_id: str, plan: Callable[[Analysis], _Change]) -> None:
+def _change_corrections(workspace: Workspace, person_id: str, plan: Callable[[Analysis], _CorrectionEdits]) -> None:
     """Work a change out before taking the write lock, and start again if the record has changed meanwhile."""
     for _ in range(_MAX_ATTEMPTS):
         record = workspace.record(person_id)
@@ -110,7 +112,7 @@ def _change_corrections(workspace: Workspace, person_id: str, plan: Callable[[An
     raise GlucoscopeError("This record is being changed by someone else, so that was not saved. Please try again.")
 
 
-def _reviewed_days_after(before: Analysis, change: _Change) -> dict[date, list[Span] | None]:
+def _reviewed_days_after(before: Analysis, change: _CorrectionEdits) -> dict[date, list[Span] | None]:
     """Return the days that change, as the user will see them. Events left alone on such a day count as right."""
     kept = [correction for correction in before.corrections if correction not in change.removed]
     after = replace(before, corrections=[*kept, *change.added])

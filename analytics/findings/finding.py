@@ -36,7 +36,7 @@ class ComparedDay:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class FactorComparison:
     """The evidence that a factor tends to come before a finding's episodes."""
 
     factor: Factor
@@ -54,7 +54,7 @@ class Finding:
     pattern: str  # What glucose did, and how often.
     days: tuple[date, ...]  # The days that show it.
     strength: float  # Orders findings of one urgency: roughly the share of days that it affects.
-    comparison: Comparison | None = None
+    comparison: FactorComparison | None = None
 
     @property
     def factor(self) -> Factor | None:

@@ -8,7 +8,7 @@ from ..therapy.factors import Factor, factor_occurrences
 from ..wording import day_text
 from .comparison import Trial, discoveries
 from .episode_days import EpisodeDays, episode_days
-from .finding import Comparison, Finding, Search
+from .finding import FactorComparison, Finding, Search
 
 LONGER_DAYS = 90
 
@@ -43,7 +43,7 @@ def with_factors(findings: Sequence[Finding], search: Search) -> list[Finding]:
     return explained
 
 
-def _is_news(kind: EpisodeDays, comparison: Comparison, findings: Sequence[Finding]) -> bool:
+def _is_news(kind: EpisodeDays, comparison: FactorComparison, findings: Sequence[Finding]) -> bool:
     return not any(
         finding.key == kind.key or (kind.any_hour and finding.factor is comparison.factor) for finding in findings
     )
@@ -63,11 +63,11 @@ def _opening(search: Search, longer: Period) -> str:
     return f"In the {longer.days} days to {day_text(longer.last)}, "
 
 
-def _comparison(trial: Trial, period: Period, *, opening: str = "") -> Comparison:
+def _comparison(trial: Trial, period: Period, *, opening: str = "") -> FactorComparison:
     sentence = (
         f"{opening}{trial.followed} of {len(trial.episodes_s)} {trial.kind.days_name} followed "
         f"{FACTOR_WORDS[trial.factor][0]}, against {trial.others_followed} of {len(trial.others_s)} "
         f"{trial.kind.others_name}."
     )
     episodes, others = (trial.compared_days(with_episode=with_episode) for with_episode in (True, False))
-    return Comparison(trial.factor, sentence, period, episodes, others)
+    return FactorComparison(trial.factor, sentence, period, episodes, others)

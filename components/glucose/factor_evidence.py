@@ -6,7 +6,7 @@ from datetime import date
 from dash import html
 from dash.development.base_component import Component
 
-from ...analytics.findings.finding import ComparedDay, Comparison
+from ...analytics.findings.finding import ComparedDay, FactorComparison
 from ...analytics.findings.with_factors import FACTOR_WORDS
 from ...analytics.report import Report
 from ...analytics.therapy.factors import BEFORE_LOWS
@@ -14,7 +14,7 @@ from ...analytics.wording import count, day_text, days_text, duration
 from ..ui.layout import LinkMaker, card, folded, table
 
 
-def factor_evidence(comparison: Comparison, report: Report, link: LinkMaker) -> Component:
+def factor_evidence(comparison: FactorComparison, report: Report, link: LinkMaker) -> Component:
     episode = "Low" if comparison.factor in BEFORE_LOWS else "High"
 
     def days_table(days: Sequence[ComparedDay], time_heading: str) -> Component:
@@ -41,7 +41,7 @@ def factor_evidence(comparison: Comparison, report: Report, link: LinkMaker) -> 
     )
 
 
-def factor_notes(comparison: Comparison) -> dict[date, str]:
+def factor_notes(comparison: FactorComparison) -> dict[date, str]:
     """Return a few words for each day on which the episode followed the factor."""
     name = FACTOR_WORDS[comparison.factor][1]
     return {day.day: f"{name} at {day.factor_at:%H:%M}" for day in comparison.episodes if day.factor_at}

@@ -6,7 +6,7 @@ import numpy as np
 from dash.development.base_component import Component
 
 from ...analytics.arrays import Floats, Ints, true_runs
-from ...analytics.findings.finding import Comparison
+from ...analytics.findings.finding import FactorComparison
 from ...analytics.metrics.ranges import time_in_ranges
 from ...analytics.overlay import MEDIAN_STEP_MIN, DayWindow, OverlaidDay, Overlay
 from ...analytics.readings import ReadingFlag
@@ -24,7 +24,9 @@ _BOTTOM_MGDL, _USUAL_TOP_MGDL = 20, 300
 _THINNED_STEP_MIN = 10
 
 
-def overlay_chart(overlay: Overlay, report: Report, link: LinkMaker, comparison: Comparison | None = None) -> Component:
+def overlay_chart(
+    overlay: Overlay, report: Report, link: LinkMaker, comparison: FactorComparison | None = None
+) -> Component:
     targets, unit, window = report.targets, report.unit, overlay.window
     highest_mgdl = max(day.readings.glucose_mgdl.max() for day in (*overlay.days, *overlay.others))
     top_mgdl = int(max(_USUAL_TOP_MGDL, highest_mgdl)) + 10

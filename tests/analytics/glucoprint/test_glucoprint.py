@@ -97,7 +97,7 @@ def test_a_slower_sensor_in_another_unit_does_not_hide_the_person():
         (series([100] * 12), "has 1"),
         (worn("steady", 0, 2), "needs 50 hours"),
         (series([100] * 2000), "hardly vary"),
-        (wearer("steady")[wearer("steady").minute_of_day > 480], "round the clock"),
+        (wearer("steady")[wearer("steady").minute_of_day > 480], "every part of the day"),
         (series(wearer("steady").glucose_mgdl[::12], every_min=60), "20 minutes apart"),
     ],
 )

@@ -17,6 +17,7 @@ from glucoscope.analytics.events.detection import Tuning
 from glucoscope.analytics.events.patterns import Pattern
 from glucoscope.analytics.forecast.network import ensemble_to_arrays
 from glucoscope.analytics.forecast.personal import PersonalisationResult
+from glucoscope.analytics.history import ChartDetails, Marker, MarkerKind
 from glucoscope.analytics.metrics.summary import measure
 from glucoscope.analytics.places.places import PlaceEdit
 from glucoscope.analytics.recording import EntryKind
@@ -24,7 +25,19 @@ from glucoscope.analytics.targets import custom_targets
 from glucoscope.analytics.therapy.hand_entries import HandEntry
 from glucoscope.analytics.units import Limit
 from glucoscope.data.models.forecast import shipped_forecaster
-from glucoscope.data.store import Role, accounts, entries, forecasters, locations, marks, people, preferences, schema
+from glucoscope.data.record_zip.manifest import VERSION
+from glucoscope.data.store import (
+    Role,
+    accounts,
+    entries,
+    forecasters,
+    history,
+    locations,
+    marks,
+    people,
+    preferences,
+    schema,
+)
 from glucoscope.services import places
 from glucoscope.services.imports.record_zip import export_archive, import_archive, is_archive
 from glucoscope.services.settings import Settings
@@ -59,6 +72,8 @@ def person_id(workspace, upload):
         marks.set_reviewed_day(session, person_id, MONDAY, [hours(11, 16)])
         marks.add_exclusion(session, person_id, hours(26, 28))
         entries.add(session, person_id, HandEntry(at(12), EntryKind.BOLUS, 2.5, "Pen"))
+        history.add(session, person_id, Marker(MONDAY, MarkerKind.VISIT, plan="Review in spring"))
+        people.set_details(session, person_id, ChartDetails("A-17"))
         fitted = {"person_id": person_id, "outcome": {"kept": True, "error": 1.5}, "weights": WEIGHTS}
         session.connection.execute(schema.forecasters.insert().values(**fitted))
     return person_id
@@ -214,7 +229,7 @@ def with_column(member, name, change):
 def test_a_damaged_or_forged_zip_is_refused_and_stores_nothing(workspace, person_id, elsewhere, save):
     members = members_of(workspace, person_id)
     for (name, change), cause in (
-        (edited(version=5), "newer Glucoscope"),
+        (edited(version=VERSION + 1), "newer Glucoscope"),
         (edited(tuning={"smoothing_min": 1e9, "slope_mgdl_per_min": 0.1}), "tuning"),
         (edited(patterns=[{"name": "a", "description": "", "shape": [1]}]), "patterns"),
         (edited(exclusions=[{"start": "2024-01-01T00:00:00Z", "end": "2024-01-02T00:00:00Z"}]), "exclusions"),

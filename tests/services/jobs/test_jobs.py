@@ -31,5 +31,5 @@ def test_a_job_whose_process_died_is_reported_once_and_frees_its_place(clinic, s
     with clinic.base.writing() as session:
         session.connection.execute(schema.jobs.update().values(alive_until=now() - timedelta(seconds=1)))
     start("admin")
-    assert "stopped without finishing" in job_registry.job_state(clinic.users["patient"]).outcome
+    assert "did not finish" in job_registry.job_state(clinic.users["patient"]).outcome
     assert job_registry.job_state(clinic.users["patient"]) is None
