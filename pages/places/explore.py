@@ -1,0 +1,144 @@
+"""Exploring the map: one day's path (`route`), where lows and severe events began (`lows`), and more on a place.
+
+To frame the chosen day, pass `day_positions(view, atlas)` to `Viewport.around`; it is empty when there is no path.
+`day_control` holds the toggle for `lows`, `layers` draws its rings and `day_panel` their key.
+"""
+
+from bisect import bisect_left, bisect_right
+from dataclasses import replace
+from datetime import date
+
+from dash import html
+from dash.development.base_component import Component
+
+from ...analytics.period import Period
+from ...analytics.places.day_path import DayPath, day_path, days_with_a_path
+from ...analytics.places.hotspots import Atlas, Hotspot, LowStart, VisitFilter
+from ...analytics.places.logged_there import logged_there
+from ...analytics.places.onsets import EventStart, onsets
+from ...analytics.places.places import Position
+from ...analytics.places.progress import Progress, progress
+from ...analytics.wording import day_text
+from ...components.places.comparison import place_comparison
+from ...components.places.day import day_trace, path_layers, path_legend
+from ...components.places.habits import logged_section, progress_evidence, progress_text
+from ...components.places.onsets import onset_legend, onset_rings
+from ...components.ui.forms import menu
+from ...components.ui.layout import Content, quiet, row, stack, step
+from ..common.view import View
+from .visit_filter import visit_filter
+
+
+def day_control(view: View, atlas: Atlas) -> Component | None:
+    """The menu of days, and the toggle for where lows and severe events began."""
+    chosen = view.address.date("route")
+    days = {day for day in days_with_a_path(atlas) if day in view.period} | ({chosen} if chosen else set())
+    if not days:
+        return None
+    labels = {view.link("/map", route=None): "Follow a day"} | {
+        view.link("/map", route=day): day_text(day, weekday=True, year=view.period.days > 300)
+        for day in sorted(days, reverse=True)
+    }
+    marked = _marks_onsets(view)
+    return row(
+        menu("Route", labels, view.link("/map", route=chosen), w=150, searchable=len(days) > 31),
+        step("Where lows began", view.link("/map", lows=None if marked else "on"), current=marked),
+        className="day-control",
+    )
+
+
+def day_positions(view: View, atlas: Atlas) -> list[Position]:
+    return path.positions if (path := _path(view, atlas)) else []
+
+
+def layers(view: View, atlas: Atlas) -> list[Component]:
+    path = _path(view, atlas)
+    return (path_layers(path) if path else []) + onset_rings(_onsets(view, atlas))
+
+
+def day_panel(view: View, atlas: Atlas) -> Component | None:
+    rings = onset_legend(_onsets(view, atlas)) if _marks_onsets(view) else None
+    if (path := _path(view, atlas)) is None:
+        return rings
+    days = [day for day in days_with_a_path(atlas) if day in view.period]
+    before, after = days[: bisect_left(days, path.day)], days[bisect_right(days, path.day) :]
+    title = html.A(day_text(path.day, weekday=True, year=True), href=view.link("/events", day=path.day))
+    steps = row(
+        _day_step(view, "Earlier", before[-1] if before else None),
+        _day_step(view, "Later", after[0] if after else None),
+        step("Close", view.link("/map", route=None)),
+    )
+    return stack(
+        row(html.H2(title), steps, className="apart"),
+        day_trace(path, view.person.targets, view.unit),
+        path_legend(path) if path.lines else quiet("There is no path to show on this day."),
+        rings,
+        quiet(view.excluded_text(Period(path.day, path.day))),
+        className="day-panel",
+    )
+
+
+def place_extras(view: View, atlas: Atlas, spot: Hotspot) -> Component | None:
+    when = visit_filter(view, atlas)
+    if when.period is None:
+        return None
+    result = progress(atlas, spot, when)
+    evidence: Content = progress_evidence(result) if isinstance(result, Progress) else None
+    if evidence is None and isinstance(progress(atlas, _with_every_visit(spot), replace(when, period=None)), Progress):
+        evidence = html.A("There are enough in the whole record", href=view.link_to_all_data("/map"))
+    return stack(
+        html.H3("Has it improved?"),
+        html.P(progress_text(result)),
+        evidence,
+        logged_section(logged_there(atlas, spot.place, when), view.unit, view.link),
+        _comparison(view, atlas, spot),
+        className="place-extras",
+    )
+
+
+def _with_every_visit(spot: Hotspot) -> Hotspot:
+    return replace(spot, arrive_s=spot.place.arrive_s, leave_s=spot.place.leave_s)
+
+
+def _comparison(view: View, atlas: Atlas, spot: Hotspot) -> Component | None:
+    when = visit_filter(view, atlas)
+    spots = view.workspace.cached(view.record, ("hotspots", when), lambda: atlas.hotspots(when))
+    others = {other.place.key: other for other in spots if other.place.key != spot.place.key}
+    if not others:
+        return None
+    other = others.get(view.address.params.get("versus", ""))
+    labels = {view.link("/map", versus=None): "No other place"} | {
+        view.link("/map", versus=key): candidate.place.name for key, candidate in others.items()
+    }
+    current = view.link("/map", versus=other.place.key if other else None)
+    choice = menu("Compare with", labels, current, label="Compare with", searchable=len(others) > 8)
+    if other is None:
+        return choice
+    zones = atlas.location_history.zones
+    curves_mgdl = {
+        each: atlas.responses.curves(each.arrive_s[when.holds(zones.to_clock_s(each.arrive_s))])
+        for each in (spot, other)
+    }
+    return stack(choice, place_comparison(curves_mgdl, view.person.targets, view.unit))
+
+
+def _day_step(view: View, label: str, day: date | None) -> Component:
+    return step(label, view.link("/map", route=day) if day else None)
+
+
+def _path(view: View, atlas: Atlas) -> DayPath | None:
+    if (day := view.address.date("route")) is None:
+        return None
+    return view.workspace.cached(view.record, ("day path", day), lambda: day_path(atlas, day))
+
+
+def _marks_onsets(view: View) -> bool:
+    return view.address.params.get("lows") == "on"
+
+
+def _onsets(view: View, atlas: Atlas) -> list[LowStart | EventStart]:
+    """With a day chosen, only that day's are marked."""
+    if not _marks_onsets(view):
+        return []
+    when, day = visit_filter(view, atlas), view.address.date("route")
+    return onsets(atlas, VisitFilter(Period(day, day)) if day else when)
