@@ -13,7 +13,7 @@ from ...analytics.wording import count, moment_text
 from .. import theme
 from ..ui.layout import quiet, row
 
-_LARGEST_RING_PX = 34
+_AROUND_A_HULL_PX, _LARGEST_RING_PX = 34, 50
 
 
 def onset_rings(starts: Sequence[LowStart | EventStart]) -> list[Component]:
@@ -51,7 +51,7 @@ def onset_legend(starts: Sequence[LowStart | EventStart]) -> Component | None:
 
 def _radius(start: LowStart | EventStart) -> float:
     number = len(start.lows if isinstance(start, LowStart) else start.events)
-    return min(_LARGEST_RING_PX, (18 if start.place else 4) + 3 * math.sqrt(number))
+    return min(_LARGEST_RING_PX, (_AROUND_A_HULL_PX if start.place else 4) + 2 * math.sqrt(number))
 
 
 def _text(start: LowStart | EventStart) -> str:

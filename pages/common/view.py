@@ -31,7 +31,7 @@ REPLAY_BEFORE_LOW = timedelta(minutes=15)
 _PERIOD_PARAMS = ("days", "from", "to", "around")
 _BEFORE_PARAMS = ("with_from", "with_to")
 # Kept by links within a page.
-_PAGE_PARAMS = ("finding", "colour", "hours", "weekdays", "lows", "place", "sort", "route", "versus", "with", "write")
+_PAGE_PARAMS = ("finding", "colour", "hours", "weekdays", "lows", "place", "route", "versus", "with", "write")
 _EARLIEST, _LATEST = date(1800, 1, 1), date(2200, 1, 1)
 
 

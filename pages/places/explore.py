@@ -1,8 +1,4 @@
-"""Exploring the map: one day's path (`route`), where lows and severe events began (`lows`), and more on a place.
-
-To frame the chosen day, pass `day_positions(view, atlas)` to `Viewport.around`; it is empty when there is no path.
-`day_control` holds the toggle for `lows`, `layers` draws its rings and `day_panel` their key.
-"""
+"""Exploring the map: one day's path (`route`), where lows and severe events began (`lows`), and more on a place."""
 
 from bisect import bisect_left, bisect_right
 from dataclasses import replace
@@ -24,6 +20,7 @@ from ...components.places.day import day_trace, path_layers, path_legend
 from ...components.places.habits import logged_section, progress_evidence, progress_text
 from ...components.places.onsets import onset_legend, onset_rings
 from ...components.ui.forms import menu
+from ...components.ui.icons import icon
 from ...components.ui.layout import Content, quiet, row, stack, step
 from ..common.view import View
 from .visit_filter import visit_filter
@@ -48,6 +45,7 @@ def day_control(view: View, atlas: Atlas) -> Component | None:
 
 
 def day_positions(view: View, atlas: Atlas) -> list[Position]:
+    """What the map must frame to show the chosen day."""
     return path.positions if (path := _path(view, atlas)) else []
 
 
@@ -64,9 +62,10 @@ def day_panel(view: View, atlas: Atlas) -> Component | None:
     before, after = days[: bisect_left(days, path.day)], days[bisect_right(days, path.day) :]
     title = html.A(day_text(path.day, weekday=True, year=True), href=view.link("/events", day=path.day))
     steps = row(
-        _day_step(view, "Earlier", before[-1] if before else None),
-        _day_step(view, "Later", after[0] if after else None),
-        step("Close", view.link("/map", route=None)),
+        _day_step(view, "Earlier day", "chevron-left", before[-1] if before else None),
+        _day_step(view, "Later day", "chevron-right", after[0] if after else None),
+        step(_icon_label("Close the day", "x"), view.link("/map", route=None)),
+        className="day-steps",
     )
     return stack(
         row(html.H2(title), steps, className="apart"),
@@ -122,8 +121,12 @@ def _comparison(view: View, atlas: Atlas, spot: Hotspot) -> Component | None:
     return stack(choice, place_comparison(curves_mgdl, view.person.targets, view.unit))
 
 
-def _day_step(view: View, label: str, day: date | None) -> Component:
-    return step(label, view.link("/map", route=day) if day else None)
+def _day_step(view: View, label: str, icon_name: str, day: date | None) -> Component:
+    return step(_icon_label(label, icon_name), view.link("/map", route=day) if day else None)
+
+
+def _icon_label(label: str, icon_name: str) -> Content:
+    return [icon(icon_name), html.Span(label, className="visually-hidden")]
 
 
 def _path(view: View, atlas: Atlas) -> DayPath | None:

@@ -47,7 +47,7 @@ def test_the_path_takes_the_colour_of_glucose_where_it_was():
     assert [north_m(high[0]), north_m(high[-1])] == pytest.approx([2800, 6000], abs=110)
     assert (moment(path, 8.5).glucose_mgdl, moment(path, 8.5).place_name) == (200, "")
     assert north_m(moment(path, 8.5).position) == pytest.approx(3000, abs=2)
-    assert moment(path, 3).place_name == "Home"
+    assert moment(path, 3).place_name == "Place 1"
 
 
 def test_gaps_in_the_track_and_in_the_readings_are_not_bridged():
