@@ -9,13 +9,14 @@ from ..findings.finding import Urgency
 from ..findings.worst import low_urgency
 from ..metrics.episodes import LowEpisode
 from ..units import Unit
-from ..wording import count, percent
+from ..wording import duration, percent
 from .hotspots import Hotspot, Totals
 from .response import MIN_VISITS, PlaceEffect, VisitComparison
 from .zones import Zones
 
 _MEAL_TIMES = (("breakfast times", 5, 10.5), ("lunchtimes", 11, 15), ("dinner times", 17, 22))
 _MAX_HEADLINES = 3
+_MIN_HOURS_TO_LEAD = 3.0  # With readings. One short stop is no ground for the opening sentence.
 
 EFFECT_NAMES = {
     PlaceEffect.HIGHER: "Higher than usual",
@@ -23,6 +24,20 @@ EFFECT_NAMES = {
     PlaceEffect.TYPICAL: "No clear difference",
     PlaceEffect.TOO_FEW_VISITS: "Too little to compare",
 }
+
+
+def hours_text(hours: float) -> str:
+    return f"{hours:,.0f} h" if hours >= 10 else duration(hours * 60)
+
+
+def low_rate_sentence(spot: Hotspot) -> str:
+    """Set a place's lows against the time spent there."""
+    here, elsewhere = spot.low_rate.per_day, spot.low_rate.other_per_day
+    if here is None:
+        return "Too little time was spent here to say how often lows come."
+    if elsewhere is None:
+        return f"That is {here:.1f} for every 24 hours here."
+    return f"That is {here:.1f} for every 24 hours here, against {elsewhere:.1f} elsewhere."
 
 
 def effect_sentence(spot: Hotspot, zones: Zones, unit: Unit) -> str:
@@ -78,14 +93,22 @@ def headlines(spots: Sequence[Hotspot], totals: Totals, zones: Zones, unit: Unit
 def lead(spots: Sequence[Hotspot], lines: Sequence[Headline]) -> str:
     """Return the opening sentence. Places that could not be judged are never called unremarkable."""
     if lines:
-        lows = [line.gist for line in lines if line.urgency <= Urgency.LOW]
-        effects = [line.gist for line in lines if line.urgency > Urgency.LOW]
-        return " ".join(lows[:1] + effects[:1])
+        return lines[0].gist
     if not spots:
         return "There is no place to show for these days and hours."
-    if not (judged := sum(spot.comparison is not None for spot in spots)):
-        return f"It is too early to compare places. That takes {MIN_VISITS} visits, and some days spent elsewhere."
-    return f"No place stands out. {judged} of {count(len(spots), 'place')} had enough visits to compare."
+    measured = sorted(
+        (spot.ranges.in_range_pct, spot.place.name)
+        for spot in spots
+        if spot.ranges and spot.low_rate.hours >= _MIN_HOURS_TO_LEAD
+    )
+    if not measured:
+        return "It is too early to compare places: none has three hours of readings yet."
+    (least_pct, worst), (most_pct, best) = measured[0], measured[-1]
+    if len(measured) == 1:
+        return f"Glucose was in range {percent(most_pct)} of the time at {best}."
+    if percent(least_pct) == percent(most_pct):
+        return f"Glucose was in range {percent(most_pct)} of the time at each of the main places."
+    return f"Time in range ran from {percent(least_pct)} at {worst} to {percent(most_pct)} at {best}."
 
 
 def _lows_headline(spot: Hotspot | None, lows: Sequence[LowEpisode], totals: Totals, unit: Unit) -> Headline:
@@ -94,7 +117,7 @@ def _lows_headline(spot: Hotspot | None, lows: Sequence[LowEpisode], totals: Tot
     if spot:
         # Most lows begin where most time is spent, and the reader should be able to see that.
         name, share = spot.place.name, percent(100 * spot.hours / totals.hours_at_places)
-        gist = f"{which} began at {name}."
+        gist = f"Lows cluster at {name}: {which} began there." if spot.lows_cluster else f"{which} began at {name}."
         text = (
             f"{which} began at {name}, down to {lowest.lowest_text(unit)}. About {share} of the time was spent there."
         )

@@ -1,48 +1,29 @@
-"""The ranked list of places, one place's figures and curves, and trips."""
+"""One place's figures and curves, and trips."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from dash import html
 from dash.development.base_component import Component
 
 from ...analytics.arrays import Floats
 from ...analytics.places.hotspots import Hotspot, TripSummary
 from ...analytics.places.response import MINUTES, mean_curve
+from ...analytics.places.sentences import hours_text
 from ...analytics.places.track import TravelMode
 from ...analytics.targets import Targets
 from ...analytics.units import Unit
-from ...analytics.wording import count, duration, percent
+from ...analytics.wording import count, duration
 from .. import theme
 from ..ui.charts import Figure, chart, glucose_axis, hover_value, target_lines
-from ..ui.layout import folded, quiet, row, stack, table
-from .colour_scales import ColourScale, signed
-from .map import swatch
+from ..ui.layout import folded, stack, table
+from .colour_scales import signed
 
 _MODES = {TravelMode.ON_FOOT: "On foot", TravelMode.CYCLING: "Cycling", TravelMode.VEHICLE: "Vehicle"}
 
 
 def time_there(spot: Hotspot) -> str:
-    hours = f"{spot.hours:,.0f} h" if spot.hours >= 10 else duration(spot.hours * 60)
-    return f"{count(len(spot.arrive_s), 'visit')}, {hours}"
-
-
-def place_entry(spot: Hotspot, scale: ColourScale, href: str, unit: Unit, *, selected: bool) -> Component:
-    colour, value = scale.rate(spot)
-    lows = spot.lows and f"{theme.low_symbol(very_low=spot.very_lows > 0)} {count(len(spot.lows), 'low')}"
-    facts = [
-        count(len(spot.arrive_s), "visit"),
-        spot.mean_mgdl and f"mean {unit.number(spot.mean_mgdl)}",
-        spot.ranges and f"{percent(spot.ranges.in_range_pct)} in range",
-        lows,
-        spot.place.tag != spot.place.name.lower() and spot.place.tag,
-    ]
-    attributes: dict[str, Any] = {"aria-current": str(selected).lower(), "data-keep-scroll": ""}
-    title = row(html.B([swatch(colour), spot.place.name]), html.Span(value), className="apart")
-    return html.A(
-        [title, quiet(" · ".join(str(fact) for fact in facts if fact))], href=href, className="place", **attributes
-    )
+    return f"{count(len(spot.arrive_s), 'visit')}, {hours_text(spot.hours)}"
 
 
 def arrival_chart(curves_mgdl: Floats, usual_mgdl: Floats, targets: Targets, unit: Unit) -> Component:
@@ -85,7 +66,7 @@ def arrival_chart(curves_mgdl: Floats, usual_mgdl: Floats, targets: Targets, uni
         if not minute % 30
     ]
     numbers = folded("These curves in numbers", table(("When", "Mean", "Usual"), rows))
-    return stack(chart(traces, layout, height=320, id="arrivals"), numbers)
+    return stack(chart(traces, layout, height=260, id="arrivals"), numbers)
 
 
 def _from_arrival(minute: int) -> str:

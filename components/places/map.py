@@ -1,27 +1,24 @@
-"""The map. Names go in as children, which Leaflet shows as text; its `content` would read them as HTML."""
+"""The map: what it shows at first, its layers and its legend."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from html import escape
+from itertools import pairwise
+from typing import Any
 
 import dash_leaflet as dl
 from dash import html
 from dash.development.base_component import Component
 
 from ...analytics.places.geometry import distance_m, to_cartesian
-from ...analytics.places.hotspots import Hotspot, LowStart
+from ...analytics.places.hotspots import Hotspot
 from ...analytics.places.places import Position
-from ...analytics.wording import count
-from .. import theme
-from ..ui.layout import LinkMaker, row
-from .colour_scales import ColourScale
+from ...analytics.places.response import PlaceEffect
+from ..ui.layout import row
+from .colour_scales import NO_VALUE, ColourScale
 
 _AROUND_HOME_M = 10_000
-_CLOSEST_ZOOM, _TILE_PX, _MARGIN_PX = 17, 256, 45
-_MAX_NAMES, _LETTER_PX, _LINE_PX, _DOT_PX = 12, 7.5, 17, 8
-_SIDES = {"top": (0, 1), "bottom": (0, -1), "right": (1, 0), "left": (-1, 0)}
-_OSM_COPYRIGHT = "https://www.openstreetmap.org/copyright"
+_CLOSEST_ZOOM, _TILE_PX, _MARGIN_PX = 17, 256, 64
 
 
 @dataclass(frozen=True)
@@ -34,20 +31,34 @@ class Viewport:
 
     @classmethod
     def around(cls, positions: Sequence[Position], width_px: int, height_px: int) -> "Viewport":
-        x, y = zip(*map(_mercator, positions), strict=True)
+        x, y = zip(*map(_mercator, _together(positions)), strict=True)
         room = ((width_px - 2 * _MARGIN_PX, max(x) - min(x)), (height_px - 2 * _MARGIN_PX, max(y) - min(y)))
         zoom = min(math.log2(max(px, 1) / _TILE_PX / max(extent, 1e-9)) for px, extent in room)
         lat = math.degrees(math.atan(math.sinh(math.pi * (max(y) + min(y)))))
-        return cls(lat, 180 * (max(x) + min(x)), min(math.floor(zoom * 4) / 4, _CLOSEST_ZOOM), width_px, height_px)
+        lon = _nearest_copy(180 * (max(x) + min(x)), 0)
+        return cls(lat, lon, min(math.floor(zoom * 4) / 4, _CLOSEST_ZOOM), width_px, height_px)
 
-    def pixels(self, position: Position) -> tuple[float, float]:
-        """Return where a position is drawn, from the middle of the map."""
-        (x, y), (middle_x, middle_y) = _mercator(position), _mercator((self.lat, self.lon))
-        return (x - middle_x) * _TILE_PX * 2**self.zoom, (y - middle_y) * _TILE_PX * 2**self.zoom
+    def nearest_copy(self, position: Position) -> Position:
+        """Return a position as it must be drawn: past ±180° if it lies across the date line from the map's middle."""
+        return position[0], _nearest_copy(position[1], self.lon)
 
     def shows(self, position: Position) -> bool:
-        x, y = self.pixels(position)
-        return abs(x) < self.width_px / 2 and abs(y) < self.height_px / 2
+        (x, y), (middle_x, middle_y) = _mercator(self.nearest_copy(position)), _mercator((self.lat, self.lon))
+        world_px = _TILE_PX * 2**self.zoom
+        return bool(
+            abs(x - middle_x) * world_px < self.width_px / 2 and abs(y - middle_y) * world_px < self.height_px / 2
+        )
+
+
+def _nearest_copy(lon: float, near_lon: float) -> float:
+    return lon + 360 * round((near_lon - lon) / 360)
+
+
+def _together(positions: Sequence[Position]) -> list[Position]:
+    """Cut the world at the widest gap between the positions, and not at the date line."""
+    lons = sorted(lon for _, lon in positions)
+    _, west = max((east - before, east) for before, east in pairwise([lons[-1] - 360, *lons]))
+    return [(lat, lon if lon >= west else lon + 360) for lat, lon in positions]
 
 
 def _mercator(position: Position) -> tuple[float, float]:
@@ -57,69 +68,21 @@ def _mercator(position: Position) -> tuple[float, float]:
 
 def neighbourhood(spots: Sequence[Hotspot], middle: Hotspot) -> list[Position]:
     """Return the positions of the places near `middle`, so that a far trip does not shrink home to a dot."""
-    centre = to_cartesian(*middle.place.anchor)
-    return [
-        spot.place.anchor for spot in spots if distance_m(to_cartesian(*spot.place.anchor), centre) <= _AROUND_HOME_M
-    ]
+    anchors = [spot.place.anchor for spot in spots]
+    metres = distance_m(to_cartesian(*zip(*anchors, strict=True)), to_cartesian(*middle.place.anchor))
+    return [anchor for anchor, away_m in zip(anchors, metres, strict=True) if away_m <= _AROUND_HOME_M]
 
 
 def place_map(
-    spots: Sequence[Hotspot],
-    scale: ColourScale,
+    hulls: Component,
     viewport: Viewport,
-    link: LinkMaker,
     *,
-    selected: Hotspot | None,
-    lows: Sequence[LowStart],
-    tiles: tuple[str, str] | None,
     base_layers: Sequence[Component] = (),
     extra_layers: Sequence[Component] = (),
 ) -> Component:
-    """Draw the places. `tiles` is the URL and attribution of a street map, if the user turned it on."""
-    layers = [dl.ScaleControl(position="bottomleft", imperial=False), *base_layers]
-    if tiles:
-        url, credit = tiles
-        credit = (
-            f'<a href="{_OSM_COPYRIGHT}" target="_blank">{escape(credit)}</a>'
-            if "OpenStreetMap" in credit
-            else escape(credit)
-        )
-        layers.append(dl.TileLayer(url=url, attribution=credit, maxZoom=19))
-    layers += [_low_ring(start) for start in lows]
-    sides = _name_sides([selected, *spots] if selected else spots, viewport)
-    for spot in reversed(spots):  # The highest ranked is drawn last, on top.
-        colour, value = scale.rate(spot)
-        href, chosen = link("/map", place=spot.place.key), spot is selected
-        outline = {
-            "color": theme.INK,
-            "weight": 3.5 if chosen else 1,
-            "fillColor": colour,
-        }
-        corners = [(lat, lon) for lon, lat in spot.place.hull]
-        label = f"{spot.place.name}: {value}" if value else spot.place.name
-        if side := sides.get(spot):
-            offset = {"x": 4 * _SIDES[side][0], "y": -4 * _SIDES[side][1]}
-            tooltip = dl.Tooltip(spot.place.name, permanent=True, direction=side, offset=offset, className="place-name")
-        else:
-            tooltip = dl.Tooltip(label)
-        layers += [
-            dl.Polygon(
-                dl.Tooltip(label),
-                positions=corners,
-                pathOptions=outline | {"fillOpacity": 0.55},
-                id={"place": href, "part": "hull"},
-            ),
-            # A hull shrinks to nothing when zoomed out; this dot keeps its size.
-            dl.CircleMarker(
-                tooltip,
-                center=spot.place.anchor,
-                radius=_DOT_PX,
-                pathOptions=outline | {"fillOpacity": 1},
-                id={"place": href, "part": "dot"},
-            ),
-        ]
+    over = [_on_the_copy_in_view(layer, viewport) for layer in extra_layers]
     return dl.Map(
-        [*layers, *extra_layers],
+        [dl.ScaleControl(position="bottomleft", imperial=False), *base_layers, hulls, *over],
         id="map",
         center=(viewport.lat, viewport.lon),
         zoom=viewport.zoom,
@@ -127,44 +90,33 @@ def place_map(
         zoomAnimation=False,  # Leaflet throws if the page is left during one.
         maxZoom=19,
         scrollWheelZoom=False,
-        attributionControl=tiles is not None,
-        style={"height": viewport.height_px},
     )
 
 
-def _low_ring(start: LowStart) -> Component:
-    colour = theme.VERY_LOW if any(low.very_low for low in start.lows) else theme.LOW
-    lows = count(len(start.lows), "low")
-    text = f"{lows} began at {start.place.name}" if start.place else f"{lows} began on the way"
-    style = {"color": colour, "weight": 3, "dashArray": "5 5", "fillOpacity": 0.12}
-    radius = min(34, (12 if start.place else 4) + 3 * math.sqrt(len(start.lows)))
-    return dl.CircleMarker(dl.Tooltip(text), center=start.position, radius=radius, pathOptions=style)
+def _on_the_copy_in_view(layer: Component, viewport: Viewport) -> Component:
+    """Move a marker or a line from across the date line to where the map looks."""
+
+    def moved(positions: Sequence[Any]) -> Sequence[Any]:
+        if positions and not isinstance(positions[0], Sequence):
+            return viewport.nearest_copy((positions[0], positions[1]))
+        return [moved(part) for part in positions]
+
+    for name in ("center", "positions"):
+        if positions := getattr(layer, name, None):
+            setattr(layer, name, moved(positions))
+    return layer
 
 
-def _name_sides(spots: Sequence[Hotspot], viewport: Viewport) -> dict[Hotspot, str]:
-    """Choose a side for the names of the highest ranked places, clear of dots and each other. Others show on hover."""
-    dots = {spot: viewport.pixels(spot.place.anchor) for spot in spots if viewport.shows(spot.place.anchor)}
-    occupied = [(x, y, float(_DOT_PX)) for x, y in dots.values()]
-    sides: dict[Hotspot, str] = {}
-    for spot, (x, y) in list(dots.items())[:_MAX_NAMES]:
-        half_px = len(spot.place.name) * _LETTER_PX / 2 + 4
-        for side, (east, north) in _SIDES.items():
-            at_x, at_y = x + east * (half_px + _DOT_PX + 2), y + north * (_LINE_PX + 1)
-            inside = abs(at_x) + half_px < viewport.width_px / 2
-            if inside and all(
-                abs(at_x - other_x) > half_px + other_half_px or abs(at_y - other_y) > _LINE_PX
-                for other_x, other_y, other_half_px in occupied
-            ):
-                sides[spot] = side
-                occupied.append((at_x, at_y, half_px))
-                break
-    return sides
-
-
-def swatch(colour: str) -> Component:
-    return html.Span(className="swatch", style={"background": colour})
-
-
-def legend(scale: ColourScale, *, lows: bool) -> Component:
-    entries = [html.Span([swatch(colour), meaning]) for colour, meaning in scale.legend.items()]
-    return row(*entries, lows and html.Span("Dashed red ring: lows began here"), className="legend")
+def legend(scale: ColourScale, spots: Sequence[Hotspot]) -> Component:
+    """Explain the colours, and those marks that the map has."""
+    used = {scale.rate(spot).colour for spot in spots}
+    entries = [
+        html.Span([html.Span(className="swatch", style={"background": colour}), meaning])
+        for colour, meaning in scale.legend.items()
+        if colour != NO_VALUE or colour in used
+    ]
+    if any(spot.lows_cluster for spot in spots):
+        entries.append(html.Span([html.Span(className="swatch halo"), "Lows cluster"]))
+    if any(spot.verdict in (PlaceEffect.HIGHER, PlaceEffect.LOWER) for spot in spots):
+        entries.append(html.Span("↗↘ After arriving"))
+    return row(*entries, className="legend")

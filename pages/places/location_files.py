@@ -7,8 +7,9 @@ from ...analytics.errors import GlucoscopeError
 from ...analytics.places.hotspots import Atlas
 from ...analytics.wording import days_text
 from ...components.imports.questions import known_zones, zone_field
+from ...components.places.preview import preview
 from ...components.ui.forms import form
-from ...components.ui.layout import Content, answer, card, folded, quiet, row, stack
+from ...components.ui.layout import Content, answer, card, columns, folded, quiet, row, stack
 from ...data.store import Role, locations
 from ...server.authentication import current_workspace
 from ...services.places import delete_locations, set_track_zone
@@ -19,12 +20,22 @@ from ..panels.place_sharing import sharing_card, sharing_choice
 from ..panels.upload import drop_zone
 
 _ACCEPTED_FORMATS = "Google Timeline or Takeout, GPX, KML, GeoJSON, OwnTracks, Overland, TCX, FIT or CSV"
-_HOW_TO_EXPORT = {
-    "Android": "Settings, Location, Location services, Timeline, then export. The file is Timeline.json.",
-    "iPhone": "Google Maps, Timeline, Location and privacy settings, then export location-history.json.",
-    "Before 2024": "A Google Takeout zip with your location history can be dropped as it is.",
-    "Without Google": "Log with an app such as GPSLogger, OwnTracks or Overland, and drop its files.",
+_EXPORT_STEPS = {
+    "On Android": (
+        "Open Settings, then Location, Location services and Timeline.",
+        "Choose Export Timeline data.",
+        "Add the file, Timeline.json, here.",
+    ),
+    "On an iPhone": (
+        "In Google Maps, tap your picture, then Your Timeline.",
+        "Under ⋯, open Location and privacy settings, and choose Export Timeline data.",
+        "Save location-history.json to Files, and add it here.",
+    ),
 }
+_OTHER_SOURCES = (
+    "A Google Takeout zip from before 2024 can be added as it is. Without Google's Timeline, log with an app such as "
+    "GPSLogger, OwnTracks or Overland. No address is looked up, and you can delete the locations and keep the readings."
+)
 _MAX_ZONE_NAMES = 5
 
 
@@ -47,13 +58,9 @@ def empty_map(view: View) -> list[Content]:
     return [
         answer(view.person.name, "Add a phone's location history to see where highs and lows happen."),
         *fresh_notes(view),
-        _drop_zone(view),
-        _sharing(view),
-        card(
-            "How to export it from a phone",
-            *(html.P([html.B(f"{phone}: "), how]) for phone, how in _HOW_TO_EXPORT.items()),
-            caption="No address is looked up. You can delete the locations and keep the readings.",
-        ),
+        columns(preview(), stack(_drop_zone(view), _sharing(view)), className="halves"),
+        columns(*(card(phone, html.Ol([html.Li(text) for text in steps])) for phone, steps in _EXPORT_STEPS.items())),
+        quiet(_OTHER_SOURCES),
         left_over and card("Place names or unused coordinates are still stored", _delete_form(view)),
     ]
 

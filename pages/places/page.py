@@ -1,46 +1,46 @@
-"""The Map page: glucose by place, with filters, a ranked list and trips."""
+"""The Map page: glucose by place on a map, with the places beside it."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from urllib.parse import urlsplit
+from functools import partial
 
-from dash import ALL, Input, hooks, html
+from dash import Input, hooks, html
 from dash.development.base_component import Component
 
 from ...analytics.findings.finding import Urgency
 from ...analytics.period import Period
-from ...analytics.places.hotspots import Atlas, Hotspot, LowStart, VisitFilter
+from ...analytics.places.hotspots import Atlas, Hotspot, LowStart
+from ...analytics.places.places import Place
 from ...analytics.places.response import MIN_VISITS
 from ...analytics.places.sentences import Headline, headlines, lead
 from ...analytics.wording import count, days_text
 from ...components import theme
 from ...components.places import colour_scales
-from ...components.places.details import place_entry, trip_table
+from ...components.places.details import trip_table
 from ...components.places.map import Viewport, legend, neighbourhood, place_map
-from ...components.ui.forms import form, menu
-from ...components.ui.layout import Content, answer, card, columns, folded, notice, quiet, row, stack, step
-from ...data.store import Role, preferences
-from ...server.authentication import current_workspace
-from ...services.preferences import set_street_tiles
-from ..common.actions import Fields, action, navigate
-from ..common.view import View, href
+from ...components.places.marks import hulls, place_list
+from ...components.ui.forms import menu
+from ...components.ui.layout import Content, answer, card, columns, notice, present, quiet, row, stack, step
+from ...data.store import Role
+from ..common.view import DEFAULT_DAYS, View, href
 from ..panels.import_list import fresh_notes
 from ..panels.place_sharing import sharing_card
-from . import detail as place_detail
-from . import location_files
+from . import base_map, detail, explore, location_files
+from .visit_filter import HOURS, WEEKDAYS, visit_filter
 
-_HOURS = {
-    "all": ("All day", 0, 24),
-    "night": ("Night, 00–06", 0, 6),
-    "morning": ("Morning, 06–11", 6, 11),
-    "midday": ("Midday, 11–17", 11, 17),
-    "evening": ("Evening, 17–24", 17, 24),
-}
-_DAY_NAMES = ("Mondays", "Tuesdays", "Wednesdays", "Thursdays", "Fridays", "Saturdays", "Sundays")
-_WEEKDAYS = {"all": ("Every day", range(7)), "week": ("Weekdays", range(5)), "weekend": ("Weekends", range(5, 7))} | {
-    name[:3].lower(): (name, range(day, day + 1)) for day, name in enumerate(_DAY_NAMES)
-}
-_FIRST_PLACES, _MAX_PLACES = 8, 150
+_SHEET_UP_TO_PX = 860  # In a window no wider, the places lie in a sheet under the map; see places.css.
+
+
+def on_shared_days(view: View) -> View:
+    """Move to the latest days with both locations and readings, if no period was chosen and the usual one has few."""
+    if not view.address.params.keys().isdisjoint(("days", "from", "to", "around", "route")):
+        return view
+    atlas = view.workspace.atlas(view.record)
+    if not (shared := atlas and atlas.shared_days) or (view.period.last - shared.last).days < DEFAULT_DAYS / 2:
+        return view
+    first = max(shared.first, Period.ending(shared.last, DEFAULT_DAYS).first)
+    params = {**view.address.params, "from": first.isoformat(), "to": shared.last.isoformat()}
+    return replace(view, address=replace(view.address, params=params))
 
 
 def layout(view: View) -> list[Content]:
@@ -53,34 +53,22 @@ def layout(view: View) -> list[Content]:
     if (atlas := view.workspace.atlas(view.record)) is None:
         return location_files.empty_map(view)
     params = view.address.params
-    _, from_hour, to_hour = _HOURS.get(params.get("hours", ""), _HOURS["all"])
-    _, weekdays = _WEEKDAYS.get(params.get("weekdays", ""), _WEEKDAYS["all"])
-    overlap = _overlap_notice(view, atlas)
-    # With no readings to join, the places are shown all the same, for the whole track.
-    when = VisitFilter(view.period if atlas.shared_days else None, from_hour, to_hour, frozenset(weekdays))
-    spots = atlas.hotspots(when)
+    overlap, when = _overlap_notice(view, atlas), visit_filter(view, atlas)
+    spots = view.workspace.cached(view.record, ("hotspots", when), lambda: atlas.hotspots(when))
     selected = next((spot for spot in spots if spot.place.key == params.get("place")), None)
     lines = headlines(spots, atlas.totals(when), atlas.location_history.zones, view.unit)
     lows = atlas.low_starts(when) if params.get("lows") == "on" else []
+    has_map = spots or lows or explore.day_positions(view, atlas)
     trips = atlas.trip_summaries(when)
     excluded = view.excluded_text() if when.period else ""
-    findings = lines and columns(*(_headline(view, line) for line in lines))
-    filters, more_days = _filters(view), not overlap and _longer_period(view, atlas, spots)
-    if not spots and not lows:
-        places: list[Content] = [findings, filters, more_days]
-    else:
-        chart, ranked = _map(view, spots, lows, selected), _list(view, spots, selected, when.period, excluded)
-        if view.narrow:  # The map comes first, so that it starts on a phone's first screen.
-            places = [chart, filters, more_days, findings, ranked]
-        else:
-            places = [findings, filters, html.Div([chart, ranked], className="map-and-list"), more_days]
     return [
         answer(view.person.name, "There are no readings to show at these places." if overlap else lead(spots, lines)),
-        *fresh_notes(view),
         overlap,
+        _map_and_places(view, atlas, spots, lows, selected) if has_map else _filters(view, atlas),
+        *fresh_notes(view),
         when.period and view.exclusion_notice(),
-        *places,
-        selected and place_detail.section(view, atlas, selected, excluded),
+        lines and columns(*(_headline(view, line) for line in lines)),
+        not overlap and _longer_period(view, atlas, spots),
         trips
         and card(
             f"Trips ({view.unit.value})",
@@ -92,10 +80,14 @@ def layout(view: View) -> list[Content]:
     ]
 
 
+def _place_href(view: View, place: Place) -> str:
+    return view.link("/map", place=place.key)
+
+
 def _headline(view: View, line: Headline) -> Component:
     colour = colour_scales.LOWER if line.urgency is Urgency.GOOD else theme.URGENCY[line.urgency]
     if line.spot:
-        link = html.A("See this place", href=f"{view.link('/map', place=line.spot.place.key)}#detail")
+        link = html.A("See this place", href=_place_href(view, line.spot.place))
     else:
         link = html.A("Show where lows began", href=view.link("/map", lows="on"))
     return stack(html.P(line.text), link, className="card place-headline", style={"--mark": colour})
@@ -134,32 +126,37 @@ def _longer_period(view: View, atlas: Atlas, spots: Sequence[Hotspot]) -> Compon
 def _filter_menu(view: View, name: str, param: str, labels: Mapping[str, str]) -> Component:
     urls = {key: view.link("/map", **{param: key}) for key in labels}
     chosen = urls.get(view.address.params.get(param, ""), next(iter(urls.values())))
-    return menu(name, {urls[key]: label for key, label in labels.items()}, chosen, label=name)
-
-
-def _filters(view: View) -> Component:
-    lows = view.address.params.get("lows") == "on"
-    return row(
-        _filter_menu(view, "Colour by", "colour", colour_scales.NAMES),
-        _filter_menu(view, "Time of day", "hours", {key: hours[0] for key, hours in _HOURS.items()}),
-        _filter_menu(view, "Days", "weekdays", {key: days[0] for key, days in _WEEKDAYS.items()}),
-        step("Where lows began", view.link("/map", lows=None if lows else "on"), current=lows),
-        className="fields filters",
+    return menu(
+        name,
+        {urls[key]: label for key, label in labels.items()},
+        chosen,
+        comboboxProps={"width": "max-content", "position": "bottom-start"},
     )
 
 
-def _scale(view: View) -> colour_scales.ColourScale:
-    return colour_scales.scale(view.address.params.get("colour", ""), view.person.targets, view.unit)
+def _filters(view: View, atlas: Atlas) -> Component:
+    return row(
+        _filter_menu(view, "Colour by", "colour", colour_scales.NAMES),
+        _filter_menu(view, "Time of day", "hours", {key: hours[0] for key, hours in HOURS.items()}),
+        _filter_menu(view, "Days", "weekdays", {key: days[0] for key, days in WEEKDAYS.items()}),
+        explore.day_control(view, atlas),
+        className="map-filters",
+    )
 
 
-def _viewport(view: View, spots: Sequence[Hotspot], lows: Sequence[LowStart], selected: Hotspot | None) -> Viewport:
-    """Keep the user's viewport, unless it would not show the selected place."""
+def _viewport(
+    view: View, atlas: Atlas, spots: Sequence[Hotspot], lows: Sequence[LowStart], selected: Hotspot | None
+) -> Viewport:
+    """Frame the chosen day. Otherwise keep the user's viewport, unless it would not show the selected place."""
     # The map's size follows from frame.css and places.css.
     window_px = view.address.width_px
-    size_px = (window_px - 54, 340) if window_px <= 860 else (round((min(window_px - 196, 1320) - 60) * 0.6) - 34, 420)
-    if view.address.params.get("frame") == "all" or not spots:
+    size_px = (window_px, 340) if window_px <= _SHEET_UP_TO_PX else (min(window_px - 196, 1320) - 48 - 380, 540)
+    frame, route = view.address.params.get("frame"), explore.day_positions(view, atlas)
+    if route and not (spots and frame):
+        return Viewport.around(route, *size_px)
+    if frame == "all" or not spots:
         return Viewport.around([spot.place.anchor for spot in spots] + [low.position for low in lows], *size_px)
-    if selected and view.address.params.get("frame") == "place":
+    if selected and frame == "place":
         return Viewport.around([(lat, lon) for lon, lat in selected.place.hull], *size_px)
     default = Viewport.around(neighbourhood(spots, selected or max(spots, key=lambda spot: spot.hours)), *size_px)
     if view.address.viewport:
@@ -170,70 +167,38 @@ def _viewport(view: View, spots: Sequence[Hotspot], lows: Sequence[LowStart], se
     return default
 
 
-def _map(view: View, spots: Sequence[Hotspot], lows: Sequence[LowStart], selected: Hotspot | None) -> Component:
-    source, scale, shown = view.workspace.settings.tiles, _scale(view), spots[:_MAX_PLACES]
-    with view.workspace.reading() as session:
-        chosen = preferences.street_tiles(session)
-    streets = source.on_for_all if chosen is None else chosen
-    viewport = _viewport(view, spots, lows, selected)
-    positions = {spot.place.anchor for spot in shown} | {low.position for low in lows}
-    off_screen = sum(not viewport.shows(position) for position in positions)
-    return stack(
-        place_map(
-            [*shown, selected] if selected and selected not in shown else shown,
-            scale,
-            viewport,
-            view.link,
-            selected=selected,
-            lows=lows,
-            tiles=(source.url, source.credit) if streets else None,
-        ),
-        legend(scale, lows=bool(lows)),
-        row(
-            form("streets", "off" if streets else "on", "Hide streets" if streets else "Show streets"),
-            selected and step("Zoom in on its outline", view.link("/map", frame="place")),
-            off_screen and step(f"Zoom out to {count(off_screen, 'more place')}", view.link("/map", frame="all")),
-        ),
-        quiet(f"Streets come from {urlsplit(source.url).hostname}, which then sees the areas that you look at."),
-        className="card",
-    )
-
-
-def _list(
-    view: View, spots: Sequence[Hotspot], selected: Hotspot | None, days: Period | None, excluded: str
+def _map_and_places(
+    view: View, atlas: Atlas, spots: Sequence[Hotspot], lows: Sequence[LowStart], selected: Hotspot | None
 ) -> Component:
-    # On a phone the detail lies below the whole list, so a choice scrolls to it.
-    scale, jump = _scale(view), "#detail" if view.narrow else ""
-    entries = [
-        place_entry(spot, scale, view.link("/map", place=spot.place.key) + jump, view.unit, selected=spot is selected)
-        for spot in spots[:_MAX_PLACES]
+    scale = colour_scales.scale(view.address.params.get("colour", ""), view.person.targets, view.unit)
+    viewport, place_href = _viewport(view, atlas, spots, lows, selected), partial(_place_href, view)
+    positions = {spot.place.anchor for spot in spots} | {low.position for low in lows}
+    off_screen = sum(not viewport.shows(position) for position in positions)
+    on_the_map = [
+        place_map(
+            hulls(spots, scale, place_href, view.unit, selected=selected),
+            viewport,
+            base_layers=base_map.layers(view),
+            extra_layers=explore.layers(view, atlas),
+        ),
+        base_map.streets_control(view),
+        off_screen and step(f"Zoom out to {count(off_screen, 'more place')}", view.link("/map", frame="all")),
     ]
-    rest = entries[_FIRST_PLACES:]
-    truncated = f"The first {_MAX_PLACES} of {len(spots)} are shown. " if len(spots) > _MAX_PLACES else ""
-    return card(
-        f"Places, {days_text(days.first, days.last)}" if days else "Places",
-        stack(*entries[:_FIRST_PLACES], className="places"),
-        rest
-        and folded(f"{len(rest)} more", stack(*rest, className="places"), is_open=selected in spots[_FIRST_PLACES:]),
-        caption=f"{truncated}Places where lows began come first, then those that stand out. {excluded}",
+    if selected:
+        places = detail.section(view, atlas, selected)
+    else:
+        first_rows = 8 if view.address.width_px <= _SHEET_UP_TO_PX else 30
+        town = partial(base_map.nearest_town, view)
+        places = stack(
+            place_list(spots, scale, place_href, town, view.unit, first_rows=first_rows),
+            quiet("Each shape is a place's outline. One too small to see is drawn larger, until you zoom in."),
+        )
+    stage = [_filters(view, atlas), html.Div(present(on_the_map), className="map-frame"), legend(scale, spots)]
+    side = stack(
+        explore.day_panel(view, atlas), places, className="map-side", key=selected.place.key if selected else ""
     )
+    return html.Div([html.Div(stage, className="map-stage"), side], className="atlas")
 
-
-@action("streets")
-def show_streets(state: str, _: Fields) -> None:
-    set_street_tiles(current_workspace(), shown=state == "on")
-    navigate()
-
-
-hooks.clientside_callback(
-    """() => {
-        const { triggered, triggered_id } = dash_clientside.callback_context;
-        const jump = innerWidth <= 640 ? "#detail" : "";
-        if (triggered_id && triggered[0].value) glucoscope.go(triggered_id.place + jump, {keepScroll: true});
-    }""",
-    Input({"place": ALL, "part": ALL}, "n_clicks"),
-    prevent_initial_call=True,
-)
 
 hooks.clientside_callback(
     "(at, zoom) => { glucoscope.viewport = [at.lat ?? at[0], at.lng ?? at[1], zoom]; }",

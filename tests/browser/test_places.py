@@ -4,6 +4,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import pytest
+from accessibility import assert_accessible
 from movements import fixes, routine, track_csv
 from playwright.sync_api import expect
 from running import choose, serving
@@ -27,16 +28,24 @@ def test_from_a_location_history_to_a_named_hotspot_and_its_deletion(page, drop)
     main, entries = page.locator("main"), page.locator(".place")
     page.get_by_role("link", name="Map").click()
     expect(main).to_contain_text("Timeline.json")
+    expect(page.get_by_role("img", name="An example map")).to_be_visible()
     page.set_input_files("input[type=file]", {"name": "track.csv", "mimeType": "text/csv", "buffer": TRACK.encode()})
     for text in ("Location history imported.", "After 6 of 6 visits to Place 3", "Europe/Berlin"):
         expect(main).to_contain_text(text)
     expect(page.locator(".leaflet-control-scale")).to_be_visible()
 
-    page.locator(".leaflet-overlay-pane path").last.click()
-    expect(page.locator(".place[aria-current=true]")).to_contain_text("Place 3")
+    expect(page.locator(".place-name", has_text="Place 3")).to_contain_text("↗ +")
+    assert min(hull.bounding_box()["height"] for hull in page.locator(".hull").all()) > 20
+    page.get_by_label("Sort the places").select_option("Most time")
+    expect(entries.first).to_contain_text(re.compile(r"Home.*% in range.*Mean \d+ mg/dL · no lows · \d+ visits"))
+    assert_accessible(page)
+
+    page.locator(".hull").last.click()
+    expect(page.locator("#detail h2")).to_have_text("Place 3")
+    expect(page.locator("#detail h2")).to_be_in_viewport()
     expect(page.locator("#arrivals .js-line").first).to_be_attached()
     press(page, "Tag as food")
-    expect(entries.first).to_contain_text("in range · food")
+    expect(page.get_by_role("button", name="Tag as food")).to_have_count(0)
     page.get_by_text("Name, tag, merge or hide").click()
     page.get_by_label("Name", exact=True).fill("<img src=x> Deli")
     press(page, "Save")
@@ -46,7 +55,7 @@ def test_from_a_location_history_to_a_named_hotspot_and_its_deletion(page, drop)
     page.get_by_role("link", name="<img src=x> Deli").click()
     expect(page.locator("#detail")).to_contain_text("6 visits")
     choose(page, "Colour by", "Mean glucose")
-    expect(entries.first).to_contain_text(re.compile(r"mean \d+ mg/dL"))
+    expect(page.locator(".hull-value").first).to_have_text(re.compile(r"^\d+$"))
     choose(page, "Days", "Weekends")
     expect(entries).to_have_count(1)
     choose(page, "Days", "Every day")
@@ -54,12 +63,12 @@ def test_from_a_location_history_to_a_named_hotspot_and_its_deletion(page, drop)
     page.get_by_text("Name, tag, merge or hide").click()
     choose(page, "Take in another place", "Work")
     press(page, "Merge")
-    expect(entries).to_have_count(2)
+    expect(page.locator(".hull")).to_have_count(2)
     page.get_by_text("Name, tag, merge or hide").click()
     press(page, "Hide this place")
     expect(entries).to_have_count(1)
     press(page, "Show again")
-    expect(entries).to_have_count(2)
+    expect(page.locator(".hull")).to_have_count(2)
 
     page.get_by_text("Correct the time zone").click()
     page.get_by_role("textbox", name="Time zone").fill("Asia/Tok")
@@ -82,7 +91,7 @@ def test_a_far_trip_does_not_shrink_home_and_the_view_stays_where_the_user_left_
     page.get_by_role("button", name="Zoom out", exact=True).click()
     expect(scale).to_have_text("2 km")
     page.locator(".place", has_text="Work").click()
-    expect(page.locator("#detail")).to_contain_text("Work:")
+    expect(page.locator("#detail")).to_contain_text("Work")
     expect(scale).to_have_text("2 km")
     page.get_by_role("link", name="Zoom out to 1 more place").click()
     expect(scale).to_contain_text("00 km")
@@ -101,6 +110,18 @@ def test_a_track_from_another_time_gives_both_ranges(page, drop):
     page.get_by_role("link", name="Map").click()
     expect(page.locator("main")).to_contain_text("cover 24 Apr 2024, and the readings 15 Jan – 28 Jan 2024")
     expect(page.locator(".place")).to_have_count(1)
+
+
+def test_the_map_opens_on_the_days_with_both_and_links_to_each_low(page, drop):
+    night_low = day((1, 110), (2, 50), (3, 50), (4, 110))
+    drop({"cgm.csv": table_csv(series(np.tile(night_low, 30))), "track.csv": track_csv(routine(3, set()))})
+    page.get_by_role("link", name="Map").click()
+    expect(page).to_have_url(re.compile("from=2024-01-15&to=2024-01-17"))
+    expect(page.locator(".answer")).to_contain_text("3 of 3")
+    page.locator(".place", has_text="3 lows").click()
+    expect(page.locator(".place-lows a")).to_have_count(3)
+    page.locator(".place-lows a").first.click()
+    expect(page).to_have_url(re.compile("/events.*low=2024-01-17T01"))
 
 
 @pytest.fixture
