@@ -2,7 +2,7 @@
 (function () {
   const glucoscope = (window.glucoscope = window.glucoscope || {});
   const h = React.createElement;
-  const [SMALLEST_PX, VALUE_FITS_PX, MAX_NAMES, LETTER_PX, NAME_HEIGHT_PX] = [4, 15, 24, 7, 20];
+  const [SMALLEST_PX, VALUE_FITS_PX, MAX_NAMES, LETTER_PX, NAME_HEIGHT_PX] = [4, 13, 24, 7, 20];
   const POINTED = "glucoscope:place-pointed";
 
   // dash-leaflet gives its map to its own components only.
@@ -19,6 +19,13 @@
     return element;
   }
 
+  // The radius of a circle as large as the shape, or more for a long and thin one.
+  function radiusOf(corners) {
+    const cross = corners.map(({ x, y }, index) => x * corners.at(index - 1).y - y * corners.at(index - 1).x);
+    const area = Math.abs(cross.reduce((sum, part) => sum + part, 0)) / 2;
+    return Math.max(1e-9, Math.sqrt(area / Math.PI), ...corners.map(({ x, y }) => 0.6 * Math.hypot(x, y)));
+  }
+
   // Work out each hull in pixels, on the copy of the world that is in view. One that is too small to see is enlarged
   // about its middle, as far as its neighbours leave room.
   function layOut(map, places) {
@@ -27,15 +34,15 @@
       const turn = 360 * Math.round((middleLon - place.hull[0][1]) / 360);
       const corners = place.hull.map(([lat, lon]) => map.project([lat, lon + turn]));
       const middle = L.bounds(corners).getCenter();
-      return { place, corners, middle, trueRadius: Math.max(1e-9, ...corners.map((corner) => corner.distanceTo(middle))) };
+      return { place, corners, middle, trueRadius: radiusOf(corners.map((corner) => corner.subtract(middle))) };
     });
     for (const shape of shapes) {
       let room = 1;
       for (const other of shapes) {
         if (other === shape || other.place.radius < 0.6 * shape.place.radius) continue;
-        room = Math.min(room, shape.middle.distanceTo(other.middle) / (shape.place.radius + other.place.radius + 2));
+        room = Math.min(room, shape.middle.distanceTo(other.middle) / (1.15 * (shape.place.radius + other.place.radius)));
       }
-      const least = shape.place.chosen || shape.place.cluster ? VALUE_FITS_PX : Math.max(SMALLEST_PX, shape.place.radius / 2.5);
+      const least = shape.place.chosen || shape.place.manyLows ? VALUE_FITS_PX : Math.max(SMALLEST_PX, shape.place.radius / 2.5);
       shape.radius = Math.max(shape.trueRadius, least, shape.place.radius * room);
     }
     return shapes;
@@ -48,8 +55,8 @@
   function drawHulls(map, shapes, layer) {
     layer.clearLayers();
     const pane = "places";
-    for (const shape of shapes.filter(({ place }) => place.cluster)) {
-      L.polygon(outline(map, shape, 9), { pane, className: "low-halo", interactive: false, smoothFactor: 0 }).addTo(layer);
+    for (const shape of shapes.filter(({ place }) => place.manyLows)) {
+      L.polygon(outline(map, shape, 7), { pane, className: "low-halo", interactive: false, smoothFactor: 0 }).addTo(layer);
     }
     // The smallest are drawn last, so that none is lost under a larger one.
     for (const shape of [...shapes].sort((first, second) => second.radius - first.radius)) {
@@ -87,7 +94,7 @@
       const { badges } = place;
       const letters = Math.min(place.name.length, 24) + badges.reduce((sum, badge) => sum + badge.short.length + 2, 0);
       const [halfWidth, halfHeight] = [(letters * LETTER_PX) / 2 + 8, NAME_HEIGHT_PX / 2];
-      const gap = radius + (place.cluster ? 10 : 3);
+      const gap = 1.1 * radius + (place.manyLows ? 9 : 3);
       const sides = [[0, -gap - halfHeight], [0, gap + halfHeight], [gap + halfWidth, 0], [-gap - halfWidth, 0]];
       const free = sides
         .map((side) => box(middle.add(side), halfWidth, halfHeight))

@@ -35,9 +35,11 @@ def low_rate_sentence(spot: Hotspot) -> str:
     here, elsewhere = spot.low_rate.per_day, spot.low_rate.other_per_day
     if here is None:
         return "Too little time was spent here to say how often lows come."
+    if not spot.low_rate.other_lows:
+        return f"That is {here:.2g} for every 24 hours here, and none began elsewhere."
     if elsewhere is None:
-        return f"That is {here:.1f} for every 24 hours here."
-    return f"That is {here:.1f} for every 24 hours here, against {elsewhere:.1f} elsewhere."
+        return f"That is {here:.2g} for every 24 hours here."
+    return f"That is {here:.2g} for every 24 hours here, against {elsewhere:.2g} elsewhere."
 
 
 def effect_sentence(spot: Hotspot, zones: Zones, unit: Unit) -> str:

@@ -13,6 +13,7 @@ from .. import theme
 
 NO_VALUE = theme.OUTLINE
 LOWER = theme.ACCENT  # Lower than usual is not a low, so it is not red.
+_BELOW_GOAL_PCT, _SEVERAL_LOWS = 4, 3  # The goal is that of Battelino et al., 2019.
 NAMES = {
     "range": "Time in range",
     "mean": "Mean glucose",
@@ -47,6 +48,12 @@ class ColourScale:
 
 def scale(name: str, targets: Targets, unit: Unit) -> ColourScale:
     return {"effect": _effect, "mean": _mean, "lows": _lows, "severity": _severity}.get(name, _range)(targets, unit)
+
+
+def has_many_lows(spot: Hotspot) -> bool:
+    """Tell whether lows cluster at a place, or several began there and it misses the consensus goal for time low."""
+    misses_goal = spot.ranges is not None and spot.ranges.below_pct >= _BELOW_GOAL_PCT
+    return spot.lows_cluster or (misses_goal and len(spot.lows) >= _SEVERAL_LOWS)
 
 
 def signed(change_mgdl: float, unit: Unit) -> str:
@@ -118,7 +125,7 @@ def _lows(_: Targets, __: Unit) -> ColourScale:
     def rate(spot: Hotspot) -> Rating:
         if spot.ranges is None:
             return _NO_READINGS
-        colour = theme.VERY_LOW if spot.lows_cluster else theme.LOW if spot.lows else theme.IN_RANGE
+        colour = theme.VERY_LOW if has_many_lows(spot) else theme.LOW if spot.lows else theme.IN_RANGE
         return Rating(colour, f"{count(len(spot.lows), 'low')} in {hours_text(spot.hours)}", str(len(spot.lows)))
 
     legend = {theme.VERY_LOW: "Many lows for the time spent", theme.LOW: "Some lows", theme.IN_RANGE: "No low"}

@@ -15,7 +15,7 @@ from ...analytics.places.hotspots import Hotspot
 from ...analytics.places.places import Position
 from ...analytics.places.response import PlaceEffect
 from ..ui.layout import row
-from .colour_scales import NO_VALUE, ColourScale
+from .colour_scales import NO_VALUE, ColourScale, has_many_lows
 
 _AROUND_HOME_M = 10_000
 _CLOSEST_ZOOM, _TILE_PX, _MARGIN_PX = 17, 256, 64
@@ -115,8 +115,8 @@ def legend(scale: ColourScale, spots: Sequence[Hotspot]) -> Component:
         for colour, meaning in scale.legend.items()
         if colour != NO_VALUE or colour in used
     ]
-    if any(spot.lows_cluster for spot in spots):
-        entries.append(html.Span([html.Span(className="swatch halo"), "Lows cluster"]))
+    if any(map(has_many_lows, spots)):
+        entries.append(html.Span([html.Span(className="swatch halo"), "Many lows"]))
     if any(spot.verdict in (PlaceEffect.HIGHER, PlaceEffect.LOWER) for spot in spots):
         entries.append(html.Span("↗↘ After arriving"))
     return row(*entries, className="legend")

@@ -14,10 +14,10 @@ from ...analytics.units import Unit
 from ...analytics.wording import count, percent
 from .. import theme
 from ..ui.widgets import _Widget
-from .colour_scales import ColourScale, signed
+from .colour_scales import ColourScale, has_many_lows, signed
 from .details import time_there
 
-_LEAST_RADIUS_PX, _MOST_RADIUS_PX = 10, 32
+_LEAST_RADIUS_PX, _MOST_RADIUS_PX = 9, 30
 _BANDS = (theme.VERY_LOW, theme.LOW, theme.IN_RANGE, theme.HIGH, theme.VERY_HIGH)
 _ORDERS: dict[str, Callable[[Hotspot], float | str | None]] = {
     "Most notable": lambda _: 0,  # The order in which they come.
@@ -60,7 +60,7 @@ def hulls(
             "ink": rating.ink,
             "value": rating.figure,
             "badges": _badges(spot, unit),
-            "cluster": spot.lows_cluster,
+            "manyLows": has_many_lows(spot),
             "chosen": spot is selected,
         }
 
@@ -86,7 +86,7 @@ def place_list(
             "inRange": f"{percent(spot.ranges.in_range_pct)} in range" if spot.ranges else "no readings",
             "shares": spot.ranges and [round(share, 2) for share in vars(spot.ranges).values()],
             "facts": _facts(spot, unit),
-            "badges": _badges(spot, unit),
+            "badges": _worded_badges(spot, unit),
             "keys": [key(spot) for key in _ORDERS.values()],
         }
         for spot in spots
@@ -96,7 +96,7 @@ def place_list(
 
 
 def badge_row(spot: Hotspot, unit: Unit) -> Component | None:
-    badges = [html.Span(badge["text"], className=f"badge {badge['kind']}") for badge in _badges(spot, unit)]
+    badges = [html.Span(badge["text"], className=f"badge {badge['kind']}") for badge in _worded_badges(spot, unit)]
     return html.Div(badges, className="badges") if badges else None
 
 
@@ -110,12 +110,16 @@ def _facts(spot: Hotspot, unit: Unit) -> str:
     return " · ".join(str(fact) for fact in facts if fact)
 
 
+def _worded_badges(spot: Hotspot, unit: Unit) -> list[dict[str, str]]:
+    return [badge for badge in _badges(spot, unit) if badge["text"]]
+
+
 def _badges(spot: Hotspot, unit: Unit) -> list[dict[str, str]]:
-    """Return what stands out, each with a `short` form for the map and a `text` for the list."""
+    """Return what stands out, each with a `short` form for the map and a `text`, if any, for the list."""
     badges = []
     if spot.lows:
         symbol, lows = theme.low_symbol(very_low=spot.very_lows > 0), count(len(spot.lows), "low")
-        text = f"{symbol} Lows cluster here" if spot.lows_cluster else f"{symbol} {lows}"
+        text = f"{symbol} Many lows for the time spent" if has_many_lows(spot) else ""
         badges.append({"kind": "lows", "short": f"{symbol} {lows}", "text": text})
     if spot.comparison and spot.verdict is not PlaceEffect.TYPICAL:
         arrow, change = "↗" if spot.verdict is PlaceEffect.HIGHER else "↘", signed(spot.comparison.effect_mgdl, unit)
