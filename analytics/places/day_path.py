@@ -1,6 +1,7 @@
 """One day's path beside its glucose. Nothing in it lies near a hidden place, and no gap is bridged."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import pairwise
 
@@ -43,6 +44,11 @@ class DayPath:
     @property
     def positions(self) -> list[Position]:
         return [position for lines in self.lines.values() for line in lines for position in line]
+
+    def moved(self, move: Callable[[Position], Position]) -> "DayPath":
+        lines = {band: [[move(point) for point in line] for line in lines] for band, lines in self.lines.items()}
+        moments = [replace(moment, position=moment.position and move(moment.position)) for moment in self.moments]
+        return replace(self, lines=lines, moments=moments)
 
 
 def days_with_a_path(atlas: Atlas) -> list[date]:

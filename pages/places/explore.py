@@ -18,6 +18,7 @@ from ...analytics.wording import day_text
 from ...components.places.comparison import place_comparison
 from ...components.places.day import day_trace, path_layers, path_legend
 from ...components.places.habits import logged_section, progress_evidence, progress_text
+from ...components.places.map import Viewport
 from ...components.places.onsets import onset_legend, onset_rings
 from ...components.ui.forms import menu
 from ...components.ui.icons import icon
@@ -49,14 +50,17 @@ def day_positions(view: View, atlas: Atlas) -> list[Position]:
     return path.positions if (path := _path(view, atlas)) else []
 
 
-def layers(view: View, atlas: Atlas) -> list[Component]:
-    path = _path(view, atlas)
-    return (path_layers(path) if path else []) + onset_rings(_onsets(view, atlas))
+def layers(view: View, atlas: Atlas, viewport: Viewport | None = None) -> list[Component]:
+    """The day's path and the rings, on the side of the date line that the `viewport` shows."""
+    path, starts = _path(view, atlas, viewport), _onsets(view, atlas)
+    if viewport:
+        starts = [replace(start, position=viewport.nearest_copy(start.position)) for start in starts]
+    return (path_layers(path) if path else []) + onset_rings(starts)
 
 
-def day_panel(view: View, atlas: Atlas) -> Component | None:
+def day_panel(view: View, atlas: Atlas, viewport: Viewport | None = None) -> Component | None:
     rings = onset_legend(_onsets(view, atlas)) if _marks_onsets(view) else None
-    if (path := _path(view, atlas)) is None:
+    if (path := _path(view, atlas, viewport)) is None:
         return rings
     days = [day for day in days_with_a_path(atlas) if day in view.period]
     before, after = days[: bisect_left(days, path.day)], days[bisect_right(days, path.day) :]
@@ -129,10 +133,11 @@ def _icon_label(label: str, icon_name: str) -> Content:
     return [icon(icon_name), html.Span(label, className="visually-hidden")]
 
 
-def _path(view: View, atlas: Atlas) -> DayPath | None:
+def _path(view: View, atlas: Atlas, viewport: Viewport | None = None) -> DayPath | None:
     if (day := view.address.date("route")) is None:
         return None
-    return view.workspace.cached(view.record, ("day path", day), lambda: day_path(atlas, day))
+    path = view.workspace.cached(view.record, ("day path", day), lambda: day_path(atlas, day))
+    return path.moved(viewport.nearest_copy) if viewport else path
 
 
 def _marks_onsets(view: View) -> bool:
