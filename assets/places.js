@@ -30,6 +30,7 @@
   // about its middle, as far as its neighbours leave room.
   function layOut(map, places) {
     const middleLon = map.getCenter().lng;
+    const mostRoom = map.getSize().x < 500 ? 0.75 : 1;
     const shapes = places.map((place) => {
       const turn = 360 * Math.round((middleLon - place.hull[0][1]) / 360);
       const corners = place.hull.map(([lat, lon]) => map.project([lat, lon + turn]));
@@ -37,7 +38,7 @@
       return { place, corners, middle, trueRadius: radiusOf(corners.map((corner) => corner.subtract(middle))) };
     });
     for (const shape of shapes) {
-      let room = 1;
+      let room = mostRoom;
       for (const other of shapes) {
         if (other === shape || other.place.radius < 0.6 * shape.place.radius) continue;
         room = Math.min(room, shape.middle.distanceTo(other.middle) / (1.15 * (shape.place.radius + other.place.radius)));
@@ -70,7 +71,7 @@
     }
   }
 
-  // Name the first places in view, each on a side where it covers no other name and no large hull.
+  // Name the first places in view, each on a side where it covers no other name, hull or control.
   function drawNames(map, shapes, layer) {
     layer.clearLayers();
     const view = map.getPixelBounds();
@@ -81,7 +82,12 @@
     };
     const inView = shapes.filter(({ middle }) => view.contains(middle));
     const large = inView.filter(({ radius }) => radius >= VALUE_FITS_PX);
-    const taken = large.map(({ middle, radius }) => box(middle, 0.8 * radius, 0.8 * radius));
+    const taken = (inView.length > MAX_NAMES ? large : inView).map(({ middle, radius }) => box(middle, 0.8 * radius, 0.8 * radius));
+    const frame = map.getContainer().getBoundingClientRect();
+    for (const control of map.getContainer().parentElement.querySelectorAll(".leaflet-control, .streets-control, :scope > .step")) {
+      const { left, top, right, bottom } = control.getBoundingClientRect();
+      taken.push(L.bounds(view.min.add([left - frame.left, top - frame.top]), view.min.add([right - frame.left, bottom - frame.top])));
+    }
     const values = [];
     for (const { place, middle } of large) {
       if (!place.value || values.some((other) => other.distanceTo(middle) < 26)) continue;
@@ -95,7 +101,8 @@
       const letters = Math.min(place.name.length, 24) + badges.reduce((sum, badge) => sum + badge.short.length + 2, 0);
       const [halfWidth, halfHeight] = [(letters * LETTER_PX) / 2 + 8, NAME_HEIGHT_PX / 2];
       const gap = 1.1 * radius + (place.manyLows ? 9 : 3);
-      const sides = [[0, -gap - halfHeight], [0, gap + halfHeight], [gap + halfWidth, 0], [-gap - halfWidth, 0]];
+      const [x, y, shift] = [gap + halfWidth, gap + halfHeight, Math.max(0, halfWidth - 18)];
+      const sides = [[0, -y], [0, y], [x, 0], [-x, 0], [shift, -y], [-shift, -y], [shift, y], [-shift, y]];
       const free = sides
         .map((side) => box(middle.add(side), halfWidth, halfHeight))
         .find((label) => view.contains(label) && !taken.some((other) => other.overlaps(label)));

@@ -32,7 +32,8 @@ class Viewport:
     @classmethod
     def around(cls, positions: Sequence[Position], width_px: int, height_px: int) -> "Viewport":
         x, y = zip(*map(_mercator, _together(positions)), strict=True)
-        room = ((width_px - 2 * _MARGIN_PX, max(x) - min(x)), (height_px - 2 * _MARGIN_PX, max(y) - min(y)))
+        margin_px = min(_MARGIN_PX, width_px / 11)
+        room = ((width_px - 2 * margin_px, max(x) - min(x)), (height_px - 2 * margin_px, max(y) - min(y)))
         zoom = min(math.log2(max(px, 1) / _TILE_PX / max(extent, 1e-9)) for px, extent in room)
         lat = math.degrees(math.atan(math.sinh(math.pi * (max(y) + min(y)))))
         lon = _nearest_copy(180 * (max(x) + min(x)), 0)

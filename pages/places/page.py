@@ -150,8 +150,11 @@ def _viewport(
     """Frame the chosen day. Otherwise keep the user's viewport, unless it would not show the selected place."""
     # The map's size follows from frame.css and places.css.
     window_px = view.address.width_px
-    size_px = (window_px, 340) if window_px <= _SHEET_UP_TO_PX else (min(window_px - 196, 1320) - 48 - 380, 540)
     frame, route = view.address.params.get("frame"), explore.day_positions(view, atlas)
+    if window_px <= _SHEET_UP_TO_PX:
+        size_px = window_px, 230 if route else 340
+    else:
+        size_px = min(window_px - 196, 1320) - 48 - 380, 540
     if route and not (spots and frame):
         return Viewport.around(route, *size_px)
     if frame == "all" or not spots:
