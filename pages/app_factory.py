@@ -12,6 +12,7 @@ from ..components.ui.layout import present
 from ..components.ui.widgets import Router
 from ..server import housekeeping
 from ..server.authentication import install_authentication
+from ..server.base_map import base_map_routes
 from ..server.request_checks import install_request_checks
 from ..server.routes import routes
 from ..services.error_log import log_fault
@@ -39,7 +40,7 @@ def create_app(settings: Settings) -> Dash:
         title="Glucoscope",
         update_title="",
         assets_folder=str(Path(__file__).parents[1] / "assets"),
-        assets_path_ignore=["vendor"],
+        assets_path_ignore=["vendor", "basemap"],
         assets_ignore=r"theme\.js",
         suppress_callback_exceptions=True,
         on_error=_report_fault,
@@ -58,6 +59,7 @@ def create_app(settings: Settings) -> Dash:
     server.log_exception = lambda exc_info: log_fault(exc_info[1])
     server.jinja_env.globals["shared_head"] = Markup(_HEAD)
     server.register_blueprint(routes)
+    server.register_blueprint(base_map_routes)
     server.register_blueprint(downloads)
     if settings.mode is DeploymentMode.CLINIC:
         server.register_blueprint(sign_in.pages)

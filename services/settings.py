@@ -15,6 +15,7 @@ from platformdirs import user_data_path
 from ..analytics.errors import GlucoscopeError
 from ..analytics.wording import duration
 from ..data.readers.limits import MAX_FILE_BYTES, size_text
+from ..data.street_file import StreetFile
 
 _DEMO_UPLOAD_MB = 20
 _HOST = r"([\w.-]+|\[[0-9a-fA-F:]+\])(:\d+)?"
@@ -69,6 +70,7 @@ class Settings:
     max_jobs: int = 2
     workers: int = 1
     redis_ca_file: Path | None = None  # Trusted for rediss://, besides the system's authorities.
+    basemap: StreetFile | None = None
 
     @classmethod
     def from_environment(cls, *, mode: str | None = None, data_dir: Path | None = None) -> "Settings":
@@ -87,6 +89,7 @@ class Settings:
             data_dir=Path(folder).expanduser().resolve(),
             max_upload_bytes=min(megabytes * 10**6, MAX_FILE_BYTES),
             tiles=Tiles.from_environment(),
+            basemap=_basemap(),
             mode=chosen,
             nightscout_hosts=tuple((_text("NIGHTSCOUT_HOSTS") or "").lower().replace(",", " ").split()),
             database_url=_matching("DATABASE_URL", _POSTGRESQL, "a URL such as postgresql://USER:PASSWORD@HOST/NAME"),
@@ -136,6 +139,17 @@ def _matching(name: str, pattern: str, wanted: str) -> str | None:
     if (text := _text(name)) and not re.fullmatch(pattern, text):
         raise GlucoscopeError(f"GLUCOSCOPE_{name} must be {wanted}.")
     return text
+
+
+def _basemap() -> StreetFile | None:
+    if not (text := _text("BASEMAP")):
+        return None
+    if "://" in text:
+        raise GlucoscopeError("GLUCOSCOPE_BASEMAP must name a .pmtiles file on this machine, not an address.")
+    try:
+        return StreetFile.open(Path(text).expanduser().resolve())
+    except GlucoscopeError as error:
+        raise GlucoscopeError(f"GLUCOSCOPE_BASEMAP: {error}") from None
 
 
 def _redis_url() -> str | None:
