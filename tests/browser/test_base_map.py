@@ -36,6 +36,8 @@ def open_map(page, url):
 
 def test_the_world_is_drawn_in_both_themes_and_no_address_tells_where(page, url):
     asked = open_map(page, url)
+    expect(page.locator("#map canvas.leaflet-tile-loaded").first).to_be_attached()
+    page.get_by_role("button", name="Zoom out").first.click(modifiers=["Shift"])  # By three steps.
     expect(page.locator(".town-name", has_text=nearest_town_name(LAT, LON))).to_be_attached()
     expect(page.locator(".leaflet-control-attribution")).to_contain_text("Natural Earth, GeoNames")
     page.wait_for_function(PAINTED, arg="--map-land")
