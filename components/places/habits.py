@@ -1,5 +1,6 @@
 """What was logged at a place, and whether glucose there has improved."""
 
+from collections import Counter
 from datetime import datetime
 
 import numpy as np
@@ -8,7 +9,7 @@ from dash.development.base_component import Component
 
 from ...analytics.places.logged_there import ON_THE_WAY_MIN, LoggedThere
 from ...analytics.places.progress import CONFIDENCE, MIN_DAYS, Progress, TooFewDays, Trend
-from ...analytics.therapy.meals import Meal
+from ...analytics.therapy.meals import BolusTiming, Meal
 from ...analytics.units import Unit
 from ...analytics.wording import count, days_text, moment_text, percent
 from ..ui.layout import LinkMaker, folded, quiet, stack, table
@@ -45,7 +46,7 @@ def progress_evidence(result: Progress) -> Component:
         table(("Visits in", "Days", "In range", "Below"), [[str(cell) for cell in cells] for cells in rows]),
         quiet(
             f"The true change is likely between {least:+} and {most:+} percentage points ({CONFIDENCE:.0%} interval). "
-            "The time here counts, and at least three hours from each arrival. Glucose may have changed everywhere."
+            "Glucose may have changed everywhere, and not only here."
         ),
     )
 
@@ -65,12 +66,13 @@ def logged_section(logged: LoggedThere, unit: Unit, link: LinkMaker) -> Componen
     ]
     grams = [meal.carbs_g for meal in meals if meal.carbs_g]
     doses = boluses.amount[np.isfinite(boluses.amount)]
-    meal_line = f"Meals logged: {len(meals):,}"
-    bolus_line = f"Boluses logged: {len(boluses):,}"
+    meal_line = f"Meals logged here: {len(meals):,}"
+    bolus_line = f"Boluses logged here: {len(boluses):,}"
     return stack(
-        html.H3("Meals and doses here"),
+        html.H3("Meals and doses"),
         html.P(f"{meal_line}, typically {np.median(grams):.0f} g." if grams else f"{meal_line}."),
         html.P(f"{bolus_line}, typically {np.median(doses):.1f} U." if len(doses) else f"{bolus_line}."),
+        _timing(meals),
         folded(
             f"The latest {_MAX_ENTRIES} entries" if len(entries) > _MAX_ENTRIES else "Each entry",
             table(("When", "Logged", f"Start → peak ({unit.value})"), rows),
@@ -79,8 +81,15 @@ def logged_section(logged: LoggedThere, unit: Unit, link: LinkMaker) -> Componen
     )
 
 
+def _timing(meals: list[Meal]) -> Component | None:
+    """A meal's bolus may come after leaving, so it is counted apart from those logged at the place."""
+    timings = Counter(meal.bolus for meal in meals if meal.bolus)
+    on_time, late, missed = (timings[timing] for timing in (BolusTiming.ON_TIME, BolusTiming.LATE, BolusTiming.MISSED))
+    return html.P(f"The meals' boluses: {on_time} on time, {late} late, {missed} not logged.") if timings else None
+
+
 def _meal(meal: Meal) -> str:
-    return ", ".join(filter(None, [meal.text or "Meal", f"{meal.carbs_g:.0f} g" if meal.carbs_g else ""]))
+    return ", ".join(filter(None, [meal.text or "Meal", f"{meal.carbs_g:.0f}\xa0g" if meal.carbs_g else ""]))
 
 
 def _response(meal: Meal, unit: Unit) -> str:

@@ -40,7 +40,7 @@ def day_control(view: View, atlas: Atlas) -> Component | None:
     marked = _marks_onsets(view)
     return row(
         menu("Route", labels, view.link("/map", route=chosen), w=150, searchable=len(days) > 31),
-        step("Where lows began", view.link("/map", lows=None if marked else "on"), current=marked),
+        step("Lows and severe events", view.link("/map", lows=None if marked else "on"), current=marked),
         className="day-control",
     )
 
@@ -92,6 +92,7 @@ def place_extras(view: View, atlas: Atlas, spot: Hotspot) -> Component | None:
     return stack(
         html.H3("Has it improved?"),
         html.P(progress_text(result)),
+        isinstance(result, Progress) and quiet("This counts each visit, and at least three hours from its start."),
         evidence,
         logged_section(logged_there(atlas, spot.place, when), view.unit, view.link),
         _comparison(view, atlas, spot),
