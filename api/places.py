@@ -11,6 +11,7 @@ import numpy as np
 from ..analytics.analysis import Analysis
 from ..analytics.errors import NotEnoughDataError
 from ..analytics.period import Period
+from ..analytics.places.geometry import wrapped
 from ..analytics.places.track import Track
 from ..analytics.readings import Readings
 from ..analytics.recording import Logbook, Recording
@@ -84,7 +85,7 @@ def _describe_place(hotspot: "Hotspot", *, with_glucose: bool) -> dict[str, Any]
         "name": place.name,
         "lat": round(place.anchor[0], 6),
         "lon": round(place.anchor[1], 6),
-        "hull": [list(corner) for corner in place.hull],
+        "hull": [list(corner) for corner in wrapped(place.hull)],
         "visits": len(hotspot.arrive_s),
         "hours": hotspot.hours,
     }

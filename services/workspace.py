@@ -136,9 +136,11 @@ class Workspace:
         def build() -> Atlas | None:
             with self.reading() as session:
                 tracks, choices = locations.tracks_of(session, person.id), locations.choices_of(session, person.id)
+                register = locations.register_of(session, person.id)
             if not any(track.extent_s for track in tracks):
                 return None
-            return Atlas(record.analysis, LocationHistory.of(tracks, zone=person.track_zone, choices=choices))
+            history = LocationHistory.of(tracks, zone=person.track_zone, register=register, choices=choices)
+            return Atlas(record.analysis, history)
 
         atlas = None if person.places_withheld else self.cached(record, "atlas", build)
         if atlas and not self.rights.person_id:  # Logging a patient's own view would tell staff that there are places.

@@ -14,17 +14,16 @@ from ..metrics.episodes import LowEpisode
 from ..metrics.ranges import Ranges, time_in_ranges
 from ..metrics.summary import mean_and_sd_mgdl
 from ..period import Period
-from .geometry import distance_m, to_cartesian
+from .geometry import Position
 from .location_history import LocationHistory
 from .low_rates import LowRate
-from .places import Place, PlaceEdit, Position, weekday
+from .places import Place, weekday
 from .response import MIN_VISITS, MINUTES, PlaceEffect, Responses, VisitComparison, verdicts
 from .track import TravelMode
 
 _MEAL_RISE_MGDL = 30.0
 _MEAL_SHARE = 0.75
 _AFTER_TRIP_S = 2 * 3600
-_HIDDEN_PLACE_RADIUS_M = 500.0
 
 
 @dataclass(frozen=True)
@@ -216,7 +215,7 @@ class Atlas:
 
     def _looks_like_food(self, place: Place) -> bool:
         """Tell whether a meal-like rise comes, on most visits, before the next stop could have caused it."""
-        if place.tag or place.chosen(PlaceEdit.TAG) is not None or len(place.arrive_s) < MIN_VISITS:
+        if place.tag or place.tag_is_chosen or len(place.arrive_s) < MIN_VISITS:
             return False
         curves = self.responses.curves(place.arrive_s)
         until_min = np.clip((place.leave_s - place.arrive_s) / 60 + 20, 60, 120)[:, None]
@@ -255,19 +254,15 @@ class Atlas:
         """Return where lows began: together for a place, one by one on the way, and never near a hidden place."""
         at_places: dict[Place, list[LowEpisode]] = {}
         on_the_way = []
-        hidden_places = [place for place in self.location_history.places if place.hidden]
-        hidden_points = np.array([to_cartesian(*place.anchor) for place in hidden_places]).reshape(-1, 3)
         place_of_low = self.location_history.place_index(self._low_s)
         for row in np.flatnonzero(self._passes(self._low_s, when)):
             low = self.analysis.lows[row]
             if place_of_low[row] >= 0:
                 at_places.setdefault(self.location_history.places[place_of_low[row]], []).append(low)
             elif position := self.location_history.position_at(int(self._low_s[row])):
-                near_hidden = (distance_m(hidden_points, to_cartesian(*position)) <= _HIDDEN_PLACE_RADIUS_M).any()
-                if not near_hidden:
-                    on_the_way.append(LowStart(position, (low,), None))
+                on_the_way.append(LowStart(position, (low,), None))
         visible = [LowStart(place.anchor, tuple(lows), place) for place, lows in at_places.items() if not place.hidden]
-        return visible + on_the_way
+        return visible + [start for start in on_the_way if not self.location_history.near_hidden(*start.position)]
 
 
 def _median(values: Floats) -> float | None:

@@ -5,16 +5,27 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import scipy
+from numpy.typing import ArrayLike
 
-from ..arrays import Ints, nearest
+from ..arrays import Bools, Ints, nearest
 from ..period import Period
-from .places import Place, PlaceChoice, Position, find_places
+from .geometry import Position, to_cartesian
+from .identity import HIDDEN_RADIUS_M, Identities
+from .places import Place, find_places
+from .register import EMPTY_REGISTER, PlaceChoice, Register
 from .stays import Stay, find_stays, usable_fixes
 from .track import Fixes, StatedTrip, Track
 from .trips import containing_span, find_trips
 from .zones import Zones, in_utc, zones_along
 
 _FIX_VALID_FOR_S = 10 * 60
+
+
+def fixes_and_stays(tracks: Sequence[Track]) -> tuple[Fixes, list[Stay]]:
+    """Return the usable fixes of tracks in UTC, and their stays."""
+    fixes = usable_fixes(Fixes.concatenate([track.fixes for track in tracks]))
+    return fixes, find_stays(fixes, [visit for track in tracks for visit in track.visits])
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,16 +35,22 @@ class LocationHistory:
     fixes: Fixes  # The usable ones.
     stays: Sequence[Stay]
     places: Sequence[Place]  # With the most hours first; hidden ones included.
+    register: Register  # It knows all of these places, and may know others that no track shows.
 
     @classmethod
     def of(
-        cls, tracks: Sequence[Track], *, zone: str | None = None, choices: Sequence[PlaceChoice] = ()
+        cls,
+        tracks: Sequence[Track],
+        *,
+        zone: str | None = None,
+        register: Register = EMPTY_REGISTER,
+        choices: Sequence[PlaceChoice] = (),
     ) -> "LocationHistory":
         tracks = [in_utc(track, zone) for track in tracks]
         zones = zones_along(tracks, zone)
-        fixes = usable_fixes(Fixes.concatenate([track.fixes for track in tracks]))
-        stays = find_stays(fixes, [visit for track in tracks for visit in track.visits])
-        return cls(tracks, zones, fixes, stays, find_places(stays, fixes, zones, choices))
+        fixes, stays = fixes_and_stays(tracks)
+        identities = Identities.of(stays, register, choices)
+        return cls(tracks, zones, fixes, stays, find_places(identities, fixes, zones), identities.register)
 
     @cached_property
     def trips(self) -> list[StatedTrip]:
@@ -72,6 +89,17 @@ class LocationHistory:
         """Return the index of the one place at which the wearer was at each time, or -1."""
         arrive_s, leave_s, place = self._visits
         return np.r_[place, -1][containing_span(arrive_s, leave_s, utc_s)]
+
+    @cached_property
+    def hidden_positions(self) -> list[Position]:
+        """Where hidden places lie, those that no track shows at present included."""
+        footprints = [spot for place in self.register.places if place.hidden for spot in place.footprint]
+        return footprints + [place.anchor for place in self.places if place.hidden]
+
+    def near_hidden(self, lat: ArrayLike, lon: ArrayLike) -> Bools:
+        """Tell for each position whether marking it could give a hidden place away."""
+        hidden = scipy.spatial.KDTree(to_cartesian(*np.reshape(self.hidden_positions, (-1, 2)).T))
+        return np.asarray(hidden.query(to_cartesian(lat, lon))[0] <= HIDDEN_RADIUS_M)
 
     def position_at(self, utc_s: int) -> Position | None:
         """Return the position of the fix nearest in time, if there is one within ten minutes."""

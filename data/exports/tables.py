@@ -9,6 +9,7 @@ import numpy as np
 from ...analytics.arrays import Bools
 from ...analytics.findings.own_range import rated
 from ...analytics.period import within_any
+from ...analytics.places.geometry import closed_rings
 from ...analytics.readings import ReadingFlag, Readings
 from ...analytics.report import Report
 from ...analytics.targets import HIGH, LOW, TIGHT_HIGH, VERY_HIGH, VERY_LOW, Targets
@@ -163,11 +164,10 @@ def places_geojson(spots: Sequence["Hotspot"]) -> dict[str, Any]:
     features = []
     for spot in spots:
         lat, lon = (round(degrees, 6) for degrees in spot.place.anchor)
-        ring = [list(corner) for corner in (*spot.place.hull, spot.place.hull[0])]
-        properties = _place(spot) | {"lat": lat, "lon": lon}
-        features.append(
-            {"type": "Feature", "geometry": {"type": "Polygon", "coordinates": [ring]}, "properties": properties}
-        )
+        polygons = [[[list(corner) for corner in ring]] for ring in closed_rings(spot.place.hull)]
+        kind, coordinates = ("Polygon", polygons[0]) if len(polygons) == 1 else ("MultiPolygon", polygons)
+        geometry, properties = {"type": kind, "coordinates": coordinates}, _place(spot) | {"lat": lat, "lon": lon}
+        features.append({"type": "Feature", "geometry": geometry, "properties": properties})
     return {"type": "FeatureCollection", "features": features}
 
 

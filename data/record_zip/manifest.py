@@ -12,7 +12,7 @@ from ...analytics.events.detection import Tuning
 from ...analytics.events.patterns import SHAPE_POINTS, Pattern
 from ...analytics.history import NO_DETAILS, ChartDetails, Marker, check_details, check_marker
 from ...analytics.period import Span
-from ...analytics.places.places import PlaceChoice, PlaceEdit
+from ...analytics.places.register import EMPTY_REGISTER, PlaceChoice, PlaceEdit, Register
 from ...analytics.places.track import Tag
 from ...analytics.reading_choices import ReadingChoices
 from ...analytics.recording import Assumption, Identity, Skipped
@@ -23,7 +23,7 @@ from ..readers.limits import MAX_ZIP_MEMBERS
 from ..readers.options import ReadOptions
 from ..readers.zones import zone_named
 
-VERSION = 5
+VERSION = 6
 EARLIEST, LATEST = datetime(1800, 1, 1), datetime(2200, 1, 1)
 
 
@@ -84,6 +84,11 @@ def _check_choice(choice: PlaceChoice) -> PlaceChoice:
     return choice
 
 
+def _check_register(register: Register) -> Register:
+    require(register.is_consistent)
+    return register
+
+
 def _check_reading_choices(choices: ReadingChoices) -> ReadingChoices:
     require(all(1 <= sensor.interval_min <= 60 and sensor.number >= 0 for sensor in choices.sensors))
     require(all(EARLIEST.date() <= days.first and days.last < LATEST.date() for days in choices.real_days))
@@ -135,7 +140,7 @@ class ForecasterEntry(_Model):
 
 
 class Manifest(_Model):
-    version: Literal[1, 2, 3, 4, 5]
+    version: Literal[1, 2, 3, 4, 5, 6]
     name: str
     birth_date: date | None = None  # Since version 2.
     sample: Annotated[str, Field(max_length=32)] | None
@@ -154,6 +159,7 @@ class Manifest(_Model):
     entries: list[Annotated[HandEntry, _checked_by(_check_entry)]] = Field(default_factory=list)  # Since 4.
     markers: list[Annotated[Marker, _checked_by(check_marker)]] = Field(default_factory=list)  # Since 5.
     details: Annotated[ChartDetails, _checked_by(check_details)] = NO_DETAILS  # Since 5.
+    place_register: Annotated[Register, AfterValidator(_check_register)] = EMPTY_REGISTER  # Since 6.
 
     @model_validator(mode="after")
     def _check_consistency(self) -> Self:

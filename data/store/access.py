@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Row, Table, and_, false, or_, select, true
 
-from .schema import accounts, files, imports, people, place_choices, tracks
+from .schema import accounts, files, imports, people, place_choices, place_registers, tracks
 
 
 class Role(StrEnum):
@@ -57,7 +57,7 @@ class Rights:
             return _exists(imports, imports.c.id == tracks.c.import_id, self._of_person(imports, places=True))
         if "owner" in table.c:
             return table.c.owner == self.user
-        return self._of_person(table, places=table is place_choices)
+        return self._of_person(table, places=table in (place_choices, place_registers))
 
     def sees_places(self, connection: Connection, person: Row[Any]) -> bool:
         """Whether the user may see the places of a person whom they may see."""

@@ -1,7 +1,7 @@
 """Imports: one person's part of one file."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
@@ -72,14 +72,19 @@ def add(session: Session, file_id: str, person_id: str, recording: Recording, pl
     return add_many(session, file_id, [NewImport(person_id, pack(recording), placement)])[0]
 
 
-def add_many(session: Session, file_id: str, new: Sequence[NewImport]) -> list[str]:
-    """Store the imports of one file in a few statements, and return their ids."""
+def add_many(session: Session, file_id: str, new: Sequence[NewImport], *, restoring: bool = False) -> list[str]:
+    """Store the imports of one file in a few statements, and return their ids.
+
+    A record that is being restored brings its own register of places.
+    """
     session.row(files, file_id)
     for person_id, packed, _ in new:
         if packed.recording.source == LOCATIONS:
             locations.require_access(session, person_id)
     person_ids = [person_id for person_id, _, _ in new]
     session.change_people(person_ids)
+    for person_id in () if restoring else {person_id for person_id, packed, _ in new if packed.track_columns}:
+        locations.remember_places(session, person_id)
     marked = _people_with_marks(session, person_ids)
     for person_id in marked:
         mark_anchors.anchor(session, person_id)
@@ -195,9 +200,9 @@ def move(session: Session, import_id: str, person_id: str) -> None:
     if person_id != source_id:
         mark_anchors.move(session, import_id, source_id, person_id)
     moved = {"person_id": person_id, "placement": asdict(Placement("It was moved to this record."))}
-    session.connection.execute(imports.update().where(imports.c.id == import_id).values(**moved))
-    if has_track:
-        locations.prune_choices(session, source_id, moved_to=person_id)
+    takes_places = has_track and person_id != source_id
+    with locations.moving_track(session, import_id, source_id, person_id) if takes_places else nullcontext():
+        session.connection.execute(imports.update().where(imports.c.id == import_id).values(**moved))
     people.delete_if_empty(session, source_id)
 
 
@@ -206,8 +211,11 @@ def remove(session: Session, import_id: str) -> None:
     session.change_person(person_id)
     audit.note(session, "deleted", person_id, "a file")
     mark_anchors.put_aside(session, import_id, person_id)
+    if has_track := session.clinic_wide().has(tracks, tracks.c.import_id == import_id):
+        locations.remember_places(session, person_id)
     session.delete(imports, imports.c.id == import_id)
-    locations.prune_choices(session, person_id)
+    if has_track:
+        locations.prune_places(session, person_id)
     people.delete_if_empty(session, person_id)
 
 

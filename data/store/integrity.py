@@ -135,6 +135,7 @@ def discard(session: Session, damage: Damage) -> None:
     if originals.holds_others(session, damage.file_id):
         raise NotAllowedError("This file holds other people too, so only your clinic can remove it.")
     session.change_person(damage.person_id)
+    locations.remember_places(session, damage.person_id)
     audit.note(session, "deleted", damage.person_id, "a damaged file")
     only_locations = session.row(schema.imports, damage.import_id).only_locations
     if StoredPart.READINGS in damage.parts or (StoredPart.TRACK in damage.parts and only_locations):
@@ -149,7 +150,7 @@ def discard(session: Session, damage: Damage) -> None:
     originals.erase(session.clinic_wide(), damage.file_id)
     session.erased = True
     if all(StoredPart.TRACK not in other.parts for other in of_person(session.clinic_wide(), damage.person_id)):
-        locations.prune_choices(session, damage.person_id)
+        locations.prune_places(session, damage.person_id)
 
 
 def _unanchor_marks(session: Session, damage: Damage) -> None:

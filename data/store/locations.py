@@ -1,18 +1,22 @@
 """Location data. It is kept apart from readings, so that it can be withheld and deleted alone."""
 
-from collections.abc import Iterable
-from dataclasses import asdict, replace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict
 
 from sqlalchemy import ColumnElement, select
 
-from ...analytics.places.location_history import LocationHistory
-from ...analytics.places.places import PlaceChoice, PlaceEdit
+from ...analytics.places.identity import Identities
+from ...analytics.places.location_history import fixes_and_stays
+from ...analytics.places.register import EMPTY_REGISTER, KnownPlace, PlaceChoice, PlaceEdit, Register
+from ...analytics.places.stays import Stay
 from ...analytics.places.track import Track, TrackReport
+from ...analytics.places.zones import in_utc
 from . import audit
 from .access import Role
 from .codec import pack_track, unpack_track, unpack_track_report
-from .damage import decoding_record
-from .schema import imports, people, place_choices, tracks
+from .damage import DamagedError, decoding_record
+from .schema import imports, people, place_choices, place_registers, tracks
 from .session import NotAllowedError, Session, new_id, now
 
 
@@ -31,7 +35,9 @@ def require_access(session: Session, person_id: str) -> None:
 
 def set_track(session: Session, import_id: str, track: Track) -> None:
     """Staff can store a track that they may not see: it marks the original of a mixed file as withheld."""
-    session.change_person(session.row(imports, import_id).person_id)
+    person_id = session.row(imports, import_id).person_id
+    session.change_person(person_id)
+    remember_places(session, person_id)
     session.clinic_wide().delete(tracks, tracks.c.import_id == import_id)
     values = {"import_id": import_id, "report": asdict(track.report), "columns": pack_track(track)}
     session.connection.execute(tracks.insert().values(**values))
@@ -66,17 +72,8 @@ def add_choice(session: Session, person_id: str, choice: PlaceChoice) -> None:
     )
 
 
-def remove_choices(session: Session, person_id: str, choices: Iterable[PlaceChoice]) -> None:
-    require_access(session, person_id)
-    session.change_person(person_id)
-    # By content, since the demo's copies of a sample share cached places, and each copy has its own ids.
-    unwanted = {replace(choice, id="") for choice in choices}
-    ids = [stored.id for stored in choices_of(session, person_id) if replace(stored, id="") in unwanted]
-    session.delete(place_choices, place_choices.c.person_id == person_id, place_choices.c.id.in_(ids))
-
-
 def choices_of(session: Session, person_id: str) -> list[PlaceChoice]:
-    """Return the user's edits to a person's places, oldest first."""
+    """Return the edits that a person's register has not taken in yet, oldest first."""
     return [
         PlaceChoice(
             at=(row.lat, row.lon),
@@ -89,33 +86,90 @@ def choices_of(session: Session, person_id: str) -> list[PlaceChoice]:
     ]
 
 
-def prune_choices(session: Session, person_id: str, *, moved_to: str | None = None) -> None:
-    """After a track is removed from a record, erase the place choices that no longer match any of its places.
+def register_of(session: Session, person_id: str) -> Register:
+    with decoding_record(session, person_id):
+        for row in session.rows(place_registers, place_registers.c.person_id == person_id):
+            places = [
+                KnownPlace(**place | {name: tuple(map(tuple, place[name])) for name in ("footprint", "stays_s")})
+                for place in row.register["places"]
+            ]
+            if not (register := Register(tuple(places), row.register["last_number"])).is_consistent:
+                raise ValueError("not a possible register")
+            return register
+    return EMPTY_REGISTER
 
-    If the track moved to the record `moved_to`, that record first gets a copy of the choices that match its places.
-    """
+
+def remembers_places(session: Session, person_id: str) -> bool:
+    """Whether any position of a place is stored, even with no track left."""
+    return bool(choices_of(session, person_id) or register_of(session, person_id).places)
+
+
+def set_register(session: Session, person_id: str, register: Register) -> None:
+    """Replace a person's register, and with it the edits that it has taken in."""
+    require_access(session, person_id)
+    for table in (place_choices, place_registers):
+        session.delete(table, table.c.person_id == person_id)
+    if register != EMPTY_REGISTER:
+        session.connection.execute(place_registers.insert().values(person_id=person_id, register=asdict(register)))
+
+
+def edit_places(session: Session, person_id: str, edit: Callable[[Identities], Register]) -> None:
+    require_access(session, person_id)
+    session.change_person(person_id)
+    set_register(session, person_id, edit(_identities(session, person_id)))
+
+
+def remember_places(session: Session, person_id: str) -> None:
+    """Store a person's places as they are shown. Call it before their tracks change, so that each stays itself."""
     clinic = session.clinic_wide()
-    if not (choices := choices_of(clinic, person_id)):
-        return
+    if clinic.has(tracks, _of(person_id)):
+        with suppress(DamagedError):  # A damaged record shows no places, and must stay open to repair.
+            set_register(clinic, person_id, _identities(clinic, person_id).register)
 
-    def choices_at_places(owner_id: str) -> set[PlaceChoice]:
-        places = LocationHistory.of(tracks_of(clinic, owner_id), choices=choices).places
-        return {choice for place in places for choice in place.choices}
 
-    if moved_to:
-        wanted = choices_at_places(moved_to)
-        for choice in filter(wanted.__contains__, choices):
-            add_choice(clinic, moved_to, choice)
-    remove_choices(clinic, person_id, set(choices) - choices_at_places(person_id))
+def prune_places(session: Session, person_id: str) -> None:
+    """After a track is removed, erase the positions that came from it, except those of places that a user edited."""
+    clinic = session.clinic_wide()
+    with suppress(DamagedError):
+        set_register(clinic, person_id, _identities(clinic, person_id).pruned())
     session.erased = True
 
 
+@contextmanager
+def moving_track(session: Session, import_id: str, source_id: str, target_id: str) -> Iterator[None]:
+    """Let the edits to a track's places follow it to another record, while the block moves its import."""
+    clinic = session.clinic_wide()
+    remember_places(clinic, source_id)
+    remember_places(clinic, target_id)
+    with decoding_record(clinic, source_id):
+        moving = [unpack_track(row.columns) for row in clinic.rows(tracks, tracks.c.import_id == import_id)]
+    moved = Identities.of(
+        _stays(clinic, source_id, moving), register_of(clinic, source_id), choices_of(clinic, source_id)
+    )
+    yield
+    for choice in moved.as_choices():
+        add_choice(clinic, target_id, choice)
+    with suppress(DamagedError):
+        set_register(clinic, source_id, _identities(clinic, source_id).pruned(also=moved.numbers.tolist()))
+    session.erased = True
+
+
+def _identities(session: Session, person_id: str) -> Identities:
+    stays = _stays(session, person_id, tracks_of(session, person_id))
+    return Identities.of(stays, register_of(session, person_id), choices_of(session, person_id))
+
+
+def _stays(session: Session, person_id: str, some_tracks: list[Track]) -> list[Stay]:
+    zone = session.row(people, person_id).track_zone
+    return fixes_and_stays([in_utc(track, zone) for track in some_tracks])[1] if some_tracks else []
+
+
 def erase(session: Session, person_id: str) -> None:
-    """Erase a person's tracks and place choices. The caller must clean or erase the originals."""
+    """Erase a person's tracks and all that is known of their places. The caller must clean or erase the originals."""
     set_zone(session, person_id, None)
     audit.note(session, "deleted", person_id, "location data")
     session.delete(tracks, _of(person_id))
-    session.delete(place_choices, place_choices.c.person_id == person_id)
+    set_register(session, person_id, EMPTY_REGISTER)
     session.erased = True
 
 

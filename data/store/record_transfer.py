@@ -5,6 +5,7 @@ from typing import Any
 
 from sqlalchemy import Row, select
 
+from ...analytics.places.register import EMPTY_REGISTER
 from ...analytics.places.track import Track
 from ..record_zip.archive import WholeRecord
 from ..record_zip.manifest import FileEntry, ForecasterEntry, ImportEntry, Manifest, Notes, RecordingNotes
@@ -27,7 +28,7 @@ def gather(session: Session, person_id: str) -> tuple[WholeRecord, list[str]]:
     file_ids = list(dict.fromkeys(stored.file_id for stored in exported))
     forecaster = next(iter(session.rows(schema.forecasters, schema.forecasters.c.person_id == person_id)), None)
     manifest = Manifest(
-        version=5,
+        version=6,
         name=person.name,
         birth_date=person.birth_date,
         sample=person.sample,
@@ -47,6 +48,7 @@ def gather(session: Session, person_id: str) -> tuple[WholeRecord, list[str]]:
         place_choices=[
             replace(choice, id="") for choice in (locations.choices_of(session, person_id) if tracks else [])
         ],
+        place_register=locations.register_of(session, person_id) if tracks else EMPTY_REGISTER,
         forecaster=ForecasterEntry(outcome=forecaster.outcome, has_weights=bool(forecaster.weights))
         if forecaster
         else None,
@@ -68,12 +70,14 @@ def restore(session: Session, record: WholeRecord, file_ids: list[str], packed: 
     people.set_patterns(session, person_id, manifest.patterns)
     for entry, content in zip(manifest.imports, packed, strict=True):
         new = imports.NewImport(person_id, content, imports.Placement(entry.reason))
-        imports.add_many(session, file_ids[entry.file], [new])
+        imports.add_many(session, file_ids[entry.file], [new], restoring=True)
     if manifest.birth_date:
         session.change_person(person_id, birth_date=manifest.birth_date)
     reading_choices.put(session, person_id, manifest.reading_choices)
     if manifest.track_zone:
         locations.set_zone(session, person_id, manifest.track_zone)
+    if manifest.place_register != EMPTY_REGISTER:
+        locations.set_register(session, person_id, manifest.place_register)
     for choice in manifest.place_choices:
         locations.add_choice(session, person_id, choice)
     for correction in manifest.corrections:

@@ -9,7 +9,7 @@ from sqlalchemy import select
 
 from . import audit, locations, logins, originals
 from .access import Role
-from .schema import accounts, files, place_choices
+from .schema import accounts, files
 from .session import NotAllowedError, Session
 
 # Crockford's base 32, which has no look-alikes. Twenty of them are 100 bits, too many to find from a fast hash.
@@ -23,7 +23,7 @@ def lock(session: Session, account_id: str, person_id: str) -> None:
     uploads = clinic.rows(files, files.c.uploaded_by == account_id)
     if (
         locations.reports_of(clinic, person_id)
-        or clinic.has(place_choices, place_choices.c.person_id == person_id)
+        or locations.remembers_places(clinic, person_id)
         or any(originals.may_hold_unread_parts(clinic, upload.id) for upload in uploads)
     ):
         session.change_person(person_id, places_locked=True)

@@ -112,6 +112,14 @@ tracks = Table(
     Column("columns", LargeBinary, nullable=False),
 )
 
+place_registers = Table(
+    "place_registers",
+    metadata,
+    Column("person_id", String(32), ForeignKey("people.id", ondelete="CASCADE"), primary_key=True),
+    Column("register", JSON, nullable=False),
+)
+
+# Edits by position, which the person's register takes in at its next change.
 place_choices = Table(
     "place_choices",
     metadata,

@@ -29,6 +29,7 @@ _OF_A_PERSON = (
     schema.markers,
     schema.reviewed_days,
     schema.place_choices,
+    schema.place_registers,
     schema.forecasters,
     schema.feeds,
 )

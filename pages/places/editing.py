@@ -6,7 +6,8 @@ from dash.development.base_component import Component
 
 from ...analytics.errors import GlucoscopeError
 from ...analytics.places.hotspots import Atlas, Hotspot
-from ...analytics.places.places import Place, PlaceEdit
+from ...analytics.places.places import Place
+from ...analytics.places.register import PlaceEdit
 from ...analytics.places.track import Tag
 from ...components.ui.forms import choice, field_id, form
 from ...components.ui.layout import folded, row
@@ -39,7 +40,6 @@ def section(view: View, atlas: Atlas, spot: Hotspot) -> Component:
     others = {
         other.key: other.name for other in atlas.location_history.places if other is not place and not other.hidden
     }
-    merged = any(choice.change is PlaceEdit.MERGE for choice in place.choices)
     other = choice(
         field_id("merge-place", target, "other"), "Take in another place", others, None, searchable=True, w=220
     )
@@ -53,7 +53,11 @@ def section(view: View, atlas: Atlas, spot: Hotspot) -> Component:
             choice(field_id("name-place", target, "tag"), "Tag", tags, place.tag or _NO_TAG, w=130),
         ),
         others and form("merge-place", target, "Merge", other),
-        row(form("hide-place", target, "Hide this place"), merged and form("split-place", target, "Undo the merge")),
+        row(
+            form("hide-place", target, "Hide this place"),
+            place.is_merged and form("split-place", target, "Undo the merge"),
+            place.can_split and not place.is_merged and form("divide-place", target, "Split into two places"),
+        ),
     )
 
 
@@ -65,6 +69,12 @@ def _parse_target(target: str) -> tuple[str, Place]:
 def _edit_place(target: str, change: PlaceEdit, text: str | None) -> None:
     places.choose(current_workspace(), *_parse_target(target), change, text)
     navigate()
+
+
+def _stay_on(person_id: str, place: Place) -> None:
+    """Keep a place selected. Its key follows its first visit, which a merge or a split can change."""
+    keys = {other.number: other.key for other in places.places_of(current_workspace(), person_id)}
+    navigate(params={"place": keys.get(place.number, place.key)})
 
 
 @action("name-place")
@@ -95,8 +105,19 @@ def show_place(target: str, _: Fields) -> None:
 
 
 @action("split-place")
-def split_place(target: str, _: Fields) -> None:
-    _edit_place(target, PlaceEdit.MERGE, None)
+def undo_merge(target: str, _: Fields) -> None:
+    person_id, place = _parse_target(target)
+    places.choose(current_workspace(), person_id, place, PlaceEdit.MERGE, None)
+    _stay_on(person_id, place)
+
+
+@action("divide-place")
+def divide_place(target: str, _: Fields) -> None:
+    person_id, place = _parse_target(target)
+    places.split(current_workspace(), person_id, place)
+    new = max(places.places_of(current_workspace(), person_id), key=lambda other: other.number)
+    toast(f"The place is split, and its other part is {new.name}. Merge them to undo this.")
+    _stay_on(person_id, place)
 
 
 @action("merge-place")
@@ -106,4 +127,4 @@ def merge_place(target: str, fields: Fields) -> None:
     (person_id, place), workspace = _parse_target(target), current_workspace()
     other = places.find_place(workspace, person_id, fields["other"])
     places.merge(workspace, person_id, place, other)
-    navigate(params={"place": min(place, other, key=lambda merged: merged.arrive_s[0]).key})
+    _stay_on(person_id, place)

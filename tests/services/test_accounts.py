@@ -200,7 +200,7 @@ def test_a_patients_sharing_choice_rests_while_they_are_disabled_and_then_holds_
     assert (PLACE in admin.see(f"/map?person={person_id}")) == shared
     admin.press("disable-account", patient.user)
     with clinic.users["admin"].reading() as session:
-        assert not session.has(schema.tracks) and not session.has(schema.place_choices)
+        assert not session.has(schema.tracks) and not session.has(schema.place_registers)
     admin.press("enable-account", patient.user)
     assert (PLACE in admin.see(f"/map?person={person_id}")) == shared
 

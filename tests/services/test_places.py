@@ -57,18 +57,21 @@ def test_names_and_merges_survive_a_new_upload_and_undo_takes_a_track_back(works
     assert names(workspace, person_id) == ["Home", "Work"]
 
 
-def test_choices_follow_a_moved_track_and_go_with_an_undone_one(workspace, upload, person_id):
+def test_choices_follow_a_moved_track_and_outlast_it_until_locations_are_deleted(workspace, upload, person_id):
     imported = upload(track_csv(routine(7, {1})), meant_for=person_id)
     home = workspace.atlas(workspace.record(person_id)).location_history.places[0]
     places.choose(workspace, person_id, home, PlaceEdit.HIDE, "")
     (other_id,) = upload(clarity_csv(WEEK, name="Simulated Two")).person_ids
     with workspace.writing() as session:
         imports.move(session, imports.of_file(session, imported.file_id)[0].id, other_id)
-        assert locations.choices_of(session, person_id) == []
+        assert not locations.remembers_places(session, person_id)
     assert workspace.atlas(workspace.record(other_id)).location_history.places[0].hidden
     remove_file(workspace, imported.file_id)
     with workspace.reading() as session:
-        assert locations.choices_of(session, other_id) == []
+        assert [place.hidden for place in locations.register_of(session, other_id).places] == [True]
+    places.delete_locations(workspace, other_id)
+    with workspace.reading() as session:
+        assert not locations.remembers_places(session, other_id)
 
 
 def test_deleting_locations_also_removes_a_copy_that_was_left_waiting(workspace, person_id):
@@ -88,7 +91,7 @@ def test_another_user_gets_no_tracks_or_place_names(workspace, upload, person_id
     )
     with Store(workspace.settings.database_path).reading("visitor:other") as session:
         assert locations.tracks_of(session, person_id) == locations.choices_of(session, person_id) == []
-        assert locations.reports_of(session, person_id) == {}
+        assert locations.reports_of(session, person_id) == {} and not locations.remembers_places(session, person_id)
 
 
 def test_deleting_locations_leaves_the_readings_and_no_place_name(workspace, upload, person_id):

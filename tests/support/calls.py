@@ -135,6 +135,7 @@ ON_PLACES = dict(
         _pressing("hide-place", "{person} {place}"),
         _pressing("show-place", "{person} {place}"),
         _pressing("split-place", "{person} {place}"),
+        _pressing("divide-place", "{person} {place}"),
         _pressing("merge-place", "{person} {place}", other="{other_place}"),
     ]
 )

@@ -8,8 +8,9 @@ from scipy.spatial import Delaunay
 from traces import series
 
 from glucoscope.analytics.places.geometry import EARTH_RADIUS_M, hull, to_cartesian
+from glucoscope.analytics.places.identity import cluster
 from glucoscope.analytics.places.location_history import LocationHistory
-from glucoscope.analytics.places.places import PlaceChoice, PlaceEdit, cluster
+from glucoscope.analytics.places.register import PlaceChoice, PlaceEdit
 from glucoscope.analytics.places.track import Fixes, StatedTrip, StatedVisit, Tag, Track, TravelMode
 from glucoscope.analytics.readings import ReadingFlag
 

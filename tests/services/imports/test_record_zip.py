@@ -19,7 +19,7 @@ from glucoscope.analytics.forecast.network import ensemble_to_arrays
 from glucoscope.analytics.forecast.personal import PersonalisationResult
 from glucoscope.analytics.history import ChartDetails, Marker, MarkerKind
 from glucoscope.analytics.metrics.summary import measure
-from glucoscope.analytics.places.places import PlaceEdit
+from glucoscope.analytics.places.register import PlaceChoice, PlaceEdit
 from glucoscope.analytics.recording import EntryKind
 from glucoscope.analytics.targets import custom_targets
 from glucoscope.analytics.therapy.hand_entries import HandEntry
@@ -67,6 +67,7 @@ def person_id(workspace, upload):
         people.set_tuning(session, person_id, Tuning(20, 0.2))
         people.set_patterns(session, person_id, [Pattern("Own", "A ramp", tuple(np.linspace(0, 1, 24).tolist()))])
         locations.set_zone(session, person_id, "Europe/Berlin")
+        locations.add_choice(session, person_id, PlaceChoice(canteen.anchor, PlaceEdit.TAG, "food"))
         marks.add_correction(session, person_id, Correction(CorrectionKind.MARKED, hours(11, 16), hours(12, 15)))
         marks.add_correction(session, person_id, Correction(CorrectionKind.NOTED, hours(11, 16), note="=Pizza"))
         marks.set_reviewed_day(session, person_id, MONDAY, [hours(11, 16)])
@@ -234,6 +235,12 @@ def test_a_damaged_or_forged_zip_is_refused_and_stores_nothing(workspace, person
         (edited(patterns=[{"name": "a", "description": "", "shape": [1]}]), "patterns"),
         (edited(exclusions=[{"start": "2024-01-01T00:00:00Z", "end": "2024-01-02T00:00:00Z"}]), "exclusions"),
         (edited(place_choices=[{"at": [95, 0], "change": "hide"}]), "place_choices"),
+        (
+            edited(
+                place_register={"places": [{"number": 1, "footprint": [[0, 0]], "merged_into": 1}], "last_number": 1}
+            ),
+            "place_register",
+        ),
         (edited(track_zone="Mars/Olympus"), "time zone"),
         (edited(owner="someone"), MANIFEST),
         (edited(files=[]), MANIFEST),
