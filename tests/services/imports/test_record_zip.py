@@ -150,7 +150,8 @@ def test_a_clinic_takes_a_zip_whole_and_has_its_places_only_while_shared(workspa
     copy_id = import_archive(clinician, path).person_id
     assert import_archive(clinician, path).repeated
     patient = account("patient", Role.PATIENT, copy_id)
-    assert members_of(patient, copy_id) == members
+    without_plan = members[MANIFEST].replace(b"Review in spring", b"")  # The visit is not shared with the patient.
+    assert members_of(patient, copy_id) == members | {MANIFEST: without_plan}
     with pytest.raises(GlucoscopeError, match="Ask your clinic"):
         import_archive(patient, path)
     for shared in (True, False):
