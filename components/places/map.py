@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 import dash_leaflet as dl
 from dash import html
@@ -81,9 +80,8 @@ def place_map(
     base_layers: Sequence[Component] = (),
     extra_layers: Sequence[Component] = (),
 ) -> Component:
-    over = [_on_the_copy_in_view(layer, viewport) for layer in extra_layers]
     return dl.Map(
-        [dl.ScaleControl(position="bottomleft", imperial=False), *base_layers, hulls, *over],
+        [dl.ScaleControl(position="bottomleft", imperial=False), *base_layers, hulls, *extra_layers],
         id="map",
         center=(viewport.lat, viewport.lon),
         zoom=viewport.zoom,
@@ -92,20 +90,6 @@ def place_map(
         maxZoom=19,
         scrollWheelZoom=False,
     )
-
-
-def _on_the_copy_in_view(layer: Component, viewport: Viewport) -> Component:
-    """Move a marker or a line from across the date line to where the map looks."""
-
-    def moved(positions: Sequence[Any]) -> Sequence[Any]:
-        if positions and not isinstance(positions[0], Sequence):
-            return viewport.nearest_copy((positions[0], positions[1]))
-        return [moved(part) for part in positions]
-
-    for name in ("center", "positions"):
-        if positions := getattr(layer, name, None):
-            setattr(layer, name, moved(positions))
-    return layer
 
 
 def legend(scale: ColourScale, spots: Sequence[Hotspot]) -> Component:

@@ -56,10 +56,11 @@ def layout(view: View) -> list[Content]:
     overlap, when = _overlap_notice(view, atlas), visit_filter(view, atlas)
     spots = view.workspace.cached(view.record, ("hotspots", when), lambda: atlas.hotspots(when))
     selected = next((spot for spot in spots if spot.place.key == params.get("place")), None)
-    lines = headlines(spots, atlas.totals(when), atlas.location_history.zones, view.unit)
+    totals = view.workspace.cached(view.record, ("place totals", when), lambda: atlas.totals(when))
+    lines = headlines(spots, totals, atlas.location_history.zones, view.unit)
     lows = atlas.low_starts(when) if params.get("lows") == "on" else []
     has_map = spots or lows or explore.day_positions(view, atlas)
-    trips = atlas.trip_summaries(when)
+    trips = view.workspace.cached(view.record, ("trips", when), lambda: atlas.trip_summaries(when))
     excluded = view.excluded_text() if when.period else ""
     return [
         answer(view.person.name, "There are no readings to show at these places." if overlap else lead(spots, lines)),
@@ -182,7 +183,7 @@ def _map_and_places(
             hulls(spots, scale, place_href, view.unit, selected=selected),
             viewport,
             base_layers=base_map.layers(view),
-            extra_layers=explore.layers(view, atlas),
+            extra_layers=explore.layers(view, atlas, viewport),
         ),
         base_map.streets_control(view),
         off_screen and step(f"Zoom out to {count(off_screen, 'more place')}", view.link("/map", frame="all")),
@@ -198,7 +199,10 @@ def _map_and_places(
         )
     stage = [_filters(view, atlas), html.Div(present(on_the_map), className="map-frame"), legend(scale, spots)]
     side = stack(
-        explore.day_panel(view, atlas), places, className="map-side", key=selected.place.key if selected else ""
+        explore.day_panel(view, atlas, viewport),
+        places,
+        className="map-side",
+        key=selected.place.key if selected else "",
     )
     return html.Div([html.Div(stage, className="map-stage"), side], className="atlas")
 
