@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 from dash import Input, hooks, html
 from dash.development.base_component import Component
@@ -175,7 +175,7 @@ def _map_and_places(
     view: View, atlas: Atlas, spots: Sequence[Hotspot], lows: Sequence[LowStart], selected: Hotspot | None
 ) -> Component:
     scale = colour_scales.scale(view.address.params.get("colour", ""), view.person.targets, view.unit)
-    viewport, place_href = _viewport(view, atlas, spots, lows, selected), partial(_place_href, view)
+    viewport, place_href = _viewport(view, atlas, spots, lows, selected), cache(partial(_place_href, view))
     positions = {spot.place.anchor for spot in spots} | {low.position for low in lows}
     off_screen = sum(not viewport.shows(position) for position in positions)
     on_the_map = [
