@@ -124,7 +124,7 @@ class _Route:
         time_s, points = time_s[order], np.vstack([to_cartesian(fixes.lat, fixes.lon), *centres])[order]
 
         # A stay holds no fixes here, so a stray one from the time at a hidden place is gone too.
-        areas = HiddenAreas.of(history.places)
+        areas = HiddenAreas.of(history.register)
         shown = np.flatnonzero(~areas.hold(points))
         time_s, points = time_s[shown], points[shown]
         joined = (np.diff(shown) == 1) & (np.diff(time_s) <= _LONGEST_LINE_S)

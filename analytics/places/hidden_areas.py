@@ -2,17 +2,17 @@
 
 import hashlib
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Bools, Floats
 from .geometry import distance_m, to_cartesian
-from .places import Place, PlaceChoice, PlaceEdit
+from .register import PlaceChoice, Register
 
 MARGIN_M = 500.0  # The least distance from a hidden place's outline to anything that is drawn.
 _MAX_SHIFT_M = 500.0
+_BEYOND_FOOTPRINT_M = 270.0  # A stay may lie 150 m from it, and its outline 120 m further.
 _SIZE_STEP_M = 250.0  # An outline grows a little with each upload, and the circle must not follow it.
 
 
@@ -28,14 +28,14 @@ class HiddenAreas:
     radii_m: Floats
 
     @classmethod
-    def of(cls, places: Sequence[Place]) -> "HiddenAreas":
+    def of(cls, register: Register) -> "HiddenAreas":
+        """Cover every hidden place, those at which no track stops at present included."""
         centres, radii_m = [], []
-        for place in places:
-            if hiding := next((choice for choice in place.choices if choice.change is PlaceEdit.HIDE), None):
-                lon, lat = np.array(place.hull).T
-                reach_m = float(distance_m(to_cartesian(lat, lon), to_cartesian(*hiding.at)).max())
-                centres.append(_shifted(hiding))
-                radii_m.append(math.ceil(reach_m / _SIZE_STEP_M) * _SIZE_STEP_M + _MAX_SHIFT_M + MARGIN_M)
+        for place in (place for place in register.places if place.hidden):
+            footprint = to_cartesian(*np.array(place.footprint).T)
+            reach_m = float(distance_m(footprint, footprint[0]).max()) + _BEYOND_FOOTPRINT_M
+            centres.append(_shifted(place.hiding))
+            radii_m.append(math.ceil(reach_m / _SIZE_STEP_M) * _SIZE_STEP_M + _MAX_SHIFT_M + MARGIN_M)
         return cls(np.array(centres).reshape(-1, 3), np.array(radii_m))
 
     def hold(self, points: Floats) -> Bools:
@@ -52,7 +52,7 @@ class HiddenAreas:
 
 
 def _shifted(hiding: PlaceChoice) -> Floats:
-    """Draw a point evenly from the disc around a place. The seed holds the choice's random id, which no page shows."""
+    """Draw a point evenly from the disc around a place. The seed holds a random secret, which no page shows."""
     seed = hashlib.sha256(f"{hiding.id} {hiding.at[0]:.6f} {hiding.at[1]:.6f}".encode()).digest()
     area_share, turn = (int.from_bytes(part, "big") / 2**128 for part in (seed[:16], seed[16:]))
     point, lon = to_cartesian(*hiding.at), math.radians(hiding.at[1])

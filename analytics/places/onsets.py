@@ -20,7 +20,7 @@ class EventStart:
 
 
 def onsets(atlas: Atlas, when: VisitFilter) -> list[LowStart | EventStart]:
-    areas = HiddenAreas.of(atlas.location_history.places)
+    areas = HiddenAreas.of(atlas.location_history.register)
     starts: list[LowStart | EventStart] = [*_severe_starts(atlas, when), *atlas.low_starts(when)]
     # A visible place is on the map anyway, however near a hidden one it lies.
     return [start for start in starts if start.place or not areas.hold(to_cartesian(*start.position)[None])[0]]

@@ -50,15 +50,14 @@ def day_positions(view: View, atlas: Atlas) -> list[Position]:
     return path.positions if (path := _path(view, atlas)) else []
 
 
-def layers(view: View, atlas: Atlas, viewport: Viewport | None = None) -> list[Component]:
+def layers(view: View, atlas: Atlas, viewport: Viewport) -> list[Component]:
     """The day's path and the rings, on the side of the date line that the `viewport` shows."""
-    path, starts = _path(view, atlas, viewport), _onsets(view, atlas)
-    if viewport:
-        starts = [replace(start, position=viewport.nearest_copy(start.position)) for start in starts]
+    path = _path(view, atlas, viewport)
+    starts = [replace(start, position=viewport.nearest_copy(start.position)) for start in _onsets(view, atlas)]
     return (path_layers(path) if path else []) + onset_rings(starts)
 
 
-def day_panel(view: View, atlas: Atlas, viewport: Viewport | None = None) -> Component | None:
+def day_panel(view: View, atlas: Atlas, viewport: Viewport) -> Component | None:
     rings = onset_legend(_onsets(view, atlas)) if _marks_onsets(view) else None
     if (path := _path(view, atlas, viewport)) is None:
         return rings

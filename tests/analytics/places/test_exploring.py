@@ -83,9 +83,14 @@ def test_nothing_of_a_day_lies_near_a_hidden_place():
     track = Track(Fixes.concatenate([COMMUTE.fixes, stray]))
     path = day_path(joined(analysis_of(day()), track, hide()), MONDAY)
     positions = path.positions + [moment.position for moment in path.moments if moment.position]
-    assert 500 < min(map(north_m, positions)) < 2000
+    assert 500 < min(map(north_m, positions)) < 2200
     assert {lon for _, lon in positions} == {LON}
     assert (moment(path, 3).position, moment(path, 3).place_name) == (None, "")
+
+
+def test_a_path_is_cut_where_it_passes_a_hidden_place_that_has_no_visit_left():
+    path = day_path(joined(analysis_of(day()), COMMUTE, hide(3000)), MONDAY)
+    assert 900 < min(abs(north_m(position) - 3000) for position in path.positions) < 2200
 
 
 def test_a_line_between_two_distant_fixes_does_not_cross_a_hidden_place():
@@ -96,11 +101,11 @@ def test_a_line_between_two_distant_fixes_does_not_cross_a_hidden_place():
 
 def test_a_circle_fitted_to_the_cut_ends_misses_the_hidden_place():
     def fitted_miss_m(choice_id):
-        (place,) = LocationHistory.of([Track(fixes((0, 8, 0)))], choices=[hide(0, choice_id)]).places
+        register = LocationHistory.of([Track(fixes((0, 8, 0)))], choices=[hide(0, choice_id)]).register
         turn, out_m = np.linspace(0, 2 * np.pi, 12, endpoint=False), np.arange(0, 2500, 5.0)
         east, north = np.outer(np.cos(turn), out_m), np.outer(np.sin(turn), out_m)
         points = to_cartesian(lat_at(north), LON + east / METRES_PER_DEGREE / np.cos(np.radians(LAT)))
-        end = HiddenAreas.of([place]).hold(points.reshape(-1, 3)).reshape(east.shape).argmin(axis=1)
+        end = HiddenAreas.of(register).hold(points.reshape(-1, 3)).reshape(east.shape).argmin(axis=1)
         assert out_m[end].min() > 500
         x, y = east[range(12), end], north[range(12), end]
         centre = np.linalg.lstsq(np.column_stack([2 * x, 2 * y, np.ones(12)]), x**2 + y**2)[0][:2]
@@ -114,7 +119,7 @@ def test_a_circle_fitted_to_the_cut_ends_misses_the_hidden_place():
 
 def test_more_days_do_not_move_the_cut():
     few, many = (
-        HiddenAreas.of(LocationHistory.of([Track(routine(days, {1}))], choices=[hide()]).places) for days in (3, 14)
+        HiddenAreas.of(LocationHistory.of([Track(routine(days, {1}))], choices=[hide()]).register) for days in (3, 14)
     )
     assert (few.centres.tolist(), few.radii_m.tolist()) == (many.centres.tolist(), many.radii_m.tolist())
     assert distance_m(few.centres[0], HOME) <= 500
