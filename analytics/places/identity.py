@@ -46,11 +46,11 @@ class Identities:
         """Cut a place in two by where its stays lie. The side with the longest stay remains that place."""
         head = self.register.head(number)
         rows = np.flatnonzero(self.numbers == head.number)
-        stays = [self.stays[row] for row in rows]
+        stays = [self.stays[row] for row in rows.tolist()]
         if not can_split(stays):
             raise GlucoscopeError("All visits to this place were at one spot, so it cannot be split.")
         centres, longest = centres_of(stays), _longest(stays)
-        poles = centres[[longest, distance_m(centres, centres[longest]).argmax()]]
+        poles = centres[[longest, int(distance_m(centres, centres[longest]).argmax())]]
         for _ in range(10):  # Two means, which settle in a few rounds.
             side = distance_m(centres[:, None], poles).argmin(axis=1)
             poles = np.array([centres[side == which].mean(axis=0) for which in (0, 1)])
@@ -157,6 +157,15 @@ def _recognise(stays: Sequence[Stay], clusters: Ints, register: Register) -> Int
         reach_m = np.where(at_a_known_spot[rows], RADIUS_M, HIDDEN_RADIUS_M if place.hidden else _SHIFT_M)
         numbers[rows[metres <= reach_m]] = place.number
 
+    # Another file may also make a hidden stay longer, so any overlap in time is enough for one that is still unknown.
+    start_s, end_s = np.array([(stay.start_s, stay.end_s) for stay in stays]).T
+    for place in register.places:
+        if place.hidden and place.stays_s:
+            from_s, to_s = np.sort(place.stays_s, axis=0).T
+            overlaps = np.searchsorted(from_s, end_s) > np.searchsorted(to_s, start_s, side="right")
+            near = _nearest(centres, *_points([place]))[0] <= HIDDEN_RADIUS_M
+            numbers[overlaps & near & (numbers == _NONE)] = place.number
+
     # A place with no stay left has probably shifted.
     found, free = set(numbers.tolist()), np.flatnonzero(~np.isin(clusters, clusters[numbers != _NONE]))
     metres, missing = _nearest(centres[free], *_points([one for one in register.places if one.number not in found]))
@@ -200,7 +209,7 @@ def _with_stays(register: Register, stays: Sequence[Stay], numbers: Ints) -> Reg
         outside = centres[rows[metres > (_MARGIN_M if place.hidden else 2 * _SAME_SPOT_M)]]
         clear = [(owners[tree.query_ball_point(point, RADIUS_M)] == place.number).all() for point in outside]
         grown = _footprint(outside[clear]) if any(clear) else ()
-        stays_s = tuple((int(stays[row].start_s), int(stays[row].end_s)) for row in rows)
+        stays_s = tuple((int(stays[row].start_s), int(stays[row].end_s)) for row in rows.tolist())
         places.append(replace(place, footprint=place.footprint + grown, stays_s=stays_s))
     return replace(register, places=tuple(places))
 

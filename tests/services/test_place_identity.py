@@ -31,8 +31,8 @@ class Person:
         legs = [(hour, hour + 1, north_m) for hour, north_m in sorted(stops)]
         return self.upload(track_csv(fixes(*legs, every_min=10)), meant_for=self.id).file_id
 
-    def add_stated(self, hour, north_m):
-        start, end = (f"{np.datetime64(second(at), 's')}Z" for at in (hour, hour + 1))
+    def add_stated(self, hour, north_m, hours=1):
+        start, end = (f"{np.datetime64(second(at), 's')}Z" for at in (hour, hour + hours))
         where = {"latitudeE7": round(lat_at(north_m) * 1e7), "longitudeE7": round(LON * 1e7)}
         visit = {"location": where, "duration": {"startTimestamp": start, "endTimestamp": end}}
         return self.upload(json.dumps({"timelineObjects": [{"placeVisit": visit}]}), meant_for=self.id).file_id
@@ -82,6 +82,13 @@ def test_a_hidden_place_stays_hidden_when_its_centre_shifts_or_its_files_are_rep
     remove_file(workspace, shifted)
     person.add((10, 30))
     assert_hidden()
+
+
+def test_a_hidden_visit_stays_hidden_when_another_file_makes_it_longer_and_further_on(person):
+    person.add((10, 0), (34, 0))
+    person.choose(10, PlaceEdit.HIDE)
+    person.add_stated(10, 270, hours=4)
+    assert person.shown == []
 
 
 def test_a_low_on_the_way_is_not_marked_near_a_hidden_place_whose_file_is_gone(workspace, person):
