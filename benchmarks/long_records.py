@@ -94,7 +94,7 @@ def measure(browser: Browser, folder: Path, address: str) -> Cost:
         start_s = perf_counter() - started
         page = browser.new_page(viewport={"width": 1280, "height": 900})
         page.goto(url)
-        page.wait_for_selector(".dash-graph .main-svg", state="attached")
+        page.wait_for_function("() => !!window.Plotly")
         first_s, sent_kb = timed(page, address)
         cost = Cost(start_s, first_s, median(timed(page, address)[0] for _ in range(3)), sent_kb, peak_mb())
         page.close()
