@@ -11,7 +11,6 @@ from ..arrays import Bools, Floats, Ints, joined_runs, nearest
 from ..readings import Readings
 from ..targets import VERY_HIGH, VERY_LOW
 from .geometry import to_cartesian, to_lat_lon
-from .hidden_areas import HiddenAreas
 from .hotspots import Atlas
 from .location_history import LocationHistory
 from .places import Position
@@ -124,7 +123,7 @@ class _Route:
         time_s, points = time_s[order], np.vstack([to_cartesian(fixes.lat, fixes.lon), *centres])[order]
 
         # A stay holds no fixes here, so a stray one from the time at a hidden place is gone too.
-        areas = HiddenAreas.of(history.register)
+        areas = history.hidden_areas
         shown = np.flatnonzero(~areas.hold(points))
         time_s, points = time_s[shown], points[shown]
         joined = (np.diff(shown) == 1) & (np.diff(time_s) <= _LONGEST_LINE_S)

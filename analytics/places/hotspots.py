@@ -262,7 +262,7 @@ class Atlas:
             elif position := self.location_history.position_at(int(self._low_s[row])):
                 on_the_way.append(LowStart(position, (low,), None))
         visible = [LowStart(place.anchor, tuple(lows), place) for place, lows in at_places.items() if not place.hidden]
-        return visible + [start for start in on_the_way if not self.location_history.near_hidden(*start.position)]
+        return visible + [start for start in on_the_way if not self.location_history.near_hidden(start.position)]
 
 
 def _median(values: Floats) -> float | None:

@@ -13,7 +13,7 @@ from .register import KnownPlace, PlaceChoice, PlaceEdit, Register
 from .stays import RADIUS_M, Stay
 from .trips import containing_span
 
-HIDDEN_RADIUS_M = 500.0  # Nothing on the way is marked this near a hidden place.
+HIDDEN_RADIUS_M = 500.0  # A stay at the same time as a hidden place's may lie this far from it.
 _ROUNDED_TO_M = 5.0  # Years of nights at home would otherwise make millions of pairs.
 _SAME_SPOT_M = 20.0
 _MARGIN_M = 150.0  # A new place this near a hidden or a missing one is taken for it.

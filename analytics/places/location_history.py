@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import scipy
-from numpy.typing import ArrayLike
 
-from ..arrays import Bools, Ints, nearest
+from ..arrays import Ints, nearest
 from ..period import Period
 from .geometry import Position, to_cartesian
-from .identity import HIDDEN_RADIUS_M, Identities
+from .hidden_areas import HiddenAreas
+from .identity import Identities
 from .places import Place, find_places
 from .register import EMPTY_REGISTER, PlaceChoice, Register
 from .stays import Stay, find_stays, usable_fixes
@@ -91,15 +90,12 @@ class LocationHistory:
         return np.r_[place, -1][containing_span(arrive_s, leave_s, utc_s)]
 
     @cached_property
-    def hidden_positions(self) -> list[Position]:
-        """Where hidden places lie, those that no track shows at present included."""
-        footprints = [spot for place in self.register.places if place.hidden for spot in place.footprint]
-        return footprints + [place.anchor for place in self.places if place.hidden]
+    def hidden_areas(self) -> HiddenAreas:
+        return HiddenAreas.of(self.register)
 
-    def near_hidden(self, lat: ArrayLike, lon: ArrayLike) -> Bools:
-        """Tell for each position whether marking it could give a hidden place away."""
-        hidden = scipy.spatial.KDTree(to_cartesian(*np.reshape(self.hidden_positions, (-1, 2)).T))
-        return np.asarray(hidden.query(to_cartesian(lat, lon))[0] <= HIDDEN_RADIUS_M)
+    def near_hidden(self, position: Position) -> bool:
+        """Tell whether marking a position could give a hidden place away."""
+        return bool(self.hidden_areas.hold(to_cartesian(*position)[None])[0])
 
     def position_at(self, utc_s: int) -> Position | None:
         """Return the position of the fix nearest in time, if there is one within ten minutes."""

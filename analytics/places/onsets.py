@@ -4,8 +4,6 @@ from dataclasses import dataclass
 
 from ..events.codes import Event
 from ..findings.own_range import rated
-from .geometry import to_cartesian
-from .hidden_areas import HiddenAreas
 from .hotspots import Atlas, LowStart, VisitFilter
 from .places import Place, Position
 
@@ -20,10 +18,7 @@ class EventStart:
 
 
 def onsets(atlas: Atlas, when: VisitFilter) -> list[LowStart | EventStart]:
-    areas = HiddenAreas.of(atlas.location_history.register)
-    starts: list[LowStart | EventStart] = [*_severe_starts(atlas, when), *atlas.low_starts(when)]
-    # A visible place is on the map anyway, however near a hidden one it lies.
-    return [start for start in starts if start.place or not areas.hold(to_cartesian(*start.position)[None])[0]]
+    return [*_severe_starts(atlas, when), *atlas.low_starts(when)]
 
 
 def _severe_starts(atlas: Atlas, when: VisitFilter) -> list[EventStart]:
@@ -36,7 +31,7 @@ def _severe_starts(atlas: Atlas, when: VisitFilter) -> list[EventStart]:
             continue
         if index >= 0:
             at_places.setdefault(history.places[index], []).append(event)
-        elif position := history.position_at(time_s):
+        elif (position := history.position_at(time_s)) and not history.near_hidden(position):
             on_the_way.append(EventStart(position, (event,), None))
     visible = [
         EventStart(place.anchor, tuple(events), place) for place, events in at_places.items() if not place.hidden

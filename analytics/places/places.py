@@ -33,7 +33,6 @@ class Place:
     tag_is_chosen: bool
     is_merged: bool
     can_split: bool
-    choices: tuple[PlaceChoice, ...]  # Its hiding, if it is hidden.
 
     @property
     def hours(self) -> float:
@@ -89,7 +88,6 @@ def _build_place(identities: Identities, number: int, members: Ints, fixes: Fixe
         tag_is_chosen=known.tag is not None,
         is_merged=len(own_stays) < len(member_stays),
         can_split=can_split(own_stays),
-        choices=(known.hiding,) if known.hidden else (),
     )
 
 

@@ -97,12 +97,14 @@ def sample_addresses(client, person_id):
     query = f"person={person_id}"
     event = re.search(r"/events\?[^\"]*event=[^\"]+", client.see(f"/events?{query}"))[0]
     place = re.search(r"/map\?[^\"]*place=[^\"#]+", client.see(f"/map?{query}"))[0]
+    other_place = re.search(r"versus=(\w+)", client.see(place))[1]
     replay = f"/forecast?{query}&at=2025-02-27T03:00&show=sure"
     return [
         "/",
         event,
         f"/events?{query}&show=trends",
         place,
+        f"{place}&versus={other_place}",
         replay,
         f"/glucoprint?{query}&show=history",
         *(f"{path}?{query}" for path in PERSON_PAGES),
