@@ -77,7 +77,7 @@ async function world({ streets, maxZoom, bounds }) {
       if (faded > 0) cover(colour.land, Math.min(faded, 1));
     }),
     ...(streets ? [streetsLayer(streets, maxZoom, colour)] : []),
-    namesLayer(towns, namedByStreets),
+    namesLayer(towns, { skips: namedByStreets, signs: true }),
   ];
 }
 

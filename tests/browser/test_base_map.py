@@ -36,9 +36,9 @@ def open_map(page, url):
 
 def test_the_world_is_drawn_in_both_themes_and_no_address_tells_where(page, url):
     asked = open_map(page, url)
-    expect(page.locator("#map canvas.leaflet-tile-loaded").first).to_be_attached()
+    expect(page.locator(".town-name", has_text=re.compile(r"^. \w+, \d km$"))).to_be_attached()  # No town is in view.
     page.get_by_role("button", name="Zoom out").first.click(modifiers=["Shift"])  # By three steps.
-    expect(page.locator(".town-name", has_text=nearest_town_name(LAT, LON))).to_be_attached()
+    expect(page.locator("#map").get_by_text(nearest_town_name(LAT, LON), exact=True)).to_be_attached()
     expect(page.locator(".leaflet-control-attribution")).to_contain_text("Natural Earth, GeoNames")
     page.wait_for_function(PAINTED, arg="--map-land")
     page.emulate_media(color_scheme="dark")
