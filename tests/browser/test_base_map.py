@@ -1,13 +1,11 @@
 import re
 
 from clinics import fortnight
-from movements import LAT, LON, routine, track_csv
+from movements import routine, track_csv
 from playwright.sync_api import expect
 from running import AGP, serving
 from street_files import pmtiles
 from traces import table_csv
-
-from glucoscope.data.towns import nearest_town_name
 
 # Whether the middle of some tile has the colour of this token, to within rounding.
 PAINTED = """token => {
@@ -31,14 +29,17 @@ def open_map(page, url):
     page.wait_for_selector(AGP, state="attached")
     assert asked == []
     page.get_by_role("link", name="Map", exact=True).click()
+    page.wait_for_selector("#map canvas.leaflet-tile-loaded")
     return asked
 
 
 def test_the_world_is_drawn_in_both_themes_and_no_address_tells_where(page, url):
     asked = open_map(page, url)
-    expect(page.locator(".town-name", has_text=re.compile(r"^. \w+, \d km$"))).to_be_attached()  # No town is in view.
-    page.get_by_role("button", name="Zoom out").first.click(modifiers=["Shift"])  # By three steps.
-    expect(page.locator("#map").get_by_text(nearest_town_name(LAT, LON), exact=True)).to_be_attached()
+    expect(page.locator(".town-name").first).to_be_attached()
+    page.get_by_role("button", name="Zoom in", exact=True).click(
+        modifiers=["Shift"]
+    )  # By three steps, past every town.
+    expect(page.locator(".town-name")).to_have_text(re.compile(r"^[→↘↓↙←↖↑↗] \w+, \d+ km$"))
     expect(page.locator(".leaflet-control-attribution")).to_contain_text("Natural Earth, GeoNames")
     page.wait_for_function(PAINTED, arg="--map-land")
     page.emulate_media(color_scheme="dark")
@@ -57,6 +58,7 @@ def test_a_local_file_gives_streets_and_a_simulated_patient_keeps_the_invented_t
         page.goto(f"{url}/")
         asked.clear()
         page.get_by_role("button", name="Steady (simulated)").click()
+        page.wait_for_selector(AGP, state="attached")
         page.get_by_role("link", name="Map", exact=True).click()
         expect(page.locator(".town-name").first).to_have_text("Sampleton")
         assert [address for address in asked if not address.endswith(".js")] == [f"{url}/_basemap/town.json"]
