@@ -197,10 +197,12 @@ def _map_and_places(
             place_list(spots, scale, place_href, town, view.unit, first_rows=first_rows),
             quiet("Each shape is a place's outline. One too small to see is drawn larger, until you zoom in."),
         )
+    has_period = visit_filter(view, atlas).period is not None
     stage = [_filters(view, atlas), html.Div(present(on_the_map), className="map-frame"), legend(scale, spots)]
     side = stack(
         explore.day_panel(view, atlas, viewport),
         places,
+        has_period and quiet(f"{view.period_text}. {view.excluded_text()}"),
         className="map-side",
         key=selected.place.key if selected else "",
     )
