@@ -24,8 +24,8 @@ from glucoscope.analytics.recording import Identity
 from glucoscope.data.demo import PERSONAS, simulate
 from glucoscope.data.readers import ReadOptions
 from glucoscope.data.store import Role, accounts, imports, originals, people
+from glucoscope.services.clinic.triage import summarise_outdated
 from glucoscope.services.settings import DeploymentMode, Settings
-from glucoscope.services.triage import summarise_outdated
 from glucoscope.services.workspace import Workspace
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))

@@ -9,7 +9,7 @@ import click
 
 from ..analytics.errors import GlucoscopeError
 from ..data.store import Role, Session, accounts, people
-from ..services.accounts import new_hash
+from ..services.clinic.accounts import new_hash
 from ..services.settings import Settings
 from ..services.workspace import Workspace
 from .output import aligned

@@ -9,7 +9,7 @@ from ..components.ui.forms import field_id, form
 from ..components.ui.layout import Content, folded, heading, quiet, row, stack, step
 from ..data.store import NotAllowedError, Role, people
 from ..server.authentication import LOGIN, current_workspace
-from ..services import accounts
+from ..services.clinic import accounts
 from ..services.workspace import Workspace
 from .common.actions import Fields, action, navigate, toast
 from .common.view import Address

@@ -18,7 +18,7 @@ from ..components.ui.layout import Content, folded, heading, notice, quiet, row,
 from ..data.store import STAFF, preferences
 from ..server.authentication import current_workspace
 from ..services import records
-from ..services.triage import Line, triage_list
+from ..services.clinic.triage import Line, triage_list
 from ..services.workspace import Workspace
 from .common.actions import Fields, action, navigate
 from .common.frame import unit_switch

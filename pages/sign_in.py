@@ -10,7 +10,7 @@ from wtforms import ValidationError
 from ..analytics.errors import GlucoscopeError
 from ..data.store import STAFF, NotFoundError, accounts
 from ..server.authentication import LOGIN, current_workspace
-from ..services import accounts as account_service
+from ..services.clinic import accounts as account_service
 from ..services.quotas import QuotaError
 from ..services.workspace import Workspace
 

@@ -11,7 +11,8 @@ from flask import Flask
 from threadpoolctl import threadpool_limits
 
 from ..data.store import logins
-from ..services import demo, triage
+from ..services import demo
+from ..services.clinic import triage
 from ..services.error_log import logging_faults
 from ..services.imports.refresh import refresh_everyone
 from ..services.settings import DeploymentMode

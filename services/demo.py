@@ -6,7 +6,8 @@ from ..data.demo import PERSONAS, named_places, simulate, simulate_track, simula
 from ..data.readers import ReadOptions
 from ..data.store import history, imports, locations, logins, originals, owners, people
 from ..data.store.imports import Placement
-from . import quotas, triage
+from . import quotas
+from .clinic import triage
 from .quotas import QuotaError
 from .workspace import Workspace
 

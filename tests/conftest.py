@@ -12,7 +12,7 @@ from clinics import fill_clinic, log_in
 from hypothesis import settings
 
 from glucoscope.data.readers import ReadOptions
-from glucoscope.services import accounts
+from glucoscope.services.clinic import accounts
 from glucoscope.services.imports.importer import import_file
 from glucoscope.services.settings import DeploymentMode, Settings
 from glucoscope.services.workspace import Workspace

@@ -12,7 +12,7 @@ from ...components.ui.layout import card, notice, quiet, row, stack
 from ...data.store import STAFF, Role, accounts
 from ...data.store.accounts import INVITATION_LASTS, RESET_LASTS, Account
 from ...server.authentication import current_workspace
-from ...services import accounts as account_service
+from ...services.clinic import accounts as account_service
 from ...services.workspace import Workspace
 from ..common.actions import Fields, action, navigate
 from ..common.view import View

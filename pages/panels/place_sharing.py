@@ -8,7 +8,8 @@ from ...components.ui.forms import field_id, form
 from ...components.ui.layout import card, notice, row, stack, step
 from ...data.store.people import Person
 from ...server.authentication import current_workspace
-from ...services import accounts, places
+from ...services import places
+from ...services.clinic import accounts
 from ..common.actions import Fields, action, navigate, toast
 
 

@@ -17,9 +17,9 @@ from glucoscope.data.exports.tables import readings_sheet
 from glucoscope.data.store import mark_anchors, schema
 from glucoscope.pages.common.view import Address, View
 from glucoscope.services import events, reading_choices
+from glucoscope.services.clinic.triage import triage_list
 from glucoscope.services.imports.record_zip import export_archive, import_archive
 from glucoscope.services.settings import Settings
-from glucoscope.services.triage import triage_list
 from glucoscope.services.workspace import Workspace
 
 VALUES = np.tile(day((2, 110), (2.5, 45), (3.5, 45), (4, 110), (12, 110), (13, 200), (15, 110)), 7)

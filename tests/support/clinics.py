@@ -16,7 +16,7 @@ from glucoscope.data.readers import ReadOptions
 from glucoscope.data.store import Role, Session, accounts, entries, feeds, history, logins, marks, people
 from glucoscope.data.store.schema import metadata
 from glucoscope.services import places
-from glucoscope.services.accounts import new_hash
+from glucoscope.services.clinic.accounts import new_hash
 from glucoscope.services.imports.importer import import_file
 
 PLACE, TRACK_FILE, MIXED_FILE = "Zyxwv Street", "zyxwv-walks.csv", "zyxwv-mixed.csv"

@@ -11,7 +11,8 @@ from traces import at, clarity_csv, series, table_csv
 from glucoscope.analytics.errors import GlucoscopeError
 from glucoscope.cli import main
 from glucoscope.data.store import codec, imports, marks
-from glucoscope.services import records, triage
+from glucoscope.services import records
+from glucoscope.services.clinic import triage
 from glucoscope.services.imports import record_zip, repair, undo
 
 NAME = "Simulated Qqone"

@@ -9,7 +9,7 @@ from glucoscope.analytics.metrics.ranges import Ranges
 from glucoscope.analytics.targets import PRESETS, STANDARD
 from glucoscope.analytics.triage import TriageFlag, flags_of, summarise
 from glucoscope.data.store import people
-from glucoscope.services import triage
+from glucoscope.services.clinic import triage
 
 DAY_15 = date(2024, 1, 29)
 

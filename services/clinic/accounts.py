@@ -5,11 +5,11 @@ from functools import cache
 from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 
-from ..analytics.errors import GlucoscopeError
-from ..data.store import Role, Session, accounts, audit, locations, logins, recovery
-from ..data.store.accounts import Account
-from .quotas import QuotaError
-from .workspace import Workspace
+from ...analytics.errors import GlucoscopeError
+from ...data.store import Role, Session, accounts, audit, locations, logins, recovery
+from ...data.store.accounts import Account
+from ..quotas import QuotaError
+from ..workspace import Workspace
 
 LEAST_LENGTH, _MAX_PASSWORD_LENGTH = 12, 256
 _HASHER = PasswordHasher()  # Argon2id, with the library's recommended cost.

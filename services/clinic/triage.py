@@ -6,12 +6,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 
-from ..analytics.events.detection import Tuning
-from ..analytics.triage import PERIODS_DAYS, Summary, summarise
-from ..data.store import NotFoundError, StoreError, people, reader_versions, summaries
-from ..data.store.damage import DamagedError
-from ..data.store.without_waiting import writing_without_waiting
-from .workspace import Workspace, load_analysis
+from ...analytics.events.detection import Tuning
+from ...analytics.triage import PERIODS_DAYS, Summary, summarise
+from ...data.store import NotFoundError, StoreError, people, reader_versions, summaries
+from ...data.store.damage import DamagedError
+from ...data.store.without_waiting import writing_without_waiting
+from ..workspace import Workspace, load_analysis
 
 _WORK_AT_MOST_S = 0.6
 
