@@ -11,6 +11,7 @@ from sqlalchemy import (
     DateTime,
     Float,
     ForeignKey,
+    Index,
     Integer,
     LargeBinary,
     MetaData,
@@ -59,6 +60,9 @@ people = Table(
     Column("reading_choices", JSON(none_as_null=True)),  # Which sensor and which doubtful dates to use.
     Column("places_locked", Boolean, nullable=False, server_default=false()),  # After staff reset their password.
     Column("details", JSON(none_as_null=True)),  # `ChartDetails`.
+    Column("assigned_to", String(64)),  # The account of the clinician who looks after them.
+    Column("tags", JSON(none_as_null=True)),
+    Column("fhir_patient", Text),  # Their id in the clinic's record system.
 )
 
 files = Table(
@@ -272,6 +276,66 @@ accounts = Table(
     Column("disabled", Boolean, nullable=False),
     Column("created_at", DateTime, nullable=False),
     Column("recovery_hash", Text),  # Of the code with which a patient unlocks their places.
+    Column("oidc_issuer", Text),
+    Column("oidc_subject", Text),
+    Column("code_secret", Text),  # For one-time codes.
+    Column("code_last_step", BigInteger),  # Of the last code that was used, so that none works twice.
+    Column("spare_code_hashes", JSON(none_as_null=True)),
+    Index("ix_accounts_identity", "oidc_issuer", "oidc_subject", unique=True),
+)
+
+# Who else looks after a record, such as a parent.
+carers = Table(
+    "carers",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    _person(),
+    Column("created_at", DateTime, nullable=False),
+    Column("account_id", String(32), ForeignKey("accounts.id", ondelete="CASCADE"), nullable=False),
+    Column("acts_for_patient", Boolean, nullable=False),  # They choose who may see the places.
+    Column("sees_places", Boolean, nullable=False),
+    Column("places_locked", Boolean, nullable=False),  # For this carer, after staff reset their password.
+    Column("added_by", String(64), nullable=False),
+    Index("ix_carers_account_id", "account_id", "person_id", unique=True),
+)
+
+reviews = Table(
+    "reviews",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    _person(),
+    Column("created_at", DateTime, nullable=False),
+    Column("reviewed_by", String(64), nullable=False),
+    Column("reviewer_name", Text, nullable=False),
+    Column("note", Text, nullable=False),
+    Column("look_again", Date),
+    Column("seen", JSON, nullable=False),  # What the record showed then, to tell what is new since.
+)
+
+# A link by which a patient adds files without an account.
+upload_links = Table(
+    "upload_links",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    _person(),
+    Column("created_at", DateTime, nullable=False),
+    Column("token_hash", String(64), nullable=False, index=True, unique=True),
+    Column("made_by", String(64), nullable=False),
+    Column("expires_at", DateTime, nullable=False),
+    Column("files_sent", Integer, nullable=False),
+)
+
+# A file that came by such a link, and that staff must look at before it joins any record.
+waiting_files = Table(
+    "waiting_files",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    _person(),
+    Column("created_at", DateTime, nullable=False),
+    Column("name", Text, nullable=False),
+    Column("sha256", String(64), nullable=False),
+    Column("doubt", JSON, nullable=False),
+    Column("content", LargeBinary, nullable=False),
 )
 
 # The one-time link that sets an account's password. Here and in `logins`, only a token's hash is kept.

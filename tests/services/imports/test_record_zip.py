@@ -48,6 +48,7 @@ MANIFEST = "glucoscope-person.json"
 WEIGHTS = safetensors.numpy.save({"bias": np.ones(3, np.float32)})
 # What differs between two installations, or is no part of a person.
 NOT_THEIRS = {"feeds", "preferences", "summaries", "jobs", "upload_chunks", "steps", "step_people"}
+NOT_THEIRS |= {"carers", "reviews", "upload_links", "waiting_files"}
 NOT_THEIRS |= {"accounts", "links", "logins", "attempts", "audit"}
 LOCAL_COLUMNS = {"id", "person_id", "file_id", "import_id", "revision", "created_at", "import_ids"}
 
