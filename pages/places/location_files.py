@@ -54,7 +54,7 @@ def empty_map(view: View) -> list[Content]:
         how = "They can turn sharing on, and off again, from their own account. Readings and events are not affected."
         return [answer(view.person.name, "This patient does not share their places with the clinic."), quiet(how)]
     with view.workspace.reading() as session:
-        left_over = locations.reports_of(session, view.person.id) or locations.choices_of(session, view.person.id)
+        left_over = locations.reports_of(session, view.person.id) or locations.remembers_places(session, view.person.id)
     return [
         answer(view.person.name, "Add a phone's location history to see where highs and lows happen."),
         *fresh_notes(view),
