@@ -23,9 +23,9 @@ _ORDERS: dict[str, Callable[[Hotspot], float | str | None]] = {
     "Most notable": lambda _: 0,  # The order in which they come.
     "Most time": lambda spot: -round(spot.hours, 2),
     "Most visits": lambda spot: -len(spot.arrive_s),
-    "Least in range": lambda spot: spot.ranges and round(spot.ranges.in_range_pct, 1),
+    "Least in range": lambda spot: round(spot.ranges.in_range_pct, 1) if spot.ranges else None,
     "Highest mean": lambda spot: spot.mean_mgdl and -round(spot.mean_mgdl, 1),
-    "Most lows": lambda spot: spot.ranges and -len(spot.lows),
+    "Most lows": lambda spot: -len(spot.lows) if spot.ranges else None,
     "Lows for time spent": lambda spot: spot.lows_per_day and -round(spot.lows_per_day, 3),
     "Name": lambda spot: spot.place.name,
 }

@@ -13,7 +13,7 @@ _STREETS = (
     "M0 70L560 10M0 150L560 112M0 240L560 200M60 0L96 290M190 0L216 310M300 0L326 285M440 0L470 268M96 290L300 130"
 )
 _HULL = ((-1, -0.2), (-0.55, -0.85), (0.35, -0.95), (1, -0.3), (0.8, 0.65), (0, 1), (-0.8, 0.6))
-_PLACES = (
+_PLACES: tuple[tuple[str, int, int, int, str, str, str, dict[str, str]], ...] = (
     ("Home", 130, 175, 42, theme.IN_RANGE, "74%", "▼ 6 lows", theme.low_style(very_low=False)),
     ("Work", 430, 160, 35, theme.IN_RANGE, "81%", "", {}),
     ("Café", 262, 92, 28, theme.VERY_HIGH, "42%", "↗ after arriving", theme.severity_style(9)),
