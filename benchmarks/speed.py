@@ -15,6 +15,7 @@ SCRIPTS = (
     "forecast_speed",
     "glucoprint_speed",
     "places",
+    "map_page",
     "clinic",
 )
 

@@ -85,6 +85,8 @@ def draw(location: dict[str, Any]) -> tuple[Component, list[Content], dict[str, 
             content = SITE_PAGES[path][1](workspace, address)
         elif person_id in names:
             view = View.of(workspace, address, person_id)
+            if path == "/map":
+                view = places_page.on_shared_days(view)
             content = PERSON_PAGES[path][1](view)
         elif person_id:
             raise NotFoundError("This record is no longer here.")
@@ -106,8 +108,8 @@ def draw(location: dict[str, Any]) -> tuple[Component, list[Content], dict[str, 
     # The title goes into the browser's history, so it holds no name.
     drawn = {"title": f"{title} · Glucoscope", "visit": location.get("visit")}
     drawn["expires"] = workspace.settings.mode is not DeploymentMode.PERSONAL
-    if view and not requested_id:
-        drawn["url"] = href(path, **{**address.params, "person": view.person.id})
+    if view and (not requested_id or view.address != address):
+        drawn["url"] = href(path, **{**view.address.params, "person": view.person.id})
     bar_person_id = (
         person_id if is_person_page or path not in ("/patients", "/nightscout") or rights.person_id else None
     )
