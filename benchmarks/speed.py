@@ -16,6 +16,7 @@ SCRIPTS = (
     "glucoprint_speed",
     "places",
     "map_page",
+    "meals_page",
     "clinic",
 )
 
