@@ -1,6 +1,7 @@
 """A FHIR R4 bundle, by HL7's Continuous Glucose Monitoring guide 1.0.0 (hl7.fhir.uv.cgm)."""
 
 import base64
+import hashlib
 import json
 import re
 import uuid
@@ -17,9 +18,11 @@ from ...analytics.wording import count
 
 Json = dict[str, Any]
 
-MOST_READINGS = 30_000  # Each is a resource of some 700 bytes.
+MOST_READINGS = 30_000  # Each is a resource of some 1,000 bytes.
 
 _PROFILES = "http://hl7.org/fhir/uv/cgm/StructureDefinition/"
+# Record systems find earlier exports by their identifiers, so neither this nor the keys below may change.
+_IDENTIFIER_SYSTEM = "urn:uuid:652d13b7-25ac-4e14-a1d9-b5cd394cd4e7"
 _SUMMARY = ("107931-8", "CGM summary")
 _RANGES = {
     "very_low_pct": ("104642-4", "Time very low (under 54 mg/dL, 3.0 mmol/L)"),
@@ -41,24 +44,42 @@ def can_hold_readings(report: Report) -> bool:
     return report.readings.zone_known and len(report.readings) <= MOST_READINGS
 
 
-def bundle(report: Report, pdf: bytes, *, now: datetime, with_readings: bool = False) -> bytes:
+def bundle(
+    report: Report,
+    pdf: bytes,
+    *,
+    now: datetime,
+    record_id: str,
+    patient_id: str | None = None,
+    with_readings: bool = False,
+) -> bytes:
     """Return the report as a FHIR transaction bundle in JSON.
+
+    `patient_id` is the person's id in the receiving system; without one the bundle brings its own Patient. Posted
+    again, a period's results replace the earlier ones, and a Patient or a reading that is there is left alone.
 
     Times in ranges use the consensus limits, whatever the person's targets, because the LOINC codes are defined by
     those.
     """
-    metrics, unit, entries = report.metrics, report.unit, list[Json]()
+    metrics, unit, entries = report.metrics, report.unit, dict[str, Json]()
     if metrics.cv_pct is None or metrics.gmi_pct is None:
         raise NotEnoughDataError("A FHIR summary needs more than one reading.")
     if with_readings and not can_hold_readings(report):
         raise GlucoscopeError(f"A FHIR bundle takes up to {MOST_READINGS:,} readings, whose time zone is known.")
 
-    def add(resource: Json) -> Json:
-        url, request = uuid.uuid4().urn, {"method": "POST", "url": resource["resourceType"]}
-        entries.append({"fullUrl": url, "resource": resource, "request": request})
-        return {"reference": url}
+    def add(resource: Json, key: str, *, replaces: bool = False) -> Json:
+        # With the patient's id in it, correcting that id sends everything to the right chart afresh.
+        identifier = hashlib.sha256(f"{record_id} {patient_id or ''} {key}".encode()).hexdigest()[:32]
+        entries[identifier] = _entry(resource, identifier, replaces=replaces)
+        return {"reference": entries[identifier]["fullUrl"]}
 
-    subject = {"subject": add({"resourceType": "Patient", "name": [{"text": report.name}]})}
+    def add_result(resource: Json, name: str) -> Json:
+        return add(resource, f"{name} {report.period.first} {report.period.last}", replaces=True)
+
+    if patient_id:
+        subject = {"subject": {"reference": f"Patient/{patient_id}", "display": report.name}}
+    else:
+        subject = {"subject": add({"resourceType": "Patient", "name": [{"text": report.name}]}, "patient")}
     subject_and_period = subject | {
         "effectivePeriod": {"start": str(report.period.first), "end": str(report.period.last)}
     }
@@ -73,26 +94,50 @@ def bundle(report: Report, pdf: bytes, *, now: datetime, with_readings: bool = F
         ("sensor-active-percentage", "104637-4", "Sensor active", _quantity(metrics.active_pct, "%")),
     )
     members = [
-        add(_observation(f"cgm-summary-{profile}", code, text) | subject_and_period | value)
+        add_result(
+            _observation(f"cgm-summary-{profile}", code, text) | subject_and_period | value,
+            profile.removesuffix(f"-{per_volume}"),  # A mean in one unit replaces the same mean in the other.
+        )
         for profile, code, text, value in measures
     ]
     by_hand = f"{count(report.excluded, 'reading')} excluded by hand." if report.excluded else ""
     notes = [{"text": text} for text in (by_hand, short_note(report.analysis, report.period)) if text]
     note = {"note": notes} if notes else {}
-    summary = add(_observation("cgm-summary", *_SUMMARY) | subject_and_period | note | {"hasMember": members})
+    summary = add_result(
+        _observation("cgm-summary", *_SUMMARY) | subject_and_period | note | {"hasMember": members}, "summary"
+    )
     issued = now.isoformat(timespec="seconds")
     attachment = {"contentType": "application/pdf", "data": base64.b64encode(pdf).decode()}
-    add(
+    add_result(
         _resource("DiagnosticReport", "cgm-summary-pdf", "v2-0074", "LAB", *_SUMMARY)
         | subject_and_period
-        | {"issued": issued, "result": [summary], "presentedForm": [attachment]}
+        | {"issued": issued, "result": [summary], "presentedForm": [attachment]},
+        "pdf",
     )
     for reading in _readings(report.readings) if with_readings else ():
-        add(reading | subject)
+        instant_s = int(datetime.fromisoformat(reading["effectiveDateTime"]).timestamp())
+        add(reading | subject, f"reading {instant_s} {reading['valueQuantity']['value']}")
     meta = {"profile": [f"{_PROFILES}cgm-data-submission-bundle"]}
-    document = {"resourceType": "Bundle", "meta": meta, "type": "transaction", "timestamp": issued, "entry": entries}
+    document = {
+        "resourceType": "Bundle",
+        "meta": meta,
+        "type": "transaction",
+        "timestamp": issued,
+        "entry": [*entries.values()],
+    }
     # In FHIR the digits of a number are its precision, and `json` would write 70.00 as 70.0.
-    return re.sub(r'"value": "([\d.]+)"', r'"value": \1', json.dumps(document, ensure_ascii=False)).encode()
+    return re.sub(r'"value": "([\d.]+)"(?=, "unit")', r'"value": \1', json.dumps(document, ensure_ascii=False)).encode()
+
+
+def _entry(resource: Json, identifier: str, *, replaces: bool) -> Json:
+    """Return a conditional update if the resource replaces its earlier self, or else a conditional create."""
+    kind, search = resource["resourceType"], f"identifier={_IDENTIFIER_SYSTEM}|{identifier}"
+    update, create = (
+        {"method": "PUT", "url": f"{kind}?{search}"},
+        {"method": "POST", "url": kind, "ifNoneExist": search},
+    )
+    identified = resource | {"identifier": [{"system": _IDENTIFIER_SYSTEM, "value": identifier}]}
+    return {"fullUrl": uuid.uuid4().urn, "resource": identified, "request": update if replaces else create}
 
 
 def _readings(readings: Readings) -> Iterator[Json]:

@@ -15,6 +15,7 @@ from ...components.pdf import PAPERS, PARTS
 from ...data.exports import fhir, tables
 from ...data.exports.spreadsheets import Sheet, csv_file, workbook
 from ...data.store import NotFoundError, imports
+from ...services.clinic import fhir_patients
 from ...services.imports.record_zip import export_archive
 from ..common.downloads import Download, download
 from ..common.report import report_of
@@ -96,8 +97,14 @@ def handout(view: View) -> Download:
 
 @download("fhir")
 def fhir_bundle(view: View) -> Download:
-    with_readings = _ticked(view, "with-readings")
-    content = fhir.bundle(counted_report(view), _pdf(view), now=datetime.now(UTC), with_readings=with_readings)
+    content = fhir.bundle(
+        counted_report(view),
+        _pdf(view),
+        now=datetime.now(UTC),
+        record_id=view.person.id,
+        patient_id=fhir_patients.patient_id(view.workspace, view.person.id),
+        with_readings=_ticked(view, "with-readings"),
+    )
     return Download(_file_name(view, "fhir.json"), "application/fhir+json", content)
 
 

@@ -1,5 +1,6 @@
 """The Export page: the PDF, the handout, the clinical note, tables, FHIR and the whole record."""
 
+import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
@@ -9,10 +10,13 @@ from ...analytics.visit_report import VisitReport
 from ...analytics.wording import day_text, days_text
 from ...components.pdf import PARTS
 from ...components.text.report import clinical_note
-from ...components.ui.forms import download_form, one_of, ticks
+from ...components.ui.forms import download_form, field_id, form, one_of, ticks
 from ...components.ui.layout import Content, answer, card, columns, quiet, row, step
 from ...data.exports.fhir import MOST_READINGS, can_hold_readings
+from ...server.authentication import current_workspace
+from ...services.clinic import fhir_patients
 from ...services.nightscout.allowed_sites import why_off
+from ..common.actions import Fields, action, navigate, toast
 from ..common.downloads import download_link
 from ..common.report import copy_button
 from ..common.view import View
@@ -97,9 +101,37 @@ def _fhir(view: View, report: Report) -> Component:
     return card(
         "For a health record system",
         html.P("The key figures and the one-page report, as a FHIR R4 bundle that follows HL7's CGM guide."),
+        *_fhir_patient(view),
         download_form(view.link("/download/fhir"), "Download FHIR bundle", ticks("Add", readings)),
         caption=f"It uses the standard ranges, whatever this person's targets. {'' if readings else hint}",
     )
+
+
+def _fhir_patient(view: View) -> list[Component]:
+    if not fhir_patients.may_set(view.workspace):
+        return []
+    saved = fhir_patients.patient_id(view.workspace, view.person.id)
+    field = dmc.TextInput(
+        id=field_id("fhir-patient", view.person.id, "id"),
+        label="Patient's FHIR id in that system",
+        value=saved or "",
+        autoComplete="off",
+        w=240,
+    )
+    outcome = (
+        "The results go to the chart with this id. Check that it is this person's."
+        if saved
+        else "Until an id is saved, the bundle adds a new patient. The id is seldom the medical record number."
+    )
+    return [form("fhir-patient", view.person.id, "Save id", field), quiet(outcome)]
+
+
+@action("fhir-patient")
+def _save_fhir_patient(person_id: str, fields: Fields) -> None:
+    typed = str(fields.get("id") or "").strip()
+    fhir_patients.set_patient_id(current_workspace(), person_id, typed)
+    toast("The id is saved." if typed else "The record has no id.")
+    navigate()
 
 
 def _whole_record(view: View, *, has_places: bool) -> Component:

@@ -30,6 +30,9 @@ def test_two_instances_and_a_worker_serve_one_user_interchangeably(postgresql, r
         one, two = (Client(stack.enter_context(serving(tmp_path / name, **shared))) for name in "ab")
         base = Workspace(Settings(tmp_path / "test", mode=DeploymentMode.CLINIC, database_url=postgresql))
         clinician = add_account(base, "clinician", Role.CLINICIAN)
+        # Wrong tries are counted over all instances, so taking turns gains none.
+        guesses = [Client(str(instance.base_url)).sign_in("nobody", "wrong").status_code for instance in (one, two) * 3]
+        assert guesses[-1] == 429 and 429 not in guesses[:-1]
         one.sign_in("clinician")
         two.cookies.update(one.cookies)
 
@@ -43,6 +46,8 @@ def test_two_instances_and_a_worker_serve_one_user_interchangeably(postgresql, r
         assert len(clinician.record(person_id).analysis.readings) == len(fortnight())
         two.press("preset", person_id, key="pregnancy")
         assert "63–140" in one.see(overview) and one.draw("/patients").json() == two.draw("/patients").json()
+        one.press("fhir-patient", person_id, id="chart-17")
+        assert "chart-17" in two.see(f"/export?person={person_id}")
 
         one.call({"job": "personalise", "target": person_id}, "n_clicks", 1)
         answers = [two.call("job-clock", "n_intervals", 1).text]

@@ -100,7 +100,7 @@ def test_a_workbook_goes_on_in_another_sheet_and_excluded_readings_stay_out_when
 def test_results_never_pass_for_readings(tmp_path):
     report = report_of(series(np.tile(day((8, 110), (9, 210), (11, 110)), 3)))
     results = (csv_file(tables.events_sheet(report)), csv_file(tables.metrics_sheet(report)))
-    for content in (*results, fhir.bundle(report, b"", now=NOW)):
+    for content in (*results, fhir.bundle(report, b"", now=NOW, record_id="a")):
         (path := tmp_path / "results").write_bytes(content)
         with pytest.raises(GlucoscopeError, match="Use the table of readings"):
             glucoscope.read(path)
@@ -138,7 +138,7 @@ def by_code(content):
 
 
 def test_the_fhir_bundle_is_valid_and_follows_the_guide_whatever_the_targets():
-    content = fhir.bundle(report_of(series(TWENTY), targets=PRESETS["pregnancy"]), b"%PDF", now=NOW)
+    content = fhir.bundle(report_of(series(TWENTY), targets=PRESETS["pregnancy"]), b"%PDF", now=NOW, record_id="a")
     found, urls = by_code(content), [entry["fullUrl"] for entry in json.loads(content)["entry"]]
     shares = found["Observation", "106793-3"].component
     assert {one.code.coding[0].code: one.valueQuantity.value for one in shares} == {
@@ -167,13 +167,13 @@ def test_the_fhir_bundle_is_valid_and_follows_the_guide_whatever_the_targets():
 
 def test_fhir_readings_keep_their_unit_offset_and_low_and_need_a_zone():
     readings = series([5.5, 2.2], unit=Unit.MMOL, utc_offset_min=60, flags=[0, ReadingFlag.BELOW_RANGE])
-    found = by_code(fhir.bundle(report_of(readings, Unit.MMOL), b"%PDF", now=NOW, with_readings=True))
+    found = by_code(fhir.bundle(report_of(readings, Unit.MMOL), b"%PDF", now=NOW, record_id="a", with_readings=True))
     low = found["Observation", "105272-9"]
     assert (float(low.valueQuantity.value), low.valueQuantity.comparator) == (2.2, "<=")
     assert low.effectiveDateTime.isoformat() == "2024-01-15T00:05:00+01:00"
     assert float(found["Observation", "105273-7"].valueQuantity.value) == 3.85
     with pytest.raises(GlucoscopeError, match="time zone"):
-        fhir.bundle(report_of(series(TWENTY)), b"%PDF", now=NOW, with_readings=True)
+        fhir.bundle(report_of(series(TWENTY)), b"%PDF", now=NOW, record_id="a", with_readings=True)
 
 
 def test_a_place_without_a_verdict_says_whether_it_lacks_visits_or_days_to_compare():
