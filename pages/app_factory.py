@@ -23,6 +23,7 @@ from .common import job_panel
 from .common.actions import toast
 from .common.downloads import downloads
 from .routing import draw, work_ahead
+from .sent import send_form
 
 _THEME = {"primaryColor": "indigo", "primaryShade": 8, "defaultRadius": "md", "fontFamily": theme.FONT}
 # In the head, so that a dark page never starts light.
@@ -63,6 +64,7 @@ def create_app(settings: Settings) -> Dash:
     server.register_blueprint(downloads)
     if settings.mode is DeploymentMode.CLINIC:
         server.register_blueprint(sign_in.pages)
+        server.register_blueprint(send_form.pages)
     install_request_checks(server, settings, app.csp_hashes())
     install_authentication(server, workspace, sign_in.form_page)
     workspace.store.close()

@@ -31,6 +31,7 @@ from .panels.invitations import patient_account
 from .panels.place_sharing import sharing_card
 from .panels.record_files import all_imports
 from .panels.reread import misread_offers
+from .panels.upload_link import upload_link_card, waiting_notice
 
 _NOT_STATED = "not_stated"
 
@@ -48,6 +49,7 @@ def layout(view: View) -> list[Content]:
         *fresh_notes(view),
         answer(person.name, _lead(view, len(lines))),
         offers and notice(html.H2("A file may have been misread"), *offers, warning=True),
+        waiting_notice(view.workspace, person.id),
         card("Files", lines and stack(*lines, className="divided"), add),
     ]
     if role is Role.PATIENT:
@@ -56,6 +58,7 @@ def layout(view: View) -> list[Content]:
         return [*opening, card("Targets", targets), sharing_card(person)]
     return [
         *opening,
+        role in STAFF and not person.sample and upload_link_card(view.workspace, person.id),
         columns(_targets(view), _identity(person), className="halves"),
         role in STAFF and not person.sample and patient_account(view),
         folded(

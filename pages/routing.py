@@ -29,6 +29,7 @@ from .history import page as history_page
 from .meals import page as meals_page
 from .panels import repair
 from .places import page as places_page
+from .sent import page as sent_page
 
 PERSON_PAGES: dict[str, tuple[str, Callable[[View], list[Content]]]] = {
     "/overview": ("Overview", overview.layout),
@@ -46,6 +47,7 @@ PERSON_PAGES: dict[str, tuple[str, Callable[[View], list[Content]]]] = {
 SITE_PAGES: dict[str, tuple[str, Callable[[Workspace, Address], list[Content]]]] = {
     "/": ("Start", home.layout),
     "/patients": ("Patients", patients.layout),
+    "/sent": ("Sent files", sent_page.layout),
     "/account": ("Account", account.layout),
     "/repair": ("Check for damage", repair.layout),
     "/audit": ("Audit log", audit.layout),
@@ -64,8 +66,8 @@ _NAVIGATION = {
     "/record": Destination("Record", "folder-open"),
 }
 _NOT_IN_MODE = {
-    DeploymentMode.PERSONAL: ("/account", "/audit"),
-    DeploymentMode.DEMO: ("/account", "/audit", "/nightscout"),
+    DeploymentMode.PERSONAL: ("/account", "/audit", "/sent"),
+    DeploymentMode.DEMO: ("/account", "/audit", "/nightscout", "/sent"),
 }
 
 

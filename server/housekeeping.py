@@ -10,7 +10,7 @@ from importlib import import_module
 from flask import Flask
 from threadpoolctl import threadpool_limits
 
-from ..data.store import logins
+from ..data.store import logins, upload_links
 from ..services import demo
 from ..services.clinic import triage
 from ..services.error_log import logging_faults
@@ -52,13 +52,14 @@ def _start_housekeeping(server: Flask) -> None:
 
 
 def tidy(base: Workspace) -> None:
-    """Delete expired uploads, logins, cache entries and demo visitors."""
+    """Delete expired uploads, upload links, logins, cache entries and demo visitors."""
     base.audit_queue.flush()
     base.results.forget_unused()
     base.pending_uploads.sweep()
     if base.settings.mode is not DeploymentMode.PERSONAL:
         with base.store.writing_unlocked("") as session:
             logins.delete_expired(session, base.settings.idle)
+            upload_links.delete_expired(session)
     if base.settings.mode is DeploymentMode.DEMO:
         demo.erase_expired(base)
 

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from dash import ALL, Input, Output, State, ctx, dcc, hooks, html, no_update
+from dash import ALL, Input, Output, State, ctx, dcc, hooks, html, no_update, set_props
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
@@ -13,6 +13,7 @@ from ...components.ui.forms import button, field_id
 from ...components.ui.layout import Content, notice, row, stack, step
 from ...components.ui.widgets import DropZone
 from ...data.store import people
+from ...data.store.upload_links import WaitingFile
 from ...server.authentication import current_workspace
 from ...server.routes import UPLOAD_URL
 from ...services.error_log import log_fault
@@ -41,6 +42,17 @@ def drop_zone(
         ),
         dcc.Store(id="batch", data={"meant_for": meant_for, "confirm": confirm, "files": []}),
     )
+
+
+def questions_only() -> Component:
+    """Make room for the questions about a file that `start_sent_file` hands over, without a drop zone."""
+    return stack(stack(id="outcomes"), dcc.Store(id="drop"), dcc.Store(id="batch"))
+
+
+def start_sent_file(file: WaitingFile, token: str, *, confirm: bool) -> None:
+    """Go on as if the user had dropped this file."""
+    set_props("batch", {"data": {"meant_for": file.person_id, "confirm": confirm, "files": []}})
+    set_props("drop", {"batch": {"files": [{"name": file.name, "token": token, "waiting_id": file.id}]}})
 
 
 @hooks.callback(
@@ -78,7 +90,12 @@ def import_batch(
         by_token[token].pick(picked)
     to_read = []
     if not token:
-        to_read = [BatchFile(file["name"], file.get("token"), error=file.get("error", "")) for file in dropped["files"]]
+        to_read = [
+            BatchFile(
+                file["name"], file.get("token"), error=file.get("error", ""), waiting_id=file.get("waiting_id", "")
+            )
+            for file in dropped["files"]
+        ]
         files = still_waiting(files) + to_read
     elif ctx.triggered_id["button"] == "skip":
         workspace.pending_uploads.discard(token)

@@ -1,7 +1,7 @@
 """Import a batch of files that were uploaded together."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,6 +10,7 @@ from ...analytics.recording import Recording
 from ...analytics.units import Unit
 from ...data.readers import ColumnMapping, OpenQuestionError, ReadOptions, UnknownTableError
 from ...data.readers.options import COLUMN_ROLES
+from ...data.store import NotFoundError, upload_links
 from ..error_log import log_fault
 from ..workspace import Workspace
 from .importer import NEW_RECORD, OwnerUnknownError, PatientMismatchError, import_file
@@ -40,6 +41,7 @@ class BatchFile:
     person_ids: list[str] = field(default_factory=list)
     repeated: bool = False
     only_locations: bool = False
+    waiting_id: str = ""  # Of the sent file that this is a copy of.
 
     @classmethod
     def of(cls, stored: Mapping[str, Any]) -> "BatchFile":
@@ -263,6 +265,10 @@ def _import(workspace: Workspace, file: BatchFile, meant_for: str | None, starte
         file.file_id, file.person_ids, file.repeated = imported.file_id, list(imported.person_ids), imported.repeated
         file.only_locations = imported.only_locations
         _close(workspace, file)
+        if file.waiting_id:
+            # A colleague may have dealt with it meanwhile.
+            with suppress(NotFoundError), workspace.writing() as session:
+                upload_links.remove_waiting(session, file.waiting_id, imported=True)
 
 
 @contextmanager

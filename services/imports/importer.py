@@ -44,6 +44,14 @@ class PatientMismatchError(GlucoscopeError):
         self.doubts, self.recordings = doubts, recordings
 
 
+class UnlikeRecordError(GlucoscopeError):
+    """The file may join one record only, and does not fit it."""
+
+
+class OtherRecordError(GlucoscopeError):
+    """The file may join one record only, and would start or join another, or is stored in another already."""
+
+
 @dataclass(frozen=True)
 class Imported:
     file_id: str
@@ -62,20 +70,29 @@ def import_file(
     chosen: Mapping[int, str] | None = None,
     check: bool = False,
     doubted_before: Collection[str] = (),
+    only_there: bool = False,
 ) -> Imported:
     """Import a file atomically: if this raises, nothing is stored.
 
     It joins `meant_for` unless the evidence is against that. Otherwise it joins a record only on strong evidence.
     `chosen` overrules both: it gives a record, or `NEW_RECORD`, for people of the file by their number. With `check`,
     nothing joins a record that it looks unlike, except those `doubted_before`, about which the user has been told.
+    With `only_there`, it joins `meant_for` or no record at all.
     """
+
+    def require_allowed(person_ids: Sequence[str | None]) -> None:
+        if only_there and list(person_ids) != [meant_for]:
+            raise OtherRecordError("This file seems to belong to another record.")
+
     if record_zip.is_archive(path):
+        require_allowed([])
         restored = record_zip.import_archive(workspace, path)
         return Imported(restored.file_id, (restored.person_id,), restored.repeated)
     sha256 = originals.digest(path)
     with workspace.reading() as session:
         earlier = imported_before(session, sha256)
     if earlier:
+        require_allowed(earlier.person_ids)
         refresh_from_copy(workspace, earlier.file_id, path)
         return earlier
     parts = parts_of(workspace, path, options)
@@ -87,7 +104,9 @@ def import_file(
             original, packed = originals.pack(path, spool, sha256=sha256), _pack(parts)
             with _writing_as_planned(workspace, plan, sha256) as session:
                 if earlier := imported_before(session, sha256):  # By another request, while this one worked.
+                    require_allowed(earlier.person_ids)
                     return earlier
+                require_allowed([choice.person_id for choice in plan.choices])
                 _require_owner(recordings, plan.choices)
                 file_id = originals.add(session, name, original, options)
                 _store(session, file_id, packed, plan.choices)
@@ -95,6 +114,8 @@ def import_file(
                     preferences.set_column_mapping(session, table.signature, options.columns)
                 return _imported(session, file_id)
     except DoubtfulJoinError as mismatch:
+        if only_there:
+            raise UnlikeRecordError("This file looks unlike the record that it would join.") from None
         with workspace.reading() as session:
             search = MismatchSearch(session)
             doubts = {

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...analytics.errors import GlucoscopeError
+from ...analytics.places.register import EMPTY_REGISTER
 from ...data.readers.archives import record_folder
 from ...data.readers.limits import MAX_UNPACKED_BYTES
 from ...data.store import Session, audit, imports, originals, people
@@ -64,14 +65,27 @@ def is_archive(path: Path) -> bool:
         return False  # The readers will say what is wrong with it.
 
 
+def holds_places(workspace: Workspace, path: Path) -> bool:
+    """Whether a record's zip holds any location data. Raise if it cannot be read."""
+    from ...data.record_zip.archive import RecordZip
+
+    with zipfile.ZipFile(path) as archive:
+        record = RecordZip(archive, max_unpacked_bytes=_max_unpacked_bytes(workspace)).person()
+    has_track = any(track is not None for track in record.tracks)
+    return has_track or bool(record.manifest.place_choices) or record.manifest.place_register != EMPTY_REGISTER
+
+
+def _max_unpacked_bytes(workspace: Workspace) -> int:
+    return min(MAX_UNPACKED_BYTES, _MAX_UNPACK_RATIO * workspace.settings.max_upload_bytes)
+
+
 def import_archive(workspace: Workspace, path: Path) -> Restored:
     """Store the person as a record of their own, or raise and store nothing."""
     from ...data.record_zip.archive import RecordZip, original_member
     from ...data.store import record_transfer
 
-    max_bytes = min(MAX_UNPACKED_BYTES, _MAX_UNPACK_RATIO * workspace.settings.max_upload_bytes)
     with zipfile.ZipFile(path) as archive, ExitStack() as scratch:
-        source = RecordZip(archive, max_unpacked_bytes=max_bytes)
+        source = RecordZip(archive, max_unpacked_bytes=_max_unpacked_bytes(workspace))
         record = source.person()
         if not record.recordings:
             raise GlucoscopeError("This zip is a record from Glucoscope, but the record is empty.")
