@@ -96,8 +96,6 @@ def discard(workspace: Workspace, file_id: str) -> None:
 
 def _examine(clinic: Workspace, path: Path) -> tuple[WaitReason | None, bool]:
     """Read a file without looking at any record. Return why it must wait, if so, and whether it holds locations."""
-    from ...data.readers.locations.presence import holds_locations, shows_positions  # Slow to import.
-
     if path.stat().st_size > max_bytes(clinic.settings):
         raise GlucoscopeError(too_large(clinic.settings))
     if record_zip.is_archive(path):
@@ -107,6 +105,9 @@ def _examine(clinic: Workspace, path: Path) -> tuple[WaitReason | None, bool]:
     try:
         parts = read_parts(path, ReadOptions(), {})
     except OpenQuestionError as question:
+        # It builds on the glucose readers, which are loaded only once a file is read.
+        from ...data.readers.locations.presence import holds_locations, shows_positions
+
         if isinstance(question, UnknownTableError) and shows_positions(question.preview):  # Staff are shown these rows.
             raise GlucoscopeError(_HOLDS_LOCATIONS) from None
         return WaitReason.QUESTION, holds_locations(path)
