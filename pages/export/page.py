@@ -107,7 +107,7 @@ def _fhir(view: View, report: Report) -> Component:
     )
 
 
-def _fhir_patient(view: View) -> list[Component]:
+def _fhir_patient(view: View) -> list[Content]:
     if not fhir_patients.may_set(view.workspace):
         return []
     saved = fhir_patients.patient_id(view.workspace, view.person.id)
@@ -119,7 +119,7 @@ def _fhir_patient(view: View) -> list[Component]:
         w=240,
     )
     outcome = (
-        "The results go to the chart with this id. Check that it is this person's."
+        f"The results go to the chart with the id {saved}. Check that it is this person's."
         if saved
         else "Until an id is saved, the bundle adds a new patient. The id is seldom the medical record number."
     )
