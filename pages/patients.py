@@ -24,6 +24,7 @@ from .common.actions import Fields, action, navigate
 from .common.frame import unit_switch
 from .common.view import DEFAULT_DAYS, Address, href
 from .panels.upload import drop_zone
+from .panels.upload_link import waiting_notice
 
 _RULES = {
     TriageFlag.VERY_LOW: "Over 1% of the time under 54 mg/dL (3.0 mmol/L)",
@@ -61,6 +62,7 @@ def layout(workspace: Workspace, address: Address) -> list[Content]:
     )
     return [
         heading("Patients", f"Each patient's latest {days} days", "" if waiting else _lead(lines, today, days)),
+        waiting_notice(workspace),
         waiting and _pending_notice(len(waiting)),
         add_panel and folded("Add files or a patient", add_panel, className="card"),
         stack(

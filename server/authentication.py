@@ -21,7 +21,12 @@ from .request_checks import STATIC_PATHS, asked_for_loopback, over_https, plain
 
 LOGIN = "login"  # The key in the cookie.
 STILL_HERE_URL = "/_still-here"
-PUBLIC_ENDPOINTS = {"glucoscope_routes.health", "glucoscope_sign_in.sign_in", "glucoscope_sign_in.join"}
+PUBLIC_ENDPOINTS = {
+    "glucoscope_routes.health",
+    "glucoscope_sign_in.sign_in",
+    "glucoscope_sign_in.join",
+    "glucoscope_send.send",
+}
 _TOUCH_EVERY = timedelta(seconds=10)
 
 

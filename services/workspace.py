@@ -34,6 +34,7 @@ from ..data.store import (
     reader_versions,
     reading_choices,
 )
+from ..data.store.access import STAFF
 from ..data.store.audit_queue import AuditQueue
 from ..data.store.people import Person
 from .imports.pending_uploads import PendingUploads
@@ -111,12 +112,18 @@ class Workspace:
         if self.pending_audit is not None:
             self.pending_audit[action, person_id] = None
 
-    def note_exports(self, kind: str) -> None:
-        """Log a file as an export of every record that this request has loaded."""
+    def note_exports(self, kind: str, *, with_places: bool = False) -> None:
+        """Log a file as an export of every record that this request has loaded, and say whether it held places."""
         if self.pending_audit and self.settings.mode is DeploymentMode.CLINIC:
-            viewed = [person_id for action, person_id in self.pending_audit if action == "viewed"]
+            viewed = [person_id for action, person_id in self.pending_audit if action == "viewed" and person_id]
+            detail = f"{kind}, {'with' if with_places else 'no'} places"
             with self.reading() as session:
-                entries = audit.compose(session, "exported", viewed, kind)
+                # Of a patient's own export, even the kind could tell staff that there are places.
+                if session.rights.role not in STAFF and not all(
+                    people.get(session, key).shares_places for key in viewed
+                ):
+                    detail = "own copy, contents private"
+                entries = audit.compose(session, "exported", viewed, detail)
             self.audit_queue.write(entries)
 
     def record(self, person_id: str) -> Record:

@@ -21,13 +21,24 @@ from ..models import patterns_from_json
 from . import audit, locations, originals
 from .access import Role
 from .codec import unpack_identity
-from .schema import accounts, corrections, exclusions, files, hand_entries, imports, markers, people
+from .schema import (
+    accounts,
+    corrections,
+    exclusions,
+    files,
+    hand_entries,
+    imports,
+    markers,
+    people,
+    upload_links,
+    waiting_files,
+)
 from .session import NotAllowedError, Session, new_id, now
 
 MAX_NAME_LENGTH = 120
 _EARLIEST_BIRTH = date(1900, 1, 1)
 _NAMESAKE_NUMBER = re.compile(r" \(\d+\)$")
-_WORTH_KEEPING = (imports, corrections, exclusions, hand_entries, markers, accounts)
+_WORTH_KEEPING = (imports, corrections, exclusions, hand_entries, markers, accounts, upload_links, waiting_files)
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ class Download:
     name: str
     media_type: str
     content: bytes
+    with_places: bool = False  # For the audit log.
 
 
 Maker = Callable[[View], Download]
@@ -46,7 +47,7 @@ def send(kind: str) -> Response:
         if kind not in MAKERS:
             raise NotFoundError("There is no file at this address.")
         file = MAKERS[kind](View.of(workspace, Address(request.path, request.args.to_dict())))
-        workspace.note_exports(kind)
+        workspace.note_exports(kind, with_places=file.with_places)
     except GlucoscopeError as error:
         return Response(str(error), 404 if isinstance(error, NotFoundError) else 422, mimetype="text/plain")
     name = re.sub(r"[^\w .()-]", "_", file.name)

@@ -4,6 +4,8 @@ import json
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from datetime import UTC, date, datetime
+from io import BytesIO
+from zipfile import ZipFile
 
 from flask import request
 
@@ -83,8 +85,9 @@ def _ticked(view: View, name: str) -> bool:
 @download("pdf")
 def pdf(view: View) -> Download:
     parts = [part for part in PARTS if _ticked(view, f"with-{part}")]
-    content = _pdf(view, parts, _atlas(view) if _ticked(view, "with-places") else None)
-    return Download(_file_name(view, "report.pdf"), "application/pdf", content)
+    with_places = _ticked(view, "with-places")
+    content = _pdf(view, parts, _atlas(view) if with_places else None)
+    return Download(_file_name(view, "report.pdf"), "application/pdf", content, with_places=with_places)
 
 
 @download("handout")
@@ -121,7 +124,9 @@ SHEETS: dict[str, Callable[[View], Sheet]] = {
 def csv(view: View) -> Download:
     if (table := view.address.params.get("table", "")) not in SHEETS:
         raise NotFoundError("There is no file at this address.")
-    return Download(_file_name(view, f"{table}.csv"), "text/csv", csv_file(SHEETS[table](view)))
+    return Download(
+        _file_name(view, f"{table}.csv"), "text/csv", csv_file(SHEETS[table](view)), with_places=table == "places"
+    )
 
 
 @download("excel")
@@ -130,16 +135,18 @@ def excel(view: View) -> Download:
         name.title(): make(view) for name, make in SHEETS.items() if name != "places" or _ticked(view, "with-places")
     }
     media_type = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-    return Download(_file_name(view, "tables.xlsx"), media_type, workbook(sheets))
+    return Download(_file_name(view, "tables.xlsx"), media_type, workbook(sheets), with_places="Places" in sheets)
 
 
 @download("geojson")
 def geojson(view: View) -> Download:
     content = json.dumps(tables.places_geojson(_hotspots(view)), ensure_ascii=False, allow_nan=False).encode()
-    return Download(_file_name(view, "places.geojson"), "application/geo+json", content)
+    return Download(_file_name(view, "places.geojson"), "application/geo+json", content, with_places=True)
 
 
 @download("record")
 def whole_record(view: View) -> Download:
     content = export_archive(view.workspace, view.person.id)
-    return Download(f"{view.person.name[:60]} whole record.zip", "application/zip", content)
+    with ZipFile(BytesIO(content)) as archive:
+        with_places = any(name.startswith("tracks/") for name in archive.namelist())
+    return Download(f"{view.person.name[:60]} whole record.zip", "application/zip", content, with_places=with_places)

@@ -3,6 +3,7 @@
 A new callback fails here until tests/support/calls.py uses it. New routes, pages and downloads are found unaided.
 """
 
+import io
 import re
 from types import SimpleNamespace
 
@@ -24,7 +25,9 @@ from clients import Client, link_in
 from clinics import SITE_TOKEN, rows_of, share
 from nightscout_site import stand_in
 
+from glucoscope.data.store import audit
 from glucoscope.services import places
+from glucoscope.services.clinic import sent_files
 from glucoscope.services.jobs import registry as job_registry
 
 PLACE_SECRETS = r"(?i)zyxwv|52\.7[1-4]\d\d|13\.876"
@@ -33,6 +36,7 @@ OPEN_ROUTES = {
     "/healthz",
     "/sign-in",
     "/join/<token>",
+    "/send/<token>",
     "/assets/<path:filename>",
     "/_dash-component-suites/<string:package_name>/<path:fingerprinted_path>",
 }
@@ -53,6 +57,8 @@ def site():
 
 @pytest.fixture
 def it(clinic, site):
+    token = sent_files.make_link(clinic.users["clinician"], clinic.records["patient"])
+    sent_files.receive(clinic.base, token, "qqnote.csv", io.BytesIO(b"time,glucose\n2024-03-01T00:00:00Z,100\n"))
     return names_in(
         clinic.users["patient"], clinic.records["patient"], site=site.address, own=clinic.records["neighbour"]
     )
@@ -131,7 +137,7 @@ def test_pages_and_downloads_show_the_wrong_person_nothing_even_once_cached(clin
     share(clinic, shared=True)
     for address in pages(it):
         seen = clinic.clients["clinician"].see(address)
-        assert SITE_TOKEN not in seen and ("Qqone" in seen or address.startswith(("/account", "/audit")))
+        assert SITE_TOKEN not in seen and ("Qqone" in seen or address.startswith(("/account", "/audit", "/sent")))
     for client in (clinic.clients[who] for who in WRONG_PEOPLE):
         for address, absent in zip(pages(it), pages(nobody(it)), strict=True):
             seen = client.see(address)
@@ -172,6 +178,11 @@ def test_staff_cannot_touch_places_that_are_not_shared(clinic, it, name):
         assert not re.search(PLACE_SECRETS, CALLS[name](clinic.clients[who], it)) and theirs(clinic, it) == before
 
 
+def last_export(clinic):
+    with clinic.users["admin"].reading() as session:
+        return audit.entries(session, limit=1, words="exported")[0].detail
+
+
 def test_staff_see_places_and_all_that_comes_of_them_only_while_they_are_shared(clinic, it, caplog):
     clinician = clinic.clients["clinician"]
 
@@ -186,13 +197,22 @@ def test_staff_see_places_and_all_that_comes_of_them_only_while_they_are_shared(
 
     share(clinic, shared=True)
     with_places = [address for address in downloads(it) if re.search("places|geojson|record", address)]
-    assert telling(fetched(with_places)) == set(with_places)
+    for address in downloads(it):
+        response = clinician.get(address)
+        assert bool(re.search(PLACE_SECRETS, readable(response.content))) == (address in with_places), address
+        if response.is_success:
+            assert last_export(clinic).endswith("with places" if address in with_places else "no places"), address
     assert {address.split("?")[0] for address in telling(seen())} >= {"/map", "/record"}
     share(clinic, shared=False)
     for address in pages(it):  # Which fills the cache with the patient's own view.
         clinic.clients["patient"].see(address)
     withheld, files = seen(), fetched(downloads(it))
     assert not telling(withheld | files)
+    clinician.get(f"/download/record?person={it.person}")
+    assert last_export(clinic) == "record, no places"
+    for kind in ("geojson", "csv"):
+        clinic.clients["patient"].get(f"/download/{kind}?person={it.person}&table=metrics").raise_for_status()
+        assert last_export(clinic) == "own copy, contents private"
     # Nothing is worked out from them either: all looks as it does once they are gone, but for the list of files.
     places.delete_locations(clinic.users["patient"], it.person)
     without = seen() | fetched(address for address in files if "csv" in address)
@@ -226,6 +246,10 @@ def test_after_a_reset_by_staff_neither_they_nor_the_account_get_at_the_places(c
         "delete",
         "move",
         "new-link",
+        "upload-link",
+        "withdraw-link",
+        "check-sent",
+        "discard-sent",
         "disable-account",
         "invite-staff",
         "new-patient",

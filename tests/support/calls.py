@@ -13,6 +13,7 @@ from traces import at, table_csv
 
 from glucoscope.components.pdf import PARTS
 from glucoscope.data.store import entries, history, imports, marks
+from glucoscope.data.store.schema import waiting_files
 from glucoscope.pages.common.downloads import MAKERS
 from glucoscope.pages.export.files import SHEETS
 from glucoscope.pages.panels.choose_patient import EVERY_FILE
@@ -110,6 +111,7 @@ ON_A_RECORD = dict(
         _pressing("move-anyway", "{import_} {own}"),
         _pressing("move", "{import_}", to="{own}"),
         _pressing("reread", "{file}", zone="Europe/Berlin"),
+        _pressing("fhir-patient", id="chart-17"),
         _pressing("rename", name="Another name"),
         _pressing("details", born="1980-02-03", number="A-17", type="type_1", therapy="pump", due=""),
         _pressing("marker", "{person} new", kind="note", day="2024-01-16", text="A note"),
@@ -119,6 +121,10 @@ ON_A_RECORD = dict(
         _pressing("custom", "{person} mg/dL", **GOALS),
         _pressing("delete"),
         _pressing("invite-patient", name="second"),
+        _pressing("upload-link"),
+        _pressing("withdraw-link"),
+        _pressing("check-sent", "{sent}"),
+        _pressing("discard-sent", "{sent}"),
         _pressing("new-link", "{account}"),
         _pressing("disable-account", "{account}"),
         _pressing("enable-account", "{account}"),
@@ -175,8 +181,10 @@ def names_in(patient, person_id, *, site, own):
         correction, exclusions = marks.corrections_of(session, person_id)[0], marks.exclusions_of(session, person_id)
         entry = next(iter(entries.of_person(session, person_id)))
         marker = next(iter(history.of_person(session, person_id)))
+        sent = session.rows(waiting_files, waiting_files.c.person_id == person_id)
     ids = {"person": person_id, "account": patient.user, "file": first.file_id, "import_": first.id}
     ids |= {"correction": correction.id, "exclusion": next(iter(exclusions)), "entry": entry, "marker": marker}
+    ids["sent"] = sent[0].id if sent else "e" * 16
     others = {"place": home.key, "other_place": work.key, "site": site, "own": own}
     return SimpleNamespace(ids=ids, **ids, **others)
 
