@@ -6,17 +6,21 @@ from enum import IntEnum
 
 from .analysis import Analysis
 from .before_after import period_before
+from .clinic_goals import NOT_JUDGED, GoalsMet, goals_met
 from .findings.own_range import rated
+from .findings.ranking import all_findings, top_findings
 from .findings.worst import worst_first, worst_lows
-from .metrics.episodes import LowEpisode
+from .metrics.episodes import LowEpisode, low_episodes
 from .metrics.ranges import Ranges, time_in_ranges
 from .metrics.wear import ENOUGH_WEAR_PCT, active_pct, covers_a_day
-from .period import Period
-from .targets import Targets
+from .period import Period, Span
+from .targets import VERY_LOW, Targets
+from .units import Unit
 from .wording import days_text
 
 PERIODS_DAYS = (7, 14, 30)
 LARGE_DROP_POINTS = 15.0
+VERY_LOWS_DAYS = 90  # How far before a record's last reading a late file's low is still news.
 
 
 class TriageFlag(IntEnum):
@@ -57,6 +61,9 @@ class Summary:
     doubtful_dates: int = 0  # Readings left out as strays.
     two_sensors: bool = False
     compared_with: str = ""  # The days that the change is from, unless they are those just before.
+    very_lows: tuple[Span, ...] = ()  # Of the last VERY_LOWS_DAYS, whatever the period.
+    finding: str = ""  # The title of the leading finding, for those with a flag or a low under 54.
+    goals_met: GoalsMet = NOT_JUDGED
 
     def is_recent(self, today: date, days: int) -> bool:
         return (today - self.last.date()).days <= days
@@ -107,6 +114,14 @@ def _flag_values(ranges: Ranges, change_points: float | None, wear_pct: float) -
     }
 
 
+def very_lows(analysis: Analysis) -> tuple[Span, ...]:
+    """Return the stays of 15 minutes or more under 54 mg/dL in a record's last days, oldest first."""
+    if analysis.latest is None:
+        return ()
+    window = Period.ending(analysis.latest.date(), VERY_LOWS_DAYS).span
+    return tuple(low.span for low in low_episodes(analysis.grid, VERY_LOW) if low.span.touches(window))
+
+
 def summarise(analysis: Analysis, days: int) -> Summary | None:
     """Summarise a person's last days for triage. Return None if there are no usable readings."""
     last, targets = analysis.latest, analysis.targets
@@ -120,6 +135,8 @@ def summarise(analysis: Analysis, days: int) -> Summary | None:
         change_points = ranges.in_range_pct - time_in_ranges(earlier, targets).in_range_pct
     after_break = change_points is not None and before != period.previous()
     flags = flags_of(ranges, targets, change_points=change_points, wear_pct=wear_pct)
+    lows = very_lows(analysis)
+    findings = top_findings(all_findings(analysis, period, Unit.MGDL, before=before)) if flags or lows else []
     return Summary(
         last,
         ranges,
@@ -132,6 +149,9 @@ def summarise(analysis: Analysis, days: int) -> Summary | None:
         doubtful_dates=sum(stray.readings for stray in analysis.strays_outside(period)),
         two_sensors=bool(period.holds(analysis.other_sensors.time).any()),
         compared_with=days_text(before.first, before.last) if after_break else "",
+        very_lows=lows,
+        finding=findings[0].title if findings else "",
+        goals_met=NOT_JUDGED if TriageFlag.LOW_WEAR in flags else goals_met(ranges, targets),
     )
 
 

@@ -55,25 +55,25 @@
     );
   };
 
-  const foldForSearch = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-
-  // The rows arrive sorted and formatted; see components/patient_list.py. Searching them needs no request.
-  glucoscope.PatientList = function ({ rows, colours, flagStyles, firstRows }) {
-    const [search, setSearch] = React.useState("");
-    const [shown, setShown] = React.useState(firstRows);
-    const words = foldForSearch(search).split(/[\s,]+/).filter(Boolean);
-    const texts = React.useMemo(() => rows.map((row) => foldForSearch([row.name, ...row.flags].join(" "))), [rows]);
-    const matches = rows.filter((_, index) => words.every((word) => texts[index].includes(word)));
+  // One page of rows, sorted and formatted; see components/patient_list.py.
+  glucoscope.PatientList = function ({ rows, colours, flagStyles }) {
     const labelled = (label, ...content) => h("td", { "data-label": label }, ...content);
+    const why = (row) =>
+      h(
+        "tr",
+        { className: "why" },
+        h("td", { colSpan: 6 }, h("b", null, row.reason), " ", row.finding, " ", h("span", { className: "quiet" }, row.review)),
+      );
     const line = (row) =>
       h(
         "tr",
-        { key: row.href },
+        null,
         h(
           "th",
           { scope: "row" },
           h("a", { href: row.href }, row.name),
           h("div", { className: "flags" }, row.flags.map((flag) => h("span", { key: flag, className: "chip", style: flagStyles[flag] }, flag))),
+          row.assignment && h("div", { className: "quiet" }, row.assignment),
           row.note && h("div", { className: "quiet" }, row.note),
         ),
         h(
@@ -90,30 +90,10 @@
       );
     const header = ["Patient", "Time in ranges", "Change", "Wear", "Last data", "Worst event"];
     return h(
-      "div",
-      { className: "stack" },
-      h(
-        "div",
-        { className: "row" },
-        h("input", {
-          type: "search",
-          className: "field",
-          placeholder: "Search by name or flag",
-          "aria-label": "Search by name or flag",
-          value: search,
-          onChange: (event) => (setSearch(event.target.value), setShown(firstRows)),
-        }),
-        h("span", { className: "quiet", role: "status" }, words.length ? `${matches.length} of ${rows.length} match` : ""),
-      ),
-      matches.length > 0 &&
-        h(
-          "table",
-          { className: "patients", "aria-label": "Patients, most urgent first" },
-          h("thead", null, h("tr", null, header.map((name) => h("th", { key: name, scope: "col" }, name)))),
-          h("tbody", null, matches.slice(0, shown).map(line)),
-        ),
-      matches.length > shown &&
-        h("button", { className: "link", onClick: () => setShown(shown + 4 * firstRows) }, `Show more (${matches.length - shown} left)`),
+      "table",
+      { className: "patients", "aria-label": "Patients, most urgent first" },
+      h("thead", null, h("tr", null, header.map((name) => h("th", { key: name, scope: "col" }, name)))),
+      rows.map((row) => h("tbody", { key: row.href }, line(row), row.reason && why(row))),
     );
   };
 })();

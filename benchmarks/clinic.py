@@ -1,8 +1,10 @@
 """A clinic of simulated patients with 90 days each: the start, the triage list in a browser, and many users at once.
 
 python benchmarks/clinic.py [--patients 1000] [--users 20] [--seconds 300] [--caseload N] [--keep FOLDER]
+python benchmarks/clinic.py --patients 5000 --list-only
 
-Without a caseload, users pick from all patients, so that nearly every page is worked out afresh.
+Without a caseload, users pick from all patients, so that nearly every page is worked out afresh. With --list-only,
+the records hold no readings, only the stored lines that the list reads, and half of them a review.
 """
 
 import argparse
@@ -20,10 +22,15 @@ from pathlib import Path
 import numpy as np
 import psutil
 
+from glucoscope.analytics.analysis import Analysis
+from glucoscope.analytics.clinic_goals import months_of_data
 from glucoscope.analytics.recording import Identity
+from glucoscope.analytics.triage import PERIODS_DAYS, summarise
+from glucoscope.analytics.worklist import Seen
 from glucoscope.data.demo import PERSONAS, simulate
+from glucoscope.data.models import reference_patterns
 from glucoscope.data.readers import ReadOptions
-from glucoscope.data.store import Role, accounts, imports, originals, people
+from glucoscope.data.store import Role, accounts, imports, originals, people, reviews, summaries
 from glucoscope.services.clinic.triage import summarise_outdated
 from glucoscope.services.settings import DeploymentMode, Settings
 from glucoscope.services.workspace import Workspace
@@ -67,6 +74,33 @@ def fill(folder: Path, patients: int, users: int) -> list[str]:
     summarise_outdated(base, at_most_s=3600)
     print(f"Working out {len(numbers)} new patients' lines, once: {time.monotonic() - started:.1f} s")
     return person_ids
+
+
+def fill_lines(folder: Path, patients: int) -> None:
+    """Store a simulation's lines for each patient. Each gets their own wear, so that no two lines are parsed as one."""
+    base, simulated = Workspace(Settings(folder, mode=DeploymentMode.CLINIC)), []
+    for persona in PERSONAS.values():
+        recording = simulate(persona, last_day=YESTERDAY)
+        analysis = Analysis(recording.readings, recording.logbook, reference_patterns())
+        simulated.append(({days: summarise(analysis, days) for days in PERIODS_DAYS}, months_of_data(analysis)))
+    with add_account(base, "user0", Role.CLINICIAN).writing() as session:
+        people.create_many(session, [f"Simulated {number:04}" for number in range(patients)])
+        for number, (person_id, revision) in enumerate(session.revisions().items()):
+            lines, months = simulated[number // 2 % len(simulated)]
+            own = {days: replace(line, wear_pct=line.wear_pct - number / 1e4) for days, line in lines.items()}
+            summaries.keep(session, person_id, revision, own, months)
+            if number % 2:
+                seen = Seen({days: line.flags for days, line in own.items()}, own[14].very_lows[:-1], YESTERDAY)
+                reviews.add(session, person_id, YESTERDAY, "Phoned.", None, seen)
+                reviews.assign(session, person_id, session.user, [f"group {number % 7}"])
+
+
+def time_list_only(folder: Path, patients: int) -> None:
+    fill_lines(folder, patients)
+    with serving(folder, GLUCOSCOPE_MODE="clinic") as url:
+        client = Client(url)
+        client.sign_in("user0")
+        open_list(url, client)
 
 
 def open_list(url: str, client: Client) -> None:
@@ -129,8 +163,14 @@ def main() -> None:
         parser.add_argument(f"--{name}", type=int, default=default)
     parser.add_argument("--caseload", type=int, help="The users all work among this many of the patients.")
     parser.add_argument("--keep", type=Path, help="Keep the clinic in this folder, for the next run.")
+    parser.add_argument(
+        "--list-only", action="store_true", help="Time only the list, in a clinic that is quick to fill."
+    )
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
+        if options.list_only:
+            time_list_only(Path(scratch) / "data", options.patients)
+            return
         folder = (options.keep or Path(scratch) / "data").resolve()
         person_ids, started = fill(folder, options.patients, options.users), time.monotonic()
         with serving(folder, GLUCOSCOPE_MODE="clinic") as url:

@@ -2,59 +2,47 @@
 
 from collections.abc import Sequence
 from datetime import date
-from functools import lru_cache
 from typing import Any
 
 from dash.development.base_component import Component
 
-from ..analytics.triage import Summary, TriageFlag, Worst
+from ..analytics.triage import Summary, Worst
 from ..analytics.units import Unit
 from ..analytics.wording import count, day_text, duration, moment_text
 from . import theme
 from .text.ranges import share_text
+from .text.worklist import FLAG_NAMES
 from .ui.widgets import PatientList
 
-FLAG_NAMES = {
-    TriageFlag.VERY_LOW: "Very low",
-    TriageFlag.LOW: "Low",
-    TriageFlag.LARGE_DROP: "Large drop",
-    TriageFlag.VERY_HIGH: "Very high",
-    TriageFlag.HIGH: "High",
-    TriageFlag.LOW_WEAR: "Low wear",
-    TriageFlag.UNDER_GOAL: "Under goal",
-}
 _FLAG_STYLES = {
     "Very low": theme.low_style(very_low=True),
     "Low": theme.low_style(very_low=False),
     "Very high": {"background": theme.VERY_HIGH, "color": theme.ON_HIGH},
     "High": {"background": theme.HIGH, "color": theme.ON_HIGH},
 }
-_FIRST_ROWS = 50
-_CACHED_ROWS = 5000  # Cached without names or ids. Few rows change between two views of a long list.
 
 Row = dict[str, Any]
 
 
 def patient_list(rows: Sequence[Row]) -> Component:
     bands = [theme.VERY_LOW, theme.LOW, theme.IN_RANGE, theme.HIGH, theme.VERY_HIGH]
-    return PatientList(rows=rows, colours=bands, flagStyles=_FLAG_STYLES, firstRows=_FIRST_ROWS)
+    return PatientList(rows=rows, colours=bands, flagStyles=_FLAG_STYLES)
 
 
 def bare_row(name: str, href: str, status: str) -> Row:
     return {"name": name, "href": href, "flags": [status], "change": "–", "wear": "–", "last": "–"}
 
 
-def patient_row(name: str, query: str, summary: Summary, unit: Unit, today: date, days: int) -> Row:
-    """Return one patient's row. `query` is the query string that selects the person and the period."""
-    row = {"name": name, "href": f"/overview?{query}"} | _summary_cells(summary, unit, today, days)
-    return row | ({"worstHref": f"/events?{query}&day={summary.worst.at.date()}"} if summary.worst else {})
+def patient_row(name: str, href: str, events_href: str, summary: Summary, unit: Unit, today: date, days: int) -> Row:
+    """Return one patient's row. `events_href` is their Events page, to which the worst event's day is added."""
+    row = {"name": name, "href": href} | _summary_cells(summary, unit, today, days)
+    return row | ({"worstHref": f"{events_href}&day={summary.worst.at.date()}"} if summary.worst else {})
 
 
 def with_misread_note(row: Row) -> Row:
     return row | {"note": f"A file may have been misread; open the record. {row['note']}".strip()}
 
 
-@lru_cache(_CACHED_ROWS)
 def _summary_cells(summary: Summary, unit: Unit, today: date, days: int) -> Row:
     ranges, worst = summary.ranges, summary.worst
     flags = [FLAG_NAMES[flag] for flag in summary.flags] or ["No flag"]
@@ -69,6 +57,7 @@ def _summary_cells(summary: Summary, unit: Unit, today: date, days: int) -> Row:
     very_low = f" ({share_text(ranges.very_low_pct)} very low)" if ranges.very_low_pct else ""
     row: Row = {
         "flags": flags if summary.is_recent(today, days) else ["No recent data", *flags[: len(summary.flags)]],
+        "finding": summary.finding and f"{summary.finding}.",
         "note": " ".join(filter(None, notes)),
         "shares": [round(share, 2) for share in vars(ranges).values()],
         "ranges": f"{share_text(ranges.in_range_pct)} in range, {share_text(ranges.below_pct)} below{very_low}, "

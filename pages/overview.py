@@ -48,6 +48,7 @@ from .panels.chart_note import chart_note
 from .panels.import_list import fresh_notes
 from .panels.pregnancy import pregnancy_card
 from .panels.reread import MAY_BE_MISREAD, misread_offers
+from .panels.review import review_panel
 
 _FIRST_STRIPS, _MAX_STRIPS = 14, 90
 _MAX_LOWS = 6
@@ -56,7 +57,11 @@ _MAX_LOWS = 6
 def layout(view: View) -> list[Content]:
     report = report_of(view)
     if not len(report.readings):
-        return [answer(view.person.name, "Every reading of this period is excluded."), view.exclusion_notice()]
+        return [
+            answer(view.person.name, "Every reading of this period is excluded."),
+            view.exclusion_notice(),
+            review_panel(view),
+        ]
     actions = [download_link(view, "pdf", "Download PDF", primary=True), copy_button(report)]
     profile, profile_numbers = _profile(view, report)
     comparison, leads_with_comparison = _comparison(view, report), view.period_choice in ("visit", "around")
@@ -71,6 +76,7 @@ def layout(view: View) -> list[Content]:
         html.Div([_figures(view, report), _findings(view, report), profile], className="overview"),
         not leads_with_comparison and comparison,
         _doubts(view),
+        review_panel(view, report),
         _insulin(view, report),
         chart_note(view),
         view.narrow and row(*actions),

@@ -27,6 +27,7 @@ _OF_A_PERSON = (
     schema.exclusions,
     schema.hand_entries,
     schema.markers,
+    schema.reviews,
     schema.reviewed_days,
     schema.place_choices,
     schema.place_registers,
@@ -74,6 +75,12 @@ def kind_if_undoable(session: Session, step_id: str) -> StepKind | None:
     return StepKind(kind) if kind else None
 
 
+def forget(session: Session, person_id: str) -> None:
+    """Forget the steps that touched a record, since undoing one would lose what is about to be added to it."""
+    touching = select(step_people.c.step_id).where(step_people.c.person_id == person_id)
+    session.connection.execute(steps.delete().where(steps.c.id.in_(touching)))
+
+
 def undo(session: Session, step_id: str) -> list[str]:
     """Put back what a step changed, and return the records that held its files before."""
     if not (kept := session.rows(steps, steps.c.id == step_id)):
@@ -95,7 +102,7 @@ def undo(session: Session, step_id: str) -> list[str]:
         clinic.delete(table, _scope(table, file_ids, touched))
     clinic.delete(people, people.c.id.in_(started))
     for table in _tables():
-        for row in before[table.name]:
+        for row in before.get(table.name, ()):
             values = _decoded(table, row) | ({"revision": new_id()} if table is people else {})
             # Deleting a file or a person would take along rows that the step never touched.
             if table is files or (table is people and row["id"] in touched):

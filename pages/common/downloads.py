@@ -13,6 +13,7 @@ from ...analytics.errors import GlucoscopeError
 from ...data.store import NotFoundError
 from ...server.authentication import current_workspace
 from ...services import quotas
+from ...services.workspace import Workspace
 from .view import Address, View
 
 
@@ -25,8 +26,10 @@ class Download:
 
 
 Maker = Callable[[View], Download]
+ClinicMaker = Callable[[Workspace, Address], Download]
 
 MAKERS: dict[str, Maker] = {}
+CLINIC_MAKERS: dict[str, ClinicMaker] = {}
 downloads = Blueprint("glucoscope_downloads", __name__)
 
 
@@ -35,19 +38,37 @@ def download(kind: str) -> Callable[[Maker], Maker]:
     return lambda make: MAKERS.setdefault(kind, make)
 
 
+def clinic_download(kind: str) -> Callable[[ClinicMaker], ClinicMaker]:
+    """Serve a file about many patients at `/download/clinic/KIND`. Its maker logs the export."""
+    return lambda make: CLINIC_MAKERS.setdefault(kind, make)
+
+
 def download_link(view: View, kind: str, label: str, *, primary: bool = False, **params: object) -> Component:
     return html.A(label, href=view.link(f"/download/{kind}", **params), className="button" if primary else "step")
 
 
 @downloads.get("/download/<kind>")
 def send(kind: str) -> Response:
+    def make(workspace: Workspace, address: Address) -> Download:
+        file = MAKERS[kind](View.of(workspace, address))
+        workspace.note_exports(kind, with_places=file.with_places)
+        return file
+
+    return _respond(make if kind in MAKERS else None)
+
+
+@downloads.get("/download/clinic/<kind>")
+def send_for_clinic(kind: str) -> Response:
+    return _respond(CLINIC_MAKERS.get(kind))
+
+
+def _respond(make: ClinicMaker | None) -> Response:
     workspace = current_workspace()
     quotas.charge(workspace, quotas.DOWNLOADS, request.remote_addr or "")
     try:
-        if kind not in MAKERS:
+        if make is None:
             raise NotFoundError("There is no file at this address.")
-        file = MAKERS[kind](View.of(workspace, Address(request.path, request.args.to_dict())))
-        workspace.note_exports(kind, with_places=file.with_places)
+        file = make(workspace, Address(request.path, request.args.to_dict()))
     except GlucoscopeError as error:
         return Response(str(error), 404 if isinstance(error, NotFoundError) else 422, mimetype="text/plain")
     name = re.sub(r"[^\w .()-]", "_", file.name)
