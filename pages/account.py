@@ -1,20 +1,20 @@
 """The user's own account, and for an administrator the clinic's staff."""
 
-import dash_mantine_components as dmc
 from dash import html, set_props
 from dash.development.base_component import Component
 from flask import request, session
 
-from ..components.ui.forms import field_id, form
+from ..components.ui.forms import form
 from ..components.ui.layout import Content, folded, heading, quiet, row, stack, step
-from ..data.store import NotAllowedError, Role, people
-from ..server.authentication import LOGIN, current_workspace
+from ..data.store import Role, identities, people
+from ..server.authentication import LOGIN
 from ..services.clinic import accounts
 from ..services.workspace import Workspace
-from .common.actions import Fields, action, navigate, toast
+from .common.actions import Fields, action
 from .common.view import Address
 from .panels.invitations import staff_accounts
 from .panels.place_sharing import new_code_notice, sharing_card
+from .panels.sign_in_methods import account_workspace, password_field, sign_in_cards
 
 _LOG_LINKS = {Role.ADMINISTRATOR: "Audit log", Role.PATIENT: "Who has seen my record"}
 
@@ -23,6 +23,7 @@ def layout(workspace: Workspace, _address: Address) -> list[Content]:
     with workspace.reading() as store_session:
         rights = store_session.rights
         person = people.get(store_session, rights.person_id) if rights.person_id else None
+        has_password = not identities.is_only_way_in(store_session)
     log_link = step(_LOG_LINKS[rights.role], "/audit", keep_scroll=False) if rights.role in _LOG_LINKS else None
     lead = f"You are signed in as {rights.name}."
     return [
@@ -30,55 +31,30 @@ def layout(workspace: Workspace, _address: Address) -> list[Content]:
         quiet(f"For safety, you are signed out after {workspace.settings.idle_text} without use."),
         log_link is not None and row(log_link),
         person and sharing_card(person),
-        person and not person.places_withheld and _recovery_card(),
+        person and not person.places_withheld and _recovery_card(has_password=has_password),
         rights.role is Role.ADMINISTRATOR and staff_accounts(workspace),
-        folded(
-            "Change password",
-            form(
-                "password",
-                "own",
-                "Change",
-                _password_field("password", "old", "Current password"),
-                _password_field("password", "new", "New password"),
-            ),
-            className="card",
-        ),
+        *sign_in_cards(workspace),
     ]
 
 
-def _recovery_card() -> Component:
+def _recovery_card(*, has_password: bool) -> Component:
+    fields = [password_field("recovery-code")] if has_password else []
     return folded(
         "Make a new recovery code",
         html.P(
             "If your clinic resets your password, your places are locked until you give your recovery code. Make a "
             "new one if you have none, or if someone else has seen it."
         ),
-        form("recovery-code", "own", "Make a new code", _password_field("recovery-code", "old", "Your password")),
+        form("recovery-code", "own", "Make a new code", *fields),
         stack(id="new-recovery-code"),
         className="card",
     )
 
 
-def _password_field(form_name: str, name: str, label: str) -> Component:
-    input_props = {"type": "password", "autoComplete": "current-password" if name == "old" else "new-password"}
-    return dmc.TextInput(id=field_id(form_name, "own", name), label=label, w=240, inputProps=input_props)
-
-
 @action("recovery-code")
 def replace_recovery_code(_target: str, fields: Fields) -> None:
-    workspace = current_workspace()
-    if workspace.rights.role is Role.OWNER:
-        raise NotAllowedError("There are no accounts in this mode.")
-    code = accounts.replace_recovery_code(workspace, fields.get("old") or "", request.remote_addr or "")
+    if "old" in fields:
+        code = accounts.replace_recovery_code(account_workspace(), fields["old"] or "", request.remote_addr or "")
+    else:
+        code = accounts.replace_recovery_code_after_sign_on(account_workspace(), session[LOGIN])
     set_props("new-recovery-code", {"children": new_code_notice(code)})
-
-
-@action("password")
-def change_password(_target: str, fields: Fields) -> None:
-    workspace = current_workspace()
-    if workspace.rights.role is Role.OWNER:
-        raise NotAllowedError("There are no accounts in this mode.")
-    old, new = fields.get("old") or "", fields.get("new") or ""
-    session[LOGIN] = accounts.change_password(workspace, old, new, request.remote_addr or "")
-    toast("The password is changed, and your other browsers are signed out.")
-    navigate()

@@ -1,4 +1,4 @@
-"""Signing in and out, password links and the first recovery code. Password managers understand these plain forms."""
+"""Signing in and out: passwords, codes, single sign-on and links. Password managers understand these plain forms."""
 
 import re
 
@@ -9,8 +9,12 @@ from wtforms import ValidationError
 
 from ..analytics.errors import GlucoscopeError
 from ..data.store import STAFF, NotFoundError, accounts
+from ..server import sign_in_steps
 from ..server.authentication import LOGIN, current_workspace
+from ..server.sign_in_steps import CodeStep, Purpose
 from ..services.clinic import accounts as account_service
+from ..services.clinic import one_time_codes, sign_on
+from ..services.clinic.accounts import PasswordProof
 from ..services.quotas import QuotaError
 from ..services.workspace import Workspace
 
@@ -33,33 +37,89 @@ def sign_in() -> Response | Redirect:
     try:
         _check_csrf_token()
         name, password = request.form.get("name", ""), request.form.get("password", "")
-        token = account_service.sign_in(_app_workspace(), name, password, request.remote_addr or "")
+        outcome = account_service.sign_in(_app_workspace(), name, password, request.remote_addr or "")
     except GlucoscopeError as error:
-        return form_page(str(error), 429 if isinstance(error, QuotaError) else 403)
-    return _start_login(token, request.form.get("next", ""))
+        return form_page(str(error), _status(error))
+    return _after_password(outcome, request.form.get("next", ""))
+
+
+@pages.route("/sign-in/code", methods=["GET", "POST"])
+def code() -> Response | Redirect:
+    """Ask for a one-time code after the password, or set codes up where the clinic requires them."""
+    base = _app_workspace()
+    try:
+        step = sign_in_steps.code_step()
+        has_codes = one_time_codes.has_codes(base, step.proof)
+    except GlucoscopeError:
+        return form_page("That took too long. Sign in again.", 403)
+    refusal, status, typed = "", 200, request.form.get("code", "")
+    is_set_up = bool(step.new_secret) and not has_codes
+    if request.method == "POST":
+        try:
+            _check_csrf_token()
+            if not is_set_up:
+                return _start_login(one_time_codes.sign_in(base, step.proof, typed), step.next_url)
+            token, spares = one_time_codes.turn_on(base, step.proof, step.new_secret, typed, signed_in=False)
+            return _page(200, "spare_codes.html", spares=spares, next=_start_login(token, step.next_url).location)
+        except GlucoscopeError as error:
+            refusal, status = str(error), _status(error)
+    enrolment = is_set_up and one_time_codes.enrolment(step.new_secret, base.for_user(step.proof.user).rights.name)
+    return _page(status, "one_time_code.html", error=refusal, enrolment=enrolment)
+
+
+@pages.post("/sign-on")
+def begin_sign_on() -> Response:
+    purpose = Purpose(
+        link_token=request.form.get("link", "")[:100], next_url=_own_page(request.form.get("next", "")) or ""
+    )
+    try:
+        _check_csrf_token()
+        url = sign_in_steps.begin_sign_on(_app_workspace().settings, purpose)
+    except GlucoscopeError as error:
+        return _page(403, "sign_on.html", error=str(error), next="/")
+    # A redirect would still count as the form's, and form-action would stop it at any host that the provider uses.
+    page = _page(200, "sign_on.html", next=url)
+    page.headers["Refresh"] = f"0; url={url}"
+    return page
+
+
+@pages.get(sign_in_steps.RETURN_PATH)
+def finish_sign_on() -> Response | Redirect:
+    base = _app_workspace()
+    try:
+        identity, purpose = sign_in_steps.finish_sign_on(base.settings)
+        if purpose.proof:
+            sign_on.connect(base, session.get(LOGIN, ""), purpose.proof, identity)
+            return redirect("/account", 303)
+        if purpose.link_token:
+            return _start_login(sign_on.use_link(base, purpose.link_token, identity), "")
+        return _start_login(sign_on.sign_in(base, identity), purpose.next_url)
+    except GlucoscopeError as error:
+        return _page(403, "sign_on.html", error=str(error), next="/")
 
 
 @pages.route("/join/<token>", methods=["GET", "POST"])
 def join(token: str) -> Response | Redirect:
-    """Set a password by a one-time link.
+    """Set a password by a one-time link, or choose single sign-on instead.
 
     Opening a link does not spend it, since mail programs open links to check them.
     """
     try:
         with _app_workspace().reading() as store_session:
             link = accounts.link(store_session, token)
+        has_codes = not sign_on.link_allows_it(_app_workspace(), token)
     except NotFoundError as error:
         return _page(404, error=str(error), next="/", name="")
     refusal = ""
     if request.method == "POST":
         try:
             _check_csrf_token()
-            if request.form.get("password") != request.form.get("again"):
-                raise GlucoscopeError("The two passwords are not the same.")
-            return _start_login(account_service.use_link(_app_workspace(), token, request.form.get("password", "")), "")
+            account_service.require_same(password := request.form.get("password", ""), request.form.get("again", ""))
+            return _after_password(account_service.use_link(_app_workspace(), token, password), "")
         except GlucoscopeError as error:
             refusal = str(error)
-    return _page(422 if refusal else 200, error=refusal, link=link, least=account_service.LEAST_LENGTH)
+    about_link = {"link": link, "link_token": token, "has_codes": has_codes, "least": account_service.LEAST_LENGTH}
+    return _page(422 if refusal else 200, "sign_in.html", error=refusal, **about_link)
 
 
 @pages.get("/recovery-code")
@@ -74,7 +134,7 @@ def recovery_code() -> Response | Redirect:
 
 @pages.post("/sign-out")
 def sign_out() -> Redirect:
-    account_service.sign_out(current_workspace(), session[LOGIN])
+    account_service.sign_out(_app_workspace(), session.get(LOGIN, ""))
     session.clear()
     return redirect("/", 303)
 
@@ -84,8 +144,13 @@ def _app_workspace() -> Workspace:
     return workspace
 
 
-def _page(status: int, **values: object) -> Response:
-    return Response(render_template("sign_in.html", csrf_token=generate_csrf(), **values), status)
+def _page(status: int, template: str = "sign_in.html", **values: object) -> Response:
+    has_sign_on = _app_workspace().settings.identity_provider is not None
+    return Response(render_template(template, csrf_token=generate_csrf(), has_sign_on=has_sign_on, **values), status)
+
+
+def _status(error: GlucoscopeError) -> int:
+    return 429 if isinstance(error, QuotaError) else 403
 
 
 def _check_csrf_token() -> None:
@@ -95,6 +160,14 @@ def _check_csrf_token() -> None:
         raise GlucoscopeError(
             "The form had expired. Try again. If it keeps happening, allow cookies and use the site's https address."
         ) from error
+
+
+def _after_password(outcome: str | PasswordProof, next_url: str) -> Redirect:
+    if isinstance(outcome, str):
+        return _start_login(outcome, next_url)
+    new_secret = "" if one_time_codes.has_codes(_app_workspace(), outcome) else one_time_codes.new_secret()
+    sign_in_steps.begin_code_step(CodeStep(outcome, new_secret, _own_page(next_url) or ""))
+    return redirect(url_for(".code"), 303)
 
 
 def _start_login(token: str, next_url: str) -> Redirect:

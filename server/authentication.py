@@ -4,6 +4,7 @@ import os
 import secrets
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import timedelta
 
 from flask import Flask, Response, current_app, g, request, session
@@ -24,6 +25,10 @@ STILL_HERE_URL = "/_still-here"
 PUBLIC_ENDPOINTS = {
     "glucoscope_routes.health",
     "glucoscope_sign_in.sign_in",
+    "glucoscope_sign_in.code",
+    "glucoscope_sign_in.begin_sign_on",
+    "glucoscope_sign_in.finish_sign_on",
+    "glucoscope_sign_in.sign_out",
     "glucoscope_sign_in.join",
     "glucoscope_send.send",
 }
@@ -43,8 +48,43 @@ class _Cookies(SecureCookieSessionInterface):
         return over_https(self._settings) or (self._settings.mode is DeploymentMode.CLINIC and not asked_for_loopback())
 
 
+@dataclass(frozen=True)
+class _Authenticator:
+    """How a mode finds out who is asking. Every way of signing in to a clinic ends in the same kind of login."""
+
+    identify: Callable[[Workspace], Workspace | None]
+    uses_cookies: bool = True
+    is_audited: bool = False
+
+
+def _personal_user(base: Workspace) -> Workspace:
+    return base.for_user(PERSONAL_USER)
+
+
+def _account_holder(base: Workspace) -> Workspace | None:
+    login = _current_login(base)
+    workspace = login and base.for_user(login.user)
+    return workspace if workspace and workspace.rights.role not in (Role.OWNER, Role.NOBODY) else None
+
+
+def _visitor(base: Workspace) -> Workspace | None:
+    token = session.setdefault(LOGIN, logins.new_token())
+    login = _current_login(base)
+    if not login and request.path == STILL_HERE_URL:
+        return None
+    return demo.admit(base, token, request.remote_addr or "", settle=not login and request.method == "POST")
+
+
+_AUTHENTICATORS = {
+    DeploymentMode.PERSONAL: _Authenticator(_personal_user, uses_cookies=False),
+    DeploymentMode.CLINIC: _Authenticator(_account_holder, is_audited=True),
+    DeploymentMode.DEMO: _Authenticator(_visitor),
+}
+
+
 def install_authentication(server: Flask, base: Workspace, sign_in_form: Callable[[], Response]) -> None:
-    if base.settings.mode is not DeploymentMode.PERSONAL:
+    authenticator = _AUTHENTICATORS[base.settings.mode]
+    if authenticator.uses_cookies:
         server.secret_key = _secret(base)
         server.session_interface = _Cookies(base.settings)
         server.config["SESSION_COOKIE_SAMESITE"] = "Lax"
@@ -53,7 +93,7 @@ def install_authentication(server: Flask, base: Workspace, sign_in_form: Callabl
     def authenticate() -> Response | None:
         if request.endpoint in PUBLIC_ENDPOINTS or (request.path.startswith(STATIC_PATHS) and request.method == "GET"):
             return None
-        if (workspace := _authenticated_workspace(base)) is None:
+        if (workspace := authenticator.identify(base)) is None:
             is_page = request.method in ("GET", "HEAD") and not request.path.startswith(("/_", "/download/"))
             return sign_in_form() if is_page else plain("Sign in first.", 401)
         base.audit_queue.flush()
@@ -64,7 +104,7 @@ def install_authentication(server: Flask, base: Workspace, sign_in_form: Callabl
     def write_audit_log(response: Response) -> Response:
         """Write the request's audit entries. If that fails, send an error in place of the unlogged data."""
         try:
-            if "workspace" in g and base.settings.mode is DeploymentMode.CLINIC:
+            if "workspace" in g and authenticator.is_audited:
                 _write_audit_entries(g.workspace)
         except StoreError as error:
             return error_response(error)
@@ -78,22 +118,15 @@ def error_response(error: GlucoscopeError) -> Response:
     return plain(str(error), status)
 
 
-def _authenticated_workspace(base: Workspace) -> Workspace | None:
-    mode = base.settings.mode
-    if mode is DeploymentMode.PERSONAL:
-        return base.for_user(PERSONAL_USER)
-    if mode is DeploymentMode.DEMO:
-        session.setdefault(LOGIN, logins.new_token())
+def _current_login(base: Workspace) -> logins.Login | None:
+    """Find the cookie's login, and keep it from going idle."""
     token = session.get(LOGIN, "")
     with base.reading() as stored:
         login = logins.find(stored, token, base.settings.idle)
     if login and _is_user_activity() and now() - login.seen_at > _TOUCH_EVERY:
         with suppress(StoreError), writing_without_waiting(base.store, "") as stored:  # Or at their next click.
             logins.touch(stored, token)
-    if mode is DeploymentMode.DEMO and (login or request.path != STILL_HERE_URL):
-        return demo.admit(base, token, request.remote_addr or "", settle=not login and request.method == "POST")
-    workspace = login and base.for_user(login.user)
-    return workspace if workspace and workspace.rights.role not in (Role.OWNER, Role.NOBODY) else None
+    return login
 
 
 def _is_user_activity() -> bool:
@@ -146,6 +179,6 @@ def _secret(workspace: Workspace) -> str:
 def current_workspace() -> Workspace:
     """Return the workspace of whoever made this request."""
     workspace: Workspace = g.get("workspace") or current_app.extensions["glucoscope"]
-    if "workspace" not in g and workspace.settings.mode is not DeploymentMode.PERSONAL:
+    if "workspace" not in g and _AUTHENTICATORS[workspace.settings.mode].uses_cookies:
         raise NotAllowedError("Sign in first.")
     return workspace

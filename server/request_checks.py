@@ -74,8 +74,9 @@ def _host_is_ours(settings: Settings) -> bool:
 
 def _comes_from_our_page(settings: Settings) -> bool:
     """Check the Origin and Sec-Fetch headers, which a page cannot forge, against CSRF. Other sites may only link."""
-    from_other_site = request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
-    if from_other_site and not (request.method == "GET" and request.headers.get("Sec-Fetch-Mode") == "navigate"):
+    if request.method == "GET" and request.headers.get("Sec-Fetch-Mode") == "navigate":
+        return True  # Also the way back from single sign-on, whatever Origin its redirects have left.
+    if request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site"):
         return False
     allowed_origins = [None, request.host_url.rstrip("/")]
     if settings.mode is not DeploymentMode.PERSONAL:

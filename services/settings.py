@@ -8,7 +8,7 @@ from datetime import timedelta
 from enum import StrEnum
 from ipaddress import ip_address
 from pathlib import Path
-from urllib.parse import parse_qsl
+from urllib.parse import parse_qsl, urlsplit
 
 from platformdirs import user_data_path
 
@@ -55,6 +55,29 @@ class Tiles:
 
 
 @dataclass(frozen=True)
+class IdentityProvider:
+    """The OpenID Connect provider of a clinic's single sign-on."""
+
+    issuer: str
+    client_id: str
+    client_secret: str = field(repr=False)
+
+    @classmethod
+    def from_environment(cls, mode: DeploymentMode) -> "IdentityProvider | None":
+        values = {name: _text(name) or "" for name in ("OIDC_ISSUER", "OIDC_CLIENT_ID", "OIDC_CLIENT_SECRET")}
+        if not any(values.values()):
+            return None
+        if missing := [f"GLUCOSCOPE_{name}" for name, value in values.items() if not value]:
+            raise GlucoscopeError(f"Single sign-on also needs {' and '.join(missing)}.")
+        if mode is not DeploymentMode.CLINIC:
+            raise GlucoscopeError("GLUCOSCOPE_OIDC_ISSUER needs the mode clinic: no other has accounts.")
+        provider = cls(*values.values())
+        if not (re.fullmatch(rf"https?://{_HOST}(/[^\s?#]*)?", provider.issuer) and is_secure_address(provider.issuer)):
+            raise GlucoscopeError("GLUCOSCOPE_OIDC_ISSUER must be an https address. http is allowed on loopback alone.")
+        return provider
+
+
+@dataclass(frozen=True)
 class Settings:
     data_dir: Path
     max_upload_bytes: int = MAX_FILE_BYTES
@@ -71,6 +94,7 @@ class Settings:
     workers: int = 1
     redis_ca_file: Path | None = None  # Trusted for rediss://, besides the system's authorities.
     basemap: StreetFile | None = None
+    identity_provider: IdentityProvider | None = None
 
     @classmethod
     def from_environment(cls, *, mode: str | None = None, data_dir: Path | None = None) -> "Settings":
@@ -91,6 +115,7 @@ class Settings:
             tiles=Tiles.from_environment(),
             basemap=_basemap(),
             mode=chosen,
+            identity_provider=IdentityProvider.from_environment(chosen),
             nightscout_hosts=tuple((_text("NIGHTSCOUT_HOSTS") or "").lower().replace(",", " ").split()),
             database_url=_matching("DATABASE_URL", _POSTGRESQL, "a URL such as postgresql://USER:PASSWORD@HOST/NAME"),
             redis_url=redis_url,
@@ -185,6 +210,15 @@ def _number(name: str, default: int, *, least: int = 1) -> int:
     if not (text.isdecimal() and int(text) >= least):
         raise GlucoscopeError(f"GLUCOSCOPE_{name} must be a whole number, {least} or more.")
     return int(text)
+
+
+def is_secure_address(url: str) -> bool:
+    """Whether no network can read what is sent there."""
+    try:
+        parts = urlsplit(url)
+    except ValueError:
+        return False
+    return parts.scheme == "https" or (parts.scheme == "http" and is_loopback(parts.hostname))
 
 
 def is_loopback(host: str | None) -> bool:

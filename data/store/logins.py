@@ -20,6 +20,7 @@ _MAX_PER_NAME_AND_ADDRESS, _MAX_PER_NAME, _MAX_PER_ADDRESS = 5, 25, 50
 class Login:
     user: str
     seen_at: datetime
+    created_at: datetime
 
 
 def hashed(text: str) -> str:
@@ -37,7 +38,9 @@ def begin(session: Session, token: str) -> None:
 
 
 def find(session: Session, token: str, idle: timedelta) -> Login | None:
-    query = select(logins.c.owner, logins.c.seen_at).where(logins.c.token_hash == hashed(token), _unexpired(idle))
+    query = select(logins.c.owner, logins.c.seen_at, logins.c.created_at).where(
+        logins.c.token_hash == hashed(token), _unexpired(idle)
+    )
     row = session.connection.execute(query).first()
     return Login(*row) if row else None
 

@@ -70,6 +70,12 @@ def test_signing_out_ends_a_copied_cookie_too(clinic):
     assert not is_in(copy) and not is_in(client)
 
 
+def test_signing_out_after_the_login_has_expired_leads_to_the_sign_in_page(clinic):
+    set_all(clinic, schema.logins, seen_at=now() - timedelta(minutes=31))
+    for client in (clinic.clients["clinician"], Client(clinic.app)):
+        assert "<h1>Sign in</h1>" in client.post("/sign-out", follow_redirects=True).text
+
+
 def test_a_login_ends_when_idle_and_a_page_that_refreshes_itself_is_no_activity(clinic):
     reader, idler, then = clinic.clients["clinician"], clinic.clients["admin"], now() - timedelta(minutes=29)
     set_all(clinic, schema.logins, seen_at=then)
@@ -179,8 +185,9 @@ def test_a_reset_from_the_command_line_keeps_the_places(clinic, capsys):
 
 def test_changing_a_password_needs_the_old_one_and_signs_other_browsers_out(clinic):
     (here := Client(clinic.app)).sign_in("clinician")
-    assert "is wrong" in here.press("password", "own", old="guess", new=NEW_PASSWORD)
-    here.press("password", "own", old=PASSWORD, new=NEW_PASSWORD)
+    assert "is wrong" in here.press("password", "own", old="guess", new=NEW_PASSWORD, again=NEW_PASSWORD)
+    assert "not the same" in here.press("password", "own", old=PASSWORD, new=NEW_PASSWORD, again=PASSWORD)
+    here.press("password", "own", old=PASSWORD, new=NEW_PASSWORD, again=NEW_PASSWORD)
     assert is_in(here) and not is_in(clinic.clients["clinician"])
 
 
