@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from ..analytics.errors import GlucoscopeError
-from ..data.store import Role, Session, accounts, people
+from ..data.store import Role, Session, accounts, carers, people
 from ..services.clinic.accounts import new_hash
 from ..services.settings import Settings
 from ..services.workspace import Workspace
@@ -53,14 +53,30 @@ def invite(name: str, role: str, record: str | None, clinic: str, data_dir: Path
     with _operator_session(settings := _settings(data_dir), clinic) as session:
         person_id = None
         if record:
-            names = people.names(session)
-            person_id = next((key for key, record_name in names.items() if record in (key, record_name)), None)
-            if person_id is None:
-                raise GlucoscopeError(f"This clinic has no record {record}.")
+            person_id = _record_id(session, record)
         elif role == Role.PATIENT:
             person_id = people.create(session, name)
         token = accounts.make_link(session, accounts.create(session, name, Role(role), person_id).id)
     _print_link(settings, token)
+
+
+@account.command()
+@click.argument("name")
+@click.option("--record", required=True, help="The record's name, or the `person` in its address.")
+@click.option("--acts", is_flag=True, help="They act for the patient: they see the places, and decide who else does.")
+@click.option("--existing", is_flag=True, help="NAME is a carer of another record already, and needs no link.")
+@_clinic_option
+@data_dir_option
+def carer(name: str, record: str, acts: bool, existing: bool, clinic: str, data_dir: Path | None) -> None:
+    """Make NAME a carer of a record. Unlike staff, you can name the acting carer of a record that has places."""
+    with _operator_session(settings := _settings(data_dir), clinic) as session:
+        user, token = carers.add(
+            session, _record_id(session, record), name, acts_for_patient=acts, has_account=existing
+        )
+    if token:
+        _print_link(settings, token)
+    else:
+        click.echo(f"{user.name} is a carer of {record}.")
 
 
 @account.command()
@@ -95,8 +111,15 @@ def unlock(name: str, data_dir: Path | None) -> None:
 def list_accounts(clinic: str, data_dir: Path | None) -> None:
     """List a clinic's accounts."""
     with _operator_session(_settings(data_dir), clinic) as session:
-        rows = [(user.name, user.role, user.state) for user in accounts.managed(session)]
+        rows = [(user.name, user.kind, user.state) for user in accounts.managed(session)]
     click.echo(aligned([("Name", "Role", "State"), *rows]))
+
+
+def _record_id(session: Session, record: str) -> str:
+    for person_id, name in people.names(session).items():
+        if record in (person_id, name):
+            return person_id
+    raise GlucoscopeError(f"This clinic has no record {record}.")
 
 
 def _named(session: Session, name: str) -> accounts.Account:

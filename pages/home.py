@@ -1,5 +1,6 @@
 """The start page: the drop zone, sample patients and earlier imports."""
 
+from collections.abc import Mapping
 from datetime import date, timedelta
 
 from dash import html
@@ -7,9 +8,9 @@ from dash.development.base_component import Component
 
 from ..analytics.wording import days_text
 from ..components.ui.forms import form
-from ..components.ui.layout import Content, card, columns, folded, heading, notice, quiet, stack, table
+from ..components.ui.layout import Content, card, columns, folded, heading, notice, quiet, row, stack, step, table
 from ..data.demo import PERSONAS
-from ..data.store import NotFoundError, people
+from ..data.store import NotFoundError, Role, people
 from ..server.authentication import current_workspace
 from ..services import demo
 from ..services.demo import open_sample
@@ -43,9 +44,14 @@ _HOW_TO_EXPORT = {
 def layout(workspace: Workspace, address: Address) -> list[Content]:
     with workspace.reading() as session:
         names, extents, own_id = people.names(session), people.extents(session), session.rights.person_id
+        is_family, is_carer = session.rights.role is Role.PATIENT, session.rights.is_carer
         imported = list(people.names(session, samples=False))
     mode, meant_for = workspace.settings.mode, own_id or address.params.get("for")
     meant_for = meant_for if meant_for in names else None
+    if is_carer and not meant_for:
+        if len(names) != 1:
+            return _whose_file(names)
+        (meant_for,) = names
     records = [
         (
             html.A(names[person_id], href=href("/overview", person=person_id)),
@@ -56,13 +62,12 @@ def layout(workspace: Workspace, address: Address) -> list[Content]:
     ]
     more = len(imported) > _MAX_RECORDS and html.A(f"All {len(names):,} records", href="/patients")
     title = "Open a simulated patient" if mode is DeploymentMode.DEMO else "No file yet? Try a simulated patient"
-    samples = not own_id and card(title, columns(*map(_sample, PERSONAS), className="samples"))
+    samples = not is_family and card(title, columns(*map(_sample, PERSONAS), className="samples"))
+    cancel = None if is_carer and len(names) == 1 else html.A("Cancel", href="/")
     connect = html.A("Use Nightscout? Connect your site instead", href=href("/nightscout", person=meant_for))
     return [
         heading("Add the file from your glucose sensor", "", "You get the standard report, and what to look at first."),
-        meant_for
-        and not own_id
-        and notice(html.P([f"These files will be added to {names[meant_for]}. ", html.A("Cancel", href="/")])),
+        meant_for and not own_id and notice(html.P([f"These files will be added to {names[meant_for]}. ", cancel])),
         mode is DeploymentMode.DEMO and samples,
         drop_zone(workspace, meant_for, title="Drop one file or several here", takes=_ACCEPTED_FORMATS),
         folded(
@@ -75,12 +80,17 @@ def layout(workspace: Workspace, address: Address) -> list[Content]:
         mode is not DeploymentMode.DEMO and samples,
         records
         and card(
-            "Your records" if own_id or mode is not DeploymentMode.CLINIC else "Latest records",
+            "Your records" if is_family or mode is not DeploymentMode.CLINIC else "Latest records",
             table(("Person", "Readings", "Record"), records),
             more,
         ),
         mode is DeploymentMode.DEMO and form("erase-visit", "own", "Erase my uploads and changes now"),
     ]
+
+
+def _whose_file(names: Mapping[str, str]) -> list[Content]:
+    choices = (step(name, href("/", person=key, **{"for": key}), keep_scroll=False) for key, name in names.items())
+    return [heading("Whose file is it?", "", "A file goes only to the record that you choose here."), row(*choices)]
 
 
 def _sample(key: str) -> Component:

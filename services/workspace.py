@@ -22,6 +22,7 @@ from ..analytics.units import Unit
 from ..data.models import reference_patterns
 from ..data.store import (
     Rights,
+    Role,
     Session,
     Store,
     audit,
@@ -150,7 +151,8 @@ class Workspace:
             return Atlas(record.analysis, history)
 
         atlas = None if person.places_withheld else self.cached(record, "atlas", build)
-        if atlas and not self.rights.person_id:  # Logging a patient's own view would tell staff that there are places.
+        # Logging a patient's or a carer's view would tell staff that there are places.
+        if atlas and self.rights.role is not Role.PATIENT:
             self.note("viewed places", person.id)
         return atlas
 

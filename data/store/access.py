@@ -1,19 +1,19 @@
 """Row-level access control. This is the only place that decides which rows a user may see."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Row, Table, and_, false, or_, select, true
 
-from .schema import accounts, files, imports, people, place_choices, place_registers, tracks
+from .schema import accounts, carers, files, imports, people, place_choices, place_registers, tracks
 
 
 class Role(StrEnum):
     OWNER = "owner"  # Has no account, and sees all that they added: the personal user, or a visitor to the demo.
     ADMINISTRATOR = "administrator"
     CLINICIAN = "clinician"
-    PATIENT = "patient"
+    PATIENT = "patient"  # Or a carer, whose account has no record of its own, so that every limit holds for both.
     NOBODY = "nobody"  # A disabled account, or a user who is not known.
 
 
@@ -30,7 +30,19 @@ class Rights:
     role: Role
     owner: str  # Whose people they work with: their clinic's, or their own.
     name: str = ""  # Of the account.
-    person_id: str | None = None  # A patient's record.
+    person_id: str | None = None  # A patient's record. A carer has none, so tell both from staff by the role.
+    acts_for: frozenset[str] = frozenset()  # The records for whose patients a carer acts.
+
+    @property
+    def is_carer(self) -> bool:
+        return self.role is Role.PATIENT and self.person_id is None
+
+    @property
+    def decides_for(self) -> frozenset[str]:
+        """The records for which the user chooses who sees the places."""
+        if self.role is not Role.PATIENT:
+            return frozenset()
+        return frozenset([self.person_id]) if self.person_id else self.acts_for
 
     @classmethod
     def of(cls, connection: Connection, user: str) -> "Rights":
@@ -39,13 +51,19 @@ class Rights:
             is_owner = user == _PERSONAL_USER or user.startswith(_OWNER_PREFIXES)
             return cls(user, Role.OWNER if is_owner else Role.NOBODY, user)
         role = Role.NOBODY if account.disabled else Role(account.role)
-        return cls(user, role, account.owner, account.name, account.person_id)
+        rights = cls(user, role, account.owner, account.name, account.person_id)
+        if not rights.is_carer:
+            return rights
+        acting = select(carers.c.person_id).where(carers.c.account_id == user, carers.c.acts_for_patient)
+        return replace(rights, acts_for=frozenset(connection.scalars(acting)))
 
     def may_see(self, table: Table) -> ColumnElement[bool]:
         if self.role is Role.NOBODY:
             return false()
         if table is people:
             owned = people.c.owner == self.owner
+            if self.is_carer:
+                return and_(owned, self._cares())
             return and_(owned, people.c.id == self.person_id) if self.role is Role.PATIENT else owned
         if table is files:
             return self._files()
@@ -70,11 +88,19 @@ class Rights:
     def _places_open(self) -> ColumnElement[bool]:
         if self.role is Role.OWNER:
             return true()
-        if self.role not in STAFF:
+        if self.role not in STAFF and not self.is_carer:
             return ~people.c.places_locked
         # A disabled patient cannot stop sharing, so their choice is kept but has no effect until they can.
         disabled = _exists(accounts, accounts.c.person_id == people.c.id, accounts.c.disabled.is_(True))
-        return or_(and_(people.c.shares_places, ~people.c.places_locked, ~disabled), people.c.sample.is_not(None))
+        in_force = and_(~people.c.places_locked, ~disabled)
+        if self.is_carer:
+            return and_(in_force, self._cares(carers.c.sees_places, ~carers.c.places_locked))
+        return or_(and_(people.c.shares_places, in_force), people.c.sample.is_not(None))
+
+    def _cares(self, *conditions: ColumnElement[bool]) -> ColumnElement[bool]:
+        return people.c.id.in_(
+            select(carers.c.person_id).where(carers.c.account_id == self.user, *conditions).correlate(None)
+        )
 
     def _of_person(self, table: Table, *, places: bool = False) -> ColumnElement[bool]:
         conditions = [people.c.id == table.c.person_id, self.may_see(people)]

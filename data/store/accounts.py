@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, Row, select
 from ...analytics.errors import GlucoscopeError
 from . import audit, logins, recovery
 from .access import STAFF, Rights, Role
-from .schema import accounts, links, people
+from .schema import accounts, carers, links, people, preferences
 from .session import NotAllowedError, NotFoundError, Session, new_id, now
 
 INVITATION_LASTS, RESET_LASTS = timedelta(days=7), timedelta(days=1)
@@ -37,6 +37,14 @@ class Account:
         return "password reset" if self.was_reset else "active" if self.has_password else "invited"
 
     @property
+    def is_carer(self) -> bool:
+        return self.rights.is_carer
+
+    @property
+    def kind(self) -> str:
+        return "carer" if self.is_carer else self.role.value
+
+    @property
     def rights(self) -> Rights:
         return Rights(self.id, self.role, self.owner, self.name, self.person_id)
 
@@ -44,7 +52,7 @@ class Account:
 @dataclass(frozen=True)
 class PasswordLink:
     account: Account
-    made_by_staff: bool
+    made_by_staff: bool  # Or, for a carer, by whoever invited them.
 
     @property
     def locks_places(self) -> bool:
@@ -63,6 +71,10 @@ def as_operator(session: Session, owner: str) -> Session:
     return Session(session.connection, Rights(_OPERATOR, Role.ADMINISTRATOR, owner, _OPERATOR))
 
 
+def is_operator(session: Session) -> bool:
+    return session.user == _OPERATOR
+
+
 def plain_name(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).lower().split())
 
@@ -70,20 +82,54 @@ def plain_name(name: str) -> str:
 def create(session: Session, name: str, role: Role, person_id: str | None = None) -> Account:
     """Add an account without a password. A patient's account is permanently tied to one record."""
     _require_manager(session, role)
-    name = plain_name(name)
-    if not 0 < len(name) <= MAX_NAME_LENGTH or not name.isprintable() or name == _OPERATOR:
-        raise GlucoscopeError(f"Give a sign-in name, such as an email address, of up to {MAX_NAME_LENGTH} characters.")
     if role is Role.PATIENT:
         if session.row(people, person_id or "").sample:
             raise GlucoscopeError("A simulated patient cannot have an account.")
         if _find(session, accounts.c.person_id == person_id):
             raise GlucoscopeError("This record already has an account.")
+        _take_over_from_carers(session, person_id or "")
+    account = _insert(session, name, role, person_id)
+    audit.note(session, "made an account", person_id, f"{account.name} ({role})")
+    return account
+
+
+def _take_over_from_carers(session: Session, person_id: str) -> None:
+    rows = session.rows(carers, carers.c.person_id == person_id)
+    if any(row.acts_for_patient for row in rows):
+        raise NotAllowedError("A carer acts for this patient. Remove that carer first, and add them again afterwards.")
+    if rows:
+        recovery.leave_undecided(session, person_id)
+
+
+def invite_carer(session: Session, name: str) -> tuple[Account, str]:
+    """Add a carer's account, with no record yet, and return it with its link's token. The caller checks who asks."""
+    account = _insert(session, name, Role.PATIENT, None)
+    return account, _replace_link(session, account)
+
+
+def delete_carers_without_records(session: Session) -> None:
+    idle = (accounts.c.owner == session.rights.owner, accounts.c.id.not_in(select(carers.c.account_id)))
+    for account in _find(session, accounts.c.role == Role.PATIENT.value, accounts.c.person_id.is_(None), *idle):
+        logins.end_all(session, account.id)
+        session.connection.execute(links.delete().where(links.c.made_by == account.id))
+        session.connection.execute(preferences.delete().where(preferences.c.owner == account.id))
+        session.connection.execute(accounts.delete().where(accounts.c.id == account.id))
+
+
+def _insert(session: Session, name: str, role: Role, person_id: str | None) -> Account:
+    name = plain_name(name)
+    if not 0 < len(name) <= MAX_NAME_LENGTH or not name.isprintable() or name == _OPERATOR:
+        raise GlucoscopeError(f"Give a sign-in name, such as an email address, of up to {MAX_NAME_LENGTH} characters.")
     if named(session, name):
         raise GlucoscopeError("That sign-in name is taken.")
     values = {"id": new_id(), "name": name, "role": role.value, "person_id": person_id, "disabled": False}
     session.connection.execute(accounts.insert().values(owner=session.rights.owner, created_at=now(), **values))
-    audit.note(session, "made an account", person_id, f"{name} ({role})")
-    return get(session, str(values["id"]))
+    return with_id(session, str(values["id"]))
+
+
+def with_id(session: Session, account_id: str) -> Account:
+    """Return an account that a row refers to, whether or not the user manages it."""
+    return _find(session, accounts.c.id == account_id)[0]
 
 
 def named(session: Session, name: str) -> Account | None:
@@ -112,7 +158,7 @@ def of_person(session: Session, person_id: str) -> Account | None:
 
 def staff(session: Session) -> list[Account]:
     _require_manager(session, Role.CLINICIAN)
-    return managed(session, accounts.c.person_id.is_(None))
+    return managed(session, accounts.c.role.in_([role.value for role in STAFF]))
 
 
 def managed(session: Session, *conditions: ColumnElement[bool]) -> list[Account]:
@@ -130,6 +176,8 @@ def set_disabled(session: Session, account_id: str, *, disabled: bool) -> None:
     account = get(session, account_id)
     if account.id == session.user:
         raise GlucoscopeError("You cannot disable your own account.")
+    if account.is_carer:
+        raise GlucoscopeError("A carer is not disabled. Remove them from each record instead.")
     if disabled:
         logins.end_all(session, account.id)
         # They may have kept the links that they made. Only their patients' invitations go on working.
@@ -150,7 +198,7 @@ def make_link(session: Session, account_id: str) -> str:
 
     A reset ends the old password and every login at once, since someone else may have them.
     """
-    account, token = get(session, account_id), logins.new_token()
+    account = get(session, account_id)
     if account.disabled:
         raise GlucoscopeError("This account is disabled.")
     if account.id == session.user:
@@ -160,6 +208,15 @@ def make_link(session: Session, account_id: str) -> str:
         logins.end_all(session, account.id)
     if account.person_id and PasswordLink(account, made_by_staff=session.user != _OPERATOR).locks_places:
         recovery.lock(session, account.id, account.person_id)
+    if account.is_carer and not is_operator(session):
+        recovery.lock_carer(session, account.id, was_used=account.has_password)
+    cared_for = [row.person_id for row in session.rows(carers, carers.c.account_id == account.id)]
+    audit.note_many(session, "made a password link", cared_for or [account.person_id], account.name)
+    return _replace_link(session, account)
+
+
+def _replace_link(session: Session, account: Account) -> str:
+    token = logins.new_token()
     session.connection.execute(links.delete().where(links.c.account_id == account.id))
     session.connection.execute(
         links.insert().values(
@@ -169,7 +226,6 @@ def make_link(session: Session, account_id: str) -> str:
             expires_at=now() + (RESET_LASTS if account.has_password else INVITATION_LASTS),
         )
     )
-    audit.note(session, "made a password link", account.person_id, account.name)
     return token
 
 
@@ -193,14 +249,15 @@ def unlock_places(session: Session, account_id: str) -> None:
     if session.user != _OPERATOR:
         raise NotAllowedError("Only whoever runs the server can unlock places without the recovery code.")
     account = get(session, account_id)
-    if not (account.person_id and session.row(people, account.person_id).places_locked):
+    person_ids = Rights.of(session.connection, account.id).acts_for | {account.person_id or ""}
+    if not (locked := session.rows(people, people.c.id.in_(person_ids), people.c.places_locked)):
         raise GlucoscopeError(f"{account.name} has no locked places.")
     if session.connection.scalar(select(links.c.made_by).where(links.c.account_id == account.id)):
         raise GlucoscopeError(
             "A reset link that staff made has not been used, and would lock the places again. Let the patient use it "
             "first, or replace it with `glucoscope account reset`."
         )
-    recovery.unlock(session, account.id, account.person_id)
+    recovery.unlock(session, account.id, *(person.id for person in locked))
 
 
 def _manages(session: Session, role: Role) -> bool:

@@ -104,13 +104,13 @@ def noted_lately(session: Session, action: str, person_id: str | None) -> bool:
 
 
 def entries(session: Session, *, limit: int, skip: int = 0, words: str = "") -> list[Entry]:
-    """Return the newest entries: for an administrator the clinic's, and for a patient those about their record."""
+    """Return the newest entries: for an administrator the clinic's, and for a patient or carer their records'."""
     rights = session.rights
     if rights.role not in (Role.ADMINISTRATOR, Role.PATIENT):
         raise NotAllowedError("Only an administrator can read the audit log.")
     conditions: list[ColumnElement[bool]] = [audit.c.clinic == rights.owner]
     if rights.role is Role.PATIENT:
-        conditions += [audit.c.person_id == rights.person_id, audit.c.user != rights.user]
+        conditions += [audit.c.person_id.in_(list(session.revisions())), audit.c.user != rights.user]
     searched = (audit.c.user_name, audit.c.action, audit.c.detail, audit.c.person_name)
     conditions += [or_(*(column.icontains(word, autoescape=True) for column in searched)) for word in words.split()[:8]]
     query = select(audit.c.created_at, *searched).where(*conditions).order_by(audit.c.created_at.desc())

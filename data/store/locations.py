@@ -13,21 +13,35 @@ from ...analytics.places.stays import Stay
 from ...analytics.places.track import Track, TrackReport
 from ...analytics.places.zones import in_utc
 from . import audit
-from .access import Role
 from .codec import pack_track, unpack_track, unpack_track_report
 from .damage import DamagedError, decoding_record
-from .schema import imports, people, place_choices, place_registers, tracks
+from .schema import accounts, carers, imports, people, place_choices, place_registers, tracks
 from .session import NotAllowedError, Session, new_id, now
 
 
 def are_locked(session: Session) -> bool:
-    """Whether the user is a patient whose places are locked."""
-    return session.rights.role is Role.PATIENT and session.has(people, people.c.places_locked.is_(True))
+    """Whether the user is a patient, or acts for one, whose places are locked."""
+    own = session.rights.decides_for
+    return bool(own) and session.has(people, people.c.id.in_(own), people.c.places_locked.is_(True))
+
+
+def exist(session: Session, person_id: str) -> bool:
+    """Whether a record holds any location data, whoever may see it."""
+    clinic = session.clinic_wide()
+    return clinic.has(tracks, _of(person_id)) or remembers_places(clinic, person_id)
+
+
+def are_the_familys(session: Session, person_id: str) -> bool:
+    """Whether a record has a patient's account or a carer, or its places are locked until it has one."""
+    clinic = session.clinic_wide()
+    return clinic.row(people, person_id).places_locked or any(
+        clinic.has(table, table.c.person_id == person_id) for table in (accounts, carers)
+    )
 
 
 def require_access(session: Session, person_id: str) -> None:
     person = session.row(people, person_id)
-    if are_locked(session):
+    if person.places_locked and person_id in session.rights.decides_for:
         raise NotAllowedError("Your places are locked. Unlock them on the Map page with your recovery code.")
     if not session.rights.sees_places(session.connection, person):
         raise NotAllowedError("This patient does not share their places, so only they can add or change location data.")

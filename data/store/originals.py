@@ -13,16 +13,15 @@ from sqlalchemy import LargeBinary, func, select
 from ...analytics.errors import GlucoscopeError
 from ...analytics.recording import ANONYMOUS_ID
 from ..readers.options import ReadOptions
-from . import locations
 from .access import Role
 from .codec import unpack_options
 from .damage import decoding_file
-from .schema import file_chunks, files, imports, tracks
+from .schema import file_chunks, files, imports, people, tracks
 from .session import NotAllowedError, Session, new_id, now
 
 _CHUNK_BYTES = 4 * 2**20
 _UPLOADED_TOGETHER_WITHIN = timedelta(hours=1)
-ONLY_THE_CLINIC_CAN_CHANGE = "Your clinic added this file, so only your clinic can change or undo it."
+ONLY_THE_CLINIC_CAN_CHANGE = "Someone else added this file, so only your clinic can change or undo it for you."
 _CONTAINER_SIGNATURES = (b"PK", b"\x1f\x8b", b"\xd0\xcf", b"SQLite format 3")  # Zip, gzip, workbook, database.
 
 
@@ -116,7 +115,7 @@ def rename(session: Session, file_id: str, name: str) -> None:
 
 def get(session: Session, file_id: str) -> Original:
     row = session.row(files, file_id)
-    restricted = is_the_clinics(session, file_id) or locations.are_locked(session)
+    restricted = is_the_clinics(session, file_id) or _of_closed_places(session, file_id)
     unvetted = restricted and may_hold_unread_parts(session, file_id)
     if unvetted or holds_others(session, file_id) or holds_withheld_places(session, file_id):
         return Original(
@@ -127,6 +126,14 @@ def get(session: Session, file_id: str) -> Original:
     return Original(
         row.id, row.name, row.sha256 is not None, options, row.created_at, sha256=row.sha256, revised=row.revised
     )
+
+
+def _of_closed_places(session: Session, file_id: str) -> bool:
+    """Whether the user is a patient or a carer who may not see the places of someone in this file."""
+    if session.rights.role is not Role.PATIENT:
+        return False
+    in_file = people.c.id.in_(select(imports.c.person_id).where(imports.c.file_id == file_id))
+    return not all(session.rights.sees_places(session.connection, row) for row in session.rows(people, in_file))
 
 
 def holds_others(session: Session, file_id: str) -> bool:

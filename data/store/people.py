@@ -19,10 +19,11 @@ from ...analytics.units import Limit
 from ...analytics.wording import day_text
 from ..models import patterns_from_json
 from . import audit, locations, originals
-from .access import Role
+from .accounts import delete_carers_without_records
 from .codec import unpack_identity
 from .schema import (
     accounts,
+    carers,
     corrections,
     exclusions,
     files,
@@ -38,7 +39,17 @@ from .session import NotAllowedError, Session, new_id, now
 MAX_NAME_LENGTH = 120
 _EARLIEST_BIRTH = date(1900, 1, 1)
 _NAMESAKE_NUMBER = re.compile(r" \(\d+\)$")
-_WORTH_KEEPING = (imports, corrections, exclusions, hand_entries, markers, accounts, upload_links, waiting_files)
+_WORTH_KEEPING = (
+    imports,
+    corrections,
+    exclusions,
+    hand_entries,
+    markers,
+    accounts,
+    carers,
+    upload_links,
+    waiting_files,
+)
 
 
 @dataclass(frozen=True)
@@ -55,6 +66,8 @@ class Person:
     places_withheld: bool = False  # From the user who loaded this.
     birth_date: date | None = None
     details: ChartDetails = NO_DETAILS
+    in_care: bool = False  # Of the user who loaded this.
+    decides_places: bool = False  # That user chooses who sees them.
 
 
 def create(session: Session, name: str, *, sample: str | None = None) -> str:
@@ -186,8 +199,11 @@ def set_patterns(session: Session, person_id: str, patterns: Sequence[Pattern] |
 
 
 def share_places(session: Session, person_id: str, *, shared: bool) -> None:
-    if session.rights.role is not Role.PATIENT:
-        raise NotAllowedError("Only the patient decides whether their places are shared.")
+    session.row(people, person_id)
+    if person_id not in session.rights.decides_for:
+        raise NotAllowedError(
+            "Only the patient decides whether their places are shared, or the carer who acts for them."
+        )
     if shared:
         locations.require_access(session, person_id)
     session.change_person(person_id, shares_places=shared)
@@ -202,6 +218,7 @@ def delete(session: Session, person_id: str) -> None:
     clinic = session.clinic_wide()
     file_ids = {row.file_id for row in clinic.rows(imports, imports.c.person_id == person_id)}
     session.delete(people, people.c.id == person_id)
+    delete_carers_without_records(session)
     for file_id in file_ids:
         originals.rename(clinic, file_id, "A file of several people")  # Its name may hold theirs.
         originals.erase(clinic, file_id)
@@ -240,6 +257,8 @@ def _person(session: Session, row: Row[Any]) -> Person:
         places_withheld=not sees_places,
         birth_date=row.birth_date,
         details=_details(row.details) if row.details else NO_DETAILS,
+        in_care=session.rights.is_carer,
+        decides_places=row.id in session.rights.decides_for,
     )
 
 

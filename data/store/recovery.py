@@ -1,15 +1,16 @@
 """Locking a patient's places when staff reset their password, and the recovery code that unlocks them.
 
 Staff could use a reset link themselves, so the new password alone must open nothing that they may not see.
+The carer who acts for a patient stands in their place here.
 """
 
 import secrets
+from collections.abc import Sequence
 
 from sqlalchemy import select
 
 from . import audit, locations, logins, originals
-from .access import Role
-from .schema import accounts, files
+from .schema import accounts, carers, files, links, people
 from .session import NotAllowedError, Session
 
 # Crockford's base 32, which has no look-alikes. Twenty of them are 100 bits, too many to find from a fast hash.
@@ -19,24 +20,65 @@ _LOOK_ALIKES = str.maketrans("OIL", "011")
 
 def lock(session: Session, account_id: str, person_id: str) -> None:
     """Lock a patient's places. With nothing to lock, stop sharing instead, which staff may have turned on."""
+    _lock(session, account_id, [person_id])
+
+
+def lock_carer(session: Session, account_id: str, *, was_used: bool) -> None:
+    """Close all places to a carer's account, for which someone else has a password link."""
+    clinic = session.clinic_wide()
+    rows = clinic.rows(carers, carers.c.account_id == account_id)
+    helping = (carers.c.account_id == account_id) & ~carers.c.acts_for_patient
+    session.connection.execute(carers.update().where(helping).values(sees_places=False, places_locked=was_used))
+    clinic.change_people([row.person_id for row in rows])
+    _lock(session, account_id, [row.person_id for row in rows if row.acts_for_patient])
+    session.changed.difference_update(row.person_id for row in rows)
+
+
+def _lock(session: Session, account_id: str, person_ids: Sequence[str]) -> None:
+    """Lock all of these records or none, since one code opens them all."""
     clinic = session.clinic_wide()
     uploads = clinic.rows(files, files.c.uploaded_by == account_id)
-    if (
-        locations.reports_of(clinic, person_id)
-        or locations.remembers_places(clinic, person_id)
-        or any(originals.may_hold_unread_parts(clinic, upload.id) for upload in uploads)
+    if any(locations.exist(clinic, person_id) for person_id in person_ids) or any(
+        originals.may_hold_unread_parts(clinic, upload.id) for upload in uploads
     ):
-        session.change_person(person_id, places_locked=True)
+        clinic.change_people(person_ids, places_locked=True)
     else:
-        session.change_person(person_id, places_locked=False, shares_places=False)
-    session.changed.discard(person_id)  # The audit log names the reset.
+        clinic.change_people(person_ids, places_locked=False, shares_places=False)
+    # An earlier holder of the account may have let in a carer of their own.
+    _hide_from_other_carers(session, person_ids)
+    session.connection.execute(links.delete().where(links.c.made_by == account_id))
+    session.changed.difference_update(person_ids)  # The audit log names the reset.
 
 
-def unlock(session: Session, account_id: str, person_id: str) -> None:
-    """Unlock a patient's places, and end their recovery code. The caller has checked who asks."""
-    session.change_person(person_id, places_locked=False)
+def leave_undecided(session: Session, person_id: str) -> None:
+    """Close a record's places while nobody decides about them. No account that staff make later opens them."""
+    clinic = session.clinic_wide()
+    clinic.change_person(person_id, shares_places=False, places_locked=locations.exist(clinic, person_id))
+    _hide_from_other_carers(session, [person_id])
+
+
+def start_acting(session: Session, account_id: str, person_id: str) -> None:
+    """Prepare a record, and a carer's account, for that carer to decide about its places."""
+    acting = select(carers.c.person_id).where(carers.c.account_id == account_id, carers.c.acts_for_patient)
+    others = session.clinic_wide().rows(people, people.c.id.in_(acting))
+    if any(other.places_locked for other in others):
+        raise NotAllowedError("This carer's password was reset. They must first give their recovery code on Map.")
+    if not others:  # A code that outlived its records may be known to an earlier holder of the account.
+        _set_hash(session, account_id, None)
+    session.change_person(person_id, shares_places=False, places_locked=False)
+    _hide_from_other_carers(session, [person_id])
+
+
+def _hide_from_other_carers(session: Session, person_ids: Sequence[str]) -> None:
+    others = carers.c.person_id.in_(person_ids) & ~carers.c.acts_for_patient
+    session.connection.execute(carers.update().where(others).values(sees_places=False))
+
+
+def unlock(session: Session, account_id: str, *person_ids: str) -> None:
+    """Unlock places, and end the account's recovery code. The caller has checked who asks."""
+    session.change_people(person_ids, places_locked=False)
     _set_hash(session, account_id, None)
-    audit.note(session, "unlocked places", person_id)
+    audit.note_many(session, "unlocked places", person_ids)
 
 
 def end_unneeded_code(session: Session) -> None:
@@ -46,8 +88,8 @@ def end_unneeded_code(session: Session) -> None:
 
 
 def needs_code(session: Session) -> bool:
-    """Whether the user is a patient who has no recovery code, and may be given one."""
-    return session.rights.role is Role.PATIENT and not has_code(session) and not locations.are_locked(session)
+    """Whether the user decides about places, has no recovery code, and may be given one."""
+    return bool(session.rights.decides_for) and not has_code(session) and not locations.are_locked(session)
 
 
 def has_code(session: Session) -> bool:
@@ -56,8 +98,8 @@ def has_code(session: Session) -> bool:
 
 def issue_code(session: Session) -> str:
     """Return a new recovery code for the user, which replaces their earlier one."""
-    if session.rights.role is not Role.PATIENT:
-        raise NotAllowedError("Only a patient has a recovery code.")
+    if not session.rights.decides_for:
+        raise NotAllowedError("Only a patient, or the carer who acts for one, has a recovery code.")
     if locations.are_locked(session):
         raise NotAllowedError("Your places are locked, so the recovery code cannot be replaced. Unlock them first.")
     code = "-".join("".join(secrets.choice(_ALPHABET) for _ in range(_GROUP_LENGTH)) for _ in range(_GROUPS))

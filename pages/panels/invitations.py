@@ -64,18 +64,22 @@ def _line(account: Account, *, own: bool = False) -> Component:
             form("new-link", account.id, "Reset password" if in_use else "New link"),
             form("disable-account", account.id, "Disable" if account.has_password else "Withdraw"),
         ]
-    who = row(html.H3(account.name), quiet(f"{account.role}, {'you' if own else account.state}"))
+    who = row(html.H3(account.name), quiet(f"{account.kind}, {'you' if own else account.state}"))
     return row(who, not own and row(*buttons), className="apart")
 
 
-def _show_link(workspace: Workspace, account: Account, token: str) -> None:
+def link_notice(workspace: Workspace, account: Account, token: str) -> Component:
     lifetime = count((RESET_LASTS if account.has_password else INVITATION_LASTS).days, "day")
     address = f"{workspace.settings.public_url or request.host_url.rstrip('/')}/join/{token}"
     instructions = html.P(
         f"Give this link only to {account.name}. It works once, within {lifetime}, and is not shown again."
     )
-    set_props("one-time-link", {"children": notice(instructions, html.Code(address, className="one-time"))})
-    set_props("accounts", {"children": [_line(account)] if account.person_id else _staff_lines(workspace)})
+    return notice(instructions, html.Code(address, className="one-time"))
+
+
+def _show_link(workspace: Workspace, account: Account, token: str) -> None:
+    set_props("one-time-link", {"children": link_notice(workspace, account, token)})
+    set_props("accounts", {"children": _staff_lines(workspace) if account.role in STAFF else [_line(account)]})
 
 
 def _invite(name: str | None, role: Role, person_id: str | None) -> None:

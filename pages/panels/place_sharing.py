@@ -14,16 +14,33 @@ from ..common.actions import Fields, action, navigate, toast
 
 
 def sharing_choice(person: Person) -> Component:
+    if not person.decides_places:
+        return html.P("The patient, or the carer who acts for them, decides who sees these places.")
     if person.shares_places:
-        status, button = "Your clinic can see your places.", form("unshare-places", person.id, "Stop sharing")
-    else:
-        status, button = "Only you can see your places.", form("share-places", person.id, "Share with my clinic")
-    return row(html.B(status), button)
+        status = "The clinic can see these places." if person.in_care else "Your clinic can see your places."
+        return row(html.B(status), form("unshare-places", person.id, "Stop sharing"))
+    status = "The clinic cannot see these places." if person.in_care else "Your clinic cannot see your places."
+    return row(html.B(status), form("share-places", person.id, "Share with my clinic"))
+
+
+def withheld_lead(person: Person) -> str:
+    """Say why a patient or a carer sees no places, but not whether there are any."""
+    if not person.in_care:
+        return "Your places are not shared with the clinic."
+    return "These places are locked." if person.decides_places else "This patient's places are not shared with you."
 
 
 def sharing_card(person: Person) -> Component:
+    if not person.decides_places:
+        return card("Places", sharing_choice(person))
     if person.places_withheld:
         return _locked_card(person)
+    if person.in_care:
+        caption = (
+            "You decide for this patient. While you share their places, clinic staff can see and download where they "
+            "have been, their home included. Stopping takes effect at once, but cannot take back a download."
+        )
+        return card("Places", sharing_choice(person), caption=caption)
     return card(
         "Your places",
         sharing_choice(person),
@@ -64,7 +81,7 @@ def unlock(_target: str, fields: Fields) -> None:
 
 def _share(person_id: str, *, shared: bool) -> None:
     places.set_sharing(current_workspace(), person_id, shared=shared)
-    toast("Your places are shared with your clinic." if shared else "Your places are private again.")
+    toast("The places are shared with your clinic." if shared else "The places are private again.")
     navigate()
 
 

@@ -22,7 +22,7 @@ from calls import (
     readable,
 )
 from clients import Client, link_in
-from clinics import SITE_TOKEN, rows_of, share
+from clinics import SITE_TOKEN, add_carer, log_in, rows_of, share
 from nightscout_site import stand_in
 
 from glucoscope.data.store import audit
@@ -40,7 +40,7 @@ OPEN_ROUTES = {
     "/assets/<path:filename>",
     "/_dash-component-suites/<string:package_name>/<path:fingerprinted_path>",
 }
-WRONG_PEOPLE = ["neighbour", "outsider"]
+WRONG_PEOPLE = ["neighbour", "outsider", "neighbour's carer"]
 
 
 @pytest.fixture(autouse=True)
@@ -53,6 +53,18 @@ def site():
     with stand_in() as running:
         running.token = ""
         yield running
+
+
+@pytest.fixture
+def clinic(clinic):
+    """The clinic, with a carer for each of its patients."""
+    clients, records = dict(clinic.clients), dict(clinic.records)
+    for name, cared_for in (("carer", "patient"), ("neighbour's carer", "neighbour")):
+        records[name] = records[cared_for]
+        carer = add_carer(clinic.users["clinician"], name, records[name])
+        clients[name] = log_in(Client(clinic.app), clinic.app, carer)
+        clients[name].callbacks = clinic.clients["admin"].load_callbacks()
+    return SimpleNamespace(**vars(clinic) | {"clients": clients, "records": records})
 
 
 @pytest.fixture
@@ -172,9 +184,9 @@ def test_another_users_waiting_upload_cannot_be_imported(clinic):
 
 
 @pytest.mark.parametrize("name", [*ON_PLACES, *FOR_THE_PATIENT])
-def test_staff_cannot_touch_places_that_are_not_shared(clinic, it, name):
+def test_staff_and_carers_cannot_touch_places_that_are_not_shared(clinic, it, name):
     before = theirs(clinic, it)
-    for who in ("clinician", "admin"):
+    for who in ("clinician", "admin", "carer"):
         assert not re.search(PLACE_SECRETS, CALLS[name](clinic.clients[who], it)) and theirs(clinic, it) == before
 
 
@@ -220,6 +232,21 @@ def test_staff_see_places_and_all_that_comes_of_them_only_while_they_are_shared(
     assert not caplog.records
 
 
+def test_a_carer_sees_places_only_while_allowed_and_nothing_once_removed(clinic, it, caplog):
+    share(clinic, shared=True)  # With the clinic, which gives a carer nothing.
+    patient, carer = clinic.clients["patient"], clinic.clients["carer"]
+    CALLS["show-to-carer"](patient, it)
+    assert re.search(PLACE_SECRETS, carer.see(f"/map?person={it.person}"))
+    CALLS["hide-from-carer"](patient, it)
+    assert re.search(PLACE_SECRETS, patient.see(f"/map?person={it.person}"))  # Which fills the cache.
+    answers = {address: carer.see(address) for address in pages(it)}
+    assert "in range" in answers[f"/overview?person={it.person}"]
+    answers |= {address: readable(carer.get(address).content) for address in downloads(it)}
+    assert [address for address, answer in answers.items() if re.search(PLACE_SECRETS, answer)] == []
+    CALLS["remove-carer"](patient, it)
+    assert carer.see(f"/overview?person={it.person}") == "Sign in first." and not caplog.records
+
+
 def test_after_a_reset_by_staff_neither_they_nor_the_account_get_at_the_places(clinic, it, caplog):
     share(clinic, shared=True)
     clinician, taker = clinic.clients["clinician"], Client(clinic.app)
@@ -253,11 +280,14 @@ def test_after_a_reset_by_staff_neither_they_nor_the_account_get_at_the_places(c
         "disable-account",
         "invite-staff",
         "new-patient",
+        "invite-patient",
+        "carer-link",
     ],
 )
-def test_a_patient_cannot_do_what_is_the_clinics(clinic, it, name):
+def test_a_patient_or_a_carer_cannot_do_what_is_the_clinics(clinic, it, name):
     before = rows_of(clinic.base, without=("logins",))
-    assert '"children": ""' not in CALLS[name](clinic.clients["patient"], it)
+    for who in ("patient", "carer"):
+        assert '"children": ""' not in CALLS[name](clinic.clients[who], it)
     assert rows_of(clinic.base, without=("logins",)) == before
 
 

@@ -12,7 +12,7 @@ from pypdf import PdfReader
 from traces import at, table_csv
 
 from glucoscope.components.pdf import PARTS
-from glucoscope.data.store import entries, history, imports, marks
+from glucoscope.data.store import carers, entries, history, imports, marks
 from glucoscope.data.store.schema import waiting_files
 from glucoscope.pages.common.downloads import MAKERS
 from glucoscope.pages.export.files import SHEETS
@@ -128,6 +128,9 @@ ON_A_RECORD = dict(
         _pressing("new-link", "{account}"),
         _pressing("disable-account", "{account}"),
         _pressing("enable-account", "{account}"),
+        _pressing("add-carer", name="aunt"),
+        _pressing("carer-link", "{carer}"),
+        _pressing("remove-carer", "{carer}"),
     ]
 )
 # What the clinic may do only while the places are shared.
@@ -145,7 +148,14 @@ ON_PLACES = dict(
         _pressing("merge-place", "{person} {place}", other="{other_place}"),
     ]
 )
-FOR_THE_PATIENT = dict([_pressing("share-places"), _pressing("unshare-places")])
+FOR_THE_PATIENT = dict(
+    [
+        _pressing("share-places"),
+        _pressing("unshare-places"),
+        _pressing("show-to-carer", "{carer}"),
+        _pressing("hide-from-carer", "{carer}"),
+    ]
+)
 # These name no record, and act for whoever asks.
 ON_ONESELF = dict(
     [
@@ -182,9 +192,11 @@ def names_in(patient, person_id, *, site, own):
         entry = next(iter(entries.of_person(session, person_id)))
         marker = next(iter(history.of_person(session, person_id)))
         sent = session.rows(waiting_files, waiting_files.c.person_id == person_id)
+        its_carers = carers.of_person(session, person_id)
     ids = {"person": person_id, "account": patient.user, "file": first.file_id, "import_": first.id}
     ids |= {"correction": correction.id, "exclusion": next(iter(exclusions)), "entry": entry, "marker": marker}
     ids["sent"] = sent[0].id if sent else "e" * 16
+    ids["carer"] = its_carers[0].id if its_carers else "e" * 16
     others = {"place": home.key, "other_place": work.key, "site": site, "own": own}
     return SimpleNamespace(ids=ids, **ids, **others)
 

@@ -1,5 +1,6 @@
 """A small clinic of simulated people."""
 
+from functools import cache
 from types import SimpleNamespace
 
 import numpy as np
@@ -13,7 +14,7 @@ from glucoscope.analytics.places.places import PlaceEdit
 from glucoscope.analytics.recording import EntryKind
 from glucoscope.analytics.therapy.hand_entries import HandEntry
 from glucoscope.data.readers import ReadOptions
-from glucoscope.data.store import Role, Session, accounts, entries, feeds, history, logins, marks, people
+from glucoscope.data.store import Role, Session, accounts, carers, entries, feeds, history, logins, marks, people
 from glucoscope.data.store.schema import metadata
 from glucoscope.services import places
 from glucoscope.services.clinic.accounts import new_hash
@@ -36,6 +37,18 @@ def add_account(base, name, role, *, clinic="main", person_id=None):
         made = accounts.create(accounts.as_operator(session, accounts.clinic_key(clinic)), name, role, person_id)
         accounts.set_password_hash(Session(session.connection, made.rights), new_hash(PASSWORD, ""))
     return base.for_user(made.id)
+
+
+@cache
+def _password_hash():
+    return new_hash(PASSWORD, "")
+
+
+def add_carer(inviter, name, person_id, **options):
+    with inviter.writing() as session:
+        made, _ = carers.add(session, person_id, name, **options)
+        accounts.set_password_hash(Session(session.connection, made.rights), _password_hash())
+    return inviter.for_user(made.id)
 
 
 def add_file(workspace, text, name="export.csv", *, meant_for=None, **options):
