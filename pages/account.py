@@ -6,7 +6,7 @@ from flask import request, session
 
 from ..components.ui.forms import form
 from ..components.ui.layout import Content, folded, heading, quiet, row, stack, step
-from ..data.store import Role, identities, people
+from ..data.store import Role, identities, locations, people
 from ..server.authentication import LOGIN
 from ..services.clinic import accounts
 from ..services.workspace import Workspace
@@ -24,14 +24,15 @@ def layout(workspace: Workspace, _address: Address) -> list[Content]:
         rights = store_session.rights
         person = people.get(store_session, rights.person_id) if rights.person_id else None
         has_password = not identities.is_only_way_in(store_session)
+        may_replace_code = bool(rights.decides_for) and not locations.are_locked(store_session)
     log_link = step(_LOG_LINKS[rights.role], "/audit", keep_scroll=False) if rights.role in _LOG_LINKS else None
     lead = f"You are signed in as {rights.name}."
     return [
-        heading("Account", rights.role.capitalize(), lead),
+        heading("Account", "Carer" if rights.is_carer else rights.role.capitalize(), lead),
         quiet(f"For safety, you are signed out after {workspace.settings.idle_text} without use."),
         log_link is not None and row(log_link),
         person and sharing_card(person),
-        person and not person.places_withheld and _recovery_card(has_password=has_password),
+        may_replace_code and _recovery_card(has_password=has_password),
         rights.role is Role.ADMINISTRATOR and staff_accounts(workspace),
         *sign_in_cards(workspace),
     ]

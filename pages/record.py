@@ -26,6 +26,7 @@ from ..services import records
 from ..services.nightscout.allowed_sites import why_off
 from .common.actions import Fields, action, navigate, toast
 from .common.view import View
+from .panels.carers import carers_card
 from .panels.import_list import fresh_notes
 from .panels.invitations import patient_account
 from .panels.place_sharing import sharing_card
@@ -55,12 +56,13 @@ def layout(view: View) -> list[Content]:
     if role is Role.PATIENT:
         low, high = person.targets.low.number(view.unit), person.targets.high.text(view.unit)
         targets = html.P(f"Your target range is {low}–{high} ({person.targets.label}). Your clinic sets it.")
-        return [*opening, card("Targets", targets), sharing_card(person)]
+        return [*opening, card("Targets", targets), sharing_card(person), carers_card(view)]
     return [
         *opening,
         role in STAFF and not person.sample and upload_link_card(view.workspace, person.id),
         columns(_targets(view), _identity(person), className="halves"),
         role in STAFF and not person.sample and patient_account(view),
+        carers_card(view),
         folded(
             "Delete this person…",
             html.P("This erases their readings, files, notes, results and any account. It cannot be undone."),

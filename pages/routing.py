@@ -78,7 +78,9 @@ def draw(location: dict[str, Any]) -> tuple[Component, list[Content], dict[str, 
     path, requested_id = address.path, address.params.get("person")
     # Staff never get a default record: they must choose one.
     person_id = requested_id or (next(reversed(names), None) if rights.role not in STAFF else None)
-    is_person_page = path in PERSON_PAGES and bool(path not in SITE_PAGES or requested_id or rights.person_id)
+    is_person_page = path in PERSON_PAGES and bool(
+        path not in SITE_PAGES or requested_id or rights.role is Role.PATIENT
+    )
     title, view = (PERSON_PAGES.get(path) or SITE_PAGES.get(path) or ("Not found",))[0], None
     try:
         if path in _NOT_IN_MODE.get(workspace.settings.mode, ()) or not (is_person_page or path in SITE_PAGES):

@@ -15,7 +15,7 @@ from . import audit, locations, mark_anchors, originals, people
 from .access import STAFF
 from .codec import PackedTrace, pack_columns, pack_report, pack_track, unpack, unpack_identity
 from .damage import DamagedError, decoding, decoding_record
-from .schema import accounts, corrections, exclusions, files, hand_entries, imports, tracks
+from .schema import corrections, exclusions, files, hand_entries, imports, tracks
 from .session import NotAllowedError, Session, in_batches, new_id, now
 
 LOCATIONS = "locations"  # The source of the empty recording that carries a location history.
@@ -193,7 +193,7 @@ def move(session: Session, import_id: str, person_id: str) -> None:
     clinic = session.clinic_wide()
     has_track = clinic.has(tracks, tracks.c.import_id == import_id)
     # In another record, the patient would no longer decide who sees it.
-    if has_track and session.rights.role in STAFF and clinic.has(accounts, accounts.c.person_id == source_id):
+    if has_track and session.rights.role in STAFF and locations.are_the_familys(session, source_id):
         raise NotAllowedError("This file may hold what only the patient can share, so it cannot be moved. Undo it.")
     audit.note(session, "moved a file out", source_id)
     audit.note(session, "moved a file in", person_id)

@@ -12,7 +12,7 @@ from ...components.imports.questions import column_fields, preview, record_field
 from ...components.ui.forms import button, field_id
 from ...components.ui.layout import Content, notice, row, stack, step
 from ...components.ui.widgets import DropZone
-from ...data.store import people
+from ...data.store import Role, people
 from ...data.store.upload_links import WaitingFile
 from ...server.authentication import current_workspace
 from ...server.routes import UPLOAD_URL
@@ -131,7 +131,7 @@ def _outcomes(
     workspace: Workspace, files: list[BatchFile], browser_zone: str | None, *, confirm: bool
 ) -> list[Content]:
     with workspace.reading() as session:
-        names, may_start = people.labels(session, samples=False), not session.rights.person_id
+        names, may_start = people.labels(session, samples=False), session.rights.role is not Role.PATIENT
     label = "Continue" if confirm else "Import"
     outcomes = [
         _outcome(file, names, browser_zone, label) for file in files if not (file.file_id or file.awaits_choice)

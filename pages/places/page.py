@@ -24,7 +24,7 @@ from ...components.ui.layout import Content, answer, card, columns, notice, pres
 from ...data.store import Role
 from ..common.view import DEFAULT_DAYS, View, href
 from ..panels.import_list import fresh_notes
-from ..panels.place_sharing import sharing_card
+from ..panels.place_sharing import sharing_card, withheld_lead
 from . import base_map, detail, explore, location_files
 from .visit_filter import HOURS, WEEKDAYS, visit_filter
 
@@ -46,7 +46,7 @@ def on_shared_days(view: View) -> View:
 def layout(view: View) -> list[Content]:
     if view.person.places_withheld and view.workspace.rights.role is Role.PATIENT:
         return [
-            answer(view.person.name, "Your places are not shared with the clinic."),
+            answer(view.person.name, withheld_lead(view.person)),
             *fresh_notes(view),
             sharing_card(view.person),
         ]

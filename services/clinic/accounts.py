@@ -135,6 +135,8 @@ def spending_link(base: Workspace, link_token: str, hashed: str) -> Iterator[Ses
         link = accounts.link(session, link_token)  # Again, now that nobody else can spend it.
         if account.person_id and link.locks_places:  # Again, for places that were added since the link was made.
             recovery.lock(session, account.id, account.person_id)
+        if account.is_carer and link.made_by_staff:
+            recovery.lock_carer(session, account.id, was_used=account.has_password)
         recovery.end_unneeded_code(session)
         accounts.set_password_hash(session, hashed)
         logins.clear_attempts(session, account.name)
@@ -174,12 +176,12 @@ def replace_recovery_code_after_sign_on(workspace: Workspace, login_token: str) 
 def unlock_places(workspace: Workspace, code: str) -> str:
     """Unlock the user's places. Their recovery code is spent, so return a new one."""
     with workspace.writing() as session:
-        if not (session.rights.person_id and locations.are_locked(session)):
+        if not locations.are_locked(session):
             raise GlucoscopeError("Your places are not locked.")
         if not recovery.count_try(session):
             raise QuotaError("There were too many wrong attempts. Wait 15 minutes.")
         if recovery.is_right(session, code):
-            recovery.unlock(session, session.user, session.rights.person_id)
+            recovery.unlock(session, session.user, *session.rights.decides_for)
             return recovery.issue_code(session)
         audit.note(session, "gave a wrong recovery code", session.rights.person_id)
     raise GlucoscopeError("That is not your recovery code.")  # After the commit, so that the try is counted.

@@ -11,7 +11,7 @@ from ...analytics.recording import EntryKind, Recording
 from ...analytics.therapy.contents import logbook_text
 from ...analytics.wording import no_readings
 from ...data.readers import ReadOptions, preview_table
-from ...data.store import Session, imports, originals, people, preferences
+from ...data.store import Session, carers, imports, originals, people, preferences
 from ...data.store.imports import LOCATIONS, NewImport, PackedImport
 from ..workspace import Workspace
 from . import record_zip
@@ -108,6 +108,7 @@ def import_file(
                     return earlier
                 require_allowed([choice.person_id for choice in plan.choices])
                 _require_owner(recordings, plan.choices)
+                carers.require_chosen_record(session, meant_for, (choice.person_id for choice in plan.choices))
                 file_id = originals.add(session, name, original, options)
                 _store(session, file_id, packed, plan.choices)
                 if table and options.columns:
@@ -147,6 +148,7 @@ def store_further_parts(session: Session, file_id: str, parts: Sequence[Part]) -
     """Store people whom reading a file again has found in it, in records that hold nobody else of that file."""
     plan = PlacementPlan([part.recording for part in parts], taken=imports.people_in(session, file_id))
     plan.update(session)
+    carers.require_chosen_record(session, None, (choice.person_id for choice in plan.choices))
     _store(session, file_id, _pack(parts), plan.choices)
 
 

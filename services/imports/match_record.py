@@ -12,7 +12,7 @@ from ...analytics.overlap import may_hold_copies
 from ...analytics.period import Span
 from ...analytics.readings import Readings
 from ...analytics.recording import Identity, Recording
-from ...data.store import STAFF, Session, imports, people
+from ...data.store import STAFF, Role, Session, imports, people
 from ...data.store.damage import DamagedError
 from ...data.store.imports import Placement
 
@@ -48,7 +48,7 @@ class RecordMatcher:
         """
         self._details = people.identities(session)
         outlines = [outline for outline in imports.outlines(session) if outline.person_id in self._details]
-        self._in_clinic, self._by_patient = session.rights.role in STAFF, bool(session.rights.person_id)
+        self._in_clinic, self._by_patient = session.rights.role in STAFF, session.rights.role is Role.PATIENT
         self.empty = set(self._details) - {outline.person_id for outline in outlines}
         known = {*self._details.items(), *((outline.person_id, outline.identity) for outline in outlines)}
         identified = {self._meant_for} | {

@@ -75,7 +75,7 @@ def test_a_clinic_takes_files_invites_a_patient_and_sees_places_once_they_are_sh
     page.get_by_role("link", name="I have kept it").click()
     page.wait_for_selector(AGP, state="attached")
     page.get_by_role("link", name="Map", exact=True).click()
-    expect(page.get_by_text("Only you can see your places.")).to_be_visible()
+    expect(page.get_by_text("Your clinic cannot see your places.")).to_be_visible()
     page.set_input_files("input[type=file]", files(track=track_csv(routine(14, {1, 3, 8, 10}))))
     expect(page.locator(".leaflet-container")).to_be_visible()
     page.get_by_role("button", name="Share with my clinic").click()

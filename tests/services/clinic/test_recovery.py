@@ -98,7 +98,7 @@ def test_without_places_nothing_is_locked_and_an_earlier_holder_keeps_no_code_or
     taker, taken = reset(clinic, "neighbour")
     taker.press("share-places", clinic.records["neighbour"])
     patient, code = reset(clinic, "neighbour")
-    assert taken and code and "Only you can see" in patient.see("/map")
+    assert taken and code and "Your clinic cannot see" in patient.see("/map")
     patient.drop(track_csv(routine(3, {1})), "/map")
     taker, _ = reset(clinic, "neighbour")
     assert "not your" in taker.press("unlock-places", "own", code=taken)
