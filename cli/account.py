@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from ..analytics.errors import GlucoscopeError
-from ..data.store import Role, Session, accounts, carers, people
+from ..data.store import Role, Session, accounts, carers, one_time_codes, people
 from ..services.clinic.accounts import new_hash
 from ..services.settings import Settings
 from ..services.workspace import Workspace
@@ -81,12 +81,15 @@ def carer(name: str, record: str, acts: bool, existing: bool, clinic: str, data_
 
 @account.command()
 @click.argument("name")
+@click.option("--codes", is_flag=True, help="Also remove their one-time codes.")
 @data_dir_option
-def reset(name: str, data_dir: Path | None) -> None:
+def reset(name: str, codes: bool, data_dir: Path | None) -> None:
     """End NAME's password and sign-ins, and print a one-time link that sets a new one. This locks no places."""
     with _operator_session(settings := _settings(data_dir), "main") as session:
         user = _named(session, name)
         token = accounts.make_link(accounts.as_operator(session, user.owner), user.id)
+        if codes:
+            one_time_codes.reset(accounts.as_operator(session, user.owner), user.id)
     _print_link(settings, token)
 
 

@@ -29,6 +29,7 @@ class Account:
     disabled: bool
     owner: str
     was_reset: bool = False  # And no new password is set yet.
+    has_codes: bool = False
 
     @property
     def state(self) -> str:
@@ -204,7 +205,8 @@ def make_link(session: Session, account_id: str) -> str:
     if account.id == session.user:
         raise GlucoscopeError("To change your own password, use the Account page.")
     if account.has_password:
-        session.connection.execute(accounts.update().where(accounts.c.id == account.id).values(password_hash=_ENDED))
+        ended = {"password_hash": _ENDED, "oidc_issuer": None, "oidc_subject": None}
+        session.connection.execute(accounts.update().where(accounts.c.id == account.id).values(ended))
         logins.end_all(session, account.id)
     if account.person_id and PasswordLink(account, made_by_staff=session.user != _OPERATOR).locks_places:
         recovery.lock(session, account.id, account.person_id)
@@ -275,4 +277,5 @@ def _find(session: Session, *conditions: ColumnElement[bool]) -> list[Account]:
 
 def _account(row: Row[Any]) -> Account:
     has_password, was_reset = bool(row.password_hash), row.password_hash == _ENDED
-    return Account(row.id, row.name, Role(row.role), row.person_id, has_password, row.disabled, row.owner, was_reset)
+    state = (has_password, row.disabled, row.owner, was_reset, bool(row.code_secret))
+    return Account(row.id, row.name, Role(row.role), row.person_id, *state)

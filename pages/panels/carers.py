@@ -68,6 +68,8 @@ def _line(carer: Carer, rights: Rights) -> Component:
         buttons.append(form("show-to-carer", carer.id, "Let them see places"))
     if rights.role in STAFF:
         buttons.append(form("carer-link", carer.id, "Reset password" if account.state == "active" else "New link"))
+        if account.has_codes:
+            buttons.append(form("carer-codes", carer.id, "Reset password and codes"))
     if rights.role in STAFF or decides or is_own:
         remove = form("remove-carer", carer.id, "Give up my access" if is_own else "Remove this carer")
         warning = carer.acts_for_patient and quiet("Any places are then locked. Whoever runs the server can open them.")
@@ -105,6 +107,13 @@ def add(person_id: str, fields: Fields) -> None:
         has_account=fields.get("account") == "existing",
     )
     _show(workspace, person_id, link_notice(workspace, account, token) if token else None)
+
+
+@action("carer-codes")
+def reset_codes(carer_id: str, _: Fields) -> None:
+    workspace = current_workspace()
+    carer, token = carer_service.new_password_link(workspace, carer_id, remove_codes=True)
+    _show(workspace, carer.person_id, link_notice(workspace, carer.account, token))
 
 
 @action("carer-link")

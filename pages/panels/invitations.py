@@ -13,6 +13,7 @@ from ...data.store import STAFF, Role, accounts
 from ...data.store.accounts import INVITATION_LASTS, RESET_LASTS, Account
 from ...server.authentication import current_workspace
 from ...services.clinic import accounts as account_service
+from ...services.clinic import one_time_codes
 from ...services.workspace import Workspace
 from ..common.actions import Fields, action, navigate
 from ..common.view import View
@@ -64,6 +65,8 @@ def _line(account: Account, *, own: bool = False) -> Component:
             form("new-link", account.id, "Reset password" if in_use else "New link"),
             form("disable-account", account.id, "Disable" if account.has_password else "Withdraw"),
         ]
+        if account.has_codes:
+            buttons.insert(1, form("reset-codes", account.id, "Reset password and codes"))
     who = row(html.H3(account.name), quiet(f"{account.kind}, {'you' if own else account.state}"))
     return row(who, not own and row(*buttons), className="apart")
 
@@ -103,6 +106,12 @@ def invite_staff(_target: str, fields: Fields) -> None:
 def new_link(account_id: str, _: Fields) -> None:
     workspace = current_workspace()
     _show_link(workspace, *account_service.new_password_link(workspace, account_id))
+
+
+@action("reset-codes")
+def reset_codes(account_id: str, _: Fields) -> None:
+    workspace = current_workspace()
+    _show_link(workspace, *one_time_codes.reset_with_password(workspace, account_id))
 
 
 def _set_disabled(account_id: str, *, disabled: bool) -> None:

@@ -1,6 +1,6 @@
 """Adding and removing a record's carers, and choosing which of them see its places."""
 
-from ...data.store import accounts, carers
+from ...data.store import accounts, carers, one_time_codes
 from ...data.store.accounts import Account
 from ...data.store.carers import Carer
 from ..workspace import Workspace
@@ -14,9 +14,11 @@ def add(
         return carers.add(session, person_id, name, acts_for_patient=acts_for_patient, has_account=has_account)
 
 
-def new_password_link(workspace: Workspace, carer_id: str) -> tuple[Carer, str]:
+def new_password_link(workspace: Workspace, carer_id: str, *, remove_codes: bool = False) -> tuple[Carer, str]:
     with workspace.writing() as session:
         token = accounts.make_link(session, carers.get(session, carer_id).account.id)
+        if remove_codes:
+            one_time_codes.reset(session, carers.get(session, carer_id).account.id)
         return carers.get(session, carer_id), token
 
 

@@ -35,6 +35,10 @@ SECRETS = rf"{PLACE_SECRETS}|qqone|qqnote|qqfeed"
 OPEN_ROUTES = {
     "/healthz",
     "/sign-in",
+    "/sign-in/code",
+    "/sign-on",
+    "/sign-on/return",
+    "/sign-out",
     "/join/<token>",
     "/send/<token>",
     "/assets/<path:filename>",
