@@ -137,6 +137,8 @@ def summarise(analysis: Analysis, days: int) -> Summary | None:
     flags = flags_of(ranges, targets, change_points=change_points, wear_pct=wear_pct)
     lows = very_lows(analysis)
     findings = top_findings(all_findings(analysis, period, Unit.MGDL, before=before)) if flags or lows else []
+    if TriageFlag.LARGE_DROP in flags:  # The flag has said so.
+        findings = [finding for finding in findings if finding.key != "change_in_range_pct"]
     return Summary(
         last,
         ranges,

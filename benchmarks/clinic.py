@@ -90,7 +90,12 @@ def fill_lines(folder: Path, patients: int) -> None:
             own = {days: replace(line, wear_pct=line.wear_pct - number / 1e4) for days, line in lines.items()}
             summaries.keep(session, person_id, revision, own, months)
             if number % 2:
-                seen = Seen({days: line.flags for days, line in own.items()}, own[14].very_lows[:-1], YESTERDAY)
+                # Its own last day, for the same reason.
+                seen = Seen(
+                    {days: line.flags for days, line in own.items()},
+                    own[14].very_lows[:-1],
+                    YESTERDAY - timedelta(days=number),
+                )
                 reviews.add(session, person_id, YESTERDAY, "Phoned.", None, seen)
                 reviews.assign(session, person_id, session.user, [f"group {number % 7}"])
 

@@ -154,7 +154,9 @@ def _filters(params: Mapping[str, str], lines: Sequence[Line], staff: Mapping[st
         parts.append(filter_menu("Owner", "Any owner", {**staff, NO_OWNER: "No owner"}))
     if tags or "tag" in params:
         parts.append(filter_menu("Tag", "Any tag", tags))
-    return html.Div([*parts, form("find-patient", "own", "Search", search)], className="list-filters")
+    if params.get("show") != "clinic":
+        parts.append(form("find-patient", "own", "Search", search))
+    return html.Div(parts, className="list-filters")
 
 
 def _pager(params: Mapping[str, str], page: int, last_page: int) -> Component:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 from sqlalchemy import ColumnElement, Row, Select, Text, cast, false, func, or_, select
@@ -20,6 +21,7 @@ from .session import NotAllowedError, Session, new_id, now
 from .summaries import spans_from_json, spans_to_json
 
 MAX_NOTE_LENGTH = 1000
+_PARSE_CACHE_SIZE = 8000
 _MAX_TAGS, _MAX_TAG_LENGTH = 12, 30
 
 
@@ -130,13 +132,18 @@ def _reviews(session: Session) -> Select[Any, Any, Any, Any, Any, Any]:
 
 
 def _review(row: Row[Any]) -> Review:
-    day, seen = row.created_at.date(), Seen({}, (), None)
-    with suppress(ValueError, LookupError, TypeError, AttributeError):  # If it is damaged, everything counts as new.
-        stored = json.loads(row.seen)
-        day = date.fromisoformat(stored["day"])
-        seen = Seen(
+    _, created_at, reviewer_name, note, look_again, stored = row
+    day, seen = _day_and_seen(stored)
+    return Review(day or created_at.date(), reviewer_name, note, look_again, seen)
+
+
+@lru_cache(_PARSE_CACHE_SIZE)
+def _day_and_seen(text: str) -> tuple[date | None, Seen]:
+    with suppress(ValueError, LookupError, TypeError, AttributeError):
+        stored = json.loads(text)
+        return date.fromisoformat(stored["day"]), Seen(
             {int(days): tuple(map(TriageFlag, flags)) for days, flags in stored["flags"].items()},
             spans_from_json(stored["very_lows"]),
             stored["last_day"] and date.fromisoformat(stored["last_day"]),
         )
-    return Review(day, row.reviewer_name, row.note, row.look_again, seen)
+    return None, Seen({}, (), None)  # It is damaged, so everything counts as new.

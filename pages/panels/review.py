@@ -10,7 +10,10 @@ from dash.development.base_component import Component
 
 from ...analytics.errors import GlucoscopeError
 from ...analytics.report import Report
-from ...analytics.worklist import Review
+from ...analytics.targets import VERY_LOW
+from ...analytics.triage import very_lows
+from ...analytics.wording import moment_text
+from ...analytics.worklist import Review, unseen_lows
 from ...components.text.worklist import patient_message, review_text
 from ...components.ui.forms import button, choice, field_id, form
 from ...components.ui.layout import folded, present, quiet, row
@@ -23,6 +26,7 @@ from ..common.list_choice import CARRIED_IN, choice_params, read_choice, record_
 from ..common.view import View, href
 
 _EARLIER_SHOWN = 20
+_NEW_LOWS_SHOWN = 10
 
 
 def review_panel(view: View, report: Report | None = None) -> Component | None:
@@ -33,13 +37,15 @@ def review_panel(view: View, report: Report | None = None) -> Component | None:
     with view.workspace.reading() as session:
         past, staff = reviews.of_person(session, person_id), reviews.staff_names(session)
         assignment = reviews.assignments(session.limited_to([person_id])).get(person_id, reviews.Assignment())
-    hidden = {"stamp": worklist.lows_stamp(view.analysis), "list": carried}
+    # A date that is still to come is offered again, so that a review in between does not drop it.
+    planned = str(past[0].look_again) if past and past[0].look_again and past[0].look_again > date.today() else ""
+    hidden = {"stamp": worklist.lows_stamp(view.analysis), "list": carried, "planned": planned}
     fields = row(
         dmc.TextInput(
             id=field_id("review", person_id, "note"), label="Contact note (optional)", value="", className="review-note"
         ),
         dmc.TextInput(
-            id=field_id("review", person_id, "again"), label="Look again on", value="", inputProps={"type": "date"}
+            id=field_id("review", person_id, "again"), label="Look again on", value=planned, inputProps={"type": "date"}
         ),
         *(
             dmc.TextInput(id=field_id("review", person_id, key), value=text, display="none")
@@ -52,6 +58,7 @@ def review_panel(view: View, report: Report | None = None) -> Component | None:
     parts = [
         row(html.H2("Review"), quiet("Only staff see this."), className="apart"),
         _review_line(past[0]) if past else None,
+        _new_lows(view, past[0]) if past else None,
         fields,
         *(
             html.P(id={"error": name, "target": person_id}, className="error", role="alert")
@@ -69,6 +76,17 @@ def review_panel(view: View, report: Report | None = None) -> Component | None:
 
 def _review_line(review: Review) -> Component:
     return html.P(present([review_text(review, date.today()), " ", review.note and html.Q(review.note)]))
+
+
+def _new_lows(view: View, review: Review) -> Component | None:
+    """Link to each low that a review is about to count as seen. One from a late file may lie outside the period."""
+    lows = unseen_lows(very_lows(view.analysis), review.seen.very_lows)[::-1]
+    links = [
+        html.A(moment_text(low.start), href=view.link("/events", days="all", day=low.start.date()))
+        for low in lows[:_NEW_LOWS_SHOWN]
+    ]
+    title = html.B(f"New lows under {VERY_LOW.text(view.unit)} since that review ({len(lows)}):")
+    return row(title, *links) if lows else None
 
 
 def _message(report: Report) -> Component:
@@ -101,7 +119,7 @@ def mark_reviewed(person_id: str, fields: Fields) -> None:
 
 @action("next-patient", with_fields_of=["review"])
 def next_patient(person_id: str, fields: Fields) -> None:
-    if fields.get("note") or fields.get("again"):
+    if fields.get("note") or (fields.get("again") or "") != (fields.get("planned") or ""):
         raise GlucoscopeError("What you typed is not saved yet. Choose Mark reviewed, or clear it.")
     chosen = read_choice(dict(parse_qsl(fields.get("list") or "")))
     if line := worklist.next_patient(current_workspace(), person_id, chosen, date.today()):

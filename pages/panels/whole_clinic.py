@@ -23,7 +23,7 @@ from ..common.downloads import Download, clinic_download
 from ..common.list_choice import choice_params, read_choice
 from ..common.view import Address, href
 
-_GOALS = ("In range", "Below range", "Very low", "Above range", "Very high")
+_GOALS = ("In-range goal", "Low goal", "Very-low goal", "High goal", "Very-high goal")
 _LIST_COLUMNS = (
     *("patient", "record_id", "reason", "finding", "flags", "period_days", "last_data"),
     *("very_low_pct", "low_pct", "in_range_pct", "high_pct", "very_high_pct", "change_points", "wear_pct", "targets"),

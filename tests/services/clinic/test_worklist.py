@@ -166,6 +166,26 @@ def test_reviews_are_for_staff_alone_and_their_exports_are_safe_and_audited(clin
             reviews.assign(session, person_id, None, [])
 
 
+def test_the_record_names_a_late_low_keeps_the_planned_date_and_drafts_a_message(clinic):
+    person_id, staff = clinic.records["neighbour"], clinic.clients["clinician"]
+    planned = str(date.today() + timedelta(days=30))
+    review(staff, SimpleNamespace(person=person_id), again=planned)
+    assert "Simulated Two" not in str(staff.draw("/patients").json()["response"]["page"])
+    add(clinic.users["clinician"], "Simulated Two", np.r_[[110] * 12, [50] * 6], first_day=-20, meant_for=person_id)
+    assert "A new low under 54 mg/dL on 26 Dec 01:00." in staff.see("/patients")
+    page = staff.see(f"/overview?person={person_id}")
+    assert "day=2023-12-26" in page and planned in page and "What stood out most: Lows at night." in page
+    assert (
+        "not saved yet"
+        in staff.call(
+            {"button": "next-patient", "target": person_id},
+            "n_clicks",
+            1,
+            [{"id": {"field": "review", "target": person_id, "name": "note"}, "value": "Phoned"}],
+        ).text
+    )
+
+
 def test_the_list_comes_in_pages(clinic, monkeypatch):
     monkeypatch.setattr(patients, "_PAGE_ROWS", 1)
     first, second = (clinic.clients["clinician"].see(f"/patients?page={page}") for page in (1, 2))
