@@ -2,14 +2,14 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import ColumnElement, Row, Select, Text, cast, false, func, or_, select
+from sqlalchemy import ColumnElement, Select, Text, cast, false, func, or_, select
 
 from ...analytics.errors import GlucoscopeError
 from ...analytics.triage import TriageFlag
@@ -131,7 +131,7 @@ def _reviews(session: Session) -> Select[Any, Any, Any, Any, Any, Any]:
     )
 
 
-def _review(row: Row[Any]) -> Review:
+def _review(row: Sequence[Any]) -> Review:
     _, created_at, reviewer_name, note, look_again, stored = row
     day, seen = _day_and_seen(stored)
     return Review(day or created_at.date(), reviewer_name, note, look_again, seen)

@@ -56,11 +56,11 @@ def mark_reviewed(
     workspace: Workspace, person_id: str, today: date, *, stamp: str, note: str = "", look_again: date | None = None
 ) -> None:
     """Store a review. `stamp` is the `lows_stamp` of what the reviewer was shown."""
+    _require_access(workspace, person_id)
     analysis = workspace.record(person_id).analysis
     flags = {days: summary.flags for days in PERIODS_DAYS if (summary := summarise(analysis, days))}
     seen = Seen(flags, very_lows(analysis), analysis.latest.date() if analysis.latest else None)
     with workspace.writing() as session:
-        reviews.require_reviewer(session)
         if stamp != lows_stamp(analysis):
             raise GlucoscopeError(
                 "This record's lows have changed since you opened it. Reload the page and look first."
@@ -75,9 +75,13 @@ def assign(workspace: Workspace, person_id: str, assigned_to: str | None, tags: 
 
 def next_patient(workspace: Workspace, person_id: str, choice: ListChoice, today: date) -> Line | None:
     """Return the line after a patient's, or the first if theirs has left the list. None at the list's end."""
-    with workspace.reading() as session:
-        people.get(session, person_id)
-        reviews.require_reviewer(session)
+    _require_access(workspace, person_id)
     lines = choice.among(triage_list(workspace, choice.days, today)[0], today)
     position = next((number for number, line in enumerate(lines) if line.person_id == person_id), -1)
     return next(iter(lines[position + 1 :]), None)
+
+
+def _require_access(workspace: Workspace, person_id: str) -> None:
+    with workspace.reading() as session:
+        people.get(session, person_id)
+        reviews.require_reviewer(session)

@@ -1,11 +1,10 @@
 import csv
 import io
+import re
 from datetime import date, timedelta
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from calls import review
 from clinics import add_file
 from traces import at, clarity_csv, day, series
 
@@ -40,6 +39,12 @@ def fortnight_with(level, readings):
 def mark(workspace, person_id, today=TODAY, **more):
     stamp = worklist.lows_stamp(workspace.record(person_id).analysis)
     worklist.mark_reviewed(workspace, person_id, today, stamp=stamp, **more)
+
+
+def review(client, person_id, **fields):
+    """Mark a patient as reviewed from their overview, which tells the form what it showed."""
+    stamp = re.search(r'"stamp"}[^}]*"value": "(\d+)"', client.see(f"/overview?person={person_id}"))
+    return client.press("review", person_id, stamp=stamp[1], **fields)
 
 
 def reason(workspace, days_later=0):
@@ -140,7 +145,7 @@ def test_a_review_keeps_its_record_outlives_an_undo_and_is_erased_with_the_perso
 
 def test_reviews_are_for_staff_alone_and_their_exports_are_safe_and_audited(clinic):
     person_id, staff, patient = clinic.records["patient"], clinic.clients["clinician"], clinic.clients["patient"]
-    review(staff, SimpleNamespace(person=person_id), note="=zzcall()")
+    review(staff, person_id, note="=zzcall()")
     assert "one of the clinic" in staff.press("assign", person_id, owner=clinic.users["outsider"].user)
     staff.press("assign", person_id, owner=clinic.users["admin"].user, tags="zztag")
     assert "zzcall" in staff.see(f"/overview?person={person_id}") and "zztag" in staff.see("/patients?show=all")
@@ -169,7 +174,7 @@ def test_reviews_are_for_staff_alone_and_their_exports_are_safe_and_audited(clin
 def test_the_record_names_a_late_low_keeps_the_planned_date_and_drafts_a_message(clinic):
     person_id, staff = clinic.records["neighbour"], clinic.clients["clinician"]
     planned = str(date.today() + timedelta(days=30))
-    review(staff, SimpleNamespace(person=person_id), again=planned)
+    review(staff, person_id, again=planned)
     assert "Simulated Two" not in str(staff.draw("/patients").json()["response"]["page"])
     add(clinic.users["clinician"], "Simulated Two", np.r_[[110] * 12, [50] * 6], first_day=-20, meant_for=person_id)
     assert "A new low under 54 mg/dL on 26 Dec 01:00." in staff.see("/patients")
