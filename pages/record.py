@@ -32,6 +32,7 @@ from .panels.invitations import patient_account
 from .panels.place_sharing import sharing_card
 from .panels.record_files import all_imports
 from .panels.reread import misread_offers
+from .panels.review import review_panel
 from .panels.upload_link import upload_link_card, waiting_notice
 
 _NOT_STATED = "not_stated"
@@ -52,6 +53,7 @@ def layout(view: View) -> list[Content]:
         offers and notice(html.H2("A file may have been misread"), *offers, warning=True),
         waiting_notice(view.workspace, person.id),
         card("Files", lines and stack(*lines, className="divided"), add),
+        view.analysis.latest is None and review_panel(view),  # There is no overview to review it on.
     ]
     if role is Role.PATIENT:
         low, high = person.targets.low.number(view.unit), person.targets.high.text(view.unit)

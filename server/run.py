@@ -1,6 +1,7 @@
 """Run the app under gunicorn, or under waitress on Windows and macOS."""
 
 import atexit
+import gc
 import logging
 import os
 import socket
@@ -30,6 +31,7 @@ def run_server(build: Callable[[], Any], settings: Settings, *, host: str, port:
     _check_free(host, port)
     exit_cleanly_on_signals()  # Before Dash, which passes a signal on to the handler that it finds.
     application = build()
+    gc.freeze()  # Or each full collection walks every imported module, which a long list of patients sets off often.
     prepare_store(application.extensions["glucoscope"])
 
     def announce() -> None:

@@ -58,7 +58,7 @@ class SortableTable(_Widget):
 
 
 class PatientList(_Widget):
-    props = ("rows", "colours", "flagStyles", "firstRows")
+    props = ("rows", "colours", "flagStyles")
 
 
 class CopyButton(_Widget):

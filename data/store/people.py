@@ -31,6 +31,7 @@ from .schema import (
     imports,
     markers,
     people,
+    reviews,
     upload_links,
     waiting_files,
 )
@@ -47,6 +48,7 @@ _WORTH_KEEPING = (
     markers,
     accounts,
     carers,
+    reviews,
     upload_links,
     waiting_files,
 )
@@ -228,6 +230,8 @@ def delete(session: Session, person_id: str) -> None:
 def delete_if_empty(session: Session, person_id: str) -> None:
     """Remove a record that has lost its last import, unless it holds a user's own work or has an account."""
     has_rows = any(session.clinic_wide().has(table, table.c.person_id == person_id) for table in _WORTH_KEEPING)
+    row = session.row(people, person_id)
+    has_rows = has_rows or bool(row.tags or row.assigned_to)
     person = get(session, person_id)
     has_settings = person.targets != STANDARD or person.tuning or person.patterns
     if not (has_rows or has_settings or person.birth_date or person.details != NO_DETAILS):

@@ -286,6 +286,9 @@ def test_after_a_reset_by_staff_neither_they_nor_the_account_get_at_the_places(c
         "new-patient",
         "invite-patient",
         "carer-link",
+        "review",
+        "next-patient",
+        "assign",
     ],
 )
 def test_a_patient_or_a_carer_cannot_do_what_is_the_clinics(clinic, it, name):
