@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from flask import request, session
 
 from ..analytics.errors import GlucoscopeError
-from ..data.store.identities import Identity
+from ..data.store.identities import SignOnIdentity
 from ..services.clinic.accounts import STEP_LASTS_S, PasswordProof
 from ..services.settings import IdentityProvider, Settings
 
@@ -58,7 +58,7 @@ def begin_sign_on(settings: Settings, purpose: Purpose) -> str:
     return url
 
 
-def finish_sign_on(settings: Settings) -> tuple[Identity, Purpose]:
+def finish_sign_on(settings: Settings) -> tuple[SignOnIdentity, Purpose]:
     """Check the provider's answer against what this browser began."""
     from ..services.clinic import oidc
 

@@ -14,12 +14,12 @@ NO_PASSWORD = "-"
 
 
 @dataclass(frozen=True)
-class Identity:
+class SignOnIdentity:
     issuer: str
     subject: str
 
 
-def user_of(session: Session, identity: Identity) -> str | None:
+def user_of(session: Session, identity: SignOnIdentity) -> str | None:
     """Find the account that has this identity. All clinics are searched, since nobody is signed in yet."""
     same = (accounts.c.oidc_issuer == identity.issuer, accounts.c.oidc_subject == identity.subject)
     return session.connection.scalar(select(accounts.c.id).where(*same))
@@ -34,7 +34,7 @@ def is_only_way_in(session: Session) -> bool:
     return stored == NO_PASSWORD
 
 
-def bind(session: Session, identity: Identity) -> None:
+def bind(session: Session, identity: SignOnIdentity) -> None:
     if user_of(session, identity) not in (None, session.user):
         raise GlucoscopeError("That single sign-on account is already connected to another account here.")
     _set(session, identity.issuer, identity.subject)

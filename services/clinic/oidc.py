@@ -14,7 +14,7 @@ from authlib.integrations.requests_client import OAuth2Session
 from joserfc.errors import JoseError
 
 from ...analytics.errors import GlucoscopeError
-from ...data.store.identities import Identity
+from ...data.store.identities import SignOnIdentity
 from ..error_log import log_fault
 from ..settings import IdentityProvider, is_loopback, is_secure_address
 
@@ -23,7 +23,7 @@ _TIMEOUT_S, _METADATA_LASTS_S = 10, 3600
 _ALGORITHMS = [f"{kind}{bits}" for kind in ("RS", "PS", "ES") for bits in (256, 384, 512)]
 
 
-class _Client(OAuth2Mixin, OpenIDMixin, BaseApp):
+class _ProviderClient(OAuth2Mixin, OpenIDMixin, BaseApp):
     pass
 
 
@@ -33,7 +33,9 @@ def authorization(provider: IdentityProvider, return_url: str) -> dict[str, str]
         return dict(_client(provider).create_authorization_url(return_url))
 
 
-def identity(provider: IdentityProvider, return_url: str, code: str, *, code_verifier: str, nonce: str) -> Identity:
+def identity(
+    provider: IdentityProvider, return_url: str, code: str, *, code_verifier: str, nonce: str
+) -> SignOnIdentity:
     """Exchange the code, and check the ID token's signature, issuer, audience, expiry and nonce."""
     with _explaining_failures():
         client = _client(provider)
@@ -44,16 +46,16 @@ def identity(provider: IdentityProvider, return_url: str, code: str, *, code_ver
             "sub": {"essential": True},
         }
         claims = client.parse_id_token(token, nonce, claims_options=expected)
-        return Identity(claims["iss"], str(claims["sub"]))
+        return SignOnIdentity(claims["iss"], str(claims["sub"]))
 
 
-def _client(provider: IdentityProvider) -> _Client:
+def _client(provider: IdentityProvider) -> _ProviderClient:
     return _discover(provider, int(time.time()) // _METADATA_LASTS_S)
 
 
 @lru_cache(maxsize=1)
-def _discover(provider: IdentityProvider, _hour: int) -> _Client:
-    client = _Client(
+def _discover(provider: IdentityProvider, _hour: int) -> _ProviderClient:
+    client = _ProviderClient(
         None,
         client_id=provider.client_id,
         client_secret=provider.client_secret,

@@ -2,12 +2,12 @@
 
 from ...analytics.errors import GlucoscopeError
 from ...data.store import Role, accounts, audit, identities, logins, one_time_codes
-from ...data.store.identities import NO_PASSWORD, Identity
+from ...data.store.identities import NO_PASSWORD, SignOnIdentity
 from ..workspace import Workspace
 from .accounts import PasswordProof, begin_login, require_proof, spending_link
 
 
-def sign_in(base: Workspace, identity: Identity) -> str:
+def sign_in(base: Workspace, identity: SignOnIdentity) -> str:
     """Return a new login's token."""
     with base.reading() as session:
         user = identities.user_of(session, identity)
@@ -30,7 +30,7 @@ def link_allows_it(base: Workspace, link_token: str) -> bool:
         return one_time_codes.secret(session) is None
 
 
-def use_link(base: Workspace, link_token: str, identity: Identity) -> str:
+def use_link(base: Workspace, link_token: str, identity: SignOnIdentity) -> str:
     """Give a link's account this identity in place of a password, and return a new login's token."""
     with spending_link(base, link_token, NO_PASSWORD) as session:
         if one_time_codes.secret(session):
@@ -39,7 +39,7 @@ def use_link(base: Workspace, link_token: str, identity: Identity) -> str:
         return begin_login(session)
 
 
-def connect(base: Workspace, login_token: str, proof: PasswordProof, identity: Identity) -> None:
+def connect(base: Workspace, login_token: str, proof: PasswordProof, identity: SignOnIdentity) -> None:
     """Bind an identity to the account that gave its password, if this browser is still signed in to it."""
     with base.store.writing(proof.user) as session:
         login = logins.find(session, login_token, base.settings.idle)
