@@ -22,7 +22,8 @@ from .nightscout_poller import start_feed_poller
 _INITIAL_DELAY_S, _INTERVAL_S = 0.5, 30
 _FIRST_STORE_CHECK_S, _STORE_CHECK_INTERVAL_S = 10, 3600
 _REFRESH_INTERVAL_S = 600  # Once nothing is left, only a restore or an undo brings more.
-_PRELOADED_MODULE = "scipy.special"  # The first report needs it. Loading it here keeps it out of start-up.
+# The first report needs the first, and the first map the others. Loading them here keeps them out of start-up.
+_PRELOADED_MODULES = ("scipy.special", "scipy.spatial", "scipy.sparse.csgraph")
 _STARTED_PID_KEY = "glucoscope.background"
 WORK_AHEAD = "glucoscope.work_ahead"  # Key in `server.extensions` of the function that warms a workspace's cache.
 
@@ -66,7 +67,8 @@ def tidy(base: Workspace) -> None:
 
 def _housekeeping_loop(server: Flask) -> None:
     base: Workspace = server.extensions["glucoscope"]
-    tasks: list[Callable[[], object]] = [partial(import_module, _PRELOADED_MODULE), partial(tidy, base)]
+    tasks: list[Callable[[], object]] = [partial(import_module, name) for name in _PRELOADED_MODULES]
+    tasks.append(partial(tidy, base))
     if base.settings.mode is DeploymentMode.DEMO:
         tasks.append(partial(work_ahead, server))
     if base.settings.mode is DeploymentMode.CLINIC:

@@ -33,11 +33,6 @@ def describe(workspace: Workspace, person_id: str, birth_date: date | None, deta
         people.set_details(session, person_id, details)
 
 
-def set_details(workspace: Workspace, person_id: str, details: ChartDetails) -> None:
-    with workspace.writing() as session:
-        people.set_details(session, person_id, details)
-
-
 def save_marker(workspace: Workspace, person_id: str, marker: Marker, *, replacing: str | None = None) -> None:
     with workspace.writing() as session:
         if replacing:

@@ -120,8 +120,7 @@ def _exposure_notice(chosen: Exposure, plain: Exposure | None) -> Component:
         html.P(other_days),
         chosen.days_tried and html.P(same_days),
         quiet(score),
-        plain
-        and quiet("A low similarity does not make it safe. Among a few people, the right one is often the closest."),
+        html.P("A low similarity does not make it safe. Among a few people, the right one is often the closest."),
         warning=True,
     )
 

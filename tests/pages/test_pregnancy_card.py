@@ -21,7 +21,7 @@ def record(tmp_path):
     def overview(due_in_days, query=""):
         due_date = None if due_in_days is None else MONDAY + timedelta(days=due_in_days)
         details = ChartDetails(diabetes_type=DiabetesType.GESTATIONAL, due_date=due_date)
-        records.set_details(app.extensions["glucoscope"], person_id, details)
+        records.describe(app.extensions["glucoscope"], person_id, None, details)
         return client.see(f"/overview?person={person_id}{query}")
 
     return client, person_id, overview

@@ -46,7 +46,7 @@ def test_a_patient_cannot_write_change_or_remove_the_clinics_note(clinic):
         lambda: records.save_marker(patient, person_id, VISIT),
         lambda: records.save_marker(patient, person_id, Marker(DAY, MarkerKind.VISIT), replacing=visit_id),
         lambda: records.remove_marker(patient, person_id, visit_id),
-        lambda: records.set_details(patient, person_id, DETAILS),
+        lambda: records.describe(patient, person_id, None, DETAILS),
     ):
         with pytest.raises(NotAllowedError):
             attempt()
@@ -57,7 +57,7 @@ def test_a_patient_cannot_write_change_or_remove_the_clinics_note(clinic):
 def test_history_and_details_are_in_the_zip_and_are_erased_with_the_person(clinic, tmp_path):
     staff, elsewhere, person_id = clinic.users["clinician"], clinic.users["outsider"], clinic.records["patient"]
     records.save_marker(staff, person_id, VISIT)
-    records.set_details(staff, person_id, DETAILS)
+    records.describe(staff, person_id, None, DETAILS)
     archive = export_archive(staff, person_id)
     records.delete(staff, person_id)
     assert rows_of(clinic.base)["markers"] == []
