@@ -1,4 +1,4 @@
-"""Every figure in docs/glucoprint.md: `python benchmarks/glucoprint.py [PART...]`."""
+"""The figures in docs/glucoprint.md: `python benchmarks/glucoprint.py [PART...]`."""
 
 import sys
 
@@ -15,7 +15,7 @@ from glucoprint_models import (
     space_without,
     windows,
 )
-from glucoprint_uses import changes, sharing, uploads
+from glucoprint_uses import changes, sharing
 from sklearn.metrics import roc_auc_score
 
 from glucoscope.analytics.arrays import Bools, Floats
@@ -146,7 +146,7 @@ def _report(name: str, groups: list[list[Window]], scored: list[Scored]) -> None
     show(name, len(members), sum(map(len, groups)), f"{roc_auc_score(same, ratios):.3f}", share(nearest))
 
 
-PARTS = {part.__name__: part for part in (paper, machine, pairs, uploads, changes, sharing)}
+PARTS = {part.__name__: part for part in (paper, machine, pairs, changes, sharing)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

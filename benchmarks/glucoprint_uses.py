@@ -1,22 +1,20 @@
-"""The wrong-patient check, the change detector and the export for research, on real records."""
+"""The change detector and the export for research, on real records."""
 
-from collections.abc import Callable, Iterator
-from datetime import timedelta
+from collections.abc import Callable
 
 import numpy as np
-from glucoprint_models import LONG_COHORTS, Owned, folds, held_out_ratios, model_for, people, same_person, share, show
+from glucoprint_models import LONG_COHORTS, folds, held_out_ratios, model_for, people, share, show
 
 from glucoscope.analytics.arrays import Floats
 from glucoscope.analytics.cohort import Subject
 from glucoscope.analytics.glucoprint.changes import LEAST_STRETCH_DAYS, find_changes
 from glucoscope.analytics.glucoprint.days import QUARTERS, Days
 from glucoscope.analytics.glucoprint.disguise import Disguise, disguised, exposure
-from glucoscope.analytics.glucoprint.wrong_patient import ASK_BELOW, clear_winner, facing, print_or_none
+from glucoscope.analytics.glucoprint.wrong_patient import print_or_none
 from glucoscope.analytics.metrics.summary import measure
 from glucoscope.analytics.period import Period
 from glucoscope.analytics.readings import Readings
 
-UPLOADS = {"3 days": (3, 0), "7 days": (7, 0), "14 days": (14, 0), "30 days": (30, 0), "14 days, 60 days on": (14, 60)}
 DISGUISES = {
     "Dates shifted only": Disguise(),
     "Days shuffled": Disguise(shuffle=True),
@@ -36,41 +34,6 @@ PLANTED: dict[str, Callable[[Floats], Floats]] = {
 }
 SHUFFLES = 20
 HIT_WITHIN_DAYS = 7
-
-
-def uploads() -> None:
-    print("A record is followed by its own next days (right), or by another's of the same cohort (wrong).")
-    show("Upload", "Right, questioned", "The same, test people", "Wrong, caught", "Owner named", "Another named")
-    for name, (days, gap_days) in UPLOADS.items():
-        right, of_test, wrong, named = [], [], [], []
-        for cohort in LONG_COHORTS:
-            cases = [case for subject in people(cohort) for case in _uploads(subject, days, gap_days)]
-            if len({subject for (subject, _), _ in cases}) < 2:
-                continue
-            new, stored = zip(*cases, strict=True)
-            ratios, same = held_out_ratios(new, stored), same_person(new, stored)
-            right += list(np.diag(ratios) < ASK_BELOW)
-            of_test += [ratios[index, index] < ASK_BELOW for index, (subject, _) in enumerate(new) if subject.is_test]
-            wrong += list(ratios[~same] < ASK_BELOW)
-            last_of = {subject: index for index, (subject, _) in enumerate(stored)}
-            for index, (subject, _) in enumerate(new):
-                winner = clear_winner(
-                    ratios[index, [index, *(other for candidate, other in last_of.items() if candidate is not subject)]]
-                )
-                named.append(-1 if winner is None else winner)
-        owner, another = (f"{100 * hits.mean():.0f}%" for hits in (np.equal(named, 0), np.greater(named, 0)))
-        show(name, share(right), share(of_test), f"{100 * np.mean(wrong):.0f}%", owner, another)
-
-
-def _uploads(subject: Subject, days: int, gap_days: int) -> Iterator[tuple[Owned, Owned]]:
-    """At most 12 a person. The record is whatever came before, however little."""
-    readings, periods = subject.readings, Days.of(subject.readings).windows(days)
-    for index in np.unique(np.linspace(0, len(periods) - 1, 12).round().astype(int)) if periods else ():
-        stored = readings[readings.day < np.datetime64(periods[index].first - timedelta(days=gap_days))]
-        if len(stored):
-            new, known = map(print_or_none, facing(_within(readings, periods[index]), stored))
-            if new and known:
-                yield (subject, new), (subject, known)
 
 
 def changes() -> None:

@@ -16,6 +16,7 @@ from ...data.store.originals import Original
 from ...data.store.steps import StepKind
 from ...server.authentication import current_workspace
 from ...services.imports import undo
+from ...services.imports.placement_plan import SLIGHT_DOUBT
 from ..common.actions import Fields, action, navigate, toast
 from ..common.view import View, href
 from . import reread
@@ -114,10 +115,12 @@ def _checks(view: View, session: Session, files: Sequence[_FreshFile], names: di
         days = days_text(min(days.first for days in guessed_days), max(days.last for days in guessed_days))
         dates = html.P([f"The dates were read as {days}. ", html.A("Not right?", href=view.link("/record"))])
     leaps = next((own.assumed["leaps"] for own, _ in new if "leaps" in own.assumed), None)
+    doubted = [original.name for own, original in new if SLIGHT_DOUBT in own.placement.reason]
     namesakes = (namesake_offer(view, session, own) for own, _ in new)
     zones = (reread.zone_offer(session, original) for _, original in new)
     elsewhere = "Part of the upload went to:" if any(file.own for file in files) else "The upload went to:"
     return [
+        html.P(f"{', '.join(doubted)}: {SLIGHT_DOUBT}") if doubted else None,
         dates,
         leaps and html.P(leaps),
         others and row(html.P(elsewhere), *_links(view, others, names, _LINKS_ON_THE_LINE)),

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 from ...analytics.errors import GlucoscopeError
+from ...analytics.glucoprint.wrong_patient import Fit
 from ...analytics.matching import Likeness
 from ...data.store import Session, imports, originals, people, steps
 from ...data.store.steps import StepKind
 from ..workspace import Workspace
 from .match_record import RecordMatcher
-from .wrong_patient import has_unlike_glucoprint
+from .wrong_patient import fit_of_readings
 
 
 class OtherPersonError(GlucoscopeError):
@@ -36,7 +37,7 @@ def objection(session: Session, import_id: str, person_id: str) -> str | None:
     match = RecordMatcher([moving.recording], person_id).look(session).match(moving.recording, person_id)
     if match.likeness is Likeness.DIFFERENT:
         return f"The file and that record do not fit: {match.reason}."
-    if has_unlike_glucoprint(session, moving.recording, person_id):
+    if fit_of_readings(session, moving.recording, person_id, held_by=moving.person_id) is Fit.UNLIKE:
         return "The readings look unlike that person's usual ones."
     return None
 

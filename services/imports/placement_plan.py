@@ -1,16 +1,22 @@
 """Plan which record each person of a file joins. The plan is made outside the write lock, and checked inside it."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...analytics.errors import GlucoscopeError
+from ...analytics.glucoprint.wrong_patient import Fit
 from ...analytics.recording import Recording
 from ...data.store import Session, people
 from ...data.store.imports import Placement
 from .match_record import RecordChoice, RecordMatcher
-from .wrong_patient import is_doubtful
+from .wrong_patient import fit_to_record
 
 NEW_RECORD = "new"
+SLIGHT_DOUBT = "The readings look somewhat unlike the rest of this record. Please check whose file it is."
+_DOUBT_NOTES = {
+    Fit.SOMEWHAT_UNLIKE: SLIGHT_DOUBT,
+    Fit.UNLIKE: "The file did not seem to be this person's, and was stored after a warning.",
+}
 
 
 @dataclass
@@ -87,13 +93,17 @@ class PlacementPlan:
                     taken.add(person_id)
 
     def _check_for_mismatch(self, session: Session, numbers: Sequence[int]) -> None:
-        doubted = {
-            number: person_id
-            for number in numbers
-            if (person_id := self._choices[number].person_id)
-            and person_id not in self._doubted_before
-            and is_doubtful(session, self._recordings[number], person_id)
-        }
+        doubted = {}
+        for number in numbers:
+            choice = self._choices[number]
+            if not choice.person_id:
+                continue
+            fit = fit_to_record(session, self._recordings[number], choice.person_id)
+            if fit is Fit.UNLIKE and choice.person_id not in self._doubted_before:
+                doubted[number] = choice.person_id
+            elif note := _DOUBT_NOTES.get(fit):
+                placement = replace(choice.placement, reason=f"{choice.placement.reason} {note}")
+                self._choices[number] = choice._replace(placement=placement)
         doubted |= {number: person_id for number in numbers if (person_id := self._choices[number].ask_about)}
         if doubted:
             raise DoubtfulJoinError(doubted)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
 
+from ...analytics.glucoprint.wrong_patient import Fit
 from ...analytics.matching import Likeness
 from ...analytics.period import Period
 from ...analytics.recording import Recording
@@ -16,7 +17,7 @@ from ..workspace import Workspace
 from . import record_zip
 from .importer import NEW_RECORD, imported_before, parts_of
 from .match_record import RecordChoice, RecordMatcher, match_stored
-from .wrong_patient import MismatchSearch, PatientMismatch, is_doubtful
+from .wrong_patient import MismatchSearch, PatientMismatch, fit_to_record
 
 
 class Basis(StrEnum):
@@ -123,7 +124,7 @@ class _Proposer:
         matched = self._matcher.choose(recording, taken)
         proposal = replace(describe_recording(recording), reason=_choice_reason(matched, self._names))
         key = matched.person_id
-        if key and key in self._names and is_doubtful(self._session, recording, key):
+        if key and key in self._names and fit_to_record(self._session, recording, key) is Fit.UNLIKE:
             return replace(proposal, doubt=self._search.doubt(recording, key)), None
         if not key and alone and not proposal.has_readings:
             return proposal, None

@@ -1,18 +1,26 @@
 """The wrong-patient check: flag an upload that does not fit its record, and search for a better match."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from ...analytics.glucoprint.clinical import clinical_features
 from ...analytics.glucoprint.differences import differences, telling
 from ...analytics.glucoprint.features import Glucoprint
-from ...analytics.glucoprint.wrong_patient import best_match, facing, looks_unlike, nearest_days, print_or_none
+from ...analytics.glucoprint.wrong_patient import (
+    Fit,
+    best_match,
+    evidence_for,
+    facing,
+    judge,
+    nearest_days,
+    print_or_none,
+)
 from ...analytics.matching import Likeness, match
-from ...analytics.merge import merge_readings
+from ...analytics.merge import merge_logbooks, merge_readings
 from ...analytics.period import Period, within_any
 from ...analytics.readings import Readings
-from ...analytics.recording import Identity, Recording
+from ...analytics.recording import ANONYMOUS_ID, Identity, Recording
 from ...analytics.units import Unit
 from ...data.models.glucoprint import population
 from ...data.store import Session, imports, marks, people, preferences
@@ -20,6 +28,7 @@ from .match_record import RecordMatcher, match_stored
 
 SEARCH_S = 3.0
 _SEARCHED_DAYS = 30
+_MOST_RIVALS = 20
 
 
 @dataclass(frozen=True)
@@ -35,18 +44,55 @@ class PatientMismatch:
 
 def readings_of(session: Session, person_id: str) -> Readings:
     """Return the readings that are not excluded. Unlike `Workspace.record`, this skips the cache and the audit log."""
-    readings = merge_readings([stored.recording.readings for stored in imports.of_person(session, person_id)])
+    return _included(session, person_id, _held(session, person_id))
+
+
+def fit_to_record(session: Session, recording: Recording, person_id: str) -> Fit:
+    if match_stored(session, recording, person_id).likeness is Likeness.DIFFERENT:
+        return Fit.UNLIKE
+    return fit_of_readings(session, recording, person_id)
+
+
+def fit_of_readings(session: Session, recording: Recording, person_id: str, *, held_by: str | None = None) -> Fit:
+    """Judge a file by what it holds, whatever name is in it. The record that it is `held_by` is no rival."""
+    if not len(recording.readings):
+        return Fit.FITS
+
+    def rivals() -> Iterator[Recording]:
+        others = _nearest_in_time(session, Period.covering(recording.readings.time), excluding=(person_id, held_by))
+        for other_id in others[:_MOST_RIVALS]:
+            yield _joined(session, other_id, imports.readable_recordings(session, other_id), recording.source)
+
+    record = _joined(session, person_id, _held(session, person_id), recording.source)
+    return judge(population(), recording, record, rivals)
+
+
+def _held(session: Session, person_id: str) -> list[Recording]:
+    return [stored.recording for stored in imports.of_person(session, person_id)]
+
+
+def _included(session: Session, person_id: str, recordings: Sequence[Recording]) -> Readings:
+    readings = merge_readings([recording.readings for recording in recordings])
     return readings[~within_any(readings.time, marks.exclusions_of(session, person_id).values())]
 
 
-def is_doubtful(session: Session, recording: Recording, person_id: str) -> bool:
-    ruled_out = match_stored(session, recording, person_id).likeness is Likeness.DIFFERENT
-    return ruled_out or has_unlike_glucoprint(session, recording, person_id)
+def _joined(session: Session, person_id: str, recordings: Sequence[Recording], source: str) -> Recording:
+    """Return a record as one recording. It has only the devices that `source` named: vendors name one differently."""
+    return Recording(
+        ANONYMOUS_ID,
+        source,
+        None,
+        _included(session, person_id, recordings),
+        merge_logbooks([recording.logbook for recording in recordings]),
+        devices=tuple(name for recording in recordings if recording.source == source for name in recording.devices),
+    )
 
 
-def has_unlike_glucoprint(session: Session, recording: Recording, person_id: str) -> bool:
-    new = recording.readings
-    return len(new) > 0 and looks_unlike(population(), new, readings_of(session, person_id))
+def _nearest_in_time(session: Session, period: Period, *, excluding: Sequence[str | None]) -> list[str]:
+    """Sort the other records by how near to `period` they end: an upload usually continues its own record."""
+    ends = {person_id: last.date() for person_id, (_, last) in people.extents(session).items()}
+    others = [other for other in people.names(session, samples=False) if other in ends and other not in excluding]
+    return sorted(others, key=lambda person_id: abs(ends[person_id] - period.first))
 
 
 class MismatchSearch:
@@ -67,8 +113,9 @@ class MismatchSearch:
         return self._unlike_glucoprint(recording, person_id)
 
     def _unlike_glucoprint(self, recording: Recording, person_id: str) -> PatientMismatch:
-        new, stored = facing(recording.readings, readings_of(self._session, person_id))
-        others = self._nearest_in_time(Period.covering(new.time), excluding=person_id)
+        record = _joined(self._session, person_id, _held(self._session, person_id), recording.source)
+        new, stored = facing(recording.readings, record.readings)
+        others = _nearest_in_time(self._session, Period.covering(new.time), excluding=[person_id])
         self._compute_glucoprints(others, Period.covering(new.time))
         searched = [other_id for other_id in others if other_id in self._glucoprints]
         known = {other_id: glucoprint for other_id in searched if (glucoprint := self._glucoprints[other_id])}
@@ -77,17 +124,9 @@ class MismatchSearch:
         if better_id and self._contradicts(recording, better_id):
             better_id = None
         unit = preferences.unit(self._session) or recording.unit or Unit.MGDL
-        return PatientMismatch(person_id, _what_differs(stored, new, unit), better_id, len(searched), len(others))
-
-    def _nearest_in_time(self, period: Period, *, excluding: str) -> list[str]:
-        """Sort the other records by how near to `period` they end: an upload usually continues its own record."""
-        ends = {
-            person_id: last.date()
-            for person_id, (_, last) in people.extents(self._session).items()
-            if person_id != excluding
-        }
-        person_ids = [person_id for person_id in people.names(self._session, samples=False) if person_id in ends]
-        return sorted(person_ids, key=lambda person_id: abs(ends[person_id] - period.first))
+        evidence = evidence_for(population(), recording, record)
+        differs = " ".join([_what_differs(stored, new, unit), *(evidence.objections if evidence else ())]).strip()
+        return PatientMismatch(person_id, differs, better_id, len(searched), len(others))
 
     def _compute_glucoprints(self, person_ids: Sequence[str], period: Period) -> None:
         deadline = time.monotonic() + self._remaining_s

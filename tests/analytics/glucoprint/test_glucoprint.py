@@ -19,7 +19,7 @@ from glucoscope.analytics.glucoprint.fitting import fit_space
 from glucoscope.analytics.glucoprint.history import changes_of, history, window_lengths
 from glucoscope.analytics.glucoprint.population import SimilarityVerdict
 from glucoscope.analytics.glucoprint.windows import Window, prints_of, windows_of
-from glucoscope.analytics.glucoprint.wrong_patient import clear_winner, looks_unlike
+from glucoscope.analytics.glucoprint.wrong_patient import clear_winner
 from glucoscope.analytics.readings import Readings
 from glucoscope.analytics.recording import Logbook
 from glucoscope.analytics.units import Unit
@@ -162,14 +162,6 @@ def test_a_passing_change_in_a_long_record_is_marked_at_both_ends():
 @pytest.mark.parametrize(("count", "lengths"), [(1, ([], None)), (7, ([3], 3)), (90, ([3, 7, 15, 30], 7))])
 def test_the_window_length_suits_the_record(count, lengths):
     assert window_lengths(Days.of(worn("steady", 0, count))) == lengths
-
-
-def test_only_enough_readings_of_someone_else_are_doubted():
-    held = worn("steady", 0, 30)
-    assert looks_unlike(population(), worn("meal-peaks", 30, 14), held)
-    assert not looks_unlike(population(), worn("steady", 30, 14), held)
-    assert not looks_unlike(population(), worn("meal-peaks", 30, 1), held)
-    assert not looks_unlike(population(), Readings.concatenate([held[-300:], worn("meal-peaks", 30, 30)]), held)
 
 
 @pytest.mark.parametrize(

@@ -126,7 +126,12 @@ def test_the_slow_work_is_done_while_others_can_write(workspace, monkeypatch, tm
 
         monkeypatch.setattr(owner, name, unlocked)
 
-    slow = {"choose": RecordMatcher, "is_doubtful": placement_plan, "pack_columns": imports, "compress": originals.zlib}
+    slow = {
+        "choose": RecordMatcher,
+        "fit_to_record": placement_plan,
+        "pack_columns": imports,
+        "compress": originals.zlib,
+    }
     for name, owner in slow.items():
         watch(owner, name)
     (path := tmp_path / "later.csv").write_text(clarity_csv(OVERLAPPING))

@@ -6,10 +6,12 @@ import pytest
 from traces import clarity_csv, table_csv
 from wearers import days, worn
 
+from glucoscope.analytics.glucoprint import wrong_patient
 from glucoscope.data.readers import ReadOptions
-from glucoscope.data.store import NotFoundError, marks, people
+from glucoscope.data.store import NotFoundError, imports, marks, people
 from glucoscope.services.imports.batch import BatchFile, confirm_all, import_all, propose_all
 from glucoscope.services.imports.importer import NEW_RECORD, PatientMismatchError, import_file
+from glucoscope.services.imports.placement_plan import SLIGHT_DOUBT
 from glucoscope.services.imports.proposals import preview
 from glucoscope.services.imports.record_zip import export_archive
 from glucoscope.services.imports.wrong_patient import MismatchSearch
@@ -77,6 +79,30 @@ def test_the_user_decides(workspace, steady, peaks, choice, expected):
     files[0].choose(0, {"steady": steady, "peaks": peaks}.get(choice, choice))
     import_all(workspace, files, files, steady)
     assert list(held_days(workspace).values()) == expected
+
+
+def note_of(workspace, imported):
+    with workspace.reading() as session:
+        return imports.of_file(session, imported.file_id)[0].placement.reason
+
+
+def test_only_a_file_stored_in_doubt_has_a_note_that_says_so(workspace, steady, monkeypatch):
+    right = checked(workspace, table_csv(worn("steady", 14, 14)), meant_for=steady)
+    assert note_of(workspace, right) == "Added to this record, as requested."
+    wrong = table_csv(worn("meal-peaks", 60, 14))
+    assert "after a warning" in note_of(workspace, checked(workspace, wrong, meant_for=steady, doubted_before=[steady]))
+    monkeypatch.setattr(wrong_patient, "_NOTE_BELOW", 99)
+    assert SLIGHT_DOUBT in note_of(workspace, checked(workspace, table_csv(worn("steady", 28, 14)), meant_for=steady))
+
+
+def test_only_records_that_the_user_may_see_are_rivals(workspace, steady, upload, monkeypatch):
+    monkeypatch.setattr(wrong_patient, "ASK_BELOW", -30)  # No record is ruled out by its own evidence.
+    monkeypatch.setattr(wrong_patient, "against_rivals", lambda own, rivals: own - 99 * len(rivals))
+    checked(workspace.for_user("visitor:other"), export("meal-peaks", 0))
+    assert checked(workspace, table_csv(worn("meal-peaks", 70, 3)), meant_for=steady).person_ids == (steady,)
+    upload(export("night-lows", 0))
+    with pytest.raises(PatientMismatchError):
+        checked(workspace, table_csv(worn("night-lows", 20, 14)), meant_for=steady)
 
 
 def test_someone_elses_record_is_neither_suggested_nor_joined(workspace, steady):
