@@ -37,8 +37,10 @@ def around(analysis: Analysis, day: date, days: int, markers: Sequence[Marker]) 
     """Return the periods before a day and from it on.
 
     Each is `days` long, skips a break in the readings, and stops at the neighbouring change of treatment or settings.
+    One that is closer than five days is part of the same change.
     """
     changes = [marker.day for marker in (*markers, *pump_changes(analysis.logbook)) if marker.kind in _CHANGES]
+    changes = [change for change in changes if abs((change - day).days) >= _LEAST_DAYS]
     earliest = max((change for change in changes if change < day), default=date.min)
     latest = min((change - _DAY for change in changes if change > day), default=date.max)
     if analysis.latest and day <= analysis.latest.date():

@@ -90,6 +90,7 @@ def test_without_a_visit_there_is_no_such_period(record):
 def test_the_days_around_a_marker_stop_at_other_changes_and_skip_breaks(record):
     view = record((40, 110), (30, None), (20, 110), markers=[(15, TREATMENT), (18, VISIT), (25, TREATMENT)])
     assert pair(view(around=on(15))) == (days(1, 14), days(15, 24))
+    assert pair(view(around=on(26))) == (days(15, 25), days(26, 39))
     assert pair(view(around=on(25))) == (days(15, 24), days(25, 38))
     assert pair(view(around=on(25), days=7)) == (days(18, 24), days(25, 31))
     assert pair(view(around=on(55))) == (days(26, 39), days(70, 83))

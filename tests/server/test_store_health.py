@@ -32,8 +32,17 @@ def test_after_stopping_the_sqlite_file_alone_holds_everything(tmp_path, server,
     port = str(free_port())
     command = {
         "serve": [BIN / "glucoscope", "--no-browser", "--port", port],
-        "waitress": [BIN / "python", "-c", AS_ON_MACOS, "--no-browser", "--port", port],
-        "gunicorn": [BIN / "gunicorn", "--threads", "2", "-b", f"127.0.0.1:{port}", "glucoscope.app:server"],
+        "waitress": [sys.executable, "-c", AS_ON_MACOS, "--no-browser", "--port", port],
+        "gunicorn": [
+            BIN / "python",
+            "-m",
+            "gunicorn",
+            "--threads",
+            "2",
+            "-b",
+            f"127.0.0.1:{port}",
+            "glucoscope.app:server",
+        ],
     }[server]
     earlier = set(psutil.Process().children())
     with serving(tmp_path / "data", command=command, port=int(port)) as url:
