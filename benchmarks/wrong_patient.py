@@ -16,7 +16,7 @@ from sklearn.linear_model import LogisticRegression
 from glucoscope.analytics.arrays import Bools, Floats
 from glucoscope.analytics.cohort import Subject
 from glucoscope.analytics.glucoprint.days import Days
-from glucoscope.analytics.glucoprint.evidence import Evidence, Wearing
+from glucoscope.analytics.glucoprint.evidence import WearerEvidence, Wearing
 from glucoscope.analytics.glucoprint.wrong_patient import (
     ASK_BELOW,
     Fit,
@@ -111,13 +111,13 @@ def fit() -> None:
         ratios, groups = _held_out_ratios(cases), _pairs(cases)
         for group, label, weight in zip(groups, (True, False, False), (1, 0.8, 0.2), strict=True):
             pairs = random.permutation(np.argwhere(group))[:MOST_PAIRS]
-            terms += [astuple(Evidence.of(cases[a].new, cases[b].stored, ratios[a, b])) for a, b in pairs]
+            terms += [astuple(WearerEvidence.of(cases[a].new, cases[b].stored, ratios[a, b])) for a, b in pairs]
             labels += [label] * len(pairs)
             weights += [importance * weight * len(cases) / len(pairs)] * len(pairs)
     model = LogisticRegression(C=10, solver="newton-cholesky").fit(terms, labels, weights)
-    named = zip(fields(Evidence), model.coef_[0], strict=True)
+    named = zip(fields(WearerEvidence), model.coef_[0], strict=True)
     print(f"_INTERCEPT = {model.intercept_[0]:.2f}")
-    print(f"_WEIGHTS = Evidence({', '.join(f'{field.name}={weight:.2f}' for field, weight in named)})")
+    print(f"_WEIGHTS = WearerEvidence({', '.join(f'{field.name}={weight:.2f}' for field, weight in named)})")
     right, within = np.split(model.decision_function(terms), [labels.index(False)])
     within = within[:MOST_PAIRS]
     print(f"ASK_BELOW = {np.quantile(right, QUESTIONED_SHARE):.2f}")
@@ -131,7 +131,10 @@ def _scores(cases: Sequence[Case], records: Sequence[Case]) -> tuple[Floats, Flo
     ratios = population().log_ratios([case.new.print for case in cases], [case.stored.print for case in records])
     return ratios, np.array(
         [
-            [Evidence.of(case.new, record.stored, ratio).log_ratio for record, ratio in zip(records, row, strict=True)]
+            [
+                WearerEvidence.of(case.new, record.stored, ratio).log_ratio
+                for record, ratio in zip(records, row, strict=True)
+            ]
             for case, row in zip(cases, ratios, strict=True)
         ]
     )

@@ -56,7 +56,7 @@ class Wearing:
 
 
 @dataclass(frozen=True)
-class Evidence:
+class WearerEvidence:
     """The terms of a logistic model. One that cannot be judged is 0. Differences are absolute log ratios."""
 
     glucoprint: float  # The population model's log likelihood ratio.
@@ -69,7 +69,7 @@ class Evidence:
     jump: float
 
     @classmethod
-    def of(cls, new: Wearing, stored: Wearing, glucoprint_log_ratio: float) -> "Evidence":
+    def of(cls, new: Wearing, stored: Wearing, glucoprint_log_ratio: float) -> "WearerEvidence":
         other_device = bool(new.devices and stored.devices and new.devices.isdisjoint(stored.devices))
         other_sensor = other_device or (new.interval_min, new.whole_mgdl) != (stored.interval_min, stored.whole_mgdl)
         habits = np.minimum(np.abs(new.habits - stored.habits), _MOST_HABIT)
@@ -101,7 +101,7 @@ class Evidence:
 
 # Fitted on training people by `python benchmarks/wrong_patient.py fit`.
 _INTERCEPT = 1.10
-_WEIGHTS = Evidence(
+_WEIGHTS = WearerEvidence(
     glucoprint=1.18,
     other_sensor=-1.25,
     dropouts=-0.56,

@@ -10,7 +10,7 @@ from ..period import Period
 from ..readings import Readings
 from ..recording import Recording
 from .days import Days
-from .evidence import Evidence, Wearing
+from .evidence import WearerEvidence, Wearing
 from .features import Glucoprint, glucoprint_or_none
 from .population import VERDICT_FROM, Population
 from .shared_readings import share_readings
@@ -59,7 +59,7 @@ def judge(model: Population, new: Recording, stored: Recording, rivals: Callable
     return fit_of(log_ratio, evidence.glucoprint)
 
 
-def evidence_for(model: Population, new: Recording, stored: Recording) -> Evidence | None:
+def evidence_for(model: Population, new: Recording, stored: Recording) -> WearerEvidence | None:
     """Compare the days of each that lie nearest the other. Too little data, or shared readings, give no evidence."""
     if not len(new.readings) or not len(stored.readings) or share_readings(new.readings, stored.readings):
         return None
@@ -68,7 +68,7 @@ def evidence_for(model: Population, new: Recording, stored: Recording) -> Eviden
         if not (glucoprint := print_or_none(readings)):
             return None
         sides.append(Wearing.of(readings, glucoprint, recording.logbook, frozenset(recording.devices)))
-    return Evidence.of(sides[0], sides[1], model.log_ratio(sides[0].print, sides[1].print))
+    return WearerEvidence.of(sides[0], sides[1], model.log_ratio(sides[0].print, sides[1].print))
 
 
 def against_rivals(log_ratio: float, rival_log_ratios: Sequence[float]) -> float:
