@@ -8,6 +8,7 @@ import scipy  # Its parts are loaded at their first use, which keeps them out of
 
 from .arrays import Bools, Floats
 from .errors import NotEnoughDataError
+from .false_discoveries import largest_passing_p
 from .metrics.ranges import time_in_ranges
 from .metrics.summary import mean_and_sd_mgdl
 from .readings import Readings
@@ -152,9 +153,8 @@ def changed_hours(before: Readings, after: Readings) -> list[ChangedHour]:
         p_value = 2 * float(scipy.special.stdtr(degrees, -abs(difference_mgdl) / max(error, _ROUNDING)))
         direction = Direction.HIGHER if difference_mgdl > 0 else Direction.LOWER
         tested.append((p_value, ChangedHour(hour, direction, difference_mgdl)))
-    p_values = np.sort([p_value for p_value, _ in tested])
-    passing = p_values[p_values <= FALSE_DISCOVERY_RATE * np.arange(1, len(tested) + 1) / max(len(tested), 1)]
-    return [hour for p_value, hour in tested if p_value <= passing.max(initial=-1.0)]
+    limit = largest_passing_p([p_value for p_value, _ in tested], FALSE_DISCOVERY_RATE)
+    return [hour for p_value, hour in tested if p_value <= limit]
 
 
 def _has_enough_days(readings: Readings) -> bool:

@@ -57,7 +57,6 @@ INSULIN = _colour("insulin", "#0b6f9e", "#66c7f2")
 INSULIN_TINT = _colour("insulin-tint", "rgba(11,111,158,0.18)", "rgba(102,199,242,0.22)")
 AUTO_INSULIN = _colour("auto-insulin", "#6741d9", "#b197fc")  # What a pump gave by itself.
 CARBS = _colour("carbs", "#7a5843", "#d9bfa9")
-CARBS_TINT = _colour("carbs-tint", "#efe5dc", "#43382f")
 EXERCISE = _colour("exercise", "#a82a8a", "#f0a1dc")
 
 VERY_LOW = _colour("very-low", "#a30014", "#b81232")

@@ -1,7 +1,6 @@
 """Run the app under gunicorn, or under waitress on Windows and macOS."""
 
 import atexit
-import gc
 import logging
 import os
 import socket
@@ -12,7 +11,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..analytics.errors import GlucoscopeError
-from ..data.store import owners, people
+from ..data.store import accounts, people
 from ..services.settings import DeploymentMode, Settings, is_loopback
 from ..services.workspace import Workspace
 from .housekeeping import start_background
@@ -31,7 +30,6 @@ def run_server(build: Callable[[], Any], settings: Settings, *, host: str, port:
     _check_free(host, port)
     exit_cleanly_on_signals()  # Before Dash, which passes a signal on to the handler that it finds.
     application = build()
-    gc.freeze()  # Or each full collection walks every imported module, which a long list of patients sets off often.
     prepare_store(application.extensions["glucoscope"])
 
     def announce() -> None:
@@ -60,7 +58,7 @@ def check_mode(base: Workspace) -> None:
     if base.settings.mode is not DeploymentMode.PERSONAL:
         return
     with base.reading() as session:
-        is_a_clinics, has_personal_records = owners.any_clinic(session), bool(people.names(session))
+        is_a_clinics, has_personal_records = accounts.exist(session), bool(people.names(session))
     message = (
         "This data belongs to a clinic, and personal mode shows none of a clinic's records. "
         "Start with --mode clinic (GLUCOSCOPE_MODE=clinic), or name another folder with --data-dir."

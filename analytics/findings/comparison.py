@@ -9,6 +9,7 @@ from math import comb
 import numpy as np
 
 from ..arrays import Ints
+from ..false_discoveries import largest_passing_p
 from ..therapy.factors import BEFORE_HIGHS, BEFORE_LOWS, DAY_S, Factor, Occurrences, clock_time
 from .episode_days import EpisodeDays
 from .finding import LEAST_DAYS, ComparedDay
@@ -126,8 +127,8 @@ def _beyond_chance(trials: Sequence[Trial], rate: float) -> list[Trial]:
     """Benjamini and Hochberg's procedure, over the trials with enough days to pass it (Gilbert, 2005)."""
     size = next(n for n in range(1, len(trials) + 2) if sum(t.least_p_value <= rate / n for t in trials) <= n)
     able = sorted((trial for trial in trials if trial.least_p_value <= rate / size), key=lambda trial: trial.p_value)
-    passing = [rank for rank, trial in enumerate(able, start=1) if trial.p_value <= rate * rank / len(able)]
-    return able[: max(passing, default=0)]
+    limit = largest_passing_p([trial.p_value for trial in able], rate)
+    return [trial for trial in able if trial.p_value <= limit]
 
 
 def _fisher_p(followed: int, episodes: int, others_followed: int, others: int) -> float:

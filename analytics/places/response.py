@@ -14,6 +14,7 @@ import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import Floats, Ints
+from ..false_discoveries import largest_passing_p
 from ..grid import STEP_MIN, on_grid
 from ..readings import Readings
 from .location_history import LocationHistory
@@ -203,13 +204,12 @@ def _independent_arrivals(arrive_s: Ints) -> Ints:
 
 def verdicts(comparisons: Sequence[VisitComparison | None]) -> list[PlaceEffect]:
     """Judge all places together, controlling the false discovery rate by the Benjamini-Hochberg procedure."""
-    p_values = np.sort([comparison.p_value for comparison in comparisons if comparison])
-    passing = p_values[p_values <= FALSE_DISCOVERY_RATE * np.arange(1, len(p_values) + 1) / max(len(p_values), 1)]
+    limit = largest_passing_p([comparison.p_value for comparison in comparisons if comparison], FALSE_DISCOVERY_RATE)
 
     def verdict(comparison: VisitComparison | None) -> PlaceEffect:
         if comparison is None:
             return PlaceEffect.TOO_FEW_VISITS
-        if comparison.p_value > passing.max(initial=-1) or abs(comparison.effect_mgdl) < MIN_EFFECT_MGDL:
+        if comparison.p_value > limit or abs(comparison.effect_mgdl) < MIN_EFFECT_MGDL:
             return PlaceEffect.TYPICAL
         return PlaceEffect.HIGHER if comparison.effect_mgdl > 0 else PlaceEffect.LOWER
 

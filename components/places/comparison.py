@@ -14,8 +14,9 @@ from ...analytics.units import Unit
 from ...analytics.wording import count, duration, percent
 from .. import theme
 from ..text.ranges import range_rows
-from ..ui.charts import chart, glucose_axis, hover_value, target_lines, with_gaps
+from ..ui.charts import chart, hover_value, with_gaps
 from ..ui.layout import folded, quiet, stack, table
+from .details import ARRIVAL_TICKS, arrival_layout
 
 _LINES = ({"color": theme.ACCENT, "width": 3}, {"color": theme.INK, "width": 2.5, "dash": "dash"})
 
@@ -69,24 +70,11 @@ def _curves(names: list[str], visits: list[int], means_mgdl: list[Floats], targe
         }
         for name, number, mean_mgdl, line in zip(names, visits, means_mgdl, _LINES, strict=True)
     ]
-    ticks = {0: "Arrival", 60: "1 h", 120: "2 h", 180: "3 h"}
-    layout = {
-        "margin": {"l": 34, "r": 16, "t": 6, "b": 26},
-        "xaxis": {
-            "tickvals": list(ticks),
-            "ticktext": list(ticks.values()),
-            "gridcolor": theme.LINE,
-            "fixedrange": True,
-        },
-        "yaxis": glucose_axis(targets, unit, float(np.nanmax(means_mgdl))),
-        "shapes": target_lines(targets, unit),
-        "showlegend": True,
-        "legend": {"orientation": "h", "y": 1, "yanchor": "bottom", "itemclick": False, "itemdoubleclick": False},
-    }
+    layout = arrival_layout(targets, unit, float(np.nanmax(means_mgdl)))
     rows = [
-        (ticks[minute], *("–" if np.isnan(level) else unit.number(level) for level in levels))
+        (ARRIVAL_TICKS[minute], *("–" if np.isnan(level) else unit.number(level) for level in levels))
         for minute, *levels in zip(MINUTES.tolist(), *means_mgdl, strict=True)
-        if minute in ticks
+        if minute in ARRIVAL_TICKS
     ]
     return stack(
         html.H3(f"Mean glucose after arriving ({unit.value})"),

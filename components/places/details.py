@@ -19,11 +19,29 @@ from ..ui.charts import Figure, chart, glucose_axis, hover_value, target_lines
 from ..ui.layout import folded, stack, table
 from .colour_scales import signed
 
+ARRIVAL_TICKS = {0: "Arrival", 60: "1 h", 120: "2 h", 180: "3 h"}  # By minute.
+
 _MODES = {TravelMode.ON_FOOT: "On foot", TravelMode.CYCLING: "Cycling", TravelMode.VEHICLE: "Vehicle"}
 
 
 def time_there(spot: Hotspot) -> str:
     return f"{count(len(spot.arrive_s), 'visit')}, {hours_text(spot.hours)}"
+
+
+def arrival_layout(targets: Targets, unit: Unit, highest_mgdl: float) -> Figure:
+    return {
+        "margin": {"l": 34, "r": 16, "t": 6, "b": 26},
+        "xaxis": {
+            "tickvals": list(ARRIVAL_TICKS),
+            "ticktext": list(ARRIVAL_TICKS.values()),
+            "gridcolor": theme.LINE,
+            "fixedrange": True,
+        },
+        "yaxis": glucose_axis(targets, unit, highest_mgdl),
+        "shapes": target_lines(targets, unit),
+        "showlegend": True,
+        "legend": {"orientation": "h", "y": 1, "yanchor": "bottom", "itemclick": False, "itemdoubleclick": False},
+    }
 
 
 def arrival_chart(curves_mgdl: Floats, usual_mgdl: Floats, targets: Targets, unit: Unit) -> Component:
@@ -41,20 +59,7 @@ def arrival_chart(curves_mgdl: Floats, usual_mgdl: Floats, targets: Targets, uni
             "hovertemplate": hover,
         }
 
-    ticks = list(range(0, 181, 60))
-    layout = {
-        "margin": {"l": 34, "r": 16, "t": 6, "b": 26},
-        "xaxis": {
-            "tickvals": ticks,
-            "ticktext": ["Arrival", "1 h", "2 h", "3 h"],
-            "gridcolor": theme.LINE,
-            "fixedrange": True,
-        },
-        "yaxis": glucose_axis(targets, unit, float(np.nanmax(curves_mgdl))),
-        "shapes": target_lines(targets, unit),
-        "showlegend": True,
-        "legend": {"orientation": "h", "y": 1, "yanchor": "bottom", "itemclick": False, "itemdoubleclick": False},
-    }
+    layout = arrival_layout(targets, unit, float(np.nanmax(curves_mgdl)))
     traces = [
         line(curves_mgdl, "Each visit", color=theme.ACCENT_INNER_BAND, width=1),
         line(usual_mgdl, "Usual", color=theme.INK, width=2.5, dash="dash"),

@@ -9,13 +9,13 @@ from . import audit, logins
 from .access import STAFF, Role
 from .accounts import get as managed_account
 from .identities import NO_PASSWORD, is_only_way_in
+from .recovery import code_hash
 from .schema import accounts, preferences
 from .session import NotAllowedError, Session
 
 SPARE_CODES = 8
 # Sixteen characters of Crockford's base 32 are 80 bits, too many to find from a fast hash.
 _ALPHABET, _GROUPS, _GROUP_LENGTH = "0123456789ABCDEFGHJKMNPQRSTVWXYZ", 4, 4
-_LOOK_ALIKES = str.maketrans("OIL", "011")
 _RULE = "staff_need_codes"
 
 
@@ -31,7 +31,7 @@ def spare_count(session: Session) -> int:
 def turn_on(session: Session, new_secret: str, used_step: int) -> list[str]:
     """Replace the user's secret and spare codes, sign them out everywhere, and return the spare codes."""
     spares = [_new_spare() for _ in range(SPARE_CODES)]
-    hashes = [_hash(spare) for spare in spares]
+    hashes = [code_hash(spare) for spare in spares]
     _set(session, session.user, code_secret=new_secret, code_last_step=used_step, spare_code_hashes=hashes)
     logins.end_all(session, session.user)
     audit.note(session, "set up one-time codes")
@@ -67,9 +67,9 @@ def spend_step(session: Session, step: int) -> bool:
 
 def spend_spare(session: Session, code: str) -> bool:
     hashes = _own_row(session).spare_code_hashes or []
-    if _hash(code) not in hashes:
+    if code_hash(code) not in hashes:
         return False
-    _set(session, session.user, spare_code_hashes=[other for other in hashes if other != _hash(code)])
+    _set(session, session.user, spare_code_hashes=[other for other in hashes if other != code_hash(code)])
     audit.note(session, "used a spare code")
     return True
 
@@ -114,10 +114,6 @@ def _tries_key(user: str) -> str:
 
 def _new_spare() -> str:
     return "-".join("".join(secrets.choice(_ALPHABET) for _ in range(_GROUP_LENGTH)) for _ in range(_GROUPS))
-
-
-def _hash(code: str) -> str:
-    return logins.hashed("".join(filter(str.isalnum, code)).upper().translate(_LOOK_ALIKES))
 
 
 def _own_row(session: Session) -> Row[Any]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import select
 
-from .schema import accounts, audit, feeds, file_chunks, files, logins, metadata, people, preferences
+from .schema import audit, feeds, file_chunks, files, logins, metadata, people, preferences
 from .session import Session, new_id
 
 _KEYS = ("id", "person_id", "file_id", "import_id")
@@ -45,10 +45,6 @@ def without_login(session: Session, prefix: str) -> set[str]:
             select(table.c.owner).where(table.c.owner.startswith(prefix), table.c.owner.not_in(select(logins.c.owner)))
         )
     }
-
-
-def any_clinic(session: Session) -> bool:
-    return session.connection.scalar(select(accounts.c.id).limit(1)) is not None
 
 
 def get_or_set(session: Session, key: str, value: str) -> str:

@@ -103,7 +103,7 @@ def issue_code(session: Session) -> str:
     if locations.are_locked(session):
         raise NotAllowedError("Your places are locked, so the recovery code cannot be replaced. Unlock them first.")
     code = "-".join("".join(secrets.choice(_ALPHABET) for _ in range(_GROUP_LENGTH)) for _ in range(_GROUPS))
-    _set_hash(session, session.user, _hash(code))
+    _set_hash(session, session.user, code_hash(code))
     audit.note(session, "was given a recovery code")
     return code
 
@@ -115,10 +115,10 @@ def count_try(session: Session) -> bool:
 
 
 def is_right(session: Session, code: str) -> bool:
-    return secrets.compare_digest(_stored_hash(session) or "", _hash(code))
+    return secrets.compare_digest(_stored_hash(session) or "", code_hash(code))
 
 
-def _hash(code: str) -> str:
+def code_hash(code: str) -> str:
     return logins.hashed("".join(filter(str.isalnum, code)).upper().translate(_LOOK_ALIKES))
 
 
@@ -126,5 +126,5 @@ def _stored_hash(session: Session) -> str | None:
     return session.connection.scalar(select(accounts.c.recovery_hash).where(accounts.c.id == session.user))
 
 
-def _set_hash(session: Session, account_id: str, code_hash: str | None) -> None:
-    session.connection.execute(accounts.update().where(accounts.c.id == account_id).values(recovery_hash=code_hash))
+def _set_hash(session: Session, account_id: str, hashed: str | None) -> None:
+    session.connection.execute(accounts.update().where(accounts.c.id == account_id).values(recovery_hash=hashed))
