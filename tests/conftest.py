@@ -2,7 +2,9 @@ import gc
 import os
 import secrets
 import sqlite3
+import time
 from contextlib import closing
+from datetime import date, datetime, timedelta
 from pathlib import Path
 
 import pytest
@@ -50,6 +52,15 @@ def _cheap_password_hashes():
         cheap = PasswordHasher(time_cost=1, memory_cost=8, parallelism=1, type=accounts._HASHER.type)
         patch.setattr(accounts, "_HASHER", cheap)
         yield
+
+
+@pytest.fixture(autouse=True)
+def _clear_of_midnight():
+    """A test that would begin in a day's last minute waits for the next, so that it and the app agree on today."""
+    today = date.today()
+    if (datetime.now() + timedelta(minutes=1)).date() > today:
+        while date.today() == today:
+            time.sleep(1)
 
 
 @pytest.fixture(scope="session")

@@ -1,11 +1,18 @@
+from datetime import date
 from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect
 from running import AGP, chromium_profile, serving
 from shared_server import SharedServer
+from waiting import PATIENCE_MS, patient, wait_for_rest
 
-expect.set_options(timeout=20_000)
+from glucoscope.data.demo import PERSONAS
+from glucoscope.services.demo import open_sample
+from glucoscope.services.settings import Settings
+from glucoscope.services.workspace import Workspace
+
+expect.set_options(timeout=PATIENCE_MS)
 WINDOW = {"viewport": {"width": 1280, "height": 900}, "timezone_id": "Europe/Berlin"}
 
 
@@ -70,14 +77,20 @@ def url(server):
 
 
 @pytest.fixture
-def page(context):
+def page(request, context):
     """A page that fails its test on any console error, or any request that leaves the app."""
     page = context.new_page()
+    page.set_default_timeout(PATIENCE_MS)
+    # A test with a clock of its own may leave a request unanswered, and then the app never rests.
+    if comes_to_rest := not request.node.get_closest_marker("own_context"):
+        patient(page)
     faults = []
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("request", lambda sent: sent.url.startswith(("http://127.0.0.1:", "data:")) or faults.append(sent.url))
     yield page
+    if comes_to_rest:
+        wait_for_rest(page)  # A request still under way would reach the next test's store.
     page.close()
     assert faults == []
 
@@ -95,3 +108,18 @@ def drop(page, url):
             page.wait_for_selector(AGP, state="attached")
 
     return choose_files
+
+
+@pytest.fixture
+def sample(page, server):
+    """Open a simulated patient. Their readings depend on the weekday on which they end, so that day is fixed."""
+
+    def open_report(key):
+        workspace = Workspace(Settings(server.data_dir))
+        open_sample(workspace, key, last_day=date(2025, 3, 13))
+        workspace.store.close()
+        page.goto(server.url)
+        page.get_by_role("button", name=PERSONAS[key].name).click()
+        page.wait_for_selector(AGP, state="attached")
+
+    return open_report

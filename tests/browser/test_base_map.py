@@ -39,7 +39,7 @@ def test_the_world_is_drawn_in_both_themes_and_no_address_tells_where(page, url)
     page.get_by_role("button", name="Zoom in", exact=True).click(
         modifiers=["Shift"]
     )  # By three steps, past every town.
-    expect(page.locator(".town-name")).to_have_text(re.compile(r"^[→↘↓↙←↖↑↗] \w+, \d+ km$"))
+    expect(page.locator(".town-name")).to_have_text([re.compile(r"^[→↘↓↙←↖↑↗] \w+, \d+ km$")])
     expect(page.locator(".leaflet-control-attribution")).to_contain_text("Natural Earth, GeoNames")
     page.wait_for_function(PAINTED, arg="--map-land")
     page.emulate_media(color_scheme="dark")

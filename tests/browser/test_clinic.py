@@ -1,7 +1,7 @@
-import re
 import subprocess
-from datetime import date, timedelta
+from datetime import date
 
+import numpy as np
 import pytest
 from accessibility import assert_accessible
 from clients import PASSWORD
@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 from running import AGP, BIN, serving
 from traces import clarity_csv
 
+from glucoscope.analytics.readings import Readings
 from glucoscope.data.demo import PERSONAS, simulate
 
 
@@ -25,9 +26,13 @@ def sign_in(page, name):
 
 
 def sign_out(page):
-    expect(page.locator("body")).not_to_have_class(re.compile("busy"))
     page.get_by_role("button", name="Sign out").click()
     expect(page.locator("h1")).to_have_text("Sign in")
+
+
+def expect_map(page):
+    expect(page.locator(".leaflet-container")).to_be_visible()
+    page.wait_for_selector("#map canvas.leaflet-tile-loaded")  # Leaving earlier would cut off what it fetches.
 
 
 @pytest.fixture
@@ -44,7 +49,8 @@ def test_a_clinic_takes_files_invites_a_patient_and_sees_places_once_they_are_sh
     assert_accessible(page)
     sign_in(page, "admin")
     expect(page.locator("h1")).to_have_text("Patients")
-    recent = simulate(PERSONAS["steady"], last_day=date.today() - timedelta(days=1), days=14).readings
+    steady = simulate(PERSONAS["steady"], last_day=date(2025, 3, 13), days=14).readings
+    recent = Readings.of(steady.time + np.timedelta64(date.today() - date(2025, 3, 14)), steady.glucose_mgdl)
     page.set_input_files(
         "input[type=file]", files(one=clarity_csv(fortnight()), two=clarity_csv(recent, name="Simulated Two"))
     )
@@ -87,7 +93,7 @@ def test_a_clinic_takes_files_invites_a_patient_and_sees_places_once_they_are_sh
     page.get_by_role("link", name="Map", exact=True).click()
     expect(page.get_by_text("Your clinic cannot see your places.")).to_be_visible()
     page.set_input_files("input[type=file]", files(track=track_csv(routine(14, {1, 3, 8, 10}))))
-    expect(page.locator(".leaflet-container")).to_be_visible()
+    expect_map(page)
     page.get_by_role("button", name="Share with my clinic").click()
     expect(page.get_by_text("Your clinic can see your places.")).to_be_visible()
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
@@ -96,5 +102,5 @@ def test_a_clinic_takes_files_invites_a_patient_and_sees_places_once_they_are_sh
 
     page.goto(places)
     sign_in(page, "admin")
-    expect(page.locator(".leaflet-container")).to_be_visible()
+    expect_map(page)
     page.goto("about:blank")

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 from accessibility import assert_accessible
 from playwright.sync_api import expect
@@ -15,7 +17,7 @@ def test_add_change_and_remove_a_dose(page, drop):
     plot = page.locator("#trace .nsewdrag").first
     plot.click(position={"x": plot.bounding_box()["width"] * 6.5 / 48, "y": 20}, force=True)
     expect(section.get_by_label("Date")).to_have_value("2024-01-15")
-    assert section.get_by_label("Time").input_value().startswith("06:")
+    expect(section.get_by_label("Time")).to_have_value(re.compile("^06:"))
 
     page.locator(".event-tabs .tabs").get_by_role("link", name="Corrections").click()  # This draws the page anew.
     expect(page.get_by_role("button", name="Mark event")).to_be_attached()
@@ -30,6 +32,7 @@ def test_add_change_and_remove_a_dose(page, drop):
     expect(units).to_have_value("")
 
     section.get_by_role("link", name="Change").click()
+    expect(section.locator(".changing .entry-time input")).to_be_focused()
     expect(units).to_have_value("4.5")
     units.fill("5")
     units.press("Enter")

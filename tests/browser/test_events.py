@@ -55,6 +55,7 @@ def test_correct_events_then_tune_and_reset(page, drop):
     expect(meal).to_contain_text("<b>toast</b>")
     expect(meal.get_by_role("link")).to_be_focused()
     page.keyboard.press("Enter")
+    expect(panel).to_be_focused()
     note.fill("toast and jam")
     page.go_back()  # This cannot wait for a save, so the text comes back with the event.
     expect(panel).to_be_hidden()
@@ -65,6 +66,7 @@ def test_correct_events_then_tune_and_reset(page, drop):
     panel.get_by_label("End", exact=True).fill("2024-01-19T08:00")
     press(page, "Save ends")
     expect(panel).to_contain_text("Event N-1-H19 Jan")
+    expect(panel).to_be_focused()
     expect(note).to_have_value("toast and jam")
     note.fill("only a warm shower")
     press(page, "This is not an event")
@@ -128,23 +130,21 @@ def test_the_trace_is_on_the_first_screen_and_no_tab_makes_the_page_long(page, d
     expect(page.get_by_role("dialog")).to_be_in_viewport(ratio=0.99)
     expect(page.locator("#trace .js-line").first).to_be_in_viewport()
     assert_short("an open event")
-    page.emulate_media(color_scheme="dark" if width < 640 else "light")
+    page.emulate_media(color_scheme=(theme := "dark" if width < 640 else "light"))
+    expect(page.locator("html")).to_have_attribute("data-mantine-color-scheme", theme)
     assert_accessible(page)
 
 
-def test_a_findings_address_lists_its_days(page, url):
-    page.goto(url)
-    press(page, "Night lows (simulated)")
-    page.wait_for_url("**/overview*")
+def test_a_findings_address_lists_its_days(page, sample):
+    sample("night-lows")
     page.evaluate("glucoscope.go('/events?finding=night_lows')")
     page.locator(".notice a").first.click()
     expect(page.locator(".notice a").first).to_have_attribute("aria-current", "true")
     expect(page.locator("main")).to_contain_text("The deepest low was in the early hours")
 
 
-def test_learning_patterns_runs_in_the_background_while_the_user_moves_on(page, url):
-    page.goto(url)
-    press(page, "Meal peaks (simulated)")
+def test_learning_patterns_runs_in_the_background_while_the_user_moves_on(page, sample):
+    sample("meal-peaks")
     page.get_by_role("link", name="Events").click()
     open_tab(page, "Patterns")
     panel = page.locator("#job-panel")

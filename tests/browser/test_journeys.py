@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 from running import AGP, choose, serving
 from traces import clarity_csv, day, series
+from waiting import patient, wait_for_rest
 
 DAY = day((2, 110), (3, 50), (4, 110), (12.2, 110), (13.2, 260), (16, 110))
 FORTNIGHT = series(np.tile(DAY, 14))
@@ -23,6 +24,7 @@ def visit(page, link, drawn):
 
 def press(page, name):
     """Reach a link or a button with Tab alone, and press Enter."""
+    wait_for_rest(page)
     for _ in range(200):
         page.keyboard.press("Tab")
         if re.match(name, page.evaluate("document.activeElement.closest('a, button, summary')?.innerText ?? ''")):
@@ -96,10 +98,10 @@ def test_a_visitor_sees_every_page_filled_and_nobody_sees_their_upload(page, bro
         page.wait_for_selector(".samples")
         assert_accessible(page)
         page.get_by_role("button", name="Changed (simulated)").click()
-        page.wait_for_selector(AGP, state="attached", timeout=90_000)
+        page.wait_for_selector(AGP, state="attached")
         for link, drawn in (("Events", "#trace .annotation"), ("Map", ".leaflet-interactive"), ("Forecast", FORECAST)):
             page.get_by_role("link", name=link, exact=True).click()
-            page.wait_for_selector(drawn, state="attached", timeout=90_000)
+            page.wait_for_selector(drawn, state="attached")
         visit(page, "Compare", "#ridges .main-svg")
         visit(page, "Over time", "#matrix .main-svg")
         page.locator("ol.changes a").click()
@@ -110,7 +112,7 @@ def test_a_visitor_sees_every_page_filled_and_nobody_sees_their_upload(page, bro
         page.set_input_files("input[type=file]", mine)
         expect(page.locator("h1")).to_have_text("Simulated One")
         with browser.new_context() as elsewhere:
-            other = elsewhere.new_page()
+            other = patient(elsewhere.new_page())
             other.goto(page.url)
             expect(other.locator("main")).to_contain_text("no longer here")
             expect(other.locator("body")).not_to_contain_text("Simulated One")

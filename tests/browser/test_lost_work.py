@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect
 from running import AGP, choose, free_port, serving
 from traces import day, series, table_csv
+from waiting import patient, wait_for_rest
 
 MEALS = table_csv(series(np.tile(day((7, 110), (8, 210), (10, 110)) + np.arange(288) % 2, 3)))
 FILE = {"name": "meals.csv", "mimeType": "text/plain", "buffer": MEALS.encode()}
@@ -14,6 +15,7 @@ NOT_RUNNING = "Glucoscope is not running"
 def test_enter_submits_a_form_once_with_what_was_just_typed(page, drop):
     drop({"a.csv": MEALS})
     page.get_by_role("link", name="Record", exact=True).click()
+    wait_for_rest(page)
     sent = []
     page.on("request", lambda request: '"n_clicks"' in (request.post_data or "") and sent.append(request.post_data))
     # Both in one task, so that no timer can run between the last key and Enter.
@@ -38,7 +40,7 @@ def test_enter_submits_a_form_once_with_what_was_just_typed(page, drop):
 
 
 def test_a_stopped_server_is_named_and_what_was_typed_is_saved_once_it_is_back(context, tmp_path):
-    page, port = context.new_page(), free_port()
+    page, port = patient(context.new_page()), free_port()
     banner, note = page.locator("#connection"), page.get_by_label("Note", exact=True)
     with serving(tmp_path / "data", port=port) as url:
         page.goto(url)
@@ -46,6 +48,7 @@ def test_a_stopped_server_is_named_and_what_was_typed_is_saved_once_it_is_back(c
         page.wait_for_selector(AGP, state="attached")
         page.get_by_role("link", name="Events").click()
         page.locator(".sortable tbody tr").first.click()
+        expect(page.get_by_role("dialog")).to_be_focused()
         note.fill("porridge")
     address = page.url
     note.press("Enter")
@@ -73,10 +76,11 @@ def test_a_stopped_server_is_named_and_what_was_typed_is_saved_once_it_is_back(c
 
 @pytest.mark.parametrize("status", [502, 503])
 def test_a_proxys_error_page_stops_uploads_and_downloads_without_being_shown(context, url, status):
-    page = context.new_page()
+    page = patient(context.new_page())
     banner = page.locator("#connection")
 
     def fails(act, words):
+        expect(page.locator("body.offline")).to_have_count(0)  # The page has seen that the last outage is over.
         page.route("**/{_upload,_still-here,_dash-update-component*}", lambda route: route.fulfill(**error_page))
         act()
         expect(banner).to_contain_text(NOT_RUNNING)

@@ -25,6 +25,7 @@ def test_filter_the_overview_and_open_a_day_of_the_overlay(page, drop):
     expect(main).to_contain_text("Only 22:00–06:00, starting on Fri.")
     expect(days).to_have_count(2)
 
+    page.mouse.move(0, 0)  # Left over the chart or the list, it would pick a day of its own.
     days.last.focus()
     expect(page.locator(".overlay-readout")).to_contain_text(re.compile("Fri – Sat 20 Jan: .* lowest 62 mg/dL"))
     page.keyboard.press("Enter")

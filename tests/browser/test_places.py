@@ -35,7 +35,7 @@ def test_from_a_location_history_to_a_named_hotspot_and_its_deletion(page, drop)
     expect(page.locator(".leaflet-control-scale")).to_be_visible()
 
     expect(page.locator(".place-name", has_text="Place 3")).to_contain_text("↗ +")
-    assert min(hull.bounding_box()["height"] for hull in page.locator(".hull").all()) > 20
+    assert min(page.locator(".hull").evaluate_all("all => all.map(one => one.getBoundingClientRect().height)")) > 20
     page.get_by_label("Sort the places").select_option("Most time")
     expect(entries.first).to_contain_text(re.compile(r"Home.*% in range.*Mean \d+ mg/dL · no lows · \d+ visits"))
     assert_accessible(page)
@@ -154,13 +154,16 @@ def test_streets_are_fetched_only_once_turned_on_and_the_choice_is_remembered(pa
         press(page, "Steady (simulated)")
         page.get_by_role("link", name="Map").click()
         expect(page.locator(".place-name").first).to_be_visible()
+        town, streets = page.locator("canvas.leaflet-tile-loaded").first, page.locator("img.leaflet-tile")
         if operator_chose == "off":
-            assert (referers, page.locator(".leaflet-tile").count()) == ([], 0)
+            expect(town).to_be_attached()
+            assert (referers, streets.count()) == ([], 0)
             press(page, "Show streets")
-        expect(page.locator(".leaflet-tile-loaded").first).to_be_attached()
+        expect(page.locator("img.leaflet-tile-loaded").first).to_be_attached()
         page.reload()
         expect(page.locator(".leaflet-control-attribution")).to_contain_text("OpenStreetMap contributors")
         assert set(referers) == {f"{url}/"}
         press(page, "Hide streets")
-        expect(page.locator(".leaflet-tile")).to_have_count(0)
+        expect(town).to_be_attached()
+        expect(streets).to_have_count(0)
         page.goto("about:blank")

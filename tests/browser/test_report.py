@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 from running import AGP, choose
 from traces import clarity_csv, day, series, table_csv
+from waiting import wait_for_toast
 
 DAY = day((1, 110), (2.5, 62), (3.5, 62), (5, 110), (12, 110), (13, 300), (16, 110))
 EXPORT = clarity_csv(series(np.tile(DAY, 28)))
@@ -33,8 +34,10 @@ def test_from_upload_to_codes(page, drop):
     first_row = page.locator(".sortable tbody tr").first
     expect(first_row).to_contain_text("N-5-N")
     first_row.get_by_role("link").click()
-    expect(page.get_by_role("heading", name=re.compile("Event N-5-N"))).to_be_visible()
+    heading = page.get_by_role("heading", name=re.compile("Event N-5-N"))
+    expect(heading).to_be_visible()
     page.go_back()
+    expect(heading).to_be_hidden()
     expect(main).to_contain_text("29 Jan – 4 Feb 2024")
 
     page.get_by_role("link", name="Overview").click()
@@ -65,7 +68,7 @@ def test_period_unit_and_targets(page, drop):
     page.get_by_role("link", name="Record").click()
     choose(page, "Consensus targets", "Pregnancy, type 1 (3.5–7.8)")
     page.get_by_role("button", name="Use these").click()
-    expect(page.get_by_text("The targets were saved.")).to_be_visible()
+    wait_for_toast(page, "The targets were saved.")
     page.get_by_role("link", name="Overview").click()
     expect(main).to_contain_text("3.5–7.8")
 
@@ -80,11 +83,9 @@ def test_period_unit_and_targets(page, drop):
 
 
 @pytest.mark.parametrize("width", [390, 1280])
-def test_a_sample_fills_every_page_within_the_width_and_no_labels_collide(page, url, width):
+def test_a_sample_fills_every_page_within_the_width_and_no_labels_collide(page, sample, width):
     page.set_viewport_size({"width": width, "height": 844})
-    page.goto(url)
-    page.get_by_role("button", name="Night lows (simulated)").click()
-    page.wait_for_selector(AGP, state="attached")
+    sample("night-lows")
     for name, drawn in (
         ("Overview", AGP),
         ("Record", "text=Consensus targets"),

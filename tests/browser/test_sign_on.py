@@ -9,6 +9,7 @@ from clinics import add_account
 from oidc_provider_mock import run_server_in_thread
 from playwright.sync_api import expect
 from running import serving
+from waiting import patient
 
 from glucoscope.data.store import Role
 from glucoscope.services.settings import DeploymentMode, Settings
@@ -19,7 +20,12 @@ def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
 
 
+def expect_heading(page, name):
+    expect(page.get_by_role("heading", level=1, name=name, exact=True)).to_be_visible()
+
+
 def give_password(page):
+    expect_heading(page, "Sign in")
     page.get_by_label("Name or email address").fill("admin")
     page.get_by_label("Password").fill(PASSWORD)
     press(page, "Sign in")
@@ -34,7 +40,7 @@ def open_card(page, title):
 def authorize(page):
     page.get_by_placeholder("sub").fill("subject-1")
     press(page, "Authorize")
-    expect(page.locator("h1")).to_have_text("Account")
+    expect_heading(page, "Account")
 
 
 def test_an_account_adds_codes_and_single_sign_on_and_signs_in_with_each(browser, tmp_path):
@@ -45,7 +51,7 @@ def test_an_account_adds_codes_and_single_sign_on_and_signs_in_with_each(browser
         with serving(tmp_path / "data", GLUCOSCOPE_MODE="clinic", **variables) as url:
             # The mock's page names a stylesheet on another host.
             context.route(re.compile("^https:"), lambda route: route.abort())
-            page = context.new_page()
+            page = patient(context.new_page())
             page.goto(f"{url}/account")
             assert_accessible(page)
             give_password(page)
@@ -67,7 +73,7 @@ def test_an_account_adds_codes_and_single_sign_on_and_signs_in_with_each(browser
 
             press(page, "Sign out")
             give_password(page)
-            expect(page.locator("h1")).to_have_text("One-time code")
+            expect_heading(page, "One-time code")
             assert_accessible(page)
             page.get_by_label("or a spare code").fill(spare)
             press(page, "Sign in")

@@ -7,7 +7,6 @@ exception is `App`, which stands in for a browser: when the pages' wiring change
 import json
 import os
 import re
-import socket
 import subprocess
 import sys
 import time
@@ -17,6 +16,7 @@ from urllib.parse import urlsplit
 
 import httpx
 import pytest
+from running import free_port
 
 RELEASES = sorted(Path(__file__).parent.glob("release-*"))
 
@@ -41,8 +41,7 @@ def environment():
 def serve(environment):
     @contextmanager
     def serving(data_dir, mode="personal"):
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            port = free.getsockname()[1]
+        port = free_port()
         command = [sys.executable, "-c", "from glucoscope.cli import main; main()", "serve", "--no-browser"]
         command += ["--mode", mode, "--port", str(port), "--data-dir", str(data_dir)]
         log = data_dir.with_suffix(".log")

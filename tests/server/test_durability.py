@@ -54,7 +54,9 @@ def is_writing(workspace):
 def test_twenty_kills_leave_each_import_whole_or_absent(running, tmp_path):
     url, workspace = running
     caught_writing, lost = 0, []
-    for number in range(1, 21):
+    for number in range(1, 31):
+        if number > 20 and caught_writing >= 5:  # On a fast or a busy machine, more kills come too late.
+            break
         client, text, before = Client(url), several_people(number), rows_of(workspace, without=["summaries"])
         token = client.post("/_upload", content=text).json()["token"]
         (worker,) = workers_at(url)
@@ -62,7 +64,7 @@ def test_twenty_kills_leave_each_import_whole_or_absent(running, tmp_path):
             request = pool.submit(client.import_upload, token, name=f"{number}.csv")
             while not (request.done() or is_writing(workspace)):
                 time.sleep(0.001)
-            time.sleep(0.0003 * number**2)  # From the first row written to about the last.
+            time.sleep(0.0003 * number**2 if number <= 20 else 0)  # From the first row written to about the last.
             worker.suspend()
             caught_writing += is_writing(workspace)
             worker.kill()

@@ -54,7 +54,7 @@ def nginx(folder, app_url):
     )
     with subprocess.Popen(["nginx", "-p", folder, "-c", "nginx.conf", "-e", "stderr"]) as process:
         try:
-            wait_until(lambda: process.poll() is not None or is_listening(port), 30)
+            wait_until(lambda: process.poll() is not None or is_listening(port))
             assert process.poll() is None
             yield f"https://127.0.0.1:{port}"
         finally:

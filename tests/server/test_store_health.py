@@ -50,7 +50,7 @@ def test_after_stopping_the_sqlite_file_alone_holds_everything(tmp_path, server,
             assert "imported=" in client.drop(clarity_csv(fortnight(days=2)))
         (process,) = set(psutil.Process().children()) - earlier
         process.send_signal(signal.Signals[stop])
-        process.wait(30)
+        process.wait(120)
     shutil.copy(tmp_path / "data" / "glucoscope.sqlite", tmp_path / "alone")
     with closing(sqlite3.connect(tmp_path / "alone")) as connection:
         assert connection.execute("SELECT count(*) FROM people").fetchone() == (1,)

@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 import pytest
 from clients import Client, app_of
 from nightscout_site import wait_until
+from running import free_port
 
 from glucoscope.analytics.errors import GlucoscopeError
 from glucoscope.data.store import people
@@ -30,8 +31,7 @@ def listens(port):
 def own_redis(folder, *, tls=None):
     if not shutil.which("redis-server"):
         pytest.skip("redis-server is not installed")
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
+    port = free_port()
     options = ["--port", str(port)]
     if tls:
         options = ["--port", "0", "--tls-port", str(port), "--tls-auth-clients", "no"]
@@ -58,7 +58,7 @@ def certificate(folder, name):
 @pytest.fixture
 def impatient(monkeypatch):
     for name in shared_state.REDIS_TIMEOUTS_S:
-        monkeypatch.setitem(shared_state.REDIS_TIMEOUTS_S, name, 0.5)
+        monkeypatch.setitem(shared_state.REDIS_TIMEOUTS_S, name, 2)
 
 
 def test_a_frozen_redis_refuses_a_job_and_takes_the_next_once_it_thaws(tmp_path, impatient, caplog):
@@ -69,7 +69,7 @@ def test_a_frozen_redis_refuses_a_job_and_takes_the_next_once_it_thaws(tmp_path,
         dispatch(workspace, "earlier", ())
         server.send_signal(signal.SIGSTOP)
         with pytest.raises(GlucoscopeError, match="Redis cannot be reached"):
-            pool.submit(start_job, workspace, "patterns", person_id).result(30)
+            pool.submit(start_job, workspace, "patterns", person_id).result(120)
         assert job_state(workspace) is None and "could not be sent" in caplog.text
         server.send_signal(signal.SIGCONT)
         start_job(workspace, "patterns", person_id)

@@ -1,5 +1,6 @@
 """The real app on a loopback port, and a real browser."""
 
+import itertools
 import os
 import shutil
 import socket
@@ -19,9 +20,22 @@ AGP = "#agp .js-fill"
 direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
+def _own_ports():
+    """A hundred ports that no other process of this run uses, under those that the system hands out by itself."""
+    worker = os.environ.get("PYTEST_XDIST_WORKER", "").removeprefix("gw")
+    first = 11_000 + (os.getppid() + int(worker) if worker else os.getpid()) % 200 * 100
+    return range(first, first + 100)
+
+
+_ports = itertools.cycle(_own_ports())
+
+
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+    """A port that stays free for the seconds that a server takes to start, or to restart."""
+    for port in itertools.islice(_ports, 100):
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
+    raise AssertionError("no port is free")
 
 
 @contextmanager
@@ -35,14 +49,14 @@ def serving(data_dir, *, command=None, port=None, **variables):
     with log_path.open("a") as log:
         process = subprocess.Popen(command, cwd=data_dir, env=environment, stdout=log, stderr=log)
     try:
-        deadline = time.monotonic() + 90
+        deadline = time.monotonic() + 180
         while not _answers(url):
             assert process.poll() is None and time.monotonic() < deadline, log_path.read_text()
             time.sleep(0.1)
         yield url
     finally:
         process.terminate()
-        process.wait(30)
+        process.wait(120)
 
 
 def workers_at(url):

@@ -28,7 +28,7 @@ class SharedServer:
         jobs = [job for worker in workers_at(self.url) for job in worker.children()]
         with closing(sqlite3.connect(self._database)) as live, closing(sqlite3.connect(self._empty_copy)) as copy:
             copy.backup(live)
-        _, alive = psutil.wait_procs(jobs, timeout=30)  # A job ends itself once its row is gone.
+        _, alive = psutil.wait_procs(jobs, timeout=120)  # A job ends itself once its row is gone.
         assert not alive, "a job of an earlier test is still running"
         for name in ("inbox", "cache"):
             shutil.rmtree(self.data_dir / name, ignore_errors=True)

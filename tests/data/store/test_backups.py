@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 from clients import Client, app_of
 from clinics import PLACE, add_file, rows_of
+from nightscout_site import wait_until
 from traces import at, series, table_csv
 
 from glucoscope.cli import main
@@ -57,10 +58,12 @@ def test_a_backup_needs_no_mode_beside_a_clinics_public_address(workspace, tmp_p
 def test_a_backup_made_during_imports_holds_each_whole_or_not_at_all(workspace, tmp_path):
     def keep_importing():
         for number in range(25):
+            if number in (8, 16):  # However slow a backup is, some fall between the first import and the last.
+                wait_until(lambda done=number: done in counts)
             add_file(workspace, table_csv(series(range(80, 180), start=at(2000 * number))))
 
-    (writer := threading.Thread(target=keep_importing)).start()
     counts = set()
+    (writer := threading.Thread(target=keep_importing)).start()
     while writer.is_alive():
         back_up(workspace.store, tmp_path / "backup")
         rows = rows_of(copy := Store(tmp_path / "backup"))

@@ -1,6 +1,6 @@
 import io
 import logging
-import time
+import threading
 import zipfile
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -257,12 +257,18 @@ def test_a_fetch_that_is_disconnected_meanwhile_stores_nothing(link):
 
 
 def test_faults_and_time_outs_back_off_up_to_a_quarter_of_an_hour(live, monkeypatch):
-    monkeypatch.setattr(nightscout_client, "TIMEOUT_S", 0.2)
-    faults = [lambda _: time.sleep(0.5), lambda _: (200, {}, "<html>"), *[lambda _: (503, {}, "")] * 6]
+    given_up, usual_s = threading.Event(), nightscout_client.TIMEOUT_S
+
+    def silence(_):
+        given_up.wait()
+
+    faults = [silence, lambda _: (200, {}, "<html>"), *[lambda _: (503, {}, "")] * 6]
     waits_s, problems = [], []
     for live.site.fault in faults:
+        monkeypatch.setattr(nightscout_client, "TIMEOUT_S", 0.2 if live.site.fault is silence else usual_s)
         live.now = live.feed.due_at
         live.fetch()
+        given_up.set()
         waits_s.append((live.feed.due_at - live.now).seconds)
         problems.append(live.feed.state.problem)
     assert waits_s == [15, 30, 60, 120, 240, 480, 900, 900]
