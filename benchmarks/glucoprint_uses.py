@@ -1,6 +1,8 @@
 """The change detector and the export for research, on real records."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from unittest.mock import patch
 
 import numpy as np
 from glucoprint_models import LONG_COHORTS, folds, held_out_ratios, model_for, people, share, show
@@ -24,47 +26,79 @@ DISGUISES = {
     "Smoothed, 160 min": Disguise(smoothing_min=160),
     "All three, at their strongest": Disguise(True, 20, 160),
 }
+NIGHT = np.exp(-0.5 * ((np.arange(QUARTERS) - 14) / 10) ** 2)  # A bell around 03:30, with an SD of 2.5 hours.
 PLANTED: dict[str, Callable[[Floats], Floats]] = {
     "Glucose 10% higher": lambda days: days + np.log(1.1),
     "Glucose 20% higher": lambda days: days + np.log(1.2),
     "Glucose 30% higher": lambda days: days + np.log(1.3),
-    "Nights 30% higher": lambda days: days + np.log(1.3) * np.exp(-0.5 * ((np.arange(QUARTERS) - 14) / 10) ** 2),
+    "Nights 20% higher": lambda days: days + np.log(1.2) * NIGHT,
+    "Nights 30% higher": lambda days: days + np.log(1.3) * NIGHT,
+    "Nights 40% higher": lambda days: days + np.log(1.4) * NIGHT,
+    "Nights 50% higher": lambda days: days + np.log(1.5) * NIGHT,
     "Swings 30% larger": lambda days: np.nanmean(days) + 1.3 * (days - np.nanmean(days)),
     "The day 3 hours later": lambda days: np.roll(days, 12),
 }
 SHUFFLES = 20
 HIT_WITHIN_DAYS = 7
+LOWER_THRESHOLDS = (5, 4, 3)
+NOTHING = "Nothing (any mark is false)"
+
+
+@dataclass(frozen=True, eq=False)
+class Shuffle:
+    """One person's days in a random order, and the days from `cut` on as each planted change leaves them."""
+
+    subject: Subject
+    days: Floats
+    cut: int
+    afters: dict[str, Floats]
+
+    def is_marked(self, planted: str) -> bool:
+        if planted == NOTHING:
+            return bool(_marks(self.days))
+        marks = _marks(np.r_[self.days[: self.cut], self.afters[planted]])
+        return any(abs(mark - self.cut) <= HIT_WITHIN_DAYS for mark in marks)
 
 
 def changes() -> None:
     print(f"Records of {4 * LEAST_STRETCH_DAYS} full days or more, shuffled {SHUFFLES} times. A change is planted in")
     print(f"the middle third, and is hit by a mark within {HIT_WITHIN_DAYS} days.")
-    random = np.random.default_rng(0)
     records = {
         subject: full
         for cohort in LONG_COHORTS
         for subject in people(cohort)
         if len(full := _full_days(subject.readings)) >= 4 * LEAST_STRETCH_DAYS
     }
-    hits_by_change: dict[str, dict[Subject, list[bool]]] = {}
+    shuffles = list(_shuffles(records))
+    show("Planted", "Training people", "Test people")
+    for planted in (NOTHING, *shuffles[0].afters):
+        show(planted, *_marked(shuffles, planted))
+    for threshold in LOWER_THRESHOLDS:
+        with patch("glucoscope.analytics.glucoprint.changes._LEAST_EVIDENCE", threshold):
+            for planted in (NOTHING, "Nights 30% higher"):
+                show(f"{planted}, at a threshold of {threshold}", *_marked(shuffles, planted))
+    marks = [len(find_changes(Days.of(subject.readings))) for subject in records]
+    years = sum(map(len, records.values())) / 365
+    print(f"As recorded, {np.count_nonzero(marks)} of {len(marks)} have a mark: {sum(marks) / years:.1f} a year.")
+
+
+def _shuffles(records: dict[Subject, Floats]) -> Iterator[Shuffle]:
+    random = np.random.default_rng(0)
     for subject, full in records.items():
         others = [days for other, days in records.items() if other.cohort == subject.cohort and other is not subject]
         for _ in range(SHUFFLES):
             days, cut = random.permutation(full), int(random.integers(len(full) // 3, 2 * len(full) // 3))
             afters = {name: change(days[cut:]) for name, change in PLANTED.items()}
             afters["Another person"] = random.permutation(others[random.integers(len(others))])[: len(days) - cut]
-            results = {"Nothing (any mark is false)": bool(_marks(days))}
-            for name, after in afters.items():
-                results[name] = any(abs(mark - cut) <= HIT_WITHIN_DAYS for mark in _marks(np.r_[days[:cut], after]))
-            for name, result in results.items():
-                hits_by_change.setdefault(name, {}).setdefault(subject, []).append(result)
-    show("Planted", "Marked", "Test people")
-    for name, by_person in hits_by_change.items():
-        of_test = [hits for other, hits in by_person.items() if other.is_test]
-        show(name, share(np.ravel(list(by_person.values()))), share(np.ravel(of_test)))
-    marks = [len(find_changes(Days.of(subject.readings))) for subject in records]
-    years = sum(map(len, records.values())) / 365
-    print(f"As recorded, {np.count_nonzero(marks)} of {len(marks)} have a mark: {sum(marks) / years:.1f} a year.")
+            yield Shuffle(subject, days, cut, afters)
+
+
+def _marked(shuffles: list[Shuffle], planted: str) -> list[str]:
+    """Return the share that is marked, of training people and of test people."""
+    return [
+        share([shuffle.is_marked(planted) for shuffle in shuffles if shuffle.subject.is_test == test])
+        for test in (False, True)
+    ]
 
 
 def _full_days(readings: Readings) -> Floats:

@@ -10,11 +10,17 @@ from ..metrics.wear import ENOUGH_WEAR_PCT
 from .days import QUARTERS, Days
 
 LEAST_STRETCH_DAYS = 14  # With enough readings, on either side of a change.
-_LEVELS = 5  # The first daily measures: the level of the whole day, and of each six hours from midnight.
-# Six tests look for a change: one for each level, and one for all measures at once. These are their log weights. The
+# The first daily measures are levels: of the night against the morning, of the whole day, and of each six hours.
+_PARTS = 4
+_LEVELS = 2 + _PARTS
+_JOINT_FROM = 2  # The first two levels repeat what the parts say, so the test of all measures leaves them out.
+_NIGHT, _MORNING = slice(2 * 4, 6 * 4), slice(7 * 4, 10 * 4)  # In quarters of an hour.
+# A high night tends to come with a high morning. Taking off this share of the morning leaves less day-to-day noise.
+_MORNING_SHARE = 0.4
+# Seven tests look for a change: one for each level, and one for all measures at once. These are their log weights. The
 # last pays for its many dimensions. They and the least evidence were chosen on shuffled records of training people.
-_LOG_WEIGHTS = np.array([0, 0, -2, -2, -2, -13])
-_LEAST_EVIDENCE = 5.8
+_LOG_WEIGHTS = np.array([0, 0, -1, -2, -2, -2, -13])
+_LEAST_EVIDENCE = 6.0
 # In day-to-day SDs, for one level and for all measures (Mahalanobis). In a long record, any drift is beyond chance.
 _LEAST_EFFECT_SIZES = np.array([0.6] * _LEVELS + [1.2])
 _RIDGE = 0.1
@@ -61,8 +67,9 @@ def _daily_measures(log_mgdl: Floats) -> Floats:
     rises = np.fft.rfft(np.sqrt(np.maximum(change, 0)), QUARTERS)[:, 1:5]
     low = np.sqrt((1 / (1 + np.exp((level - np.log(70)) / 0.06))).mean(axis=1))
     sizes = np.log(np.c_[level.std(axis=1), np.abs(change).mean(axis=1)] + 0.01)
-    parts = level.reshape(len(level), _LEVELS - 1, -1).mean(axis=2)
-    return np.c_[level.mean(axis=1), parts, low, sizes, rises.real, rises.imag]
+    parts = level.reshape(len(level), _PARTS, -1).mean(axis=2)
+    night = level[:, _NIGHT].mean(axis=1) - _MORNING_SHARE * level[:, _MORNING].mean(axis=1)
+    return np.c_[night, level.mean(axis=1), parts, low, sizes, rises.real, rises.imag]
 
 
 def _cuts(measures: Floats, start: int, stop: int) -> list[int]:
@@ -88,6 +95,7 @@ def _placed_again(measures: Floats, cuts: list[int]) -> list[int]:
 def _best_split(measures: Floats) -> _Split:
     """Weigh every cut by every test, and choose the cut with half of the weight on either side."""
     count = len(measures)
+    measures = np.c_[_normal_scores(measures[:, 0]), measures[:, 1:]]  # So that a few wild nights hide no change.
     scaled = (measures - measures.mean(axis=0)) / np.maximum(measures.std(axis=0), 1e-3)
     before = np.arange(LEAST_STRETCH_DAYS, count - LEAST_STRETCH_DAYS + 1)
     effective = before * (count - before) / count
@@ -98,7 +106,7 @@ def _best_split(measures: Floats) -> _Split:
     weight_so_far = np.cumsum(np.exp(log_weights - log_weights.max()).sum(axis=1))
     middle = int(np.searchsorted(weight_so_far, weight_so_far[-1] / 2))
     t_squared = count * explained[middle] / (1 - explained[middle])
-    t_squared[-1] -= measures.shape[1] - 1  # What chance alone gives so many measures.
+    t_squared[-1] -= measures.shape[1] - _JOINT_FROM  # What chance alone gives so many measures.
     return _Split(
         days_before=int(before[middle]),
         evidence=float(log_weights.max() + np.log(weight_so_far[-1] / len(before))),
@@ -106,10 +114,16 @@ def _best_split(measures: Floats) -> _Split:
     )
 
 
+def _normal_scores(log_levels: Floats) -> Floats:
+    """Replace each level by the normal quantile of its rank. Levels that are equal to the nearest 1% share a rank."""
+    _, index, counts = np.unique(log_levels.round(2), return_inverse=True, return_counts=True)
+    below = ((np.cumsum(counts) - counts / 2) / len(log_levels))[index]
+    return 4.91 * (below**0.14 - (1 - below) ** 0.14)  # Tukey's lambda approximation, which spares loading SciPy.
+
+
 def _explained(scaled: Floats, contrasts: Floats) -> Floats:
     """Return the share of the variance that each cut (a row) explains in each test (a column)."""
-    # The whole day's level is the mean of its parts, so the joint test leaves it out.
-    joint, joint_contrasts = scaled[:, 1:], contrasts[:, 1:]
+    joint, joint_contrasts = scaled[:, _JOINT_FROM:], contrasts[:, _JOINT_FROM:]
     inverse = np.linalg.inv(joint.T @ joint / len(joint) + _RIDGE * np.eye(joint.shape[1]))
     squares = np.c_[contrasts[:, :_LEVELS] ** 2, ((joint_contrasts @ inverse) * joint_contrasts).sum(axis=1)]
     return np.minimum(squares / len(scaled), 1 - 1e-9)

@@ -28,6 +28,16 @@ def test_a_rise_of_about_one_day_to_day_sd_is_mostly_found(quarters, rise):
     assert hits >= 13
 
 
+def test_a_few_wild_nights_do_not_hide_a_rise_at_night():
+    hits = 0
+    for seed in range(20):
+        rows = unrelated_days(seed)
+        rows[np.random.default_rng(100 + seed).random(len(rows)) < 0.1, :24] += np.log(2.5)
+        rows[80:, 8:24] += np.log(1.25)
+        hits += marks(rows) == pytest.approx([80], abs=7)
+    assert hits >= 9
+
+
 def test_days_that_resemble_their_neighbours_are_seldom_taken_for_a_change():
     marked = 0
     for seed in range(20):
