@@ -1,7 +1,7 @@
 import re
 
 from playwright.sync_api import expect
-from running import AGP, choose
+from running import choose
 from traces import clarity_csv, table_csv
 from wearers import worn
 
@@ -12,10 +12,8 @@ def export(key, first, *, name=None):
     return clarity_csv(worn(key, first, 14), name=f"Simulated {name or key}", born="1980-02-03")
 
 
-def test_a_change_is_found_compared_and_shared(page, url, tmp_path):
-    page.goto(url)
-    page.get_by_role("button", name="Changed (simulated)").click()
-    page.wait_for_selector(AGP, state="attached")
+def test_a_change_is_found_compared_and_shared(page, sample, tmp_path):
+    sample("changed")
     page.get_by_role("link", name="Compare", exact=True).click()
     lead = page.locator(".lead")
     page.get_by_role("textbox", name="Compared").click()
