@@ -14,7 +14,8 @@ from ..analytics.forecast.outlook import Concern, Outlook
 from ..analytics.forecast.replay import Replay
 from ..analytics.period import Period, Span
 from ..analytics.recording import Recording
-from ..analytics.units import Unit
+from ..analytics.targets import HIGH, VERY_LOW
+from ..analytics.units import Limit, Unit
 from ..analytics.wording import days_text
 from ..data.models.forecast import shipped_forecaster
 from .inputs import chosen_period, counted, left_out_notes
@@ -25,22 +26,35 @@ _BATCH_DAYS = 365
 
 
 def forecast(
-    recording: Recording, *, at: datetime | None = None, sensitivity: Literal["low", "medium", "high"] = "medium"
+    recording: Recording,
+    *,
+    at: datetime | None = None,
+    sensitivity: Literal["low", "medium", "high"] = "medium",
+    low_mgdl: float = 70,
 ) -> dict[str, Any]:
     """Return the forecast from the last reading, or from the newest one at a moment, using nothing later.
 
+    Chances and warnings are for glucose under `low_mgdl`, or under 70 if that is higher.
     Raises `GlucoscopeError` where there are too few readings just before it. `notes` is as in `summarize`.
     """
-    result = describe_outlook(outlook_at(recording, at, sensitivity))
+    result = describe_outlook(outlook_at(recording, at, sensitivity, low=low_limit(low_mgdl)))
     notes = left_out_notes(recording, _day_of(at))
     return result | {"notes": notes} if notes else result
+
+
+def low_limit(mgdl: float) -> Limit:
+    if not VERY_LOW.mgdl <= mgdl < HIGH.mgdl:
+        raise GlucoscopeError("The low limit is in mg/dL, from 54 to under 180. Multiply mmol/L by 18.")
+    return Limit.of(mgdl, Unit.MGDL)
 
 
 def _day_of(moment: datetime | None) -> Period | None:
     return Period(moment.date(), moment.date()) if moment else None
 
 
-def outlook_at(recording: Recording, at: datetime | None, sensitivity: str, period: Period | None = None) -> Outlook:
+def outlook_at(
+    recording: Recording, at: datetime | None, sensitivity: str, period: Period | None = None, *, low: Limit
+) -> Outlook:
     if sensitivity not in list(Sensitivity):
         raise GlucoscopeError('The sensitivity must be "low", "medium" or "high".')
     chosen_period(recording, None, None, None)
@@ -59,14 +73,14 @@ def outlook_at(recording: Recording, at: datetime | None, sensitivity: str, peri
         clock = (at.astimezone(UTC) if at.tzinfo else at).replace(tzinfo=None)
     # A day on each side contains the moment, whatever the time zone.
     replay = Replay.of(
-        shipped_forecaster(), readings, recording.logbook, Span(clock - timedelta(1), clock + timedelta(1))
+        shipped_forecaster(), readings, recording.logbook, Span(clock - timedelta(1), clock + timedelta(1)), low
     )
     outlook = Outlook.at(replay, replay.row_at(at) if at else len(replay.timeline) - 1, Sensitivity(sensitivity))
     if outlook.forecast is None:
-        low = outlook.concern is Concern.LOW_NOW
+        is_low = outlook.concern is Concern.LOW_NOW
         low_text = (
             f"{outlook.headline(live=False)}. {outlook.sentence(recording.unit or Unit.MGDL, live=False)} "
-            if low
+            if is_low
             else ""
         )
         raise NotEnoughDataError(low_text + outlook.why_none)
@@ -90,14 +104,18 @@ def describe_outlook(outlook: Outlook) -> dict[str, Any]:
     }
 
 
-def replay_rows(recording: Recording, period: Period | None, sensitivity: Sensitivity) -> Iterator[list[Any]]:
+def replay_rows(
+    recording: Recording, period: Period | None, sensitivity: Sensitivity, low: Limit
+) -> Iterator[list[Any]]:
     """Yield the `REPLAY_COLUMNS` after the id, for each reading that a forecast can start from."""
     recording = counted(recording, period)
     period = period or Period.covering(recording.readings.time)
     days = np.unique(recording.readings.day[period.holds(recording.readings.time)]).tolist()
     for first in range(0, len(days), _BATCH_DAYS):
         part: list[date] = days[first : first + _BATCH_DAYS]
-        replay = Replay.of(shipped_forecaster(), recording.readings, recording.logbook, Period(part[0], part[-1]).span)
+        replay = Replay.of(
+            shipped_forecaster(), recording.readings, recording.logbook, Period(part[0], part[-1]).span, low
+        )
         forecasts, readings = replay.forecasts, replay.timeline.readings
         bands = np.hstack([forecasts.bands_mgdl[:, ::2, HORIZONS_MIN.index(minutes)] for minutes in (30, 60)]).round(1)
         columns = (forecasts.rows, bands, forecasts.risk_30.round(4), forecasts.warning(sensitivity).astype(int))

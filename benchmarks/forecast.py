@@ -1,7 +1,7 @@
 """The shipped forecaster on the test people: the tables of docs/forecast-model.md. Takes about five minutes."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -19,12 +19,16 @@ from glucoscope.analytics.forecast.outcomes import HORIZONS_MIN, Outcomes
 from glucoscope.analytics.forecast.personal import personalise
 from glucoscope.analytics.forecast.replay import Replay
 from glucoscope.analytics.forecast.timeline import Timeline
-from glucoscope.analytics.forecast.warnings import WarningScore
+from glucoscope.analytics.forecast.warnings import REPEAT_MARGIN, WarningScore
 from glucoscope.analytics.period import Period, Span
 from glucoscope.analytics.recording import Logbook
+from glucoscope.analytics.targets import LOW
+from glucoscope.analytics.units import Limit, Unit
 from glucoscope.data.models.forecast import shipped_forecaster
 
-MAIN = "Type 1, 5 min"
+MAIN, SLOW = "Type 1, 5 min", "Type 1, 15 min"
+SHARES_CAUGHT = (0.85, 0.9, 0.94, 0.966)
+RIDGE_REPEAT_MARGIN_MGDL = 15  # Our rule for repeats, in ridge's unit.
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,8 +67,11 @@ def ridge_for(group: str) -> Ridge:
     return Ridge().fit(inputs[known], outputs[known])
 
 
-def whole_replay(subject: Subject, logbook: Logbook) -> Replay:
-    return Replay.of(shipped_forecaster(), subject.readings, logbook, Period.covering(subject.readings.time).span)
+def whole_run(subject: Subject, *, logged: bool = True, learns: bool = True, low: Limit = LOW) -> Run:
+    model, logbook = replace(shipped_forecaster(), learns=learns), subject.logbook if logged else Logbook.of([], [])
+    return Run.of(
+        subject, Replay.of(model, subject.readings, logbook, Period.covering(subject.readings.time).span, low)
+    )
 
 
 def pooled(runs: Sequence[Run], minutes: int) -> Pairs:
@@ -103,13 +110,45 @@ def warnings(runs: Sequence[Run], sensitivity: Sensitivity | None) -> WarningSco
     return WarningScore.pooled(run.replay.score(sensitivity) for run in runs)
 
 
-def ridge_warnings(runs: Sequence[Run], minutes: int, like: WarningScore) -> WarningScore:
+def ridge_catching(runs: Sequence[Run], share: float, minutes: int, repeat_margin: float = 0) -> WarningScore:
     """Its threshold is tuned on the test people themselves, which can only flatter it."""
     at = HORIZONS_MIN.index(minutes)
-    score = warning_scorer(
-        [(run.replay.timeline, run.replay.forecasts.rows, -run.ridge_mgdl[:, at], run.replay.lows_min) for run in runs]
-    )
-    return score(threshold_to_catch(score, like.caught / like.lows - 1e-9, lowest=-130, highest=-40))
+    people = [
+        (run.replay.timeline, run.replay.forecasts.rows, -run.ridge_mgdl[:, at], run.replay.lows_min) for run in runs
+    ]
+    score = warning_scorer(people, repeat_margin)
+    return score(threshold_to_catch(score, share - 1e-9, lowest=-150, highest=-40))
+
+
+def ours_catching(runs: Sequence[Run], share: float, repeat_margin: float = REPEAT_MARGIN) -> WarningScore:
+    replays = [run.replay for run in runs]
+    people = [(each.timeline, each.forecasts.rows, each.forecasts.urgency, each.lows_min) for each in replays]
+    score = warning_scorer(people, repeat_margin)
+    return score(threshold_to_catch(score, share, lowest=-8, highest=2))
+
+
+def warning_curves(runs: Sequence[Run], unlearned: Sequence[Run]) -> Iterable[list[str]]:
+    """False warnings a day and the median lead, with each rule's threshold moved to catch the same shares of lows."""
+    rules = {
+        "Ours": lambda share: ours_catching(runs, share),
+        "without learning the person": lambda share: ours_catching(unlearned, share),
+        "and without the rule for repeats": lambda share: ours_catching(unlearned, share, 0),
+        "Ridge, 30 min ahead": lambda share: ridge_catching(runs, share, 30),
+        "with our rule for repeats": lambda share: ridge_catching(runs, share, 30, RIDGE_REPEAT_MARGIN_MGDL),
+        "Ridge, 15 min ahead": lambda share: ridge_catching(runs, share, 15),
+    }
+    for name, rule in rules.items():
+        yield [name, *(f"{one.false_a_day:.2f} ({one.median_lead_min:.0f} min)" for one in map(rule, SHARES_CAUGHT))]
+
+
+def coverage_by_person(name: str, runs: Sequence[Run]) -> Iterable[list[object]]:
+    """Whose 90% band held 87 to 93% of readings, at both 30 and 60 minutes."""
+    days = np.array([run.replay.timeline.days_at(run.replay.forecasts.rows) for run in runs])
+    covered = np.array([[run.pairs[minutes].covered_pct(90) for minutes in (30, 60)] for run in runs])
+    for length, chosen in (("under 4", days < 4), ("4 to 20", (days >= 4) & (days < 20)), ("20 or more", days >= 20)):
+        some = covered[chosen]
+        met = ((some >= 87) & (some <= 93)).all(axis=1)
+        yield [name, length, f"{met.sum()} of {len(met)}", f"{some.min():.1f} to {some.max():.1f}%"]
 
 
 def classes(runs: Sequence[Run], minutes: int) -> list[object]:
@@ -128,15 +167,24 @@ def classes(runs: Sequence[Run], minutes: int) -> list[object]:
     return [minutes, f"{each[0]:.3f}", f"{np.mean(each):.3f}", f"{said[low].mean():.0%}", f"{low[said].mean():.0%}"]
 
 
-def nights(name: str, runs: Sequence[Run]) -> list[object]:
+def nights_at_23(runs: Sequence[Run]) -> Floats:
+    """By night: whether a low came, its stated chance, the reading, and the share of recent nights that had a low."""
     parts = []
     for run in runs:
         made = run.replay.forecasts
         readings, happened = run.replay.timeline.readings[made.rows], run.replay.outcomes.low_tonight()[made.rows]
         late = np.flatnonzero((readings.minute_of_day >= 23 * 60) & ~np.isnan(happened))
         first = late[np.unique(readings.day[late], return_index=True)[1]]
-        parts.append([happened[first], made.risk_tonight[first], readings.glucose_mgdl[first]])
-    happened, risk, glucose = np.concatenate(parts, axis=1)
+        ago = (readings.day[first, None] - readings.day[first]).astype(int)
+        recent = (ago > 0) & (ago <= 14)
+        share = np.where(recent.sum(axis=1) >= 4, recent @ happened[first] / np.maximum(recent.sum(axis=1), 1), 0)
+        parts.append([happened[first], made.risk_tonight[first], readings.glucose_mgdl[first], share])
+    return np.concatenate(parts, axis=1)
+
+
+def nights(name: str, runs: Sequence[Run], least_share: float = 0) -> list[object]:
+    table = nights_at_23(runs)
+    happened, risk, glucose, _ = table[:, table[3] >= least_share]
     ours, alone = roc_auc_score(happened, risk), roc_auc_score(happened, -glucose)
     return [name, len(risk), f"{risk.mean():.1%}", f"{happened.mean():.1%}", f"{ours:.2f}", f"{alone:.2f}"]
 
@@ -166,8 +214,27 @@ def personalised(name: str, runs: Sequence[Run]) -> list[object]:
     return [name, f"{kept} of {len(after)}", *ratios, f"{pooled(after, 30).covered_pct(90):.1f}%"]
 
 
+def show_what_learning_adds(runs: Sequence[Run]) -> None:
+    both = {"Learning": runs, "Not learning": [whole_run(run.subject, learns=False) for run in runs]}
+    for group in (MAIN, SLOW):
+        ours, unlearned = ([run for run in some if group_of(run.subject) == group] for some in both.values())
+        show(f"{group} | {' | '.join(f'{share:.1%}' for share in SHARES_CAUGHT)}", warning_curves(ours, unlearned))
+        errors = (f"{pooled(some, ahead).rmse_mgdl():.2f}" for ahead in (30, 60) for some in (ours, unlearned))
+        show("RMSE 30 min | Not learning | RMSE 60 min | Not learning", [list(errors)])
+        at_80 = [whole_run(run.subject, low=Limit.of(80, Unit.MGDL)) for run in ours]
+        show("Limit of 80: caught | Median lead | False a day", [warning_cells(warnings(at_80, Sensitivity.MEDIUM))])
+        show("Limit of 80 | Under 2% | To 10% | To 30% | To 60% | Above", [reliability(at_80, 30)])
+    show(
+        "Bands | Days | Covered 87 to 93% | Range", (row for pair in both.items() for row in coverage_by_person(*pair))
+    )
+    show(
+        "Recent nights with a low | Nights | Mean chance | Had a low | AUC | Bedtime reading alone",
+        (nights(f"{name}, {share:.0%} or more", some, share) for share in (0.25, 0.5) for name, some in both.items()),
+    )
+
+
 def main() -> None:
-    runs = [Run.of(subject, whole_replay(subject, subject.logbook)) for subject in subjects() if subject.is_test]
+    runs = [whole_run(subject) for subject in subjects() if subject.is_test]
     groups: dict[str, list[Run]] = {MAIN: []}
     cohorts: dict[str, list[Run]] = {}
     for run in runs:
@@ -188,12 +255,17 @@ def main() -> None:
             [name, choice or "last value", *warning_cells(warnings(some, choice))] for choice in (*Sensitivity, None)
         ]
         rows += [
-            [name, f"ridge, {minutes} min ahead", *warning_cells(ridge_warnings(some, minutes, default))]
-            for minutes in (5, 15, 20, 30)
+            [
+                name,
+                f"ridge, {minutes} min ahead",
+                *warning_cells(ridge_catching(some, default.caught / default.lows, minutes)),
+            ]
+            for minutes in (15, 30)
             if default.lows
         ]
     show("Group | Rule | Lows caught | Median lead | False a day", rows)
-    for name in (MAIN, "Type 1, 15 min", "Type 2, 15 min"):
+    show_what_learning_adds(runs)
+    for name in (MAIN, SLOW, "Type 2, 15 min"):
         horizons = HORIZONS_MIN if name == MAIN else HORIZONS_MIN[2::3]
         show(
             f"{name} | AUROC, two classes | Three | Sensitivity | Precision",
@@ -208,7 +280,7 @@ def main() -> None:
         (reliability(groups[MAIN], minutes) for minutes in (30, 60)),
     )
     logged = [run for run in runs if len(run.subject.logbook) and run.subject.diabetes_type == "T1D"]
-    blind = [Run.of(run.subject, whole_replay(run.subject, Logbook.of([], []))) for run in logged]
+    blind = [whole_run(run.subject, logged=False) for run in logged]
     show(
         f"Logbook ({len(logged)} people) | RMSE 30 min | RMSE 60 min",
         (
@@ -218,7 +290,7 @@ def main() -> None:
     )
     show(
         "Group | Kept | Shipped / ridge | Personalised / ridge | 90% band",
-        (personalised(name, groups[name]) for name in (MAIN, "Type 1, 15 min")),
+        (personalised(name, groups[name]) for name in (MAIN, SLOW)),
     )
 
 

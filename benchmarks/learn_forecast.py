@@ -4,7 +4,7 @@ The people are dealt into folds, and each member of the ensemble learns from all
 warning thresholds are calibrated on what each member says about the fold that it never saw.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -16,14 +16,16 @@ from tqdm import tqdm
 from glucoscope.analytics.arrays import Floats
 from glucoscope.analytics.forecast.calibration import (
     conformal_widening,
+    offset_weights,
     platt_scaling,
     threshold_to_catch,
     warning_scorer,
 )
-from glucoscope.analytics.forecast.examples import RISK_30, RISK_60, WARNING, Examples
+from glucoscope.analytics.forecast.examples import RISK_30, RISK_60, Examples
 from glucoscope.analytics.forecast.model import NEAR_LOW_MGDL, Calibration, Forecaster, Sensitivity
 from glucoscope.analytics.forecast.network import Weights, mean_change_mgdl, mean_log_odds
 from glucoscope.analytics.forecast.outcomes import Outcomes
+from glucoscope.analytics.forecast.past_errors import PastErrors, probability
 from glucoscope.analytics.forecast.timeline import Timeline
 from glucoscope.analytics.forecast.training import TrainingSettings, fit, fresh_weights
 from glucoscope.analytics.readings import Readings
@@ -98,7 +100,7 @@ def calibrate(traces: list[Trace], members: list[tuple[Weights, Weights, Weights
         for net, read in enumerate((mean_change_mgdl, mean_log_odds, mean_log_odds))
     )
     near = rows.glucose_mgdl < NEAR_LOW_MGDL
-    widening, scaling, thresholds = [], [], []
+    widening, scaling = [], []
     for slow in (False, True):
         sensor = rows.slow == slow
         widening.append(
@@ -106,25 +108,35 @@ def calibrate(traces: list[Trace], members: list[tuple[Weights, Weights, Weights
         )
         scaling.append([platt_scaling(odds[sensor, risk], rows.lows[sensor, risk]) for risk in (RISK_30, RISK_60)])
         scaling[-1].append(platt_scaling(tonight[sensor, 0], rows.tonight[sensor, 0]))
-        score = warning_scorer(
-            [
-                (
-                    trace.timeline,
-                    np.flatnonzero(trace.timeline.starts),
-                    mean_log_odds([members[trace.fold][1]], trace.examples.inputs)[:, WARNING],
-                    Outcomes(trace.timeline).episodes_min,
-                )
-                for trace in traces
-                if trace.type_1 and (trace.examples.slow.mean() > 0.5) == slow
-            ]
+    slope, intercept = np.array(scaling)[rows.slow.astype(int), :2].T
+    log_odds = odds.T[[RISK_30, RISK_60]] * slope + intercept
+    risks = np.split(probability(log_odds[RISK_30]), np.cumsum([len(trace.examples) for trace in traces[:-1]]))
+    surplus = np.concatenate(
+        [
+            PastErrors(Outcomes(trace.timeline), np.flatnonzero(trace.timeline.starts)).surplus_lows(risk)
+            for trace, risk in zip(traces, risks, strict=True)
+        ]
+    )
+    weights = [offset_weights(log_odds[risk], surplus, rows.lows[:, risk]) for risk in (RISK_30, RISK_60)]
+    unwarned = Calibration(np.array(widening), np.array(scaling), np.array(weights), np.zeros((2, len(Sensitivity))))
+    models = [Forecaster([bands], [risks], [night], unwarned) for bands, risks, night in members]
+    return replace(unwarned, thresholds=np.array([thresholds(traces, models, slow=slow) for slow in (False, True)]))
+
+
+def thresholds(traces: list[Trace], models: list[Forecaster], *, slow: bool) -> list[float]:
+    people = []
+    for trace in traces:
+        if trace.type_1 and (trace.examples.slow.mean() > 0.5) == slow:
+            made = models[trace.fold].forecast(trace.timeline)
+            people.append((trace.timeline, made.rows, made.urgency, Outcomes(trace.timeline).episodes_min))
+    score = warning_scorer(people)
+    chosen = [threshold_to_catch(score, share, lowest=-7, highest=2) for share in SHARE_TO_CATCH.values()]
+    for sensitivity, found in zip(SHARE_TO_CATCH, map(score, chosen), strict=True):
+        print(
+            f"{15 if slow else 5}-minute sensors, {sensitivity}: {found.caught} of {found.lows} lows, "
+            f"median lead {found.median_lead_min:.0f} min, {found.false_a_day:.2f} false warnings a day"
         )
-        thresholds.append([threshold_to_catch(score, share, lowest=-6, highest=2) for share in SHARE_TO_CATCH.values()])
-        for sensitivity, found in zip(SHARE_TO_CATCH, map(score, thresholds[-1]), strict=True):
-            print(
-                f"{15 if slow else 5}-minute sensors, {sensitivity}: {found.caught} of {found.lows} lows, "
-                f"median lead {found.median_lead_min:.0f} min, {found.false_a_day:.2f} false warnings a day"
-            )
-    return Calibration(np.array(widening), np.array(scaling), np.array(thresholds))
+    return chosen
 
 
 def main() -> None:

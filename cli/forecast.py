@@ -13,9 +13,9 @@ from ..analytics.forecast.model import Sensitivity
 from ..analytics.forecast.outlook import Outlook
 from ..analytics.period import Period
 from ..analytics.recording import Recording
-from ..analytics.units import Unit
+from ..analytics.units import Limit, Unit
 from ..analytics.wording import count, day_text
-from ..api.forecast import REPLAY_COLUMNS, describe_outlook, outlook_at, replay_rows
+from ..api.forecast import REPLAY_COLUMNS, describe_outlook, low_limit, outlook_at, replay_rows
 from ..api.inputs import chosen_period
 from ..data.exports.spreadsheets import csv_words
 from .inputs import read_people
@@ -39,6 +39,9 @@ def _parse_moment(_context: click.Context, _parameter: click.Parameter, text: st
 @click.option(
     "--sensitivity", type=click.Choice([level.value for level in Sensitivity]), default="medium", show_default=True
 )
+@click.option(
+    "--low", type=float, default=70, metavar="MG/DL", help="The person's own low limit. Under 70, it counts as 70."
+)
 @json_option
 @period_options
 @reading_options
@@ -48,6 +51,7 @@ def forecast(
     at: datetime | None,
     replay: Path | None,
     sensitivity: str,
+    low: float,
     as_json: bool,
     days: int | None,
     first_day: date | None,
@@ -57,19 +61,21 @@ def forecast(
     """Print the next hour's glucose and the chance of a low, for each person in FILE."""
     if at and (days or first_day or last_day) and not replay:
         raise GlucoscopeError("--at names one moment, so it takes no --days, --from or --to.")
+    limit = low_limit(low)
     people, notes = read_people([file], **reading)
     periods: dict[Recording, Period | None] = {}
     outlooks: dict[Recording, Outlook] = {}
     for person in people:
         try:
             periods[person] = chosen_period(person, days, first_day, last_day)
-            outlooks[person] = outlook_at(person, at, sensitivity, periods[person])
+            outlooks[person] = outlook_at(person, at, sensitivity, periods[person], low=limit)
         except NotEnoughDataError as error:
             if person is people[-1] and not (periods if replay else outlooks):
                 raise
             notes.append(f"No forecast for {person.id}. {error}")
     if replay:
-        notes.append(f"{count(_write_replay(replay, file, periods, Sensitivity(sensitivity)), 'forecast')} written.")
+        written = _write_replay(replay, file, periods, Sensitivity(sensitivity), limit)
+        notes.append(f"{count(written, 'forecast')} written.")
     described = [{"id": person.id, **describe_outlook(outlook)} for person, outlook in outlooks.items()]
     if not as_json:
         print_result(notes, "\n\n".join(_table(person, outlook) for person, outlook in outlooks.items()))
@@ -81,14 +87,14 @@ def forecast(
 
 
 def _write_replay(
-    path: Path, source: Path, periods: Mapping[Recording, Period | None], sensitivity: Sensitivity
+    path: Path, source: Path, periods: Mapping[Recording, Period | None], sensitivity: Sensitivity, low: Limit
 ) -> int:
     if path.exists() and path.samefile(source):
         raise GlucoscopeError("--replay would overwrite the file that it reads. Give another name.")
     rows = [
         [csv_words(person.id), *row]
         for person, period in periods.items()
-        for row in replay_rows(person, period, sensitivity)
+        for row in replay_rows(person, period, sensitivity, low)
     ]
     if not rows:
         raise NotEnoughDataError("No reading has 30 minutes of readings before it, so no forecast can be made.")

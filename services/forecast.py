@@ -34,7 +34,8 @@ def replay(workspace: Workspace, record: Record, period: Period) -> Replay:
         model = shipped_forecaster()
         if own := personalised(workspace, record):
             model = model.personalised(own.bands, np.datetime64(own.trial.checked_from, "s"))
-        return Replay.of(model, record.analysis.readings, record.analysis.logbook, period.span)
+        analysis = record.analysis
+        return Replay.of(model, analysis.readings, analysis.logbook, period.span, analysis.targets.low)
 
     return workspace.cached(record, ("replay", period), build)
 

@@ -7,8 +7,9 @@ import numpy as np
 from ..arrays import Floats, Ints
 from .features import Floats32
 from .network import MEDIAN, QUANTILES
+from .past_errors import probability
 from .timeline import Timeline
-from .warnings import WarningScore, score_warnings
+from .warnings import REPEAT_MARGIN, WarningScore, score_warnings, warn
 
 _BISECTION_STEPS = 18
 
@@ -34,13 +35,31 @@ def platt_scaling(log_odds: Floats32, happened: Floats32) -> tuple[float, float]
     return float(fitted.coef_[0, 0]), float(fitted.intercept_[0])
 
 
-def warning_scorer(people: Sequence[tuple[Timeline, Ints, Floats, Floats]]) -> Callable[[float], WarningScore]:
+def offset_weights(log_odds: Floats, predictors: Floats, happened: Floats32) -> Floats:
+    """Return the weights of a logistic regression that adds the predictors to these log-odds."""
+    from scipy.optimize import minimize
+
+    known = ~np.isnan(happened)
+    log_odds, predictors, happened = log_odds[known], predictors[known], happened[known]
+
+    def loss(weights: Floats) -> tuple[float, Floats]:
+        total = log_odds + predictors @ weights
+        return (np.logaddexp(0, total) - happened * total).sum(), (probability(total) - happened) @ predictors
+
+    weights: Floats = minimize(loss, np.zeros(predictors.shape[1]), jac=True, method="L-BFGS-B").x
+    return weights
+
+
+def warning_scorer(
+    people: Sequence[tuple[Timeline, Ints, Floats, Floats]], repeat_margin: float = REPEAT_MARGIN
+) -> Callable[[float], WarningScore]:
     """Return a function from a threshold to the pooled warning score of all the people.
 
-    Each person is a timeline, the rows with a forecast, the score at each row, and the start times of the lows.
+    Each person is a timeline, the rows with a forecast, the urgency at each row, and the start times of the lows.
     """
     return lambda threshold: WarningScore.pooled(
-        score_warnings(timeline, rows, scores >= threshold, lows_min) for timeline, rows, scores, lows_min in people
+        score_warnings(timeline, rows, warn(timeline, rows, urgency, threshold, margin=repeat_margin), lows_min)
+        for timeline, rows, urgency, lows_min in people
     )
 
 

@@ -10,8 +10,8 @@ from .features import Floats32, features
 from .outcomes import Outcomes
 from .timeline import Timeline
 
-# The columns of `Examples.lows`. Warnings use the third; the last two are only auxiliary training targets.
-RISK_30, RISK_60, WARNING = 0, 1, 2
+# The columns of `Examples.lows`. Warnings use the third and fourth; the last is only an auxiliary training target.
+RISK_30, RISK_60, EPISODE_20, EPISODE_10 = 0, 1, 2, 3
 _EPISODE_WITHIN_MIN = (20, 10, 60)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..targets import LOW
-from .examples import RISK_30, RISK_60, WARNING
+from .examples import EPISODE_10, EPISODE_20, RISK_30, RISK_60
 from .features import Floats32, features
 from .network import (
     MEDIAN,
@@ -20,11 +20,13 @@ from .network import (
     mean_change_mgdl,
     mean_log_odds,
 )
-from .outcomes import HORIZONS_MIN, is_bedtime
-from .timeline import Timeline
+from .outcomes import HORIZONS_MIN, Outcomes, is_bedtime
+from .past_errors import REACH_DAYS, PastErrors, probability
+from .timeline import FLOOR_MGDL, Timeline
+from .warnings import warn
 
 NEAR_LOW_MGDL = 100
-_FLOOR_MGDL = 39.0  # Sensors report nothing lower, so the model has never seen what lies below.
+_NIGHT = 2
 
 
 class Sensitivity(StrEnum):
@@ -39,7 +41,8 @@ class Calibration:
 
     widening: Floats  # Factor on a quantile's distance from the median, by sensor, near a low, quantile and horizon.
     odds: Floats  # Slope and intercept for the log-odds, by sensor and risk (30 minutes, 60 minutes, the night).
-    thresholds: Floats  # The log-odds at which to warn, by sensor and sensitivity.
+    surplus_weights: Floats  # What each of `PastErrors.surplus_lows` adds to the log-odds, by risk (30 and 60 minutes).
+    thresholds: Floats  # The urgency at which to warn, by sensor and sensitivity.
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +55,7 @@ class Forecasts:
     risk_30: Floats  # 1 where glucose is low already.
     risk_60: Floats
     risk_tonight: Floats  # NaN except at bedtime.
+    urgency: Floats  # The log-odds on which the warnings rest.
     warnings: Bools  # By forecast and sensitivity. All are on where glucose is low already.
 
     def __len__(self) -> int:
@@ -72,6 +76,7 @@ class Forecaster:
     calibration: Calibration
     own_bands: Ensemble = ()  # Tuned on one person, and used only after the readings that they were tuned on.
     own_from: np.datetime64 | None = None
+    learns: bool = True  # Whether to correct the networks by their past errors. Off only to measure what that adds.
 
     def to_arrays(self) -> dict[str, Any]:
         arrays = {column.name: getattr(self.calibration, column.name) for column in fields(Calibration)}
@@ -97,35 +102,69 @@ class Forecaster:
 
     def forecast(self, timeline: Timeline, chosen: Bools | None = None) -> Forecasts:
         """Forecast from every reading that allows it, or from the chosen ones among them."""
-        rows = np.flatnonzero(timeline.starts if chosen is None else timeline.starts & chosen)
-        inputs, readings, slow = features(timeline, rows), timeline.readings[rows], timeline.slow[rows].astype(int)
-        low_now, bedtime = readings.below(LOW), is_bedtime(readings.minute_of_day)
-        odds = mean_log_odds(self.risks, inputs)
-        tonight = np.full(len(rows), np.nan)
-        tonight[bedtime] = mean_log_odds(self.night, inputs[bedtime])[:, 0]
-        slope, intercept = self.calibration.odds[slow].T
-        log_odds = np.array([odds[:, RISK_30], odds[:, RISK_60], tonight]) * slope + intercept
+        wanted = timeline.starts if chosen is None else timeline.starts & chosen
+        minute = timeline.minute[wanted]
+        first_min, last_min = minute.min(initial=np.inf) - REACH_DAYS * 1440, minute.max(initial=-np.inf)
+        rows = np.flatnonzero(timeline.starts & (timeline.minute >= first_min) & (timeline.minute <= last_min))
+        inputs, outcomes, low_now = features(timeline, rows), Outcomes(timeline), timeline.is_low[rows]
+        low_inputs = inputs if timeline.low == LOW else features(timeline.with_low_at_70(), rows)
+        soon, urgency = self._risks_soon(outcomes, rows, low_inputs)
+        risks = np.array([*soon, self._risk_tonight(outcomes, rows, low_inputs)])
         # A longer wait is never less risky than a shorter one.
-        risks = np.maximum.accumulate(np.where(low_now & ~np.isnan(log_odds), 1, 0.5 + 0.5 * np.tanh(log_odds / 2)))
-        use_own = readings.time >= self.own_from if self.own_from is not None else np.zeros(len(rows), bool)
-        change = np.empty((len(rows), len(QUANTILES), len(HORIZONS_MIN)), np.float32)
-        for ensemble, mask in ((self.bands, ~use_own), (self.own_bands or self.bands, use_own)):
-            if mask.any():
-                change[mask] = mean_change_mgdl(ensemble, inputs[mask])
+        risks = np.maximum.accumulate(np.where(low_now & ~np.isnan(risks), 1, risks))
+        warnings = [low_now]  # Each sensitivity warns wherever the one under it does.
+        for threshold in self.calibration.thresholds[timeline.slow[rows].astype(int)].T:
+            warnings.append(warn(timeline, rows, urgency, threshold, always=warnings[-1]))
         return Forecasts(
             rows=rows,
-            bands_mgdl=calibrated_bands(change, readings.glucose_mgdl, slow, self.calibration.widening),
+            bands_mgdl=self._bands_mgdl(outcomes, rows, inputs),
             low_now=low_now,
             risk_30=risks[0],
             risk_60=risks[1],
             risk_tonight=risks[2],
-            warnings=(odds[:, [WARNING]] >= self.calibration.thresholds[slow]) | low_now[:, None],
+            urgency=urgency,
+            warnings=np.column_stack(warnings[1:]),
+        )[wanted[rows]]
+
+    def _bands_mgdl(self, outcomes: Outcomes, rows: Ints, inputs: Floats32) -> Floats:
+        timeline = outcomes.timeline
+        glucose = timeline.glucose_mgdl[rows]
+        use_own = np.zeros(len(rows), bool) if self.own_from is None else timeline.readings.time[rows] >= self.own_from
+        change = np.empty((len(rows), len(QUANTILES), len(HORIZONS_MIN)), np.float32)
+        shift = np.zeros_like(change[:, MEDIAN])
+        for ensemble, mask in ((self.bands, ~use_own), (self.own_bands or self.bands, use_own)):
+            if mask.any():
+                change[mask] = mean_change_mgdl(ensemble, inputs[mask])
+                if self.learns:  # Each ensemble's line is corrected by its own errors alone.
+                    shift[mask] = PastErrors(outcomes, rows[mask]).line_shift_mgdl(inputs[mask], change[mask])
+        median = change[:, [MEDIAN]]
+        widening = self.calibration.widening[timeline.slow[rows].astype(int), (glucose < NEAR_LOW_MGDL).astype(int)]
+        reach = (widening * (change - median)).astype(np.float32)
+        median = median + shift[:, None]
+        if self.learns:
+            reach *= PastErrors(outcomes, rows).band_scale(median + reach)[:, None]
+        bands = np.sort(glucose[:, None, None] + (median + reach), axis=1)
+        return np.maximum(bands, np.minimum(glucose, FLOOR_MGDL)[:, None, None])
+
+    def _risks_soon(self, outcomes: Outcomes, rows: Ints, inputs: Floats32) -> tuple[Floats, Floats]:
+        """Return the chances of a low within 30 and 60 minutes, and the urgency of a warning."""
+        slow, outputs = outcomes.timeline.slow[rows], mean_log_odds(self.risks, inputs).T
+        slope, intercept = self.calibration.odds[slow.astype(int), :_NIGHT].T
+        log_odds = outputs[[RISK_30, RISK_60]] * slope + intercept
+        # A 5-minute sensor gives another look before 20 minutes are out, so a warning can wait for clearer signs.
+        urgency = np.where(slow, outputs[EPISODE_20], (outputs[EPISODE_20] + outputs[EPISODE_10]) / 2).astype(float)
+        if self.learns:
+            surplus = PastErrors(outcomes, rows).surplus_lows(probability(log_odds[RISK_30]))
+            shift = (surplus * self.calibration.surplus_weights[:, None]).sum(axis=2)
+            log_odds, urgency = log_odds + shift, urgency + shift[RISK_30]
+        return probability(log_odds), urgency
+
+    def _risk_tonight(self, outcomes: Outcomes, rows: Ints, inputs: Floats32) -> Floats:
+        timeline, risk = outcomes.timeline, np.full(len(rows), np.nan)
+        bedtime = is_bedtime(timeline.readings.minute_of_day[rows])
+        slope, intercept = self.calibration.odds[timeline.slow[rows[bedtime]].astype(int), _NIGHT].T
+        log_odds = mean_log_odds(self.night, inputs[bedtime])[:, 0] * slope + intercept
+        risk[bedtime] = (
+            PastErrors(outcomes, rows[bedtime]).night_risk(log_odds) if self.learns else probability(log_odds)
         )
-
-
-def calibrated_bands(change_mgdl: Floats32, glucose_mgdl: Floats, slow: Ints, widening: Floats) -> Floats:
-    """Turn the networks' quantiles of the change into calibrated bands of glucose."""
-    median = change_mgdl[:, [MEDIAN]]
-    factors = widening[slow, (glucose_mgdl < NEAR_LOW_MGDL).astype(int)]
-    bands = np.sort(glucose_mgdl[:, None, None] + median + factors * (change_mgdl - median), axis=1)
-    return np.maximum(bands, np.minimum(glucose_mgdl, _FLOOR_MGDL)[:, None, None])
+        return risk

@@ -7,8 +7,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, nearest, true_runs
 from ..grid import STEP_MIN, Grid, on_grid
-from ..metrics.episodes import episode_bounds
-from ..targets import LOW
+from ..metrics.episodes import low_bounds
 from .timeline import Timeline
 
 HORIZONS_MIN = tuple(range(5, 61, 5))
@@ -32,14 +31,14 @@ class Outcomes:
     @cached_property
     def episodes_min(self) -> Floats:
         """When each low episode began, leaving out any whose 15 minutes before were not recorded."""
-        first, slot = episode_bounds(self._grid)["low_l1"][0], self._grid.slot
+        first, slot = low_bounds(self._grid, self.timeline.low)[0], self._grid.slot
         first = first[first >= _LOW_POINTS]
         return self._first_low_reading(slot[first[slot[first] - slot[first - _LOW_POINTS] == _LOW_POINTS]])
 
     @cached_property
     def dips_min(self) -> Floats:
-        """When each 15 minutes under 70 began. After a brief recovery that is no new episode, but still a danger."""
-        starts, stops = true_runs(self._grid.points.below(LOW))
+        """When each 15 minutes under the limit began. After a brief recovery that is no new episode, but a danger."""
+        starts, stops = true_runs(self._grid.points.below(self.timeline.low))
         starts, slot = starts[stops - starts >= _LOW_POINTS], self._grid.slot
         return self._first_low_reading(slot[starts[slot[starts + _LOW_POINTS - 1] - slot[starts] == _LOW_POINTS - 1]])
 
@@ -47,12 +46,12 @@ class Outcomes:
         """Return the time of each low's first reading, which is just before its first grid point or just after."""
         minute = self.timeline.minute
         before = np.searchsorted(minute, slots * STEP_MIN, side="right") - 1
-        first_low = np.where(self.timeline.readings.below(LOW)[before], before, before + 1)
+        first_low = np.where(self.timeline.is_low[before], before, before + 1)
         return minute[np.minimum(first_low, len(minute) - 1)]
 
-    def line_mgdl(self) -> Floats:
+    def line_mgdl(self, rows: Ints | slice = slice(None)) -> Floats:
         """Return glucose at each horizon, interpolated linearly between readings."""
-        return np.column_stack([self.timeline.at(self.timeline.minute + ahead) for ahead in HORIZONS_MIN])
+        return np.column_stack([self.timeline.at(self.timeline.minute[rows] + ahead) for ahead in HORIZONS_MIN])
 
     def measured_mgdl(self, rows: Ints) -> Floats:
         """Return the reading at each horizon after these ones, and NaN where the sensor gave none."""
@@ -69,7 +68,7 @@ class Outcomes:
         wait_min = np.r_[onsets_min, np.inf][np.searchsorted(onsets_min, minute, side="right")] - minute
         starts, stops = readings.stretches()
         recorded = np.repeat(minute[stops - 1], stops - starts) - minute >= minutes + (_LOW_POINTS - 1) * STEP_MIN
-        return np.where(recorded & ~readings.below(LOW), wait_min < minutes + _ON_TIME_MIN, np.nan)
+        return np.where(recorded & ~self.timeline.is_low, wait_min < minutes + _ON_TIME_MIN, np.nan)
 
     def low_tonight(self) -> Floats:
         """At bedtime, whether a low begins before 06:00."""

@@ -8,17 +8,17 @@ import numpy as np
 
 from ..errors import NotEnoughDataError
 from ..readings import ReadingFlag, Readings
-from ..targets import LOW, VERY_LOW
+from ..targets import VERY_LOW
 from ..units import Unit
 from ..wording import duration
 from .model import Forecasts, Sensitivity
 from .outcomes import MORNING_MIN
+from .past_errors import LEARNING_DAYS
 from .replay import Replay
 from .warnings import WINDOW_MIN
 
 _POSSIBLE, _LIKELY = 0.1, 0.5
 _RECOVERY_MIN = 17.5
-_RECENT_NIGHTS = 14
 
 
 class Concern(StrEnum):
@@ -76,11 +76,11 @@ class Outlook:
     def just_recovered(self) -> bool:
         timeline = self.replay.timeline
         first = int(np.searchsorted(timeline.minute, timeline.minute[self.row] - _RECOVERY_MIN))
-        return bool(timeline.readings[first : self.row].below(LOW).any())
+        return bool(timeline.is_low[first : self.row].any())
 
     @property
     def concern(self) -> Concern:
-        if self.reading.below(LOW)[0]:
+        if self.replay.timeline.is_low[self.row]:
             return Concern.LOW_NOW
         if self.forecast is None:
             return Concern.UNKNOWN
@@ -112,11 +112,11 @@ class Outlook:
         return now if live else then
 
     def sentence(self, unit: Unit, *, live: bool) -> str:
-        level = self._level(unit)
+        level, limit = self._level(unit), self.replay.timeline.low.number(unit)
         if self.concern is Concern.LOW_NOW:
             if live:
-                return f"Glucose is {level}, already under {LOW.number(unit)}. Follow your plan for lows."
-            return f"Glucose was {level}, already under {LOW.number(unit)}."
+                return f"Glucose is {level}, already under {limit}. Follow your plan for lows."
+            return f"Glucose was {level}, already under {limit}."
         glucose = f"Glucose is {level}." if live else f"Glucose was {level}."
         return f"{glucose} {_chances(self.forecast, live=live) if self.forecast else self.why_none}"
 
@@ -131,24 +131,19 @@ class Outlook:
             return ""
         now = f"The chance of a low tonight, up to 06:00, is {chance(risk)}."
         then = f"The chance of a low that night, up to 06:00, was {chance(risk)}."
-        return f"{now if live else then} {self._recent_nights(risk)}".strip()
+        return f"{now if live else then} {self._recent_nights()}".strip()
 
-    def _recent_nights(self, risk: float) -> str:
-        """Return a sentence on recent night lows, if they are frequent.
-
-        The model was trained on people whose night lows are irregular, and underestimates recurring ones.
-        """
+    def _recent_nights(self) -> str:
+        """Return a sentence on recent night lows, if they are frequent."""
         timeline = self.replay.timeline
         readings, days_ago = timeline.readings, (self.reading.day[0] - timeline.readings.day).astype(int)
-        at_night = (readings.minute_of_day < MORNING_MIN) & (days_ago < _RECENT_NIGHTS)
+        at_night = (readings.minute_of_day < MORNING_MIN) & (days_ago < LEARNING_DAYS)
         at_night[self.row :] = False
         low = np.zeros(len(timeline), bool)
         low[np.searchsorted(timeline.minute, self.replay.outcomes.dips_min)] = True
         nights, with_low = (len(np.unique(days_ago[rows])) for rows in (at_night, at_night & low))
         if with_low < max(3, nights / 4):
             return ""
-        if with_low / nights > risk:
-            return f"The real chance may be higher: lows began on {with_low} of the last {nights} nights."
         return f"Lows began on {with_low} of the last {nights} nights."
 
     def what_happened(self, unit: Unit) -> str:
@@ -161,7 +156,7 @@ class Outlook:
         onsets = self.replay.outcomes.episodes_min
         if len(next_onsets := onsets[(onsets > now_min) & (onsets <= timeline.minute[stop - 1])]):
             return f"A low began {duration(next_onsets[0] - now_min)} later. {lowest}"
-        if after.below(LOW).any() or self.concern is Concern.LOW_NOW:
+        if after.below(timeline.low).any() or self.concern is Concern.LOW_NOW:
             return lowest
         if timeline.minute[stop - 1] - now_min < WINDOW_MIN - timeline.longest_step_min[self.row]:
             return f"The readings stopped {duration(timeline.minute[stop - 1] - now_min)} later, with no low by then."

@@ -11,15 +11,18 @@ from ..errors import NotEnoughDataError
 from ..period import Span
 from ..readings import Readings
 from ..recording import Logbook
+from ..targets import LOW
+from ..units import Limit
 from ..wording import duration, moment_text
 from .features import MEMORY_DAYS
 from .model import Forecaster, Forecasts, Sensitivity
 from .outcomes import Outcomes
+from .past_errors import REACH_DAYS
 from .timeline import NEEDED_MIN, Timeline
 from .warnings import WarningScore, score_warnings
 
-BASELINE_WARNS_UNDER_MGDL = 80
-_BEFORE, _AFTER = timedelta(days=MEMORY_DAYS + 2), timedelta(days=1)
+BASELINE_MARGIN_MGDL = 10  # The baseline is a simple alert, this far over the low limit.
+_BEFORE, _AFTER = timedelta(days=MEMORY_DAYS + REACH_DAYS + 3), timedelta(days=1)
 _WARNINGS_BEFORE = timedelta(hours=3)
 
 
@@ -30,11 +33,11 @@ class Replay:
     all_forecasts: Forecasts  # From a little earlier too, since a low at the span's start was warned of before it.
 
     @classmethod
-    def of(cls, model: Forecaster, readings: Readings, logbook: Logbook, span: Span) -> "Replay":
+    def of(cls, model: Forecaster, readings: Readings, logbook: Logbook, span: Span, own_low: Limit = LOW) -> "Replay":
         near = np.flatnonzero(Span(span.start - _BEFORE, span.end + _AFTER).holds(readings.time))
         if not len(near):
             raise NotEnoughDataError(f"There are no readings near {moment_text(span.start)}.")
-        timeline = Timeline.of(readings[near[0] : near[-1] + 1], logbook)
+        timeline = Timeline.of(readings[near[0] : near[-1] + 1], logbook, own_low)
         chosen = Span(span.start - _WARNINGS_BEFORE, span.end).holds(timeline.readings.time)
         return cls(timeline, span, model.forecast(timeline, chosen))
 
@@ -52,10 +55,10 @@ class Replay:
         return onsets[self.span.holds(self.timeline.readings.time[np.searchsorted(self.timeline.minute, onsets)])]
 
     def score(self, sensitivity: Sensitivity | None) -> WarningScore:
-        """Score the model's warnings, or with None those of the baseline, which warns under 80."""
+        """Score the model's warnings, or with None those of the baseline."""
 
         def scored(forecasts: Forecasts, lows_min: Floats) -> WarningScore:
-            under = self.timeline.glucose_mgdl[forecasts.rows] < BASELINE_WARNS_UNDER_MGDL
+            under = self.timeline.glucose_mgdl[forecasts.rows] < self.timeline.low.mgdl + BASELINE_MARGIN_MGDL
             return score_warnings(
                 self.timeline, forecasts.rows, forecasts.warning(sensitivity) if sensitivity else under, lows_min
             )

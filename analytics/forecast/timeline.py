@@ -1,6 +1,6 @@
 """Readings prepared for forecasting. Everything computed here for a reading is causal: it uses no later one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,24 +9,44 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ..arrays import Bools, Floats, Ints
 from ..readings import MAX_BRIDGED_GAP_MIN, Readings
 from ..recording import Logbook
+from ..targets import LOW
+from ..units import Limit
 
 NEEDED_MIN = 30
+FLOOR_MGDL = 39.0  # Sensors report nothing lower, so the model has never seen what lies below.
 _JITTER_MIN = 2.5
 _STEPS_FOR_THE_INTERVAL = 12
 _SCANNING_MIN = 12 * 60
 _FAST_MIN, _SLOW_MIN = 5, 15
 
 
+def warned_limit(own_low: Limit) -> Limit:
+    """Return a person's own low limit where it is over 70. A lower one, as in pregnancy, would only delay a warning."""
+    return own_low if own_low.mgdl > LOW.mgdl else LOW
+
+
 @dataclass(frozen=True, eq=False)
 class Timeline:
     readings: Readings
     logbook: Logbook
+    low: Limit = LOW  # What counts as a low.
 
     @classmethod
-    def of(cls, readings: Readings, logbook: Logbook | None = None) -> "Timeline":
+    def of(cls, readings: Readings, logbook: Logbook | None = None, own_low: Limit = LOW) -> "Timeline":
         """Build a timeline, keeping only the first of several readings at the same instant."""
         distinct = np.diff(readings.elapsed_s, prepend=readings.elapsed_s[:1] - 1) > 0
-        return cls(readings if distinct.all() else readings[distinct], logbook or Logbook.of([], []))
+        return cls(
+            readings if distinct.all() else readings[distinct], logbook or Logbook.of([], []), warned_limit(own_low)
+        )
+
+    def with_low_at_70(self) -> "Timeline":
+        """Return the trace moved down until its low limit is 70, the only limit that the networks know."""
+        lowered = np.maximum(self.glucose_mgdl - (self.low.mgdl - LOW.mgdl), FLOOR_MGDL)
+        return Timeline(replace(self.readings, glucose_mgdl=lowered), self.logbook)
+
+    @cached_property
+    def is_low(self) -> Bools:
+        return self.readings.below(self.low)
 
     def __len__(self) -> int:
         return len(self.readings)

@@ -1,4 +1,4 @@
-"""Scoring warnings against the lows that followed."""
+"""Deciding when to warn, and scoring warnings against the lows that followed."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -6,12 +6,43 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from ..targets import LOW
 from .timeline import Timeline
 
 WINDOW_MIN = 60
 _REPEAT_MIN = 30
 _JITTER_MIN = 0.5
+# A warning covers the lows of the next hour, so it need not be repeated before that hour's last reading.
+_RENEWED_AFTER_MIN = {False: 52.5, True: 42.5}  # By whether the sensor is a 15-minute one.
+REPEAT_MARGIN = 2.0  # In log-odds: about seven times the odds.
+
+
+def warn(
+    timeline: Timeline,
+    rows: Ints,
+    urgency: Floats,
+    threshold: Floats | float,
+    *,
+    margin: float = REPEAT_MARGIN,
+    always: Bools | None = None,
+) -> Bools:
+    """Return where to warn: from the threshold up, but sparingly once a warning has stood for half an hour.
+
+    Most false warnings come while glucose hovers over the limit. So the repeat after 30 minutes needs an urgency higher
+    by the margin, until the hour that the first one spoke of is nearly over.
+    """
+    warns, insists = urgency >= threshold, urgency >= threshold + margin
+    if always is not None:
+        warns, insists = warns | always, insists | always
+    candidates, last_min = np.flatnonzero(warns & ~timeline.is_low[rows]), -np.inf
+    columns = candidates, timeline.minute[rows[candidates]], timeline.slow[rows[candidates]], insists[candidates]
+    for index, minute, slow, insist in zip(*(column.tolist() for column in columns), strict=True):
+        if minute - last_min < _REPEAT_MIN - _JITTER_MIN:
+            continue
+        if insist or minute - last_min >= _RENEWED_AFTER_MIN[slow]:
+            last_min = minute
+        else:
+            warns[index] = False
+    return warns
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +74,12 @@ class WarningScore:
 
 
 def score_warnings(timeline: Timeline, rows: Ints, warns: Bools, lows_min: Floats) -> WarningScore:
-    """Score the warnings at these readings. One counts only at 70 or more, and at most once in 30 minutes.
+    """Score the warnings at these readings. One counts only before the low, and at most once in 30 minutes.
 
     A low is caught if a warning came in the hour before it. A warning is false if no low begins in the hour after it.
     """
     raised: list[float] = []
-    for minute in timeline.minute[rows[warns & ~timeline.readings.below(LOW)[rows]]].tolist():
+    for minute in timeline.minute[rows[warns & ~timeline.is_low[rows]]].tolist():
         if not raised or minute - raised[-1] >= _REPEAT_MIN - _JITTER_MIN:
             raised.append(minute)
     reach_min = WINDOW_MIN + _JITTER_MIN

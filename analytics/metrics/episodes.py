@@ -45,10 +45,16 @@ def episode_bounds(grid: Grid) -> dict[str, tuple[Ints, Ints]]:
     }
 
 
+def low_bounds(grid: Grid, limit: Limit) -> tuple[Ints, Ints]:
+    """Return the first and last grid index of each stay of 15 minutes or more under the limit."""
+    low = grid.points.below(limit)
+    return _find_episodes(grid, low, _POINTS_IN_15_MIN, low)
+
+
 def low_episodes(grid: Grid, limit: Limit = LOW) -> list[LowEpisode]:
     """Return each stay of 15 minutes or more under the limit."""
-    low, episodes = grid.points.below(limit), []
-    for first, last in zip(*_find_episodes(grid, low, _POINTS_IN_15_MIN, low), strict=True):
+    episodes = []
+    for first, last in zip(*low_bounds(grid, limit), strict=True):
         # Interpolation blunts a nadir, so the depth comes from the readings around the points.
         rows, minutes = grid.source_rows(first, last), int(last - first + 1) * STEP_MIN
         episodes.append(_low_episode(grid.source, rows, limit, grid.points.time[first : last + 1], minutes))

@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 
 from ...analytics.forecast.accuracy import Pairs
 from ...analytics.forecast.clarke import BOUNDARIES, ZONES
-from ...analytics.forecast.replay import BASELINE_WARNS_UNDER_MGDL
+from ...analytics.forecast.replay import BASELINE_MARGIN_MGDL
 from ...analytics.forecast.warnings import WarningScore
 from ...analytics.units import Limit, Unit
 from ...analytics.wording import count, duration, percent
@@ -55,14 +55,14 @@ def warning_record(score: WarningScore) -> Component:
     return html.P(" ".join(sentences))
 
 
-def warning_table(model: WarningScore, baseline: WarningScore, unit: Unit) -> Component:
+def warning_table(model: WarningScore, baseline: WarningScore, low: Limit, unit: Unit) -> Component:
     def cells(score: WarningScore) -> list[str]:
         lead = score.median_lead_min
         caught = f"{score.caught} of {score.lows}" if score.lows else "No lows"
         rate = "under 0.1" if 0 < score.false_a_day < 0.05 else f"{score.false_a_day:.1f}"
         return [caught, "–" if lead is None else duration(lead), rate]
 
-    baseline_limit = Limit.of(BASELINE_WARNS_UNDER_MGDL, Unit.MGDL).number(unit)
+    baseline_limit = Limit.of(low.mgdl + BASELINE_MARGIN_MGDL, Unit.MGDL).number(unit)
     names = ("Lows caught", "Typical notice", "False warnings a day")
     return table(
         ["Warnings", "This forecast", f"A simple alert at {baseline_limit}"],

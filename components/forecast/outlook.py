@@ -12,7 +12,6 @@ from ...analytics.forecast.model import Sensitivity
 from ...analytics.forecast.outcomes import HORIZONS_MIN
 from ...analytics.forecast.outlook import Concern, Outlook
 from ...analytics.forecast.replay import Replay
-from ...analytics.targets import LOW
 from ...analytics.units import Unit
 from .. import theme
 from ..line_gaps import line_breaks
@@ -83,7 +82,7 @@ def forecast_chart(outlook: Outlook, unit: Unit, *, personalised: bool, narrow: 
     ring = {"color": theme.SURFACE, "size": 7, "line": {"color": theme.INK, "width": 1.5}}
     traces.append(trace(before, "reading", mode="lines+markers", line={"color": theme.INK}, marker={"size": 4}))
     traces.append(trace(after, "what happened", mode="markers", marker=ring))
-    low, floor = LOW.value(unit), 30 / unit.in_mgdl
+    low, floor = timeline.low.value(unit), 30 / unit.in_mgdl
     full_width = {"xref": "paper", "x0": 0, "x1": 1, "layer": "below"}
     note = {"showarrow": False, "yanchor": "top"}
     layout: Figure = {
@@ -120,7 +119,7 @@ def forecast_chart(outlook: Outlook, unit: Unit, *, personalised: bool, narrow: 
                 "x": 0,
                 "y": low,
                 "xanchor": "left",
-                "text": f"Low: under {LOW.number(unit)}",
+                "text": f"Low: under {timeline.low.number(unit)}",
                 "font": {"color": theme.LOW_TEXT},
             },
             note | {"yref": "paper", "x": clock, "y": 1, "yanchor": "bottom", "text": f"as of {clock:%H:%M}"},
@@ -173,7 +172,7 @@ def day_strip(replay: Replay, day: date, sensitivity: Sensitivity) -> Component:
             fill=colour,
             opacity=0.4,
         )
-        for marked, colour in ((warned, theme.ACCENT), (readings.below(LOW), theme.LOW))
+        for marked, colour in ((warned, theme.ACCENT), (replay.timeline.is_low, theme.LOW))
         for start, stop in zip(*true_runs(marked & today), strict=True)
     ]
     rows = np.flatnonzero(today)

@@ -7,6 +7,7 @@ from ...analytics.errors import NotEnoughDataError
 from ...analytics.forecast.accuracy import Pairs
 from ...analytics.forecast.model import Sensitivity
 from ...analytics.forecast.replay import Replay
+from ...analytics.forecast.timeline import warned_limit
 from ...analytics.forecast.warnings import WarningScore
 from ...analytics.period import Period
 from ...analytics.targets import LOW
@@ -41,12 +42,16 @@ def warnings_card(view: View) -> Component:
         step(label, page_link(view, warn=choice), current=choice is sensitivity)
         for choice, label in _SENSITIVITIES.items()
     )
-    own_limit = f"The forecast counts a low from under {LOW.text(view.unit)}, whatever this person's target is."
+    own_low = view.person.targets.low
+    if (limit := warned_limit(own_low)) == own_low:
+        own_limit = f"Warnings follow this person's own low limit, {limit.text(view.unit)}."
+    else:
+        own_limit = f"Warnings are for {limit.text(view.unit)}. They are never set lower, whatever the target is."
     return card(
         f"Warnings over {days_text(period.first, period.last)}",
         record,
         row(html.B("Warnings"), *choices, className="keeps-moment"),
-        view.person.targets.low != LOW and quiet(own_limit),
+        own_low != LOW and quiet(own_limit),
         caption="More warnings catch more lows, and more of them are false. They show only on this page, and make "
         "no sound.",
     )
@@ -63,10 +68,12 @@ def statistics_card(view: View) -> Component:
     forecast_pct = 100 * len(replay.forecasts) / period.holds(replay.timeline.readings.time).sum()
     return card(
         title,
-        warning_table(_score(view, period, sensitivity_of(view)), _score(view, period, None), unit),
+        warning_table(
+            _score(view, period, sensitivity_of(view)), _score(view, period, None), replay.timeline.low, unit
+        ),
         quiet(
-            f"A low is 15 minutes under {LOW.text(unit)}. A warning counts as false if no low began within the hour, "
-            "even if someone acted and prevented it."
+            f"A low is 15 minutes under {replay.timeline.low.text(unit)}. A warning counts as false if no low began "
+            "within the hour, even if someone acted and prevented it."
         ),
         error_record(pairs, unit),
         caption=f"There was a forecast at {percent(forecast_pct)} of readings. Each used only the readings before it.",

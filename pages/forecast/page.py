@@ -13,6 +13,7 @@ from dash.development.base_component import Component
 from ...analytics.errors import GlucoscopeError, NotEnoughDataError
 from ...analytics.forecast.outlook import Outlook
 from ...analytics.forecast.replay import Replay
+from ...analytics.forecast.timeline import warned_limit
 from ...analytics.metrics.episodes import low_episodes
 from ...analytics.period import Period
 from ...analytics.wording import count, day_text, duration
@@ -201,8 +202,9 @@ def _under_slider(view: View, outlook: Outlook | str, moment: datetime) -> list[
 
 
 def _jump_links(view: View, moment: datetime) -> Component:
+    limit = warned_limit(view.person.targets.low)
     starts = view.workspace.cached(
-        view.record, "low starts", lambda: [low.span.start for low in low_episodes(view.analysis.grid)]
+        view.record, "low starts", lambda: [low.span.start for low in low_episodes(view.analysis.grid, limit)]
     )
     earlier = next((start for start in reversed(starts) if start - REPLAY_BEFORE_LOW < moment), None)
     later = next((start for start in starts if start - REPLAY_BEFORE_LOW > moment), None)

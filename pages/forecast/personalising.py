@@ -25,8 +25,9 @@ def personalise_card(view: View) -> Component:
             job_button("personalise", view.person.id, "Personalise again" if personal else "Personalise"),
             personal and personal.trial.kept and form("depersonalise", view.person.id, "Use the standard forecast"),
         ),
-        caption=f"Personalising needs {LEAST_DAYS} days of readings. It learns from the earlier days, and is kept only "
-        "if it does better on the latest ones. It changes the line and its bands, but not the chances or the warnings.",
+        caption="Every forecast already learns from this person's last two weeks. Personalising goes further for the "
+        f"line and its bands. It needs {LEAST_DAYS} days of readings, and is kept only if it does better on the latest "
+        "ones.",
     )
 
 

@@ -68,3 +68,13 @@ def test_a_moment_without_a_forecast_exits_2_with_the_cause(forecast, words, cau
 def test_a_replay_does_not_overwrite_its_input(forecast, tmp_path):
     assert forecast("--replay", tmp_path / "cgm.csv")[0] == 2
     assert (tmp_path / "cgm.csv").read_text() == table_csv(FALL)
+
+
+def test_an_own_low_limit_warns_earlier_and_one_in_mmol_is_refused(forecast, tmp_path):
+    def alerts(*words):
+        forecast("--replay", tmp_path / "out.csv", *words)
+        return [row["alert"] for row in csv.DictReader((tmp_path / "out.csv").open())]
+
+    assert alerts("--low", 90).index("1") < alerts().index("1") and alerts("--low", 63) == alerts()
+    code, _, error = forecast("--low", 4.4)
+    assert code == 2 and "Multiply mmol/L by 18" in error

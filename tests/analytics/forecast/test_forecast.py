@@ -151,7 +151,7 @@ def test_lows_that_keep_coming_at_night_are_told_beside_the_chance():
     replay = Replay.of(shipped_forecaster(), series(nightly), NO_LOG, first_days(6).span)
     second, fifth = (Outlook.at(replay, replay.row_at(at(hour)), Sensitivity.MEDIUM) for hour in (47, 119))
     assert "nights" not in second.night_sentence(live=True)
-    assert fifth.night_sentence(live=True).endswith("may be higher: lows began on 5 of the last 5 nights.")
+    assert fifth.night_sentence(live=True).endswith("Lows began on 5 of the last 5 nights.")
 
 
 def test_a_replay_says_what_then_happened():
