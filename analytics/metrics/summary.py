@@ -11,9 +11,10 @@ from ..readings import Readings
 from ..targets import TIGHT
 from ..time_filter import TimeFilter
 from .episodes import episode_bounds
+from .mage import mage_mgdl
 from .ranges import time_in_ranges
 from .risk import grade, risk_indices
-from .variability import conga_mgdl, mag_mgdl_per_h, mage_mgdl, modd_mgdl
+from .variability import conga_mgdl, mag_mgdl_per_h, modd_mgdl
 from .wear import active_pct, measured_pct
 
 
