@@ -13,6 +13,9 @@ _REPEAT_MIN = 30
 _JITTER_MIN = 0.5
 # A warning covers the lows of the next hour, so it need not be repeated before that hour's last reading.
 _RENEWED_AFTER_MIN = {False: 52.5, True: 42.5}  # By whether the sensor is a 15-minute one.
+_HOLD_MARGIN = (
+    1.0  # A new warning stands until its log-odds are this far under the threshold, so that it does not blink.
+)
 REPEAT_MARGIN = 2.0  # In log-odds: about seven times the odds.
 
 
@@ -33,15 +36,15 @@ def warn(
     warns, insists = urgency >= threshold, urgency >= threshold + margin
     if always is not None:
         warns, insists = warns | always, insists | always
-    candidates, last_min = np.flatnonzero(warns & ~timeline.is_low[rows]), -np.inf
-    columns = candidates, timeline.minute[rows[candidates]], timeline.slow[rows[candidates]], insists[candidates]
-    for index, minute, slow, insist in zip(*(column.tolist() for column in columns), strict=True):
-        if minute - last_min < _REPEAT_MIN - _JITTER_MIN:
-            continue
-        if insist or minute - last_min >= _RENEWED_AFTER_MIN[slow]:
-            last_min = minute
-        else:
-            warns[index] = False
+    near = np.flatnonzero((warns | (urgency >= threshold - _HOLD_MARGIN)) & ~timeline.is_low[rows])
+    columns, last_min = (
+        (near, timeline.minute[rows[near]], timeline.slow[rows[near]], warns[near], insists[near]),
+        -np.inf,
+    )
+    for index, minute, slow, over, insist in zip(*(column.tolist() for column in columns), strict=True):
+        if insist or (over and minute - last_min >= _RENEWED_AFTER_MIN[slow]):
+            last_min = minute if minute - last_min >= _REPEAT_MIN - _JITTER_MIN else last_min
+        warns[index] = minute - last_min < _REPEAT_MIN - _JITTER_MIN
     return warns
 
 

@@ -87,3 +87,8 @@ def test_a_warning_rests_after_half_an_hour_unless_a_low_has_become_much_likelie
     timeline, rows = Timeline.of(series([80] * 14)), np.arange(14)
     assert warn(timeline, rows, np.zeros(14), 0).tolist() == [True] * 6 + [False] * 5 + [True] * 3
     assert warn(timeline, rows, np.where(rows >= 7, 2, 0), 0).tolist() == [True] * 6 + [False] + [True] * 7
+
+
+def test_a_new_warning_stands_through_a_small_dip_in_its_odds_but_not_a_large_one():
+    timeline, urgency = Timeline.of(series([80] * 5)), np.array([-0.5, 0, -0.5, -0.9, -2])
+    assert warn(timeline, np.arange(5), urgency, 0).tolist() == [False, True, True, True, False]
