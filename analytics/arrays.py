@@ -1,4 +1,4 @@
-"""NumPy type aliases, and helpers that find runs, groups, nearest values and turning points."""
+"""NumPy type aliases, and helpers that find means, runs, groups, nearest values and turning points."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,6 +7,11 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Times = NDArray[np.datetime64]
+
+
+def weighted_mean(values: Floats, weights: Floats) -> float:
+    """Return what `np.average` does, without the checks that take most of its time on two weeks of readings."""
+    return float((values * weights).sum() / weights.sum())
 
 
 def true_runs(mask: Bools) -> tuple[Ints, Ints]:
@@ -23,7 +28,7 @@ def joined_runs(mask: Bools, joined: Bools) -> tuple[Ints, Ints]:
     """
     continues = np.zeros(len(mask) + 1, dtype=bool)
     continues[1:-1] = mask[:-1] & mask[1:] & joined
-    return np.flatnonzero(mask & ~continues[:-1]), np.flatnonzero(mask & ~continues[1:])
+    return (mask & ~continues[:-1]).nonzero()[0], (mask & ~continues[1:]).nonzero()[0]
 
 
 def rows_by_label(labels: Ints, count: int) -> list[Ints]:

@@ -32,7 +32,7 @@ class Grid:
 
     def runs(self, mask: Bools) -> tuple[Ints, Ints]:
         """Return the first and the last index of each run of true values. A gap ends a run."""
-        return joined_runs(mask, self._steps[1:] == 1)
+        return joined_runs(mask, self._joined)
 
     def source_rows(self, first: int, last: int) -> slice:
         """Return the readings from which the points from `first` to `last` were interpolated."""
@@ -43,20 +43,32 @@ class Grid:
         """Return g(t) - g(t - lag) wherever both are known. The lag is a day at most."""
         lag_steps = lag_min // STEP_MIN
         changes = self._padded_mgdl[lag_steps:] - self._padded_mgdl[:-lag_steps]
-        return changes[~np.isnan(changes)]
+        return changes if self._has_no_gap else changes[~np.isnan(changes)]
+
+    @property
+    def _has_no_gap(self) -> bool:
+        return not len(self.slot) or bool(self.slot[-1] - self.slot[0] == len(self.slot) - 1)
+
+    @cached_property
+    def _joined(self) -> Bools:
+        return self._steps[1:] == 1
 
     @cached_property
     def _padded_mgdl(self) -> Floats:
         """Glucose with NaN in the gaps. Long gaps are shortened to a day, which no lag can reach across."""
+        if self._has_no_gap:
+            return self.glucose_mgdl
         position = np.minimum(self._steps, _DAY_STEPS + 1).cumsum()
-        padded_mgdl = np.full(position[-1] + 1 if len(position) else 0, np.nan)
+        padded_mgdl = np.full(position[-1] + 1, np.nan)
         padded_mgdl[position] = self.glucose_mgdl
         return padded_mgdl
 
     @cached_property
     def _steps(self) -> Ints:
         """How many steps each point lies after the one before it; 0 for the first."""
-        return np.diff(self.slot, prepend=self.slot[:1])
+        steps = np.zeros_like(self.slot)
+        np.subtract(self.slot[1:], self.slot[:-1], out=steps[1:])
+        return steps
 
 
 def on_grid(readings: Readings) -> Grid:
@@ -64,14 +76,14 @@ def on_grid(readings: Readings) -> Grid:
         return Grid(np.empty(0, np.int64), readings, readings)
     elapsed_s = readings.elapsed_s
     starts, stops = readings.stretches()
-    next_slot = (elapsed_s + _STEP_S - 1) // _STEP_S
-    counts = elapsed_s[stops - 1] // _STEP_S - next_slot[starts] + 1
-    skipped = next_slot[starts] - (np.cumsum(counts) - counts)  # The slots without a point before each stretch.
-    slot = np.repeat(skipped, counts) + np.arange(counts.sum())
+    first_slots = (elapsed_s[starts] + _STEP_S - 1) // _STEP_S
+    counts = elapsed_s[stops - 1] // _STEP_S - first_slots + 1
+    skipped = first_slots - (counts.cumsum() - counts)  # The slots without a point before each stretch.
+    slot = skipped.repeat(counts) + np.arange(counts.sum())
     slot_s = slot * _STEP_S
     # Counting the readings up to each point finds the one before it, faster than a search for each.
-    next_point = np.maximum(next_slot - np.repeat(skipped, stops - starts), 0)
-    before = np.bincount(next_point, minlength=len(slot))[: len(slot)].cumsum() - 1
+    next_point = (elapsed_s + (_STEP_S - 1)) // _STEP_S - skipped.repeat(stops - starts)
+    before = np.bincount(np.maximum(next_point, 0), minlength=len(slot))[: len(slot)].cumsum() - 1
     points = Readings(
         time=(slot_s + (readings.clock_s - elapsed_s)[before]).view("datetime64[s]"),
         glucose_mgdl=np.interp(slot_s, elapsed_s, readings.glucose_mgdl),

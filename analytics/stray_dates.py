@@ -72,12 +72,15 @@ def check_dates(readings: Readings, today: date | None, confirmed: Sequence[Peri
 
 
 def _stretches(readings: Readings, latest_possible: date) -> list[Stretch]:
-    order = np.argsort(readings.clock_s, kind="stable")
-    time = readings.time[order]
-    starts = np.r_[0, np.flatnonzero(np.diff(readings.clock_s[order]) > _DAY_S) + 1]
-    stops = np.r_[starts[1:], len(time)]
+    step_s = np.diff(readings.clock_s)
+    if (step_s < 0).any():
+        readings = readings[np.argsort(readings.clock_s, kind="stable")]
+        step_s = np.diff(readings.clock_s)
+    time = readings.time
+    edges = np.concatenate(([0], (step_s > _DAY_S).nonzero()[0] + 1, [len(time)]))
+    starts, stops = edges[:-1], edges[1:]
     # A file with a handful of readings gets a long interval, which says nothing about the time that they measured.
-    minutes = np.add.reduceat(np.minimum(readings.interval_min[order], 15), starts)
+    minutes = np.add.reduceat(np.minimum(readings.interval_min, 15), starts)
     days = (
         Period(time[start].item().date(), time[stop - 1].item().date())
         for start, stop in zip(starts, stops, strict=True)

@@ -13,6 +13,7 @@ from ..analytics.wording import count
 from ..api.glucose import summarize
 from ..data.exports.spreadsheets import csv_text, sheet_of
 from ..data.exports.tables import flat_summary
+from . import progress
 from .inputs import for_each, notes_on_left_out, read_named
 from .output import print_notes, print_result, printable
 from .people import People
@@ -27,8 +28,6 @@ def summarize_folders(
     last_day: date | None,
     **options: Any,
 ) -> None:
-    from tqdm import tqdm
-
     people, failures = People(one_study=False), list[str]()
     named_paths = [
         (path, _display_name(path.relative_to(given) if len(files) == 1 else path))
@@ -37,11 +36,12 @@ def summarize_folders(
     ]
     if not named_paths and not failures:
         raise GlucoscopeError(f"There are no files in {', '.join(map(_display_name, files))}.")
-    for path, name in tqdm(named_paths, desc="Reading", unit="file"):
-        try:
-            people.add(name, read_named(path, name, **options))
-        except GlucoscopeError as error:
-            failures.append(str(error))
+    with progress.bar(named_paths, "Reading", "file") as each_file:
+        for path, name in each_file:
+            try:
+                people.add(name, read_named(path, name, **options))
+            except GlucoscopeError as error:
+                failures.append(str(error))
     print_notes(*dict.fromkeys(people.notes + people.refusals + failures))
     if not people.files:
         raise GlucoscopeError("No file gave any readings.")

@@ -10,6 +10,7 @@ from ..analytics.recording import Recording
 from ..api.inputs import left_out_notes, read, read_options, read_track
 from ..data.readers import DateOrder
 from ..data.readers.refusals import errors_with_file_name
+from . import progress
 from .people import People, notes_on
 
 Result = TypeVar("Result")
@@ -20,8 +21,9 @@ def read_people(
 ) -> tuple[list[Recording], list[str]]:
     """Return one recording for each person in the files, and the notes on reading them."""
     people = People(one_study=True)
-    for path in paths:
-        people.add(path.name, read_named(path, path.name, **options))
+    with progress.reading(paths) as each_path:
+        for path in each_path:
+            people.add(path.name, read_named(path, path.name, **options))
     if not needs_readings:
         return people.recordings(with_logbooks_alone=True), list(dict.fromkeys(people.notes))
     if not people.files:
@@ -45,13 +47,14 @@ def for_each(
 ) -> list[tuple[Recording, Result]]:
     """Analyse each person. One with too little data is skipped with a note; if all are, the error is raised."""
     results: list[tuple[Recording, Result]] = []
-    for person in people:
-        try:
-            results.append((person, analyse(person)))
-        except NotEnoughDataError as error:
-            if person is people[-1] and not results:
-                raise
-            notes.append(f"{person.id} is left out. {error}")
+    with progress.analysing(people) as each_person:
+        for person in each_person:
+            try:
+                results.append((person, analyse(person)))
+            except NotEnoughDataError as error:
+                if person is people[-1] and not results:
+                    raise
+                notes.append(f"{person.id} is left out. {error}")
     return results
 
 

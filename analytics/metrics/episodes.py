@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Ints, Times, joined_runs
+from ..arrays import Ints, Times, joined_runs
 from ..grid import STEP_MIN, Grid
 from ..period import Span
 from ..readings import ReadingFlag, Readings
@@ -15,6 +15,10 @@ from ..units import Limit, Unit
 # Each grid point stands for five minutes.
 _POINTS_IN_15_MIN = 15 // STEP_MIN
 _POINTS_IN_120_MIN = 120 // STEP_MIN
+
+EPISODE_KINDS = ("low_l1", "low_l2", "low_extended", "high_l1", "high_l2", "high_extended")
+
+_Runs = tuple[Ints, Ints]  # The first and the last grid index of each run.
 
 
 @dataclass(frozen=True)
@@ -33,8 +37,8 @@ class LowEpisode:
 
 def episode_bounds(grid: Grid) -> dict[str, tuple[Ints, Ints]]:
     """Return the first and last grid index of each consensus episode. Level 1 includes those that reach level 2."""
-    low, very_low = grid.points.below(LOW), grid.points.below(VERY_LOW)
-    high, very_high = grid.points.above(HIGH), grid.points.above(VERY_HIGH)
+    low, very_low = grid.runs(grid.points.below(LOW)), grid.runs(grid.points.below(VERY_LOW))
+    high, very_high = grid.runs(grid.points.above(HIGH)), grid.runs(grid.points.above(VERY_HIGH))
     return {
         "low_l1": _find_episodes(grid, low, _POINTS_IN_15_MIN, low),
         "low_l2": _find_episodes(grid, very_low, _POINTS_IN_15_MIN, very_low),
@@ -47,7 +51,7 @@ def episode_bounds(grid: Grid) -> dict[str, tuple[Ints, Ints]]:
 
 def low_bounds(grid: Grid, limit: Limit) -> tuple[Ints, Ints]:
     """Return the first and last grid index of each stay of 15 minutes or more under the limit."""
-    low = grid.points.below(limit)
+    low = grid.runs(grid.points.below(limit))
     return _find_episodes(grid, low, _POINTS_IN_15_MIN, low)
 
 
@@ -86,20 +90,20 @@ def _low_episode(source: Readings, rows: slice, limit: Limit, times: Times, minu
     )
 
 
-def _find_episodes(grid: Grid, begins: Bools, points_to_begin: int, continues: Bools) -> tuple[Ints, Ints]:
+def _find_episodes(grid: Grid, begins: _Runs, points_to_begin: int, continues: _Runs) -> tuple[Ints, Ints]:
     """Return the first and last grid index of each episode.
 
     An episode begins with a run of `begins`, and lasts until a gap or 15 minutes without `continues`.
     """
-    firsts, lasts = grid.runs(begins)
-    starts = firsts[lasts - firsts + 1 >= points_to_begin]
+    firsts, lasts = begins
+    starts = firsts[lasts - firsts >= points_to_begin - 1]
     if not len(starts):
         return starts, starts
-    if continues is not begins:
-        firsts, lasts = grid.runs(continues)
-    steps = firsts[1:] - lasts[:-1]
-    possible_ends = lasts[
-        np.append((steps > _POINTS_IN_15_MIN) | (grid.slot[firsts[1:]] - grid.slot[lasts[:-1]] != steps), True)
-    ]
-    ends, first_of_each = np.unique(possible_ends[np.searchsorted(possible_ends, starts)], return_index=True)
-    return starts[first_of_each], ends
+    firsts, lasts = continues
+    next_firsts, earlier_lasts = firsts[1:], lasts[:-1]
+    steps = next_firsts - earlier_lasts
+    is_over = (steps > _POINTS_IN_15_MIN) | (grid.slot[next_firsts] - grid.slot[earlier_lasts] != steps)
+    possible_ends = np.concatenate((earlier_lasts[is_over], lasts[-1:]))
+    ends = possible_ends[possible_ends.searchsorted(starts)]
+    is_first = np.concatenate(([True], ends[1:] != ends[:-1]))  # A later start with the same end is the same episode.
+    return starts[is_first], ends[is_first]

@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..arrays import Bools
 from ..errors import NotEnoughDataError
 from ..readings import Readings
 from ..targets import STANDARD, VERY_HIGH, VERY_LOW, Targets
+from ..units import Limit
 
 
 @dataclass(frozen=True)
@@ -52,5 +55,21 @@ def time_in_ranges(readings: Readings, targets: Targets = STANDARD) -> Ranges:
     return Ranges(*(100 * minutes / total_min for minutes in bands_min))
 
 
+def in_range_pct(readings: Readings, low: Limit | None, high: Limit | None) -> float:
+    """Return the share of measured time from one limit to the other, both included.
+
+    With one limit alone it is the share under `high` or over `low`, without the limit, as "under 70" and "over 180" are.
+    """
+    if low and high:
+        inside = ~(readings.below(low) | readings.above(high))
+    elif low:
+        inside = readings.above(low)
+    elif high:
+        inside = readings.below(high)
+    else:
+        inside = np.ones(len(readings), dtype=bool)
+    return 100 * _minutes(readings, inside) / float(readings.interval_min.sum())
+
+
 def _minutes(readings: Readings, mask: Bools) -> float:
-    return float(readings.interval_min.sum(where=mask))
+    return float(readings.interval_min @ mask)

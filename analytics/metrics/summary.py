@@ -1,10 +1,11 @@
 """Every headline metric of a set of readings."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
 
+from ..arrays import weighted_mean
 from ..grid import on_grid
 from ..period import Period
 from ..readings import Readings
@@ -12,7 +13,7 @@ from ..targets import TIGHT
 from ..time_filter import TimeFilter
 from .episodes import episode_bounds
 from .mage import mage_mgdl
-from .ranges import time_in_ranges
+from .ranges import in_range_pct, time_in_ranges
 from .risk import grade, risk_indices
 from .variability import conga_mgdl, mag_mgdl_per_h, modd_mgdl
 from .wear import active_pct, measured_pct
@@ -51,15 +52,15 @@ class Metrics:
 
 def mean_and_sd_mgdl(readings: Readings) -> tuple[float, float | None]:
     count = len(readings)
-    mean_mgdl = float(np.average(readings.glucose_mgdl, weights=readings.interval_min))
-    variance = np.average((readings.glucose_mgdl - mean_mgdl) ** 2, weights=readings.interval_min)
+    mean_mgdl = weighted_mean(readings.glucose_mgdl, readings.interval_min)
+    variance = weighted_mean((readings.glucose_mgdl - mean_mgdl) ** 2, readings.interval_min)
     return mean_mgdl, float(np.sqrt(variance * count / (count - 1))) if count > 1 else None
 
 
 def measure(readings: Readings, period: Period | None = None) -> Metrics:
     """Measure the readings in a period, or all of them. Each is weighted by its sensor's interval."""
-    if period:
-        readings = readings[period.holds(readings.time)]
+    if period and not (in_period := period.holds(readings.time)).all():
+        readings = readings[in_period]
     ranges = time_in_ranges(readings)
     mean_mgdl, sd_mgdl = mean_and_sd_mgdl(readings)
     lbgi, hbgi, adrr = risk_indices(readings)
@@ -73,8 +74,8 @@ def measure(readings: Readings, period: Period | None = None) -> Metrics:
         sd_mgdl=sd_mgdl,
         cv_pct=None if sd_mgdl is None else 100 * sd_mgdl / mean_mgdl,
         gmi_pct=3.31 + 0.02392 * mean_mgdl,  # Bergenstal et al., 2018
-        **asdict(ranges),
-        tight_range_pct=time_in_ranges(readings, TIGHT).in_range_pct,
+        **vars(ranges),
+        tight_range_pct=in_range_pct(readings, TIGHT.low, TIGHT.high),
         gri=ranges.gri,
         lbgi=lbgi,
         hbgi=hbgi,

@@ -18,7 +18,8 @@ def active_pct(readings: Readings, period: Period | None = None) -> float:
 
 
 def measured_pct(readings: Readings, total_min: float) -> float:
-    step_min = np.append(np.diff(readings.elapsed_s) / 60, np.inf)
+    step_min = np.full(len(readings), np.inf)
+    np.divide(readings.elapsed_s[1:] - readings.elapsed_s[:-1], 60, out=step_min[:-1])
     # Two devices that are worn together measure the same minutes.
     measured_min = np.where(step_min < 0.75 * readings.interval_min, step_min, readings.interval_min).sum()
     return min(100.0, float(100 * measured_min / total_min))

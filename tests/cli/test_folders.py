@@ -56,3 +56,13 @@ def test_a_folder_gives_json_without_file_names_when_asked(run):
 def test_a_folder_with_nothing_to_read_exits_2(run, files, cause):
     code, rows, notes = run(files)
     assert (code, rows) == (2, []) and cause in notes
+
+
+@pytest.mark.parametrize(("people", "shown"), [(19, False), (20, True)])
+def test_a_table_of_many_people_shows_progress_beside_the_result(tmp_path, capsys, people, shown):
+    (path := tmp_path / "study.csv").write_text(study(*((f"p{n}", 100 + n) for n in range(people))))
+    with pytest.raises(SystemExit):
+        main(["summary", str(path), "--json"])
+    out, err = capsys.readouterr()
+    assert len(json.loads(out)["people"]) == people
+    assert ("Analysing: 100%" in err) == shown and "Reading:" not in err
