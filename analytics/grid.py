@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from .arrays import Bools, Floats, Ints, joined_runs
-from .readings import Readings
+from .readings import ReadingFlag, Readings
+from .units import Limit, Unit
 
 STEP_MIN = 5
 _STEP_S = STEP_MIN * 60
@@ -18,12 +19,42 @@ class Grid:
     """Evenly spaced points. Those inside a gap are absent, so months without data cost nothing."""
 
     slot: Ints  # Elapsed time, in steps.
-    points: Readings
+    glucose_mgdl: Floats
     source: Readings
 
-    @property
-    def glucose_mgdl(self) -> Floats:
-        return self.points.glucose_mgdl
+    @cached_property
+    def points(self) -> Readings:
+        """The points as readings, each with the zone and flags of the reading at or before it."""
+        source = self.source
+        # Counting the readings up to each point finds the one before it, faster than a search for each.
+        starts, stops = source.stretches()
+        first_slots = _next_slot(source.elapsed_s[starts])
+        skipped = first_slots - self.slot.searchsorted(first_slots)
+        next_point = np.maximum(_next_slot(source.elapsed_s) - skipped.repeat(stops - starts), 0)
+        before = np.bincount(next_point, minlength=len(self.slot))[: len(self.slot)].cumsum() - 1
+        return Readings(
+            time=(self.slot * _STEP_S + (source.clock_s - source.elapsed_s)[before]).view("datetime64[s]"),
+            glucose_mgdl=self.glucose_mgdl,
+            utc_offset_min=source.utc_offset_min[before],
+            interval_min=np.full(len(self.slot), float(STEP_MIN)),
+            flags=source.flags[before],
+        )
+
+    def below(self, limit: Limit) -> Bools:
+        unit = self._only_unit
+        return self.glucose_mgdl < limit.value(unit) * unit.in_mgdl if unit else self.points.below(limit)
+
+    def above(self, limit: Limit) -> Bools:
+        unit = self._only_unit
+        return self.glucose_mgdl > limit.value(unit) * unit.in_mgdl if unit else self.points.above(limit)
+
+    @cached_property
+    def _only_unit(self) -> Unit | None:
+        """The unit of all readings, which spares the metrics making `points`. None if the units are mixed."""
+        in_mmol = np.count_nonzero(self.source.has(ReadingFlag.MMOL))
+        if not in_mmol:
+            return Unit.MGDL
+        return Unit.MMOL if in_mmol == len(self.source) else None
 
     def stretches(self, *, bridging_min: int = 0) -> list[tuple[int, int]]:
         """Return the start and stop index of each stretch with no longer gap than `bridging_min`."""
@@ -73,22 +104,15 @@ class Grid:
 
 def on_grid(readings: Readings) -> Grid:
     if not len(readings):
-        return Grid(np.empty(0, np.int64), readings, readings)
+        return Grid(np.empty(0, np.int64), readings.glucose_mgdl, readings)
     elapsed_s = readings.elapsed_s
     starts, stops = readings.stretches()
-    first_slots = (elapsed_s[starts] + _STEP_S - 1) // _STEP_S
+    first_slots = _next_slot(elapsed_s[starts])
     counts = elapsed_s[stops - 1] // _STEP_S - first_slots + 1
     skipped = first_slots - (counts.cumsum() - counts)  # The slots without a point before each stretch.
     slot = skipped.repeat(counts) + np.arange(counts.sum())
-    slot_s = slot * _STEP_S
-    # Counting the readings up to each point finds the one before it, faster than a search for each.
-    next_point = (elapsed_s + (_STEP_S - 1)) // _STEP_S - skipped.repeat(stops - starts)
-    before = np.bincount(np.maximum(next_point, 0), minlength=len(slot))[: len(slot)].cumsum() - 1
-    points = Readings(
-        time=(slot_s + (readings.clock_s - elapsed_s)[before]).view("datetime64[s]"),
-        glucose_mgdl=np.interp(slot_s, elapsed_s, readings.glucose_mgdl),
-        utc_offset_min=readings.utc_offset_min[before],
-        interval_min=np.full(len(slot), float(STEP_MIN)),
-        flags=readings.flags[before],
-    )
-    return Grid(slot, points, readings)
+    return Grid(slot, np.interp(slot * _STEP_S, elapsed_s, readings.glucose_mgdl), readings)
+
+
+def _next_slot(elapsed_s: Ints) -> Ints:
+    return (elapsed_s + (_STEP_S - 1)) // _STEP_S

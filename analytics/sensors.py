@@ -76,7 +76,7 @@ def one_at_a_time(
     `names` holds each source's format.
     """
     merged = merge_readings(sources)
-    if not _may_hold_two_sensors(sources, merged):
+    if _is_one_part(sources) or not _may_hold_two_sensors(sources, merged):
         return ChosenReadings(merged, [], list(sources))
     unused, overlaps = _choose(sources, _series_in(sources, names or [""] * len(sources)), preferred)
     used = [source[~mask] for source, mask in zip(sources, unused, strict=True)]
@@ -94,6 +94,14 @@ def merge_sensors(sources: Sequence[Readings]) -> Readings:
             numbered[part.source].flags[part.rows] |= np.uint8(min(series.sensor.number, _MAX_NUMBER) << _NUMBER_SHIFT)
     trace = one_at_a_time(numbered)
     return Readings.concatenate([trace.readings, *(overlap.readings for overlap in trace.overlaps)]).in_order()
+
+
+def _is_one_part(sources: Sequence[Readings]) -> bool:
+    """Whether there is one source, with one interval and one sensor's number. That leaves nothing to choose from."""
+    if len(sources) != 1:
+        return False
+    interval_min, number = sources[0].interval_min, sources[0].flags & _NUMBER_BITS
+    return not ((interval_min != interval_min[:1]).any() or (number != number[:1]).any())
 
 
 def _may_hold_two_sensors(sources: Sequence[Readings], merged: Readings) -> bool:

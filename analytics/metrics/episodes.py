@@ -37,8 +37,8 @@ class LowEpisode:
 
 def episode_bounds(grid: Grid) -> dict[str, tuple[Ints, Ints]]:
     """Return the first and last grid index of each consensus episode. Level 1 includes those that reach level 2."""
-    low, very_low = grid.runs(grid.points.below(LOW)), grid.runs(grid.points.below(VERY_LOW))
-    high, very_high = grid.runs(grid.points.above(HIGH)), grid.runs(grid.points.above(VERY_HIGH))
+    low, very_low = grid.runs(grid.below(LOW)), grid.runs(grid.below(VERY_LOW))
+    high, very_high = grid.runs(grid.above(HIGH)), grid.runs(grid.above(VERY_HIGH))
     return {
         "low_l1": _find_episodes(grid, low, _POINTS_IN_15_MIN, low),
         "low_l2": _find_episodes(grid, very_low, _POINTS_IN_15_MIN, very_low),
@@ -51,7 +51,7 @@ def episode_bounds(grid: Grid) -> dict[str, tuple[Ints, Ints]]:
 
 def low_bounds(grid: Grid, limit: Limit) -> tuple[Ints, Ints]:
     """Return the first and last grid index of each stay of 15 minutes or more under the limit."""
-    low = grid.runs(grid.points.below(limit))
+    low = grid.runs(grid.below(limit))
     return _find_episodes(grid, low, _POINTS_IN_15_MIN, low)
 
 

@@ -58,7 +58,7 @@ def time_in_ranges(readings: Readings, targets: Targets = STANDARD) -> Ranges:
 def in_range_pct(readings: Readings, low: Limit | None, high: Limit | None) -> float:
     """Return the share of measured time from one limit to the other, both included.
 
-    With one limit alone it is the share under `high` or over `low`, without the limit, as "under 70" and "over 180" are.
+    With one limit alone it is the share under `high` or over `low`, without the limit, like "under 70" and "over 180".
     """
     if low and high:
         inside = ~(readings.below(low) | readings.above(high))
