@@ -70,11 +70,6 @@ def test_a_period_without_readings_is_an_error_and_not_zero():
         measure(series([100] * 5, start=at(48)), first_days(1))
 
 
-def test_mage_of_even_swings_is_their_height():
-    swings = 150 - 50 * np.cos(np.arange(577) / 72 * 2 * np.pi)
-    assert measure(series(swings)).mage_mgdl == pytest.approx(100, rel=0.01)
-
-
 @pytest.mark.parametrize(
     ("values", "kind", "expected"),
     [
@@ -122,12 +117,12 @@ def test_metrics_match_r_iglu(real_data):
     raw = {"mean_mgdl": "mean", "sd_mgdl": "sd", "cv_pct": "cv", "gmi_pct": "gmi", "active_pct": "active_percent"}
     raw |= {"in_range_pct": "in_range_70_180", "tight_range_pct": "in_range_70_140", "very_high_pct": "above_250"}
     raw |= {"very_low_pct": "below_54"} | {key: key for key in ("gri", "lbgi", "hbgi", "adrr", "j_index", "grade")}
-    gridded = {"mag_mgdl_per_h": "mag", "conga_1h_mgdl": "conga_1", "modd_mgdl": "modd"}
+    gridded = {"mag_mgdl_per_h": "mag", "conga_1h_mgdl": "conga_1", "modd_mgdl": "modd", "mage_mgdl": "mage"}
     recordings = glucoscope.read(real_data / "reference" / "iglu_5_subjects.csv")
     assert {recording.id for recording in recordings} == set(expected)
     for recording in recordings:
         ours, iglu = glucoscope.summarize(recording), expected[recording.id]
-        for keys, tolerance in ((raw, 0.001), (gridded, 0.01), ({"mage_mgdl": "mage"}, 0.05)):
+        for keys, tolerance in ((raw, 0.001), (gridded, 1e-6)):
             assert {key: ours[key] for key in keys} == pytest.approx(
                 {k: iglu[v] for k, v in keys.items()}, rel=tolerance
             )
