@@ -92,11 +92,28 @@ def change(
     first_day: date | None = None,
     last_day: date | None = None,
 ) -> dict[str, Any]:
-    """Say whether glucose is `better`, `worse`, `mixed` or `unclear` in a later period than in an earlier one.
+    """Say whether glucose is better, worse, mixed or unclear in a later period than in an earlier one.
 
-    Give two recordings, each of which is one period, or one recording and the day `on` which the later period starts.
-    With `on`, each period has `days` days, 14 by default, unless `first_day` or `last_day` gives its far end.
-    Each of the `measures` has `before`, `after`, `difference`, a 95% `interval` and a `verdict` of its own.
+    Args:
+        before: The earlier period, whatever its dates. With `on`, the recording that holds both periods.
+        after: The later period. Give this or `on`.
+        on: The day on which the later period starts.
+        days: With `on`, the length of each period, 14 by default. Otherwise how many days of each recording to use.
+        first_day: With `on`, the start of the earlier period. Otherwise the first day to use of each recording.
+        last_day: With `on`, the end of the later period. Otherwise the last day to use of each recording.
+
+    Returns:
+        The `verdict`, the same in words as `text`, the `periods`, `notes` and `measures`. Each measure has `before`,
+        `after`, `difference`, a 95% `interval` and a `verdict` of its own. Glucose is in mg/dL.
+
+    Raises:
+        GlucoscopeError: A period has under three days of readings, or both or neither of `after` and `on` is given.
+
+    Example:
+        >>> from datetime import date
+        >>> (recording,) = glucoscope.read("export.csv")
+        >>> result = glucoscope.change(recording, on=date(2024, 1, 22), days=7)
+        >>> low, high = result["measures"]["in_range_pct"]["interval"]
     """
     return before_and_after(before, after, on=on, days=days, first_day=first_day, last_day=last_day).as_dict()
 

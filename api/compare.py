@@ -39,9 +39,23 @@ def compare(
 ) -> dict[str, Any]:
     """Score each pair of recordings, or of the chosen days of each: one person, or two?
 
-    `log_likelihood_ratio` (natural log) and `similarity` (0 to 1) are square matrices in the order given, with None
-    where a recording has too little data. `days` holds how much was measured in each. A pair marked in
-    `shares_readings` holds copies of the same readings, so it gets the highest score without being judged.
+    Args:
+        recordings: Two or more, from `read`.
+        days: How many days to use: the last ones, or those from `first_day` or up to `last_day`.
+        first_day: The first day to use.
+        last_day: The last day to use, which is included.
+
+    Returns:
+        `log_likelihood_ratio` (natural log) and `similarity` (0 to 1) are square matrices in the order given, with None
+        where a recording has too little data. `days` holds how much was measured in each. A pair marked in
+        `shares_readings` holds copies of the same readings, so it gets the highest score without being judged.
+
+    Raises:
+        GlucoscopeError: There are fewer than two recordings.
+
+    Example:
+        >>> result = glucoscope.compare(glucoscope.read("cohort.csv"))
+        >>> first_with_second = result["similarity"][0][1]
     """
     return score([describe(recording, days, first_day, last_day) for recording in recordings])
 

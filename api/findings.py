@@ -15,8 +15,22 @@ def findings(
 ) -> list[dict[str, Any]]:
     """Return every finding of a recording, or of the chosen days of it, the most urgent first.
 
-    Each has its `kind`, its `text` in mg/dL, the `days` that show it, and the `factor` that tended to come before it,
-    or None. An empty list means that nothing recurs.
+    Args:
+        recording: One person's data, from `read`.
+        days: How many days to use: the last ones, or those from `first_day` or up to `last_day`.
+        first_day: The first day to use.
+        last_day: The last day to use, which is included.
+
+    Returns:
+        Each finding's `kind`, its `text` in mg/dL, the `days` that show it, and the `factor` that tended to come before
+        it, or None. An empty list means that nothing recurs.
+
+    Raises:
+        GlucoscopeError: There are no readings on those days.
+
+    Example:
+        >>> (recording,) = glucoscope.read("export.csv")
+        >>> texts = [finding["text"] for finding in glucoscope.findings(recording, days=14)]
     """
     return findings_in(Unit.MGDL, recording, days=days, first_day=first_day, last_day=last_day)
 

@@ -34,8 +34,23 @@ def forecast(
 ) -> dict[str, Any]:
     """Return the forecast from the last reading, or from the newest one at a moment, using nothing later.
 
-    Chances and warnings are for glucose under `low_mgdl`, or under 70 if that is higher.
-    Raises `GlucoscopeError` where there are too few readings just before it. `notes` is as in `summarize`.
+    Args:
+        recording: One person's data, from `read`.
+        at: The moment to forecast from, on the wearer's clock. It may have an offset if the recording's zone is known.
+        sensitivity: How readily `alert` is raised. "high" warns of more lows, and more often falsely.
+        low_mgdl: Chances and warnings are for glucose under this, or under 70 if that is higher.
+
+    Returns:
+        `at`, `glucose_mgdl`, `low_now`, `alert`, the chances `low_risk_30`, `low_risk_60` and `low_risk_night` (at
+        bedtime only), and `horizons`, each with `minutes` and the percentiles `p05` to `p95` in mg/dL. `notes` is as in
+        `summarize`.
+
+    Raises:
+        GlucoscopeError: There are too few readings just before the moment, or an argument is out of range.
+
+    Example:
+        >>> (recording,) = glucoscope.read("export.csv")
+        >>> medians = {step["minutes"]: step["p50"] for step in glucoscope.forecast(recording)["horizons"]}
     """
     result = describe_outlook(outlook_at(recording, at, sensitivity, low=low_limit(low_mgdl)))
     notes = left_out_notes(recording, _day_of(at))

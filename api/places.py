@@ -34,7 +34,27 @@ def find_places(
 ) -> dict[str, Any]:
     """Return the places in one person's location files, and with `cgm` how their glucose went at each.
 
-    The zone comes from the track, unless `tz` gives one.
+    Args:
+        *paths: Location files, such as a Google Timeline, a GPX track or a table of positions.
+        cgm: The same person's recording, from `read`.
+        tz: The person's time zone, such as "Europe/Berlin". Without it, the zone comes from the track.
+        date_order: "dmy" or "mdy", for dates that can be read both ways.
+        days: How many days to use: the last ones, or those from `first_day` or up to `last_day`.
+        first_day: The first day to use.
+        last_day: The last day to use, which is included.
+
+    Returns:
+        `fixes`, `stated_visits`, `first`, `last` and `places`, each with `name`, `lat`, `lon`, `hull`, `visits` and
+        `hours`. With `cgm`, each also has `mean_mgdl`, `in_range_pct`, `effect_mgdl`, `effect_interval_mgdl` (95%) and
+        `verdict`.
+
+    Raises:
+        GlucoscopeError: A file holds no locations, or the readings do not overlap the track.
+
+    Example:
+        >>> (recording,) = glucoscope.read("export.csv")
+        >>> result = glucoscope.find_places("track.gpx", cgm=recording)
+        >>> hours = {place["name"]: place["hours"] for place in result["places"]}
     """
     options = read_options(tz, date_order, None)
     tracks = [read_track(Path(path), options) for path in paths]

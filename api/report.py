@@ -28,10 +28,29 @@ def report(
     places: Sequence[str | PathLike[str]] = (),
     tz: str | None = None,
 ) -> bytes:
-    """Return the PDF report of a recording, or of the chosen days of it, by default in the file's own unit.
+    """Return the PDF report of a recording, or of the chosen days of it.
 
-    It has one page, and more for the `parts` that are named. `places` takes the same person's location files, and adds
-    their places by name; their zone comes from the track, unless `tz` gives one.
+    Args:
+        recording: One person's data, from `read`.
+        days: How many days to use: the last ones, or those from `first_day` or up to `last_day`.
+        first_day: The first day to use.
+        last_day: The last day to use, which is included.
+        unit: The unit to print glucose in; by default the file's own.
+        paper: "a4" or "letter".
+        parts: Pages to add to the first: any of "findings", "comparison" and "days".
+        places: The same person's location files, whose places are added by name.
+        tz: The time zone of those files. Without it, the zone comes from the track.
+
+    Returns:
+        The bytes of the PDF.
+
+    Raises:
+        GlucoscopeError: There are no readings on those days, or an argument is not one of those above.
+
+    Example:
+        >>> from pathlib import Path
+        >>> (recording,) = glucoscope.read("export.csv")
+        >>> size = Path("report.pdf").write_bytes(glucoscope.report(recording, days=14))
     """
     options = read_options(tz, None, unit)
     tracks = [read_track(Path(path), options) for path in places]

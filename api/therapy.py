@@ -24,8 +24,23 @@ def therapy(
 ) -> dict[str, Any]:
     """Return the totals, daily means and logged meals of a recording, or of the chosen days of it.
 
-    It needs no sensor readings. What the recording does not hold is None, not 0. Where basal is known for only part of
-    the time, the result has the key `notes`, with a list of sentences.
+    Args:
+        recording: One person's data, from `read`. It needs no sensor readings.
+        days: How many days to use: the last ones, or those from `first_day` or up to `last_day`.
+        first_day: The first day to use.
+        last_day: The last day to use, which is included.
+
+    Returns:
+        `id`, `days`, the totals `bolus_u`, `auto_bolus_u`, `basal_u`, `long_acting_u`, `carbs_g` and `exercise_min`,
+        `automation_pct`, the means under `daily`, and `meals`. What the recording does not hold is None, not 0. Where
+        basal is known for only part of the time, `notes` has a list of sentences.
+
+    Raises:
+        GlucoscopeError: There are no readings, doses or meals on those days.
+
+    Example:
+        >>> (recording,) = glucoscope.read("export.csv")
+        >>> carbs_a_day_g = glucoscope.therapy(recording, days=14)["daily"]["carbs_g"]
     """
     analysis = analysis_of(recording)
     extent = _extent(recording, analysis)

@@ -29,17 +29,16 @@ def own_range_key(targets: Targets, unit: Unit) -> str:
     )
 
 
-def code_key(targets: Targets, unit: Unit) -> Component:
+def levels_key(unit: Unit) -> str:
     very_low, low, high = (limit.number(unit) for limit in (VERY_LOW, LOW, HIGH))
+    return f"VL under {very_low} · L under {low} · N {low}–{high} · H over {high}"
+
+
+def code_key(targets: Targets, unit: Unit) -> Component:
+    low, high = LOW.number(unit), HIGH.number(unit)
     scale = html.Div([html.Span(step, style=theme.severity_style(step)) for step in range(10)], className="scale")
     parts = [
-        html.Div(
-            [
-                html.B("N"),
-                "Where it began",
-                quiet(f"VL under {very_low} · L under {low} · N {low}–{high} · H over {high}"),
-            ]
-        ),
+        html.Div([html.B("N"), "Where it began", quiet(levels_key(unit))]),
         html.Div([html.B("5"), f"Severity: time over {high} and {VERY_HIGH.number(unit)}", scale]),
         html.Div([html.B("H"), "Where it ended", quiet("The same letters. A code with L or VL is red.")]),
     ]

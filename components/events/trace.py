@@ -15,7 +15,7 @@ from ...analytics.recording import EntryKind
 from ...analytics.units import Unit
 from .. import theme
 from ..line_gaps import line_breaks
-from ..ui.charts import Figure, chart, glucose_axis, hover_value, target_lines, with_gaps
+from ..ui.charts import Figure, Plot, chart, glucose_axis, hover_value, target_lines, with_gaps
 from ..ui.layout import LinkMaker
 from .codes import code_style, has_low
 from .label_lanes import LANE_HEIGHT_PX, place_labels
@@ -38,7 +38,7 @@ class _Label:
     at: datetime
     text: str
     style: dict[str, str]
-    href: str
+    href: str | None
 
 
 def trace_chart(
@@ -51,6 +51,21 @@ def trace_chart(
     selected: Event | None,
     touch: bool = False,
 ) -> Component:
+    plot = trace_plot(analysis, window, unit, link, width_px=width_px, selected=selected, touch=touch)
+    return chart(plot.traces, plot.layout, height=plot.height, zoomable=True, id="trace")
+
+
+def trace_plot(
+    analysis: Analysis,
+    window: Period,
+    unit: Unit,
+    link: LinkMaker | None,
+    *,
+    width_px: int,
+    selected: Event | None = None,
+    touch: bool = False,
+) -> Plot:
+    """Lay the trace out for a width. With `link`, its events and lows carry the addresses that open them."""
     span = _span_shown(analysis, window)
     plot_px = width_px - _LEFT_PX - _RIGHT_PX
     readings, log = analysis.within(window), LogWindow.of(analysis.logbook, window)
@@ -64,7 +79,7 @@ def trace_chart(
             _peak_time(rating.event),
             rating.label,
             code_style(rating.event.code, rating.severity),
-            event_href(rating.event, link),
+            event_href(rating.event, link) if link else None,
         )
         for rating in _labelled(ratings, selected, span, plot_px)
     ]
@@ -73,7 +88,7 @@ def trace_chart(
             low.span.start + (low.span.end - low.span.start) / 2,
             f"{theme.low_symbol(very_low=low.very_low)}{unit.number(low.lowest_mgdl)}",
             theme.low_style(very_low=low.very_low),
-            low_href(low, link),
+            low_href(low, link) if link else None,
         )
         for low in lows
     ]
@@ -106,20 +121,20 @@ def trace_chart(
         "shapes": shapes + target_lines(analysis.targets, unit),
         "annotations": event_labels + low_labels,
         "hovermode": "closest",
-        # By these, events.js opens the event under a click on the curve.
-        "meta": {
-            "events": [[low.span.start, low.span.end, low_href(low, link)] for low in lows]
-            + [[event.span.start, event.span.end, event_href(event, link)] for event in events]
-        },
         # A finger on the chart must scroll the page; there the buttons zoom.
         "dragmode": False if touch else "zoom",
     }
+    if link:  # By these, events.js opens the event under a click on the curve.
+        layout["meta"] = {
+            "events": [[low.span.start, low.span.end, low_href(low, link)] for low in lows]
+            + [[event.span.start, event.span.end, event_href(event, link)] for event in events]
+        }
     traces += [
         _peaks([rating for rating in ratings if rating.event.peak.date() in window], unit),
         *finger_sticks(log, unit),
         *lane_traces,
     ]
-    return chart(traces, layout, height=inner_px + top_px + _BUTTONS_PX + _AXIS_PX, zoomable=True, id="trace")
+    return Plot(traces, layout, inner_px + top_px + _BUTTONS_PX + _AXIS_PX)
 
 
 def _glucose_axis(analysis: Analysis, unit: Unit, highest_mgdl: float, height_px: int) -> Figure:
@@ -290,7 +305,7 @@ def _annotations(labels: list[_Label], span: Span, plot_px: int, *, upwards: boo
             "font": {"size": 11, "color": label.style["color"]},
             "bgcolor": label.style["background"],
             "showarrow": False,
-            "captureevents": True,
+            "captureevents": label.href is not None,
             "name": label.href,
         }
         for label, time, position in zip(labels, times, positions, strict=True)

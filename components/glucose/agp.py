@@ -11,10 +11,19 @@ from ...analytics.metrics.profile import PERCENTILES
 from ...analytics.targets import VERY_HIGH, VERY_LOW, Targets
 from ...analytics.units import Unit
 from .. import theme
-from ..ui.charts import Figure, chart, glucose_axis, hover_value, target_lines
+from ..ui.charts import Figure, Plot, chart, glucose_axis, hover_value, target_lines
 from ..ui.layout import folded, table
+from ..ui.standalone import legend_entry, with_glucose_title
 
 _LABEL_PX, _MARGINS_PX = 12.5, 32
+_STANDALONE_PX = 380
+# Each entry's name, its colour, and its thickness if it is a line.
+_KEY = (
+    ("Median", theme.INK, 3),
+    ("Half of readings", theme.INNER_BAND[2], None),
+    ("9 in 10 readings", theme.OUTER_BAND[2], None),
+    ("Target range", theme.IN_RANGE, 2),
+)
 
 
 def profile_chart(
@@ -29,8 +38,31 @@ def profile_chart(
     id: str = "agp",
 ) -> Component:
     """Draw the AGP. Charts with one `highest_mgdl` share a scale. `marked` holds hours from and to, with a label."""
+    height = height or (300 if narrow else 312)
+    plot = _profile_plot(curves_mgdl, targets, unit, height, narrow=narrow, highest_mgdl=highest_mgdl, marked=marked)
+    return chart(plot.traces, plot.layout, height=plot.height, id=id)
+
+
+def standalone_profile(curves_mgdl: Floats, targets: Targets, unit: Unit) -> Plot:
+    """Return the AGP with the key and the axis titles that a page would put around it."""
+    plot = with_glucose_title(_profile_plot(curves_mgdl, targets, unit, _STANDALONE_PX, narrow=False), unit)
+    key = [legend_entry(name, colour, line_px=line_px) for name, colour, line_px in _KEY]
+    layout = plot.layout | {"xaxis": plot.layout["xaxis"] | {"title": {"text": "Time of day"}}}
+    return Plot(plot.traces + key, layout, plot.height)
+
+
+def _profile_plot(
+    curves_mgdl: Floats,
+    targets: Targets,
+    unit: Unit,
+    height: int,
+    *,
+    narrow: bool,
+    highest_mgdl: float = 0,
+    marked: Sequence[tuple[int, int, str]] = (),
+) -> Plot:
     axis = glucose_axis(targets, unit, max(highest_mgdl, float(np.nanmax(curves_mgdl))))
-    top, height = axis["range"][1], height or (300 if narrow else 312)
+    top = axis["range"][1]
     # One hour from the other side of midnight at each end lets the curves reach the edges.
     curves = np.pad(curves_mgdl, ((0, 0), (1, 1)), mode="wrap") / unit.in_mgdl
     hours = np.arange(-0.5, 25)
@@ -50,7 +82,7 @@ def profile_chart(
         "annotations": _percentile_labels(curves, top * _LABEL_PX / (height - _MARGINS_PX)),
         "hovermode": "x",
     }
-    return chart(traces, layout, height=height, id=id)
+    return Plot(traces, layout, height)
 
 
 def _marked_hours(from_hour: int, to_hour: int, label: str) -> Figure:
@@ -61,10 +93,7 @@ def _marked_hours(from_hour: int, to_hour: int, label: str) -> Figure:
 
 def profile_key(*, marked: str = "") -> Component:
     entries = (
-        ("Median", {"background": theme.INK, "height": 3}),
-        ("Half of readings", {"background": theme.INNER_BAND[2]}),
-        ("9 in 10 readings", {"background": theme.OUTER_BAND[2]}),
-        ("Target range", {"background": theme.IN_RANGE, "height": 2}),
+        *((name, {"background": colour} | ({"height": px} if px else {})) for name, colour, px in _KEY),
         *([(marked, {"background": theme.ACCENT_INNER_BAND})] if marked else []),
     )
     return html.Div([html.Span([html.I(style=style), name]) for name, style in entries], className="profile-key")

@@ -1,5 +1,6 @@
 """What every chart shares. Figures are plain dicts, since plotly's classes are slow to check their input."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,25 @@ from .widgets import Chart
 
 Figure = dict[str, Any]
 
+SHARED_LAYOUT: Figure = {
+    "font": {"family": theme.FONT, "size": 12, "color": theme.QUIET},
+    "paper_bgcolor": theme.CLEAR,
+    "plot_bgcolor": theme.CLEAR,
+    "showlegend": False,
+    "dragmode": False,
+    "modebar": {"color": theme.QUIET, "bgcolor": theme.SURFACE, "activecolor": theme.ACCENT},
+    "hoverlabel": {"bgcolor": theme.SURFACE, "bordercolor": theme.LINE, "font": {"color": theme.INK}},
+}
 _USUAL_TOP_MGDL = 360.0
+
+
+@dataclass(frozen=True)
+class Plot:
+    """What is drawn, before it becomes a chart on a page or a figure that stands alone."""
+
+    traces: list[Figure]
+    layout: Figure
+    height: int
 
 
 def chart(traces: list[Figure], layout: Figure, *, height: int, zoomable: bool = False, **props: Any) -> Component:
@@ -26,17 +45,7 @@ def chart(traces: list[Figure], layout: Figure, *, height: int, zoomable: bool =
         "doubleClick": "reset" if zoomable else False,
         "showTips": False,
     }
-    shared = {
-        "font": {"family": theme.FONT, "size": 12, "color": theme.QUIET},
-        "paper_bgcolor": theme.CLEAR,
-        "plot_bgcolor": theme.CLEAR,
-        "showlegend": False,
-        "height": height,
-        "dragmode": False,
-        "modebar": {"color": theme.QUIET, "bgcolor": theme.SURFACE, "activecolor": theme.ACCENT},
-        "hoverlabel": {"bgcolor": theme.SURFACE, "bordercolor": theme.LINE, "font": {"color": theme.INK}},
-    }
-    return Chart(figure={"data": traces, "layout": shared | layout}, config=config, **props)
+    return Chart(figure={"data": traces, "layout": SHARED_LAYOUT | {"height": height} | layout}, config=config, **props)
 
 
 def with_gaps(values: Floats, digits: int) -> list[Any]:
