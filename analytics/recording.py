@@ -3,20 +3,27 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from enum import StrEnum
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .arrays import Bools, Floats, Ints, Times
 from .period import Period
-from .readings import Readings
+from .readings import ReadingFlag, Readings
 from .units import Unit
+from .wording import count
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 ANONYMOUS_ID = "patient"  # The id of a recording whose file gives none.
 
 # Raise it when the readers come to keep more of a file, or to read one otherwise. Stored originals are then read again.
 READER_VERSION = 2
+
+# Dexcom's own interfaces write Low and High as 39 and 401, and research tables inherit that.
+TABLE_STOPS_MGDL = (39, 401)
 
 
 class EntryKind(StrEnum):
@@ -122,7 +129,23 @@ class Skipped:
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """One person's readings and logbook. Only `id`, `source` and `unit` are public."""
+    """One person's readings and logbook, as `glucoscope.read` gives them.
+
+    Only the attributes below and `to_frame` are public.
+
+    Attributes:
+        id: The person's id in a table that has ids, as text. Otherwise a fixed word, never a file name.
+        source: The vendor in lower case, such as "dexcom", or "generic" for a plain table.
+        unit: The unit that glucose was reported in, "mg/dL" or "mmol/L"; None where there is no glucose.
+        notes: Sentences on what was assumed in reading, and on the rows that were left out.
+
+    Example:
+        >>> import glucoscope, pandas as pd
+        >>> times = pd.date_range("2024-03-01", periods=3, freq="5min")
+        >>> (recording,) = glucoscope.read(pd.DataFrame({"time": times, "gl": [100, None, 111]}))
+        >>> recording.notes[-1]
+        '1 row skipped: they hold no glucose value.'
+    """
 
     id: str  # The person's id in a table of several; otherwise a fixed word, never a file name.
     source: str  # The vendor, in lower case, such as "dexcom" or "generic".
@@ -138,3 +161,42 @@ class Recording:
     real_days: tuple[Period, ...] = ()  # Unusual dates that were confirmed in the record that this was read from.
     reader_version: int = READER_VERSION  # Of the readers that gave its logbook.
     reads_differently: bool = False  # It was stored, and later readers find other readings in its original.
+
+    @property
+    def notes(self) -> list[str]:
+        """Sentences on what was assumed in reading, and on the rows that were left out."""
+        skipped = [f"{count(skip.rows, 'row')} skipped: {skip.reason}." for skip in self.skipped]
+        return [assumption.text for assumption in self.assumptions] + skipped
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return the sensor readings as a new DataFrame, from which `glucoscope.read` gives the same readings.
+
+        Returns:
+            A row for each reading, in the order in which they happened: `id`, `time` (the wearer's clock, without a
+            zone) and `gl` (always mg/dL). `attrs["notes"]` holds `notes`. What those three cannot say follows in the
+            columns of the readings export, each only where it is needed: `utc_offset_min` if the zone is known,
+            `reported_in` for mmol/L, `beyond_sensor` ("low" or "high"), and `interval_min` for sensors of several rates.
+
+        Example:
+            >>> import glucoscope, pandas as pd
+            >>> times = pd.date_range("2024-03-01", periods=3, freq="5min")
+            >>> (recording,) = glucoscope.read(pd.DataFrame({"time": times, "gl": [100, 104, 111]}))
+            >>> recording.to_frame()["gl"].tolist()
+            [100.0, 104.0, 111.0]
+        """
+        import pandas as pd
+
+        readings = self.readings
+        columns: dict[str, object] = {"id": self.id, "time": readings.time, "gl": readings.glucose_mgdl}
+        if readings.zone_known:
+            columns["utc_offset_min"] = readings.utc_offset_min.astype(np.int64)
+        if (in_mmol := readings.has(ReadingFlag.MMOL)).any():
+            columns["reported_in"] = np.where(in_mmol, Unit.MMOL.value, Unit.MGDL.value)
+        low, high = readings.has(ReadingFlag.BELOW_RANGE), readings.has(ReadingFlag.ABOVE_RANGE)
+        if (low | high | np.isin(readings.glucose_mgdl, TABLE_STOPS_MGDL)).any():
+            columns["beyond_sensor"] = np.select([low, high], ["low", "high"], "")
+        if len(np.unique(readings.interval_min)) > 1:
+            columns["interval_min"] = readings.interval_min
+        frame = pd.DataFrame(columns, copy=True)
+        frame.attrs["notes"] = self.notes
+        return frame

@@ -1,12 +1,13 @@
-"""Reading a file, and choosing days of it."""
+"""Reading a file or a DataFrame, and choosing days of it."""
 
-from collections.abc import Sequence
+import sys
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
 from os import PathLike
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeGuard
 
 from ..analytics.analysis import Analysis
 from ..analytics.errors import GlucoscopeError, NotEnoughDataError
@@ -19,22 +20,98 @@ from ..analytics.stray_dates import Stretch
 from ..analytics.units import Unit
 from ..analytics.wording import days_text, no_readings
 from ..data.models import reference_patterns
-from ..data.readers import DateOrder, OpenQuestionError, ReadOptions, only_track, read_file, read_tracks
+from ..data.readers import (
+    DateOrder,
+    NamedColumns,
+    OpenQuestionError,
+    ReadOptions,
+    only_track,
+    read_file,
+    read_frame,
+    read_tracks,
+)
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Source: TypeAlias = "pd.DataFrame | str | PathLike[str] | Recording"
+Data: TypeAlias = "Source | Iterable[Source]"
+
+_HOW_TO_ANSWER = {
+    "date_order": 'Say which with date_order="dmy" or date_order="mdy".',
+    "unit": 'Say which with unit="mg/dL" or unit="mmol/L".',
+    "columns": "Name the columns with id_column, time_column and glucose_column.",
+}
 
 
 def read(
-    path: str | PathLike[str],
+    path: "str | PathLike[str] | pd.DataFrame",
     *,
     tz: str | None = None,
     date_order: Literal["dmy", "mdy"] | None = None,
     unit: Literal["mg/dL", "mmol/L"] | None = None,
+    id_column: Hashable = None,
+    time_column: Hashable = None,
+    glucose_column: Hashable = None,
 ) -> list[Recording]:
-    """Read an export, recognised by its content, into one recording for each person in it.
+    """Read an export or a DataFrame into one recording for each person in it.
 
-    The options settle what the file leaves open. A file in UTC that names no zone stays in UTC without `tz`.
-    Raises `GlucoscopeError` for a file that cannot be read, or can be read in more than one way.
+    A file is recognised by its content. A DataFrame is read as the same table would be in a file, with its index as
+    further columns, and is never changed. Rows may come in any order. Repeated and empty ones are left out, and
+    `Recording.notes` counts them.
+
+    Args:
+        path: A file, or a pandas DataFrame with a row for each reading.
+        tz: The wearer's zone, such as "Europe/Berlin". Times with a zone are converted to it, and times without one
+            are taken to be in it. Without it, times in UTC stay in UTC.
+        date_order: Whether the day or the month comes first, where dates written as text allow both.
+        unit: The unit of glucose, where neither a title nor the size of the values shows it.
+        id_column: The name of the column that tells people apart. By default it is found by its name or content.
+        time_column: Likewise for the time. A column of dates beside a column of times of day is found by itself.
+        glucose_column: Likewise for glucose, which may hold "Low" and "High" among its numbers.
+
+    Returns:
+        The recordings, in the order in which their people first appear.
+
+    Raises:
+        GlucoscopeError: The data cannot be read, or can be read in more than one way. The message names the cause,
+            and the keyword that settles it.
+        TypeError: `path` is neither a path nor a DataFrame.
+
+    Example:
+        >>> import glucoscope, pandas as pd
+        >>> times = pd.date_range("2024-03-01", periods=3, freq="5min")
+        >>> table = pd.DataFrame({"id": "A", "time": times, "gl": [100, 104, 111]})
+        >>> [recording.id for recording in glucoscope.read(table)]
+        ['A']
     """
-    return read_file(Path(path), read_options(tz, date_order, unit))
+    options, named = read_options(tz, date_order, unit), NamedColumns(id_column, time_column, glucose_column)
+    try:
+        if isinstance(path, str | PathLike):
+            return read_file(Path(path), options, named=named)
+        if _is_frame(path):
+            return read_frame(path, options, named=named)
+    except OpenQuestionError as question:
+        if question.topic in _HOW_TO_ANSWER and str(question).endswith("?"):
+            question.args = (f"{question} {_HOW_TO_ANSWER[question.topic]}",)
+        raise
+    raise TypeError(f"Expected a path or a pandas DataFrame, not {type(path).__name__}.")
+
+
+def recordings_of(data: Data, **read_keywords: Any) -> list[Recording]:
+    """Return the recordings of a DataFrame, a path, a recording or several of these. The keywords are `read`'s."""
+    if isinstance(data, Recording):
+        return [data]
+    if isinstance(data, str | PathLike) or _is_frame(data):
+        return read(data, **read_keywords)
+    if isinstance(data, Iterable) and not isinstance(data, bytes | Mapping):
+        return [recording for source in data for recording in recordings_of(source, **read_keywords)]
+    raise TypeError(f"Expected a DataFrame, a path, a Recording or a list of them, not {type(data).__name__}.")
+
+
+def _is_frame(data: object) -> "TypeGuard[pd.DataFrame]":
+    pandas = sys.modules.get("pandas")  # Whoever has a DataFrame has loaded it.
+    return pandas is not None and isinstance(data, pandas.DataFrame)
 
 
 def read_options(tz: str | None, date_order: DateOrder | None, unit: str | None) -> ReadOptions:

@@ -9,15 +9,18 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ...analytics.arrays import Bools, Ints
+
+_SAMPLE_ROWS = 1_000
 
 
 def to_numpy(values: pa.Array) -> NDArray[Any]:
     """Convert an Arrow array without nulls to NumPy. Numbers come back as a read-only view."""
     if values.type == pa.bool_():
-        return np.from_dlpack(values.cast(pa.uint8())).astype(bool)
+        return np.from_dlpack(values.cast(pa.uint8())).view(bool).copy()
     return np.from_dlpack(values)
 
 
@@ -26,6 +29,35 @@ def from_rows(rows: Bools | Ints) -> pa.Array:
     if rows.dtype == bool:
         return pa.Array.from_buffers(pa.bool_(), len(rows), [None, pa.py_buffer(np.packbits(rows, bitorder="little"))])
     return pa.Array.from_buffers(pa.int64(), len(rows), [None, pa.py_buffer(np.ascontiguousarray(rows, np.int64))])
+
+
+def from_numbers(values: NDArray[Any]) -> pa.Array:
+    buffers = [None, pa.py_buffer(np.ascontiguousarray(values))]
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
+
+
+def encoded(values: pa.Array) -> tuple[pa.Array, Ints]:
+    """Return the distinct values in order of appearance, and each value's index into them. None may be null."""
+    sample = values[:_SAMPLE_ROWS]
+    if len(values) > _SAMPLE_ROWS and _changes(sample).mean() < 0.1:  # Long runs, as of ids, are looked up once each.
+        starts = np.r_[0, np.flatnonzero(_changes(values)) + 1]
+        runs = values.take(from_rows(starts)).dictionary_encode()
+        return runs.dictionary, np.repeat(to_numpy(runs.indices).astype(np.int64), np.diff(starts, append=len(values)))
+    coded = values.dictionary_encode()
+    return coded.dictionary, to_numpy(coded.indices).astype(np.int64)
+
+
+def _changes(values: pa.Array) -> Bools:
+    return to_numpy(pc.not_equal(values[1:], values[:-1]))
+
+
+def starts_with_digit(texts: pa.Array) -> Bools:
+    _, offsets, content = texts.buffers()
+    if not len(texts) or content is None or not content.size:
+        return np.zeros(len(texts), bool)
+    edges = np.frombuffer(offsets, np.int32, len(texts) + 1, 4 * texts.offset)
+    first = np.frombuffer(content, np.uint8).take(edges[:-1], mode="clip")
+    return (first >= ord("0")) & (first <= ord("9")) & (edges[1:] > edges[:-1])
 
 
 def from_texts(texts: Sequence[str]) -> pa.Array:

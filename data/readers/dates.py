@@ -14,6 +14,7 @@ from .column import Column, number
 from .date_order import DAY_S, FIRST_DAY, LAST_DAY, SPREADSHEET_EPOCH_DAY, DateClues, could_be_date, resolve_days
 from .errors import UnreadableFileError
 from .options import DateOrder
+from .typed_columns import NumberColumn, TimeColumn
 
 _NUMERIC = r"^(\d[\d\s]*([.,]\d+)?|\d{1,3}([.,]\d{3})+([.,]\d+)?|\d[.,]\d+E\+?\d+)$"
 _PARTS = r"^(?P<date>.*?)(?:[ T_,:]+(?P<clock>\d{1,2}[:.h]\d\d(?:[:.]\d\d)?)(?:[.,]\d+)?(?P<tail>(?:[^\d:.].*)?))?$"
@@ -23,6 +24,7 @@ _TAIL = re.compile(
 )
 MAX_OFFSET_MIN = 14 * 60
 _MIN_ROWS_FOR_AM_PM_CHECK = 60
+_SAMPLE_ROWS = 1_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +50,21 @@ class Stamps:
 
 def parse_times(cells: Column, *, order: DateOrder | None, clues: DateClues) -> tuple[Stamps, list[Assumption]]:
     """Read all the times of a file at once, so that the order of day and month is settled once."""
+    assumptions: list[Assumption] = []
+    if isinstance(cells, TimeColumn):
+        offset_min = np.full(len(cells), np.nan) if cells.offset_min is None else cells.offset_min.copy()
+        stamps = Stamps(cells.clock_s.copy(), offset_min, cells.filled & cells.in_utc)
+    elif isinstance(cells, NumberColumn):
+        clock_s, unix = _numeric_times(cells)
+        stamps = Stamps(clock_s, np.where(unix, 0, np.nan), unix)
+    else:
+        stamps, assumptions = _parse_text(cells, order, clues)
+    stamps.clock_s[(stamps.clock_s < FIRST_DAY * DAY_S) | (stamps.clock_s > LAST_DAY * DAY_S)] = np.nan
+    _check_am_pm_not_lost(stamps.clock_s)
+    return stamps, assumptions
+
+
+def _parse_text(cells: Column, order: DateOrder | None, clues: DateClues) -> tuple[Stamps, list[Assumption]]:
     stamps = Stamps(np.full(len(cells), np.nan), np.full(len(cells), np.nan), np.zeros(len(cells), bool))
     assumptions: list[Assumption] = []
     try:
@@ -64,8 +81,6 @@ def parse_times(cells: Column, *, order: DateOrder | None, clues: DateClues) -> 
             written.offset_min,
             written.zulu,
         )
-    stamps.clock_s[(stamps.clock_s < FIRST_DAY * DAY_S) | (stamps.clock_s > LAST_DAY * DAY_S)] = np.nan
-    _check_am_pm_not_lost(stamps.clock_s[~np.isnan(stamps.clock_s)])
     return stamps, assumptions
 
 
@@ -126,7 +141,8 @@ def _numeric_times(cells: Column) -> tuple[Floats, Bools]:
     """Read spreadsheet serial numbers and Unix times, and mark the latter."""
     values = cells.numbers()
     # A spreadsheet that shows 1.77542E+12 saves just that, and the time is lost.
-    values[cells.contains(r"^\d[.,]\d{1,6}E")] = np.nan
+    if not isinstance(cells, NumberColumn):
+        values[cells.contains(r"^\d[.,]\d{1,6}E")] = np.nan
     clock_s = np.where(
         (values > 30_000) & (values < 80_000), np.round((values + SPREADSHEET_EPOCH_DAY) * DAY_S), np.nan
     )
@@ -182,6 +198,9 @@ def _read_tail(text: str) -> tuple[float, float, bool]:
 
 def _check_am_pm_not_lost(clock_s: Floats) -> None:
     """Refuse a 12-hour clock that has lost its AM and PM: only the hours 1 to 12 occur, and they come round twice."""
+    if np.any(clock_s[:: 1 + len(clock_s) // _SAMPLE_ROWS] % DAY_S >= 13 * 3600):
+        return
+    clock_s = clock_s[~np.isnan(clock_s)]
     hour = clock_s % DAY_S // 3600
     if len(hour) < _MIN_ROWS_FOR_AM_PM_CHECK or hour.min() < 1 or hour.max() != 12:
         return

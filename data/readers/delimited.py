@@ -10,9 +10,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from .column import Column
+from .column import VALUE_PATTERN, Column
 from .errors import cut_off, damaged
-from .table import VALUE_PATTERN, CellGrid, check_size
+from .table import CellGrid, check_size
 
 _DELIMITERS = "\t;|,"  # In order of preference: a comma may be a decimal mark.
 _SAMPLE_BYTES = 65_536
@@ -28,7 +28,7 @@ def read_grid(text: bytes | bytearray) -> CellGrid:
         if _LOST_BLOCK in text:
             raise cut_off("part of it is blank, as after an interrupted download")
         text = text.replace(b"\0", b"")
-    if re.search(rb"\r(?!\n)", text):  # Windows line ends alone need no copy of the file.
+    if b"\r" in text and re.search(rb"\r(?!\n)", text):  # Windows line ends alone need no copy of the file.
         text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if b"\xbc" in text:  # Full-width digits, as East Asian keyboards type them.
         text = re.sub(rb"\xef\xbc([\x90-\x99])", lambda digit: b"%d" % (digit[1][0] - 0x90), text)
@@ -97,7 +97,7 @@ def _read_with_arrow(text: bytes | bytearray, delimiter: str, width: int) -> Cel
     count = len(usual[0])
     check_size(count + len(odd_lines), max(width, len(odd.columns)))
     order = np.insert(
-        np.arange(count),
+        np.arange(count if odd_lines else 0),
         np.fromiter(odd_lines, np.int64) - np.arange(len(odd_lines)),
         count + np.arange(len(odd_lines)),
     )

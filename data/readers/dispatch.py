@@ -24,13 +24,15 @@ from .formats import VENDOR_READERS, generic, yourloops
 from .formats.nightscout import SiteDraft
 from .formats.nightscout_site import assemble_site
 from .locations.formats import reader_for
-from .options import ColumnMapping, ReadOptions
+from .options import NONE_NAMED, ColumnMapping, NamedColumns, ReadOptions
 from .people import join_people
 from .side_sheets import main_draft
 from .zones import zone_named
 
 
-def read(path: Path, options: ReadOptions, remembered: Mapping[str, ColumnMapping]) -> list[Recording]:
+def read(
+    path: Path, options: ReadOptions, remembered: Mapping[str, ColumnMapping], named: NamedColumns = NONE_NAMED
+) -> list[Recording]:
     if options.zone:
         zone_named(options.zone)  # A mistyped zone is reported before a long read.
     with unpacking():
@@ -38,21 +40,27 @@ def read(path: Path, options: ReadOptions, remembered: Mapping[str, ColumnMappin
         if document.kind is Kind.ZIP and (record := record_zip.read(path)):
             return [record]
         if document.kind in (Kind.ZIP, Kind.GZIP):
-            return _read_archive(document, options, remembered)
-        return _assemble(document, find_draft(document, options, remembered, packed=False), options)
+            return _read_archive(document, options, remembered, named)
+        return _assemble(document, find_draft(document, options, remembered, packed=False, named=named), options)
 
 
 def find_draft(
-    document: Document, options: ReadOptions, remembered: Mapping[str, ColumnMapping], *, packed: bool
+    document: Document,
+    options: ReadOptions,
+    remembered: Mapping[str, ColumnMapping],
+    *,
+    packed: bool,
+    named: NamedColumns = NONE_NAMED,
 ) -> Draft:
     """Read a document with the vendor's reader that recognises it, or else as a plain table.
 
     A mapping of columns overrules a vendor's reader, but not in a zip, where it may be meant for another file.
+    Columns that are named by title always do.
     """
     _check_kind(document)
     overruled = options.columns and not packed and document.kind not in (Kind.XML, Kind.DATABASE)
-    draft = None if overruled else _vendor_draft(document, remembered)
-    return draft or generic.read(document, options.columns, remembered)
+    draft = None if overruled or named.titles else _vendor_draft(document, remembered)
+    return draft or generic.read(document, options.columns, remembered, named)
 
 
 def preview(path: Path) -> TablePreview | None:
@@ -74,7 +82,7 @@ def _check_kind(document: Document) -> None:
         raise LocationHistoryError
     if kind is Kind.XML and not document.xml_root:
         raise cut_off("its XML stops before the first element")
-    if kind not in (Kind.TEXT, Kind.JSON, Kind.XML, Kind.WORKBOOK, Kind.PARQUET, Kind.DATABASE):
+    if kind not in (Kind.TEXT, Kind.JSON, Kind.XML, Kind.WORKBOOK, Kind.PARQUET, Kind.FRAME, Kind.DATABASE):
         raise NotAnExportError(kind.value)
 
 
@@ -98,7 +106,9 @@ def _assemble(document: Document, draft: Draft, options: ReadOptions) -> list[Re
     return assemble(draft, options, unterminated_cell=last_cell)
 
 
-def _read_archive(archive: Document, options: ReadOptions, remembered: Mapping[str, ColumnMapping]) -> list[Recording]:
+def _read_archive(
+    archive: Document, options: ReadOptions, remembered: Mapping[str, ColumnMapping], named: NamedColumns
+) -> list[Recording]:
     """Read every export in a zip. Files of other kinds are passed over, but a damaged export stops the import."""
     recordings: list[Recording] = []
     passed_over: list[NotAnExportError | UnknownTableError] = []
@@ -108,7 +118,7 @@ def _read_archive(archive: Document, options: ReadOptions, remembered: Mapping[s
         if member.kind is Kind.EMPTY:
             continue
         try:
-            draft = find_draft(member, options, remembered, packed=True)
+            draft = find_draft(member, options, remembered, packed=True, named=named)
         except (NotAnExportError, UnknownTableError) as error:
             passed_over.append(error.with_traceback(None))
             continue

@@ -31,6 +31,7 @@ class Kind(StrEnum):
     XML = "XML of an unknown layout"
     WORKBOOK = "a workbook"
     PARQUET = "a Parquet table"
+    FRAME = "a DataFrame"
     ZIP = "a zip"
     GZIP = "a gzip file"
     PDF = "a PDF"

@@ -5,12 +5,16 @@ import traceback
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ...analytics.errors import GlucoscopeError
 from ...analytics.places.track import Track
 from ...analytics.recording import Recording
 from .errors import TablePreview, UnreadableFileError
-from .options import ColumnMapping, ReadOptions
+from .options import NONE_NAMED, ColumnMapping, NamedColumns, ReadOptions
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 logger = logging.getLogger(__name__)
 
@@ -18,7 +22,11 @@ _DEFAULT_OPTIONS = ReadOptions()
 
 
 def read_file(
-    path: Path, options: ReadOptions = _DEFAULT_OPTIONS, *, remembered: Mapping[str, ColumnMapping] | None = None
+    path: Path,
+    options: ReadOptions = _DEFAULT_OPTIONS,
+    *,
+    remembered: Mapping[str, ColumnMapping] | None = None,
+    named: NamedColumns = NONE_NAMED,
 ) -> list[Recording]:
     """Read an export by its content, and return one recording for each person in it.
 
@@ -27,7 +35,16 @@ def read_file(
     from . import dispatch  # Arrow is loaded by the first file, not by every page and command.
 
     with _user_facing_errors():
-        return dispatch.read(Path(path), options, remembered or {})
+        return dispatch.read(Path(path), options, remembered or {}, named)
+
+
+def read_frame(
+    frame: "pd.DataFrame", options: ReadOptions = _DEFAULT_OPTIONS, *, named: NamedColumns = NONE_NAMED
+) -> list[Recording]:
+    """Read a DataFrame by the rules for a file's table, and return one recording for each person in it."""
+    from . import frames
+
+    return frames.read(frame, options, named)
 
 
 def read_tracks(

@@ -13,6 +13,7 @@ from ...analytics.recording import Assumption
 from ...analytics.units import MGDL_PER_MMOL, Unit
 from .column import Column, fold, number
 from .errors import OpenQuestionError, UnreadableFileError
+from .typed_columns import NumberColumn
 
 LOW_WORDS = (
     "lo|low|niedrig|tief|basso|bass?a|(glyc.*)?basse|bas|faible|baj[oa]|baix[oa]|laag|lagt?|lavt?|matala|alhainen|"
@@ -73,13 +74,17 @@ def _flag_in(text: str) -> int:
 
 
 def read_cells(cells: Column, sensor_range: SensorRange) -> Cells:
-    value = cells.map(lambda text: number(re.sub(r"(?i)^[<>]=?|(mg/dl|mmol/l)$", "", text)))
-    flags = cells.map(_flag_in, np.uint8)
+    if isinstance(cells, NumberColumn):
+        value, flags, empty = cells.numbers(), np.zeros(len(cells), np.uint8), ~cells.filled
+    else:
+        value = cells.map(lambda text: number(re.sub(r"(?i)^[<>]=?|(mg/dl|mmol/l)$", "", text)))
+        flags, empty = cells.map(_flag_in, np.uint8), cells.matches_keyword(_NO_VALUE_WORDS)
     for code, flag in sensor_range.codes.items():
         flags[value == code] = flag
         value[value == code] = np.nan
-    empty = cells.matches_keyword(_NO_VALUE_WORDS) | (value == 0) | (value == -1)
-    return Cells(np.where(empty, np.nan, value), flags, empty)
+    empty |= (value == 0) | (value == -1)
+    value[empty] = np.nan
+    return Cells(value, flags, empty)
 
 
 def resolve_unit(values: Floats, stated: Unit | None, chosen: Unit | None) -> tuple[Unit | None, Assumption | None]:

@@ -1,5 +1,6 @@
 """The options that a user can set for reading a file."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, fields
 from typing import Literal
 
@@ -21,6 +22,27 @@ class ColumnMapping:
 
 
 COLUMN_ROLES = tuple(field.name for field in fields(ColumnMapping))
+
+
+@dataclass(frozen=True)
+class NamedColumns:
+    """The columns of a plain table that a caller names by their titles. The others are found as usual."""
+
+    person: Hashable = None
+    time: Hashable = None
+    glucose: Hashable = None
+
+    @property
+    def titles(self) -> dict[str, str]:
+        return {role: title_of(name) for role, name in vars(self).items() if name is not None}
+
+
+NONE_NAMED = NamedColumns()
+
+
+def title_of(name: Hashable) -> str:
+    """Return the title that a DataFrame's column would have in a file."""
+    return (" ".join(map(str, name)) if isinstance(name, tuple) else str(name)).strip()
 
 
 @dataclass(frozen=True)

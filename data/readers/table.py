@@ -7,18 +7,17 @@ from functools import cached_property
 from itertools import pairwise, zip_longest
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...analytics.arrays import Bools, Ints
 from . import limits
-from .column import Column, fold
+from .column import VALUE_PATTERN, Column, fold
 from .errors import past_limit
-
-# A cell that is wholly a number, a date or a time.
-VALUE_PATTERN = r"^[-+]?\d[\d\s.,:/TZ+-]*([AP]M)?$"
 
 _LINES_ABOVE_A_HEADER = 30
 _MAX_HEADER_CANDIDATES = 20_000
 _TITLES_OF_AN_EXPORT = 8
+_SAMPLE_ROWS = 200
 
 
 def check_size(rows: int, columns: int) -> None:
@@ -111,6 +110,7 @@ class CellGrid:
     columns: Sequence[Column]
     name: str = ""  # Of a sheet.
     unterminated_cell: str = ""  # The last cell if no line end follows it, in which case it may be truncated.
+    titled: bool = False  # The first row is known to be a header, whatever it holds.
 
     @classmethod
     def of(cls, rows: Sequence[Sequence[object]], name: str = "") -> "CellGrid":
@@ -125,8 +125,8 @@ class CellGrid:
         return tuple(column.at(row) for column in self.columns)
 
     @cached_property
-    def cells_filled(self) -> Ints:
-        counts = np.zeros(len(self), np.int64)
+    def cells_filled(self) -> NDArray[np.int32]:
+        counts = np.zeros(len(self), np.int32)
         for column in self.columns:
             counts += column.filled
         return counts
@@ -134,11 +134,19 @@ class CellGrid:
     @cached_property
     def headers(self) -> dict[int, Header]:
         """The rows that could be a header: two cells or more, and no number or date but a stray one."""
-        rows = np.flatnonzero(self.cells_filled >= 2)
-        for position, column in enumerate(self.columns):
-            if not self._is_stray(position):
-                rows = rows[~column[rows].contains(VALUE_PATTERN)]
+        columns = [column for position, column in enumerate(self.columns) if not self._is_stray(position)]
+        # The column with the most and the shortest values rules out most rows soonest.
+        middle = slice(len(self) // 2, len(self) // 2 + _SAMPLE_ROWS)
+        columns.sort(key=lambda column: (-column[middle].is_value().sum() // 20, column[middle].cells.nbytes))
+        possible = self.cells_filled >= 2
+        for column in columns[:1]:
+            possible &= ~column.is_value()
+        rows = np.flatnonzero(possible)
+        for column in columns[1:]:
+            rows = rows[~column[rows].is_value()]
         rows = np.union1d(rows[:_MAX_HEADER_CANDIDATES], self._headers_with_numbers())
+        if self.titled:
+            rows = np.union1d(rows, [0])
         lines = zip(*(column[rows].cells.to_pylist() for column in self.columns), strict=True)
         return {int(row): Header(line) for row, line in zip(rows, lines, strict=True)}
 
@@ -153,7 +161,7 @@ class CellGrid:
 
     def _is_stray(self, position: int) -> bool:
         """Tell whether a column holds just one cell, which stands apart from the table on its left."""
-        return position > 0 and self.columns[position].filled.sum() == 1 and not self.columns[position - 1].filled.any()
+        return position > 0 and not self.columns[position - 1].filled.any() and self.columns[position].filled.sum() == 1
 
     def tables(self, is_header: Callable[[Header], bool]) -> list[Table]:
         """Cut the grid at every header, since files have sections, and people paste one export under another."""

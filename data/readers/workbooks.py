@@ -8,11 +8,11 @@ from typing import IO, Any
 
 import pyarrow as pa
 
-from .arrow_arrays import EMPTY
 from .column import Column
 from .errors import NotAnExportError, UnreadableFileError, cut_off, damaged
 from .sheet_gaps import check_sheet, extent, narrowed, without_gaps
 from .table import CellGrid, check_size
+from .typed_columns import from_arrow, titled_grid
 
 _BATCH_ROWS = 2_000
 _LAST_SERIAL_DAY = 2_900_000  # Python's dates end with the year 9999.
@@ -136,12 +136,10 @@ def read_parquet(stream: IO[bytes]) -> CellGrid:
         table = file.read(use_threads=False)
         table.validate(full=True)
         columns = [
-            Column.concatenate(
-                [Column.of([name]), Column.trimmed(cells.cast(pa.string()).fill_null(EMPTY).combine_chunks())]
-            )
+            (name, from_arrow(cells))
             for name, cells in zip(table.column_names, table.columns, strict=True)
             if not pa.types.is_nested(cells.type)
         ]
     except (pa.ArrowException, OSError, ValueError):
         raise cut_off("it is an incomplete or damaged Parquet file") from None
-    return CellGrid(columns)
+    return titled_grid(columns)

@@ -18,7 +18,7 @@ from ..errors import LocationHistoryError, NotAnExportError, TablePreview, Unkno
 from ..glucose import SensorRange, unit_in
 from ..locations.columns import logger_columns, names_both_axes, position_columns
 from ..locations.table_search import tables_with_coordinates
-from ..options import ColumnMapping
+from ..options import NONE_NAMED, ColumnMapping, NamedColumns
 from ..table import Header, Table
 from .generic_columns import (
     CLOCK,
@@ -31,6 +31,7 @@ from .generic_columns import (
     mapping_around,
     meter_columns,
 )
+from .generic_named import has_columns, named_mapping
 from .generic_people import (
     LEAST_ROWS_A_PERSON,
     grouping_column,
@@ -121,19 +122,26 @@ class Layout:
         ]
 
 
-def find_layout(document: Document, chosen: ColumnMapping | None, remembered: Mapping[str, ColumnMapping]) -> Layout:
+def find_layout(
+    document: Document,
+    chosen: ColumnMapping | None,
+    remembered: Mapping[str, ColumnMapping],
+    named: NamedColumns = NONE_NAMED,
+) -> Layout:
     """Find the tables and their columns: by the user's mapping, else a remembered one, else the column names."""
     tables = find_tables(document)
     if not tables:
         if any(map(position_columns, tables_with_coordinates(document))):
             raise LocationHistoryError
         raise NotAnExportError(_describe(document))
-    table, *others = tables
+    table, *others = sorted(tables, key=lambda table: not has_columns(table, named))
     table_preview = preview_of(table)
     mapping = chosen or remembered.get(table_preview.signature)
     how = (
         "as you chose" if chosen else "as you chose for an earlier file of this layout" if mapping else "by their names"
     )
+    if named.titles:
+        mapping, how = named_mapping(table, named), "as you chose"
     # In a zip, a mapping that was meant for another file must not turn latitudes into glucose.
     may_hold_glucose = mapping.glucose not in logger_columns(table) if mapping else has_glucose_and_time(table.header)
     under_units = not mapping and any(names_both_axes(Header(line)) for line in table.above[-1:])
@@ -164,8 +172,13 @@ def _columns(mapping: ColumnMapping) -> dict[str, int]:
     return {role: position for role, position in asdict(mapping).items() if position is not None}
 
 
-def read(document: Document, chosen: ColumnMapping | None, remembered: Mapping[str, ColumnMapping]) -> Draft:
-    layout = find_layout(document, chosen, remembered)
+def read(
+    document: Document,
+    chosen: ColumnMapping | None,
+    remembered: Mapping[str, ColumnMapping],
+    named: NamedColumns = NONE_NAMED,
+) -> Draft:
+    layout = find_layout(document, chosen, remembered, named)
     table, mapping = layout.tables[0], layout.mapping
     draft = Draft(
         SOURCE, "Table", sensor_range=_SENSOR_RANGE, in_utc=bool(re.search(IN_UTC, table.header.names[mapping.time]))
@@ -227,8 +240,9 @@ def _describe(document: Document) -> str:
 
 def _data_rows(table: Table, mapping: ColumnMapping, skipped: Counter[str]) -> Table:
     """Leave out empty rows, repeated headers and totals. A value without a time stays, to be counted as a bad row."""
-    dated = table[mapping.time].contains(r"\d")
-    undated = np.flatnonzero(~dated & table[mapping.glucose].contains(r"\d"))
+    dated = table[mapping.time].has_digit
+    undated = np.flatnonzero(~dated)
+    undated = undated[table[mapping.glucose][undated].has_digit]
     is_total = np.any([column[undated].matches_keyword(_TOTALS) for column in table.columns], axis=0)
     skipped["totals are not readings"] += int(is_total.sum())
     keep = dated.copy()
@@ -263,7 +277,8 @@ def _read_rows(table: Table, mapping: ColumnMapping, draft: Draft, sheet: str) -
     therapy.roles = {role: [at for at in positions if at not in taken] for role, positions in therapy.roles.items()}
     table, time, person = timed_rows(table, mapping, sheet, draft.skipped)
     log = TherapyLog(table, therapy, time, person, draft)
-    log.log_all(mapping)
+    if therapy.positions or mapping.carbs is not None or mapping.insulin is not None:
+        log.log_all(mapping)
     if mapping.glucose is None:
         draft.skipped["they hold no dose, meal or exercise"] += int((~log.logged).sum())
     elif is_meter_sheet(table):
@@ -285,7 +300,7 @@ def _read_glucose(position: int, log: TherapyLog) -> None:
     for kind in kinds.entry.distinct():
         log.log(EntryKind(kind), np.where(kinds.entry.map(kind.__eq__, bool), glucose.numbers(), np.nan))
     unused = glucose.filled & ~(kinds.is_reading | kinds.is_finger_stick | kinds.entry.filled)
-    draft.skipped["their type is not that of a sensor reading"] += int(unused.sum())
+    draft.skipped["their type is not that of a sensor reading"] += int(np.count_nonzero(unused))
     rows = SensorRows(log.time, glucose, unit_in(title), person=log.person)
     draft.add_readings(rows, kinds.is_reading & (glucose.filled | ~log.logged), units=table[UNIT])
 
@@ -314,7 +329,7 @@ def _tidy_id(text: str) -> str:
 def people_of(ids: Column) -> Column:
     """Return each row's person, also where an id stands only on the first of their rows."""
     ids = ids.map_text(_tidy_id)
-    if not len(ids) or (ids.filled.mean() > 0.5 and len(ids.distinct()) > 1):
+    if ids.filled.all() or (ids.filled.mean() > 0.5 and len(ids.distinct()) > 1):
         return ids
     if ids.filled.mean() <= 0.5:
         # The cgmanalysis package notes the sensor's first and last times below the id.

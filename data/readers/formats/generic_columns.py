@@ -1,5 +1,6 @@
 """Guessing the columns of a plain table from their names and content. Where two could be meant, the user is asked."""
 
+from collections.abc import Container
 from dataclasses import replace
 
 import numpy as np
@@ -60,22 +61,28 @@ def is_another_header(line: Header, header: Header) -> bool:
 
 
 def guess_mapping(table: Table, preview: TablePreview) -> ColumnMapping:
-    glucose = glucose_columns(table.header)
+    glucose = guess_glucose(table, preview)
+    mapping = mapping_around(table, glucose)
+    by_content = glucose is not None and not glucose_columns(table.header)
+    if mapping is None or (by_content and _has_sections(table[mapping.time])):
+        raise UnknownTableError("Which columns of this table hold the time and the glucose value?", preview)
+    return mapping
+
+
+def guess_glucose(table: Table, preview: TablePreview, taken: Container[int] = ()) -> int | None:
+    glucose = [position for position in glucose_columns(table.header) if position not in taken]
     if len(glucose) > 1:
         glucose = [position for position in glucose if table[position].filled.any()] or glucose[:1]
     if len(glucose) > 1 and table.header.has("^(gl|glucose)$"):
         glucose = [position for position in glucose if position not in table.header.find_all(_BRANDED)]
-    glucose = glucose or _glucose_by_content(table)
+    glucose = glucose or [position for position in _glucose_by_content(table) if position not in taken]
     if len(glucose) == 2 and _same_in_two_units(table[glucose[0]], table[glucose[1]]):
         glucose = [min(glucose, key=lambda position: "mmol" in table.header.names[position])]
     if len(glucose) > 1:
         titles = " or ".join(f'"{preview.header[position]}"' for position in glucose)
         question = f"Several columns of this table could hold the sensor's glucose. Is it {titles}?"
         raise UnknownTableError(question, preview)
-    mapping = mapping_around(table, glucose[0] if glucose else None)
-    if mapping is None or (glucose and not glucose_columns(table.header) and _has_sections(table[mapping.time])):
-        raise UnknownTableError("Which columns of this table hold the time and the glucose value?", preview)
-    return mapping
+    return glucose[0] if glucose else None
 
 
 def mapping_around(table: Table, glucose: int | None) -> ColumnMapping | None:
@@ -88,11 +95,18 @@ def mapping_around(table: Table, glucose: int | None) -> ColumnMapping | None:
         return None
     if glucose is None and times[1] is None and not _has_times_of_day(table[times[0]]):
         return None
+    return mapping_with_times(table, glucose, times)
+
+
+def mapping_with_times(
+    table: Table, glucose: int | None, times: tuple[int, int | None], person: int | None = None
+) -> ColumnMapping:
+    therapy = therapy_columns(table)
     mapping = ColumnMapping(
         time=times[0],
         date=times[1],
         glucose=glucose,
-        person=person_column(table),
+        person=person_column(table) if person is None else person,
         carbs=therapy.first(TherapyRole.CARBS),
         insulin=therapy.first(TherapyRole.BOLUS),
     )

@@ -99,7 +99,7 @@ def grouping_column(table: Table, mapping: ColumnMapping) -> tuple[int, bool] | 
 
 def measured_rows(table: Table, mapping: ColumnMapping) -> Bools:
     timed = table[mapping.time].filled
-    return timed if mapping.glucose is None else table[mapping.glucose].contains(r"\d") & timed
+    return timed if mapping.glucose is None else table[mapping.glucose].has_digit & timed
 
 
 def _names_other_things(labels: list[str]) -> bool:

@@ -6,13 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..column import fold
+from ..column import VALUE_PATTERN, fold
 from ..dates import looks_like_times
 from ..document import Document
 from ..errors import TablePreview
 from ..glucose import unit_in
 from ..json_records import tabulate
-from ..table import VALUE_PATTERN, CellGrid, Header, Table
+from ..table import CellGrid, Header, Table
 from .generic_columns import (
     glucose_columns,
     has_glucose_and_time,
@@ -39,7 +39,9 @@ def is_meter_sheet(table: Table) -> bool:
 
 def _weight(table: Table) -> tuple[bool, bool, int, int]:
     named = has_glucose_and_time(table.header)
-    values = max((int(table[position].filled.sum()) for position in glucose_columns(table.header)), default=0)
+    values = max(
+        (int(np.count_nonzero(table[position].filled)) for position in glucose_columns(table.header)), default=0
+    )
     return named, not is_meter_sheet(table), values, len(table)
 
 
