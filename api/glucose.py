@@ -58,8 +58,11 @@ def summarize(
         GlucoscopeError: There are no readings on the chosen days, or the choice of days contradicts itself.
 
     Example:
-        >>> (recording,) = glucoscope.read("export.csv")
-        >>> in_range_pct = glucoscope.summarize(recording, days=14)["in_range_pct"]
+        >>> import glucoscope, pandas as pd
+        >>> times = pd.date_range("2024-03-01", periods=4, freq="5min")
+        >>> (recording,) = glucoscope.read(pd.DataFrame({"time": times, "gl": [160, 170, 180, 190]}))
+        >>> glucoscope.summarize(recording)["in_range_pct"]
+        75.0
     """
     chosen = CountedReadings.of(recording, days, first_day, last_day)
     result = about(recording) | metric_values(measure(chosen.readings, chosen.period))

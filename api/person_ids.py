@@ -9,8 +9,9 @@ _SAMPLE_STEP = 100  # Rows. A person has so many more that a sample nearly alway
 
 def original_ids(data: object, ids: Sequence[str], id_column: Hashable = None) -> "pd.Series":
     """Return the ids with the values and type of the column that they were read from, or as text if there is none."""
-    frames = data if isinstance(data, list | tuple) else [data]
-    if ids and all(isinstance(frame, pd.DataFrame) for frame in frames):
+    sources = data if isinstance(data, list | tuple) else [data]
+    frames = [source for source in sources if isinstance(source, pd.DataFrame)]
+    if ids and len(frames) == len(sources):
         wanted = set(ids)
         for step in (_SAMPLE_STEP, 1):
             found = [_best_labels(frame.iloc[::step], wanted, id_column) for frame in frames]

@@ -6,6 +6,7 @@ from pathlib import Path
 
 SCRIPTS = (
     "peers",
+    "cohort_table",
     "reading",
     "memory",
     "large_import",
