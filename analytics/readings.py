@@ -62,7 +62,8 @@ class Readings:
             interval_min=np.full(clock.shape, 5.0),
             flags=np.full(clock.shape, flags, dtype=np.uint8) | np.uint8(ReadingFlag.MMOL if unit is Unit.MMOL else 0),
         ).in_order()
-        readings.interval_min[:] = _sensor_intervals_min(readings.elapsed_s)
+        elapsed_s = readings.elapsed_s
+        readings.interval_min[:] = _only_interval_min(elapsed_s) or _sensor_intervals_min(elapsed_s)
         return readings
 
     @classmethod
@@ -179,6 +180,8 @@ class Readings:
     def in_order(self) -> "Readings":
         """Return the readings in the order in which they happened; the sort is stable."""
         if self.zone_known:
+            if self._never_set_back and not np.ptp(self.utc_offset_min):
+                return self
             ordered = self[np.argsort(self.clock_s - self.utc_offset_min * 60, kind="stable")]
             # Marked, so that the order survives a merge with readings that have no zone.
             ordered.flags[_in_second_pass(ordered)] |= np.uint8(ReadingFlag.SECOND_PASS)
@@ -208,6 +211,26 @@ def _in_second_pass(ordered: Readings) -> Bools:
     return set_back & (clock_s < clock_s[latest] + ordered.interval_min * 30)
 
 
+def _tolerance_min(interval_min: int) -> float:
+    return max(0.25, interval_min * 0.2)
+
+
+def _only_interval_min(elapsed_s: Ints) -> int | None:
+    """Return the interval of a sensor's regular runs, if it is quickly seen that no run can have another."""
+    step_s = elapsed_s[1:] - elapsed_s[:-1]
+    if len(step_s) < _MIN_REGULAR_STEPS:
+        return None
+    middle_s = int(step_s[len(step_s) // 2])
+    interval_min = min(SENSOR_INTERVALS_MIN, key=lambda interval: abs(interval * 60 - middle_s))
+    odd = (np.abs(step_s - interval_min * 60) >= round(_tolerance_min(interval_min) * 60)).nonzero()[0]
+    if not len(odd):
+        return interval_min
+    has_regular_run = len(step_s) >= _MIN_REGULAR_STEPS * (len(odd) + 1) + len(odd)
+    span = _MIN_REGULAR_STEPS - 1
+    has_odd_run = (odd[span:] - odd[:-span] == span).any()
+    return interval_min if has_regular_run and not has_odd_run and step_s[odd].min() > 0 else None
+
+
 def _sensor_intervals_min(elapsed_s: Ints) -> Floats:
     """Give each reading the interval of the nearest regular run, so dropouts are not taken for a slower sensor."""
     is_new = np.diff(elapsed_s, prepend=elapsed_s[:1] - 1) > 0
@@ -215,7 +238,7 @@ def _sensor_intervals_min(elapsed_s: Ints) -> Floats:
     step_min = np.diff(distinct_s) / 60
     intervals_min = np.zeros(len(distinct_s))
     for interval in SENSOR_INTERVALS_MIN:
-        starts, stops = true_runs(np.abs(step_min - interval) <= max(0.25, interval * 0.2))
+        starts, stops = true_runs(np.abs(step_min - interval) <= _tolerance_min(interval))
         long_enough = stops - starts >= _MIN_REGULAR_STEPS
         for start, stop in zip(starts[long_enough], stops[long_enough], strict=True):
             intervals_min[start : stop + 1] = interval

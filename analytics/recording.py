@@ -175,7 +175,8 @@ class Recording:
             A row for each reading, in the order in which they happened: `id`, `time` (the wearer's clock, without a
             zone) and `gl` (always mg/dL). `attrs["notes"]` holds `notes`. What those three cannot say follows in the
             columns of the readings export, each only where it is needed: `utc_offset_min` if the zone is known,
-            `reported_in` for mmol/L, `beyond_sensor` ("low" or "high"), and `interval_min` for sensors of several rates.
+            `reported_in` for mmol/L, `beyond_sensor` ("low" or "high"), and `interval_min` where sensors of
+            several rates were worn.
 
         Example:
             >>> import glucoscope, pandas as pd

@@ -74,8 +74,7 @@ def read(
         The recordings, in the order in which their people first appear.
 
     Raises:
-        GlucoscopeError: The data cannot be read, or can be read in more than one way. The message names the cause,
-            and the keyword that settles it.
+        GlucoscopeError: The data cannot be read, or can be read in more than one way. The message names the cause.
         TypeError: `path` is neither a path nor a DataFrame.
 
     Example:
@@ -86,16 +85,16 @@ def read(
         ['A']
     """
     options, named = read_options(tz, date_order, unit), NamedColumns(id_column, time_column, glucose_column)
+    if isinstance(path, str | PathLike):
+        return read_file(Path(path), options, named=named)
+    if not _is_frame(path):
+        raise TypeError(f"Expected a path or a pandas DataFrame, not {type(path).__name__}.")
     try:
-        if isinstance(path, str | PathLike):
-            return read_file(Path(path), options, named=named)
-        if _is_frame(path):
-            return read_frame(path, options, named=named)
+        return read_frame(path, options, named=named)
     except OpenQuestionError as question:
         if question.topic in _HOW_TO_ANSWER and str(question).endswith("?"):
             question.args = (f"{question} {_HOW_TO_ANSWER[question.topic]}",)
         raise
-    raise TypeError(f"Expected a path or a pandas DataFrame, not {type(path).__name__}.")
 
 
 def recordings_of(data: Data, **read_keywords: Any) -> list[Recording]:

@@ -1,4 +1,7 @@
-"""Time (the best of several runs) and memory for reading Dexcom CSV: `python benchmarks/reading.py`."""
+"""Time (the best of several runs) and memory for reading Dexcom CSV: `python benchmarks/reading.py`.
+
+With `cohort`, it times a table of 500 people instead: as a DataFrame, as Parquet and as CSV.
+"""
 
 import multiprocessing
 import platform
@@ -6,16 +9,23 @@ import resource
 import sys
 import tempfile
 import time
+import tracemalloc
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
+import glucoscope
 from glucoscope.data.readers import read_file
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+PEOPLE, READINGS_A_PERSON = 500, 14 * 288
 READINGS_A_YEAR = 365 * 288
 REPEATS = 7
 HEADER = (
@@ -61,7 +71,7 @@ def write_export(path: Path, years: int) -> None:
                 write(row, clock, "Insulin", "Fast-Acting", "", "", "phone", "", "4.00", "", "", "", "")
 
 
-def best_times_s(*jobs: Callable[[], object]) -> list[float]:
+def best_times_s(*jobs: Callable[[], object], repeats: int = REPEATS) -> list[float]:
     """Take turns, so that a busy moment on the machine does not fall on one job alone."""
 
     def time_s(job: Callable[[], object]) -> float:
@@ -69,7 +79,7 @@ def best_times_s(*jobs: Callable[[], object]) -> list[float]:
         job()
         return time.perf_counter() - start
 
-    return np.min([[time_s(job) for job in jobs] for _ in range(REPEATS)], axis=0).tolist()
+    return np.min([[time_s(job) for job in jobs] for _ in range(repeats)], axis=0).tolist()
 
 
 def read_and_measure(path: Path) -> tuple[int, float]:
@@ -80,7 +90,60 @@ def read_and_measure(path: Path) -> tuple[int, float]:
     )
 
 
-def main() -> None:
+def cohort(people: int) -> "pd.DataFrame":
+    """Simulate 14 days of each person, with text ids, times that waver by seconds, and gaps."""
+    import pandas as pd
+
+    rng, shape = np.random.default_rng(1), (people, READINGS_A_PERSON)
+    step_s = rng.integers(299, 302, shape) + 3600 * (rng.random(shape) < 0.001)
+    wave = np.sin(np.arange(READINGS_A_PERSON) / 23 + rng.uniform(0, 6, (people, 1)))
+    return pd.DataFrame(
+        {
+            "id": pd.Index([f"P{number:04}" for number in range(people)]).repeat(READINGS_A_PERSON),
+            "time": (np.datetime64("2024-05-01", "s") + step_s.cumsum(axis=1).ravel()).astype("datetime64[us]"),
+            "gl": np.round(150 + 90 * wave + rng.normal(0, 4, shape)).ravel(),
+        }
+    )
+
+
+def peak_mb_of(job: Callable[[], object]) -> float:
+    """Return the most memory that Python and NumPy held for the job. Arrow's is not counted."""
+    tracemalloc.start()
+    job()
+    peak_bytes = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak_bytes / 1e6
+
+
+def time_cohort() -> None:
+    import pandas as pd
+
+    table = cohort(PEOPLE)
+    with tempfile.TemporaryDirectory() as folder:
+        parquet, csv = Path(folder, "cohort.parquet"), Path(folder, "cohort.csv")
+        table.to_parquet(parquet)
+        table.to_csv(csv, index=False)
+        describe_s, frame_s, parquet_s, pandas_s, csv_s = best_times_s(
+            lambda: table.groupby("id").gl.describe(),
+            lambda: glucoscope.read(table),
+            lambda: glucoscope.read(parquet),
+            lambda: pd.read_csv(csv, parse_dates=["time"]),
+            lambda: glucoscope.read(csv),
+            repeats=2,
+        )
+    large = cohort(10 * PEOPLE)
+    (large_s,) = best_times_s(lambda: glucoscope.read(large), repeats=2)
+    small_mb, large_mb = peak_mb_of(lambda: glucoscope.read(table)), peak_mb_of(lambda: glucoscope.read(large))
+    print(f"{PEOPLE} people, {len(table):,} rows")
+    print(f"groupby.describe     {describe_s:6.3f} s")
+    print(f"read, DataFrame      {frame_s:6.3f} s  {frame_s / describe_s:.2f} times describe")
+    print(f"read, Parquet        {parquet_s:6.3f} s  (target: under 1.5 s)")
+    print(f"read, CSV            {csv_s:6.3f} s  {csv_s / pandas_s:.1f} times pandas.read_csv with dates")
+    print(f"ten times the people {large_s:6.3f} s  {large_s / frame_s:.1f} times the time (target: at most 12)")
+    print(f"                     {large_mb:6.0f} MB {large_mb / small_mb:.1f} times the memory (target: at most 12)")
+
+
+def time_export() -> None:
     import pandas as pd
 
     with tempfile.TemporaryDirectory() as folder:
@@ -103,4 +166,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    if sys.argv[1:] == ["cohort"]:
+        time_cohort()
+    else:
+        time_export()

@@ -43,6 +43,8 @@ _LEAP_MGDL = 30
 _LEAP_WITHIN_S = 150
 _MANY_LEAPS = 50
 
+_NO_ENTRIES = Logbook.of([], [])
+
 
 @dataclass(eq=False)
 class _RowNotes:
@@ -61,7 +63,8 @@ def assemble(draft: Draft, options: ReadOptions, *, unterminated_cell: str = "")
     release_unused()
     rows = _Rows(draft, options)
     release_unused()
-    rows.check_last_value(unterminated_cell)
+    if unterminated_cell:
+        rows.check_last_value(unterminated_cell)
     person = rows.texts("person")
     if len(person.factorized[0]) > limits.MAX_PEOPLE:
         raise past_limit(f"{limits.MAX_PEOPLE:,} people in a table")
@@ -71,11 +74,11 @@ def assemble(draft: Draft, options: ReadOptions, *, unterminated_cell: str = "")
     for _, person_rows, notes in people:
         rows.convert_glucose(person_rows, notes)
     rows.check_bad_rows()
-    unusable_people_rows = sum(len(person_rows) for _, person_rows, _ in people if not rows.usable[person_rows].any())
+    unusable_people_rows = sum(len(person_rows) for _, person_rows, _ in people if not rows.has_usable(person_rows))
     scope = " (counted over the whole table)" if len(people) > 1 else ""
     for _, person_rows, notes in people:
         notes.skipped.update({reason + scope: count for reason, count in draft.skipped.items()})
-        if rows.usable[person_rows].any():
+        if unusable_people_rows and rows.has_usable(person_rows):
             notes.skipped["they belong to someone else, none of whose rows can be used"] += unusable_people_rows
     return [rows.recording(name, person_rows, notes) for name, person_rows, notes in people]
 
@@ -87,7 +90,8 @@ class _Rows:
         self.draft, self.options = draft, options
         self.zone: ZoneInfo | None = zone_named(options.zone) if options.zone else None
         self.parts: Sequence[SensorRows | EntryRows] = [*draft.sensor_rows, *draft.entry_rows]
-        self.part = np.repeat(np.arange(len(self.parts), dtype=np.int32), [len(part.time) for part in self.parts])
+        numbering = np.arange(len(self.parts), dtype=np.min_scalar_type(len(self.parts)))
+        self.part = np.repeat(numbering, [len(part.time) for part in self.parts])
         self.is_sensor = self.part < len(draft.sensor_rows)
 
         self.time = self.texts("time")
@@ -102,19 +106,25 @@ class _Rows:
 
         self.glucose = self.texts("glucose")
         self.cells = read_cells(self.glucose, draft.sensor_range)
-        self.flags = self.cells.flags | np.nan_to_num(self.numbers("flags")).astype(np.uint8)
+        self.flags = self.cells.flags
+        if self._has("flags"):
+            self.flags = self.flags | np.nan_to_num(self.numbers("flags")).astype(np.uint8)
         self.empty = self.is_sensor & self.cells.empty & (self.flags == 0)
         self.glucose_mgdl = np.full(len(self.time), np.nan)
         self.device, self.transmitter = (self.texts(name).factorized[1] for name in ("device", "transmitter"))
+        self.has_devices = self._has("device")
         self.counter_s = self.numbers("counter_s")
         self.amount, self.text, self.minutes = self.numbers("amount"), self.texts("text"), self.numbers("minutes")
+
+    def _has(self, name: str) -> bool:
+        return any(getattr(part, name, None) is not None for part in self.parts)
 
     def texts(self, name: str) -> Column:
         columns = ((getattr(part, name, None), len(part.time)) for part in self.parts)
         return Column.concatenate([Column.blank(length) if column is None else column for column, length in columns])
 
     def numbers(self, name: str) -> Floats:
-        if all(getattr(part, name, None) is None for part in self.parts):
+        if not self._has(name):
             return np.broadcast_to(np.nan, len(self.part))  # Takes no memory.
         columns = ((getattr(part, name, None), len(part.time)) for part in self.parts)
         return np.concatenate(
@@ -138,11 +148,10 @@ class _Rows:
 
     def convert_glucose(self, person_rows: Ints, notes: _RowNotes) -> None:
         """Convert one person's glucose to mg/dL. Each section has its own unit, as a pooled study may mix them."""
-        person_rows = person_rows[self.is_sensor[person_rows]]
-        for part, positions in group_positions(self.part[person_rows]):
-            rows = person_rows[positions]
+        for part, section_rows in self._sensor_sections(person_rows):
+            rows = as_run(section_rows)
             value = self.cells.value[rows]
-            stated = self.draft.sensor_rows[part].unit
+            stated = part.unit
             unit, assumption = resolve_unit(value[self.timed[rows]], stated, self.options.unit)
             self.glucose_mgdl[rows], self.flags[rows] = to_mgdl(
                 value, self.flags[rows], unit or Unit.MGDL, self.draft.sensor_range
@@ -150,13 +159,22 @@ class _Rows:
             if assumption:
                 notes.assumptions.append(assumption)
             if unit:
-                notes.units[unit] += len(rows)
+                converted = (
+                    0 if part.flags is None else int(np.count_nonzero(self.flags[rows] & ReadingFlag.MMOL.value))
+                )
+                notes.units[Unit.MMOL if converted > len(value) / 2 else unit] += len(value)
+
+    def _sensor_sections(self, rows: Ints) -> list[tuple[SensorRows, Ints]]:
+        parts = self.draft.sensor_rows
+        if len(rows) and (first := self.part[rows[0]]) == self.part[rows[-1]]:
+            return [(parts[first], rows)] if first < len(parts) else []
+        return [(parts[part], rows[at]) for part, at in group_positions(self.part[rows]) if part < len(parts)]
 
     def check_bad_rows(self) -> None:
         non_empty = ~self.empty
         bad_time = non_empty & ~self.timed
         bad_value = non_empty & self.is_sensor & self.timed & np.isnan(self.glucose_mgdl)
-        bad, total = int((bad_time | bad_value).sum()), int(non_empty.sum())
+        bad, total = np.count_nonzero(bad_time | bad_value), np.count_nonzero(non_empty)
         if bad > max(_FEW_BAD_ROWS, _FEW_BAD_SHARE * total) or bad > total / 2:
             field_name, cells, rows = (
                 ("date or time", self.time, bad_time)
@@ -174,29 +192,36 @@ class _Rows:
         """Mask of rows with a time and, for sensor rows, a value. Valid only after everyone's glucose is converted."""
         return self.timed & (~self.is_sensor | ~np.isnan(self.glucose_mgdl))
 
-    def recording(self, name: str, person_rows: Ints, notes: _RowNotes) -> Recording:
-        empty, usable = self.empty[person_rows], self.usable[person_rows]
+    def has_usable(self, person_rows: Ints) -> bool:
+        return bool(self.usable[as_run(person_rows)].any())
+
+    def _usable_rows(self, person_rows: Ints, notes: _RowNotes) -> Ints:
+        """Return the rows that can be used, and count the others."""
+        run = as_run(person_rows)
+        empty, usable = self.empty[run], self.usable[run]
+        if usable.all() and not empty.any():
+            return person_rows
         notes.skipped["they hold no glucose value"] += int(empty.sum())
         notes.skipped["their date or time cannot be read"] += int((~empty & ~self.timed[person_rows]).sum())
         notes.skipped["their value is not a possible glucose reading"] += int(
             (~empty & self.timed[person_rows] & ~usable).sum()
         )
-        person_rows = person_rows[as_run(np.flatnonzero(usable))]
+        return person_rows[usable]
 
-        clock_s = self.stamps.clock_s[person_rows].astype(np.int64)
-        offset_min: Floats = np.broadcast_to(np.nan, len(person_rows))
-        if np.any(~np.isnan(self.stamps.offset_min[person_rows])):
-            clock_s, offset_min, assumption = to_local(
-                self.stamps[person_rows], self.stated_offset_min[person_rows], self.zone
-            )
+    def recording(self, name: str, person_rows: Ints, notes: _RowNotes) -> Recording:
+        person_rows = self._usable_rows(person_rows, notes)
+        run = as_run(person_rows)
+        clock_s, offset_min = self.stamps.clock_s[run].astype(np.int64), self.stamps.offset_min[run]
+        if not (clock_only := bool(np.isnan(offset_min).all())):
+            clock_s, offset_min, assumption = to_local(self.stamps[run], self.stated_offset_min[run], self.zone)
             notes.assumptions.append(assumption)
-        sensor = self.is_sensor[person_rows]
-        first, rest = slice(sensor.sum()), slice(sensor.sum(), None)  # The sensor rows come first.
+        sensor_count = np.count_nonzero(self.is_sensor[run])
+        first, rest = slice(sensor_count), slice(sensor_count, None)  # The sensor rows come first.
         by_hand = self._taken_by_hand(person_rows[first], clock_s[first])
-        kept = as_run(np.flatnonzero(~by_hand))
-        readings = self._readings(person_rows[kept], clock_s[kept], offset_min[kept], notes)
+        kept = as_run(np.flatnonzero(~by_hand)) if (any_by_hand := by_hand.any()) else first
+        readings = self._readings(person_rows[kept], clock_s[kept], None if clock_only else offset_min[kept], notes)
         entries = self._entries(person_rows[rest], clock_s[rest])
-        if by_hand.any():
+        if any_by_hand:
             finger_sticks = self._finger_sticks(person_rows[first][by_hand], clock_s[first][by_hand], notes)
             entries = Logbook.concatenate([entries, finger_sticks])
         logbook = checked_logbook(entries, clock_s, notes.skipped)
@@ -219,6 +244,8 @@ class _Rows:
 
     def _taken_by_hand(self, rows: Ints, clock_s: Ints) -> Bools:
         """Mark the values that are too sparse or irregular for a sensor, judging each device on its own."""
+        if not self.has_devices and not self._has("counter_s"):
+            return taken_by_hand(clock_s)
         by_hand = np.zeros(len(rows), bool)
         devices = [positions for _, positions in group_positions(self.device[rows])]
         for positions in devices:
@@ -249,10 +276,10 @@ class _Rows:
             self.glucose[rows].where(is_word).map(str, object),
         )
 
-    def _readings(self, rows: Ints, clock_s: Ints, offset_min: Floats, notes: _RowNotes) -> Readings:
-        clock_only = bool(np.isnan(offset_min).all())
+    def _readings(self, rows: Ints, clock_s: Ints, offset_min: Floats | None, notes: _RowNotes) -> Readings:
+        clock_only = offset_min is None
         devices = [
-            self._device_readings(rows[subset], clock_s[subset], offset_min[subset], clock_only=clock_only)
+            self._device_readings(rows[subset], clock_s[subset], None if offset_min is None else offset_min[subset])
             for subset in self._by_device(rows)
         ]
         readings = devices[0] if len(devices) == 1 else merge_sensors(_with_sensor_intervals(devices))
@@ -280,6 +307,8 @@ class _Rows:
 
     def _by_device(self, rows: Ints) -> list[slice | Ints]:
         """Return the positions of each device's own readings among these rows."""
+        if len(rows) and not self.has_devices:
+            return [slice(None)]
         unique = np.flatnonzero(~self._cross_device_duplicates(rows))
         return [as_run(unique[positions]) for _, positions in group_positions(self.device[rows[unique]])]
 
@@ -297,22 +326,28 @@ class _Rows:
             copies[order[1:]] = np.all(same, axis=0) & same_day & (np.diff(self.device[ordered]) != 0)
         return copies
 
-    def _device_readings(self, rows: Ints, clock_s: Ints, offset_min: Floats, *, clock_only: bool) -> Readings:
+    def _device_readings(self, rows: Ints, clock_s: Ints, offset_min: Floats | None) -> Readings:
         run = as_run(rows)
         glucose_mgdl, flags = self.glucose_mgdl[run], self.flags[run].copy()
-        if clock_only:
+        if offset_min is None:
             second_pass = second_passes(clock_s, glucose_mgdl, self.counter_s[run], self.transmitter[run])
-            flags[second_pass] |= np.uint8(ReadingFlag.SECOND_PASS)
-            moment_s = np.where(second_pass, clock_s + _SECOND_PASS_SHIFT_S, clock_s) if second_pass.any() else clock_s
+            moment_s = clock_s
+            if second_pass.any():
+                flags[second_pass] |= np.uint8(ReadingFlag.SECOND_PASS)
+                moment_s = np.where(second_pass, clock_s + _SECOND_PASS_SHIFT_S, clock_s)
         else:
             moment_s = clock_s - (offset_min * 60).astype(np.int64)
-        _check_one_series(moment_s, glucose_mgdl)
-        keep = as_run(np.flatnonzero(~repeated_rows(moment_s, glucose_mgdl)))
+        keep = _without_copies(moment_s, glucose_mgdl)
         return Readings.of(
-            clock_s[keep].view("datetime64[s]"), glucose_mgdl[keep], utc_offset_min=offset_min[keep], flags=flags[keep]
+            clock_s[keep].view("datetime64[s]"),
+            glucose_mgdl[keep],
+            utc_offset_min=np.nan if offset_min is None else offset_min[keep],
+            flags=flags[keep],
         )
 
     def _entries(self, rows: Ints, clock_s: Ints) -> Logbook:
+        if not len(rows):
+            return _NO_ENTRIES
         kinds = np.array([getattr(part, "kind", "") for part in self.parts], dtype=str)[self.part[rows]]
         texts: NDArray[Any] = self.text[rows].map(str, object)
         return Logbook.of(clock_s.view("datetime64[s]"), kinds, self.amount[rows], texts, self.minutes[rows])
@@ -329,8 +364,22 @@ def _with_sensor_intervals(devices: list[Readings]) -> list[Readings]:
     return devices
 
 
+def _without_copies(moment_s: Ints, glucose_mgdl: Floats) -> slice | Ints:
+    """Return the rows of one series that repeat no other."""
+    step_s = moment_s[1:] - moment_s[:-1]
+    close = (step_s <= _LEAP_WITHIN_S).nonzero()[0]  # Only these can copy or contradict each other.
+    if not len(close):
+        return slice(None)
+    if step_s.min() <= 0 or len(close) > _MANY_LEAPS:
+        _check_one_series(moment_s, glucose_mgdl)
+    elif np.abs(glucose_mgdl[close + 1] - glucose_mgdl[close]).min() > COPY_WITHIN_MGDL:
+        return slice(None)
+    return as_run(np.flatnonzero(~repeated_rows(moment_s, glucose_mgdl)))
+
+
 def _count_leaps(moment_s: Ints, glucose_mgdl: Floats) -> int:
-    return int(((np.diff(moment_s) <= _LEAP_WITHIN_S) & (np.abs(np.diff(glucose_mgdl)) > _LEAP_MGDL)).sum())
+    close = (moment_s[1:] - moment_s[:-1] <= _LEAP_WITHIN_S).nonzero()[0]
+    return int(np.count_nonzero(np.abs(glucose_mgdl[close + 1] - glucose_mgdl[close]) > _LEAP_MGDL))
 
 
 def _check_one_series(moment_s: Ints, glucose_mgdl: Floats) -> None:

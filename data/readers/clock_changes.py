@@ -1,5 +1,6 @@
 """Finding the readings that a device made after its clock was set back, in autumn or on a journey west."""
 
+import math
 from datetime import datetime
 from itertools import pairwise
 
@@ -13,6 +14,9 @@ _MAX_SET_BACK_S = 14 * _HOUR_S
 _MAX_DRIFT_S = 600  # Between a clock and a transmitter's counter, from one reading to the next.
 _MIN_SET_BACK_S = 1500
 _SENSORS_DIFFER_BY = 0.15  # Two sensors on one person mostly agree to within this share.
+_FIRST_SUNDAY = 3  # In days from 1970.
+_USUAL_STEP_QUANTILE = 0.7
+_CROWDED_INTERVALS = 1.25  # Three readings within so many intervals may be two passes.
 
 
 def second_passes(clock_s: Ints, glucose_mgdl: Floats, counter_s: Floats, transmitter: Ints) -> Bools:
@@ -22,14 +26,19 @@ def second_passes(clock_s: Ints, glucose_mgdl: Floats, counter_s: Floats, transm
     """
     if len(clock_s) < 4:
         return np.zeros(len(clock_s), bool)
-    step_s = np.diff(clock_s)
+    step_s = clock_s[1:] - clock_s[:-1]
+    if _runs_evenly_forward(step_s) and np.isnan(counter_s).all():
+        return np.zeros(len(clock_s), bool)
     if (step_s < 0).sum() > (step_s > 0).sum():
         return second_passes(clock_s[::-1], glucose_mgdl[::-1], counter_s[::-1], transmitter[::-1])[::-1]
     sorted_steps_s = np.diff(np.sort(clock_s, kind="stable"))
     distinct_steps_s = sorted_steps_s[sorted_steps_s > 0]
     if not len(distinct_steps_s):
         return np.zeros(len(clock_s), bool)
-    interval_s = float(np.quantile(distinct_steps_s.astype(float), 0.7, method="higher"))
+    usual = math.ceil((len(distinct_steps_s) - 1) * _USUAL_STEP_QUANTILE)
+    interval_s = float(np.partition(distinct_steps_s, usual)[usual])
+    if step_s.min() >= 0 and np.isnan(counter_s).all():
+        return _by_interleaving(clock_s, glucose_mgdl, interval_s)
     second_pass = _by_counter(clock_s, counter_s, transmitter, interval_s)
     if not second_pass.any():
         second_pass = _by_file_order(clock_s, glucose_mgdl, interval_s)
@@ -37,6 +46,14 @@ def second_passes(clock_s: Ints, glucose_mgdl: Floats, counter_s: Floats, transm
     rest = rest[np.argsort(clock_s[rest], kind="stable")]
     second_pass[rest] = _by_interleaving(clock_s[rest], glucose_mgdl[rest], interval_s)
     return second_pass
+
+
+def _runs_evenly_forward(step_s: Ints) -> bool:
+    """Tell, without sorting, that the clock never steps back and no readings are crowded."""
+    if step_s.min() <= 0:
+        return False
+    crowded_from_s = math.ceil((step_s[1:] + step_s[:-1]).min() / _CROWDED_INTERVALS)
+    return bool(np.count_nonzero(step_s < crowded_from_s) > _USUAL_STEP_QUANTILE * len(step_s) + 2)
 
 
 def _by_counter(clock_s: Ints, counter_s: Floats, transmitter: Ints, interval_s: float) -> Bools:
@@ -83,11 +100,12 @@ def _by_file_order(clock_s: Ints, glucose_mgdl: Floats, interval_s: float) -> Bo
 def _by_interleaving(clock_s: Ints, glucose_mgdl: Floats, interval_s: float) -> Bools:
     """Find second passes in a file sorted by clock time, where the two passes are interleaved."""
     second_pass = np.zeros(len(clock_s), bool)
-    crowded = clock_s[2:] - clock_s[:-2] <= interval_s * 1.25
-    for start, stop in zip(*true_runs(crowded), strict=True):
+    starts, stops = true_runs(clock_s[2:] - clock_s[:-2] <= interval_s * _CROWDED_INTERVALS)
+    if not len(starts):
+        return second_pass
+    possible = _may_be_passes(clock_s, starts, stops + 2 - starts, interval_s)
+    for start, stop in zip(starts[possible], stops[possible], strict=True):
         rows = np.arange(start, stop + 2)
-        if len(rows) % 2 or len(rows) < 4:
-            continue
         # Either the outermost rows belong to the pairs, or they are the single readings next to them.
         candidates = (rows[1:-1].reshape(-1, 2), rows.reshape(-1, 2))
         pairs = min(candidates, key=lambda pairs: _misfit_s(clock_s[pairs], interval_s))
@@ -97,6 +115,21 @@ def _by_interleaving(clock_s: Ints, glucose_mgdl: Floats, interval_s: float) -> 
         if misfit_s < interval_s / 2 or (expected and np.isfinite(misfit_s)):
             second_pass[_later_series(clock_s, glucose_mgdl, pairs, interval_s, expected=expected)] = True
     return second_pass
+
+
+def _may_be_passes(clock_s: Ints, starts: Ints, sizes: Ints, interval_s: float) -> Bools:
+    """Rule out, all at once, the runs of crowded rows that are only scans or a faster sensor's readings."""
+    off_beat = np.abs(clock_s[2:] - clock_s[:-2] - interval_s) > interval_s / 4
+    off_beat_before = np.zeros(len(clock_s), np.int64)  # Counted over every second row.
+    off_beat_before[2::2], off_beat_before[3::2] = off_beat[::2].cumsum(), off_beat[1::2].cumsum()
+    possible = np.zeros(len(starts), bool)
+    for first, pairs in ((starts, sizes // 2), (starts + 1, sizes // 2 - 1)):
+        regular = (pairs >= 2) & (off_beat_before[first + 2 * pairs - 2] == off_beat_before[first])
+        hours = pairs * interval_s / _HOUR_S
+        whole_hours = np.abs(hours - np.maximum(1, hours.round())) * _HOUR_S <= interval_s / 2 + 1
+        on_a_sunday = clock_s[first] // (24 * _HOUR_S) % 7 == _FIRST_SUNDAY
+        possible |= regular & (whole_hours | on_a_sunday)
+    return possible & (sizes % 2 == 0)
 
 
 def _misfit_s(pairs_s: Ints, interval_s: float) -> float:

@@ -67,8 +67,11 @@ def utf8_chunks(stream: IO[bytes], encoding: str) -> Iterator[bytes]:
     # Stray bytes in UTF-8 come from an edit on Windows.
     errors = "glucoscope.cp1252" if encoding.startswith("utf-8") else "replace"
     decoder = codecs.getincrementaldecoder(encoding)(errors)
+    started = False  # The decoder has to see the first bytes, or it would look for a byte-order mark later.
     while chunk := stream.read(CHUNK_BYTES):
-        yield decoder.decode(chunk).encode()
+        is_plain = started and encoding.startswith("utf-8") and chunk.isascii() and not decoder.getstate()[0]
+        yield chunk if is_plain else decoder.decode(chunk).encode()
+        started = True
     if decoder.getstate()[0] and encoding.startswith(("utf-16", "utf-32")):
         raise cut_off("it ends in the middle of a character")
     yield decoder.decode(b"", final=True).encode()

@@ -71,7 +71,7 @@ class Draft:
 
     def add_readings(self, rows: SensorRows, keep: Bools, *, units: Column | None = None) -> None:
         """Add the rows to keep. `units` is for files that state the unit row by row."""
-        if units is None or not keep.any():
+        if units is None or not keep.any() or not units.filled.any():
             self.sensor_rows.append(rows.only(keep))
             return
         stated = units.map_text(lambda text: unit_in(text) or "")

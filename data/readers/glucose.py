@@ -92,7 +92,7 @@ def resolve_unit(values: Floats, stated: Unit | None, chosen: Unit | None) -> tu
     values = values[~np.isnan(values)]
     if not len(values):
         return stated or chosen, None
-    median = float(np.median(values))
+    median = _median(values)
     evident = None
     if _MEDIAN_MMOL[0] <= median <= _MEDIAN_MMOL[1]:
         evident = Unit.MMOL
@@ -126,6 +126,13 @@ def resolve_unit(values: Floats, stated: Unit | None, chosen: Unit | None) -> tu
     )
 
 
+def _median(values: Floats) -> float:
+    """As `np.median`, at a third of its cost for one person's values."""
+    half = len(values) // 2
+    parted = np.partition(values, half)
+    return float(parted[half] if len(values) % 2 else (parted[:half].max() + parted[half]) / 2)
+
+
 def meter_mgdl(cells: Column, unit: Unit | None) -> Floats:
     """Return a meter's values in mg/dL, or NaN. Their size decides where no unit is stated, or it cannot be right."""
     values = read_cells(cells, SensorRange()).value
@@ -150,7 +157,14 @@ def to_mgdl(
 ) -> tuple[Floats, NDArray[np.uint8]]:
     """Return mg/dL, NaN for what cannot be glucose, and the completed flags."""
     glucose_mgdl = value * unit.in_mgdl
-    from_mmol = np.full(len(value), unit is Unit.MMOL)
+    lowest, highest = sensor_range.stops_at_mgdl or (MAX_ERROR_CODE, _MAX_PLAUSIBLE_MGDL)
+    if (
+        not sensor_range.converted
+        and len(value)
+        and lowest + 1 <= glucose_mgdl.min() <= glucose_mgdl.max() <= highest - 1
+    ):
+        return glucose_mgdl, flags | np.uint8(ReadingFlag.MMOL if unit is Unit.MMOL else 0)
+    from_mmol: Bools | np.bool_ = np.bool_(unit is Unit.MMOL)
     if sensor_range.converted:
         glucose_mgdl, from_mmol = _as_the_device_reported(value, unit)
     glucose_mgdl[(glucose_mgdl <= MAX_ERROR_CODE) | (glucose_mgdl > _MAX_PLAUSIBLE_MGDL)] = np.nan

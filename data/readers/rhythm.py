@@ -15,6 +15,10 @@ _STEPS_OF_A_WEAR = 36  # Nobody tests or scans so steadily for so long.
 
 def taken_by_hand(time_s: Ints) -> Bools:
     """Mark the values of one series that no sensor gave: all of a diary but the days on which a sensor was worn."""
+    # Each long step unsteadies at most one short step besides itself, so with this few, most steps are steady.
+    step_s = time_s[1:] - time_s[:-1]
+    if 4 * np.count_nonzero(step_s > _SLOWEST_SENSOR_S) + 2 <= len(step_s) and step_s.min() > 0:
+        return np.zeros(len(time_s), bool)
     distinct_s = np.sort(time_s)
     distinct_s = distinct_s[np.diff(distinct_s, prepend=distinct_s[:1] - 1) > 0]
     step_s = np.diff(distinct_s)

@@ -96,11 +96,13 @@ class TimeColumn(Column):
     def cells(self) -> pa.Array:
         text = from_numbers(np.nan_to_num(self.clock_s).astype(np.int64)).cast(pa.timestamp("s")).cast(pa.string())
         if self.offset_min is not None:
-            zone = NumberColumn(np.nan_to_num(self.offset_min)).map_text(self._zone_text)
+            zone = NumberColumn(self.offset_min).map_text(self._zone_text)
             text = pc.binary_join_element_wise(text, zone.cells, EMPTY)
         return Column(text).where(self.filled).cells
 
     def _zone_text(self, offset_min: str) -> str:
+        if not offset_min:
+            return ""
         hours, minutes = divmod(abs(int(offset_min)), 60)
         return "Z" if self.in_utc else f"{'-' if int(offset_min) < 0 else '+'}{hours:02}{minutes:02}"
 

@@ -1,6 +1,7 @@
 """Convert between UTC and the wearer's clock."""
 
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
@@ -26,6 +27,13 @@ def zone_named(name: str) -> ZoneInfo:
     raise GlucoscopeError(f'"{name}" is not a known time zone. Use a name such as Europe/Berlin or America/New_York.')
 
 
+@lru_cache(maxsize=10_000)  # The people of a table share their days.
+def _offset_min(utc_s: int, zone: ZoneInfo) -> float:
+    earliest_s, latest_s = _DATETIME_RANGE_S
+    moment = _EPOCH + timedelta(seconds=min(max(utc_s, earliest_s), latest_s))
+    return float(round((moment.astimezone(zone).utcoffset() or timedelta()) / timedelta(minutes=1)))
+
+
 def offsets_at_instants_min(utc_s: Ints, zone: ZoneInfo) -> Floats:
     """Return the zone's UTC offset at each instant.
 
@@ -33,11 +41,12 @@ def offsets_at_instants_min(utc_s: Ints, zone: ZoneInfo) -> Floats:
     """
 
     def look_up_min(instants_s: Ints) -> Floats:
-        moments = (_EPOCH + timedelta(seconds=instant_s) for instant_s in instants_s.clip(*_DATETIME_RANGE_S).tolist())
-        return np.round(
-            [(moment.astimezone(zone).utcoffset() or timedelta()) / timedelta(minutes=1) for moment in moments]
-        )
+        return np.array([_offset_min(instant_s, zone) for instant_s in instants_s.tolist()], float)
 
+    if len(utc_s) and len(span := range(int(utc_s.min()) // DAY_S, int(utc_s.max()) // DAY_S + 2)) <= len(utc_s):
+        daily_min = {_offset_min(day * DAY_S, zone) for day in span}
+        if len(daily_min) == 1:
+            return np.full(len(utc_s), daily_min.pop())
     days, day = np.unique(utc_s.astype(np.int64) // DAY_S, return_inverse=True)
     at_start_min = look_up_min(days * DAY_S)
     offset_min, changing = at_start_min[day], (at_start_min != look_up_min((days + 1) * DAY_S))[day]
@@ -114,6 +123,8 @@ def to_local(stamps: Stamps, stated_offset_min: Floats, zone: ZoneInfo | None) -
 
 def _fill_from_nearest(values: Floats, known: Ints, time_s: Ints) -> tuple[Floats, Ints]:
     """Fill in missing values from the nearest known row, and say how many seconds away that is."""
+    if len(known) == len(values):
+        return values, np.zeros(len(values), np.int64)
     known = known[np.argsort(time_s[known], kind="stable")]
     source = known[nearest(time_s[known], time_s)]
     return np.where(np.isnan(values), values[source], values), np.abs(time_s - time_s[source])

@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
-from ....analytics.recording import Assumption, EntryKind
+from ....analytics.recording import TABLE_STOPS_MGDL, Assumption, EntryKind
 from ..column import Column, fold
 from ..dates import join_date_and_time, looks_like_times
 from ..document import Document, Kind
@@ -44,6 +44,7 @@ from .generic_rows import row_kinds
 from .generic_tables import ROWS_SEARCHED, find_tables, is_meter_sheet, preview_of
 from .generic_therapy import TherapyLog, finger_sticks_mgdl
 from .generic_therapy_columns import TherapyRole, therapy_columns
+from .own_tables import with_own_columns
 
 SOURCE = "generic"
 
@@ -55,8 +56,7 @@ _ROLES = {
     "glucose": "glucose",
     "person": "person",
 }
-# Dexcom's own interfaces write Low and High as 39 and 401, and research tables inherit that.
-_SENSOR_RANGE = SensorRange(stops_at_mgdl=(39, 401))
+_SENSOR_RANGE = SensorRange(stops_at_mgdl=TABLE_STOPS_MGDL)
 
 
 def preview(document: Document) -> TablePreview | None:
@@ -302,6 +302,8 @@ def _read_glucose(position: int, log: TherapyLog) -> None:
     unused = glucose.filled & ~(kinds.is_reading | kinds.is_finger_stick | kinds.entry.filled)
     draft.skipped["their type is not that of a sensor reading"] += int(np.count_nonzero(unused))
     rows = SensorRows(log.time, glucose, unit_in(title), person=log.person)
+    if title == "gl":
+        rows = with_own_columns(rows, table, draft)
     draft.add_readings(rows, kinds.is_reading & (glucose.filled | ~log.logged), units=table[UNIT])
 
 

@@ -1,14 +1,20 @@
 """The tables that Glucoscope exports. Its readings are read back; its results must not pass for readings."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from ....analytics.arrays import Floats
+from ....analytics.readings import ReadingFlag
 from ....analytics.units import Unit
 from ..column import Column, number
+from ..dates import MAX_OFFSET_MIN
 from ..document import Document
 from ..draft import Draft, SensorRows, require_columns
 from ..errors import NotAnExportError
-from ..glucose import range_flags
+from ..glucose import SensorRange, range_flags
 from ..table import Header, Table
+from ..typed_columns import NumberColumn, TimeColumn
 from ..zones import offset_text
 
 # Spreadsheets translate TRUE when they save.
@@ -28,6 +34,32 @@ def read(document: Document) -> Draft | None:
     for table in tables:
         _read_rows(table, draft)
     return draft
+
+
+def with_own_columns(rows: SensorRows, table: Table, draft: Draft) -> SensorRows:
+    """Add to a plain table's readings what the further columns of `Recording.to_frame` say."""
+    columns = dict(zip(table.header.titles, table.columns, strict=False))
+    if "utc_offset_min" in columns and "time" in columns:
+        offset_min = columns["utc_offset_min"].numbers()
+        offset_min[np.abs(offset_min) > MAX_OFFSET_MIN] = np.nan
+        rows = replace(rows, time=_with_offsets(rows.time, np.round(offset_min)), offset_min=offset_min)
+    if "beyond_sensor" in columns or "reported_in" in columns:
+        beyond = table["^beyondsensor$"]
+        flags = range_flags(beyond.matches_keyword("low"), beyond.matches_keyword("high"))
+        flags[table["^reportedin$"].matches_keyword("mmoll")] |= np.uint8(ReadingFlag.MMOL)
+        flags[~rows.glucose.filled] = 0
+        rows = replace(rows, flags=flags)
+    if "beyond_sensor" in columns:
+        draft.sensor_range = SensorRange()
+    return replace(rows, device=columns.get("interval_min"))
+
+
+def _with_offsets(time: Column, offset_min: Floats) -> Column:
+    """Give their offsets to the times that state none."""
+    if isinstance(time, TimeColumn) and time.offset_min is None:
+        return TimeColumn(time.clock_s, np.where(time.filled, offset_min, np.nan))
+    offsets = NumberColumn(offset_min).map_text(lambda text: text and offset_text(int(text)))
+    return time.joined(offsets.where(time.contains(r"[ T]\d\d:\d\d(:\d\d)?$")))
 
 
 def _is_readings(header: Header) -> bool:
