@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 from datetime import datetime, timedelta, timezone
 from enum import IntFlag
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -83,6 +84,10 @@ class Readings:
             self.interval_min[rows],
             self.flags[rows],
         )
+
+    @property
+    def columns(self) -> tuple[NDArray[Any], ...]:
+        return self.time, self.glucose_mgdl, self.utc_offset_min, self.interval_min, self.flags
 
     def rows_around(self, span: Span) -> slice:
         """Return the rows from the first at or after a span's start to the last at or before its end, by bisection.

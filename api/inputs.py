@@ -104,7 +104,8 @@ def recordings_of(data: Data, **read_keywords: Any) -> list[Recording]:
     if isinstance(data, str | PathLike) or _is_frame(data):
         return read(data, **read_keywords)
     if isinstance(data, Iterable) and not isinstance(data, bytes | Mapping):
-        return [recording for source in data for recording in recordings_of(source, **read_keywords)]
+        sources: Iterable[Any] = data
+        return [recording for source in sources for recording in recordings_of(source, **read_keywords)]
     raise TypeError(f"Expected a DataFrame, a path, a Recording or a list of them, not {type(data).__name__}.")
 
 

@@ -51,13 +51,35 @@ def _changes(values: pa.Array) -> Bools:
     return to_numpy(pc.not_equal(values[1:], values[:-1]))
 
 
+def is_repetitive(values: pa.Array) -> bool:
+    """Tell from the first values whether each distinct one occurs several times."""
+    sample = values[: 10 * _SAMPLE_ROWS]
+    return 2 * len(sample.unique()) <= len(sample)
+
+
 def starts_with_digit(texts: pa.Array) -> Bools:
-    _, offsets, content = texts.buffers()
-    if not len(texts) or content is None or not content.size:
+    edges, content = _bytes_of(texts)
+    if not len(content):
         return np.zeros(len(texts), bool)
-    edges = np.frombuffer(offsets, np.int32, len(texts) + 1, 4 * texts.offset)
-    first = np.frombuffer(content, np.uint8).take(edges[:-1], mode="clip")
+    first = content.take(edges[:-1], mode="clip")
     return (first >= ord("0")) & (first <= ord("9")) & (edges[1:] > edges[:-1])
+
+
+def may_be_padded(texts: pa.Array) -> bool:
+    """Tell whether any text begins or ends with something other than a visible ASCII character."""
+    edges, content = _bytes_of(texts)
+    if not len(content):
+        return False
+    ends = (content.take(at, mode="clip") for at in (edges[:-1], edges[1:] - 1))
+    return any(end.min() <= ord(" ") or end.max() > ord("~") for end in ends)
+
+
+def _bytes_of(texts: pa.Array) -> tuple[NDArray[np.int32], NDArray[np.uint8]]:
+    """Return where each text begins and the last one ends, and the bytes that those positions refer to."""
+    _, offsets, content = texts.buffers()
+    if not len(texts) or content is None:
+        return np.zeros(len(texts) + 1, np.int32), np.zeros(0, np.uint8)
+    return np.frombuffer(offsets, np.int32, len(texts) + 1, 4 * texts.offset), np.frombuffer(content, np.uint8)
 
 
 def from_texts(texts: Sequence[str]) -> pa.Array:

@@ -1,7 +1,7 @@
 """Convert a draft to recordings, applying the rules that all formats share."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -43,6 +43,7 @@ _LEAP_MGDL = 30
 _LEAP_WITHIN_S = 150
 _MANY_LEAPS = 50
 
+_MANY_PEOPLE = 100
 _NO_ENTRIES = Logbook.of([], [])
 
 
@@ -80,7 +81,19 @@ def assemble(draft: Draft, options: ReadOptions, *, unterminated_cell: str = "")
         notes.skipped.update({reason + scope: count for reason, count in draft.skipped.items()})
         if unusable_people_rows and rows.has_usable(person_rows):
             notes.skipped["they belong to someone else, none of whose rows can be used"] += unusable_people_rows
-    return [rows.recording(name, person_rows, notes) for name, person_rows, notes in people]
+    recordings = (rows.recording(name, person_rows, notes) for name, person_rows, notes in people)
+    return list(_packed(recordings, len(rows.part)) if len(people) > _MANY_PEOPLE else recordings)
+
+
+def _packed(recordings: Iterable[Recording], most_readings: int) -> Iterator[Recording]:
+    """Move everyone's readings into one set of arrays, since few large blocks are allocated faster than many small."""
+    columns = [np.empty(most_readings, values.dtype) for values in Readings.of([], []).columns]
+    stop = 0
+    for recording in recordings:
+        start, stop = stop, stop + len(recording.readings)
+        for column, values in zip(columns, recording.readings.columns, strict=True):
+            column[start:stop] = values
+        yield replace(recording, readings=Readings(*columns)[start:stop])
 
 
 class _Rows:

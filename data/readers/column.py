@@ -14,12 +14,23 @@ import pyarrow.compute as pc
 from numpy.typing import DTypeLike, NDArray
 
 from ...analytics.arrays import Bools, Floats, Ints
-from .arrow_arrays import EMPTY, SPACE, encoded, from_rows, from_texts, starts_with_digit, to_numpy
+from .arrow_arrays import (
+    EMPTY,
+    SPACE,
+    encoded,
+    from_rows,
+    from_texts,
+    is_repetitive,
+    may_be_padded,
+    starts_with_digit,
+    to_numpy,
+)
 
 # A cell that is wholly a number, a date or a time.
 VALUE_PATTERN = r"^[-+]?\d[\d\s.,:/TZ+-]*([AP]M)?$"
 
 _PADDING = " \t\n\r\u00a0\u202f\u3000\u200b\u200e\u200f\u202a\u202b\u202c\ufeff"
+_MANY_CELLS = 5_000  # From here on, a look at the cells costs less than the work that it may save.
 _PLAIN_NUMBER = r"^-?\d{1,20}(\.\d+)?$"
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,2})?", re.IGNORECASE)
 _GROUPED = re.compile(r"[-+]?\d{1,3}([.,])\d{3}(\1\d{3})*(?P<fraction>(?!\1)[.,]\d+)?")
@@ -96,7 +107,8 @@ class Column:
 
     @classmethod
     def trimmed(cls, cells: pa.Array) -> "Column":
-        return cls(pc.utf8_trim(cells, _PADDING))
+        is_trimmed = len(cells) > _MANY_CELLS and not may_be_padded(cells)
+        return cls(cells if is_trimmed else pc.utf8_trim(cells, _PADDING))
 
     @classmethod
     def blank(cls, length: int) -> "Column":
@@ -147,7 +159,10 @@ class Column:
 
     def _or_contains(self, known: Bools, pattern: str) -> Bools:
         """Search only the cells that are not yet known to match, since a search is slow."""
-        if (rest := self.filled & ~known).any():
+        rest = self.filled & ~known
+        if np.count_nonzero(rest) > len(self) / 2:
+            return self.contains(pattern)
+        if rest.any():
             known[rest] = self[rest].contains(pattern)
         return known
 
@@ -183,6 +198,9 @@ class Column:
 
     def contains(self, pattern: str) -> Bools:
         """Mark the cells in which the pattern occurs as written, whatever the letter case."""
+        if len(self) > _MANY_CELLS and is_repetitive(self.cells):
+            distinct, codes = encoded(self.cells)
+            return to_numpy(pc.match_substring_regex(distinct, pattern, ignore_case=True))[codes]
         return to_numpy(pc.match_substring_regex(self.cells, pattern, ignore_case=True))
 
     def among(self, other: "Column") -> Bools:

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import cache, cached_property
@@ -95,7 +96,7 @@ def _column(values: "pd.Series[Any]") -> Column:
     dtype = values.dtype
     if isinstance(dtype, pd.CategoricalDtype):
         labels = Column.concatenate([Column.blank(1), _column(pd.Series(dtype.categories))])
-        return CodedColumn(labels, values.cat.codes.to_numpy(np.int64) + 1)
+        return CodedColumn(labels, np.asarray(values.cat.codes, np.int64) + 1)
     if isinstance(dtype, pd.DatetimeTZDtype):  # Arrow knows fewer kinds of zone than pandas.
         clock, utc = (times.to_numpy() for times in (values.dt.tz_localize(None), values.dt.tz_convert(None)))
         in_utc = str(dtype.tz) == "UTC"
@@ -104,10 +105,11 @@ def _column(values: "pd.Series[Any]") -> Column:
         return _column(values.dt.start_time)
     if isinstance(dtype, pd.SparseDtype):
         return _column(pd.Series(np.asarray(values)))
-    if pd.api.types.is_object_dtype(dtype) or dtype.kind == "c" or isinstance(dtype, pd.IntervalDtype):
-        return _objects(values)
-    cells = pa.array(values, from_pandas=True)
-    return Column.blank(len(values)) if pa.types.is_nested(cells.type) else from_arrow(cells)
+    if not pd.api.types.is_object_dtype(dtype):
+        with suppress(pa.ArrowException):  # Such as for bytes, or numbers in another byte order.
+            cells = pa.array(values, from_pandas=True)
+            return Column.blank(len(values)) if pa.types.is_nested(cells.type) else from_arrow(cells)
+    return _objects(values)
 
 
 def _objects(values: "pd.Series[Any]") -> Column:
@@ -131,4 +133,4 @@ def _text(value: object) -> str:
         case np.generic():
             return str(value).removesuffix(".0")
         case _:
-            return cell_text(value)
+            return cell_text(value).encode(errors="backslashreplace").decode()

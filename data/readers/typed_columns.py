@@ -13,11 +13,10 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ...analytics.arrays import Bools, Floats, Ints
-from .arrow_arrays import EMPTY, encoded, from_numbers, to_numpy
+from .arrow_arrays import EMPTY, encoded, from_numbers, is_repetitive, to_numpy
 from .column import CodedColumn, Column
 from .table import CellGrid
 
-_SAMPLE_ROWS = 10_000
 _TICKS_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 _WRITTEN_WITH_EXPONENT = 1e10  # By Arrow. In a time or an id, an exponent would pass for lost digits.
 
@@ -200,8 +199,7 @@ def from_arrow(values: pa.Array | pa.ChunkedArray) -> Column:
         return NumberColumn(to_numpy(values))
     if not pa.types.is_large_string(kind) or values.null_count:
         values = values.cast(pa.string()).fill_null(EMPTY)
-    sample = values[:_SAMPLE_ROWS]
-    if 2 * len(sample.unique()) > len(sample):
+    if not is_repetitive(values):
         return Column.trimmed(values.cast(pa.string()))
     distinct, codes = encoded(values)
     return CodedColumn.of_distinct(Column.trimmed(distinct.cast(pa.string())), codes)

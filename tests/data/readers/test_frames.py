@@ -68,6 +68,8 @@ FORMS = {
     "nullable": lambda table: table.convert_dtypes(),
     "Arrow": lambda table: table.convert_dtypes(dtype_backend="pyarrow"),
     "Arrow dictionary": lambda table: table.astype({"id": pd.ArrowDtype(pa.dictionary(pa.int8(), pa.string()))}),
+    "other byte order": lambda table: table.assign(gl=table.gl.to_numpy().astype(">f8")),
+    "bytes and bins beside": lambda table: table.assign(raw=b"\xff", band=pd.cut(table.gl, 3)),
     "interleaved": lambda table: table.sort_values("time"),
     "shuffled": lambda table: table.sample(frac=1, random_state=1),
     "odd further columns": lambda table: pd.concat(
@@ -205,6 +207,17 @@ def test_a_recording_shares_no_memory_with_a_frame():
 
     assert recording.readings.glucose_mgdl.tolist() == VALUES
     assert recording.readings.time[-1] == TIMES[-1]
+
+
+def test_each_of_many_people_keeps_their_own_readings_in_a_frame_and_a_padded_file(tmp_path):
+    table = pd.concat([person(f"P{number}", number)[number % 3 :] for number in range(120)])
+    table.loc[ROWS - 1, "id"] += " "
+    table.to_csv(tmp_path / "table.csv", index=False)
+
+    for source in (table, tmp_path / "table.csv"):
+        assert {recording.id: recording.readings.glucose_mgdl.tolist() for recording in read(source)} == {
+            f"P{number}": [value + number for value in VALUES[number % 3 :]] for number in range(120)
+        }
 
 
 def test_only_samples_of_typed_columns_become_text(monkeypatch):
