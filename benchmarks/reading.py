@@ -132,14 +132,14 @@ def time_cohort() -> None:
             repeats=2,
         )
     large = cohort(10 * PEOPLE)
-    (large_s,) = best_times_s(lambda: glucoscope.read(large), repeats=2)
+    small_s, large_s = best_times_s(lambda: glucoscope.read(table), lambda: glucoscope.read(large), repeats=5)
     small_mb, large_mb = peak_mb_of(lambda: glucoscope.read(table)), peak_mb_of(lambda: glucoscope.read(large))
     print(f"{PEOPLE} people, {len(table):,} rows")
     print(f"groupby.describe     {describe_s:6.3f} s")
     print(f"read, DataFrame      {frame_s:6.3f} s  {frame_s / describe_s:.2f} times describe")
     print(f"read, Parquet        {parquet_s:6.3f} s  (target: under 1.5 s)")
     print(f"read, CSV            {csv_s:6.3f} s  {csv_s / pandas_s:.1f} times pandas.read_csv with dates")
-    print(f"ten times the people {large_s:6.3f} s  {large_s / frame_s:.1f} times the time (target: at most 12)")
+    print(f"ten times the people {large_s:6.3f} s  {large_s / small_s:.1f} times the time (target: at most 12)")
     print(f"                     {large_mb:6.0f} MB {large_mb / small_mb:.1f} times the memory (target: at most 12)")
 
 
