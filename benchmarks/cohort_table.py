@@ -23,7 +23,6 @@ import glucoscope
 PEOPLE = 500
 DAYS = 14
 MIN_READINGS = 0.9 * DAYS * 288
-ROUNDS = 5
 
 
 @cache
@@ -47,6 +46,16 @@ def cpu_s(task: Callable[[], object]) -> float:
     return time.process_time() - start_s
 
 
+def in_turns_s(first: Callable[[], object], second: Callable[[], object], rounds: int) -> tuple[float, float]:
+    """Return the median time of each task. They take turns, so that a change in the machine's speed falls on both."""
+    first_s, second_s = zip(*((cpu_s(first), cpu_s(second)) for _ in range(rounds)), strict=True)
+    return median(first_s), median(second_s)
+
+
+def beside_describe_s(frame: pd.DataFrame) -> tuple[float, float]:
+    return in_turns_s(lambda: frame.groupby("id").gl.describe(), lambda: glucoscope.metrics_table(frame), rounds=5)
+
+
 def peak_mb(frame: pd.DataFrame) -> float:
     """Return the most that Python and NumPy hold at once for the table, beyond the frame itself."""
     tracemalloc.start()
@@ -62,21 +71,18 @@ def main() -> None:
     if len(table) != PEOPLE or table["mean_mgdl"].isna().any():
         sys.exit("The table does not hold everyone's metrics.")
     print(f"{PEOPLE} people, {len(frame):,} readings, {len(fortnights())} different fortnights. Times are CPU times.\n")
-    # In turns, so that a change in the machine's speed falls on both.
-    rounds = [
-        (cpu_s(lambda: frame.groupby("id").gl.describe()), cpu_s(lambda: glucoscope.metrics_table(frame)))
-        for _ in range(ROUNDS)
-    ]
-    describe_s, table_s = map(median, zip(*rounds, strict=True))
+    describe_s, table_s = beside_describe_s(frame)
+    baseline_s, numbered_s = beside_describe_s(frame.assign(id=pd.factorize(frame["id"])[0]))
     with tempfile.TemporaryDirectory() as folder:
         frame.to_parquet(path := Path(folder, "cohort.parquet"))
         parquet_s = median(cpu_s(lambda: glucoscope.read(path)) for _ in range(3))
     large = cohort(10 * PEOPLE)
-    large_s = cpu_s(lambda: glucoscope.metrics_table(large))
+    small_s, large_s = in_turns_s(lambda: glucoscope.metrics_table(frame), lambda: glucoscope.metrics_table(large), 3)
     small_mb, large_mb = peak_mb(frame), peak_mb(large)
     results = [
         (f"`metrics_table`, {table_s:.2f} s, over `describe`, {describe_s:.2f} s", table_s / describe_s, 2),
-        (f"Ten times the people, {large_s:.1f} s, over that", large_s / table_s, 12),
+        (f"With numbers as ids, {numbered_s:.2f} s over {baseline_s:.2f} s", numbered_s / baseline_s, 2),
+        (f"Ten times the people, {large_s:.1f} s, over {small_s:.2f} s", large_s / small_s, 12),
         (f"Their peak memory, {large_mb:.0f} MB, over {small_mb:.0f} MB", large_mb / small_mb, 12),
         ("Reading from Parquet, in seconds", parquet_s, 1.5),
     ]
