@@ -56,9 +56,9 @@ class Grid:
             return Unit.MGDL
         return Unit.MMOL if in_mmol == len(self.source) else None
 
-    def stretches(self, *, bridging_min: int = 0) -> list[tuple[int, int]]:
-        """Return the start and stop index of each stretch with no longer gap than `bridging_min`."""
-        breaks = np.flatnonzero(self._steps > bridging_min // STEP_MIN + 1).tolist()
+    def stretches(self) -> list[tuple[int, int]]:
+        """Return the start and stop index of each stretch without a gap."""
+        breaks = np.flatnonzero(self._steps > 1).tolist()
         return list(zip([0, *breaks], [*breaks, len(self.slot)], strict=True)) if len(self.slot) else []
 
     def runs(self, mask: Bools) -> tuple[Ints, Ints]:

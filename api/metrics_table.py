@@ -16,6 +16,7 @@ from ..analytics.metrics.summary import Metrics, measure
 from ..analytics.recording import Recording
 from ..analytics.targets import HIGH, LOW
 from ..analytics.units import Limit, Unit
+from .cohort_notes import listed_notes
 from .glucose import CountedReadings, about, metric_values
 from .inputs import Data, recordings_of
 
@@ -140,17 +141,8 @@ def metrics_table(
         notes.append((recording.id, [*recording.notes, *own_notes]))
     table = _frame(rows, [*columns, *limits, "notes"], limits).rename(columns=renamed)
     table["id"] = original_ids(data, [row["id"] for row in rows], id_column)
-    table.attrs["notes"] = _notes_on_shared_ids(recordings) + _listed(notes)
+    table.attrs["notes"] = _notes_on_shared_ids(recordings) + listed_notes(notes)
     return table
-
-
-def _listed(notes: Sequence[tuple[str, list[str]]]) -> list[str]:
-    """Put each person's id before their notes. One that is true of everyone in a cohort comes first, and once."""
-    totals = Counter(note for _, own in notes for note in dict.fromkeys(own))
-    common = [note for note, total in totals.items() if total == len(notes) > 1]
-    return [f"Each person: {note}" for note in common] + [
-        f"{person_id}: {note}" for person_id, own in notes for note in own if note not in common
-    ]
 
 
 def _notes_on_shared_ids(recordings: Sequence[Recording]) -> list[str]:
