@@ -1,7 +1,6 @@
 """The metrics of a whole cohort as one table."""
 
 import math
-from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import fields
 from datetime import date, datetime
@@ -16,7 +15,7 @@ from ..analytics.metrics.summary import Metrics, measure
 from ..analytics.recording import Recording
 from ..analytics.targets import HIGH, LOW
 from ..analytics.units import Limit, Unit
-from .cohort_notes import listed_notes
+from .cohort_notes import listed_notes, told_apart
 from .glucose import CountedReadings, about, metric_values
 from .inputs import Data, recordings_of
 
@@ -134,6 +133,7 @@ def metrics_table(
         time_column=time_column,
         glucose_column=glucose_column,
     )
+    recordings, on_shared_ids = told_apart(recordings)
     rows, notes = [], []
     for recording in recordings:
         own_rows, own_notes = _rows_of(recording, by, limits, days, first_day, last_day)
@@ -141,17 +141,8 @@ def metrics_table(
         notes.append((recording.id, [*recording.notes, *own_notes]))
     table = _frame(rows, [*columns, *limits, "notes"], limits).rename(columns=renamed)
     table["id"] = original_ids(data, [row["id"] for row in rows], id_column)
-    table.attrs["notes"] = _notes_on_shared_ids(recordings) + listed_notes(notes)
+    table.attrs["notes"] = on_shared_ids + listed_notes(notes)
     return table
-
-
-def _notes_on_shared_ids(recordings: Sequence[Recording]) -> list[str]:
-    totals = Counter(recording.id for recording in recordings)
-    return [
-        f"{person_id}: {total} recordings have this id. They are not merged, and their rows are in the order given."
-        for person_id, total in totals.items()
-        if total > 1
-    ]
 
 
 def _rows_of(

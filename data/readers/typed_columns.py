@@ -172,6 +172,8 @@ def titled_grid(columns: Sequence[tuple[str, Column]]) -> CellGrid:
 
 def from_arrow(values: pa.Array | pa.ChunkedArray) -> Column:
     """Convert an Arrow column of any type but a nested one."""
+    if pa.types.is_string_view(values.type):  # As Polars writes text. Few of Arrow's functions take it.
+        values = values.cast(pa.large_string())
     if isinstance(values, pa.ChunkedArray):
         values = values.chunk(0) if values.num_chunks == 1 else values.combine_chunks()
     kind = values.type

@@ -2,6 +2,8 @@ from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from traces import MONDAY, START, at, day, series
 
@@ -137,6 +139,13 @@ def test_ids_in_the_index_of_a_named_column_or_of_several_frames_keep_their_type
 def test_recordings_that_share_an_id_stay_apart_with_a_note():
     table = metrics_table([*read(person("a", [100] * 12)), *read(person("a", [200] * 12))])
     assert table["mean_mgdl"].tolist() == [100, 200] and "2 recordings have this id" in table.attrs["notes"][0]
+    assert table["id"].tolist() == ["a (1)", "a (2)"]
+
+
+def test_a_parquet_file_may_hold_its_ids_as_string_views(tmp_path):
+    table = pa.Table.from_pandas(study(person("a", [100] * 12), person("b", [200] * 12)), preserve_index=False)
+    pq.write_table(table.set_column(0, "id", table["id"].cast(pa.string_view())), tmp_path / "study.parquet")
+    assert metrics_table(tmp_path / "study.parquet")["id"].tolist() == ["a", "b"]
 
 
 def test_what_reading_dropped_is_noted_by_person_and_what_it_assumed_of_all_is_noted_once():
