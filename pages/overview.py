@@ -8,6 +8,7 @@ from ..analytics.metrics.profile import glucose_profile
 from ..analytics.metrics.wear import covers_a_day
 from ..analytics.report import Report
 from ..analytics.wording import count, days_text, duration, moment_text
+from ..components.events.table import low_href
 from ..components.glucose.agp import profile_chart, profile_key, profile_table
 from ..components.glucose.daily_strips import daily_strips
 from ..components.glucose.finding_cards import finding_cards
@@ -42,7 +43,8 @@ from ..components.ui.layout import (
 from ..services.imports.record_zip import whole_record_id
 from .common.downloads import download_link
 from .common.reading_choices import confirmed_dates_note, left_out_headlines
-from .common.report import copy_button, report_of
+from .common.report import report_of
+from .common.summary import copy_button, summary_of
 from .common.view import View, link_before
 from .panels.chart_note import chart_note
 from .panels.import_list import fresh_notes
@@ -62,14 +64,14 @@ def layout(view: View) -> list[Content]:
             view.exclusion_notice(),
             review_panel(view),
         ]
-    actions = [download_link(view, "pdf", "Download PDF", primary=True), copy_button(report)]
+    actions = [download_link(view, "pdf", "Download PDF", primary=True), copy_button(summary_of(view, report))]
     profile, profile_numbers = _profile(view, report)
     comparison, leads_with_comparison = _comparison(view, report), view.period_choice in ("visit", "around")
     return [
         *fresh_notes(view),
         _whole_record_note(view),
         html.P(view.period_text, className="quiet overview-dates"),
-        answer(view.person.name, " ".join(lead(report)), *([] if view.narrow else actions)),
+        answer(view.person.name, _lead(view, report), *([] if view.narrow else actions)),
         leads_with_comparison and comparison,
         _cautions(view, report),
         pregnancy_card(view),
@@ -85,6 +87,14 @@ def layout(view: View) -> list[Content]:
         html.Div(present([_more_metrics(report), profile_numbers, _explanations()]), className="card folds"),
         confirmed_dates_note(view.analysis, view.person.id),
     ]
+
+
+def _lead(view: View, report: Report) -> Content:
+    """Link the sentence on very low readings to the deepest low, which opens with what came before it."""
+    opening, *very_low = lead(report)
+    if very_low and (lows := report.lows) and lows[0].very_low:
+        return [f"{opening} ", html.A(very_low[0], href=low_href(lows[0], view.link), title="Open the deepest low")]
+    return " ".join([opening, *very_low])
 
 
 def _comparison(view: View, report: Report) -> Component | None:
@@ -219,7 +229,7 @@ def _lows(view: View, report: Report) -> Component:
         (
             html.A(
                 moment_text(low.span.start, weekday=view.analysis.real_dates and not view.narrow),
-                href=view.link("/events", day=low.span.start.date()),
+                href=low_href(low, view.link),
             ),
             low.lowest_text(report.unit),
             duration(low.minutes),

@@ -8,7 +8,7 @@ from ..grid import STEP_MIN
 from ..period import Span
 from ..targets import NIGHT_ENDS_HOUR, VERY_HIGH
 from ..units import Limit
-from .finding import Search, Urgency
+from .finding import Search, Urgency, with_hours
 from .highs import MEALS, lasting_highs, meal_rises
 from .lows import PARTS_OF_DAY, lows_by_day, lows_evidence, lows_urgency
 
@@ -48,7 +48,7 @@ def _lows(search: Search) -> Iterator[EpisodeDays]:
                 title,
                 lows_urgency([low for lows in by_day.values() for low in lows]),
                 f"{parts} with a low",
-                lows_evidence(search, by_day, len(measured), parts),
+                lows_evidence(search, by_day, len(measured), with_hours(parts, from_hour, to_hour)),
                 {day: [low.span.start for low in lows] for day, lows in by_day.items()},
                 measured,
                 any_hour=key == "lows",
@@ -80,7 +80,8 @@ def _other_highs(search: Search) -> Iterator[EpisodeDays]:
             if span.start.hour < to_hour and span.start.date() in search.period:
                 onsets.setdefault(span.start.date(), []).append(span.start)
         measured = search.days_measured(0, to_hour) | set(onsets)
-        pattern = f"On {len(onsets)} of {len(measured)} {noun}, glucose rose over {level.text(unit)}."
+        days = with_hours(noun, 0, to_hour)
+        pattern = f"On {len(onsets)} of {len(measured)} {days}, glucose rose over {level.text(unit)}."
         name = f"{noun} with such a high"
         yield EpisodeDays(key, title, Urgency.HIGH, name, pattern, onsets, measured, any_hour=to_hour == 24)
     for finding in lasting_highs(search, min_share=0):

@@ -19,6 +19,11 @@ from ..units import Unit
 LEAST_DAYS = 3  # Twice can be chance.
 
 
+def with_hours(days: str, from_hour: int, to_hour: int) -> str:
+    """Name the hours of a part of the day, as in "nights (00:00–06:00)", since people draw its limits differently."""
+    return days if (from_hour, to_hour) == (0, 24) else f"{days} ({from_hour:02}:00–{to_hour:02}:00)"
+
+
 class Urgency(IntEnum):
     """Findings are shown in this order."""
 

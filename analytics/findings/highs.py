@@ -13,7 +13,7 @@ from ..grid import STEP_MIN
 from ..metrics.wear import minutes_around
 from ..recording import EntryKind
 from ..targets import HIGH, LOW, NIGHT_ENDS_HOUR
-from .finding import LEAST_DAYS, Finding, Search, Urgency
+from .finding import LEAST_DAYS, Finding, Search, Urgency, with_hours
 
 MEALS = (("breakfast", 6, 11), ("lunch", 11, 16), ("dinner", 17, 23))
 # In grid points: a meal's rise is half done in 30 minutes and complete in two hours, and is followed for three.
@@ -98,8 +98,8 @@ def lasting_highs(search: Search, *, min_share: float = _MIN_SHARE_OF_DAYS) -> I
         measured_days = len(search.days_measured(0, to_hour) | set(hours))
         if len(hours) >= max(LEAST_DAYS, min_share * measured_days):
             evidence = (
-                f"On {len(hours)} of {measured_days} {days}, typically for {median(hours.values()):.0f} hours "
-                f"at about {search.unit.text(median(means_mgdl))}."
+                f"On {len(hours)} of {measured_days} {with_hours(days, 0, to_hour)}, "
+                f"typically for {median(hours.values()):.0f} hours at about {search.unit.text(median(means_mgdl))}."
             )
             strength = (
                 len(hours) / measured_days * median(means_mgdl) / limit.mgdl * (0.75 + median(hours.values()) / to_hour)

@@ -9,7 +9,7 @@ from ..metrics.episodes import LowEpisode
 from ..period import Span
 from ..targets import NIGHT_ENDS_HOUR
 from ..wording import duration
-from .finding import LEAST_DAYS, Finding, Search, Urgency
+from .finding import LEAST_DAYS, Finding, Search, Urgency, with_hours
 
 PARTS_OF_DAY = (
     ("night_lows", "Lows at night", "nights", 0, NIGHT_ENDS_HOUR, 0.15),
@@ -32,7 +32,7 @@ def recurring_lows(search: Search) -> Iterator[Finding]:
         if len(by_day) < max(LEAST_DAYS, min_share * measured_days):
             continue
         urgency = lows_urgency([low for day_lows in by_day.values() for low in day_lows])
-        evidence = lows_evidence(search, by_day, measured_days, parts)
+        evidence = lows_evidence(search, by_day, measured_days, with_hours(parts, from_hour, to_hour))
         yield Finding(kind, urgency, title, evidence, tuple(by_day), len(by_day) / measured_days / min_share)
 
 

@@ -82,8 +82,13 @@ def totals_text(log: LogWindow, days: Period) -> str:
         parts.append(f"Bolus\xa0{units(totals.bolus_u)}{automatic}")
     if totals.basal_u is not None:
         is_whole = totals.basal_hours >= 23.5 * days.days
-        known = "" if is_whole else f" (known for {duration(60 * totals.basal_hours)})"
-        parts.append(f"Basal\xa0{units(totals.basal_u)}{known}")
+        known = duration(60 * totals.basal_hours)
+        if is_whole:
+            parts.append(f"Basal\xa0{units(totals.basal_u)}")
+        elif totals.basal_u:
+            parts.append(f"Basal\xa0{units(totals.basal_u)} (known for {known})")
+        else:
+            parts.append(f"Basal\xa0unknown (stopped for {known})")
     if totals.long_acting_u is not None:
         parts.append(f"Long-acting\xa0{units(totals.long_acting_u)}")
     if totals.exercise_min is not None:

@@ -46,7 +46,7 @@ def _basal_curve(rates: Steps, scale: TimeScale, *, hourly: bool) -> list[Figure
     area = steps | {"y": np.nan_to_num(y_px).round(1).tolist(), "line": {"shape": "hv", "width": 0}}
     area |= {"fill": "tozeroy", "fillcolor": theme.INSULIN_TINT}
 
-    text = f"{'hourly mean, ' if hourly else ''}up to {round(highest, 2):g} U/h"
+    text = _scale_text(rates, hourly=hourly)
     left_px = np.clip(scale.px(rates.start_s[[rates.value.argmax()]]), 2, scale.width_px - text_px(text))
     label = labels(scale.time_s(left_px), _FLOOR_PX + _CURVE_PX + LABEL_ROW_PX / 2, [text], theme.INSULIN)
     if hourly:
@@ -61,6 +61,12 @@ def _basal_curve(rates: Steps, scale: TimeScale, *, hourly: bool) -> list[Figure
     ]
     heights_px = with_gaps(_FLOOR_PX + _CURVE_PX * probed / (highest or 1), 1)
     return [area, line, label, marks(probes_s, heights_px, texts, {"color": theme.CLEAR})]
+
+
+def _scale_text(rates: Steps, *, hourly: bool) -> str:
+    if not (highest := float(rates.value.max())):
+        return "only stops are recorded"
+    return f"{'hourly mean, ' if hourly else ''}up to {round(highest, 2):g} U/h"
 
 
 def mode_lane(log: LogWindow, scale: TimeScale) -> Lane | None:

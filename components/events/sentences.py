@@ -17,7 +17,7 @@ from ...analytics.wording import day_text, duration, percent
 _PARTS_OF_DAY = (
     (NIGHT_ENDS_HOUR, "in the early hours", "early on {day}"),
     (12, "in the morning", "on {day} morning"),
-    (17, "in the afternoon", "on {day} afternoon"),
+    (18, "in the afternoon", "on {day} afternoon"),
     (22, "in the evening", "on {day} evening"),
     (24, "late in the evening", "late on {day}"),
 )

@@ -2,7 +2,7 @@
 
 from ...analytics.history import Marker
 from .. import theme
-from ..text.visit_report import written_text
+from ..text.visit_report import parts_of, written_text
 from .lettering import typed_lines
 from .page import Page
 
@@ -13,11 +13,6 @@ CONTINUED_MARK = "[Cut short. The whole note is on page 2.]"
 _SIZE, _LABEL_WIDTH = 8, 62.0
 _FRAME_HEIGHT = 19.0 + 26.0  # The title and the line to sign.
 _RULED_LINES, _RULED_STEP = 4, 16.0
-
-
-def parts_of(visit: Marker | None) -> dict[str, str]:
-    parts = {"Assessment": visit.assessment, "Plan": visit.plan} if visit else {}
-    return {label: text for label, text in parts.items() if text.strip()}
 
 
 class ChartNote:

@@ -14,7 +14,7 @@ from ...analytics.wording import count, days_text
 from .. import theme
 from ..text.metrics import key_rows
 from ..text.ranges import range_rows
-from ..text.report import lead, no_findings, period_text, shortfall
+from ..text.report import deepest_low, lead, no_findings, period_text, shortfall
 from ..text.therapy import insulin_line
 from ..text.visit_report import MISREAD, about_text, change_text, device_text
 from . import charts, strip_log
@@ -53,6 +53,7 @@ def draw_first_page(page: Page, content: VisitReport, bottom: float, *, continue
     spare = max(0, room - (note.height() - note.height(_LEAST_NOTE_LINES)))
     y = top + profile_height + spare * 0.45
     _profile(page, findings_left - 12, top, y, report)
+    _deepest_low(page, findings_left, findings_end, y, report)
     if shown:
         strips_height += spare * 0.35
         _strips(page, y + _GAP, y + strips_height, shown, report)
@@ -97,6 +98,16 @@ def _findings(page: Page, left: float, top: float, bottom: float, report: Report
         lines = max(1, int((end - y - 4) / (_FINDING_SIZE * LEADING)))
         y = page.paragraph(left, y, width, evidence, _FINDING_SIZE, most_lines=lines) + 4
     return y
+
+
+def _deepest_low(page: Page, left: float, top: float, bottom: float, report: Report) -> None:
+    """Add the deepest low under the findings, if it fits whole beside the profile."""
+    if not (low := deepest_low(report)):
+        return
+    (heading, text), width = low, page.right - left
+    if top + (1 + len(wrapped(text, width, _FINDING_SIZE))) * _FINDING_SIZE * LEADING <= bottom:
+        y = page.paragraph(left, top, width, heading, _FINDING_SIZE, bold=True, most_lines=1)
+        page.paragraph(left, y, width, text, _FINDING_SIZE)
 
 
 def _strips_height(report: Report, shown: list[date]) -> float:

@@ -17,9 +17,8 @@ from .. import theme
 from ..text.metrics import episode_rows, further_rows, key_rows
 from ..text.ranges import range_rows, share_text
 from ..text.report import compared_text, days_left_out, event_remarks, lows_shown_text, no_findings
-from ..text.visit_report import written_text
+from ..text.visit_report import parts_of, written_text
 from . import charts, strip_log
-from .chart_note import parts_of
 from .first_page import STRIPS_KEY
 from .flow import Flow
 

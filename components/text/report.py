@@ -7,7 +7,7 @@ import numpy as np
 
 from ...analytics.events.codes import Event
 from ...analytics.findings.finding import LEAST_DAYS, Search
-from ...analytics.findings.worst import worst_lows
+from ...analytics.findings.lead_up import before_low
 from ...analytics.metrics.wear import ENOUGH_DAYS, ENOUGH_WEAR_PCT, covers_a_day
 from ...analytics.reading_notes import short_note
 from ...analytics.report import Report
@@ -116,17 +116,26 @@ def lows_shown_text(shown: int, lows: int, limit: str) -> str:
     return f"{shown} of {count(lows, 'low')} under {limit} for 15 minutes or more."
 
 
+def deepest_low(report: Report) -> tuple[str, str] | None:
+    """Return a title and a few sentences on the deepest low and what came before it, if there was a low."""
+    if not (lows := report.lows):
+        return None
+    low = lows[0]
+    course = f"From {moment_text(low.span.start)}, for {duration(low.minutes)}."
+    return f"Deepest low: {low.lowest_text(report.unit)}", f"{course} {before_low(report.analysis, low)}".strip()
+
+
 def event_remarks(event: Event) -> str:
     remarks = ["readings missing" if event.cut_by_gap else "", "set by hand" if event.corrected else "", event.note]
     return "; ".join(filter(None, remarks))
 
 
-def clinical_note(report: Report) -> str:
+def clinical_note(report: Report, *, caution: str = "") -> str:
     now, unit, episodes = report.metrics, report.unit, report.metrics.episodes
-    lows = worst_lows(report.analysis, report.period)
     lines = [
         f"CGM summary, {days_text(report.period.first, report.period.last)} ({count(report.period.days, 'day')}, "
         f"sensor wear {wear_text(now.active_pct)}). {excluded_text(report)}",
+        caution,
         short_note(report.analysis, report.period),
         "" if report.analysis.real_dates else NOT_REAL_DATES,
         shortfall(report) and f"Limited data: {shortfall(report)}",
@@ -135,10 +144,7 @@ def clinical_note(report: Report) -> str:
         f"Episodes of 15 min or more: {episodes['low_l1']} under {LOW.number(unit)} ({episodes['low_l2']} under "
         f"{VERY_LOW.number(unit)}), {episodes['high_l1']} over {HIGH.number(unit)} ({episodes['high_l2']} over "
         f"{VERY_HIGH.number(unit)}).",
-        *(
-            f"Deepest low: {low.lowest_text(unit)}, from {moment_text(low.span.start)} for {duration(low.minutes)}."
-            for low in lows[:1]
-        ),
+        ". ".join(deepest_low(report) or ()),
         insulin_line(report.therapy),
         _before(report),
         verdict_text(report.change, unit) if report.change else "",

@@ -4,7 +4,7 @@ from ...analytics.time_filter import EVERY_DAY, TimeFilter
 
 WEEKDAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 DAY_PRESETS = {"Every day": EVERY_DAY, "Weekdays": frozenset(range(5)), "Weekends": frozenset({5, 6})}
-HOUR_PRESETS = {"All day": (0, 24), "Nights": (22, 6), "Daytime": (6, 22), "School time": (8, 15)}
+HOUR_PRESETS = {"All day": (0, 24), "Night 22–06": (22, 6), "Day 06–22": (6, 22), "School time": (8, 15)}
 
 
 def filter_label(chosen: TimeFilter) -> str:

@@ -1,4 +1,4 @@
-"""What the PDF says of the person, the device, the change and the note's author."""
+"""What the PDF and the copied summary say of the person, the device, the change and the note's author."""
 
 from ...analytics.change import MIN_DAYS
 from ...analytics.history import Marker
@@ -6,6 +6,7 @@ from ...analytics.visit_report import VisitReport
 from ...analytics.wording import day_text, days_text
 from ..history.words import DIABETES_TYPES, THERAPIES
 from .change import verdict_text
+from .report import clinical_note
 
 MISREAD = (
     "A file may have been misread: Glucoscope reads it differently today than when it was added. "
@@ -41,6 +42,20 @@ def change_text(content: VisitReport) -> str:
     if visit:
         return f"Since the last visit, on {day_text(visit.day, year=True)} ({now} against {before}): {verdict}"
     return f"Compared with {before}: {verdict}"
+
+
+def summary_text(content: VisitReport) -> str:
+    """Return the text to paste into a chart: the figures, and then the assessment and plan as they were typed."""
+    figures = clinical_note(content.report, caution=MISREAD if content.reads_differently else "")
+    if not (visit := content.visit):
+        return figures
+    parts = [f"{label}: {text}" for label, text in parts_of(visit).items()]
+    return "\n".join([figures, "", written_text(visit).replace("–", "-"), *parts])
+
+
+def parts_of(visit: Marker | None) -> dict[str, str]:
+    parts = {"Assessment": visit.assessment, "Plan": visit.plan} if visit else {}
+    return {label: text for label, text in parts.items() if text.strip()}
 
 
 def written_text(visit: Marker) -> str:

@@ -9,7 +9,6 @@ from ...analytics.report import Report
 from ...analytics.visit_report import VisitReport
 from ...analytics.wording import day_text, days_text
 from ...components.pdf import PARTS
-from ...components.text.report import clinical_note
 from ...components.ui.forms import download_form, field_id, form, one_of, ticks
 from ...components.ui.layout import Content, answer, card, columns, quiet, row, step
 from ...data.exports.fhir import MOST_READINGS, can_hold_readings
@@ -18,7 +17,7 @@ from ...services.clinic import fhir_patients
 from ...services.nightscout.allowed_sites import why_off
 from ..common.actions import Fields, action, navigate, toast
 from ..common.downloads import download_link
-from ..common.report import copy_button
+from ..common.summary import copy_button, summary_of
 from ..common.view import View
 from .files import SHEETS, counted_report, usual_paper
 
@@ -39,7 +38,7 @@ def layout(view: View) -> list[Content]:
         answer(view.person.name, f"Print or share the results for {dates}."),
         view.exclusion_notice(),
         columns(_pdf(view, places), _handout(view, report), className="halves"),
-        _note(report),
+        _note(summary_of(view, report)),
         columns(_tables(view, places), _fhir(view, report), className="halves"),
         record_cards,
     ]
@@ -76,10 +75,8 @@ def _handout(view: View, report: Report) -> Component:
     )
 
 
-def _note(report: Report) -> Component:
-    return card(
-        "Summary for a clinical note", html.Pre(clinical_note(report), className="note"), row(copy_button(report))
-    )
+def _note(summary: str) -> Component:
+    return card("Summary for a clinical note", html.Pre(summary, className="note"), row(copy_button(summary)))
 
 
 def _tables(view: View, places: dict[str, str]) -> Component:

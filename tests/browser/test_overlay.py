@@ -12,7 +12,7 @@ def test_filter_the_overview_and_open_a_day_of_the_overlay(page, drop):
     drop({"export.csv": clarity_csv(series(np.tile(DAY, 14)))})
     main, days = page.locator("main"), page.locator(".overlay-days a")
     page.locator(".filter summary").click()
-    page.get_by_role("link", name="Nights", exact=True).click()
+    page.get_by_role("link", name="Night 22–06", exact=True).click()
     expect(main).to_contain_text("Only 22:00–06:00.")
 
     page.get_by_role("link", name="Overlay", exact=True).click()

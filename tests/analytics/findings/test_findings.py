@@ -36,10 +36,10 @@ def leading(*days, period=None):
 @pytest.mark.parametrize(
     ("one_day", "key", "evidence"),
     [
-        (NIGHT_LOW, "night_lows", "On 9 of 14 nights"),
+        (NIGHT_LOW, "night_lows", "On 9 of 14 nights (00:00–06:00)"),
         (LUNCH_HIGH, "lunch_highs", "On 9 of 14 days, glucose rose at lunch time, typically to 260 mg/dL"),
         (day(level=300), "long_highs", "On 9 of 14 days, typically for 24 hours at about 300 mg/dL"),
-        (curve((0, 250), (5, 250), (8, 110), (24, 110)), "night_highs", "On 9 of 14 nights"),
+        (curve((0, 250), (5, 250), (8, 110), (24, 110)), "night_highs", "On 9 of 14 nights (00:00–06:00)"),
         (DAWN, "dawn_rise", "on 9 of 14 days"),
         (REBOUND, "rebound", "9 of 9 lows were followed"),
         (CRASH, "high_then_low", "9 of 9 lows came within"),

@@ -60,3 +60,9 @@ def test_a_finger_stick_stands_unjoined_on_the_glucose_axis_which_grows_to_hold_
     (stick,) = (trace for trace in figure["data"] if "hovertext" in trace)
     assert (stick["y"], stick["mode"], stick.get("yaxis")) == ([500], "markers", None)
     assert figure["layout"]["yaxis"]["range"][1] > 500
+
+
+def test_stops_alone_are_not_told_as_a_day_without_basal():
+    stop = Logbook.of([at(8), at(8.5)], [EntryKind.SUSPEND, EntryKind.RESUME])
+    assert labels(drawn(stop)["Basal"]) == ["only stops are recorded"]
+    assert totals_text(LogWindow.of(stop, first_days(1)), first_days(1)) == "Basal\xa0unknown (stopped for 30 min)"
