@@ -171,4 +171,6 @@ def _exercise(analysis: Analysis, start: datetime) -> str:
         return ""
     length = _amount(entries, duration(float(np.nansum(entries.amount))))
     exercise = f"{length} of exercise" if length else "exercise"
+    if entries.time[-1].item().date() < start.date():
+        return f"there had been {exercise} {_when(entries)} the day before"
     return f"there had been {exercise} {_when(entries)}"

@@ -146,3 +146,9 @@ def test_the_command_and_the_function_give_each_finding_with_its_factor(tmp_path
     first = person["findings"][0]
     assert (first["kind"], first["factor"], first["days"][0]) == ("night_lows", "exercise", "2024-01-16")
     assert f"1. {first['text']}" in main_output[1]
+
+
+def test_exercise_before_a_night_low_is_dated_to_the_day_before():
+    night_low = np.repeat([110.0, 50.0, 110.0], [288 + 12, 12, 264])
+    analysis = analysis_of(night_low, logbook=log((19, EXERCISE, 45)))
+    assert before_low(analysis, analysis.lows[0]) == "There had been 45 min of exercise at 19:00 the day before."
