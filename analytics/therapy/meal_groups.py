@@ -13,6 +13,7 @@ from .meals import LEAST_BOLUSED_G, BolusTiming, Meal
 
 LEAST_MEALS = 3  # In a group that is shown.
 MEDIUM_FROM_G, LARGE_FROM_G = 30, 60
+_ENTERED_TOGETHER_MIN, _NEARLY_ALL = 3, 0.9
 _DAY_MIN, _STEP_MIN = 1440, 30
 _SITTINGS_APART_MIN = 150
 _LUNCH_WITHIN_MIN = 8 * 60  # Of breakfast.
@@ -93,6 +94,13 @@ def by_bolus(meals: Sequence[Meal]) -> list[MealGroup]:
     """A likely meal's time is too rough to judge its bolus by, so only logged meals count."""
     logged = [meal for meal in meals if meal.is_logged]
     return _shown([MealGroup(timing, [meal for meal in logged if meal.bolus is timing]) for timing in BolusTiming])
+
+
+def entered_with_boluses(meals: Sequence[Meal]) -> bool:
+    """Tell whether meals carry their bolus's time, as in a pump's calculator. The time of eating is then unknown."""
+    apart_min = [abs(meal.bolus_after_min) for meal in meals if meal.is_logged and meal.bolus_after_min is not None]
+    together = sum(minutes <= _ENTERED_TOGETHER_MIN for minutes in apart_min)
+    return len(apart_min) >= LEAST_MEALS and together >= _NEARLY_ALL * len(apart_min)
 
 
 def _shown(groups: list[MealGroup]) -> list[MealGroup]:

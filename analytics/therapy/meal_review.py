@@ -68,7 +68,7 @@ class MealReview:
     @cached_property
     def best(self) -> list[MealOutcome]:
         """The logged meals after which glucose stayed in range, the steadiest first. Snacks do not compete."""
-        targets, outcomes = self.analysis.targets, self._outcomes(self.meals)
+        targets, outcomes = self.analysis.targets, self._all_outcomes
         after_mgdl = self.curves_mgdl(self.meals)[:, MINUTES >= 0]
         stayed = (after_mgdl.min(axis=1) >= targets.low.mgdl) & (after_mgdl.max(axis=1) <= targets.high.mgdl)
         steadiest_first = [
@@ -82,12 +82,16 @@ class MealReview:
         ]
 
     @cached_property
+    def before_very_lows(self) -> list[MealOutcome]:
+        """The meals before the deepest very low readings."""
+        # Several meals may precede one low, and the last stands for them.
+        by_depth = {outcome.low_mgdl: outcome for outcome in self._all_outcomes if outcome.low_mgdl is not None}
+        return [by_depth[depth] for depth in sorted(by_depth) if depth < VERY_LOW.mgdl][:_MOST_BEFORE_LOWS]
+
+    @cached_property
     def worst(self) -> list[MealOutcome]:
         """The meals before the deepest very low readings, then those that rose above range, the largest rise first."""
-        outcomes, high_mgdl = self._outcomes(self.meals), self.analysis.targets.high.mgdl
-        # Several meals may precede one low, and the last stands for them.
-        by_depth = {outcome.low_mgdl: outcome for outcome in outcomes if outcome.low_mgdl is not None}
-        low = [by_depth[depth] for depth in sorted(by_depth) if depth < VERY_LOW.mgdl][:_MOST_BEFORE_LOWS]
+        outcomes, low, high_mgdl = self._all_outcomes, self.before_very_lows, self.analysis.targets.high.mgdl
         high = [outcome for outcome in outcomes if round(outcome.peak_mgdl) > high_mgdl and outcome.rise_mgdl > 0]
         return low + sorted((outcome for outcome in high if outcome not in low), key=lambda outcome: -outcome.rise_mgdl)
 
@@ -101,6 +105,10 @@ class MealReview:
         rows = nearest(clock_s, wanted_s)
         is_near = np.abs(clock_s[rows] - wanted_s) <= _READING_WITHIN_S
         return np.where(is_near, readings.glucose_mgdl[order[rows]], np.nan).reshape(-1, len(MINUTES))
+
+    @cached_property
+    def _all_outcomes(self) -> list[MealOutcome]:
+        return self._outcomes(self.meals)
 
     def _measured(self, meals: Sequence[Meal]) -> list[Meal]:
         return [

@@ -20,6 +20,7 @@ from ..ui.layout import Content, row, stack, table
 
 _DIRECTIONS = {Direction.HIGHER: "↑ Higher", Direction.LOWER: "↓ Lower", Direction.UNCLEAR: "Could be chance"}
 _LEAST_LABELLED_HOURS = 4  # A narrower band has room for an arrow only.
+_MOST_OF_THE_DAY_HOURS = 18
 _THERAPY_ROWS = (
     ("Insulin a day", "insulin_u", "{:.1f} U"),
     ("Basal a day", "basal_u", "{:.1f} U"),
@@ -85,6 +86,8 @@ def hours_sentence(hours: Sequence[ChangedHour]) -> str:
             return "at every hour"
         if len(spans) > 1 and (spans[0][0], spans[-1][1]) == (0, 24):
             spans = [*spans[1:-1], (spans[-1][0], spans[0][1])]
+        if len(spans) == 1 and (spans[0][1] - spans[0][0]) % 24 >= _MOST_OF_THE_DAY_HOURS:
+            return f"at every hour except {spans[0][1] % 24:02}:00–{spans[0][0] or 24:02}:00"
         return f"at {listed([f'{start:02}:00–{stop:02}:00' for start, stop in spans])}" if spans else ""
 
     lower, higher = times(Direction.LOWER), times(Direction.HIGHER)

@@ -1,4 +1,4 @@
-"""Glucose around meals: the sentence, the curves of each group, and their figures."""
+"""Glucose around meals: the curves of each group, and their figures."""
 
 from collections.abc import Sequence
 
@@ -6,55 +6,15 @@ import numpy as np
 from dash.development.base_component import Component
 
 from ...analytics.arrays import Floats
-from ...analytics.therapy.meal_groups import (
-    LARGE_FROM_G,
-    LEAST_MEALS,
-    MEDIUM_FROM_G,
-    GroupKind,
-    MealGroup,
-    MealSize,
-    Sitting,
-)
+from ...analytics.therapy.meal_groups import LEAST_MEALS, MealGroup
 from ...analytics.therapy.meal_review import MINUTES, MealReview
-from ...analytics.therapy.meals import BolusTiming
 from ...analytics.units import Unit
 from .. import theme
 from ..ui.charts import Figure, chart, glucose_axis, hover_value, target_lines, with_gaps
 from ..ui.layout import folded, table
+from .words import NAMES
 
-_NAMES: dict[GroupKind, str] = {
-    Sitting.BREAKFAST: "Breakfast",
-    Sitting.LUNCH: "Lunch",
-    Sitting.DINNER: "Dinner",
-    Sitting.FIRST: "First meal",
-    Sitting.SECOND: "Second meal",
-    Sitting.THIRD: "Third meal",
-    Sitting.ANY: "Meals",
-    Sitting.SNACK: "Snacks",
-    MealSize.SMALL: f"Under {MEDIUM_FROM_G} g",
-    MealSize.MEDIUM: f"{MEDIUM_FROM_G}–{LARGE_FROM_G - 1} g",
-    MealSize.LARGE: f"{LARGE_FROM_G} g or more",
-    BolusTiming.ON_TIME: "Bolus on time",
-    BolusTiming.LATE: "Late bolus",
-    BolusTiming.MISSED: "No bolus recorded",
-}
-_ROSE_MOST: dict[GroupKind, str] = {
-    Sitting.BREAKFAST: "Glucose rose most after breakfast, typically from {start} to a peak of {peak}.",
-    Sitting.LUNCH: "Glucose rose most after lunch, typically from {start} to a peak of {peak}.",
-    Sitting.DINNER: "Glucose rose most after dinner, typically from {start} to a peak of {peak}.",
-    Sitting.FIRST: "Glucose rose most after the day’s first meal, typically from {start} to a peak of {peak}.",
-    Sitting.SECOND: "Glucose rose most after the day’s second meal, typically from {start} to a peak of {peak}.",
-    Sitting.THIRD: "Glucose rose most after the day’s third meal, typically from {start} to a peak of {peak}.",
-}
-_AFTER_ANY = "After a meal, glucose typically went from {start} to a peak of {peak}."
 _STYLES = ((theme.ACCENT, "solid"), (theme.INK, "dash"), (theme.CARBS, "dashdot"), (theme.FAINT, "dot"))
-
-
-def meal_sentence(sittings: Sequence[MealGroup], unit: Unit) -> str:
-    group = max(sittings, key=lambda group: (group.kind is not Sitting.SNACK, group.rise_mgdl))
-    return _ROSE_MOST.get(group.kind, _AFTER_ANY).format(
-        start=unit.number(group.start_mgdl), peak=unit.text(group.peak_mgdl)
-    )
 
 
 def meal_chart(review: MealReview, groups: Sequence[MealGroup], unit: Unit, *, narrow: bool) -> Component:
@@ -70,9 +30,9 @@ def meal_chart(review: MealReview, groups: Sequence[MealGroup], unit: Unit, *, n
     traces = [trace(lower, **edge), trace(upper, **edge, fill="tonexty", fillcolor=theme.QUIET_BAND)]
     medians = _medians(review, groups)
     for group, median, (colour, dash) in zip(groups, medians, _STYLES, strict=False):
-        hover = f"{_NAMES[group.kind]}, %{{x}} min: {hover_value(unit)}<extra></extra>"
+        hover = f"{NAMES[group.kind]}, %{{x}} min: {hover_value(unit)}<extra></extra>"
         line = {"color": colour, "dash": dash, "width": 3}
-        traces.append(trace(median, name=_NAMES[group.kind], line=line, hovertemplate=hover))
+        traces.append(trace(median, name=NAMES[group.kind], line=line, hovertemplate=hover))
     highest_mgdl = float(np.nan_to_num([upper, *medians]).max())
     top_mgdl = max(highest_mgdl, targets.high.mgdl) * 1.12
     layout = {
@@ -101,7 +61,7 @@ def meal_chart(review: MealReview, groups: Sequence[MealGroup], unit: Unit, *, n
 
 def group_table(groups: Sequence[MealGroup], unit: Unit) -> Component:
     def name(group: MealGroup) -> str:
-        return f"{_NAMES[group.kind]}, about {group.usual_time:%H:%M}" if group.usual_time else _NAMES[group.kind]
+        return f"{NAMES[group.kind]}, about {group.usual_time:%H:%M}" if group.usual_time else NAMES[group.kind]
 
     rows = [
         (name(group), str(len(group.meals)), *map(unit.number, (group.start_mgdl, group.peak_mgdl))) for group in groups
@@ -115,7 +75,7 @@ def curve_numbers(review: MealReview, groups: Sequence[MealGroup], unit: Unit) -
         for minute, *levels in zip(MINUTES, *_medians(review, groups), strict=True)
         if not minute % 30
     ]
-    return folded("These curves in numbers", table(("Minutes", *(_NAMES[group.kind] for group in groups)), rows))
+    return folded("These curves in numbers", table(("Minutes", *(NAMES[group.kind] for group in groups)), rows))
 
 
 def _medians(review: MealReview, groups: Sequence[MealGroup]) -> list[Floats]:

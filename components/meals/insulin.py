@@ -15,8 +15,8 @@ from ..ui.layout import card, folded, quiet, table
 _MOST_CHANGES = 8
 _ROWS = (
     ("Insulin a day", "insulin_u", "{:.1f} U"),
-    ("Basal", "basal_u", "{:.1f} U"),
-    ("Bolus", "bolus_u", "{:.1f} U"),
+    ("Basal a day", "basal_u", "{:.1f} U"),
+    ("Bolus a day", "bolus_u", "{:.1f} U"),
     ("Basal share", "basal_pct", "{:.0f}%"),
     ("Automatic share of bolus", "auto_bolus_pct", "{:.0f}%"),
     ("Time in automation", "automation_pct", "{:.0f}%"),

@@ -1,5 +1,6 @@
 """Single meals, each with what was eaten, what followed, and links to its day and its place."""
 
+import math
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import TYPE_CHECKING
@@ -7,25 +8,30 @@ from typing import TYPE_CHECKING
 from dash import html
 from dash.development.base_component import Component
 
+from ...analytics.therapy.meal_groups import MealGroup, Sitting, entered_with_boluses
 from ...analytics.therapy.meal_review import MealOutcome
-from ...analytics.therapy.meals import BolusTiming
+from ...analytics.therapy.meals import BolusTiming, Meal
 from ...analytics.units import Unit
 from ...analytics.wording import moment_text
 from ..ui.layout import LinkMaker, present, quiet, row
+from .words import NAMES
 
 if TYPE_CHECKING:
     from ...analytics.places.places import Place
 
-_BOLUS = {
-    BolusTiming.ON_TIME: "bolus on time",
-    BolusTiming.LATE: "late bolus",
-    BolusTiming.MISSED: "no bolus recorded",
-}
-
 
 def meal_list(
-    outcomes: Sequence[MealOutcome], places: Mapping[datetime, "Place"], link: LinkMaker, unit: Unit, *, weekdays: bool
+    outcomes: Sequence[MealOutcome],
+    sittings: Sequence[MealGroup],
+    places: Mapping[datetime, "Place"],
+    link: LinkMaker,
+    unit: Unit,
+    *,
+    weekdays: bool,
 ) -> Component:
+    named = [group for group in sittings if group.kind not in (Sitting.ANY, Sitting.SNACK)]
+    names = {meal.time: NAMES[group.kind] for group in named for meal in group.meals}
+    is_timed = not entered_with_boluses([meal for group in sittings for meal in group.meals])
     entries = []
     for outcome in outcomes:
         meal, place = outcome.meal, places.get(outcome.meal.time)
@@ -33,11 +39,20 @@ def meal_list(
         where = place and html.A(place.name, href=link("/map", place=place.key))
         glucose = html.B(f"From {unit.number(outcome.start_mgdl)}, peak {unit.text(outcome.peak_mgdl)}")
         facts = [
+            names.get(meal.time, ""),
             meal.text,
             f"{meal.carbs_g:.0f} g" if meal.carbs_g else "",
-            _BOLUS[meal.bolus] if meal.bolus and meal.is_logged else "",
+            _bolus_text(meal, is_timed=is_timed) if meal.is_logged else "",
             f"followed by a low of {unit.number(outcome.low_mgdl)}" if outcome.low_mgdl else "",
         ]
         parts = [row(row(when, where), glucose, className="apart"), quiet(" · ".join(filter(None, facts)))]
         entries.append(html.Li(present(parts)))
     return html.Ul(entries, className="meal-list")
+
+
+def _bolus_text(meal: Meal, *, is_timed: bool) -> str:
+    if meal.bolus is BolusTiming.LATE:
+        return f"bolus {math.ceil(meal.bolus_after_min or 0)} min late"
+    if meal.bolus is BolusTiming.MISSED:
+        return "no bolus recorded"
+    return "bolus on time" if meal.bolus and is_timed else ""

@@ -5,18 +5,20 @@ from dash.development.base_component import Component
 
 from ...analytics.change import Change
 from ...analytics.glucoprint.comparison import Portrait, compare
+from ...analytics.period import Period
+from ...analytics.wording import day_text
 from ...components.glucoprint.likeness import BETWEEN_RECORDS, METHODS_DISAGREE, pattern_sentence
 from ...components.text.change import verdict_sentences
-from ...components.ui.layout import Content, answer, card, row, stack, tabs
+from ...components.ui.layout import Content, answer, card, present, row, stack, tabs
 from ...data.models.glucoprint import population
 from ...services.glucoprint import Glucoprints
-from ..common.view import View
+from ..common.view import DEFAULT_DAYS, View
 from .certainty import certainty_cards, methods_disagree, verdict_card
 from .change import change_cards, profiles
 from .history import change_sentence, history_cards
 from .likeness import TITLE, likeness_card
 from .links import Tab, page_link, pair_link, requested_tab
-from .pair import Side, overlap, pair_chooser, period_label, sides
+from .pair import Side, noted_change, overlap, pair_chooser, period_label, sides
 from .research_export import research_card
 
 _TITLES = {Tab.COMPARE: "Periods", Tab.HISTORY: "Over time", Tab.SURE: "How sure is this?", Tab.RESEARCH: "Research"}
@@ -26,11 +28,12 @@ _RESEARCH_DETAIL = "First see how easily they could be traced back."
 _NOT_YET = "These two periods cannot be compared yet."
 _ADVICE = "Six days of readings give a first answer, and four weeks a good one."
 
-_Answer = tuple[str, str, list[Content]]  # The sentence, a line of detail, and the cards.
+_Answer = tuple[str, Content, list[Content]]  # The sentence, a line of detail, and the cards.
 
 
 def layout(view: View) -> list[Content]:
     tab = requested_tab(view)
+    detail: Content
     if tab is Tab.HISTORY:
         sentence, detail, cards = change_sentence(view), _HISTORY_DETAIL, history_cards(view)
     elif tab is Tab.RESEARCH:
@@ -69,7 +72,20 @@ def _one_record(view: View, tab: Tab, a: Side, b: Side) -> _Answer:
             if tab is Tab.SURE
             else likeness_card(view, a, b, portraits, comparison, html.B(pattern))
         )
-    return sentence, " ".join(detail), [pair_chooser(view, a, b, is_open=False), *cards]
+    if (noted := noted_change(view)) and (day := view.address.date("around")):
+        detail.append(
+            f"This is what followed “{noted}” on {day_text(day, year=True)}. Other things may have changed too."
+        )
+    line = present([" ".join(detail), *_did_it_last(view, a, b)])
+    return sentence, line, [pair_chooser(view, a, b, is_open=False), *cards]
+
+
+def _did_it_last(view: View, a: Side, b: Side) -> list[Content]:
+    """Offer the latest days in place of those just after a change, if the record goes on beyond them."""
+    latest = Period.ending(view.last_day, DEFAULT_DAYS)
+    if view.period_choice != "around" or latest.first <= b.period.last:
+        return []
+    return [" ", html.A("Did it last? Compare the latest days", href=pair_link(view, a.period, latest))]
 
 
 def _two_records(view: View, tab: Tab, a: Side, b: Side) -> _Answer:

@@ -18,7 +18,7 @@ from ...analytics.report import Report
 from ...analytics.wording import count, day_text, days_text
 from ...components.glucoprint.comparison import period_badge
 from ...components.ui.forms import choice, field_id, form, menu
-from ...components.ui.layout import folded, quiet, row
+from ...components.ui.layout import folded, quiet, row, step
 from ...data.store import people
 from ...server.authentication import current_workspace
 from ...services.glucoprint import Glucoprints
@@ -97,7 +97,21 @@ def overlap(a: Side, b: Side) -> bool:
 
 
 def pair_chooser(view: View, a: Side, b: Side, *, is_open: bool) -> Component:
-    return row(_pair_menu(view, a, b), _pair_form(view, a, b, is_open=is_open), className="pair-chooser")
+    add_treatment = view.link("/history", marker="treatment")
+    return row(
+        _pair_menu(view, a, b),
+        a.view is b.view and not noted_change(view) and step("Did a treatment help?", add_treatment, keep_scroll=False),
+        _pair_form(view, a, b, is_open=is_open),
+        className="pair-chooser",
+    )
+
+
+def noted_change(view: View) -> str:
+    """Return what was written about the treatment change that divides the two periods, if one does."""
+    if view.period_choice != "around" or view.address.period("with_"):
+        return ""
+    on_the_day = (marker for marker in view.markers.values() if marker.day == view.address.date("around"))
+    return "; ".join(marker.text for marker in on_the_day if marker.kind is MarkerKind.TREATMENT)
 
 
 def _pair_menu(view: View, a: Side, b: Side) -> Component:

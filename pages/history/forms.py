@@ -20,9 +20,10 @@ from ...data.store import Role
 from ...server.authentication import current_workspace
 from ...services import records
 from ..common.actions import Fields, action, navigate, toast
-from ..common.view import View
+from ..common.view import View, href
 
-NEW_MARKER, NEW_VISIT = "new", "visit"  # In a form's target, in place of a stored marker's id.
+# In a form's target, in place of a stored marker's id.
+NEW_MARKER, NEW_VISIT, NEW_TREATMENT = "new", "visit", "treatment"
 
 
 def marker_form(view: View, key: str, marker: Marker, label: str) -> Component:
@@ -40,12 +41,15 @@ def marker_form(view: View, key: str, marker: Marker, label: str) -> Component:
 
     kinds = row(*(dmc.Radio(label=name, value=kind.value) for kind, name in ENTERED_KINDS.items()))
     share = dmc.Checkbox(label="Share with the patient", value="shared")
-    period = marker.period
+    period, is_treatment = marker.period, key == NEW_TREATMENT
+    day = "" if is_treatment else marker.day.isoformat()  # Today has no readings after it to compare.
     fields = [
-        fixed("kind", marker.kind) if has_note else field(dmc.RadioGroup, "kind", marker.kind, kinds, label="What"),
+        fixed("kind", marker.kind)
+        if has_note or is_treatment
+        else field(dmc.RadioGroup, "kind", marker.kind, kinds, label="What"),
         has_note and field(dmc.Textarea, "assessment", marker.assessment, label="Assessment", autosize=True, minRows=3),
         has_note and field(dmc.Textarea, "plan", marker.plan, label="Plan", autosize=True, minRows=3),
-        field(dmc.TextInput, "day", marker.day.isoformat(), label="Date", inputProps={"type": "date"}),
+        field(dmc.TextInput, "day", day, label="Date", inputProps={"type": "date"}),
         field(dmc.TextInput, "text", marker.text, label="Description", inputProps={"autoComplete": "off"}),
         is_clinic and field(dmc.CheckboxGroup, "shared", ["shared"] if marker.shared else [], share),
         fixed("period", f"{period.first} {period.last}" if period else ""),
@@ -87,9 +91,10 @@ hooks.clientside_callback(
 def save(target: str, fields: Fields) -> None:
     person_id, _, key = target.partition(" ")
     marker = _entered_marker(fields)
-    replacing = None if key in (NEW_MARKER, NEW_VISIT) else key
+    replacing = None if key in (NEW_MARKER, NEW_VISIT, NEW_TREATMENT) else key
     records.save_marker(current_workspace(), person_id, marker, replacing=replacing)
-    _finish(target, "Saved, and shared with the patient." if marker.shared else "Saved.")
+    comparison = href("/glucoprint", person=person_id, around=marker.day) if key == NEW_TREATMENT else None
+    _finish(target, "Saved, and shared with the patient." if marker.shared else "Saved.", comparison)
 
 
 @action("remove-marker")
@@ -99,10 +104,10 @@ def remove(target: str, _fields: Fields) -> None:
     _finish(target, "Removed.")
 
 
-def _finish(target: str, message: str) -> None:
+def _finish(target: str, message: str, next_page: str | None = None) -> None:
     set_props("finished-draft", {"data": {"target": target, "once": secrets.token_hex(4)}})
     toast(message)
-    navigate(params={"write": None, "marker": None})
+    navigate(next_page, params=None if next_page else {"write": None, "marker": None})
 
 
 def _entered_marker(fields: Fields) -> Marker:

@@ -20,7 +20,7 @@ from ...data.store.history import may_change
 from ...services import records
 from ..common.view import View, href
 from ..panels.chart_note import todays_visit, write_note_link
-from .forms import NEW_MARKER, NEW_VISIT, draft_signal, marker_form, removal_form
+from .forms import NEW_MARKER, NEW_TREATMENT, NEW_VISIT, draft_signal, marker_form, removal_form
 
 _FIRST_FOUND = 10  # A pump whose profile is switched daily would bury the visits.
 _MARGIN = timedelta(days=21)  # The strip reaches this far beyond the readings, for a marker.
@@ -33,6 +33,7 @@ def layout(view: View) -> list[Content]:
     return [
         answer(view.person.name, lead(weeks), not is_writing and write_note_link(view)),
         is_writing and _todays_note(view),
+        view.address.params.get("marker") == NEW_TREATMENT and _new_treatment(view),
         weeks and _weeks(view, weeks, [*view.markers.values(), *found]),
         _markers(view, found, chosen=None if is_writing else view.address.params.get("marker")),
         draft_signal(),
@@ -47,6 +48,14 @@ def _todays_note(view: View) -> Component:
         return editor
     words = marker_words(last, for_staff=view.workspace.rights.role in STAFF)
     return columns(editor, card(f"From the visit of {day_text(last.day, year=True)}", words), className="halves")
+
+
+def _new_treatment(view: View) -> Component:
+    return card(
+        "Did a treatment help?",
+        html.P("Give the day on which it began and say what it was. The days before and after are then compared."),
+        marker_form(view, NEW_TREATMENT, Marker(date.today(), MarkerKind.TREATMENT), "Save and compare"),
+    )
 
 
 def _weeks(view: View, weeks: Sequence[RecordWeek], markers: Sequence[Marker]) -> Component:

@@ -86,6 +86,15 @@ def test_todays_form_continues_ones_own_note_and_never_a_colleagues(clinic):
     assert f'"{person_id} {key}"' not in clinic.clients["clinician"].see(address)
 
 
+def test_a_treatment_that_is_asked_about_is_saved_and_leads_to_its_comparison(clinic):
+    staff, person_id = clinic.clients["clinician"], clinic.records["patient"]
+    assert "Save and compare" in staff.see(f"/history?person={person_id}&marker=treatment")
+    answer = staff.press("marker", f"{person_id} treatment", kind="treatment", day="2024-01-18", text="qqwhy")
+    assert f"/glucoprint?person={person_id}&around=2024-01-18" in answer
+    address = f"/glucoprint?person={person_id}&around=2024-01-18"
+    assert "qqwhy" in staff.see(address) and "qqwhy" not in clinic.clients["patient"].see(address)
+
+
 def test_a_record_without_readings_takes_a_note(clinic):
     person_id = records.create(clinic.users["clinician"], "Simulated Four")
     assert "Save the note" in clinic.clients["clinician"].see(f"/history?person={person_id}&write=note")

@@ -92,6 +92,9 @@ def test_a_marker_is_offered_and_its_two_sides_are_compared(workspace, upload):
         history.add(session, person_id, Marker(day, MarkerKind.TREATMENT, "Started metformin"))
     page = drawn(workspace, person_id, around=str(day))
     assert "Around 20 Jan 2025: Started metformin" in page and "different sensors" not in page
+    assert "This is what followed" in page and "Did a treatment help?" not in page and "Did it last?" not in page
+    assert "marker=treatment" in drawn(workspace, person_id)
+    assert "Did it last?" in drawn(workspace, person_id, around=str(days(7, 1).first), days="7")
     assert "time in range rose" in page and "clearly lower at every hour" in page
     assert "cannot be compared" in drawn(workspace, person_id, around=str(days(1, 1).first))
 
@@ -118,6 +121,11 @@ def test_changed_hours_join_across_midnight():
     assert hours_sentence([*lower, ChangedHour(9, Direction.HIGHER, 20)]) == (
         "Glucose was clearly lower at 23:00–02:00, and higher at 09:00–10:00."
     )
+
+
+def test_a_change_over_most_of_the_day_names_the_hours_without_it():
+    lower = [ChangedHour(hour, Direction.LOWER, -20) for hour in range(24) if hour not in (6, 7)]
+    assert hours_sentence(lower) == "Glucose was clearly lower at every hour except 06:00–08:00."
 
 
 def test_the_matrix_spreads_alike_pairs_over_its_shades_and_keeps_the_verdicts_apart():
