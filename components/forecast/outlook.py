@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 from ...analytics.arrays import true_runs
 from ...analytics.forecast.model import Sensitivity
 from ...analytics.forecast.outcomes import HORIZONS_MIN
-from ...analytics.forecast.outlook import Concern, Outlook
+from ...analytics.forecast.outlook import Concern, Outlook, chance
 from ...analytics.forecast.replay import Replay
 from ...analytics.units import Unit
 from .. import theme
@@ -35,9 +35,11 @@ _STRIP_TOP_MGDL, _STRIP_HEIGHT = 300, 300
 def verdict(person_name: str, outlook: Outlook, unit: Unit, *, live: bool) -> Component:
     hidden: dict[str, Any] = {"aria-hidden": "true"}
     symbol = html.Span(_SYMBOLS[outlook.concern], className="symbol", **hidden)
+    night = outlook.night_sentence(live=live)
     return stack(
         answer(person_name, [symbol, f"{outlook.headline(live=live)}."]),
-        html.P(f"{outlook.sentence(unit, live=live)} {outlook.night_sentence(live=live)}".strip()),
+        html.P(outlook.sentence(unit, live=live)),
+        night and html.P(night, className="night-chance"),
         className=f"verdict {outlook.concern}",
     )
 
@@ -148,8 +150,11 @@ def forecast_numbers(outlook: Outlook, unit: Unit) -> Component | None:
         rows.append(
             [f"{minutes} min", p50, f"{p25}–{p75}", f"{p05}–{p95}", "" if np.isnan(actual) else unit.number(actual)]
         )
+    half_hour, hour = chance(outlook.forecast.risk_30[0]), chance(outlook.forecast.risk_60[0])
     return folded(
         f"The forecast in numbers ({unit.value})",
+        outlook.concern is not Concern.LOW_NOW
+        and html.P(f"Chance of a low: {half_hour} within half an hour, and {hour} within the hour."),
         table(["Ahead", "Forecast", "Half of the time", "9 times in 10", "Measured"], rows),
         quiet("Glucose should end up in the inner band half of the time, and in the outer one 9 times in 10."),
     )

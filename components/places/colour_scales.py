@@ -128,7 +128,7 @@ def _lows(_: Targets, __: Unit) -> ColourScale:
         colour = theme.VERY_LOW if has_many_lows(spot) else theme.LOW if spot.lows else theme.IN_RANGE
         return Rating(colour, f"{count(len(spot.lows), 'low')} in {hours_text(spot.hours)}", str(len(spot.lows)))
 
-    legend = {theme.VERY_LOW: "Many lows for the time spent", theme.LOW: "Some lows", theme.IN_RANGE: "No low"}
+    legend = {theme.VERY_LOW: "Many lows", theme.LOW: "Some lows", theme.IN_RANGE: "No low"}
     return ColourScale(legend | {NO_VALUE: "No readings"}, rate)
 
 

@@ -85,7 +85,7 @@ def trip_table(summaries: Sequence[TripSummary], unit: Unit) -> Component:
     rows = [
         (
             _MODES[summary.mode],
-            f"{summary.trips} × " + duration(summary.minutes).replace(" ", "\xa0"),
+            f"{summary.trips} × {duration(summary.minutes)}".replace(" ", "\xa0"),
             change(summary.during_mgdl),
             change(summary.hour_after_mgdl),
             "no data" if summary.with_low is None else str(summary.with_low),

@@ -18,6 +18,7 @@ from .colour_scales import NO_VALUE, ColourScale, has_many_lows
 
 _AROUND_HOME_M = 10_000
 _CLOSEST_ZOOM, _TILE_PX, _MARGIN_PX = 17, 256, 64
+_PHONE_PX, _PHONE_BUTTONS_PX = 500, 84  # On a phone, buttons cover the top and the bottom of the map.
 
 
 @dataclass(frozen=True)
@@ -31,8 +32,9 @@ class Viewport:
     @classmethod
     def around(cls, positions: Sequence[Position], width_px: int, height_px: int) -> "Viewport":
         x, y = zip(*map(_mercator, _together(positions)), strict=True)
-        margin_px = min(_MARGIN_PX, width_px / 11)
-        room = ((width_px - 2 * margin_px, max(x) - min(x)), (height_px - 2 * margin_px, max(y) - min(y)))
+        side_px = min(_MARGIN_PX, width_px / 11)
+        end_px = min(_PHONE_BUTTONS_PX, height_px / 4) if width_px < _PHONE_PX else side_px
+        room = ((width_px - 2 * side_px, max(x) - min(x)), (height_px - 2 * end_px, max(y) - min(y)))
         zoom = min(math.log2(max(px, 1) / _TILE_PX / max(extent, 1e-9)) for px, extent in room)
         lat = math.degrees(math.atan(math.sinh(math.pi * (max(y) + min(y)))))
         lon = _nearest_copy(180 * (max(x) + min(x)), 0)

@@ -103,11 +103,19 @@ def badge_row(spot: Hotspot, unit: Unit) -> Component | None:
 def _facts(spot: Hotspot, unit: Unit) -> str:
     facts = [
         spot.mean_mgdl and f"Mean {unit.text(spot.mean_mgdl)}",
-        spot.ranges and (count(len(spot.lows), "low") if spot.lows else "no lows"),
+        _lows_text(spot),
         time_there(spot),
         spot.place.tag != spot.place.name.lower() and spot.place.tag,
     ]
     return " · ".join(str(fact) for fact in facts if fact)
+
+
+def _lows_text(spot: Hotspot) -> str | None:
+    if spot.ranges is None:
+        return None
+    if spot.lows:
+        return count(len(spot.lows), "low")
+    return "no low began here" if spot.ranges.below_pct else "no lows"
 
 
 def _worded_badges(spot: Hotspot, unit: Unit) -> list[dict[str, str]]:
@@ -119,7 +127,10 @@ def _badges(spot: Hotspot, unit: Unit) -> list[dict[str, str]]:
     badges = []
     if spot.lows:
         symbol, lows = theme.low_symbol(very_low=spot.very_lows > 0), count(len(spot.lows), "low")
-        text = f"{symbol} Many lows for the time spent" if has_many_lows(spot) else ""
+        if spot.lows_cluster:
+            text = f"{symbol} More lows than elsewhere"
+        else:
+            text = f"{symbol} Many lows" if has_many_lows(spot) else ""
         badges.append({"kind": "lows", "short": f"{symbol} {lows}", "text": text})
     if spot.comparison and spot.verdict is not PlaceEffect.TYPICAL:
         arrow, change = "↗" if spot.verdict is PlaceEffect.HIGHER else "↘", signed(spot.comparison.effect_mgdl, unit)

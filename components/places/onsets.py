@@ -43,7 +43,7 @@ def onset_legend(starts: Sequence[LowStart | EventStart]) -> Component | None:
         return quiet("No low or severe event began anywhere that the map can show.")
     severe = f"{count(events, 'severe event')} (severity {SEVERE_FROM} or more)"
     return row(
-        lows and html.Span([html.Span(className="ring-key low"), count(lows, "low")]),
+        lows and html.Span([html.Span(className="ring-key low"), f"{count(lows, 'low')} on the map"]),
         events and html.Span([html.Span(className="ring-key"), severe]),
         className="day-legend",
     )

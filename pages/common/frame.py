@@ -70,7 +70,7 @@ def frame(
 
 
 def _brand() -> Component:
-    return html.A([html.Img(src="/assets/icon.svg", alt=""), "Glucoscope"], href="/", className="brand", title="Start")
+    return html.A([html.Img(src="/assets/icon.svg", alt=""), "Glucoscope"], href="/", className="brand")
 
 
 def unit_switch(unit: Unit) -> Component:
@@ -88,13 +88,7 @@ def _navigation(
     def link(path: str, page: Destination) -> Component:
         current: dict[str, Any] = {"aria-current": "page"} if path == address.path else {}
         url = path if path == "/patients" else address.link(path, person=person_id)
-        titles = [html.Span(page.title, className="long-title"), html.Span(page.short_title, className="short-title")]
-        return html.A(
-            [icon(page.icon), *(titles if page.short_title else [page.title])],
-            href=url,
-            className="destination",
-            **current,
-        )
+        return html.A([icon(page.icon), page.title], href=url, className="destination", **current)
 
     first = {path: page for path, page in pages.items() if page.on_bottom_bar} or site
     further_pages = [link(path, page) for path, page in pages.items() if path not in first]
@@ -103,13 +97,16 @@ def _navigation(
         html.Button([icon("log-out"), "Sign out"], className="destination"), action="/sign-out", method="post"
     )
     settings = html.Div(present([unit and unit_switch(unit), ThemeSwitch()]), className="settings")
+    # Nothing else on a phone's screen names a page that is under "More".
+    here = pages.get(address.path) if address.path not in first else None
+    more = [html.Span("More: ", className="visually-hidden"), here.title] if here else ["More"]
     closed: dict[str, Any] = {"aria-expanded": "false"}
     aria: dict[str, Any] = {"aria-label": "Pages"}
     return html.Nav(
         [
             _brand(),
             *(link(path, page) for path, page in first.items()),
-            html.Button([icon("ellipsis"), "More"], className="destination more-button", **closed),
+            html.Button([icon("ellipsis"), *more], className="destination more-button", **closed),
             html.Div(present([*further_pages, *further_site, sign_out, settings]), className="more"),
         ],
         className="navigation",

@@ -44,14 +44,14 @@ def warnings_card(view: View) -> Component:
     )
     own_low = view.person.targets.low
     if (limit := warned_limit(own_low)) == own_low:
-        own_limit = f"Warnings follow this person's own low limit, {limit.text(view.unit)}."
+        own_limit = f"Warnings are for lows under {limit.text(view.unit)}, the low limit set in Record."
     else:
-        own_limit = f"Warnings are for {limit.text(view.unit)}. They are never set lower, whatever the target is."
+        own_limit = f"Warnings are for lows under {limit.text(view.unit)}, even though the target in Record is lower."
     return card(
         f"Warnings over {days_text(period.first, period.last)}",
         record,
-        row(html.B("Warnings"), *choices, className="keeps-moment"),
-        own_low != LOW and quiet(own_limit),
+        own_low != LOW and html.P(own_limit),
+        row(*choices, className="keeps-moment"),
         caption="More warnings catch more lows, and more of them are false. They show only on this page, and make "
         "no sound.",
     )

@@ -215,6 +215,9 @@ def _jump_links(view: View, moment: datetime) -> Component:
     )
     first, last = times[0].item(), times[-1].item()
 
+    def jump(label: str, url: str | None) -> Component:
+        return step(label, url, keep_scroll=not view.narrow)  # On a phone the answer is a screen above these links.
+
     def link_to(target: datetime) -> str:
         return page_link(view, at=target.isoformat())
 
@@ -226,14 +229,14 @@ def _jump_links(view: View, moment: datetime) -> Component:
         bedtime -= timedelta(days=1)
     return row(
         row(
-            step("‹ Previous low", link_to(earlier - REPLAY_BEFORE_LOW) if earlier else None),
-            step("Next low ›", link_to(later - REPLAY_BEFORE_LOW) if later else None),
+            jump("‹ Previous low", link_to(earlier - REPLAY_BEFORE_LOW) if earlier else None),
+            jump("Next low ›", link_to(later - REPLAY_BEFORE_LOW) if later else None),
         ),
         row(
-            step("‹ Day", same_time_on(before[-1].item().date()) if len(before) else None),
-            step("Day ›", same_time_on(after[0].item().date()) if len(after) else None),
-            step("Bedtime", link_to(bedtime) if bedtime >= first else None),
-            step("Latest", page_link(view, at=None)),
+            jump("‹ Day", same_time_on(before[-1].item().date()) if len(before) else None),
+            jump("Day ›", same_time_on(after[0].item().date()) if len(after) else None),
+            jump("Bedtime", link_to(bedtime) if bedtime >= first else None),
+            jump("Latest", page_link(view, at=None)),
         ),
     )
 

@@ -31,12 +31,13 @@ def section(view: View, atlas: Atlas, spot: Hotspot) -> Component:
     parts = [
         row(stack(html.H2(spot.place.name), quiet(" · ".join(present(about)))), back, className="detail-title"),
         *_while_there(view, spot),
+        editing.section(view, atlas, spot),
+        spot.ranges and range_bar(spot.ranges, view.person.targets, view.unit, judged=False),
         _lows(view, spot),
-        _after_arriving(view, atlas, spot),
+        atlas.shared_days and _after_arriving(view, atlas, spot),
         _events(view, spot),
         explore.place_extras(view, atlas, spot),
         _visits(view, atlas, spot),
-        editing.section(view, atlas, spot),
         row(step("Zoom in on its outline", view.link("/map", frame="place"))),
     ]
     return html.Section(present(parts), className="stack", id="detail")
@@ -52,11 +53,7 @@ def _while_there(view: View, spot: Hotspot) -> list[Content]:
         "variability (CV)": "–" if spot.cv_pct is None else f"{spot.cv_pct:.0f}%",
     }
     tiles = [html.Div([html.B(figure), name], className="tile") for name, figure in figures.items()]
-    return [
-        html.Div(tiles, className="place-figures"),
-        badge_row(spot, view.unit),
-        range_bar(spot.ranges, view.person.targets, view.unit, judged=False),
-    ]
+    return [html.Div(tiles, className="place-figures"), badge_row(spot, view.unit)]
 
 
 def _lows(view: View, spot: Hotspot) -> Component | None:

@@ -40,9 +40,7 @@ def section(view: View, atlas: Atlas, spot: Hotspot) -> Component:
     others = {
         other.key: other.name for other in atlas.location_history.places if other is not place and not other.hidden
     }
-    other = choice(
-        field_id("merge-place", target, "other"), "Take in another place", others, None, searchable=True, w=220
-    )
+    other = choice(field_id("merge-place", target, "other"), "Merge with", others, None, searchable=True, w=220)
     return folded(
         "Name, tag, merge or hide",
         form(
@@ -95,7 +93,8 @@ def tag_food(target: str, _: Fields) -> None:
 
 @action("hide-place")
 def hide_place(target: str, _: Fields) -> None:
-    _edit_place(target, PlaceEdit.HIDE, "")
+    places.choose(current_workspace(), *_parse_target(target), PlaceEdit.HIDE, "")
+    navigate("")  # To the top of this page, since the part in view is gone.
     toast("The place is hidden. Bring it back under Location data.")
 
 
@@ -123,7 +122,7 @@ def divide_place(target: str, _: Fields) -> None:
 @action("merge-place")
 def merge_place(target: str, fields: Fields) -> None:
     if not fields["other"]:
-        raise GlucoscopeError("Choose the place to take in.")
+        raise GlucoscopeError("Choose the place to merge with.")
     (person_id, place), workspace = _parse_target(target), current_workspace()
     other = places.find_place(workspace, person_id, fields["other"])
     places.merge(workspace, person_id, place, other)

@@ -27,8 +27,12 @@ from ..common.view import View
 from .visit_filter import visit_filter
 
 
-def day_control(view: View, atlas: Atlas) -> Component | None:
-    """The menu of days, and the toggle for where lows and severe events began."""
+def onsets_toggle(view: View) -> Component:
+    marked = _marks_onsets(view)
+    return step("Lows and severe events", view.link("/map", lows=None if marked else "on"), current=marked)
+
+
+def day_menu(view: View, atlas: Atlas) -> Component | None:
     chosen = view.address.date("route")
     days = {day for day in days_with_a_path(atlas) if day in view.period} | ({chosen} if chosen else set())
     if not days:
@@ -37,12 +41,7 @@ def day_control(view: View, atlas: Atlas) -> Component | None:
         view.link("/map", route=day): day_text(day, weekday=True, year=view.period.days > 300)
         for day in sorted(days, reverse=True)
     }
-    marked = _marks_onsets(view)
-    return row(
-        menu("Route", labels, view.link("/map", route=chosen), w=150, searchable=len(days) > 31),
-        step("Lows and severe events", view.link("/map", lows=None if marked else "on"), current=marked),
-        className="day-control",
-    )
+    return menu("Route", labels, view.link("/map", route=chosen), searchable=len(days) > 31)
 
 
 def day_positions(view: View, atlas: Atlas) -> list[Position]:
@@ -87,7 +86,7 @@ def place_extras(view: View, atlas: Atlas, spot: Hotspot) -> Component | None:
     result = progress(atlas, spot, when)
     evidence: Content = progress_evidence(result) if isinstance(result, Progress) else None
     if evidence is None and isinstance(progress(atlas, _with_every_visit(spot), replace(when, period=None)), Progress):
-        evidence = html.A("There are enough in the whole record", href=view.link_to_all_data("/map"))
+        evidence = html.A("Show all data, which has enough", href=view.link_to_all_data("/map"))
     return stack(
         html.H3("Has it improved?"),
         html.P(progress_text(result)),

@@ -63,14 +63,14 @@ def layout(view: View) -> list[Content]:
     trips = view.workspace.cached(view.record, ("trips", when), lambda: atlas.trip_summaries(when))
     excluded = view.excluded_text() if when.period else ""
     return [
-        answer(view.person.name, "There are no readings to show at these places." if overlap else lead(spots, lines)),
+        answer(view.person.name, "No readings match these locations." if overlap else lead(spots, lines)),
         overlap,
         _map_and_places(view, atlas, spots, lows, selected) if has_map else _filters(view, atlas),
         *fresh_notes(view),
         when.period and view.exclusion_notice(),
-        lines and columns(*(_headline(view, line) for line in lines)),
+        lines and not selected and columns(*(_headline(view, line) for line in lines)),
         not overlap and _longer_period(view, atlas, spots),
-        trips
+        any(trip.with_low is not None for trip in trips)
         and card(
             f"Trips ({view.unit.value})",
             trip_table(trips, view.unit),
@@ -105,7 +105,8 @@ def _overlap_notice(view: View, atlas: Atlas) -> Component | None:
             text = f"The locations cover {dates}, and the readings {readings}."
         else:
             text = f"The locations cover {dates}, and there are no readings."
-        return notice(html.P([html.B("Locations and readings do not overlap. "), text]), warning=True)
+        add_files = html.A("Add files from the same days", href=view.link("/", **{"for": view.person.id}))
+        return notice(html.P([f"{text} ", add_files]), warning=True)
     shared_days_url = href("/map", person=view.person.id, **{"from": shared.first, "to": shared.last})
     text = f"The locations cover {dates}. No day of this period has both locations and readings."
     return notice(
@@ -119,7 +120,7 @@ def _longer_period(view: View, atlas: Atlas, spots: Sequence[Hotspot]) -> Compon
         any(len(spot.arrive_s) < MIN_VISITS <= len(spot.place.arrive_s) for spot in spots)
         and view.period_choice != "all"
     ):
-        everything = step("Use all data", view.link_to_all_data("/map"))
+        everything = step("Show all data", view.link_to_all_data("/map"))
         return row(html.P("With more days, more places can be compared."), everything)
     return None
 
@@ -138,9 +139,10 @@ def _filter_menu(view: View, name: str, param: str, labels: Mapping[str, str]) -
 def _filters(view: View, atlas: Atlas) -> Component:
     return row(
         _filter_menu(view, "Colour by", "colour", colour_scales.NAMES),
+        atlas.shared_days and explore.onsets_toggle(view),
         _filter_menu(view, "Time of day", "hours", {key: hours[0] for key, hours in HOURS.items()}),
         _filter_menu(view, "Days", "weekdays", {key: days[0] for key, days in WEEKDAYS.items()}),
-        explore.day_control(view, atlas),
+        explore.day_menu(view, atlas),
         className="map-filters",
     )
 
@@ -171,13 +173,19 @@ def _viewport(
     return default
 
 
+def _zoom_out(view: View, viewport: Viewport, spots: Sequence[Hotspot], lows: Sequence[LowStart]) -> Component | None:
+    if places := sum(not viewport.shows(spot.place.anchor) for spot in spots):
+        return step(f"Zoom out to {count(places, 'more place')}", view.link("/map", frame="all"))
+    if rings := sum(not viewport.shows(low.position) for low in lows):
+        return step(f"Zoom out to {count(rings, 'more low')}", view.link("/map", frame="all"))
+    return None
+
+
 def _map_and_places(
     view: View, atlas: Atlas, spots: Sequence[Hotspot], lows: Sequence[LowStart], selected: Hotspot | None
 ) -> Component:
     scale = colour_scales.scale(view.address.params.get("colour", ""), view.person.targets, view.unit)
     viewport, place_href = _viewport(view, atlas, spots, lows, selected), cache(partial(_place_href, view))
-    positions = {spot.place.anchor for spot in spots} | {low.position for low in lows}
-    off_screen = sum(not viewport.shows(position) for position in positions)
     on_the_map = [
         place_map(
             hulls(spots, scale, place_href, view.unit, selected=selected),
@@ -186,7 +194,7 @@ def _map_and_places(
             extra_layers=explore.layers(view, atlas, viewport),
         ),
         base_map.streets_control(view),
-        off_screen and step(f"Zoom out to {count(off_screen, 'more place')}", view.link("/map", frame="all")),
+        _zoom_out(view, viewport, spots, lows),
     ]
     if selected:
         places = detail.section(view, atlas, selected)

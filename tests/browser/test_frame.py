@@ -48,6 +48,7 @@ def test_a_phone_has_a_bottom_bar_with_the_other_pages_under_more(page, sample):
     bar.get_by_role("button", name="More").press("Enter")
     record.click()
     expect(page).to_have_title("Record · Glucoscope")
+    expect(bar.get_by_role("button", name="More")).to_contain_text("Record")
 
 
 def test_a_journey_takes_no_step_while_an_answer_is_awaited(page, url):

@@ -61,12 +61,13 @@ def test_from_a_location_history_to_a_named_hotspot_and_its_deletion(page, drop)
     choose(page, "Days", "Every day")
 
     page.get_by_text("Name, tag, merge or hide").click()
-    choose(page, "Take in another place", "Work")
+    choose(page, "Merge with", "Work")
     press(page, "Merge")
     expect(page.locator(".hull")).to_have_count(2)
     page.get_by_text("Name, tag, merge or hide").click()
     press(page, "Hide this place")
     expect(entries).to_have_count(1)
+    expect(page.locator(".answer")).to_be_in_viewport()
     press(page, "Show again")
     expect(page.locator(".hull")).to_have_count(2)
 
@@ -109,6 +110,7 @@ def test_a_track_from_another_time_gives_both_ranges(page, drop):
     drop({"cgm.csv": READINGS, "track.csv": track_csv(fixes((2400, 2405, 0)))})
     page.get_by_role("link", name="Map").click()
     expect(page.locator("main")).to_contain_text("cover 24 Apr 2024, and the readings 15 Jan – 28 Jan 2024")
+    expect(page.get_by_role("link", name="Add files from the same days")).to_be_visible()
     expect(page.locator(".place")).to_have_count(1)
 
 

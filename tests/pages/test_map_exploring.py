@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from glucoscope.services.settings import Settings
 # A low at home, another 500 m into the way, and a long high at work.
 LOWS = (2, 110), (2.2, 60), (3, 60), (3.2, 110), (8.01, 110), (8.08, 60), (8.6, 60), (8.8, 110)
 READINGS = table_csv(series(np.tile(day(*LOWS, (11, 110), (12, 320), (15, 320), (16, 110)), 2)))
+DIP = (2, 110), (2.2, 60), (2.8, 60), (3, 110)
 LEGS = (0, 8, 0), (8, 9, 0, 6600), (9, 17, 6600), (17, 18, 6600, 0), (18, 32, 0)
 
 
@@ -76,3 +78,19 @@ def test_a_path_across_the_date_line_is_drawn_in_one_piece(client):
     page = client.see(f"/map?person={person_id}&route=2024-01-15")
     lons = [float(lon) for lon in re.findall(r"-16\.8, ?(-?\d+\.\d+)", page)]
     assert max(lons) - min(lons) == pytest.approx(0.1, abs=0.001)
+
+
+def test_trips_are_listed_only_once_some_have_readings(client):
+    person_id = person_in(client.drop(table_csv(series([140] * 288, start=datetime(2023, 6, 1)))))
+    address = f"/map?person={person_id}"
+    client.drop(track_csv(fixes(*LEGS, every_min=1)), address, "track.csv")
+    page = client.see(address)
+    assert "No readings match these locations." in page and "Hour after" not in page
+
+
+def test_lows_are_called_more_than_elsewhere_only_where_they_cluster(client):
+    every_four_hours = day(*((hour + after, level) for hour in range(0, 24, 4) for after, level in DIP))
+    person_id = person_in(client.drop(table_csv(series(np.tile(every_four_hours, 2)))))
+    client.drop(track_csv(fixes(*LEGS)), f"/map?person={person_id}", "track.csv")
+    page = client.see(f"/map?person={person_id}")
+    assert "Many lows" in page and "More lows than elsewhere" not in page
