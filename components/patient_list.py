@@ -6,10 +6,11 @@ from typing import Any
 
 from dash.development.base_component import Component
 
-from ..analytics.triage import Summary, Worst
+from ..analytics.triage import Summary, TriageFlag, Worst
 from ..analytics.units import Unit
 from ..analytics.wording import count, day_text, duration, moment_text
 from . import theme
+from .text.metrics import wear_text
 from .text.ranges import share_text
 from .text.worklist import FLAG_NAMES
 from .ui.widgets import PatientList
@@ -20,6 +21,7 @@ _FLAG_STYLES = {
     "Very high": {"background": theme.VERY_HIGH, "color": theme.ON_HIGH},
     "High": {"background": theme.HIGH, "color": theme.ON_HIGH},
 }
+_HIDDEN_BY = {TriageFlag.LOW: TriageFlag.VERY_LOW, TriageFlag.HIGH: TriageFlag.VERY_HIGH}
 
 Row = dict[str, Any]
 
@@ -45,7 +47,9 @@ def with_misread_note(row: Row) -> Row:
 
 def _summary_cells(summary: Summary, unit: Unit, today: date, days: int) -> Row:
     ranges, worst = summary.ranges, summary.worst
-    flags = [FLAG_NAMES[flag] for flag in summary.flags] or ["No flag"]
+    flags = [FLAG_NAMES[flag] for flag in summary.flags if _HIDDEN_BY.get(flag) not in summary.flags]
+    if not summary.is_recent(today, days):
+        flags.insert(0, "No recent data")
     notes = [
         f"Targets: {summary.targets.lower()}." if summary.targets != "Standard" else "",
         f"{count(summary.excluded, 'reading')} excluded." if summary.excluded else "",
@@ -56,14 +60,14 @@ def _summary_cells(summary: Summary, unit: Unit, today: date, days: int) -> Row:
     ]
     very_low = f" ({share_text(ranges.very_low_pct)} very low)" if ranges.very_low_pct else ""
     row: Row = {
-        "flags": flags if summary.is_recent(today, days) else ["No recent data", *flags[: len(summary.flags)]],
+        "flags": flags,
         "finding": summary.finding and f"{summary.finding}.",
         "note": " ".join(filter(None, notes)),
         "shares": [round(share, 2) for share in vars(ranges).values()],
         "ranges": f"{share_text(ranges.in_range_pct)} in range, {share_text(ranges.below_pct)} below{very_low}, "
         f"{share_text(ranges.above_pct)} above",
         "change": _change_text(summary.change_points),
-        "wear": f"{int(summary.wear_pct + 1e-9)}%",  # Rounded down, so that 69.6 is not flagged as 70.
+        "wear": wear_text(summary.wear_pct),
         "last": _last_text(summary.last.date(), today),
     }
     if worst:
@@ -79,7 +83,10 @@ def _change_text(points: float | None) -> str:
 
 
 def _last_text(day: date, today: date) -> str:
-    return {0: "today", 1: "yesterday"}.get((today - day).days) or day_text(day, year=True)
+    days_ago = (today - day).days
+    if not 0 <= days_ago < 7:
+        return day_text(day, year=True)
+    return {0: "today", 1: "yesterday"}.get(days_ago, f"{days_ago} days ago")
 
 
 def _worst_text(worst: Worst, unit: Unit) -> str:

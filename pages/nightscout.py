@@ -96,7 +96,6 @@ def _status(view: View, feed: Feed, moment: datetime) -> Component:
         ]
     )
     checked = f" Last checked {_age_text(state.caught_up_ms, moment)} ago." if state.caught_up_ms else ""
-    pages = {"Overview": "/overview", "Forecast": "/forecast"} if state.newest_ms else {}
     caption = "Disconnecting erases the token, and keeps the readings. "
     if feed.address.startswith("http:"):
         caption += "This address is not https, so the token travels unencrypted."
@@ -105,7 +104,7 @@ def _status(view: View, feed: Feed, moment: datetime) -> Component:
         html.P(f"{feed.address}, with times shown in {state.zone}.{checked}"),
         feed.due_at and not state.caught_up_ms and progress,
         row(
-            *(step(name, href(path, person=person_id), keep_scroll=False) for name, path in pages.items()),
+            bool(state.newest_ms) and step("Show the readings", href("/overview", person=person_id), keep_scroll=False),
             form("fetch", person_id, "Fetch now" if feed.due_at else "Try again"),
             form("disconnect", person_id, "Disconnect"),
         ),

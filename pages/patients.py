@@ -9,13 +9,14 @@ import dash_mantine_components as dmc
 from dash import Input, dcc, hooks, html
 from dash.development.base_component import Component
 
+from ..analytics.targets import VERY_LOW
 from ..analytics.triage import LARGE_DROP_POINTS, PERIODS_DAYS, VERY_LOWS_DAYS, TriageFlag
 from ..analytics.units import Unit
 from ..analytics.wording import count
 from ..analytics.worklist import STANDING_LOW_DAYS, ReasonKind
 from ..components.imports.questions import birth_date_field, entered_birth_date
 from ..components.patient_list import Row, bare_row, patient_list, patient_row, with_misread_note
-from ..components.text.worklist import FLAG_NAMES, NOT_LIVE, reason_text, review_text
+from ..components.text.worklist import DAMAGED_REASON, FLAG_NAMES, NOT_LIVE, reason_text, review_text
 from ..components.ui.forms import field_id, form, menu
 from ..components.ui.layout import Content, folded, heading, notice, quiet, row, stack, step, table, tabs
 from ..data.store import STAFF, preferences, reviews
@@ -57,7 +58,7 @@ def layout(workspace: Workspace, address: Address) -> list[Content]:
     shows_goals = is_reviewer and address.params.get("show") == "clinic"
     params = choice_params(choice) | ({"show": "clinic"} if shows_goals else {})
     chosen = choice.among(lines, today)
-    lead = "" if waiting or shows_goals or not is_reviewer else _lead(lines, today, choice.days)
+    lead = "" if waiting or shows_goals or not is_reviewer else _lead(lines, today, choice.days, unit)
     top = [
         heading("Patients", f"Each patient's latest {choice.days} days. {NOT_LIVE}", lead),
         waiting_notice(workspace),
@@ -119,7 +120,7 @@ def _row(line: Line, choice: ListChoice, unit: Unit, today: date) -> Row:
 def _review_cells(line: Line, staff: Mapping[str, str], unit: Unit, today: date) -> Row:
     owner = staff.get(line.assignment.assigned_to or "")
     return {
-        "reason": "" if line.damaged else reason_text(line.reason, line.summary, line.review, unit),
+        "reason": DAMAGED_REASON if line.damaged else reason_text(line.reason, line.summary, line.review, unit),
         "review": line.review and review_text(line.review, today),
         "assignment": " · ".join(filter(None, (owner, *line.assignment.tags))),
     }
@@ -167,14 +168,14 @@ def _pager(params: Mapping[str, str], page: int, last_page: int) -> Component:
     )
 
 
-def _lead(lines: Sequence[Line], today: date, days: int) -> str:
+def _lead(lines: Sequence[Line], today: date, days: int, unit: Unit) -> str:
     kinds = Counter(line.reason.kind for line in lines if line.reason)
     to_review = len(ListChoice(days).among(lines, today))
     sentences = [
         f"To review: {to_review:,} of {count(len(lines), 'patient')}." if to_review else "Nobody is left to review."
     ]
     if new_lows := kinds[ReasonKind.NEW_LOW]:
-        sentences.append(f"{count(new_lows, 'patient')} had a new very low episode.")
+        sentences.append(f"{count(new_lows, 'patient')} had a new low under {VERY_LOW.text(unit)}.")
     if damaged := sum(line.damaged for line in lines):
         sentences.append(f"{count(damaged, 'damaged record')} could not be checked.")
     if misread := sum(line.reads_differently for line in lines):
@@ -218,6 +219,7 @@ def _rules(days: int) -> Component:
         quiet(
             "New lows come first, and then flagged patients, in this order. "
             f"Next are those with no readings in the last {days} days, or none at all, and then the rest. "
+            "A row with Very low leaves out Low, and one with Very high leaves out High. "
             "A patient's own targets apply where they have them. Change is the change in time in range. "
             "The worst event is the deepest low or, if there was none, the most severe high. "
             "Excluded readings and readings with a doubtful date are left out."

@@ -21,6 +21,7 @@ FLAG_NAMES = {
     TriageFlag.LOW_WEAR: "Low wear",
     TriageFlag.UNDER_GOAL: "Under goal",
 }
+DAMAGED_REASON = "Part of this record cannot be read, so it was not checked. Open it to see why."
 NOT_LIVE = "Nobody watches this list live, and it raises no alarm."
 _FLAG_REASONS = {
     TriageFlag.VERY_LOW: "Too much time very low.",
@@ -72,7 +73,7 @@ def patient_message(report: Report) -> str:
         seen.append("We have readings for only a limited time, so this may not be the whole picture.")
     if very_lows:
         times = "once" if len(very_lows) == 1 else count(len(very_lows), "time")
-        seen.append(f"Your glucose stayed under {VERY_LOW.text(unit)}, which is very low, {times}.")
+        seen.append(f"Your glucose was very low {times}: under {VERY_LOW.text(unit)} for 15 minutes or more.")
     if report.top_findings:
         seen.append(f"What stood out most: {report.top_findings[0].title}.")
     if report.lows:

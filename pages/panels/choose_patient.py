@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from ...analytics.wording import count
 from ...components.imports.questions import record_field
 from ...components.ui.forms import button
-from ...components.ui.layout import card, columns, notice, quiet, row, stack
+from ...components.ui.layout import card, columns, folded, notice, quiet, row, stack
 from ...services.imports.batch import WITH_LEADER, BatchFile, new_records, waiting_people
 from ...services.imports.importer import NEW_RECORD
 from ...services.imports.proposals import Proposal
@@ -74,7 +74,7 @@ def _file_row(
         columns(
             stack(
                 html.P(proposal.holds),
-                quiet(proposal.notes),
+                proposal.notes and folded("How it was read", quiet(proposal.notes)),
                 proposal.doubt and notice(_mismatch_text(proposal.doubt, names), warning=True),
             ),
             stack(

@@ -21,6 +21,7 @@ from ..common.actions import Fields, action, navigate, toast
 from ..common.view import View, href
 from . import reread
 from .import_details import ImportSummary, import_summaries, namesake_offer
+from .upload_link import waiting_notice
 
 _LINKS_ON_THE_LINE = 3
 _LINKS_IN_DETAILS = 12
@@ -63,7 +64,10 @@ def fresh_notes(view: View) -> list[Content]:
     undo_button = (
         form("undo-step", params["step"], "Undo") if kind else undoable and form("undo-upload", undoable, "Undo")
     )
-    return [stack(details, undo_button, *checks, className="notice imported", role="status")]
+    line = stack(details, undo_button, *checks, className="notice imported", role="status")
+    # Importing a sent file ends on the overview, from where staff need a way back to the rest of the queue.
+    queue = waiting_notice(view.workspace) if view.address.path == "/overview" else None
+    return [line] if queue is None else [line, queue]
 
 
 def _fresh_files(view: View, session: Session, summaries: dict[str, ImportSummary]) -> Iterator[_FreshFile]:

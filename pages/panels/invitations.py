@@ -9,6 +9,7 @@ from ...analytics.errors import GlucoscopeError
 from ...analytics.wording import count
 from ...components.ui.forms import choice, field_id, form
 from ...components.ui.layout import card, notice, quiet, row, stack
+from ...components.ui.widgets import CopyButton
 from ...data.store import STAFF, Role, accounts
 from ...data.store.accounts import INVITATION_LASTS, RESET_LASTS, Account
 from ...server.authentication import current_workspace
@@ -73,11 +74,15 @@ def _line(account: Account, *, own: bool = False) -> Component:
 
 def link_notice(workspace: Workspace, account: Account, token: str) -> Component:
     lifetime = count((RESET_LASTS if account.has_password else INVITATION_LASTS).days, "day")
-    address = f"{workspace.settings.public_url or request.host_url.rstrip('/')}/join/{token}"
-    instructions = html.P(
-        f"Give this link only to {account.name}. It works once, within {lifetime}, and is not shown again."
+    instructions = f"Give this link only to {account.name}. It works once, within {lifetime}, and is not shown again."
+    return link_to_hand_over(workspace, f"/join/{token}", instructions)
+
+
+def link_to_hand_over(workspace: Workspace, path: str, instructions: str) -> Component:
+    address = f"{workspace.settings.public_url or request.host_url.rstrip('/')}{path}"
+    return notice(
+        html.P(instructions), html.Code(address, className="one-time"), row(CopyButton(text=address, label="Copy link"))
     )
-    return notice(instructions, html.Code(address, className="one-time"))
 
 
 def _show_link(workspace: Workspace, account: Account, token: str) -> None:

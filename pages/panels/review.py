@@ -37,9 +37,11 @@ def review_panel(view: View, report: Report | None = None) -> Component | None:
     with view.workspace.reading() as session:
         past, staff = reviews.of_person(session, person_id), reviews.staff_names(session)
         assignment = reviews.assignments(session.limited_to([person_id])).get(person_id, reviews.Assignment())
+    new_lows = _new_lows(view, past[0]) if past else None
     # A date that is still to come is offered again, so that a review in between does not drop it.
     planned = str(past[0].look_again) if past and past[0].look_again and past[0].look_again > date.today() else ""
     hidden = {"stamp": worklist.lows_stamp(view.analysis), "list": carried, "planned": planned}
+    is_done = bool(past) and past[0].day == date.today() and new_lows is None
     fields = row(
         dmc.TextInput(
             id=field_id("review", person_id, "note"), label="Contact note (optional)", value="", className="review-note"
@@ -51,14 +53,14 @@ def review_panel(view: View, report: Report | None = None) -> Component | None:
             dmc.TextInput(id=field_id("review", person_id, key), value=text, display="none")
             for key, text in hidden.items()
         ),
-        button("Mark reviewed", "review", person_id, primary=True),
-        button("Next patient", "next-patient", person_id),
+        button("Mark reviewed", "review", person_id, primary=not is_done),
+        button("Next patient", "next-patient", person_id, primary=is_done),
         className="fields",
     )
     parts = [
         row(html.H2("Review"), quiet("Only staff see this."), className="apart"),
         _review_line(past[0]) if past else None,
-        _new_lows(view, past[0]) if past else None,
+        new_lows,
         fields,
         *(
             html.P(id={"error": name, "target": person_id}, className="error", role="alert")

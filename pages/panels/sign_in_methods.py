@@ -136,7 +136,7 @@ def confirm_codes(_target: str, fields: Fields) -> None:
     session[LOGIN], spares = one_time_codes.turn_on(workspace, step.proof, step.new_secret, code, signed_in=True)
     sign_in_steps.end_code_step()
     content = [
-        html.P("Without your phone, each of these spare codes recovers your sign-in once."),
+        html.P("If you lose your phone, sign in with your password and one of these codes. Each works once."),
         notice(html.Code([html.Div(spare) for spare in spares], className="one-time")),
         html.P(html.B("Write them down now. You will not see them again.")),
         quiet("Your other browsers are signed out."),

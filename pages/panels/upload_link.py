@@ -2,7 +2,6 @@
 
 from dash import html, set_props
 from dash.development.base_component import Component
-from flask import request
 
 from ...analytics.wording import count, day_text
 from ...components.ui.forms import form
@@ -13,6 +12,7 @@ from ...server.authentication import current_workspace
 from ...services.clinic import sent_files
 from ...services.workspace import Workspace
 from ..common.actions import Fields, action, navigate, toast
+from .invitations import link_to_hand_over
 
 QUEUE_PATH = "/sent"
 
@@ -45,7 +45,7 @@ def _state(workspace: Workspace, person_id: str) -> list[Content]:
         return [form("upload-link", person_id, "Make an upload link")]
     until = f"{day_text(link.expires_at, year=True)} at {link.expires_at:%H:%M} UTC"
     return [
-        html.P(f"The link works until {until}. It has taken {count(link.files_sent, 'file')}."),
+        html.P(f"The link works until {until}. Files sent so far: {link.files_sent}."),
         row(form("upload-link", person_id, "Make a new link"), form("withdraw-link", person_id, "Withdraw the link")),
     ]
 
@@ -54,11 +54,8 @@ def _state(workspace: Workspace, person_id: str) -> list[Content]:
 def make_link(person_id: str, _: Fields) -> None:
     workspace = current_workspace()
     token = sent_files.make_link(workspace, person_id)
-    address = f"{workspace.settings.public_url or request.host_url.rstrip('/')}/send/{token}"
-    shown = notice(
-        html.P("Give this link only to the patient or their carer. It is not shown again."),
-        html.Code(address, className="one-time"),
-    )
+    instructions = "Give this link only to the patient or their carer. It is not shown again."
+    shown = link_to_hand_over(workspace, f"/send/{token}", instructions)
     set_props("upload-link", {"children": present([shown, *_state(workspace, person_id)])})
 
 

@@ -17,7 +17,7 @@ from ..panels.upload import questions_only, start_sent_file
 from ..panels.upload_link import QUEUE_PATH
 
 _REASONS = {
-    WaitReason.QUESTION: "It leaves its dates, unit, time zone or columns open.",
+    WaitReason.QUESTION: "Its dates, unit, time zone or columns are unclear.",
     WaitReason.MISMATCH: "Its name, birth date or readings do not fit this record.",
     WaitReason.OTHER_RECORD: "It seems to belong to another record.",
     WaitReason.SEVERAL_PEOPLE: "It holds several people.",

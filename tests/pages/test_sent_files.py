@@ -157,6 +157,11 @@ def test_staff_answer_a_question_and_the_file_leaves_the_queue(clinic, link):
     (new,) = [row for row in stored(clinic)["imports"] if row not in before["imports"]]
     assert (new.person_id, new.first) == (file.person_id, at(401))  # Berlin is an hour ahead in January.
     assert not waiting(clinic) and ("clinician", "imported a sent file") in logged(clinic)
+    send(clinic, link, STRANGER)
+    overview = f"/overview?person={file.person_id}"
+    assert "1 sent file waits" in client.see(f"{overview}&imported={new.file_id}")
+    assert "sent file waits" not in client.see(overview)
+    assert "sent file waits" not in clinic.clients["patient"].see(f"{overview}&imported={new.file_id}")
 
 
 def test_checking_a_file_of_someone_else_stores_nothing_until_staff_choose(clinic, link):
