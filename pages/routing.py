@@ -115,7 +115,7 @@ def draw(location: dict[str, Any]) -> tuple[Component, list[Content], dict[str, 
     if view and (not requested_id or view.address != address):
         drawn["url"] = href(path, **{**view.address.params, "person": view.person.id})
     bar_person_id = (
-        person_id if is_person_page or path not in ("/patients", "/nightscout") or rights.person_id else None
+        person_id if is_person_page or path not in ("/patients", "/nightscout") or rights.role is Role.PATIENT else None
     )
     bar = frame(address, view, bar_person_id, names, _NAVIGATION, _site_links(rights.role))
     return collapsed(bar), list(map(collapsed, present(content))), drawn

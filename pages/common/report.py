@@ -1,11 +1,7 @@
 """The report of a view, which the overview, the overlay and the export page share."""
 
-from dash.development.base_component import Component
-
 from ...analytics.errors import NotEnoughDataError
 from ...analytics.report import FilteredReport, Report
-from ...components.text.report import clinical_note
-from ...components.ui.widgets import CopyButton
 from .view import View
 
 
@@ -24,7 +20,3 @@ def report_of(view: View) -> Report:
     if not len((report := FilteredReport.of(whole, view.time_filter)).readings):
         raise NotEnoughDataError("This period has no readings on the chosen days and hours.")
     return report
-
-
-def copy_button(report: Report) -> Component:
-    return CopyButton(text=clinical_note(report.whole), label="Copy summary")

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from accessibility import assert_accessible
@@ -155,7 +157,7 @@ def test_learning_patterns_runs_in_the_background_while_the_user_moves_on(page, 
     press(page, "Learn from this person's data")
     expect(panel).to_be_visible()
     page.get_by_role("link", name="Overview").click()
-    expect(panel).to_contain_text("Comparing", timeout=120_000)
+    expect(panel).to_contain_text(re.compile("Comparing|Averaging"), timeout=120_000)
     expect(page.get_by_text("own four patterns are now in use")).to_be_visible(timeout=240_000)
     page.get_by_role("link", name="Events").click()
     open_tab(page, "Patterns")

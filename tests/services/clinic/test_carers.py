@@ -94,6 +94,7 @@ def test_a_file_goes_only_to_the_chosen_record(family, clinic):
 
     client = log_in(Client(clinic.app), clinic.app, family.mother)
     assert "Whose file is it?" in client.see(f"/?person={family.child}")
+    assert f"/events?person={family.child}" in client.see(f"/patients?person={family.child}")
     assert f"person={family.sibling}" in client.drop(export(2), f"/?for={family.sibling}")
     assert "seems to hold the data of Simulated Sibling" in client.drop(export(3), f"/?for={family.child}")
     with pytest.raises(GlucoscopeError, match="Choose whose file"):
