@@ -45,7 +45,7 @@ PERSON_PAGES: dict[str, tuple[str, Callable[[View], list[Content]]]] = {
     "/record": ("Record", record.layout),
 }
 SITE_PAGES: dict[str, tuple[str, Callable[[Workspace, Address], list[Content]]]] = {
-    "/": ("Start", home.layout),
+    "/": ("Add files", home.layout),
     "/patients": ("Patients", patients.layout),
     "/sent": ("Sent files", sent_page.layout),
     "/account": ("Account", account.layout),
@@ -56,7 +56,7 @@ SITE_PAGES: dict[str, tuple[str, Callable[[Workspace, Address], list[Content]]]]
 _NAVIGATION = {
     "/overview": Destination("Overview", "layout-dashboard", on_bottom_bar=True),
     "/events": Destination("Events", "activity", on_bottom_bar=True),
-    "/meals": Destination("Meals and insulin", "utensils", on_bottom_bar=True, short_title="Meals"),
+    "/meals": Destination("Meals and insulin", "utensils", on_bottom_bar=True),
     "/map": Destination("Map", "map-pin", on_bottom_bar=True),
     "/forecast": Destination("Forecast", "trending-up", on_bottom_bar=True),
     "/overlay": Destination("Overlay", "layers"),

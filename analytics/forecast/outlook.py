@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import NotEnoughDataError
 from ..readings import ReadingFlag, Readings
-from ..targets import VERY_LOW
+from ..targets import VERY_HIGH, VERY_LOW
 from ..units import Unit
 from ..wording import duration
 from .model import Forecasts, Sensitivity
@@ -35,16 +35,15 @@ def chance(risk: float) -> str:
 
 
 def _chances(forecast: Forecasts, *, live: bool) -> str:
+    """Give one chance: the half hour's if a low is likely by then, and otherwise the hour's."""
     half_hour, hour = chance(forecast.risk_30[0]), chance(forecast.risk_60[0])
-    if forecast.risk_60[0] < 0.01:
-        return (
-            f"The chance of a low within the hour is {hour}."
-            if live
-            else f"The chance of a low within the hour was {hour}."
-        )
-    if live:
-        return f"The chance of a low is {half_hour} within half an hour, and {hour} within the hour."
-    return f"The chance of a low was {half_hour} within half an hour, and {hour} within the hour."
+    if forecast.risk_30[0] >= _LIKELY:
+        now = f"The chance of a low within half an hour is {half_hour}."
+        then = f"The chance of a low within half an hour was {half_hour}."
+    else:
+        now = f"The chance of a low within the hour is {hour}."
+        then = f"The chance of a low within the hour was {hour}."
+    return now if live else then
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +85,8 @@ class Outlook:
             return Concern.UNKNOWN
         if self.forecast.warning(self.sensitivity)[0]:
             return Concern.WARNING
-        return Concern.POSSIBLE if self.forecast.risk_60[0] >= _POSSIBLE or self.just_recovered else Concern.UNLIKELY
+        shown_risk = round(float(self.forecast.risk_60[0]), 2)  # So that one percentage never has two headlines.
+        return Concern.POSSIBLE if shown_risk >= _POSSIBLE or self.just_recovered else Concern.UNLIKELY
 
     def headline(self, *, live: bool) -> str:
         """Return the headline, in the past tense unless the data is live."""
@@ -117,7 +117,10 @@ class Outlook:
             if live:
                 return f"Glucose is {level}, already under {limit}. Follow your plan for lows."
             return f"Glucose was {level}, already under {limit}."
-        glucose = f"Glucose is {level}." if live else f"Glucose was {level}."
+        if self.reading.above(VERY_HIGH)[0]:
+            glucose = f"Glucose is very high: {level}." if live else f"Glucose was very high: {level}."
+        else:
+            glucose = f"Glucose is {level}." if live else f"Glucose was {level}."
         return f"{glucose} {_chances(self.forecast, live=live) if self.forecast else self.why_none}"
 
     def _level(self, unit: Unit) -> str:

@@ -36,7 +36,6 @@ class Destination(NamedTuple):
     title: str
     icon: str
     on_bottom_bar: bool = False  # On a phone. The others are under "More".
-    short_title: str = ""  # For the bottom bar, where the title is too long.
 
 
 def frame(

@@ -126,6 +126,12 @@ def test_someone_low_and_rising_is_told_low_now_and_no_chance():
     assert rising.forecast.warnings.all()
 
 
+def test_a_forecast_gives_one_chance_and_says_when_glucose_is_very_high():
+    assert outlook(FALL, 3.75).sentence(Unit.MGDL, live=True).count("%") == 1
+    at_limit, over = (outlook([level] * 48, 3).sentence(Unit.MGDL, live=True) for level in (250, 251))
+    assert at_limit.startswith("Glucose is 250 mg/dL.") and over.startswith("Glucose is very high: 251 mg/dL.")
+
+
 def test_a_low_is_told_even_with_too_few_readings_for_a_forecast():
     assert outlook([60, 50], 0.1).headline(live=True) == "Very low now"
 
