@@ -11,15 +11,18 @@ from dash.development.base_component import Component
 from ..analytics.errors import GlucoscopeError
 from ..components.ui.layout import Content, card, present, row, step
 from ..components.ui.static_html import collapsed
+from ..data.demo import PERSONAS
 from ..data.store import STAFF, NotFoundError, Role, people
 from ..data.store.damage import DamagedError
 from ..server.authentication import current_workspace
+from ..services.demo import visitors_samples
 from ..services.error_log import log_fault
 from ..services.settings import DeploymentMode
 from ..services.workspace import Record, Workspace
 from . import account, audit, home, nightscout, overlay, overview, patients, record
 from .common.filters import filter_notice
 from .common.frame import Destination, frame
+from .common.sample_address import for_own_copy, shareable
 from .common.view import Address, View, href
 from .events import page as events_page
 from .export import page as export_page
@@ -72,12 +75,15 @@ _NOT_IN_MODE = {
 
 
 def draw(location: dict[str, Any]) -> tuple[Component, list[Content], dict[str, Any]]:
-    workspace, address = current_workspace(), Address.of(location)
+    workspace, asked = current_workspace(), Address.of(location)
+    samples = visitors_samples(workspace)
+    address = for_own_copy(workspace, asked, samples)
     with workspace.reading() as session:
         names, rights = people.labels(session), session.rights
     path, requested_id = address.path, address.params.get("person")
-    # Staff never get a default record: they must choose one.
-    person_id = requested_id or (next(reversed(names), None) if rights.role not in STAFF else None)
+    # Staff never get a default record: they must choose one. Nor are those who only fill the demo's list a default.
+    newest = (key for key in reversed(names) if key not in samples or samples[key].key in PERSONAS)
+    person_id = requested_id or (next(newest, None) if rights.role not in STAFF else None)
     is_person_page = path in PERSON_PAGES and bool(
         path not in SITE_PAGES or requested_id or rights.role is Role.PATIENT
     )
@@ -112,8 +118,8 @@ def draw(location: dict[str, Any]) -> tuple[Component, list[Content], dict[str, 
     # The title goes into the browser's history, so it holds no name.
     drawn = {"title": f"{title} · Glucoscope", "visit": location.get("visit")}
     drawn["expires"] = workspace.settings.mode is not DeploymentMode.PERSONAL
-    if view and (not requested_id or view.address != address):
-        drawn["url"] = href(path, **{**view.address.params, "person": view.person.id})
+    if view and (params := shareable({**view.address.params, "person": view.person.id}, samples)) != asked.params:
+        drawn["url"] = href(path, **params)
     bar_person_id = (
         person_id if is_person_page or path not in ("/patients", "/nightscout") or rights.role is Role.PATIENT else None
     )
@@ -139,9 +145,9 @@ def _nothing_to_show(message: str, view: View | None, role: Role) -> Component:
 
 
 def work_ahead(workspace: Workspace) -> None:
-    """Warm the cache: lay out every page for each of a workspace's people, and discard the layouts."""
+    """Warm the cache: lay out every page for the four main simulated patients, and discard the layouts."""
     with workspace.reading() as session:
-        person_ids = list(people.names(session))
+        person_ids = [person.id for person in people.everyone(session) if person.sample in PERSONAS]
     for person_id in person_ids:
         with suppress(DamagedError):
             loaded = workspace.record(person_id)

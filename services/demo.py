@@ -1,18 +1,39 @@
 """Simulated patients, and the public demo, where each browser gets its own copy of them until it goes idle."""
 
+from dataclasses import dataclass
 from datetime import date, timedelta
 
-from ..data.demo import PERSONAS, named_places, simulate, simulate_track, simulate_visits
+from ..analytics.events.detection import Tuning
+from ..analytics.recording import Recording
+from ..analytics.triage import PERIODS_DAYS, summarise, very_lows
+from ..analytics.worklist import Seen
+from ..data.demo import (
+    LISTED_PATIENTS,
+    PERSONAS,
+    ListedPatient,
+    Persona,
+    named_places,
+    simulate,
+    simulate_track,
+    simulate_visits,
+)
 from ..data.readers import ReadOptions
-from ..data.store import history, imports, locations, logins, originals, owners, people
+from ..data.store import Session, history, imports, locations, logins, originals, owners, people, reviews
 from ..data.store.imports import Placement
 from . import quotas
 from .clinic import triage
 from .quotas import QuotaError
-from .workspace import Workspace
+from .settings import DeploymentMode
+from .workspace import Workspace, load_analysis
 
 MAX_VISITORS = 2000
 _VISITOR, _SAMPLES = "visitor:", "samples:"
+
+
+@dataclass(frozen=True)
+class Sample:
+    key: str
+    last_day: date | None  # None once a visitor has removed its readings.
 
 
 def admit(base: Workspace, token: str, address: str, *, settle: bool) -> Workspace:
@@ -43,11 +64,28 @@ def samples(base: Workspace) -> Workspace:
     today = date.today()
     workspace = base.for_user(f"{_SAMPLES}{today}")
     with workspace.reading() as session:
-        missing = len(people.names(session)) < len(PERSONAS)
+        missing = len(people.names(session)) < len(PERSONAS) + len(LISTED_PATIENTS)
     if missing:
+        last_day = today - timedelta(days=1)
         for key in PERSONAS:
-            triage.summarise_person(workspace, open_sample(workspace, key, last_day=today - timedelta(days=1)))
+            triage.summarise_person(workspace, open_sample(workspace, key, last_day=last_day))
+        for patient in LISTED_PATIENTS:
+            if person_id := _add_listed(workspace, patient, last_day):
+                triage.summarise_person(workspace, person_id)
     return workspace
+
+
+def visitors_samples(workspace: Workspace) -> dict[str, Sample]:
+    """Return a visitor's simulated patients by id. Outside the demo there are no visitors, and so none."""
+    if workspace.settings.mode is not DeploymentMode.DEMO:
+        return {}
+    with workspace.reading() as session:
+        last_days = {person_id: last.date() for person_id, (_, last) in people.extents(session).items()}
+        return {
+            person.id: Sample(person.sample, last_days.get(person.id))
+            for person in people.everyone(session)
+            if person.sample
+        }
 
 
 def erase_expired(base: Workspace) -> None:
@@ -73,16 +111,41 @@ def erase(workspace: Workspace, *, unless_returned: bool = False) -> None:
 def open_sample(workspace: Workspace, key: str, *, last_day: date) -> str:
     """Return a sample patient's id, simulating them if they are not there yet."""
     with workspace.writing() as session:
-        for person in people.everyone(session):
-            if person.sample == key:
-                return person.id
+        if person_id := _find(session, key):
+            return person_id
         persona = PERSONAS[key]
-        person_id = people.create(session, persona.name, sample=key)
-        file_id = originals.add(session, "Simulated data", None, ReadOptions())
-        import_id = imports.add(session, file_id, person_id, simulate(persona, last_day=last_day), Placement(""))
+        person_id, import_id = _store(session, persona, simulate(persona, last_day=last_day))
         locations.set_track(session, import_id, simulate_track(persona, last_day=last_day))
         for choice in named_places():
             locations.add_choice(session, person_id, choice)
         for visit in simulate_visits(persona, last_day=last_day):
             history.restore(session, person_id, visit)
         return person_id
+
+
+def _add_listed(workspace: Workspace, patient: ListedPatient, last_day: date) -> str | None:
+    """Add one of the worklist's patients and return their id, unless another thread has added them."""
+    with workspace.writing() as session:
+        if _find(session, patient.persona.key):
+            return None
+        own_last_day = last_day - timedelta(days=patient.silent_days)
+        recording = simulate(patient.persona, last_day=own_last_day, days=patient.days)
+        person_id, _ = _store(session, patient.persona, recording)
+        reviews.assign(session, person_id, None, patient.tags)
+        if patient.review_note:
+            analysis, _ = load_analysis(session, people.get(session, person_id), Tuning())
+            flags = {days: summary.flags for days in PERIODS_DAYS if (summary := summarise(analysis, days))}
+            seen = Seen(flags, very_lows(analysis), own_last_day)
+            reviews.add(session, person_id, last_day, patient.review_note, None, seen)
+        return person_id
+
+
+def _find(session: Session, key: str) -> str | None:
+    return next((person.id for person in people.everyone(session) if person.sample == key), None)
+
+
+def _store(session: Session, persona: Persona, recording: Recording) -> tuple[str, str]:
+    """Return the ids of the new person and of their import."""
+    person_id = people.create(session, persona.name, sample=persona.key)
+    file_id = originals.add(session, "Simulated data", None, ReadOptions())
+    return person_id, imports.add(session, file_id, person_id, recording, Placement(""))

@@ -8,6 +8,7 @@ from ...analytics.period import Period
 from ...analytics.places.track import Track
 from ...analytics.recording import Assumption, Identity, Recording
 from ...analytics.units import Unit
+from .clinic import LISTED_PATIENTS, ListedPatient
 from .glucose import simulate_sensor
 from .logbook import logbook_of
 from .movement import named_places, track_of
@@ -15,7 +16,16 @@ from .personas import PERSONAS, Persona
 from .routine import DayPlan, plan_day
 from .visits import simulate_visits
 
-__all__ = ["PERSONAS", "Persona", "named_places", "simulate", "simulate_track", "simulate_visits"]
+__all__ = [
+    "LISTED_PATIENTS",
+    "PERSONAS",
+    "ListedPatient",
+    "Persona",
+    "named_places",
+    "simulate",
+    "simulate_track",
+    "simulate_visits",
+]
 
 
 def simulate(persona: Persona, *, last_day: date, days: int = 90) -> Recording:

@@ -14,6 +14,7 @@ _SENSOR_DAYS = 10
 _WARM_UP_MIN = 120
 _EFFECT_DAYS = 4  # By then nothing is left of a day's meals and exercise.
 _FLOOR_MGDL, _CEILING_MGDL = 40, 400
+_LAST_MGDL, _LAST_FALL_MGDL_PER_MIN, _LAST_FALL_MIN = 75, 0.7, 60
 _NO_CHANGE = GlucoseShift(days=0, level_mgdl=0, night_mgdl=0, meal_factor=1, peak_factor=1)
 
 
@@ -47,6 +48,11 @@ def simulate_sensor(persona: Persona, plans: Sequence[DayPlan], random: np.rando
             if random.random() < 0.45:  # They woke, and ate more than the low needed.
                 window_mgdl += random.uniform(50, 110) * _pulse(since_midnight - nadir_min - 25, 70)
     glucose *= 1 + _correlated_noise(random, len(minute), 0.03, memory_min=25)
+    glucose = np.maximum(glucose, persona.least_mgdl)
+    if persona.ends_falling:
+        left_min = minute[-1] - minute
+        falling_mgdl = _LAST_MGDL + _LAST_FALL_MGDL_PER_MIN * left_min
+        glucose += (falling_mgdl - glucose) * (2 - left_min / _LAST_FALL_MIN).clip(0, 1)
 
     worn = (minute + 15 * 60) % (_SENSOR_DAYS * 1440) >= _WARM_UP_MIN
     for lost_min in random.uniform(0, minute[-1], len(plans) // 6):

@@ -61,6 +61,8 @@ class Persona:
     dawn_mgdl: float
     other_night_low_chance: float = 0.0
     last_night_low: bool = False  # The record's last night follows exercise and has a low, whatever the weekday.
+    ends_falling: bool = False  # The record stops on the way down to a low, so the forecast opens on a warning.
+    least_mgdl: float = 0.0  # For someone whose story has no lows.
     insulin: Pump | Injections | None = None  # Someone who takes none keeps no log.
     late_boluses: LateBoluses | None = None
     change: GlucoseShift | None = None
@@ -103,6 +105,7 @@ PERSONAS = {
             exercise_weekdays=(1, 5),
             night_low_chance=0.0,
             dawn_mgdl=8,
+            least_mgdl=72,
             visits=(SimulatedVisit(56, "In range nearly all day.", "No change. Review in two months."),),
         ),
         Persona(
@@ -118,6 +121,7 @@ PERSONAS = {
             night_low_chance=1.0,
             dawn_mgdl=10,
             last_night_low=True,
+            ends_falling=True,
             insulin=Pump(
                 automated=True,
                 earlier=replace(_AUTOMATED, carb_ratio_g_per_u=((0, 11),)),
@@ -142,6 +146,7 @@ PERSONAS = {
             exercise_weekdays=(6,),
             night_low_chance=0.0,
             dawn_mgdl=22,
+            least_mgdl=72,
             insulin=Injections(long_acting_u=24, carb_ratio_g_per_u=10),
             late_boluses=LateBoluses(lunch_weekdays=(0, 1, 3, 5), other_meal_chance=0.25, rise_factor=3.6),
             visits=(SimulatedVisit(42, "High peaks after lunch on some days.", "Log the times of meals and insulin."),),

@@ -32,6 +32,12 @@ def press(page, name):
     raise AssertionError(f"The keyboard does not reach {name}.")
 
 
+def assert_first_screen_holds_the_pictures_and_the_drop_zone(page):
+    page.wait_for_function("() => [...document.querySelectorAll('.scene img.light')].every(one => one.naturalWidth)")
+    boxes = [part.bounding_box() for part in page.locator(".scene, .dropzone").all()]
+    assert len(boxes) == 5 and all(box["y"] + box["height"] <= 800 for box in boxes)
+
+
 def test_a_clinician_takes_an_unknown_file_to_a_pdf_by_keyboard(page, drop, tmp_path):
     rows = zip(FORTNIGHT.time.tolist(), FORTNIGHT.glucose_mgdl / 18, strict=True)
     lines = (f"{time:%d.%m.%Y;%H:%M};" + f"{value:.1f}".replace(".", ",") for time, value in rows)
@@ -97,6 +103,13 @@ def test_a_visitor_sees_every_page_filled_and_nobody_sees_their_upload(page, bro
         expect(page.locator(".banner")).to_contain_text("private to this browser")
         page.wait_for_selector(".samples")
         assert_accessible(page)
+        assert_first_screen_holds_the_pictures_and_the_drop_zone(page)
+        picture = page.locator(".scene").first.bounding_box()
+        page.mouse.click(picture["x"] + 50, picture["y"] + 50)
+        expect(page.locator(".event-panel")).to_contain_text("exercise")
+        expect(page).to_have_url(re.compile("sample=night-lows"))
+        shared_low = page.url
+        page.get_by_role("link", name="Add files").click()
         page.get_by_role("button", name="Changed (simulated)").click()
         page.wait_for_selector(AGP, state="attached")
         for link, drawn in (("Events", "#trace .annotation"), ("Map", ".leaflet-interactive"), ("Forecast", FORECAST)):
@@ -116,6 +129,8 @@ def test_a_visitor_sees_every_page_filled_and_nobody_sees_their_upload(page, bro
             other.goto(page.url)
             expect(other.locator("main")).to_contain_text("no longer here")
             expect(other.locator("body")).not_to_contain_text("Simulated One")
+            other.evaluate("address => glucoscope.go(address)", shared_low)
+            expect(other.locator(".event-panel")).to_contain_text("exercise")
         page.goto(url)
         page.get_by_role("button", name="Erase my uploads").click()
         expect(page.locator("main")).not_to_contain_text("Simulated One")

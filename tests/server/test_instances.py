@@ -12,7 +12,7 @@ from nightscout_site import wait_until
 from running import BIN, serving
 from traces import clarity_csv
 
-from glucoscope.data.demo import PERSONAS
+from glucoscope.data.demo import LISTED_PATIENTS, PERSONAS
 from glucoscope.data.store import Role, people
 from glucoscope.services import demo
 from glucoscope.services.jobs import registry as job_registry
@@ -82,7 +82,7 @@ def test_the_demo_runs_on_postgresql_and_counts_in_redis(postgresql, redis_url, 
     settings = Settings(tmp_path, mode=DeploymentMode.DEMO, database_url=postgresql, redis_url=redis_url)
     visitor = demo.admit(Workspace(settings), "token", "127.0.0.1", settle=True)
     with visitor.reading() as session:
-        assert len(people.names(session)) == len(PERSONAS)
+        assert len(people.names(session)) == len(PERSONAS) + len(LISTED_PATIENTS)
     demo.erase(visitor)
     with visitor.reading() as session:
         assert people.names(session) == {}

@@ -8,7 +8,7 @@ from clients import Client, app_of, person_in
 from clinics import SITE, fill_record, fortnight, rows_of
 from traces import clarity_csv
 
-from glucoscope.data.demo import PERSONAS
+from glucoscope.data.demo import LISTED_PATIENTS, PERSONAS
 from glucoscope.data.store import people, schema
 from glucoscope.data.store.session import now
 from glucoscope.pages.routing import PERSON_PAGES
@@ -28,19 +28,19 @@ def base(app):
 
 
 def samples_of(client):
-    return dict.fromkeys(re.findall(r"/overview\?person=(\w+)", client.see("/patients")))
+    return dict.fromkeys(re.findall(r"/overview\?person=(\w+)", client.see("/patients?show=all")))
 
 
 def test_a_visitor_finds_the_samples_with_their_results_ready(app, monkeypatch):
     housekeeping.work_ahead(app)
     visitor, built, size = Client(app), [], result_cache._size
-    person_ids = samples_of(visitor)
+    person_ids = [person_in(visitor.press("sample", key)) for key in PERSONAS]
     monkeypatch.setattr(
         result_cache, "_size", lambda value, *rest, **more: built.append(value) or size(0, *rest, **more)
     )
     for path in ("/overview", "/events", "/map", "/forecast", "/glucoprint"):
         assert all("Nothing to show" not in visitor.see(f"{path}?person={one}") for one in person_ids)
-    assert len(person_ids) == len(PERSONAS) and built == []
+    assert built == []
 
 
 def test_a_visitors_changes_to_a_sample_are_theirs_alone(app):
@@ -83,7 +83,7 @@ def test_all_that_a_visitor_left_is_erased_after_the_stated_time(app, base):
     stored = b"".join(path.read_bytes() for path in base.settings.data_dir.rglob("*") if path.is_file())
     assert b"Simulated Gone" not in stored and b"gonefile" not in stored
     assert {row.owner.partition(":")[0] for row in rows_of(base)["people"]} == {"samples"}
-    assert len(samples_of(visitor)) == len(PERSONAS)
+    assert len(samples_of(visitor)) == len(PERSONAS) + len(LISTED_PATIENTS)
 
 
 def test_quotas_limit_one_visitor_and_say_so(app, monkeypatch):

@@ -1,6 +1,7 @@
 from datetime import date, timedelta
 from itertools import pairwise
 from statistics import median
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -18,7 +19,7 @@ from glucoscope.analytics.therapy.pump import settings_history
 from glucoscope.analytics.therapy.totals import therapy_totals
 from glucoscope.analytics.triage import TriageFlag, summarise
 from glucoscope.analytics.units import Unit
-from glucoscope.data.demo import PERSONAS, simulate
+from glucoscope.data.demo import LISTED_PATIENTS, PERSONAS, simulate, simulate_track
 from glucoscope.data.demo.routine import plan_day
 from glucoscope.data.models import reference_patterns
 
@@ -45,6 +46,37 @@ def test_the_same_seed_gives_the_same_90_days():
 def test_the_same_dates_give_the_same_log():
     first, second = (simulate(PERSONAS["night-lows"], last_day=LAST).logbook for _ in range(2))
     np.testing.assert_equal(vars(first), vars(second))
+
+
+@pytest.mark.parametrize("persona", [*PERSONAS.values(), LISTED_PATIENTS[0].persona], ids=lambda persona: persona.key)
+def test_a_days_plan_asks_nothing_of_its_date_but_the_weekday(persona):
+    for day in Period.ending(LAST, 7).dates():
+        real, blind = (
+            plan_day(persona, one, np.random.default_rng(0)) for one in (day, SimpleNamespace(weekday=day.weekday))
+        )
+        assert (real.stays, real.meals) == (blind.stays, blind.meals)
+
+
+def relative(persona, last, days):
+    """Return all that is simulated, with times counted from the last day."""
+    recording, fixes = (
+        simulate(persona, last_day=last, days=days),
+        simulate_track(persona, last_day=last, days=days).fixes,
+    )
+    readings, logbook, end = recording.readings, recording.logbook, np.datetime64(last, "s")
+    return [
+        *(readings.time - end, np.diff(readings.elapsed_s), readings.glucose_mgdl),
+        *(logbook.time - end, logbook.kind, logbook.amount, logbook.text),
+        *(fixes.time_s - end.astype(np.int64), fixes.lat, fixes.lon),
+    ]
+
+
+@pytest.mark.parametrize("key", PERSONAS)
+def test_the_same_weekday_gives_the_same_record_all_through_a_year(key):
+    """These spans follow one another for a year, with its clock changes, its leap day and its end."""
+    first, *others = (relative(PERSONAS[key], date(2024, 3, 3) + timedelta(91 * step), 91) for step in range(5))
+    for other in others:
+        np.testing.assert_equal(other, first)
 
 
 @pytest.mark.parametrize("key", PERSONAS)
