@@ -34,6 +34,7 @@ from .panels.upload_link import waiting_notice
 from .panels.whole_clinic import clinic_goals, export_links
 
 _PAGE_ROWS = 50
+_PHONE_PX = 860  # As in the stylesheets.
 _RULES = {
     TriageFlag.VERY_LOW: "Over 1% of the time under 54 mg/dL (3.0 mmol/L)",
     TriageFlag.LOW: "Over 4% below range",
@@ -64,17 +65,16 @@ def layout(workspace: Workspace, address: Address) -> list[Content]:
         waiting_notice(workspace),
         waiting and _pending_notice(len(waiting)),
     ]
-    periods = (
-        step(f"{length} days", _link(params, days=length), current=length == choice.days) for length in PERIODS_DAYS
+    controls = _controls(
+        params,
+        _tabs(params, lines, choice, today) if is_reviewer else None,
+        _filters(params, lines, staff) if is_reviewer else None,
+        days=choice.days,
+        unit=unit,
+        on_phone=address.width_px <= _PHONE_PX,
     )
-    controls = row(
-        is_reviewer and _tabs(params, lines, choice, today),
-        row(*periods, unit_switch(unit)),
-        className="apart list-controls",
-    )
-    filters = _filters(params, lines, staff) if is_reviewer else None
     if shows_goals:
-        return [*top, controls, filters, *clinic_goals(workspace, chosen, today, choice.days), export_links(choice)]
+        return [*top, *controls, *clinic_goals(workspace, chosen, today, choice.days), export_links(choice)]
     last_page = max(0, len(chosen) - 1) // _PAGE_ROWS + 1
     page = next((number for number in range(1, last_page) if str(number) == address.params.get("page", "1")), last_page)
     rows = [
@@ -89,8 +89,7 @@ def layout(workspace: Workspace, address: Address) -> list[Content]:
         *top,
         add_panel and folded("Add files or a patient", add_panel, className="card"),
         stack(
-            controls,
-            filters,
+            *controls,
             patient_list(rows) if rows else html.P(_nobody_text(choice)),
             last_page > 1 and _pager(params, page, last_page),
             className="card",
@@ -124,6 +123,25 @@ def _review_cells(line: Line, staff: Mapping[str, str], unit: Unit, today: date)
         "review": line.review and review_text(line.review, today),
         "assignment": " · ".join(filter(None, (owner, *line.assignment.tags))),
     }
+
+
+def _controls(
+    params: Mapping[str, str],
+    views: Component | None,
+    filters: Component | None,
+    *,
+    days: int,
+    unit: Unit,
+    on_phone: bool,
+) -> list[Content]:
+    """Lay out what stands above the list. A phone folds it away, unless a filter is hiding patients."""
+    periods = (step(f"{length} days", _link(params, days=length), current=length == days) for length in PERIODS_DAYS)
+    period_and_unit = row(*periods, unit_switch(unit))
+    if not on_phone or filters is None:
+        return [row(views, period_and_unit, className="apart list-controls"), filters]
+    title = "Filters and period" if params.get("show") == "clinic" else "Search, filters and period"
+    is_filtered = bool(params.keys() - {"show", "days"})
+    return [views, folded(title, filters, period_and_unit, className="list-controls", is_open=is_filtered)]
 
 
 def _tabs(params: Mapping[str, str], lines: Sequence[Line], choice: ListChoice, today: date) -> Component:

@@ -1,6 +1,6 @@
 """The worklist's words: flags, reasons, reviews, and the message that staff can send to a patient."""
 
-from datetime import date
+from datetime import date, timedelta
 
 from ...analytics.metrics.episodes import low_episodes
 from ...analytics.report import Report
@@ -87,3 +87,12 @@ def patient_message(report: Report) -> str:
         "follow your care plan and get urgent help."
     )
     return "\n\n".join(["Hello,", " ".join(seen), question, closing])
+
+
+def rough_duration(length: timedelta) -> str:
+    """Say how far off a moment is. Unlike a time of day, that reads the same in every time zone."""
+    if length < timedelta(hours=1):
+        return count(max(1, length // timedelta(minutes=1)), "minute")
+    if length < timedelta(days=2):
+        return count(round(length / timedelta(hours=1)), "hour")
+    return count(round(length / timedelta(days=1)), "day")

@@ -8,10 +8,10 @@ from dash.development.base_component import Component
 from ...analytics.wording import count
 from ...components.imports.questions import record_field
 from ...components.ui.forms import button
-from ...components.ui.layout import card, columns, folded, notice, quiet, row, stack
+from ...components.ui.layout import card, folded, notice, quiet, row, stack
 from ...services.imports.batch import WITH_LEADER, BatchFile, new_records, waiting_people
 from ...services.imports.importer import NEW_RECORD
-from ...services.imports.proposals import Proposal
+from ...services.imports.proposals import Proposal, new_key
 from ...services.imports.wrong_patient import PatientMismatch
 
 EVERY_FILE = "all"
@@ -21,10 +21,13 @@ def confirmation(files: list[BatchFile], names: Mapping[str, str]) -> Component:
     waiting = [file for file in files if file.awaits_choice]
     started = {key: f"New record: {name}" for key, name in new_records(files).items()}
     leaders = waiting_people(files)
+    undecided = [_file_row(file, names, started, leaders) for file in waiting if file.needs_decision]
+    ready = [_file_row(file, names, started, leaders) for file in waiting if not file.needs_decision]
     return card(
         "Check whose each file is",
         html.P("Nothing is stored until you confirm."),
-        stack(*(_file_row(file, names, started, leaders) for file in waiting), className="divided"),
+        _group("For you to decide", undecided),
+        _group("Ready to import", ready),
         row(button(f"Import {count(len(waiting), 'file')}", "answer", EVERY_FILE, primary=True)),
         record_options(started | dict(names)),
     )
@@ -66,33 +69,45 @@ def record_options(labels: Mapping[str, str]) -> Component:
     return dcc.Store(id="whose-options", data=[{"value": key, "label": label} for key, label in labels.items()])
 
 
+def _group(title: str, file_rows: list[Component]) -> Component | None:
+    if not file_rows:
+        return None
+    return stack(html.H3(f"{title} ({len(file_rows):,})"), *file_rows, className="divided proposals")
+
+
 def _file_row(
     file: BatchFile, names: Mapping[str, str], started: Mapping[str, str], leaders: Mapping[str, str]
 ) -> Component:
-    token = str(file.token)
-    people = [
-        columns(
-            stack(
-                html.P(proposal.holds),
-                proposal.notes and folded("How it was read", quiet(proposal.notes)),
-                proposal.doubt and notice(_mismatch_text(proposal.doubt, names), warning=True),
-            ),
-            stack(
-                _menu(
-                    token, number, proposal, {**names, **started}, may_start=True, leader=leaders.get(proposal.leader)
-                ),
-                quiet(_reason(proposal)),
-            ),
+    token, records = str(file.token), {**names, **started}
+    title, skip = html.H4(file.name), button("Skip this file", "skip", token)
+
+    def person_line(number: int, *, whole_file: bool = False) -> Component:
+        proposal = file.proposals[number]
+        menu = _menu(token, number, proposal, records, may_start=True, leader=leaders.get(proposal.leader))
+        contents = stack(
+            whole_file and title,
+            html.P(proposal.holds),
+            proposal.notes and folded("How it was read", quiet(proposal.notes)),
+            proposal.doubt and notice(_mismatch_text(proposal.doubt, names), warning=True),
         )
-        for number, proposal in file.proposals.items()
-    ]
-    return stack(
-        row(html.H3(file.name), button("Skip this file", "skip", token), className="apart"),
-        file.settled and html.P(file.settled),
-        *people,
-        html.P(file.error, className="error", role="alert"),
-        className="proposal",
-    )
+        return row(contents, stack(menu, quiet(_reason(proposal))), whole_file and skip, className="proposal-line")
+
+    if len(file.proposals) == 1:
+        lines = [person_line(number, whole_file=True) for number in file.proposals]
+    else:
+        # Only people who start a record of their own are folded away. Whoever would join a record stays in sight.
+        newcomers = [
+            number
+            for number, proposal in file.proposals.items()
+            if proposal.choice == new_key(token, number) and not proposal.needs_decision
+        ]
+        others = sorted(file.proposals.keys() - newcomers, key=lambda n: (not file.proposals[n].needs_decision, n))
+        lines = [row(stack(title, file.settled and html.P(file.settled)), skip, className="proposal-line")]
+        lines += map(person_line, others)
+        if newcomers:
+            summary = f"{count(len(newcomers), 'new record')}, for people who match nobody here"
+            lines.append(folded(summary, *map(person_line, newcomers)))
+    return stack(*lines, html.P(file.error, className="error", role="alert"), className="proposal")
 
 
 def _reason(proposal: Proposal) -> str:

@@ -1,9 +1,12 @@
 """Making and withdrawing a patient's upload link, and the notice that sent files are waiting."""
 
+from datetime import UTC, datetime
+
 from dash import html, set_props
 from dash.development.base_component import Component
 
-from ...analytics.wording import count, day_text
+from ...analytics.wording import count
+from ...components.text.worklist import rough_duration
 from ...components.ui.forms import form
 from ...components.ui.layout import Content, card, notice, present, row, stack, step
 from ...data.store import STAFF, upload_links
@@ -26,7 +29,7 @@ def waiting_notice(workspace: Workspace, person_id: str | None = None) -> Compon
     if not waiting:
         return None
     text = "1 sent file waits to be checked." if waiting == 1 else f"{waiting:,} sent files wait to be checked."
-    return notice(row(html.P(text), step("Show sent files", QUEUE_PATH, keep_scroll=False)))
+    return notice(row(html.P(text), step("Show sent files", QUEUE_PATH, keep_scroll=False), className="waiting-files"))
 
 
 def upload_link_card(workspace: Workspace, person_id: str) -> Component:
@@ -43,9 +46,9 @@ def _state(workspace: Workspace, person_id: str) -> list[Content]:
         link = upload_links.of_person(session, person_id)
     if not link:
         return [form("upload-link", person_id, "Make an upload link")]
-    until = f"{day_text(link.expires_at, year=True)} at {link.expires_at:%H:%M} UTC"
+    left = rough_duration(link.expires_at.replace(tzinfo=UTC) - datetime.now(UTC))
     return [
-        html.P(f"The link works until {until}. Files sent so far: {link.files_sent}."),
+        html.P(f"The link expires in {left}. Files sent so far: {link.files_sent}."),
         row(form("upload-link", person_id, "Make a new link"), form("withdraw-link", person_id, "Withdraw the link")),
     ]
 

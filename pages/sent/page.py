@@ -1,11 +1,14 @@
 """The queue of files that patients sent, and that staff must check before they join a record."""
 
+from datetime import UTC, datetime
+
 from dash import html
 from dash.development.base_component import Component
 
-from ...analytics.wording import count, day_text
+from ...analytics.wording import count
+from ...components.text.worklist import rough_duration
 from ...components.ui.forms import form
-from ...components.ui.layout import Content, card, heading, quiet, row, stack, step
+from ...components.ui.layout import Content, card, folded, heading, quiet, row, stack, step
 from ...data.store import upload_links
 from ...data.store.upload_links import WaitingFile, WaitReason
 from ...server.authentication import current_workspace
@@ -49,7 +52,7 @@ def _line(file: WaitingFile) -> Component:
 
 
 def _origin(file: WaitingFile) -> Component | None:
-    text = f"{file.name}, sent on {day_text(file.sent_at, year=True)} at {file.sent_at:%H:%M} UTC"
+    text = f"{file.name}, sent {rough_duration(datetime.now(UTC) - file.sent_at.replace(tzinfo=UTC))} ago"
     return quiet(html.Span(text, style={"overflowWrap": "anywhere"}))
 
 
@@ -59,13 +62,16 @@ def _one_file(file: WaitingFile) -> list[Content]:
         card(
             f"Sent by the link for {file.person_name}",
             _origin(file),
-            row(
-                form("check-sent", file.id, "Check and import", primary=True),
-                form("discard-sent", file.id, "Discard for good"),
-            ),
+            form("check-sent", file.id, "Check and import", primary=True),
             caption="You are asked about whatever is in doubt. If you skip the file, it goes on waiting.",
         ),
         questions_only(),
+        folded(
+            "Discard this file…",
+            html.P("This erases the file, and the sender is not told. It cannot be undone."),
+            form("discard-sent", file.id, "Discard for good"),
+            className="card",
+        ),
         row(step("All sent files", QUEUE_PATH, keep_scroll=False)),
     ]
 

@@ -56,6 +56,10 @@ class BatchFile:
         return bool(self.token and not self.question and (self.proposals or self.settled))
 
     @property
+    def needs_decision(self) -> bool:
+        return bool(self.error) or any(proposal.needs_decision for proposal in self.proposals.values())
+
+    @property
     def follows(self) -> bool:
         """Whether this file has no readings, and its record was proposed rather than chosen by the user."""
         proposal = self.proposals.get(0) if len(self.proposals) == 1 else None
@@ -217,7 +221,8 @@ def _settle_followers(files: list[BatchFile], went_to: Mapping[str, str]) -> Non
             if proposal.leader in went_to:
                 file.proposals[number] = proposal.chosen_by_user(went_to[proposal.leader])
             elif proposal.leader and proposal.leader not in waiting:
-                file.proposals[number] = replace(proposal, leader="")
+                own = proposal if proposal.choice or proposal.has_readings else proposal.without_owner()
+                file.proposals[number] = replace(own, leader="")
 
 
 def _only_owner(files: list[BatchFile]) -> str | None:

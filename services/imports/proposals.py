@@ -6,7 +6,7 @@ from enum import StrEnum
 from pathlib import Path
 
 from ...analytics.glucoprint.wrong_patient import Fit
-from ...analytics.matching import Likeness
+from ...analytics.matching import Likeness, match
 from ...analytics.period import Period
 from ...analytics.recording import Recording
 from ...analytics.therapy.contents import logbook_text
@@ -41,8 +41,13 @@ class Proposal:
     reason: str = ""
     doubt: PatientMismatch | None = None
     birth_date: str = ""  # As the file gives it, if it does.
-    leader: str = ""  # The `new_key` of the same person in an earlier file. This one goes wherever that one goes.
+    leader: str = ""  # The `new_key` of the same person in another file. This one goes wherever that one goes.
     basis: Basis = Basis.CONTENT
+    resembles_someone: bool = False  # It may be someone known, on too little evidence to join them.
+
+    @property
+    def needs_decision(self) -> bool:
+        return bool(self.doubt) or not (self.leader or (self.choice and not self.resembles_someone))
 
     def chosen_by_user(self, choice: str | None) -> "Proposal":
         return replace(self, choice=choice, basis=Basis.USER, reason="Your choice.", leader="")
@@ -104,9 +109,34 @@ def propose(
             if owner and token in may_follow and matcher.match(recording, owner).likeness is not Likeness.DIFFERENT:
                 matcher.assume_stored(owner, recording)
                 file[0] = replace(file[0], choice=owner, basis=Basis.CAME_WITH, reason="It came with their readings.")
+            elif leader := _readings_of_same_device(recording, files):
+                reason = "Matched because the device's serial number and the dates match."
+                file[0] = replace(file[0], leader=leader, reason=reason)
             else:
                 file[0] = file[0].without_owner()
     return proposals
+
+
+def _readings_of_same_device(log: Recording, files: Mapping[str, Sequence[Recording]]) -> str | None:
+    """Return the `new_key` of the only readings that a logbook's device took on its days, as a pump exports them.
+
+    A clinic lends devices, so the readings must span all of the logbook's days: one shared day may be a handover.
+    """
+    if not len(log.logbook):
+        return None
+    logged = Period.covering(log.logbook.time)
+    candidates = [
+        (new_key(token, number), recording, days)
+        for token, recordings in files.items()
+        for number, recording in enumerate(recordings)
+        if len(recording.readings) and set(recording.identity.serials) & set(log.identity.serials)
+        if (days := Period.covering(recording.readings.time)).first <= logged.last and logged.first <= days.last
+    ]
+    if len(candidates) != 1:
+        return None
+    key, recording, days = candidates[0]
+    spans_logbook = days.first <= logged.first and logged.last <= days.last
+    return key if spans_logbook and match(log, [recording]).likeness is not Likeness.DIFFERENT else None
 
 
 class _Proposer:
@@ -135,7 +165,8 @@ class _Proposer:
             reason = f"Only the name matches, so please choose: {'; '.join(known)}; or a new record."
             proposal = replace(proposal, reason=reason)
         else:
-            proposal = replace(proposal, choice=key or own_key)
+            resembles_someone = not key and bool(matched.placement.perhaps_person_id or namesakes)
+            proposal = replace(proposal, choice=key or own_key, resembles_someone=resembles_someone)
         key = key or own_key
         if key in self._leaders and not self._has_own_evidence(recording, key):
             leader_key, leader = self._leaders[key]

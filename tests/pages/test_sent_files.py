@@ -11,6 +11,7 @@ from export_writers import zipped
 from movements import LAT, LON, routine, track_csv
 from traces import at, clarity_csv, series, table_csv
 
+from glucoscope.components.text.worklist import rough_duration
 from glucoscope.data.store import NotAllowedError, audit, upload_links
 from glucoscope.data.store.upload_links import WaitReason
 from glucoscope.pages.panels.choose_patient import EVERY_FILE
@@ -175,6 +176,24 @@ def test_checking_a_file_of_someone_else_stores_nothing_until_staff_choose(clini
     assert len(stored(clinic)["people"]) == len(before["people"]) + 2 and waiting(clinic) == [stranger]
     client.press("discard-sent", stranger.id)
     assert not waiting(clinic) and ("clinician", "discarded a sent file") in logged(clinic)
+
+
+def test_discarding_lies_behind_a_warning_and_no_time_is_given_in_utc(clinic, link):
+    send(clinic, link, STRANGER)
+    client, (file,) = clinic.clients["clinician"], waiting(clinic)
+    page = client.draw(f"/sent?file={file.id}")
+    (fold,) = [part for part in page.json()["response"]["page"]["children"] if "discard-sent" in str(part)]
+    assert fold["type"] == "Details" and not fold["props"]["open"] and "cannot be undone" in str(fold)
+    assert re.search(r"export.csv, sent \d+ minutes? ago", said(page))
+    assert f"expires in {upload_links.LINK_LASTS.days} days" in client.see(f"/record?person={file.person_id}")
+
+
+@pytest.mark.parametrize(
+    ("minutes", "text"),
+    [(0, "1 minute"), (59, "59 minutes"), (60, "1 hour"), (47 * 60, "47 hours"), (68 * 60, "3 days")],
+)
+def test_a_wait_is_told_in_the_unit_that_suits_it(minutes, text):
+    assert rough_duration(timedelta(minutes=minutes)) == text
 
 
 def test_only_the_clinics_staff_reach_links_and_waiting_files(clinic, link):
