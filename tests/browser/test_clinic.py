@@ -57,6 +57,13 @@ def test_a_clinic_takes_files_invites_a_patient_and_sees_places_once_they_are_sh
     page.get_by_role("button", name="Import 2 files").click()
     expect(page.locator(".patients tbody th > a")).to_have_text(["Simulated One", "Simulated Two"])
     assert_accessible(page)
+    wide = page.viewport_size
+    page.set_viewport_size({"width": 360, "height": 720})
+    page.get_by_role("link", name="All (2)").click()
+    expect(page.get_by_role("searchbox")).to_be_hidden()
+    assert page.locator(".patients tbody th > a").first.bounding_box()["y"] < 540
+    page.set_viewport_size(wide)
+    page.get_by_role("link", name="To review (2)").click()
     page.get_by_role("searchbox").fill("one")
     page.get_by_role("searchbox").press("Enter")
     expect(page.locator(".patients tbody th > a")).to_have_count(1)
