@@ -12,7 +12,8 @@ from ..metrics.episodes import LowEpisode
 from ..metrics.ranges import Ranges, time_in_ranges
 from ..metrics.wear import ENOUGH_WEAR_PCT, active_pct, minutes_around
 from ..period import Period, Span
-from ..readings import ReadingFlag, Readings
+from ..readings import Readings
+from ..sensor_range import reading_text
 from ..targets import NIGHT_ENDS_HOUR
 from ..units import Unit
 from ..wording import day_text, duration, percent
@@ -91,9 +92,7 @@ def _low_story(analysis: Analysis, low: LowEpisode, day: date, unit: Unit) -> St
 def _event_story(analysis: Analysis, event: Event, day: date, unit: Unit) -> Story:
     readings = analysis.readings[event.rows]
     high_min = float(minutes_around(readings)[readings.above(analysis.targets.high)].sum())
-    start, peak, high = _time_text(event.start, day), unit.text(event.peak_mgdl), duration(high_min)
-    if readings.has(ReadingFlag.ABOVE_RANGE).any():
-        peak = f"{peak} or more"
+    start, peak, high = _time_text(event.start, day), reading_text(event.peak_mgdl, readings, unit), duration(high_min)
     if event.peak == event.start and high_min:
         rise = f"Glucose was already {peak} at {start}, and was high for {high}."
     elif event.peak == event.start:
@@ -110,7 +109,7 @@ def _event_story(analysis: Analysis, event: Event, day: date, unit: Unit) -> Sto
 
 def _ending_text(analysis: Analysis, event: Event, day: date, unit: Unit) -> str:
     readings, targets = analysis.readings[event.rows], analysis.targets
-    end, level = _time_text(event.end, day), unit.text(event.end_mgdl)
+    end, level = _time_text(event.end, day), reading_text(event.end_mgdl, readings[-1:], unit)
     if event.cut_by_gap and event.last_row + 1 in analysis.readings.stretches()[1]:
         # Not "the sensor stopped": the readings that follow may have been excluded, or be yet to come.
         return f"The readings stop at {end}, at {level}."
@@ -133,7 +132,7 @@ def _highs_outside_events(analysis: Analysis, span: Span, unit: Unit) -> list[St
     minutes = minutes_around(readings)[high].sum()
     if minutes < _SHORTEST_REPORTED_HIGH_MIN:
         return []
-    first, highest = readings.time[high][0].item(), unit.text(readings.glucose_mgdl[high].max())
+    first, highest = readings.time[high][0].item(), reading_text(readings.glucose_mgdl[high].max(), readings, unit)
     text = f"From {first:%H:%M}, glucose was high for {duration(minutes)} in all, up to {highest}."
     return [Story(first, "High", Urgency.HIGH, f"{text} {before_high(analysis, first, first)}".strip())]
 

@@ -58,7 +58,10 @@ def daily_therapy(logbook: Logbook, readings: Readings, period: Period) -> Daily
         for kinds in (BOLUSES, [EntryKind.AUTO_BOLUS], [EntryKind.LONG_INSULIN], [EntryKind.CARBS])
     )
     pump_u, pump_share = _pump_basal(basal_rates(logbook), midnights_s)
-    has_bolus, has_basal = whole & (bolus_u > 0), whole & ((pump_share > 0) | (long_u > 0))
+    boluses = logbook.only(*BOLUSES)
+    # The end of last night's extended bolus does not show that a day's own boluses were logged.
+    began = np.diff(boluses.time.view(np.int64)[boluses.amount > 0].searchsorted(midnights_s)) > 0
+    has_bolus, has_basal = whole & began, whole & ((pump_share > 0) | (long_u > 0))
     basal_known = np.where(pump_share > 0, pump_share >= COMPLETE_BASAL_SHARE, long_u > 0)
     dosed = has_bolus if has_bolus.any() else has_basal
     is_complete = dosed.any() and 2 * (dosed & basal_known).sum() >= dosed.sum()
@@ -93,8 +96,13 @@ def _whole_days(log_s: Ints, reading_s: Ints, midnights_s: Ints) -> Bools:
 
 
 def _sums(entries: Logbook, midnights_s: Ints) -> Floats:
-    running = np.r_[0, np.nan_to_num(entries.amount).cumsum()]
-    return np.diff(running[entries.time.view(np.int64).searchsorted(midnights_s)])
+    """Return each day's sum. An extended bolus that runs past midnight is shared between its days."""
+    start_s, amounts = entries.time.view(np.int64), np.nan_to_num(entries.amount)
+    length_s = 60 * np.nan_to_num(entries.minutes)
+    shared = start_s % _DAY_S + length_s > _DAY_S
+    by_midnight = np.r_[0, np.where(shared, 0, amounts).cumsum()][start_s.searchsorted(midnights_s)]
+    given = np.clip((midnights_s[:, None] - start_s[shared]) / length_s[shared], 0, 1)
+    return np.diff(by_midnight + given @ amounts[shared])
 
 
 def _pump_basal(rates: Steps, midnights_s: Ints) -> tuple[Floats, Floats]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..analysis import Analysis
 from ..arrays import Floats, nearest
+from ..metrics.episodes import LowEpisode
 from ..period import Period
 from ..targets import VERY_LOW
 from .meal_groups import LEAST_MEALS, is_snack
@@ -25,7 +26,7 @@ class MealOutcome:
     meal: Meal
     start_mgdl: float
     peak_mgdl: float
-    low_mgdl: float | None  # The depth of a low that began in the four hours after.
+    low: LowEpisode | None  # The deepest low that began in the four hours after.
 
     @property
     def rise_mgdl(self) -> float:
@@ -77,7 +78,7 @@ class MealReview:
         return [
             outcome
             for outcome in steadiest_first
-            if outcome.low_mgdl is None and outcome.peak_mgdl <= targets.high.mgdl
+            if outcome.low is None and outcome.peak_mgdl <= targets.high.mgdl
             if outcome.meal.is_logged and not is_snack(outcome.meal)
         ]
 
@@ -85,7 +86,7 @@ class MealReview:
     def before_very_lows(self) -> list[MealOutcome]:
         """The meals before the deepest very low readings."""
         # Several meals may precede one low, and the last stands for them.
-        by_depth = {outcome.low_mgdl: outcome for outcome in self._all_outcomes if outcome.low_mgdl is not None}
+        by_depth = {outcome.low.lowest_mgdl: outcome for outcome in self._all_outcomes if outcome.low}
         return [by_depth[depth] for depth in sorted(by_depth) if depth < VERY_LOW.mgdl][:_MOST_BEFORE_LOWS]
 
     @cached_property
@@ -120,12 +121,11 @@ class MealReview:
     def _outcomes(self, meals: Sequence[Meal]) -> list[MealOutcome]:
         lows = self.analysis.lows
         low_s = np.array([low.span.start for low in lows], dtype="datetime64[s]").view(np.int64)
-        lowest_mgdl = np.array([low.lowest_mgdl for low in lows])
         outcomes = []
         for meal, meal_s in zip(meals, meal_times_s(meals), strict=True):
             start_mgdl, peak_mgdl = meal.response.start_mgdl, meal.response.peak_mgdl
-            after_mgdl = lowest_mgdl[(low_s > meal_s) & (low_s <= meal_s + _LOW_WITHIN_S)]
+            after = [lows[row] for row in np.flatnonzero((low_s > meal_s) & (low_s <= meal_s + _LOW_WITHIN_S))]
             if start_mgdl is not None and peak_mgdl is not None:
-                low_mgdl = float(after_mgdl.min()) if len(after_mgdl) else None
-                outcomes.append(MealOutcome(meal, start_mgdl, peak_mgdl, low_mgdl))
+                deepest = min(after, key=lambda low: (low.lowest_mgdl, not low.beyond_sensor), default=None)
+                outcomes.append(MealOutcome(meal, start_mgdl, peak_mgdl, deepest))
         return outcomes

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from enum import StrEnum
 
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, nearest
+from ..period import Span
 from ..readings import Readings
 from ..recording import BOLUSES, EntryKind, Logbook
 from ..targets import LOW
@@ -68,6 +69,12 @@ def logged_meals(logbook: Logbook, readings: Readings) -> list[Meal]:
         timing = _timing(grams, bolus_min) if doses_logged[number] else None
         meals.append(Meal(entries.time[firsts[number]].item(), grams, response, text, timing, bolus_min))
     return meals
+
+
+def response_readings(meal: Meal, readings: Readings) -> Readings:
+    """Return the readings among which a meal's start and peak lie."""
+    start, end = meal.time - timedelta(minutes=_READING_WITHIN_MIN), meal.time + timedelta(minutes=_PEAK_WITHIN_MIN)
+    return readings[readings.rows_around(Span(start, end))]
 
 
 def meal_times_s(meals: Sequence[Meal]) -> Ints:

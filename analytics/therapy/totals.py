@@ -5,6 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
+from ..arrays import Floats
 from ..period import Span
 from ..recording import BOLUSES, EntryKind, Logbook
 from .basal import basal_rates
@@ -60,11 +61,15 @@ def automation_pct(logbook: Logbook, span: Span) -> float | None:
     return float(100 * hours[automated].sum() / hours.sum()) if hours.any() else None
 
 
-def _total(entries: Logbook, span: Span) -> float | None:
-    """Sum the amounts in a span. An extended bolus counts for the part of its time that lies within."""
+def amounts_within(entries: Logbook, span: Span) -> Floats:
+    """Return the amounts in a span. An extended bolus counts for the part of its time that lies within."""
     first_s, after_s = bounds_s(span)
     start_s = entries.time.view(np.int64)
     length_s = np.maximum(1, np.nan_to_num(entries.minutes) * 60)
     share = np.maximum(0, np.minimum(start_s + length_s, after_s) - np.maximum(start_s, first_s)) / length_s
-    counted = (share > 0) & ~np.isnan(entries.amount)
-    return float(share[counted] @ entries.amount[counted]) if counted.any() else None
+    return np.asarray((share * entries.amount)[share > 0])
+
+
+def _total(entries: Logbook, span: Span) -> float | None:
+    amounts = amounts_within(entries, span)
+    return None if np.isnan(amounts).all() else float(np.nansum(amounts))

@@ -33,17 +33,18 @@ def mode_name(position: float) -> str:
     return _MODE_NAMES[list(PumpMode)[int(position)]]
 
 
-def sum_number(kind: EntryKind, amounts: Floats) -> str:
+def sum_number(kind: EntryKind, amounts: Floats, *, is_total: bool = False) -> str:
     """Return the sum without its unit. It is empty if no amount was logged, and a least value if some were not."""
     if np.isnan(amounts).all():
         return ""
     total = round(float(np.nansum(amounts)), _EXACT_DIGITS)
-    digits = 0 if kind is EntryKind.CARBS and total >= 1 else 2 if len(amounts) == 1 or total < 1 else 1
+    is_one_entry = len(amounts) == 1 and not is_total
+    digits = 0 if kind is EntryKind.CARBS and total >= 1 else 2 if is_one_entry or total < 1 else 1
     return f"{'≥' if np.isnan(amounts).any() else ''}{round(total, digits):g}"
 
 
-def sum_text(kind: EntryKind, amounts: Floats) -> str:
-    if kind is EntryKind.NOTE or not (number := sum_number(kind, amounts)):
+def sum_text(kind: EntryKind, amounts: Floats, *, is_total: bool = False) -> str:
+    if kind is EntryKind.NOTE or not (number := sum_number(kind, amounts, is_total=is_total)):
         return ""
     if kind is EntryKind.EXERCISE:
         return duration(float(np.nansum(amounts)))

@@ -9,9 +9,10 @@ from dash.development.base_component import Component
 
 from ...analytics.analysis import Analysis
 from ...analytics.events.codes import Event
-from ...analytics.findings.own_range import RatedEvent, rated
+from ...analytics.findings.own_range import rated
 from ...analytics.metrics.episodes import LowEpisode
 from ...analytics.places.places import Place
+from ...analytics.sensor_range import lowest_number, reading_number
 from ...analytics.units import Unit
 from ...analytics.wording import duration, moment_text
 from .. import theme
@@ -55,7 +56,7 @@ def event_table(
     rows, ranked = [], list(enumerate(worst_first, start=1))
     latest = nlargest(_LATEST_SENT, ranked[_WORST_SENT:], key=lambda entry: entry[1].span.start)
     for rank, item in ranked[:_WORST_SENT] + latest:
-        row = _event_row(rated(analysis, item), unit, link) if isinstance(item, Event) else _low_row(item, unit, link)
+        row = _event_row(analysis, item, unit, link) if isinstance(item, Event) else _low_row(item, unit, link)
         place = places.get(item.start) if isinstance(item, Event) else None
         name = place.name if place else None
         first = moment_text(item.span.start, weekday=weekdays), item.span.start.isoformat()
@@ -69,12 +70,12 @@ def event_table(
     return stack(SortableTable(columns=columns, rows=rows, firstRows=_FIRST_ROWS, label="Events and lows"), truncated)
 
 
-def _event_row(rating: RatedEvent, unit: Unit, link: LinkMaker) -> dict[str, Any]:
-    event = rating.event
+def _event_row(analysis: Analysis, event: Event, unit: Unit, link: LinkMaker) -> dict[str, Any]:
+    rating = rated(analysis, event)
     remarks = event_remarks(event)
     cells = [
         (rating.label, rating.severity),
-        (unit.number(event.peak_mgdl), event.peak_mgdl),
+        (reading_number(event.peak_mgdl, analysis.readings[event.rows], unit), event.peak_mgdl),
         (duration(event.minutes), event.minutes),
         (duration(rating.above_target_min), rating.above_target_min),
         (event.pattern, event.pattern),
@@ -87,7 +88,7 @@ def _low_row(low: LowEpisode, unit: Unit, link: LinkMaker) -> dict[str, Any]:
     cells = [
         # Sorted by code, lows stand above the highest severity.
         (f"{theme.low_symbol(very_low=low.very_low)} Low", 11 if low.very_low else 10),
-        (unit.number(low.lowest_mgdl), low.lowest_mgdl),
+        (lowest_number(low, unit), low.lowest_mgdl),
         (duration(low.minutes), low.minutes),
         *[("", None)] * 3,
     ]

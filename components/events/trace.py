@@ -12,6 +12,7 @@ from ...analytics.findings.own_range import RatedEvent, rated
 from ...analytics.period import Period, Span
 from ...analytics.readings import ReadingFlag, Readings
 from ...analytics.recording import EntryKind
+from ...analytics.sensor_range import lowest_number
 from ...analytics.units import Unit
 from .. import theme
 from ..line_gaps import line_breaks
@@ -86,7 +87,7 @@ def trace_plot(
     below = [
         _Label(
             low.span.start + (low.span.end - low.span.start) / 2,
-            f"{theme.low_symbol(very_low=low.very_low)}{unit.number(low.lowest_mgdl)}",
+            f"{theme.low_symbol(very_low=low.very_low)}{lowest_number(low, unit)}",
             theme.low_style(very_low=low.very_low),
             low_href(low, link) if link else None,
         )

@@ -5,8 +5,10 @@ from textwrap import wrap
 
 import numpy as np
 
+from ...analytics.period import Period
 from ...analytics.recording import EntryKind, Logbook
 from ...analytics.therapy.spans import bounds_s
+from ...analytics.therapy.totals import amounts_within
 from ...analytics.units import Unit
 from .. import theme
 from ..ui.charts import Figure
@@ -58,7 +60,13 @@ def lane_legend(log: LogWindow) -> list[str]:
 def sums_hint(log: LogWindow) -> str:
     if not len(log.entries(EntryKind.CARBS, EntryKind.BOLUS, EntryKind.AUTO_BOLUS, EntryKind.LONG_INSULIN)):
         return ""
-    return "Entries under one line are added up." if log.days.days == 1 else "Amounts are each day's sum."
+    hint = "Entries under one line are added up." if log.days.days == 1 else "Amounts are each day's sum."
+    boluses = log.around.only(EntryKind.BOLUS)
+    start_s = boluses.time.view(np.int64)
+    first_s, after_s = bounds_s(log.days.span)
+    midnight_s = (start_s // 86_400 + 1) * 86_400
+    shared = (start_s + 60 * boluses.minutes > midnight_s) & (first_s <= midnight_s) & (midnight_s <= after_s)
+    return f"{hint} A bolus that runs past midnight is shared between the two days' totals." if shared.any() else hint
 
 
 def _entry_lane(log: LogWindow, kind: EntryKind, scale: TimeScale, unit: Unit) -> Lane | None:
@@ -68,7 +76,7 @@ def _entry_lane(log: LogWindow, kind: EntryKind, scale: TimeScale, unit: Unit) -
         return None
     name, symbol, colour = _LOOKS[kind]
     if kind is EntryKind.AUTO_BOLUS and not one_day:  # A loop gives hundreds in a week.
-        return lane(name, LABEL_ROW_PX + 2, _daily_sums(entries, kind, scale, LABEL_ROW_PX / 2))
+        return lane(name, LABEL_ROW_PX + 2, _daily_sums(log, kind, scale, LABEL_ROW_PX / 2))
     times_s, floor_px = entries.time.view(np.int64), MARK_ROW_PX // 2
     heights_px, top_px = [floor_px] * len(entries), MARK_ROW_PX
     traces = [strokes(lengths, floor_px, colour, 4)] if lengths else []
@@ -87,7 +95,7 @@ def _entry_lane(log: LogWindow, kind: EntryKind, scale: TimeScale, unit: Unit) -
     elif kind is EntryKind.NOTE:
         return lane(name, LABEL_ROW_PX, traces)
     else:
-        traces += _daily_sums(entries, kind, scale, top_px + LABEL_ROW_PX / 2)
+        traces += _daily_sums(log, kind, scale, top_px + LABEL_ROW_PX / 2)
     return lane(name, top_px + LABEL_ROW_PX, traces)
 
 
@@ -130,12 +138,13 @@ def _merged_labels(entries: Logbook, kind: EntryKind, scale: TimeScale, top_px: 
     return traces
 
 
-def _daily_sums(entries: Logbook, kind: EntryKind, scale: TimeScale, y_px: float) -> list[Figure]:
-    day_of_entry = entries.time.view(np.int64) // 86_400
-    days = np.unique(day_of_entry)
-    texts = [sum_text(kind, entries.amount[day_of_entry == day]) for day in days]
+def _daily_sums(log: LogWindow, kind: EntryKind, scale: TimeScale, y_px: float) -> list[Figure]:
+    entries, spans = log.around.only(kind), (Period(day, day).span for day in log.days.dates())
+    by_day = {bounds_s(span)[0]: amounts for span in spans if len(amounts := amounts_within(entries, span))}
+    texts = [sum_text(kind, amounts, is_total=True) for amounts in by_day.values()]
     texts = [text if text_px(text) <= 86_400 / scale.s_per_px else "" for text in texts]
-    return [labels(days * 86_400 + 43_200, y_px, texts, _LOOKS[kind][2]) | {"textposition": "middle center"}]
+    noons_s = np.array(list(by_day), dtype=np.int64) + 43_200
+    return [labels(noons_s, y_px, texts, _LOOKS[kind][2]) | {"textposition": "middle center"}]
 
 
 def _hover_texts(entries: Logbook, unit: Unit) -> list[str]:

@@ -7,6 +7,7 @@ from ...analytics.analysis import Analysis
 from ...analytics.period import Period
 from ...analytics.readings import Readings
 from ...analytics.recording import EntryKind
+from ...analytics.sensor_range import reading_number
 from ...analytics.units import Unit
 from ...analytics.wording import day_text, duration
 from ..ui.layout import Content, folded, quiet, table
@@ -27,8 +28,10 @@ def _glucose(analysis: Analysis, window: Period, unit: Unit) -> list[Content]:
         return []
 
     def extremes(readings: Readings, hour: int, hours: int) -> list[str]:
-        glucose = readings.glucose_mgdl[readings.minute_of_day // (60 * hours) == hour // hours]
-        return [unit.number(glucose.min()), unit.number(glucose.max())] if len(glucose) else ["", ""]
+        slot = readings[readings.minute_of_day // (60 * hours) == hour // hours]
+        if not len(slot):
+            return ["", ""]
+        return [reading_number(value, slot, unit) for value in (slot.glucose_mgdl.min(), slot.glucose_mgdl.max())]
 
     if window.days == 1:
         header = ["Hour", "Lowest", "Highest"]

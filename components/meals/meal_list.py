@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING
 from dash import html
 from dash.development.base_component import Component
 
+from ...analytics.readings import Readings
+from ...analytics.sensor_range import reading_number, reading_text
 from ...analytics.therapy.meal_groups import MealGroup, Sitting, entered_with_boluses
 from ...analytics.therapy.meal_review import MealOutcome
-from ...analytics.therapy.meals import BolusTiming, Meal
+from ...analytics.therapy.meals import BolusTiming, Meal, response_readings
 from ...analytics.units import Unit
 from ...analytics.wording import moment_text
 from ..ui.layout import LinkMaker, present, quiet, row
@@ -24,6 +26,7 @@ def meal_list(
     outcomes: Sequence[MealOutcome],
     sittings: Sequence[MealGroup],
     places: Mapping[datetime, "Place"],
+    readings: Readings,
     link: LinkMaker,
     unit: Unit,
     *,
@@ -37,13 +40,15 @@ def meal_list(
         meal, place = outcome.meal, places.get(outcome.meal.time)
         when = html.A(moment_text(meal.time, weekday=weekdays), href=link("/events", day=meal.time.date()))
         where = place and html.A(place.name, href=link("/map", place=place.key))
-        glucose = html.B(f"From {unit.number(outcome.start_mgdl)}, peak {unit.text(outcome.peak_mgdl)}")
+        around = response_readings(meal, readings)
+        start, peak = reading_number(outcome.start_mgdl, around, unit), reading_text(outcome.peak_mgdl, around, unit)
+        glucose = html.B(f"From {start}, peak {peak}")
         facts = [
             names.get(meal.time, ""),
             meal.text,
             f"{meal.carbs_g:.0f} g" if meal.carbs_g else "",
             _bolus_text(meal, is_timed=is_timed) if meal.is_logged else "",
-            f"followed by a low of {unit.number(outcome.low_mgdl)}" if outcome.low_mgdl else "",
+            f"followed by a low of {outcome.low.lowest_text(unit)}" if outcome.low else "",
         ]
         parts = [row(row(when, where), glucose, className="apart"), quiet(" · ".join(filter(None, facts)))]
         entries.append(html.Li(present(parts)))

@@ -11,6 +11,7 @@ from ...analytics.history import Marker
 from ...analytics.metrics.profile import glucose_profile
 from ...analytics.period import Period
 from ...analytics.report import Report
+from ...analytics.sensor_range import reading_number
 from ...analytics.targets import HIGH, LOW, VERY_LOW
 from ...analytics.wording import count, duration, moment_text, percent
 from .. import theme
@@ -82,7 +83,7 @@ def _events(flow: Flow, report: Report, events: list[Event]) -> None:
         (
             moment_text(event.span.start, weekday=report.analysis.real_dates),
             event.code,
-            unit.text(event.peak_mgdl),
+            f"{reading_number(event.peak_mgdl, report.analysis.readings[event.rows], unit)} {unit.value}",
             duration(event.minutes),
             duration(rated(report.analysis, event).above_target_min),
             event.pattern,

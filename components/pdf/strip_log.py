@@ -19,7 +19,7 @@ _ROWS = {
     EntryKind.AUTO_BOLUS: ("Auto U", theme.AUTO_INSULIN),
     EntryKind.LONG_INSULIN: ("Long U", theme.INSULIN),
 }
-_TEXT_SIZE, _DIGIT_WIDTH, _POINT_WIDTH, _GAP = 6, 3.85, 1.95, 3.5
+_TEXT_SIZE, _DIGIT_WIDTH, _POINT_WIDTH, _GAP = 6, 3.85, 1.95, 7.0
 
 
 def logged_rows(logbook: Logbook, days: Period) -> dict[EntryKind, Logbook]:
@@ -51,12 +51,16 @@ def draw_rows(page: Page, left: float, right: float, top: float, rows: dict[Entr
 
 def _row(page: Page, left: float, width: float, top: float, kind: EntryKind, entries: Logbook) -> None:
     colour, across = _ROWS[kind][1], width * (entries.time.view(np.int64) % 86_400) / 86_400
+    if kind is EntryKind.AUTO_BOLUS:  # A loop gives dozens a day, which nobody reads one by one.
+        if total := sum_number(kind, entries.amount, is_total=True):
+            page.text(left, top + ROW_HEIGHT - 1.5, f"{total} in all", _TEXT_SIZE, colour=colour)
+        return
     merged = merge_labels(
         (across - 2).tolist(), lambda rows: sum_number(kind, entries.amount[rows]), _text_width, width - 1.5, gap=_GAP
     )
-    ticks = [[(left + x, top + 0.8), (left + x, top + 2.8)] for x in across]
-    joins = [[(left + x, top + 2.8) for x in across[label.rows][[0, -1]]] for label in merged]
-    page.lines(ticks + joins, colour, 0.5)
+    ticks = [[(left + x, top + 1.2), (left + x, top + 2.6)] for x in across]
+    joins = [[(left + x, top + 2.6) for x in across[label.rows][[0, -1]]] for label in merged]
+    page.lines(ticks + joins, colour, 0.4)
     for label in merged:
         page.text(left + label.left, top + ROW_HEIGHT - 1.5, label.text, _TEXT_SIZE, colour=colour)
 

@@ -7,18 +7,18 @@ from ...analytics.wording import percent
 
 
 def verdict_text(change: Change, unit: Unit = Unit.MGDL) -> str:
-    """Return the verdict as one or two whole sentences."""
+    """Return the verdict as whole sentences."""
     return " ".join(verdict_sentences(change, unit))
 
 
 def verdict_sentences(change: Change, unit: Unit = Unit.MGDL) -> list[str]:
-    """Return the answer, and after it the interval if time in range shows no clear change."""
-    in_range, lows = change.in_range_pct, _lows_text(change, unit)
+    """Return the answer, then the rest on lows, and the interval if time in range shows no clear change."""
+    in_range, (lows, more) = change.in_range_pct, _lows_text(change, unit)
     moved = f"time in range {_moved(in_range)}"
     if in_range.verdict is not Direction.UNCLEAR:
         if change.verdict is ChangeVerdict.MIXED:
-            return [f"The picture is mixed: {moved}, {'and' if _both_ways(change) else 'but'} {lows}."]
-        return [f"Glucose is {change.verdict}: {moved}{f', and {lows}' if lows else ''}."]
+            return [f"The picture is mixed: {moved}, {'and' if _both_ways(change) else 'but'} {lows}.", *more]
+        return [f"Glucose is {change.verdict}: {moved}{f', and {lows}' if lows else ''}.", *more]
     low, high = in_range.interval
     if high - low < 0.1:
         chance = f"Time in range stayed at {percent(in_range.after)}."
@@ -30,7 +30,7 @@ def verdict_sentences(change: Change, unit: Unit = Unit.MGDL) -> list[str]:
     if change.verdict is ChangeVerdict.UNCLEAR:
         return [_unclear_text(change.mean_mgdl, unit), chance]
     opening = "The picture is mixed" if change.verdict is ChangeVerdict.MIXED else f"Glucose is {change.verdict}"
-    return [f"{opening}: {lows}.", chance]
+    return [f"{opening}: {lows}.", *more, chance]
 
 
 def _both_ways(change: Change) -> bool:
@@ -46,21 +46,24 @@ def _unclear_text(mean_mgdl: MeasureChange, unit: Unit) -> str:
     )
 
 
-def _lows_text(change: Change, unit: Unit) -> str:
-    """Return a clause on the lows that bear on the verdict, or nothing."""
+def _lows_text(change: Change, unit: Unit) -> tuple[str, list[str]]:
+    """Return a clause on the lows that bear most on the verdict, if any do, and sentences on the rest."""
     below = f"time under {change.targets.low.text(unit)} {_moved(change.below_range_pct)}"
     very_low = f"time under {VERY_LOW.text(unit)} {_moved(change.very_low_pct)}"
     if _both_ways(change):
-        return f"{below} while {very_low}"
+        return f"{below} while {very_low}", []
     if change.lows_fell:
-        return below
+        return below, []
     rises = [(below, change.below_range_pct)] if change.lows_rose else []
     if change.very_lows_rose:
         rises.append((very_low, change.very_low_pct))
-    text = " and ".join(clause for clause, _ in rises)
-    if rises and all(measure.verdict is Direction.UNCLEAR for _, measure in rises):
-        return f"{text}, which may be chance but is worth a look"
-    return text
+    if not rises:
+        return "", []
+    *others, (gravest, _) = rises
+    more = [f"{clause[0].upper()}{clause[1:]}." for clause, _ in others]
+    if all(measure.verdict is Direction.UNCLEAR for _, measure in rises):
+        more.append("The rise in lows may be chance, but is worth a look.")
+    return gravest, more
 
 
 def _moved(share: MeasureChange) -> str:

@@ -9,7 +9,8 @@ from ...analytics.events.codes import Event
 from ...analytics.findings.lead_up import before_high, before_low
 from ...analytics.findings.own_range import rated
 from ...analytics.metrics.episodes import LowEpisode
-from ...analytics.wording import duration, span_text
+from ...analytics.sensor_range import lowest_number, reading_number
+from ...analytics.wording import duration, moment_text, span_text
 from ...components import theme
 from ...components.events.codes import code_style
 from ...components.events.sentences import event_sentences
@@ -45,7 +46,9 @@ def low_panel(view: View, close_href: str) -> Component | None:
         return None
     title, before = "Serious low" if low.very_low else "Low", before_low(view.analysis, low)
     return _panel(
-        _header([f"{title} ", _low_chip(view, low)], span_text(low.span), "Close this low", close_href),
+        _header(
+            [f"{title} ", _low_chip(view, low)], f"Began {moment_text(low.span.start)}", "Close this low", close_href
+        ),
         html.P(f"This low lasted {duration(low.minutes)}, down to {low.lowest_text(view.unit)}."),
         before and html.P(before),
         html.P(html.A("Replay the forecast before it", href=link_before(view, low.span.start))),
@@ -55,7 +58,7 @@ def low_panel(view: View, close_href: str) -> Component | None:
 
 
 def _low_chip(view: View, low: LowEpisode) -> Component:
-    text = f"{theme.low_symbol(very_low=low.very_low)} {view.unit.number(low.lowest_mgdl)}"
+    text = f"{theme.low_symbol(very_low=low.very_low)} {lowest_number(low, view.unit)}"
     return html.Span(text, className="chip", style=theme.low_style(very_low=low.very_low))
 
 
@@ -76,8 +79,9 @@ def _course(view: View, event: Event) -> Component:
         (f"Peak {event.peak:%H:%M}", event.peak_mgdl),
         (f"End {event.end:%H:%M}", event.end_mgdl),
     )
+    readings, unit = view.analysis.readings[event.rows], view.unit
     figures = [
-        html.Div([html.Dt(name), html.Dd([html.B(view.unit.number(glucose_mgdl)), f" {view.unit.value}"])])
+        html.Div([html.Dt(name), html.Dd([html.B(reading_number(glucose_mgdl, readings, unit)), f" {unit.value}"])])
         for name, glucose_mgdl in points
     ]
     return html.Dl(figures, className="event-course figure")

@@ -78,9 +78,9 @@ def _history(view: View) -> History | None:
 def change_sentence(view: View) -> str:
     prints = Glucoprints(view.workspace, view.record)
     if changes := prints.changes():
-        return f"The daily pattern last changed around {day_text(changes[-1].day, year=True)}."
+        return f"The latest lasting change in glucose was around {day_text(changes[-1].day, year=True)}."
     if can_find_changes(prints.days()):
-        return "No lasting change was found in the daily pattern."
+        return "No lasting change was found in the level or the daily pattern of glucose."
     return f"There are too few days to look for a lasting change: it takes {2 * LEAST_STRETCH_DAYS} nearly full ones."
 
 

@@ -35,7 +35,7 @@ _MARKERS = {
     MarkerKind.NOTE: "note",
     MarkerKind.PUMP_SETTINGS: "pump settings",
     MarkerKind.SENSOR: "new sensor",
-    MarkerKind.PATTERN: "pattern changed",
+    MarkerKind.PATTERN: "lasting change",
 }
 
 

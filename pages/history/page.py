@@ -31,13 +31,24 @@ def layout(view: View) -> list[Content]:
     found = records.found_markers(view.workspace, view.record)
     is_writing = "write" in view.address.params and view.workspace.rights.role is not Role.PATIENT
     return [
-        answer(view.person.name, lead(weeks), not is_writing and write_note_link(view)),
+        answer(view.person.name, lead(weeks), *([] if is_writing else [_pdf_link(view), write_note_link(view)])),
         is_writing and _todays_note(view),
         view.address.params.get("marker") == NEW_TREATMENT and _new_treatment(view),
         weeks and _weeks(view, weeks, [*view.markers.values(), *found]),
         _markers(view, found, chosen=None if is_writing else view.address.params.get("marker")),
         draft_signal(),
     ]
+
+
+def _pdf_link(view: View) -> Component | None:
+    """Once today's note is written, lead on to the report on the days that it is about."""
+    _, visit = todays_visit(view) or (None, None)
+    if not visit or not (visit.assessment or visit.plan):
+        return None
+    if not (period := visit.period) or not period.holds(view.analysis.readings.time).any():
+        return None
+    days = {} if period == view.period else {"from": period.first, "to": period.last}
+    return html.A("Download PDF", href=view.link("/download/pdf", **days), className="button")
 
 
 def _todays_note(view: View) -> Component:

@@ -113,7 +113,13 @@ def _lists(view: View, review: MealReview, sittings: Sequence[MealGroup]) -> lis
         card(
             title,
             meal_list(
-                outcomes[:_MOST_LISTED], sittings, places, view.link, view.unit, weekdays=view.analysis.real_dates
+                outcomes[:_MOST_LISTED],
+                sittings,
+                places,
+                view.analysis.readings,
+                view.link,
+                view.unit,
+                weekdays=view.analysis.real_dates,
             ),
             caption=caption,
         )

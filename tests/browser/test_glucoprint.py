@@ -17,7 +17,7 @@ def test_a_change_is_found_compared_and_shared(page, sample, tmp_path):
     page.get_by_role("link", name="Compare", exact=True).click()
     lead = page.locator(".lead")
     page.get_by_role("textbox", name="Compared").click()
-    page.get_by_role("option", name="pattern changed").click()
+    page.get_by_role("option", name="lasting change").click()
     page.wait_for_url("**around=*")
     expect(lead).to_contain_text("time in range fell")
     page.get_by_role("link", name="How sure is this?").click()
@@ -29,7 +29,7 @@ def test_a_change_is_found_compared_and_shared(page, sample, tmp_path):
     page.locator("ol.changes a").press("Enter")
     expect(lead).to_contain_text("time in range fell")
     page.go_back()
-    expect(lead).to_contain_text("last changed around")
+    expect(lead).to_contain_text("lasting change in glucose was around")
     page.locator("#timeline .annotation", has_text="1").click()
     expect(lead).to_contain_text("time in range fell")
 

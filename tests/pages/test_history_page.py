@@ -95,6 +95,19 @@ def test_a_treatment_that_is_asked_about_is_saved_and_leads_to_its_comparison(cl
     assert "qqwhy" in staff.see(address) and "qqwhy" not in clinic.clients["patient"].see(address)
 
 
+def test_todays_note_leads_on_to_the_pdf_that_holds_it(clinic):
+    staff, person_id = clinic.clients["clinician"], clinic.records["patient"]
+    pdf, page = f"/download/pdf?person={person_id}&days=7", f"/history?person={person_id}&days=7"
+    assert pdf not in staff.see(page)
+    today = date.today()
+    staff.press("marker", f"{person_id} visit", **NOTE | {"day": str(today)}, period="2024-01-22 2024-01-28")
+    same_days, other_days = staff.see(page), staff.see(f"/history?person={person_id}&days=all")
+    if date.today() == today:  # Midnight may pass.
+        assert pdf in same_days
+        assert f"/download/pdf?person={person_id}&from=2024-01-22&to=2024-01-28" in other_days
+    assert "qqplan" in readable(staff.get(pdf).content)
+
+
 def test_a_record_without_readings_takes_a_note(clinic):
     person_id = records.create(clinic.users["clinician"], "Simulated Four")
     assert "Save the note" in clinic.clients["clinician"].see(f"/history?person={person_id}&write=note")

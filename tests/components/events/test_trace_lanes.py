@@ -3,13 +3,14 @@ from traces import MONDAY, analysis_of, at, day, first_days, hours
 
 from glucoscope.analytics.period import Period
 from glucoscope.analytics.recording import EntryKind, Logbook
+from glucoscope.analytics.therapy.daily import daily_therapy
 from glucoscope.analytics.therapy.excerpt import excerpt
 from glucoscope.analytics.units import Unit
 from glucoscope.components.events.lane_parts import TimeScale
 from glucoscope.components.events.log_window import LogWindow
 from glucoscope.components.events.log_words import totals_text
 from glucoscope.components.events.trace import trace_chart
-from glucoscope.components.events.trace_lanes import lanes
+from glucoscope.components.events.trace_lanes import lanes, sums_hint
 
 DOSES = Logbook.of([at(8), at(8.25), at(8.5), at(14)], EntryKind.BOLUS, [10, 12, 10, 4], minutes=[np.nan] * 3 + [120])
 
@@ -66,3 +67,15 @@ def test_stops_alone_are_not_told_as_a_day_without_basal():
     stop = Logbook.of([at(8), at(8.5)], [EntryKind.SUSPEND, EntryKind.RESUME])
     assert labels(drawn(stop)["Basal"]) == ["only stops are recorded"]
     assert totals_text(LogWindow.of(stop, first_days(1)), first_days(1)) == "Basal\xa0unknown (stopped for 30 min)"
+
+
+def test_a_bolus_past_midnight_gives_each_day_one_total_in_the_week_the_day_and_the_mean():
+    # Of 4 U over two hours from 23:30, 1 U belongs to Monday and 3 U to Tuesday.
+    doses = Logbook.of([at(8), at(23.5), at(32)], EntryKind.BOLUS, [5, 4, 6], minutes=[np.nan, 120, np.nan])
+    assert labels(drawn(doses, days=7)["Bolus"]) == ["6 U", "9 U"]
+    for date, units in zip(first_days(2).dates(), (6, 9), strict=True):
+        one_day = Period(date, date)
+        log = LogWindow.of(doses, one_day)
+        assert totals_text(log, one_day) == f"Bolus\xa0{units}\xa0U" and "past midnight" in sums_hint(log)
+    assert daily_therapy(doses, analysis_of(day(), day()).readings, first_days(1)).bolus_u == 6
+    assert "past midnight" not in sums_hint(LogWindow.of(DOSES, first_days(1)))

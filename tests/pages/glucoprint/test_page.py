@@ -135,7 +135,7 @@ def test_the_matrix_spreads_alike_pairs_over_its_shades_and_keeps_the_verdicts_a
 
 def test_exclusions_reach_the_answer_the_changes_and_both_files(workspace, upload):
     (person_id,) = upload(table_csv(wearer("changed"))).person_ids
-    assert "pattern changed" in drawn(workspace, person_id)
+    assert "lasting change" in drawn(workspace, person_id)
     with workspace.writing() as session:
         marks.add_exclusion(session, person_id, days(61, 29).span)
     page = drawn(workspace, person_id, **{"from": str(days(76, 14).first), "to": str(days(76, 14).last)})
