@@ -91,6 +91,9 @@ def _housekeeping_loop(server: Flask) -> None:
 
 
 def work_ahead(server: Flask) -> None:
-    """Warm the cache for the demo's sample patients."""
+    """Simulate the demo's patients, work out their lines in the list, and warm the cache for their pages."""
+    base: Workspace = server.extensions["glucoscope"]
+    samples = demo.samples(base)
+    triage.summarise_outdated(base, at_most_s=_INTERVAL_S / 3)
     with server.test_request_context():  # A page may ask for the browser's language.
-        server.extensions[WORK_AHEAD](demo.samples(server.extensions["glucoscope"]))
+        server.extensions[WORK_AHEAD](samples)

@@ -21,7 +21,6 @@ from ..data.readers import ReadOptions
 from ..data.store import Session, history, imports, locations, logins, originals, owners, people, reviews
 from ..data.store.imports import Placement
 from . import quotas
-from .clinic import triage
 from .quotas import QuotaError
 from .settings import DeploymentMode
 from .workspace import Workspace, load_analysis
@@ -68,10 +67,9 @@ def samples(base: Workspace) -> Workspace:
     if missing:
         last_day = today - timedelta(days=1)
         for key in PERSONAS:
-            triage.summarise_person(workspace, open_sample(workspace, key, last_day=last_day))
+            open_sample(workspace, key, last_day=last_day)
         for patient in LISTED_PATIENTS:
-            if person_id := _add_listed(workspace, patient, last_day):
-                triage.summarise_person(workspace, person_id)
+            _add_listed(workspace, patient, last_day)
     return workspace
 
 
@@ -123,11 +121,11 @@ def open_sample(workspace: Workspace, key: str, *, last_day: date) -> str:
         return person_id
 
 
-def _add_listed(workspace: Workspace, patient: ListedPatient, last_day: date) -> str | None:
-    """Add one of the worklist's patients and return their id, unless another thread has added them."""
+def _add_listed(workspace: Workspace, patient: ListedPatient, last_day: date) -> None:
+    """Add one of the worklist's patients, unless another thread has added them."""
     with workspace.writing() as session:
         if _find(session, patient.persona.key):
-            return None
+            return
         own_last_day = last_day - timedelta(days=patient.silent_days)
         recording = simulate(patient.persona, last_day=own_last_day, days=patient.days)
         person_id, _ = _store(session, patient.persona, recording)
@@ -137,7 +135,6 @@ def _add_listed(workspace: Workspace, patient: ListedPatient, last_day: date) ->
             flags = {days: summary.flags for days in PERIODS_DAYS if (summary := summarise(analysis, days))}
             seen = Seen(flags, very_lows(analysis), own_last_day)
             reviews.add(session, person_id, last_day, patient.review_note, None, seen)
-        return person_id
 
 
 def _find(session: Session, key: str) -> str | None:

@@ -49,7 +49,7 @@ def test_a_visitors_changes_to_a_sample_are_theirs_alone(app):
     before = [second.see(f"{path}?person={theirs}") for path in PERSON_PAGES]
     first.press("rename", mine, name="Renamed")
     first.press("preset", mine, key="pregnancy")
-    assert "Renamed" in first.see("/patients") and mine not in "".join(before)
+    assert "Renamed" in first.see("/patients?show=all") and mine not in "".join(before)
     assert [second.see(f"{path}?person={theirs}") for path in PERSON_PAGES] == before
     assert set(re.findall(r"person=(\w+)", "".join(before))) <= set(samples_of(second))
 

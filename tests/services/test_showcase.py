@@ -1,5 +1,6 @@
 """The simulated patients keep their promises on any date, and their addresses work for any visitor."""
 
+import math
 import re
 from datetime import date, timedelta
 from urllib.parse import parse_qsl, urlsplit
@@ -85,7 +86,7 @@ def test_the_dates_hold_every_weekday():
 
 
 @pytest.mark.parametrize("last_day", LAST_DAYS, ids=str)
-def test_each_patient_shows_what_their_description_promises(app, visit, last_day):
+def test_each_patient_shows_what_their_description_promises(app, visit, monkeypatch, last_day):
     visitor = visit(last_day)
     ids = {key: person_in(opened(visitor, key)) for key in PERSONAS}
     promised = {
@@ -112,6 +113,7 @@ def test_each_patient_shows_what_their_description_promises(app, visit, last_day
     for name in SCENES:
         assert re.search(pictured[name], read(visitor, opened(visitor, name))), name
 
+    monkeypatch.setattr("glucoscope.services.clinic.triage._WORK_AT_MOST_S", math.inf)
     lines, waiting = triage_list(demo.samples(app.extensions["glucoscope"]), 14, last_day + timedelta(days=1))
     flags = {line.name: line.summary.flags for line in lines}
     assert len(lines) == 20 and not waiting and all(name.endswith("(simulated)") for name in flags)
