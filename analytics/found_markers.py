@@ -99,5 +99,5 @@ def _lasting_changes(by_day: Mapping[date, set[str]]) -> Iterator[tuple[date, st
 
 
 def pattern_changes(days: Days) -> list[Marker]:
-    text = "Glucose followed a different pattern from about this day."
+    text = "From about this day, glucose changed in its level, its daily pattern or both."
     return [Marker(day, MarkerKind.PATTERN, text) for day in find_changes(days)]

@@ -9,7 +9,9 @@ from dash.development.base_component import Component
 
 from ...analytics.places.logged_there import ON_THE_WAY_MIN, LoggedThere
 from ...analytics.places.progress import CONFIDENCE, MIN_DAYS, Progress, TooFewDays, Trend
-from ...analytics.therapy.meals import BolusTiming, Meal
+from ...analytics.readings import Readings
+from ...analytics.sensor_range import reading_number
+from ...analytics.therapy.meals import BolusTiming, Meal, response_readings
 from ...analytics.units import Unit
 from ...analytics.wording import count, days_text, moment_text, percent
 from ..ui.layout import LinkMaker, folded, quiet, stack, table
@@ -51,11 +53,13 @@ def progress_evidence(result: Progress) -> Component:
     )
 
 
-def logged_section(logged: LoggedThere, unit: Unit, link: LinkMaker) -> Component | None:
+def logged_section(logged: LoggedThere, readings: Readings, unit: Unit, link: LinkMaker) -> Component | None:
     meals, boluses = logged.meals, logged.boluses
     if not meals and not len(boluses):
         return None
-    entries: list[tuple[datetime, str, str]] = [(meal.time, _meal(meal), _response(meal, unit)) for meal in meals]
+    entries: list[tuple[datetime, str, str]] = [
+        (meal.time, _meal(meal), _response(meal, readings, unit)) for meal in meals
+    ]
     entries += [
         (time, "Bolus" if np.isnan(units) else f"Bolus, {round(units, 2):g} U", "")
         for time, units in zip(boluses.time.tolist(), boluses.amount.tolist(), strict=True)
@@ -92,6 +96,9 @@ def _meal(meal: Meal) -> str:
     return ", ".join(filter(None, [meal.text or "Meal", f"{meal.carbs_g:.0f}\xa0g" if meal.carbs_g else ""]))
 
 
-def _response(meal: Meal, unit: Unit) -> str:
+def _response(meal: Meal, readings: Readings, unit: Unit) -> str:
     start, peak = meal.response.start_mgdl, meal.response.peak_mgdl
-    return f"{unit.number(start)} → {unit.number(peak)}" if start and peak else "–"
+    if not start or not peak:
+        return "–"
+    around = response_readings(meal, readings)
+    return f"{reading_number(start, around, unit)} → {reading_number(peak, around, unit)}"

@@ -125,7 +125,7 @@ def _period_menu(view: View, path: str) -> Component:
         current = custom
     elif day := view.address.date("around"):
         current = view.link(path, around=day)
-        labels.setdefault(current, _around_label(view, day))
+        labels[current] = f"Before/after {day_text(day)}"  # The closed menu has no room for the year or the kind.
     else:
         current = view.link(path, days=chosen)
         labels.setdefault(current, f"Last {chosen} days")

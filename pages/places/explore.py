@@ -92,7 +92,7 @@ def place_extras(view: View, atlas: Atlas, spot: Hotspot) -> Component | None:
         html.P(progress_text(result)),
         isinstance(result, Progress) and quiet("This counts each visit, and at least three hours from its start."),
         evidence,
-        logged_section(logged_there(atlas, spot.place, when), view.unit, view.link),
+        logged_section(logged_there(atlas, spot.place, when), view.analysis.readings, view.unit, view.link),
         _comparison(view, atlas, spot),
         className="place-extras",
     )

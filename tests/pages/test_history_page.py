@@ -119,6 +119,8 @@ def test_the_changed_samples_visit_falls_on_the_day_that_its_settings_change(cli
     day = last_day - timedelta(days=14)
     found = {marker.kind: marker.day for marker in records.found_markers(workspace, workspace.record(person_id))}
     assert found[MarkerKind.PUMP_SETTINGS] == day and found[MarkerKind.PATTERN] in Period.ending(day + timedelta(2), 5)
+    # A change of level alone is found too, and Compare then says that the pattern keeps its shape.
+    assert "its level, its daily pattern or both" in clinic.clients["clinician"].see(f"/history?person={person_id}")
     with workspace.reading() as session:
         assert list(history.of_person(session, person_id).values())[-1].day == day
     assert f"/glucoprint?person={person_id}&around={day}" in clinic.clients["clinician"].see(

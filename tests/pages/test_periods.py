@@ -80,6 +80,7 @@ def test_since_the_last_visit_is_compared_with_what_led_up_to_it(record):
     view = record((60, 110), markers=[(20, VISIT), (30, VISIT), (59, VISIT)])
     assert pair(view(days="visit")) == (days(20, 29), days(30, 59))
     assert "Since the last visit" in menu(view()) and "Before and after 14 Feb (visit)" in menu(view())
+    assert '"Before/after 14 Feb"' in menu(view(around=on(30))).replace("\\u002f", "/")
 
 
 def test_without_a_visit_there_is_no_such_period(record):
