@@ -14,7 +14,7 @@ from ..components.glucose.daily_strips import daily_strips
 from ..components.glucose.finding_cards import finding_cards
 from ..components.glucose.metric_tables import episode_counts, further_metrics, key_metrics, range_comparison
 from ..components.glucose.range_bar import range_bar
-from ..components.text.change import verdict_sentences
+from ..components.text.change import short_verdict
 from ..components.text.metrics import EXPLANATIONS, wear_text
 from ..components.text.report import (
     compared_text,
@@ -101,7 +101,7 @@ def _comparison(view: View, report: Report) -> Component | None:
     """Name the earlier period, and give the verdict. It is on whole days, so it is left out under a filter."""
     if report.time_filter.is_on or not report.change:
         return quiet(compared_text(report))
-    verdict = html.B(verdict_sentences(report.change, report.unit)[0])
+    verdict = html.B(short_verdict(report.change, report.unit))
     link = html.A("See what changed", href=view.link("/glucoprint"))
     return html.P([f"{compared_text(report)} ", verdict, " ", link], className="overview-comparison")
 
@@ -237,9 +237,10 @@ def _lows(view: View, report: Report) -> Component:
         )
         for low in lows[:_MAX_LOWS]
     ]
+    header = ("Began", "Lowest", "Lasted") if view.narrow else ("Began", "Lowest", "Lasted", "Forecast")
     return stack(
         title,
-        table(("Began", "Lowest", "Lasted", "Forecast"), rows, wrap=False),
+        table(header, [cells[: len(header)] for cells in rows], wrap=False),
         quiet(lows_shown_text(len(rows), len(lows), limit)),
     )
 

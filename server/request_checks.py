@@ -57,6 +57,9 @@ def install_request_checks(server: Flask, settings: Settings, script_hashes: Seq
         response.headers.update(_HEADERS | {"Content-Security-Policy": policy})
         if not request.path.startswith(STATIC_PATHS):
             response.headers["Cache-Control"] = "no-store"
+        elif "m" in request.args and response.status_code in (200, 304):
+            # Dash puts an asset's time of change in its address, so a reload need not ask after each of them.
+            response.headers["Cache-Control"] = "max-age=3600"
         if over_https(settings):
             response.headers["Strict-Transport-Security"] = "max-age=31536000"
         return response

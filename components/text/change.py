@@ -5,10 +5,18 @@ from ...analytics.targets import VERY_LOW
 from ...analytics.units import Unit
 from ...analytics.wording import percent
 
+_MAY_BE_CHANCE = "The rise in lows may be chance, but is worth a look."
+
 
 def verdict_text(change: Change, unit: Unit = Unit.MGDL) -> str:
     """Return the verdict as whole sentences."""
     return " ".join(verdict_sentences(change, unit))
+
+
+def short_verdict(change: Change, unit: Unit = Unit.MGDL) -> str:
+    """Return the answer alone, but never without saying that it may rest on chance."""
+    answer, *rest = verdict_sentences(change, unit)
+    return f"{answer} {_MAY_BE_CHANCE}" if _MAY_BE_CHANCE in rest else answer
 
 
 def verdict_sentences(change: Change, unit: Unit = Unit.MGDL) -> list[str]:
@@ -62,7 +70,7 @@ def _lows_text(change: Change, unit: Unit) -> tuple[str, list[str]]:
     *others, (gravest, _) = rises
     more = [f"{clause[0].upper()}{clause[1:]}." for clause, _ in others]
     if all(measure.verdict is Direction.UNCLEAR for _, measure in rises):
-        more.append("The rise in lows may be chance, but is worth a look.")
+        more.append(_MAY_BE_CHANCE)
     return gravest, more
 
 

@@ -9,7 +9,7 @@ from glucoscope.analytics.errors import NotEnoughDataError
 from glucoscope.analytics.readings import Readings
 from glucoscope.analytics.targets import PRESETS
 from glucoscope.analytics.units import Unit
-from glucoscope.components.text.change import verdict_sentences, verdict_text
+from glucoscope.components.text.change import short_verdict, verdict_sentences, verdict_text
 
 
 def period(high=30, low=0, very_low=0):
@@ -105,7 +105,9 @@ def test_the_sentence_names_lows_beside_a_gain():
 
 def test_a_mixed_answer_names_the_gravest_lows_and_leaves_the_rest_to_later_sentences():
     # One day of 14 with 28% very low is 2% in all, which may be chance.
-    answer, *rest = verdict_sentences(compare_periods(period(50), period(20, very_low=[28] + [0] * 13)))
+    change = compare_periods(period(50), period(20, very_low=[28] + [0] * 13))
+    answer, *rest = verdict_sentences(change)
+    assert short_verdict(change) == f"{answer} {rest[1]}"
     assert answer.startswith("The picture is mixed: time in range rose from 50% to 78%, but time under 54 mg/dL")
     assert answer.endswith("from 0% to 2.0%.") and "under 70" not in answer
     assert rest[0].startswith("Time under 70 mg/dL") and "may be chance" in rest[1]

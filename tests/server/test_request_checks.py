@@ -41,6 +41,12 @@ def test_every_answer_has_the_policy_and_is_not_cached(app, path):
     assert (headers["Cache-Control"], headers["X-Content-Type-Options"]) == ("no-store", "nosniff")
 
 
+def test_an_asset_is_kept_only_under_an_address_that_changes_with_it(app):
+    paths = ("/assets/base.css?m=1", "/assets/base.css", "/assets/none.css?m=1", "/?m=1")
+    kept = ["max-age" in Client(app).get(path).headers.get("Cache-Control", "") for path in paths]
+    assert kept == [True, False, False, False]
+
+
 def test_a_fault_is_logged_without_its_message(clinic, monkeypatch, caplog):
     monkeypatch.setitem(downloads.MAKERS, "broken", lambda view: int(view.person.name))
     answer = clinic.clients["patient"].get(f"/download/broken?person={clinic.records['patient']}")
