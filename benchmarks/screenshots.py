@@ -160,6 +160,8 @@ def make_manual(page: Page) -> None:
             go(page, address + page.url.partition("?")[2])
         save(name)
     go(page, "/patients")
+    page.get_by_text("still being calculated").wait_for(state="detached", timeout=120_000)
+    settle(page)
     save("worklist")
     page.goto(page.url.removesuffix("patients"))  # For the pictures that were just made.
     page.get_by_role("button", name=PERSONAS["steady"].name).wait_for()
