@@ -74,7 +74,7 @@
       if (drawn.expires) loginCheckTimer ??= setInterval(() => fetch("/_still-here").catch(() => {}), 60000);
       document.body.classList.remove("busy");
       // Naming the person in the address keeps a bookmark on them when others are added.
-      if (drawn.url && drawn.visit === visits) history.replaceState(null, "", drawn.url);
+      if (drawn.url && drawn.visit === visits) history.replaceState(null, "", drawn.url + location.hash);
       if (drawn.visit === visits) drawnUrl = location.href;
       if (scrollWhenDrawn) window.scrollTo(0, 0);
       if (location.hash) setTimeout(() => document.getElementById(location.hash.slice(1))?.scrollIntoView(), 50);
