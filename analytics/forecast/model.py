@@ -127,22 +127,26 @@ class Forecaster:
         )[wanted[rows]]
 
     def _bands_mgdl(self, outcomes: Outcomes, rows: Ints, inputs: Floats32) -> Floats:
-        timeline = outcomes.timeline
-        glucose = timeline.glucose_mgdl[rows]
-        use_own = np.zeros(len(rows), bool) if self.own_from is None else timeline.readings.time[rows] >= self.own_from
-        change = np.empty((len(rows), len(QUANTILES), len(HORIZONS_MIN)), np.float32)
-        shift = np.zeros_like(change[:, MEDIAN])
-        for ensemble, mask in ((self.bands, ~use_own), (self.own_bands or self.bands, use_own)):
+        """Each ensemble learns from its own errors alone."""
+        is_own = np.zeros(len(rows), bool)
+        if self.own_bands:
+            is_own = outcomes.timeline.readings.time[rows] >= self.own_from
+        bands = np.empty((len(rows), len(QUANTILES), len(HORIZONS_MIN)))
+        for ensemble, mask in ((self.bands, ~is_own), (self.own_bands, is_own)):
             if mask.any():
-                change[mask] = mean_change_mgdl(ensemble, inputs[mask])
-                if self.learns:  # Each ensemble's line is corrected by its own errors alone.
-                    shift[mask] = PastErrors(outcomes, rows[mask]).line_shift_mgdl(inputs[mask], change[mask])
+                bands[mask] = self._bands_from(ensemble, outcomes, rows[mask], inputs[mask])
+        return bands
+
+    def _bands_from(self, ensemble: Ensemble, outcomes: Outcomes, rows: Ints, inputs: Floats32) -> Floats:
+        glucose, slow = outcomes.timeline.glucose_mgdl[rows], outcomes.timeline.slow[rows]
+        change = mean_change_mgdl(ensemble, inputs)
         median = change[:, [MEDIAN]]
-        widening = self.calibration.widening[timeline.slow[rows].astype(int), (glucose < NEAR_LOW_MGDL).astype(int)]
+        widening = self.calibration.widening[slow.astype(int), (glucose < NEAR_LOW_MGDL).astype(int)]
         reach = (widening * (change - median)).astype(np.float32)
-        median = median + shift[:, None]
         if self.learns:
-            reach *= PastErrors(outcomes, rows).band_scale(median + reach)[:, None]
+            past = PastErrors(outcomes, rows)
+            median = median + past.line_shift_mgdl(inputs, change)[:, None]
+            reach *= past.band_scale(median + reach)[:, None]
         bands = np.sort(glucose[:, None, None] + (median + reach), axis=1)
         return np.maximum(bands, np.minimum(glucose, FLOOR_MGDL)[:, None, None])
 

@@ -1,6 +1,6 @@
 """Tuning the bands on one person's earlier days, and checking them on their later ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -57,9 +57,10 @@ def personalise(
     first, middle, last = (timeline.readings.time[row] for row in (0, cut, -1))
     tuned = _fine_tune(model.bands, Examples.of(Timeline.of(timeline.readings[:cut], logbook)), seed, progress)
     progress(90, "Testing it on the latest days")
+    unlearned = replace(model, learns=False)  # The tuned networks have no past errors yet, so neither may use any.
     shipped, own = (
         Pairs.by_horizon(Replay.of(candidate, recent, logbook, Span(middle.item(), last.item() + timedelta(hours=1))))
-        for candidate in (model, model.personalised(tuned, middle))
+        for candidate in (unlearned, unlearned.personalised(tuned, middle))
     )
     if not len(own[30]):
         raise NotEnoughDataError("The latest days have too many gaps to test a personalised forecast.")

@@ -18,6 +18,7 @@ from running import serving, workers_at
 from traces import at, clarity_csv, series, table_csv
 
 from glucoscope.data.store import imports, originals
+from glucoscope.services.clinic import triage
 from glucoscope.services.settings import DeploymentMode, Settings
 from glucoscope.services.workspace import Workspace
 
@@ -121,6 +122,7 @@ def test_wiping_the_cache_loses_nothing(tmp_path):
     person_id = person_in(client.drop(clarity_csv(fortnight())))
     client.press("exclude", person_id, start=at(2).isoformat(), end=at(4).isoformat())
     addresses = ["/patients", *(f"{path}?person={person_id}" for path in ("/overview", "/events", "/record"))]
+    triage.summarise_outdated(Workspace(settings), at_most_s=600)  # Otherwise the list fills in between two looks.
     before = list(map(client.see, addresses))
     shutil.rmtree(tmp_path / "cache")
     assert list(map(client.see, addresses)) == before
