@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from nightscout_site import TOKEN, entries, stand_in
 from playwright.sync_api import expect
-from running import AGP
 from traces import clarity_csv, day, series
+from waiting import wait_for_rest
 
 DAY = day((9, 110), (10, 150), (15, 150), (16, 55), (16.5, 55), (17, 110))  # Under 70 from 15:55.
 
@@ -61,7 +61,8 @@ def test_a_feed_is_live_only_until_its_reading_ages(page, url):
         page.get_by_role("button", name="Connect").click()
         expect(page.get_by_text("The latest reading is")).to_be_visible()
         page.get_by_role("link", name="Show the readings").click()
-        page.wait_for_selector(AGP, state="attached")
+        expect(page.get_by_role("button", name="Copy summary")).to_be_visible()
+        wait_for_rest(page)
         page.get_by_role("link", name="Forecast", exact=True).click()
         moment = page.locator("#outlook")
         expect(moment.locator(".chip")).to_have_text("Live")
