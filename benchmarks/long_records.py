@@ -21,6 +21,7 @@ sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 from clients import Client
 from running import chromium, serving, workers_at
 from traces import clarity_csv
+from waiting import wait_for_rest
 
 PAGES = (
     "/overview",
@@ -95,6 +96,7 @@ def measure(browser: Browser, folder: Path, address: str) -> Cost:
         page = browser.new_page(viewport={"width": 1280, "height": 900})
         page.goto(url)
         page.wait_for_function("() => !!window.Plotly")
+        wait_for_rest(page)  # Or the first page's arrival would stop the watch.
         first_s, sent_kb = timed(page, address)
         cost = Cost(start_s, first_s, median(timed(page, address)[0] for _ in range(3)), sent_kb, peak_mb())
         page.close()

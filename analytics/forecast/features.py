@@ -28,9 +28,10 @@ def features(timeline: Timeline, rows: Ints | None = None) -> Floats32:
     rows = np.arange(len(timeline)) if rows is None else rows
     past = {lag: timeline.at(timeline.minute[rows] - lag) for lag in _LAGS_MIN}
     parts = _now(timeline, rows), _last_hours(past), _habits(timeline, rows), _same_hour(timeline, rows)
-    table = np.array([*chain(*parts), *_logs(timeline, rows)], dtype=np.float32)
-    table[np.isnan(table)] = 0
-    return table.clip(-12, 12).T
+    table = np.empty((COLUMNS, len(rows)), np.float32)
+    for column, values in zip(table, chain(*parts, _logs(timeline, rows)), strict=True):
+        column[:] = np.where(np.isnan(values), 0, values)
+    return table.clip(-12, 12, out=table).T
 
 
 def _now(timeline: Timeline, rows: Ints) -> Iterator[Floats]:

@@ -128,27 +128,27 @@ class Forecaster:
 
     def _bands_mgdl(self, outcomes: Outcomes, rows: Ints, inputs: Floats32) -> Floats:
         """Each ensemble learns from its own errors alone."""
-        is_own = np.zeros(len(rows), bool)
-        if self.own_bands:
-            is_own = outcomes.timeline.readings.time[rows] >= self.own_from
+        is_own = outcomes.timeline.readings.time[rows] >= self.own_from if self.own_bands else np.zeros(len(rows), bool)
+        if not is_own.any():
+            return self._bands_from(self.bands, outcomes, rows, inputs)
         bands = np.empty((len(rows), len(QUANTILES), len(HORIZONS_MIN)))
         for ensemble, mask in ((self.bands, ~is_own), (self.own_bands, is_own)):
-            if mask.any():
-                bands[mask] = self._bands_from(ensemble, outcomes, rows[mask], inputs[mask])
+            bands[mask] = self._bands_from(ensemble, outcomes, rows[mask], inputs[mask])
         return bands
 
     def _bands_from(self, ensemble: Ensemble, outcomes: Outcomes, rows: Ints, inputs: Floats32) -> Floats:
         glucose, slow = outcomes.timeline.glucose_mgdl[rows], outcomes.timeline.slow[rows]
-        change = mean_change_mgdl(ensemble, inputs)
-        median = change[:, [MEDIAN]]
-        widening = self.calibration.widening[slow.astype(int), (glucose < NEAR_LOW_MGDL).astype(int)]
-        reach = (widening * (change - median)).astype(np.float32)
-        if self.learns:
-            past = PastErrors(outcomes, rows)
-            median = median + past.line_shift_mgdl(inputs, change)[:, None]
+        change, past = mean_change_mgdl(ensemble, inputs), PastErrors(outcomes, rows)
+        learns = self.learns and len(rows) > 0
+        median = change[:, [MEDIAN]] + (past.line_shift_mgdl(inputs, change)[:, None] if learns else 0)
+        # In place from here on, since 90 days of bands are large.
+        reach = np.subtract(change, change[:, [MEDIAN]], out=change)
+        reach *= self.calibration.widening.astype(np.float32)[slow.astype(int), (glucose < NEAR_LOW_MGDL).astype(int)]
+        if learns:
             reach *= past.band_scale(median + reach)[:, None]
-        bands = np.sort(glucose[:, None, None] + (median + reach), axis=1)
-        return np.maximum(bands, np.minimum(glucose, FLOOR_MGDL)[:, None, None])
+        bands: Floats = glucose[:, None, None] + np.add(reach, median, out=reach)
+        bands.sort(axis=1)
+        return np.maximum(bands, np.minimum(glucose, FLOOR_MGDL)[:, None, None], out=bands)
 
     def _risks_soon(self, outcomes: Outcomes, rows: Ints, inputs: Floats32) -> tuple[Floats, Floats]:
         """Return the chances of a low within 30 and 60 minutes, and the urgency of a warning."""

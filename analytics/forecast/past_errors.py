@@ -72,22 +72,21 @@ class PastErrors:
     def line_shift_mgdl(self, inputs: Floats32, change_mgdl: Floats32) -> Floats32:
         """Predict the median's error at each horizon, by a ridge regression that is fitted anew each day."""
         median, half_hour = change_mgdl[:, MEDIAN], HORIZONS_MIN.index(30)
-        parts = inputs[:, : HABIT_COLUMNS.start], inputs[:, LOG_COLUMNS], median[:, [half_hour, -1]] / 20
-        predictors = np.column_stack([np.ones(len(inputs)), *parts])
         spread = change_mgdl[:, MEDIAN + 1, half_hour] - change_mgdl[:, MEDIAN - 1, half_hour]
         errors = np.clip(self._change_mgdl - median, -4.5 * spread[:, None], 4.5 * spread[:, None])
         usable = ~np.isnan(errors).any(axis=1) & (self._minute % _DAY_MIN < _DAY_MIN - _SETTLED_MIN)
         weight = usable * self._weight / np.maximum(spread / _TYPICAL_SPREAD_MGDL, 0.4)
-        table = np.column_stack([predictors, np.nan_to_num(errors)])
 
         days, starts = np.unique(self._minute // _DAY_MIN, return_index=True)
-        by_day = [slice(start, stop) for start, stop in zip(starts, [*starts[1:], None], strict=True)]
-        products = np.array([(predictors[rows].T * weight[rows]) @ table[rows] for rows in by_day])
-        shift, count = np.zeros_like(median), predictors.shape[1]
-        for index, rows in enumerate(by_day):
-            earlier = products[np.searchsorted(days, days[index] - LEARNING_DAYS) : index].sum(axis=0)
-            fitted = np.linalg.solve(earlier[:, :count] + _LINE_PENALTY * np.eye(count), earlier[:, count:])
-            shift[rows] = predictors[rows] @ fitted
+        shift, products = np.zeros_like(median), list[Floats]()
+        for day, rows in zip(days, map(slice, starts, [*starts[1:], None]), strict=True):
+            parts = inputs[rows, : HABIT_COLUMNS.start], inputs[rows, LOG_COLUMNS], median[rows, [half_hour, -1]] / 20
+            predictors = np.column_stack([np.ones(len(parts[0])), *parts])
+            count = predictors.shape[1]
+            if recent := products[np.searchsorted(days, day - LEARNING_DAYS) :]:
+                gram, moments = np.hsplit(np.sum(recent, axis=0), [count])
+                shift[rows] = predictors @ np.linalg.solve(gram + _LINE_PENALTY * np.eye(count), moments)
+            products.append((predictors.T * weight[rows]) @ np.column_stack([predictors, np.nan_to_num(errors[rows])]))
         return shift
 
     def band_scale(self, change_mgdl: Floats32) -> Floats32:
