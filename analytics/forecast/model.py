@@ -128,7 +128,9 @@ class Forecaster:
 
     def _bands_mgdl(self, outcomes: Outcomes, rows: Ints, inputs: Floats32) -> Floats:
         """Each ensemble learns from its own errors alone."""
-        is_own = outcomes.timeline.readings.time[rows] >= self.own_from if self.own_bands else np.zeros(len(rows), bool)
+        is_own = np.zeros(len(rows), bool)
+        if self.own_bands and self.own_from is not None:
+            is_own = outcomes.timeline.readings.time[rows] >= self.own_from
         if not is_own.any():
             return self._bands_from(self.bands, outcomes, rows, inputs)
         bands = np.empty((len(rows), len(QUANTILES), len(HORIZONS_MIN)))
